@@ -1,0 +1,47 @@
+// Says what closes a route to a query: which label or limit, on which edge.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "graph/network.hpp"
+
+namespace byway {
+
+struct Blocker {
+  EdgeId edge;
+  std::string_view name;
+  std::optional<double> limit;  // none for a label
+
+  bool operator==(const Blocker&) const = default;
+};
+
+// The first `most`, in the order of the route.
+inline std::vector<Blocker> find_blockers(const Network& network, const Route& route, size_t most) {
+  const Graph& graph = network.graph;
+  const ClassWords ceiling = network.filter.ceiling();
+  std::vector<Blocker> blockers;
+  const auto add = [&](const Blocker& blocker) {
+    if (blockers.size() < most && !std::ranges::count(blockers, blocker))
+      blockers.push_back(blocker);
+  };
+  for (const Leg& leg : route) {
+    for (const ArcId arc : leg.arcs) {
+      const ClassWords words = graph.classes[graph.class_of(arc)];
+      for (size_t label = 0; label < graph.label_names.size(); ++label) {
+        if ((words[label / 32] & ~ceiling[label / 32]) >> label % 32 & 1) {
+          add({graph.arc_edge[arc], graph.label_names[label], std::nullopt});
+        }
+      }
+      for (size_t limit = 0; limit < graph.limit_names.size(); ++limit) {
+        const size_t word = graph.classes.label_words + limit;
+        if (words[word] <= ceiling[word]) continue;
+        add({graph.arc_edge[arc], graph.limit_names[limit],
+             graph.limit_values[limit][words[word] - 1]});
+      }
+    }
+  }
+  return blockers;
+}
+
+}  // namespace byway

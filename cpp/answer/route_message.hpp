@@ -1,0 +1,28 @@
+// Turns a route of arcs into a byway.v1.Route in the user's own nodes and edges.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "graph/places.hpp"
+
+namespace byway {
+
+// The stop that is made at the end of a leg.
+struct Visit {
+  uint32_t stop;
+  uint32_t candidate;
+  uint32_t place;  // among the graph's places, or kNone
+};
+
+struct RouteOptions {
+  size_t cost_index;
+  std::optional<double> score;  // reported in place of that cost's total
+  bool has_path;
+};
+
+// The bytes of the route as one entry of Answer.routes. There are no more visits than legs.
+std::string encode_route(const Graph& graph, const Places& places, const Route& route,
+                         Span<Visit> visits, const RouteOptions& options);
+
+}  // namespace byway

@@ -1,0 +1,66 @@
+#include "answer/blockers.hpp"
+#include "answer/route_message.hpp"
+#include "bindings/handles.hpp"
+
+namespace byway {
+namespace {
+
+double total_value(const RouteHandle& route, size_t cost_index) {
+  const Graph& graph = route.view->graph();
+  Distance sum = 0;
+  for (const Leg& leg : route.legs) sum += total(graph, graph.costs[cost_index], leg);
+  return graph.costs[cost_index].scale.value(sum);
+}
+
+// Also returns the route's cost, which saves the engine a second call.
+py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path) {
+  const IndexedGraph& indexed = route.view->indexed();
+  std::vector<Visit> visits;
+  for (const auto& [stop, candidate] : route.visits) {
+    const auto places = stop < stops.size() ? Span<uint32_t>(stops[stop]->on(*route.view).places)
+                                            : Span<uint32_t>();
+    visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
+  }
+  const size_t cost_index = route.view->cost_index();
+  const auto bytes = encode_route(indexed.graph, indexed.places, route.legs, visits,
+                                  {cost_index, route.score, has_path});
+  return py::make_tuple(route.score ? *route.score : total_value(route, cost_index),
+                        py::bytes(bytes));
+}
+
+}  // namespace
+
+void bind_answer(py::module_& module) {
+  py::class_<RouteHandle>(module, "Route")
+      .def_property_readonly(
+          "cost",
+          [](const RouteHandle& self) { return total_value(self, self.view->cost_index()); })
+      .def_property_readonly("totals",
+                             [](const RouteHandle& self) {
+                               py::dict totals;
+                               const Strings& names = self.view->graph().cost_names;
+                               for (size_t i = 0; i < names.size(); ++i)
+                                 totals[py::str(names[i])] = total_value(self, i);
+                               return totals;
+                             })
+      .def_property_readonly("arcs",
+                             [](const RouteHandle& self) {
+                               std::vector<ArcId> arcs;
+                               for (const Leg& leg : self.legs)
+                                 arcs.insert(arcs.end(), leg.arcs.begin(), leg.arcs.end());
+                               return to_array(arcs);
+                             })
+      .def_readwrite("visits", &RouteHandle::visits)
+      .def_readwrite("score", &RouteHandle::score);
+
+  module.def("encode_route", encode);
+  module.def("find_blockers", [](const View& view, const RouteHandle& route, size_t most) {
+    std::vector<std::tuple<std::string, std::string_view, std::optional<double>>> listed;
+    for (const auto& [edge, name, limit] : find_blockers(view.network(), route.legs, most)) {
+      listed.emplace_back(view.graph().edge_ids.label(edge), name, limit);
+    }
+    return listed;
+  });
+}
+
+}  // namespace byway

@@ -1,0 +1,153 @@
+#include "bindings/handles.hpp"
+#include "search/parallel.hpp"
+
+namespace byway {
+namespace {
+
+using SharedGraph = std::shared_ptr<IndexedGraph>;
+
+std::vector<std::string_view> slice(const Strings& strings, size_t first = 0,
+                                    size_t last = SIZE_MAX) {
+  std::vector<std::string_view> list;
+  for (size_t i = first; i < std::min(last, strings.size()); ++i) list.push_back(strings[i]);
+  return list;
+}
+
+// Raises a KeyError that holds the index of the first unknown id.
+template <class IdList>
+SharedSites find_nodes(const SharedGraph& indexed, const IdList& ids) {
+  std::vector<Site> sites(ids.size());
+  for (size_t i = 0; i < sites.size(); ++i) {
+    sites[i].node = indexed->graph.node_ids.find(ids[i]);
+    if (sites[i].node == kNone) throw py::key_error(std::to_string(i));
+  }
+  return std::make_shared<SitesHandle>(indexed, std::move(sites));
+}
+
+template <class Id>
+std::optional<Site> find_node(const IndexedGraph& indexed, Id id) {
+  const NodeId node = indexed.graph.node_ids.find(id);
+  return node == kNone ? std::nullopt : std::optional(Site{node});
+}
+
+// Returns the sites, and rows of their latitudes, longitudes and distances. No sites if the view
+// has no road at all.
+py::tuple snap(const SharedGraph& indexed, const View& view, const Array<double>& lats,
+               const Array<double>& lons, double radius, const Budget& budget) {
+  const size_t count = std::min(lats.size(), lons.size());
+  py::array_t<double> figures({size_t{3}, count});
+  double* const out = figures.mutable_data();
+  std::vector<Site> sites(count);
+  {
+    const py::gil_scoped_release released;
+    parallel_for(count, 512, 0, [&](size_t first, size_t last, unsigned) {
+      for (size_t i = first; i < last; ++i) {
+        budget.check();
+        const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
+        const auto found = indexed->segments.snap(point, view.network().filter, radius);
+        if (!found) return;
+        sites[i] = found->site;
+        out[i] = found->position.lat / Point::kPerDegree;
+        out[count + i] = found->position.lon / Point::kPerDegree;
+        out[2 * count + i] = found->metres;
+      }
+    });
+  }
+  if (count > 0 && sites[0].node == kNone) return py::make_tuple(py::none(), figures);
+  return py::make_tuple(std::make_shared<SitesHandle>(indexed, std::move(sites)), figures);
+}
+
+SharedSites place_sites(const SharedGraph& indexed, const Array<uint32_t>& wanted) {
+  std::vector<Site> sites;
+  std::vector<uint32_t> places;
+  for (const uint32_t place : span_of(wanted)) {
+    if (place >= indexed->places.sites.size()) throw py::index_error();
+    if (indexed->places.sites[place].node == kNone) continue;
+    sites.push_back(indexed->places.sites[place]);
+    places.push_back(place);
+  }
+  return std::make_shared<SitesHandle>(indexed, std::move(sites), std::move(places));
+}
+
+// A read-only array over the mapping, which it keeps open.
+py::array section(const py::object& self, const std::string& name) {
+  const auto bytes = self.cast<const IndexedGraph&>().graph.file.get<uint8_t>(name);
+  py::array array(py::ssize_t(bytes.size()), bytes.data(), self);
+  array.attr("setflags")(false);
+  return array;
+}
+
+void bind_sites(py::module_& module) {
+  py::class_<Site>(module, "Site")
+      .def("__eq__", std::equal_to<Site>(), py::is_operator())
+      .def("__hash__", [](const Site& site) { return size_t(site.node) * 31 + site.other; });
+
+  py::class_<SitesHandle, SharedSites>(module, "Sites")
+      .def("__len__", [](const SitesHandle& self) { return self.sites.size(); })
+      .def("__getitem__",
+           [](const SitesHandle& self, py::ssize_t index) {
+             return self.sites.at(index < 0 ? index + self.sites.size() : index);
+           })
+      .def("__getitem__", [](const SitesHandle& self, const py::slice& slice) {
+        py::ssize_t index = 0, stop = 0, step = 0, count = 0;
+        if (!slice.compute(py::ssize_t(self.sites.size()), &index, &stop, &step, &count)) {
+          throw py::error_already_set();
+        }
+        std::vector<Site> sites;
+        for (; count > 0; --count, index += step) sites.push_back(self.sites[index]);
+        return std::make_shared<SitesHandle>(self.owner, std::move(sites));
+      });
+}
+
+}  // namespace
+
+void bind_graph(py::module_& module) {
+  bind_sites(module);
+  py::class_<IndexedGraph, SharedGraph>(module, "GraphFile")
+      .def(py::init([](const std::string& path, size_t view_cache_bytes) {
+        return std::make_shared<IndexedGraph>(Sections::map(path), view_cache_bytes);
+      }))
+      .def_property_readonly_static("format_version",
+                                    [](const py::object&) { return kFormatVersion; })
+      .def_property_readonly("size",
+                             [](const IndexedGraph& self) { return self.graph.file.file_size(); })
+      .def("verify", &IndexedGraph::verify, WithoutGil())
+      .def("has_section", [](const IndexedGraph& self,
+                             const std::string& name) { return self.graph.file.has(name); })
+      .def("section", section)
+      .def(
+          "strings",
+          [](const IndexedGraph& self, const std::string& name, size_t first, size_t last) {
+            return slice(Strings(self.graph.file, name), first, last);
+          },
+          py::arg("name"), py::arg("first") = 0, py::arg("last") = SIZE_MAX)
+      .def("counts",
+           [](const IndexedGraph& self) {
+             const Graph& graph = self.graph;
+             return std::tuple(graph.node_count(), graph.edge_ids.size(), graph.vertex_count(),
+                               graph.arc_count());
+           })
+      .def("cost_header",
+           [](const IndexedGraph& self, size_t index) {
+             const Cost& cost = self.graph.costs.at(index);
+             return std::tuple(cost.scale.resolution(), bool(cost.is_rounded));
+           })
+      .def("find_node", find_node<int64_t>)
+      .def("find_name", find_node<std::string_view>)
+      .def("find_nodes", [](const SharedGraph& self,
+                            const Array<int64_t>& ids) { return find_nodes(self, span_of(ids)); })
+      .def("find_names", find_nodes<std::vector<std::string>>)
+      .def("gather",
+           [](const SharedGraph& self, std::vector<Site> sites) {
+             for (const Site& site : sites) checked(self->graph, site);
+             return std::make_shared<SitesHandle>(self, std::move(sites));
+           })
+      .def("place_sites", place_sites)
+      .def("snap", snap)
+      .def("view_usage", [](const IndexedGraph& self) {
+        const auto [views, bytes, made] = self.views.usage();
+        return std::tuple(views, bytes, made);
+      });
+}
+
+}  // namespace byway

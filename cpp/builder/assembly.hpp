@@ -1,0 +1,14 @@
+// Turns an importer's list of arcs (the sections `source.*`) into a graph that can be searched.
+#pragma once
+
+#include "graph/graph.hpp"
+
+namespace byway {
+
+// Above this a double no longer holds every whole number that a sum may need.
+constexpr double kMostCost = 1e15;
+
+// Sorts the arcs, lists them by head as well, and turns each cost into whole units.
+void assemble(Sections& sections);
+
+}  // namespace byway

@@ -1,0 +1,61 @@
+#include "builder/components.hpp"
+
+namespace byway {
+namespace {
+
+constexpr uint32_t kLargeComponent = 1000;
+
+// Kosaraju's method. A component is named by one of its vertices.
+std::vector<VertexId> strong_components(const Graph& graph) {
+  std::vector<VertexId> finished, pending;
+  std::vector<ArcId> next_arc(graph.vertex_count(), kNone);
+  const auto open = [&](VertexId vertex) {
+    if (next_arc[vertex] != kNone) return;
+    next_arc[vertex] = graph.first_out[vertex];
+    pending.push_back(vertex);
+  };
+  for (VertexId root = 0; root < graph.vertex_count(); ++root) {
+    for (open(root); !pending.empty();) {
+      const VertexId vertex = pending.back();
+      if (next_arc[vertex] < graph.first_out[vertex + 1]) {
+        open(graph.head[next_arc[vertex]++]);
+      } else {
+        finished.push_back(vertex);
+        pending.pop_back();
+      }
+    }
+  }
+
+  std::vector<VertexId> component(graph.vertex_count(), kNone);
+  for (const VertexId root : finished | std::views::reverse) {
+    for (pending = {root}; !pending.empty();) {
+      const VertexId vertex = pending.back();
+      pending.pop_back();
+      if (component[vertex] != kNone) continue;
+      component[vertex] = root;
+      for (const ArcId arc : graph.arcs_into(vertex)) pending.push_back(graph.tail[arc]);
+    }
+  }
+  return component;
+}
+
+}  // namespace
+
+std::vector<bool> find_island_arcs(const Graph& graph) {
+  const auto component = strong_components(graph);
+  std::vector<uint32_t> size(graph.vertex_count());
+  std::vector<NodeId> last_counted(graph.vertex_count(), kNone);
+  for (VertexId vertex = 0; vertex < graph.vertex_count(); ++vertex) {
+    const NodeId node = graph.node_of(vertex);
+    size[component[vertex]] += std::exchange(last_counted[component[vertex]], node) != node;
+  }
+  const uint32_t large = std::min(kLargeComponent, std::ranges::max(size) / 2 + 1);
+  std::vector<bool> is_island(graph.arc_count());
+  for (ArcId arc = 0; arc < graph.arc_count(); ++arc) {
+    const VertexId from = component[graph.tail[arc]], to = component[graph.head[arc]];
+    is_island[arc] = size[from] < large || size[to] < large;
+  }
+  return is_island;
+}
+
+}  // namespace byway

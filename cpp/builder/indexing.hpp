@@ -1,0 +1,21 @@
+// Adds every index to an assembled graph.
+#pragma once
+
+#include <optional>
+
+#include "graph/sections.hpp"
+
+namespace byway {
+
+struct IndexOptions {
+  bool has_restricted = true;
+  std::optional<double> degree_limit;
+  std::optional<uint32_t> top;
+  unsigned threads = 0;
+  bool is_quiet = false;
+};
+
+// Replaces the sections `index.*`.
+void add_indexes(Sections& sections, const IndexOptions& options);
+
+}  // namespace byway

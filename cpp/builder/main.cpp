@@ -1,0 +1,140 @@
+// byway-build: makes a graph file from DIMACS files, from an importer's output, or from an older
+// graph file.
+#include <getopt.h>
+
+#include <charconv>
+#include <cstdio>
+#include <fstream>
+
+#include "builder/assembly.hpp"
+#include "builder/dimacs_network.hpp"
+#include "builder/indexing.hpp"
+#include "builder/progress.hpp"
+#include "builder/unpacking.hpp"
+
+namespace byway {
+namespace {
+
+constexpr const char* kUsage = R"(Usage: byway-build FILE... -o GRAPH [OPTION...]
+
+Builds a graph file from DIMACS .gr and .co files, or indexes an existing graph
+file again. `byway build` reads every other format.
+
+  -o, --output GRAPH       the file to write
+      --cost NAME          the name of each .gr file's cost, in their order
+      --undirected         each arc can be travelled both ways
+      --no-restricted      leave out the restricted hierarchy, for a quick build
+      --degree-limit N     leave a core once its average degree reaches N
+      --top N              how many vertices get a table of their distances
+      --threads N          how many cores to use (default: all)
+  -q, --quiet              report no progress
+
+Example: byway-build NY-t.gr.gz NY-d.gr.gz NY.co.gz --cost time --cost distance -o ny.byway
+)";
+
+struct Arguments {
+  std::vector<std::string> inputs, cost_names;
+  std::string output;
+  bool is_undirected = false;
+  IndexOptions index;
+};
+
+uint32_t whole_number(const char* flag, uint32_t least, uint32_t most) {
+  const std::string_view text = optarg;
+  uint32_t value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() || value < least || value > most) {
+    throw std::invalid_argument(std::string("--") + flag + " takes a whole number from " +
+                                std::to_string(least) + " to " + std::to_string(most));
+  }
+  return value;
+}
+
+Arguments parse_arguments(int count, char** words) {
+  static const option kFlags[] = {
+      {"output", required_argument, nullptr, 'o'},
+      {"cost", required_argument, nullptr, 'c'},
+      {"undirected", no_argument, nullptr, 'u'},
+      {"no-restricted", no_argument, nullptr, 'r'},
+      {"degree-limit", required_argument, nullptr, 'd'},
+      {"top", required_argument, nullptr, 't'},
+      {"threads", required_argument, nullptr, 'j'},
+      {"quiet", no_argument, nullptr, 'q'},
+      {"help", no_argument, nullptr, 'h'},
+      {},
+  };
+  Arguments arguments;
+  IndexOptions& index = arguments.index;
+  for (int flag; (flag = getopt_long(count, words, "o:qh", kFlags, nullptr)) != -1;) {
+    switch (flag) {
+      case 'o': arguments.output = optarg; break;
+      case 'c': arguments.cost_names.push_back(optarg); break;
+      case 'u': arguments.is_undirected = true; break;
+      case 'r': index.has_restricted = false; break;
+      case 'd': index.degree_limit = whole_number("degree-limit", 0, 1'000'000); break;
+      case 't': index.top = whole_number("top", 0, 100'000); break;
+      case 'j': index.threads = whole_number("threads", 1, 1024); break;
+      case 'q': index.is_quiet = true; break;
+      case 'h': std::fputs(kUsage, stdout); std::exit(0);
+      default: throw std::invalid_argument("see byway-build --help");
+    }
+  }
+  arguments.inputs.assign(words + optind, words + count);
+  if (arguments.inputs.empty() || arguments.output.empty()) {
+    throw std::invalid_argument("give input files and -o GRAPH; see byway-build --help");
+  }
+  return arguments;
+}
+
+bool is_graph_file(const std::string& path) {
+  std::string start(5, 0);
+  std::ifstream(path, std::ios::binary).read(start.data(), 5);
+  return start == "BYWAY";
+}
+
+Sections read_input(const Arguments& arguments) {
+  if (!is_graph_file(arguments.inputs[0])) {
+    return read_dimacs_network(arguments.inputs, read_unpacked, arguments.cost_names,
+                               arguments.is_undirected);
+  }
+  if (arguments.inputs.size() > 1 || !arguments.cost_names.empty() || arguments.is_undirected) {
+    throw std::invalid_argument("a graph file is indexed alone, without --cost or --undirected");
+  }
+  Sections sections = Sections::map(arguments.inputs[0]);
+  sections.verify_checksums();
+  return sections;
+}
+
+void build(const Arguments& arguments) {
+  const Progress reading("graph", arguments.index.is_quiet);
+  Sections sections = read_input(arguments);
+  if (sections.has("source.tail")) assemble(sections);
+  const Graph graph(sections);
+  graph.validate();
+  reading.finish(std::to_string(graph.node_count()) + " nodes, " +
+                 std::to_string(graph.arc_count()) + " arcs");
+  add_indexes(sections, arguments.index);
+  const Progress writing(arguments.output, arguments.index.is_quiet);
+  sections.write(arguments.output);
+  writing.finish("written");
+}
+
+}  // namespace
+}  // namespace byway
+
+int main(int count, char** words) {
+  // Under `byway build`, the cause of a failure goes to the parent, which reports it its own way.
+  const bool is_embedded = count > 1 && std::string_view(words[1]) == "--embedded";
+  const auto fail = [&](const char* cause) {
+    std::fprintf(is_embedded ? stdout : stderr, "%s%s\n", is_embedded ? "" : "error: ", cause);
+    return 1;
+  };
+  try {
+    byway::build(byway::parse_arguments(count - is_embedded, words + is_embedded));
+    return 0;
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory");
+  } catch (const std::exception& error) {
+    return fail(error.what());
+  }
+}

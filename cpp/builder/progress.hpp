@@ -1,0 +1,37 @@
+// Reports the steps of a build: a bar on a terminal, one line for each finished step elsewhere.
+#pragma once
+
+#include <unistd.h>
+
+#include <chrono>
+#include <cstdio>
+#include <string>
+
+namespace byway {
+
+class Progress {
+ public:
+  Progress(std::string step, bool is_quiet) : step_(std::move(step)), is_quiet_(is_quiet) {}
+
+  void update(size_t done, size_t total) const {
+    if (is_quiet_ || !isatty(STDERR_FILENO)) return;
+    constexpr size_t kWidth = 30;
+    const std::string bar(kWidth * done / total, '#');
+    std::fprintf(stderr, "\r%s [%-*s] %3zu%%", step_.c_str(), int(kWidth), bar.c_str(),
+                 100 * done / total);
+  }
+
+  void finish(const std::string& outcome) const {
+    if (is_quiet_) return;
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
+    std::fprintf(stderr, "%s%s: %s (%.1f s)\n", isatty(STDERR_FILENO) ? "\r\033[K" : "",
+                 step_.c_str(), outcome.c_str(), elapsed.count());
+  }
+
+ private:
+  std::string step_;
+  bool is_quiet_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace byway

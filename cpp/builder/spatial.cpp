@@ -1,0 +1,101 @@
+#include "builder/spatial.hpp"
+
+#include "builder/components.hpp"
+#include "graph/places.hpp"
+#include "graph/snapping.hpp"
+#include "search/parallel.hpp"
+
+namespace byway {
+namespace {
+
+uint64_t hilbert_key(Point point) {
+  uint32_t x = uint32_t(point.lon) ^ 1u << 31, y = uint32_t(point.lat) ^ 1u << 31;
+  uint64_t key = 0;
+  for (int bit = 31; bit >= 8; --bit) {
+    const uint32_t east = x >> bit & 1, north = y >> bit & 1;
+    key = key << 2 | ((3 * east) ^ north);
+    // In the southern quadrants the curve is mirrored, on one diagonal or the other.
+    const uint32_t flip = -(east & ~north), swap = (x ^ y) & (north - 1);
+    x ^= flip ^ swap;
+    y ^= flip ^ swap;
+  }
+  return key;
+}
+
+// One entry for each segment whose ends have coordinates, in Hilbert order.
+std::vector<uint32_t> list_segments(const Graph& graph) {
+  const auto is_island = find_island_arcs(graph);
+  std::vector<std::pair<uint64_t, uint32_t>> keyed;
+  std::vector<std::pair<Site, uint32_t>> of_node;
+  for (NodeId node = 0; node < graph.node_count(); ++node) {
+    of_node.clear();
+    const auto consider = [&](ArcId arc) {
+      const Site segment = SegmentIndex::segment_of(graph, arc);
+      if (segment.node != node || segment.other == node) return;
+      of_node.emplace_back(segment, arc | (is_island[arc] ? SegmentIndex::kOnIsland : 0));
+    };
+    for (const VertexId vertex : graph.vertices_of(node)) {
+      for (const ArcId arc : graph.arcs_from(vertex)) consider(arc);
+      for (const ArcId arc : graph.arcs_into(vertex)) consider(arc);
+    }
+    std::ranges::sort(of_node);  // an arc of the main network comes first, if the segment has one
+    for (size_t i = 0; i < of_node.size(); ++i) {
+      const auto [segment, entry] = of_node[i];
+      const Point a = graph.points[node], b = graph.points[segment.other];
+      if ((i > 0 && of_node[i - 1].first == segment) || !a.is_known() || !b.is_known()) continue;
+      keyed.emplace_back(hilbert_key(interpolate(a, b, 0.5)), entry);
+    }
+  }
+  std::ranges::sort(keyed);
+  std::vector<uint32_t> entries;
+  for (const auto& [key, entry] : keyed) entries.push_back(entry);
+  return entries;
+}
+
+}  // namespace
+
+void add_spatial_index(Sections& sections) {
+  const Graph graph(sections);
+  if (graph.points.empty()) return;
+  auto entries = list_segments(graph);
+  std::vector<Box> boxes;
+  size_t below_first = 0, below_size = entries.size();
+  for (const size_t size : SegmentIndex::level_sizes(entries.size())) {
+    const size_t first = boxes.size();
+    boxes.resize(first + size);
+    for (size_t i = 0; i < below_size; ++i) {
+      Box& box = boxes[first + i / SegmentIndex::kFanOut];
+      if (first > 0) {
+        box.include(boxes[below_first + i]);
+        continue;
+      }
+      const Site segment = SegmentIndex::segment_of(graph, entries[i] & ~SegmentIndex::kOnIsland);
+      for (const Point point : outline(graph, segment)) box.include(point);
+    }
+    below_first = first;
+    below_size = size;
+  }
+  sections.put("index.segments", std::move(entries));
+  sections.put("index.boxes", std::move(boxes));
+}
+
+void snap_places(Sections& sections, unsigned threads) {
+  const Graph graph(sections);
+  const Places places(graph);
+  places.validate(graph);
+  if (places.sites.empty()) return;
+  const SegmentIndex index(graph);
+  const Filter filter = graph.open_filter();
+  const auto reach = sections.get<float>("place.reach", places.sites.size());
+  std::vector sites(places.sites.begin(), places.sites.end());
+  parallel_for(sites.size(), 1024, threads, [&](size_t first, size_t last, unsigned) {
+    for (size_t i = first; i < last; ++i) {
+      if (sites[i].node != kNone || !places.points[i].is_known()) continue;
+      const auto snap = index.snap(places.points[i], filter, reach[i]);
+      if (snap && snap->metres <= reach[i]) sites[i] = snap->site;
+    }
+  });
+  sections.put("place.sites", std::move(sites));
+}
+
+}  // namespace byway

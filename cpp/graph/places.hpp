@@ -1,0 +1,39 @@
+// The places of a graph file (fuel stations, pharmacies), sorted by category.
+#pragma once
+
+#include "graph/site.hpp"
+
+namespace byway {
+
+struct Places {
+  explicit Places(const Graph& graph)
+      : categories(graph.file, "category.names"),
+        ids(graph.file, "place.ids"),
+        names(graph.file, "place.names"),
+        tags(graph.file, "place.tags"),
+        first(graph.file.get_optional<uint32_t>("category.first", categories.size() + 1)),
+        points(graph.file.get<Point>("place.points", ids.size())),
+        sites(graph.file.get<Site>("place.sites", ids.size())) {
+    graph.file.require(names.size() == ids.size() && tags.size() == ids.size() &&
+                           (categories.size() == 0 || !first.empty()),
+                       "place.ids", "has the wrong length");
+  }
+
+  void validate(const Graph& graph) const {
+    for (const Strings* strings : {&categories, &ids, &names, &tags}) strings->validate(graph.file);
+    if (!first.empty()) graph.file.require_offsets(first, sites.size(), "category.first");
+    const auto is_possible = [&](const Site& site) {
+      return site == Site{} || lies_on(graph, site);
+    };
+    graph.file.require(std::ranges::all_of(sites, is_possible), "place.sites",
+                       "has an impossible site");
+  }
+
+  Strings categories, ids, names;
+  Strings tags;  // a JSON object each
+  Span<uint32_t> first;
+  Span<Point> points;
+  Span<Site> sites;  // with `node` kNone for a place that is too far from any road
+};
+
+}  // namespace byway

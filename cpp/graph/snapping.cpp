@@ -1,0 +1,165 @@
+#include "graph/snapping.hpp"
+
+#include <queue>
+
+#include "graph/network.hpp"
+
+namespace byway {
+namespace {
+
+// A flat map around the point that is being snapped, in metres.
+class Plane {
+ public:
+  explicit Plane(Point origin)
+      : origin_(origin), per_lon_(kPerLat * std::cos(origin.lat * kRadiansPerUnit)) {}
+
+  double distance(const Box& box) const {
+    const double lat = origin_.lat, lon = origin_.lon;
+    const double north = std::max({box.south - lat, lat - box.north, 0.0}) * kPerLat;
+    if (box.west <= lon && lon <= box.east) return north;
+    const double east =
+        std::min(std::abs(eastward(lon, box.west)), std::abs(eastward(lon, box.east))) * per_lon_;
+    return std::sqrt(north * north + east * east);
+  }
+
+  // The distance to the piece from a to b, and how far along it the nearest spot lies.
+  std::pair<double, double> project(Point a, Point b) const {
+    const double x = eastward(origin_.lon, a.lon) * per_lon_;
+    const double y = (double(a.lat) - origin_.lat) * kPerLat;
+    const double dx = eastward(a.lon, b.lon) * per_lon_, dy = (double(b.lat) - a.lat) * kPerLat;
+    const double square = dx * dx + dy * dy;
+    const double along = square > 0 ? std::clamp(-(x * dx + y * dy) / square, 0.0, 1.0) : 0;
+    const double east = x + along * dx, north = y + along * dy;
+    return {std::sqrt(east * east + north * north), along};
+  }
+
+ private:
+  static constexpr double kPerLat = kEarthRadius * kRadiansPerUnit;
+  Point origin_;
+  double per_lon_;
+};
+
+struct Nearest {
+  double metres = INFINITY;
+  Site site;
+};
+
+Nearest nearest_on(const Graph& graph, const Plane& plane, Site segment) {
+  if (segment.shape == 0) {
+    const auto [metres, along] =
+        plane.project(graph.points[segment.node], graph.points[segment.other]);
+    segment.fraction = float(along);
+    return {metres, segment};
+  }
+  const auto line = outline(graph, segment);
+  double least = INFINITY, length = 0, reached = 0;
+  for (size_t i = 1; i < line.size(); ++i) {
+    const auto [metres, along] = plane.project(line[i - 1], line[i]);
+    const double piece = metres_between(line[i - 1], line[i]);
+    if (metres < least) least = metres, reached = length + along * piece;
+    length += piece;
+  }
+  segment.fraction = length > 0 ? float(reached / length) : 0;
+  return {least, segment};
+}
+
+bool is_usable(const Network& network, const Site& segment) {
+  bool is_usable = network.filter.is_open();
+  if (!is_usable) network.for_each_anchor(segment, kForward, [&](auto) { is_usable = true; });
+  return is_usable;
+}
+
+}  // namespace
+
+SegmentIndex::SegmentIndex(const Graph& graph)
+    : graph_(graph), entries_(graph.file.get<uint32_t>("index.segments")), level_first_{0} {
+  for (const size_t size : level_sizes(entries_.size())) {
+    level_first_.push_back(level_first_.back() + size);
+  }
+  boxes_ = graph.file.get<Box>("index.boxes", level_first_.back());
+}
+
+void SegmentIndex::validate() const {
+  const auto is_possible = [&](uint32_t entry) {
+    return (entry & ~kOnIsland) < graph_.arc_count() && !graph_.points.empty();
+  };
+  graph_.file.require(std::ranges::all_of(entries_, is_possible), "index.segments",
+                      "refers to something that does not exist");
+}
+
+std::vector<size_t> SegmentIndex::level_sizes(size_t segments) {
+  std::vector<size_t> sizes;
+  for (size_t size = segments; size > 1 || (size == 1 && sizes.empty());) {
+    sizes.push_back(size = (size + kFanOut - 1) / kFanOut);
+  }
+  return sizes;
+}
+
+Site SegmentIndex::segment_of(const Graph& graph, ArcId arc) {
+  const NodeId from = graph.node_of(graph.tail[arc]), to = graph.node_of(graph.head[arc]);
+  return {std::min(from, to), std::max(from, to), graph.shape_of(arc), 0};
+}
+
+std::optional<Snap> SegmentIndex::snap(Point point, const Filter& filter, double radius) const {
+  if (entries_.empty()) return std::nullopt;
+  const Plane plane(point);
+  const Network network{graph_, graph_.costs[0], filter};
+  Nearest main, island;
+  const auto horizon = [&] {
+    const double main_wins_within = std::min(island.metres + kIslandHandicapMetres, radius);
+    return std::min(main.metres, std::max(island.metres, main_wins_within));
+  };
+
+  using Pending = std::tuple<double, size_t, size_t>;  // distance, level, index in the level
+  std::priority_queue<Pending, std::vector<Pending>, std::greater<>> pending;
+  pending.emplace(0, level_first_.size() - 2, 0);
+  while (!pending.empty() && std::get<0>(pending.top()) <= horizon()) {
+    const auto [distance, level, index] = pending.top();
+    pending.pop();
+    const size_t count = level ? level_first_[level] - level_first_[level - 1] : entries_.size();
+    for (size_t i = index * kFanOut; i < std::min(count, (index + 1) * kFanOut); ++i) {
+      if (level > 0) {
+        const double to_box = plane.distance(boxes_[level_first_[level - 1] + i]);
+        if (to_box <= horizon()) pending.emplace(to_box, level - 1, i);
+        continue;
+      }
+      Nearest& best = entries_[i] & kOnIsland ? island : main;
+      const auto found = nearest_on(graph_, plane, segment_of(graph_, entries_[i] & ~kOnIsland));
+      if (found.metres < best.metres && is_usable(network, found.site)) best = found;
+    }
+  }
+
+  Site site = main.metres <= horizon() ? main.site : island.site;
+  if (site.node == kNone) return std::nullopt;
+  const Point at = position(graph_, site);
+  if (at == graph_.points[site.node]) {
+    site = {site.node};
+  } else if (at == graph_.points[site.other]) {
+    site = {site.other};
+  }
+  return Snap{site, at, metres_between(point, at)};
+}
+
+std::vector<ArcId> SegmentIndex::within(const Box& box, size_t most) const {
+  if (entries_.empty()) return {};
+  std::vector<size_t> open = {0};
+  for (size_t level = level_first_.size() - 1; level-- > 0;) {
+    const size_t count = level ? level_first_[level] - level_first_[level - 1] : entries_.size();
+    std::vector<size_t> children;
+    for (const size_t index : open) {
+      if (!boxes_[level_first_[level] + index].meets(box)) continue;
+      for (size_t i = index * kFanOut; i < std::min(count, (index + 1) * kFanOut); ++i) {
+        children.push_back(i);
+      }
+    }
+    open = std::move(children);
+  }
+  std::vector<ArcId> arcs;
+  const size_t count = std::min(most, open.size());
+  for (size_t i = 0; i < count; ++i) {
+    arcs.push_back(entries_[open[i * open.size() / count]] & ~kOnIsland);
+  }
+  return arcs;
+}
+
+}  // namespace byway

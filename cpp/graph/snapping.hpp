@@ -1,0 +1,63 @@
+// Finds the nearest spot on a road, through a packed R-tree of the segments in Hilbert order.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "graph/site.hpp"
+
+namespace byway {
+
+struct Box {
+  int32_t south = INT32_MAX, west = INT32_MAX, north = INT32_MIN, east = INT32_MIN;
+
+  void include(Point point) { include(Box{point.lat, point.lon, point.lat, point.lon}); }
+  void include(const Box& box) {
+    *this = {std::min(south, box.south), std::min(west, box.west), std::max(north, box.north),
+             std::max(east, box.east)};
+  }
+  bool meets(const Box& box) const {
+    return south <= box.north && box.south <= north && west <= box.east && box.west <= east;
+  }
+};
+
+struct Snap {
+  Site site;
+  Point position;
+  double metres;
+};
+
+class SegmentIndex {
+ public:
+  static constexpr uint32_t kFanOut = 16;
+
+  // An entry is one arc of its segment. This bit marks those on small islands.
+  static constexpr uint32_t kOnIsland = 1u << 31;
+
+  // A small island is taken only if the main network is this much further off.
+  static constexpr double kIslandHandicapMetres = 1000;
+
+  explicit SegmentIndex(const Graph& graph);
+  void validate() const;
+
+  // How many boxes each level has, from the leaves up.
+  static std::vector<size_t> level_sizes(size_t segments);
+  static Site segment_of(const Graph& graph, ArcId arc);
+
+  Box bounds() const { return boxes_.empty() ? Box{} : boxes_.back(); }
+
+  // Nothing if the filter leaves no segment at all. A point beyond `radius` of the main network
+  // snaps to an island, if one is nearer.
+  std::optional<Snap> snap(Point point, const Filter& filter, double radius) const;
+
+  // One arc for each segment near the box, at most `most`, evenly thinned.
+  std::vector<ArcId> within(const Box& box, size_t most) const;
+
+ private:
+  const Graph& graph_;
+  Span<uint32_t> entries_;
+  Span<Box> boxes_;
+  std::vector<size_t> level_first_;
+};
+
+}  // namespace byway

@@ -1,0 +1,37 @@
+// Turns a contracted overlay into the sections of a hierarchy, ordered for the cache.
+#pragma once
+
+#include "hierarchy/overlay.hpp"
+
+namespace byway {
+
+// The lists of one side of a hierarchy, filled rank by rank.
+class SideWriter {
+ public:
+  void add(Link link, Origin origin) {
+    links_.push_back(link);
+    origins_.push_back(origin);
+  }
+  void add_class(ClassId class_id) { classes_.push_back(class_id); }
+  void reserve(size_t links) {
+    links_.reserve(links);
+    origins_.reserve(links);
+  }
+  void end_rank() { first_.push_back(uint32_t(links_.size())); }
+  void put(Sections& sections, const std::string& prefix, Direction side);
+
+ private:
+  std::vector<uint32_t> first_ = {0};
+  std::vector<Link> links_;
+  std::vector<Origin> origins_;
+  std::vector<ClassId> classes_;
+};
+
+// How many ranks get a table by default. Its size then grows in step with the graph's.
+uint32_t default_top(size_t vertices);
+
+// `order` is what contract() returned. The header's `longest` is left for summarise().
+void lay_out(const Graph& graph, const Overlay& overlay, Span<VertexId> order, uint32_t top,
+             Sections& sections, const std::string& prefix);
+
+}  // namespace byway

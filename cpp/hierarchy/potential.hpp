@@ -1,0 +1,54 @@
+// Exact distances between any vertex and a fixed goal, worked out only for the vertices that are
+// asked about. They are the lower bounds of every guided search.
+//
+// One search climbs from the goal. A vertex's distance is then the best over its own links upward,
+// which are resolved first and remembered.
+#pragma once
+
+#include <vector>
+
+#include "graph/network.hpp"
+#include "hierarchy/hierarchy.hpp"
+#include "search/budget.hpp"
+#include "search/search.hpp"
+
+namespace byway {
+
+class Potential {
+ public:
+  // kForward gives the distance from a vertex to the nearest goal; kBackward, from it.
+  Potential(const Network& network, const Hierarchy& hierarchy, Direction direction,
+            Span<Site> goals, const Budget& budget);
+
+  Distance operator()(VertexId vertex) {
+    const Rank rank = hierarchy_.rank[vertex];
+    if (!is_known(rank)) resolve(rank);
+    return known(rank);
+  }
+
+  // By way of a vertex, so without the joins between the site and a goal.
+  Distance operator()(const Site& site) {
+    Distance best = kInfinity;
+    network_.for_each_anchor(site, direction_, [&](const Anchor& anchor) {
+      best = std::min(best, anchor.offset + (*this)(anchor.vertex));
+    });
+    return best;
+  }
+
+ private:
+  // Holds the distance plus one, so that zero means not known.
+  struct Memo : Sparse<Distance> {};
+
+  bool is_known(Rank rank) const { return (*memo_)[rank] != 0; }
+  Distance known(Rank rank) const { return (*memo_)[rank] - 1; }
+  void resolve(Rank root);
+
+  const Network& network_;
+  const Hierarchy& hierarchy_;
+  Direction direction_;
+  Lease<Search> climb_;
+  Lease<Memo> memo_;
+  std::vector<Rank> pending_;
+};
+
+}  // namespace byway

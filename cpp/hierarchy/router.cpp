@@ -1,0 +1,90 @@
+#include "hierarchy/router.hpp"
+
+#include "hierarchy/matrix.hpp"
+#include "search/dijkstra.hpp"
+
+namespace byway {
+
+Router::Router(const View& view, Method method, size_t searches, const Budget& budget)
+    : network_(view.network()), budget_(budget) {
+  const auto& stored = view.stored();
+  if (method == Method::kDijkstra || (!network_.filter.is_open() && !stored.restricted)) return;
+  if (method == Method::kHierarchy && view.prefers_hierarchy(searches)) {
+    hierarchy_ = view.hierarchy(budget);
+    if (!hierarchy_->table.empty() && hierarchy_->longest < TableQuery::kUnreached) {
+      query_.emplace<TableQuery>(network_, *hierarchy_, budget);
+    } else {
+      query_.emplace<PointQuery>(network_, *hierarchy_, budget);
+    }
+    return;
+  }
+  view.count_searches(searches);
+  query_.emplace<PointQuery>(network_, stored.general(), budget,
+                             method == Method::kLandmarks ? &*stored.landmarks : nullptr);
+}
+
+Distance Router::distance(const Site& from, const Site& to, std::vector<ArcId>* arcs) {
+  const auto run = [&](auto& query) {
+    const Distance distance = query.run(from, to);
+    if (arcs) query.append_path(*arcs);
+    return distance;
+  };
+  if (auto* query = std::get_if<TableQuery>(&query_)) return run(*query);
+  if (auto* query = std::get_if<PointQuery>(&query_)) return run(*query);
+  budget_.check();
+  return dijkstra_between(network_, from, to, budget_, arcs);
+}
+
+Route Router::through(Span<Site> sites) {
+  constexpr size_t kUsualArcs = 512;
+  Route route;
+  size_t arc_count = 0;
+  for (size_t i = 1; i < sites.size(); ++i) {
+    Leg leg{sites[i - 1], sites[i], {}};
+    leg.arcs.reserve(kUsualArcs);
+    if (distance(leg.from, leg.to, &leg.arcs) >= kInfinity) break;
+    // As an answer, a step takes a node and an edge of up to ten bytes each, and a point.
+    budget_.check_memory(32.0 * double(arc_count += leg.arcs.size()));
+    route.push_back(std::move(leg));
+  }
+  return route;
+}
+
+void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,
+                const Budget& budget, double* costs) {
+  // In the order of their starts, successive searches find half their memory in the cache.
+  std::vector<uint64_t> order(starts.size());
+  for (size_t i = 0; i < starts.size(); ++i) order[i] = uint64_t(starts[i].node) << 32 | i;
+  std::ranges::sort(order);
+  const size_t grain =
+      method == Method::kDijkstra ? 1 + 100'000 / view.graph().vertex_count() : 512;
+  parallel_for(starts.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
+    Router router(view, method, starts.size() - first, budget);
+    for (const uint64_t entry : std::span(order).subspan(first, last - first)) {
+      const auto i = uint32_t(entry);
+      costs[i] = view.network().cost.scale.value(router.distance(starts[i], ends[i]));
+    }
+  });
+}
+
+void matrix_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,
+                  const Budget& budget, double* costs) {
+  const Network& network = view.network();
+  const Scale scale = network.cost.scale;
+  const size_t columns = ends.size(), cells = starts.size() * columns;
+  if (method == Method::kDijkstra || (!network.filter.is_open() && !view.stored().restricted)) {
+    dijkstra_matrix(network, starts, ends, budget, costs);
+  } else if (view.prefers_hierarchy(cells)) {
+    for_each_distance(network, *view.hierarchy(budget), starts, ends, budget,
+                      [=](size_t row, size_t column, Distance distance) {
+                        costs[row * columns + column] = scale.value(distance);
+                      });
+  } else {
+    Router router(view, Method::kLandmarks, cells, budget);
+    for (size_t cell = 0; cell < cells; ++cell) {
+      costs[cell] = scale.value(router.distance(starts[cell / columns], ends[cell % columns]));
+    }
+  }
+}
+
+}  // namespace byway

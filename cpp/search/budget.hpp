@@ -1,0 +1,86 @@
+// What one query may spend. Every loop that can run long polls it.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <memory>
+#include <stdexcept>
+
+namespace byway {
+
+enum class StopCause { kTime, kCancelled, kMemory };
+
+// Thrown out of a search whose budget is spent. A solver that holds a route catches it.
+struct Stopped : std::runtime_error {
+  explicit Stopped(StopCause why) : std::runtime_error("the budget is spent"), cause(why) {}
+  StopCause cause;
+};
+
+// Shared by the queries of one call, which are cancelled together.
+struct Cancellation {
+  std::atomic<bool> is_set = false;
+};
+
+class Budget {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  Budget() = default;
+  Budget(double seconds, size_t memory_bytes, std::shared_ptr<const Cancellation> cancellation)
+      : memory_bytes_(memory_bytes), cancellation_(std::move(cancellation)) {
+    constexpr double kForever = 1e9;
+    if (seconds < kForever) deadline_ = Clock::now() + to_duration(seconds);
+  }
+
+  double seconds_left() const {
+    return std::chrono::duration<double>(deadline_ - Clock::now()).count();
+  }
+  size_t memory_bytes() const { return memory_bytes_; }
+
+  // A budget that ends after this share of the time left.
+  Budget share(double fraction) const {
+    return {seconds_left() * fraction, memory_bytes_, cancellation_};
+  }
+
+  // For the short work that turns a result into an answer once the time is up.
+  Budget without_deadline() const { return {1e9, memory_bytes_, cancellation_}; }
+
+  void check() const {
+    if (cancellation_ && cancellation_->is_set.load(std::memory_order_relaxed)) {
+      throw Stopped(StopCause::kCancelled);
+    }
+    if (Clock::now() >= deadline_) throw Stopped(StopCause::kTime);
+  }
+
+  void check_memory(double bytes) const {
+    if (bytes > double(memory_bytes_)) throw Stopped(StopCause::kMemory);
+  }
+
+ private:
+  static Clock::duration to_duration(double seconds) {
+    return std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+  }
+
+  Clock::time_point deadline_ = Clock::time_point::max();
+  size_t memory_bytes_ = SIZE_MAX;
+  std::shared_ptr<const Cancellation> cancellation_;
+};
+
+// Checks a budget now and then, because reading the clock costs as much as a search step.
+class Poll {
+ public:
+  explicit Poll(const Budget& budget) : budget_(budget) {}
+
+  void operator()(size_t steps = 1) {
+    if ((steps_ += steps) < kStepsPerCheck) return;
+    steps_ = 0;
+    budget_.check();
+  }
+
+ private:
+  static constexpr size_t kStepsPerCheck = 1024;
+  const Budget& budget_;
+  size_t steps_ = 0;
+};
+
+}  // namespace byway
