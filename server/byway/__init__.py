@@ -1,0 +1,1 @@
+"""Byway, a route planner. Programs use `byway_client`; solvers use `byway.plugin`."""

@@ -1,0 +1,112 @@
+"""A network as the sections that `byway-build` reads. See docs/file-format.md."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.importers.network import TEXT, UNKNOWN_COORDINATE, Ids, Network, Places, Rules
+
+Section: TypeAlias = tuple[str, NDArray[Any]]
+
+_NONE = np.iinfo(np.uint32).max
+
+
+def to_sections(network: Network) -> dict[str, NDArray[np.uint8]]:
+    return {
+        name: np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+        for name, array in _network(network)
+    }
+
+
+def _network(network: Network) -> Iterator[Section]:
+    yield from _ids("node.ids", network.node_ids)
+    yield from _ids("edge.ids", network.edge_ids)
+    for name in ("tail", "head", "edge"):
+        yield f"source.{name}", np.asarray(getattr(network, name), np.uint32)
+    yield from _strings("cost.names", network.costs)
+    for index, values in enumerate(network.costs.values()):
+        yield f"source.cost.{index}", np.asarray(values, np.float64)
+    if network.rules and (network.rules.labels or network.rules.limits):
+        yield from _classes(network.rules)
+    if network.first_vertex is not None:
+        yield "node.first_vertex", np.asarray(network.first_vertex, np.uint32)
+    if network.points is not None:
+        yield "node.points", network.points
+        if shapes := network.shapes:
+            yield "edge.shape", shapes.of_edge
+            yield "shape.first", shapes.first
+            yield "shape.points", shapes.points
+    if network.streets is not None:
+        names, street = np.unique(network.streets, return_inverse=True)
+        yield from _strings("street.names", names.tolist())
+        yield "edge.street", street.astype(np.uint32)
+    if network.places:
+        yield from _places(network.places)
+
+
+def _strings(name: str, strings: Iterable[str]) -> Iterator[Section]:
+    encoded = [string.encode(errors="replace") for string in strings]
+    yield f"{name}.first", np.cumsum([0, *map(len, encoded)], dtype=np.uint64)
+    yield f"{name}.text", np.frombuffer(b"".join(encoded), np.uint8)
+
+
+def _ids(name: str, ids: Ids) -> Iterator[Section]:
+    if ids.dtype == TEXT:
+        yield from _strings(name, ids.tolist())
+    elif (np.diff(ids) == 1).all() and ids[0] <= ids[-1]:
+        yield f"{name}.run", np.array([ids[0], len(ids)], np.int64)
+    else:
+        yield f"{name}.numbers", np.asarray(ids, np.int64)
+
+
+def _classes(rules: Rules) -> Iterator[Section]:
+    """Number the distinct combinations of labels and limits; class 0 has none."""
+    yield from _strings("label.names", rules.labels)
+    yield from _strings("limit.names", rules.limits)
+    used, used_of_arc = np.unique(rules.of_arc, return_inverse=True)
+    label_words = (len(rules.labels) + 31) // 32
+    words = np.zeros((label_words + len(rules.limits), 1 + len(used)), np.uint32)
+    for index, has_label in enumerate(rules.labels.values()):
+        words[index // 32, 1:] |= has_label[used].astype(np.uint32) << index % 32
+    for index, limits in enumerate(rules.limits.values()):
+        negated, tightness = np.unique(np.append(-np.inf, -limits[used]), return_inverse=True)
+        words[label_words + index] = tightness
+        yield f"limit.{index}.values", -negated[1:]
+
+    classes = np.zeros(words.shape[1], np.int64)
+    for word in words:
+        pairs = classes.astype(np.uint64) << 32 | word
+        _, examples, classes = np.unique(pairs, return_index=True, return_inverse=True)
+    yield "class.words", words[:, examples].T
+    if len(examples) > 1:
+        yield "source.class", classes[1:].astype(np.uint32)[used_of_arc]
+
+
+def _places(lists: Sequence[Places]) -> Iterator[Section]:
+    categories, category = np.unique(
+        np.concatenate([p.categories for p in lists]), return_inverse=True
+    )
+    order = np.argsort(category, kind="stable")
+    yield from _strings("category.names", categories.tolist())
+    yield "category.first", np.append(0, np.cumsum(np.bincount(category))).astype(np.uint32)
+    for name in ("ids", "names", "tags"):
+        texts = [text for places in lists for text in getattr(places, name)]
+        yield from _strings(f"place.{name}", [texts[index] for index in order])
+
+    sites = np.tile(np.array([_NONE, _NONE, 0, 0], np.uint32), (len(order), 1))
+    points = np.full((len(order), 2), UNKNOWN_COORDINATE, np.int32)
+    first = 0
+    for places in lists:
+        rows = slice(first, first := first + len(places.ids))
+        if places.nodes is not None:
+            sites[rows, 0] = places.nodes
+        if places.points is not None:
+            points[rows] = places.points
+    yield "place.sites", sites[order]
+    yield "place.points", points[order]
+    yield (
+        "place.reach",
+        np.concatenate([np.full(len(p.ids), p.reach, np.float32) for p in lists])[order],
+    )

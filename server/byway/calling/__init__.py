@@ -1,0 +1,1 @@
+"""The caller's side of a query: the command line and the Python client share it."""

@@ -1,0 +1,159 @@
+"""Streams any number of queries, and yields one whole answer for each, in their order."""
+
+import collections
+import threading
+import time
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+
+from byway.calling.transport import Transport
+from byway.errors import CancelledError, UnavailableError
+from byway.v1.answer_pb2 import Answer
+from byway.v1.planner_pb2 import SolveStreamRequest
+from byway.v1.query_pb2 import Query
+from byway.wire import join_parts
+
+_MOST_QUERIES_PER_MESSAGE = 1000
+_MOST_BYTES_PER_MESSAGE = 1 << 20
+_MOST_QUERIES_IN_FLIGHT = 4000
+_MOST_BYTES_IN_FLIGHT = 64 << 20
+_RETRY_PAUSES = (0.1, 0.2, 0.5, 1, 2, 3, 3, 5)
+
+
+def answer_in_order(
+    transport: Transport, items: Iterable[Query | Answer]
+) -> Generator[Answer, None, None]:
+    """An item that is an answer already, such as the error for a bad line, keeps its turn.
+
+    Only a bounded window of queries is read ahead. If the stream breaks, the unanswered ones are
+    sent again.
+    """
+    return _Batch(transport).run(items)
+
+
+class _Item:
+    """Queries travel under their numbers, since the user's ids need not be unique.
+
+    A ready answer travels as an empty query, whose refusal wakes the receiver when its turn comes.
+    """
+
+    def __init__(self, number: int, given: Query | Answer) -> None:
+        self.number = number
+        self.id = given.id or str(number)
+        self.query = given if isinstance(given, Query) else Query()
+        self.ready = given if isinstance(given, Answer) else None
+        self.answer: Answer | None = None
+        self.size = self.query.ByteSize()
+        if self.query.HasField("matrix"):
+            starts, ends = self.query.matrix.starts, self.query.matrix.ends
+            rows, columns = (len(p.nodes or p.names or p.lats) for p in (starts, ends))
+            self.size += 8 * rows * columns
+
+
+class _Batch:
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
+        self._changed = threading.Condition()
+        self._in_flight: collections.deque[_Item] = collections.deque()
+        self._unsent: collections.deque[_Item] = collections.deque()
+        self._bytes_in_flight = 0
+        self._attempt = 0
+        self._is_reading = True
+        self._is_closed = False
+        self._failure: BaseException | None = None
+
+    def run(self, items: Iterable[Query | Answer]) -> Generator[Answer, None, None]:
+        threading.Thread(target=self._read, args=(items,), daemon=True).start()
+        pauses: Iterator[float] = iter(())  # a server that never answered is not waited for
+        try:
+            while True:
+                try:
+                    for answer in self._converse():
+                        pauses = iter(_RETRY_PAUSES)
+                        yield answer
+                    break
+                except (UnavailableError, CancelledError):
+                    if (pause := next(pauses, None)) is None:
+                        raise
+                    time.sleep(pause)
+        finally:
+            with self._changed:
+                self._is_closed = True
+                self._changed.notify_all()
+        if self._failure:
+            raise self._failure
+
+    def _converse(self) -> Iterator[Answer]:
+        """One stream, from the first unanswered query on."""
+        with self._changed:
+            self._attempt += 1
+            self._unsent = collections.deque(item for item in self._in_flight if not item.answer)
+            self._changed.notify_all()
+        parts: dict[str, list[Answer]] = {}
+        with closing(self._transport.stream(self._requests(self._attempt))) as replies:
+            for reply in replies:
+                for part in reply.answers:
+                    parts.setdefault(part.id, []).append(part)
+                    if not part.partial:
+                        item = self._in_flight[int(part.id) - self._in_flight[0].number]
+                        whole = join_parts(parts.pop(part.id))
+                        item.answer = item.ready or whole
+                        item.answer.id = item.id
+                yield from self._take_answered()
+        if self._in_flight or self._is_reading:
+            raise UnavailableError("the server ended the stream before it had answered")
+
+    def _take_answered(self) -> list[Answer]:
+        answers = []
+        with self._changed:
+            while self._in_flight and (answer := self._in_flight[0].answer):
+                self._bytes_in_flight -= self._in_flight.popleft().size
+                answers.append(answer)
+            self._changed.notify_all()
+        return answers
+
+    def _read(self, items: Iterable[Query | Answer]) -> None:
+        def has_room() -> bool:
+            count, size = len(self._in_flight), self._bytes_in_flight
+            return self._is_closed or (
+                count < _MOST_QUERIES_IN_FLIGHT and size < _MOST_BYTES_IN_FLIGHT
+            )
+
+        try:
+            for number, given in enumerate(items, 1):
+                item = _Item(number, given)
+                with self._changed:
+                    self._in_flight.append(item)
+                    self._unsent.append(item)
+                    self._bytes_in_flight += item.size
+                    if len(self._unsent) == 1:
+                        self._changed.notify_all()
+                    self._changed.wait_for(has_room)
+                    if self._is_closed:
+                        return
+        except BaseException as error:
+            self._failure = error
+        finally:
+            with self._changed:
+                self._is_reading = False
+                self._changed.notify_all()
+
+    def _requests(self, attempt: int) -> Iterator[SolveStreamRequest]:
+        """Whatever has been read goes at once, so a slow source gets prompt answers."""
+
+        def is_over() -> bool:
+            return self._is_closed or self._attempt != attempt
+
+        while True:
+            request, size = SolveStreamRequest(), 0
+            with self._changed:
+                self._changed.wait_for(lambda: self._unsent or not self._is_reading or is_over())
+                if is_over() or not self._unsent:
+                    return
+                for _ in range(min(len(self._unsent), _MOST_QUERIES_PER_MESSAGE)):
+                    item = self._unsent.popleft()
+                    request.queries.append(item.query)
+                    request.queries[-1].id = str(item.number)
+                    if (size := size + item.size) > _MOST_BYTES_PER_MESSAGE:
+                        break
+            yield request

@@ -1,0 +1,109 @@
+"""Queries and answers as proto3 JSON, with field names in snake_case."""
+
+import functools
+import json
+import math
+from collections.abc import Callable
+from typing import Any
+
+from google.protobuf import json_format
+from google.protobuf.descriptor import Descriptor, FieldDescriptor
+from google.protobuf.descriptor_pool import DescriptorPool
+from google.protobuf.message import Message
+
+from byway.errors import InvalidQueryError
+from byway.v1.query_pb2 import Query
+
+# proto3 JSON leaves out zeros; a reader should not have to know that of these.
+_ALWAYS_WRITTEN: dict[str, dict[str, object]] = {
+    "Route": {"cost": 0},
+    "Visit": {"stop": 0, "position": 0},
+    "Table": {"costs": ()},
+    "CostInfo": {"rounded": False},
+    "GraphInfo": {"labels": (), "limits": (), "categories": {}, "has_coordinates": False},
+}
+
+
+def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
+    """`pool` has the messages of `custom` queries, if they are not imported in this process."""
+    try:
+        fields = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InvalidQueryError(f"not JSON: {error.msg} at column {error.colno}") from None
+    except (RecursionError, ValueError):
+        raise InvalidQueryError(
+            "not JSON that can be read: too deep, or a number too long"
+        ) from None
+    if not isinstance(fields, dict):
+        raise InvalidQueryError("a query is a JSON object")
+    if type(fields.get("id")) is int:
+        fields["id"] = str(fields["id"])
+    try:
+        return json_format.ParseDict(fields, Query(), descriptor_pool=pool)
+    except (json_format.ParseError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InvalidQueryError(" ".join(str(error).split())[-1000:]) from None
+
+
+def id_in_json(text: str) -> str:
+    """The id of a query that could not be read, if that much of it can."""
+    try:
+        found = json.loads(text)["id"]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return ""
+    return str(found).encode(errors="replace").decode() if type(found) in (str, int) else ""
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        repeated = next(key for key, value in pairs if value is not fields.pop(key, pairs))
+        raise InvalidQueryError(f"the field {repeated[:80]!r} is given twice")
+    return fields
+
+
+def to_json(message: Message, pool: DescriptorPool | None = None, indent: int | None = None) -> str:
+    separators = None if indent else (",", ":")
+    return json.dumps(
+        to_dict(message, pool), ensure_ascii=False, indent=indent, separators=separators
+    )
+
+
+def to_dict(message: Message, pool: DescriptorPool | None = None) -> dict[str, Any]:
+    """As `json_format.MessageToDict`, which takes ten times as long over a path or a table."""
+    descriptor = message.DESCRIPTOR
+    if descriptor.file.package != "byway.v1":
+        return json_format.MessageToDict(
+            message, preserving_proto_field_name=True, descriptor_pool=pool
+        )
+    fields = dict(_ALWAYS_WRITTEN.get(descriptor.name, ()))
+    for field, value in message.ListFields():
+        fields[field.name] = _converter(field)(value, pool)
+    return fields
+
+
+def _real(value: float) -> float | str:
+    if math.isfinite(value):
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+    return json.dumps(value)
+
+
+@functools.cache
+def _converter(field: FieldDescriptor) -> Callable[[Any, DescriptorPool | None], Any]:
+    inner: Descriptor | None = field.message_type
+    if inner and inner.GetOptions().map_entry:
+        convert = _converter(inner.fields_by_name["value"])
+        return lambda entries, pool: {key: convert(entries[key], pool) for key in sorted(entries)}
+    if inner:
+        if field.is_repeated:
+            return lambda messages, pool: [to_dict(message, pool) for message in messages]
+        return to_dict
+    one: Callable[[Any], Any] = lambda value: value  # noqa: E731
+    if enum := field.enum_type:
+        one = lambda n: enum.values_by_number[n].name if n in enum.values_by_number else n  # noqa: E731
+    elif field.cpp_type in (field.CPPTYPE_INT64, field.CPPTYPE_UINT64):
+        one = str
+    elif field.cpp_type == field.CPPTYPE_DOUBLE:
+        one = _real
+    if field.is_repeated:
+        return lambda values, pool: list(map(one, values[:]))
+    return lambda value, pool: one(value)

@@ -1,0 +1,84 @@
+"""`byway build`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from byway.errors import FileError
+
+_INPUT = "Reading the input"
+_INDEX = "Indexes"
+
+
+def build(
+    files: Annotated[list[Path], Argument(help="The network; for DIMACS, its .gr and .co files.")],
+    output: Annotated[Path, Option("--output", "-o", help="The graph file to write.")],
+    cost: Annotated[
+        list[str] | None,
+        Option(help="A column, or a name for each .gr file. Repeatable; the first is the default."),
+    ] = None,
+    nodes: Annotated[Path | None, Option(help="A table of the nodes' coordinates.")] = None,
+    places: Annotated[
+        Path | None, Option(help="A table: category, then node or lat and lon, then attributes.")
+    ] = None,
+    undirected: Annotated[bool, Option("--undirected", help="Each edge goes both ways.")] = False,
+    profile: Annotated[
+        str, Option(help="For OpenStreetMap: car (default), bike, foot, or a .toml file.")
+    ] = "",
+    encoding: Annotated[
+        str, Option(help="Of text that is not Unicode.", rich_help_panel=_INPUT)
+    ] = "",
+    decimal: Annotated[
+        Literal[".", ","] | None,
+        Option(help="The decimal mark, where a table leaves it open.", rich_help_panel=_INPUT),
+    ] = None,
+    restricted: Annotated[
+        bool,
+        Option(
+            help="Without it the build is quick and restricted queries are slow.",
+            rich_help_panel=_INDEX,
+        ),
+    ] = True,
+    degree_limit: Annotated[
+        int | None,
+        Option(
+            min=0, help="Leave a core once its average degree reaches this.", rich_help_panel=_INDEX
+        ),
+    ] = None,
+    top: Annotated[
+        int | None,
+        Option(
+            min=0, help="How many vertices get a table of their distances.", rich_help_panel=_INDEX
+        ),
+    ] = None,
+    threads: Annotated[
+        int | None, Option(min=1, help="Cores to use; all by default.", rich_help_panel=_INDEX)
+    ] = None,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Report nothing but errors.")] = False,
+) -> None:
+    """Build a graph file from OpenStreetMap, a table, DIMACS, GraphML or GeoJSON.
+
+    Example: byway build roads.csv --cost time --cost length --places shops.csv -o city.byway
+    """
+    from byway.building.builder import IndexOptions, build_graph, index_graph
+    from byway.importers.formats import detect_format, read_network
+    from byway.importers.options import ImportOptions
+
+    costs = cost or []
+    if len({name.lower() for name in costs}) < len(costs) or not all(costs):
+        raise FileError("--cost: each needs a name of its own")
+    note = (lambda text: None) if quiet else (lambda text: print(text, file=sys.stderr))
+    reading = ImportOptions(costs, undirected, profile, encoding, decimal or "", note)
+    indexing = IndexOptions(restricted, degree_limit, top, threads, quiet)
+
+    if detect_format(files[0]) == "graph":
+        if files[1:] or costs or nodes or places or undirected or profile:
+            raise FileError(f"{files[0]}: a graph file is indexed again alone, with no other input")
+        index_graph(files[0], output, indexing)
+        return
+    for path in (*files, nodes, places):
+        if path and path.exists() and output.exists() and path.samefile(output):
+            raise FileError(f"{output}: the output would overwrite an input")
+    build_graph(lambda: read_network(files, nodes, places, reading), output, indexing)

@@ -1,0 +1,61 @@
+"""`byway info`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from byway.cli import connection
+
+if TYPE_CHECKING:
+    from byway.v1.planner_pb2 import GraphInfo
+
+
+def info(
+    graph: Annotated[Path | None, Argument(help="A graph file, unless --server is given.")] = None,
+    server: connection.Server = "",
+    as_json: Annotated[bool, Option("--json", help="Print a DescribeResponse as JSON.")] = False,
+    verify: connection.Verify = True,
+) -> None:
+    """Show a graph's sizes, costs, labels, limits and categories, and the solvers.
+
+    Example: byway info city.byway --json
+    """
+    from byway.calling.json_form import to_json
+
+    described = connection.connect(graph, server, verify).describe()
+    if as_json:
+        print(to_json(described, indent=2))
+        return
+    for held in described.graphs:
+        print(held.name)
+        for title, text in _rows(held).items():
+            print(f"  {title:<12} {text or 'none'}")
+    print("solvers")
+    for solver in described.solvers:
+        options = f"; options: {', '.join(solver.options)}" if solver.options else ""
+        print(f"  {solver.name:<22} {', '.join(solver.kinds)}{options}")
+    for failure in described.plugin_failures:
+        print(f"  failed to load: {failure}")
+
+
+def _rows(graph: "GraphInfo") -> dict[str, str]:
+    return {
+        "size": f"{graph.node_count:,} nodes, {graph.edge_count:,} edges "
+        f"({graph.vertex_count:,} vertices, {graph.arc_count:,} arcs)",
+        "file": f"{graph.file_bytes:,} bytes, format version {graph.format_version}",
+        "costs": ", ".join(
+            f"{c.name} ({'rounded to' if c.rounded else 'exact, resolution'} {c.resolution:g})"
+            for c in graph.costs
+        ),
+        "labels": ", ".join(graph.labels),
+        "limits": ", ".join(graph.limits),
+        "categories": ", ".join(f"{name} ({n:,})" for name, n in sorted(graph.categories.items())),
+        "coordinates": "yes" if graph.has_coordinates else "no",
+        "indexes": ", ".join(graph.indexes)
+        + (
+            "; no restricted hierarchy, so restricted queries are slow"
+            if graph.slow_restrictions
+            else ""
+        ),
+    }

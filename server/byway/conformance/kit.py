@@ -1,0 +1,61 @@
+"""Builds a random graph, puts random queries to a solver through the engine, and checks them."""
+
+import json
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from google.protobuf.message import Message
+
+from byway.calling.json_form import query_from_json, to_json
+from byway.conformance.checks import CHECKS, require
+from byway.conformance.oracles import Oracle
+from byway.conformance.samples import random_query, random_sample
+from byway.engine.engine import Engine
+from byway.engine.registry import Registry
+from byway.plugin import Solver
+from byway.v1.answer_pb2 import STATUS_ERROR, Answer
+
+_QUERIES_PER_KIND = 6
+_ENUMERATED_KINDS = {"multi_cost", "pareto", "alternatives"}
+
+
+def check_solver(
+    solver: Solver | str,
+    random: Random | int,
+    *,
+    options: Mapping[str, Any] | None = None,
+    custom: Callable[[Random, Oracle], tuple[Message, Callable[[Answer], None]]] | None = None,
+) -> None:
+    """Raise AssertionError, with the graph and the query, at the first wrong answer.
+
+    `solver` is an instance, or the name of an installed one. `random` is a generator or a seed.
+    For a custom kind, `custom` returns a random request and a function that checks its answer.
+    """
+    random = Random(random) if isinstance(random, int) else random
+    name = solver if isinstance(solver, str) else "under-test"
+    registry = Registry({} if isinstance(solver, str) else {name: solver})
+    kinds, honours = registry.solvers[name].kinds, set(registry.solvers[name].honours)
+    sample = random_sample(random, 7 if _ENUMERATED_KINDS.intersection(kinds) else 20)
+    with tempfile.TemporaryDirectory() as folder:
+        engine = Engine([sample.build(Path(folder))], registry=registry)
+    for kind in list(kinds) * _QUERIES_PER_KIND:
+        fields = random_query(random, sample, kind if isinstance(kind, str) else "route", honours)
+        query = query_from_json(json.dumps(fields | {"solver": name, "options": options or {}}))
+        oracle = Oracle(sample, fields)
+        if not isinstance(kind, str):
+            require(custom, "a custom kind needs the argument `custom`")
+            assert custom
+            request, check_custom = custom(random, oracle)
+            query.custom.Pack(request)
+        answer = engine.solve(query)
+        try:
+            require(answer.status != STATUS_ERROR, answer.error.message)
+            CHECKS[kind](oracle, kind, fields[kind], answer) if isinstance(
+                kind, str
+            ) else check_custom(answer)
+        except AssertionError as error:
+            error.add_note(f"query: {to_json(query)}\nanswer: {to_json(answer)}\ngraph: {sample}")
+            raise

@@ -1,0 +1,1 @@
+"""The shared work of answering a query: validation, places, the choice of solver, the answer."""

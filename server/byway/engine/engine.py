@@ -1,0 +1,153 @@
+"""The one way from a query to its answer, for the server, the command line and Python callers."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from google.protobuf.message import DecodeError
+
+from byway._native import Budget, Cancellation
+from byway.engine.answers import render
+from byway.engine.kinds import KINDS, require_amount
+from byway.engine.limits import Limits
+from byway.engine.registry import Registry, choose
+from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, unknown
+from byway.graph import Graph
+from byway.plugin import Problem
+from byway.v1.answer_pb2 import STATUS_ERROR, Answer
+from byway.v1.planner_pb2 import DescribeResponse
+from byway.v1.query_pb2 import Query
+from byway.wire import error_answer, join_parts
+
+_MOST_ID_LENGTH = 1024
+
+logger = logging.getLogger("byway")
+
+
+@dataclass(slots=True)
+class Call:
+    """What the queries of one request or stream share."""
+
+    cancellation: Cancellation = field(default_factory=Cancellation)
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+
+
+class Engine:
+    def __init__(
+        self,
+        graphs: Sequence[Graph],
+        limits: Limits | None = None,
+        registry: Registry | None = None,
+    ) -> None:
+        self.limits = limits or Limits()
+        self.registry = registry or Registry()
+        self.observe: Callable[[str, str, int, float], None] | None = None
+        """Called with the kind, solver, status and seconds of each query."""
+        self.replace_graphs(graphs)
+
+    def replace_graphs(self, graphs: Sequence[Graph]) -> None:
+        """Running queries finish on the graph that they began with."""
+        by_name = {graph.name: graph for graph in graphs}
+        if len(by_name) < len(graphs):
+            raise FileError("two graph files have the same name; queries could not tell them apart")
+        self.graphs = by_name
+
+    def describe(self) -> DescribeResponse:
+        return DescribeResponse(
+            graphs=[graph.describe() for graph in self.graphs.values()],
+            solvers=self.registry.describe(),
+            plugin_failures=self.registry.failures,
+        )
+
+    def solve(self, query: Query, call: Call | None = None) -> Answer:
+        """The whole answer. A bad query gets an error answer."""
+        return join_parts(map(Answer.FromString, self.parts(query, call or Call())))
+
+    def parts(self, query: Query, call: Call, default_id: str = "") -> Iterator[bytes]:
+        """The serialised parts of the answer. A bad query gets an error answer."""
+        query_id = query.id or default_id
+        try:
+            yield from self.parts_or_raise(query, call, query_id)
+        except BywayError as error:
+            yield error_answer(query_id[:_MOST_ID_LENGTH], error).SerializeToString()
+
+    def parts_or_raise(self, query: Query, call: Call, query_id: str) -> Iterator[bytes]:
+        began = time.monotonic()
+        kind = query.WhichOneof("kind") or ""
+        name = ""
+        status: int = STATUS_ERROR
+        try:
+            if len(query_id) > _MOST_ID_LENGTH:
+                raise InvalidQueryError(f"id: it is longer than {_MOST_ID_LENGTH} characters")
+            name, problem = self._pose(query, kind, call, began)
+            head, parts = render(
+                query_id, name, problem, self.registry.solvers[name].solve(problem)
+            )
+            status = head.status
+            yield from parts
+        except (Exception, SystemExit) as error:
+            status = STATUS_ERROR
+            if isinstance(error, BywayError):
+                raise
+            if isinstance(error, MemoryError):
+                raise LimitError("the machine ran out of memory") from None
+            who = f"solver {name}" if name else "the engine"
+            logger.exception("%s failed", who)
+            raise BywayError(f"{who} failed: {type(error).__name__}: {str(error)[:500]}") from None
+        finally:
+            if self.observe:
+                self.observe(kind, name, status, time.monotonic() - began)
+
+    def _pose(self, query: Query, kind: str, call: Call, now: float) -> tuple[str, Problem]:
+        """Check the query, find its places and name its solver."""
+        if not kind:
+            raise InvalidQueryError(
+                f"the query has no kind; give one of {', '.join(KINDS)}, custom"
+            )
+        limits = self.limits
+        seconds = query.time_limit_seconds
+        if seconds:
+            require_amount(seconds, "time_limit_seconds")
+            limits.require("max_time_limit", seconds, "time_limit_seconds", "seconds")
+        if query.snap_radius_meters:
+            require_amount(query.snap_radius_meters, "snap_radius_meters", may_be_infinite=True)
+        seconds = min(seconds or min(limits.time_limit, limits.max_time_limit), call.deadline - now)
+        budget = Budget(seconds, limits.max_query_memory << 20, call.cancellation)
+        graph = self._graph(query.graph)
+        view = graph.view(
+            query.cost, query.restrictions if query.HasField("restrictions") else None
+        )
+
+        optional: Iterable[str] = ()
+        if kind == "custom":
+            takers = self.registry.takers(query.custom.TypeName(), query.solver)
+            problem = Problem(query, kind, self._unpack(query), graph, view, budget)
+        else:
+            takers = self.registry.takers(kind, query.solver)
+            problem = Problem(query, kind, getattr(query, kind), graph, view, budget)
+            read, optional = KINDS[kind]
+            read(problem, limits)
+        return choose(takers, problem, optional), problem
+
+    def _graph(self, name: str) -> Graph:
+        graphs = self.graphs
+        if name in graphs:
+            return graphs[name]
+        if name:
+            raise unknown("graph", "graph", name, graphs)
+        if len(graphs) > 1:
+            raise InvalidQueryError(f"graph: missing; give one of {', '.join(graphs)}")
+        return next(iter(graphs.values()))
+
+    def _unpack(self, query: Query) -> Any:
+        name = query.custom.TypeName()
+        if name not in self.registry.messages:
+            raise unknown("custom", "message", name, self.registry.messages)
+        try:
+            return self.registry.messages[name].FromString(query.custom.value)
+        except DecodeError:
+            raise InvalidQueryError(f"custom: its bytes are not a {name}") from None

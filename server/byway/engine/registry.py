@@ -1,0 +1,121 @@
+"""The installed solvers, and the choice among them."""
+
+import importlib.metadata
+import inspect
+import logging
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from google.protobuf.message import Message
+
+from byway.engine.kinds import KINDS
+from byway.errors import InvalidQueryError, UnsupportedError, quoted, unknown
+from byway.plugin import Problem, Solver
+from byway.v1.planner_pb2 import SolverInfo
+
+ENTRY_POINT_GROUP = "byway.solvers"
+_TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+logger = logging.getLogger("byway")
+
+
+class Registry:
+    def __init__(self, extra: Mapping[str, Solver] | None = None) -> None:
+        self.solvers: dict[str, Solver] = {}
+        self.failures: list[str] = []
+        self.messages: dict[str, type[Message]] = {}
+        self._by_kind: dict[str, dict[str, Solver]] = {}
+        found = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)
+        # Ours first, so that a plugin cannot take a built-in name.
+        for entry in sorted(
+            found, key=lambda e: (not e.module.startswith("byway_solvers."), e.name)
+        ):
+            try:
+                self._add(entry.name, entry.load()())
+            except (Exception, SystemExit) as error:
+                failure = f"{entry.name} ({entry.value}): {type(error).__name__}: {error}"
+                self.failures.append(failure)
+                logger.warning("a solver failed to load: %s", failure)
+        for name, solver in (extra or {}).items():
+            self._add(name, solver)
+
+    def _add(self, name: str, solver: Solver) -> None:
+        if not isinstance(solver, Solver):
+            raise TypeError("it is not a byway.plugin.Solver")
+        if name in self.solvers:
+            raise ValueError("another solver has this name")
+        if wrong := [kind for kind in solver.kinds if isinstance(kind, str) and kind not in KINDS]:
+            raise ValueError(f"there is no kind of query {wrong[0]!r}")
+        if any(type(default) not in _TYPE_NAMES for default in solver.options.values()):
+            raise TypeError("the default of an option is a bool, an int, a float or a str")
+        for kind, kind_name in zip(solver.kinds, _kind_names(solver), strict=True):
+            self._by_kind.setdefault(kind_name, {})[name] = solver
+            if not isinstance(kind, str):
+                self.messages[kind_name] = kind
+        self.solvers[name] = solver
+
+    def describe(self) -> Iterable[SolverInfo]:
+        for name, solver in sorted(self.solvers.items()):
+            summary = inspect.cleandoc(solver.__doc__ or "").partition("\n")[0]
+            info = SolverInfo(name=name, summary=summary, kinds=_kind_names(solver))
+            info.options.update(solver.options)
+            yield info
+
+    def takers(self, kind: str, named: str) -> Mapping[str, Solver]:
+        """The solvers that may answer a kind: the one named, or else all that take it."""
+        takers = self._by_kind.get(kind)
+        if named and named not in self.solvers:
+            raise unknown("solver", "solver", named, takers or self.solvers)
+        if not takers:
+            raise UnsupportedError(f"no installed solver takes {quoted(kind)} queries")
+        if not named:
+            return takers
+        if named not in takers:
+            others = ", ".join(takers)
+            raise InvalidQueryError(f"solver: {named} does not take {kind}; these do: {others}")
+        return {named: takers[named]}
+
+
+def _kind_names(solver: Solver) -> list[str]:
+    return [kind if isinstance(kind, str) else kind.DESCRIPTOR.full_name for kind in solver.kinds]
+
+
+def choose(takers: Mapping[str, Solver], problem: Problem, optional: Iterable[str]) -> str:
+    """Name the most suitable solver that heeds the whole query, and fill in its options."""
+    for field in optional:
+        if getattr(problem.request, field):
+            heeding = {name: solver for name, solver in takers.items() if field in solver.honours}
+            if not heeding:
+                names = " and ".join(takers)
+                raise InvalidQueryError(f"{problem.kind}.{field}: {names} cannot honour it")
+            takers = heeding
+    given = problem.query.options if problem.query.HasField("options") else None
+    for option in given.fields if given else ():
+        having = {name: solver for name, solver in takers.items() if option in solver.options}
+        if not having:
+            known = sorted({known for solver in takers.values() for known in solver.options})
+            raise unknown("options", "option", option, known)
+        takers = having
+
+    best, highest = "", 0.0
+    for name, solver in takers.items():
+        suitability = solver.suitability(problem) if len(takers) > 1 else 0
+        if not best or suitability > highest:
+            best, highest = name, suitability
+    problem.options = defaults = takers[best].options
+    if given:
+        read = {
+            name: _read_option(name, given.fields[name], defaults[name]) for name in given.fields
+        }
+        problem.options = {**defaults, **read}
+    return best
+
+
+def _read_option(name: str, given: Any, default: object) -> object:
+    wanted = type(default)
+    form = given.WhichOneof("kind")
+    if form == "number_value" and wanted is int and given.number_value.is_integer():
+        return int(given.number_value)
+    if form != {bool: "bool_value", float: "number_value", str: "string_value"}.get(wanted, ""):
+        raise InvalidQueryError(f"options.{name}: it must be {_TYPE_NAMES[wanted]}")
+    return getattr(given, form)

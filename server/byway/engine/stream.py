@@ -1,0 +1,171 @@
+"""Answers a stream of queries as they finish, in bounded memory.
+
+One thread answers quick queries fastest, since they hardly leave the interpreter. More join in only
+when queries take long enough to run side by side, or when the threads at work are all held up by
+slow ones. Routes have threads of their own, so they never wait behind a search.
+"""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from byway._native import core_count
+from byway.engine.engine import Call, Engine
+from byway.v1.planner_pb2 import SolveStreamResponse
+from byway.v1.query_pb2 import Query
+from byway.wire import MOST_PART_BYTES, field_header
+
+_TICK_SECONDS = 0.005
+_QUICK_QUERIES_PER_TICK = 20
+_MOST_THREADS = 16
+_MOST_WAITING_QUERIES = 2000
+_MOST_WAITING_BYTES = 16 << 20
+_MOST_UNSENT_BYTES = 8 << 20
+
+
+@dataclass
+class _Lane:
+    waiting: deque[tuple[int, Query, int]] = field(default_factory=deque)
+    """Each query with its number, and with the size of its message if it is the last of that."""
+    began: dict[object, float] = field(default_factory=dict)
+    """When each thread took its query."""
+    wanted_threads: int = 1
+    finished: int = 0
+
+
+class Stream:
+    def __init__(self, engine: Engine, call: Call) -> None:
+        self._engine, self._call = engine, call
+        self._lock = threading.Lock()
+        self._can_send = threading.Condition(self._lock)
+        self._has_room = threading.Condition(self._lock)
+        self._lanes = (_Lane(), _Lane())
+        self._unsent: deque[bytes] = deque()
+        self._unsent_bytes = self._waiting_bytes = 0
+        self._is_reading = True
+        self._is_closed = False
+        self._failure: BaseException | None = None
+
+    def replies(
+        self, requests: Iterable[tuple[Sequence[Query], int]]
+    ) -> Generator[bytes, None, None]:
+        """Serialised SolveStreamResponses, for messages given as their queries and their size."""
+        threading.Thread(target=self._read, args=(requests,), daemon=True).start()
+        try:
+            while parts := self._next_reply():
+                number = SolveStreamResponse.ANSWERS_FIELD_NUMBER
+                yield b"".join(
+                    [x for part in parts for x in (field_header(number, len(part)), part)]
+                )
+            if self._failure:
+                raise self._failure
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        self._call.cancellation.set()
+        with self._lock:
+            self._is_closed = True
+            self._has_room.notify_all()
+            self._can_send.notify()
+
+    def _is_busy(self) -> bool:
+        return any(lane.began for lane in self._lanes)
+
+    def _next_reply(self) -> list[bytes]:
+        with self._lock:
+            while not self._is_closed:
+                if self._is_busy() and self._unsent_bytes < MOST_PART_BYTES // 4:
+                    if not self._can_send.wait(_TICK_SECONDS):
+                        self._adjust_threads()
+                elif not self._unsent:
+                    if not self._is_reading:
+                        break
+                    self._can_send.wait()
+                    continue
+                if self._unsent:
+                    return self._take_unsent()
+        return []
+
+    def _take_unsent(self) -> list[bytes]:
+        parts = [self._unsent.popleft()]
+        size = len(parts[0])
+        while self._unsent and size + len(self._unsent[0]) + 5 * len(parts) <= MOST_PART_BYTES:
+            parts.append(self._unsent.popleft())
+            size += len(parts[-1])
+        self._unsent_bytes -= size
+        self._has_room.notify_all()
+        return parts
+
+    def _adjust_threads(self) -> None:
+        now = time.monotonic()
+        for lane in self._lanes:
+            # The patience grows with the threads, so a batch of middling queries does not fill up.
+            patience = _TICK_SECONDS * len(lane.began) ** 2
+            held_up = sum(now - began > patience for began in lane.began.values())
+            side_by_side = core_count() if lane.finished < _QUICK_QUERIES_PER_TICK else 1
+            lane.wanted_threads = max(side_by_side, min(held_up + 1, _MOST_THREADS))
+            lane.finished = 0
+            self._start_threads(lane)
+
+    def _start_threads(self, lane: _Lane) -> None:
+        for _ in range(min(lane.wanted_threads - len(lane.began), len(lane.waiting))):
+            token = object()
+            lane.began[token] = time.monotonic()
+            threading.Thread(target=self._work, args=(lane, token), daemon=True).start()
+
+    def _read(self, requests: Iterable[tuple[Sequence[Query], int]]) -> None:
+        number = 0
+        try:
+            for queries, size in requests:
+                with self._lock:
+                    for count, query in enumerate(queries, 1):
+                        lane = self._lanes[query.HasField("route")]
+                        lane.waiting.append((number + count, query, size * (count == len(queries))))
+                    number += len(queries)
+                    self._waiting_bytes += size if queries else 0
+                    was_busy = self._is_busy()
+                    for lane in self._lanes:
+                        self._start_threads(lane)
+                    if not was_busy:
+                        self._can_send.notify()
+                    self._has_room.wait_for(self._can_read)
+                    if self._is_closed:
+                        return
+        except BaseException as error:
+            self._failure = error
+        finally:
+            with self._lock:
+                self._is_reading = False
+                self._can_send.notify()
+
+    def _can_read(self) -> bool:
+        waiting = sum(len(lane.waiting) for lane in self._lanes)
+        has_room = waiting < _MOST_WAITING_QUERIES and self._waiting_bytes < _MOST_WAITING_BYTES
+        return has_room or self._is_closed
+
+    def _work(self, lane: _Lane, token: object) -> None:
+        while True:
+            with self._lock:
+                if not lane.waiting or self._is_closed or len(lane.began) > lane.wanted_threads:
+                    del lane.began[token]
+                    self._can_send.notify()
+                    self._has_room.notify_all()
+                    return
+                number, query, size = lane.waiting.popleft()
+                self._waiting_bytes -= size
+                lane.began[token] = time.monotonic()
+                lane.finished += 1
+            for part in self._engine.parts(query, self._call, str(number)):
+                with self._lock:
+                    self._unsent.append(part)
+                    self._unsent_bytes += len(part)
+                    if self._unsent_bytes < MOST_PART_BYTES // 4:
+                        continue
+                    self._can_send.notify()
+                    while self._unsent_bytes > _MOST_UNSENT_BYTES and not self._is_closed:
+                        self._has_room.wait()
+                    if self._is_closed:
+                        break

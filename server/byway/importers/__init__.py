@@ -1,0 +1,1 @@
+"""Readers of users' files. Each yields a `Network`: the same flat arrays, whatever the format."""

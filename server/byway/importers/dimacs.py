@@ -1,0 +1,49 @@
+"""DIMACS files, through the native builder's own parser."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from byway import _native
+from byway.importers.files import read_text
+from byway.importers.network import TEXT, Ids, Network
+from byway.importers.options import ImportOptions
+from byway.importers.table import Table
+
+
+def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
+    by_name = {str(path).encode(errors="replace").decode(): path for path in paths}
+    sections = _native.read_dimacs(
+        [str(path).encode(errors="replace").decode() for path in paths],
+        lambda name: read_text(by_name[name], options.encoding, options.note).encode(),
+        options.costs,
+        options.undirected,
+    )
+
+    def ids(name: str) -> Ids:
+        if f"{name}.numbers" in sections:
+            return np.frombuffer(sections[f"{name}.numbers"], np.int64)
+        first, count = np.frombuffer(sections[f"{name}.run"], np.int64)
+        return np.arange(int(count)) + int(first)
+
+    tail, head, edge = (
+        np.frombuffer(sections[f"source.{n}"], np.uint32) for n in ("tail", "head", "edge")
+    )
+    costs = {
+        name: np.frombuffer(sections[f"source.cost.{index}"], np.float64)
+        for index, name in enumerate(options.costs or ["cost"])
+    }
+    network = Network(ids("node.ids"), ids("edge.ids"), tail, head, edge, costs)
+    if "node.points" in sections:
+        network.points = np.frombuffer(sections["node.points"], np.int32).reshape(-1, 2)
+    return network
+
+
+def read_coordinates_file(path: Path, options: ImportOptions) -> Table:
+    """A .co file as a node table, for a network in another format."""
+    text = read_text(path, options.encoding, options.note)
+    ids, x, y = _native.read_dimacs_coordinates(text.encode(), ascii(str(path))[1:-1])
+    columns = {"id": ids, "x": x / 1e6, "y": y / 1e6}
+    cells = {name: values.astype(TEXT) for name, values in columns.items()}
+    return Table(str(path), cells, np.arange(1, len(ids) + 1), unit="entry", decimal=".")

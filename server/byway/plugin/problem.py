@@ -1,0 +1,128 @@
+"""A query as its solver receives it, with its places found on the graph."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway._native import Budget, Site, Sites, View
+from byway.errors import InvalidQueryError, quoted
+from byway.graph import Graph
+from byway.v1.place_pb2 import Place, PlaceList, Stop
+from byway.v1.query_pb2 import Query
+
+Option: TypeAlias = bool | int | float | str
+
+DEFAULT_SNAP_RADIUS_METERS = 5000.0
+
+
+class Problem:
+    """The fields that the query's kind does not have keep the defaults below."""
+
+    start: Site
+    end: Site | None = None
+    via: Sequence[Site] = ()
+    starts: Sites
+    ends: Sites
+    stops: Sequence[Sites] = ()
+    """The candidates of each stop; in a `tour`, each place to visit is a stop with one."""
+    precedence: Sequence[tuple[int, int]] = ()
+    options: Mapping[str, Any] = {}
+    """All the solver's options, with their defaults filled in."""
+
+    def __init__(
+        self, query: Query, kind: str, request: Any, graph: Graph, view: View, budget: Budget
+    ) -> None:
+        self.query = query
+        self.kind = kind
+        self.request = request
+        """The message of the kind, such as `query.route`, or the unpacked `custom` message."""
+        self.graph = graph
+        self.view = view
+        self.budget = budget
+        self._snaps: list[tuple[str, NDArray[np.float64]]] = []
+
+    def site(self, place: Place, field: str) -> Site:
+        """Find a place. `field` names it in errors, and in the answer if it is snapped."""
+        form = place.WhichOneof("form")
+        if form == "node":
+            site = self.graph._file.find_node(place.node)
+        elif form == "name":
+            site = self.graph._file.find_name(place.name)
+        elif form == "point":
+            point = place.point
+            if not (point.HasField("lat") and point.HasField("lon")):
+                raise InvalidQueryError(f"{field}.point: give both lat and lon")
+            return self._snap(np.array([point.lat]), np.array([point.lon]), field, False)[0]
+        else:
+            raise InvalidQueryError(f"{field}: missing; give a node, a name or a point")
+        if site is None:
+            name = place.node if form == "node" else quoted(place.name)
+            raise InvalidQueryError(f"{field}: the graph has no node {name}")
+        return site
+
+    def sites(self, places: PlaceList, field: str) -> Sites:
+        """Find a list of places."""
+        if bool(places.nodes) + bool(places.names) + bool(places.lats or places.lons) > 1:
+            raise InvalidQueryError(f"{field}: give only one of nodes, names, or lats and lons")
+        if len(places.lats) != len(places.lons):
+            counts = f"{len(places.lats)} lats and {len(places.lons)} lons"
+            raise InvalidQueryError(f"{field}: it has {counts}")
+        if places.lats:
+            return self._snap(np.asarray(places.lats), np.asarray(places.lons), field, True)
+        try:
+            if places.names:
+                return self.graph._file.find_names(list(places.names))
+            return self.graph._file.find_nodes(np.asarray(places.nodes, dtype=np.int64))
+        except KeyError as error:
+            index = int(error.args[0])
+            name = quoted(places.names[index]) if places.names else places.nodes[index]
+            raise InvalidQueryError(f"{field}[{index}]: the graph has no node {name}") from None
+
+    def candidates(self, stop: Stop, field: str) -> Sites:
+        """Find the places at which a stop can be made. There are none if `where` matches none."""
+        if stop.WhichOneof("candidates") == "category":
+            return self.graph.category(stop.category, stop.where, f"{field}.category")
+        if stop.where:
+            raise InvalidQueryError(f"{field}.where: it narrows a category, and this stop has none")
+        sites = self.sites(stop.places, f"{field}.places")
+        if not sites:
+            raise InvalidQueryError(f"{field}: give a category, or places that are not empty")
+        return sites
+
+    def gather(self, sites: Sequence[Site]) -> Sites:
+        """Pack sites for the bulk methods of a view."""
+        return self.graph._file.gather(sites)
+
+    def _snap(
+        self, lats: NDArray[np.float64], lons: NDArray[np.float64], field: str, is_list: bool
+    ) -> Sites:
+        if not self.graph.has_coordinates:
+            raise InvalidQueryError(f"{field}: this graph has no coordinates; give a node instead")
+        radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
+
+        def snap(lats: NDArray[np.float64], lons: NDArray[np.float64]) -> tuple[Sites | None, Any]:
+            return self.graph._file.snap(self.view, lats, lons, radius, self.budget)
+
+        def refuse(index: int, cause: str) -> InvalidQueryError:
+            lat, lon = lats[index : index + 1], lons[index : index + 1]
+            if abs(lon[0]) <= 90 and abs(lat[0]) <= 180:
+                swapped, figures = snap(lon, lat)
+                if swapped and figures[2, 0] <= radius:
+                    cause += "; are latitude and longitude swapped?"
+            name = f"{field}[{index}]" if is_list else field
+            return InvalidQueryError(f"{name}: the point {lat[0]}, {lon[0]} {cause}")
+
+        is_on_globe = (np.abs(lats) <= 90) & (np.abs(lons) <= 180)
+        if not is_on_globe.all():
+            raise refuse(int(is_on_globe.argmin()), "is not in degrees (lat ±90, lon ±180)")
+        sites, figures = snap(lats, lons)
+        if sites is None:
+            raise InvalidQueryError(f"{field}: the restrictions leave no road to snap to")
+        if figures[2].max() > radius:
+            index = int((figures[2] > radius).argmax())
+            far = f"is {figures[2, index]:.0f} m from the nearest usable road"
+            raise refuse(index, f"{far}, beyond snap_radius_meters ({radius:g})")
+        self._snaps.append((field, figures))
+        return sites

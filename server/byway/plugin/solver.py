@@ -1,0 +1,65 @@
+"""A solver, and what it returns."""
+
+import abc
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from google.protobuf.message import Message
+from numpy.typing import NDArray
+
+from byway._native import Route, Site
+from byway.plugin.problem import Option, Problem
+
+
+@dataclass(slots=True)
+class Solution:
+    """What a solver found. The engine turns it into an answer."""
+
+    routes: Sequence[Route] = ()
+    optimal: bool = True
+    lower_bound: float = 0
+    """What was proven, if not `optimal`."""
+    reason: str = ""
+    """Why it is not `optimal`."""
+    table: Iterable[NDArray[np.float64]] | None = None
+    """For `pairs` and `matrix`: blocks of whole rows. A generator keeps memory bounded."""
+    similarities: Sequence[float] = ()
+    exhausted: bool = False
+    prize: float = 0
+    custom: Message | None = None
+
+
+@dataclass(slots=True)
+class NoRoute:
+    """Proof that the query has no answer."""
+
+    reason: str = "there is no route from the start to the end"
+    between: tuple[Site, Site] | None = None
+    """The sites that cannot be joined, if not start and end. The engine names what blocks them."""
+
+
+class Solver(abc.ABC):
+    """Register a subclass under the entry-point group `byway.solvers`, by the solver's name.
+
+    One instance answers all queries, from several threads at once. The first line of its
+    docstring is its summary in `byway info`.
+    """
+
+    kinds: ClassVar[Sequence[str | type[Message]]]
+    """Kinds of query by name, such as "route", or a message class for a `custom` query."""
+
+    options: ClassVar[Mapping[str, Option]] = {}
+    """Its options, each with a default that also fixes its type."""
+
+    honours: ClassVar[Sequence[str]] = ()
+    """Which of via, precedence, epsilon, budgets and max_stretch it heeds; others are refused."""
+
+    def suitability(self, problem: Problem) -> float:
+        """With no solver named, the highest answers. The built-in defaults lie from 1 to 10."""
+        return 0
+
+    @abc.abstractmethod
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        """Raise `byway.errors.InvalidQueryError` to refuse the query."""

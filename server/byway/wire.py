@@ -1,0 +1,40 @@
+"""Answers as they travel: in parts, or as errors. Both the engine and its callers use this."""
+
+from collections.abc import Iterable
+
+from byway.errors import BywayError
+from byway.v1.answer_pb2 import STATUS_ERROR, Answer, Error
+
+# With its head and framing, a part stays under gRPC's default limit of 4 MiB.
+MOST_PART_BYTES = 3_600_000
+
+
+def field_header(number: int, size: int) -> bytes:
+    """What precedes `size` bytes of a message, string or packed list in a field below 16."""
+    header = [number << 3 | 2]
+    while size >= 0x80:
+        header.append(size & 0x7F | 0x80)
+        size >>= 7
+    header.append(size)
+    return bytes(header)
+
+
+def error_answer(query_id: str, error: BywayError) -> Answer:
+    # A message can quote a path, which need not be UTF-8.
+    message = str(error).encode(errors="replace").decode()
+    return Answer(id=query_id, status=STATUS_ERROR, error=Error(code=error.code, message=message))
+
+
+def join_parts(parts: Iterable[Answer]) -> Answer:
+    """The whole answer, from its parts in order. The first part is changed in place."""
+    whole, *rest = parts
+    if not rest:
+        return whole
+    if rest[-1].status == STATUS_ERROR:
+        return rest[-1]
+    for part in rest:
+        whole.MergeFrom(part)
+    whole.partial = False
+    if whole.HasField("table"):
+        whole.table.first_row = 0
+    return whole

@@ -1,0 +1,1 @@
+"""The built-in solvers, one module for each family. They use the public plugin API only."""

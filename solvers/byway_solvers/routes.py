@@ -1,0 +1,79 @@
+"""Routes, pairs and matrices: Dijkstra's algorithm, and contraction hierarchies with restrictions.
+
+Source: Rice, "Algorithms for Constrained Route Planning in Road Networks", chapters 3 and 4. The
+searches themselves are the primitives of a view, in cpp/search and cpp/hierarchy.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.plugin import NoRoute, Problem, Solution, Solver
+
+# Each block selects the search space of all ends again, so blocks are as large as is comfortable.
+_CELLS_PER_BLOCK = 4_000_000
+
+
+class _PointToPoint(Solver):
+    kinds: ClassVar[tuple[str, ...]] = ("route", "pairs", "matrix")
+    honours = ("via",)
+    method: ClassVar[Literal["dijkstra", "ch", "ch-alt"]]
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        view, budget = problem.view, problem.budget
+        if problem.kind == "pairs":
+            return Solution(table=[view.pairs(problem.starts, problem.ends, budget, self.method)])
+        if problem.kind == "matrix":
+            return Solution(table=self._row_blocks(problem))
+        assert problem.end
+        sites = [problem.start, *problem.via, problem.end]
+        route = view.route(sites, budget, self.method)
+        if route is None:
+            return self._find_gap(problem)
+        if problem.via:
+            route.visits = [(stop, 0) for stop in range(len(problem.via))]
+        return Solution([route])
+
+    def _row_blocks(self, problem: Problem) -> Iterator[NDArray[np.float64]]:
+        cells = min(_CELLS_PER_BLOCK, problem.budget.memory_bytes // 16)
+        rows = max(1, cells // max(1, len(problem.ends)))
+        for first in range(0, len(problem.starts), rows):
+            starts = problem.starts[first : first + rows]
+            yield problem.view.matrix(starts, problem.ends, problem.budget, self.method)
+
+    def _find_gap(self, problem: Problem) -> NoRoute:
+        assert problem.end
+        names = ["the start", *(f"via[{i}]" for i in range(len(problem.via))), "the end"]
+        legs = itertools.pairwise([problem.start, *problem.via, problem.end])
+        for index, leg in enumerate(legs):
+            if not problem.via or problem.view.route(leg, problem.budget, self.method) is None:
+                return NoRoute(f"there is no route from {names[index]} to {names[index + 1]}", leg)
+        raise AssertionError("a route that does not exist has all its legs")
+
+
+class Dijkstra(_PointToPoint):
+    """Dijkstra's algorithm, from both ends; needs no index."""
+
+    method = "dijkstra"
+
+
+class ContractionHierarchy(_PointToPoint):
+    """Contraction hierarchies, under any restrictions."""
+
+    method = "ch"
+
+    def suitability(self, problem: Problem) -> float:
+        return 2
+
+
+class HierarchyWithLandmarks(_PointToPoint):
+    """Contraction hierarchies guided by landmarks; the fastest for new restrictions."""
+
+    kinds = ("route",)
+    method = "ch-alt"
+
+    def suitability(self, problem: Problem) -> float:
+        return 1 if problem.view.is_ready else 3
