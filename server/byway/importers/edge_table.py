@@ -1,6 +1,7 @@
 """Edge tables: Byway's own columns, and those of pgRouting, GMNS, OSMnx and plain lists."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,11 +28,11 @@ _TARGET = _spellings(
     "target", "to", "v", "to_node_id", "to_node", "to_id", "target_id", "target_node",
     "end_node", "term_node", "dst", "head", "end", "destination", "node_2",
 )  # fmt: skip
-_ID = _spellings("id", "edge_id", "link_id", "gid", "osmid")
+ID = _spellings("id", "edge_id", "link_id", "gid", "osmid")
 _COST = _spellings(
     "cost", "weight", "travel_time", "time", "duration", "length", "distance", "dist"
 )
-_STREET = _spellings("name", "street", "street_name")
+STREET = _spellings("name", "street", "street_name")
 _TRUTH = {"true": True, "t": True, "1": True, "yes": True, "y": True, "1.0": True}
 _TRUTH |= {"false": False, "f": False, "0": False, "no": False, "n": False, "0.0": False}
 
@@ -48,7 +49,7 @@ def _name_columns(table: Table) -> list[str]:
     )
 
 
-EDGES = TableKind({*_SOURCE, *_TARGET, *_ID, *_COST, "labels", "reverse_cost"}, _name_columns)
+EDGES = TableKind({*_SOURCE, *_TARGET, *ID, *_COST, "labels", "reverse_cost"}, _name_columns)
 
 
 def read_edges(table: Table, options: ImportOptions) -> Network:
@@ -56,7 +57,11 @@ def read_edges(table: Table, options: ImportOptions) -> Network:
     node_ids, ends = np.unique(np.concatenate([sources, targets]), return_inverse=True)
     tails, heads = ends.astype(np.uint32).reshape(2, -1)
 
-    forward, backward = _read_costs(table, options)
+    usual = [name for name in _COST if name in table.columns][:1]
+    forward, backward = read_costs(table, [column_name(name) for name in options.costs] or usual)
+    if not forward:
+        options.note(f"{table.name}: no column of costs, so each edge costs 1 (see --cost)")
+        forward = {"cost": np.ones(len(table))}
     rows = np.arange(len(table), dtype=np.uint32)
     is_two_way = np.full(len(table), True) if options.undirected else _is_undirected(table)
     # Each way in which a row can be travelled: which rows, whether reversed, and at what costs.
@@ -70,7 +75,7 @@ def read_edges(table: Table, options: ImportOptions) -> Network:
     if not len(edge):
         raise FileError(f"{table.name}: every edge is closed: all costs are negative")
 
-    id_column = table.take("id", _ID)
+    id_column = table.take("id", ID)
     network = Network(
         node_ids=node_ids,
         edge_ids=table.ids(id_column)[0] if id_column else rows.astype(np.int64) + 1,
@@ -81,9 +86,9 @@ def read_edges(table: Table, options: ImportOptions) -> Network:
             name: np.concatenate([costs[name][chosen] for chosen, _, costs in ways])
             for name in forward
         },
-        rules=_read_rules(table, edge),
+        rules=read_rules(table, edge),
     )
-    if street := table.take("street name", _STREET):
+    if street := table.take("street name", STREET):
         network.streets = table.columns[street]
     if {"x1", "y1", "x2", "y2"} <= table.columns.keys():
         _read_end_points(table, network, ends, options)
@@ -104,16 +109,10 @@ def _is_undirected(table: Table) -> NDArray[np.bool_]:
     return np.isin(cells, [word for word, truth in _TRUTH.items() if not truth])
 
 
-def _read_costs(table: Table, options: ImportOptions) -> tuple[dict[str, Reals], dict[str, Reals]]:
+def read_costs(table: Table, names: Sequence[str]) -> tuple[dict[str, Reals], dict[str, Reals]]:
     """The costs along each row, and against it if any has a `reverse_` column, as in pgRouting."""
-    names = [column_name(name) for name in options.costs]
     for name in names:
         table.require("cost", [name])
-    if not names and (usual := table.take("cost", _COST)):
-        names = [usual]
-    if not names:
-        options.note(f"{table.name}: no column of costs, so each edge costs 1 (see --cost)")
-        return {"cost": np.ones(len(table))}, {}
 
     def read(column: str, may_be_closed: bool) -> Reals:
         values = table.numbers(column)
@@ -131,7 +130,7 @@ def _read_costs(table: Table, options: ImportOptions) -> tuple[dict[str, Reals],
     }
 
 
-def _read_rules(table: Table, edge: Indexes) -> Rules:
+def read_rules(table: Table, edge: Indexes) -> Rules:
     rules = Rules(edge, {}, {})
     if column := table.take("labels", ["labels"]):
         cells, cell_of_row = np.unique(table.columns[column], return_inverse=True)

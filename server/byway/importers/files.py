@@ -6,6 +6,8 @@ import contextlib
 import gzip
 import io
 import lzma
+import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -89,7 +91,7 @@ def read_text(path: Path, encoding: str, note: Callable[[str], None]) -> str:
     text = text.rstrip("\x1a").replace("\ufeff", "")
     if not text or text.isspace():
         raise FileError(f"{path}: the file is empty")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _read_code_page(
@@ -100,8 +102,10 @@ def _read_code_page(
     if not known and not has_utf8_too:
         with contextlib.suppress(UnicodeError):
             text = data.decode("cp1252")
-            note(f"{path}: line {line} is not UTF-8; read as Windows-1252 (see --encoding)")
-            return text
+            # Other scripts come out as long runs of accented letters.
+            if not re.search("[^\0-\x7f]{4}", text):
+                note(f"{path}: line {line} is not UTF-8; read as Windows-1252 (see --encoding)")
+                return text
     if b"\0" in data and not known:
         return "\0"
     raise FileError(f"{path}, line {line}: not {known or 'UTF-8'} text; name its --encoding")

@@ -8,6 +8,8 @@ from byway.errors import FileError
 from byway.importers.dimacs import read_coordinates_file, read_dimacs
 from byway.importers.edge_table import EDGES, read_edges
 from byway.importers.files import marked_encoding, open_unpacked
+from byway.importers.geojson import read_geojson
+from byway.importers.graphml import read_graphml
 from byway.importers.network import Network
 from byway.importers.node_table import NODES, read_nodes
 from byway.importers.options import ImportOptions
@@ -53,10 +55,10 @@ def read_network(
             "give one network file (only DIMACS comes as several); see --nodes, --places"
         )
     else:
-        network = _read_one(paths[0], formats.pop(), options)
+        network = _read_one(paths[0], min(formats), options)
 
     if nodes:
-        if network.first_vertex is not None:
+        if formats & {"osm", "geojson"}:
             raise FileError("--nodes: a map has coordinates of its own")
         if detect_format(nodes) == "dimacs":
             table = read_coordinates_file(nodes, options)
@@ -72,6 +74,12 @@ def read_network(
 
 
 def _read_one(path: Path, kind: str, options: ImportOptions) -> Network:
+    if kind == "osm":
+        from byway.importers.osm.importer import read_osm  # osmium is slow to load
+
+        return read_osm(path, options)
+    if kind != "table":
+        return {"graphml": read_graphml, "geojson": read_geojson}[kind](path, options)
     table = read_table(path, EDGES, options)
     network = read_edges(table, options)
     options.note(table.summary())

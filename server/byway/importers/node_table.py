@@ -4,6 +4,7 @@ import numpy as np
 
 from byway.errors import FileError
 from byway.importers.network import (
+    TEXT,
     UNKNOWN_COORDINATE,
     Ids,
     Indexes,
@@ -66,6 +67,10 @@ def read_nodes(table: Table, network: Network, options: ImportOptions) -> None:
     nodes, is_found = network.find_nodes(ids)
     if not is_found.any():
         raise table.fault(0, column, "is not a node of the graph, nor is any other in this file")
+    if ids.dtype != network.node_ids.dtype and ids.dtype == TEXT:
+        table.refuse(
+            column, ~is_found & ~np.strings.isdigit(ids), "is text; the graph's ids are numbers"
+        )
     if not is_found.all():
         _add_nodes(network, ids[~is_found])
         nodes, _ = network.find_nodes(ids)
@@ -82,11 +87,10 @@ def read_nodes(table: Table, network: Network, options: ImportOptions) -> None:
 
 def _add_nodes(network: Network, ids: Ids) -> None:
     old = network.node_ids
-    kind = old.dtype if old.dtype == ids.dtype else np.dtypes.StringDType()
+    kind = old.dtype if old.dtype == ids.dtype else TEXT
     network.node_ids = np.unique(np.concatenate([old.astype(kind), ids.astype(kind)]))
     moved_to, _ = network.find_nodes(old)
     network.tail, network.head = moved_to[network.tail], moved_to[network.head]
-    network.points = None
 
 
 def set_points(

@@ -1,7 +1,7 @@
 """Columns of text, and how their cells are read as numbers and ids."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -172,7 +172,12 @@ class Table:
         mantissa, exponent = re.split(r"[eE]\+", self.columns[column][row])
         digits = len(mantissa.lstrip("-")) - 2
         value = float(f"{mantissa.replace(',', '.')}e{exponent}")
-        if digits < int(exponent) or abs(value) > 2**53 or not value.is_integer():
+        # Excel shortens numbers of twelve digits or more.
+        if (
+            (abs(value) >= 1e11 and digits < int(exponent))
+            or abs(value) > 2**53
+            or not value.is_integer()
+        ):
             raise self.fault(row, column, "is an id that was rounded on saving; save it in full")
         return int(value)
 
@@ -186,6 +191,12 @@ def text_column(values: Iterable[object]) -> Texts:
         return "" if value is None else str(value).encode(errors="replace").decode()
 
     return np.strings.strip(np.array([cell(value) for value in values], dtype=TEXT))
+
+
+def table_of_records(name: str, records: Sequence[Mapping[str, object]], unit: str) -> Table:
+    keys = dict.fromkeys(key for record in records for key in record)
+    columns = {key.lower(): text_column(record.get(key) for record in records) for key in keys}
+    return Table(name, columns, np.arange(1, len(records) + 1), unit=unit, decimal=".")
 
 
 def _contains(cells: Texts, text: str) -> bool:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _SEPARATORS = ",;\t| "
 _MOST_LINES_ABOVE_HEADER = 100
 _ROWS_AT_ONCE = 20_000
+_TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.I)
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 
 
@@ -48,6 +49,10 @@ def read_table(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     start = sum(len(line) + 1 for line in lines[:skipped])
     table = _read_rows(str(path), text[start:], skipped, separator, header)
     table.decimal = options.decimal
+    if _TOTAL.fullmatch(next(filter(None, (cells[-1] for cells in table.columns.values())), "")):
+        options.note(f"{path}, line {table.lines[-1]}: a row of totals, left out")
+        table.columns = {name: cells[:-1] for name, cells in table.columns.items()}
+        table.lines = table.lines[:-1]
     if not len(table):
         raise FileError(f"{path}: the table is empty: it has no rows")
     names = header or kind.name_columns(table)

@@ -1,0 +1,124 @@
+"""A profile: what a kind of vehicle may use, and how fast. The data is in profiles/."""
+
+import dataclasses
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from byway.errors import FileError
+from byway.importers.files import read_text
+
+_BUILT_IN = Path(__file__).with_name("profiles")
+
+
+class TagSet:
+    """Tags written as `key=value`, `key=one|other` or `key=*`."""
+
+    def __init__(self, patterns: list[str]) -> None:
+        self.values: dict[str, set[str]] = {}
+        for pattern in _texts(patterns):
+            key, _, values = pattern.partition("=")
+            if not values:
+                raise ValueError(f"{pattern!r} is not key=value")
+            self.values.setdefault(key, set()).update(values.split("|"))
+
+    def matches(self, tags: Mapping[str, str]) -> bool:
+        return any(
+            tags[key] in values or ("*" in values and tags[key] != "no")
+            for key, values in self.values.items()
+            if key in tags
+        )
+
+
+def _texts(value: Any) -> list[str]:
+    if not isinstance(value, list) or not all(isinstance(text, str) for text in value):
+        raise ValueError("it must be a list of texts")
+    return value
+
+
+def _truth(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError("it must be true or false")
+    return value
+
+
+def _amount(value: Any, least: float = 0) -> float:
+    if type(value) not in (int, float) or not least <= value < 1e6:
+        raise ValueError(f"{value!r} is not a number from {least} up")
+    return float(value)
+
+
+def _speed(value: Any) -> float:
+    return _amount(value, 0.1)
+
+
+def _limit(value: Any) -> tuple[str, list[str]]:
+    if value.get("unit") not in ("metres", "tonnes"):
+        raise ValueError("each limit needs the unit metres or tonnes")
+    return value["unit"], _texts(value.get("keys"))
+
+
+def _setting(read: Any) -> Any:
+    return dataclasses.field(metadata={"read": read})
+
+
+def _table_of(read: Any) -> Any:
+    return _setting(lambda table: {name: read(value) for name, value in table.items()})
+
+
+@dataclass(frozen=True)
+class Profile:
+    vehicle: list[str] = _setting(_texts)
+    oneway: list[str] = _setting(_texts)
+    implied_oneway: TagSet = _setting(TagSet)
+    contraflow: TagSet = _setting(TagSet)
+    obeys_turn_restrictions: bool = _setting(_truth)
+    turns_round_in_mid_street: bool = _setting(_truth)
+    closed: TagSet = _setting(TagSet)
+    passable_barriers: TagSet = _setting(TagSet)
+    drives_at_maxspeed: bool = _setting(_truth)
+    top_speed: float = _setting(_speed)
+    ferry_speed: float = _setting(_speed)
+    signal_seconds: float = _setting(_amount)
+    speeds: dict[str, float] = _table_of(_speed)
+    speeds_by_permission: dict[str, float] = _table_of(_speed)
+    labels: dict[str, TagSet] = _table_of(TagSet)
+    limits: dict[str, tuple[str, list[str]]] = _table_of(_limit)
+
+
+def load_profile(name: str) -> Profile:
+    """A built-in profile by its name, or a .toml file."""
+    settings = _read_settings(name, may_be_based=True)
+    readers = {field.name: field.metadata["read"] for field in dataclasses.fields(Profile)}
+    for key in sorted(settings.keys() ^ readers.keys()):
+        raise FileError(
+            f"{name}: the setting {key} is {'unknown' if key in settings else 'missing'}"
+        )
+    for key, read in readers.items():
+        try:
+            settings[key] = read(settings[key])
+        except ValueError as error:
+            raise FileError(f"{name}: {key}: {error}") from None
+        except AttributeError:
+            raise FileError(f"{name}: {key}: a table is expected") from None
+    return Profile(**settings)
+
+
+def _read_settings(name: str, *, may_be_based: bool) -> dict[str, Any]:
+    built_in = {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
+    if name not in built_in and not (may_be_based and Path(name).is_file()):
+        raise FileError(f"unknown profile {name!r}; give {', '.join(built_in)} or a .toml file")
+    try:
+        settings = tomllib.loads(read_text(built_in.get(name, Path(name)), "utf-8", print))
+    except tomllib.TOMLDecodeError as error:
+        raise FileError(f"{name}: {error}") from None
+    if "based_on" not in settings:
+        return settings
+    base = _read_settings(str(settings.pop("based_on")), may_be_based=False)
+    # Labels and limits add to the base's; every other setting replaces it.
+    for key in ("labels", "limits"):
+        if isinstance(settings.get(key), dict):
+            settings[key] = base[key] | settings[key]
+    return base | settings

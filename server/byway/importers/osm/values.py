@@ -1,0 +1,100 @@
+"""Speeds, sizes and durations as mappers spell them. Each reader raises ValueError for the rest."""
+
+import math
+import re
+from collections.abc import Mapping
+
+_NUMBER = r"(\d{1,9}(?:[.,]\d{0,9})?|[.,]\d{1,9})"
+_AMOUNT = re.compile(rf"{_NUMBER}\s*([a-z/ ]*?)\.?")
+_FEET = re.compile(rf"{_NUMBER}\s*(?:'|ft|feet)[\s-]*(?:{_NUMBER}\s*(?:\"|''|in|inch|inches)?)?")
+_PRIMES = str.maketrans("\u2032\u2019\u00b4\u2033\u201d", "'''\"\"")
+
+_METRES = dict.fromkeys(["", "m", "meter", "meters", "metre", "metres"], 1.0)
+_METRES |= {"cm": 0.01, "mm": 0.001, "in": 0.0254}
+_TONNES = dict.fromkeys(["", "t", "to", "ton", "tons", "tonne", "tonnes"], 1.0)
+_TONNES |= {"kg": 0.001, "st": 0.90718474, "lt": 1.0160469088, "cwt": 0.05080234544}
+_TONNES |= dict.fromkeys(["lb", "lbs"], 0.00045359237)
+_KM_PER_HOUR = dict.fromkeys(["", "km/h", "kmh", "kph"], 1.0) | {"mph": 1.609344, "knots": 1.852}
+
+_NO_LIMIT = {"none", "default", "no", "no_sign", "unsigned", "no_indications"}
+_NAMED_SPEEDS = {
+    "none": math.inf,
+    "walk": 7,
+    "living_street": 7,
+    "bicycle_road": 30,
+    "urban": 50,
+    "rural": 90,
+    "trunk": 100,
+    "motorway": 130,
+    "de:rural": 100,
+    "at:rural": 100,
+    "ch:rural": 80,
+    "fr:rural": 80,
+    "nsl_restricted": 48.3,
+    "nsl_single": 96.6,
+    "nsl_dual": 112.7,
+}
+
+
+def _number(text: str | None) -> float:
+    return float((text or "0").replace(",", "."))
+
+
+def _amount(text: str, units: Mapping[str, float]) -> float:
+    match = _AMOUNT.fullmatch(text)
+    if not match or match[2] not in units:
+        raise ValueError(text)
+    factor = units[match[2]]
+    # Nobody gives pounds or kilograms to three decimal places.
+    is_grouped = factor < 0.002 and re.fullmatch(r"\d+[.,]\d{3}", match[1])
+    return _number(match[1]) * (1000 if is_grouped else 1) * factor
+
+
+def read_limit(text: str, unit: str) -> float:
+    """In metres or tonnes; infinite if there is none. Of several values, the least."""
+    least = math.inf
+    for part in text.lower().translate(_PRIMES).split(";"):
+        if (part := part.strip()) in _NO_LIMIT:
+            continue
+        if unit == "metres" and (feet := _FEET.fullmatch(part)):
+            value = _number(feet[1]) * 0.3048 + _number(feet[2]) * 0.0254
+        else:
+            value = _amount(part, _METRES if unit == "metres" else _TONNES)
+        # Rounded, so that a vehicle of 3.81 m is exactly at a limit of 12'6".
+        if not (value := round(value, 6)):
+            raise ValueError(text)
+        least = min(least, value)
+    return least
+
+
+def read_speed(text: str) -> float | None:
+    """In km/h; None where signs decide."""
+    speeds = []
+    for part in text.lower().split(";"):
+        if (part := part.strip()) in ("signals", "variable"):
+            continue
+        named = _NAMED_SPEEDS.get(part) or _NAMED_SPEEDS.get(part.partition(":")[2])
+        zone = re.fullmatch(r"[a-z-]+:(?:zone:?)?(\d+)", part)
+        speeds.append(named or _amount(zone[1] if zone else part, _KM_PER_HOUR))
+    if speeds and min(speeds) < 1:
+        raise ValueError(text)
+    return min(speeds, default=None)
+
+
+def read_duration(text: str) -> float:
+    """In seconds, from minutes, hh:mm, hh:mm:ss or ISO 8601."""
+    text = text.strip().upper()
+    if clock := re.fullmatch(r"(\d{1,4}):(\d\d?)(?::(\d\d?))?", text):
+        parts = [None, *clock.groups()]
+    elif iso := re.fullmatch(
+        rf"P(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?", text
+    ):
+        parts = list(iso.groups())
+    else:
+        parts = [None, None, str(_amount(text.lower(), {"": 1, "min": 1, "h": 60})), None]
+    seconds = sum(
+        _number(part) * size for part, size in zip(parts, (86400, 3600, 60, 1), strict=True)
+    )
+    if not 0 < seconds < 1e8:
+        raise ValueError(text)
+    return seconds

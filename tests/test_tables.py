@@ -1,0 +1,197 @@
+"""Tables and other formats, as people really have them."""
+
+import bz2
+import gzip
+import json
+import math
+
+import pyarrow
+import pyarrow.parquet
+import pytest
+
+from byway.errors import FileError
+from support import place
+
+CLEAN = "id,source,target,cost,name\n1,1,2,1.5,Straße\n2,2,3,1200.25,Weg\n3,3,1,4,\n"
+COSTS = [0, 1.5, 1201.75, 1204.25, 0, 1200.25, 4, 5.5, 0]
+NODES = "id,lat,lon\n1,49.41,8.69\n2,49.42,8.69\n3,49.42,8.70\n"
+
+SAME = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-le"),
+    "code page": CLEAN.encode("cp1252"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
+    "excel's sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "quotes": '"id","source","target","cost","name"\n"1","1","2","1,5","Straße"\n2,2,3,"1200,25",Weg\n3,3,1,4,""\n',
+    "thousands": CLEAN.replace("1200.25", '"1,200.25"'),
+    "aligned": "id  from to   cost name\n1   1    2    1.5 Straße\n2 2 3 1200.25 Weg\n3 3 1 4 x \n",
+    "title, blanks and totals": "Links from A to B\n\n"
+    + CLEAN.replace("\n2", "\n,,,,\n\n2")
+    + "Total,6,6,1205.75,\n",
+    "other names": CLEAN.replace(
+        "id,source,target,cost", " Link_ID ,From_Node_ID,TO_NODE_ID,Length"
+    ),
+    "pandas": ",id,u,v,cost,name\n0,1,1.0,2.0,1.5,Straße\n1,2,2.0,3.0,1200.25,Weg\n2,3,3.0,1.0,4,\n",
+    "joined files": CLEAN.replace("\n3,", "\nid,source,target,cost,name\n3,"),
+}
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_every_form_gives_the_same_graph(built, form):
+    planner = built(SAME[form])
+    route = planner.route(1, 3)
+    assert planner.matrix([1, 2, 3]) == COSTS
+    assert (route["edges"], route["legs"][0]["streets"]) == (["1", "2"], ["Straße", "Weg"])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN.replace("1.5", "-1.5"), "line 2, column cost: '-1.5' is negative"),
+        (CLEAN.replace("1.5", "NaN"), "line 2, column cost: 'NaN' is not a number"),
+        (CLEAN.replace("1.5", "inf"), "line 2, column cost: 'inf' is infinite"),
+        (CLEAN.replace(",4,", ",,"), "line 4, column cost: the cell is empty"),
+        (CLEAN.replace("1.5", "1_5"), "line 2, column cost: '1_5' is not a number"),
+        (CLEAN.replace("1.5", "1,5"), "line 2: it has 6 cells where 5 are expected"),
+        (CLEAN.replace("target", "colour"), "the column 'target' .* is missing"),
+        (CLEAN.replace("name", "cost"), "two columns are called 'cost'"),
+        (CLEAN.replace("Weg", '"Weg'), "line 3: a quote is never closed"),
+        (CLEAN.replace("\n2,2", "\n2,1.23457E+13"), "line 3, column source: .* was rounded"),
+        (
+            CLEAN.replace("Straße", "Улица").encode("cp1251"),
+            "line 2: not UTF-8 text; name its --encoding",
+        ),
+        (CLEAN[:-6], "line 4: cut off"),
+        (gzip.compress(CLEAN.encode())[:-9], "cut off"),
+        ("source\ttarget\tcost\n1\t2\t1,500\n", "'1,500' is ambiguous; say --decimal"),
+        ("source,target,max_height\n1,2,low\n", "line 2, column max_height: 'low' is not a number"),
+        ("source,target\n", "the table is empty"),
+        (" \n", "the file is empty"),
+        ("1 2 3 4 5\n", "5 columns and no header"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_line_column_and_cause(built, content, message):
+    with pytest.raises(FileError, match=rf"roads\.csv.*{message}"):
+        built(content)
+
+
+def test_flags_settle_what_is_ambiguous(built):
+    content = "source\ttarget\tcost\tname\n1\t2\t1,500\tУлица\n".encode("cp1251")
+    route = built(content, decimal=".", encoding="cp1251").route(1, 2)
+    assert (route["cost"], route["legs"][0]["streets"]) == (1500, ["Улица"])
+
+
+def test_the_columns_that_were_taken_are_reported(built):
+    notes = built("u,v,Length,colour\n1,2,3,red\n").notes
+    assert notes.endswith("source = u, target = v, cost = length; unused: colour")
+
+
+@pytest.mark.parametrize(
+    ("content", "costs"),
+    [
+        ("# FromNodeId\tToNodeId\n1\t2\n", [0, 1, math.inf, 0]),
+        ("% a comment\n1 2 0.5\n", [0, 0.5, math.inf, 0]),
+        ("0 1 2 0.5\n1 2 1 7\n", [0, 0.5, 7, 0]),
+        ("source,target,cost,reverse_cost\n1,2,-1,3\n1,2,5,-1\n", [0, 5, 3, 0]),
+        ("from_node_id,to_node_id,directed,length\n1,2,false,3\n", [0, 3, 3, 0]),
+    ],
+    ids=["snap", "with costs", "california", "pgrouting", "gmns"],
+)
+def test_other_layouts(built, content, costs):
+    assert built(content).matrix([1, 2]) == costs
+
+
+def test_ids_with_leading_zeros_stay_text(built):
+    assert built("source,target\n007,7\n").route("007", 7)["names"] == ["007", "7"]
+
+
+def test_parquet(built, tmp_path):
+    columns = {
+        "u": [1, 2, 3],
+        "v": [2, 3, 1],
+        "Cost": [1.5, 1200.25, 4],
+        "labels": [["toll"], [], None],
+    }
+    pyarrow.parquet.write_table(pyarrow.table(columns), tmp_path / "edges.parquet")
+    planner = built(tmp_path / "edges.parquet")
+    assert (planner.matrix([1, 2, 3]), planner.graph.labels) == (COSTS, ("toll",))
+
+
+class TestCoordinates:
+    def test_nodes_and_places_by_coordinates(self, built):
+        places = "Category;Lat;Lon;Brand\nfuel;49,415;8,6901;North\n"
+        planner = built(CLEAN, nodes=NODES + "9,49.5,8.8\n", places=places)
+        stops = [{"category": "fuel", "where": {"Brand": "North"}}]
+        assert (
+            planner.ask(sequence={"start": place(1), "stops": stops})["routes"][0]["cost"] == 0.75
+        )
+        assert planner.route(9, 9)["nodes"] == ["9"]
+
+    @pytest.mark.parametrize(
+        "nodes", ["id,x,y\n1,500000,5400000\n2,500100,5400000\n", "id,x,y\n1,0,0\n2,0,1\n3,1,1\n"]
+    )
+    def test_projected_coordinates_are_never_taken_for_degrees(self, built, nodes):
+        planner = built(CLEAN, nodes=nodes)
+        assert "look projected" in planner.notes
+        assert "no coordinates" in planner.answer((0.0, 0.5), 2)["error"]["message"]
+
+    @pytest.mark.parametrize(
+        ("files", "message"),
+        [
+            (
+                {"nodes": NODES.replace("49.41", "149.41")},
+                "line 2, column lat: '149.41' is not a latitude",
+            ),
+            ({"nodes": "1 8.69 49.41\n"}, "either column could be the latitude"),
+            ({"nodes": NODES + "1,49.5,8.69\n"}, "line 2, column id: '1' is listed again"),
+            ({"places": "category,node\nfuel,77\n"}, "line 2, column node: '77' is not a node"),
+            ({"places": "category,lat,lon\nfuel,49,8\n"}, "the graph has none"),
+        ],
+    )
+    def test_bad_node_and_place_tables(self, built, files, message):
+        with pytest.raises(FileError, match=message):
+            built(CLEAN, **files)
+
+
+def test_graphml_with_a_bend_that_points_snap_to(built):
+    edge = '<edge source="{}" target="{}"><data key="l">200</data><data key="o">[7, 8]</data><data key="g">LINESTRING ({})</data></edge>'
+    line = ["10 0", "10 0.001", "10.001 0.001"]
+    planner = built(
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+        + "".join(
+            f'<key id="{n[0]}" attr.name="{n}"/>' for n in ("x", "y", "length", "osmid", "geometry")
+        )
+        + '<graph edgedefault="directed"><node id="1"><data key="x">10</data><data key="y">0</data></node>'
+        + '<node id="2"><data key="x">10.001</data><data key="y">0.001</data></node>'
+        + edge.format(1, 2, ", ".join(line))
+        + edge.format(2, 1, ", ".join(line[::-1]))
+        + "</graph></graphml>",
+    )
+    there, back = planner.route((0.0005, 10.0), 2), planner.route(2, (0.0005, 10.0))
+    assert (there["cost"], back["cost"], there["edges"]) == (150, 150, ["7"])
+    assert there["geometry"] == "g^_gjaRg^??o}@"
+
+
+def test_geojson_lines_join_where_they_share_a_position(built):
+    def line(*positions, **properties):
+        return {
+            "type": "Feature",
+            "geometry": {"type": "LineString", "coordinates": positions},
+            "properties": properties,
+        }
+
+    features = [
+        line([10, 0], [10.001, 0], [10.002, 0], minutes=4),
+        line([10.001, 0], [10.001, 0.001], minutes=1, oneway="yes"),
+    ]
+    planner = built(
+        json.dumps({"type": "FeatureCollection", "features": features}),
+        costs=["minutes", "distance"],
+    )
+    assert planner.route((0, 10), 4)["totals"] == {"minutes": 3, "distance": 222.4}
+    assert planner.route(4, 1) is None
