@@ -26,9 +26,11 @@ function(byway_library name)
 endfunction()
 
 byway_library(byway_core graph search hierarchy answer)
+byway_library(byway_families stops tours)
 byway_library(byway_builder builder)
 target_link_libraries(byway_core PUBLIC Threads::Threads)
-target_link_libraries(byway_builder PUBLIC byway_core)
+target_link_libraries(byway_families PUBLIC byway_core)
+target_link_libraries(byway_builder PUBLIC byway_families)
 
 add_executable(byway-build cpp/builder/main.cpp)
 target_link_libraries(byway-build PRIVATE byway_builder)
@@ -46,6 +48,11 @@ list(TRANSFORM engine_bindings REPLACE ".+" "cpp/bindings/\\0.cpp")
 pybind11_add_module(_native NO_EXTRAS ${engine_bindings})
 target_link_libraries(_native PRIVATE byway_builder)
 
+set(solver_bindings solver_module stops tours)
+list(TRANSFORM solver_bindings REPLACE ".+" "cpp/bindings/\\0.cpp")
+pybind11_add_module(_loops NO_EXTRAS ${solver_bindings})
+target_link_libraries(_loops PRIVATE byway_families)
+
 file(GLOB protos CONFIGURE_DEPENDS protos/byway/v1/*.proto)
 set(stubs ${CMAKE_CURRENT_BINARY_DIR}/stubs)
 add_custom_command(
@@ -59,6 +66,7 @@ add_custom_command(
 add_custom_target(stubs ALL DEPENDS ${stubs}/byway/v1/planner_pb2.py)
 
 install(TARGETS _native DESTINATION byway)
+install(TARGETS _loops DESTINATION byway_solvers)
 install(DIRECTORY ${stubs}/byway/v1 DESTINATION byway)
 install(FILES ${protos} DESTINATION byway/v1)
 # One copy for the PATH, and one that the package can find whatever the PATH is.

@@ -14,7 +14,7 @@ ROUTE = {"start": {"node": 0}, "end": {"node": 5}}
 
 class Echo(Solver):
     kinds = ("route",)
-    options = {"depth": 1, "loud": False}  # noqa: RUF012
+    options = {"depth": 1, "loud": False}
 
     def suitability(self, problem):
         return 100 if problem.query.id == "mine" else 0

@@ -3,18 +3,17 @@
 namespace byway {
 
 Potential::Potential(const Network& network, const Hierarchy& hierarchy, Direction direction,
-                     Span<Site> goals, const Budget& budget)
+                     const Site& goal, const Budget& budget)
     : network_(network),
       hierarchy_(hierarchy),
       direction_(direction),
+      goal_(goal),
       climb_(hierarchy.size()),
       memo_(hierarchy.size()) {
   const Direction side = opposite(direction);
-  for (const Site& goal : goals) {
-    network.for_each_anchor(goal, side, [&](const Anchor& anchor) {
-      climb_->relax(hierarchy.rank[anchor.vertex], anchor.offset, kNone, kNone);
-    });
-  }
+  network.for_each_anchor(goal, side, [&](const Anchor& anchor) {
+    climb_->relax(hierarchy.rank[anchor.vertex], anchor.offset, kNone, kNone);
+  });
   const auto& links = hierarchy.sides[side];
   for (Poll poll(budget); climb_->frontier() < kInfinity; poll()) {
     const Rank rank = climb_->settle();

@@ -16,9 +16,9 @@ namespace byway {
 
 class Potential {
  public:
-  // kForward gives the distance from a vertex to the nearest goal; kBackward, from it.
+  // kForward gives the distance from a vertex to the goal; kBackward, from it.
   Potential(const Network& network, const Hierarchy& hierarchy, Direction direction,
-            Span<Site> goals, const Budget& budget);
+            const Site& goal, const Budget& budget);
 
   Distance operator()(VertexId vertex) {
     const Rank rank = hierarchy_.rank[vertex];
@@ -26,9 +26,9 @@ class Potential {
     return known(rank);
   }
 
-  // By way of a vertex, so without the joins between the site and a goal.
   Distance operator()(const Site& site) {
-    Distance best = kInfinity;
+    Distance best =
+        (direction_ == kForward ? network_.join(site, goal_) : network_.join(goal_, site)).distance;
     network_.for_each_anchor(site, direction_, [&](const Anchor& anchor) {
       best = std::min(best, anchor.offset + (*this)(anchor.vertex));
     });
@@ -46,6 +46,7 @@ class Potential {
   const Network& network_;
   const Hierarchy& hierarchy_;
   Direction direction_;
+  Site goal_;
   Lease<Search> climb_;
   Lease<Memo> memo_;
   std::vector<Rank> pending_;

@@ -1,5 +1,6 @@
 """The entry point, and what happens on an error, on Ctrl-C and on a closed pipe."""
 
+import io
 import os
 import signal
 import sys
@@ -29,6 +30,8 @@ def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, _terminate)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     code: object = 0
     try:
         app()

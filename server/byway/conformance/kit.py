@@ -51,6 +51,9 @@ def check_solver(
             request, check_custom = custom(random, oracle)
             query.custom.Pack(request)
         answer = engine.solve(query)
+        # A solver may heed epsilon for one of its kinds and refuse it for another.
+        if answer.error.message.startswith(f"{kind}.epsilon: "):
+            continue
         try:
             require(answer.status != STATUS_ERROR, answer.error.message)
             CHECKS[kind](oracle, kind, fields[kind], answer) if isinstance(

@@ -1,0 +1,194 @@
+"""Routes through kinds of places: sequences, errands and orienteering.
+
+Source: Rice, "Algorithms for Constrained Route Planning in Road Networks", chapters 5 to 7. The inner
+loops are in cpp/stops.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from byway.errors import InvalidQueryError, LimitError
+from byway.plugin import NoRoute, Problem, Sites, Solution, Solver
+from byway_solvers import _loops
+from byway_solvers.visits import STOPPED_EARLY, refuse_beyond, route_through, to_solution
+
+if TYPE_CHECKING:
+    from byway_solvers._loops import Outcome
+
+# Up to this many sets of stops, level sweeping takes about a second at worst.
+_MOST_DEFAULT_STAGES = 1 << 16
+_ORIENTEERING_BEAM = 1 << 13
+_USE_LOCAL_SEARCH = "use local-search"
+
+
+def errands_of(
+    problem: Problem, stops: Sequence[Sites] | None = None, *, in_order: bool = False
+) -> _loops.Errands:
+    prizes, allowance = None, 0
+    if problem.kind == "orienteering":
+        refuse_beyond(problem, _loops.MOST_LESS_STOPS, "orienteering", "give fewer")
+        prizes, allowance = _prizes(problem), problem.request.budget
+    return _loops.Errands(
+        problem.view,
+        problem.start,
+        problem.end,
+        problem.stops if stops is None else stops,
+        problem.precedence,
+        in_order or problem.kind == "sequence",
+        prizes,
+        allowance,
+    )
+
+
+def _prizes(problem: Problem) -> list[float]:
+    return [stop.prize if stop.HasField("prize") else 1 for stop in problem.request.stops]
+
+
+def _epsilon(problem: Problem) -> float:
+    return getattr(problem.request, "epsilon", 0)
+
+
+def _finish(problem: Problem, outcome: "Outcome") -> Solution | NoRoute:
+    found = to_solution(problem, outcome, STOPPED_EARLY)
+    if isinstance(found, Solution):
+        (route,) = found.routes
+        if problem.kind == "orienteering":
+            prizes = _prizes(problem)
+            found.prize = math.fsum(prizes[stop] for stop, _ in route.visits)
+        elif not found.optimal and route.cost <= found.lower_bound * (1 + _epsilon(problem)):
+            found.reason = "it is within 1 + epsilon of the best"
+    return found
+
+
+def search_locally(problem: Problem, effort: float) -> "Outcome":
+    """Where one-way streets defeat the search, an exact method settles whether there is a route."""
+    errands = errands_of(problem)
+    outcome = errands.local_search(effort, problem.budget)
+    if outcome[0] is None and not outcome[2] and len(problem.stops) <= _loops.MOST_LESS_STOPS:
+        return errands.less(0, True, 0, problem.budget)
+    return outcome
+
+
+def _approximation(
+    problem: Problem, visits: list[tuple[int, int]] | None, bound: float, reason: str
+) -> Solution | NoRoute:
+    """An order that is a dead end proves nothing, so another is looked for."""
+    route = None if visits is None else route_through(problem, visits)
+    if route:
+        return Solution([route], False, bound, reason)
+    visits, bound, is_proven = search_locally(problem, 0.1)
+    return to_solution(
+        problem, (visits, bound, is_proven and visits is None), "its own order has no route"
+    )
+
+
+class Gsp(Solver):
+    """Dynamic programming over hierarchy sweeps; for errands, it keeps the order given."""
+
+    kinds = ("sequence", "errands")
+    honours = ("epsilon",)
+
+    def suitability(self, problem: Problem) -> float:
+        return 5 if problem.kind == "sequence" else 0
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        if problem.kind == "errands" and problem.request.epsilon:
+            raise InvalidQueryError(
+                "errands.epsilon: gsp keeps the order given, so cannot honour it"
+            )
+        outcome = errands_of(problem, in_order=True).gsp(_epsilon(problem), True, problem.budget)
+        if problem.kind == "sequence":
+            return _finish(problem, outcome)
+        return _approximation(problem, outcome[0], 0, "gsp keeps the stops in the order given")
+
+
+class ProductDijkstra(Solver):
+    """Dijkstra's algorithm on the product of the roads and the stops made."""
+
+    kinds = ("sequence", "errands", "orienteering")
+    honours = ("precedence", "epsilon")
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        if problem.kind != "sequence":
+            refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "product-dijkstra", _USE_LOCAL_SEARCH)
+        return _finish(problem, errands_of(problem).product_dijkstra(0, False, problem.budget))
+
+
+class Less(Solver):
+    """Level sweeping, with the sets of stops in vector lanes."""
+
+    kinds = ("errands", "orienteering")
+    honours = ("precedence", "epsilon")
+    options = {"prune": True}
+
+    def suitability(self, problem: Problem) -> float:
+        count = len(problem.stops)
+        if problem.kind == "orienteering":
+            return 5
+        stages = _loops.count_stages(count, problem.precedence, _MOST_DEFAULT_STAGES + 1)
+        shortlist = min(sum(map(len, problem.stops)), 50 * count)
+        fits = stages * (8 * shortlist + 64) < problem.budget.memory_bytes
+        return 5 if stages <= _MOST_DEFAULT_STAGES and fits else 0
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        if problem.kind == "errands":
+            refuse_beyond(problem, _loops.MOST_LESS_STOPS, "less", _USE_LOCAL_SEARCH)
+        is_default_for_prizes = problem.kind == "orienteering" and not problem.query.solver
+        beam = (
+            _ORIENTEERING_BEAM * 16 // max(16, len(problem.stops)) if is_default_for_prizes else 0
+        )
+        try:
+            outcome = errands_of(problem).less(
+                _epsilon(problem), problem.options["prune"], beam, problem.budget
+            )
+        except LimitError as error:
+            raise LimitError(
+                f"{error}; {_USE_LOCAL_SEARCH}" if problem.kind == "errands" else error
+            ) from None
+        return _finish(problem, outcome)
+
+
+class Corridor(Solver):
+    """A* from both ends, within a corridor around the shortest path."""
+
+    kinds = ("errands",)
+    honours = ("precedence", "epsilon")
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "corridor", _USE_LOCAL_SEARCH)
+        return _finish(
+            problem, errands_of(problem).corridor(_epsilon(problem), True, problem.budget)
+        )
+
+
+class Split(Solver):
+    """Solves each of some parts of the stops exactly, and chains them."""
+
+    kinds = ("errands",)
+    options = {"parts": 2}
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        count = len(problem.stops)
+        if problem.options["parts"] < 1:
+            raise InvalidQueryError("options.parts: it must be at least 1")
+        parts = max(1, min(problem.options["parts"], count))
+        refuse_beyond(problem, parts * _loops.MOST_LESS_STOPS, "split", "ask for more parts")
+        visits: list[tuple[int, int]] = []
+        bound, is_exact = 0.0, True
+        for part in range(parts):
+            first, last = part * count // parts, (part + 1) * count // parts
+            budget = problem.budget.share(1 / (parts - part))
+            found, of_part, is_proven = errands_of(problem, problem.stops[first:last]).less(
+                0, True, 0, budget
+            )
+            if found is None:
+                return _approximation(problem, None, 0, "")
+            visits += [(first + stop, candidate) for stop, candidate in found]
+            bound, is_exact = max(bound, of_part), is_exact and is_proven
+        if problem.view.is_symmetric and is_exact:
+            return _approximation(
+                problem, visits, bound, f"it is within {2 * parts - 1} times the best"
+            )
+        # Where turns are restricted, a route with fewer stops can cost more.
+        return _approximation(problem, visits, 0, "split has no ratio unless costs are symmetric")

@@ -1,0 +1,74 @@
+"""What errands and tours share: from a list of visits to a solution, and why there is none."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from byway.errors import LimitError
+from byway.plugin import NoRoute, Problem, Route, Solution
+
+if TYPE_CHECKING:
+    from byway_solvers._loops import Outcome
+
+STOPPED_EARLY = "the time or memory limit was reached before this route was proven best"
+
+
+def refuse_beyond(problem: Problem, most: int, solver: str, instead: str) -> None:
+    if len(problem.stops) > most:
+        field = f"{problem.kind}.{'visit' if problem.kind == 'tour' else 'stops'}"
+        raise LimitError(
+            f"{field}: {solver} takes at most {most}, not {len(problem.stops)}; {instead}"
+        )
+
+
+def route_through(problem: Problem, visits: list[tuple[int, int]]) -> Route | None:
+    sites = [problem.start, *(problem.stops[stop][candidate] for stop, candidate in visits)]
+    route = problem.view.route(
+        [*sites, problem.end] if problem.end else sites, problem.budget.without_deadline()
+    )
+    if route:
+        route.visits = visits
+    return route
+
+
+def to_solution(problem: Problem, outcome: "Outcome", unproven: str) -> Solution | NoRoute:
+    visits, lower_bound, is_proven = outcome
+    if visits is None:
+        if not math.isinf(lower_bound):
+            raise LimitError(f"{problem.kind}: no route was found, though one may exist")
+        return _explain(problem)
+    route = route_through(problem, visits)
+    assert route, "the solver's own route does not exist"
+    return Solution([route], is_proven, lower_bound, unproven)
+
+
+def _explain(problem: Problem) -> NoRoute:
+    """Name the first stop that no route can make."""
+    view, start, end, budget = problem.view, problem.start, problem.end, problem.budget
+    if end and not view.route([start, end], budget):
+        return NoRoute()
+    if problem.kind == "orienteering":
+        return NoRoute("the end lies beyond the budget")
+    for index, candidates in enumerate(problem.stops):
+        name = f"visit[{index}]"
+        if problem.kind != "tour":
+            category = problem.request.stops[index].category
+            name = f"stops[{index}]" + (f" ({category})" if category else "")
+        if not candidates:
+            cause = (
+                "matches its `where`" if problem.request.stops[index].where else "is near a road"
+            )
+            return NoRoute(f"no place for {name} {cause}")
+        there = view.matrix(problem.gather([start]), candidates, budget)[0]
+        if np.isinf(there).all():
+            return NoRoute(f"{name} cannot be reached from the start", (start, candidates[0]))
+        if (
+            end
+            and np.isinf(there + view.matrix(candidates, problem.gather([end]), budget)[:, 0]).all()
+        ):
+            return NoRoute(
+                f"{name} cannot be left for the end", (candidates[int(there.argmin())], end)
+            )
+    order = "in this order" if problem.kind == "sequence" else "in any allowed order"
+    return NoRoute(f"each stop can be made alone, but not all of them {order}")
