@@ -10,7 +10,7 @@ CPP_SOURCES = $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 install: $(VENV)/.byway
 
 run: install
-	byway demo $(MAP)
+	byway demo
 
 test: install $(VENV)/.group-test
 	pytest -m "not slow"

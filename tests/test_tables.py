@@ -27,7 +27,7 @@ SAME = {
     "bzip2": bz2.compress(CLEAN.encode()),
     "semicolons": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
     "excel's sep line": "sep=;\n" + CLEAN.replace(",", ";"),
-    "quotes": '"id","source","target","cost","name"\n"1","1","2","1,5","Straße"\n2,2,3,"1200,25",Weg\n3,3,1,4,""\n',
+    "quotes": CLEAN.replace("id,", '"id",').replace("1.5", '"1,5"').replace("1200.25", '"1200,25"'),
     "thousands": CLEAN.replace("1200.25", '"1,200.25"'),
     "aligned": "id  from to   cost name\n1   1    2    1.5 Straße\n2 2 3 1200.25 Weg\n3 3 1 4 x \n",
     "title, blanks and totals": "Links from A to B\n\n"
@@ -36,7 +36,7 @@ SAME = {
     "other names": CLEAN.replace(
         "id,source,target,cost", " Link_ID ,From_Node_ID,TO_NODE_ID,Length"
     ),
-    "pandas": ",id,u,v,cost,name\n0,1,1.0,2.0,1.5,Straße\n1,2,2.0,3.0,1200.25,Weg\n2,3,3.0,1.0,4,\n",
+    "pandas": ",id,u,v,cost,name\n0,1,1.0,2.0,1.5,Straße\n1,2,2.0,3.0,1200.25,Weg\n2,3,3,1,4,\n",
     "joined files": CLEAN.replace("\n3,", "\nid,source,target,cost,name\n3,"),
 }
 
@@ -63,7 +63,7 @@ def test_every_form_gives_the_same_graph(built, form):
         (CLEAN.replace("Weg", '"Weg'), "line 3: a quote is never closed"),
         (CLEAN.replace("\n2,2", "\n2,1.23457E+13"), "line 3, column source: .* was rounded"),
         (
-            CLEAN.replace("Straße", "Улица").encode("cp1251"),
+            CLEAN.replace("Straße", "Шлюз").encode("cp1251"),
             "line 2: not UTF-8 text; name its --encoding",
         ),
         (CLEAN[:-6], "line 4: cut off"),
@@ -81,9 +81,9 @@ def test_a_bad_table_is_refused_with_its_line_column_and_cause(built, content, m
 
 
 def test_flags_settle_what_is_ambiguous(built):
-    content = "source\ttarget\tcost\tname\n1\t2\t1,500\tУлица\n".encode("cp1251")
+    content = "source\ttarget\tcost\tname\n1\t2\t1,500\tШлюз\n".encode("cp1251")
     route = built(content, decimal=".", encoding="cp1251").route(1, 2)
-    assert (route["cost"], route["legs"][0]["streets"]) == (1500, ["Улица"])
+    assert (route["cost"], route["legs"][0]["streets"]) == (1500, ["Шлюз"])
 
 
 def test_the_columns_that_were_taken_are_reported(built):
@@ -159,14 +159,15 @@ class TestCoordinates:
 
 
 def test_graphml_with_a_bend_that_points_snap_to(built):
-    edge = '<edge source="{}" target="{}"><data key="l">200</data><data key="o">[7, 8]</data><data key="g">LINESTRING ({})</data></edge>'
+    edge = '<edge source="{}" target="{}"><data key="l">200</data><data key="o">[7, 8]</data>'
+    edge += '<data key="g">LINESTRING ({})</data></edge>'
     line = ["10 0", "10 0.001", "10.001 0.001"]
     planner = built(
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
         + "".join(
             f'<key id="{n[0]}" attr.name="{n}"/>' for n in ("x", "y", "length", "osmid", "geometry")
         )
-        + '<graph edgedefault="directed"><node id="1"><data key="x">10</data><data key="y">0</data></node>'
+        + '<graph><node id="1"><data key="x">10</data><data key="y">0</data></node>'
         + '<node id="2"><data key="x">10.001</data><data key="y">0.001</data></node>'
         + edge.format(1, 2, ", ".join(line))
         + edge.format(2, 1, ", ".join(line[::-1]))

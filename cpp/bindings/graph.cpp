@@ -1,4 +1,5 @@
 #include "bindings/handles.hpp"
+#include "builder/verification.hpp"
 #include "search/parallel.hpp"
 
 namespace byway {
@@ -111,7 +112,7 @@ void bind_graph(py::module_& module) {
                                     [](const py::object&) { return kFormatVersion; })
       .def_property_readonly("size",
                              [](const IndexedGraph& self) { return self.graph.file.file_size(); })
-      .def("verify", &IndexedGraph::verify, WithoutGil())
+      .def("verify", verify_graph_file, WithoutGil())
       .def("has_section", [](const IndexedGraph& self,
                              const std::string& name) { return self.graph.file.has(name); })
       .def("section", section)

@@ -59,6 +59,12 @@ struct RouteHandle {
   std::optional<double> score;
 };
 
+inline std::vector<RouteHandle> routes_of(const SharedView& view, std::vector<Leg> legs) {
+  std::vector<RouteHandle> routes(legs.size(), {view, Route(1), {}, {}});
+  for (size_t i = 0; i < legs.size(); ++i) routes[i].legs[0] = std::move(legs[i]);
+  return routes;
+}
+
 // Each extension registers its own, since their copies of the C++ types need not be the same type.
 inline void translate_exceptions() {
   py::register_local_exception_translator([](std::exception_ptr thrown) {

@@ -5,6 +5,8 @@
 namespace byway {
 void bind_stops(py::module_& module);
 void bind_tours(py::module_& module);
+void bind_multicost(py::module_& module);
+void bind_alternatives(py::module_& module);
 }  // namespace byway
 
 PYBIND11_MODULE(_loops, module) {
@@ -12,4 +14,6 @@ PYBIND11_MODULE(_loops, module) {
   byway::translate_exceptions();
   byway::bind_stops(module);
   byway::bind_tours(module);
+  byway::bind_multicost(module);
+  byway::bind_alternatives(module);
 }

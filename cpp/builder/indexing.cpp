@@ -51,6 +51,10 @@ void add_indexes(Sections& sections, const IndexOptions& options) {
     Landmarks::build(Hierarchy(graph, graph.costs[cost], sections, general), options.threads,
                      sections);
   }
+  if (options.partition) {
+    const Progress progress("partition index", options.is_quiet);
+    progress.finish(PartitionIndex::build(graph, *options.partition, options.threads, sections));
+  }
 }
 
 }  // namespace byway

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "graph/sections.hpp"
+#include "multicost/partition_index.hpp"
 
 namespace byway {
 
@@ -11,6 +11,7 @@ struct IndexOptions {
   bool has_restricted = true;
   std::optional<double> degree_limit;
   std::optional<uint32_t> top;
+  std::optional<PartitionOptions> partition;
   unsigned threads = 0;
   bool is_quiet = false;
 };

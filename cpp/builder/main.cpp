@@ -26,6 +26,9 @@ file again. `byway build` reads every other format.
       --no-restricted      leave out the restricted hierarchy, for a quick build
       --degree-limit N     leave a core once its average degree reaches N
       --top N              how many vertices get a table of their distances
+      --index partition    also build the partition index, for scores
+      --cells N            its cells (default: one for every 420 vertices)
+      --contour-size N     its groups for each skyline (default: 4)
       --threads N          how many cores to use (default: all)
   -q, --quiet              report no progress
 
@@ -58,6 +61,9 @@ Arguments parse_arguments(int count, char** words) {
       {"no-restricted", no_argument, nullptr, 'r'},
       {"degree-limit", required_argument, nullptr, 'd'},
       {"top", required_argument, nullptr, 't'},
+      {"index", required_argument, nullptr, 'i'},
+      {"cells", required_argument, nullptr, 'n'},
+      {"contour-size", required_argument, nullptr, 's'},
       {"threads", required_argument, nullptr, 'j'},
       {"quiet", no_argument, nullptr, 'q'},
       {"help", no_argument, nullptr, 'h'},
@@ -65,6 +71,8 @@ Arguments parse_arguments(int count, char** words) {
   };
   Arguments arguments;
   IndexOptions& index = arguments.index;
+  std::string extra_index;
+  PartitionOptions partition;
   for (int flag; (flag = getopt_long(count, words, "o:qh", kFlags, nullptr)) != -1;) {
     switch (flag) {
       case 'o': arguments.output = optarg; break;
@@ -73,11 +81,19 @@ Arguments parse_arguments(int count, char** words) {
       case 'r': index.has_restricted = false; break;
       case 'd': index.degree_limit = whole_number("degree-limit", 0, 1'000'000); break;
       case 't': index.top = whole_number("top", 0, 100'000); break;
+      case 'i': extra_index = optarg; break;
+      case 'n': partition.cells = whole_number("cells", 1, kMostVertices); break;
+      case 's': partition.contour_size = whole_number("contour-size", 1, 1000); break;
       case 'j': index.threads = whole_number("threads", 1, 1024); break;
       case 'q': index.is_quiet = true; break;
       case 'h': std::fputs(kUsage, stdout); std::exit(0);
       default: throw std::invalid_argument("see byway-build --help");
     }
+  }
+  if (extra_index == "partition") {
+    index.partition = partition;
+  } else if (!extra_index.empty() || partition != PartitionOptions()) {
+    throw std::invalid_argument("--index takes partition, and --cells and --contour-size need it");
   }
   arguments.inputs.assign(words + optind, words + count);
   if (arguments.inputs.empty() || arguments.output.empty()) {

@@ -19,8 +19,7 @@ IndexedGraph::IndexedGraph(Sections sections, size_t view_cache_bytes)
   }
 }
 
-void IndexedGraph::verify() const {
-  graph.file.verify_checksums();
+void IndexedGraph::validate() const {
   graph.validate();
   places.validate(graph);
   segments.validate();

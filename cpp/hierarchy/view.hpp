@@ -33,8 +33,7 @@ class IndexedGraph {
     return "index." + std::to_string(cost) + "." + kind + ".";
   }
 
-  // Reads the whole file: checksums first, then whether the content is possible.
-  void verify() const;
+  void validate() const;
 
   const Graph graph;
   const Places places;
@@ -53,6 +52,8 @@ class View {
   const Network& network() const { return network_; }
   size_t cost_index() const { return cost_index_; }
   const IndexedGraph::Hierarchies& stored() const { return indexed_->hierarchies[cost_index_]; }
+
+  View with_cost(size_t cost_index) const { return {indexed_, cost_index, filter_}; }
 
   // Filters the restricted hierarchy, unless that has been done for an equivalent view.
   std::shared_ptr<const Hierarchy> hierarchy(const Budget& budget) const;

@@ -1,12 +1,16 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from byway.plugin import Budget, Site, Sites, View
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.plugin import Budget, Route, Site, Sites, View
 
 Pairs: TypeAlias = Sequence[tuple[int, int]]
 Outcome: TypeAlias = tuple[list[tuple[int, int]] | None, float, bool]
 """The stops with their candidates, if a route was found; the lower bound; whether it is proven."""
 
+MOST_COSTS: int
 MOST_LESS_STOPS: int
 MOST_PRODUCT_STOPS: int
 MOST_HELD_KARP_STOPS: int
@@ -49,3 +53,30 @@ class Tour:
     ) -> Outcome: ...
     def spanning_tree(self, budget: Budget) -> Outcome: ...
     def local_search(self, effort: float, budget: Budget) -> Outcome: ...
+
+def has_partition_index(view: View) -> bool: ...
+def lowest_score(
+    view: View,
+    start: Site,
+    end: Site,
+    costs: Sequence[int],
+    program: Sequence[tuple[int, float]],
+    is_convex: bool,
+    budgets: Sequence[float],
+    uses_partition: bool,
+    budget: Budget,
+) -> tuple[Route | None, float, bool, float]: ...
+def pareto(
+    view: View, start: Site, end: Site, costs: Sequence[int], epsilon: float, budget: Budget
+) -> tuple[list[Route], bool]: ...
+def alternatives(
+    view: View,
+    start: Site,
+    end: Site,
+    method: int,
+    k: int,
+    theta: float,
+    similarity: int,
+    max_stretch: float,
+    budget: Budget,
+) -> tuple[list[Route], NDArray[np.float64], bool, bool, bool]: ...

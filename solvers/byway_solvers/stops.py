@@ -1,7 +1,7 @@
 """Routes through kinds of places: sequences, errands and orienteering.
 
-Source: Rice, "Algorithms for Constrained Route Planning in Road Networks", chapters 5 to 7. The inner
-loops are in cpp/stops.
+Source: Rice, "Algorithms for Constrained Route Planning in Road Networks", chapters 5 to 7. The
+inner loops are in cpp/stops.
 """
 
 import math

@@ -20,14 +20,18 @@ class IndexOptions:
     restricted: bool = True
     degree_limit: int | None = None
     top: int | None = None
+    index: str | None = None
+    cells: int | None = None
+    contour_size: int | None = None
     threads: int | None = None
     quiet: bool = True
 
     def flags(self) -> list[str]:
-        numbers = {"degree-limit": self.degree_limit, "top": self.top, "threads": self.threads}
-        switches = {"no-restricted": not self.restricted, "quiet": self.quiet}
-        return [f"--{name}={value}" for name, value in numbers.items() if value is not None] + [
-            f"--{name}" for name, is_on in switches.items() if is_on
+        values = dict(vars(self))
+        switches = {"no-restricted": not values.pop("restricted"), "quiet": values.pop("quiet")}
+        return [
+            *(f"--{name.replace('_', '-')}={v}" for name, v in values.items() if v is not None),
+            *(f"--{name}" for name, is_on in switches.items() if is_on),
         ]
 
 

@@ -53,6 +53,18 @@ def build(
             min=0, help="How many vertices get a table of their distances.", rich_help_panel=_INDEX
         ),
     ] = None,
+    index: Annotated[
+        Literal["partition"] | None,
+        Option(help="Also build the partition index, for scores.", rich_help_panel=_INDEX),
+    ] = None,
+    cells: Annotated[
+        int | None,
+        Option(min=1, help="Its cells; by default one for 420 vertices.", rich_help_panel=_INDEX),
+    ] = None,
+    contour_size: Annotated[
+        int | None,
+        Option(min=1, help="Its groups for each skyline; by default 4.", rich_help_panel=_INDEX),
+    ] = None,
     threads: Annotated[
         int | None, Option(min=1, help="Cores to use; all by default.", rich_help_panel=_INDEX)
     ] = None,
@@ -71,7 +83,9 @@ def build(
         raise FileError("--cost: each needs a name of its own")
     note = (lambda text: None) if quiet else (lambda text: print(text, file=sys.stderr))
     reading = ImportOptions(costs, undirected, profile, encoding, decimal or "", note)
-    indexing = IndexOptions(restricted, degree_limit, top, threads, quiet)
+    indexing = IndexOptions(
+        restricted, degree_limit, top, index, cells, contour_size, threads, quiet
+    )
 
     if detect_format(files[0]) == "graph":
         if files[1:] or costs or nodes or places or undirected or profile:

@@ -8,7 +8,7 @@ from types import FrameType
 
 import typer
 
-from byway.cli import batch, build, info, serve
+from byway.cli import batch, build, demo, info, serve
 from byway.errors import BywayError
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (build.build, info.info, serve.serve, batch.batch):
+for command in (build.build, info.info, serve.serve, batch.batch, demo.demo):
     app.command()(command)
 
 

@@ -99,6 +99,9 @@ def random_sample(random: Random, most_nodes: int) -> Sample:
         restricted=random.random() < 0.9,
         degree_limit=random.choice([None, None, 0, 2, 3]),
         top=random.choice([None, 0, 2, 5]),
+        index="partition",
+        cells=random.randint(1, 5),
+        contour_size=random.randint(1, 3),
         threads=1,
     )
     return Sample(nodes, {100 + i: e for i, e in enumerate(edges)}, places, undirected, index)

@@ -39,7 +39,7 @@ def read_geojson(path: Path, options: ImportOptions) -> Network:
         options.note(
             f"{path}: projected, so distances are in its own units and there are no coordinates"
         )
-        lengths = np.round(np.hypot(*(positions[first + 1] - positions[first]).T), 3)
+        lengths = np.round(np.linalg.norm(positions[first + 1] - positions[first], axis=1), 3)
 
     oneway = np.full(len(table), "")
     if not options.undirected and table.take("oneway", ["oneway"]):

@@ -25,7 +25,7 @@ class Solution:
     """Why it is not `optimal`."""
     table: Iterable[NDArray[np.float64]] | None = None
     """For `pairs` and `matrix`: blocks of whole rows. A generator keeps memory bounded."""
-    similarities: Sequence[float] = ()
+    similarities: Sequence[float] | NDArray[np.float64] = ()
     exhausted: bool = False
     prize: float = 0
     custom: Message | None = None

@@ -1,11 +1,10 @@
 """A profile: what a kind of vehicle may use, and how fast. The data is in profiles/."""
 
-import dataclasses
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from byway.errors import FileError
 from byway.importers.files import read_text
@@ -60,38 +59,36 @@ def _limit(value: Any) -> tuple[str, list[str]]:
     return value["unit"], _texts(value.get("keys"))
 
 
-def _setting(read: Any) -> Any:
-    return dataclasses.field(metadata={"read": read})
-
-
-def _table_of(read: Any) -> Any:
-    return _setting(lambda table: {name: read(value) for name, value in table.items()})
+def _table_of(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda table: {name: read(value) for name, value in table.items()}
 
 
 @dataclass(frozen=True)
 class Profile:
-    vehicle: list[str] = _setting(_texts)
-    oneway: list[str] = _setting(_texts)
-    implied_oneway: TagSet = _setting(TagSet)
-    contraflow: TagSet = _setting(TagSet)
-    obeys_turn_restrictions: bool = _setting(_truth)
-    turns_round_in_mid_street: bool = _setting(_truth)
-    closed: TagSet = _setting(TagSet)
-    passable_barriers: TagSet = _setting(TagSet)
-    drives_at_maxspeed: bool = _setting(_truth)
-    top_speed: float = _setting(_speed)
-    ferry_speed: float = _setting(_speed)
-    signal_seconds: float = _setting(_amount)
-    speeds: dict[str, float] = _table_of(_speed)
-    speeds_by_permission: dict[str, float] = _table_of(_speed)
-    labels: dict[str, TagSet] = _table_of(TagSet)
-    limits: dict[str, tuple[str, list[str]]] = _table_of(_limit)
+    """Each setting with the function that reads and checks it."""
+
+    vehicle: Annotated[list[str], _texts]
+    oneway: Annotated[list[str], _texts]
+    implied_oneway: Annotated[TagSet, TagSet]
+    contraflow: Annotated[TagSet, TagSet]
+    obeys_turn_restrictions: Annotated[bool, _truth]
+    turns_round_in_mid_street: Annotated[bool, _truth]
+    closed: Annotated[TagSet, TagSet]
+    passable_barriers: Annotated[TagSet, TagSet]
+    drives_at_maxspeed: Annotated[bool, _truth]
+    top_speed: Annotated[float, _speed]
+    ferry_speed: Annotated[float, _speed]
+    signal_seconds: Annotated[float, _amount]
+    speeds: Annotated[dict[str, float], _table_of(_speed)]
+    speeds_by_permission: Annotated[dict[str, float], _table_of(_speed)]
+    labels: Annotated[dict[str, TagSet], _table_of(TagSet)]
+    limits: Annotated[dict[str, tuple[str, list[str]]], _table_of(_limit)]
 
 
 def load_profile(name: str) -> Profile:
     """A built-in profile by its name, or a .toml file."""
     settings = _read_settings(name, may_be_based=True)
-    readers = {field.name: field.metadata["read"] for field in dataclasses.fields(Profile)}
+    readers = {key: kind.__metadata__[0] for key, kind in Profile.__annotations__.items()}
     for key in sorted(settings.keys() ^ readers.keys()):
         raise FileError(
             f"{name}: the setting {key} is {'unknown' if key in settings else 'missing'}"

@@ -57,7 +57,8 @@ def compile_turns(
         if len(state) == 1:
             link_head[state[0]] = vertex
     links = np.flatnonzero(roads.link_passage).astype(np.uint32)
-    copies, barriers = [], {}
+    copies: list[tuple[int, int, int]] = []
+    barriers = {}
     for state, vertex in vertex_of.items():
         node = roads.head(state[-1])
         for link in roads.leaving(node):

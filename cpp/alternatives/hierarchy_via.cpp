@@ -1,0 +1,111 @@
+#include "alternatives/hierarchy_via.hpp"
+
+namespace byway {
+namespace {
+
+// The vertex at the far end of a link.
+VertexId far_end(const Hierarchy& hierarchy, Direction side, Origin origin) {
+  const Graph& graph = hierarchy.graph;
+  while (origin >= graph.arc_count()) {
+    const Shortcut shortcut = hierarchy.shortcuts[origin - graph.arc_count()];
+    origin = side == kForward ? shortcut.second : shortcut.first;
+  }
+  return side == kForward ? graph.head[origin] : graph.tail[origin];
+}
+
+}  // namespace
+
+HierarchyViaPaths::HierarchyViaPaths(SimplePaths& paths)
+    : paths_(paths),
+      poll_(paths.budget),
+      is_done_(paths.trip.size()),
+      passed_(paths.trip.size()),
+      tight_steps_{Lease<Marks>(paths.trip.size()), Lease<Marks>(paths.trip.size())} {
+  constexpr size_t kMostClimbed = 3000;  // a core can be as large as the graph
+  const auto hierarchy = paths.view.hierarchy(paths.budget);
+  const Lease<Marks> is_met(hierarchy->size());
+  for (const Direction side : {kForward, kBackward}) {
+    is_met->clear();
+    paths.trip.network.for_each_anchor(paths.trip.sites[side], side, [&](const Anchor& anchor) {
+      is_met->insert(hierarchy->rank[anchor.vertex]);
+    });
+    const auto& links = hierarchy->sides[side];
+    for (size_t i = 0; i < std::min(is_met->touched().size(), kMostClimbed); ++i) {
+      for (const uint32_t index : links.indexes(is_met->touched()[i])) {
+        if (!is_met->insert(links.links[index].to)) continue;
+        const VertexId via = far_end(*hierarchy, side, links.origins[index]);
+        queue_.push(paths.least(kForward, via) + paths.least(kBackward, via), via);
+      }
+    }
+  }
+  for (const StepId step : paths.shortest->steps)
+    is_done_->insert(paths.trip.end_of(step, kForward));
+}
+
+std::optional<Path> HierarchyViaPaths::next(Distance longest) {
+  while (!queue_.empty() && queue_.top().key <= longest) {
+    const VertexId via = queue_.pop().value;
+    if (!is_done_->insert(via)) continue;
+    if (auto path = through(via)) return path;
+  }
+  return std::nullopt;
+}
+
+std::optional<Path> HierarchyViaPaths::through(VertexId via) {
+  // From the via vertex, follow tight arcs both ways: with exact distances, no search is needed.
+  const Trip& trip = paths_.trip;
+  const auto tight_step = [&](VertexId vertex, Direction direction) {
+    StepId tight = kNone;
+    const Distance left = paths_.least(direction, vertex);
+    paths_.for_each_step(vertex, direction, [&](StepId step, VertexId next) {
+      if (tight == kNone && trip.weight(step) + paths_.least(direction, next) == left) tight = step;
+    });
+    return tight;
+  };
+  const auto known_step = [&](VertexId vertex, Direction direction) {
+    Marks& known = *tight_steps_[direction];
+    if (!known.has(vertex)) known.touch(vertex) = tight_step(vertex, direction) + 2;
+    return known[vertex] - 2;
+  };
+
+  // Both halves grow together, since a path that turns back on itself mostly does so at once.
+  std::array<std::vector<StepId>, 2> halves;
+  std::array<VertexId, 2> tips = {via, via};
+  passed_->clear();
+  passed_->insert(paths_.place_of(via));
+  while (tips[kForward] != trip.target() || tips[kBackward] != trip.source()) {
+    poll_();
+    for (const Direction side : {kForward, kBackward}) {
+      if (tips[side] == trip.origin(opposite(side))) continue;
+      const StepId step = known_step(tips[side], side);
+      if (step == kNone || !passed_->insert(paths_.place_of(tips[side] = trip.end_of(step, side))))
+        return std::nullopt;
+      halves[side].push_back(step);
+    }
+  }
+  std::vector<StepId> steps(halves[kBackward].rbegin(), halves[kBackward].rend());
+  steps.insert(steps.end(), halves[kForward].begin(), halves[kForward].end());
+  return paths_.path_of(std::move(steps), halves[kBackward].size());
+}
+
+bool has_long_plateau(SimplePaths& paths, const Path& path) {
+  constexpr Distance kShareOfLength = 50;
+  const Trip& trip = paths.trip;
+  const auto is_on_plateau = [&](StepId step, Direction side) {
+    const VertexId vertex = trip.end_of(step, side);
+    return paths.least(kForward, vertex) + paths.least(kBackward, vertex) == path.length;
+  };
+  const Distance enough = path.length / kShareOfLength;
+  Distance plateau = 0;
+  for (size_t i = path.turning_point;
+       i < path.steps.size() && plateau < enough && is_on_plateau(path.steps[i], kForward); ++i) {
+    plateau += trip.weight(path.steps[i]);
+  }
+  for (size_t i = path.turning_point;
+       i-- > 0 && plateau < enough && is_on_plateau(path.steps[i], kBackward);) {
+    plateau += trip.weight(path.steps[i]);
+  }
+  return plateau >= enough;
+}
+
+}  // namespace byway

@@ -1,0 +1,88 @@
+// A trip under several costs at once, with the exact distance to its end in each.
+#pragma once
+
+#include <memory>
+
+#include "hierarchy/router.hpp"
+#include "hierarchy/trip_potential.hpp"
+#include "multicost/score.hpp"
+
+namespace byway {
+
+// The entries beyond a query's costs are zero.
+using Totals = std::array<Distance, kMostCosts>;
+
+inline Totals operator+(Totals a, const Totals& b) {
+  for (size_t i = 0; i < kMostCosts; ++i) a[i] += b[i];
+  return a;
+}
+
+// Whether `a` is no worse than `b` in any cost.
+template <class Vector>
+bool covers(const Vector& a, const Vector& b) {
+  bool is_no_worse = true;
+  for (size_t i = 0; i < a.size(); ++i) is_no_worse &= a[i] <= b[i];
+  return is_no_worse;
+}
+
+class Criteria {
+ public:
+  Criteria(const View& view, const Site& start, const Site& end, Span<size_t> cost_indexes,
+           const Budget& budget)
+      : trip(view.network(), start, end), budget_(budget) {
+    if (cost_indexes.empty() || cost_indexes.size() > kMostCosts)
+      throw std::invalid_argument("one to five costs");
+    for (const size_t index : cost_indexes) {
+      views_.emplace_back(new View(view.with_cost(index)));
+      potentials_[kForward].emplace_back(*views_.back(), trip, kForward, budget);
+    }
+  }
+
+  const Trip trip;
+
+  size_t size() const { return views_.size(); }
+  const View& view(size_t i) const { return *views_[i]; }
+  const Cost& cost(size_t i) const { return views_[i]->network().cost; }
+  bool has_route() const { return potentials_[kForward][0].whole() < kInfinity; }
+
+  Totals weights(StepId step) const {
+    return each([&](size_t i) { return trip.weight(cost(i), step); });
+  }
+  Totals totals(const Leg& leg) const {
+    return each([&](size_t i) { return total(trip.network.graph, cost(i), leg); });
+  }
+
+  // To the end (kForward), or from the start.
+  TripPotential& potential(Direction direction, size_t i) {
+    auto& made = potentials_[direction];
+    while (made.size() <= i) made.emplace_back(view(made.size()), trip, direction, budget_);
+    return made[i];
+  }
+  Totals least(Direction direction, VertexId vertex) {
+    return each([&](size_t i) { return potential(direction, i)(vertex); });
+  }
+
+  Figures figures(const Totals& totals) const {
+    Figures values{};
+    for (size_t i = 0; i < size(); ++i) values[i] = cost(i).scale.value(totals[i]);
+    return values;
+  }
+
+  Leg shortest(size_t i) const {
+    return Router(view(i), Method::kHierarchy, 1, budget_).through(trip.sites).at(0);
+  }
+
+ private:
+  template <class Of>
+  Totals each(Of&& of) const {
+    Totals totals{};
+    for (size_t i = 0; i < size(); ++i) totals[i] = of(i);
+    return totals;
+  }
+
+  const Budget& budget_;
+  std::vector<std::unique_ptr<View>> views_;
+  std::array<std::vector<TripPotential>, 2> potentials_;
+};
+
+}  // namespace byway

@@ -1,0 +1,95 @@
+// A network with one vertex added for a start and one for an end, so that a search between two
+// sites is a search between two vertices. A *step* is an arc of the graph, or one of the added
+// ones.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "graph/network.hpp"
+
+namespace byway {
+
+using StepId = uint32_t;
+
+class Trip {
+ public:
+  Trip(const Network& of, const Site& start, const Site& end) : network(of), sites{start, end} {
+    network.for_each_anchor(start, kForward, [&](const Anchor& anchor) {
+      added_.push_back({{source(), anchor.vertex}, anchor.arc});
+    });
+    network.for_each_anchor(end, kBackward, [&](const Anchor& anchor) {
+      added_.push_back({{anchor.vertex, target()}, anchor.arc});
+    });
+    network.for_each_joining_arc(start, end,
+                                 [&](ArcId arc) { added_.push_back({{source(), target()}, arc}); });
+    if (start == end) added_ = {{{source(), target()}, kNone}};
+    for (const Added& step : added_) {
+      for (const Direction side : {kForward, kBackward})
+        sieve_[side] |= uint64_t{1} << step.ends[side] % 64;
+    }
+  }
+
+  const Network& network;
+  const std::array<Site, 2> sites;
+
+  VertexId source() const { return network.graph.vertex_count(); }
+  VertexId target() const { return source() + 1; }
+  VertexId origin(Direction direction) const { return direction == kForward ? source() : target(); }
+  uint32_t size() const { return source() + 2; }
+  uint32_t step_count() const { return network.graph.arc_count() + uint32_t(added_.size()); }
+  bool is_added(StepId step) const { return step >= network.graph.arc_count(); }
+
+  // Where a step leads when it is taken in this direction.
+  VertexId end_of(StepId step, Direction direction) const {
+    if (is_added(step)) return added(step).ends[opposite(direction)];
+    return direction == kForward ? network.graph.head[step] : network.graph.tail[step];
+  }
+  ArcId arc_of(StepId step) const { return is_added(step) ? added(step).arc : step; }
+
+  Distance weight(const Cost& cost, StepId step) const {
+    if (!is_added(step)) [[likely]]
+      return cost[step];
+    const auto& [ends, arc] = added(step);
+    if (arc == kNone) return 0;
+    const auto before = [&](const Site& site) {
+      return weight_before(network.graph, arc, cost[added(step).arc], site);
+    };
+    return (ends[1] == target() ? before(sites[1]) : cost[arc]) -
+           (ends[0] == source() ? before(sites[0]) : 0);
+  }
+  Distance weight(StepId step) const { return weight(network.cost, step); }
+
+  // Calls visit(step, neighbour).
+  template <class Visit>
+  void for_each_step(VertexId vertex, Direction direction, Visit&& visit) const {
+    if (vertex < source()) network.for_each_arc(vertex, direction, visit);
+    if (!(sieve_[direction] >> vertex % 64 & 1)) return;
+    for (uint32_t i = 0; i < added_.size(); ++i) {
+      if (added_[i].ends[direction] == vertex)
+        visit(network.graph.arc_count() + i, added_[i].ends[opposite(direction)]);
+    }
+  }
+
+  Leg leg(Span<StepId> steps) const {
+    Leg leg{sites[0], sites[1], {}};
+    leg.arcs.reserve(steps.size());
+    for (const StepId step : steps) {
+      if (arc_of(step) != kNone) leg.arcs.push_back(arc_of(step));
+    }
+    return leg;
+  }
+
+ private:
+  struct Added {
+    std::array<VertexId, 2> ends;
+    ArcId arc;  // travelled in part; kNone at a node
+  };
+
+  const Added& added(StepId step) const { return added_[step - network.graph.arc_count()]; }
+
+  std::vector<Added> added_;
+  std::array<uint64_t, 2> sieve_ = {};  // spares most vertices the look through `added_`
+};
+
+}  // namespace byway

@@ -1,0 +1,81 @@
+"""A generated town, as an OpenStreetMap file: something for every kind of query to show.
+
+A river runs between two halves of a street grid. A toll motorway, a bridge with a low arch and a
+ferry cross it.
+"""
+
+import random
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+ROWS, COLUMNS = 13, 18
+
+_WEST_BANK = 8
+_SOUTH, _WEST, _BLOCK_DEGREES = 49.4, 8.66, 0.0015
+_CROSSINGS = {
+    11: {
+        "highway": "motorway",
+        "oneway": "no",
+        "toll": "yes",
+        "bridge": "yes",
+        "name": "Toll Bridge",
+    },
+    6: {"highway": "secondary", "bridge": "yes", "maxheight": "3.5", "name": "Low Arch Bridge"},
+    1: {"route": "ferry", "motorcar": "yes", "duration": "0:04", "name": "River Ferry"},
+}
+_PLACES = {"fuel": 4, "pharmacy": 4, "atm": 6, "cafe": 7, "post_office": 2}
+_SHOPS = {"bakery": 5, "supermarket": 3}
+
+
+def node_id(row: int, column: int) -> int:
+    return 1 + row * COLUMNS + column
+
+
+def town_map() -> bytes:
+    chance = random.Random(7)
+    osm = Element("osm", version="0.6")
+
+    def add(kind: str, number: int, tags: dict[str, str], **attributes: str) -> Element:
+        element = SubElement(osm, kind, attributes, id=str(number))
+        for key, value in tags.items():
+            SubElement(element, "tag", k=key, v=value)
+        return element
+
+    def add_node(number: int, row: float, column: float, tags: dict[str, str]) -> None:
+        east = column + 2 * (column > _WEST_BANK + 0.5)
+        lat = _SOUTH + _BLOCK_DEGREES * (row + chance.uniform(-0.15, 0.15))
+        lon = _WEST + 1.5 * _BLOCK_DEGREES * (east + chance.uniform(-0.15, 0.15))
+        add("node", number, tags, lat=f"{lat:.7f}", lon=f"{lon:.7f}")
+
+    def add_way(nodes: list[int], tags: dict[str, str]) -> None:
+        way = add("way", len(osm), tags)
+        for node in nodes:
+            SubElement(way, "nd", ref=str(node))
+
+    for row in range(ROWS):
+        for column in range(COLUMNS):
+            add_node(node_id(row, column), row, column, {})
+    for key, counts in (("amenity", _PLACES), ("shop", _SHOPS)):
+        for category, count in counts.items():
+            for index in range(count):
+                brand = ("North", "South")[index % 2]
+                name = f"{brand} {category.replace('_', ' ')} {index // 2 + 1}"
+                at = chance.uniform(0, ROWS - 1), chance.randrange(COLUMNS) + 0.2
+                add_node(1000 + len(osm), *at, {key: category, "brand": brand, "name": name})
+
+    for row in range(ROWS):
+        street = {
+            "highway": "primary" if row in _CROSSINGS else "residential",
+            "name": f"Street {row + 1}",
+        }
+        street |= {"oneway": "yes" if row == 3 else "-1"} if row in (3, 4) else {}
+        for half in (range(_WEST_BANK + 1), range(_WEST_BANK + 1, COLUMNS)):
+            add_way([node_id(row, column) for column in half], street)
+        if row in _CROSSINGS:
+            add_way([node_id(row, _WEST_BANK), node_id(row, _WEST_BANK + 1)], _CROSSINGS[row])
+    for column in range(COLUMNS):
+        kind = "secondary" if column in (0, 4, 13, COLUMNS - 1) else "residential"
+        add_way(
+            [node_id(row, column) for row in range(ROWS)],
+            {"highway": kind, "name": f"Avenue {column + 1}"},
+        )
+    return bytes(tostring(osm, encoding="utf-8"))

@@ -1,0 +1,117 @@
+"""Several costs at once: the lowest score, within budgets, and the whole trade-off.
+
+Source: Yang, Zhang, Gao, Hu and Wang, "An Efficient Index Method for the Optimal Route Query over
+Multi-Cost Networks". The inner loops are in cpp/multicost.
+"""
+
+import math
+from collections.abc import Sequence
+
+from byway.errors import InvalidQueryError, LimitError
+from byway.plugin import NoRoute, Problem, Route, Solution, Solver
+from byway_solvers import _loops
+from byway_solvers.score.analysis import check_monotone
+from byway_solvers.score.parser import parse
+
+# In the order of Score::Operation.
+_OPERATIONS = ("number", "cost", "+", "-", "*", "/", "^", "max", "min", "sqrt", "exp")
+_STOPPED_EARLY = "the time or memory limit was reached before the search was done"
+
+
+def _require_few(problem: Problem, costs: Sequence[int]) -> None:
+    if len(costs) > _loops.MOST_COSTS:
+        raise LimitError(
+            f"{problem.kind}: {len(costs)} costs is past the limit of {_loops.MOST_COSTS}"
+        )
+
+
+def search_score(
+    problem: Problem, *, uses_partition: bool
+) -> tuple[Route | None, float, bool, float]:
+    assert problem.end
+    names, budgets = problem.graph.costs, problem.request.budgets
+    steps = parse(problem.request.score, names)
+    is_convex = check_monotone(steps)
+    used = {int(step.operand) for step in steps if step.operation == "cost"}
+    costs = sorted(used | set(map(names.index, budgets))) or [0]
+    _require_few(problem, costs)
+    program = [
+        (
+            _OPERATIONS.index(operation),
+            costs.index(int(operand)) if operation == "cost" else operand,
+        )
+        for operation, _, operand in steps
+    ]
+    most = [budgets.get(names[cost], math.inf) for cost in costs]
+    return _loops.lowest_score(
+        problem.view,
+        problem.start,
+        problem.end,
+        costs,
+        program,
+        is_convex,
+        most,
+        uses_partition,
+        problem.budget,
+    )
+
+
+def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRoute:
+    assert problem.end
+    route, lower_bound, is_exact, _ = search_score(problem, uses_partition=uses_partition)
+    if not route:
+        has_route = problem.view.route([problem.start, problem.end], problem.budget)
+        return NoRoute("no route keeps within the budgets") if has_route else NoRoute()
+    if not is_exact:
+        raise InvalidQueryError(
+            "multi_cost.score: it overflows on the best route; scale the costs down"
+        )
+    return Solution([route], lower_bound == route.score, lower_bound, _STOPPED_EARLY)
+
+
+def _pareto(problem: Problem) -> Solution | NoRoute:
+    assert problem.end
+    names, epsilon = problem.graph.costs, problem.request.epsilon
+    costs = [names.index(name) for name in problem.request.costs or names]
+    _require_few(problem, costs)
+    routes, is_whole = _loops.pareto(
+        problem.view, problem.start, problem.end, costs, epsilon, problem.budget
+    )
+    if not routes:
+        return NoRoute()
+    if is_whole and not epsilon:
+        return Solution(routes)
+    cheapest = problem.view.route([problem.start, problem.end], problem.budget.without_deadline())
+    reason = "the routes cover the front within 1 + epsilon" if is_whole else _STOPPED_EARLY
+    return Solution(routes, False, cheapest.cost if cheapest else 0, reason)
+
+
+class LabelSearch(Solver):
+    """Best-first labels, with exact lower bounds and the tangent of a convex score."""
+
+    kinds = ("multi_cost", "pareto")
+    honours = ("budgets", "epsilon")
+
+    def suitability(self, problem: Problem) -> float:
+        return 5
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        return (
+            _pareto(problem)
+            if problem.kind == "pareto"
+            else _lowest_score(problem, uses_partition=False)
+        )
+
+
+class PartitionIndex(Solver):
+    """Branch and bound over the skylines of cells; needs `--index partition`."""
+
+    kinds = ("multi_cost",)
+    honours = ("budgets",)
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        if not _loops.has_partition_index(problem.view):
+            raise InvalidQueryError(
+                "solver: partition-index needs a graph built with --index partition"
+            )
+        return _lowest_score(problem, uses_partition=True)

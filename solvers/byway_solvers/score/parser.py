@@ -1,0 +1,133 @@
+"""Reads a score into a stack program, by recursive descent.
+
+sum     = product (("+" | "-") product)*
+product = signed (("*" | "/") signed)*
+signed  = ("+" | "-") signed | atom ("^" signed)?
+atom    = number | cost | function "(" sum ("," sum)* ")" | "(" sum ")"
+"""
+
+import functools
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from byway.errors import InvalidQueryError, quoted, unknown
+
+MOST_NESTING = 32
+
+_FUNCTIONS = ("max", "min", "sqrt", "exp")
+_TOKEN = re.compile(
+    r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[^\W\d]\w*|`[^`]+`|\*\*|\S|$)"
+)
+
+
+class Step(NamedTuple):
+    """One instruction of a stack program."""
+
+    operation: str
+    position: int
+    operand: float = 0
+    """The number, or the index of the cost."""
+
+
+def error_at(position: int, cause: str) -> InvalidQueryError:
+    return InvalidQueryError(f"multi_cost.score, character {position + 1}: {cause}")
+
+
+def parse(text: str, costs: Sequence[str]) -> list[Step]:
+    return _Parser(text, costs).parse()
+
+
+class _Parser:
+    def __init__(self, text: str, costs: Sequence[str]) -> None:
+        self._tokens = _TOKEN.finditer(text)
+        self._costs = costs
+        self._steps: list[Step] = []
+        self._depth = 0
+        self._token, self._position = "", 0
+        self._advance()
+
+    def parse(self) -> list[Step]:
+        self._sum()
+        self._expect("")
+        return self._steps
+
+    def _advance(self) -> tuple[str, int]:
+        passed = self._token, self._position
+        if match := next(self._tokens, None):
+            self._token, self._position = "^" if match[1] == "**" else match[1], match.start(1)
+        return passed
+
+    def _unexpected(self, wanted: str) -> InvalidQueryError:
+        found = quoted(self._token) if self._token else "the end"
+        return error_at(self._position, f"expected {wanted}, found {found}")
+
+    def _expect(self, token: str) -> None:
+        if self._token != token:
+            raise self._unexpected(quoted(token) if token else "an operator")
+        self._advance()
+
+    def _chain(self, operators: tuple[str, ...], operand: Callable[[], None]) -> None:
+        operand()
+        while self._token in operators:
+            operator = self._advance()
+            operand()
+            self._steps.append(Step(*operator))
+
+    def _sum(self) -> None:
+        self._chain(("+", "-"), functools.partial(self._chain, ("*", "/"), self._signed))
+
+    def _signed(self) -> None:
+        self._depth += 1
+        if self._depth > MOST_NESTING:
+            raise error_at(self._position, f"it is nested more than {MOST_NESTING} deep")
+        if self._token in ("+", "-"):
+            self._steps.append(Step("number", self._position))
+        else:
+            self._atom()
+            if self._token != "^":
+                self._depth -= 1
+                return
+        operator = self._advance()
+        self._signed()
+        self._steps.append(Step(*operator))
+        self._depth -= 1
+
+    def _atom(self) -> None:
+        if self._token == "(":
+            self._advance()
+            self._sum()
+            self._expect(")")
+        elif re.match(r"\.?[0-9]", self._token):
+            text, position = self._advance()
+            if math.isinf(float(text)):
+                raise error_at(position, "the number is too large")
+            self._steps.append(Step("number", position, float(text)))
+        elif re.match(r"[^\W\d]|`.", self._token):
+            name, position = self._advance()
+            self._call(name, position) if self._token == "(" else self._cost(
+                name.strip("`"), position
+            )
+        else:
+            raise self._unexpected("a number, a cost or a function")
+
+    def _cost(self, name: str, position: int) -> None:
+        if name not in self._costs:
+            raise unknown(f"multi_cost.score, character {position + 1}", "cost", name, self._costs)
+        self._steps.append(Step("cost", position, self._costs.index(name)))
+
+    def _call(self, name: str, position: int) -> None:
+        if name not in _FUNCTIONS:
+            raise unknown(
+                f"multi_cost.score, character {position + 1}", "function", name, _FUNCTIONS
+            )
+        self._advance()
+        self._sum()
+        if name in ("sqrt", "exp"):
+            self._steps.append(Step(name, position))
+        while name in ("max", "min") and self._token == ",":
+            self._advance()
+            self._sum()
+            self._steps.append(Step(name, position))
+        self._expect(")")
