@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
-export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+BIN := $(VENV)/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 NATIVE := CMakeLists.txt $(shell find cpp protos -type f)
 CPP_SOURCES = $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
@@ -10,45 +11,45 @@ CPP_SOURCES = $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 install: $(VENV)/.byway
 
 run: install
-	byway demo
+	$(BIN)/byway demo
 
 test: install $(VENV)/.group-test
-	pytest -m "not slow"
+	$(BIN)/pytest -m "not slow"
 
 test-slow: install $(VENV)/.group-test
-	pytest -m slow
+	$(BIN)/pytest -m slow
 
 lint: install $(VENV)/.group-lint
-	ruff check .
-	ruff format --check .
-	clang-format --dry-run --Werror $(CPP_SOURCES)
-	mypy
-	buf lint protos
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(CPP_SOURCES)
+	$(BIN)/mypy
+	$(BIN)/buf lint protos
 
 format: $(VENV)/.group-lint
-	ruff format --quiet .
-	ruff check --quiet --fix .
-	clang-format -i $(CPP_SOURCES)
+	$(BIN)/ruff format --quiet .
+	$(BIN)/ruff check --quiet --fix .
+	$(BIN)/clang-format -i $(CPP_SOURCES)
 
 bench: install $(VENV)/.group-bench
-	python benchmarks/run.py $(ONLY)
+	$(BIN)/python benchmarks/run.py $(ONLY)
 
 clean:
 	rm -rf $(VENV) build server/byway/v1/*_pb2*
 
 $(VENV)/.pip:
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
 	touch $@
 
 .PRECIOUS: $(VENV)/.group-%
 $(VENV)/.group-%: pyproject.toml $(VENV)/.pip
-	$(VENV)/bin/pip install --quiet --group $*
+	$(BIN)/pip install --quiet --group $*
 	touch $@
 
 # The stubs are copied beside the sources for mypy and for editors.
 $(VENV)/.byway: $(VENV)/.group-build $(NATIVE)
-	$(VENV)/bin/pip install --quiet --no-build-isolation --editable . \
+	$(BIN)/pip install --quiet --no-build-isolation --editable . \
 	  -Cbuild-dir=build/native -Ccmake.define.BYWAY_WERROR=$(if $(CI),ON,OFF)
 	cp build/native/stubs/byway/v1/*_pb2* server/byway/v1/
 	touch $@

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from byway.engine.limits import Limits
 from byway.errors import InvalidQueryError
+from byway.limits import Limits
 from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 from support import Built, build, grid_table, place

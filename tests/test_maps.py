@@ -184,6 +184,12 @@ class TestPoints:
             ]
             assert moved == [pytest.approx(metres, abs=0.1)]
 
+    def test_a_point_does_not_board_a_ferry_in_mid_water(self, city):
+        planner = city(STREET, AB={"highway": "", "route": "ferry"})
+        assert planner.answer(point(0, 5), ord("D"))["snaps"][0]["distances_meters"] == [
+            pytest.approx(200, abs=0.1)
+        ]
+
     def test_a_stop_in_mid_segment_does_not_split_a_step(self, city):
         route = city(STREET).route(ord("A"), ord("B"), point(0, 4), cost="distance")
         assert (spell(route), route["edges"], route["visits"][0]["position"]) == ("AB", ["1"], 0)

@@ -133,3 +133,53 @@ def test_batch_joins_the_blocks_and_matches_a_local_batch(address, grid):
     assert remote == byway("batch", grid.path, stdin=lines).stdout
     table = json.loads(remote.splitlines()[0])["table"]
     assert (len(table["costs"]), table["rows"], table["columns"]) == (1_100_000, 1000, 1100)
+
+
+def test_limits_name_their_flags(grid):
+    queries = [{"matrix": LARGE}, {"route": ROUTE | {"via": [{"node": 1}] * 3}}, {"route": ROUTE}]
+    lines = "".join(json.dumps(query) + "\n" for query in queries)
+    with serving(grid.path, "--max-table-cells", 1000, "--max-stops", 2) as server:
+        ran = byway("batch", "--server", server.address, stdin=lines)
+    cells, stops, route = map(json.loads, ran.stdout.splitlines())
+    assert cells["error"] == {
+        "code": 8,
+        "message": "matrix: 1,100,000 cells is past the limit of 1,000 (--max-table-cells)",
+    }
+    assert ("--max-stops" in stops["error"]["message"], route["status"]) == (True, "STATUS_OPTIMAL")
+
+
+def test_a_port_in_use_is_an_error(grid, address):
+    ran = byway("serve", grid.path, "--listen", address)
+    assert (ran.returncode, ran.stderr) == (
+        1,
+        f"error: cannot listen on {address}; is the port in use?\n",
+    )
+
+
+def test_a_quick_query_overtakes_slow_ones_in_its_stream(stub):
+    slow = Query(solver="ksp-dml", alternatives=ROUTE | {"k": 5, "theta": 0.05})
+    quick = [Query(id="route", route=ROUTE), Query(id="tour", tour=ROUTE)]
+    replies = stub.SolveStream(
+        iter([SolveStreamRequest(queries=[slow, slow, slow, *quick])]), timeout=50
+    )
+    answered = []
+    while len(answered) < 2:
+        answered += [answer.id for answer in next(replies).answers]
+    replies.cancel()
+    assert sorted(answered) == ["route", "tour"]
+
+
+def test_a_large_front_comes_in_parts(built):
+    # Each step is quick or short, by a different margin, so every choice of steps is undominated.
+    steps = [f"{i},{i + 1},{2**i},0\n{i},{i + 1},0,{2**i}\n" for i in range(11)]
+    steps += [f"{i},{i + 1},1,1\n" for i in range(11, 600)]
+    planner = built("source,target,time,length\n" + "".join(steps), costs=["time", "length"])
+    request = SolveStreamRequest(queries=[Query(pareto=ROUTE | {"end": {"node": 600}})])
+    with serving(planner.path) as server, grpc.insecure_channel(server.address) as channel:
+        parts = [
+            a
+            for reply in PlannerServiceStub(channel).SolveStream(iter([request]))
+            for a in reply.answers
+        ]
+    assert [part.partial for part in parts] == [True, False]
+    assert [route.cost for part in parts for route in part.routes] == list(range(589, 589 + 2048))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from byway.conformance import check_solver
-from byway.engine.limits import Limits
+from byway.limits import Limits
 from support import Built, place, spell
 
 TOWN = """

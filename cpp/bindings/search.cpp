@@ -1,6 +1,10 @@
 #include "bindings/handles.hpp"
 #include "search/parallel.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace byway {
 
 void bind_search(py::module_& module) {
@@ -17,6 +21,15 @@ void bind_search(py::module_& module) {
       .def("without_deadline", &Budget::without_deadline);
 
   module.def("core_count", core_count);
+
+  // By default glibc hands each large block back to the kernel, and a table or a sweep then pays
+  // for its pages again. It is a setting of the whole process, so only our own commands make it.
+  module.def("keep_freed_memory", [] {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+  });
 }
 
 }  // namespace byway

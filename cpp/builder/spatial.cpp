@@ -24,7 +24,16 @@ uint64_t hilbert_key(Point point) {
 
 // One entry for each segment whose ends have coordinates, in Hilbert order.
 std::vector<uint32_t> list_segments(const Graph& graph) {
-  const auto is_island = find_island_arcs(graph);
+  // Nobody boards in mid-water, so a ferry is a last resort for a point, as an island is.
+  std::vector<uint32_t> ferry;
+  for (uint32_t label = 0; label < graph.label_names.size(); ++label) {
+    if (graph.label_names[label] == "ferry") ferry.push_back(label);
+  }
+  const Filter on_land(graph.classes, graph.ceiling(ferry, {}));
+  auto is_island = find_island_arcs(graph);
+  for (ArcId arc = 0; arc < graph.arc_count(); ++arc) {
+    if (!on_land.allows(graph.class_of(arc))) is_island[arc] = true;
+  }
   std::vector<std::pair<uint64_t, uint32_t>> keyed;
   std::vector<std::pair<Site, uint32_t>> of_node;
   for (NodeId node = 0; node < graph.node_count(); ++node) {

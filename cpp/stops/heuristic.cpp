@@ -47,9 +47,10 @@ Plan search_locally(const Errands& errands, double effort, const Budget& budget)
   Plan best;
   best.lower_bound = shortlist.covers_all_stops() ? shortlist.bound() : kInfinity;
   if (best.lower_bound >= kInfinity) return best;
-  while (shortlist.size() < 4 * kTableSize && shortlist.take_next()) continue;
+  while (shortlist.size() < kTableSize && shortlist.take_next()) continue;
 
-  // Of a stop's many candidates, an even spread over the detours.
+  // Covering a rare stop can have taken many candidates of the others; keep an even spread of
+  // those.
   Selection selection = shortlist.selection();
   const size_t most = shortlist.size() <= kTableSize
                           ? kTableSize

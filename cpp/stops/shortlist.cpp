@@ -21,7 +21,7 @@ Shortlist::Shortlist(const Errands& errands, const Budget& budget)
   }
 
   // Scoring a candidate costs about as much as this many steps, each of which asks every stop.
-  constexpr size_t kStepsPerCandidate = 4, kFewCandidates = 200;
+  constexpr size_t kStepsPerCandidate = 6, kFewCandidates = 200;
   if (total < kFewCandidates) {
     score_all();
     return;

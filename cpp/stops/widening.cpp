@@ -33,7 +33,7 @@ Distance needed_below(const Errands& errands, const Plan& best, double epsilon) 
 Plan solve_by_widening(const Errands& errands, double epsilon, bool prunes, const Budget& budget,
                        const ExactMethod& method) {
   // A run has a fixed cost of about this many candidates, so shorter lists are no quicker.
-  constexpr size_t kFirstCandidatesPerStop = 6, kGrowth = 6;
+  constexpr size_t kFirstCandidatesPerStop = 4, kGrowth = 4;
   constexpr uint32_t kStopsWorthAGreedyRoute = 9;
   Plan best;
   size_t runs = 0;

@@ -82,6 +82,18 @@ class Shaker {
   std::mt19937 random_;
 };
 
+// The exchanges are found by treating costs as symmetric, so each does less where they are far from
+// it.
+double shakes_per_stop(const CostTable& table) {
+  double lopsided = 0, whole = 0;
+  for (uint32_t stop = 1; stop < table.stop_count(); ++stop) {
+    const auto there = double(table(stop / 2, stop)), back = double(table(stop, stop / 2));
+    lopsided += std::abs(there - back);
+    whole += there + back;
+  }
+  return lopsided > 0.03 * whole ? 100 : std::clamp(table.stop_count() / 10.0, 10.0, 40.0);
+}
+
 // The best candidates for the order of the stops, by dynamic programming.
 void choose_candidates(const CostTable& table, const ThreeOpt& moves, Path& path) {
   std::vector<std::pair<int64_t, uint32_t>> best(table.size());  // the cost, and the site before
@@ -124,7 +136,7 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
     best = current = moves.path();
     int64_t best_length = moves.length(), current_length = best_length;
 
-    const auto shakes = size_t(effort * double(stops) * (is_plain ? 40 : 200));
+    const auto shakes = size_t(effort * double(stops) * (is_plain ? shakes_per_stop(table) : 200));
     const size_t patience = 15 * stops;
     for (size_t shake = 0, last_gain = 0; shake < shakes; ++shake) {
       trial = current;

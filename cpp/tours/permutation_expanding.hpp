@@ -1,4 +1,4 @@
-// The exact tour by a best-first search over partial orders. Source: Yang, Li, Wang and Hu,
+// The exact tour by a best-first search over partial orders. Source: Yajun Yang et al.,
 // "Finding the Shortest Path with Vertex Constraint over Large Graphs", section 4.
 #pragma once
 

@@ -1,5 +1,5 @@
 // What minimum spanning trees give a tour: an order, and a lower bound.
-// Source of the order: Yang, Li, Wang and Hu, "Finding the Shortest Path with Vertex Constraint
+// Source of the order: Yajun Yang et al., "Finding the Shortest Path with Vertex Constraint
 // over Large Graphs", section 5. A pair of sites weighs the cheaper of its two directions.
 #pragma once
 

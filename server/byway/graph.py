@@ -11,10 +11,9 @@ import numpy as np
 
 from byway._native import GraphFile, Sites, View
 from byway.errors import InvalidQueryError, unknown
+from byway.limits import Limits
 from byway.v1.planner_pb2 import CostInfo, GraphInfo
 from byway.v1.query_pb2 import Restrictions
-
-DEFAULT_VIEW_CACHE_BYTES = 1 << 30
 
 
 class Graph:
@@ -25,7 +24,7 @@ class Graph:
         path: str | os.PathLike[str],
         *,
         verify: bool = True,
-        view_cache_bytes: int = DEFAULT_VIEW_CACHE_BYTES,
+        view_cache_bytes: int = Limits().view_cache << 20,
     ) -> None:
         self._file = file = GraphFile(os.fsencode(path), view_cache_bytes)
         if verify:

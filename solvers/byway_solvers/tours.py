@@ -1,6 +1,6 @@
 """Routes through every one of some places.
 
-Source: Yang, Li, Wang and Hu, "Finding the Shortest Path with Vertex Constraint over Large Graphs".
+Source: Yajun Yang et al., "Finding the Shortest Path with Vertex Constraint over Large Graphs".
 The inner loops are in cpp/tours.
 """
 

@@ -7,9 +7,13 @@ from typing import Annotated
 from typer import Argument, BadParameter
 
 from byway.cli import connection
+from byway.cli.limits import with_limit_flags
+from byway.limits import Limits
 
 
+@with_limit_flags
 def batch(
+    limits: Limits,
     files: Annotated[
         list[Path] | None,
         Argument(
@@ -31,7 +35,7 @@ def batch(
     graph = paths.pop(0) if paths and not server else None
     if len(paths) > 1:
         raise BadParameter("give at most one file of queries")
-    transport = connection.connect(graph, server, verify)
+    transport = connection.connect(graph, server, verify, limits)
     source = paths[0] if paths and str(paths[0]) != "-" else None
     for answer in answer_in_order(transport, read_queries(source)):
         sys.stdout.buffer.write(to_json(answer).encode() + b"\n")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from byway.cli import connection
+from byway.limits import Limits
 
 if TYPE_CHECKING:
     from byway.v1.planner_pb2 import GraphInfo
@@ -23,7 +24,7 @@ def info(
     """
     from byway.calling.json_form import to_json
 
-    described = connection.connect(graph, server, verify).describe()
+    described = connection.connect(graph, server, verify, Limits()).describe()
     if as_json:
         print(to_json(described, indent=2))
         return

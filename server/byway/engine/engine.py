@@ -12,10 +12,10 @@ from google.protobuf.message import DecodeError
 from byway._native import Budget, Cancellation
 from byway.engine.answers import render
 from byway.engine.kinds import KINDS, require_amount
-from byway.engine.limits import Limits
 from byway.engine.registry import Registry, choose
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, unknown
 from byway.graph import Graph
+from byway.limits import Limits
 from byway.plugin import Problem
 from byway.v1.answer_pb2 import STATUS_ERROR, Answer
 from byway.v1.planner_pb2 import DescribeResponse

@@ -4,8 +4,8 @@ import graphlib
 import math
 from collections.abc import Callable
 
-from byway.engine.limits import Limits
 from byway.errors import InvalidQueryError, unknown
+from byway.limits import Limits
 from byway.plugin import Problem
 from byway.v1.query_pb2 import Similarity
 

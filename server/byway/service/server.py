@@ -25,6 +25,9 @@ class ServerOptions:
 
 class Server:
     def __init__(self, engine: Engine, options: ServerOptions) -> None:
+        host, _, port = options.listen.rpartition(":")
+        if not (host and port.isdecimal() and int(port) < 65536):
+            raise UnavailableError(f"--listen: {options.listen!r} is not HOST:PORT")
         threads = options.max_calls + _SPARE_THREADS
         self._server = server = grpc.server(
             ThreadPoolExecutor(threads),
@@ -43,12 +46,12 @@ class Server:
             [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server
         )
         try:
-            port = server.add_insecure_port(options.listen)
+            bound = server.add_insecure_port(options.listen)
         except RuntimeError:
             raise UnavailableError(
                 f"cannot listen on {options.listen}; is the port in use?"
             ) from None
-        self.address = f"{options.listen.rpartition(':')[0]}:{port}"
+        self.address = f"{host}:{bound}"
         server.start()
 
     def stop(self, grace_seconds: float) -> None:

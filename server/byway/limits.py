@@ -16,6 +16,8 @@ class Limits:
     max_stops: int = 10_000
     max_k: int = 10_000
     max_score_length: int = 2000
+    view_cache: int = 1024
+    """MiB, for each graph."""
 
     def require(self, name: str, amount: float, field: str, unit: str) -> None:
         most = getattr(self, name)

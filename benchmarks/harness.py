@@ -1,0 +1,190 @@
+"""Builds, servers, timers and tables for the suites."""
+
+import contextlib
+import functools
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import grpc
+
+from byway.v1.answer_pb2 import STATUS_ERROR, Answer
+from byway.v1.planner_pb2 import SolveStreamRequest
+from byway.v1.planner_pb2_grpc import PlannerServiceStub
+from byway.v1.query_pb2 import Query
+
+ROOT = Path(__file__).resolve().parent.parent
+SCRATCH = ROOT / "build" / "bench"
+BYWAY = Path(sys.executable).with_name("byway")
+
+Result = TypeVar("Result")
+
+# A child's peak memory counts that of the process that started it, so a small one starts it.
+_PEAK_MEMORY = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024)"
+)
+
+
+def data(name: str) -> Path:
+    return Path(os.environ["BYWAY_DATA"], name).resolve()
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        sys.exit(f"the answers disagree: {otherwise}")
+
+
+def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
+    """The median time, and the last result."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - began)
+    return statistics.median(seconds), result
+
+
+def peak_memory(*command: object) -> int:
+    words = [sys.executable, "-c", _PEAK_MEMORY, *map(str, command)]
+    return int(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
+
+
+@dataclass(frozen=True)
+class Build:
+    path: Path
+    seconds: float
+    peak_bytes: int
+
+    @property
+    def size(self) -> int:
+        return self.path.stat().st_size
+
+
+@functools.cache
+def build(name: str, *words: object) -> Build:
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    path = SCRATCH / f"{name}.byway"
+    return Build(path, *timed(lambda: peak_memory(BYWAY, "build", "-q", *words, "-o", path)))
+
+
+class Client:
+    def __init__(self, stub: PlannerServiceStub) -> None:
+        self._stub = stub
+
+    def time(
+        self, queries: Iterable[dict[str, Any]], repeats: int = 1
+    ) -> tuple[float, list[Answer]]:
+        """The seconds for each query, sent 1,000 to a message; the answers' parts, in order."""
+        messages = [Query(**fields) for fields in queries]
+        requests = [
+            SolveStreamRequest(queries=messages[i : i + 1000])
+            for i in range(0, len(messages), 1000)
+        ]
+        seconds, replies = timed(lambda: list(self._stub.SolveStream(iter(requests))), repeats)
+        answers = sorted((a for reply in replies for a in reply.answers), key=lambda a: int(a.id))
+        for answer in answers:
+            require(answer.status != STATUS_ERROR or answer.error.code == 4, answer.error.message)
+        return seconds / len(messages), answers
+
+    def each(self, queries: Iterable[dict[str, Any]]) -> tuple[list[float], list[Answer]]:
+        """One at a time, so that each has the core to itself. The answer is its last part."""
+        outcomes = [self.time([query]) for query in queries]
+        return [seconds for seconds, _ in outcomes], [parts[-1] for _, parts in outcomes]
+
+    def costs(self, query: dict[str, Any], repeats: int = 1) -> tuple[float, list[float]]:
+        seconds, parts = self.time([query], repeats)
+        return seconds, [cost for part in parts for cost in part.table.costs]
+
+
+@contextlib.contextmanager
+def serving(graph: Build) -> Iterator[Client]:
+    core = min(os.sched_getaffinity(0))
+    with subprocess.Popen(
+        [BYWAY, "serve", graph.path, "--listen", "127.0.0.1:0"],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: os.sched_setaffinity(0, {core}),
+    ) as server:
+        try:
+            assert server.stderr
+            address = re.findall(r"listening on (\S+)", server.stderr.readline())[0]
+            with grpc.insecure_channel(address) as channel:
+                yield Client(PlannerServiceStub(channel))
+        finally:
+            server.terminate()
+
+
+def run_peer(script: str, package: str, request: object, python: str = sys.executable) -> Any:
+    """Run a peer whose requirements clash with ours, in an environment of its own."""
+    environment = SCRATCH / package
+    if not (environment / "ready").exists():
+        subprocess.run([python, "-m", "venv", environment], check=True)
+        subprocess.run([environment / "bin" / "pip", "install", "--quiet", package], check=True)
+        (environment / "ready").touch()
+    command = [environment / "bin" / "python", Path(__file__).with_name("peers") / script]
+    ran = subprocess.run(
+        command, input=json.dumps(request), text=True, check=True, stdout=subprocess.PIPE
+    )
+    return json.loads(ran.stdout)
+
+
+def duration(seconds: float) -> str:
+    unit, size = ("µs", 1e-6) if seconds < 1e-3 else ("ms", 1e-3) if seconds < 1 else ("s", 1)
+    return f"{seconds / size:.3g} {unit}"
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+class Targets:
+    """A table of figures beside their targets."""
+
+    def __init__(self) -> None:
+        self._rows: list[list[object]] = []
+
+    def add(
+        self,
+        work: str,
+        ours: str,
+        theirs: str,
+        figure: float,
+        must: float,
+        aim: float | None = None,
+    ) -> None:
+        verdict = "**missed**" if figure > must else "aim met" if aim and figure <= aim else "met"
+        self._rows.append(
+            [
+                work,
+                ours,
+                theirs,
+                f"**{figure:.3g}**",
+                f"{must:.3g}",
+                f"{aim:.3g}" if aim else "",
+                verdict,
+            ]
+        )
+
+    def time(
+        self,
+        work: str,
+        ours: float,
+        theirs: float,
+        peer: str,
+        must: float,
+        aim: float | None = None,
+    ) -> None:
+        self.add(work, duration(ours), f"{peer}: {duration(theirs)}", ours / theirs, must, aim)
+
+    def __str__(self) -> str:
+        return table(["work", "Byway", "against", "figure", "must reach", "aim", ""], self._rows)

@@ -1,0 +1,87 @@
+"""DIMACS New York as the peers need it, and the builds that several suites share."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from ch_router import CHQuery, ContractionHierarchy
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import dijkstra
+
+from harness import Build, build, data, timed
+
+NODES = 264_346
+LABELLED = "derived/ny-labelled.csv.gz"
+TRUCK = {"avoid": ["toll", "no_trucks", "no_vehicles"], "vehicle": {"height": 3.8, "weight": 12}}
+
+
+@functools.cache
+def arcs() -> tuple[NDArray[np.uint32], ...]:
+    """Tails and heads from 0, and times."""
+    rows = np.loadtxt(
+        data("dimacs/USA-road-t.NY.gr.gz"), np.uint32, comments=("c", "p"), usecols=(1, 2, 3)
+    )
+    return rows[:, 0] - 1, rows[:, 1] - 1, rows[:, 2].copy()
+
+
+def random_nodes(count: int, seed: int) -> list[int]:
+    return np.random.default_rng(seed).integers(1, NODES + 1, count).tolist()
+
+
+def random_ends(count: int, seed: int = 1) -> list[dict[str, Any]]:
+    nodes = iter(random_nodes(2 * count, seed))
+    return [{"start": {"node": a}, "end": {"node": b}} for a, b in zip(nodes, nodes, strict=True)]
+
+
+def listed(starts: list[int], ends: list[int]) -> dict[str, Any]:
+    return {"starts": {"nodes": starts}, "ends": {"nodes": ends}}
+
+
+def one_dijkstra() -> float:
+    tails, heads, times = arcs()
+    graph = scipy.sparse.csr_array((times.astype(float), (tails, heads)), shape=(NODES, NODES))
+    origins = iter(random_nodes(15, 0))
+    return timed(lambda: dijkstra(graph, indices=next(origins) - 1), 15)[0]
+
+
+class RoutingKit:
+    """Its contraction hierarchy, through `ch-router`."""
+
+    def __init__(self) -> None:
+        network = arcs()
+        self.build_seconds, hierarchy = timed(lambda: ContractionHierarchy.build(NODES, *network))
+        self._query = CHQuery(hierarchy)
+
+    def time(
+        self, starts: list[int], ends: list[int], *, with_path: bool = False
+    ) -> tuple[float, list[Any]]:
+        read = CHQuery.get_node_path if with_path else CHQuery.get_distance
+        query, pairs = self._query, [(a - 1, b - 1) for a, b in zip(starts, ends, strict=True)]
+        seconds, found = timed(
+            lambda: [read(query.reset().add_source(a).add_target(b).run()) for a, b in pairs], 3
+        )
+        return seconds / len(pairs), found
+
+
+routing_kit = functools.cache(RoutingKit)
+
+
+def plain() -> Build:
+    return build("ny-time", data("dimacs/USA-road-t.NY.gr.gz"), "--cost", "time")
+
+
+def labelled() -> Build:
+    return build(
+        "ny-labelled",
+        data(LABELLED),
+        "--cost",
+        "time",
+        "--places",
+        data("derived/ny-places.csv.gz"),
+    )
+
+
+def two_costs() -> Build:
+    files = (data(f"dimacs/USA-road-{kind}.NY.gr.gz") for kind in "td")
+    return build("ny-both", *files, "--cost", "time", "--cost", "distance")

@@ -1,0 +1,64 @@
+"""DIMACS New York (264,346 nodes), travel time, random ends. The peers are RoutingKit's contraction
+hierarchy (`ch-router`) and its customizable one (`routingkit-cch`, one-to-many with pinned
+targets).
+"""
+
+import numpy as np
+import routingkit_cch
+
+import new_york
+from harness import Targets, data, require, serving, timed
+from new_york import NODES, listed, random_nodes
+
+TITLE = "Routes, pairs and matrices"
+
+
+def cch_matrix(starts: list[int], ends: list[int]) -> tuple[float, list[int | None]]:
+    tails, heads, times = (values.tolist() for values in new_york.arcs())
+    lons, lats = (
+        np.loadtxt(data("dimacs/USA-road-d.NY.co.gz"), comments=("c", "p"), usecols=(2, 3)).T / 1e6
+    )
+    order = routingkit_cch.compute_order_inertial(NODES, tails, heads, lats.tolist(), lons.tolist())
+    metric = routingkit_cch.CCHMetric(routingkit_cch.CCH(order, tails, heads, False), times)
+
+    def rows() -> list[list[int | None]]:
+        query = routingkit_cch.CCHOneToMany(metric, [end - 1 for end in ends])
+        return [query.distances_from(start - 1) for start in starts]
+
+    seconds, found = timed(rows, 3)
+    return seconds, [cost for row in found for cost in row]
+
+
+def run() -> list[str]:
+    targets, graph, peer = Targets(), new_york.plain(), new_york.routing_kit()
+    starts, ends = random_nodes(20_000, 1), random_nodes(20_000, 2)
+    with serving(graph) as client:
+        theirs, wanted = peer.time(starts, ends)
+        ours, costs = client.costs({"pairs": listed(starts, ends)}, 5)
+        require(costs == wanted, "pairs")
+        targets.time("`pairs`, 20,000, each", ours / len(starts), theirs, "ch-router", 0.6, 0.25)
+
+        theirs, cells = cch_matrix(starts[:1000], ends[:1000])
+        ours, costs = client.costs({"matrix": listed(starts[:1000], ends[:1000])}, 9)
+        require(costs == cells, "matrix")
+        targets.time("`matrix`, 1000 x 1000", ours, theirs, "routingkit-cch", 1 / 20, 1 / 50)
+
+        theirs, _ = peer.time(starts[:10_000], ends[:10_000], with_path=True)
+        pairs = zip(starts[:10_000], ends, strict=False)
+        ours, answers = client.time(
+            ({"route": {"start": {"node": a}, "end": {"node": b}}} for a, b in pairs), 3
+        )
+        require([answer.routes[0].cost for answer in answers] == wanted[:10_000], "routes")
+        targets.time("`route` with its path", ours, theirs, "ch-router", 4, 2)
+
+    targets.time(
+        "`byway build`, reading included", graph.seconds, peer.build_seconds, "ch-router", 0.5, 0.25
+    )
+    targets.add(
+        "file, bytes a node", f"{graph.size / 1e6:.0f} MB", "", graph.size / NODES, 300, 150
+    )
+    peak = graph.peak_bytes
+    targets.add(
+        "the build's peak memory, kB a node", f"{peak / 1e6:.0f} MB", "", peak / NODES / 1000, 2, 1
+    )
+    return [str(targets)]
