@@ -93,7 +93,11 @@ def build(folder, content, *, name="roads.csv", nodes=None, places=None, index=N
         return folder / name
 
     notes = []
-    inputs = [file(content, name)], file(nodes, "nodes.csv"), file(places, "places.csv")
+    inputs = (
+        [file(content, name)],
+        file(nodes, "nodes.csv"),
+        [file(places, "places.csv")] if places else [],
+    )
     output = folder / "roads.byway"
     reading = ImportOptions(note=notes.append, **options)
     build_graph(lambda: read_network(*inputs, reading), output, IndexOptions(**index or {}))

@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 
 import grpc
 
+from byway.credentials import Credentials
 from byway.errors import BywayError, UnavailableError, error_with_code
 from byway.v1 import planner_pb2_grpc
 from byway.v1.answer_pb2 import Answer
@@ -20,9 +21,15 @@ _DESCRIBE_SECONDS = 20
 
 
 class Remote:
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, credentials: Credentials | None = None) -> None:
         self._address = address
-        self._channel = grpc.insecure_channel(address)
+        own = credentials or Credentials()
+        if own.authority or own.certificate:
+            secure = grpc.ssl_channel_credentials(own.authority, own.key, own.certificate)
+            self._channel = grpc.secure_channel(address, secure)
+        else:
+            self._channel = grpc.insecure_channel(address)
+        self._metadata = [("authorization", f"Bearer {token}") for token in own.tokens[:1]]
         self._stub = planner_pb2_grpc.PlannerServiceStub(self._channel)  # type: ignore[no-untyped-call]
 
     def solve(self, query: Query) -> Answer:
@@ -34,7 +41,7 @@ class Remote:
     def stream(
         self, requests: Iterator[SolveStreamRequest]
     ) -> Generator[SolveStreamResponse, None, None]:
-        replies = self._stub.SolveStream(requests)
+        replies = self._stub.SolveStream(requests, metadata=self._metadata)
         try:
             yield from replies
         except grpc.RpcError as error:
@@ -45,7 +52,7 @@ class Remote:
     def describe(self) -> DescribeResponse:
         try:
             response: DescribeResponse = self._stub.Describe(
-                DescribeRequest(), timeout=_DESCRIBE_SECONDS
+                DescribeRequest(), timeout=_DESCRIBE_SECONDS, metadata=self._metadata
             )
         except grpc.RpcError as error:
             raise self._translate(error) from None

@@ -7,13 +7,15 @@ from typing import Annotated
 from typer import Argument, BadParameter
 
 from byway.cli import connection
-from byway.cli.limits import with_limit_flags
+from byway.cli.flags import with_shared_flags
+from byway.credentials import Credentials
 from byway.limits import Limits
 
 
-@with_limit_flags
+@with_shared_flags
 def batch(
     limits: Limits,
+    credentials: Credentials,
     files: Annotated[
         list[Path] | None,
         Argument(
@@ -35,7 +37,7 @@ def batch(
     graph = paths.pop(0) if paths and not server else None
     if len(paths) > 1:
         raise BadParameter("give at most one file of queries")
-    transport = connection.connect(graph, server, verify, limits)
+    transport = connection.connect(graph, server, verify, limits, credentials)
     source = paths[0] if paths and str(paths[0]) != "-" else None
     for answer in answer_in_order(transport, read_queries(source)):
         sys.stdout.buffer.write(to_json(answer).encode() + b"\n")

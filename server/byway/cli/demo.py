@@ -36,7 +36,7 @@ def demo(
         source, output = Path(folder, "town.osm"), Path(folder, "town.byway")
         source.write_bytes(town.town_map())
         build_graph(
-            lambda: read_network([source], None, None, ImportOptions()),
+            lambda: read_network([source], None, (), ImportOptions()),
             output,
             IndexOptions(index="partition"),
         )

@@ -6,13 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from byway.cli import connection
+from byway.cli.flags import with_shared_flags
+from byway.credentials import Credentials
 from byway.limits import Limits
 
 if TYPE_CHECKING:
     from byway.v1.planner_pb2 import GraphInfo
 
 
+@with_shared_flags
 def info(
+    credentials: Credentials,
     graph: Annotated[Path | None, Argument(help="A graph file, unless --server is given.")] = None,
     server: connection.Server = "",
     as_json: Annotated[bool, Option("--json", help="Print a DescribeResponse as JSON.")] = False,
@@ -24,7 +28,7 @@ def info(
     """
     from byway.calling.json_form import to_json
 
-    described = connection.connect(graph, server, verify, Limits()).describe()
+    described = connection.connect(graph, server, verify, Limits(), credentials).describe()
     if as_json:
         print(to_json(described, indent=2))
         return

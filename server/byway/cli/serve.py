@@ -1,42 +1,48 @@
 """`byway serve`"""
 
-import signal
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from byway.cli import connection
-from byway.cli.limits import with_limit_flags
+from byway.cli.flags import with_shared_flags
+from byway.credentials import Credentials
 from byway.limits import Limits
 
 
-@with_limit_flags
+@with_shared_flags
 def serve(
     limits: Limits,
+    credentials: Credentials,
     graphs: Annotated[list[Path], Argument(help="Graph files; queries name one by its stem.")],
     listen: Annotated[
         str, Option(metavar="HOST:PORT", help="Port 0 picks a free one.")
     ] = "127.0.0.1:50051",
+    workers: Annotated[int, Option(min=1, max=1024, help="Processes that share the port.")] = 1,
+    metrics: Annotated[
+        str, Option(metavar="HOST:PORT", help="Serve Prometheus metrics here.")
+    ] = "",
+    log_json: Annotated[bool, Option("--log-json", help="Log one JSON object a line.")] = False,
+    grace: Annotated[float, Option(min=0, help="Seconds that running calls get on SIGTERM.")] = 60,
     verify: connection.Verify = True,
     max_calls: Annotated[
-        int, Option(min=1, max=10_000, help="Calls at once.", rich_help_panel="Limits")
+        int,
+        Option(min=1, max=10_000, help="Calls at once, for each worker.", rich_help_panel="Limits"),
     ] = 128,
     max_message: Annotated[
         int, Option(min=1, max=2047, help="MiB in one request.", rich_help_panel="Limits")
     ] = 256,
 ) -> None:
-    """Serve graphs over gRPC.
+    """Serve graphs over gRPC. SIGHUP opens the files again; SIGTERM finishes running calls.
 
-    Example: byway serve city.byway --listen 127.0.0.1:50051
+    Example: byway serve city.byway --listen 127.0.0.1:50051 --workers 4
     """
-    from byway.service.server import Server, ServerOptions
+    from byway.service import supervisor
+    from byway.service.server import ServerOptions
+    from byway.service.worker import Settings
 
-    engine = connection.open_engine(graphs, verify, limits)
-    server = Server(engine, ServerOptions(listen, max_calls, max_message))
-    print(f"listening on {server.address}", file=sys.stderr)
-    try:
-        signal.pause()
-    finally:
-        server.stop(5)
+    server = ServerOptions(listen, max_calls, max_message, credentials)
+    supervisor.serve(
+        Settings(graphs, verify, limits, server, grace, bool(metrics), log_json), workers, metrics
+    )

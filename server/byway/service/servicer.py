@@ -12,7 +12,7 @@ from google.protobuf.message import DecodeError, Message
 
 from byway.engine.engine import Call, Engine
 from byway.engine.stream import Stream
-from byway.errors import BywayError, InvalidQueryError, LimitError
+from byway.errors import BywayError, InvalidQueryError, LimitError, UnavailableError
 from byway.v1 import planner_pb2
 from byway.v1.planner_pb2 import SolveRequest, SolveResponse, SolveStreamRequest
 from byway.v1.query_pb2 import Query
@@ -28,7 +28,9 @@ class Servicer:
     def __init__(self, engine: Engine, max_calls: int) -> None:
         self._engine = engine
         self._max_calls = max_calls
-        self._slots = threading.Semaphore(max_calls)
+        self._lock = threading.Lock()
+        self.running_calls = 0
+        self.is_stopping = False
 
     def handlers(self) -> dict[str, Any]:
         return {
@@ -47,7 +49,7 @@ class Servicer:
         except BywayError as error:
             _abort(context, error)
         finally:
-            self._slots.release()
+            self._release()
         return field_header(SolveResponse.ANSWER_FIELD_NUMBER, len(parts[0])) + parts[0]
 
     def solve_stream(
@@ -65,14 +67,19 @@ class Servicer:
         except BywayError as error:
             _abort(context, error)
         finally:
-            self._slots.release()
+            self._release()
 
     def describe(self, request: bytes, context: grpc.ServicerContext) -> bytes:
         return self._engine.describe().SerializeToString()
 
     def _admit(self, context: grpc.ServicerContext) -> Call:
         """Take a slot, which the caller must release."""
-        if not self._slots.acquire(blocking=False):
+        if self.is_stopping:
+            _abort(context, UnavailableError("the server is stopping"))
+        with self._lock:
+            is_full = self.running_calls >= self._max_calls
+            self.running_calls += not is_full
+        if is_full:
             busy = f"the server is at its limit of {self._max_calls} calls (--max-calls); try again"
             _abort(context, LimitError(busy))
         call = Call()
@@ -82,6 +89,10 @@ class Servicer:
         if not context.add_callback(call.cancellation.set):
             call.cancellation.set()
         return call
+
+    def _release(self) -> None:
+        with self._lock:
+            self.running_calls -= 1
 
 
 def _parse(kind: type[_Request], data: bytes) -> _Request:

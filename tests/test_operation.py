@@ -1,0 +1,203 @@
+"""What an operator relies on: limits on load, credentials, reloads, stops, workers and metrics."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import threading
+import time
+import urllib.request
+
+import grpc
+import pytest
+import trustme
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+
+from byway.v1.answer_pb2 import STATUS_FEASIBLE
+from byway.v1.planner_pb2 import SolveRequest
+from byway.v1.planner_pb2_grpc import PlannerServiceStub
+from support import byway, serving
+
+ENDS = {"start": {"node": 0}, "end": {"node": 3599}}
+LINE = json.dumps({"route": ENDS})
+QUICK = SolveRequest(query={"route": ENDS})
+ENDLESS = {"solver": "ksp-dml", "alternatives": ENDS | {"k": 5, "theta": 0.05}}
+
+
+def read_until(server, pattern):
+    while not re.search(pattern, line := server.stderr.readline()):
+        assert line, f"the log ended without {pattern}"
+    return line
+
+
+def health(channel):
+    reply = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), timeout=10)
+    return reply.ServingStatus.Name(reply.status)
+
+
+def code_of(stub):
+    return stub.Solve.future(QUICK, timeout=10).code().name
+
+
+def eventually(holds):
+    deadline = time.monotonic() + 20
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def occupy(stub, query):
+    """Start a call that holds the only slot; a probe may have had it at that moment."""
+    for _ in range(50):
+        call = stub.Solve.future(SolveRequest(query=query), timeout=60)
+        time.sleep(0.1)
+        if code_of(stub) == "RESOURCE_EXHAUSTED" and not call.done():
+            return call
+        call.cancel()
+    raise AssertionError("the call never began")
+
+
+def test_a_full_server_refuses_at_once_stays_healthy_and_frees_a_cancelled_call(grid):
+    with (
+        serving(grid.path, "--max-calls", 1) as server,
+        grpc.insecure_channel(server.address) as channel,
+    ):
+        stub = PlannerServiceStub(channel)
+        endless = occupy(stub, ENDLESS)
+        assert health(channel) == "SERVING"
+        endless.cancel()
+        eventually(lambda: code_of(stub) == "OK")
+        assert stub.Solve(SolveRequest(query=ENDLESS), timeout=1.5).answer.status == STATUS_FEASIBLE
+
+
+def test_sigterm_reports_not_serving_finishes_running_calls_and_exits_0(grid):
+    with (
+        serving(grid.path, "--max-calls", 1) as server,
+        grpc.insecure_channel(server.address) as channel,
+    ):
+        stub = PlannerServiceStub(channel)
+        running = occupy(stub, ENDLESS | {"time_limit_seconds": 3})
+        server.terminate()
+        eventually(lambda: health(channel) == "NOT_SERVING")
+        assert code_of(stub) == "UNAVAILABLE"
+        assert running.result().answer.status == STATUS_FEASIBLE
+        assert server.wait(20) == 0
+
+
+def test_sighup_swaps_graphs_under_load_and_refuses_a_bad_file(grid, built, tmp_path):
+    other = built("source,target,cost\n0,3599,7\n").path
+    shutil.copy(grid.path, path := tmp_path / "live.byway")
+    with serving(path) as server, grpc.insecure_channel(server.address) as channel:
+        stub, codes, is_done = PlannerServiceStub(channel), set(), threading.Event()
+        load = threading.Thread(
+            target=lambda: codes.update(
+                code_of(stub) for _ in range(20_000) if not is_done.is_set()
+            )
+        )
+        load.start()
+        (bad := tmp_path / "bad").write_bytes(other.read_bytes()[:-1])
+        for new, logged, cost in [
+            (bad, "reload refused.*truncated", grid.route(0, 3599)["cost"]),
+            (other, "reloaded", 7),
+        ]:
+            new.rename(path)
+            server.send_signal(signal.SIGHUP)
+            read_until(server, logged)
+            assert stub.Solve(QUICK).answer.routes[0].cost == cost
+        is_done.set()
+        load.join()
+    assert codes == {"OK"}
+
+
+def test_workers_share_the_port_are_replaced_and_have_their_metrics_summed(grid):
+    with serving(grid.path, "--workers", 2, "--metrics", "127.0.0.1:0", "--log-json") as server:
+        messages = [json.loads(line)["message"] for line in server.log.splitlines()]
+        first, _ = (int(m.split()[1]) for m in messages if m.startswith("worker"))
+
+        def ask(count):
+            for _ in range(count):
+                with grpc.insecure_channel(
+                    server.address, [("grpc.use_local_subchannel_pool", 1)]
+                ) as channel:
+                    assert code_of(PlannerServiceStub(channel)) == "OK"
+
+        ask(10)
+        os.kill(first, signal.SIGKILL)
+        read_until(server, r"worker \d+ started")
+        ask(10)
+        byway(
+            "batch", "--server", server.address, stdin=json.dumps({"solver": 'a"b', "route": ENDS})
+        )
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        metrics = opener.open(messages[0].split()[-1], timeout=10).read().decode()
+        assert (
+            'byway_query_seconds_count{kind="route",solver="ch",status="optimal"} 20.0' in metrics
+        )
+        assert 'byway_query_seconds_count{kind="route",solver="",status="error"} 1.0' in metrics
+        assert (
+            "cannot listen"
+            in byway("serve", grid.path, "--workers", 2, "--listen", server.address).stderr
+        )
+        server.terminate()
+        assert server.wait(20) == 0
+
+
+def test_a_token_guards_all_but_health_checks(grid, tmp_path):
+    (tmp_path / "tokens").write_text("old\nnew\n")
+    with serving(grid.path, "--token-file", tmp_path / "tokens") as server:
+        with grpc.insecure_channel(server.address) as channel:
+            assert (health(channel), code_of(PlannerServiceStub(channel))) == (
+                "SERVING",
+                "UNAUTHENTICATED",
+            )
+        right, wrong = (
+            byway(
+                "batch",
+                "--server",
+                server.address,
+                stdin=LINE,
+                env=os.environ | {"BYWAY_TOKEN": token},
+            )
+            for token in ("new", "ne")
+        )
+    assert "STATUS_OPTIMAL" in right.stdout
+    assert wrong.stderr == "error: the bearer token is missing or wrong\n"
+
+
+def test_mutual_tls_admits_only_callers_with_a_certificate(grid, tmp_path):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "ca")
+    identity = authority.issue_cert("127.0.0.1")
+    identity.cert_chain_pems[0].write_to_path(tmp_path / "cert")
+    identity.private_key_pem.write_to_path(tmp_path / "key")
+    trust, own = (
+        ["--tls-ca", tmp_path / "ca"],
+        ["--tls-cert", tmp_path / "cert", "--tls-key", tmp_path / "key"],
+    )
+    for server_flags, admitted in [(own, [False, True, True]), (own + trust, [False, False, True])]:
+        with serving(grid.path, *server_flags) as server:
+            ran = [
+                byway("batch", "--server", server.address, *flags, stdin=LINE)
+                for flags in ([], trust, trust + own)
+            ]
+        assert ["STATUS_OPTIMAL" in run.stdout for run in ran] == admitted
+
+
+@pytest.mark.parametrize(
+    ("variables", "message"),
+    [
+        ({"BYWAY_TOKEN": " "}, "BYWAY_TOKEN: it is empty"),
+        ({"BYWAY_TLS_CERT": "x"}, "not in PEM format"),
+    ],
+)
+def test_a_bad_secret_stops_the_server_from_starting(grid, variables, message):
+    ran = byway("serve", grid.path, "--listen", "127.0.0.1:0", env=os.environ | variables)
+    assert (ran.returncode, message in ran.stderr) == (1, True)
+
+
+def test_listening_widely_without_protection_gets_a_warning():
+    # The file is missing, so nothing is ever bound.
+    assert (
+        "open to other machines" in byway("serve", "missing.byway", "--listen", "0.0.0.0:0").stderr
+    )
