@@ -21,7 +21,7 @@ import sys, pathlib
 from byway.building.sections import to_sections
 from byway.importers.formats import read_network
 from byway.importers.options import ImportOptions
-to_sections(read_network([pathlib.Path(sys.argv[1])], None, None, ImportOptions()))
+to_sections(read_network([pathlib.Path(sys.argv[1])], None, (), ImportOptions()))
 """
 
 
