@@ -38,7 +38,10 @@ class ReturnsToTheStart(Solver):
 
 @pytest.mark.parametrize(
     ("solver", "fault"),
-    [(IgnoresRestrictions(), "restricted|a route exists"), (ReturnsToTheStart(), "the best is")],
+    [
+        (IgnoresRestrictions(), "restricted|a route exists"),
+        (ReturnsToTheStart(), "the best is|has a loop"),
+    ],
 )
 def test_the_kit_catches_a_wrong_solver(solver, fault):
     with pytest.raises(AssertionError, match=fault):

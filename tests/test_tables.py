@@ -10,7 +10,7 @@ import pyarrow.parquet
 import pytest
 
 from byway.errors import FileError
-from support import place
+from support import byway, place
 
 CLEAN = "id,source,target,cost,name\n1,1,2,1.5,Straße\n2,2,3,1200.25,Weg\n3,3,1,4,\n"
 COSTS = [0, 1.5, 1201.75, 1204.25, 0, 1200.25, 4, 5.5, 0]
@@ -65,6 +65,11 @@ def test_every_form_gives_the_same_graph(built, form):
         (
             CLEAN.replace("Straße", "Шлюз").encode("cp1251"),
             "line 2: not UTF-8 text; name its --encoding",
+        ),
+        (CLEAN.replace("Straße", '"A').replace("Weg", '"B'), "line 2: a quote is never closed"),
+        (
+            "source,target,labels\n1,2,toll\n2,3,Toll\n",
+            "line 3, column labels: 'Toll' is spelled 'toll'",
         ),
         (CLEAN[:-6], "line 4: cut off"),
         (gzip.compress(CLEAN.encode())[:-9], "cut off"),
@@ -196,3 +201,37 @@ def test_geojson_lines_join_where_they_share_a_position(built):
     )
     assert planner.route((0, 10), 4)["totals"] == {"minutes": 3, "distance": 222.4}
     assert planner.route(4, 1) is None
+
+
+@pytest.mark.parametrize("content", ["s u 7\nu v 1\nv Sum 3\n", "s,u,7\nu,v,1\nv,Sum,3\nSum,s,1\n"])
+def test_a_list_with_text_ids_needs_no_header(built, content):
+    assert built(content).route("s", "Sum")["cost"] == 11
+
+
+def test_pgroutings_closed_directions_hold_for_any_cost(built):
+    planner = built("source,target,cost,reverse_cost,length\n1,2,-1,5,10\n", costs=["length"])
+    assert (planner.matrix([1, 2]), planner.graph.costs) == ([0, math.inf, 10, 0], ("length",))
+
+
+def test_labels_saved_as_a_list(built):
+    assert built("source,target,labels\n1,2,\"['toll', 'ferry']\"\n").graph.labels == (
+        "ferry",
+        "toll",
+    )
+
+
+def test_the_build_reports_rounding_and_places_far_from_any_road(tmp_path):
+    files = {
+        "e": CLEAN + "4,3,4,999999999999,\n",
+        "n": NODES,
+        "p": "category,lat,lon\nfuel,8,49\n",
+        "q": "category,node\natm,1\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    report = byway(
+        "build", "e", "--nodes", "n", "--places", "p", "--places", "q", "-o", "g", cwd=tmp_path
+    ).stderr
+    assert "cost is rounded to 500, which makes 2 arcs free" in report
+    assert "places: 1 are too far from any road" in report
+    assert "atm (1), fuel (1)" in byway("info", tmp_path / "g").stdout

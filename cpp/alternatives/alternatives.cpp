@@ -116,7 +116,7 @@ Alternatives find_alternatives(const View& view, const Site& start, const Site& 
     if (stopped.cause == StopCause::kCancelled) throw;
     result.was_stopped = true;
   }
-  result.is_optimal |= wanted.k == 1;
+  result.is_optimal |= wanted.k == 1 || (result.is_exhausted && selection.size() == 1);
   for (const Path& path : selection.size() ? selection.paths() : std::vector{*paths.shortest}) {
     result.legs.push_back(paths.trip.leg(path.steps));
   }

@@ -89,7 +89,7 @@ std::optional<Path> HierarchyViaPaths::through(VertexId via) {
 }
 
 bool has_long_plateau(SimplePaths& paths, const Path& path) {
-  constexpr Distance kShareOfLength = 50;
+  constexpr Distance kShareOfLength = 100;
   const Trip& trip = paths.trip;
   const auto is_on_plateau = [&](StepId step, Direction side) {
     const VertexId vertex = trip.end_of(step, side);

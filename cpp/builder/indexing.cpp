@@ -40,7 +40,10 @@ std::string add_hierarchy(const Graph& graph, size_t cost_index, HierarchyKind k
 void add_indexes(Sections& sections, const IndexOptions& options) {
   sections.remove_prefix("index.");
   add_spatial_index(sections);
-  snap_places(sections, options.threads);
+  const Progress snapping("places", options.is_quiet);
+  if (const size_t stranded = snap_places(sections, options.threads)) {
+    snapping.finish(std::to_string(stranded) + " are too far from any road to be visited");
+  }
   const Graph graph(sections);
   for (size_t cost = 0; cost < graph.costs.size(); ++cost) {
     if (graph.has_turns()) add_hierarchy(graph, cost, HierarchyKind::kRelaxed, options, sections);

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cstdio>
 #include <fstream>
+#include <sstream>
 
 #include "builder/assembly.hpp"
 #include "builder/dimacs_network.hpp"
@@ -121,6 +122,18 @@ Sections read_input(const Arguments& arguments) {
   return sections;
 }
 
+std::string rounding_note(const Graph& graph) {
+  std::ostringstream note;
+  for (size_t i = 0; i < graph.costs.size(); ++i) {
+    const Cost& cost = graph.costs[i];
+    if (!cost.is_rounded) continue;
+    note << "; " << graph.cost_names[i] << " is rounded to " << cost.scale.resolution();
+    const auto lost = std::ranges::count(cost.weights, 0) - std::ranges::count(cost.input, 0);
+    if (lost > 0) note << ", which makes " << lost << " arcs free";
+  }
+  return note.str();
+}
+
 void build(const Arguments& arguments) {
   const Progress reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
@@ -128,7 +141,7 @@ void build(const Arguments& arguments) {
   const Graph graph(sections);
   graph.validate();
   reading.finish(std::to_string(graph.node_count()) + " nodes, " +
-                 std::to_string(graph.arc_count()) + " arcs");
+                 std::to_string(graph.arc_count()) + " arcs" + rounding_note(graph));
   add_indexes(sections, arguments.index);
   const Progress writing(arguments.output, arguments.index.is_quiet);
   sections.write(arguments.output);

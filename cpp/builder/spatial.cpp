@@ -88,11 +88,11 @@ void add_spatial_index(Sections& sections) {
   sections.put("index.boxes", std::move(boxes));
 }
 
-void snap_places(Sections& sections, unsigned threads) {
+size_t snap_places(Sections& sections, unsigned threads) {
   const Graph graph(sections);
   const Places places(graph);
   places.validate(graph);
-  if (places.sites.empty()) return;
+  if (places.sites.empty()) return 0;
   const SegmentIndex index(graph);
   const Filter filter = graph.open_filter();
   const auto reach = sections.get<float>("place.reach", places.sites.size());
@@ -104,7 +104,9 @@ void snap_places(Sections& sections, unsigned threads) {
       if (snap && snap->metres <= reach[i]) sites[i] = snap->site;
     }
   });
+  const size_t stranded = std::ranges::count(sites, Site{});
   sections.put("place.sites", std::move(sites));
+  return stranded;
 }
 
 }  // namespace byway

@@ -8,6 +8,7 @@ namespace byway {
 void add_spatial_index(Sections& sections);
 
 // Gives a site to each place that has a point only, if a road lies within `place.reach` metres.
-void snap_places(Sections& sections, unsigned threads);
+// Returns how many are left without one.
+size_t snap_places(Sections& sections, unsigned threads);
 
 }  // namespace byway

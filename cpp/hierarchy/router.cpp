@@ -1,9 +1,34 @@
 #include "hierarchy/router.hpp"
 
+#include <unordered_map>
+
 #include "hierarchy/matrix.hpp"
 #include "search/dijkstra.hpp"
 
 namespace byway {
+namespace {
+
+// Ties let a hierarchy take a loop that costs nothing, though it may in the graph's other costs.
+// Only the arcs from `first` up to `last` are travelled whole.
+void cut_free_loops(const Network& network, std::vector<ArcId>& arcs, size_t first, size_t last) {
+  std::unordered_map<VertexId, size_t> left_at;  // in the present run of free arcs
+  size_t kept = first;
+  for (size_t i = first; i < last; ++i) {
+    const ArcId arc = arcs[kept++] = arcs[i];
+    if (network.cost.weights[arc] != 0) {
+      if (!left_at.empty()) left_at.clear();
+      continue;
+    }
+    left_at[network.graph.tail[arc]] = kept - 1;
+    const auto loop = left_at.find(network.graph.head[arc]);
+    if (loop == left_at.end()) continue;
+    for (const size_t start = loop->second; kept > start;)
+      left_at.erase(network.graph.tail[arcs[--kept]]);
+  }
+  arcs.erase(arcs.begin() + kept, arcs.begin() + last);
+}
+
+}  // namespace
 
 Router::Router(const View& view, Method method, size_t searches, const Budget& budget)
     : network_(view.network()), budget_(budget) {
@@ -26,7 +51,12 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
 Distance Router::distance(const Site& from, const Site& to, std::vector<ArcId>* arcs) {
   const auto run = [&](auto& query) {
     const Distance distance = query.run(from, to);
-    if (arcs) query.append_path(*arcs);
+    if (arcs) {
+      query.append_path(*arcs);
+      const size_t partial = std::min<size_t>(arcs->size(), !from.is_node());
+      cut_free_loops(network_, *arcs, partial,
+                     arcs->size() - (arcs->size() > partial && !to.is_node()));
+    }
     return distance;
   };
   if (auto* query = std::get_if<TableQuery>(&query_)) return run(*query);

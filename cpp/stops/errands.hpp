@@ -24,7 +24,7 @@ struct Plan {
   // More prize first, where stops have prizes; then less cost.
   bool is_beaten_by(double other_prize, Distance other_cost) const {
     if (other_cost >= kInfinity || cost >= kInfinity) return other_cost < cost;
-    const double tolerance = 1e-12 * std::max(prize, other_prize);
+    const double tolerance = 1e-14 * std::max(prize, other_prize);
     return other_prize > prize + tolerance ||
            (other_prize >= prize - tolerance && other_cost < cost);
   }

@@ -174,6 +174,10 @@ class Split(Solver):
             raise InvalidQueryError("options.parts: it must be at least 1")
         parts = max(1, min(problem.options["parts"], count))
         refuse_beyond(problem, parts * _loops.MOST_LESS_STOPS, "split", "ask for more parts")
+        if 64 << -(-count // parts) > problem.budget.memory_bytes:
+            raise LimitError(
+                "options.parts: each part has too many stops for the memory; ask for more"
+            )
         visits: list[tuple[int, int]] = []
         bound, is_exact = 0.0, True
         for part in range(parts):

@@ -22,6 +22,11 @@ _ALWAYS_WRITTEN: dict[str, dict[str, object]] = {
     "CostInfo": {"rounded": False},
     "GraphInfo": {"labels": (), "limits": (), "categories": {}, "has_coordinates": False},
 }
+_EXAMPLES = {
+    "Place": ', such as {"node": 17} or {"point": {"lat": 49.4, "lon": 8.7}}',
+    "PlaceList": ', such as {"nodes": [4, 8]}',
+    "Stop": ', such as {"category": "fuel"}',
+}
 
 
 def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
@@ -41,7 +46,23 @@ def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
     try:
         return json_format.ParseDict(fields, Query(), descriptor_pool=pool)
     except (json_format.ParseError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InvalidQueryError(" ".join(str(error).split())[-1000:]) from None
+        message = " ".join(str(error).split())[-1000:]
+        raise InvalidQueryError(_misplaced(fields, Query.DESCRIPTOR, "") or message) from None
+
+
+def _misplaced(value: Any, descriptor: Any, path: str) -> str:
+    """Name a value that stands where an object belongs; protobuf's own message does not."""
+    if value is None or descriptor.file.package != "byway.v1":
+        return ""
+    if not isinstance(value, dict):
+        return f"{path[1:]}: it must be an object{_EXAMPLES.get(descriptor.name, '')}"
+    for key, inner in value.items():
+        field = descriptor.fields_by_name.get(key) or descriptor.fields_by_camelcase_name.get(key)
+        if field and field.message_type:
+            for item in inner if field.is_repeated and isinstance(inner, list) else [inner]:
+                if found := _misplaced(item, field.message_type, f"{path}.{key}"):
+                    return found
+    return ""
 
 
 def id_in_json(text: str) -> str:

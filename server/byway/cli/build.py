@@ -21,7 +21,8 @@ def build(
     ] = None,
     nodes: Annotated[Path | None, Option(help="A table of the nodes' coordinates.")] = None,
     places: Annotated[
-        Path | None, Option(help="A table: category, then node or lat and lon, then attributes.")
+        list[Path] | None,
+        Option(help="A table: category, then node or lat and lon, then attributes."),
     ] = None,
     undirected: Annotated[bool, Option("--undirected", help="Each edge goes both ways.")] = False,
     profile: Annotated[
@@ -92,7 +93,7 @@ def build(
             raise FileError(f"{files[0]}: a graph file is indexed again alone, with no other input")
         index_graph(files[0], output, indexing)
         return
-    for path in (*files, nodes, places):
+    for path in (*files, nodes, *(places or ())):
         if path and path.exists() and output.exists() and path.samefile(output):
             raise FileError(f"{output}: the output would overwrite an input")
-    build_graph(lambda: read_network(files, nodes, places, reading), output, indexing)
+    build_graph(lambda: read_network(files, nodes, places or (), reading), output, indexing)

@@ -85,6 +85,8 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     positions = [visit.position for visit in route.visits]
     require(len(set(order)) == len(order) and len(order) in sizes, "each stop is made once")
     require(is_allowed(order) and positions == sorted(positions), "the stops are out of order")
+    for first, last in itertools.pairwise([0, *positions, len(walk.edges)]):
+        require(len(set(walk.nodes[first : last + 1])) == last + 1 - first, "a leg has a loop")
     for visit in route.visits:
         require(walk.nodes[visit.position] in stops[visit.stop], f"stop {visit.stop} is not there")
         require(

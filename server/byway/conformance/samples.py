@@ -69,7 +69,7 @@ class Sample:
         with places.open("w", newline="") as file:
             csv.writer(file).writerows([("category", "node", "brand"), *self.places])
         options = ImportOptions(COSTS, self.undirected)
-        build_graph(lambda: read_network([edges], None, places, options), graph, self.index)
+        build_graph(lambda: read_network([edges], None, [places], options), graph, self.index)
         return Graph(graph)
 
 

@@ -81,6 +81,8 @@ def _read_stops(problem: Problem, limits: Limits) -> None:
             if kind != "orienteering":
                 raise InvalidQueryError(f"{field}.prize: only orienteering has prizes")
             require_amount(stop.prize, f"{field}.prize")
+            if stop.prize > 1e15:
+                raise InvalidQueryError(f"{field}.prize: {stop.prize:g} is above 1e15")
         problem.budget.check()
         stops.append(problem.candidates(stop, field))
     if kind == "errands" and request.precedence:

@@ -58,7 +58,10 @@ def read_edges(table: Table, options: ImportOptions) -> Network:
     tails, heads = ends.astype(np.uint32).reshape(2, -1)
 
     usual = [name for name in _COST if name in table.columns][:1]
-    forward, backward = read_costs(table, [column_name(name) for name in options.costs] or usual)
+    names = [column_name(name) for name in options.costs] or usual
+    # pgRouting's costs say which directions are open, whichever cost is wanted.
+    closing = ["cost"] if {"cost", "reverse_cost"} <= table.columns.keys() - set(names) else []
+    forward, backward = read_costs(table, names + closing)
     if not forward:
         options.note(f"{table.name}: no column of costs, so each edge costs 1 (see --cost)")
         forward = {"cost": np.ones(len(table))}
@@ -84,7 +87,7 @@ def read_edges(table: Table, options: ImportOptions) -> Network:
         edge=edge,
         costs={
             name: np.concatenate([costs[name][chosen] for chosen, _, costs in ways])
-            for name in forward
+            for name in names or forward
         },
         rules=read_rules(table, edge),
     )
@@ -134,8 +137,16 @@ def read_rules(table: Table, edge: Indexes) -> Rules:
     rules = Rules(edge, {}, {})
     if column := table.take("labels", ["labels"]):
         cells, cell_of_row = np.unique(table.columns[column], return_inverse=True)
-        sets = [{label.strip() for label in re.split(r"[|;,]", cell)} for cell in cells.tolist()]
+        # Lists as pandas and PostgreSQL write them are read too.
+        sets = [
+            {label.strip(" []{}'\"") for label in re.split(r"[|;,]", cell)}
+            for cell in cells.tolist()
+        ]
+        spellings: dict[str, str] = {}
         for label in sorted(set().union(*sets) - {""}):
+            if (other := spellings.setdefault(label.casefold(), label)) != label:
+                is_odd = np.array([other in held for held in sets])[cell_of_row]
+                table.refuse(column, is_odd, f"is spelled {label!r} elsewhere; choose one")
             rules.labels[label] = np.array([label in held for held in sets])[cell_of_row]
     for column in table.columns:
         if (match := re.fullmatch(r"max[_ -](.+)", column)) and table.take("limit", [column]):

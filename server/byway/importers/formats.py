@@ -41,7 +41,7 @@ def detect_format(path: Path) -> str:
 
 
 def read_network(
-    paths: Sequence[Path], nodes: Path | None, places: Path | None, options: ImportOptions
+    paths: Sequence[Path], nodes: Path | None, places: Sequence[Path], options: ImportOptions
 ) -> Network:
     formats = {detect_format(path) for path in paths}
     if options.profile and formats != {"osm"}:
@@ -66,8 +66,8 @@ def read_network(
             table = read_table(nodes, NODES, options)
         read_nodes(table, network, options)
         options.note(table.summary())
-    if places:
-        table = read_table(places, PLACES, options)
+    for path in places:
+        table = read_table(path, PLACES, options)
         network.places.append(read_places(table, network))
         options.note(table.summary())
     return network

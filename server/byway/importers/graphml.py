@@ -37,6 +37,8 @@ def read_graphml(path: Path, options: ImportOptions) -> Network:
         options.note(f"{path}: its crs is projected, so the graph has no coordinates")
     elif nodes.columns.keys() & {*node_table.LAT, *node_table.Y}:
         node_table.read_nodes(nodes, network, options)
+    if network.points is None and records["node"]:
+        node_table.add_nodes(network, nodes.ids("node")[0])
     if network.points is not None and not is_projected and "geometry" in edges.columns:
         network.shapes = _read_shapes(edges, network)
     return network

@@ -72,7 +72,7 @@ def read_nodes(table: Table, network: Network, options: ImportOptions) -> None:
             column, ~is_found & ~np.strings.isdigit(ids), "is text; the graph's ids are numbers"
         )
     if not is_found.all():
-        _add_nodes(network, ids[~is_found])
+        add_nodes(network, ids[~is_found])
         nodes, _ = network.find_nodes(ids)
     last_row = np.zeros(len(network.node_ids), dtype=np.intp)
     last_row[nodes] = np.arange(len(nodes))
@@ -85,7 +85,7 @@ def read_nodes(table: Table, network: Network, options: ImportOptions) -> None:
     set_points(network, nodes, lats, lons, table.name, options, are_degrees=are_degrees)
 
 
-def _add_nodes(network: Network, ids: Ids) -> None:
+def add_nodes(network: Network, ids: Ids) -> None:
     old = network.node_ids
     kind = old.dtype if old.dtype == ids.dtype else TEXT
     network.node_ids = np.unique(np.concatenate([old.astype(kind), ids.astype(kind)]))

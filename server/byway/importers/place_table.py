@@ -10,6 +10,8 @@ from byway.importers.network import TEXT, Network, Places, to_points
 from byway.importers.table import Table
 from byway.importers.table_files import TableKind
 
+# Generous, for sparse networks; it still catches swapped coordinates.
+_REACH_METRES = 100_000
 _CATEGORY = ["category", "kind", "type", "amenity"]
 
 
@@ -57,4 +59,5 @@ def read_places(table: Table, network: Network) -> Places:
         tags=tags or ["{}"] * len(table),
         nodes=nodes,
         points=points,
+        reach=_REACH_METRES,
     )

@@ -46,10 +46,15 @@ def read_table(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     lines = text.split("\n", _MOST_LINES_ABOVE_HEADER)[:_MOST_LINES_ABOVE_HEADER]
     known = {*kind.known_columns, *map(column_name, options.costs)}
     skipped, separator, header = _find_header(lines, known)
+    titles = [line for line in lines[: skipped - bool(header)] if line.strip()[:1] not in "#%"]
+    if titles:
+        options.note(
+            f"{path}: {len(titles)} lines above the table are left out: {quoted(titles[0])}"
+        )
     start = sum(len(line) + 1 for line in lines[:skipped])
     table = _read_rows(str(path), text[start:], skipped, separator, header)
     table.decimal = options.decimal
-    if _TOTAL.fullmatch(next(filter(None, (cells[-1] for cells in table.columns.values())), "")):
+    if _ends_with_totals(table):
         options.note(f"{path}, line {table.lines[-1]}: a row of totals, left out")
         table.columns = {name: cells[:-1] for name, cells in table.columns.items()}
         table.lines = table.lines[:-1]
@@ -65,8 +70,18 @@ def read_table(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     return table
 
 
+def _ends_with_totals(table: Table) -> bool:
+    """A word such as Total, and then nothing but numbers."""
+    first, *rest = [cells[-1] for cells in table.columns.values() if cells[-1]] or [""]
+    return bool(_TOTAL.fullmatch(first)) and all(_numeric(rest))
+
+
 def _split(lines: Iterator[str] | list[str], separator: str) -> "Reader":
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
+
+
+def _numeric(cells: list[str]) -> list[bool]:
+    return [bool(_NUMBER.fullmatch(cell.strip())) for cell in cells]
 
 
 def _find_header(lines: list[str], known: set[str]) -> tuple[int, str, list[str] | None]:
@@ -77,19 +92,21 @@ def _find_header(lines: list[str], known: set[str]) -> tuple[int, str, list[str]
     for number, line in enumerate(lines):
         splits = {s: next(_split([line.strip(" ")], s), []) for s in _SEPARATORS}
         is_comment = line.lstrip().startswith(("#", "%"))
+        following = next((later for later in lines[number + 1 :] if later.strip()), "")
         for separator, cells in splits.items():
             names = [column_name(cell) for cell in cells]
             names = names[1:] if is_comment and names[:1] == [""] else names
             score = len(known.intersection(names))
             # A title such as "Links from north to south" is not a header.
-            following = next((later for later in lines[number + 1 :] if later.strip()), "")
-            width = len(next(_split([following.strip(" ")], separator), []))
+            below = next(_split([following.strip(" ")], separator), [])
+            width = len(below)
+            is_like_below = _numeric(cells) == _numeric(below) == [False, False, True]
+            if is_like_below and score < 2 and not is_comment and best[3] is None:
+                return number, separator, None  # two text ids and a cost
             fits = not following or (width == len(names) if separator == " " else width > 1)
             if fits and score > best[0] and (score > 1 or not is_comment):
                 best = (score, number + 1, separator, names)
-        numeric = [
-            s for s in ";\t| ," if sum(bool(_NUMBER.fullmatch(c.strip())) for c in splits[s]) >= 2
-        ]
+        numeric = [s for s in ";\t| ," if sum(_numeric(splits[s])) >= 2]
         if numeric and not is_comment:
             first_data = (number, numeric[0])
             break
@@ -124,7 +141,7 @@ def _read_rows(
         ended = 0
         for row in reader:
             line, ended = skipped + ended + 1, reader.line_num
-            if ended + skipped > line and text.count('"') % 2:
+            if ended + skipped > line and (text.count('"') % 2 or _holds_a_row(row, separator)):
                 raise FileError(f"{name}, line {line}: a quote is never closed")
             if len(row) != width or not row or row[0][:1] in ("#", "%", "", " "):
                 if not "".join(row).strip() or _is_comment(row, width, header):
@@ -167,6 +184,12 @@ def _read_rows(
         np.array(numbers, dtype=np.int64)[keep],
         separator=separator,
     )
+
+
+def _holds_a_row(row: list[str], separator: str) -> bool:
+    """Whether a cell of several lines is really the rows between two stray quotes."""
+    inner = (line for cell in row for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= len(row) - 1 > 0 for line in inner)
 
 
 def _is_comment(row: list[str], width: int, header: list[str] | None) -> bool:

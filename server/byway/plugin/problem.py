@@ -119,7 +119,7 @@ class Problem:
             raise refuse(int(is_on_globe.argmin()), "is not in degrees (lat ±90, lon ±180)")
         sites, figures = snap(lats, lons)
         if sites is None:
-            raise InvalidQueryError(f"{field}: the restrictions leave no road to snap to")
+            raise InvalidQueryError(f"{field}: no road that the query may use has coordinates")
         if figures[2].max() > radius:
             index = int((figures[2] > radius).argmax())
             far = f"is {figures[2, index]:.0f} m from the nearest usable road"

@@ -111,6 +111,8 @@ class Extract:
     def _read_ways(self, locations: Any) -> None:
         for way in self._objects(osmium.osm.WAY, locations):
             number, tags = way.id, way.tags
+            if way.deleted:
+                continue
             self.absent_ways.discard(number)
             if "highway" in tags or "route" in tags:
                 self._add_road(way)
