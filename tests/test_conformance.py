@@ -36,14 +36,35 @@ class ReturnsToTheStart(Solver):
         return Solution([route]) if route else NoRoute()
 
 
+class IgnoresTurns(Solver):
+    """Stops at every node of the way, which lifts the rules there."""
+
+    kinds = ("route",)
+
+    def solve(self, problem):
+        nodes = problem.graph.node_sites(range(len(problem.graph.node_ids)))
+        routes = [
+            problem.view.route([problem.start, n, problem.end], problem.budget) for n in nodes
+        ]
+        routes.append(problem.view.route([problem.start, problem.end], problem.budget))
+        best = min(filter(None, routes[::-1]), key=lambda route: route.cost, default=None)
+        return Solution([best]) if best else NoRoute()
+
+
 @pytest.mark.parametrize(
     ("solver", "fault"),
     [
-        (IgnoresRestrictions(), "restricted|a route exists"),
-        (ReturnsToTheStart(), "the best is|has a loop"),
+        (IgnoresRestrictions(), "is restricted"),
+        (ReturnsToTheStart(), "has a loop"),
+        (IgnoresTurns(), "is banned"),
     ],
 )
 def test_the_kit_catches_a_wrong_solver(solver, fault):
-    with pytest.raises(AssertionError, match=fault):
-        for seed in range(30):
+    def complaint(seed):
+        try:
             check_solver(solver, seed)
+        except AssertionError as error:
+            return str(error)
+        return ""
+
+    assert any(fault in complaint(seed) for seed in range(200))

@@ -1,5 +1,6 @@
 """What the plugin API offers beyond routes and tables, against the oracles."""
 
+import contextlib
 import heapq
 import math
 import tempfile
@@ -12,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from byway.conformance import Oracle, check_solver
-from byway.conformance.samples import random_query, random_sample
+from byway.conformance.queries import random_query
+from byway.conformance.samples import random_sample
 from byway.engine.registry import Registry
 from byway.plugin import Budget, NoRoute, Solution, Solver
 from byway.v1.query_pb2 import Restrictions
@@ -25,7 +27,7 @@ BUDGET = Budget(seconds=math.inf)
 @given(seed=SEEDS, backward=st.booleans())
 def test_sweeps_and_potentials(seed, backward):
     random = Random(seed)
-    sample = random_sample(random, 20)
+    sample = random_sample(random, 20, is_plain=True)
     with tempfile.TemporaryDirectory() as folder:
         graph = sample.build(Path(folder))
     query = random_query(random, sample, "route", set())
@@ -58,10 +60,12 @@ class AStar(Solver):
     def solve(self, problem):
         view, arrays, start, end = problem.view, problem.graph.arrays, problem.start, problem.end
         costs, ahead = view.arc_costs(), view.potential(end, problem.budget)
-        goals = dict(view.anchors(end, backward=True))
+        goals = dict(sorted(view.anchors(end, backward=True), reverse=True))
         queue = sorted((cost + ahead(v), cost, v, []) for v, cost in view.anchors(start))
-        settled = set()
-        while queue and queue[0][0] < math.inf:
+        settled, direct = set(), None
+        with contextlib.suppress(ValueError):
+            direct = view.route_along(start, [], end)
+        while queue and queue[0][0] < (direct.cost - 1e-9 if direct else math.inf):
             _, cost, vertex, arcs = heapq.heappop(queue)
             if vertex in goals and math.isclose(goals[vertex], ahead(vertex)):
                 return Solution([view.route_along(start, arcs, end)])
@@ -70,7 +74,7 @@ class AStar(Solver):
                 for arc in range(*arrays.first_out[vertex : vertex + 2]):
                     head, so_far = int(arrays.head[arc]), cost + costs[arc]
                     heapq.heappush(queue, (so_far + ahead(head), so_far, head, [*arcs, arc]))
-        return NoRoute()
+        return Solution([direct]) if direct else NoRoute()
 
 
 @given(seed=SEEDS)

@@ -8,6 +8,7 @@ import heapq
 import itertools
 import math
 import tempfile
+from collections import Counter
 from pathlib import Path
 from random import Random
 
@@ -19,6 +20,7 @@ from maps import METRES_PER_CHARACTER, osm_text, point
 from support import build, place
 
 SIDE = 4
+SEEDS = st.integers(0, 2**32)
 
 
 class RandomMap:
@@ -77,9 +79,10 @@ class RandomMap:
         return (a, b, share) if 0 < share < 1 else (node := b if share else a, node, 0)
 
     def may_go(self, driven, node):
-        is_mid_street = sum(driven[-1] in segment for segment in self.segments) == 2
-        if (driven[-1], node) not in self.steps or (is_mid_street and driven[-2:-1] == (node,)):
+        if (driven[-1], node) not in self.steps:
             return False
+        if driven[-2:-1] == (node,) and sum(driven[-1] in s for s in self.segments) == 2:
+            return False  # nobody turns round in mid-street
         for is_only, nodes in self.turns:
             for size in range(2, len(nodes)):
                 is_last = size == len(nodes) - 1
@@ -122,6 +125,43 @@ class RandomMap:
                         )
         return best
 
+    def simple_paths(self, start, end):
+        """Each as its pieces: a step, and the shares of it at which the piece begins and ends."""
+
+        def share_of(spot, step):
+            a, b, share = spot
+            return {(a, b): share, (b, a): 1 - share}.get(step) if share else None
+
+        def extend(pieces, driven, step, begin):
+            wanted, behind = share_of(end, step), share_of(start, step)
+            last = wanted if wanted is not None and wanted > begin else 1
+            if behind is not None and begin < behind < last:
+                return
+            pieces = (*pieces, (step, begin, last))
+            if last < 1 or end == (step[1], step[1], 0):
+                if last < 1 or step[1] not in driven[bool(start[2]) :]:
+                    yield pieces
+            elif step[1] not in driven[bool(start[2]) :]:
+                yield from onward(pieces, (*driven, step[1]))
+
+        def onward(pieces, driven):
+            for node in range(SIDE * SIDE):
+                if self.may_go(driven, node):
+                    yield from extend(pieces, driven, (driven[-1], node), 0)
+
+        if start == end:
+            return [()]
+        if not start[2]:
+            return list(onward((), start[:1]))
+        steps = self.steps & {start[:2], start[1::-1]}
+        return [path for s in steps for path in extend((), s[:1], s, share_of(start, s))]
+
+    def may_loop(self, start, end):
+        """Whether a turn rule can make a shortest route pass a node twice."""
+        shortest, nodes = self.distance(start, end), [(n, n, 0) for n in range(SIDE * SIDE)]
+        # The least loop is there and back.
+        return any(self.distance(start, n) + 2 + self.distance(n, end) <= shortest for n in nodes)
+
     def best(self, start, stops, end, orders):
         routes = (
             [start, *chosen, *([end] if end else [])]
@@ -140,25 +180,41 @@ SOLVERS = {
 }
 
 
-@given(seed=st.integers(0, 2**32))
-def test_solvers_agree_with_a_search_over_the_segments_driven(seed):
+def listed(points):
+    return {"lats": [lat for lat, _ in points], "lons": [lon for _, lon in points]}
+
+
+def built_at_random(seed):
+    """The generator, the map, its planner, and a function for spots that points snap to."""
     random = Random(seed)
     city = RandomMap(random)
     with tempfile.TemporaryDirectory() as folder:
-        index = {"degree_limit": random.choice([None, 2])}
+        index = {"degree_limit": random.choice([None, 2]), "index": "partition", "cells": 3}
         planner = build(Path(folder), city.text(), name="map.osm", index=index)
 
     def spots(count):
+        segments = random.sample(city.segments, random.choice([1, len(city.segments)]))
         wanted = [
-            city.point((*random.choice(city.segments), random.randrange(5) / 4))
-            for _ in range(count)
+            city.point((*random.choice(segments), random.randrange(5) / 4)) for _ in range(count)
         ]
         (snaps,) = planner.ask(matrix={"starts": listed(wanted), "ends": {}})["snaps"]
         return list(map(city.spot_at, snaps["lats"], snaps["lons"]))
 
-    def listed(points):
-        return {"lats": [lat for lat, _ in points], "lons": [lon for _, lon in points]}
+    return random, city, planner, spots
 
+
+def ends(city, start, end):
+    return {"start": place(city.point(start)), "end": place(city.point(end))}
+
+
+def costs_of(answer):
+    assert answer["status"] != "STATUS_ERROR", answer
+    return [route["cost"] for route in answer.get("routes", ())]
+
+
+@given(seed=SEEDS)
+def test_solvers_agree_with_a_search_over_the_segments_driven(seed):
+    random, city, planner, spots = built_at_random(seed)
     for kind, solvers in list(SOLVERS.items()) * 2:
         start, end = spots(2)
         end = end if kind == "route" or random.random() < 0.7 else None
@@ -190,3 +246,70 @@ def test_solvers_agree_with_a_search_over_the_segments_driven(seed):
                 assert cost >= best - 0.5, solver
             else:
                 assert cost == pytest.approx(best, abs=0.5), solver
+
+
+@given(seed=SEEDS)
+def test_orienteering_wins_the_most_that_any_order_of_stops_can(seed):
+    random, city, planner, spots = built_at_random(seed)
+    for _ in range(4):
+        start, end = spots(2)
+        stops = [spots(random.randint(1, 2)) for _ in range(3)]
+        prizes, budget = random.choices(range(1, 4), k=3), random.randrange(10, 1500, 100)
+        outcomes = [
+            (-sum(prizes[stop] for stop in order), cost)
+            for size in range(4)
+            for order in itertools.permutations(range(3), size)
+            if (cost := city.best(start, stops, end, [order])) <= budget
+        ]
+        given = [
+            {"places": listed(list(map(city.point, stop))), "prize": prize}
+            for stop, prize in zip(stops, prizes, strict=True)
+        ]
+        request = ends(city, start, end) | {"stops": given, "budget": budget}
+        answer = planner.ask(cost="distance", orienteering=request)
+        got = [(-answer.get("prize", 0), pytest.approx(c, abs=0.5)) for c in costs_of(answer)]
+        assert got == sorted(outcomes)[:1]
+
+
+@given(seed=SEEDS)
+def test_scores_and_fronts_find_the_shortest_route_where_all_roads_are_alike(seed):
+    _, city, planner, spots = built_at_random(seed)
+    for _ in range(4):
+        start, end = spots(2)
+        best = city.distance(start, end) * METRES_PER_CHARACTER
+        request = ends(city, start, end)
+        scored = request | {"score": "distance^2 + time"}
+        for answer in (
+            planner.ask(solver="label-search", multi_cost=scored),
+            planner.ask(solver="partition-index", multi_cost=scored),
+            planner.ask(pareto=request),
+        ):
+            lengths = [route["totals"]["distance"] for route in answer.get("routes", ())]
+            assert answer["status"] == ("STATUS_OPTIMAL" if best < math.inf else "STATUS_NO_ROUTE")
+            assert lengths == pytest.approx([best] * len(lengths), abs=0.5)
+
+
+@given(seed=SEEDS)
+def test_alternatives_are_simple_paths_and_the_exact_ones_are_the_shortest(seed):
+    _, city, planner, spots = built_at_random(seed)
+    for _ in range(4):
+        start, end = spots(2)
+        lengths = sorted(
+            sum(last - first for _, first, last in path) * METRES_PER_CHARACTER
+            for path in city.simple_paths(start, end)
+        )
+        request = ends(city, start, end) | {"k": 4, "theta": 1}
+        for solver in ("ksp-dml", "ksp-greedy", "ssvp-dml", "ssvp-greedy", "plateaus"):
+            answer = planner.ask(cost="distance", solver=solver, alternatives=request)
+            costs = [round(cost) for cost in costs_of(answer)]
+            shortest = city.distance(start, end) * METRES_PER_CHARACTER
+            assert costs[:1] == [shortest] * (shortest < math.inf), solver
+            if any(
+                len({*r.get("nodes", ())}) < len(r.get("nodes", ()))
+                for r in answer.get("routes", ())
+            ):
+                # Only a node that the shortest route must come back to may be passed twice.
+                assert city.may_loop(start, end), solver
+            elif not city.may_loop(start, end):
+                assert not Counter(costs) - Counter(lengths), solver
+                assert costs == lengths[:4] or not solver.startswith("ksp"), solver

@@ -43,7 +43,7 @@ class SimplePaths {
   }
   StepId segment_of(StepId step) const { return has_turns_ ? first_step_of_segment(step) : step; }
 
-  // Leaves out the arcs that would pass over a start or an end in mid-segment.
+  // Leaves out the arcs that would pass over a start or an end in mid-segment. No added step does.
   template <class Visit>
   void for_each_step(VertexId vertex, Direction direction, Visit&& visit) const {
     trip.for_each_step(vertex, direction, [&](StepId step, VertexId next) {

@@ -15,14 +15,19 @@ using StepId = uint32_t;
 class Trip {
  public:
   Trip(const Network& of, const Site& start, const Site& end) : network(of), sites{start, end} {
+    std::vector<ArcId> joining;
+    network.for_each_joining_arc(start, end, [&](ArcId arc) { joining.push_back(arc); });
+    // To leave by a joining arc for its head, or to come from its tail, is to pass the other site.
+    const auto add_unless_joining = [&](VertexId tail, VertexId head, ArcId arc) {
+      if (!std::ranges::count(joining, arc)) added_.push_back({{tail, head}, arc});
+    };
     network.for_each_anchor(start, kForward, [&](const Anchor& anchor) {
-      added_.push_back({{source(), anchor.vertex}, anchor.arc});
+      add_unless_joining(source(), anchor.vertex, anchor.arc);
     });
     network.for_each_anchor(end, kBackward, [&](const Anchor& anchor) {
-      added_.push_back({{anchor.vertex, target()}, anchor.arc});
+      add_unless_joining(anchor.vertex, target(), anchor.arc);
     });
-    network.for_each_joining_arc(start, end,
-                                 [&](ArcId arc) { added_.push_back({{source(), target()}, arc}); });
+    for (const ArcId arc : joining) added_.push_back({{source(), target()}, arc});
     if (start == end) added_ = {{{source(), target()}, kNone}};
     for (const Added& step : added_) {
       for (const Direction side : {kForward, kBackward})

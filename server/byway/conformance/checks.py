@@ -5,30 +5,29 @@ import math
 from collections.abc import Callable, Sequence
 
 from byway.conformance.oracles import Oracle, Walk
-from byway.conformance.samples import Json
-from byway.v1.answer_pb2 import STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Route
+from byway.conformance.roads import covers, passed_by
+from byway.conformance.samples import COSTS, Json, Where
+from byway.conformance.walks import legs_of, require
+from byway.v1.answer_pb2 import STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Route, Visit
 
 _FUNCTIONS = {"max": max, "min": min, "sqrt": math.sqrt, "exp": math.exp}
-
-
-def require(holds: object, otherwise: str) -> None:
-    if not holds:
-        raise AssertionError(otherwise)
 
 
 def _is_close(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-9)
 
 
+def _ends(request: Json) -> tuple[Where, Where]:
+    return request["start"]["node"], request["end"]["node"]
+
+
 def _walk(oracle: Oracle, request: Json, route: Route) -> Walk:
-    nodes, edges = tuple(route.nodes), tuple(route.edges)
-    require(len(nodes) == len(edges) + 1, "a route has one node more than edges")
-    require(nodes[0] == request["start"]["node"], "the route does not begin at the start")
-    require(nodes[-1] == request.get("end", {}).get("node", nodes[-1]), "the route misses the end")
-    for step in zip(edges, nodes, nodes[1:], strict=False):
-        require(step in oracle.steps, f"edge {step[0]} is restricted, or does not join {step[1:]}")
-    require(dict(route.totals) == oracle.totals(edges), "the totals are not those of the edges")
-    return Walk(nodes, edges)
+    require(not route.visits, "the route makes a stop")
+    return legs_of(oracle, route, _ends(request))[0]
+
+
+def _repeated(walk: Walk) -> set[Where]:
+    return {node for node in walk.nodes if walk.nodes.count(node) > 1}
 
 
 def _has_route(answer: Answer, exists: bool) -> bool:
@@ -52,10 +51,10 @@ def _check_table(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
 
 
 def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
-    singles = [place["node"] for place in request.get("via", [])] + request.get("visit", {}).get(
-        "nodes", []
-    )
-    stops = [oracle.candidates(stop) for stop in request.get("stops", [])] + [{n} for n in singles]
+    singles = [place["node"] for place in request.get("via", [])]
+    singles += request.get("visit", {}).get("nodes", [])
+    given = request.get("stops", []) + [{"places": {"nodes": [place]}} for place in singles]
+    stops = list(map(oracle.candidates, given))
     rules = [(rule["before"], rule["after"]) for rule in request.get("precedence", [])]
     if kind in ("route", "sequence"):
         rules = list(itertools.pairwise(range(len(stops))))
@@ -67,6 +66,13 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
         return (
             sum(request["stops"][stop]["prize"] for stop in order) if kind == "orienteering" else 0
         )
+
+    def place_of(visit: Visit) -> Where:
+        if visit.place_id:
+            return oracle._sample.places[int(visit.place_id)][1]
+        listed: list[Where] = given[visit.stop].get("places", {}).get("nodes", [])
+        require(visit.candidate < len(listed), f"stop {visit.stop} has no such candidate")
+        return listed[visit.candidate]
 
     start, end = request["start"]["node"], request.get("end", {}).get("node")
     sizes = range(len(stops) + 1) if kind == "orienteering" else [len(stops)]
@@ -80,33 +86,28 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     if not _has_route(answer, bool(outcomes)):
         return
     (route,) = answer.routes
-    walk = _walk(oracle, request, route)
     order = [visit.stop for visit in route.visits]
-    positions = [visit.position for visit in route.visits]
     require(len(set(order)) == len(order) and len(order) in sizes, "each stop is made once")
-    require(is_allowed(order) and positions == sorted(positions), "the stops are out of order")
-    for first, last in itertools.pairwise([0, *positions, len(walk.edges)]):
-        require(len(set(walk.nodes[first : last + 1])) == last + 1 - first, "a leg has a loop")
-    for visit in route.visits:
-        require(walk.nodes[visit.position] in stops[visit.stop], f"stop {visit.stop} is not there")
-        require(
-            dict(visit.totals) == oracle.totals(walk.edges[: visit.position]), "totals on arrival"
-        )
+    require(set(order) <= set(range(len(stops))) and is_allowed(order), "the order is not allowed")
+    places = [start, *map(place_of, route.visits)]
+    for stop, place in zip(order, places[1:], strict=True):
+        require(place in stops[stop], f"stop {stop} is not there")
+    legs = legs_of(oracle, route, [*places, places[-1] if end is None else end])
+    junctions = {node for _, node, _ in oracle._roads.banned}
+    for leg in legs:
+        is_direct = _repeated(leg) <= junctions and len(set(leg.steps)) == len(leg.steps)
+        require(is_direct, "a leg has a loop")
     loss, best = min(outcomes)
     require(
         answer.prize == prize(order) and route.cost <= budget, "the prize or the budget is wrong"
     )
     require(answer.status != STATUS_OPTIMAL or prize(order) == -loss, f"the most prize is {-loss}")
-    _check_value(answer, oracle.length(walk.edges), best, request.get("epsilon", 0))
-
-
-def _paths(oracle: Oracle, request: Json) -> list[Walk]:
-    return list(oracle.simple_paths(request["start"]["node"], request["end"]["node"]))
+    length = sum(oracle.length(leg.steps) for leg in legs)
+    _check_value(answer, length, best, request.get("epsilon", 0))
 
 
 def _check_multi_cost(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
-    def score(walk: Walk) -> float:
-        totals = oracle.totals(walk.edges)
+    def score(totals: dict[str, int]) -> float:
         if any(totals[name] > most for name, most in request.get("budgets", {}).items()):
             return math.inf
         # The scores are the kit's own constants.
@@ -114,21 +115,18 @@ def _check_multi_cost(oracle: Oracle, kind: str, request: Json, answer: Answer) 
             eval(request["score"].replace("^", "**"), {"__builtins__": _FUNCTIONS}, totals)
         )
 
-    best = min(map(score, _paths(oracle, request)), default=math.inf)
+    front = oracle._roads.front(*_ends(request), COSTS)
+    best = min((score(dict(zip(COSTS, v, strict=True))) for v in front), default=math.inf)
     if _has_route(answer, best < math.inf):
         (route,) = answer.routes
-        _check_value(answer, score(_walk(oracle, request, route)), best)
+        _check_value(answer, score(oracle.totals(_walk(oracle, request, route).steps)), best)
 
 
 def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
     def vector(walk: Walk) -> tuple[int, ...]:
-        return tuple(oracle.totals(walk.edges)[name] for name in request["costs"])
+        return tuple(oracle.totals(walk.steps)[name] for name in request["costs"])
 
-    def covers(a: Sequence[int], b: Sequence[int], epsilon: float = 0) -> bool:
-        return all(x <= y * (1 + epsilon) for x, y in zip(a, b, strict=True))
-
-    vectors = set(map(vector, _paths(oracle, request)))
-    front = sorted(v for v in vectors if not any(w != v and covers(w, v) for w in vectors))
+    front = oracle._roads.front(*_ends(request), tuple(request["costs"]))
     if not _has_route(answer, bool(front)):
         return
     got = sorted(vector(_walk(oracle, request, route)) for route in answer.routes)
@@ -142,15 +140,40 @@ def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> N
         )
 
 
+def _passed_twice_by_a_shortest_walk(oracle: Oracle, start: Where, end: Where) -> set[Where]:
+    """The junctions that one comes back to, for a turn that was banned the first time."""
+    roads, found = oracle._roads, set()
+    pending = [Walk((start,), ())] if roads.banned else []
+    while pending:
+        walk = pending.pop()
+        place, steps = walk.nodes[-1], walk.steps
+        if oracle.length(steps) + oracle.distance(place, end) > oracle.distance(start, end):
+            continue
+        if place == end:
+            found |= _repeated(walk)
+            continue
+        earlier = [
+            roads.onward(s.tail, e) for s, e in zip(steps, (None, *walk.edges), strict=False)
+        ]
+        for step in roads.onward(place, walk.edges[-1] if steps else None):
+            is_new = not any(step in choices for choices in earlier)
+            if is_new and (step.head == end or isinstance(step.head, int)):
+                pending.append(Walk((*walk.nodes, step.head), (*walk.edges, step.edge)))
+    return found
+
+
 def _check_alternatives(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
-    paths = _paths(oracle, request)
-    if not _has_route(answer, bool(paths)):
+    shortest = oracle.distance(*_ends(request))
+    if not _has_route(answer, shortest < math.inf):
         return
-    shortest = min(oracle.length(path.edges) for path in paths)
-    if stretch := request.get("max_stretch"):
-        paths = [path for path in paths if oracle.length(path.edges) <= shortest * stretch]
+    longest = shortest * request["max_stretch"] if "max_stretch" in request else math.inf
     walks = [_walk(oracle, request, route) for route in answer.routes]
-    require(set(walks) <= set(paths), "a route is not simple, or is stretched too far")
+    exempt = _passed_twice_by_a_shortest_walk(oracle, *_ends(request))
+    for walk in walks:
+        passed = set().union(*map(passed_by, walk.steps))
+        require(_repeated(walk) <= exempt, "a route is not simple")
+        require(passed.isdisjoint(_ends(request)), "a route drives past its own start or end")
+        require(oracle.length(walk.steps) <= longest, "a route is stretched too far")
     require(len(set(walks)) == len(walks) <= request["k"], "too many routes, or one twice")
     similarities = [
         oracle.similarity(earlier, later, request["similarity"])
@@ -159,7 +182,10 @@ def _check_alternatives(oracle: Oracle, kind: str, request: Json, answer: Answer
     ]
     require(all(value < request["theta"] for value in similarities), "two routes are too alike")
     require(list(answer.similarities) == similarities, f"the similarities are {similarities}")
-    if answer.status == STATUS_OPTIMAL or answer.exhausted:
+    # Which nodes are exempt depends on which of the shortest walks the solver took.
+    if (answer.status == STATUS_OPTIMAL or answer.exhausted) and not exempt:
+        simple = oracle.simple_paths(*_ends(request))
+        paths = [path for path in simple if oracle.length(path.steps) <= longest]
         size, length = oracle.best_dissimilar(paths, request)
         require(len(walks) == size, f"the largest set has {size} routes")
         is_least = sum(route.cost for route in answer.routes) == length

@@ -10,16 +10,17 @@ from typing import Any
 from google.protobuf.message import Message
 
 from byway.calling.json_form import query_from_json, to_json
-from byway.conformance.checks import CHECKS, require
+from byway.conformance.checks import CHECKS
 from byway.conformance.oracles import Oracle
-from byway.conformance.samples import random_query, random_sample
+from byway.conformance.queries import random_query, spelled
+from byway.conformance.samples import random_sample
+from byway.conformance.walks import require
 from byway.engine.engine import Engine
 from byway.engine.registry import Registry
 from byway.plugin import Solver
 from byway.v1.answer_pb2 import STATUS_ERROR, Answer
 
 _QUERIES_PER_KIND = 6
-_ENUMERATED_KINDS = {"multi_cost", "pareto", "alternatives"}
 
 
 def check_solver(
@@ -38,12 +39,14 @@ def check_solver(
     name = solver if isinstance(solver, str) else "under-test"
     registry = Registry({} if isinstance(solver, str) else {name: solver})
     kinds, honours = registry.solvers[name].kinds, set(registry.solvers[name].honours)
-    sample = random_sample(random, 7 if _ENUMERATED_KINDS.intersection(kinds) else 20)
+    # Every path is listed for alternatives. A custom check is not told of turns or of spots.
+    sample = random_sample(random, 7 if "alternatives" in kinds else 20, is_plain=bool(custom))
     with tempfile.TemporaryDirectory() as folder:
         engine = Engine([sample.build(Path(folder))], registry=registry)
     for kind in list(kinds) * _QUERIES_PER_KIND:
         fields = random_query(random, sample, kind if isinstance(kind, str) else "route", honours)
-        query = query_from_json(json.dumps(fields | {"solver": name, "options": options or {}}))
+        chosen = {"solver": name, "options": options or {}}
+        query = query_from_json(json.dumps(spelled(fields, sample) | chosen))
         oracle = Oracle(sample, fields)
         if not isinstance(kind, str):
             require(custom, "a custom kind needs the argument `custom`")

@@ -2,86 +2,84 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from byway.conformance.samples import COSTS, Json, Sample
+from byway.conformance.roads import Roads, passed_by
+from byway.conformance.samples import COSTS, Json, Sample, Step, Where
 
 
 @dataclass(frozen=True)
 class Walk:
-    nodes: tuple[int, ...]
+    nodes: tuple[Where, ...]
     edges: tuple[int, ...]
+
+    @property
+    def steps(self) -> list[Step]:
+        return list(map(Step, self.edges, self.nodes, self.nodes[1:]))
 
 
 class Oracle:
     """A sample graph under one query's cost and restrictions."""
 
     nodes: Sequence[int]
-    steps: set[tuple[int, int, int]]
+    steps: set[Step]
     """Each usable edge with the nodes that it leads from and to."""
 
     def __init__(self, sample: Sample, query: Json) -> None:
         self._sample = sample
         self._cost: str = query.get("cost", COSTS[0])
+        self._roads = Roads(sample, query.get("restrictions", {}))
         self.nodes = sample.nodes
-        self.steps = {
-            (number, a, b)
-            for number, edge in sample.edges.items()
-            if edge.allows(query.get("restrictions", {}))
-            for a, b in [(edge.source, edge.target)]
-            + [(edge.target, edge.source)] * sample.undirected
-        }
-        self._distances = {
-            (a, b): 0 if a == b else math.inf for a in self.nodes for b in self.nodes
-        }
-        known = self._distances
-        for number, a, b in self.steps:
-            known[a, b] = min(known[a, b], sample.edges[number].costs[self._cost])
-        for via, a, b in itertools.product(self.nodes, repeat=3):
-            known[a, b] = min(known[a, b], known[a, via] + known[via, b])
+        self.steps = set(self._roads.costs)
 
-    def distance(self, start: int, end: int) -> float:
-        return self._distances[start, end]
+    def distance(self, start: Where, end: Where) -> float:
+        return min(self._roads.front(start, end, (self._cost,)), default=(math.inf,))[0]
 
-    def totals(self, edges: Sequence[int]) -> dict[str, int]:
-        return {name: sum(self._sample.edges[e].costs[name] for e in edges) for name in COSTS}
+    def totals(self, edges: Sequence[int | Step]) -> dict[str, int]:
+        return {name: sum(self._costs(edge)[name] for edge in edges) for name in COSTS}
 
-    def length(self, edges: Sequence[int]) -> int:
-        return sum(self._sample.edges[edge].costs[self._cost] for edge in edges)
+    def length(self, edges: Iterable[int | Step]) -> int:
+        return sum(self._costs(edge)[self._cost] for edge in edges)
 
-    def candidates(self, stop: Json) -> set[int]:
+    def _costs(self, edge: int | Step) -> Mapping[str, int]:
+        return self._sample.edges[edge].costs if isinstance(edge, int) else self._roads.costs[edge]
+
+    def candidates(self, stop: Json) -> set[Where]:
         if "places" in stop:
             return set(stop["places"]["nodes"])
         wanted = stop.get("where", {}).get("brand")
         return {
-            node
-            for category, node, brand in self._sample.places
+            place
+            for category, place, brand in self._sample.places
             if category == stop["category"] and wanted in (None, brand)
         }
 
-    def cheapest_in_order(self, start: int, stops: Sequence[set[int]], end: int | None) -> float:
+    def cheapest_in_order(
+        self, start: Where, stops: Sequence[set[Where]], end: Where | None
+    ) -> float:
         ends = [] if end is None else [[end]]
         choices = itertools.product([start], *stops, *ends)
         costs = (sum(itertools.starmap(self.distance, itertools.pairwise(c))) for c in choices)
         return min(costs, default=math.inf)
 
-    def simple_paths(self, start: int, end: int) -> Iterator[Walk]:
+    def simple_paths(self, start: Where, end: Where) -> Iterator[Walk]:
+        """They pass no node twice, and neither of their ends."""
         pending = [Walk((start,), ())]
         while pending:
             walk = pending.pop()
             if walk.nodes[-1] == end:
                 yield walk
                 continue
-            for number, a, b in self.steps:
-                if a == walk.nodes[-1] and b not in walk.nodes:
-                    pending.append(Walk((*walk.nodes, b), (*walk.edges, number)))
+            for step in self._roads.onward(walk.nodes[-1], walk.edges[-1] if walk.edges else None):
+                is_new = step.head not in walk.nodes and not {start, end} & passed_by(step)
+                if is_new and (step.head == end or isinstance(step.head, int)):
+                    pending.append(Walk((*walk.nodes, step.head), (*walk.edges, step.edge)))
 
     def similarity(self, a: Walk, b: Walk, measure: str) -> float:
         """Two paths that cost nothing are as alike as can be."""
-        common = set(zip(a.edges, a.nodes, strict=False)) & set(zip(b.edges, b.nodes, strict=False))
-        shared = self.length([edge for edge, _ in common])
-        lengths = self.length(a.edges), self.length(b.edges)
+        shared = self.length(set(a.steps) & set(b.steps))
+        lengths = self.length(a.steps), self.length(b.steps)
         whole = {"SIMILARITY_SHORTER": min(lengths), "SIMILARITY_LONGER": max(lengths)}.get(
             measure, sum(lengths) - shared
         )
@@ -101,7 +99,7 @@ class Oracle:
                     for p in later
                     if self.similarity(path, p, request["similarity"]) < request["theta"]
                 ]
-                extend(size + 1, length + self.length(path.edges), rest)
+                extend(size + 1, length + self.length(path.steps), rest)
 
         extend(0, 0, paths)
         return best[0], -best[1]

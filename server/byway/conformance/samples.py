@@ -1,30 +1,47 @@
-"""Small random graphs and queries, with zero costs, ties, parallel edges, loops and islands."""
+"""Small random graphs, with zero costs, ties, parallel edges, loops, islands and turn rules."""
 
 import csv
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from byway.building.builder import IndexOptions, build_graph
 from byway.graph import Graph
 from byway.importers.formats import read_network
+from byway.importers.network import Network
 from byway.importers.options import ImportOptions
 
 Json: TypeAlias = dict[str, Any]
 
 COSTS = ("time", "length", "fee")
 LABELS = ("toll", "ferry", "unpaved")
-SCORES = (
-    "time^2 + 4*length^2",
-    "length + 10*max(time - 8, 0)",
-    "3*time + length/2 + fee",
-    "time * length",
-    "sqrt(time) + 0.1*fee^1.5",
-    "min(time, 2*length) + exp(fee/20)",
-)
+SNAP_METRES = 0.1
+"""So small that a point on an island stays there."""
+
+
+class Spot(NamedTuple):
+    """One or two thirds of the way from a node to a higher one. Every cost divides by three."""
+
+    low: int
+    high: int
+    thirds: int
+
+
+Where: TypeAlias = int | Spot
+
+
+class Step(NamedTuple):
+    """An edge, or the part of it between a spot and another place."""
+
+    edge: int
+    tail: Where
+    head: Where
 
 
 @dataclass(frozen=True)
@@ -39,47 +56,108 @@ class Edge:
         is_low_enough: bool = restrictions.get("vehicle", {}).get("height", 0) <= self.max_height
         return is_low_enough and self.labels.isdisjoint(restrictions.get("avoid", ()))
 
+    def spots(self) -> list[Spot]:
+        """In order, from the source."""
+        low, high = sorted((self.source, self.target))
+        thirds = () if low == high else (1, 2) if low == self.source else (2, 1)
+        return [Spot(low, high, third) for third in thirds]
 
-@dataclass(frozen=True)
+
+@dataclass
 class Sample:
     nodes: list[int]
     edges: dict[int, Edge]
-    places: list[tuple[str, int, str]]
-    """Category, node and brand."""
+    places: list[tuple[str, Where, str]]
+    """Category, place and brand."""
     undirected: bool
     index: IndexOptions
+    has_spots: bool = False
+    banned: Collection[tuple[int, Where, int]] = ()
+    """Turns: the edge arrived by, the node, and the edge that may not follow."""
+
+    def steps(self, restrictions: Json) -> Iterator[Step]:
+        for number, edge in self.edges.items():
+            line = [edge.source, *(edge.spots() if self.has_spots else ()), edge.target]
+            if edge.allows(restrictions):
+                for way in [line, line[::-1]] if self.undirected else [line]:
+                    yield from (Step(number, *ends) for ends in itertools.combinations(way, 2))
+
+    def random_place(self, random: Random, restrictions: Json) -> Where:
+        """Never on a closed road, from which a point would snap elsewhere."""
+        spots = [spot for e in self.edges.values() if e.allows(restrictions) for spot in e.spots()]
+        if self.has_spots and spots and random.random() < 0.5:
+            return random.choice(spots[: random.choice([2, len(spots)])])
+        return random.choice(self.nodes)
+
+    def point(self, place: Where) -> tuple[float, float]:
+        """The nodes lie unevenly on a circle, so that no road runs through a spot of another."""
+        if isinstance(place, Spot):
+            (lat, lon), far = self.point(place.low), self.point(place.high)
+            share = place.thirds / 3
+            return lat + (far[0] - lat) * share, lon + (far[1] - lon) * share
+        angle = 1 + 5.9 * (self.nodes.index(place) / len(self.nodes)) ** 1.37
+        return math.sin(angle), 10 + math.cos(angle)
 
     def build(self, folder: Path) -> Graph:
-        edges, places, graph = folder / "edges.csv", folder / "places.csv", folder / "sample.byway"
-        rows = [
+        def table(name: str, header: list[str], rows: list[list[object]]) -> Path:
+            with (folder / name).open("w", newline="") as file:
+                csv.writer(file).writerows([header, *rows])
+            return folder / name
+
+        edges = table(
+            "edges.csv",
+            ["id", "source", "target", *COSTS, "labels", "max_height"],
             [
-                number,
-                e.source,
-                e.target,
-                *e.costs.values(),
-                "|".join(sorted(e.labels)),
-                e.max_height,
-            ]
-            for number, e in self.edges.items()
-        ]
-        with edges.open("w", newline="") as file:
-            csv.writer(file).writerows(
-                [["id", "source", "target", *COSTS, "labels", "max_height"], *rows]
-            )
-        with places.open("w", newline="") as file:
-            csv.writer(file).writerows([("category", "node", "brand"), *self.places])
+                [n, e.source, e.target, *e.costs.values(), "|".join(sorted(e.labels)), e.max_height]
+                for n, e in self.edges.items()
+            ],
+        )
+        nodes = table("nodes.csv", ["id", "lat", "lon"], [[n, *self.point(n)] for n in self.nodes])
+        places = table(
+            "places.csv",
+            ["id", "category", *(["lat", "lon"] if self.has_spots else ["node"]), "brand"],
+            [
+                [number, category, *(self.point(place) if self.has_spots else [place]), brand]
+                for number, (category, place, brand) in enumerate(self.places)
+            ],
+        )
         options = ImportOptions(COSTS, self.undirected)
-        build_graph(lambda: read_network([edges], None, [places], options), graph, self.index)
-        return Graph(graph)
+        network = read_network([edges], nodes if self.has_spots else None, [places], options)
+        network.places[0].reach = SNAP_METRES
+        if self.banned:
+            self._split_junctions(network)
+        build_graph(lambda: network, folder / "sample.byway", self.index)
+        return Graph(folder / "sample.byway")
+
+    def _split_junctions(self, network: Network) -> None:
+        """A node has one vertex for each edge that turns are banned from, and one for the rest."""
+        vertices = sorted({(n, -1) for n in self.nodes} | {(n, e) for e, n, _ in self.banned})
+        edges = network.edge_ids[network.edge].tolist()
+        tails, heads = (network.node_ids[ends].tolist() for ends in (network.tail, network.head))
+        copies = [
+            (arc, vertex, vertices.index((head, edge if (head, edge) in vertices else -1)))
+            for arc, (edge, tail, head) in enumerate(zip(edges, tails, heads, strict=True))
+            for vertex, (node, arrival) in enumerate(vertices)
+            if node == tail and (arrival, node, edge) not in self.banned
+        ]
+        arcs, network.tail, network.head = np.array(copies, np.uint32).T
+        network.edge = network.edge[arcs]
+        network.costs = {name: values[arcs] for name, values in network.costs.items()}
+        assert network.rules
+        network.rules.of_arc = network.rules.of_arc[arcs]
+        firsts = [vertices.index((node, -1)) for node in self.nodes]
+        network.first_vertex = np.array([*firsts, len(vertices)], np.uint32)
 
 
-def random_sample(random: Random, most_nodes: int) -> Sample:
+def random_sample(random: Random, most_nodes: int, *, is_plain: bool) -> Sample:
+    """A plain one has neither turn rules nor places in mid-segment."""
     nodes = [7 * index - 14 for index in range(random.randint(2, most_nodes))]
     undirected = random.random() < 0.25
+    has_turns, has_spots = (not is_plain and random.random() < 0.5 for _ in range(2))
     lowest, highest = random.choice([(0, 1), (0, 4), (1, 9), (1, 100)])
 
     def edge(source: int, target: int) -> Edge:
-        costs = {name: random.randint(lowest, highest) for name in COSTS}
+        costs = {name: 3 * random.randint(lowest, highest) for name in COSTS}
         labels = frozenset(label for label in LABELS if random.random() < 0.12)
         return Edge(source, target, costs, labels, random.choice([3.0, 4.0] + [math.inf] * 8))
 
@@ -89,12 +167,11 @@ def random_sample(random: Random, most_nodes: int) -> Sample:
     for _ in range(random.randint(len(nodes), (2 if undirected else 4) * len(nodes))):
         first = random.randrange(len(nodes))
         near = first + random.choice([-3, -2, -1, -1, 1, 1, 2, 3, random.randrange(len(nodes))])
-        edges.append(edge(nodes[first], nodes[near % len(nodes)]))
-    places = [
-        (category, random.choice(nodes), random.choice(["north", "south"]))
-        for category in ("fuel", "atm", "cafe")
-        for _ in range(random.randint(1, 1 + len(nodes) // 3))
-    ]
+        ends = nodes[first], nodes[near % len(nodes)]
+        # Turn rules mark a map, on which parallel edges are one segment to `alternatives`.
+        parallels = (ends, ends[::-1]) if undirected else (ends,)
+        if not (has_turns and any((e.source, e.target) in parallels for e in edges)):
+            edges.append(edge(*ends))
     index = IndexOptions(
         restricted=random.random() < 0.9,
         degree_limit=random.choice([None, None, 0, 2, 3]),
@@ -104,77 +181,22 @@ def random_sample(random: Random, most_nodes: int) -> Sample:
         contour_size=random.randint(1, 3),
         threads=1,
     )
-    return Sample(nodes, {100 + i: e for i, e in enumerate(edges)}, places, undirected, index)
-
-
-def random_query(random: Random, sample: Sample, kind: str, honours: set[str]) -> Json:
-    query: Json = {
-        "cost": random.choice(COSTS),
-        kind: _random_request(random, sample, kind, honours),
-    }
-    if random.random() < 0.6:
-        query["restrictions"] = {
-            "avoid": random.sample(LABELS, random.randint(0, 2)),
-            "vehicle": {"height": random.choice([0, 3, 3.2, 4, 4.5])},
-        }
-    return query
-
-
-def _random_request(random: Random, sample: Sample, kind: str, honours: set[str]) -> Json:
-    def nodes(least: int, most: int) -> list[int]:
-        return random.choices(sample.nodes, k=random.randint(least, most))
-
-    def stop() -> Json:
-        category: Json = {"category": random.choice(["fuel", "atm", "cafe"])}
-        forms: list[Json] = [
-            category,
-            category | {"where": {"brand": "north"}},
-            {"places": {"nodes": nodes(1, 3)}},
+    sample = Sample(nodes, dict(enumerate(edges, 100)), [], undirected, index)
+    if has_turns:
+        turns = [
+            (a.edge, a.head, b.edge)
+            for a, b in itertools.product(sample.steps({}), repeat=2)
+            if a.head == b.tail
         ]
-        prize = {"prize": random.randint(0, 4)} if kind == "orienteering" else {}
-        return random.choice(forms) | prize
-
-    def sometimes(field: str) -> bool:
-        return field in honours and random.random() < 0.4
-
-    if kind in ("pairs", "matrix"):
-        starts = nodes(0, 40)
-        ends = nodes(len(starts), len(starts)) if kind == "pairs" else nodes(0, 20)
-        return {"starts": {"nodes": starts}, "ends": {"nodes": ends}}
-    start, end = nodes(2, 2)
-    request: Json = {"start": {"node": start}, "end": {"node": end}}
-    count = 0
-    if kind in ("sequence", "errands", "orienteering", "tour"):
-        request = random.choice(
-            [request, {"start": request["start"]}, request | {"end": request["start"]}]
-        )
-        count = random.randint(0, 6 if kind == "tour" else 4)
-        if kind == "tour":
-            request["visit"] = {"nodes": nodes(count, count)}
-        else:
-            request["stops"] = [stop() for _ in range(count)]
-    if kind == "route" and sometimes("via"):
-        request["via"] = [{"node": node} for node in nodes(1, 3)]
-    if kind in ("errands", "tour") and count > 1 and sometimes("precedence"):
-        order = random.sample(range(count), count)
-        rules = [
-            sorted(random.sample(order, 2), key=order.index) for _ in range(random.randint(1, 3))
-        ]
-        request["precedence"] = [{"before": before, "after": after} for before, after in rules]
-    if kind in ("sequence", "errands", "pareto") and sometimes("epsilon"):
-        request["epsilon"] = random.choice([0.1, 0.5])
-    if kind == "orienteering":
-        request["budget"] = random.choice([0, 3, 10, 30, 300])
-    if kind == "multi_cost":
-        request["score"] = random.choice(SCORES)
-        if sometimes("budgets"):
-            request["budgets"] = {random.choice(COSTS): random.choice([0, 3, 10, 100])}
-    if kind == "pareto":
-        request["costs"] = random.sample(COSTS, random.randint(1, 3))
-    if kind == "alternatives":
-        request["k"] = random.randint(1, 3)
-        request["theta"] = random.choice([0.2, 0.5, 0.8, 1])
-        request["similarity"] = "SIMILARITY_" + random.choice(["JACCARD", "SHORTER", "LONGER"])
-        if sometimes("max_stretch"):
-            request["max_stretch"] = random.choice([1, 1.5, 3])
-    return request
+        sample.banned = set(random.sample(turns, random.randint(1, 1 + len(turns) // 3)))
+    sample.has_spots = has_spots and any(e.spots() for e in edges)
+    # A place that is given by its position needs a road there, which a loop is not.
+    spread: list[Where] = [*nodes]
+    if sample.has_spots:
+        spread = [step.head for step in sample.steps({}) if step.head != step.tail]
+    sample.places = [
+        (category, random.choice(spread), random.choice(["north", "south"]))
+        for category in ("fuel", "atm", "cafe")
+        for _ in range(random.randint(1, 1 + len(nodes) // 3))
+    ]
+    return sample
