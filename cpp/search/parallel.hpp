@@ -1,8 +1,6 @@
 // Spreads a loop over the cores that this process may use.
 #pragma once
 
-#include <sched.h>
-
 #include <algorithm>
 #include <atomic>
 #include <exception>
@@ -10,15 +8,9 @@
 #include <thread>
 #include <vector>
 
-namespace byway {
+#include "search/cores.hpp"
 
-inline unsigned core_count() {
-#ifdef __linux__
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-#endif
-  return std::max(1u, std::thread::hardware_concurrency());
-}
+namespace byway {
 
 // Calls work(first, last, worker) for runs of `grain` indexes below `count`, with `worker` below
 // `workers` (0 for one a core). The first exception stops the loop and is thrown again here.
