@@ -13,4 +13,5 @@ USER 65534:65534
 WORKDIR /data
 EXPOSE 50051
 ENTRYPOINT ["byway"]
-CMD ["serve", "graph.byway", "--listen", "0.0.0.0:50051", "--log-json"]
+# `docker stop` kills after 10 s.
+CMD ["serve", "graph.byway", "--listen", "0.0.0.0:50051", "--log-json", "--grace", "8"]

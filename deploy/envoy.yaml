@@ -26,7 +26,10 @@ static_resources:
                             timeout: 0s
                             retry_policy:
                               # gRPC cancels the calls that reach a server just as it stops.
-                              retry_on: connect-failure,refused-stream,reset,unavailable,cancelled
+                              retry_on: connect-failure,refused-stream,reset,unavailable,cancelled,retriable-headers
+                              # A full replica says so. Its status code is also that of a query
+                              # past a limit, which every replica would refuse.
+                              retriable_headers: [{ name: byway-busy, present_match: true }]
                               num_retries: 3
                               retry_host_predicate:
                                 - name: envoy.retry_host_predicates.previous_hosts
@@ -46,7 +49,10 @@ static_resources:
       typed_extension_protocol_options:
         envoy.extensions.upstreams.http.v3.HttpProtocolOptions:
           "@type": type.googleapis.com/envoy.extensions.upstreams.http.v3.HttpProtocolOptions
-          explicit_http_config: { http2_protocol_options: {} }
+          explicit_http_config:
+            http2_protocol_options:
+              # A frozen replica fails its health checks, but only this ends the calls that it holds.
+              connection_keepalive: { interval: 2s, timeout: 5s }
       # When a replica dies, all its calls are retried at once. The default allows three.
       circuit_breakers:
         thresholds: [{ max_retries: 1024 }]

@@ -44,6 +44,17 @@ def eventually(holds):
         time.sleep(0.02)
 
 
+def read_until(server, pattern):
+    while not re.search(pattern, line := server.stderr.readline()):
+        assert line, f"the log ended without {pattern}"
+    return line
+
+
+def memory_of(pid, figure="VmRSS"):
+    """In bytes. VmHWM is the peak."""
+    return int(re.search(rf"{figure}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) << 10
+
+
 def place(given):
     """A node id, a text id, or a latitude and longitude."""
     if isinstance(given, tuple):

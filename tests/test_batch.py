@@ -7,7 +7,7 @@ from google.protobuf import json_format
 
 from byway.calling.json_form import to_dict
 from byway.v1.query_pb2 import Query
-from support import BYWAY, byway
+from support import BYWAY, BYWAY_BUILD, byway
 
 ROUTE = json.dumps({"route": {"start": {"node": 0}, "end": {"node": 5}}})
 
@@ -27,6 +27,10 @@ def answers(*words, **options):
         ('{"matrix": {"ends": [1]}}', 'matrix.ends: it must be an object, such as {"nodes"'),
         ('{"cost": "a", "cost": "b"}', "'cost' is given twice"),
         ("[" * 100_000, "too deep"),
+        ('{"options": ' + '{"a": ' * 40 + "1" + "}" * 41, "too deep"),
+        ('{"\\ud800": 1}', "the key '\\ud800', or its value, is not Unicode text"),
+        ('{"alternatives": {"similarity": "\\ud800"}}', "the key 'similarity'"),
+        ('{"custom": {"@type": "x/google.protobuf.Struct"}}', "value"),
     ],
     ids=lambda value: value[:20],
 )
@@ -61,6 +65,19 @@ def test_answers_keep_the_order_and_the_ids_of_the_queries(grid):
 def test_query_files_as_people_save_them(grid, tmp_path, save):
     (tmp_path / "q.jsonl").write_bytes(save(f"{ROUTE}\n \n{ROUTE}\n"))
     assert answers(grid.path, tmp_path / "q.jsonl") == answers(grid.path, stdin=f"{ROUTE}\n{ROUTE}")
+
+
+def test_a_small_file_that_unpacks_to_a_gigabyte_is_refused(grid, tmp_path):
+    start = b"p sp 1 1\n"
+    (bomb := tmp_path / "bomb.gz").write_bytes(
+        gzip.compress(start) + gzip.compress(b" " * 2**24) * 64
+    )
+    output = ["-o", tmp_path / "out"]
+    commands = [[BYWAY, "batch", grid.path, bomb], [BYWAY, "build", bomb, *output]]
+    for command in [*commands, [BYWAY_BUILD, bomb, *output]]:
+        ran = subprocess.run(command, capture_output=True, text=True)
+        assert ran.returncode == 1
+        assert f"error: {bomb}: it unpacks to over 128 MiB and over 200 times" in ran.stderr
 
 
 def test_both_spellings_of_a_field_are_read(grid):

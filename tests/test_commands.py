@@ -135,16 +135,20 @@ def test_a_matrix_as_a_table(city, tmp_path):
 
 
 def test_pairs_keep_their_columns_and_a_bad_row_fails_alone(city, tmp_path):
-    (trips := tmp_path / "trips.csv").write_text("note,start,end\n+x,1,234\nb,1,999\nc,5,5\n")
+    (trips := tmp_path / "trips.csv").write_text(
+        "note,start,end\n+x,1,234\nb,1,999\nc,5,5\nd,,5\ne,5,#N/A\n"
+    )
     done = byway("pairs", city.path, "--pairs", trips)
     assert rows(done.stdout) == [
         ["note", "start", "end", "cost", "error"],
         ["'+x", "1", "234", str(city.matrix([1], [234])[0]), ""],
         ["b", "1", "999", "", "end: the graph has no node 999"],
         ["c", "5", "5", "0", ""],
+        ["d", "", "5", "", "start: the cell has no value"],
+        ["e", "5", "#N/A", "", "end: the cell has no value"],
     ]
     assert done.returncode == 1
-    assert "1 of 3 rows failed" in done.stderr
+    assert "3 of 5 rows failed" in done.stderr
 
 
 def on_a_terminal(*words):

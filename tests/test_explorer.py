@@ -53,6 +53,8 @@ def test_the_endpoint_is_the_same_engine(url, city):
     [
         ("solve", {"alternatives": ROUTE["route"] | {"k": 6}}, {}, 429, "--max-k"),
         ("solve", {"rout": {}}, {}, 400, "rout"),
+        ("solve", {"\ud800": 1}, {}, 400, "not Unicode text"),
+        ("solve", b'{"options": ' + b'{"a": ' * 40 + b"1" + b"}" * 41, {}, 400, "too deep"),
         ("solve", b"\xff", {}, 400, "UTF-8"),
         ("solve", ROUTE, {"Content-Type": "text/plain"}, 400, "Content-Type"),
         ("setup", None, {"Host": "other.example"}, 403, "loopback"),

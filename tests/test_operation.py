@@ -2,10 +2,8 @@
 
 import json
 import os
-import re
 import shutil
 import signal
-import subprocess
 import threading
 import time
 import urllib.request
@@ -19,18 +17,12 @@ from byway.building.town import town_map
 from byway.v1.answer_pb2 import STATUS_FEASIBLE
 from byway.v1.planner_pb2 import SolveRequest, SolveStreamRequest
 from byway.v1.planner_pb2_grpc import PlannerServiceStub
-from support import byway, eventually, serving
+from support import byway, eventually, memory_of, read_until, serving
 
 ENDS = {"start": {"node": 0}, "end": {"node": 3599}}
 LINE = json.dumps({"route": ENDS})
 QUICK = SolveRequest(query={"route": ENDS})
 ENDLESS = {"solver": "ksp-dml", "alternatives": ENDS | {"k": 5, "theta": 0.05}}
-
-
-def read_until(server, pattern):
-    while not re.search(pattern, line := server.stderr.readline()):
-        assert line, f"the log ended without {pattern}"
-    return line
 
 
 def health(channel):
@@ -105,8 +97,10 @@ def test_sighup_swaps_graphs_under_load_and_refuses_a_bad_file(grid, built, tmp_
     assert codes == {"OK"}
 
 
-def test_workers_share_the_port_are_replaced_and_have_their_metrics_summed(grid):
-    with serving(grid.path, "--workers", 2, "--metrics", "127.0.0.1:0", "--log-json") as server:
+def test_workers_share_the_port_are_replaced_and_have_their_metrics_summed(grid, tmp_path):
+    flags = "--workers", 2, "--metrics", "127.0.0.1:0", "--log-json"
+    with serving(grid.path, *flags, env=os.environ | {"TMPDIR": str(tmp_path)}) as server:
+        shutil.rmtree(tmp_path)  # as a cleaner of old temporary files would
         messages = [json.loads(line)["message"] for line in server.log.splitlines()]
         first, _ = (int(m.split()[1]) for m in messages if m.startswith("worker"))
 
@@ -139,13 +133,17 @@ def test_workers_share_the_port_are_replaced_and_have_their_metrics_summed(grid)
 
 
 def test_a_token_guards_all_but_health_checks(grid, tmp_path):
-    (tmp_path / "tokens").write_text("old\nnew\n")
+    (tmp_path / "tokens").write_text("\ufeffold\r\n\n # revoked: OLD\n new \n")
     with serving(grid.path, "--token-file", tmp_path / "tokens") as server:
         with grpc.insecure_channel(server.address) as channel:
             assert (health(channel), code_of(PlannerServiceStub(channel))) == (
                 "SERVING",
                 "UNAUTHENTICATED",
             )
+            for token in ("OLD", "#", "revoked:", ""):
+                header = [("authorization", f"Bearer {token}")]
+                call = PlannerServiceStub(channel).Solve.future(QUICK, metadata=header)
+                assert call.code().name == "UNAUTHENTICATED"
         right, wrong = (
             byway(
                 "batch",
@@ -183,6 +181,9 @@ def test_mutual_tls_admits_only_callers_with_a_certificate(grid, tmp_path):
     ("variables", "message"),
     [
         ({"BYWAY_TOKEN": " "}, "BYWAY_TOKEN: it is empty"),
+        ({"BYWAY_TOKEN": "\xa0"}, "BYWAY_TOKEN: it holds no token"),
+        ({"BYWAY_TOKEN": "# none yet"}, "BYWAY_TOKEN: it holds no token"),
+        ({"BYWAY_TOKEN": "a\nb # mine"}, "BYWAY_TOKEN, line 2: it has a space"),
         ({"BYWAY_TLS_CERT": "x"}, "not in PEM format"),
     ],
 )
@@ -208,27 +209,28 @@ def test_a_caller_that_stops_reading_stops_the_work_and_the_reading(grid):
             sent.append(time.monotonic())
             yield request
 
-    def resident_bytes():
-        shown = subprocess.run(["ps", "-o", "rss=", "-p", str(server.pid)], capture_output=True)
-        return int(shown.stdout) * 1024
-
     with serving(grid.path) as server, grpc.insecure_channel(server.address) as channel:
-        before, stub = resident_bytes(), PlannerServiceStub(channel)
+        before, stub = memory_of(server.pid), PlannerServiceStub(channel)
         replies = stub.SolveStream(requests(), timeout=60)
         assert next(replies).answers
         eventually(lambda: time.monotonic() > sent[-1] + 2)
         assert len(sent) < 500
-        assert resident_bytes() - before < 200 << 20
+        assert memory_of(server.pid) - before < 200 << 20
         assert code_of(stub) == "OK"
         replies.cancel()
 
 
-def test_a_message_past_the_limit_is_refused(grid):
-    nodes = {"nodes": [0] * 100_000}
-    line = json.dumps({"pairs": {"starts": nodes, "ends": nodes}})
-    with serving(grid.path, "--max-message", 1) as server:
-        ran = byway("batch", "--server", server.address, stdin=line)
-    assert "--max-message" in ran.stderr + ran.stdout
+def test_a_message_past_the_limit_is_refused_and_the_batch_goes_on(grid):
+    def pairs(count):
+        nodes = {"nodes": [0] * count}
+        return json.dumps({"pairs": {"starts": nodes, "ends": nodes}})
+
+    lines = [LINE, pairs(200_000), pairs(100_000), LINE, pairs(150_000)]
+    with serving(grid.path, "--max-message", 2) as server:
+        ran = byway("batch", "--server", server.address, stdin="\n".join(lines))
+    errors = [json.loads(line).get("error", {"message": ""}) for line in ran.stdout.splitlines()]
+    assert ["--max-message" in e["message"] for e in errors] == [False, True, False, False, True]
+    assert (ran.returncode, ran.stderr) == (0, "2 of 5 queries got an error answer\n")
 
 
 def test_the_log_holds_no_coordinates_and_no_forged_line(built, tmp_path):

@@ -4,11 +4,13 @@ import collections
 import contextlib
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import threading
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -20,6 +22,7 @@ from byway.v1.planner_pb2 import SolveRequest
 from byway.v1.planner_pb2_grpc import PlannerServiceStub
 from byway_client import Planner
 from support import BYWAY, ROOT, eventually, serving
+from test_operation import ENDLESS, ENDS, QUICK, code_of, occupy
 
 
 def lines(count):
@@ -43,6 +46,39 @@ def test_batch_resends_what_a_broken_stream_left_and_writes_each_answer_once(gri
         with serving(grid.path, listen=first.address):
             written += batch.stdout.read()
     assert (batch.returncode, written) == (0, wanted)
+
+
+def test_batch_resends_though_no_answer_had_come_and_the_server_is_long_away(grid):
+    slow = json.dumps(ENDLESS | {"time_limit_seconds": 3})
+    with (
+        serving(grid.path, "--max-calls", 1) as first,
+        grpc.insecure_channel(first.address) as channel,
+        subprocess.Popen(
+            [BYWAY, "batch", "--server", first.address],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        ) as batch,
+    ):
+        batch.stdin.write(slow.encode())
+        batch.stdin.close()
+        eventually(lambda: code_of(PlannerServiceStub(channel)) == "RESOURCE_EXHAUSTED")
+        first.kill()
+        threading.Event().wait(4)
+        with serving(grid.path, listen=first.address):
+            written = batch.stdout.read()
+    assert (batch.returncode, json.loads(written)["status"]) == (0, "STATUS_FEASIBLE")
+
+
+@pytest.mark.slow
+def test_the_client_notices_a_frozen_server(grid):
+    with serving(grid.path) as server, Planner.connect(server.address) as planner:
+        planner.route(0, 1)
+        server.send_signal(signal.SIGSTOP)
+        try:
+            with pytest.raises(UnavailableError):
+                planner.route(0, 1)
+        finally:
+            server.send_signal(signal.SIGCONT)
 
 
 def test_calls_that_reach_a_stopping_server_are_unavailable_not_cancelled(grid):
@@ -123,6 +159,35 @@ def test_envoy_loses_no_call_when_a_replica_ends_under_load(grid, tmp_path, numb
     assert collections.Counter(codes).keys() == {"OK"}
 
 
+@pytest.mark.slow
+def test_envoy_moves_calls_from_a_full_or_frozen_replica_but_not_those_past_a_limit(grid, tmp_path):
+    flags = "--max-stops", 1, "--metrics", "127.0.0.1:0"
+    with (
+        serving(grid.path, *flags, "--max-calls", 1) as troubled,
+        serving(grid.path, *flags) as sound,
+        envoy(tmp_path, [troubled, sound]) as address,
+        grpc.insecure_channel(address) as channel,
+        grpc.insecure_channel(troubled.address) as direct,
+    ):
+        stub = PlannerServiceStub(channel)
+        eventually(lambda: code_of(stub) == "OK")
+        too_many = SolveRequest(query={"route": ENDS | {"via": [ENDS["end"]] * 2}})
+        assert stub.Solve.future(too_many).code().name == "RESOURCE_EXHAUSTED"
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        pages = [opener.open(re.search(r"http\S+", r.log)[0]).read() for r in (troubled, sound)]
+        assert re.findall(rb'count.*status="error"} (.*)', b"".join(pages)) == [b"1.0"]
+
+        running = occupy(PlannerServiceStub(direct), ENDLESS)
+        assert {code_of(stub) for _ in range(40)} == {"OK"}
+        running.cancel()
+        troubled.send_signal(signal.SIGSTOP)
+        try:
+            calls = [stub.Solve.future(QUICK, timeout=40) for _ in range(12)]
+            assert {call.code().name for call in calls} == {"OK"}
+        finally:
+            troubled.send_signal(signal.SIGCONT)
+
+
 @pytest.fixture
 def cluster():
     from distributed import Client, LocalCluster
@@ -143,7 +208,7 @@ def spread(cluster, *words):
 
 @pytest.mark.slow
 def test_dask_answers_each_query_once_though_a_worker_is_killed(grid, cluster, tmp_path):
-    (queries := tmp_path / "queries.jsonl").write_text(lines(20_000) + "\nnonsense\n")
+    (queries := tmp_path / "queries.jsonl").write_text(lines(20_000) + '\nnonsense\n{"\\ud800": 1}')
     wanted = subprocess.run([BYWAY, "batch", grid.path, queries], capture_output=True, text=True)
     victim = min(cluster.run(os.getpid).values())
     with spread(cluster, grid.path, queries, "-o", tmp_path / "out", "--part-size", 200) as job:
@@ -153,30 +218,45 @@ def test_dask_answers_each_query_once_though_a_worker_is_killed(grid, cluster, t
         output, warnings = job.communicate(timeout=120)
     assert (job.returncode, output) == (0, "")
     # Dask warns if the worker died with a finished part.
-    assert all("WARNING - Couldn't gather" in line for line in warnings.splitlines()), warnings
+    *warnings, summary = warnings.splitlines(keepends=True)
+    assert all("WARNING - Couldn't gather" in line for line in warnings), warnings
+    assert summary == wanted.stderr == "2 of 20,002 queries got an error answer\n"
     marker, *parts = sorted((tmp_path / "out").iterdir())
     assert (marker.name, len(parts)) == ("_SUCCESS", 101)
     assert "".join(part.read_text() for part in parts) == wanted.stdout
     with spread(cluster, grid.path, queries) as job:
-        assert job.communicate(timeout=120) == (wanted.stdout, "")
+        assert job.communicate(timeout=120) == (wanted.stdout, summary)
+
+    # Dask counts a mapping as memory in use, and would pause the worker for good.
+    def mappings():
+        return "".join(
+            Path(f"/proc/{pid}/maps").read_text() for pid in cluster.run(os.getpid).values()
+        )
+
+    eventually(lambda: str(grid.path) not in mappings())
 
 
 @pytest.mark.slow
 def test_dask_adds_costs_to_a_table_of_pairs(grid, cluster, tmp_path):
     import pandas
 
-    pairs = pandas.DataFrame({"trip": list("abcde"), "from": [0, 1, 9999, 3, 4], "to": 3599})
+    pairs = pandas.DataFrame(
+        {"trip": list("abcdefg"), "from": [0, 1, 9999, 3, None, 4, None], "to": 3599}
+    )
     pairs.to_parquet(path := tmp_path / "pairs.parquet")
 
     def run(graph, folder, *flags):
         with spread(cluster, graph, path, "-o", tmp_path / folder, *flags) as job:
             return job.communicate(timeout=120)[1]
 
-    assert run(grid.path, "out", "--part-size", 3, "--cost", "length", "--avoid", "toll") == ""
+    summary = run(grid.path, "out", "--part-size", 3, "--cost", "length", "--avoid", "toll")
+    assert summary == "3 of 7 pairs got an error answer\n"
     found = pandas.read_parquet(tmp_path / "out").set_index("trip")
     wanted = grid.matrix([0, 1, 3, 4], [3599], cost="length", restrictions={"avoid": ["toll"]})
     assert found.cost.dropna().tolist() == wanted
-    assert found.error.dropna().to_dict() == {"c": "start: the graph has no node 9999"}
+    assert found.error.dropna().to_dict() == {
+        "c": "start: the graph has no node 9999"
+    } | dict.fromkeys("eg", "from: the cell has no value")
 
     assert "it is not empty" in run(grid.path, "out")
     assert run(grid.path, "a", "--avoid", "tol").startswith("error: restrictions.avoid: unknown")

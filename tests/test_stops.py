@@ -58,6 +58,17 @@ def test_an_impossible_stop_is_named_and_orienteering_leaves_it_out(planner, kin
     assert planner.ask(restrictions=truck, orienteering=request | {"budget": 99})["prize"] == 1
 
 
+def test_a_misspelt_attribute_is_an_error_and_a_value_that_none_has_is_no_route(city):
+    def asking(where):
+        return {"errands": {"start": {"node": 1}, "stops": [{"category": "fuel", "where": where}]}}
+
+    message = city.error(**asking({"brnad": "North"}))
+    assert message.startswith(
+        "errands.stops[0].where: unknown attribute 'brnad' (did you mean 'brand'"
+    )
+    assert city.ask(**asking({"brand": "Nowhere"}))["status"] == "STATUS_NO_ROUTE"
+
+
 def test_a_tour_names_the_stop_that_cannot_be_reached(planner):
     answer = planner.ask(tour=ENDS | {"visit": {"names": ["B", "H"]}})
     assert answer["reason"] == "there is no route from the start to visit[1]"

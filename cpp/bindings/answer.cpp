@@ -1,4 +1,5 @@
 #include "answer/blockers.hpp"
+#include "answer/census.hpp"
 #include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
 
@@ -52,6 +53,25 @@ void bind_answer(py::module_& module) {
                              })
       .def_readwrite("visits", &RouteHandle::visits)
       .def_readwrite("score", &RouteHandle::score);
+
+  py::class_<Census>(module, "Census")
+      .def_readonly("bytes", &Census::bytes)
+      .def_readonly("messages", &Census::messages)
+      .def_readonly("texts", &Census::texts)
+      .def_readonly("is_whole", &Census::is_whole)
+      .def_property_readonly("memory", &Census::memory);
+  struct SchemaHandle {
+    Schema types;
+  };
+  py::class_<SchemaHandle>(module, "Schema")
+      .def(py::init<Schema>())
+      .def("census",
+           [](const SchemaHandle& self, std::string_view data, size_t first, size_t most_memory) {
+             return take_census(data.substr(first), self.types, most_memory);
+           });
+  module.def("last_field", [](std::string_view data, uint32_t number) {
+    return py::bytes(last_field(data, number));
+  });
 
   module.def("encode_route", encode);
   module.def("find_blockers", [](const View& view, const RouteHandle& route, size_t most) {

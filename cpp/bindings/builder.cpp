@@ -3,10 +3,15 @@
 #include "bindings/handles.hpp"
 #include "builder/dimacs.hpp"
 #include "builder/dimacs_network.hpp"
+#include "builder/unpacking.hpp"
 
 namespace byway {
 
 void bind_builder(py::module_& module) {
+  module.attr("ALWAYS_UNPACKED") = kAlwaysUnpacked;
+  module.attr("MOST_UNPACKING_RATIO") = kMostUnpackingRatio;
+  module.attr("UNPACKS_TOO_FAR") = kUnpacksTooFar;
+
   module.def("write_sections",
              [](const std::string& path, const std::map<std::string, Array<uint8_t>>& arrays) {
                Sections sections(path);

@@ -134,9 +134,10 @@ void bind_sites(py::module_& module) {
 void bind_graph(py::module_& module) {
   bind_sites(module);
   py::class_<IndexedGraph, SharedGraph>(module, "GraphFile")
-      .def(py::init([](const std::string& path, size_t view_cache_bytes) {
-        return std::make_shared<IndexedGraph>(Sections::map(path), view_cache_bytes);
-      }))
+      .def(
+          py::init([](const std::string& path, std::optional<int> opened, size_t view_cache_bytes) {
+            return std::make_shared<IndexedGraph>(Sections::map(path, opened), view_cache_bytes);
+          }))
       .def_property_readonly_static("format_version",
                                     [](const py::object&) { return kFormatVersion; })
       .def_property_readonly("size",

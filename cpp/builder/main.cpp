@@ -1,11 +1,14 @@
 // byway-build: makes a graph file from DIMACS files, from an importer's output, or from an older
 // graph file.
 #include <getopt.h>
+#include <signal.h>
+#include <unistd.h>
 
 #include <charconv>
 #include <cstdio>
 #include <fstream>
 #include <sstream>
+#include <thread>
 
 #include "builder/assembly.hpp"
 #include "builder/dimacs_network.hpp"
@@ -148,6 +151,17 @@ void build(const Arguments& arguments) {
   writing.finish("written");
 }
 
+// The parent holds our standard input open. Nobody wants the output once it has gone.
+void end_with_parent() {
+  std::thread([] {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, nullptr);
+    for (char byte; read(STDIN_FILENO, &byte, 1) > 0;) continue;
+    kill(getpid(), SIGTERM);
+  }).detach();
+}
+
 }  // namespace
 }  // namespace byway
 
@@ -159,6 +173,7 @@ int main(int count, char** words) {
     return 1;
   };
   try {
+    if (is_embedded) byway::end_with_parent();
     byway::build(byway::parse_arguments(count - is_embedded, words + is_embedded));
     return 0;
   } catch (const std::bad_alloc&) {

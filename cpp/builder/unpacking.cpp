@@ -9,10 +9,11 @@
 namespace byway {
 namespace {
 
-std::string read_all(FILE* stream) {
+// Stops once it has more than `most` bytes.
+std::string read_all(FILE* stream, size_t most = SIZE_MAX) {
   std::string text;
   char buffer[1 << 16];
-  while (const size_t size = std::fread(buffer, 1, sizeof buffer, stream))
+  while (const size_t size = text.size() > most ? 0 : std::fread(buffer, 1, sizeof buffer, stream))
     text.append(buffer, size);
   return text;
 }
@@ -37,8 +38,11 @@ std::string read_unpacked(const std::string& path) {
                                         "xz"}}) {
     if (!text.starts_with(magic)) continue;
     FILE* const pipe = popen((std::string(program) + " -dc < " + shell_quoted(path)).c_str(), "r");
-    if (pipe) text = read_all(pipe);
-    if (!pipe || pclose(pipe) != 0) throw FileError(path + ": " + program + " could not unpack it");
+    const size_t most = std::max(kAlwaysUnpacked, kMostUnpackingRatio * text.size());
+    if (pipe) text = read_all(pipe, most);
+    const bool is_whole = pipe && pclose(pipe) == 0;
+    if (text.size() > most) throw FileError(path + ": " + kUnpacksTooFar);
+    if (!is_whole) throw FileError(path + ": " + program + " could not unpack it");
     break;
   }
   return text;

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <signal.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,6 +9,8 @@
 #include <bit>
 #include <cerrno>
 #include <cstring>
+
+#include "graph/mapping.hpp"
 
 namespace byway {
 namespace {
@@ -66,13 +67,6 @@ uint32_t crc32(Span<std::byte> bytes) {
   throw FileError(path + ": " + cause);
 }
 
-struct Descriptor {
-  int number;
-  ~Descriptor() {
-    if (number >= 0) close(number);
-  }
-};
-
 // Holds back Ctrl-C and SIGTERM while a half-written file exists, so that none is left behind.
 class DeferredSignals {
  public:
@@ -83,6 +77,15 @@ class DeferredSignals {
     pthread_sigmask(SIG_BLOCK, &signals, &before_);
   }
   ~DeferredSignals() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+  // Sets errno if the process is about to end, and so must replace nothing.
+  bool is_none_waiting() const {
+    sigset_t waiting;
+    sigpending(&waiting);
+    if (!sigismember(&waiting, SIGTERM)) return true;
+    errno = EINTR;
+    return false;
+  }
 
  private:
   sigset_t before_;
@@ -96,6 +99,14 @@ bool write_at(int file, Span<std::byte> bytes, uint64_t offset) {
     offset += written;
   }
   return true;
+}
+
+// As far as this user and this file system allow.
+void copy_permissions(const struct stat& from, int to) {
+  for (const uid_t owner : {from.st_uid, uid_t(-1)}) {
+    if (fchown(to, owner, from.st_gid) == 0) break;
+  }
+  fchmod(to, from.st_mode & 0777);
 }
 
 Header read_header(const std::string& path, Span<std::byte> file) {
@@ -119,18 +130,10 @@ Header read_header(const std::string& path, Span<std::byte> file) {
 
 }  // namespace
 
-Sections Sections::map(const std::string& path) {
-  // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-  const Descriptor file{open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
-  struct stat status;
-  if (file.number < 0 || fstat(file.number, &status) != 0) fail(path, std::strerror(errno));
-  if (!S_ISREG(status.st_mode)) fail(path, "not a regular file");
-  const size_t size = status.st_size;
-  if (size == 0) fail(path, "empty, so not a Byway graph file");
-  void* const address = mmap(nullptr, size, PROT_READ, MAP_SHARED, file.number, 0);
-  if (address == MAP_FAILED) fail(path, std::strerror(errno));
-  const std::shared_ptr<void> mapping(address, [size](void* start) { munmap(start, size); });
-  const Span<std::byte> bytes(static_cast<const std::byte*>(address), size);
+Sections Sections::map(const std::string& path, std::optional<int> opened) {
+  const auto mapping = std::make_shared<const Mapping>(path, opened);
+  const Span<std::byte> bytes = mapping->bytes();
+  const size_t size = bytes.size();
 
   const Header header = read_header(path, bytes);
   const size_t directory_size = header.section_count * sizeof(DirectoryEntry);
@@ -175,12 +178,14 @@ void Sections::write(const std::string& path) const {
   header.directory_checksum = crc32(std::as_bytes(std::span(directory)));
 
   struct stat status;
-  if (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
+  const bool replaces = stat(path.c_str(), &status) == 0;
+  if (replaces && !S_ISREG(status.st_mode)) {
     fail(path, "cannot be written: it is not a regular file");
   }
   const DeferredSignals deferred;
   const std::string draft = path + "." + std::to_string(getpid()) + ".part";
   const Descriptor file{open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)};
+  if (replaces && file.number >= 0) copy_permissions(status, file.number);
   bool is_written = file.number >= 0 && ftruncate(file.number, off_t(header.file_size)) == 0 &&
                     write_at(file.number, std::as_bytes(std::span(&header, 1)), 0) &&
                     write_at(file.number, std::as_bytes(std::span(directory)), sizeof header);
@@ -188,7 +193,8 @@ void Sections::write(const std::string& path) const {
   for (const auto& [name, entry] : entries_) {
     is_written = is_written && write_at(file.number, entry.bytes, listed++->offset);
   }
-  if (!is_written || fsync(file.number) != 0 || rename(draft.c_str(), path.c_str()) != 0) {
+  if (!is_written || fsync(file.number) != 0 || !deferred.is_none_waiting() ||
+      rename(draft.c_str(), path.c_str()) != 0) {
     const std::string cause = std::strerror(errno);
     unlink(draft.c_str());
     fail(path, "cannot be written: " + cause);

@@ -19,8 +19,8 @@ class Sections {
  public:
   explicit Sections(std::string path) : path_(std::move(path)) {}
 
-  // Reads the directory only, so the time does not grow with the graph.
-  static Sections map(const std::string& path);
+  // Reads the directory only, so the time does not grow with the graph. See Mapping.
+  static Sections map(const std::string& path, std::optional<int> opened = {});
   void verify_checksums() const;
 
   // Writes beside `path` and renames, so that a failure leaves the old file whole.

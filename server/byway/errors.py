@@ -47,6 +47,10 @@ class LimitError(BywayError):
     code = 8
 
 
+class BusyError(LimitError):
+    """The server is full. The same call may succeed later, or on another replica."""
+
+
 class FileError(BywayError):
     """A file cannot be read or written; the message names it, the line and the cause."""
 

@@ -1,5 +1,6 @@
 """An open graph file, and the user's names for what it holds."""
 
+import collections
 import functools
 import json
 import math
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from byway._native import GraphFile, Sites, View
 from byway.errors import InvalidQueryError, unknown
 from byway.limits import Limits
+from byway.snapshots import Snapshot
 from byway.v1.planner_pb2 import CostInfo, GraphInfo
 from byway.v1.query_pb2 import Restrictions
 
@@ -51,7 +53,8 @@ class Graph:
         verify: bool = True,
         view_cache_bytes: int = Limits().view_cache << 20,
     ) -> None:
-        self._file = file = GraphFile(os.fsencode(path), view_cache_bytes)
+        opened = path.copy.fileno() if isinstance(path, Snapshot) else None
+        self._file = file = GraphFile(os.fsencode(path), opened, view_cache_bytes)
         if verify:
             file.verify()
         self.name = os.fsencode(Path(path).stem).decode(errors="replace")
@@ -80,7 +83,18 @@ class Graph:
         """The places of a category whose attributes match `where`."""
         if name not in self._places:
             raise unknown(field, "category", name, self._places)
-        return self._select(self._places[name], tuple(sorted(where.items())))
+        sites = self._select(self._places[name], tuple(sorted(where.items())))
+        for key in () if sites else where:
+            if key not in self._attributes and key.lower() not in self._attributes:
+                stop = field.removesuffix("category")
+                raise unknown(f"{stop}where", "attribute", key, self._attributes)
+        return sites
+
+    @functools.cached_property
+    def _attributes(self) -> list[str]:
+        """The keys that any place has, the most common first."""
+        keys = (key for tags in self._file.strings("place.tags") for key in json.loads(tags))
+        return [key for key, _ in collections.Counter(keys).most_common()]
 
     def node_sites(self, nodes: ArrayLike) -> Sites:
         """By their indexes into `node_ids`."""

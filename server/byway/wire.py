@@ -7,17 +7,28 @@ from byway.v1.answer_pb2 import STATUS_ERROR, Answer, Error
 
 # With its head and framing, a part stays under gRPC's default limit of 4 MiB.
 MOST_PART_BYTES = 3_600_000
+# A key of the trailing metadata, which tells a full server's refusal from a query's own limit.
+BUSY_KEY = "byway-busy"
 USE_THE_STREAM = "the answer is too large for one reply; use SolveStream"
 
 
+def _varint(value: int) -> bytes:
+    digits = []
+    while value >= 0x80:
+        digits.append(value & 0x7F | 0x80)
+        value >>= 7
+    return bytes([*digits, value])
+
+
 def field_header(number: int, size: int) -> bytes:
-    """What precedes `size` bytes of a message, string or packed list in a field below 16."""
-    header = [number << 3 | 2]
-    while size >= 0x80:
-        header.append(size & 0x7F | 0x80)
-        size >>= 7
-    header.append(size)
-    return bytes(header)
+    """What precedes `size` bytes of a message, string or packed list."""
+    if number < 16 and size < 0x80:
+        return bytes((number << 3 | 2, size))
+    return _varint(number << 3 | 2) + _varint(size)
+
+
+def framed(number: int, content: bytes) -> bytes:
+    return field_header(number, len(content)) + content
 
 
 def error_answer(query_id: str, error: BywayError) -> Answer:

@@ -10,7 +10,10 @@ import {
 } from "./gen/byway/v1/planner.js";
 import { Query } from "./gen/byway/v1/query.js";
 
-const planner = new PlannerServiceClient(process.argv[2] ?? "127.0.0.1:50051", credentials.createInsecure());
+// Without the option, gRPC sends even a loopback call to `https_proxy`.
+const planner = new PlannerServiceClient(process.argv[2] ?? "127.0.0.1:50051", credentials.createInsecure(), {
+  "grpc.enable_http_proxy": 0,
+});
 const start = { point: { lat: 49.41, lon: 8.665 } };
 const end = { point: { lat: 49.405, lon: 8.7 } };
 

@@ -43,19 +43,26 @@ def build_graph(
         raise FileError(f"{output}: the output would overwrite an input")
     if output.exists() and not output.is_file():
         raise FileError(f"{output}: cannot be written: it is not a regular file")
+    _scratch_beside(output).cleanup()
+    sections = to_sections(read())
+    with _scratch_beside(output) as folder:
+        _native.write_sections(os.fsencode(source := Path(folder, "source")), sections)
+        del sections
+        nameless = source.open("rb")  # so that nothing is left, however the build ends
+    with nameless:
+        index_graph(Path(f"/dev/fd/{nameless.fileno()}"), output, options, nameless.fileno())
+
+
+def _scratch_beside(output: Path) -> "tempfile.TemporaryDirectory[str]":
     try:
-        scratch = tempfile.TemporaryDirectory(prefix=".byway-", dir=output.parent)
+        return tempfile.TemporaryDirectory(prefix=".byway-", dir=output.parent)
     except OSError as error:
         raise FileError(f"{output}: cannot be written: {error.strerror}") from None
-    with scratch as folder:
-        source = Path(folder, "source")
-        _native.write_sections(os.fsencode(source), to_sections(read()))
-        index_graph(source, output, options)
 
 
-def index_graph(source: Path, output: Path, options: IndexOptions) -> None:
+def index_graph(source: Path, output: Path, options: IndexOptions, *descriptors: int) -> None:
     """Index an importer's output, or a graph file again."""
-    command: Sequence[str | Path] = [
+    command: list[str | Path] = [
         BUILDER,
         "--embedded",
         *options.flags(),
@@ -65,13 +72,17 @@ def index_graph(source: Path, output: Path, options: IndexOptions) -> None:
         source,
     ]
     # Progress goes straight to our standard error; a failure's cause comes on standard output.
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as builder:
+    # The builder stops when its standard input closes, as it does even if we are killed.
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, pass_fds=descriptors) as builder:
+        assert builder.stdout
         try:
-            cause = os.fsdecode(builder.communicate()[0]).strip()
+            cause = os.fsdecode(builder.stdout.read()).strip()
         except BaseException:
             builder.terminate()
-            builder.wait()
             raise
+        finally:
+            builder.wait()
     if builder.returncode < 0:
         raise FileError(f"the builder was ended by signal {-builder.returncode}; is memory short?")
     if builder.returncode:

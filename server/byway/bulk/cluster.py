@@ -29,7 +29,7 @@ _WAIT_SECONDS = 30
 @dataclass(frozen=True)
 class Part:
     size: int
-    task: Callable[..., bytes]
+    task: Callable[..., tasks.Result]
     arguments: tuple[Any, ...]
 
 
@@ -50,12 +50,12 @@ def parts_of_pairs(path: Path, size: int | None, settings: Query) -> Iterator[Pa
 
 def run_parts(
     scheduler: str, job: tasks.Job, parts: Iterator[Part], *, in_order: bool
-) -> Generator[tuple[int, int, bytes], None, None]:
+) -> Generator[tuple[int, int, tasks.Result], None, None]:
     """The index, size and result of each part. Only a few parts for each thread are read ahead."""
     running: dict[Any, tuple[int, int]] = {}
     with _connected(scheduler) as client:
 
-        def take_finished() -> Iterator[tuple[int, int, bytes]]:
+        def take_finished() -> Iterator[tuple[int, int, tasks.Result]]:
             wanted = list(running)[: 1 if in_order else None]
             for future in distributed.wait(wanted, return_when="FIRST_COMPLETED").done:
                 yield *running.pop(future), future.result()

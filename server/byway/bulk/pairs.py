@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.bulk.places import PlaceColumn
+from byway.bulk.places import Pairs, PlaceColumn
 from byway.errors import FileError, InvalidQueryError
 from byway.importers.table import Table
 from byway.v1.answer_pb2 import Answer
@@ -23,11 +23,25 @@ def refuse_result_columns(table: Table) -> None:
 
 
 def pair_costs(
-    solve: Callable[[Query], Answer], settings: Query, starts: PlaceColumn, ends: PlaceColumn
+    solve: Callable[[Query], Answer], settings: Query, pairs: Pairs
 ) -> Iterator[tuple[NDArray[np.float64], list[str]]]:
     """Blocks of rows in order: their costs, and their errors. A bad row costs NaN."""
-    count = len(starts.values)
-    pending = [(i, min(i + _ROWS_PER_QUERY, count)) for i in range(0, count, _ROWS_PER_QUERY)][::-1]
+    asked = 0
+    for first in range(0, len(pairs.errors), _ROWS_PER_QUERY):
+        errors = pairs.errors[first : first + _ROWS_PER_QUERY].copy()
+        costs, rows = np.full(len(errors), np.nan), np.flatnonzero(errors == "")
+        block = slice(asked, asked := asked + len(rows))
+        starts, ends = (PlaceColumn(side.values[block]) for side in (pairs.starts, pairs.ends))
+        for part, cost, error in _ask(solve, settings, starts, ends):
+            costs[rows[part]], errors[rows[part]] = cost, error
+        yield costs, errors.tolist()
+
+
+def _ask(
+    solve: Callable[[Query], Answer], settings: Query, starts: PlaceColumn, ends: PlaceColumn
+) -> Iterator[tuple[slice, NDArray[np.float64] | float, str]]:
+    """Halves a query that is refused, until each bad row stands alone."""
+    pending = [(0, len(starts.values))]
     while pending:
         first, last = pending.pop()
         query = Query(
@@ -35,12 +49,12 @@ def pair_costs(
         )
         query.MergeFrom(settings)
         try:
-            yield np.asarray(checked(solve(query)).table.costs), [""] * (last - first)
+            yield slice(first, last), np.asarray(checked(solve(query)).table.costs), ""
         except InvalidQueryError as error:
             if not _BAD_ROW.match(str(error)):
                 raise
             if last - first == 1:
-                yield np.full(1, np.nan), [_BAD_ROW.sub(r"\1", str(error), count=1)]
+                yield slice(first, last), np.nan, _BAD_ROW.sub(r"\1", str(error), count=1)
             else:
                 middle = (first + last) // 2
                 pending += [(middle, last), (first, middle)]

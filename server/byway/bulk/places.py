@@ -48,15 +48,33 @@ PAIRS = TableKind(
 LIST = TableKind({*NODE, *LAT, *LON, *X, *Y, *_LABEL}, _name_list_columns)
 
 
-def read_pairs(table: Table) -> tuple[PlaceColumn, PlaceColumn]:
-    def read(sides: Sequence[str]) -> PlaceColumn:
-        if lat := table.take("lat", _joined(sides, LAT + Y)):
-            lon = table.require("lon", _joined(sides, LON + X))
-            return PlaceColumn(np.column_stack([table.numbers(lat), table.numbers(lon)]))
-        names = [sides[0], f"{sides[0]}_lat", *sides[1:], *_joined(sides, ["node", "id"])]
-        return PlaceColumn(table.ids(table.require(sides[0], names))[0])
+@dataclass(frozen=True)
+class Pairs:
+    errors: Texts
+    """For each row of the table: why it is no pair, or nothing."""
+    starts: PlaceColumn
+    ends: PlaceColumn
+    """Of the rows that have no error."""
 
-    return read(_START), read(_END)
+
+def read_pairs(table: Table) -> Pairs:
+    def columns(sides: Sequence[str]) -> list[str]:
+        if lat := table.take("lat", _joined(sides, LAT + Y)):
+            return [lat, table.require("lon", _joined(sides, LON + X))]
+        names = [sides[0], f"{sides[0]}_lat", *sides[1:], *_joined(sides, ["node", "id"])]
+        return [table.require(sides[0], names)]
+
+    def read(names: list[str]) -> PlaceColumn:
+        if names[1:]:
+            return PlaceColumn(np.column_stack([whole.numbers(name) for name in names]))
+        return PlaceColumn(whole.ids(*names)[0])
+
+    starts, ends = columns(_START), columns(_END)
+    errors = np.full(len(table), "", TEXT)
+    for name in reversed(starts + ends):
+        errors[table.lacks_value(name)] = f"{name}: the cell has no value"
+    whole = table.rows(errors == "")
+    return Pairs(errors, read(starts), read(ends))
 
 
 def read_list(table: Table) -> tuple[PlaceColumn, Texts]:

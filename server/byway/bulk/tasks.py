@@ -1,9 +1,11 @@
 """What a Dask worker runs: one part of a job, on its own mapping of the graph."""
 
-import functools
+import contextlib
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow
@@ -19,7 +21,7 @@ from byway.importers.table_files import table_of_arrow
 from byway.limits import Limits
 from byway.v1.query_pb2 import Query
 
-_opening = threading.Lock()
+_LINGER_SECONDS = 1
 
 
 @dataclass(frozen=True)
@@ -30,35 +32,75 @@ class Job:
     token: str
     """New for each job, since the file may have been replaced since the last."""
 
-    def engine(self) -> Engine:
-        with _opening:
-            return _open(self)
+
+class Result(NamedTuple):
+    content: bytes
+    errors: int
 
 
-@functools.lru_cache(2)
-def _open(job: Job) -> Engine:
-    return open_local(job.graph, job.verify, job.limits).engine
+class _Engines:
+    """Keeps the graph from one part to the next, and no longer.
+
+    Dask counts a mapping as the worker's memory, and gives no work to one that holds too much.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._kept: tuple[Job, Engine] | None = None
+        self._expiry: threading.Timer | None = None
+
+    @contextlib.contextmanager
+    def of(self, job: Job) -> Iterator[Engine]:
+        with self._lock:
+            if not self._kept or self._kept[0] != job:
+                self._kept = None
+                self._kept = job, open_local(job.graph, job.verify, job.limits).engine
+            kept = self._keep(self._kept, None)
+        try:
+            yield kept[1]
+        finally:
+            with self._lock:
+                self._keep(kept, threading.Timer(_LINGER_SECONDS, self._forget))
+
+    def _keep(self, kept: tuple[Job, Engine], expiry: threading.Timer | None) -> tuple[Job, Engine]:
+        if self._expiry:
+            self._expiry.cancel()
+        self._kept, self._expiry = kept, expiry
+        if expiry:
+            expiry.start()
+        return kept
+
+    def _forget(self) -> None:
+        with self._lock:
+            self._kept = None
 
 
-def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> bytes:
+_engines = _Engines()
+
+
+def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> Result:
     """`done` queries precede these lines."""
-    engine, written = job.engine(), []
-    for number, line in enumerate(lines, done + 1):
-        item = parse_line(*line)
-        item.id = item.id or str(number)
-        written.append(to_json(engine.solve(item) if isinstance(item, Query) else item) + "\n")
-    return "".join(written).encode()
+    written, errors = [], 0
+    with _engines.of(job) as engine:
+        for number, line in enumerate(lines, done + 1):
+            item = parse_line(*line)
+            item.id = item.id or str(number)
+            answer = engine.solve(item) if isinstance(item, Query) else item
+            written.append(to_json(answer) + "\n")
+            errors += answer.HasField("error")
+    return Result("".join(written).encode(), errors)
 
 
-def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: bytes) -> bytes:
+def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: bytes) -> Result:
     """A Parquet file of the rows, with the columns `cost` and `error` added."""
     table = table_of_arrow(rows, name, done + 1)
     refuse_result_columns(table)
-    blocks = pair_costs(job.engine().solve, Query.FromString(settings), *read_pairs(table))
-    costs, errors = zip(*blocks, strict=True)
+    with _engines.of(job) as engine:
+        blocks = pair_costs(engine.solve, Query.FromString(settings), read_pairs(table))
+        costs, errors = zip(*blocks, strict=True)
     rows = rows.append_column("cost", pyarrow.array(np.concatenate(costs), from_pandas=True))
     messages = [message or None for block in errors for message in block]
     rows = rows.append_column("error", pyarrow.array(messages, pyarrow.string()))
     written = pyarrow.BufferOutputStream()
     pyarrow.parquet.write_table(rows, written)
-    return bytes(written.getvalue())
+    return Result(bytes(written.getvalue()), sum(map(bool, messages)))

@@ -6,18 +6,20 @@ import time
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 
+from google.protobuf.message import EncodeError
+
 from byway.calling.transport import Interest, Transport
-from byway.errors import UnavailableError
+from byway.errors import BusyError, InvalidQueryError, LimitError, UnavailableError
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamRequest
 from byway.v1.query_pb2 import Query
-from byway.wire import join_parts
+from byway.wire import error_answer, framed, join_parts
 
 _MOST_QUERIES_PER_MESSAGE = 1000
-_MOST_BYTES_PER_MESSAGE = 1 << 20
+_MOST_BYTES_PER_MESSAGE = 1 << 20  # the least that --max-message can be
 _MOST_QUERIES_IN_FLIGHT = 4000
 _MOST_BYTES_IN_FLIGHT = 64 << 20
-_RETRY_PAUSES = (0.1, 0.2, 0.5, 1, 2, 3, 3, 5)
+_RETRY_PAUSES = (0.1, 0.2, 0.5, 1, 2, 3, 3, 5, 5, 5, 5)
 
 
 def answer_in_order(
@@ -40,12 +42,19 @@ class _Item:
     def __init__(self, number: int, given: Query | Answer) -> None:
         self.number = number
         self.id = given.id or str(number)
-        self.query = given if isinstance(given, Query) else Query()
         self.ready = given if isinstance(given, Answer) else None
         self.answer: Answer | None = None
-        self.size = self.query.ByteSize()
-        if self.query.HasField("matrix"):
-            starts, ends = self.query.matrix.starts, self.query.matrix.ends
+        try:
+            written = b"" if self.ready else given.SerializeToString()
+        except EncodeError:
+            too_large = InvalidQueryError("the query is too deep or too large to be sent")
+            written, self.ready = b"", error_answer("", too_large)
+        # Of two values for one field, the later counts.
+        written += framed(Query.ID_FIELD_NUMBER, b"%d" % number)
+        self.request = framed(SolveStreamRequest.QUERIES_FIELD_NUMBER, written)
+        self.size = len(self.request)
+        if isinstance(given, Query) and given.HasField("matrix"):
+            starts, ends = given.matrix.starts, given.matrix.ends
             rows, columns = (len(p.nodes or p.names or p.lats) for p in (starts, ends))
             self.size += 8 * rows * columns
 
@@ -63,8 +72,9 @@ class _Batch:
         self._failure: BaseException | None = None
 
     def run(self, items: Iterable[Query | Answer]) -> Generator[Answer, None, None]:
+        self._transport.require_reachable()
         threading.Thread(target=self._read, args=(items,), daemon=True).start()
-        pauses: Iterator[float] = iter(())  # a server that never answered is not waited for
+        pauses = iter(_RETRY_PAUSES)
         try:
             while True:
                 try:
@@ -72,11 +82,14 @@ class _Batch:
                         pauses = iter(_RETRY_PAUSES)
                         yield answer
                     break
-                except UnavailableError:
+                except (UnavailableError, BusyError):
                     pause = next(pauses, None)
                     if pause is None or (self._interest and self._interest.done()):
                         raise
                     time.sleep(pause)
+                except LimitError as error:
+                    self._refuse_largest(error)
+                    yield from self._take_answered()
         finally:
             with self._changed:
                 self._is_closed = True
@@ -104,6 +117,15 @@ class _Batch:
                 yield from self._take_answered()
         if self._in_flight or self._is_reading:
             raise UnavailableError("the server ended the stream before it had answered")
+
+    def _refuse_largest(self, error: LimitError) -> None:
+        """gRPC ends a stream at a message that is too large. No larger one would pass either."""
+        with self._changed:
+            unanswered = [item for item in self._in_flight if not item.answer]
+        largest = max(unanswered, key=lambda item: len(item.request), default=None)
+        if not largest or len(largest.request) <= _MOST_BYTES_PER_MESSAGE:
+            raise error
+        largest.answer = error_answer(largest.id, error)
 
     def _take_answered(self) -> list[Answer]:
         answers = []
@@ -140,22 +162,21 @@ class _Batch:
                 self._is_reading = False
                 self._changed.notify_all()
 
-    def _requests(self, attempt: int) -> Iterator[SolveStreamRequest]:
+    def _requests(self, attempt: int) -> Iterator[bytes]:
         """Whatever has been read goes at once, so a slow source gets prompt answers."""
 
         def is_over() -> bool:
             return self._is_closed or self._attempt != attempt
 
         while True:
-            request, size = SolveStreamRequest(), 0
             with self._changed:
                 self._changed.wait_for(lambda: self._unsent or not self._is_reading or is_over())
                 if is_over() or not self._unsent:
                     return
-                for _ in range(min(len(self._unsent), _MOST_QUERIES_PER_MESSAGE)):
-                    item = self._unsent.popleft()
-                    request.queries.append(item.query)
-                    request.queries[-1].id = str(item.number)
-                    if (size := size + item.size) > _MOST_BYTES_PER_MESSAGE:
+                taken = [self._unsent.popleft()]
+                size = taken[0].size
+                while self._unsent and len(taken) < _MOST_QUERIES_PER_MESSAGE:
+                    if (size := size + self._unsent[0].size) > _MOST_BYTES_PER_MESSAGE:
                         break
-            yield request
+                    taken.append(self._unsent.popleft())
+            yield b"".join([item.request for item in taken])

@@ -22,6 +22,8 @@ _ALWAYS_WRITTEN: dict[str, dict[str, object]] = {
     "CostInfo": {"rounded": False},
     "GraphInfo": {"labels": (), "limits": (), "categories": {}, "has_coordinates": False},
 }
+# On the wire, where 100 is the limit, two of these levels can take three.
+_MOST_DEPTH = 60
 _EXAMPLES = {
     "Place": ', such as {"node": 17} or {"point": {"lat": 49.4, "lon": 8.7}}',
     "PlaceList": ', such as {"nodes": [4, 8]}',
@@ -32,7 +34,7 @@ _EXAMPLES = {
 def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
     """`pool` has the messages of `custom` queries, if they are not imported in this process."""
     try:
-        fields = json.loads(text, object_pairs_hook=_without_repeats)
+        fields = json.loads(text, object_pairs_hook=_checked_keys)
     except json.JSONDecodeError as error:
         raise InvalidQueryError(f"not JSON: {error.msg} at column {error.colno}") from None
     except (RecursionError, ValueError):
@@ -44,8 +46,10 @@ def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
     if type(fields.get("id")) is int:
         fields["id"] = str(fields["id"])
     try:
-        return json_format.ParseDict(fields, Query(), descriptor_pool=pool)
-    except (json_format.ParseError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        return json_format.ParseDict(
+            fields, Query(), descriptor_pool=pool, max_recursion_depth=_MOST_DEPTH
+        )
+    except Exception as error:  # json_format lets many kinds through, not only its ParseError
         message = " ".join(str(error).split())[-1000:]
         raise InvalidQueryError(_misplaced(fields, Query.DESCRIPTOR, "") or message) from None
 
@@ -74,8 +78,13 @@ def id_in_json(text: str) -> str:
     return str(found).encode(errors="replace").decode() if type(found) in (str, int) else ""
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _checked_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
+    for key, value in pairs:
+        # Half of a surrogate pair, which JSON can spell, crashes protobuf's look-ups by name.
+        text = key + value if type(value) is str else key
+        if not text.isascii() and text.encode(errors="replace").decode() != text:
+            raise InvalidQueryError(f"the key {key[:80]!a}, or its value, is not Unicode text")
     if len(fields) < len(pairs):
         repeated = next(key for key, value in pairs if value is not fields.pop(key, pairs))
         raise InvalidQueryError(f"the field {repeated[:80]!r} is given twice")

@@ -12,7 +12,7 @@ from byway.engine.stream import Stream
 from byway.graph import Graph
 from byway.limits import Limits
 from byway.v1.answer_pb2 import Answer
-from byway.v1.planner_pb2 import DescribeResponse, SolveStreamRequest, SolveStreamResponse
+from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
 
 
@@ -33,14 +33,16 @@ class Local:
             call.cancellation.set()
 
     def stream(
-        self, requests: Iterator[SolveStreamRequest], interest: Interest | None = None
+        self, requests: Iterator[bytes], interest: Interest | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
-        messages = ((list(request.queries), request.ByteSize()) for request in requests)
         stream = Stream(self.engine, Call())
         if interest:
             interest.add_done_callback(lambda _: stream.close())
-        with closing(stream.replies(messages)) as replies:
+        with closing(stream.replies(requests)) as replies:
             yield from map(SolveStreamResponse.FromString, replies)
+
+    def require_reachable(self) -> None:
+        pass
 
     def describe(self) -> DescribeResponse:
         return self.engine.describe()

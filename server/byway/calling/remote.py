@@ -1,6 +1,9 @@
 """Calls a server."""
 
 import functools
+import ipaddress
+import re
+import time
 from collections.abc import Generator, Iterator
 from typing import Any, cast
 
@@ -12,21 +15,41 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 
 from byway.calling.transport import Interest
 from byway.credentials import Credentials
-from byway.errors import BywayError, CancelledError, UnavailableError, error_with_code
-from byway.v1 import planner_pb2_grpc
+from byway.errors import BusyError, BywayError, CancelledError, UnavailableError, error_with_code
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import (
-    DescribeRequest,
     DescribeResponse,
     SolveRequest,
+    SolveResponse,
     SolveStreamRequest,
     SolveStreamResponse,
 )
 from byway.v1.query_pb2 import Query
-from byway.wire import USE_THE_STREAM, error_answer, join_parts
+from byway.wire import BUSY_KEY, USE_THE_STREAM, error_answer, framed, join_parts
 
+_SERVICE = "/byway.v1.PlannerService/"
 _DESCRIBE_SECONDS = 20
+_PROMPT_REFUSAL_SECONDS = 1
 _OFTEN_LARGE = ("pairs", "matrix", "pareto")
+_CHANNEL_OPTIONS = {
+    # A frozen server is noticed within the sum of these, however long a query may take.
+    "grpc.keepalive_time_ms": 10_000,
+    "grpc.keepalive_timeout_ms": 10_000,
+    "grpc.http2.ping_timeout_ms": 10_000,
+    "grpc.http2.max_pings_without_data": 0,
+    # Calls fail untried while gRPC backs off, by default for up to two minutes.
+    "grpc.initial_reconnect_backoff_ms": 100,
+    "grpc.max_reconnect_backoff_ms": 1000,
+}
+
+
+def _is_this_machine(address: str) -> bool:
+    host = re.sub(r"^(dns|ipv4|ipv6):(//[^/]*/)?|:\d+$", "", address).strip("[]")
+    try:
+        found = ipaddress.ip_address(host)
+    except ValueError:
+        return host.lower().rstrip(".").rpartition(".")[2] == "localhost"
+    return found.is_loopback or found.is_unspecified
 
 
 class Remote:
@@ -35,41 +58,53 @@ class Remote:
     ) -> None:
         """TLS is on if there are certificates; `tls` turns it on with the system's authorities."""
         self._address = address
-        self._is_closed = False
+        self._is_closed = self._was_reached = False
         own = credentials or Credentials()
+        # gRPC would send even a loopback call to `https_proxy`.
+        may_use_proxy = int(not _is_this_machine(address))
+        options = [*_CHANNEL_OPTIONS.items(), ("grpc.enable_http_proxy", may_use_proxy)]
         if tls or own.authority or own.certificate:
             secure = grpc.ssl_channel_credentials(own.authority, own.key, own.certificate)
-            self._channel = grpc.secure_channel(address, secure)
+            channel = grpc.secure_channel(address, secure, options)
         else:
-            self._channel = grpc.insecure_channel(address)
-        self._metadata = [("authorization", f"Bearer {token}") for token in own.tokens[:1]]
-        self._stub = planner_pb2_grpc.PlannerServiceStub(self._channel)  # type: ignore[no-untyped-call]
+            channel = grpc.insecure_channel(address, options)
+        self._channel = channel
+        self._metadata = tuple(("authorization", f"Bearer {token}") for token in own.tokens[:1])
+        self._solve: Any = channel.unary_unary(_SERVICE + "Solve", None, SolveResponse.FromString)
+        self._stream: Any = channel.stream_stream(
+            _SERVICE + "SolveStream", None, SolveStreamResponse.FromString
+        )
+        self._describe: Any = channel.unary_unary(
+            _SERVICE + "Describe", None, DescribeResponse.FromString
+        )
 
     def solve(self, query: Query, interest: Interest | None = None) -> Answer:
+        written = query.SerializeToString()
         if query.WhichOneof("kind") not in _OFTEN_LARGE:
             try:
-                return self._solve_unary(SolveRequest(query=query), interest)
+                return self._solve_unary(framed(SolveRequest.QUERY_FIELD_NUMBER, written), interest)
             except grpc.FutureCancelledError:
                 raise CancelledError("the query was cancelled") from None
             except grpc.RpcError as error:
                 if not (error.details() or "").endswith(USE_THE_STREAM):
                     return error_answer(query.id, self._translate(error))
-        replies = self.stream(iter([SolveStreamRequest(queries=[query])]), interest)
+        request = framed(SolveStreamRequest.QUERIES_FIELD_NUMBER, written)
+        replies = self.stream(iter([request]), interest)
         answer = join_parts(part for reply in replies for part in reply.answers)
         answer.id = query.id
         return answer
 
-    def _solve_unary(self, request: SolveRequest, interest: Interest | None) -> Answer:
+    def _solve_unary(self, request: bytes, interest: Interest | None) -> Answer:
         if not interest:
-            return cast(Answer, self._stub.Solve(request, metadata=self._metadata).answer)
-        call = self._stub.Solve.future(request, metadata=self._metadata)
+            return cast(Answer, self._solve(request, metadata=self._metadata).answer)
+        call = self._solve.future(request, metadata=self._metadata)
         interest.add_done_callback(lambda _: call.cancel())
         return cast(Answer, call.result().answer)
 
     def stream(
-        self, requests: Iterator[SolveStreamRequest], interest: Interest | None = None
+        self, requests: Iterator[bytes], interest: Interest | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
-        replies = self._stub.SolveStream(requests, metadata=self._metadata)
+        replies = self._stream(requests, metadata=self._metadata)
         if interest:
             interest.add_done_callback(lambda _: replies.cancel())
         try:
@@ -79,10 +114,20 @@ class Remote:
         finally:
             replies.cancel()
 
+    def require_reachable(self) -> None:
+        """A server that was reached once, or is slow to fail, may well be restarting."""
+        began = time.monotonic()
+        try:
+            self._was_reached = self._was_reached or bool(self.describe())
+        except BywayError as error:
+            is_prompt = time.monotonic() - began < _PROMPT_REFUSAL_SECONDS
+            if is_prompt and isinstance(error, UnavailableError):
+                raise
+
     def describe(self) -> DescribeResponse:
         try:
-            response: DescribeResponse = self._stub.Describe(
-                DescribeRequest(), timeout=_DESCRIBE_SECONDS, metadata=self._metadata
+            response: DescribeResponse = self._describe(
+                b"", timeout=_DESCRIBE_SECONDS, metadata=self._metadata
             )
         except grpc.RpcError as error:
             raise self._translate(error) from None
@@ -95,7 +140,7 @@ class Remote:
     def stream_stream(self, *method: Any, **settings: Any) -> Any:
         """All that reflection needs of a channel, with our token added."""
         call = self._channel.stream_stream(*method, **settings)
-        return functools.partial(call, metadata=tuple(self._metadata), timeout=_DESCRIBE_SECONDS)
+        return functools.partial(call, metadata=self._metadata, timeout=_DESCRIBE_SECONDS)
 
     def close(self) -> None:
         self._is_closed = True
@@ -107,6 +152,8 @@ class Remote:
         if was_dropped or error.code() == grpc.StatusCode.UNAVAILABLE:
             return UnavailableError(f"{self._address} is unavailable: {error.details()}")
         details = error.details() or ""
+        if any(key == BUSY_KEY for key, _ in cast(Any, error).trailing_metadata() or ()):
+            return BusyError(details)
         # gRPC itself refuses a large request, before the server can name its flag.
         hint = " (--max-message)" if "message larger than max" in details else ""
         return error_with_code(error.code().value[0], details + hint)

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias
 from google.protobuf.descriptor_pool import DescriptorPool
 
 from byway.v1.answer_pb2 import Answer
-from byway.v1.planner_pb2 import DescribeResponse, SolveStreamRequest, SolveStreamResponse
+from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
 
 Interest: TypeAlias = Future[None]
@@ -19,9 +19,12 @@ class Transport(Protocol):
         """The whole answer, of any size. A bad query gets an error answer."""
 
     def stream(
-        self, requests: Iterator[SolveStreamRequest], interest: Interest | None = None
+        self, requests: Iterator[bytes], interest: Interest | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
-        """SolveStream. Closing the generator cancels what is running."""
+        """SolveStream, of serialised requests. Closing the generator cancels what is running."""
+
+    def require_reachable(self) -> None:
+        """Raise UnavailableError if nothing is there that could be waited for."""
 
     def describe(self) -> DescribeResponse: ...
 

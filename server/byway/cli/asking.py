@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -54,6 +55,8 @@ class Asker:
             with scratch as folder:
                 with (draft := Path(folder, "draft")).open("wb") as file:
                     yield file
+                if target.exists():
+                    shutil.copymode(target, draft)
                 draft.replace(target)
 
 

@@ -85,11 +85,19 @@ def _stream(transport: "Transport", source: Path | None) -> None:
 
     total = count_lines(source) if sys.stderr.isatty() else None
     pool = transport.message_pool()
+    count = errors = 0
     with progress("queries", total, writes_stdout=True) as advance:
         for answer in answer_in_order(transport, read_queries(source, pool)):
             sys.stdout.buffer.write(to_json(answer, pool).encode() + b"\n")
             sys.stdout.buffer.flush()
+            count, errors = count + 1, errors + answer.HasField("error")
             advance(1)
+    _report(errors, count, "queries")
+
+
+def _report(errors: int, count: int, what: str) -> None:
+    if errors:
+        print(f"{errors:,} of {count:,} {what} got an error answer", file=sys.stderr)
 
 
 def _spread(
@@ -110,14 +118,18 @@ def _spread(
     else:
         parts, what = cluster.parts_of_lines(source, part_size), "queries"
     finished = cluster.run_parts(scheduler, tasks.Job(*job), parts, in_order=not output)
+    count = errors = 0
     with progress(what, None, writes_stdout=not output) as advance, closing(finished):
 
         def results() -> Iterator[tuple[int, bytes]]:
-            for index, size, content in finished:
-                yield index, content
+            nonlocal count, errors
+            for index, size, result in finished:
+                yield index, result.content
+                count, errors = count + size, errors + result.errors
                 advance(size)
 
         if output:
             cluster.write_parts(output, ".parquet" if what == "pairs" else ".jsonl", results())
         else:
             sys.stdout.buffer.writelines(content for _, content in results())
+    _report(errors, count, what)

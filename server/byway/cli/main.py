@@ -32,6 +32,9 @@ def main() -> None:
     except OSError as error:
         print(f"error: {error.filename or 'output'}: {error.strerror}", file=sys.stderr)
         code = 1
+    except MemoryError:
+        print("error: the machine ran out of memory", file=sys.stderr)
+        code = 1
     except UnicodeEncodeError:
         print("error: an argument is not UTF-8 text", file=sys.stderr)
         code = 2

@@ -28,8 +28,11 @@ def serve(
     verify: connection.Verify = True,
     max_calls: Annotated[
         int,
-        Option(min=1, max=10_000, help="Calls at once, for each worker.", rich_help_panel="Limits"),
+        Option(min=1, max=10_000, help="Calls at work, for each worker.", rich_help_panel="Limits"),
     ] = 128,
+    max_idle_streams: Annotated[
+        int, Option(min=1, max=10_000, help="Open calls beside those.", rich_help_panel="Limits")
+    ] = 2000,
     max_message: Annotated[
         int, Option(min=1, max=2047, help="MiB in one request.", rich_help_panel="Limits")
     ] = 256,
@@ -42,7 +45,5 @@ def serve(
     from byway.service.server import ServerOptions
     from byway.service.worker import Settings
 
-    server = ServerOptions(listen, max_calls, max_message, credentials)
-    supervisor.serve(
-        Settings(graphs, verify, limits, server, grace, bool(metrics), log_json), workers, metrics
-    )
+    server = ServerOptions(listen, max_calls, max_idle_streams, max_message, credentials)
+    supervisor.serve(Settings(graphs, verify, limits, server, grace, log_json), workers, metrics)

@@ -46,13 +46,13 @@ def pairs(
 
     given = _read(asker, table, PAIRS, decimal, encoding)
     refuse_result_columns(given)
-    starts, ends = read_pairs(given)
+    places = read_pairs(given)
     failed = 0
 
     def blocks() -> Iterator[list[Any]]:
         nonlocal failed
         first = 0
-        for costs, errors in pair_costs(asker.transport.solve, asker.settings, starts, ends):
+        for costs, errors in pair_costs(asker.transport.solve, asker.settings, places):
             rows = slice(first, first := first + len(costs))
             failed += sum(map(bool, errors))
             yield [

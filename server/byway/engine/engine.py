@@ -7,12 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from google.protobuf.message import DecodeError
-
 from byway._native import Budget, Cancellation
 from byway.engine.answers import render
 from byway.engine.kinds import KINDS, require_amount
 from byway.engine.registry import Registry, choose
+from byway.engine.requests import parse
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, unknown
 from byway.graph import Graph
 from byway.limits import Limits
@@ -36,6 +35,13 @@ class Call:
     """On the clock of `time.monotonic`."""
 
 
+def by_name(graphs: Sequence[Graph]) -> dict[str, Graph]:
+    named = {graph.name: graph for graph in graphs}
+    if len(named) < len(graphs):
+        raise FileError("two graph files have the same name; queries could not tell them apart")
+    return named
+
+
 class Engine:
     def __init__(
         self,
@@ -47,14 +53,23 @@ class Engine:
         self.registry = registry or Registry()
         self.observe: Callable[[str, str, int, float], None] | None = None
         """Called with the kind, solver, status and seconds of each query."""
+        self._graphs: Callable[[], dict[str, Graph]]
         self.replace_graphs(graphs)
 
-    def replace_graphs(self, graphs: Sequence[Graph]) -> None:
-        """Running queries finish on the graph that they began with."""
-        by_name = {graph.name: graph for graph in graphs}
-        if len(by_name) < len(graphs):
-            raise FileError("two graph files have the same name; queries could not tell them apart")
-        self.graphs = by_name
+    def replace_graphs(
+        self, graphs: Sequence[Graph], is_due: Callable[[], bool] | None = None
+    ) -> None:
+        """At once, or as soon as `is_due`. Running queries finish on the graph they began with."""
+        coming = by_name(graphs)
+        if not is_due:
+            self._graphs = lambda: coming
+        else:
+            current = self._graphs()
+            self._graphs = lambda: coming if is_due() else current
+
+    @property
+    def graphs(self) -> dict[str, Graph]:
+        return self._graphs()
 
     def describe(self) -> DescribeResponse:
         return DescribeResponse(
@@ -100,7 +115,10 @@ class Engine:
             raise BywayError(f"{who} failed: {type(error).__name__}: {str(error)[:500]}") from None
         finally:
             if self.observe:
-                self.observe(kind, name, status, time.monotonic() - began)
+                try:
+                    self.observe(kind, name, status, time.monotonic() - began)
+                except Exception:
+                    logger.exception("a query could not be counted")
 
     def _pose(self, query: Query, kind: str, call: Call, now: float) -> tuple[str, Problem]:
         """Check the query, find its places and name its solver."""
@@ -148,6 +166,6 @@ class Engine:
         if name not in self.registry.messages:
             raise unknown("custom", "message", name, self.registry.messages)
         try:
-            return self.registry.messages[name].FromString(query.custom.value)
-        except DecodeError:
+            return parse(self.registry.messages[name], query.custom.value, self.limits)
+        except InvalidQueryError:
             raise InvalidQueryError(f"custom: its bytes are not a {name}") from None

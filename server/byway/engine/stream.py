@@ -10,9 +10,13 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from byway._native import core_count
 from byway.engine.engine import Call, Engine
+from byway.engine.requests import pieces
+from byway.errors import BywayError, UnavailableError
+from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamResponse
 from byway.v1.query_pb2 import Query
 from byway.wire import MOST_PART_BYTES, field_header
@@ -25,10 +29,17 @@ _MOST_WAITING_BYTES = 16 << 20
 _MOST_UNSENT_BYTES = 8 << 20
 
 
+class Slot(Protocol):
+    """Told when a stream has work in progress, and when it has none."""
+
+    def work(self, request_bytes: int) -> None: ...
+    def rest(self) -> None: ...
+
+
 @dataclass
 class _Lane:
-    waiting: deque[tuple[int, Query, int]] = field(default_factory=deque)
-    """Each query with its number, and with the size of its message if it is the last of that."""
+    waiting: deque[tuple[int, Query | Answer, int]] = field(default_factory=deque)
+    """Each query with its number, and with the size of its piece if it is the last of that."""
     began: dict[object, float] = field(default_factory=dict)
     """When each thread took its query."""
     wanted_threads: int = 1
@@ -36,8 +47,8 @@ class _Lane:
 
 
 class Stream:
-    def __init__(self, engine: Engine, call: Call) -> None:
-        self._engine, self._call = engine, call
+    def __init__(self, engine: Engine, call: Call, slot: Slot | None = None) -> None:
+        self._engine, self._call, self._slot = engine, call, slot
         self._lock = threading.Lock()
         self._can_send = threading.Condition(self._lock)
         self._has_room = threading.Condition(self._lock)
@@ -45,13 +56,11 @@ class Stream:
         self._unsent: deque[bytes] = deque()
         self._unsent_bytes = self._waiting_bytes = 0
         self._is_reading = True
-        self._is_closed = False
+        self._holds_request = self._is_closed = False
         self._failure: BaseException | None = None
 
-    def replies(
-        self, requests: Iterable[tuple[Sequence[Query], int]]
-    ) -> Generator[bytes, None, None]:
-        """Serialised SolveStreamResponses, for messages given as their queries and their size."""
+    def replies(self, requests: Iterable[bytes]) -> Generator[bytes, None, None]:
+        """SolveStream, with its messages serialised."""
         threading.Thread(target=self._read, args=(requests,), daemon=True).start()
         try:
             while parts := self._next_reply():
@@ -64,9 +73,10 @@ class Stream:
         finally:
             self.close()
 
-    def close(self) -> None:
+    def close(self, failure: BywayError | None = None) -> None:
         self._call.cancellation.set()
         with self._lock:
+            self._failure = self._failure or failure
             self._is_closed = True
             self._has_room.notify_all()
             self._can_send.notify()
@@ -83,6 +93,8 @@ class Stream:
                 elif not self._unsent:
                     if not self._is_reading:
                         break
+                    if self._slot and not self._holds_request:
+                        self._slot.rest()
                     self._can_send.wait()
                     continue
                 if self._unsent:
@@ -113,33 +125,51 @@ class Stream:
     def _start_threads(self, lane: _Lane) -> None:
         for _ in range(min(lane.wanted_threads - len(lane.began), len(lane.waiting))):
             token = object()
+            try:
+                threading.Thread(target=self._work, args=(lane, token), daemon=True).start()
+            except RuntimeError:
+                if lane.began:
+                    return
+                raise UnavailableError("the machine has no thread to spare") from None
             lane.began[token] = time.monotonic()
-            threading.Thread(target=self._work, args=(lane, token), daemon=True).start()
 
-    def _read(self, requests: Iterable[tuple[Sequence[Query], int]]) -> None:
+    def _read(self, requests: Iterable[bytes]) -> None:
         number = 0
         try:
-            for queries, size in requests:
+            for request in requests:
                 with self._lock:
-                    for count, query in enumerate(queries, 1):
-                        lane = self._lanes[query.HasField("route")]
-                        lane.waiting.append((number + count, query, size * (count == len(queries))))
-                    number += len(queries)
-                    self._waiting_bytes += size if queries else 0
-                    was_busy = self._is_busy()
-                    for lane in self._lanes:
-                        self._start_threads(lane)
-                    if not was_busy:
+                    self._holds_request = True
+                if self._slot:
+                    self._slot.work(len(request))
+                for queries, size in pieces(request, self._engine.limits):
+                    with self._lock:
+                        self._enqueue(queries, number, size)
+                        number += len(queries)
+                        self._has_room.wait_for(self._can_read)
+                        if self._is_closed:
+                            return
+                del request  # or an idle stream would keep its last
+                with self._lock:
+                    self._holds_request = False
+                    if not self._is_busy():
                         self._can_send.notify()
-                    self._has_room.wait_for(self._can_read)
-                    if self._is_closed:
-                        return
         except BaseException as error:
-            self._failure = error
+            self._failure = self._failure or error
         finally:
             with self._lock:
                 self._is_reading = False
                 self._can_send.notify()
+
+    def _enqueue(self, queries: Sequence[Query | Answer], before: int, size: int) -> None:
+        for count, query in enumerate(queries, 1):
+            lane = self._lanes[isinstance(query, Query) and query.HasField("route")]
+            lane.waiting.append((before + count, query, size * (count == len(queries))))
+        self._waiting_bytes += size if queries else 0
+        was_busy = self._is_busy()
+        for lane in self._lanes:
+            self._start_threads(lane)
+        if not was_busy:
+            self._can_send.notify()
 
     def _can_read(self) -> bool:
         waiting = sum(len(lane.waiting) for lane in self._lanes)
@@ -147,6 +177,19 @@ class Stream:
         return has_room or self._is_closed
 
     def _work(self, lane: _Lane, token: object) -> None:
+        try:
+            self._answer_waiting(lane, token)
+        except BaseException as error:
+            self.close(BywayError(f"the stream failed: {type(error).__name__}"))
+            raise
+
+    def _parts(self, query: Query | Answer, number: int) -> Iterable[bytes]:
+        if isinstance(query, Query):
+            return self._engine.parts(query, self._call, str(number))
+        query.id = query.id or str(number)
+        return [query.SerializeToString()]
+
+    def _answer_waiting(self, lane: _Lane, token: object) -> None:
         while True:
             with self._lock:
                 if not lane.waiting or self._is_closed or len(lane.began) > lane.wanted_threads:
@@ -158,7 +201,7 @@ class Stream:
                 self._waiting_bytes -= size
                 lane.began[token] = time.monotonic()
                 lane.finished += 1
-            for part in self._engine.parts(query, self._call, str(number)):
+            for part in self._parts(query, number):
                 with self._lock:
                     self._unsent.append(part)
                     self._unsent_bytes += len(part)

@@ -6,14 +6,16 @@ import contextlib
 import gzip
 import io
 import lzma
+import math
 import re
 import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any
 
+from byway._native import ALWAYS_UNPACKED, MOST_UNPACKING_RATIO, UNPACKS_TOO_FAR
 from byway.errors import FileError
 
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], object]] = {
@@ -30,6 +32,25 @@ _BYTE_ORDER_MARKS = {
 }
 
 
+class _Unpacking(io.RawIOBase):
+    """Refuses a small file that unpacks to more than any memory holds."""
+
+    def __init__(self, path: Path, source: Any) -> None:
+        self._path, self._source = path, source
+        size = path.stat().st_size or math.inf  # a pipe's is unknown
+        self._left = max(ALWAYS_UNPACKED, MOST_UNPACKING_RATIO * size)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        count: int = self._source.readinto(buffer)
+        self._left -= count
+        if self._left < 0:
+            raise FileError(f"{self._path}: {UNPACKS_TOO_FAR}")
+        return count
+
+
 @contextlib.contextmanager
 def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
     """Go by the content, not by the name: browsers unpack downloads and keep the suffix."""
@@ -38,11 +59,13 @@ def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
             start = file.peek(8)[:8]
             if start.startswith(b"BZh") and start[4:7] == b"1AY":
                 start = b"BZh91AY"
-            if start.startswith(b"PK\x03\x04"):
-                yield _only_member(path, zipfile.ZipFile(file))
-                return
             unpack = next((f for magic, f in _UNPACKERS.items() if start.startswith(magic)), None)
-            yield cast(IO[bytes], unpack(file)) if unpack else file
+            if start.startswith(b"PK\x03\x04"):
+                yield io.BufferedReader(_Unpacking(path, _only_member(path, zipfile.ZipFile(file))))
+            elif unpack:
+                yield io.BufferedReader(_Unpacking(path, unpack(file)))
+            else:
+                yield file
     except EOFError:
         raise FileError(f"{path}: cut off: the compressed data ends early") from None
     except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -75,6 +75,21 @@ class Table:
     def refuse(self, column: str, is_wrong: NDArray[np.bool_], cause: str) -> None:
         if is_wrong.any():
             raise self.fault(int(is_wrong.argmax()), column, cause)
+
+    def rows(self, is_kept: NDArray[np.bool_]) -> "Table":
+        if is_kept.all():
+            return self
+        columns = {name: cells[is_kept] for name, cells in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[is_kept])
+
+    def lacks_value(self, column: str) -> NDArray[np.bool_]:
+        """Empty cells; and among numbers, those such as NaN or #N/A, which could else be names."""
+        cells = self.columns[column]
+        is_worded = ~np.strings.isdigit(np.strings.lstrip(np.strings.slice(cells, 2), "-+"))
+        odd = {cell for cell in cells[is_worded].tolist() if not _NUMERIC.fullmatch(cell)}
+        if not odd or not {cell.lower() for cell in odd} <= {*_NO_VALUE}:
+            return np.asarray(cells == "")
+        return np.isin(cells, list(odd))
 
     def numbers(self, column: str, *, optional: bool = False) -> Reals:
         """Finite numbers. In an optional column, also infinity, and NaN for an empty cell."""

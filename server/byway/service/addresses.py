@@ -3,6 +3,7 @@
 import contextlib
 import ipaddress
 import socket
+import sys
 from collections.abc import Iterator
 
 from byway.errors import UnavailableError
@@ -32,14 +33,17 @@ def shared_port(address: str) -> Iterator[str]:
             family, kind, _, _, found = socket.getaddrinfo(
                 host.strip("[]"), port, type=socket.SOCK_STREAM
             )[0]
-            # First unshared, or this server would quietly take half the calls of another.
-            with socket.socket(family, kind) as probe:
-                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                probe.bind(found)
             holder = held.enter_context(socket.socket(family, kind))
-            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+            # Claimed alone, or this server would quietly take half the calls of another. Linux
+            # lets two sockets bind a port that was used a moment ago, but only one listen on it.
+            is_contested = port != 0 and sys.platform == "linux"
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, port != 0)
             holder.bind(found)
+            if is_contested:
+                holder.listen()
+                holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
+                holder.shutdown(socket.SHUT_RD)
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
         except OSError as error:
             raise UnavailableError(f"cannot listen on {address}: {error.strerror}") from None
         yield f"{host}:{holder.getsockname()[1]}"

@@ -1,43 +1,75 @@
-"""Prometheus metrics. Each worker counts into files of one folder, and one endpoint sums them."""
+"""Prometheus metrics. Each worker counts into shared memory, and one endpoint sums the workers."""
 
-import functools
-import os
-from collections.abc import Callable
+import bisect
+import importlib.metadata
+import itertools
+import threading
+from collections.abc import Callable, Iterator
+from multiprocessing.sharedctypes import RawArray
+from typing import Any
 
+import numpy as np
+
+from byway.engine.kinds import KINDS
+from byway.engine.registry import ENTRY_POINT_GROUP
 from byway.errors import UnavailableError
 from byway.service.addresses import split_address
 from byway.v1.answer_pb2 import Status
 
-_BUCKETS = (0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
+_BUCKETS = (0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, float("inf"))
+_WIDTH = len(_BUCKETS) + 1  # and the sum
 
 
-def serve_metrics(address: str, folder: str) -> str:
-    """Call this before any worker starts. Returns the address, with its port filled in."""
-    # The library looks at this as it is imported, here and in the workers.
-    os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
-    from prometheus_client import CollectorRegistry, multiprocess, start_http_server
+class Histograms:
+    """Made before any worker starts. Its labels are the engine's names, never a caller's text."""
 
-    registry = CollectorRegistry()
-    multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
-    host, port = split_address(address, "--metrics")
-    try:
-        server, _ = start_http_server(port, host.strip("[]"), registry)
-    except OSError as error:
-        raise UnavailableError(f"cannot listen on {address}: {error.strerror}") from None
-    return f"{host}:{server.server_port}"
+    def __init__(self, workers: int) -> None:
+        solvers = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP).names
+        self._series = list(
+            itertools.product(["", "custom", *KINDS], ["", *sorted(solvers)], Status.values())
+        )
+        self._cells = RawArray("d", workers * len(self._series) * _WIDTH)
 
+    def observer(self, worker: int) -> Callable[[str, str, int, float], None]:
+        """For `Engine.observe`. A replacement counts on where its forerunner stopped."""
+        numbered = enumerate(self._series, worker * len(self._series))
+        rows = {series: index * _WIDTH for index, series in numbered}
+        cells, lock = self._cells, threading.Lock()
 
-def query_observer() -> Callable[[str, str, int, float], None]:
-    """For `Engine.observe`. Its labels are the engine's own names, never a caller's text."""
-    from prometheus_client import Histogram
+        def observe(kind: str, solver: str, status: int, seconds: float) -> None:
+            # A solver that was installed after the server started has no series of its own.
+            row = rows.get((kind, solver, status)) or rows[kind, "", status]
+            with lock:
+                cells[row + bisect.bisect_left(_BUCKETS, seconds)] += 1
+                cells[row + len(_BUCKETS)] += seconds
 
-    labels = ("kind", "solver", "status")
-    seconds = Histogram(
-        "byway_query_seconds", "Time to answer.", labels, buckets=_BUCKETS, registry=None
-    )
+        return observe
 
-    @functools.cache
-    def series(kind: str, solver: str, status: int) -> Histogram:
-        return seconds.labels(kind, solver, Status.Name(status).removeprefix("STATUS_").lower())
+    def collect(self) -> Iterator[Any]:
+        from prometheus_client.core import HistogramMetricFamily
+        from prometheus_client.utils import floatToGoString
 
-    return lambda kind, solver, status, took: series(kind, solver, status).observe(took)
+        family = HistogramMetricFamily(
+            "byway_query_seconds", "Time to answer.", labels=("kind", "solver", "status")
+        )
+        bounds = list(map(floatToGoString, _BUCKETS))
+        rows = np.frombuffer(self._cells).reshape(-1, len(self._series), _WIDTH).sum(axis=0)
+        for (kind, solver, status), row in zip(self._series, rows, strict=True):
+            if row.any():
+                labels = kind, solver, Status.Name(status).removeprefix("STATUS_").lower()
+                buckets = list(zip(bounds, row[:-1].cumsum(), strict=True))
+                family.add_metric(labels, buckets, row[-1])
+        yield family
+
+    def serve(self, address: str) -> str:
+        """Returns the address, with its port filled in."""
+        from prometheus_client import CollectorRegistry, start_http_server
+
+        registry = CollectorRegistry()
+        registry.register(self)
+        host, port = split_address(address, "--metrics")
+        try:
+            server, _ = start_http_server(port, host.strip("[]"), registry)
+        except OSError as error:
+            raise UnavailableError(f"cannot listen on {address}: {error.strerror}") from None
+        return f"{host}:{server.server_port}"

@@ -1,21 +1,21 @@
 """One gRPC server: the planner, health checking and reflection, on one port."""
 
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
+from grpc_health.v1 import health, health_pb2
 
 from byway.credentials import Credentials
 from byway.engine.engine import Engine
 from byway.errors import UnavailableError
 from byway.service.addresses import split_address
-from byway.service.servicer import SERVICE, Servicer
+from byway.service.admission import Admission
+from byway.service.servicer import SERVICE, planner_handlers
+from byway.service.standard import REFLECTION_SERVICES, health_handlers, reflection_handlers
 from byway.service.tokens import TokenCheck
 
-# Threads beyond `max_calls`, for health checks and for refusing calls at once.
+# Threads beyond one for each open call, for letting calls in and for refusing them.
 _SPARE_THREADS = 32
 _LAST_REPLY_SECONDS = 1
 
@@ -24,6 +24,7 @@ _LAST_REPLY_SECONDS = 1
 class ServerOptions:
     listen: str
     max_calls: int = 128
+    max_idle_streams: int = 2000
     max_message: int = 256
     """MiB."""
     credentials: Credentials = field(default_factory=Credentials)
@@ -33,25 +34,30 @@ class ServerOptions:
 class Server:
     def __init__(self, engine: Engine, options: ServerOptions) -> None:
         host, _ = split_address(options.listen)
-        threads, tokens = options.max_calls + _SPARE_THREADS, options.credentials.tokens
+        most_bytes, tokens = options.max_message << 20, options.credentials.tokens
+        self._admission = admission = Admission(
+            options.max_calls, options.max_idle_streams, most_bytes
+        )
+        threads = admission.most_open + _SPARE_THREADS
         self._server = server = grpc.server(
             ThreadPoolExecutor(threads),
             interceptors=[TokenCheck(tokens)] if tokens else None,
             maximum_concurrent_rpcs=4 * threads,
             options=[
-                ("grpc.max_receive_message_length", options.max_message << 20),
+                ("grpc.max_receive_message_length", most_bytes),
                 ("grpc.so_reuseport", int(options.shares_port)),
+                ("grpc.http2.max_ping_strikes", 0),  # callers may ping as often as they like
             ],
-        )
-        self._servicer = Servicer(engine, options.max_calls)
-        server.add_generic_rpc_handlers(
-            [grpc.method_handlers_generic_handler(SERVICE, self._servicer.handlers())]
         )
         self._health = health.HealthServicer()
         self._health.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
-        health_pb2_grpc.add_HealthServicer_to_server(self._health, server)
-        reflection.enable_server_reflection(
-            [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server
+        services = {
+            SERVICE: planner_handlers(engine, admission),
+            health.SERVICE_NAME: health_handlers(self._health, admission),
+            **dict.fromkeys(REFLECTION_SERVICES, reflection_handlers([SERVICE], admission)),
+        }
+        server.add_generic_rpc_handlers(
+            [grpc.method_handlers_generic_handler(*service) for service in services.items()]
         )
         self.address = f"{host}:{self._bind(options.listen, options.credentials)}"
         server.start()
@@ -78,8 +84,5 @@ class Server:
     def stop(self, grace_seconds: float) -> None:
         """Report NOT_SERVING and turn new calls away, while running ones finish for so long."""
         self._health.enter_graceful_shutdown()
-        self._servicer.is_stopping = True
-        deadline = time.monotonic() + grace_seconds
-        while self._servicer.running_calls and time.monotonic() < deadline:
-            time.sleep(0.02)
+        self._admission.drain(grace_seconds)
         self._server.stop(min(grace_seconds, _LAST_REPLY_SECONDS)).wait()

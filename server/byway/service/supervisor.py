@@ -1,100 +1,126 @@
-"""Runs one worker in this process, or several that share the port and the mapped files."""
+"""Runs one worker in this process, or several that share the port and one copy of each graph."""
 
 import contextlib
+import ctypes
 import dataclasses
 import multiprocessing
-import os
 import signal
-import tempfile
 import time
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
+from multiprocessing.reduction import send_handle
+from multiprocessing.sharedctypes import RawValue
+from typing import NamedTuple
 
-from byway.errors import BywayError, UnavailableError
+from byway.engine.engine import by_name
+from byway.errors import FileError, UnavailableError
 from byway.service.addresses import is_loopback, shared_port
 from byway.service.logs import logger, start_logging
-from byway.service.metrics import serve_metrics
+from byway.service.metrics import Histograms
 from byway.service.signals import next_signal, signal_queue
-from byway.service.worker import Settings, run_worker
+from byway.service.worker import RELOAD_REFUSED, Settings, serve_alone, serve_under_supervisor
+from byway.snapshots import Snapshot, take_snapshot
 
 # So that a worker that cannot start is not tried again without a pause.
 _RESTART_SECONDS = 1
+_REPLY_SECONDS = 120
 
 
-def serve(settings: Settings, workers: int, metrics: str) -> None:
+def serve(settings: Settings, workers: int, metrics_address: str) -> None:
     start_logging(settings.log_json)
     listen, credentials = settings.server.listen, settings.server.credentials
     if not is_loopback(listen) and not (credentials.certificate or credentials.tokens):
         logger.warning("%s is open to other machines, without TLS or a token", listen)
-    with contextlib.ExitStack() as held:
-        if metrics:
-            folder = held.enter_context(tempfile.TemporaryDirectory(prefix="byway-metrics-"))
-            logger.info("metrics on http://%s/metrics", serve_metrics(metrics, folder))
-        if workers == 1:
-            run_worker(settings, lambda address: logger.info("listening on %s", address))
-        else:
-            shared = dataclasses.replace(
-                settings.server, listen=held.enter_context(shared_port(listen)), shares_port=True
-            )
-            _supervise(dataclasses.replace(settings, server=shared), workers)
+    metrics = Histograms(workers) if metrics_address else None
+    if metrics:
+        logger.info("metrics on http://%s/metrics", metrics.serve(metrics_address))
+    if workers == 1:
+        serve_alone(settings, metrics)
+        return
+    with shared_port(listen) as address:
+        shared = dataclasses.replace(settings.server, listen=address, shares_port=True)
+        _Supervisor(dataclasses.replace(settings, server=shared), metrics).run(workers)
 
 
-def _work(settings: Settings, report: Connection) -> None:
-    start_logging(settings.log_json)
-    parent = multiprocessing.parent_process()
-    try:
-        run_worker(
-            settings, lambda address: report.send(""), lambda: bool(parent and parent.is_alive())
-        )
-    except BywayError as error:
-        report.send(str(error))
-    os._exit(0)  # threads may still be unwinding cancelled searches
+class _Worker(NamedTuple):
+    process: BaseProcess
+    line: Connection
 
-
-def _start(settings: Settings) -> BaseProcess:
-    """Returns once the worker is serving. Spawned, since gRPC does not survive a fork."""
-    context = multiprocessing.get_context("spawn")
-    reports, report = context.Pipe(duplex=False)
-    worker = context.Process(target=_work, args=(settings, report))
-    worker.start()
-    report.close()
-    with reports:
+    def hand_over(self, snapshots: list[Snapshot]) -> None:
+        """Returns once it has them open. A worker that fails in this is ended."""
         try:
-            failure = reports.recv()
-        except EOFError:
-            failure = "a worker died as it started"
-    if failure:
-        worker.join()
-        raise UnavailableError(failure)
-    logger.info("worker %s started", worker.pid)
-    return worker
+            for snapshot in snapshots:
+                send_handle(self.line, snapshot.copy.fileno(), self.process.pid)
+            failure = self.line.recv() if self.line.poll(_REPLY_SECONDS) else "a worker hung"
+        except (EOFError, OSError):
+            failure = "a worker died"
+        if failure:
+            self.process.kill()
+            self.process.join()
+            raise UnavailableError(failure)
 
 
-def _supervise(settings: Settings, count: int) -> None:
-    signals = signal_queue()
-    workers: list[BaseProcess] = []
-    try:
-        for _ in range(count):
-            workers.append(_start(settings))
-        logger.info("listening on %s", settings.server.listen)
-        while (number := next_signal(signals)) in (None, signal.SIGHUP):
-            for index, worker in enumerate(workers):
-                if not worker.is_alive():
-                    workers[index] = _replace(worker, settings)
-                elif number and worker.pid:
-                    os.kill(worker.pid, number)
-    finally:
-        for worker in workers:
-            worker.terminate()
-        for worker in workers:
-            worker.join()
+class _Supervisor:
+    def __init__(self, settings: Settings, metrics: Histograms | None) -> None:
+        self._settings, self._metrics = settings, metrics
+        self._signals = signal_queue()
+        self._snapshots = self._checked_snapshots()
+        self._epoch = RawValue(ctypes.c_uint64)
+        self._workers: list[_Worker] = []
 
+    def run(self, count: int) -> None:
+        try:
+            for index in range(count):
+                self._workers.append(self._start(index))
+            logger.info("listening on %s", self._settings.server.listen)
+            while (number := next_signal(self._signals)) in (None, signal.SIGHUP):
+                if number:
+                    self._reload()
+                self._replace_the_dead()
+        finally:
+            for worker in self._workers:
+                worker.process.terminate()
+            for worker in self._workers:
+                worker.process.join()
 
-def _replace(dead: BaseProcess, settings: Settings) -> BaseProcess:
-    logger.error("worker %s ended with code %s", dead.pid, dead.exitcode)
-    try:
-        return _start(settings)
-    except UnavailableError as error:
-        logger.error("its replacement failed: %s", error)
-        time.sleep(_RESTART_SECONDS)
-        return dead
+    def _checked_snapshots(self) -> list[Snapshot]:
+        snapshots = [take_snapshot(path) for path in self._settings.graphs]
+        by_name(self._settings.open(snapshots, verify=self._settings.verify))
+        return snapshots
+
+    def _start(self, index: int) -> _Worker:
+        """Returns once the worker is serving. Spawned, since gRPC does not survive a fork."""
+        context = multiprocessing.get_context("spawn")
+        line, far_end = context.Pipe()
+        arguments = (self._settings, self._metrics, index, far_end, self._epoch)
+        worker = _Worker(context.Process(target=serve_under_supervisor, args=arguments), line)
+        with far_end:
+            worker.process.start()
+        worker.hand_over(self._snapshots)
+        logger.info("worker %s started", worker.process.pid)
+        return worker
+
+    def _reload(self) -> None:
+        try:
+            self._snapshots = self._checked_snapshots()
+        except FileError as error:
+            logger.error(RELOAD_REFUSED, error)
+            return
+        for worker in self._workers:
+            with contextlib.suppress(UnavailableError):
+                worker.hand_over(self._snapshots)
+        self._epoch.value += 1
+        for worker in self._workers:
+            with contextlib.suppress(OSError):
+                worker.line.send("")
+        logger.info("reloaded")
+
+    def _replace_the_dead(self) -> None:
+        for index, (process, _) in enumerate(self._workers):
+            if not process.is_alive():
+                logger.error("worker %s ended with code %s", process.pid, process.exitcode)
+                try:
+                    self._workers[index] = self._start(index)
+                except UnavailableError as error:
+                    logger.error("its replacement failed: %s", error)
+                    time.sleep(_RESTART_SECONDS)

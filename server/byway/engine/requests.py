@@ -1,0 +1,88 @@
+"""Parses requests in bounded memory: what one would become is counted first."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+from google.protobuf.message import DecodeError, Message
+
+from byway._native import Census, Schema, last_field
+from byway.errors import BywayError, InvalidQueryError, LimitError
+from byway.limits import Limits
+from byway.v1.answer_pb2 import Answer
+from byway.v1.planner_pb2 import SolveStreamRequest
+from byway.v1.query_pb2 import Query
+from byway.wire import error_answer
+
+Piece: TypeAlias = tuple[Sequence[Query | Answer], int]
+"""Some queries of a message, or the refusal of one; and the memory that they take."""
+
+_Parsed = TypeVar("_Parsed", bound=Message)
+
+_PIECE_BYTES = 1 << 20
+_MESSAGES_PER_STOP = 8
+_SPARE_MESSAGES = 200_000
+_TEXTS_PER_MIB = 8192
+
+
+def parse(kind: type[_Parsed], data: bytes, limits: Limits) -> _Parsed:
+    if len(data) > _SPARE_MESSAGES:
+        _require_few(_schema(kind.DESCRIPTOR).census(data, 0, 1 << 62), limits)
+    try:
+        return kind.FromString(data)
+    except DecodeError:
+        raise InvalidQueryError(f"the request is not a valid {kind.DESCRIPTOR.full_name}") from None
+
+
+def pieces(request: bytes, limits: Limits) -> Iterator[Piece]:
+    """The queries of a SolveStreamRequest. One that cannot be read is refused alone."""
+    for data, census in _split(request, _PIECE_BYTES):
+        try:
+            yield _queries(data, census, limits)
+        except BywayError:
+            for field, its_census in _split(data, 0):
+                try:
+                    yield _queries(field, its_census, limits)
+                except BywayError as error:
+                    query = last_field(field, SolveStreamRequest.QUERIES_FIELD_NUMBER)
+                    query_id = last_field(query, Query.ID_FIELD_NUMBER)[:1024]
+                    yield [error_answer(query_id.decode(errors="replace"), error)], _PIECE_BYTES
+
+
+def _split(request: bytes, most_memory: int) -> Iterator[tuple[bytes, Census]]:
+    first = 0
+    while first < len(request):
+        census = _schema(SolveStreamRequest.DESCRIPTOR).census(request, first, most_memory)
+        if not census.is_whole:
+            raise InvalidQueryError("the request is not a valid byway.v1.SolveStreamRequest")
+        yield request[first : (first := first + census.bytes)], census
+
+
+def _queries(data: bytes, census: Census, limits: Limits) -> Piece:
+    _require_few(census, limits)
+    try:
+        return list(SolveStreamRequest.FromString(data).queries), census.memory
+    except DecodeError:
+        raise InvalidQueryError("the query is not a valid byway.v1.Query, or is too deep") from None
+
+
+def _require_few(census: Census, limits: Limits) -> None:
+    most_messages = _SPARE_MESSAGES + _MESSAGES_PER_STOP * limits.max_stops
+    most_texts = _SPARE_MESSAGES + _TEXTS_PER_MIB * limits.max_query_memory
+    for count, most, what, flag in (
+        (census.messages, most_messages, "messages", "--max-stops"),
+        (census.texts, most_texts, "texts", "--max-query-memory"),
+    ):
+        if count > most:
+            past = f"past the limit of {most:,}, which grows with {flag}"
+            raise LimitError(f"the query holds {count:,} {what}, {past}")
+
+
+@functools.cache
+def _schema(outermost: Any) -> Schema:
+    types, tables = [outermost], []
+    for descriptor in types:
+        inner = {f.number: f.message_type for f in descriptor.fields if f.message_type}
+        types += [found for found in dict.fromkeys(inner.values()) if found not in types]
+        tables.append({number: types.index(found) for number, found in inner.items()})
+    return Schema(tables)

@@ -1,0 +1,120 @@
+"""Which calls may work, and which may stay open. Only work in progress takes a slot."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Self
+
+from byway.errors import BusyError, BywayError, CancelledError, UnavailableError
+
+# At a stop, a stream that has rested for less is taken to be between two messages.
+_PAUSE_SECONDS = 1
+_STOPPING = "the server is stopping"
+
+
+class Admission:
+    def __init__(self, max_calls: int, max_idle: int, max_waiting_bytes: int) -> None:
+        self.most_open = max_calls + max_idle
+        self._max_calls, self._max_waiting_bytes = max_calls, max_waiting_bytes
+        self._lock = threading.Lock()
+        self._has_slot = threading.Condition(self._lock)
+        self._open: set[Ticket] = set()
+        self._working: set[Ticket] = set()
+        self._idle_since: dict[Ticket, float] = {}  # the longest idle first
+        self._waiting_bytes = 0
+        self._is_stopping = False
+
+    def enter(self, ticket: "Ticket") -> None:
+        """When there is no room, the call that has been idle longest makes way."""
+        with self._lock:
+            evicted = None
+            if len(self._open) >= self.most_open:
+                if not (evicted := next(iter(self._idle_since), None)):
+                    raise self._busy()
+                self._forget(evicted)
+            self._open.add(ticket)
+            self._idle_since[ticket] = time.monotonic()
+        if evicted:
+            evicted.close(UnavailableError("too many streams are idle (--max-idle-streams)"))
+
+    def work(self, ticket: "Ticket", request_bytes: int) -> None:
+        """A call's first request is refused if no slot is free. A later one waits for a slot."""
+        with self._lock:
+            if ticket in self._working:
+                return
+            if self._is_stopping and not ticket.has_worked:
+                raise UnavailableError(_STOPPING)
+            self._idle_since.pop(ticket, None)
+            if len(self._working) >= self._max_calls:
+                if not ticket.has_worked or self._waiting_bytes > self._max_waiting_bytes:
+                    raise self._busy()
+                self._waiting_bytes += request_bytes
+                while len(self._working) >= self._max_calls and ticket in self._open:
+                    self._has_slot.wait()
+                self._waiting_bytes -= request_bytes
+            if ticket not in self._open:
+                raise CancelledError("the call has been closed")
+            self._working.add(ticket)
+            ticket.has_worked = True
+
+    def rest(self, ticket: "Ticket") -> None:
+        with self._lock:
+            if ticket in self._working:
+                self._working.remove(ticket)
+                self._idle_since[ticket] = time.monotonic()
+                self._has_slot.notify_all()
+
+    def leave(self, ticket: "Ticket") -> None:
+        with self._lock:
+            self._forget(ticket)
+
+    def drain(self, grace_seconds: float) -> None:
+        """Turn new work away, wait for the calls that have some, and close the idle ones."""
+        self._is_stopping = True
+        deadline = time.monotonic() + grace_seconds
+        is_over = False
+        while not is_over:
+            time.sleep(0.02)
+            with self._lock:
+                now = time.monotonic()
+                is_over = now > deadline or not any(ticket.has_worked for ticket in self._open)
+                closing = [
+                    ticket
+                    for ticket, since in self._idle_since.items()
+                    if is_over or (ticket.has_worked and now - since > _PAUSE_SECONDS)
+                ]
+                for ticket in closing:
+                    self._forget(ticket)
+            for ticket in closing:
+                ticket.close(UnavailableError(_STOPPING))
+
+    def _forget(self, ticket: "Ticket") -> None:
+        self._open.discard(ticket)
+        self._working.discard(ticket)
+        self._idle_since.pop(ticket, None)
+        self._has_slot.notify_all()
+
+    def _busy(self) -> BusyError:
+        limit = f"{self._max_calls} calls (--max-calls)"
+        return BusyError(f"the server is at its limit of {limit}; try again")
+
+
+class Ticket:
+    """One open call, for the length of a `with`. `close` ends it from another thread."""
+
+    def __init__(self, admission: Admission, close: Callable[[BywayError], object]) -> None:
+        self._admission, self.close = admission, close
+        self.has_worked = False
+
+    def work(self, request_bytes: int) -> None:
+        self._admission.work(self, request_bytes)
+
+    def rest(self) -> None:
+        self._admission.rest(self)
+
+    def __enter__(self) -> Self:
+        self._admission.enter(self)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._admission.leave(self)

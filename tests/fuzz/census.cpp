@@ -1,0 +1,18 @@
+// Any bytes get a census that covers them piece by piece, or that says where they break off.
+#include "answer/census.hpp"
+
+#include <cstdlib>
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
+  const byway::Schema schema = {{{1, 1}}, {{1, 1}, {2, 0}}};
+  std::string_view data(reinterpret_cast<const char*>(bytes), size);
+  const auto whole = byway::take_census(data, schema, SIZE_MAX);
+  if (byway::last_field(data, 1).size() > size || whole.is_whole != (whole.bytes == size)) abort();
+  size_t memory = 0;
+  for (byway::Census piece; (piece = byway::take_census(data, schema, 300)).bytes > 0;) {
+    memory += piece.memory();
+    data.remove_prefix(piece.bytes);
+  }
+  if (memory != whole.memory() || 2 * (whole.messages + whole.texts) > size) abort();
+  return 0;
+}
