@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(byway LANGUAGES CXX)
 
 option(BYWAY_WERROR "Treat warnings as errors" OFF)
+option(BYWAY_COVERAGE "Count which lines run" OFF)
 set(BYWAY_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize")
 set(BYWAY_TESTS "" CACHE STRING "A folder of tests/ to build too: native or fuzz")
 
@@ -17,68 +18,76 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   add_compile_options(-Wno-restrict) # GCC 12 warns falsely about std::string (its bug 105329)
 endif()
 
+# Assertions hold in these, and in a Debug build.
 if(BYWAY_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
   add_compile_options(-fsanitize=${BYWAY_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${BYWAY_SANITIZE})
 endif()
 
+if(BYWAY_COVERAGE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 --coverage")
+endif()
+
 find_package(Threads REQUIRED)
 
-function(byway_library name)
-  list(TRANSFORM ARGN REPLACE ".+" "cpp/\\0/*.cpp" OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-  add_library(${name} STATIC ${sources})
-  target_include_directories(${name} PUBLIC cpp)
+# Each folder is compiled as one unit: most of a file's time goes to the standard headers.
+function(byway_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(folder ${ARGN})
+    file(GLOB sources CONFIGURE_DEPENDS cpp/${folder}/*.cpp)
+    list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+    string(REPLACE / _ group ${folder})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+    target_sources(${target} PRIVATE ${sources})
+  endforeach()
 endfunction()
 
-byway_library(byway_core graph search hierarchy answer)
-byway_library(byway_families stops tours multicost alternatives)
-byway_library(byway_builder builder)
+# Each folder uses only those before it.
+add_library(byway_core STATIC)
+byway_sources(byway_core base graph metric ch ch/query ch/build partition routing)
+target_include_directories(byway_core PUBLIC cpp)
 target_link_libraries(byway_core PUBLIC Threads::Threads)
-target_link_libraries(byway_families PUBLIC byway_core)
-target_link_libraries(byway_builder PUBLIC byway_families)
+
+add_library(byway_builder STATIC)
+byway_sources(byway_builder import builder)
+target_link_libraries(byway_builder PUBLIC byway_core)
 
 add_executable(byway-build cpp/builder/main.cpp)
 target_link_libraries(byway-build PRIVATE byway_builder)
 
+# A plain `cmake` run stops here, with the builder alone, and needs no Python.
+if(NOT SKBUILD AND NOT BYWAY_TESTS)
+  return()
+endif()
+
+find_package(Python REQUIRED COMPONENTS Interpreter)
+file(GLOB protos CONFIGURE_DEPENDS protos/byway/v1/*.proto)
+set(stubs ${CMAKE_CURRENT_BINARY_DIR}/stubs)
+add_custom_command(
+  OUTPUT ${stubs}/field_numbers.hpp
+  COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/protos/generate.py ${stubs}
+  DEPENDS ${protos} protos/generate.py)
+
+add_library(byway_solvers STATIC ${stubs}/field_numbers.hpp)
+byway_sources(byway_solvers solvers/tours solvers/stops solvers/multicost solvers/alternatives answer)
+target_include_directories(byway_solvers PRIVATE ${stubs})
+target_link_libraries(byway_solvers PUBLIC byway_core)
+
 if(BYWAY_TESTS)
   add_subdirectory(tests/${BYWAY_TESTS})
 endif()
-
-# A plain `cmake` run stops here, with the builder alone, and needs no Python.
 if(NOT SKBUILD)
   return()
 endif()
 
-set(PYBIND11_FINDPYTHON ON)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
-
-set(engine_bindings engine_module graph search hierarchy primitives answer builder)
-list(TRANSFORM engine_bindings REPLACE ".+" "cpp/bindings/\\0.cpp")
-pybind11_add_module(_native NO_EXTRAS ${engine_bindings})
-target_link_libraries(_native PRIVATE byway_builder)
-
-set(solver_bindings solver_module stops tours multicost alternatives)
-list(TRANSFORM solver_bindings REPLACE ".+" "cpp/bindings/\\0.cpp")
-pybind11_add_module(_loops NO_EXTRAS ${solver_bindings})
-target_link_libraries(_loops PRIVATE byway_families)
-
-file(GLOB protos CONFIGURE_DEPENDS protos/byway/v1/*.proto)
-set(stubs ${CMAKE_CURRENT_BINARY_DIR}/stubs)
-add_custom_command(
-  OUTPUT ${stubs}/byway/v1/planner_pb2.py
-  COMMAND ${CMAKE_COMMAND} -E make_directory ${stubs}
-  COMMAND Python::Interpreter -m grpc_tools.protoc -I${CMAKE_CURRENT_SOURCE_DIR}/protos
-          --python_out=${stubs} --pyi_out=${stubs} ${protos}
-  COMMAND Python::Interpreter -m grpc_tools.protoc -I${CMAKE_CURRENT_SOURCE_DIR}/protos
-          --grpc_python_out=${stubs} byway/v1/planner.proto
-  DEPENDS ${protos})
-add_custom_target(stubs ALL DEPENDS ${stubs}/byway/v1/planner_pb2.py)
+pybind11_add_module(_native NO_EXTRAS)
+byway_sources(_native bindings)
+target_link_libraries(_native PRIVATE byway_builder byway_solvers)
 
 install(TARGETS _native DESTINATION byway)
-install(TARGETS _loops DESTINATION byway_solvers)
 install(DIRECTORY ${stubs}/byway/v1 DESTINATION byway)
 install(DIRECTORY cpp/include DESTINATION byway)
 install(FILES ${protos} DESTINATION byway/v1)

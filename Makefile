@@ -6,9 +6,10 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 NATIVE := CMakeLists.txt $(shell find cpp protos -type f)
 CONFIGURE := cmake --log-level=WARNING -G Ninja -DCMAKE_BUILD_TYPE=Release
+PARALLEL ?= --numprocesses=auto --dist=loadgroup
 CPP_SOURCES = $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: install run clients test test-slow test-sanitized fuzz lint format bench clean
+.PHONY: install run clients test test-slow test-sanitized debug coverage fuzz lint format bench clean
 
 install: $(VENV)/.byway
 
@@ -23,11 +24,11 @@ clients: $(VENV)/.group-clients
 	cd clients/go && go vet .
 
 test: install $(VENV)/.group-test
-	$(BIN)/pytest -m "not slow"
+	$(BIN)/pytest -m "not slow" $(PARALLEL)
 
 # Needs Go, Node and Chromium.
 test-slow: install clients $(BIN)/grpcurl $(VENV)/.group-test-slow
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m slow $(PARALLEL)
 
 # Needs GoogleTest. It leaves a sanitized `byway` behind, which tests/native/byway runs.
 test-sanitized: $(VENV)/.group-build
@@ -38,6 +39,24 @@ test-sanitized: $(VENV)/.group-build
 	$(CONFIGURE) -B build/thread -DBYWAY_SANITIZE=thread -DBYWAY_TESTS=native
 	cmake --build build/thread --target native-tests
 	setarch -R build/thread/tests/native/native-tests --gtest_brief=1
+
+# A `byway` with assertions and symbols, in build/debug/venv/bin.
+debug:
+	SKBUILD_CMAKE_BUILD_TYPE=Debug $(MAKE) install VENV=build/debug/venv BUILD=build/debug/native
+
+# What the quick tests reach, in Python and in C++: build/coverage/*/index.html.
+COVERED := build/coverage/venv/bin
+coverage:
+	$(MAKE) install build/coverage/venv/.group-coverage VENV=build/coverage/venv \
+	  BUILD=build/coverage/native DEFINES=BYWAY_COVERAGE=ON
+	find build/coverage \( -name '*.gcda' -o -path 'build/coverage/python*' \) -delete
+	$(COVERED)/coverage run -m pytest -m "not slow" $(PARALLEL)
+	$(COVERED)/coverage combine --quiet
+	$(COVERED)/coverage html --directory=build/coverage/server
+	mkdir -p build/coverage/cpp
+	$(COVERED)/gcovr --filter=cpp/ --print-summary --merge-mode-functions=merge-use-line-min \
+	  --gcov-ignore-parse-errors=all --html-details=build/coverage/cpp/index.html build/coverage/native
+	$(COVERED)/coverage report --skip-covered
 
 # Needs Clang 16 or later with libFuzzer, and zlib. FUZZ holds libFuzzer's flags for each target.
 CLANG ?= clang++

@@ -160,7 +160,7 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
 
 
 class Targets:
-    """A table of figures beside their targets."""
+    """A table of figures. Their targets go to standard error, since the page is for users."""
 
     def __init__(self) -> None:
         self._rows: list[list[object]] = []
@@ -174,18 +174,10 @@ class Targets:
         must: float,
         aim: float | None = None,
     ) -> None:
-        verdict = "**missed**" if figure > must else "aim met" if aim and figure <= aim else "met"
-        self._rows.append(
-            [
-                work,
-                ours,
-                theirs,
-                f"**{figure:.3g}**",
-                f"{must:.3g}",
-                f"{aim:.3g}" if aim else "",
-                verdict,
-            ]
-        )
+        verdict = "MISSED" if figure > must else "aim met" if aim and figure <= aim else "met"
+        wanted = f"must reach {must:.3g}" + (f", aim {aim:.3g}" if aim else "")
+        print(f"{work}: {figure:.3g}; {wanted}: {verdict}", file=sys.stderr)
+        self._rows.append([work, ours, theirs, f"**{figure:.3g}**"])
 
     def time(
         self,
@@ -199,4 +191,4 @@ class Targets:
         self.add(work, duration(ours), f"{peer}: {duration(theirs)}", ours / theirs, must, aim)
 
     def __str__(self) -> str:
-        return table(["work", "Byway", "against", "figure", "must reach", "aim", ""], self._rows)
+        return table(["work", "Byway", "against", "figure"], self._rows)

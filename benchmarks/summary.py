@@ -1,4 +1,4 @@
-"""The plot and the list of losses that head the page, both read from its tables of targets."""
+"""The plot and the list of losses that head the page, both read from its tables."""
 
 import re
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from harness import table
 
 ROUTERS = ("ch-router", "routingkit-cch", "OSRM", "OR-Tools")
-_ROW = re.compile(r"^\| (.+?) \| .*? \| (.*?) \| \*\*(.+?)\*\* \| (.+?) \| (.*?) \|", re.MULTILINE)
+_ROW = re.compile(r"^\| (.+?) \| .*? \| (.*?) \| \*\*(.+?)\*\* \|", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,6 @@ class Row:
     peer: str
     """Empty unless the figure is a ratio of times."""
     figure: float
-    must: float
-    aim: float | None
-
-    @property
-    def is_slower(self) -> bool:
-        return self.peer in (*ROUTERS, "echo") and self.figure > 1
 
 
 def rows_of(sections: dict[str, str]) -> list[Row]:
@@ -33,11 +27,9 @@ def rows_of(sections: dict[str, str]) -> list[Row]:
             f"{title}: {work}",
             against.partition(":")[0] if re.search(r"\d [µm]?s$", against) else "",
             float(figure),
-            float(must),
-            float(aim) if aim else None,
         )
         for title, text in sections.items()
-        for work, against, figure, must, aim in _ROW.findall(text)
+        for work, against, figure in _ROW.findall(text)
     ]
 
 
@@ -61,12 +53,6 @@ def plot(rows: list[Row], path: Path) -> None:
 
 
 def losses(rows: list[Row]) -> str:
-    def causes(row: Row) -> str:
-        found = [f"slower than {row.peer}"] if row.is_slower else []
-        if row.figure > row.must:
-            found.append(f"**misses its target** of {row.must:g}")
-        elif row.aim and row.figure > row.aim:
-            found.append(f"short of its aim of {row.aim:g}")
-        return "; ".join(found)
-
-    return table(["work", "how"], ([row.work, causes(row)] for row in rows if causes(row)))
+    slower = [row for row in rows if row.peer in ROUTERS and row.figure > 1]
+    header = ["work", "the faster peer", "Byway's time, against its"]
+    return table(header, ([row.work, row.peer, f"{row.figure:.3g}"] for row in slower))

@@ -1,5 +1,6 @@
 """OpenStreetMap files drawn in text. A letter's node has the letter's code as its id."""
 
+import itertools
 import math
 from xml.sax.saxutils import quoteattr
 
@@ -36,18 +37,25 @@ def osm_text(points, ways, node_tags=None, relations=()):
 def drawn_map(drawing, turns=(), **tags):
     """Each line is a residential way from left to right or downward. `tags` are by node or way.
 
-    A turn is its tags and the letters along it: three for a via node, more for via ways.
+    A way that is named by more letters, such as ABC, runs through them all, in that order.
+    A turn is its tags and the letters along it, from the last segment of its first way.
     """
     at, joined = read_drawing(drawing)
-    number = {a + b: index for index, (a, b) in enumerate(joined, 1)}
+    long_ways = [name for name in tags if len(name) > 2]
+    taken = {frozenset(pair) for name in long_ways for pair in itertools.pairwise(name)}
+    assert taken <= set(map(frozenset, joined)), "a way leaves the lines"
+    names = [a + b for a, b in joined if {a, b} not in taken] + long_ways
     ways = {
         n: (list(map(ord, name)), {"highway": "residential"} | tags.get(name, {}))
-        for name, n in number.items()
+        for n, name in enumerate(names, 1)
     }
-    number |= {name[::-1]: n for name, n in number.items()}
+    way_of = {
+        frozenset(pair): n for n, name in enumerate(names, 1) for pair in itertools.pairwise(name)
+    }
     relations = []
     for turn_tags, letters in turns:
-        first, *via, last = (number.get(letters[i : i + 2], 999) for i in range(len(letters) - 1))
+        first, *via, last = (way_of.get(frozenset(p), 999) for p in itertools.pairwise(letters))
+        via = list(dict.fromkeys(via))
         vias = [("via", "way", way) for way in via] or [("via", "node", ord(letters[1]))]
         members = [("from", "way", first), *vias, ("to", "way", last)]
         relations.append(({"type": "restriction"} | turn_tags, members))

@@ -1,4 +1,4 @@
-"""Lists the names that programs may rely on, one to a line. Run it to rewrite the released list."""
+"""Lists the names that programs may rely on, one to a line. Run it to add to the released list."""
 
 import dataclasses
 import importlib
@@ -11,7 +11,7 @@ import typer.main
 from byway.cli.commands import app
 from byway.engine.registry import Registry
 from byway.limits import Limits
-from byway_client.kinds import Settings
+from byway_client.settings import Settings
 from support import BYWAY_BUILD, ROOT
 
 RELEASED = ROOT / "tests/released/surface.txt"
@@ -84,5 +84,32 @@ def surface():
     return sorted({*python_names(), *keywords(), *flags(), *solvers()})
 
 
+def keeps(present, released):
+    """Whether a line is a released one, or that with optional parameters added."""
+
+    def parts(line):
+        name, _, listed = line.removesuffix(")").partition("(")
+        positional, keywords, is_starred = [], set(), False
+        for parameter in filter(None, listed.split(", ")):
+            is_starred |= parameter == "*"
+            if is_starred or parameter.startswith((".", "**")):
+                keywords.add(parameter.removeprefix("."))
+            else:
+                positional.append(parameter)
+        return name, positional, keywords - {"*"}
+
+    (name, positional, keywords), (old_name, old_positional, old_keywords) = map(
+        parts, (present, released)
+    )
+    added = [*positional[len(old_positional) :], *(keywords - old_keywords)]
+    return (
+        (name, "(" in present) == (old_name, "(" in released)
+        and positional[: len(old_positional)] == old_positional
+        and keywords >= old_keywords
+        and all(parameter.endswith("=") for parameter in added)
+    )
+
+
 if __name__ == "__main__":
-    RELEASED.write_text("".join(f"{line}\n" for line in surface()))
+    lines = sorted({*RELEASED.read_text().splitlines(), *surface()})
+    RELEASED.write_text("".join(f"{line}\n" for line in lines))

@@ -119,7 +119,9 @@ def check(answer):
     assert answer.status != STATUS_UNSPECIFIED
     if answer.status == STATUS_ERROR:
         assert answer.error.code in (3, 4, 8, 12), answer.error.message
-        assert re.match(r"[a-z_]+[.:,\[]|the query |no installed solver", answer.error.message)
+        error = answer.error
+        assert error.field or re.match("the query |no installed solver", error.message), error
+        assert error.message.startswith(error.field) and error.message.endswith(error.cause)
     elif answer.status == STATUS_NO_ROUTE:
         assert answer.reason
     else:

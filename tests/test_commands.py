@@ -205,3 +205,10 @@ def test_help_loads_nothing_heavy():
 
 def test_the_version_is_the_packages():
     assert byway("--version").stdout == f"byway {importlib.metadata.version('byway')}\n"
+
+
+def test_info_wraps_a_long_list_of_categories(town):
+    places = "category,node\n" + "".join(f"kind {n},A\n" for n in range(190))
+    shown = byway("info", town("A-B", places=places).path).stdout.partition("solvers")[0]
+    assert max(map(len, shown.splitlines())) <= 120
+    assert all(f"kind {n} (1)" in shown for n in range(190))

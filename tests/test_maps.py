@@ -240,3 +240,16 @@ def test_nodes_areas_and_multipolygons_are_places(built):
     visits = planner.ask(errands={"start": place(2), "stops": stops})["routes"][0]["visits"]
     assert [visit["place_id"] for visit in visits] == ["relation/1", "way/2", "node/3"]
     assert (visits[2]["place_name"], tuple(visits[2]["point"].values())) == ("Müller", points[3])
+
+
+def test_a_way_of_many_nodes_is_one_edge_and_can_be_a_restrictions_via(built):
+    drawing = """
+    A-B-C-D-E
+      |   |
+      F---G
+    """
+    turns = [({"restriction": "no_straight_on"}, "ABCDE")]
+    planner = built(drawn_map(drawing, turns, BCD={"oneway": "yes"}), name="map.osm")
+    assert planner.path_of(ord("A"), ord("E")) == "ABFGDE"
+    assert planner.path_of(ord("D"), ord("B")) == "DGFB"
+    assert len(set(planner.route(ord("B"), ord("D"))["edges"])) == 1

@@ -15,7 +15,8 @@ from guides import Reader
 from support import BYWAY, ROOT, byway, serving
 
 slow = pytest.mark.slow
-pytestmark = pytest.mark.timeout(1200)
+# In one worker, which builds the clone and the archives once.
+pytestmark = [pytest.mark.timeout(1200), pytest.mark.xdist_group("packaging")]
 
 
 def run(*words, **options):
@@ -57,7 +58,28 @@ def clone(tmp_path_factory):
 @slow
 def test_make_run_in_a_new_clone(clone, city):
     check_demo(["make", "run"], cwd=clone)
-    check_demo(["make", "run", f"MAP={city.path.with_name('city.osm')}"], cwd=clone)
+    behind_a_proxy = os.environ | {"https_proxy": "http://127.0.0.1:1", "no_proxy": ""}
+    own_map = f"MAP={city.path.with_name('city.osm')}"
+    check_demo(["make", "run", own_map], cwd=clone, env=behind_a_proxy)
+
+
+@slow
+def test_fields_may_have_any_numbers(city, tmp_path):
+    run("git", "clone", "--quiet", ROOT, source := tmp_path / "source")
+    for path in (source / "protos/byway/v1").iterdir():
+        path.write_text(re.sub(r"\b([a-z_]+) = (\d+);", r"\1 = 30\g<2>0;", path.read_text()))
+    program = install(tmp_path, source) / "byway"
+    ends = {"start": {"point": {"lat": 49.41, "lon": 8.665}}, "end": {"node": 234}}
+    queries = [
+        {"errands": ends | {"stops": [{"category": "fuel"}]}},
+        {"alternatives": ends},
+        {"matrix": {"starts": {"nodes": [1, 2] * 500}, "ends": {"nodes": [3, 4] * 500}}},
+        {"route": {}},
+    ]
+    lines = "".join(json.dumps(query) + "\n" for query in queries)
+    with serving(city.path, program=program) as server:
+        answers = run(program, "batch", "--server", server.address, input=lines)
+    assert answers == byway("batch", city.path, stdin=lines).stdout
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +109,29 @@ def test_an_install_brings_the_engine_the_builder_and_the_explorer(source, reque
     location, cost = run(scripts / "python", "-c", program, cwd=tmp_path).split()
     assert location.startswith(str(tmp_path)) and cost == "12.0"
     check_demo([scripts / "byway", "demo"], cwd=tmp_path)
+
+
+@slow
+@pytest.mark.parametrize("is_client_first", [True, False])
+def test_the_client_installs_alone_or_beside_the_engine(dist, city, tmp_path, is_client_first):
+    def outcome(call):
+        program = f"from byway_client import *\ntry: print({call}.route(1, 2).nodes)\n"
+        program += "except UnavailableError as error: print(error)"
+        return run(scripts / "python", "-c", program, cwd=tmp_path)
+
+    client = f"git+{ROOT.resolve().as_uri()}#subdirectory=clients/python"
+    first, second = [client, *dist.glob("*.whl")][:: 1 if is_client_first else -1]
+    scripts, opened = install(tmp_path, first), f"Planner.open({str(city.path)!r})"
+    with serving(city.path) as server:
+        connected = f"Planner.connect({server.address!r})"
+        if is_client_first:
+            names = re.findall(r"^[\w-]+", run(scripts / "pip", "freeze").lower(), re.M)
+            assert names == ["byway-client", "grpcio", "numpy", "protobuf", "typing_extensions"]
+            assert not list(tmp_path.glob("env/**/byway*/**/*.so"))
+            assert outcome(connected) == "[1, 2]\n"
+            assert "install the package byway" in outcome(opened)
+        run(scripts / "pip", "install", "--quiet", second)
+        assert outcome(connected) == outcome(opened) == "[1, 2]\n"
 
 
 @slow

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from support import ROOT, Built, byway, place
-from surface import RELEASED, surface
+from surface import RELEASED, keeps, surface
 from test_graph_file import directory
 
 FOLDER = ROOT / "tests/released"
@@ -26,8 +26,27 @@ def released(request, tmp_path):
 
 def test_the_public_names_are_those_released():
     released, present = set(RELEASED.read_text().splitlines()), set(surface())
-    assert released - present == set(), "programs rely on these"
-    assert present - released == set(), "to promise these too, run tests/surface.py"
+    gone = {old for old in released - present if not any(keeps(new, old) for new in present)}
+    assert gone == set(), "programs rely on these"
+    added = {new for new in present - released if not any(keeps(new, old) for old in released)}
+    assert added == set(), "to promise these too, run tests/surface.py"
+
+
+def test_a_signature_may_gain_optional_parameters_and_change_in_no_other_way():
+    released = "f(a, b=, .c=, **more)"
+    for kept in ("f(a, b=, d=, .c=, **more)", "f(a, b=, .e=, .c=, **more)"):
+        assert keeps(kept, released)
+    for broken in (
+        "g(a, b=, .c=, **more)",
+        "f(a, b, .c=, **more)",
+        "f(a, d=, b=, .c=, **more)",
+        "f(a, .b=, .c=, **more)",
+        "f(a, b=, .c=, .d, **more)",
+        "f(a, b=, **more)",
+        "f(a, b=, .c=)",
+    ):
+        assert not keeps(broken, released)
+    assert keeps("f(a, d=, *, b=)", "f(a, *, b=)") and not keeps("f(a=)", "f")
 
 
 def test_the_released_files_hold_every_kind_of_section():

@@ -51,12 +51,22 @@ def test_every_vector_variant_agrees_with_dijkstra(built, index, scale):
     rows = [row.split(",") for row in grid_table(30).splitlines()[1:]]
     table = "source,target,cost\n" + "".join(f"{a},{b},{int(t) * scale}\n" for a, b, t, *_ in rows)
     planner = built(table, index=index)
-    starts, ends = (random.Random(seed).choices(range(900), k=seed) for seed in (37, 50))
-    wanted = planner.matrix(starts, ends, solver="dijkstra")
-    assert _native.instructions()[:2] == ["plain", "baseline"]
-    for variant, name in enumerate(_native.instructions()):  # the best comes last, and stays
-        _native.use_instructions(variant)
-        assert planner.matrix(starts, ends, solver="ch") == wanted, name
+    starts = random.Random(1).choices(range(900), k=37)
+    wanted = planner.matrix(starts, solver="dijkstra")
+    ends = {"start": {"node": starts[0]}, "end": {"node": starts[-1]}}
+    stops = [{"places": {"nodes": starts[i : i + 6]}} for i in range(1, 30, 6)]
+    kernels = [
+        ("gsp", "product-dijkstra", {"sequence": ends | {"stops": stops}}),
+        ("less", "product-dijkstra", {"errands": ends | {"stops": stops}}),
+        ("held-karp", "permutation-expanding", {"tour": ends | {"visit": {"nodes": starts[:9]}}}),
+    ]
+    costs = [planner.ask(solver=plain, **query)["routes"][0]["cost"] for _, plain, query in kernels]
+    assert [one.name for one in _native.available_instructions()[:2]] == ["PLAIN", "BASELINE"]
+    for instructions in _native.available_instructions():  # the best comes last, and stays
+        _native.use_instructions(instructions)
+        assert planner.matrix(starts, solver="ch") == wanted, instructions
+        for (solver, _, query), cost in zip(kernels, costs, strict=True):
+            assert planner.ask(solver=solver, **query)["routes"][0]["cost"] == cost, instructions
 
 
 @pytest.mark.parametrize("solver", ["ch", "dijkstra"])

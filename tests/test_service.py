@@ -1,6 +1,7 @@
 """The gRPC service, through a real server and the generated stubs."""
 
 import json
+import pickle
 import queue
 import shutil
 
@@ -11,10 +12,11 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 
-from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_OPTIMAL
+from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_OPTIMAL, Error
 from byway.v1.planner_pb2 import DescribeRequest, SolveRequest, SolveStreamRequest
 from byway.v1.planner_pb2_grpc import PlannerServiceStub
 from byway.v1.query_pb2 import Query
+from byway_client import InvalidQueryError, Planner
 from support import byway, serving
 
 ROUTE = {"start": {"node": 0}, "end": {"node": 3599}}
@@ -61,6 +63,34 @@ def test_solve_turns_a_bad_query_into_a_status(stub, query, code, message):
         stub.Solve(SolveRequest(query=query))
     assert raised.value.code().name == code
     assert message in raised.value.details()
+
+
+@pytest.mark.parametrize(
+    ("fields", "parts"),
+    [
+        ({"pairs": {"starts": {"nodes": [1, 2]}, "ends": {"nodes": [3, -8]}}}, ("pairs.ends", 1)),
+        ({"route": ROUTE | {"via": [{"node": -8}]}}, ("route.via", 0)),
+        ({"route": ROUTE | {"end": {"node": -8}}}, ("route.end", None)),
+    ],
+)
+def test_an_error_has_its_parts_by_every_door(stub, address, grid, fields, parts):
+    query, wanted = Query(**fields), (*parts, "the graph has no node -8")
+    trailers = dict(stub.Solve.future(SolveRequest(query=query)).trailing_metadata())
+    (reply,) = stub.SolveStream(iter([SolveStreamRequest(queries=[query])]))
+    for error in (Error.FromString(trailers["byway-error-bin"]), reply.answers[0].error):
+        assert (
+            error.field,
+            error.index if error.HasField("index") else None,
+            error.cause,
+        ) == wanted
+    for planner in (Planner.connect(address), Planner.open(grid.path)):
+        with planner, pytest.raises(InvalidQueryError) as raised:
+            planner.solve(query)
+        copy = pickle.loads(pickle.dumps(raised.value))
+        assert (copy.field, copy.index, copy.cause, str(copy)) == (
+            *wanted,
+            reply.answers[0].error.message,
+        )
 
 
 def test_a_stream_answers_as_it_goes_and_survives_a_bad_query(stub):
@@ -144,6 +174,8 @@ def test_limits_name_their_flags(grid):
     assert cells["error"] == {
         "code": 8,
         "message": "matrix: 1,100,000 cells is past the limit of 1,000 (--max-table-cells)",
+        "field": "matrix",
+        "cause": "1,100,000 cells is past the limit of 1,000 (--max-table-cells)",
     }
     assert ("--max-stops" in stops["error"]["message"], route["status"]) == (True, "STATUS_OPTIMAL")
 

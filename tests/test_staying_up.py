@@ -13,7 +13,7 @@ from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_OPTIMAL
 from byway.v1.planner_pb2 import SolveRequest, SolveStreamRequest, SolveStreamResponse
 from byway.v1.planner_pb2_grpc import PlannerServiceStub
 from byway.v1.query_pb2 import Query
-from byway.wire import framed
+from byway_client.wire import framed
 from support import byway, eventually, memory_of, serving
 from test_operation import ENDLESS, ENDS, code_of, health, occupy
 
@@ -79,10 +79,8 @@ def test_on_a_full_server_a_new_stream_is_refused_and_an_old_one_waits(grid):
         ask(old := open_call(STREAM))
         running = occupy(PlannerServiceStub(channel), ENDLESS | {"time_limit_seconds": 2})
         (new := open_call(STREAM)).sent.put(ROUTE)
-        assert (new.code().name, *new.trailing_metadata()) == (
-            "RESOURCE_EXHAUSTED",
-            ("byway-busy", "1"),
-        )
+        assert new.code().name == "RESOURCE_EXHAUSTED"
+        assert dict(new.trailing_metadata())["byway-busy"]
         assert ask(old) == STATUS_OPTIMAL
         eventually(running.done)
 

@@ -28,7 +28,7 @@ def share_filtered(graph: Graph, request: dict[str, object]) -> float:
     problem.start, problem.end = (
         problem.site(getattr(problem.request, end), end) for end in ("start", "end")
     )
-    return search_score(problem, uses_partition=True)[3]
+    return search_score(problem, uses_partition=True).filtered_share
 
 
 def california(names: str) -> list[object]:

@@ -16,11 +16,11 @@ from typing import Any
 import grpc
 
 import new_york
-from byway.calling.batch import answer_in_order
-from byway.calling.remote import Remote
 from byway.v1.answer_pb2 import STATUS_ERROR
 from byway.v1.planner_pb2 import SolveRequest
 from byway.v1.query_pb2 import Query
+from byway_client.batch import answer_in_order
+from byway_client.remote import Remote
 from harness import (
     SCRATCH,
     Build,
@@ -53,7 +53,7 @@ def unary(targets: Targets) -> None:
         # In turns, so that both meet the same drift of the machine.
         rounds = [[statistics.fmean(latencies(c, 1000)) for c in (ours, theirs)] for _ in range(9)]
         route, echoed = map(statistics.median, zip(*rounds, strict=True))
-        targets.time("unary `route` (70% of the rate is 1.43)", route, echoed, "echo", 1 / 0.7)
+        targets.time("unary `route`", route, echoed, "echo", 1 / 0.7)
 
         calm, busy = [], []
         for _ in range(5):

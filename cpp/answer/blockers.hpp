@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "graph/network.hpp"
+#include "metric/weighted_graph.hpp"
 
 namespace byway {
 
@@ -17,9 +17,11 @@ struct Blocker {
 };
 
 // The first `most`, in the order of the route.
-inline std::vector<Blocker> find_blockers(const Network& network, const Route& route, size_t most) {
-  const Graph& graph = network.graph;
-  const ClassWords ceiling = network.filter.ceiling();
+inline std::vector<Blocker> find_blockers(const WeightedGraph& weighted, const Route& route,
+                                          size_t most) {
+  const Graph& graph = weighted.graph;
+  const Metrics& metrics = weighted.metrics;
+  const ClassWords ceiling = weighted.filter.ceiling();
   std::vector<Blocker> blockers;
   const auto add = [&](const Blocker& blocker) {
     if (blockers.size() < most && !std::ranges::count(blockers, blocker))
@@ -27,17 +29,17 @@ inline std::vector<Blocker> find_blockers(const Network& network, const Route& r
   };
   for (const Leg& leg : route) {
     for (const ArcId arc : leg.arcs) {
-      const ClassWords words = graph.classes[graph.class_of(arc)];
-      for (size_t label = 0; label < graph.label_names.size(); ++label) {
+      const ClassWords words = metrics.classes[metrics.class_of(arc)];
+      for (size_t label = 0; label < metrics.label_names.size(); ++label) {
         if ((words[label / 32] & ~ceiling[label / 32]) >> label % 32 & 1) {
-          add({graph.arc_edge[arc], graph.label_names[label], std::nullopt});
+          add({graph.arc_edge[arc], metrics.label_names[label], std::nullopt});
         }
       }
-      for (size_t limit = 0; limit < graph.limit_names.size(); ++limit) {
-        const size_t word = graph.classes.label_words + limit;
+      for (size_t limit = 0; limit < metrics.limit_names.size(); ++limit) {
+        const size_t word = metrics.classes.label_words + limit;
         if (words[word] <= ceiling[word]) continue;
-        add({graph.arc_edge[arc], graph.limit_names[limit],
-             graph.limit_values[limit][words[word] - 1]});
+        add({graph.arc_edge[arc], metrics.limit_names[limit],
+             metrics.limit_values[limit][words[word] - 1]});
       }
     }
   }

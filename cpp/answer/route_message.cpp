@@ -2,23 +2,10 @@
 
 #include "answer/polyline.hpp"
 #include "answer/wire.hpp"
+#include "field_numbers.hpp"
 
 namespace byway {
 namespace {
-
-// Field numbers, from protos/byway/v1.
-namespace answer_field {
-enum { kRoutes = 5 };
-}
-namespace route_field {
-enum { kCost = 1, kTotals, kNodes, kEdges, kNames, kEdgeNames, kVisits, kLegs, kGeometry };
-}
-namespace visit_field {
-enum { kStop = 1, kPosition, kCandidate, kPlaceId, kPlaceName, kPoint, kTotals };
-}
-namespace leg_field {
-enum { kTotals = 1, kStreets };
-}
 
 // The user's nodes and edges along a route, added leg by leg.
 struct Steps {
@@ -43,17 +30,17 @@ struct Steps {
   }
 };
 
-void write_totals(Wire& out, uint32_t field, const Graph& graph, Span<Distance> totals) {
+void write_totals(Wire& out, uint32_t number, const Metrics& metrics, Span<Distance> totals) {
   for (size_t cost = 0; cost < totals.size(); ++cost) {
     Wire entry;
-    entry.text(1, graph.cost_names[cost]);
-    entry.real(2, graph.costs[cost].scale.value(totals[cost]));
-    out.message(field, entry);
+    entry.text(field::route::totals_entry::kKey, metrics.cost_names[cost]);
+    entry.real(field::route::totals_entry::kValue, metrics.costs[cost].scale.value(totals[cost]));
+    out.message(number, entry);
   }
 }
 
 void write_ids(Wire& out, uint32_t numbers_field, uint32_t texts_field, const Ids& ids,
-               Span<uint32_t> indexes) {
+               const auto& indexes) {
   if (ids.is_text()) {
     for (const uint32_t index : indexes) out.text(texts_field, ids.text(index));
   } else {
@@ -62,39 +49,41 @@ void write_ids(Wire& out, uint32_t numbers_field, uint32_t texts_field, const Id
   }
 }
 
-Wire leg_message(const Graph& graph, const Leg& leg, Span<Distance> totals) {
+Wire leg_message(const Metrics& metrics, const Leg& leg, Span<Distance> totals) {
+  const Graph& graph = metrics.graph;
   Wire out;
-  write_totals(out, leg_field::kTotals, graph, totals);
+  write_totals(out, field::leg::kTotals, metrics, totals);
   if (graph.edge_street.empty()) return out;
   uint32_t last = kNone;
   for (const ArcId arc : leg.arcs) {
     const uint32_t street = graph.edge_street[graph.arc_edge[arc]];
     if (street == last || graph.street_names[street].empty()) continue;
-    out.text(leg_field::kStreets, graph.street_names[last = street]);
+    out.text(field::leg::kStreets, graph.street_names[last = street]);
   }
   return out;
 }
 
-Wire visit_message(const Graph& graph, const Places& places, const Visit& visit, const Site& site,
-                   size_t nodes_passed, Span<Distance> totals) {
+Wire visit_message(const Metrics& metrics, const Places& places, const Visit& visit,
+                   const Site& site, size_t nodes_passed, Span<Distance> totals) {
+  const Graph& graph = metrics.graph;
   Wire out;
-  out.number(visit_field::kStop, visit.stop);
-  out.number(visit_field::kPosition, std::max<size_t>(nodes_passed, 1) - 1);
+  out.number(field::visit::kStop, visit.stop);
+  out.number(field::visit::kPosition, std::max<size_t>(nodes_passed, 1) - 1);
   Point point = position(graph, site);
   if (visit.place == kNone) {
-    out.number(visit_field::kCandidate, visit.candidate);
+    out.number(field::visit::kCandidate, visit.candidate);
   } else {
-    out.text(visit_field::kPlaceId, places.ids[visit.place]);
-    out.text(visit_field::kPlaceName, places.names[visit.place]);
+    out.text(field::visit::kPlaceId, places.ids[visit.place]);
+    out.text(field::visit::kPlaceName, places.names[visit.place]);
     if (places.points[visit.place].is_known()) point = places.points[visit.place];
   }
   if (point.is_known()) {
     Wire degrees;
-    degrees.real(1, point.lat / Point::kPerDegree);
-    degrees.real(2, point.lon / Point::kPerDegree);
-    out.message(visit_field::kPoint, degrees);
+    degrees.real(field::point::kLat, point.lat / Point::kPerDegree);
+    degrees.real(field::point::kLon, point.lon / Point::kPerDegree);
+    out.message(field::visit::kPoint, degrees);
   }
-  write_totals(out, visit_field::kTotals, graph, totals);
+  write_totals(out, field::visit::kTotals, metrics, totals);
   return out;
 }
 
@@ -105,38 +94,40 @@ void write_geometry(Wire& out, const Graph& graph, const Route& route) {
     if (points.empty()) return;
     for (const Point point : points) line.add(point);
   }
-  out.text(route_field::kGeometry, line.text());
+  out.text(field::route::kGeometry, line.text());
 }
 
 }  // namespace
 
-std::string encode_route(const Graph& graph, const Places& places, const Route& route,
+std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
                          Span<Visit> visits, const RouteOptions& options) {
+  const Graph& graph = metrics.graph;
+  assert(visits.size() <= route.size());
   Wire out;
   Steps steps;
-  std::vector<Distance> totals(graph.costs.size()), leg_totals(graph.costs.size());
+  std::vector<Distance> totals(metrics.costs.size()), leg_totals(metrics.costs.size());
   for (size_t i = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
     steps.add(graph, leg);
     for (size_t cost = 0; cost < totals.size(); ++cost) {
-      totals[cost] += leg_totals[cost] = total(graph, graph.costs[cost], leg);
+      totals[cost] += leg_totals[cost] = total(graph, metrics.costs[cost], leg);
     }
-    if (options.has_path) out.message(route_field::kLegs, leg_message(graph, leg, leg_totals));
+    if (options.has_path) out.message(field::route::kLegs, leg_message(metrics, leg, leg_totals));
     if (i < visits.size()) {
-      out.message(route_field::kVisits,
-                  visit_message(graph, places, visits[i], leg.to, steps.nodes.size(), totals));
+      out.message(field::route::kVisits,
+                  visit_message(metrics, places, visits[i], leg.to, steps.nodes.size(), totals));
     }
   }
-  const double cost = graph.costs[options.cost_index].scale.value(totals[options.cost_index]);
-  out.real(route_field::kCost, options.score.value_or(cost));
-  write_totals(out, route_field::kTotals, graph, totals);
+  const double cost = metrics.costs[options.cost_index].scale.value(totals[options.cost_index]);
+  out.real(field::route::kCost, options.score.value_or(cost));
+  write_totals(out, field::route::kTotals, metrics, totals);
   if (options.has_path) {
-    write_ids(out, route_field::kNodes, route_field::kNames, graph.node_ids, steps.nodes);
-    write_ids(out, route_field::kEdges, route_field::kEdgeNames, graph.edge_ids, steps.edges);
+    write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, steps.nodes);
+    write_ids(out, field::route::kEdges, field::route::kEdgeNames, graph.edge_ids, steps.edges);
     write_geometry(out, graph, route);
   }
   Wire entry;
-  entry.message(answer_field::kRoutes, out);
+  entry.message(field::answer::kRoutes, out);
   return entry.bytes();
 }
 

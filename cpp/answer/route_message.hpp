@@ -5,6 +5,7 @@
 #include <string>
 
 #include "graph/places.hpp"
+#include "metric/weighted_graph.hpp"
 
 namespace byway {
 
@@ -22,7 +23,7 @@ struct RouteOptions {
 };
 
 // The bytes of the route as one entry of Answer.routes. There are no more visits than legs.
-std::string encode_route(const Graph& graph, const Places& places, const Route& route,
+std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
                          Span<Visit> visits, const RouteOptions& options);
 
 }  // namespace byway

@@ -7,15 +7,15 @@ namespace byway {
 namespace {
 
 double total_value(const RouteHandle& route, size_t cost_index) {
-  const Graph& graph = route.view->graph();
+  const Cost& cost = route.view->metrics().costs[cost_index];
   Distance sum = 0;
-  for (const Leg& leg : route.legs) sum += total(graph, graph.costs[cost_index], leg);
-  return graph.costs[cost_index].scale.value(sum);
+  for (const Leg& leg : route.legs) sum += total(route.view->graph(), cost, leg);
+  return cost.scale.value(sum);
 }
 
 // Also returns the route's cost, which saves the engine a second call.
 py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path) {
-  const IndexedGraph& indexed = route.view->indexed();
+  const GraphFile& file = route.view->file();
   std::vector<Visit> visits;
   for (const auto& [stop, candidate] : route.visits) {
     const auto places = stop < stops.size() ? Span<uint32_t>(stops[stop]->on(*route.view).places)
@@ -23,10 +23,21 @@ py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
   const size_t cost_index = route.view->cost_index();
-  const auto bytes = encode_route(indexed.graph, indexed.places, route.legs, visits,
+  const auto bytes = encode_route(file.metrics, file.places, route.legs, visits,
                                   {cost_index, route.score, has_path});
   return py::make_tuple(route.score ? *route.score : total_value(route, cost_index),
                         py::bytes(bytes));
+}
+
+// Each as the fields of a byway.v1.Blocker.
+py::list blockers(const View& view, const RouteHandle& route, size_t most) {
+  py::list listed;
+  for (const auto& [edge, name, limit] : find_blockers(view.weighted(), route.legs, most)) {
+    const std::string id = view.graph().edge_ids.label(edge);
+    listed.append(limit ? py::dict("edge"_a = id, "limit"_a = name, "limit_value"_a = *limit)
+                        : py::dict("edge"_a = id, "label"_a = name));
+  }
+  return listed;
 }
 
 }  // namespace
@@ -39,14 +50,14 @@ void bind_answer(py::module_& module) {
       .def_property_readonly("totals",
                              [](const RouteHandle& self) {
                                py::dict totals;
-                               const Strings& names = self.view->graph().cost_names;
+                               const Strings& names = self.view->metrics().cost_names;
                                for (size_t i = 0; i < names.size(); ++i)
                                  totals[py::str(names[i])] = total_value(self, i);
                                return totals;
                              })
       .def_property_readonly("arcs",
                              [](const RouteHandle& self) {
-                               std::vector<ArcId> arcs;
+                               std::vector<uint32_t> arcs;
                                for (const Leg& leg : self.legs)
                                  arcs.insert(arcs.end(), leg.arcs.begin(), leg.arcs.end());
                                return to_array(arcs);
@@ -65,22 +76,18 @@ void bind_answer(py::module_& module) {
   };
   py::class_<SchemaHandle>(module, "Schema")
       .def(py::init<Schema>())
-      .def("census",
-           [](const SchemaHandle& self, std::string_view data, size_t first, size_t most_memory) {
-             return take_census(data.substr(first), self.types, most_memory);
-           });
+      .def(
+          "census",
+          [](const SchemaHandle& self, std::string_view data, size_t first, size_t most_memory) {
+            return take_census(data.substr(first), self.types, most_memory);
+          },
+          "data"_a, "first"_a, "most_memory"_a);
   module.def("last_field", [](std::string_view data, uint32_t number) {
     return py::bytes(last_field(data, number));
   });
 
-  module.def("encode_route", encode);
-  module.def("find_blockers", [](const View& view, const RouteHandle& route, size_t most) {
-    std::vector<std::tuple<std::string, std::string_view, std::optional<double>>> listed;
-    for (const auto& [edge, name, limit] : find_blockers(view.network(), route.legs, most)) {
-      listed.emplace_back(view.graph().edge_ids.label(edge), name, limit);
-    }
-    return listed;
-  });
+  module.def("encode_route", encode, "route"_a, "stops"_a, "has_path"_a);
+  module.def("find_blockers", blockers, "view"_a, "route"_a, "most"_a);
 }
 
 }  // namespace byway

@@ -1,11 +1,10 @@
+#include "base/parallel.hpp"
 #include "bindings/handles.hpp"
-#include "builder/verification.hpp"
-#include "search/parallel.hpp"
 
 namespace byway {
 namespace {
 
-using SharedGraph = std::shared_ptr<IndexedGraph>;
+using SharedGraph = std::shared_ptr<GraphFile>;
 
 std::vector<std::string_view> slice(const Strings& strings, size_t first = 0,
                                     size_t last = SIZE_MAX) {
@@ -16,25 +15,31 @@ std::vector<std::string_view> slice(const Strings& strings, size_t first = 0,
 
 // Raises a KeyError that holds the index of the first unknown id.
 template <class IdList>
-SharedSites find_nodes(const SharedGraph& indexed, const IdList& ids) {
+SharedSites find_nodes(const SharedGraph& file, const IdList& ids) {
   std::vector<Site> sites(ids.size());
   for (size_t i = 0; i < sites.size(); ++i) {
-    sites[i].node = indexed->graph.node_ids.find(ids[i]);
-    if (sites[i].node == kNone) throw py::key_error(std::to_string(i));
+    sites[i].node = NodeId(file->graph.node_ids.find(ids[i]));
+    if (sites[i].node != kNone) continue;
+    py::set_error(PyExc_KeyError, py::int_(i));
+    throw py::error_already_set();
   }
-  return std::make_shared<SitesHandle>(indexed, std::move(sites));
+  return std::make_shared<SitesHandle>(file, std::move(sites));
 }
 
 template <class Id>
-std::optional<Site> find_node(const IndexedGraph& indexed, Id id) {
-  const NodeId node = indexed.graph.node_ids.find(id);
+std::optional<Site> find_node(const GraphFile& file, Id id) {
+  const NodeId node(file.graph.node_ids.find(id));
   return node == kNone ? std::nullopt : std::optional(Site{node});
 }
 
-// Returns the sites, and rows of their latitudes, longitudes and distances. No sites if the view
-// has no road at all.
-py::tuple snap(const SharedGraph& indexed, const View& view, const Array<double>& lats,
-               const Array<double>& lons, double radius, const Budget& budget) {
+struct Snapped {
+  SharedSites sites;            // none if the view has no road at all
+  py::array_t<double> figures;  // a row of latitudes, one of longitudes and one of distances
+};
+
+Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
+             const Array<double>& lons, double radius, const Budget& budget) {
+  const auto is_usable = [&](const Site& segment) { return view.weighted().is_usable(segment); };
   const size_t count = std::min(lats.size(), lons.size());
   py::array_t<double> figures({size_t{3}, count});
   double* const out = figures.mutable_data();
@@ -45,7 +50,7 @@ py::tuple snap(const SharedGraph& indexed, const View& view, const Array<double>
       for (size_t i = first; i < last; ++i) {
         budget.check();
         const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
-        const auto found = indexed->segments.snap(point, view.network().filter, radius);
+        const auto found = file->segments.snap(point, is_usable, radius);
         if (!found) return;
         sites[i] = found->site;
         out[i] = found->position.lat / Point::kPerDegree;
@@ -54,41 +59,40 @@ py::tuple snap(const SharedGraph& indexed, const View& view, const Array<double>
       }
     });
   }
-  if (count > 0 && sites[0].node == kNone) return py::make_tuple(py::none(), figures);
-  return py::make_tuple(std::make_shared<SitesHandle>(indexed, std::move(sites)), figures);
+  if (count > 0 && sites[0].node == kNone) return {nullptr, figures};
+  return {std::make_shared<SitesHandle>(file, std::move(sites)), figures};
 }
 
-SharedSites place_sites(const SharedGraph& indexed, const Array<uint32_t>& wanted) {
+SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted) {
   std::vector<Site> sites;
   std::vector<uint32_t> places;
   for (const uint32_t place : span_of(wanted)) {
-    if (place >= indexed->places.sites.size()) throw py::index_error();
-    if (indexed->places.sites[place].node == kNone) continue;
-    sites.push_back(indexed->places.sites[place]);
+    if (place >= file->places.sites.size()) throw py::index_error();
+    if (file->places.sites[place].node == kNone) continue;
+    sites.push_back(file->places.sites[place]);
     places.push_back(place);
   }
-  return std::make_shared<SitesHandle>(indexed, std::move(sites), std::move(places));
+  return std::make_shared<SitesHandle>(file, std::move(sites), std::move(places));
 }
 
-SharedSites node_sites(const SharedGraph& indexed, const Array<int64_t>& nodes) {
+SharedSites node_sites(const SharedGraph& file, const Array<int64_t>& nodes) {
   std::vector<Site> sites;
   for (const int64_t node : span_of(nodes)) {
-    if (node < 0 || node >= indexed->graph.node_count()) throw py::index_error("no such node");
+    if (node < 0 || node >= file->graph.node_count()) throw py::index_error("no such node");
     sites.push_back({NodeId(node)});
   }
-  return std::make_shared<SitesHandle>(indexed, std::move(sites));
+  return std::make_shared<SitesHandle>(file, std::move(sites));
 }
 
 // For a map: a row for each straight piece, with its two points and whether the view leaves it
 // open.
-py::array_t<int32_t> pieces_within(const IndexedGraph& indexed, const View& view,
-                                   std::array<int32_t, 4> box, size_t most) {
+py::array_t<int32_t> pieces_within(const GraphFile& file, const View& view, const Box& box,
+                                   size_t most) {
   std::vector<int32_t> rows;
-  for (const ArcId arc : indexed.segments.within({box[0], box[1], box[2], box[3]}, most)) {
-    const Site segment = SegmentIndex::segment_of(indexed.graph, arc);
-    bool is_open = false;
-    view.network().for_each_anchor(segment, kForward, [&](const Anchor&) { is_open = true; });
-    const auto line = outline(indexed.graph, segment);
+  for (const ArcId arc : file.segments.within(box, most)) {
+    const Site segment = SegmentIndex::segment_of(file.graph, arc);
+    const bool is_open = view.weighted().is_usable(segment);
+    const auto line = outline(file.graph, segment);
     for (size_t i = 1; i < line.size(); ++i)
       rows.insert(rows.end(),
                   {line[i - 1].lat, line[i - 1].lon, line[i].lat, line[i].lon, is_open});
@@ -98,7 +102,7 @@ py::array_t<int32_t> pieces_within(const IndexedGraph& indexed, const View& view
 
 // A read-only array over the mapping, which it keeps open.
 py::array section(const py::object& self, const std::string& name) {
-  const auto bytes = self.cast<const IndexedGraph&>().graph.file.get<uint8_t>(name);
+  const auto bytes = self.cast<const GraphFile&>().graph.file.get<uint8_t>(name);
   py::array array(py::ssize_t(bytes.size()), bytes.data(), self);
   array.attr("setflags")(false);
   return array;
@@ -106,9 +110,10 @@ py::array section(const py::object& self, const std::string& name) {
 
 void bind_sites(py::module_& module) {
   py::class_<Site>(module, "Site")
-      .def_property_readonly(
-          "node",
-          [](const Site& site) { return site.is_node() ? std::optional(site.node) : std::nullopt; })
+      .def_property_readonly("node",
+                             [](const Site& site) {
+                               return site.is_node() ? std::optional(+site.node) : std::nullopt;
+                             })
       .def("__eq__", std::equal_to<Site>(), py::is_operator())
       .def("__hash__", [](const Site& site) { return size_t(site.node) * 31 + site.other; });
 
@@ -133,35 +138,51 @@ void bind_sites(py::module_& module) {
 
 void bind_graph(py::module_& module) {
   bind_sites(module);
-  py::class_<IndexedGraph, SharedGraph>(module, "GraphFile")
+  py::class_<Snapped>(module, "Snapped")
+      .def_readonly("sites", &Snapped::sites)
+      .def_readonly("figures", &Snapped::figures);
+  py::class_<Box>(module, "Box")
+      .def(py::init<int32_t, int32_t, int32_t, int32_t>(), "south"_a, "west"_a, "north"_a, "east"_a)
+      .def_readonly("south", &Box::south)
+      .def_readonly("west", &Box::west)
+      .def_readonly("north", &Box::north)
+      .def_readonly("east", &Box::east);
+  py::class_<ViewCache::Usage>(module, "ViewUsage")
+      .def_readonly("views", &ViewCache::Usage::views)
+      .def_readonly("made", &ViewCache::Usage::made);
+  py::class_<GraphFile, SharedGraph>(module, "GraphFile")
       .def(
           py::init([](const std::string& path, std::optional<int> opened, size_t view_cache_bytes) {
-            return std::make_shared<IndexedGraph>(Sections::map(path, opened), view_cache_bytes);
-          }))
+            return std::make_shared<GraphFile>(Sections::map(path, opened), view_cache_bytes);
+          }),
+          "path"_a, "opened"_a, "view_cache_bytes"_a)
       .def_property_readonly_static("format_version",
                                     [](const py::object&) { return kFormatVersion; })
       .def_property_readonly("size",
-                             [](const IndexedGraph& self) { return self.graph.file.file_size(); })
-      .def("verify", verify_graph_file, WithoutGil())
-      .def("has_section", [](const IndexedGraph& self,
-                             const std::string& name) { return self.graph.file.has(name); })
+                             [](const GraphFile& self) { return self.graph.file.file_size(); })
+      .def("verify", &GraphFile::verify, WithoutGil())
+      .def("has_section",
+           [](const GraphFile& self, const std::string& name) { return self.graph.file.has(name); })
       .def("section", section)
       .def(
           "strings",
-          [](const IndexedGraph& self, const std::string& name, size_t first, size_t last) {
+          [](const GraphFile& self, const std::string& name, size_t first, size_t last) {
             return slice(Strings(self.graph.file, name), first, last);
           },
-          py::arg("name"), py::arg("first") = 0, py::arg("last") = SIZE_MAX)
-      .def("counts",
-           [](const IndexedGraph& self) {
-             const Graph& graph = self.graph;
-             return std::tuple(graph.node_count(), graph.edge_ids.size(), graph.vertex_count(),
-                               graph.arc_count());
-           })
+          "name"_a, "first"_a = 0, "last"_a = SIZE_MAX)
+      .def_property_readonly("counts",
+                             [](const GraphFile& self) {
+                               const Graph& graph = self.graph;
+                               return py::dict("node_count"_a = graph.node_count(),
+                                               "edge_count"_a = graph.edge_ids.size(),
+                                               "vertex_count"_a = graph.vertex_count(),
+                                               "arc_count"_a = graph.arc_count());
+                             })
       .def("cost_header",
-           [](const IndexedGraph& self, size_t index) {
-             const Cost& cost = self.graph.costs.at(index);
-             return std::tuple(cost.scale.resolution(), bool(cost.is_rounded));
+           [](const GraphFile& self, size_t index) {
+             const Cost& cost = self.metrics.costs.at(index);
+             return py::dict("resolution"_a = cost.scale.resolution(),
+                             "rounded"_a = bool(cost.is_rounded));
            })
       .def("find_node", find_node<int64_t>)
       .def("find_name", find_node<std::string_view>)
@@ -175,17 +196,10 @@ void bind_graph(py::module_& module) {
            })
       .def("place_sites", place_sites)
       .def("node_sites", node_sites)
-      .def("pieces_within", pieces_within)
-      .def("bounds",
-           [](const IndexedGraph& self) {
-             const Box box = self.segments.bounds();
-             return std::tuple(box.south, box.west, box.north, box.east);
-           })
-      .def("snap", snap)
-      .def("view_usage", [](const IndexedGraph& self) {
-        const auto [views, bytes, made] = self.views.usage();
-        return std::tuple(views, bytes, made);
-      });
+      .def("pieces_within", pieces_within, "view"_a, "box"_a, "most"_a)
+      .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
+      .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a)
+      .def("view_usage", [](const GraphFile& self) { return self.views.usage(); });
 }
 
 }  // namespace byway

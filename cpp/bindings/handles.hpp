@@ -1,6 +1,7 @@
-// What Python holds of the native objects, for the engine's extension and for that of the solvers.
+// What Python holds of the native objects.
 #pragma once
 
+#include <pybind11/native_enum.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -8,11 +9,12 @@
 #include <optional>
 
 #include "graph/site_list.hpp"
-#include "hierarchy/view.hpp"
+#include "routing/view.hpp"
 
 namespace byway {
 
 namespace py = pybind11;
+using namespace py::literals;
 
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 using SharedView = std::shared_ptr<View>;
@@ -37,25 +39,28 @@ inline const Site& checked(const Graph& graph, const Site& site) {
 }
 
 struct SitesHandle : SiteList {
-  SitesHandle(std::shared_ptr<const IndexedGraph> of, std::vector<Site> all,
+  SitesHandle(std::shared_ptr<const GraphFile> of, std::vector<Site> all,
               std::vector<uint32_t> of_places = {})
       : SiteList(std::move(all), std::move(of_places)), owner(std::move(of)) {}
 
   const SiteList& on(const View& view) const {
-    if (owner.get() != &view.indexed())
+    if (owner.get() != &view.file())
       throw std::invalid_argument("the sites belong to another graph");
     return *this;
   }
 
-  std::shared_ptr<const IndexedGraph> owner;
+  std::shared_ptr<const GraphFile> owner;
 };
 
 using SharedSites = std::shared_ptr<SitesHandle>;
 
+// The stop, and which of its candidates, at the end of each leg.
+using Visits = std::vector<std::pair<uint32_t, uint32_t>>;
+
 struct RouteHandle {
   SharedView view;
   Route legs;
-  std::vector<std::pair<uint32_t, uint32_t>> visits;  // the stop and candidate at each leg's end
+  Visits visits;
   std::optional<double> score;
 };
 
@@ -65,28 +70,11 @@ inline std::vector<RouteHandle> routes_of(const SharedView& view, std::vector<Le
   return routes;
 }
 
-// Each extension registers its own, since their copies of the C++ types need not be the same type.
-inline void translate_exceptions() {
-  py::register_local_exception_translator([](std::exception_ptr thrown) {
-    const auto raise = [](const char* name, const char* message) {
-      // A path need not be UTF-8.
-      const auto text = py::reinterpret_steal<py::str>(PyUnicode_DecodeFSDefault(message));
-      py::set_error(py::module_::import("byway.errors").attr(name), text);
-    };
-    try {
-      std::rethrow_exception(thrown);
-    } catch (const FileError& error) {
-      raise("FileError", error.what());
-    } catch (const Stopped& stopped) {
-      if (stopped.cause == StopCause::kTime) {
-        raise("TimeLimitError", "time_limit_seconds: the time ran out before there was an answer");
-      } else if (stopped.cause == StopCause::kMemory) {
-        raise("LimitError", "the query needs more memory than its limit (--max-query-memory)");
-      } else {
-        raise("CancelledError", "the query was cancelled");
-      }
-    }
-  });
-}
+// What a method for stops or tours found.
+struct Outcome {
+  std::optional<Visits> visits;  // none without a route
+  double lower_bound;
+  bool is_proven;
+};
 
 }  // namespace byway

@@ -1,8 +1,8 @@
 #include "bindings/handles.hpp"
-#include "multicost/label_search.hpp"
-#include "multicost/pareto.hpp"
-#include "multicost/partition_index.hpp"
-#include "multicost/partition_search.hpp"
+#include "partition/partition_index.hpp"
+#include "solvers/multicost/label_search.hpp"
+#include "solvers/multicost/pareto.hpp"
+#include "solvers/multicost/partition_search.hpp"
 
 namespace byway {
 namespace {
@@ -19,21 +19,28 @@ bool finishes(Work&& work, HasResult&& has_result) {
   }
 }
 
-// The route, the lower bound, whether the score is free of overflow, and the share of vertices
-// filtered.
-auto lowest_score(const SharedView& view, const Site& start, const Site& end,
-                  const std::vector<size_t>& costs,
-                  const std::vector<std::pair<int, double>>& program, bool is_convex,
-                  const std::vector<double>& budgets, bool uses_partition, const Budget& budget) {
-  std::vector<Score::Instruction> instructions;
-  for (const auto& [code, operand] : program)
-    instructions.push_back({Score::Operation(code), operand});
-  const Score score(std::move(instructions), is_convex);
+struct Scored {
+  std::optional<RouteHandle> route;
+  double lower_bound;
+  bool overflows;
+  double filtered_share;  // of the partition index's vertices
+};
+
+struct ParetoFront {
+  std::vector<RouteHandle> routes;
+  bool is_whole;
+};
+
+Scored lowest_score(const SharedView& view, const Site& start, const Site& end,
+                    const std::vector<size_t>& costs, std::vector<Score::Instruction> program,
+                    bool is_convex, const std::vector<double>& cost_limits, bool uses_partition,
+                    const Budget& budget) {
+  const Score score(std::move(program), is_convex);
   Criteria criteria(*view, checked(view->graph(), start), checked(view->graph(), end), costs,
                     budget);
   Incumbent best{criteria, score, {}};
   for (size_t i = 0; i < costs.size(); ++i)
-    best.budgets[i] = criteria.cost(i).scale.units_within(budgets.at(i));
+    best.cost_limits[i] = criteria.cost(i).scale.units_within(cost_limits.at(i));
   double filtered = 0;
   finishes(
       [&] {
@@ -45,18 +52,17 @@ auto lowest_score(const SharedView& view, const Site& start, const Site& end,
   if (best.leg) route = {view, {*best.leg}, {}, best.value};
   const bool is_exact =
       !best.leg || score.is_exact_at(criteria.figures(criteria.totals(*best.leg)));
-  return std::tuple(std::move(route), std::min(best.lower_bound, best.value), is_exact, filtered);
+  return {std::move(route), std::min(best.lower_bound, best.value), !is_exact, filtered};
 }
 
-// The routes, and whether the search finished.
-auto pareto(const SharedView& view, const Site& start, const Site& end,
-            const std::vector<size_t>& costs, double epsilon, const Budget& budget) {
+ParetoFront pareto(const SharedView& view, const Site& start, const Site& end,
+                   const std::vector<size_t>& costs, double epsilon, const Budget& budget) {
   Criteria criteria(*view, checked(view->graph(), start), checked(view->graph(), end), costs,
                     budget);
   std::vector<Leg> front;
   const bool is_whole = finishes([&] { pareto_front(criteria, epsilon, budget, front); },
                                  [&] { return !front.empty(); });
-  return std::pair(routes_of(view, std::move(front)), is_whole);
+  return {routes_of(view, std::move(front)), is_whole};
 }
 
 }  // namespace
@@ -65,8 +71,36 @@ void bind_multicost(py::module_& module) {
   module.attr("MOST_COSTS") = kMostCosts;
   module.def("has_partition_index",
              [](const View& view) { return PartitionIndex::is_in(view.graph().file); });
-  module.def("lowest_score", lowest_score, WithoutGil());
-  module.def("pareto", pareto, WithoutGil());
+  using enum Score::Operation;
+  py::native_enum<Score::Operation> operations(module, "Operation", "enum.Enum");
+  for (const auto& [name, operation] : {std::pair("number", kNumber),
+                                        {"cost", kCost},
+                                        {"+", kAdd},
+                                        {"-", kSubtract},
+                                        {"*", kMultiply},
+                                        {"/", kDivide},
+                                        {"^", kPower},
+                                        {"max", kMax},
+                                        {"min", kMin},
+                                        {"sqrt", kSqrt},
+                                        {"exp", kExp}}) {
+    operations.value(name, operation);
+  }
+  operations.finalize();
+  py::class_<Score::Instruction>(module, "Instruction")
+      .def(py::init<Score::Operation, double>(), "operation"_a, "operand"_a);
+  py::class_<Scored>(module, "Scored")
+      .def_readonly("route", &Scored::route)
+      .def_readonly("lower_bound", &Scored::lower_bound)
+      .def_readonly("overflows", &Scored::overflows)
+      .def_readonly("filtered_share", &Scored::filtered_share);
+  py::class_<ParetoFront>(module, "Front")
+      .def_readonly("routes", &ParetoFront::routes)
+      .def_readonly("is_whole", &ParetoFront::is_whole);
+  module.def("lowest_score", lowest_score, "view"_a, "start"_a, "end"_a, "costs"_a, "program"_a,
+             "is_convex"_a, "cost_limits"_a, "uses_partition"_a, "budget"_a, WithoutGil());
+  module.def("pareto", pareto, "view"_a, "start"_a, "end"_a, "costs"_a, "epsilon"_a, "budget"_a,
+             WithoutGil());
 }
 
 }  // namespace byway

@@ -1,7 +1,7 @@
 // What a plugin needs for a method of its own, beyond routes and tables.
 #include "bindings/handles.hpp"
-#include "hierarchy/potential.hpp"
-#include "hierarchy/sweep.hpp"
+#include "ch/query/ch_potential.hpp"
+#include "ch/query/rphast.hpp"
 #include "include/byway/roads.hpp"
 
 namespace byway {
@@ -21,18 +21,18 @@ py::array_t<double> fill(size_t count, Value&& value) {
 }
 
 py::array_t<double> arc_costs(const View& view) {
-  const Network& network = view.network();
+  const WeightedGraph& weighted = view.weighted();
   return fill(view.graph().arc_count(), [&](size_t arc) {
-    return network.allows(ArcId(arc)) ? network.cost.scale.value(network.cost[ArcId(arc)])
-                                      : kUnreachable;
+    return weighted.allows(ArcId(arc)) ? weighted.cost.scale.value(weighted.cost[ArcId(arc)])
+                                       : kUnreachable;
   });
 }
 
 auto anchors(const View& view, const Site& site, bool backward) {
-  std::vector<std::pair<VertexId, double>> found;
-  view.network().for_each_anchor(
+  std::vector<std::pair<uint32_t, double>> found;
+  view.weighted().for_each_anchor(
       checked(view.graph(), site), direction_of(backward), [&](const Anchor& anchor) {
-        found.emplace_back(anchor.vertex, view.network().cost.scale.value(anchor.offset));
+        found.emplace_back(anchor.vertex, view.weighted().cost.scale.value(anchor.offset));
       });
   return found;
 }
@@ -42,9 +42,9 @@ py::array_t<double> sweep(const View& view, const SitesHandle& sources, const Ar
   const Span<Site> from = sources.on(view).sites, to = targets.on(view).sites;
   if (size_t(costs.size()) != from.size())
     throw std::invalid_argument("a sweep needs one cost for each source");
-  const Scale scale = view.network().cost.scale;
+  const Scale scale = view.weighted().cost.scale;
   budget.check_memory(double(sizeof(Row<Distance>) * (from.size() + to.size())));
-  Sweep<Distance>::Rows seeds(from.size(), Row<Distance>::infinite()), results(to.size());
+  Rphast<Distance>::Rows seeds(from.size(), Row<Distance>::infinite()), results(to.size());
   for (size_t i = 0; i < from.size(); ++i) {
     const double cost = costs.data()[i];
     if (!(cost >= 0)) throw std::invalid_argument("a source's cost is negative or not a number");
@@ -53,8 +53,8 @@ py::array_t<double> sweep(const View& view, const SitesHandle& sources, const Ar
   {
     const py::gil_scoped_release released;
     const auto hierarchy = view.hierarchy(budget);
-    Sweep<Distance>::Scratch scratch;
-    Sweep<Distance>(view.network(), *hierarchy, direction_of(backward), from, to, budget)
+    Rphast<Distance>::Scratch scratch;
+    Rphast<Distance>(view.weighted(), *hierarchy, direction_of(backward), from, to, budget)
         .run(0, seeds, results.data(), scratch);
   }
   return fill(to.size(), [&](size_t i) { return scale.value(results[i][0]); });
@@ -65,38 +65,39 @@ struct PotentialHandle {
       : view(std::move(of)),
         budget(within),
         hierarchy(view->hierarchy(budget)),
-        potential(view->network(), *hierarchy, direction_of(backward), checked(view->graph(), goal),
-                  budget) {}
+        potential(view->weighted(), *hierarchy, direction_of(backward),
+                  checked(view->graph(), goal), budget) {}
 
   // It remembers what it finds, so the interpreter's lock is kept.
-  double at(VertexId vertex) {
+  double at(uint32_t vertex) {
     if (vertex >= view->graph().vertex_count()) throw py::index_error("there is no such vertex");
     poll();
-    return view->network().cost.scale.value(potential(vertex));
+    return view->weighted().cost.scale.value(potential(VertexId(vertex)));
   }
 
   SharedView view;
   Budget budget;
   Poll poll{budget};
   std::shared_ptr<const Hierarchy> hierarchy;
-  Potential potential;
+  ChPotential potential;
 };
 
-RouteHandle route_along(const SharedView& view, const Site& start, const std::vector<ArcId>& arcs,
-                        const Site& end) {
-  const Network& network = view->network();
-  const Graph& graph = network.graph;
+RouteHandle route_along(const SharedView& view, const Site& start,
+                        const std::vector<uint32_t>& numbers, const Site& end) {
+  const std::vector<ArcId> arcs(numbers.begin(), numbers.end());
+  const WeightedGraph& weighted = view->weighted();
+  const Graph& graph = weighted.graph;
   for (size_t i = 0; i < arcs.size(); ++i) {
-    if (arcs[i] >= graph.arc_count() || !network.allows(arcs[i]) ||
+    if (arcs[i] >= graph.arc_count() || !weighted.allows(arcs[i]) ||
         (i > 0 && graph.tail[arcs[i]] != graph.head[arcs[i - 1]]))
       throw std::invalid_argument("arc " + std::to_string(i) + " is closed, or does not follow on");
   }
   Leg leg{checked(graph, start), checked(graph, end), {}};
-  const Join join = arcs.empty() ? network.join(start, end) : Join{};
+  const Join join = arcs.empty() ? weighted.join(start, end) : Join{};
   Distance least = join.distance;
   std::array<ArcId, 2> partial = {join.arc, kNone};
-  network.for_each_anchor(start, kForward, [&](const Anchor& first) {
-    network.for_each_anchor(end, kBackward, [&](const Anchor& last) {
+  weighted.for_each_anchor(start, kForward, [&](const Anchor& first) {
+    weighted.for_each_anchor(end, kBackward, [&](const Anchor& last) {
       const bool fits = arcs.empty() ? first.vertex == last.vertex
                                      : first.vertex == graph.tail[arcs.front()] &&
                                            last.vertex == graph.head[arcs.back()];
@@ -124,21 +125,25 @@ struct OwnedRoads : Roads {
 };
 
 py::capsule roads(const SharedView& view, const Budget& budget) {
-  const auto& [graph, cost, filter] = view->network();
+  const Graph& graph = view->graph();
+  const auto& [metrics, cost, filter] = static_cast<const Metric&>(view->weighted());
+  const auto numbers = [](auto ids) { return reinterpret_cast<const uint32_t*>(ids.data()); };
   const Roads fields{
       .vertex_count = graph.vertex_count(),
       .arc_count = graph.arc_count(),
-      .first_out = graph.first_out.data(),
+      .first_out = numbers(graph.first_out),
       .first_in = graph.first_in.data(),
-      .in_arcs = graph.in_arcs.data(),
-      .tail = graph.tail.data(),
-      .head = graph.head.data(),
+      .in_arcs = numbers(graph.in_arcs),
+      .tail = numbers(graph.tail),
+      .head = numbers(graph.head),
       .resolution = cost.scale.resolution(),
-      .arc_class_ = filter.is_open() ? nullptr : graph.arc_class.data(),
+      .arc_class_ = filter.is_open() ? nullptr : metrics.arc_class.data(),
       .is_class_allowed_ = filter.signature().data(),
       .weights_ = cost.weights.data(),
-      .large_weight_ = [](const Roads* self,
-                          ArcId arc) { return OwnedRoads::of(self).view->network().cost[arc]; },
+      .large_weight_ =
+          [](const Roads* self, uint32_t arc) {
+            return OwnedRoads::of(self).view->weighted().cost[ArcId(arc)];
+          },
       .must_stop_ = [](const Roads* self) { return OwnedRoads::of(self).budget.is_spent(); },
   };
   return py::capsule(static_cast<Roads*>(new OwnedRoads{fields, view, budget}), Roads::kCapsuleName,
@@ -148,21 +153,20 @@ py::capsule roads(const SharedView& view, const Budget& budget) {
 }  // namespace
 
 void bind_primitives(py::module_& module) {
-  using py::arg;
   py::class_<PotentialHandle>(module, "Potential").def("__call__", &PotentialHandle::at);
   py::class_<View, SharedView>(module.attr("View"))
       .def("arc_costs", arc_costs)
-      .def("anchors", anchors, arg("site"), py::kw_only(), arg("backward") = false)
-      .def("sweep", sweep, arg("sources"), arg("costs"), arg("targets"), arg("budget"),
-           py::kw_only(), arg("backward") = false)
+      .def("anchors", anchors, "site"_a, py::kw_only(), "backward"_a = false)
+      .def("sweep", sweep, "sources"_a, "costs"_a, "targets"_a, "budget"_a, py::kw_only(),
+           "backward"_a = false)
       .def(
           "potential",
           [](const SharedView& view, const Site& goal, const Budget& budget, bool backward) {
             return std::make_unique<PotentialHandle>(view, goal, budget, backward);
           },
-          arg("goal"), arg("budget"), py::kw_only(), arg("backward") = false, WithoutGil())
-      .def("route_along", route_along, arg("start"), arg("arcs"), arg("end"))
-      .def("roads", roads, arg("budget"));
+          "goal"_a, "budget"_a, py::kw_only(), "backward"_a = false, WithoutGil())
+      .def("route_along", route_along, "start"_a, "arcs"_a, "end"_a)
+      .def("roads", roads, "budget"_a);
 }
 
 }  // namespace byway

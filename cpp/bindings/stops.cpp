@@ -1,9 +1,9 @@
 #include "bindings/handles.hpp"
-#include "stops/gsp.hpp"
-#include "stops/heuristic.hpp"
-#include "stops/less.hpp"
-#include "stops/product_search.hpp"
-#include "stops/widening.hpp"
+#include "solvers/stops/gsp.hpp"
+#include "solvers/stops/heuristic.hpp"
+#include "solvers/stops/less.hpp"
+#include "solvers/stops/product_search.hpp"
+#include "solvers/stops/widening.hpp"
 
 namespace byway {
 namespace {
@@ -15,25 +15,25 @@ struct ErrandsHandle {
   std::vector<SharedSites> stops;
   Errands errands;
 
-  // The visits, or none without a route; the lower bound; whether the plan is proven best.
-  auto outcome(const Plan& plan) const {
-    std::optional<Rules> visits;
-    if (plan.cost < kInfinity) visits.emplace();
-    for (size_t i = 0; visits && i < plan.visits.size(); ++i)
-      visits->emplace_back(plan.visits[i].stop, plan.visits[i].candidate);
-    return std::tuple(visits, view->network().cost.scale.value(plan.lower_bound),
-                      plan.lower_bound >= plan.cost);
+  Outcome outcome(const Plan& plan) const {
+    std::optional<Visits> visits;
+    if (plan.cost < kInfinity) {
+      visits.emplace();
+      for (const auto [stop, candidate] : plan.visits) visits->emplace_back(stop, candidate);
+    }
+    return {visits, view->weighted().cost.scale.value(plan.lower_bound),
+            plan.lower_bound >= plan.cost};
   }
 
   template <auto kMethod>
-  auto widen(double epsilon, bool prunes, const Budget& budget) const {
+  auto widen(const Budget& budget, double epsilon, bool prunes) const {
     return outcome(solve_by_widening(errands, epsilon, prunes, budget,
                                      [&](const Selection& selection, Plan& best) {
                                        kMethod(errands, selection, budget, best);
                                      }));
   }
 
-  auto level_sweep(double epsilon, bool prunes, size_t beam, const Budget& budget) const {
+  auto level_sweep(const Budget& budget, double epsilon, bool prunes, size_t beam) const {
     bool is_exact = true;
     Plan plan = solve_by_widening(
         errands, epsilon, prunes, budget, [&](const Selection& selection, Plan& best) {
@@ -41,7 +41,7 @@ struct ErrandsHandle {
         });
     if (!is_exact) plan.lower_bound = 0;
     auto result = outcome(plan);
-    std::get<2>(result) &= is_exact;
+    result.is_proven &= is_exact;
     return result;
   }
 };
@@ -49,7 +49,7 @@ struct ErrandsHandle {
 ErrandsHandle make_errands(SharedView view, const Site& start, const std::optional<Site>& end,
                            std::vector<SharedSites> stops, const Rules& precedence,
                            bool is_sequence, const std::optional<std::vector<double>>& prizes,
-                           double allowance) {
+                           double cost_limit) {
   Errands errands{*view, checked(view->graph(), start), end,
                   {},    {stops.size(), precedence},    is_sequence};
   if (end) checked(view->graph(), *end);
@@ -59,7 +59,7 @@ ErrandsHandle make_errands(SharedView view, const Site& start, const std::option
       throw std::invalid_argument("too many stops, or prizes");
     errands.is_orienteering = true;
     errands.prizes = *prizes;
-    errands.allowance = view->network().cost.scale.units_within(allowance);
+    errands.cost_limit = view->weighted().cost.scale.units_within(cost_limit);
   }
   return {std::move(view), std::move(stops), std::move(errands)};
 }
@@ -74,19 +74,24 @@ void bind_stops(py::module_& module) {
       [](size_t stops, const Rules& rules, size_t most) {
         return count_stages({stops, rules}, most);
       },
-      WithoutGil());
-  py::class_<ErrandsHandle>(module, "Errands")
-      .def(py::init(&make_errands))
-      .def("gsp", &ErrandsHandle::widen<gsp>, WithoutGil())
-      .def("product_dijkstra", &ErrandsHandle::widen<product_dijkstra>, WithoutGil())
-      .def("corridor", &ErrandsHandle::widen<corridor_search>, WithoutGil())
-      .def("less", &ErrandsHandle::level_sweep, WithoutGil())
-      .def(
-          "local_search",
-          [](const ErrandsHandle& self, double effort, const Budget& budget) {
-            return self.outcome(search_locally(self.errands, effort, budget));
-          },
-          WithoutGil());
+      "stops"_a, "precedence"_a, "most"_a, WithoutGil());
+  py::class_<ErrandsHandle> errands(module, "Errands");
+  errands.def(py::init(&make_errands), "view"_a, "start"_a, "end"_a, "stops"_a, "precedence"_a,
+              "is_sequence"_a, "prizes"_a, "cost_limit"_a);
+  const auto exact = [&](const char* name, auto method, auto... more) {
+    errands.def(name, method, "budget"_a, "epsilon"_a = 0, "prunes"_a = true, more...,
+                WithoutGil());
+  };
+  exact("gsp", &ErrandsHandle::widen<gsp>);
+  exact("product_dijkstra", &ErrandsHandle::widen<product_dijkstra>);
+  exact("corridor", &ErrandsHandle::widen<corridor_search>);
+  exact("less", &ErrandsHandle::level_sweep, "beam"_a = 0);
+  errands.def(
+      "local_search",
+      [](const ErrandsHandle& self, const Budget& budget, double effort) {
+        return self.outcome(search_locally(self.errands, effort, budget));
+      },
+      "budget"_a, "effort"_a, WithoutGil());
 }
 
 }  // namespace byway

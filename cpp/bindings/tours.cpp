@@ -1,9 +1,9 @@
 #include "bindings/handles.hpp"
-#include "tours/held_karp.hpp"
-#include "tours/local_search.hpp"
-#include "tours/permutation_expanding.hpp"
-#include "tours/reachability.hpp"
-#include "tours/spanning_tree.hpp"
+#include "solvers/tours/held_karp.hpp"
+#include "solvers/tours/local_search.hpp"
+#include "solvers/tours/permutation_expanding.hpp"
+#include "solvers/tours/reachability.hpp"
+#include "solvers/tours/spanning_tree.hpp"
 
 namespace byway {
 namespace {
@@ -12,13 +12,33 @@ struct TourHandle {
   SharedView view;
   CostTable table;
 
-  // As ErrandsHandle::outcome.
-  auto outcome(const Tour& tour) const {
-    std::optional<std::vector<std::pair<uint32_t, uint32_t>>> visits;
-    if (tour.cost < kInfinity) visits.emplace();
-    for (size_t i = 0; visits && i < tour.order.size(); ++i) visits->emplace_back(tour.order[i], 0);
-    return std::tuple(visits, view->network().cost.scale.value(tour.lower_bound),
-                      tour.lower_bound >= tour.cost);
+  Outcome outcome(const Tour& tour) const {
+    std::optional<Visits> visits;
+    if (tour.cost < kInfinity) {
+      visits.emplace();
+      for (const uint32_t stop : tour.order) visits->emplace_back(stop, 0);
+    }
+    return {visits, view->weighted().cost.scale.value(tour.lower_bound),
+            tour.lower_bound >= tour.cost};
+  }
+
+  auto gap(const Budget& budget) const { return find_gap(table, budget); }
+
+  template <auto kMethod>
+  Outcome solve(const Budget& budget) const {
+    return outcome(kMethod(table, budget));
+  }
+
+  Outcome expand(const Budget& budget, bool cache, bool filter, bool bound) const {
+    return outcome(expand_permutations(*view, table, {cache, filter, bound}, budget));
+  }
+
+  Outcome search(const Budget& budget, double effort) const {
+    constexpr double kStepsPerLeg = 500;
+    const Budget rest = budget.leaving_time_for(kStepsPerLeg * table.size());
+    Tour tour = local_search(table, effort, budget.share(0.9));
+    tour.lower_bound = tour_lower_bound(table, tour.cost, rest);
+    return outcome(tour);
   }
 };
 
@@ -40,45 +60,19 @@ TourHandle make_tour(SharedView view, const Site& start, const std::optional<Sit
 void bind_tours(py::module_& module) {
   module.attr("MOST_HELD_KARP_STOPS") = kMostHeldKarpStops;
   module.attr("MOST_EXPANDED_STOPS") = kMostExpandedStops;
+  py::class_<Gap>(module, "Gap")
+      .def_readonly("first", &Gap::from)
+      .def_readonly("second", &Gap::to)
+      .def_readonly("is_mutual", &Gap::is_mutual);
   py::class_<TourHandle>(module, "Tour")
-      .def(py::init(&make_tour))
-      .def(
-          "find_gap",
-          [](const TourHandle& self, const Budget& budget) {
-            const auto gap = find_gap(self.table, budget);
-            return gap ? std::optional(std::tuple(gap->from, gap->to, gap->is_mutual))
-                       : std::nullopt;
-          },
-          WithoutGil())
-      .def(
-          "held_karp",
-          [](const TourHandle& self, const Budget& budget) {
-            return self.outcome(held_karp(self.table, budget));
-          },
-          WithoutGil())
-      .def(
-          "expand_permutations",
-          [](const TourHandle& self, bool cache, bool filter, bool bound, const Budget& budget) {
-            return self.outcome(
-                expand_permutations(*self.view, self.table, {cache, filter, bound}, budget));
-          },
-          WithoutGil())
-      .def(
-          "spanning_tree",
-          [](const TourHandle& self, const Budget& budget) {
-            return self.outcome(spanning_tree_tour(self.table, budget));
-          },
-          WithoutGil())
-      .def(
-          "local_search",
-          [](const TourHandle& self, double effort, const Budget& budget) {
-            constexpr double kStepsPerLeg = 500;
-            const Budget rest = budget.leaving_time_for(kStepsPerLeg * self.table.size());
-            Tour tour = local_search(self.table, effort, budget.share(0.9));
-            tour.lower_bound = tour_lower_bound(self.table, tour.cost, rest);
-            return self.outcome(tour);
-          },
-          WithoutGil());
+      .def(py::init(&make_tour), "view"_a, "start"_a, "end"_a, "stops"_a, "precedence"_a,
+           "budget"_a)
+      .def("find_gap", &TourHandle::gap, "budget"_a, WithoutGil())
+      .def("held_karp", &TourHandle::solve<held_karp>, "budget"_a, WithoutGil())
+      .def("spanning_tree", &TourHandle::solve<spanning_tree_tour>, "budget"_a, WithoutGil())
+      .def("expand_permutations", &TourHandle::expand, "budget"_a, "cache"_a, "filter"_a, "bound"_a,
+           WithoutGil())
+      .def("local_search", &TourHandle::search, "budget"_a, "effort"_a, WithoutGil());
 }
 
 }  // namespace byway

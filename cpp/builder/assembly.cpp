@@ -3,39 +3,41 @@
 #include <numeric>
 
 #include "builder/resolution.hpp"
+#include "metric/metrics.hpp"
 
 namespace byway {
 namespace {
 
 // A stable counting sort: the offsets of each key, and the indexes in the order of their keys.
-std::pair<std::vector<ArcId>, std::vector<ArcId>> group_by(Span<VertexId> keys,
-                                                           uint32_t key_count) {
-  std::vector<ArcId> first(key_count + size_t{1}), order(keys.size());
+std::pair<std::vector<uint32_t>, std::vector<uint32_t>> group_by(Span<VertexId> keys,
+                                                                 uint32_t key_count) {
+  std::vector<uint32_t> first(key_count + size_t{1}), order(keys.size());
   for (const VertexId key : keys) ++first[key + 1];
   std::partial_sum(first.begin(), first.end(), first.begin());
   auto next = first;
-  for (ArcId index = 0; index < keys.size(); ++index) order[next[keys[index]]++] = index;
+  for (uint32_t index = 0; index < keys.size(); ++index) order[next[keys[index]]++] = index;
   return {std::move(first), std::move(order)};
 }
 
 template <class T>
-std::vector<T> permuted(const Sections& sections, const std::string& name, Span<ArcId> order) {
+std::vector<T> permuted(const Sections& sections, const std::string& name, Span<uint32_t> order) {
   const auto values = sections.get<T>(name, order.size());
   std::vector<T> result(order.size());
   for (size_t i = 0; i < order.size(); ++i) result[i] = values[order[i]];
   return result;
 }
 
-bool is_symmetric(const Graph& graph, const Cost& cost) {
+bool is_symmetric(const Metrics& metrics, const Cost& cost) {
+  const Graph& graph = metrics.graph;
   std::vector<std::tuple<VertexId, Distance, ClassId>> leaving, entering;
-  for (VertexId vertex = 0; vertex < graph.vertex_count(); ++vertex) {
+  for (const VertexId vertex : graph.vertices()) {
     leaving.clear();
     entering.clear();
     for (const ArcId arc : graph.arcs_from(vertex)) {
-      leaving.emplace_back(graph.head[arc], cost[arc], graph.class_of(arc));
+      leaving.emplace_back(graph.head[arc], cost[arc], metrics.class_of(arc));
     }
     for (const ArcId arc : graph.arcs_into(vertex)) {
-      entering.emplace_back(graph.tail[arc], cost[arc], graph.class_of(arc));
+      entering.emplace_back(graph.tail[arc], cost[arc], metrics.class_of(arc));
     }
     std::ranges::sort(leaving);
     std::ranges::sort(entering);
@@ -66,7 +68,7 @@ void put_cost(Sections& sections, const std::string& name, Span<double> values, 
 void assemble(Sections& sections) {
   const auto first_vertex = sections.get<VertexId>("node.first_vertex");
   const size_t vertex_count =
-      first_vertex.empty() ? Ids(sections, "node.ids").size() : first_vertex.back();
+      first_vertex.empty() ? Ids(sections, "node.ids").size() : +first_vertex.back();
   const auto tails = sections.get<VertexId>("source.tail");
   if (vertex_count > kMostVertices || tails.size() > kMostArcs) {
     throw FileError("a graph holds at most " + std::to_string(kMostVertices) + " vertices and " +
@@ -87,7 +89,7 @@ void assemble(Sections& sections) {
   if (!first_vertex.empty()) {
     sections.require_offsets(first_vertex, vertex_count, "node.first_vertex");
     std::vector<NodeId> vertex_node;
-    for (NodeId node = 0; node + 1 < first_vertex.size(); ++node) {
+    for (NodeId node(0); node + 1 < first_vertex.size(); ++node) {
       vertex_node.resize(first_vertex[node + 1], node);
     }
     sections.put("vertex.node", std::move(vertex_node));
@@ -107,9 +109,10 @@ void assemble(Sections& sections) {
   sections.remove_prefix("source.");
 
   const Graph graph(sections);
+  const Metrics metrics(graph);
   for (size_t index = 0; index < cost_count; ++index) {
-    CostHeader header = graph.costs[index];
-    header.is_symmetric = is_symmetric(graph, graph.costs[index]);
+    CostHeader header = metrics.costs[index];
+    header.is_symmetric = is_symmetric(metrics, metrics.costs[index]);
     sections.put<CostHeader>("cost." + std::to_string(index) + ".header", {header});
   }
 }

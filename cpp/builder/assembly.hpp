@@ -6,8 +6,6 @@
 namespace byway {
 
 // Above this a double no longer holds every whole number that a sum may need.
-constexpr double kMostCost = 1e15;
-
 // Sorts the arcs, lists them by head as well, and turns each cost into whole units.
 void assemble(Sections& sections);
 

@@ -14,10 +14,10 @@ std::vector<VertexId> strong_components(const Graph& graph) {
     next_arc[vertex] = graph.first_out[vertex];
     pending.push_back(vertex);
   };
-  for (VertexId root = 0; root < graph.vertex_count(); ++root) {
+  for (const VertexId root : graph.vertices()) {
     for (open(root); !pending.empty();) {
       const VertexId vertex = pending.back();
-      if (next_arc[vertex] < graph.first_out[vertex + 1]) {
+      if (next_arc[vertex] < graph.first_out[VertexId(vertex + 1)]) {
         open(graph.head[next_arc[vertex]++]);
       } else {
         finished.push_back(vertex);
@@ -45,13 +45,13 @@ std::vector<bool> find_island_arcs(const Graph& graph) {
   const auto component = strong_components(graph);
   std::vector<uint32_t> size(graph.vertex_count());
   std::vector<NodeId> last_counted(graph.vertex_count(), kNone);
-  for (VertexId vertex = 0; vertex < graph.vertex_count(); ++vertex) {
+  for (const VertexId vertex : graph.vertices()) {
     const NodeId node = graph.node_of(vertex);
     size[component[vertex]] += std::exchange(last_counted[component[vertex]], node) != node;
   }
   const uint32_t large = std::min(kLargeComponent, std::ranges::max(size) / 2 + 1);
   std::vector<bool> is_island(graph.arc_count());
-  for (ArcId arc = 0; arc < graph.arc_count(); ++arc) {
+  for (const ArcId arc : graph.arcs()) {
     const VertexId from = component[graph.tail[arc]], to = component[graph.head[arc]];
     is_island[arc] = size[from] < large || size[to] < large;
   }

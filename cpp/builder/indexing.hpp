@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "multicost/partition_index.hpp"
+#include "partition/partition_index.hpp"
 
 namespace byway {
 

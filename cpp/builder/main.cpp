@@ -11,10 +11,10 @@
 #include <thread>
 
 #include "builder/assembly.hpp"
-#include "builder/dimacs_network.hpp"
 #include "builder/indexing.hpp"
 #include "builder/progress.hpp"
-#include "builder/unpacking.hpp"
+#include "import/dimacs_network.hpp"
+#include "import/unpacking.hpp"
 
 namespace byway {
 namespace {
@@ -125,12 +125,12 @@ Sections read_input(const Arguments& arguments) {
   return sections;
 }
 
-std::string rounding_note(const Graph& graph) {
+std::string rounding_note(const Metrics& metrics) {
   std::ostringstream note;
-  for (size_t i = 0; i < graph.costs.size(); ++i) {
-    const Cost& cost = graph.costs[i];
+  for (size_t i = 0; i < metrics.costs.size(); ++i) {
+    const Cost& cost = metrics.costs[i];
     if (!cost.is_rounded) continue;
-    note << "; " << graph.cost_names[i] << " is rounded to " << cost.scale.resolution();
+    note << "; " << metrics.cost_names[i] << " is rounded to " << cost.scale.resolution();
     const auto lost = std::ranges::count(cost.weights, 0) - std::ranges::count(cost.input, 0);
     if (lost > 0) note << ", which makes " << lost << " arcs free";
   }
@@ -142,9 +142,11 @@ void build(const Arguments& arguments) {
   Sections sections = read_input(arguments);
   if (sections.has("source.tail")) assemble(sections);
   const Graph graph(sections);
+  const Metrics metrics(graph);
   graph.validate();
+  metrics.validate();
   reading.finish(std::to_string(graph.node_count()) + " nodes, " +
-                 std::to_string(graph.arc_count()) + " arcs" + rounding_note(graph));
+                 std::to_string(graph.arc_count()) + " arcs" + rounding_note(metrics));
   add_indexes(sections, arguments.index);
   const Progress writing(arguments.output, arguments.index.is_quiet);
   sections.write(arguments.output);

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "graph/heap.hpp"
+#include "base/heap.hpp"
 
 namespace byway {
 namespace {
@@ -18,7 +18,7 @@ double estimate_diameter(Span<ArcId> first_out, Span<VertexId> head, Span<double
     VertexId origin = head[head.size() * eighths / 8];
     for (int turn = 0; turn < 2; ++turn) {
       std::vector<double> distance(size, INFINITY);
-      Heap<double> queue;
+      Heap<double, VertexId> queue;
       queue.push(distance[origin] = 0, origin);
       size_t settled = 0;
       while (!queue.empty()) {

@@ -1,11 +1,11 @@
 // Chooses the unit in which a cost is stored.
 //
 // Safety does not hang on this choice: searches add in 64 bits, and a path too long for a 32-bit
-// link stays in the core. The unit is coarsened only to keep that core, which is slow, away from
-// ordinary shortest paths.
+// shortcut stays in the core. The unit is coarsened only to keep that core, which is slow, away
+// from ordinary shortest paths.
 #pragma once
 
-#include "graph/cost.hpp"
+#include "metric/cost.hpp"
 
 namespace byway {
 

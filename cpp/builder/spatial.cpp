@@ -1,9 +1,10 @@
 #include "builder/spatial.hpp"
 
+#include "base/parallel.hpp"
 #include "builder/components.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
-#include "search/parallel.hpp"
+#include "metric/metrics.hpp"
 
 namespace byway {
 namespace {
@@ -25,18 +26,19 @@ uint64_t hilbert_key(Point point) {
 // One entry for each segment whose ends have coordinates, in Hilbert order.
 std::vector<uint32_t> list_segments(const Graph& graph) {
   // Nobody boards in mid-water, so a ferry is a last resort for a point, as an island is.
+  const Metrics metrics(graph);
   std::vector<uint32_t> ferry;
-  for (uint32_t label = 0; label < graph.label_names.size(); ++label) {
-    if (graph.label_names[label] == "ferry") ferry.push_back(label);
+  for (uint32_t label = 0; label < metrics.label_names.size(); ++label) {
+    if (metrics.label_names[label] == "ferry") ferry.push_back(label);
   }
-  const Filter on_land(graph.classes, graph.ceiling(ferry, {}));
+  const Filter on_land(metrics.classes, metrics.ceiling(ferry, {}));
   auto is_island = find_island_arcs(graph);
-  for (ArcId arc = 0; arc < graph.arc_count(); ++arc) {
-    if (!on_land.allows(graph.class_of(arc))) is_island[arc] = true;
+  for (const ArcId arc : graph.arcs()) {
+    if (!on_land.allows(metrics.class_of(arc))) is_island[arc] = true;
   }
   std::vector<std::pair<uint64_t, uint32_t>> keyed;
   std::vector<std::pair<Site, uint32_t>> of_node;
-  for (NodeId node = 0; node < graph.node_count(); ++node) {
+  for (const NodeId node : graph.nodes()) {
     of_node.clear();
     const auto consider = [&](ArcId arc) {
       const Site segment = SegmentIndex::segment_of(graph, arc);
@@ -78,7 +80,7 @@ void add_spatial_index(Sections& sections) {
         box.include(boxes[below_first + i]);
         continue;
       }
-      const Site segment = SegmentIndex::segment_of(graph, entries[i] & ~SegmentIndex::kOnIsland);
+      const Site segment = SegmentIndex::segment_of(graph, SegmentIndex::arc_of(entries[i]));
       for (const Point point : outline(graph, segment)) box.include(point);
     }
     below_first = first;
@@ -94,13 +96,13 @@ size_t snap_places(Sections& sections, unsigned threads) {
   places.validate(graph);
   if (places.sites.empty()) return 0;
   const SegmentIndex index(graph);
-  const Filter filter = graph.open_filter();
+  const auto any_segment = [](const Site&) { return true; };
   const auto reach = sections.get<float>("place.reach", places.sites.size());
   std::vector sites(places.sites.begin(), places.sites.end());
   parallel_for(sites.size(), 1024, threads, [&](size_t first, size_t last, unsigned) {
     for (size_t i = first; i < last; ++i) {
       if (sites[i].node != kNone || !places.points[i].is_known()) continue;
-      const auto snap = index.snap(places.points[i], filter, reach[i]);
+      const auto snap = index.snap(places.points[i], any_segment, reach[i]);
       if (snap && snap->metres <= reach[i]) sites[i] = snap->site;
     }
   });

@@ -39,23 +39,6 @@ struct Leg {
 
 using Route = std::vector<Leg>;
 
-// How much of `arc`, which costs `weight`, lies before `site` on it. Differences of this add up
-// exactly, so stopping on the way never changes a route's cost.
-inline Distance weight_before(const Graph& graph, ArcId arc, Distance weight, const Site& site) {
-  const auto to_site = Distance(std::llround(double(weight) * site.fraction));
-  return graph.node_of(graph.tail[arc]) == site.node ? to_site : weight - to_site;
-}
-
-inline Distance total(const Graph& graph, const Cost& cost, const Leg& leg) {
-  if (leg.arcs.empty()) return 0;
-  Distance sum = 0;
-  for (const ArcId arc : leg.arcs) sum += cost[arc];
-  const ArcId first = leg.arcs.front(), last = leg.arcs.back();
-  if (!leg.to.is_node()) sum -= cost[last] - weight_before(graph, last, cost[last], leg.to);
-  if (!leg.from.is_node()) sum -= weight_before(graph, first, cost[first], leg.from);
-  return sum;
-}
-
 // The points of a site's segment, from `node` to `other`.
 std::vector<Point> outline(const Graph& graph, const Site& site);
 

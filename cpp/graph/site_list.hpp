@@ -13,7 +13,9 @@ class SiteList {
  public:
   // `places` tells which of the graph's places each site is, for a category.
   explicit SiteList(std::vector<Site> all, std::vector<uint32_t> of_places = {})
-      : sites(std::move(all)), places(std::move(of_places)) {}
+      : sites(std::move(all)), places(std::move(of_places)) {
+    assert(places.empty() || places.size() == sites.size());
+  }
 
   const std::vector<Site> sites;
   const std::vector<uint32_t> places;

@@ -1,7 +1,6 @@
 #include "graph/snapping.hpp"
 
-#include "graph/heap.hpp"
-#include "graph/network.hpp"
+#include "base/heap.hpp"
 
 namespace byway {
 namespace {
@@ -62,12 +61,6 @@ Nearest nearest_on(const Graph& graph, const Plane& plane, Site segment) {
   return {least, segment};
 }
 
-bool is_usable(const Network& network, const Site& segment) {
-  bool is_usable = network.filter.is_open();
-  if (!is_usable) network.for_each_anchor(segment, kForward, [&](auto) { is_usable = true; });
-  return is_usable;
-}
-
 }  // namespace
 
 SegmentIndex::SegmentIndex(const Graph& graph)
@@ -80,7 +73,7 @@ SegmentIndex::SegmentIndex(const Graph& graph)
 
 void SegmentIndex::validate() const {
   const auto is_possible = [&](uint32_t entry) {
-    return (entry & ~kOnIsland) < graph_.arc_count() && !graph_.points.empty();
+    return arc_of(entry) < graph_.arc_count() && !graph_.points.empty();
   };
   graph_.file.require(std::ranges::all_of(entries_, is_possible), "index.segments",
                       "refers to something that does not exist");
@@ -99,10 +92,10 @@ Site SegmentIndex::segment_of(const Graph& graph, ArcId arc) {
   return {std::min(from, to), std::max(from, to), graph.shape_of(arc), 0};
 }
 
-std::optional<Snap> SegmentIndex::snap(Point point, const Filter& filter, double radius) const {
+std::optional<Snap> SegmentIndex::snap(Point point, const IsUsable& is_usable,
+                                       double radius) const {
   if (entries_.empty()) return std::nullopt;
   const Plane plane(point);
-  const Network network{graph_, graph_.costs[0], filter};
   Nearest main, island;
   const auto horizon = [&] {
     const double main_wins_within = std::min(island.metres + kIslandHandicapMetres, radius);
@@ -121,8 +114,8 @@ std::optional<Snap> SegmentIndex::snap(Point point, const Filter& filter, double
         continue;
       }
       Nearest& best = entries_[i] & kOnIsland ? island : main;
-      const auto found = nearest_on(graph_, plane, segment_of(graph_, entries_[i] & ~kOnIsland));
-      if (found.metres < best.metres && is_usable(network, found.site)) best = found;
+      const auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entries_[i])));
+      if (found.metres < best.metres && is_usable(found.site)) best = found;
     }
   }
 
@@ -154,7 +147,7 @@ std::vector<ArcId> SegmentIndex::within(const Box& box, size_t most) const {
   std::vector<ArcId> arcs;
   const size_t count = std::min(most, open.size());
   for (size_t i = 0; i < count; ++i) {
-    arcs.push_back(entries_[open[i * open.size() / count]] & ~kOnIsland);
+    arcs.push_back(arc_of(entries_[open[i * open.size() / count]]));
   }
   return arcs;
 }

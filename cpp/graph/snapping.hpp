@@ -33,6 +33,7 @@ class SegmentIndex {
 
   // An entry is one arc of its segment. This bit marks those on small islands.
   static constexpr uint32_t kOnIsland = 1u << 31;
+  static ArcId arc_of(uint32_t entry) { return ArcId(entry & ~kOnIsland); }
 
   // A small island is taken only if the main network is this much further off.
   static constexpr double kIslandHandicapMetres = 1000;
@@ -46,9 +47,11 @@ class SegmentIndex {
 
   Box bounds() const { return boxes_.empty() ? Box{} : boxes_.back(); }
 
-  // Nothing if the filter leaves no segment at all. A point beyond `radius` of the main network
+  using IsUsable = std::function<bool(const Site& segment)>;
+
+  // Nothing if no segment at all is usable. A point beyond `radius` of the main network
   // snaps to an island, if one is nearer.
-  std::optional<Snap> snap(Point point, const Filter& filter, double radius) const;
+  std::optional<Snap> snap(Point point, const IsUsable& is_usable, double radius) const;
 
   // One arc for each segment near the box, at most `most`, evenly thinned.
   std::vector<ArcId> within(const Box& box, size_t most) const;

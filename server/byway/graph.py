@@ -135,8 +135,6 @@ class Graph:
 
     def describe(self) -> GraphInfo:
         file = self._file
-        nodes, edges, vertices, arcs = file.counts()
-        headers = map(file.cost_header, range(len(self.costs)))
         indexes = {
             "hierarchy": "index.0.plain.header",
             "restricted": "index.0.restricted.header",
@@ -146,14 +144,8 @@ class Graph:
             name=self.name,
             format_version=file.format_version,
             file_bytes=file.size,
-            node_count=nodes,
-            edge_count=edges,
-            vertex_count=vertices,
-            arc_count=arcs,
-            costs=[
-                CostInfo(name=name, resolution=resolution, rounded=rounded)
-                for name, (resolution, rounded) in zip(self.costs, headers, strict=True)
-            ],
+            **file.counts,
+            costs=[CostInfo(name=n, **file.cost_header(i)) for i, n in enumerate(self.costs)],
             labels=self.labels,
             limits=self.limits,
             categories={name: len(places) for name, places in self._places.items()},
@@ -190,12 +182,12 @@ def _make_view(
             raise unknown("restrictions.vehicle", "limit", name, limits)
         if not figure >= 0:
             cause = "not a number" if math.isnan(figure) else "negative"
-            raise InvalidQueryError(f"restrictions.vehicle.{name}: {figure:g} is {cause}")
+            raise InvalidQueryError(f"{figure:g} is {cause}", field=f"restrictions.vehicle.{name}")
     return View(
         file,
-        costs.index(cost) if cost else 0,
-        [label_indexes[label] for label in restrictions.avoid],
-        [restrictions.vehicle.get(name, 0) for name in limits],
+        cost=costs.index(cost) if cost else 0,
+        avoided=[label_indexes[label] for label in restrictions.avoid],
+        vehicle=[restrictions.vehicle.get(name, 0) for name in limits],
     )
 
 

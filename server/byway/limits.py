@@ -23,4 +23,6 @@ class Limits:
         most = getattr(self, name)
         if amount > most:
             flag = "--" + name.replace("_", "-")
-            raise LimitError(f"{field}: {amount:,} {unit} is past the limit of {most:,} ({flag})")
+            raise LimitError(
+                f"{amount:,} {unit} is past the limit of {most:,} ({flag})", field=field
+            )

@@ -1,3 +1,4 @@
+import enum
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -7,8 +8,6 @@ from numpy.typing import NDArray
 from byway.plugin import Budget, Route, Site, Sites, View
 
 Pairs: TypeAlias = Sequence[tuple[int, int]]
-Outcome: TypeAlias = tuple[list[tuple[int, int]] | None, float, bool]
-"""The stops with their candidates, if a route was found; the lower bound; whether it is proven."""
 
 MOST_COSTS: int
 MOST_LESS_STOPS: int
@@ -17,6 +16,20 @@ MOST_HELD_KARP_STOPS: int
 MOST_EXPANDED_STOPS: int
 
 def count_stages(stops: int, precedence: Pairs, most: int) -> int: ...
+
+class Outcome:
+    visits: list[tuple[int, int]] | None
+    """The stops with their candidates, if a route was found."""
+    lower_bound: float
+    is_proven: bool
+    def __init__(self, visits: Pairs | None, lower_bound: float, is_proven: bool) -> None: ...
+
+class Gap:
+    """Two sites of a tour such that the first must come before the second, and cannot."""
+
+    first: int
+    second: int
+    is_mutual: bool
 
 class Errands:
     def __init__(
@@ -28,13 +41,17 @@ class Errands:
         precedence: Pairs,
         is_sequence: bool,
         prizes: Sequence[float] | None,
-        allowance: float,
+        cost_limit: float,
     ) -> None: ...
-    def gsp(self, epsilon: float, prunes: bool, budget: Budget) -> Outcome: ...
-    def product_dijkstra(self, epsilon: float, prunes: bool, budget: Budget) -> Outcome: ...
-    def corridor(self, epsilon: float, prunes: bool, budget: Budget) -> Outcome: ...
-    def less(self, epsilon: float, prunes: bool, beam: int, budget: Budget) -> Outcome: ...
-    def local_search(self, effort: float, budget: Budget) -> Outcome: ...
+    def gsp(self, budget: Budget, epsilon: float = 0, prunes: bool = True) -> Outcome: ...
+    def product_dijkstra(
+        self, budget: Budget, epsilon: float = 0, prunes: bool = True
+    ) -> Outcome: ...
+    def corridor(self, budget: Budget, epsilon: float = 0, prunes: bool = True) -> Outcome: ...
+    def less(
+        self, budget: Budget, epsilon: float = 0, prunes: bool = True, beam: int = 0
+    ) -> Outcome: ...
+    def local_search(self, budget: Budget, effort: float) -> Outcome: ...
 
 class Tour:
     def __init__(
@@ -46,13 +63,50 @@ class Tour:
         precedence: Pairs,
         budget: Budget,
     ) -> None: ...
-    def find_gap(self, budget: Budget) -> tuple[int, int, bool] | None: ...
+    def find_gap(self, budget: Budget) -> Gap | None: ...
     def held_karp(self, budget: Budget) -> Outcome: ...
     def expand_permutations(
-        self, cache: bool, filter: bool, bound: bool, budget: Budget
+        self, budget: Budget, cache: bool, filter: bool, bound: bool
     ) -> Outcome: ...
     def spanning_tree(self, budget: Budget) -> Outcome: ...
-    def local_search(self, effort: float, budget: Budget) -> Outcome: ...
+    def local_search(self, budget: Budget, effort: float) -> Outcome: ...
+
+class Operation(enum.Enum):
+    """Each is named as in a score's steps, such as `+` or `max`."""
+
+    number = ...
+
+class Instruction:
+    def __init__(self, operation: Operation, operand: float) -> None: ...
+
+class Scored:
+    route: Route | None
+    lower_bound: float
+    overflows: bool
+    filtered_share: float
+
+class Front:
+    routes: list[Route]
+    is_whole: bool
+
+class AlternativesMethod(enum.Enum):
+    KSP_DML = ...
+    SSVP_DML = ...
+    KSP_GREEDY = ...
+    SSVP_GREEDY = ...
+    PLATEAUS = ...
+
+class Similarity(enum.Enum):
+    JACCARD = ...
+    SHORTER = ...
+    LONGER = ...
+
+class Alternatives:
+    routes: list[Route]
+    similarities: NDArray[np.float64]
+    is_optimal: bool
+    is_exhausted: bool
+    was_stopped: bool
 
 def has_partition_index(view: View) -> bool: ...
 def lowest_score(
@@ -60,23 +114,23 @@ def lowest_score(
     start: Site,
     end: Site,
     costs: Sequence[int],
-    program: Sequence[tuple[int, float]],
+    program: Sequence[Instruction],
     is_convex: bool,
-    budgets: Sequence[float],
+    cost_limits: Sequence[float],
     uses_partition: bool,
     budget: Budget,
-) -> tuple[Route | None, float, bool, float]: ...
+) -> Scored: ...
 def pareto(
     view: View, start: Site, end: Site, costs: Sequence[int], epsilon: float, budget: Budget
-) -> tuple[list[Route], bool]: ...
+) -> Front: ...
 def alternatives(
     view: View,
     start: Site,
     end: Site,
-    method: int,
+    method: AlternativesMethod,
     k: int,
     theta: float,
-    similarity: int,
+    similarity: Similarity,
     max_stretch: float,
     budget: Budget,
-) -> tuple[list[Route], NDArray[np.float64], bool, bool, bool]: ...
+) -> Alternatives: ...

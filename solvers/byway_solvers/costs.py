@@ -1,33 +1,29 @@
 """Several costs at once: the lowest score, within budgets, and the whole trade-off.
 
 Source: Yang, Zhang, Gao, Hu and Wang, "An Efficient Index Method for the Optimal Route Query over
-Multi-Cost Networks". The inner loops are in cpp/multicost.
+Multi-Cost Networks". The inner loops are in cpp/solvers/multicost.
 """
 
 import math
 from collections.abc import Sequence
 
 from byway.errors import InvalidQueryError, LimitError
-from byway.plugin import NoRoute, Problem, Route, Solution, Solver
+from byway.plugin import NoRoute, Problem, Solution, Solver
 from byway_solvers import _loops
 from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 
-# In the order of Score::Operation.
-_OPERATIONS = ("number", "cost", "+", "-", "*", "/", "^", "max", "min", "sqrt", "exp")
 _STOPPED_EARLY = "the time or memory limit was reached before the search was done"
 
 
 def _require_few(problem: Problem, costs: Sequence[int]) -> None:
     if len(costs) > _loops.MOST_COSTS:
         raise LimitError(
-            f"{problem.kind}: {len(costs)} costs is past the limit of {_loops.MOST_COSTS}"
+            f"{len(costs)} costs is past the limit of {_loops.MOST_COSTS}", field=problem.kind
         )
 
 
-def search_score(
-    problem: Problem, *, uses_partition: bool
-) -> tuple[Route | None, float, bool, float]:
+def search_score(problem: Problem, *, uses_partition: bool) -> _loops.Scored:
     assert problem.end
     names, budgets = problem.graph.costs, problem.request.budgets
     steps = parse(problem.request.score, names)
@@ -36,8 +32,8 @@ def search_score(
     costs = sorted(used | set(map(names.index, budgets))) or [0]
     _require_few(problem, costs)
     program = [
-        (
-            _OPERATIONS.index(operation),
+        _loops.Instruction(
+            _loops.Operation[operation],
             costs.index(int(operand)) if operation == "cost" else operand,
         )
         for operation, _, operand in steps
@@ -47,24 +43,25 @@ def search_score(
         problem.view,
         problem.start,
         problem.end,
-        costs,
-        program,
-        is_convex,
-        most,
-        uses_partition,
-        problem.budget,
+        costs=costs,
+        program=program,
+        is_convex=is_convex,
+        cost_limits=most,
+        uses_partition=uses_partition,
+        budget=problem.budget,
     )
 
 
 def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRoute:
     assert problem.end
-    route, lower_bound, is_exact, _ = search_score(problem, uses_partition=uses_partition)
+    found = search_score(problem, uses_partition=uses_partition)
+    route, lower_bound = found.route, found.lower_bound
     if not route:
         has_route = problem.view.route([problem.start, problem.end], problem.budget)
         return NoRoute("no route keeps within the budgets") if has_route else NoRoute()
-    if not is_exact:
+    if found.overflows:
         raise InvalidQueryError(
-            "multi_cost.score: it overflows on the best route; scale the costs down"
+            "it overflows on the best route; scale the costs down", field="multi_cost.score"
         )
     return Solution([route], lower_bound == route.score, lower_bound, _STOPPED_EARLY)
 
@@ -74,9 +71,8 @@ def _pareto(problem: Problem) -> Solution | NoRoute:
     names, epsilon = problem.graph.costs, problem.request.epsilon
     costs = [names.index(name) for name in problem.request.costs or names]
     _require_few(problem, costs)
-    routes, is_whole = _loops.pareto(
-        problem.view, problem.start, problem.end, costs, epsilon, problem.budget
-    )
+    front = _loops.pareto(problem.view, problem.start, problem.end, costs, epsilon, problem.budget)
+    routes, is_whole = front.routes, front.is_whole
     if not routes:
         return NoRoute()
     if is_whole and not epsilon:
@@ -112,6 +108,6 @@ class PartitionIndex(Solver):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if not _loops.has_partition_index(problem.view):
             raise InvalidQueryError(
-                "solver: partition-index needs a graph built with --index partition"
+                "partition-index needs a graph built with --index partition", field="solver"
             )
         return _lowest_score(problem, uses_partition=True)

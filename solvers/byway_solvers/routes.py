@@ -1,7 +1,7 @@
 """Routes, pairs and matrices: Dijkstra's algorithm, and contraction hierarchies with restrictions.
 
 Source: Rice, "Algorithms for Constrained Route Planning in Road Networks", chapters 3 and 4. The
-searches themselves are the primitives of a view, in cpp/search and cpp/hierarchy.
+searches themselves are the primitives of a view, in cpp/metric, cpp/ch and cpp/routing.
 """
 
 import itertools

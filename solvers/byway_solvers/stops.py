@@ -1,20 +1,17 @@
 """Routes through kinds of places: sequences, errands and orienteering.
 
 Source: Rice, "Algorithms for Constrained Route Planning in Road Networks", chapters 5 to 7. The
-inner loops are in cpp/stops.
+inner loops are in cpp/solvers/stops.
 """
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from byway.errors import InvalidQueryError, LimitError
 from byway.plugin import NoRoute, Problem, Sites, Solution, Solver
 from byway_solvers import _loops
+from byway_solvers._loops import Outcome
 from byway_solvers.visits import STOPPED_EARLY, refuse_beyond, route_through, to_solution
-
-if TYPE_CHECKING:
-    from byway_solvers._loops import Outcome
 
 # Up to this many sets of stops, level sweeping takes about a second at worst.
 _MOST_DEFAULT_STAGES = 1 << 16
@@ -25,19 +22,19 @@ _USE_LOCAL_SEARCH = "use local-search"
 def errands_of(
     problem: Problem, stops: Sequence[Sites] | None = None, *, in_order: bool = False
 ) -> _loops.Errands:
-    prizes, allowance = None, 0
+    prizes, cost_limit = None, 0
     if problem.kind == "orienteering":
         refuse_beyond(problem, _loops.MOST_LESS_STOPS, "orienteering", "give fewer")
-        prizes, allowance = _prizes(problem), problem.request.budget
+        prizes, cost_limit = _prizes(problem), problem.request.budget
     return _loops.Errands(
         problem.view,
         problem.start,
         problem.end,
-        problem.stops if stops is None else stops,
-        problem.precedence,
-        in_order or problem.kind == "sequence",
-        prizes,
-        allowance,
+        stops=problem.stops if stops is None else stops,
+        precedence=problem.precedence,
+        is_sequence=in_order or problem.kind == "sequence",
+        prizes=prizes,
+        cost_limit=cost_limit,
     )
 
 
@@ -49,7 +46,7 @@ def _epsilon(problem: Problem) -> float:
     return getattr(problem.request, "epsilon", 0)
 
 
-def _finish(problem: Problem, outcome: "Outcome") -> Solution | NoRoute:
+def _finish(problem: Problem, outcome: Outcome) -> Solution | NoRoute:
     found = to_solution(problem, outcome, STOPPED_EARLY)
     if isinstance(found, Solution):
         (route,) = found.routes
@@ -61,12 +58,16 @@ def _finish(problem: Problem, outcome: "Outcome") -> Solution | NoRoute:
     return found
 
 
-def search_locally(problem: Problem, effort: float) -> "Outcome":
+def search_locally(problem: Problem, effort: float) -> Outcome:
     """Where one-way streets defeat the search, an exact method settles whether there is a route."""
     errands = errands_of(problem)
-    outcome = errands.local_search(effort, problem.budget)
-    if outcome[0] is None and not outcome[2] and len(problem.stops) <= _loops.MOST_LESS_STOPS:
-        return errands.less(0, True, 0, problem.budget)
+    outcome = errands.local_search(problem.budget, effort)
+    if (
+        outcome.visits is None
+        and not outcome.is_proven
+        and len(problem.stops) <= _loops.MOST_LESS_STOPS
+    ):
+        return errands.less(problem.budget)
     return outcome
 
 
@@ -77,10 +78,9 @@ def _approximation(
     route = None if visits is None else route_through(problem, visits)
     if route:
         return Solution([route], False, bound, reason)
-    visits, bound, is_proven = search_locally(problem, 0.1)
-    return to_solution(
-        problem, (visits, bound, is_proven and visits is None), "its own order has no route"
-    )
+    found = search_locally(problem, effort=0.1)
+    outcome = Outcome(found.visits, found.lower_bound, is_proven=False)
+    return to_solution(problem, outcome, "its own order has no route")
 
 
 class Gsp(Solver):
@@ -95,12 +95,12 @@ class Gsp(Solver):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind == "errands" and problem.request.epsilon:
             raise InvalidQueryError(
-                "errands.epsilon: gsp keeps the order given, so cannot honour it"
+                "gsp keeps the order given, so cannot honour it", field="errands.epsilon"
             )
-        outcome = errands_of(problem, in_order=True).gsp(_epsilon(problem), True, problem.budget)
+        outcome = errands_of(problem, in_order=True).gsp(problem.budget, _epsilon(problem))
         if problem.kind == "sequence":
             return _finish(problem, outcome)
-        return _approximation(problem, outcome[0], 0, "gsp keeps the stops in the order given")
+        return _approximation(problem, outcome.visits, 0, "gsp keeps the stops in the order given")
 
 
 class ProductDijkstra(Solver):
@@ -112,7 +112,7 @@ class ProductDijkstra(Solver):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind != "sequence":
             refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "product-dijkstra", _USE_LOCAL_SEARCH)
-        return _finish(problem, errands_of(problem).product_dijkstra(0, False, problem.budget))
+        return _finish(problem, errands_of(problem).product_dijkstra(problem.budget, prunes=False))
 
 
 class Less(Solver):
@@ -140,7 +140,7 @@ class Less(Solver):
         )
         try:
             outcome = errands_of(problem).less(
-                _epsilon(problem), problem.options["prune"], beam, problem.budget
+                problem.budget, _epsilon(problem), prunes=problem.options["prune"], beam=beam
             )
         except LimitError as error:
             raise LimitError(
@@ -157,9 +157,7 @@ class Corridor(Solver):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "corridor", _USE_LOCAL_SEARCH)
-        return _finish(
-            problem, errands_of(problem).corridor(_epsilon(problem), True, problem.budget)
-        )
+        return _finish(problem, errands_of(problem).corridor(problem.budget, _epsilon(problem)))
 
 
 class Split(Solver):
@@ -171,25 +169,23 @@ class Split(Solver):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         count = len(problem.stops)
         if problem.options["parts"] < 1:
-            raise InvalidQueryError("options.parts: it must be at least 1")
+            raise InvalidQueryError("it must be at least 1", field="options.parts")
         parts = max(1, min(problem.options["parts"], count))
         refuse_beyond(problem, parts * _loops.MOST_LESS_STOPS, "split", "ask for more parts")
         if 64 << -(-count // parts) > problem.budget.memory_bytes:
             raise LimitError(
-                "options.parts: each part has too many stops for the memory; ask for more"
+                "each part has too many stops for the memory; ask for more", field="options.parts"
             )
         visits: list[tuple[int, int]] = []
         bound, is_exact = 0.0, True
         for part in range(parts):
             first, last = part * count // parts, (part + 1) * count // parts
             budget = problem.budget.share(1 / (parts - part))
-            found, of_part, is_proven = errands_of(problem, problem.stops[first:last]).less(
-                0, True, 0, budget
-            )
-            if found is None:
+            found = errands_of(problem, problem.stops[first:last]).less(budget)
+            if found.visits is None:
                 return _approximation(problem, None, 0, "")
-            visits += [(first + stop, candidate) for stop, candidate in found]
-            bound, is_exact = max(bound, of_part), is_exact and is_proven
+            visits += [(first + stop, candidate) for stop, candidate in found.visits]
+            bound, is_exact = max(bound, found.lower_bound), is_exact and found.is_proven
         if problem.view.is_symmetric and is_exact:
             return _approximation(
                 problem, visits, bound, f"it is within {2 * parts - 1} times the best"

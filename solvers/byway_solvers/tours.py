@@ -1,55 +1,57 @@
 """Routes through every one of some places.
 
 Source: Yajun Yang et al., "Finding the Shortest Path with Vertex Constraint over Large Graphs".
-The inner loops are in cpp/tours.
+The inner loops are in cpp/solvers/tours.
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from byway.errors import InvalidQueryError, LimitError, TimeLimitError
 from byway.plugin import NoRoute, Problem, Solution, Solver
 from byway_solvers import _loops, stops
+from byway_solvers._loops import Outcome
 from byway_solvers.visits import STOPPED_EARLY, refuse_beyond, to_solution
-
-if TYPE_CHECKING:
-    from byway_solvers._loops import Outcome
 
 # Beyond this, the exact method takes over a tenth of a second.
 _MOST_DEFAULT_EXACT_STOPS = 19
 
 
 def _solve(
-    problem: Problem, method: Callable[[_loops.Tour], "Outcome"], unproven: str
+    problem: Problem, method: Callable[[_loops.Tour], Outcome], unproven: str
 ) -> Solution | NoRoute:
     tour = _loops.Tour(
         problem.view, problem.start, problem.end, problem.stops, problem.precedence, problem.budget
     )
     if gap := tour.find_gap(problem.budget):
-        return _explain(problem, *gap)
+        return _explain(problem, gap)
     outcome = method(tour)
     # Where turns are restricted, a heuristic can miss the one order that works.
-    if outcome[0] is None and not outcome[2] and len(problem.stops) <= _loops.MOST_HELD_KARP_STOPS:
+    if (
+        outcome.visits is None
+        and not outcome.is_proven
+        and len(problem.stops) <= _loops.MOST_HELD_KARP_STOPS
+    ):
         outcome = tour.held_karp(problem.budget)
     return to_solution(problem, outcome, unproven)
 
 
 def _solve_exactly(
-    problem: Problem, method: Callable[[_loops.Tour], "Outcome"]
+    problem: Problem, method: Callable[[_loops.Tour], Outcome]
 ) -> Solution | NoRoute:
-    def or_the_best_at_hand(tour: _loops.Tour) -> "Outcome":
+    def or_the_best_at_hand(tour: _loops.Tour) -> Outcome:
         try:
             return method(tour)
         except (TimeLimitError, LimitError):
-            return tour.local_search(0.2, problem.budget.without_deadline())
+            return tour.local_search(problem.budget.without_deadline(), effort=0.2)
 
     return _solve(problem, or_the_best_at_hand, STOPPED_EARLY)
 
 
-def _explain(problem: Problem, first: int, second: int, is_mutual: bool) -> NoRoute:
+def _explain(problem: Problem, gap: _loops.Gap) -> NoRoute:
+    first, second = gap.first, gap.second
     sites = [*(stop[0] for stop in problem.stops), problem.start, problem.end or problem.start]
     names = [*(f"visit[{index}]" for index in range(len(problem.stops))), "the start", "the end"]
-    back = ", nor back" if is_mutual else ""
+    back = ", nor back" if gap.is_mutual else ""
     return NoRoute(
         f"there is no route from {names[first]} to {names[second]}{back}",
         (sites[first], sites[second]),
@@ -85,9 +87,8 @@ class PermutationExpanding(Solver):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         instead = "use held-karp or local-search"
         refuse_beyond(problem, _loops.MOST_EXPANDED_STOPS, "permutation-expanding", instead)
-        cache, filters, bound = (problem.options[name] for name in self.options)
         return _solve_exactly(
-            problem, lambda tour: tour.expand_permutations(cache, filters, bound, problem.budget)
+            problem, lambda tour: tour.expand_permutations(problem.budget, **problem.options)
         )
 
 
@@ -117,11 +118,11 @@ class LocalSearch(Solver):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         effort = problem.options["effort"]
         if not 0 <= effort <= 1e6:
-            raise InvalidQueryError("options.effort: it must be from 0 to 1,000,000")
+            raise InvalidQueryError("it must be from 0 to 1,000,000", field="options.effort")
         unproven = "local search gives no guarantee beyond its lower bound"
         if problem.kind == "tour":
-            return _solve(problem, lambda tour: tour.local_search(effort, problem.budget), unproven)
+            return _solve(problem, lambda tour: tour.local_search(problem.budget, effort), unproven)
         # Unnamed, it answers because no method that could honour epsilon would finish.
         if problem.request.epsilon and problem.query.solver:
-            raise InvalidQueryError("errands.epsilon: local-search cannot honour it")
+            raise InvalidQueryError("local-search cannot honour it", field="errands.epsilon")
         return to_solution(problem, stops.search_locally(problem, effort), unproven)

@@ -1,15 +1,12 @@
 """What errands and tours share: from a list of visits to a solution, and why there is none."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from byway.errors import LimitError
 from byway.plugin import NoRoute, Problem, Route, Solution
-
-if TYPE_CHECKING:
-    from byway_solvers._loops import Outcome
+from byway_solvers._loops import Outcome
 
 STOPPED_EARLY = "the time or memory limit was reached before this route was proven best"
 
@@ -18,7 +15,7 @@ def refuse_beyond(problem: Problem, most: int, solver: str, instead: str) -> Non
     if len(problem.stops) > most:
         field = f"{problem.kind}.{'visit' if problem.kind == 'tour' else 'stops'}"
         raise LimitError(
-            f"{field}: {solver} takes at most {most}, not {len(problem.stops)}; {instead}"
+            f"{solver} takes at most {most}, not {len(problem.stops)}; {instead}", field=field
         )
 
 
@@ -32,15 +29,15 @@ def route_through(problem: Problem, visits: list[tuple[int, int]]) -> Route | No
     return route
 
 
-def to_solution(problem: Problem, outcome: "Outcome", unproven: str) -> Solution | NoRoute:
-    visits, lower_bound, is_proven = outcome
+def to_solution(problem: Problem, outcome: Outcome, unproven: str) -> Solution | NoRoute:
+    visits, lower_bound = outcome.visits, outcome.lower_bound
     if visits is None:
         if not math.isinf(lower_bound):
-            raise LimitError(f"{problem.kind}: no route was found, though one may exist")
+            raise LimitError("no route was found, though one may exist", field=problem.kind)
         return _explain(problem)
     route = route_through(problem, visits)
     assert route, "the solver's own route does not exist"
-    return Solution([route], is_proven, lower_bound, unproven)
+    return Solution([route], outcome.is_proven, lower_bound, unproven)
 
 
 def _explain(problem: Problem) -> NoRoute:

@@ -1,7 +1,7 @@
 find_package(ZLIB REQUIRED)
 foreach(name census dimacs graph_file)
   add_executable(fuzz-${name} ${name}.cpp)
-  target_link_libraries(fuzz-${name} PRIVATE byway_builder ZLIB::ZLIB)
+  target_link_libraries(fuzz-${name} PRIVATE byway_builder byway_solvers ZLIB::ZLIB)
   target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
   target_compile_definitions(fuzz-${name} PRIVATE SEEDS="${PROJECT_SOURCE_DIR}/tests/released/")
 endforeach()

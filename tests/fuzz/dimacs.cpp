@@ -1,10 +1,10 @@
 // Any text is a FileError or a valid graph. A zero byte sets off a second file.
-#include "builder/dimacs.hpp"
+#include "import/dimacs.hpp"
 
 #include "builder/assembly.hpp"
-#include "builder/dimacs_network.hpp"
 #include "builder/indexing.hpp"
-#include "builder/verification.hpp"
+#include "import/dimacs_network.hpp"
+#include "routing/view.hpp"
 
 using namespace byway;
 
@@ -27,6 +27,6 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
   options.threads = 1;
   options.is_quiet = true;
   add_indexes(sections, options);
-  verify_graph_file(IndexedGraph(sections, 0));
+  GraphFile(sections, 0).verify();
   return 0;
 }

@@ -9,18 +9,19 @@
 #include <cstring>
 #include <fstream>
 
-#include "alternatives/alternatives.hpp"
 #include "answer/blockers.hpp"
 #include "answer/route_message.hpp"
-#include "builder/verification.hpp"
-#include "multicost/label_search.hpp"
-#include "multicost/pareto.hpp"
-#include "multicost/partition_search.hpp"
-#include "stops/gsp.hpp"
-#include "stops/heuristic.hpp"
-#include "stops/less.hpp"
-#include "stops/product_search.hpp"
-#include "stops/widening.hpp"
+#include "partition/partition_index.hpp"
+#include "routing/view.hpp"
+#include "solvers/alternatives/alternatives.hpp"
+#include "solvers/multicost/label_search.hpp"
+#include "solvers/multicost/pareto.hpp"
+#include "solvers/multicost/partition_search.hpp"
+#include "solvers/stops/gsp.hpp"
+#include "solvers/stops/heuristic.hpp"
+#include "solvers/stops/less.hpp"
+#include "solvers/stops/product_search.hpp"
+#include "solvers/stops/widening.hpp"
 
 using namespace byway;
 
@@ -81,12 +82,12 @@ void attempt(Query&& query) {
 }
 
 void ask_everything(const View& view, const std::vector<Site>& sites) {
-  const IndexedGraph& indexed = view.indexed();
+  const GraphFile& file = view.file();
   const Site start = sites.front(), end = sites.back();
   const auto render = [&](const Route& route) {
-    const std::vector<Visit> visits(route.size(), {0, 0, indexed.places.ids.size() ? 0 : kNone});
-    encode_route(indexed.graph, indexed.places, route, visits, {0, {}, true});
-    find_blockers(view.network(), route, 5);
+    const std::vector<Visit> visits(route.size(), {0, 0, file.places.ids.size() ? 0u : kNone});
+    encode_route(file.metrics, file.places, route, visits, {0, {}, true});
+    find_blockers(view.weighted(), route, 5);
   };
   for (const Method method : {Method::kDijkstra, Method::kLandmarks, Method::kHierarchy}) {
     attempt([&](const Budget& budget) {
@@ -116,7 +117,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
   }
   using enum Score::Operation;
   const Score score({{kCost, 0}, {kCost, 1}, {kMax, 0}}, true);
-  const std::array<size_t, 2> costs = {0, indexed.graph.costs.size() - 1};
+  const std::array<size_t, 2> costs = {0, file.metrics.costs.size() - 1};
   for (const int method : {0, 1, 2}) {
     attempt([&](const Budget& budget) {
       Criteria criteria(view, start, end, costs, budget);
@@ -124,7 +125,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
       Route found;
       if (method == 0) pareto_front(criteria, 0, budget, found);
       if (method == 1) label_search(criteria, best, budget);
-      if (method == 2 && PartitionIndex::is_in(indexed.graph.file))
+      if (method == 2 && PartitionIndex::is_in(file.graph.file))
         partition_search(criteria, best, budget);
       render(best.leg ? Route{*best.leg} : found);
     });
@@ -137,26 +138,28 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Input input(data, size);
   const std::string path =
       SEEDS + std::string(input.PickValueInArray({"map", "map", "lines", "table"})) + ".byway";
-  std::shared_ptr<IndexedGraph> indexed;
+  std::shared_ptr<GraphFile> file;
   try {
     const bool is_directory = input.ConsumeIntegral<uint8_t>() == 1;
-    indexed = std::make_shared<IndexedGraph>(
+    file = std::make_shared<GraphFile>(
         is_directory ? with_edited_directory(path, input) : with_edited_sections(path, input), 0);
-    verify_graph_file(*indexed);
+    file->verify();
   } catch (const FileError&) {
     return 0;
   }
-  const Graph& graph = indexed->graph;
+  const Graph& graph = file->graph;
+  const Metrics& metrics = file->metrics;
   for (const uint32_t tolerated : {UINT32_MAX, 0u}) {
-    const View view(indexed, 0, {graph.classes, std::vector(graph.classes.width, tolerated)});
-    std::vector<Site> sites = {{0}, {graph.node_count() - 1}};
-    for (const Site& site : indexed->places.sites) {
+    const View view(file, 0, {metrics.classes, std::vector(metrics.classes.width, tolerated)});
+    std::vector<Site> sites = {{NodeId(0)}, {NodeId(graph.node_count() - 1)}};
+    for (const Site& site : file->places.sites) {
       if (site.node != kNone) sites.push_back(site);
     }
-    const auto snap =
-        indexed->segments.snap(Point::from_degrees(0, 10.0013), view.network().filter, 5000);
-    sites.push_back(snap ? snap->site : Site{graph.node_count() / 2});
-    indexed->segments.within(indexed->segments.bounds(), 5);
+    const auto snap = file->segments.snap(
+        Point::from_degrees(0, 10.0013),
+        [&](const Site& at) { return view.weighted().is_usable(at); }, 5000);
+    sites.push_back(snap ? snap->site : Site{NodeId(graph.node_count() / 2)});
+    file->segments.within(file->segments.bounds(), 5);
     ask_everything(view, sites);
   }
   return 0;

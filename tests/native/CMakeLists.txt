@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(native-tests ${sources})
+set_target_properties(native-tests PROPERTIES UNITY_BUILD ON)
 target_link_libraries(native-tests PRIVATE byway_builder GTest::gtest_main)

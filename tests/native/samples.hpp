@@ -5,15 +5,15 @@
 
 #include "builder/assembly.hpp"
 #include "builder/indexing.hpp"
-#include "hierarchy/view.hpp"
+#include "routing/view.hpp"
 
 namespace byway {
 
 constexpr uint32_t kLabels = 3;
 
-inline std::shared_ptr<IndexedGraph> random_graph(unsigned seed, uint32_t nodes,
-                                                  IndexOptions options = {},
-                                                  size_t view_cache_bytes = 1 << 20) {
+inline std::shared_ptr<GraphFile> random_graph(unsigned seed, uint32_t nodes,
+                                               IndexOptions options = {},
+                                               size_t view_cache_bytes = 1 << 20) {
   std::mt19937 random(seed);
   std::vector<uint32_t> tails, heads, classes;
   std::vector<double> costs;
@@ -37,29 +37,30 @@ inline std::shared_ptr<IndexedGraph> random_graph(unsigned seed, uint32_t nodes,
   assemble(sections);
   options.is_quiet = true;
   add_indexes(sections, options);
-  return std::make_shared<IndexedGraph>(sections, view_cache_bytes);
+  return std::make_shared<GraphFile>(sections, view_cache_bytes);
 }
 
 // `avoided` has a bit for each label.
-inline View view_of(const std::shared_ptr<IndexedGraph>& indexed, uint32_t avoided) {
-  return {indexed, 0, Filter(indexed->graph.classes, {~avoided})};
+inline View view_of(const std::shared_ptr<GraphFile>& file, uint32_t avoided) {
+  return {file, 0, Filter(file->metrics.classes, {~avoided})};
 }
 
 inline std::vector<Site> all_nodes(const View& view) {
   std::vector<Site> sites;
-  for (const NodeId node : ids_between(0, view.graph().node_count())) sites.push_back({node});
+  for (const NodeId node : view.graph().nodes()) sites.push_back({node});
   return sites;
 }
 
 // By Floyd and Warshall's algorithm, row by row.
 inline std::vector<double> all_distances(const View& view) {
-  const auto& [graph, cost, filter] = view.network();
+  const Graph& graph = view.graph();
+  const Cost& cost = view.weighted().cost;
   const size_t size = graph.vertex_count();
   std::vector<Distance> table(size * size, kInfinity);
   for (size_t i = 0; i < size; ++i) table[i * size + i] = 0;
-  for (const ArcId arc : ids_between(0, graph.arc_count())) {
+  for (const ArcId arc : graph.arcs()) {
     Distance& cell = table[graph.tail[arc] * size + graph.head[arc]];
-    if (filter.allows(graph.class_of(arc))) cell = std::min(cell, cost[arc]);
+    if (view.weighted().allows(arc)) cell = std::min(cell, cost[arc]);
   }
   for (size_t via = 0; via < size; ++via) {
     for (size_t cell = 0; cell < table.size(); ++cell) {

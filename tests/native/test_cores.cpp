@@ -5,7 +5,7 @@
 #include <fstream>
 #include <map>
 
-#include "search/cores.hpp"
+#include "base/cores.hpp"
 
 namespace byway {
 namespace {

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
-#include "hierarchy/layout.hpp"
-#include "hierarchy/potential.hpp"
-#include "hierarchy/router.hpp"
+#include "ch/build/layout.hpp"
+#include "ch/query/ch_potential.hpp"
+#include "routing/router.hpp"
 #include "samples.hpp"
 
 namespace byway {
@@ -16,8 +16,8 @@ class RandomGraph : public testing::TestWithParam<unsigned> {
     return options;
   }
 
-  const std::shared_ptr<IndexedGraph> indexed = random_graph(GetParam(), 30, options());
-  const View view = view_of(indexed, GetParam() % (1 << kLabels));
+  const std::shared_ptr<GraphFile> file = random_graph(GetParam(), 30, options());
+  const View view = view_of(file, GetParam() % (1 << kLabels));
   const std::vector<Site> sites = all_nodes(view);
   const std::vector<double> oracle = all_distances(view);
   const Budget budget;
@@ -25,10 +25,10 @@ class RandomGraph : public testing::TestWithParam<unsigned> {
 
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomGraph, testing::Range(0u, 24u));
 
-TEST_P(RandomGraph, IsAValidFile) { EXPECT_NO_THROW(indexed->validate()); }
+TEST_P(RandomGraph, IsAValidFile) { EXPECT_NO_THROW(file->verify()); }
 
 TEST_P(RandomGraph, EveryMethodFindsAShortestPath) {
-  const Cost& cost = view.network().cost;
+  const Cost& cost = view.weighted().cost;
   for (const Method method : {Method::kDijkstra, Method::kLandmarks, Method::kHierarchy}) {
     for (size_t cell = 0; cell < oracle.size(); ++cell) {
       const std::array ends = {sites[cell / sites.size()], sites[cell % sites.size()]};
@@ -47,31 +47,36 @@ TEST_P(RandomGraph, SweepsAgreeWithTheOracle) {
 
 TEST_P(RandomGraph, PotentialsAreExact) {
   const auto hierarchy = view.hierarchy(budget);
-  Potential from_first(view.network(), *hierarchy, kBackward, sites[0], budget);
+  ChPotential from_first(view.weighted(), *hierarchy, kBackward, sites[0], budget);
   for (const Site& site : sites)
-    EXPECT_EQ(view.network().cost.scale.value(from_first(site)), oracle[site.node]);
+    EXPECT_EQ(view.weighted().cost.scale.value(from_first(site)), oracle[site.node]);
 }
 
-TEST(Potential, ResolvesAHierarchyDeeperThanItRecurses) {
+template <class To, class From>
+constexpr bool kMix = std::is_convertible_v<From, To> || requires(To to, From from) { to == from; };
+static_assert(!kMix<VertexId, NodeId> && !kMix<Rank, VertexId> && !kMix<EdgeId, ArcId>);
+static_assert(!std::is_convertible_v<uint32_t, VertexId> && kMix<VertexId, None>);
+
+TEST(ChPotential, ResolvesAHierarchyDeeperThanItRecurses) {
   constexpr uint32_t kDepth = 3000;
-  const auto indexed = random_graph(1, kDepth);
-  const View view = view_of(indexed, 0);
+  const auto file = random_graph(1, kDepth);
+  const View view = view_of(file, 0);
   Sections chain("chain");
   for (const Direction side : {kForward, kBackward}) {
     SideWriter writer;
-    for (Rank rank = 0; rank < kDepth; ++rank) {
-      if (rank > 0) writer.add({rank - 1, 2}, 0);
+    for (Rank rank(0); rank < kDepth; ++rank) {
+      if (rank > 0) writer.add({Rank(rank - 1), 2}, 0);
       writer.end_rank();
     }
     writer.put(chain, "", side);
   }
-  const auto ranks = ids_between(0, kDepth);
+  const auto ranks = ids_below<Rank>(kDepth);
   chain.put("rank", std::vector<Rank>(ranks.begin(), ranks.end()));
   chain.put<HierarchyHeader>("header", {{}});
-  const Hierarchy hierarchy(view.graph(), view.network().cost, chain, "");
-  Potential to_summit(view.network(), hierarchy, kForward, Site{0}, Budget());
-  for (const VertexId vertex : {kDepth / 2, kDepth - 1, 7u})
-    EXPECT_EQ(to_summit(vertex), 2 * vertex);
+  const Hierarchy hierarchy(view.metrics(), view.weighted().cost, chain, "");
+  ChPotential to_summit(view.weighted(), hierarchy, kForward, Site{NodeId(0)}, Budget());
+  for (const uint32_t vertex : {kDepth / 2, kDepth - 1, 7u})
+    EXPECT_EQ(to_summit(VertexId(vertex)), 2 * vertex);
 }
 
 }  // namespace byway

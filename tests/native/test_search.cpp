@@ -3,9 +3,9 @@
 #include <random>
 #include <set>
 
-#include "search/budget.hpp"
-#include "search/parallel.hpp"
-#include "search/search.hpp"
+#include "base/budget.hpp"
+#include "base/parallel.hpp"
+#include "base/search.hpp"
 
 namespace byway {
 
@@ -24,7 +24,7 @@ TEST(Heap, PopsInOrderThroughTiesAndEverySize) {
 
 TEST(Lease, ComesBackCleanAtAnySize) {
   for (const uint32_t size : {10u, 10u, 100'000u, 10u}) {
-    const Lease<Search> search(size);
+    const Lease<Search<uint32_t>> search(size);
     EXPECT_EQ(search->distance(9), kInfinity);
     EXPECT_EQ(search->frontier(), kInfinity);
     search->relax(9, 5, kNone, kNone);

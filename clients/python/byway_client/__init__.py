@@ -1,6 +1,9 @@
 """Byway from Python: one interface for a graph file and for a server. See docs/python.md."""
 
-from byway.errors import (
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from byway_client.errors import (
     BywayError,
     CancelledError,
     FileError,
@@ -11,11 +14,13 @@ from byway.errors import (
     UnavailableError,
     UnsupportedError,
 )
-from byway_client.async_planner import AsyncPlanner
-from byway_client.building import build
-from byway_client.kinds import Stop, queries
-from byway_client.planner import Planner
-from byway_client.results import Answer, NoRouteError, Route
+
+if TYPE_CHECKING:
+    from byway_client.async_planner import AsyncPlanner
+    from byway_client.embedded import build
+    from byway_client.kinds import Stop, queries
+    from byway_client.planner import Planner
+    from byway_client.results import Answer, NoRouteError, Route
 
 __all__ = [
     "Answer",
@@ -36,3 +41,16 @@ __all__ = [
     "build",
     "queries",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """NumPy and protobuf load on first use, since `byway --help` needs the errors alone."""
+    if name in __all__:
+        for part in ("embedded", "kinds", "results", "planner", "async_planner"):
+            if found := getattr(importlib.import_module(f"{__name__}.{part}"), name, None):
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -8,13 +8,13 @@ from typing import Any, Self, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.calling.batch import answer_in_order
-from byway.calling.transport import Interest, Transport
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
+from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
 from byway_client.opening import Opened, only_queries, part_of
 from byway_client.results import Answer, Route
+from byway_client.transport import Interest, Transport
 
 _T = TypeVar("_T")
 _Later: TypeAlias = Coroutine[Any, Any, _T]

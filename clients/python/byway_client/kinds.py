@@ -3,14 +3,15 @@
 import abc
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypeAlias, TypedDict, TypeVar, Unpack
+from typing import Any, Generic, Literal, TypeAlias, TypeVar, Unpack
 
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
-from byway.calling.arrays import PlaceLike, place, place_list
-from byway.errors import InvalidQueryError, quoted
-from byway.v1.query_pb2 import Query
+from byway.v1.query_pb2 import Query, Restrictions
+from byway_client.arrays import PlaceLike, place, place_list
+from byway_client.errors import InvalidQueryError, quoted
+from byway_client.settings import Settings
 
 One = TypeVar("One")
 Many = TypeVar("Many")
@@ -29,21 +30,6 @@ class Stop:
 
 Stops: TypeAlias = Iterable[str | Stop | ArrayLike]
 Precedence: TypeAlias = Iterable[tuple[int, int]]
-
-
-class Settings(TypedDict, total=False):
-    """What every kind takes."""
-
-    avoid: Iterable[str]
-    vehicle: Mapping[str, float]
-    cost: str
-    solver: str
-    options: Mapping[str, bool | int | float | str]
-    time_limit_seconds: float
-    snap_radius_meters: float
-    omit_paths: bool
-    graph: str
-    id: str
 
 
 class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
@@ -153,7 +139,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
     ) -> Many:
         """One path for each undominated vector of costs; by default of all the graph's."""
         fields = _ends("pareto", start, end) | {"costs": _listed(costs), "epsilon": epsilon}
-        routes: Many = self._ask(_query("pareto", fields, settings), "routes")
+        routes: Many = self._ask(new_query("pareto", fields, settings), "routes")
         return routes
 
     def alternatives(
@@ -174,12 +160,12 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
             "similarity": f"SIMILARITY_{similarity}".upper(),
             "max_stretch": max_stretch,
         }
-        routes: Many = self._ask(_query("alternatives", fields, settings), "routes")
+        routes: Many = self._ask(new_query("alternatives", fields, settings), "routes")
         return routes
 
     def custom(self, request: Message, **settings: Unpack[Settings]) -> Whole:
         """A plugin's own kind of query. Its result is in the answer's `message.custom`."""
-        query = _query("custom", {}, settings)
+        query = new_query("custom", {}, settings)
         query.custom.Pack(request)
         answer: Whole = self._ask(query, "")
         return answer
@@ -187,7 +173,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
     def _trip(
         self, kind: str, start: PlaceLike, end: PlaceLike | None, settings: Settings, **fields: Any
     ) -> One:
-        route: One = self._ask(_query(kind, _ends(kind, start, end) | fields, settings), "route")
+        route: One = self._ask(new_query(kind, _ends(kind, start, end) | fields, settings), "route")
         return route
 
 
@@ -234,20 +220,23 @@ def _table(kind: str, starts: ArrayLike, ends: ArrayLike, settings: Settings) ->
         "starts": place_list(starts, f"{kind}.starts"),
         "ends": place_list(ends, f"{kind}.ends"),
     }
-    return _query(kind, lists, settings)
+    return new_query(kind, lists, settings)
 
 
-def _query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
+def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
+    """Without a kind, it holds the settings alone."""
     query = Query()
-    getattr(query, kind).SetInParent()
+    if kind:
+        getattr(query, kind).SetInParent()
     for name, value in fields.items():
         _set(getattr(query, kind), name, value, f"{kind}.{name}")
     for name, value in settings.items():
         if name not in Settings.__annotations__:
             known = ", ".join(Settings.__annotations__)
             raise TypeError(f"{kind}() has no argument {name!r}; the settings are {known}")
-        owner = query.restrictions if name in ("avoid", "vehicle") else query
-        _set(owner, name, _listed(value) if name == "avoid" else value, name)
+        owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
+        is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
+        _set(owner, name, _listed(value) if is_list else value, name)
     return query
 
 
@@ -256,4 +245,4 @@ def _set(message: Message, name: str, value: object, path: str) -> None:
         if value is not None:
             message.MergeFrom(type(message)(**{name: value}))
     except (TypeError, ValueError, AttributeError) as error:
-        raise InvalidQueryError(f"{path}: {quoted(str(value))} does not fit: {error}") from None
+        raise InvalidQueryError(f"{quoted(str(value))} does not fit: {error}", field=path) from None

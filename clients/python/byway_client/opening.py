@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
-from byway.calling.transport import Transport
-from byway.credentials import Credentials
-from byway.limits import Limits
 from byway.v1.query_pb2 import Query
-from byway.wire import checked
+from byway_client.credentials import Credentials
+from byway_client.embedded import engine
 from byway_client.results import Answer
+from byway_client.transport import Transport
+from byway_client.wire import checked
 
 
 class Opened:
@@ -20,9 +20,7 @@ class Opened:
     @classmethod
     def open(cls, path: str | os.PathLike[str], *, verify: bool = True, **limits: Any) -> Self:
         """A graph file, in this process. `limits` are flags of `byway serve`, as `max_stops`."""
-        from byway.calling.local import open_local
-
-        return cls(open_local(path, verify, Limits(**limits)))
+        return cls(engine("open").open_graph(path, verify, limits))
 
     @classmethod
     def connect(
@@ -36,7 +34,7 @@ class Opened:
         key: bytes | None = None,
     ) -> Self:
         """A server at HOST:PORT. Certificates, in PEM, turn TLS on; `tls` trusts the system's."""
-        from byway.calling.remote import Remote
+        from byway_client.remote import Remote
 
         credentials = Credentials(certificate, key, authority, (token,) if token else ())
         return cls(Remote(address, credentials, tls=tls))

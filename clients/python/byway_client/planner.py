@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.calling.batch import answer_in_order
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
+from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
 from byway_client.opening import Opened, only_queries, part_of
 from byway_client.results import Answer, Route

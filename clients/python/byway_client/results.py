@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.calling.geometry import positions, route_feature
-from byway.errors import BywayError
 from byway.v1 import answer_pb2
-from byway.wire import checked
+from byway_client.errors import BywayError
+from byway_client.geometry import positions, route_feature
+from byway_client.wire import checked
 
 
 class NoRouteError(BywayError):

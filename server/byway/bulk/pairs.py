@@ -1,6 +1,5 @@
 """The costs of a table of pairs. A bad row gets an error of its own, and the rest go on."""
 
-import re
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -11,10 +10,10 @@ from byway.errors import FileError, InvalidQueryError
 from byway.importers.table import Table
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
-from byway.wire import checked
+from byway_client.wire import checked
 
 _ROWS_PER_QUERY = 20_000
-_BAD_ROW = re.compile(r"pairs\.(start|end)s\[\d+\]")
+_SIDES = {"pairs.starts": "start", "pairs.ends": "end"}
 
 
 def refuse_result_columns(table: Table) -> None:
@@ -51,10 +50,10 @@ def _ask(
         try:
             yield slice(first, last), np.asarray(checked(solve(query)).table.costs), ""
         except InvalidQueryError as error:
-            if not _BAD_ROW.match(str(error)):
+            if error.field not in _SIDES or error.index is None:
                 raise
             if last - first == 1:
-                yield slice(first, last), np.nan, _BAD_ROW.sub(r"\1", str(error), count=1)
+                yield slice(first, last), np.nan, f"{_SIDES[error.field]}: {error.cause}"
             else:
                 middle = (first + last) // 2
                 pending += [(middle, last), (first, middle)]

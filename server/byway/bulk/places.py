@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from byway.calling.arrays import place_list
 from byway.errors import FileError
 from byway.importers.network import TEXT, Ids, Reals, Texts
 from byway.importers.node_table import LAT, LON, NODE, X, Y, read_coordinates
 from byway.importers.table import Table
 from byway.importers.table_files import TableKind
 from byway.v1.place_pb2 import PlaceList
+from byway_client.arrays import place_list
 
 _START = ("start", "from", "source", "origin")
 _END = ("end", "to", "target", "destination", "dest")

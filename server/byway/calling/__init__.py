@@ -1,1 +1,1 @@
-"""The caller's side of a query: the command line and the Python client share it."""
+"""What the commands need of a caller beyond the client: JSON, and an engine in this process."""

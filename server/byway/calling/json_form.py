@@ -51,22 +51,23 @@ def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
         )
     except Exception as error:  # json_format lets many kinds through, not only its ParseError
         message = " ".join(str(error).split())[-1000:]
-        raise InvalidQueryError(_misplaced(fields, Query.DESCRIPTOR, "") or message) from None
+        raise _misplaced(fields, Query.DESCRIPTOR, "") or InvalidQueryError(message) from None
 
 
-def _misplaced(value: Any, descriptor: Any, path: str) -> str:
+def _misplaced(value: Any, descriptor: Any, path: str) -> InvalidQueryError | None:
     """Name a value that stands where an object belongs; protobuf's own message does not."""
     if value is None or descriptor.file.package != "byway.v1":
-        return ""
+        return None
     if not isinstance(value, dict):
-        return f"{path[1:]}: it must be an object{_EXAMPLES.get(descriptor.name, '')}"
+        cause = f"it must be an object{_EXAMPLES.get(descriptor.name, '')}"
+        return InvalidQueryError(cause, field=path[1:])
     for key, inner in value.items():
         field = descriptor.fields_by_name.get(key) or descriptor.fields_by_camelcase_name.get(key)
         if field and field.message_type:
             for item in inner if field.is_repeated and isinstance(inner, list) else [inner]:
                 if found := _misplaced(item, field.message_type, f"{path}.{key}"):
                     return found
-    return ""
+    return None
 
 
 def id_in_json(text: str) -> str:

@@ -6,14 +6,15 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-from byway.calling.transport import Interest
 from byway.engine.engine import Call, Engine
 from byway.engine.stream import Stream
 from byway.graph import Graph
+from byway.kinds import is_quick
 from byway.limits import Limits
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
+from byway_client.transport import Interest
 
 
 class Local:
@@ -23,8 +24,8 @@ class Local:
 
     def solve(self, query: Query, interest: Interest | None = None) -> Answer:
         call = _call(interest)
-        is_quick = query.HasField("route") and not query.solver
-        if is_quick or threading.current_thread() is not threading.main_thread():
+        is_brief = is_quick(query) and not query.solver
+        if is_brief or threading.current_thread() is not threading.main_thread():
             return self.engine.solve(query, call)
         # The main thread must not be inside a native search when Ctrl-C comes.
         try:
@@ -46,9 +47,6 @@ class Local:
 
     def describe(self) -> DescribeResponse:
         return self.engine.describe()
-
-    def message_pool(self) -> None:
-        return None
 
     def close(self) -> None:
         """A graph is unmapped when the last reference to it goes."""

@@ -14,7 +14,7 @@ from byway.errors import InvalidQueryError
 from byway.importers.files import marked_encoding, open_unpacked
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
-from byway.wire import error_answer
+from byway_client.wire import error_answer
 
 
 def read_lines(path: Path | None) -> Iterator[tuple[int, str]]:
@@ -38,7 +38,8 @@ def parse_line(number: int, line: str, pool: DescriptorPool | None = None) -> Qu
             raise InvalidQueryError("it is not UTF-8 text")
         return query_from_json(line, pool)
     except InvalidQueryError as error:
-        return error_answer(id_in_json(line), InvalidQueryError(f"line {number}: {error}"))
+        error.args = (f"line {number}: {error}",)
+        return error_answer(id_in_json(line), error)
 
 
 def read_queries(path: Path | None, pool: DescriptorPool | None = None) -> Iterator[Query | Answer]:

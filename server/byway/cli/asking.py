@@ -13,13 +13,13 @@ from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
-from byway.credentials import Credentials
 from byway.errors import FileError
 from byway.limits import Limits
+from byway_client.credentials import Credentials
 
 if TYPE_CHECKING:
-    from byway.calling.transport import Transport
     from byway.v1.query_pb2 import Query
+    from byway_client.transport import Transport
 
 
 @dataclasses.dataclass(frozen=True)

@@ -12,13 +12,13 @@ from typer import Argument, BadParameter, Option
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
 from byway.cli.progress import progress
-from byway.credentials import Credentials
 from byway.errors import UnavailableError
 from byway.limits import Limits
+from byway_client.credentials import Credentials
 
 if TYPE_CHECKING:
-    from byway.calling.transport import Transport
     from byway.v1.query_pb2 import Query
+    from byway_client.transport import Transport
 
 _CLUSTER = "On a Dask cluster"
 
@@ -51,7 +51,7 @@ def batch(
 ) -> None:
     """Answer one JSON query a line with one JSON answer a line, in the same order.
 
-    On a cluster, FILE may be a Parquet table of pairs, to which Restrictions and Search apply.
+    On a cluster, FILE may be a Parquet table of pairs, to which the flags under Query apply.
 
     Example: echo '{"route": {"start": {"node": 1}, "end": {"node": 9}}}' | byway batch city.byway
     """
@@ -70,7 +70,9 @@ def batch(
     if not scheduler:
         if output or part_size:
             raise BadParameter("--output and --part-size need --scheduler")
-        _stream(connection.connect(graph, server, verify, limits, credentials), source)
+        _stream(
+            connection.connect(graph, server, verify, limits, credentials), source, bool(server)
+        )
     elif graph:
         job = (graph.absolute(), verify, limits, uuid.uuid4().hex)
         _spread(scheduler, job, source, settings if has_pairs else None, output, part_size)
@@ -78,13 +80,13 @@ def batch(
         raise BadParameter("--scheduler needs a graph file, not --server")
 
 
-def _stream(transport: "Transport", source: Path | None) -> None:
-    from byway.calling.batch import answer_in_order
+def _stream(transport: "Transport", source: Path | None, is_remote: bool) -> None:
     from byway.calling.json_form import to_json
     from byway.calling.query_lines import count_lines, read_queries
+    from byway_client.batch import answer_in_order
 
     total = count_lines(source) if sys.stderr.isatty() else None
-    pool = transport.message_pool()
+    pool = _message_pool(transport) if is_remote else None
     count = errors = 0
     with progress("queries", total, writes_stdout=True) as advance:
         for answer in answer_in_order(transport, read_queries(source, pool)):
@@ -93,6 +95,14 @@ def _stream(transport: "Transport", source: Path | None) -> None:
             count, errors = count + 1, errors + answer.HasField("error")
             advance(1)
     _report(errors, count, "queries")
+
+
+def _message_pool(transport: Any) -> Any:
+    """Asks a server for its plugins' messages as they are needed. A local engine's are loaded."""
+    from google.protobuf.descriptor_pool import DescriptorPool
+    from grpc_reflection.v1alpha import proto_reflection_descriptor_database as reflection
+
+    return DescriptorPool(reflection.ProtoReflectionDescriptorDatabase(transport))
 
 
 def _report(errors: int, count: int, what: str) -> None:

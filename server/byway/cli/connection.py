@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import BadParameter, Option
 
-from byway.credentials import Credentials
 from byway.limits import Limits
+from byway_client.credentials import Credentials
 
 if TYPE_CHECKING:
-    from byway.calling.transport import Transport
+    from byway_client.transport import Transport
 
 Server = Annotated[str, Option(metavar="HOST:PORT", help="Ask this server, not a graph file.")]
 Verify = Annotated[bool, Option(help="Check the whole graph file before the first query.")]
@@ -28,6 +28,6 @@ def connect(
         return open_local(graph, verify, limits)
     if limits != Limits():
         raise BadParameter("a server has limits of its own; give them to `byway serve`")
-    from byway.calling.remote import Remote
+    from byway_client.remote import Remote
 
     return Remote(server, credentials)

@@ -30,13 +30,14 @@ def demo(
     """
     from byway.calling.json_form import query_from_json
     from byway.calling.local import open_local
-    from byway.calling.remote import Remote
     from byway.cli.route_formats import WRITERS
     from byway.explorer.example import example_query
     from byway.explorer.server import Explorer
     from byway.limits import Limits
-    from byway.service.server import Server, ServerOptions
-    from byway.wire import checked
+    from byway.service.core import ServerOptions
+    from byway.service.grpc.server import Server
+    from byway_client.remote import Remote
+    from byway_client.wire import checked
 
     with tempfile.TemporaryDirectory() as folder:
         engine = open_local(_build(source, output, Path(folder)), True, Limits()).engine

@@ -5,13 +5,13 @@ import inspect
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Any, TypeVar
 
-from typer import BadParameter, Option
+from typer import BadParameter
 
-from byway.cli.settings import read_settings
-from byway.credentials import read_credentials
+from byway.cli.settings import flag, read_settings, settings_flags
 from byway.limits import Limits
+from byway_client.credentials import read_credentials
 
 _Result = TypeVar("_Result")
 
@@ -39,17 +39,10 @@ def _checked_limit(value: float) -> float:
     return value
 
 
-def _flag(name: str, kind: Any, default: object, **settings: Any) -> inspect.Parameter:
-    annotation = Annotated[kind, Option(**settings)]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
-    )
-
-
 def _signed(run: Callable[..., _Result], flags: list[inspect.Parameter]) -> Callable[..., _Result]:
-    flags = [flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags]
+    flags = [one.replace(kind=one.KEYWORD_ONLY) for one in flags]
     run.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
-    run.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    run.__annotations__ = {one.name: one.annotation for one in flags}
     return run
 
 
@@ -65,23 +58,23 @@ def with_groups(
         @functools.wraps(command)
         def run(**given: Any) -> _Result:
             made = {
-                name: groups[name](**{flag: given.pop(flag) for flag in of_group})
+                name: groups[name](**{key: given.pop(key) for key in of_group})
                 for name, of_group in flags.items()
             }
             return command(**made, **given)
 
         kept = [parameter for name, parameter in own.items() if name not in groups]
-        return _signed(run, kept + [flag for group in flags.values() for flag in group.values()])
+        return _signed(run, kept + [one for group in flags.values() for one in group.values()])
 
     return decorate
 
 
 with_shared_flags = with_groups(
-    settings=read_settings,
+    settings=_signed(read_settings, list(settings_flags())),
     limits=_signed(
         lambda **given: Limits(**given),
         [
-            _flag(
+            flag(
                 f.name,
                 f.type,
                 f.default,
@@ -96,7 +89,7 @@ with_shared_flags = with_groups(
     credentials=_signed(
         lambda **given: read_credentials(*given.values()),
         [
-            _flag(name, Path | None, None, help=text, rich_help_panel="Security")
+            flag(name, Path | None, None, help=text, rich_help_panel="Security")
             for name, text in _CREDENTIALS.items()
         ],
     ),

@@ -1,5 +1,6 @@
 """`byway info`"""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,8 +8,8 @@ from typer import Argument, Option
 
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
-from byway.credentials import Credentials
 from byway.limits import Limits
+from byway_client.credentials import Credentials
 
 if TYPE_CHECKING:
     from byway.v1.planner_pb2 import GraphInfo
@@ -35,13 +36,26 @@ def info(
     for held in described.graphs:
         print(held.name)
         for title, text in _rows(held).items():
-            print(f"  {title:<12} {text or 'none'}")
+            lines = _wrapped(text) if title == "categories" else [text]
+            print(f"  {title:<12}", (",\n" + " " * 15).join(lines) or "none")
     print("solvers")
     for solver in described.solvers:
         options = f"; options: {', '.join(solver.options)}" if solver.options else ""
         print(f"  {solver.name:<22} {', '.join(solver.kinds)}{options}")
     for failure in described.plugin_failures:
         print(f"  failed to load: {failure}")
+
+
+def _wrapped(listed: str) -> Iterator[str]:
+    """Lines that fit 120 columns beside the titles, broken between entries only."""
+    line, *entries = listed.split(", ")
+    for entry in entries:
+        if len(line) + len(entry) > 102:
+            yield line
+            line = entry
+        else:
+            line += f", {entry}"
+    yield line
 
 
 def _rows(graph: "GraphInfo") -> dict[str, str]:

@@ -32,7 +32,7 @@ Epsilon = Annotated[float, Option(help="Allow a cost of up to 1 + epsilon times 
 
 
 @dataclasses.dataclass(frozen=True)
-class Trip:
+class Question:
     asker: Asker
     start: str
     form: str
@@ -41,7 +41,7 @@ class Trip:
         """Exits with 1 if there is no route."""
         from byway.cli.route_formats import WRITERS
         from byway.v1.query_pb2 import Query
-        from byway.wire import checked
+        from byway_client.wire import checked
 
         places = {
             "start": words.place(self.start),
@@ -60,24 +60,24 @@ class Trip:
 
 
 @with_groups(asker=read_asker)
-def _read_trip(
+def _read_question(
     asker: Asker,
     start: Annotated[str, _flag("--from", "PLACE", "LAT,LON, or a node's id.")],
     form: Annotated[
         Format | None,
         _flag("--format", "NAME", "summary, json, geojson, gpx or csv; by default as -o ends."),
     ] = None,
-) -> Trip:
+) -> Question:
     suffix = asker.output.suffix.lower()[1:] if asker.output else ""
-    return Trip(asker, start, form or (suffix if suffix in get_args(Format) else "summary"))
+    return Question(asker, start, form or (suffix if suffix in get_args(Format) else "summary"))
 
 
-_command = with_groups(trip=_read_trip)
+_command = with_groups(question=_read_question)
 
 
 @_command
 def route(
-    trip: Trip,
+    question: Question,
     end: End,
     via: Annotated[list[str] | None, _flag("--via", "PLACE", "On the way. Repeatable.")] = None,
 ) -> None:
@@ -85,33 +85,37 @@ def route(
 
     Example: byway route city.byway --from 49.41,8.665 --to 49.405,8.70 --avoid toll -o trip.gpx
     """
-    trip.ask("route", end, via=[words.place(text) for text in via or ()])
+    question.ask("route", end, via=[words.place(text) for text in via or ()])
 
 
 @_command
-def sequence(trip: Trip, stops: Stops, end: OpenEnd = None, epsilon: Epsilon = 0) -> None:
+def sequence(question: Question, stops: Stops, end: OpenEnd = None, epsilon: Epsilon = 0) -> None:
     """The cheapest route that makes some stops in the order given.
 
     Example: byway sequence city.byway --from 49.41,8.665 --stop atm --stop bakery
     """
-    trip.ask("sequence", end, stops=list(map(words.stop, stops)), epsilon=epsilon)
+    question.ask("sequence", end, stops=list(map(words.stop, stops)), epsilon=epsilon)
 
 
 @_command
 def errands(
-    trip: Trip, stops: Stops, end: OpenEnd = None, before: Before = None, epsilon: Epsilon = 0
+    question: Question,
+    stops: Stops,
+    end: OpenEnd = None,
+    before: Before = None,
+    epsilon: Epsilon = 0,
 ) -> None:
     """The cheapest route that makes some stops, in the best order.
 
     Example: byway errands city.byway --from 49.41,8.665 --stop fuel --stop pharmacy --height 3.8
     """
     listed = list(map(words.stop, stops))
-    trip.ask("errands", end, stops=listed, precedence=words.rules(before), epsilon=epsilon)
+    question.ask("errands", end, stops=listed, precedence=words.rules(before), epsilon=epsilon)
 
 
 @_command
 def orienteering(
-    trip: Trip,
+    question: Question,
     stops: Stops,
     budget: Annotated[float, Option(help="The most that the route may cost.")],
     end: OpenEnd = None,
@@ -124,12 +128,12 @@ def orienteering(
     if prize and len(prize) != len(stops):
         raise BadParameter(f"there are {len(prize)} for {len(stops)} stops", param_hint="--prize")
     listed = [words.stop(s) | {"prize": prize[i] if prize else None} for i, s in enumerate(stops)]
-    trip.ask("orienteering", end, stops=listed, budget=budget)
+    question.ask("orienteering", end, stops=listed, budget=budget)
 
 
 @_command
 def tour(
-    trip: Trip,
+    question: Question,
     visit: Annotated[list[str] | None, _flag("--visit", "PLACE", "Repeatable.")] = None,
     visits: Annotated[Path | None, Option(help="Or a table of them: node, or lat and lon.")] = None,
     end: OpenEnd = None,
@@ -147,14 +151,14 @@ def tour(
         from byway.importers.options import ImportOptions
         from byway.importers.table_files import read_table
 
-        trip.asker.refuse_to_overwrite(visits)
+        question.asker.refuse_to_overwrite(visits)
         places = read_list(read_table(visits, LIST, ImportOptions()))[0].packed()
-    trip.ask("tour", end, visit=places, precedence=words.rules(before))
+    question.ask("tour", end, visit=places, precedence=words.rules(before))
 
 
 @_command
 def multi_cost(
-    trip: Trip,
+    question: Question,
     end: End,
     score: Annotated[str, Option(help="Costs and numbers, with + - * / ^ max min sqrt exp.")],
     budget: Annotated[
@@ -166,12 +170,12 @@ def multi_cost(
     Example: byway multi-cost city.byway --from 49.41,8.665 --to 49.405,8.70 --score 'time+distance'
     """
     budgets = {name: number(text, "--budget") for name, text in named(budget, "--budget").items()}
-    trip.ask("multi_cost", end, score=score, budgets=budgets)
+    question.ask("multi_cost", end, score=score, budgets=budgets)
 
 
 @_command
 def pareto(
-    trip: Trip,
+    question: Question,
     end: End,
     trade: Annotated[
         list[str] | None, _flag("--trade", "COST", "Repeatable; by default all the graph's costs.")
@@ -182,12 +186,12 @@ def pareto(
 
     Example: byway pareto city.byway --from 49.41,8.665 --to 49.405,8.70 --format csv
     """
-    trip.ask("pareto", end, costs=trade, epsilon=epsilon)
+    question.ask("pareto", end, costs=trade, epsilon=epsilon)
 
 
 @_command
 def alternatives(
-    trip: Trip,
+    question: Question,
     end: End,
     k: Annotated[int, Option("-k", "--k", min=1, max=2**31, help="How many routes.")] = 3,
     theta: Annotated[float, Option(help="Each pair is less similar than this.")] = 0.5,
@@ -202,7 +206,7 @@ def alternatives(
     Example: byway alternatives city.byway --from 49.41,8.665 --to 49.405,8.70 -o routes.geojson
     """
     measure = f"SIMILARITY_{similarity.upper()}"
-    trip.ask("alternatives", end, k=k, theta=theta, similarity=measure, max_stretch=max_stretch)
+    question.ask("alternatives", end, k=k, theta=theta, similarity=measure, max_stretch=max_stretch)
 
 
 COMMANDS = (route, sequence, errands, orienteering, tour, multi_cost, pareto, alternatives)

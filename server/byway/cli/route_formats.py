@@ -4,12 +4,12 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from byway.calling.geometry import positions, route_feature
 from byway.calling.json_form import to_json
 from byway.cli.cells import csv_text
 from byway.errors import InvalidQueryError
 from byway.v1.answer_pb2 import STATUS_OPTIMAL, Answer, Leg, Route, Visit
 from byway.v1.query_pb2 import Query
+from byway_client.geometry import positions, route_feature
 
 _MOST_STREETS = 6
 

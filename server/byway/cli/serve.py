@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
-from byway.credentials import Credentials
 from byway.limits import Limits
+from byway_client.credentials import Credentials
 
 
 @with_shared_flags
@@ -42,7 +42,7 @@ def serve(
     Example: byway serve city.byway --listen 127.0.0.1:50051 --workers 4
     """
     from byway.service import supervisor
-    from byway.service.server import ServerOptions
+    from byway.service.core import ServerOptions
     from byway.service.worker import Settings
 
     server = ServerOptions(listen, max_calls, max_idle_streams, max_message, credentials)

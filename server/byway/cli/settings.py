@@ -1,20 +1,30 @@
 """The flags that hold for any kind of query: its cost, its restrictions and its solver."""
 
+import inspect
 import json
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
 
 from typer import BadParameter, Option
+
+from byway_client.settings import Flag, Settings
 
 if TYPE_CHECKING:
     from byway.v1.query_pb2 import Query
 
+_FLAGS: dict[str, tuple[Any, Flag]] = {
+    name: (hint.__origin__, hint.__metadata__[0])
+    for name, hint in Settings.__annotations__.items()
+    if hasattr(hint, "__metadata__")
+}
+_SHORTHANDS = {"height": "metres", "weight": "tonnes"}
 
-def _restriction(text: str, metavar: str = "NUMBER") -> Any:
-    return Option(help=text, metavar=metavar, rich_help_panel="Restrictions")
 
-
-def _search(text: str, metavar: str = "NAME") -> Any:
-    return Option(help=text, metavar=metavar, rich_help_panel="Search")
+def flag(name: str, kind: Any, default: object, **settings: Any) -> inspect.Parameter:
+    annotation = Annotated[kind, Option(**settings)]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
 
 
 def named(texts: list[str] | None, flag: str) -> dict[str, str]:
@@ -44,30 +54,33 @@ def _option_value(text: str) -> object:
     return value if isinstance(value, bool | int | float) else text
 
 
-def read_settings(
-    avoid: Annotated[list[str] | None, _restriction("Such as toll. Repeatable.", "LABEL")] = None,
-    height: Annotated[float | None, _restriction("Of the vehicle; metres on a map.")] = None,
-    weight: Annotated[float | None, _restriction("Of the vehicle; tonnes on a map.")] = None,
-    vehicle: Annotated[
-        list[str] | None, _restriction("Any other figure, such as width=2.5.", "NAME=NUMBER")
-    ] = None,
-    cost: Annotated[str, _search("What to minimise; by default the graph's first cost.")] = "",
-    solver: Annotated[str, _search("By default the fastest exact one.")] = "",
-    option: Annotated[list[str] | None, _search("Of the solver. Repeatable.", "NAME=VALUE")] = None,
-    snap_radius: Annotated[
-        float | None, _search("How far a point may move to a road; by default 5,000.", "METRES")
-    ] = None,
-) -> "Query":
-    """A query with no kind yet."""
-    from byway.v1.query_pb2 import Query
+def settings_flags() -> Iterable[inspect.Parameter]:
+    def setting(kind: Any, name: str, metavar: str, text: str) -> inspect.Parameter:
+        typed = list[str] if get_origin(kind) else kind
+        return flag(name, typed | None, None, metavar=metavar, help=text, rich_help_panel="Query")
 
-    given = [f"{name}={n}" for name, n in (("height", height), ("weight", weight)) if n is not None]
-    figures = named(given + (vehicle or []), "--vehicle")
-    query = Query(cost=cost, solver=solver, snap_radius_meters=snap_radius)
-    for name, text in figures.items():
-        query.restrictions.vehicle[name] = number(text, "--vehicle")
-    if avoid:
-        query.restrictions.avoid.extend(avoid)
-    for name, text in named(option, "--option").items():
-        query.options.update({name: _option_value(text)})  # type: ignore[dict-item]
-    return query
+    for name, unit in _SHORTHANDS.items():
+        yield setting(float, name, "NUMBER", f"Of the vehicle; {unit} on a map.")
+    for kind, given_as in _FLAGS.values():
+        yield setting(kind, *given_as)
+
+
+def read_settings(**given: Any) -> "Query":
+    """A query with no kind yet."""
+    from byway_client.kinds import new_query
+
+    figures = [f"{name}={given[name]}" for name in _SHORTHANDS if given[name] is not None]
+    given["vehicle"] = figures + (given["vehicle"] or [])
+    settings = {}
+    for name, (kind, (word, *_)) in _FLAGS.items():
+        value = given[word]
+        if get_origin(kind) is Mapping:
+            value = {
+                key: number(text, f"--{word}")
+                if get_args(kind)[1] is float
+                else _option_value(text)
+                for key, text in named(value, f"--{word}").items()
+            }
+        if value:
+            settings[name] = value
+    return new_query("", {}, cast(Settings, settings))

@@ -1,6 +1,5 @@
 """`byway pairs` and `byway matrix`: tables in, tables out."""
 
-import re
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -84,7 +83,7 @@ def matrix(
 
     from byway.bulk.places import LIST, read_list
     from byway.v1.query_pb2 import Query
-    from byway.wire import checked
+    from byway_client.wire import checked
 
     tables = [_read(asker, path, LIST, decimal, encoding) for path in (starts, ends) if path]
     lists = [read_list(table) for table in tables]
@@ -101,11 +100,12 @@ def matrix(
             try:
                 costs = checked(asker.transport.solve(query)).table.costs
             except InvalidQueryError as error:
-                if not (bad := re.match(r"matrix\.(starts|ends)\[(\d+)\]", str(error))):
+                sides = {"matrix.starts": (tables[0], first), "matrix.ends": (tables[-1], 0)}
+                if error.field not in sides or error.index is None:
                     raise
-                table, row = (tables[0], first) if bad[1] == "starts" else (tables[-1], 0)
-                where = f"{table.name}, {table.unit} {table.lines[row + int(bad[2])]}"
-                raise FileError(where + str(error)[bad.end() :]) from None
+                table, row = sides[error.field]
+                where = f"{table.name}, {table.unit} {table.lines[row + error.index]}"
+                raise FileError(f"{where}: {error.cause}") from None
             if long:
                 rows = np.repeat(names, len(column_names))
                 yield [rows.tolist(), column_names.tolist() * len(names), costs[:]]

@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable, Sequence
 
 from byway.conformance.oracles import Oracle, Walk
-from byway.conformance.roads import covers, passed_by
 from byway.conformance.samples import COSTS, Json, Where
+from byway.conformance.turn_search import covers, passed_by
 from byway.conformance.walks import legs_of, require
 from byway.v1.answer_pb2 import STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Route, Visit
 
@@ -93,7 +93,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     for stop, place in zip(order, places[1:], strict=True):
         require(place in stops[stop], f"stop {stop} is not there")
     legs = legs_of(oracle, route, [*places, places[-1] if end is None else end])
-    junctions = {node for _, node, _ in oracle._roads.banned}
+    junctions = {node for _, node, _ in oracle._search.banned}
     for leg in legs:
         is_direct = _repeated(leg) <= junctions and len(set(leg.steps)) == len(leg.steps)
         require(is_direct, "a leg has a loop")
@@ -115,7 +115,7 @@ def _check_multi_cost(oracle: Oracle, kind: str, request: Json, answer: Answer) 
             eval(request["score"].replace("^", "**"), {"__builtins__": _FUNCTIONS}, totals)
         )
 
-    front = oracle._roads.front(*_ends(request), COSTS)
+    front = oracle._search.front(*_ends(request), COSTS)
     best = min((score(dict(zip(COSTS, v, strict=True))) for v in front), default=math.inf)
     if _has_route(answer, best < math.inf):
         (route,) = answer.routes
@@ -126,7 +126,7 @@ def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> N
     def vector(walk: Walk) -> tuple[int, ...]:
         return tuple(oracle.totals(walk.steps)[name] for name in request["costs"])
 
-    front = oracle._roads.front(*_ends(request), tuple(request["costs"]))
+    front = oracle._search.front(*_ends(request), tuple(request["costs"]))
     if not _has_route(answer, bool(front)):
         return
     got = sorted(vector(_walk(oracle, request, route)) for route in answer.routes)
@@ -142,8 +142,8 @@ def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> N
 
 def _passed_twice_by_a_shortest_walk(oracle: Oracle, start: Where, end: Where) -> set[Where]:
     """The junctions that one comes back to, for a turn that was banned the first time."""
-    roads, found = oracle._roads, set()
-    pending = [Walk((start,), ())] if roads.banned else []
+    search, found = oracle._search, set()
+    pending = [Walk((start,), ())] if search.banned else []
     while pending:
         walk = pending.pop()
         place, steps = walk.nodes[-1], walk.steps
@@ -153,9 +153,9 @@ def _passed_twice_by_a_shortest_walk(oracle: Oracle, start: Where, end: Where) -
             found |= _repeated(walk)
             continue
         earlier = [
-            roads.onward(s.tail, e) for s, e in zip(steps, (None, *walk.edges), strict=False)
+            search.onward(s.tail, e) for s, e in zip(steps, (None, *walk.edges), strict=False)
         ]
-        for step in roads.onward(place, walk.edges[-1] if steps else None):
+        for step in search.onward(place, walk.edges[-1] if steps else None):
             is_new = not any(step in choices for choices in earlier)
             if is_new and (step.head == end or isinstance(step.head, int)):
                 pending.append(Walk((*walk.nodes, step.head), (*walk.edges, step.edge)))

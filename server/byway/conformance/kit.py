@@ -55,7 +55,7 @@ def check_solver(
             query.custom.Pack(request)
         answer = engine.solve(query)
         # A solver may heed epsilon for one of its kinds and refuse it for another.
-        if answer.error.message.startswith(f"{kind}.epsilon: "):
+        if answer.error.field == f"{kind}.epsilon":
             continue
         try:
             require(answer.status != STATUS_ERROR, answer.error.message)

@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from byway.conformance.roads import Roads, passed_by
 from byway.conformance.samples import COSTS, Json, Sample, Step, Where
+from byway.conformance.turn_search import TurnSearch, passed_by
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,12 @@ class Oracle:
     def __init__(self, sample: Sample, query: Json) -> None:
         self._sample = sample
         self._cost: str = query.get("cost", COSTS[0])
-        self._roads = Roads(sample, query.get("restrictions", {}))
+        self._search = TurnSearch(sample, query.get("restrictions", {}))
         self.nodes = sample.nodes
-        self.steps = set(self._roads.costs)
+        self.steps = set(self._search.costs)
 
     def distance(self, start: Where, end: Where) -> float:
-        return min(self._roads.front(start, end, (self._cost,)), default=(math.inf,))[0]
+        return min(self._search.front(start, end, (self._cost,)), default=(math.inf,))[0]
 
     def totals(self, edges: Sequence[int | Step]) -> dict[str, int]:
         return {name: sum(self._costs(edge)[name] for edge in edges) for name in COSTS}
@@ -43,7 +43,7 @@ class Oracle:
         return sum(self._costs(edge)[self._cost] for edge in edges)
 
     def _costs(self, edge: int | Step) -> Mapping[str, int]:
-        return self._sample.edges[edge].costs if isinstance(edge, int) else self._roads.costs[edge]
+        return self._sample.edges[edge].costs if isinstance(edge, int) else self._search.costs[edge]
 
     def candidates(self, stop: Json) -> set[Where]:
         if "places" in stop:
@@ -71,7 +71,7 @@ class Oracle:
             if walk.nodes[-1] == end:
                 yield walk
                 continue
-            for step in self._roads.onward(walk.nodes[-1], walk.edges[-1] if walk.edges else None):
+            for step in self._search.onward(walk.nodes[-1], walk.edges[-1] if walk.edges else None):
                 is_new = step.head not in walk.nodes and not {start, end} & passed_by(step)
                 if is_new and (step.head == end or isinstance(step.head, int)):
                     pending.append(Walk((*walk.nodes, step.head), (*walk.edges, step.edge)))

@@ -52,7 +52,7 @@ def _lines(route: Route, places: Sequence[Where]) -> Iterator[tuple[Where, ...]]
 
 
 def _check_legs(oracle: Oracle, route: Route, legs: Sequence[Walk]) -> None:
-    banned = oracle._roads.banned
+    banned = oracle._search.banned
     driven = []
     for leg, totals in zip(legs, [*(v.totals for v in route.visits), route.totals], strict=True):
         require(len(leg.nodes) == len(leg.edges) + 1, "the edges do not match the nodes")

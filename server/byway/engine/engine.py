@@ -3,23 +3,23 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from byway._native import Budget, Cancellation
 from byway.engine.answers import render
-from byway.engine.kinds import KINDS, require_amount
 from byway.engine.registry import Registry, choose
 from byway.engine.requests import parse
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, unknown
 from byway.graph import Graph
+from byway.kinds import KINDS
+from byway.kinds.base import Kind, require_amount
 from byway.limits import Limits
-from byway.plugin import Problem
 from byway.v1.answer_pb2 import STATUS_ERROR, Answer
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
-from byway.wire import error_answer, join_parts
+from byway_client.wire import error_answer, join_parts
 
 _MOST_ID_LENGTH = 1024
 
@@ -97,7 +97,9 @@ class Engine:
         status: int = STATUS_ERROR
         try:
             if len(query_id) > _MOST_ID_LENGTH:
-                raise InvalidQueryError(f"id: it is longer than {_MOST_ID_LENGTH} characters")
+                raise InvalidQueryError(
+                    f"it is longer than {_MOST_ID_LENGTH} characters", field="id"
+                )
             name, problem = self._pose(query, kind, call, began)
             head, parts = render(
                 query_id, name, problem, self.registry.solvers[name].solve(problem)
@@ -120,12 +122,10 @@ class Engine:
                 except Exception:
                     logger.exception("a query could not be counted")
 
-    def _pose(self, query: Query, kind: str, call: Call, now: float) -> tuple[str, Problem]:
+    def _pose(self, query: Query, kind: str, call: Call, now: float) -> tuple[str, Kind]:
         """Check the query, find its places and name its solver."""
         if not kind:
-            raise InvalidQueryError(
-                f"the query has no kind; give one of {', '.join(KINDS)}, custom"
-            )
+            raise InvalidQueryError(f"the query has no kind; give one of {', '.join(KINDS)}")
         limits = self.limits
         seconds = query.time_limit_seconds
         if seconds:
@@ -140,16 +140,12 @@ class Engine:
             query.cost, query.restrictions if query.HasField("restrictions") else None
         )
 
-        optional: Iterable[str] = ()
-        if kind == "custom":
-            takers = self.registry.takers(query.custom.TypeName(), query.solver)
-            problem = Problem(query, kind, self._unpack(query), graph, view, budget)
-        else:
-            takers = self.registry.takers(kind, query.solver)
-            problem = Problem(query, kind, getattr(query, kind), graph, view, budget)
-            read, optional = KINDS[kind]
-            read(problem, limits)
-        return choose(takers, problem, optional), problem
+        is_custom = kind == "custom"
+        takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
+        request = self._unpack(query) if is_custom else getattr(query, kind)
+        problem = KINDS[kind](query, kind, request, graph, view, budget)
+        problem.read(limits)
+        return choose(takers, problem), problem
 
     def _graph(self, name: str) -> Graph:
         graphs = self.graphs
@@ -158,7 +154,7 @@ class Engine:
         if name:
             raise unknown("graph", "graph", name, graphs)
         if len(graphs) > 1:
-            raise InvalidQueryError(f"graph: missing; give one of {', '.join(graphs)}")
+            raise InvalidQueryError(f"missing; give one of {', '.join(graphs)}", field="graph")
         return next(iter(graphs.values()))
 
     def _unpack(self, query: Query) -> Any:
@@ -168,4 +164,4 @@ class Engine:
         try:
             return parse(self.registry.messages[name], query.custom.value, self.limits)
         except InvalidQueryError:
-            raise InvalidQueryError(f"custom: its bytes are not a {name}") from None
+            raise InvalidQueryError(f"its bytes are not a {name}", field="custom") from None

@@ -8,9 +8,10 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from byway.engine.kinds import KINDS
 from byway.errors import InvalidQueryError, UnsupportedError, quoted, unknown
-from byway.plugin import Problem, Solver
+from byway.kinds import KINDS
+from byway.kinds.base import Kind
+from byway.plugin import Solver
 from byway.v1.planner_pb2 import SolverInfo
 
 ENTRY_POINT_GROUP = "byway.solvers"
@@ -44,7 +45,8 @@ class Registry:
             raise TypeError("it is not a byway.plugin.Solver")
         if name in self.solvers:
             raise ValueError("another solver has this name")
-        if wrong := [kind for kind in solver.kinds if isinstance(kind, str) and kind not in KINDS]:
+        named = KINDS.keys() - {"custom"}
+        if wrong := [kind for kind in solver.kinds if isinstance(kind, str) and kind not in named]:
             raise ValueError(f"there is no kind of query {wrong[0]!r}")
         if any(type(default) not in _TYPE_NAMES for default in solver.options.values()):
             raise TypeError("the default of an option is a bool, an int, a float or a str")
@@ -72,7 +74,9 @@ class Registry:
             return takers
         if named not in takers:
             others = ", ".join(takers)
-            raise InvalidQueryError(f"solver: {named} does not take {kind}; these do: {others}")
+            raise InvalidQueryError(
+                f"{named} does not take {kind}; these do: {others}", field="solver"
+            )
         return {named: takers[named]}
 
 
@@ -80,14 +84,16 @@ def _kind_names(solver: Solver) -> list[str]:
     return [kind if isinstance(kind, str) else kind.DESCRIPTOR.full_name for kind in solver.kinds]
 
 
-def choose(takers: Mapping[str, Solver], problem: Problem, optional: Iterable[str]) -> str:
+def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
     """Name the most suitable solver that heeds the whole query, and fill in its options."""
-    for field in optional:
+    for field in problem.optional:
         if getattr(problem.request, field):
             heeding = {name: solver for name, solver in takers.items() if field in solver.honours}
             if not heeding:
                 names = " and ".join(takers)
-                raise InvalidQueryError(f"{problem.kind}.{field}: {names} cannot honour it")
+                raise InvalidQueryError(
+                    f"{names} cannot honour it", field=f"{problem.kind}.{field}"
+                )
             takers = heeding
     given = problem.query.options if problem.query.HasField("options") else None
     for option in given.fields if given else ():
@@ -117,5 +123,5 @@ def _read_option(name: str, given: Any, default: object) -> object:
     if form == "number_value" and wanted is int and given.number_value.is_integer():
         return int(given.number_value)
     if form != {bool: "bool_value", float: "number_value", str: "string_value"}.get(wanted, ""):
-        raise InvalidQueryError(f"options.{name}: it must be {_TYPE_NAMES[wanted]}")
+        raise InvalidQueryError(f"it must be {_TYPE_NAMES[wanted]}", field=f"options.{name}")
     return getattr(given, form)

@@ -12,7 +12,7 @@ from byway.limits import Limits
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamRequest
 from byway.v1.query_pb2 import Query
-from byway.wire import error_answer
+from byway_client.wire import error_answer
 
 Piece: TypeAlias = tuple[Sequence[Query | Answer], int]
 """Some queries of a message, or the refusal of one; and the memory that they take."""

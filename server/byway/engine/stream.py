@@ -2,7 +2,7 @@
 
 One thread answers quick queries fastest, since they hardly leave the interpreter. More join in only
 when queries take long enough to run side by side, or when the threads at work are all held up by
-slow ones. Routes have threads of their own, so they never wait behind a search.
+slow ones. Quick kinds have threads of their own, so they never wait behind a search.
 """
 
 import threading
@@ -16,10 +16,11 @@ from byway._native import core_count
 from byway.engine.engine import Call, Engine
 from byway.engine.requests import pieces
 from byway.errors import BywayError, UnavailableError
+from byway.kinds import is_quick
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamResponse
 from byway.v1.query_pb2 import Query
-from byway.wire import MOST_PART_BYTES, field_header
+from byway_client.wire import MOST_PART_BYTES, field_header
 
 _TICK_SECONDS = 0.005
 _QUICK_QUERIES_PER_TICK = 20
@@ -162,7 +163,7 @@ class Stream:
 
     def _enqueue(self, queries: Sequence[Query | Answer], before: int, size: int) -> None:
         for count, query in enumerate(queries, 1):
-            lane = self._lanes[isinstance(query, Query) and query.HasField("route")]
+            lane = self._lanes[isinstance(query, Query) and is_quick(query)]
             lane.waiting.append((before + count, query, size * (count == len(queries))))
         self._waiting_bytes += size if queries else 0
         was_busy = self._is_busy()

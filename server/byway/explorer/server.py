@@ -14,6 +14,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from xstatic.pkg import leaflet
 
+from byway._native import Box
 from byway.calling.json_form import query_from_json, to_dict, to_json
 from byway.engine.engine import Call, Engine
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, UnavailableError
@@ -21,7 +22,7 @@ from byway.explorer.example import example_query
 from byway.service.addresses import is_loopback, split_address
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
-from byway.wire import error_answer, join_parts
+from byway_client.wire import error_answer, join_parts
 
 _MOST_CALLS = 32
 _PAGE_SECONDS = 5
@@ -42,8 +43,8 @@ class Explorer(ThreadingHTTPServer):
 
     def __init__(self, engine: Engine, listen: str, tiles: str = "") -> None:
         (self.graph,) = engine.graphs.values()
-        bounds = self.graph._file.bounds()
-        if bounds[0] > bounds[2]:
+        box = self.graph._file.bounds()
+        if box.south > box.north:
             raise FileError(
                 f"{self.graph.name}: it has no coordinates to draw; build it with --nodes"
             )
@@ -53,7 +54,7 @@ class Explorer(ThreadingHTTPServer):
         self.slots = threading.Semaphore(_MOST_CALLS)
         self.searches = ThreadPoolExecutor(_MOST_CALLS)
         self.setup = to_dict(engine.describe()) | {
-            "bounds": [degrees / 1e7 for degrees in bounds],
+            "bounds": [degrees / 1e7 for degrees in (box.south, box.west, box.north, box.east)],
             "example": example_query(engine, self.graph),
             "tiles": tiles,
             "time_limit": min(
@@ -128,7 +129,7 @@ class _Handler(BaseHTTPRequestHandler):
             round(max(-180, min(180, float(text))) * 1e7) for text in arguments["box"][0].split(",")
         )
         view = graph.view("", query_from_json(arguments["query"][0]).restrictions)
-        box = (south, west, north, east)
+        box = Box(south, west, north, east)
         return graph._file.pieces_within(view, box, _MOST_SEGMENTS_PER_TILE).tobytes()
 
     def _body(self) -> str:

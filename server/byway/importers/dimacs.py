@@ -43,7 +43,7 @@ def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
 def read_coordinates_file(path: Path, options: ImportOptions) -> Table:
     """A .co file as a node table, for a network in another format."""
     text = read_text(path, options.encoding, options.note)
-    ids, x, y = _native.read_dimacs_coordinates(text.encode(), ascii(str(path))[1:-1])
-    columns = {"id": ids, "x": x / 1e6, "y": y / 1e6}
+    read = _native.read_dimacs_coordinates(text.encode(), ascii(str(path))[1:-1])
+    columns = {"id": read["node"], "x": read["x"] / 1e6, "y": read["y"] / 1e6}
     cells = {name: values.astype(TEXT) for name, values in columns.items()}
-    return Table(str(path), cells, np.arange(1, len(ids) + 1), unit="entry", decimal=".")
+    return Table(str(path), cells, np.arange(1, len(read["node"]) + 1), unit="entry", decimal=".")

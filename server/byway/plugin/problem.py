@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from byway._native import Budget, Site, Sites, View
+from byway._native import Budget, Site, Sites, Snapped, View
 from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
 from byway.v1.place_pb2 import Place, PlaceList, Stop
@@ -18,7 +18,7 @@ DEFAULT_SNAP_RADIUS_METERS = 5000.0
 
 
 class Problem:
-    """The fields that the query's kind does not have keep the defaults below."""
+    """Each kind is a subclass. Of the places below, those that it lacks keep their defaults."""
 
     query: Query
     kind: str
@@ -56,22 +56,22 @@ class Problem:
         elif form == "point":
             point = place.point
             if not (point.HasField("lat") and point.HasField("lon")):
-                raise InvalidQueryError(f"{field}.point: give both lat and lon")
+                raise InvalidQueryError("give both lat and lon", field=f"{field}.point")
             return self._snap(np.array([point.lat]), np.array([point.lon]), field, False)[0]
         else:
-            raise InvalidQueryError(f"{field}: missing; give a node, a name or a point")
+            raise InvalidQueryError("missing; give a node, a name or a point", field=field)
         if site is None:
             name = place.node if form == "node" else quoted(place.name)
-            raise InvalidQueryError(f"{field}: the graph has no node {name}")
+            raise InvalidQueryError(f"the graph has no node {name}", field=field)
         return site
 
     def sites(self, places: PlaceList, field: str) -> Sites:
         """Find a list of places."""
         if bool(places.nodes) + bool(places.names) + bool(places.lats or places.lons) > 1:
-            raise InvalidQueryError(f"{field}: give only one of nodes, names, or lats and lons")
+            raise InvalidQueryError("give only one of nodes, names, or lats and lons", field=field)
         if len(places.lats) != len(places.lons):
             counts = f"{len(places.lats)} lats and {len(places.lons)} lons"
-            raise InvalidQueryError(f"{field}: it has {counts}")
+            raise InvalidQueryError(f"it has {counts}", field=field)
         if places.lats:
             return self._snap(np.asarray(places.lats), np.asarray(places.lons), field, True)
         try:
@@ -79,19 +79,23 @@ class Problem:
                 return self.graph._file.find_names(list(places.names))
             return self.graph._file.find_nodes(np.asarray(places.nodes, dtype=np.int64))
         except KeyError as error:
-            index = int(error.args[0])
+            (index,) = error.args
             name = quoted(places.names[index]) if places.names else places.nodes[index]
-            raise InvalidQueryError(f"{field}[{index}]: the graph has no node {name}") from None
+            raise InvalidQueryError(
+                f"the graph has no node {name}", field=field, index=index
+            ) from None
 
     def candidates(self, stop: Stop, field: str) -> Sites:
         """Find the places at which a stop can be made. There are none if `where` matches none."""
         if stop.WhichOneof("candidates") == "category":
             return self.graph.category(stop.category, stop.where, f"{field}.category")
         if stop.where:
-            raise InvalidQueryError(f"{field}.where: it narrows a category, and this stop has none")
+            raise InvalidQueryError(
+                "it narrows a category, and this stop has none", field=f"{field}.where"
+            )
         sites = self.sites(stop.places, f"{field}.places")
         if not sites:
-            raise InvalidQueryError(f"{field}: give a category, or places that are not empty")
+            raise InvalidQueryError("give a category, or places that are not empty", field=field)
         return sites
 
     def gather(self, sites: Sequence[Site]) -> Sites:
@@ -102,27 +106,30 @@ class Problem:
         self, lats: NDArray[np.float64], lons: NDArray[np.float64], field: str, is_list: bool
     ) -> Sites:
         if not self.graph.has_coordinates:
-            raise InvalidQueryError(f"{field}: this graph has no coordinates; give a node instead")
+            raise InvalidQueryError(
+                "this graph has no coordinates; give a node instead", field=field
+            )
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
 
-        def snap(lats: NDArray[np.float64], lons: NDArray[np.float64]) -> tuple[Sites | None, Any]:
+        def snap(lats: NDArray[np.float64], lons: NDArray[np.float64]) -> Snapped:
             return self.graph._file.snap(self.view, lats, lons, radius, self.budget)
 
         def refuse(index: int, cause: str) -> InvalidQueryError:
             lat, lon = lats[index : index + 1], lons[index : index + 1]
             if abs(lon[0]) <= 90 and abs(lat[0]) <= 180:
-                swapped, figures = snap(lon, lat)
-                if swapped and figures[2, 0] <= radius:
+                swapped = snap(lon, lat)
+                if swapped.sites and swapped.figures[2, 0] <= radius:
                     cause += "; are latitude and longitude swapped?"
             name = f"{field}[{index}]" if is_list else field
-            return InvalidQueryError(f"{name}: the point {lat[0]}, {lon[0]} {cause}")
+            return InvalidQueryError(f"the point {lat[0]}, {lon[0]} {cause}", field=name)
 
         is_on_globe = (np.abs(lats) <= 90) & (np.abs(lons) <= 180)
         if not is_on_globe.all():
             raise refuse(int(is_on_globe.argmin()), "is not in degrees (lat ±90, lon ±180)")
-        sites, figures = snap(lats, lons)
+        snapped = snap(lats, lons)
+        sites, figures = snapped.sites, snapped.figures
         if sites is None:
-            raise InvalidQueryError(f"{field}: no road that the query may use has coordinates")
+            raise InvalidQueryError("no road that the query may use has coordinates", field=field)
         if figures[2].max() > radius:
             index = int((figures[2] > radius).argmax())
             far = f"is {figures[2, index]:.0f} m from the nearest usable road"

@@ -14,8 +14,8 @@ from byway.plugin.problem import Option, Problem
 
 
 @dataclass(slots=True)
-class Solution:
-    """What a solver found. The engine turns it into an answer."""
+class Result:
+    """What any solver found, which is all that the engine reads. A kind may add to it."""
 
     routes: Sequence[Route] = ()
     optimal: bool = True
@@ -23,6 +23,12 @@ class Solution:
     """What was proven, if not `optimal`."""
     reason: str = ""
     """Why it is not `optimal`."""
+
+
+@dataclass(slots=True)
+class Solution(Result):
+    """A result with the fields of every kind that needs no class of its own."""
+
     table: Iterable[NDArray[np.float64]] | None = None
     """For `pairs` and `matrix`: blocks of whole rows. A generator keeps memory bounded."""
     similarities: Sequence[float] | NDArray[np.float64] = ()
@@ -61,5 +67,5 @@ class Solver(abc.ABC):
         return 0
 
     @abc.abstractmethod
-    def solve(self, problem: Problem) -> Solution | NoRoute:
+    def solve(self, problem: Problem) -> Result | NoRoute:
         """Raise `byway.errors.InvalidQueryError` to refuse the query."""

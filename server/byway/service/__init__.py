@@ -1,1 +1,1 @@
-"""The gRPC service, and the means to call it."""
+"""The service: what every protocol shares, and the processes that run it."""

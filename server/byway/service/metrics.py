@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from byway.engine.kinds import KINDS
 from byway.engine.registry import ENTRY_POINT_GROUP
 from byway.errors import UnavailableError
+from byway.kinds import KINDS
 from byway.service.addresses import split_address
 from byway.v1.answer_pb2 import Status
 
@@ -26,7 +26,7 @@ class Histograms:
     def __init__(self, workers: int) -> None:
         solvers = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP).names
         self._series = list(
-            itertools.product(["", "custom", *KINDS], ["", *sorted(solvers)], Status.values())
+            itertools.product(["", *KINDS], ["", *sorted(solvers)], Status.values())
         )
         self._cells = RawArray("d", workers * len(self._series) * _WIDTH)
 

@@ -15,9 +15,10 @@ from byway.engine.engine import Engine
 from byway.errors import BywayError, FileError
 from byway.graph import Graph
 from byway.limits import Limits
+from byway.service.core import ServerOptions
+from byway.service.grpc.server import Server
 from byway.service.logs import logger, start_logging
 from byway.service.metrics import Histograms
-from byway.service.server import Server, ServerOptions
 from byway.service.signals import next_signal, signal_queue
 from byway.snapshots import Snapshot
 

@@ -34,7 +34,8 @@ class Step(NamedTuple):
 
 
 def error_at(position: int, cause: str) -> InvalidQueryError:
-    return InvalidQueryError(f"multi_cost.score, character {position + 1}: {cause}")
+    message = f"multi_cost.score, character {position + 1}: {cause}"
+    return InvalidQueryError(cause, field="multi_cost.score", index=position, message=message)
 
 
 def parse(text: str, costs: Sequence[str]) -> list[Step]:
@@ -119,14 +120,12 @@ class _Parser:
 
     def _cost(self, name: str, position: int) -> None:
         if name not in self._costs:
-            raise unknown(f"multi_cost.score, character {position + 1}", "cost", name, self._costs)
+            raise error_at(position, unknown("", "cost", name, self._costs).cause)
         self._steps.append(Step("cost", position, self._costs.index(name)))
 
     def _call(self, name: str, position: int) -> None:
         if name not in _FUNCTIONS:
-            raise unknown(
-                f"multi_cost.score, character {position + 1}", "function", name, _FUNCTIONS
-            )
+            raise error_at(position, unknown("", "function", name, _FUNCTIONS).cause)
         self._advance()
         self._sum()
         if name in ("sqrt", "exp"):

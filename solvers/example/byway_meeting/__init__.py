@@ -20,7 +20,7 @@ class MeetingPoint(Solver):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         request, graph, view, budget = problem.request, problem.graph, problem.view, problem.budget
         if not request.people:
-            raise InvalidQueryError("custom.people: give at least one")
+            raise InvalidQueryError("give at least one", field="custom.people")
         people = [problem.site(p, f"custom.people[{i}]") for i, p in enumerate(request.people)]
         if request.HasField("at"):
             places = problem.candidates(request.at, "custom.at")

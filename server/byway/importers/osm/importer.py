@@ -10,7 +10,7 @@ from byway.importers.options import ImportOptions
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.profile import load_profile
 from byway.importers.osm.restrictions import forbidden_sequences
-from byway.importers.osm.roads import Roads
+from byway.importers.osm.segments import SegmentGraph
 from byway.importers.osm.tags import Passage, TagReader
 from byway.importers.osm.turns import Arcs, compile_turns
 
@@ -24,7 +24,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         raise FileError(f"--cost: a map has no cost {unknown[0]!r}; it has time and distance")
     reader = TagReader(profile := load_profile(options.profile or "car"))
     extract = Extract(path, reader)
-    roads = Roads(extract)
+    roads = SegmentGraph(extract)
     del extract.refs, extract.points
     if not len(roads.node_ids):
         raise FileError(f"{path}: it has no roads for the profile {options.profile or 'car'}")
@@ -65,7 +65,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
 
 
 def _seconds(
-    roads: Roads, extract: Extract, passages: list[Passage], signal_seconds: float
+    roads: SegmentGraph, extract: Extract, passages: list[Passage], signal_seconds: float
 ) -> Reals:
     """Of each link, to the millisecond."""
     passage = roads.link_passage.reshape(-1, 2)
@@ -81,7 +81,7 @@ def _seconds(
     return np.asarray(np.round(seconds, 3, out=seconds).reshape(-1))
 
 
-def _rules(roads: Roads, arcs: Arcs, passages: list[Passage], reader: TagReader) -> Rules:
+def _rules(roads: SegmentGraph, arcs: Arcs, passages: list[Passage], reader: TagReader) -> Rules:
     rules = [passage.rule for passage in passages]
     of_arc = roads.link_passage[arcs.link]
     for arc, rule in arcs.barriers.items():

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from byway.importers.osm.extract import Extract, Restriction
-from byway.importers.osm.roads import Roads
+from byway.importers.osm.segments import SegmentGraph
 
 
 class _BrokenError(Exception):
     pass
 
 
-def forbidden_sequences(extract: Extract, roads: Roads) -> tuple[set[tuple[int, ...]], list[int]]:
+def forbidden_sequences(
+    extract: Extract, roads: SegmentGraph
+) -> tuple[set[tuple[int, ...]], list[int]]:
     """The sequences, and the ids of the relations that are broken."""
     named = [ref for r in extract.restrictions for _, kind, ref in r.members if kind == "w"]
     segments: dict[int, list[int]] = {}
@@ -33,7 +35,7 @@ def forbidden_sequences(extract: Extract, roads: Roads) -> tuple[set[tuple[int, 
 
 
 def _sequences(
-    restriction: Restriction, roads: Roads, segments: dict[int, list[int]]
+    restriction: Restriction, roads: SegmentGraph, segments: dict[int, list[int]]
 ) -> Iterator[tuple[int, ...]]:
     sources, via_nodes, via_ways, targets = (
         [ref for role, kind, ref in restriction.members if (role, kind) == wanted]
@@ -67,7 +69,9 @@ def _sequences(
                 yield from _departures(roads, path) if is_only else [path]
 
 
-def _by_node(roads: Roads, source: int, via: int, target: int, kind: str) -> list[tuple[int, ...]]:
+def _by_node(
+    roads: SegmentGraph, source: int, via: int, target: int, kind: str
+) -> list[tuple[int, ...]]:
     node = roads.find_node(via)
     ends = [] if node is None else roads.ends_at(node)
     return [
@@ -80,7 +84,7 @@ def _by_node(roads: Roads, source: int, via: int, target: int, kind: str) -> lis
 
 
 def _by_ways(
-    roads: Roads, segments: dict[int, list[int]], source: int, via: list[int], target: int
+    roads: SegmentGraph, segments: dict[int, list[int]], source: int, via: list[int], target: int
 ) -> Iterator[tuple[int, ...]]:
     """Each via way is travelled whole, in whichever direction and order joins them up."""
 
@@ -101,7 +105,7 @@ def _by_ways(
                     yield (into ^ 1, *path, out)
 
 
-def _departures(roads: Roads, path: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+def _departures(roads: SegmentGraph, path: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
     """Every way to begin a prescribed path and then leave it."""
     for length in range(1, len(path)):
         for link in roads.leaving(roads.head(path[length - 1])):

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.importers.network import Indexes
-from byway.importers.osm.roads import Roads
+from byway.importers.osm.segments import SegmentGraph
 from byway.importers.osm.tags import Rule
 
 
@@ -31,7 +31,7 @@ class Arcs:
 
 
 def compile_turns(
-    roads: Roads,
+    roads: SegmentGraph,
     forbidden: set[tuple[int, ...]],
     node_rules: Mapping[int, Rule | None],
     turns_round_in_mid_street: bool,
@@ -88,7 +88,7 @@ def _other_end(values: Indexes) -> Indexes:
 
 
 def _ordinary_slots(
-    roads: Roads, is_mid_street: NDArray[np.bool_]
+    roads: SegmentGraph, is_mid_street: NDArray[np.bool_]
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.uint8]]:
     """For each end, which of its node's vertices a link leaves from and arrives at; how many each
     node has."""

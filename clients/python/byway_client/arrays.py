@@ -1,0 +1,57 @@
+"""Places as people give them, one by one or as arrays, turned into messages."""
+
+import numbers
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from byway.v1.place_pb2 import Place, PlaceList
+from byway_client.errors import InvalidQueryError, quoted
+from byway_client.wire import field_header
+
+PlaceLike: TypeAlias = int | np.integer[Any] | str | Sequence[float] | NDArray[Any]
+"""A node's id, as a number or as text, or a latitude and a longitude."""
+
+
+def place(given: PlaceLike, field: str) -> Place:
+    try:
+        if isinstance(given, str):
+            return Place(name=given)
+        if isinstance(given, numbers.Integral | int | np.integer):
+            return Place(node=int(given))
+        lat, lon = given
+        return Place(point={"lat": lat, "lon": lon})
+    except (TypeError, ValueError):
+        wanted = "a node's id, or a latitude and a longitude"
+        raise InvalidQueryError(f"{quoted(str(given))} is not {wanted}", field=field) from None
+
+
+def place_list(given: ArrayLike, field: str) -> PlaceList:
+    """Arrays are copied in whole, which is twenty times as fast as entry by entry."""
+    try:
+        values = np.asarray(given)
+    except ValueError:
+        values = np.array(None)
+    if values.dtype == object and values.ndim:
+        values = np.asarray(values.tolist()) if len({*map(type, values.flat)}) == 1 else values
+    kind = values.dtype.kind
+    if values.ndim and not len(values):
+        return PlaceList()
+    if values.ndim == 1 and kind in "UT":
+        return PlaceList(names=values.tolist())
+    if values.ndim == 1 and kind in "iu" and values.max() < 2**63:
+        return PlaceList.FromString(_packed(PlaceList.NODES_FIELD_NUMBER, values.astype("<i8")))
+    if values.shape[1:] == (2,) and kind in "iuf":
+        lats, lons = values.astype("<f8").T
+        return PlaceList.FromString(
+            _packed(PlaceList.LATS_FIELD_NUMBER, lats) + _packed(PlaceList.LONS_FIELD_NUMBER, lons)
+        )
+    raise InvalidQueryError(
+        "give a list of node ids (whole numbers or text), or of (lat, lon) pairs", field=field
+    )
+
+
+def _packed(number: int, values: NDArray[Any]) -> bytes:
+    return field_header(number, values.nbytes) + values.tobytes()

@@ -1,0 +1,70 @@
+"""Certificates, keys and tokens, from a file or from the environment; never from a flag's value."""
+
+import codecs
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from byway_client.errors import FileError
+
+
+@dataclass(frozen=True)
+class Credentials:
+    """Those of a server or of a caller. `authority` signed the certificates of the other side."""
+
+    certificate: bytes | None = None
+    key: bytes | None = field(default=None, repr=False)
+    authority: bytes | None = None
+    tokens: tuple[str, ...] = field(default=(), repr=False)
+
+
+def read_credentials(
+    certificate: Path | None, key: Path | None, authority: Path | None, token_file: Path | None
+) -> Credentials:
+    found = Credentials(
+        _read_pem(certificate, "BYWAY_TLS_CERT"),
+        _read_pem(key, "BYWAY_TLS_KEY"),
+        _read_pem(authority, "BYWAY_TLS_CA"),
+        _read_tokens(token_file),
+    )
+    if bool(found.certificate) != bool(found.key):
+        raise FileError("--tls-cert and --tls-key go together")
+    return found
+
+
+def _read_tokens(path: Path | None) -> tuple[str, ...]:
+    """One to a line. No message quotes a line, since it may hold a secret."""
+    content, name = _read(path, "BYWAY_TOKEN"), path or "BYWAY_TOKEN"
+    if content is None:
+        return ()
+    tokens = []
+    for number, line in enumerate(content.removeprefix(codecs.BOM_UTF8).splitlines(), 1):
+        token = line.decode(errors="replace").strip()
+        if not token or token.startswith("#"):
+            continue
+        if len(token.split()) > 1:
+            raise FileError(f"{name}, line {number}: it has a space; write one token a line")
+        if not (token.isascii() and token.isprintable()):
+            raise FileError(f"{name}, line {number}: a token must be printable ASCII")
+        tokens.append(token)
+    if not tokens:
+        raise FileError(f"{name}: it holds no token")
+    return tuple(tokens)
+
+
+def _read(path: Path | None, variable: str) -> bytes | None:
+    try:
+        content = path.read_bytes() if path else os.environb.get(variable.encode())
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror}") from None
+    # An empty secret must not turn protection off unnoticed.
+    if content is not None and not content.removeprefix(codecs.BOM_UTF8).strip():
+        raise FileError(f"{path or variable}: it is empty")
+    return content
+
+
+def _read_pem(path: Path | None, variable: str) -> bytes | None:
+    content = _read(path, variable)
+    if content and b"-----BEGIN " not in content:
+        raise FileError(f"{path or variable}: it is not in PEM format")
+    return content

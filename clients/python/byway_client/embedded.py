@@ -1,0 +1,39 @@
+"""What needs the engine in this process. The engine is optional, and found by its entry point."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from byway_client.errors import UnavailableError
+
+
+def engine(needed_by: str) -> Any:
+    from importlib.metadata import entry_points  # slow to load
+
+    for entry in entry_points(group="byway.engine"):
+        return entry.load()
+    raise UnavailableError(
+        f"{needed_by} needs the engine, and only the client is installed; install the package "
+        "byway (pip install git+URL, without #subdirectory), or use Planner.connect"
+    )
+
+
+def build(
+    edges: Any,
+    output: str | os.PathLike[str],
+    *,
+    costs: Sequence[str] = (),
+    nodes: Any = None,
+    places: Any = None,
+    undirected: bool = False,
+    profile: str = "",
+    index: Literal["partition"] | None = None,
+) -> Path:
+    """As `byway build`. Returns the output's path, for `Planner.open`.
+
+    `edges`, `nodes` and `places` are each a file, a data frame or a dict of arrays, with the
+    columns of docs/data.md. `edges` may also be a NetworkX graph.
+    """
+    engine("build").build(edges, Path(output), costs, nodes, places, undirected, profile, index)
+    return Path(output)

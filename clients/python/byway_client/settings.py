@@ -1,0 +1,37 @@
+"""The fields that every kind of query has: their keywords in Python, and their flags."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, NamedTuple, TypedDict
+
+
+class Flag(NamedTuple):
+    """A list or a mapping is given by repeating the flag."""
+
+    name: str
+    metavar: str
+    help: str
+
+
+class Settings(TypedDict, total=False):
+    """Each is a field of `Query`, or of its `Restrictions`."""
+
+    avoid: Annotated[Iterable[str], Flag("avoid", "LABEL", "Such as toll. Repeatable.")]
+    vehicle: Annotated[
+        Mapping[str, float], Flag("vehicle", "NAME=NUMBER", "Any figure, such as width=2.5.")
+    ]
+    cost: Annotated[
+        str, Flag("cost", "NAME", "What to minimise; by default the graph's first cost.")
+    ]
+    solver: Annotated[str, Flag("solver", "NAME", "By default the fastest exact one.")]
+    options: Annotated[
+        Mapping[str, bool | int | float | str],
+        Flag("option", "NAME=VALUE", "Of the solver. Repeatable."),
+    ]
+    snap_radius_meters: Annotated[
+        float,
+        Flag("snap_radius", "METRES", "How far a point may move to a road; by default 5,000."),
+    ]
+    time_limit_seconds: float
+    omit_paths: bool
+    graph: str
+    id: str

@@ -1,0 +1,94 @@
+// The container of a graph file: named, aligned, checksummed arrays. See docs/file-format.md.
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace byway {
+
+constexpr uint32_t kFormatVersion = 1;
+
+// A set of named arrays, mapped from a file or held in memory. Copies share the arrays.
+class Sections {
+ public:
+  explicit Sections(std::string path) : path_(std::move(path)) {}
+
+  // Reads the directory only, so the time does not grow with the graph. See Mapping.
+  static Sections map(const std::string& path, std::optional<int> opened = {});
+  void verify_checksums() const;
+
+  // Writes beside `path` and renames, so that a failure leaves the old file whole.
+  void write(const std::string& path) const;
+
+  const std::string& path() const { return path_; }
+  uint64_t file_size() const { return file_size_; }
+  std::vector<std::string> names() const;
+  bool has(const std::string& name) const { return entries_.contains(name); }
+  void remove_prefix(const std::string& prefix);
+
+  // A missing section reads as an empty array.
+  template <class T>
+  Span<T> get(const std::string& name) const {
+    const auto found = entries_.find(name);
+    if (found == entries_.end()) return {};
+    const auto bytes = found->second.bytes;
+    require(bytes.size() % sizeof(T) == 0, name, "ends in the middle of an entry");
+    return {reinterpret_cast<const T*>(bytes.data()), bytes.size() / sizeof(T)};
+  }
+
+  template <class T>
+  Span<T> get(const std::string& name, size_t count) const {
+    const auto values = get<T>(name);
+    require(values.size() == count, name, "has the wrong length");
+    return values;
+  }
+
+  template <class T>
+  Span<T> get_optional(const std::string& name, size_t count) const {
+    return has(name) ? get<T>(name, count) : Span<T>{};
+  }
+
+  template <class T>
+  void put(const std::string& name, std::vector<T> values) {
+    const auto owner = std::make_shared<std::vector<T>>(std::move(values));
+    entries_[name] = {std::as_bytes(std::span(*owner)), owner, std::nullopt};
+  }
+
+  // The caller keeps `bytes` alive.
+  void borrow(const std::string& name, Span<std::byte> bytes) {
+    entries_[name] = {bytes, nullptr, std::nullopt};
+  }
+
+  // Checks for a file whose checksums are right but whose content is impossible.
+  void require(bool holds, const std::string& section, const char* otherwise) const;
+
+  void require_below(const auto& values, size_t bound, const std::string& section) const {
+    require(std::ranges::all_of(values, [&](uint32_t value) { return value < bound; }), section,
+            "refers to something that does not exist");
+  }
+
+  void require_offsets(const auto& first, size_t total, const std::string& section) const {
+    require(!first.empty() && first.front() == 0 && first.back() == total &&
+                std::ranges::is_sorted(first),
+            section, "has impossible offsets");
+  }
+
+ private:
+  struct Entry {
+    Span<std::byte> bytes;
+    std::shared_ptr<const void> owner;
+    std::optional<uint32_t> checksum;
+  };
+
+  std::string path_;
+  uint64_t file_size_ = 0;
+  std::map<std::string, Entry> entries_;
+};
+
+}  // namespace byway

@@ -1,0 +1,71 @@
+// Costs as searches hold them, and the one "not reached": infinity, which is all ones in any width.
+#pragma once
+
+#include <algorithm>
+#include <cassert>
+#include <cstdint>
+
+namespace byway {
+
+// Costs are whole multiples of a resolution. One arc is stored as a Weight; any sum is a Distance.
+using Weight = uint32_t;
+using Distance = uint64_t;
+
+// Its top bits are clear, so that it can be added to itself without wrapping round.
+template <class Number>
+constexpr Number kInfinityAs = Number(-1) >> (sizeof(Number) == sizeof(Weight) ? 1 : 3);
+constexpr Distance kInfinity = kInfinityAs<Distance>;
+
+// All the arcs of a graph together stay below this, so thousands of legs stay below kInfinity.
+constexpr Distance kMostTotalWeight = Distance{1} << 47;
+
+// The most that one cost of one edge may be, in the user's own units.
+constexpr double kMostCost = 1e15;
+
+// Stands in for a weight that needs more than 32 bits; Cost::operator[] knows the real one.
+constexpr Weight kOversize = UINT32_MAX;
+
+// A distance and a small tag in one word. The word is stored inverted, so that fresh, zeroed memory
+// reads as infinity and a workspace needs no filling.
+template <int kTagBits>
+class PackedLabel {
+ public:
+  static constexpr Distance kInfinity = UINT64_MAX >> kTagBits;
+
+  constexpr PackedLabel() = default;
+  constexpr PackedLabel(Distance distance, uint32_t tag) : word_(~(distance << kTagBits | tag)) {}
+
+  Distance distance() const { return ~word_ >> kTagBits; }
+  constexpr uint32_t tag() const { return uint32_t(~word_ & ((uint64_t{1} << kTagBits) - 1)); }
+  bool is_reached() const { return word_ != 0; }
+
+  PackedLabel plus(Weight weight) const { return of_word(word_ - (uint64_t(weight) << kTagBits)); }
+
+  // These two have no branch. The lesser tag wins a tie.
+  PackedLabel or_shorter(PackedLabel other) const { return of_word(std::max(word_, other.word_)); }
+  PackedLabel replaced_if(bool is_replaced, PackedLabel other) const {
+    return of_word(word_ ^ ((word_ ^ other.word_) & -uint64_t(is_replaced)));
+  }
+
+ private:
+  static PackedLabel of_word(uint64_t word) {
+    PackedLabel label;
+    label.word_ = word;
+    return label;
+  }
+
+  uint64_t word_ = 0;
+};
+
+// A distance that is tentative until it is settled.
+struct SettlingLabel : PackedLabel<3> {
+  static_assert(kInfinity == byway::kInfinity);
+
+  SettlingLabel() = default;
+  SettlingLabel(Distance distance, bool is_settled) : PackedLabel(distance, !is_settled) {
+    assert(distance <= kInfinity);
+  }
+  bool is_settled() const { return !(tag() & 1); }
+};
+
+}  // namespace byway

@@ -1,0 +1,113 @@
+// Scratch memory for searches, reused between queries and reset in proportion to what was touched.
+#pragma once
+
+#include <sys/mman.h>
+
+#include <cassert>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <new>
+#include <vector>
+
+namespace byway {
+
+// An array of zeros that takes up memory only where it has been written.
+template <class T, class Index = uint32_t>
+class Sparse {
+ public:
+  Sparse() = default;
+  Sparse(const Sparse&) = delete;
+  ~Sparse() { release(); }
+
+  void fit(size_t size) {
+    if (size <= size_) return;
+    release();
+    void* const zeros =
+        mmap(nullptr, size * sizeof(T), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (zeros == MAP_FAILED) throw std::bad_alloc();
+    values_ = static_cast<T*>(zeros);
+    size_ = size;
+  }
+
+  const T& operator[](Index index) const {
+    assert(index < size_);
+    return values_[index];
+  }
+
+  // For the first write to an entry; `again` is for later ones, and for entries never cleared.
+  T& touch(Index index) {
+    touched_.push_back(index);
+    return again(index);
+  }
+  T& again(Index index) {
+    assert(index < size_);
+    return values_[index];
+  }
+  T* data() { return values_; }
+
+  const std::vector<Index>& touched() const { return touched_; }
+
+  void clear() {
+    for (const Index index : touched_) values_[index] = T{};
+    touched_.clear();
+  }
+
+ private:
+  void release() {
+    if (values_) munmap(values_, size_ * sizeof(T));
+    values_ = nullptr;
+    size_ = 0;
+  }
+
+  T* values_ = nullptr;
+  size_t size_ = 0;
+  std::vector<Index> touched_;
+};
+
+// Borrows a workspace (anything with fit and clear) from a pool. A pool, not thread_local, so that
+// memory follows the number of running queries and not the number of the server's threads.
+template <class Workspace>
+class Lease {
+ public:
+  explicit Lease(size_t size) {
+    {
+      const std::lock_guard lock(pool().mutex);
+      if (auto& idle = pool().idle; !idle.empty()) {
+        held_ = std::move(idle.back());
+        idle.pop_back();
+      }
+    }
+    if (!held_) held_ = std::make_unique<Workspace>();
+    held_->fit(size);
+  }
+  Lease(Lease&&) = default;
+
+  ~Lease() {
+    if (!held_) return;
+    held_->clear();
+    const std::lock_guard lock(pool().mutex);
+    if (pool().idle.size() < kMostIdle) pool().idle.push_back(std::move(held_));
+  }
+
+  Workspace& operator*() const { return *held_; }
+  Workspace* operator->() const { return held_.get(); }
+
+ private:
+  static constexpr size_t kMostIdle = 16;
+
+  struct Pool {
+    std::mutex mutex;
+    std::vector<std::unique_ptr<Workspace>> idle;
+  };
+
+  // Never destroyed: a query may still be running while the process exits.
+  static Pool& pool() {
+    static Pool* const shared = new Pool;
+    return *shared;
+  }
+
+  std::unique_ptr<Workspace> held_;
+};
+
+}  // namespace byway

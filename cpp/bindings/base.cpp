@@ -1,0 +1,46 @@
+#include "base/cores.hpp"
+#include "base/lanes.hpp"
+#include "bindings/handles.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace byway {
+
+void bind_base(py::module_& module) {
+  py::class_<Cancellation, std::shared_ptr<Cancellation>>(module, "Cancellation")
+      .def(py::init())
+      .def("set", [](Cancellation& cancellation) { cancellation.is_set = true; });
+
+  py::class_<Budget>(module, "Budget")
+      .def(py::init<double, size_t, std::shared_ptr<Cancellation>>(), "seconds"_a,
+           "memory_bytes"_a = SIZE_MAX, "cancellation"_a = py::none())
+      .def_property_readonly("seconds_left", &Budget::seconds_left)
+      .def_property_readonly("memory_bytes", &Budget::memory_bytes)
+      .def("check", &Budget::check)
+      .def("share", &Budget::share, "fraction"_a)
+      .def("without_deadline", &Budget::without_deadline);
+
+  module.def("core_count", core_count);
+
+  py::native_enum<Instructions>(module, "Instructions", "enum.Enum")
+      .value("PLAIN", Instructions::kPlain)
+      .value("BASELINE", Instructions::kBaseline)
+      .value("AVX2", Instructions::kAvx2)
+      .value("AVX512", Instructions::kAvx512)
+      .finalize();
+  module.def("available_instructions", available_instructions);
+  module.def("use_instructions", use_instructions, "chosen"_a);
+
+  // By default glibc hands each large block back to the kernel, and a table or a sweep then pays
+  // for its pages again. It is a setting of the whole process, so only our own commands make it.
+  module.def("keep_freed_memory", [] {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+  });
+}
+
+}  // namespace byway

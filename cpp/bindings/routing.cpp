@@ -1,0 +1,69 @@
+#include "bindings/handles.hpp"
+#include "routing/router.hpp"
+
+namespace byway {
+namespace {
+
+Method method_named(std::string_view name) {
+  if (name == "ch") return Method::kHierarchy;
+  if (name == "ch-alt") return Method::kLandmarks;
+  if (name == "dijkstra") return Method::kDijkstra;
+  throw std::invalid_argument("the method is one of ch, ch-alt and dijkstra");
+}
+
+std::optional<RouteHandle> route(const SharedView& view, std::vector<Site> sites,
+                                 const Budget& budget, std::string_view method) {
+  if (sites.empty()) throw std::invalid_argument("a route needs a site");
+  if (sites.size() == 1) sites.push_back(sites[0]);
+  for (const Site& site : sites) checked(view->graph(), site);
+  auto legs = Router(*view, method_named(method), sites.size() - 1, budget).through(sites);
+  if (legs.size() + 1 < sites.size()) return std::nullopt;
+  return RouteHandle{view, std::move(legs), {}, {}};
+}
+
+template <auto kFill>
+py::array_t<double> table(const View& view, const SitesHandle& starts, const SitesHandle& ends,
+                          const Budget& budget, std::string_view method,
+                          std::vector<size_t> shape) {
+  py::array_t<double> costs(shape);
+  double* const cells = costs.mutable_data();
+  {
+    const py::gil_scoped_release released;
+    kFill(view, method_named(method), starts.on(view).sites, ends.on(view).sites, budget, cells);
+  }
+  return costs;
+}
+
+py::array_t<double> pairs(const View& view, const SitesHandle& starts, const SitesHandle& ends,
+                          const Budget& budget, std::string_view method) {
+  if (starts.sites.size() != ends.sites.size())
+    throw std::invalid_argument("pairs need as many ends as starts");
+  return table<pair_costs>(view, starts, ends, budget, method, {starts.sites.size()});
+}
+
+py::array_t<double> matrix(const View& view, const SitesHandle& starts, const SitesHandle& ends,
+                           const Budget& budget, std::string_view method) {
+  budget.check_memory(8.0 * double(starts.sites.size()) * double(ends.sites.size()));
+  return table<matrix_costs>(view, starts, ends, budget, method,
+                             {starts.sites.size(), ends.sites.size()});
+}
+
+}  // namespace
+
+void bind_routing(py::module_& module) {
+  py::class_<View, SharedView>(module, "View")
+      .def(py::init([](std::shared_ptr<GraphFile> file, size_t cost,
+                       const std::vector<uint32_t>& avoided, const std::vector<double>& vehicle) {
+             Filter filter(file->metrics.classes, file->metrics.ceiling(avoided, vehicle));
+             return std::make_shared<View>(std::move(file), cost, std::move(filter));
+           }),
+           "file"_a, "cost"_a, "avoided"_a, "vehicle"_a)
+      .def_property_readonly("is_ready", [](const View& self) { return self.prefers_hierarchy(1); })
+      .def_property_readonly(
+          "is_symmetric", [](const View& self) { return bool(self.weighted().cost.is_symmetric); })
+      .def("route", route, "sites"_a, "budget"_a, "method"_a = "ch", WithoutGil())
+      .def("pairs", pairs, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch")
+      .def("matrix", matrix, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch");
+}
+
+}  // namespace byway

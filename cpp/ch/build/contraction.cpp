@@ -1,0 +1,143 @@
+#include "ch/build/contraction.hpp"
+
+#include <deque>
+#include <numeric>
+
+#include "base/parallel.hpp"
+#include "ch/build/witness.hpp"
+
+namespace byway {
+namespace {
+
+class Contraction {
+ public:
+  Contraction(Overlay& overlay, const ContractionOptions& options)
+      : overlay_(overlay),
+        options_(options),
+        threads_(options.threads ? options.threads : core_count()),
+        remaining_(overlay.size()),
+        standing_(overlay.size()),
+        is_chosen_(overlay.size()) {
+    std::iota(remaining_.begin(), remaining_.end(), VertexId(0));
+    for (unsigned i = 0; i < threads_; ++i) searches_.emplace_back(overlay, is_chosen_);
+  }
+
+  std::vector<VertexId> run() {
+    while (!is_too_dense()) {
+      renew_estimates();
+      if (!choose()) break;
+      plans_.resize(chosen_.size());
+      in_parallel(chosen_,
+                  [&](size_t i, WitnessSearch& search) { search.plan(chosen_[i], plans_[i]); });
+      apply_plans();
+      options_.report(order_.size(), overlay_.size());
+    }
+    return std::move(order_);
+  }
+
+ private:
+  struct Standing {
+    float growth = 0;    // in arcs and in the hops that they stand for, if it were contracted
+    uint32_t level = 0;  // the longest chain of contracted vertices below
+    uint32_t changes = 1 << 30;  // entries lost since `growth` was estimated
+
+    float importance() const { return growth + 0.3f * float(level); }
+  };
+
+  template <class Work>
+  void in_parallel(const std::vector<VertexId>& vertices, Work&& work) {
+    const size_t grain = std::clamp<size_t>(vertices.size() / (8 * threads_), 1, 256);
+    parallel_for(vertices.size(), grain, threads_, [&](size_t first, size_t last, unsigned worker) {
+      for (size_t i = first; i < last; ++i) work(i, searches_[worker]);
+    });
+  }
+
+  // Contracting a vertex takes about the cube of its degree.
+  bool is_too_dense() const {
+    if (remaining_.empty()) return true;
+    size_t arcs = 0;
+    for (const VertexId vertex : remaining_) arcs += overlay_.at(vertex, kForward).size();
+    const double count = double(remaining_.size()), degree = double(arcs) / count;
+    if (options_.degree_limit) return degree >= *options_.degree_limit;
+    return count * degree * degree * degree > 1e7 + 1e4 * overlay_.size();
+  }
+
+  // An estimate is dear where the degree is high, and one lost neighbour changes little there.
+  void renew_estimates() {
+    std::vector<VertexId> stale;
+    for (const VertexId vertex : remaining_) {
+      const size_t changes = standing_[vertex].changes;
+      if (changes && 3 * changes >= overlay_.at(vertex, kForward).size()) stale.push_back(vertex);
+    }
+    in_parallel(stale, [&](size_t i, WitnessSearch& search) {
+      standing_[stale[i]].growth = search.estimate(stale[i]);
+      standing_[stale[i]].changes = 0;
+    });
+  }
+
+  // Ties go by a hash of the id, so that a long chain is halved in each round, not nibbled.
+  bool is_least_among_neighbours(VertexId vertex) const {
+    const auto key = [&](VertexId v) {
+      return std::pair(standing_[v].importance(), v * 0x9E3779B1u);
+    };
+    const auto own = key(vertex);
+    for (const Direction side : {kForward, kBackward}) {
+      for (const auto& entry : overlay_.at(vertex, side)) {
+        if (key(entry.other) < own) return false;
+      }
+    }
+    return std::isfinite(own.first);
+  }
+
+  bool choose() {
+    parallel_for(remaining_.size(), 8192, threads_, [&](size_t first, size_t last, unsigned) {
+      for (const VertexId vertex : std::span(remaining_).subspan(first, last - first)) {
+        is_chosen_[vertex] = is_least_among_neighbours(vertex);
+      }
+    });
+    chosen_.clear();
+    std::ranges::copy_if(remaining_, std::back_inserter(chosen_),
+                         [&](auto v) { return is_chosen_[v]; });
+    return !chosen_.empty();
+  }
+
+  void apply_plans() {
+    for (size_t i = 0; i < chosen_.size(); ++i) {
+      const VertexId vertex = chosen_[i];
+      standing_[vertex].growth = plans_[i].growth;
+      is_chosen_[vertex] = std::isfinite(plans_[i].growth);
+      if (!is_chosen_[vertex]) continue;
+      order_.push_back(vertex);
+      overlay_.detach(vertex);
+      for (const auto& [in, out] : plans_[i].shortcuts) overlay_.add_shortcut(in, out);
+      for (const Direction side : {kForward, kBackward}) {
+        for (const auto& entry : overlay_.at(vertex, side)) {
+          Standing& neighbour = standing_[entry.other];
+          neighbour.level = std::max(neighbour.level, standing_[vertex].level + 1);
+          ++neighbour.changes;
+        }
+      }
+    }
+    for (const auto& plan : plans_) {
+      for (const auto& [from, to, origin] : plan.needless) overlay_.remove(from, to, origin);
+    }
+    std::erase_if(remaining_, [&](VertexId vertex) { return is_chosen_[vertex]; });
+  }
+
+  Overlay& overlay_;
+  const ContractionOptions& options_;
+  unsigned threads_;
+  std::vector<VertexId> remaining_, chosen_, order_;
+  std::vector<Standing> standing_;
+  std::vector<char> is_chosen_;
+  std::vector<ContractionPlan> plans_;
+  std::deque<WitnessSearch> searches_;
+};
+
+}  // namespace
+
+std::vector<VertexId> contract(Overlay& overlay, const ContractionOptions& options) {
+  return Contraction(overlay, options).run();
+}
+
+}  // namespace byway

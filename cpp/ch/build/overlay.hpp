@@ -1,0 +1,69 @@
+// The graph that contraction works on: the vertices that remain, with their arcs and shortcuts.
+#pragma once
+
+#include <array>
+#include <map>
+#include <vector>
+
+#include "ch/hierarchy.hpp"
+
+namespace byway {
+
+enum class HierarchyKind {
+  kPlain,       // for queries without restrictions
+  kRestricted,  // for any restrictions
+  kRelaxed,     // of the nodes, with every turn allowed; it gives lower bounds
+};
+
+class Overlay {
+ public:
+  struct Entry {
+    VertexId other;
+    Weight weight;
+    Origin origin;
+    ClassId class_id;
+  };
+
+  Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind);
+
+  uint32_t size() const { return uint32_t(entries_[kForward].size()); }
+  auto vertices() const { return ids_below<VertexId>(size()); }
+  uint32_t arc_count() const { return arc_count_; }
+  const ClassTable& classes() const { return classes_; }
+  const std::vector<Halves>& halves() const { return halves_; }
+  const std::vector<Entry>& at(VertexId vertex, Direction side) const {
+    return entries_[side][vertex];
+  }
+
+  // How many arcs an entry stands for.
+  uint32_t hops(Origin origin) const {
+    return origin < arc_count_ ? 1 : shortcut_hops_[origin - arc_count_];
+  }
+
+  bool is_within(ClassId inner, ClassId outer) const {
+    return inner == outer || inner == 0 || classes_.is_within(classes_[inner], classes_[outer]);
+  }
+
+  // Joins an entry that enters a vertex with one that leaves it.
+  void add_shortcut(const Entry& in, const Entry& out);
+
+  void remove(VertexId from, VertexId to, Origin origin);
+
+  // Makes the neighbours forget the vertex. Its own lists stay: they are its shortcuts.
+  void detach(VertexId vertex);
+
+ private:
+  // Parallel entries stand where none dominates: none is as short and as free as another.
+  bool insert(VertexId from, const Entry& entry);
+  ClassId join(ClassId a, ClassId b);
+
+  uint32_t arc_count_;
+  std::array<std::vector<std::vector<Entry>>, 2> entries_;
+  std::vector<Halves> halves_;
+  std::vector<uint32_t> shortcut_hops_;
+  std::vector<uint32_t> class_words_;
+  std::map<std::vector<uint32_t>, ClassId> class_ids_;
+  ClassTable classes_;
+};
+
+}  // namespace byway

@@ -1,0 +1,93 @@
+// A contraction hierarchy as it is stored and searched. Source: Geisberger, Sanders, Schultes and
+// Delling, "Contraction Hierarchies: Faster and Simpler Hierarchical Routing in Road Networks".
+//
+// Vertices are renumbered by rank, 0 being the most important. Each holds *shortcuts* to lower
+// ranks only: on the forward side those that leave it, on the backward side those that enter it.
+// The first `core` ranks are not contracted and hold all their shortcuts to one another. The first
+// `top` ranks, core included, are the transit nodes, and may have a table of their distances.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "metric/metrics.hpp"
+
+namespace byway {
+
+// What a shortcut stands for: one arc if below the graph's arc count, else a pair of halves
+// counted from there.
+using Origin = uint32_t;
+
+struct Shortcut {
+  Rank to;
+  Weight weight;  // kOversize only inside the core
+};
+
+struct Halves {
+  Origin first, second;
+};
+
+struct HierarchyHeader {
+  uint32_t core = 0;
+  uint32_t top = 0;
+  Distance longest = 0;  // no finite distance between two sites, and no shortcut, is longer
+};
+
+struct Hierarchy : HierarchyHeader {
+  struct Side {
+    ById<Rank, uint32_t> first;
+    Span<Shortcut> shortcuts;  // of one rank: by `to`, then by weight
+    Span<Origin> origins;
+    Span<ClassId> classes;  // in a restricted hierarchy only
+
+    auto indexes(Rank rank) const { return first.run(rank); }
+    Span<Shortcut> at(Rank rank) const {
+      return shortcuts.subspan(first[rank], indexes(rank).size());
+    }
+  };
+
+  // Reads the sections whose names begin with `prefix`.
+  Hierarchy(const Metrics& metrics, const Cost& cost, const Sections& sections,
+            const std::string& prefix);
+  static const char* side_name(Direction side) { return side == kForward ? "up." : "down."; }
+  void validate() const;
+
+  const Metrics& metrics;
+  const Graph& graph = metrics.graph;
+  const Cost& cost;
+  Sections storage;
+  std::string prefix;
+
+  ById<VertexId, Rank> rank;
+  std::array<Side, 2> sides;
+  Span<Halves> halves;  // each refers to earlier ones only
+  ClassTable classes;   // of a restricted hierarchy: the graph's, then those of shortcuts
+  Span<Weight> table;   // top x top, or empty
+
+  uint32_t size() const { return uint32_t(sides[kForward].first.size() - 1); }
+  auto ranks() const { return ids_below<Rank>(size()); }
+  size_t shortcut_count() const {
+    return sides[kForward].shortcuts.size() + sides[kBackward].shortcuts.size();
+  }
+  bool is_restricted() const { return !classes.words.empty(); }
+
+  // Whether a route of this many legs fits 32-bit vector lanes.
+  bool is_narrow(size_t legs) const { return longest < kInfinityAs<Weight> / legs; }
+
+  Distance weight(Direction side, uint32_t index) const {
+    const Weight weight = sides[side].shortcuts[index].weight;
+    return weight == kOversize ? cost[ArcId(sides[side].origins[index])] : weight;
+  }
+
+  // Between two transit nodes: from `from` to `to` (kForward), or the other way.
+  Weight across(Direction side, Rank from, Rank to) const {
+    assert(from < top && to < top);
+    return side == kForward ? table[size_t(from) * top + to] : table[size_t(to) * top + from];
+  }
+
+  // Appends the arcs that a shortcut stands for.
+  void unpack(Origin origin, std::vector<ArcId>& arcs) const;
+};
+
+}  // namespace byway

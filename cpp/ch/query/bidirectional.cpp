@@ -1,0 +1,163 @@
+#include "ch/query/bidirectional.hpp"
+
+namespace byway {
+
+BidirectionalQuery::BidirectionalQuery(const WeightedGraph& weighted, const Hierarchy& hierarchy,
+                                       const Budget& budget, const Landmarks* landmarks)
+    : weighted_(weighted),
+      hierarchy_(hierarchy),
+      landmarks_(landmarks),
+      poll_(budget),
+      searches_{Lease<Search<Rank>>(hierarchy.size()), Lease<Search<Rank>>(hierarchy.size())} {}
+
+Distance BidirectionalQuery::run(const Site& from, const Site& to) {
+  poll_(16);
+  const Join join = weighted_.join(from, to);
+  best_ = join.distance;
+  joining_arc_ = join.arc;
+  summit_ = kNone;
+  for (const Direction side : {kForward, kBackward}) {
+    searches_[side]->clear();
+    weighted_.for_each_anchor(side == kForward ? from : to, side, [&](const Anchor& anchor) {
+      searches_[side]->improve(hierarchy_.rank[anchor.vertex], anchor.offset, kNone, anchor.arc);
+    });
+  }
+  hierarchy_.is_restricted() ? search<true>() : search<false>();
+  return best_;
+}
+
+Distance BidirectionalQuery::run_between_ranks(Rank from, Rank to) {
+  best_ = kInfinity;
+  for (const Direction side : {kForward, kBackward}) {
+    searches_[side]->clear();
+    searches_[side]->improve(side == kForward ? from : to, 0, kNone, kNone);
+  }
+  search<false>();
+  return best_;
+}
+
+void BidirectionalQuery::meet(Rank rank) {
+  const Distance through =
+      searches_[kForward]->distance(rank) + searches_[kBackward]->distance(rank);
+  if (through >= best_) return;
+  best_ = through;
+  summit_ = rank;
+}
+
+// Settles one rank and calls reach(next, distance, rank, index) for its usable shortcuts.
+template <bool kIsFiltered, class Reach>
+void BidirectionalQuery::scan(Direction side, Reach&& reach) {
+  poll_();
+  auto& search = *searches_[side];
+  const Rank rank = search.settle();
+  const Distance distance = search.distance(rank);
+  meet(rank);
+  const auto allows = [&](const Hierarchy::Side& upward, uint32_t index) {
+    const ClassTable& classes = hierarchy_.classes;
+    return !kIsFiltered ||
+           classes.is_within(classes[upward.classes[index]], weighted_.filter.ceiling());
+  };
+
+  // Stall on demand: a rank that is reached sooner from above lies on no shortest way up.
+  if (rank >= hierarchy_.core) {
+    const auto& from_above = hierarchy_.sides[opposite(side)];
+    for (const uint32_t index : from_above.indexes(rank)) {
+      const Shortcut shortcut = from_above.shortcuts[index];
+      if (search.distance(shortcut.to) + shortcut.weight < distance && allows(from_above, index))
+        return;
+    }
+  }
+
+  // Parallel shortcuts come shortest first, so after one is taken the rest fail the cheap test.
+  const auto& upward = hierarchy_.sides[side];
+  for (const uint32_t index : upward.indexes(rank)) {
+    const Rank next = upward.shortcuts[index].to;
+    const Distance to_next = distance + hierarchy_.weight(side, index);
+    if (to_next < search.distance(next) && allows(upward, index)) reach(next, to_next, rank, index);
+  }
+}
+
+Direction BidirectionalQuery::nearer_side() {
+  return searches_[kForward]->frontier() <= searches_[kBackward]->frontier() ? kForward : kBackward;
+}
+
+template <bool kIsFiltered>
+void BidirectionalQuery::search() {
+  const uint32_t barrier = landmarks_ ? hierarchy_.top : hierarchy_.core;
+  climb_to<kIsFiltered>(barrier);
+  if (barrier > 0) search_above<kIsFiltered>(barrier);
+}
+
+template <bool kIsFiltered>
+void BidirectionalQuery::climb_to(uint32_t barrier) {
+  for (const auto& search : searches_) {
+    for (const Rank rank : search->reached()) {
+      if (rank >= barrier) search->enqueue(rank, search->distance(rank));
+    }
+  }
+  for (Direction side; searches_[side = nearer_side()]->frontier() < best_;) {
+    auto& search = *searches_[side];
+    scan<kIsFiltered>(side, [&](Rank next, Distance distance, Rank parent, uint32_t index) {
+      search.improve(next, distance, parent, index);
+      if (next >= barrier) search.enqueue(next, distance);
+    });
+  }
+}
+
+template <bool kIsFiltered>
+void BidirectionalQuery::search_above(uint32_t barrier) {
+  for (const Direction side : {kForward, kBackward}) {
+    searches_[side]->drop_queue();
+    accesses_[side].clear();
+    for (const Rank rank : searches_[side]->reached()) {
+      if (rank >= barrier) continue;
+      accesses_[side].push_back({rank, searches_[side]->distance(rank)});
+      meet(rank);
+    }
+    if (accesses_[side].empty()) return;
+  }
+  const LandmarkBounds bounds(landmarks_, weighted_.filter, accesses_);
+  for (const Direction side : {kForward, kBackward}) {
+    for (const auto [rank, distance] : accesses_[side]) {
+      searches_[side]->enqueue(rank, distance + bounds.to_goal(side, rank));
+    }
+  }
+  const auto is_done = [&] {
+    const Distance a = searches_[kForward]->frontier(), b = searches_[kBackward]->frontier();
+    if (!landmarks_) return a + b >= best_;
+    return (barrier == hierarchy_.core ? std::max(a, b) : std::min(a, b)) >= best_;
+  };
+  while (!is_done()) {
+    const Direction side = nearer_side();
+    auto& search = *searches_[side];
+    scan<kIsFiltered>(side, [&](Rank next, Distance distance, Rank parent, uint32_t index) {
+      search.improve(next, distance, parent, index);
+      meet(next);
+      const Distance key = distance + bounds.to_goal(side, next);
+      if (key < best_) search.enqueue(next, key);
+    });
+  }
+}
+
+void BidirectionalQuery::append_path(std::vector<ArcId>& arcs) {
+  if (summit_ == kNone) {
+    if (joining_arc_ != kNone) arcs.push_back(joining_arc_);
+    return;
+  }
+  append_half(kForward, arcs);
+  append_half(kBackward, arcs);
+}
+
+void BidirectionalQuery::append_half(Direction side, std::vector<ArcId>& arcs) const {
+  const auto& search = *searches_[side];
+  std::vector<Origin> origins;
+  Rank rank = summit_;
+  for (; search.parent(rank) != kNone; rank = search.parent(rank)) {
+    origins.push_back(hierarchy_.sides[side].origins[search.via(rank)]);
+  }
+  if (search.via(rank) != kNone) origins.push_back(search.via(rank));
+  if (side == kForward) std::ranges::reverse(origins);
+  for (const Origin origin : origins) hierarchy_.unpack(origin, arcs);
+}
+
+}  // namespace byway

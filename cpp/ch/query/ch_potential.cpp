@@ -1,0 +1,65 @@
+#include "ch/query/ch_potential.hpp"
+
+#include "base/search.hpp"
+
+namespace byway {
+
+ChPotential::ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarchy,
+                         Direction direction, const Site& goal, const Budget& budget)
+    : weighted_(weighted),
+      hierarchy_(hierarchy),
+      upward_(hierarchy.sides[direction]),
+      direction_(direction),
+      goal_(goal),
+      memo_(hierarchy.size()) {
+  const Direction side = opposite(direction);
+  const Lease<Search<Rank>> climb(hierarchy.size());
+  weighted.for_each_anchor(goal, side, [&](const Anchor& anchor) {
+    climb->relax(hierarchy.rank[anchor.vertex], anchor.offset, kNone, kNone);
+  });
+  const auto& upward = hierarchy.sides[side];
+  for (Poll poll(budget); climb->frontier() < kInfinity; poll()) {
+    const Rank rank = climb->settle();
+    const Distance distance = climb->distance(rank);
+    memo_->touch(rank) = {distance, false};
+    for (const uint32_t index : upward.indexes(rank)) {
+      climb->relax(upward.shortcuts[index].to, distance + hierarchy.weight(side, index), rank,
+                   index);
+    }
+  }
+}
+
+// A hierarchy can be deeper than the call stack, so a long chain is settled in stretches.
+SettlingLabel ChPotential::settle(Rank root) {
+  constexpr int kMostDepth = 200;
+  while (true) {
+    const auto label = settle_within(pending_.empty() ? root : pending_.back(), kMostDepth);
+    if (!label.is_settled()) continue;
+    if (pending_.empty()) return label;
+    pending_.pop_back();
+  }
+}
+
+// Unsettled if the depth does not suffice; the rank at which it ran out is then pending.
+SettlingLabel ChPotential::settle_within(Rank rank, int depth) {
+  if (depth == 0) {
+    pending_.push_back(rank);
+    return {};
+  }
+  const SettlingLabel* const memo = memo_->data();
+  Distance best = memo[rank].distance();
+  if (rank >= hierarchy_.core) {
+    for (const Shortcut shortcut : upward_.at(rank)) {
+      assert(shortcut.to < rank);
+      SettlingLabel above = memo[shortcut.to];
+      if (!above.is_settled()) {
+        above = settle_within(shortcut.to, depth - 1);
+        if (!above.is_settled()) return {};
+      }
+      best = std::min(best, above.distance() + shortcut.weight);
+    }
+  }
+  return memo_->touch(rank) = {best, true};
+}
+
+}  // namespace byway

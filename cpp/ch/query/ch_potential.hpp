@@ -1,0 +1,55 @@
+// CH-Potentials: exact distances between any vertex and a fixed goal, worked out only for the
+// vertices that are asked about. They are the lower bounds of every guided search. Source: Strasser
+// and Zeitz, "A Fast and Tight Heuristic for A* in Road Networks".
+//
+// One search climbs from the goal. A vertex's distance is then the best over its own shortcuts
+// upward, which are settled first and remembered.
+#pragma once
+
+#include <vector>
+
+#include "base/budget.hpp"
+#include "base/workspace.hpp"
+#include "ch/hierarchy.hpp"
+#include "metric/weighted_graph.hpp"
+
+namespace byway {
+
+class ChPotential {
+ public:
+  // kForward gives the distance from a vertex to the goal; kBackward, from it.
+  ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
+              const Site& goal, const Budget& budget);
+
+  Distance operator()(VertexId vertex) {
+    const Rank rank = hierarchy_.rank[vertex];
+    const SettlingLabel known = (*memo_)[rank];
+    return (known.is_settled() ? known : settle(rank)).distance();
+  }
+
+  Distance operator()(const Site& site) {
+    Distance best =
+        (direction_ == kForward ? weighted_.join(site, goal_) : weighted_.join(goal_, site))
+            .distance;
+    weighted_.for_each_anchor(site, direction_, [&](const Anchor& anchor) {
+      best = std::min(best, anchor.offset + (*this)(anchor.vertex));
+    });
+    return best;
+  }
+
+ private:
+  struct Memo : Sparse<SettlingLabel, Rank> {};
+
+  SettlingLabel settle(Rank root);
+  SettlingLabel settle_within(Rank rank, int depth);
+
+  const WeightedGraph& weighted_;
+  const Hierarchy& hierarchy_;
+  const Hierarchy::Side& upward_;
+  Direction direction_;
+  Site goal_;
+  Lease<Memo> memo_;
+  std::vector<Rank> pending_;
+};
+
+}  // namespace byway

@@ -1,0 +1,55 @@
+// Many-to-many distances: one sweep for each row of lanes, with one source to a lane.
+#pragma once
+
+#include "base/parallel.hpp"
+#include "ch/query/rphast.hpp"
+
+namespace byway {
+
+// Calls store(source, target, distance) for every pair, from several threads if there are many.
+template <class Lane, class Store>
+void sweep_all_pairs(const Rphast<Lane>& sweep, size_t sources, size_t targets, Store&& store) {
+  constexpr size_t kLanes = Row<Lane>::kLanes;
+  struct Worker {
+    typename Rphast<Lane>::Scratch scratch;
+    typename Rphast<Lane>::Rows results;
+  };
+  typename Rphast<Lane>::Rows seeds(kLanes, Row<Lane>::infinite());
+  for (size_t lane = 0; lane < kLanes; ++lane) seeds[lane][lane] = 0;
+
+  constexpr size_t kPairsWorthThreads = 50'000;
+  std::vector<Worker> workers(sources * targets < kPairsWorthThreads ? 1 : core_count());
+  parallel_for(sources, kLanes, unsigned(workers.size()),
+               [&](size_t first, size_t last, unsigned id) {
+                 auto& [scratch, results] = workers[id];
+                 results.resize(targets);
+                 sweep.run(uint32_t(first), Span<Row<Lane>>(seeds).first(last - first),
+                           results.data(), scratch);
+                 // In tiles, so that the rows being read stay in the first-level cache.
+                 for (size_t tile = 0; tile < targets; tile += 256) {
+                   for (size_t source = first; source < last; ++source) {
+                     for (size_t target = tile; target < std::min(targets, tile + 256); ++target) {
+                       store(source, target, from_lane(results[target][source - first]));
+                     }
+                   }
+                 }
+               });
+}
+
+// Calls store(start, end, distance) for every pair, sweeping from the shorter list.
+template <class Store>
+void for_each_distance(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> starts,
+                       Span<Site> ends, const Budget& budget, Store&& store) {
+  with_lanes(hierarchy, 1, [&]<class Lane>() {
+    if (starts.size() <= 2 * ends.size()) {
+      const Rphast<Lane> sweep(weighted, hierarchy, kForward, starts, ends, budget);
+      sweep_all_pairs(sweep, starts.size(), ends.size(), store);
+    } else {
+      const Rphast<Lane> sweep(weighted, hierarchy, kBackward, ends, starts, budget);
+      sweep_all_pairs(sweep, ends.size(), starts.size(),
+                      [&](size_t end, size_t start, Distance cost) { store(start, end, cost); });
+    }
+  });
+}
+
+}  // namespace byway

@@ -1,0 +1,273 @@
+#include "ch/query/rphast.hpp"
+
+#include <bit>
+
+#include "base/search.hpp"
+
+namespace byway {
+namespace {
+
+// Every entry is written before it is read, so it needs no clearing.
+struct LocalIndexes : Sparse<uint32_t, Rank> {};
+
+}  // namespace
+
+Terminals::Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> sites,
+                     Direction side) {
+  for (const Site& site : sites) {
+    weighted.for_each_anchor(site, side, [&](const Anchor& anchor) {
+      terminals.push_back({hierarchy.rank[anchor.vertex], anchor.offset});
+    });
+    first.push_back(uint32_t(terminals.size()));
+  }
+}
+
+Terminals::Terminals(uint32_t count) {
+  for (const Rank rank : ids_below<Rank>(count)) {
+    terminals.push_back({rank, 0});
+    first.push_back(rank + 1);
+  }
+}
+
+template <class Lane>
+Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
+                     Span<Site> sources, Span<Site> targets, const Budget& budget)
+    : Rphast(hierarchy, direction, Terminals(weighted, hierarchy, sources, direction),
+             Terminals(weighted, hierarchy, targets, opposite(direction)), budget) {
+  const bool is_forward = direction == kForward;
+  Poll poll(budget);
+  weighted.for_each_join(is_forward ? sources : targets, is_forward ? targets : sources,
+                         [&](uint32_t from, uint32_t to, Distance distance) {
+                           poll();
+                           budget.check_memory(2.0 * sizeof(DirectJoin) * double(joins_.size()));
+                           if (!is_forward) std::swap(from, to);
+                           joins_.push_back({from, to, to_lane<Lane>(distance)});
+                         });
+  if (!is_forward) std::ranges::sort(joins_, {}, &DirectJoin::source);
+}
+
+template <class Lane>
+Rphast<Lane>::Rphast(const Hierarchy& hierarchy, Direction direction, const Terminals& sources,
+                     const Terminals& targets, const Budget& budget)
+    : hierarchy_(hierarchy),
+      budget_(budget),
+      direction_(direction),
+      up_(select(direction, sources)),
+      down_(select(opposite(direction), targets)),
+      twin_(up_.ranks.size(), kNone) {
+  budget.check_memory(double(sizeof(Row<Lane>) * (up_.first.size() + down_.first.size())));
+  for (uint32_t i = 0, j = 0; i < up_.ranks.size() && j < down_.ranks.size();) {
+    const Rank up = up_.ranks[i], down = down_.ranks[j];
+    if (up == down) twin_[i] = j;
+    i += up <= down;
+    j += down <= up;
+  }
+}
+
+// In rising rank. Shortcuts lead to lower ranks, so one pass down a bitmap finds them all.
+template <class Lane>
+std::vector<Rank> Rphast<Lane>::search_space(Direction side, const Terminals& terminals) const {
+  const uint32_t core = hierarchy_.core;
+  std::vector<uint64_t> marks(hierarchy_.size() / 64 + 1);
+  const auto mark = [&](Rank rank) { marks[rank / 64] |= uint64_t{1} << rank % 64; };
+  for (const auto& terminal : terminals.terminals) mark(terminal.rank);
+  std::vector<Rank> ranks;
+  Poll poll(budget_);
+  for (size_t word = marks.size(); word-- > core / 64;) {
+    while (marks[word]) {
+      const int highest_bit = 63 - std::countl_zero(marks[word]);
+      const Rank rank(word * 64 + highest_bit);
+      if (rank < core) break;
+      poll();
+      marks[word] ^= uint64_t{1} << highest_bit;
+      ranks.push_back(rank);
+      for (const Shortcut shortcut : hierarchy_.sides[side].at(rank)) mark(shortcut.to);
+    }
+  }
+  for (uint32_t rank = core; rank-- > 0;) ranks.emplace_back(rank);
+  std::ranges::reverse(ranks);
+  return ranks;
+}
+
+template <class Lane>
+auto Rphast<Lane>::select(Direction side, const Terminals& terminals) const -> Space {
+  const auto& upward = hierarchy_.sides[side];
+  const uint32_t core = hierarchy_.core;
+  Space space{search_space(side, terminals), {}, {}};
+  size_t hop_count = terminals.terminals.size();
+  for (const Rank rank : std::span(space.ranks).subspan(core)) hop_count += upward.at(rank).size();
+
+  const Lease<LocalIndexes> local(hierarchy_.size());
+  space.first.reserve(space.ranks.size() + terminals.size() + 1);
+  space.first.push_back(0);
+  space.hops.resize(hop_count);
+  Hop* next = space.hops.data();
+  for (uint32_t index = 0; index < space.ranks.size(); ++index) {
+    const Rank rank = space.ranks[index];
+    local->again(rank) = index;
+    if (rank >= core) {
+      for (const Shortcut shortcut : upward.at(rank))
+        *next++ = {(*local)[shortcut.to], to_lane<Lane>(shortcut.weight)};
+    }
+    space.first.push_back(uint32_t(next - space.hops.data()));
+  }
+  for (uint32_t site = 0; site < terminals.size(); ++site) {
+    for (const uint32_t i : ids_between(terminals.first[site], terminals.first[site + 1])) {
+      *next++ = {(*local)[terminals.terminals[i].rank],
+                 to_lane<Lane>(terminals.terminals[i].offset)};
+    }
+    space.first.push_back(uint32_t(next - space.hops.data()));
+  }
+  assert(space.first.back() == hop_count);
+  return space;
+}
+
+template <class Lane>
+void Rphast<Lane>::run(uint32_t first_source, Span<Row<Lane>> seeds, Row<Lane>* results,
+                       Scratch& scratch) const {
+  budget_.check();
+  assert(up_.ranks.size() + first_source + seeds.size() < up_.first.size());
+  // A run leaves `up` infinite and the flags clear, so only fresh memory needs filling.
+  scratch.up.resize(up_.ranks.size(), Row<Lane>::infinite());
+  scratch.is_reached.resize(up_.ranks.size());
+  scratch.down.resize(down_.ranks.size());
+  scratch.is_seeded.resize(down_.ranks.size());
+  push_up(first_source, seeds, scratch);
+  cross_core(scratch);
+  pull_down(results, scratch);
+  add_joins(first_source, seeds, results);
+}
+
+template <class Lane>
+void Rphast<Lane>::push_up(uint32_t first_source, Span<Row<Lane>> seeds, Scratch& scratch) const {
+  const auto size = uint32_t(up_.ranks.size());
+  Row<Lane>*const up = scratch.up.data(), *const down = scratch.down.data();
+  char *const is_reached = scratch.is_reached.data(), *const is_seeded = scratch.is_seeded.data();
+  vectorised<Lane>([&]<class Vectors>() {
+    Vectors row, infinite;
+    infinite.make_infinite();
+    const auto push = [&](size_t index) {
+      for (const Hop hop : up_.at(index)) {
+        row.push(up[hop.to], hop.weight);
+        is_reached[hop.to] = true;
+      }
+    };
+    for (size_t i = 0; i < seeds.size(); ++i) {
+      row.load(seeds[i]);
+      push(size + first_source + i);
+    }
+    for (uint32_t index = size; index-- > hierarchy_.core;) {
+      if (!is_reached[index]) continue;
+      is_reached[index] = false;
+      row.load(up[index]);
+      infinite.store(up[index]);
+      push(index);
+      if (twin_[index] == kNone) continue;
+      row.store(down[twin_[index]]);
+      is_seeded[twin_[index]] = true;
+    }
+  });
+}
+
+template <class Lane>
+void Rphast<Lane>::pull_down(Row<Lane>* results, Scratch& scratch) const {
+  const auto size = uint32_t(down_.ranks.size());
+  const size_t target_count = down_.first.size() - 1 - size;
+  Row<Lane>* const down = scratch.down.data();
+  char* const is_seeded = scratch.is_seeded.data();
+  vectorised<Lane>([&]<class Vectors>() {
+    Vectors row;
+    for (uint32_t index = hierarchy_.core; index < size; ++index) {
+      is_seeded[index] ? row.load(down[index]) : row.make_infinite();
+      is_seeded[index] = false;
+      for (const Hop hop : down_.at(index)) row.pull(down[hop.to], hop.weight);
+      row.store(down[index]);
+    }
+    for (size_t target = 0; target < target_count; ++target) {
+      row.make_infinite();
+      for (const Hop hop : down_.at(size + target)) row.pull(down[hop.to], hop.weight);
+      row.store(results[target]);
+    }
+  });
+}
+
+template <class Lane>
+void Rphast<Lane>::add_joins(uint32_t first_source, Span<Row<Lane>> seeds,
+                             Row<Lane>* results) const {
+  vectorised<Lane>([&]<class Vectors>() {
+    Vectors row;
+    for (auto join = std::ranges::lower_bound(joins_, first_source, {}, &DirectJoin::source);
+         join != joins_.end() && join->source - first_source < seeds.size(); ++join) {
+      row.load(seeds[join->source - first_source]);
+      row.push(results[join->target], join->weight);
+    }
+  });
+}
+
+template <class Lane>
+void Rphast<Lane>::cross_core(Scratch& scratch) const {
+  const uint32_t core = hierarchy_.core;
+  if (core == 0) return;
+  for (const Rank rank : ids_below<Rank>(core)) {
+    scratch.down[rank] = std::exchange(scratch.up[rank], Row<Lane>::infinite());
+    scratch.is_reached[rank] = false;
+  }
+  if (!settle_by_passes(scratch.down.data())) settle_by_search(scratch.down.data());
+}
+
+// A dense core is few hops across, so passes over all its shortcuts, all lanes at once, soon change
+// nothing more. False if they do not, as in a whole road network.
+template <class Lane>
+bool Rphast<Lane>::settle_by_passes(Row<Lane>* rows) const {
+  constexpr int kMostPasses = 12;
+  const auto& entering = hierarchy_.sides[opposite(direction_)];
+  const uint32_t core = hierarchy_.core;
+  if (hierarchy_.cost.heaviest_arc >= kOversize) return false;
+  bool has_changed = true;
+  for (int pass = 0; pass < kMostPasses && has_changed; ++pass) {
+    budget_.check();
+    has_changed = false;
+    vectorised<Lane>([&]<class Vectors>() {
+      Vectors row;
+      for (uint32_t i = 0; i < core; ++i) {
+        const Rank rank(pass % 2 ? core - 1 - i : i);
+        const Row<Lane> before = rows[rank];
+        row.load(before);
+        for (const Shortcut shortcut : entering.at(rank))
+          row.pull(rows[shortcut.to], to_lane<Lane>(shortcut.weight));
+        row.store(rows[rank]);
+        has_changed = has_changed || rows[rank] != before;
+      }
+    });
+  }
+  return !has_changed;
+}
+
+template <class Lane>
+void Rphast<Lane>::settle_by_search(Row<Lane>* rows) const {
+  const uint32_t core = hierarchy_.core;
+  const auto& side = hierarchy_.sides[direction_];
+  const Lease<Search<Rank>> search(core);
+  Poll poll(budget_);
+  for (size_t lane = 0; lane < Row<Lane>::kLanes; ++lane) {
+    search->clear();
+    for (const Rank rank : ids_below<Rank>(core))
+      search->relax(rank, from_lane(rows[rank][lane]), kNone, kNone);
+    poll(core);
+    while (search->frontier() < kInfinity) {
+      const Rank rank = search->settle();
+      const Distance distance = search->distance(rank);
+      rows[rank][lane] = to_lane<Lane>(distance);
+      poll(side.indexes(rank).size());
+      for (const uint32_t index : side.indexes(rank)) {
+        search->relax(side.shortcuts[index].to, distance + hierarchy_.weight(direction_, index),
+                      rank, index);
+      }
+    }
+  }
+}
+
+template class Rphast<Weight>;
+template class Rphast<Distance>;
+
+}  // namespace byway

@@ -1,0 +1,28 @@
+// Reads the graph (.gr) and coordinate (.co) files of the 9th DIMACS Implementation Challenge.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/types.hpp"
+#include "graph/geometry.hpp"
+
+namespace byway {
+
+struct DimacsFile {
+  int64_t declared_nodes = -1;  // -1 without a `p` line
+
+  std::vector<int64_t> sources, targets;  // of a .gr file
+  std::vector<double> costs;
+
+  std::vector<int64_t> nodes;  // of a .co file
+  std::vector<double> x, y;    // in millionths of a degree, if they are degrees at all
+
+  bool is_coordinates() const { return !nodes.empty(); }
+};
+
+// Throws a FileError that names `name`, the line and the cause.
+DimacsFile parse_dimacs(std::string_view text, const std::string& name);
+
+}  // namespace byway

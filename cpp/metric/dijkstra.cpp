@@ -1,0 +1,99 @@
+#include "metric/dijkstra.hpp"
+
+#include "base/parallel.hpp"
+
+namespace byway {
+
+Dijkstra::Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Site> origins,
+                   const Budget& budget)
+    : weighted_(weighted),
+      direction_(direction),
+      poll_(budget),
+      search_(weighted.graph.vertex_count()) {
+  for (const Site& origin : origins) {
+    weighted.for_each_anchor(origin, direction, [&](const Anchor& anchor) {
+      search_->relax(anchor.vertex, anchor.offset, kNone, anchor.arc);
+    });
+  }
+}
+
+VertexId Dijkstra::settle() {
+  poll_();
+  const VertexId vertex = search_->settle();
+  const Distance distance = search_->distance(vertex);
+  weighted_.for_each_arc(vertex, direction_, [&](ArcId arc, VertexId next) {
+    search_->relax(next, distance + weighted_.cost[arc], vertex, arc);
+  });
+  return vertex;
+}
+
+void Dijkstra::exhaust() {
+  while (frontier() < kInfinity) settle();
+}
+
+Distance Dijkstra::reach(const Site& site) {
+  std::vector<Anchor> anchors;
+  weighted_.for_each_anchor(site, opposite(direction_), [&](auto at) { anchors.push_back(at); });
+  while (true) {
+    Distance best = kInfinity;
+    for (const Anchor& at : anchors) best = std::min(best, tree().distance(at.vertex) + at.offset);
+    if (anchors.empty() || frontier() >= best) return best;
+    settle();
+  }
+}
+
+void Dijkstra::append_path(VertexId vertex, std::vector<ArcId>& arcs) const {
+  const size_t first = arcs.size();
+  for (; vertex != kNone; vertex = search_->parent(vertex)) {
+    if (search_->via(vertex) != kNone) arcs.push_back(search_->via(vertex));
+  }
+  if (direction_ == kForward) std::reverse(arcs.begin() + first, arcs.end());
+}
+
+Distance dijkstra_between(const WeightedGraph& weighted, const Site& from, const Site& to,
+                          const Budget& budget, std::vector<ArcId>* arcs) {
+  Dijkstra forward(weighted, kForward, {&from, 1}, budget);
+  Dijkstra backward(weighted, kBackward, {&to, 1}, budget);
+  const Join join = weighted.join(from, to);
+  Distance best = join.distance;
+  VertexId middle = kNone;
+  const auto meet = [&](VertexId vertex) {
+    const Distance through = forward.tree().distance(vertex) + backward.tree().distance(vertex);
+    if (through < best) best = through, middle = vertex;
+  };
+  for (const VertexId vertex : forward.tree().reached()) meet(vertex);
+  while (forward.frontier() + backward.frontier() < best) {
+    const bool is_forward = forward.tree().reached().size() <= backward.tree().reached().size();
+    weighted.for_each_arc((is_forward ? forward : backward).settle(),
+                          is_forward ? kForward : kBackward,
+                          [&](ArcId, VertexId next) { meet(next); });
+  }
+  if (arcs && middle != kNone) {
+    forward.append_path(middle, *arcs);
+    backward.append_path(middle, *arcs);
+  } else if (arcs && join.arc != kNone) {
+    arcs->push_back(join.arc);
+  }
+  return best;
+}
+
+void dijkstra_matrix(const WeightedGraph& weighted, Span<Site> starts, Span<Site> ends,
+                     const Budget& budget, double* costs) {
+  const bool by_row = starts.size() <= ends.size();
+  const auto origins = by_row ? starts : ends, others = by_row ? ends : starts;
+  const size_t grain = 1 + 100'000 / weighted.graph.vertex_count();
+  parallel_for(origins.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
+    for (size_t i = first; i < last; ++i) {
+      budget.check();
+      Dijkstra search(weighted, by_row ? kForward : kBackward, origins.subspan(i, 1), budget);
+      for (size_t j = 0; j < others.size(); ++j) {
+        const size_t row = by_row ? i : j, column = by_row ? j : i;
+        const Distance direct = weighted.join(starts[row], ends[column]).distance;
+        costs[row * ends.size() + column] =
+            weighted.cost.scale.value(std::min(direct, search.reach(others[j])));
+      }
+    }
+  });
+}
+
+}  // namespace byway

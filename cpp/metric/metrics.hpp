@@ -1,0 +1,37 @@
+// What a file says of its arcs beyond their ends: each cost, and their labels and limits.
+#pragma once
+
+#include "graph/graph.hpp"
+#include "metric/cost.hpp"
+#include "metric/restrictions.hpp"
+
+namespace byway {
+
+struct Metrics {
+  // As a Graph, it checks sizes only until validate().
+  explicit Metrics(const Graph& graph);
+  void validate() const;
+
+  const Graph& graph;
+  Strings cost_names, label_names, limit_names;
+  std::vector<Cost> costs;
+  std::vector<Span<double>> limit_values;  // of each limit, falling
+  ClassTable classes;
+  ById<ArcId, ClassId> arc_class;  // empty if every arc is free
+
+  ClassId class_of(ArcId arc) const { return arc_class.empty() ? 0 : arc_class[arc]; }
+
+  // What a query tolerates that avoids these labels and has these figures, one for each limit.
+  std::vector<uint32_t> ceiling(Span<uint32_t> avoided_labels, Span<double> vehicle) const;
+};
+
+// One query's choice among them: one cost, and only the arcs that its restrictions allow.
+struct Metric {
+  const Metrics& metrics;
+  const Cost& cost;
+  const Filter& filter;
+
+  bool allows(ArcId arc) const { return filter.is_open() || filter.allows(metrics.class_of(arc)); }
+};
+
+}  // namespace byway

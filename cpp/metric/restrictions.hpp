@@ -1,0 +1,68 @@
+// Labels and limits. Source: Rice, "Algorithms for Constrained Route Planning in Road
+// Networks", section 4.2.
+//
+// Arcs with the same labels and limits share a *class*: a few words of label bits, then one word
+// for each limit that holds its tightness (0 for none, 1 for the highest value in the graph, and so
+// on). What a query tolerates has the same form and is called its *ceiling*. Class 0 is free.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace byway {
+
+using ClassId = uint32_t;
+using ClassWords = const uint32_t*;
+
+struct ClassTable {
+  uint32_t label_words = 0;
+  uint32_t width = 0;
+  Span<uint32_t> words;
+
+  size_t size() const { return width ? words.size() / width : 1; }
+  ClassWords operator[](ClassId id) const { return words.data() + size_t(id) * width; }
+
+  // Whether every query that may use `ceiling` may also use `inner`.
+  bool is_within(ClassWords inner, ClassWords ceiling) const {
+    uint32_t excess = 0, i = 0;
+    for (; i < label_words; ++i) excess |= inner[i] & ~ceiling[i];
+    for (; i < width; ++i) excess |= inner[i] > ceiling[i];
+    return excess == 0;
+  }
+
+  // The class of a path: the union of the labels, the tightest of each limit.
+  void join(ClassWords a, ClassWords b, uint32_t* joined) const {
+    uint32_t i = 0;
+    for (; i < label_words; ++i) joined[i] = a[i] | b[i];
+    for (; i < width; ++i) joined[i] = std::max(a[i], b[i]);
+  }
+};
+
+// One query's restrictions, held against the classes of a graph's arcs.
+class Filter {
+ public:
+  Filter(const ClassTable& classes, std::vector<uint32_t> ceiling)
+      : ceiling_(std::move(ceiling)), usable_(classes.size()) {
+    assert(ceiling_.size() == classes.width);
+    for (ClassId id = 0; id < usable_.size(); ++id) {
+      usable_[id] = classes.is_within(classes[id], ceiling_.data());
+      is_open_ &= bool(usable_[id]);
+    }
+  }
+
+  bool is_open() const { return is_open_; }
+  bool allows(ClassId id) const { return usable_[id]; }
+  ClassWords ceiling() const { return ceiling_.data(); }
+
+  // Equal for two filters exactly if they pass the same arcs.
+  Span<char> signature() const { return usable_; }
+
+ private:
+  std::vector<uint32_t> ceiling_;
+  std::vector<char> usable_;
+  bool is_open_ = true;
+};
+
+}  // namespace byway

@@ -1,0 +1,105 @@
+// A weighted graph with one vertex added for a start and one for an end, so that a search between
+// two sites is a search between two vertices. A *step* is an arc of the graph, or an added one.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "base/search.hpp"
+#include "metric/weighted_graph.hpp"
+
+namespace byway {
+
+using StepId = uint32_t;
+using TripSearch = Search<VertexId, StepId>;
+
+class TripGraph {
+ public:
+  TripGraph(const WeightedGraph& of, const Site& start, const Site& end)
+      : weighted(of), sites{start, end} {
+    std::vector<ArcId> joining;
+    weighted.for_each_joining_arc(start, end, [&](ArcId arc) { joining.push_back(arc); });
+    // To leave by a joining arc for its head, or to come from its tail, is to pass the other site.
+    const auto add_unless_joining = [&](VertexId tail, VertexId head, ArcId arc) {
+      if (!std::ranges::count(joining, arc)) added_.push_back({{tail, head}, arc});
+    };
+    weighted.for_each_anchor(start, kForward, [&](const Anchor& anchor) {
+      add_unless_joining(source(), anchor.vertex, anchor.arc);
+    });
+    weighted.for_each_anchor(end, kBackward, [&](const Anchor& anchor) {
+      add_unless_joining(anchor.vertex, target(), anchor.arc);
+    });
+    for (const ArcId arc : joining) added_.push_back({{source(), target()}, arc});
+    if (start == end) added_ = {{{source(), target()}, kNone}};
+    for (const Added& step : added_) {
+      for (const Direction side : {kForward, kBackward})
+        sieve_[side] |= uint64_t{1} << step.ends[side] % 64;
+    }
+  }
+
+  const WeightedGraph& weighted;
+  const std::array<Site, 2> sites;
+
+  VertexId source() const { return VertexId(weighted.graph.vertex_count()); }
+  VertexId target() const { return VertexId(source() + 1); }
+  VertexId origin(Direction direction) const { return direction == kForward ? source() : target(); }
+  uint32_t size() const { return source() + 2; }
+  uint32_t step_count() const { return weighted.graph.arc_count() + uint32_t(added_.size()); }
+  bool is_added(StepId step) const { return step >= weighted.graph.arc_count(); }
+
+  // Where a step leads when it is taken in this direction.
+  VertexId end_of(StepId step, Direction direction) const {
+    if (is_added(step)) return added(step).ends[opposite(direction)];
+    return direction == kForward ? weighted.graph.head[ArcId(step)]
+                                 : weighted.graph.tail[ArcId(step)];
+  }
+  ArcId arc_of(StepId step) const { return is_added(step) ? added(step).arc : ArcId(step); }
+
+  Distance weight(const Cost& cost, StepId step) const {
+    if (!is_added(step)) [[likely]]
+      return cost[ArcId(step)];
+    const auto& [ends, arc] = added(step);
+    if (arc == kNone) return 0;
+    const auto before = [&](const Site& site) {
+      return weight_before(weighted.graph, arc, cost[added(step).arc], site);
+    };
+    return (ends[1] == target() ? before(sites[1]) : cost[arc]) -
+           (ends[0] == source() ? before(sites[0]) : 0);
+  }
+  Distance weight(StepId step) const { return weight(weighted.cost, step); }
+
+  // Calls visit(step, neighbour).
+  template <class Visit>
+  void for_each_step(VertexId vertex, Direction direction, Visit&& visit) const {
+    if (vertex < source()) weighted.for_each_arc(vertex, direction, visit);
+    if (!(sieve_[direction] >> vertex % 64 & 1)) return;
+    for (uint32_t i = 0; i < added_.size(); ++i) {
+      if (added_[i].ends[direction] == vertex)
+        visit(weighted.graph.arc_count() + i, added_[i].ends[opposite(direction)]);
+    }
+  }
+
+  Leg leg(Span<StepId> steps) const {
+    assert(end_of(steps.front(), kBackward) == source() &&
+           end_of(steps.back(), kForward) == target());
+    Leg leg{sites[0], sites[1], {}};
+    leg.arcs.reserve(steps.size());
+    for (const StepId step : steps) {
+      if (arc_of(step) != kNone) leg.arcs.push_back(arc_of(step));
+    }
+    return leg;
+  }
+
+ private:
+  struct Added {
+    std::array<VertexId, 2> ends;
+    ArcId arc;  // travelled in part; kNone at a node
+  };
+
+  const Added& added(StepId step) const { return added_[step - weighted.graph.arc_count()]; }
+
+  std::vector<Added> added_;
+  std::array<uint64_t, 2> sieve_ = {};  // spares most vertices the look through `added_`
+};
+
+}  // namespace byway

@@ -1,0 +1,122 @@
+#include "routing/router.hpp"
+
+#include <unordered_map>
+
+#include "ch/query/many_to_many.hpp"
+#include "metric/dijkstra.hpp"
+
+namespace byway {
+namespace {
+
+// Ties let a hierarchy take a loop that costs nothing, though it may in the graph's other costs.
+// Only the arcs from `first` up to `last` are travelled whole.
+void cut_free_loops(const WeightedGraph& weighted, std::vector<ArcId>& arcs, size_t first,
+                    size_t last) {
+  std::unordered_map<VertexId, size_t> left_at;  // in the present run of free arcs
+  size_t kept = first;
+  for (size_t i = first; i < last; ++i) {
+    const ArcId arc = arcs[kept++] = arcs[i];
+    if (weighted.cost.weights[arc] != 0) {
+      if (!left_at.empty()) left_at.clear();
+      continue;
+    }
+    left_at[weighted.graph.tail[arc]] = kept - 1;
+    const auto loop = left_at.find(weighted.graph.head[arc]);
+    if (loop == left_at.end()) continue;
+    for (const size_t start = loop->second; kept > start;)
+      left_at.erase(weighted.graph.tail[arcs[--kept]]);
+  }
+  arcs.erase(arcs.begin() + kept, arcs.begin() + last);
+}
+
+}  // namespace
+
+Router::Router(const View& view, Method method, size_t searches, const Budget& budget)
+    : weighted_(view.weighted()), budget_(budget) {
+  const auto& stored = view.stored();
+  if (method == Method::kDijkstra || (!weighted_.filter.is_open() && !stored.restricted)) return;
+  if (method == Method::kHierarchy && view.prefers_hierarchy(searches)) {
+    hierarchy_ = view.hierarchy(budget);
+    if (!hierarchy_->table.empty() && hierarchy_->longest < TransitNodeQuery::Label::kInfinity) {
+      query_.emplace<TransitNodeQuery>(weighted_, *hierarchy_, budget);
+    } else {
+      query_.emplace<BidirectionalQuery>(weighted_, *hierarchy_, budget);
+    }
+    return;
+  }
+  view.count_searches(searches);
+  query_.emplace<BidirectionalQuery>(weighted_, stored.general(), budget,
+                                     method == Method::kLandmarks ? &*stored.landmarks : nullptr);
+}
+
+Distance Router::distance(const Site& from, const Site& to, std::vector<ArcId>* arcs) {
+  const auto run = [&](auto& query) {
+    const Distance distance = query.run(from, to);
+    if (arcs) {
+      query.append_path(*arcs);
+      const size_t partial = std::min<size_t>(arcs->size(), !from.is_node());
+      cut_free_loops(weighted_, *arcs, partial,
+                     arcs->size() - (arcs->size() > partial && !to.is_node()));
+    }
+    return distance;
+  };
+  if (auto* query = std::get_if<TransitNodeQuery>(&query_)) return run(*query);
+  if (auto* query = std::get_if<BidirectionalQuery>(&query_)) return run(*query);
+  budget_.check();
+  return dijkstra_between(weighted_, from, to, budget_, arcs);
+}
+
+Route Router::through(Span<Site> sites) {
+  constexpr size_t kUsualArcs = 512;
+  Route route;
+  size_t arc_count = 0;
+  for (size_t i = 1; i < sites.size(); ++i) {
+    Leg leg{sites[i - 1], sites[i], {}};
+    leg.arcs.reserve(kUsualArcs);
+    if (distance(leg.from, leg.to, &leg.arcs) >= kInfinity) break;
+    // As an answer, a step takes a node and an edge of up to ten bytes each, and a point.
+    budget_.check_memory(32.0 * double(arc_count += leg.arcs.size()));
+    route.push_back(std::move(leg));
+  }
+  return route;
+}
+
+void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,
+                const Budget& budget, double* costs) {
+  assert(starts.size() == ends.size());
+  // In the order of their starts, successive searches find half their memory in the cache.
+  std::vector<uint64_t> order(starts.size());
+  for (size_t i = 0; i < starts.size(); ++i) order[i] = uint64_t(starts[i].node) << 32 | i;
+  std::ranges::sort(order);
+  const size_t grain =
+      method == Method::kDijkstra ? 1 + 100'000 / view.graph().vertex_count() : 512;
+  parallel_for(starts.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
+    Router router(view, method, starts.size() - first, budget);
+    for (const uint64_t entry : std::span(order).subspan(first, last - first)) {
+      const auto i = uint32_t(entry);
+      costs[i] = view.weighted().cost.scale.value(router.distance(starts[i], ends[i]));
+    }
+  });
+}
+
+void matrix_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,
+                  const Budget& budget, double* costs) {
+  const WeightedGraph& weighted = view.weighted();
+  const Scale scale = weighted.cost.scale;
+  const size_t columns = ends.size(), cells = starts.size() * columns;
+  if (method == Method::kDijkstra || (!weighted.filter.is_open() && !view.stored().restricted)) {
+    dijkstra_matrix(weighted, starts, ends, budget, costs);
+  } else if (view.prefers_hierarchy(cells)) {
+    for_each_distance(weighted, *view.hierarchy(budget), starts, ends, budget,
+                      [=](size_t row, size_t column, Distance distance) {
+                        costs[row * columns + column] = scale.value(distance);
+                      });
+  } else {
+    Router router(view, Method::kLandmarks, cells, budget);
+    for (size_t cell = 0; cell < cells; ++cell) {
+      costs[cell] = scale.value(router.distance(starts[cell / columns], ends[cell % columns]));
+    }
+  }
+}
+
+}  // namespace byway

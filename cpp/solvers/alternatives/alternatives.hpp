@@ -1,0 +1,23 @@
+// The methods for k dissimilar paths: each pairs a source of paths with a rule for choosing among
+// them.
+#pragma once
+
+#include "solvers/alternatives/selection.hpp"
+
+namespace byway {
+
+enum class AlternativesMethod { kKspDml, kSsvpDml, kKspGreedy, kSsvpGreedy, kPlateaus };
+
+struct Alternatives {
+  std::vector<Leg> legs;  // shortest first
+  std::vector<double> similarities;
+  bool is_optimal = false;
+  bool is_exhausted = false;  // no larger set exists
+  bool was_stopped = false;
+};
+
+Alternatives find_alternatives(const View& view, const Site& start, const Site& end,
+                               const Wanted& wanted, AlternativesMethod method,
+                               const Budget& budget);
+
+}  // namespace byway

@@ -1,0 +1,74 @@
+#include "solvers/alternatives/k_shortest.hpp"
+
+namespace byway {
+
+KShortestPaths::KShortestPaths(SimplePaths& paths)
+    : paths_(paths), branches_{{*paths.shortest, {}}}, passed_(paths.trip.size()) {
+  queue_.push({paths.shortest->length, false}, {0, kNone});
+}
+
+std::optional<Path> KShortestPaths::next(Distance longest) {
+  while (!queue_.empty() && queue_.top().key.first <= longest) {
+    paths_.budget.check();
+    paths_.budget.check_memory(2.0 * double(bytes()));
+    const Pending pending = queue_.pop().value;
+    if (pending.position != kNone) {
+      search_deviation(pending);
+      continue;
+    }
+    // A search avoids the places before it, but may itself pass two vertices of one junction. Such
+    // a path is no answer, though paths that leave it before that can be.
+    const Path& path = branches_[pending.branch].path;
+    const size_t simple_steps = paths_.simple_prefix(path.steps);
+    add_deviations(pending.branch, simple_steps);
+    if (simple_steps == path.steps.size()) return path;
+  }
+  return std::nullopt;
+}
+
+std::vector<StepId> KShortestPaths::banned_at(const Branch& branch, size_t position) const {
+  auto banned = position == branch.path.turning_point ? branch.banned : std::vector<StepId>();
+  banned.push_back(branch.path.steps[position]);
+  return banned;
+}
+
+void KShortestPaths::add_deviations(uint32_t index, size_t simple_steps) {
+  const TripGraph& trip = paths_.trip;
+  const Branch& branch = branches_[index];
+  passed_->clear();
+  Distance so_far = 0;
+  for (uint32_t position = 0; position < branch.path.steps.size() && position <= simple_steps;
+       ++position) {
+    const StepId taken = branch.path.steps[position];
+    const VertexId vertex = trip.end_of(taken, kBackward);
+    passed_->insert(paths_.place_of(vertex));
+    Distance least = kInfinity;
+    if (position >= branch.path.turning_point) {
+      paths_.for_each_step(vertex, kForward, [&](StepId step, VertexId next) {
+        if (step == taken || passed_->has(paths_.place_of(next)) ||
+            std::ranges::count(branch.banned, step))
+          return;
+        least = std::min(least, trip.weight(step) + paths_.least(kForward, next));
+      });
+    }
+    if (least < kInfinity)
+      queue_.push({std::max(so_far + least, branch.path.length), true}, {index, position});
+    so_far += trip.weight(taken);
+  }
+}
+
+void KShortestPaths::search_deviation(const Pending& pending) {
+  const Branch& branch = branches_[pending.branch];
+  auto banned = banned_at(branch, pending.position);
+  std::vector<StepId> steps(branch.path.steps.begin(),
+                            branch.path.steps.begin() + pending.position);
+  const auto rest =
+      paths_.detour(paths_.trip.end_of(banned.back(), kBackward), kForward, steps, banned);
+  if (!rest) return;
+  steps.insert(steps.end(), rest->begin(), rest->end());
+  bytes_ += sizeof(Branch) + steps.capacity() * sizeof(StepId);
+  branches_.push_back({paths_.path_of(std::move(steps), pending.position), std::move(banned)});
+  queue_.push({branches_.back().path.length, false}, {uint32_t(branches_.size() - 1), kNone});
+}
+
+}  // namespace byway

@@ -1,0 +1,54 @@
+#include "solvers/alternatives/path_pool.hpp"
+
+namespace byway {
+
+uint32_t PathPool::grow(uint32_t twig, StepId step) {
+  // Most steps continue a stretch that was added in one go.
+  if (twig + 1 < twigs_.size() && twigs_[twig + 1].parent == twig && twigs_[twig + 1].step == step)
+    return twig + 1;
+  if (twig + 1 < twigs_.size()) {
+    const auto [child, is_new] =
+        children_.try_emplace(uint64_t(twig) << 32 | step, uint32_t(twigs_.size()));
+    if (!is_new) return child->second;
+  }
+  twigs_.push_back({twig, step, paths_.segment_of(step), paths_.trip.weight(step)});
+  return uint32_t(twigs_.size() - 1);
+}
+
+void PathPool::add(const Path& path) {
+  Entry entry{{0, 0}, path.length};
+  for (size_t i = 0; i < path.turning_point; ++i)
+    entry.tips[kForward] = grow(entry.tips[kForward], path.steps[i]);
+  for (size_t i = path.steps.size(); i-- > path.turning_point;)
+    entry.tips[kBackward] = grow(entry.tips[kBackward], path.steps[i]);
+  entries_.push_back(entry);
+}
+
+Path PathPool::get(size_t index) const {
+  Path path{{}, entries_[index].length};
+  for (uint32_t at = entries_[index].tips[kForward]; at; at = twigs_[at].parent)
+    path.steps.push_back(twigs_[at].step);
+  std::ranges::reverse(path.steps);
+  path.turning_point = path.steps.size();
+  for (uint32_t at = entries_[index].tips[kBackward]; at; at = twigs_[at].parent)
+    path.steps.push_back(twigs_[at].step);
+  return path;
+}
+
+std::vector<double> PathPool::similarities(const Path& path) {
+  in_path_->clear();
+  for (const StepId step : path.steps) in_path_->insert(paths_.segment_of(step));
+  shared_.resize(twigs_.size());
+  for (size_t i = 1; i < twigs_.size(); ++i) {
+    shared_[i] = shared_[twigs_[i].parent] + twigs_[i].weight * (*in_path_)[twigs_[i].segment];
+  }
+  std::vector<double> similarities;
+  similarities.reserve(entries_.size());
+  for (const auto& [tips, length] : entries_) {
+    similarities.push_back(
+        wanted_.similarity(length, path.length, shared_[tips[0]] + shared_[tips[1]]));
+  }
+  return similarities;
+}
+
+}  // namespace byway

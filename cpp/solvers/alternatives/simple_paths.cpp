@@ -1,0 +1,116 @@
+#include "solvers/alternatives/simple_paths.hpp"
+
+namespace byway {
+
+SimplePaths::SimplePaths(const View& of, const Site& start, const Site& end, const Budget& allowed)
+    : view(of),
+      trip(of.weighted(), start, end),
+      budget(allowed),
+      has_spot_(!start.is_node() || !end.is_node()),
+      has_turns_(of.graph().has_turns()),
+      potentials_{TripPotential(of, trip, kForward, allowed),
+                  TripPotential(of, trip, kBackward, allowed)},
+      poll_(allowed),
+      search_(trip.size()),
+      avoided_(trip.size()),
+      enclosed_(trip.size()) {
+  if (least(kForward, trip.source()) >= kInfinity) return;
+  shortest = cheapest([&](StepId step) { return trip.weight(step); });
+  if (!shortest || !has_turns_) return;
+  for (const StepId step : std::span(shortest->steps).first(shortest->steps.size() - 1)) {
+    const NodeId node = view.graph().node_of(trip.end_of(step, kForward));
+    if (!avoided_->insert(node)) exempt_.push_back(node);
+  }
+}
+
+uint32_t SimplePaths::first_vertex_of_junction(VertexId vertex) const {
+  const NodeId node = view.graph().node_of(vertex);
+  return std::ranges::count(exempt_, node) ? vertex : view.graph().first_vertex[node];
+}
+
+StepId SimplePaths::first_step_of_segment(StepId step) const {
+  const Graph& graph = view.graph();
+  const auto node = [&](StepId of, Direction direction) {
+    const VertexId vertex = trip.end_of(of, direction);
+    return vertex < trip.source() ? +graph.node_of(vertex) : +vertex;
+  };
+  StepId first = trip.is_added(step) ? graph.arc_count()
+                                     : +graph.arcs_from_node(NodeId(node(step, kBackward))).front();
+  while (node(first, kForward) != node(step, kForward) ||
+         node(first, kBackward) != node(step, kBackward))
+    ++first;
+  return first;
+}
+
+bool SimplePaths::passes_an_end(StepId step) const {
+  if (!has_spot_ || trip.is_added(step)) return false;
+  const auto segment = SegmentIndex::segment_of(view.graph(), ArcId(step)).segment();
+  return segment == trip.sites[0].segment() || segment == trip.sites[1].segment();
+}
+
+size_t SimplePaths::simple_prefix(Span<StepId> steps) {
+  poll_(steps.size() / 4);
+  avoided_->clear();
+  size_t count = 0;
+  while (count < steps.size() && avoided_->insert(place_of(trip.end_of(steps[count], kForward))))
+    ++count;
+  return count;
+}
+
+Path SimplePaths::path_of(std::vector<StepId> steps, size_t turning_point) const {
+  Path path{std::move(steps), 0, turning_point};
+  for (const StepId step : path.steps) path.length += trip.weight(step);
+  return path;
+}
+
+// A*. If the goal is walled in, it would flood the graph to find that out. So once it has gone on
+// for a while, a second search spreads from the goal, and ends both if it runs dry.
+template <class Weight>
+std::optional<std::vector<StepId>> SimplePaths::search(VertexId from, Direction direction,
+                                                       Weight&& weight) {
+  constexpr size_t kStepsBeforeDoubt = 1000;
+  const VertexId goal = trip.origin(opposite(direction));
+  search_->clear();
+  enclosed_->clear();
+  enclosed_->insert(goal);
+  search_->relax(from, 0, kNone, kNone);
+  for (size_t steps = 0, spread = 0; !search_->is_settled(goal); ++steps) {
+    if (search_->frontier() >= kInfinity) return std::nullopt;
+    poll_(2);
+    const VertexId vertex = search_->settle();
+    for_each_step(vertex, direction, [&](StepId step, VertexId next) {
+      const Distance to_next = search_->distance(vertex) + weight(step);
+      if (avoided_->has(place_of(next)) || !search_->improve(next, to_next, vertex, step)) return;
+      if (least(direction, next) < kInfinity)
+        search_->enqueue(next, to_next + least(direction, next));
+    });
+    if (steps < kStepsBeforeDoubt || spread == SIZE_MAX) continue;
+    if (spread == enclosed_->touched().size()) return std::nullopt;
+    const VertexId inside(enclosed_->touched()[spread++]);
+    if (search_->distance(inside) < kInfinity) spread = SIZE_MAX;
+    for_each_step(inside, opposite(direction), [&](StepId, VertexId next) {
+      if (!avoided_->has(place_of(next))) enclosed_->insert(next);
+    });
+  }
+  std::vector<StepId> steps;
+  for (VertexId at = goal; at != from; at = search_->parent(at)) steps.push_back(search_->via(at));
+  if (direction == kForward) std::ranges::reverse(steps);
+  return steps;
+}
+
+std::optional<std::vector<StepId>> SimplePaths::detour(VertexId from, Direction direction,
+                                                       Span<StepId> kept, Span<StepId> banned) {
+  avoided_->clear();
+  for (const StepId step : kept) avoided_->insert(place_of(trip.end_of(step, direction)));
+  return search(from, direction, [&](StepId step) {
+    return std::ranges::count(banned, step) ? kInfinity : trip.weight(step);
+  });
+}
+
+std::optional<Path> SimplePaths::cheapest(const std::function<Distance(StepId)>& weight) {
+  avoided_->clear();
+  auto steps = search(trip.source(), kForward, weight);
+  return steps ? std::optional(path_of(std::move(*steps), 0)) : std::nullopt;
+}
+
+}  // namespace byway

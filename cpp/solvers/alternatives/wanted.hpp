@@ -1,0 +1,29 @@
+// What a query asks of its alternatives.
+#pragma once
+
+#include <algorithm>
+
+#include "base/types.hpp"
+
+namespace byway {
+
+enum class Similarity { kJaccard, kShorter, kLonger };
+
+struct Wanted {
+  size_t k;
+  double theta;
+  Similarity measure;
+  double max_stretch;
+
+  // Of two paths of these lengths. Two that cost nothing are as alike as can be.
+  double similarity(Distance one, Distance other, Distance shared) const {
+    const auto [shorter, longer] = std::minmax(one, other);
+    shared = std::min(shared, shorter);
+    const Distance whole = measure == Similarity::kJaccard   ? shorter + longer - shared
+                           : measure == Similarity::kShorter ? shorter
+                                                             : longer;
+    return whole ? double(shared) / double(whole) : 1;
+  }
+};
+
+}  // namespace byway

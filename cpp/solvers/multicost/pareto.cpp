@@ -1,0 +1,161 @@
+#include "solvers/multicost/pareto.hpp"
+
+#include <deque>
+
+#include "partition/front.hpp"
+
+namespace byway {
+namespace {
+
+// The number of a vertex in the search's own graph, plus one.
+struct LocalNumbers : Sparse<uint32_t> {};
+
+// A vertex is expanded hundreds of times. So the search copies the part of the graph that it meets,
+// with the potentials folded into the weights; a label then holds its estimates of the whole path.
+template <size_t kCosts>
+class ParetoSearch {
+ public:
+  ParetoSearch(Criteria& criteria, double epsilon, const Budget& budget)
+      : criteria_(criteria),
+        slack_(std::max(1.0, (1 + epsilon) * (1 - 1e-12))),
+        budget_(budget),
+        numbers_(criteria.trip.size()) {}
+
+  void run(std::vector<Leg>& front) {
+    const TripGraph& trip = criteria_.trip;
+    const uint32_t target = local(trip.target());
+    queue_.push(head_of(criteria_.least(kForward, trip.source())),
+                {local(trip.source()), kNone, kNone});
+    for (Poll poll(budget_); !queue_.empty();) {
+      budget_.check_memory(double(trail_.size() * (sizeof(Trace) + kCosts * (kCosts > 2)) +
+                                  2 * queue_.bytes() + answer_bytes_));
+      // The successor on the shortest way on mostly comes next, and then skips the queue.
+      for (std::optional<Entry> next = queue_.pop(); next; poll()) {
+        const auto [estimate, label] = *std::exchange(next, std::nullopt);
+        if (is_covered(label.vertex, estimate)) break;
+        vertices_[label.vertex].front.add(estimate);
+        trail_.push_back({label.parent, label.step});
+        if (label.vertex == target) {
+          keep(estimate, front);
+        } else {
+          next = expand(label.vertex, estimate);
+        }
+      }
+    }
+  }
+
+ private:
+  using Vector = std::array<Distance, kCosts>;
+
+  struct Label {
+    uint32_t vertex, parent;
+    StepId step;
+  };
+  struct Trace {
+    uint32_t parent;
+    StepId step;
+  };
+  struct Arc {
+    Vector detour;
+    uint32_t head;
+    StepId step;
+  };
+  struct Vertex {
+    Front<kCosts> front;
+    VertexId original;
+    uint32_t first_arc = kNone, last_arc = 0;
+  };
+  using Entry = typename Heap<Vector, Label>::Entry;
+
+  static Vector head_of(const Totals& totals) {
+    Vector vector;
+    std::copy_n(totals.begin(), kCosts, vector.begin());
+    return vector;
+  }
+
+  uint32_t local(VertexId vertex) {
+    if ((*numbers_)[vertex] == 0) {
+      vertices_.push_back({{}, vertex});
+      numbers_->touch(vertex) = uint32_t(vertices_.size());
+    }
+    return (*numbers_)[vertex] - 1;
+  }
+
+  void copy_arcs(uint32_t vertex) {
+    const VertexId original = vertices_[vertex].original;
+    const Totals here = criteria_.least(kForward, original);
+    vertices_[vertex].first_arc = uint32_t(arcs_.size());
+    criteria_.trip.for_each_step(original, kForward, [&](StepId step, VertexId next) {
+      Totals onward = criteria_.weights(step) + criteria_.least(kForward, next);
+      if (onward[0] >= kInfinity) return;
+      for (size_t i = 0; i < kCosts; ++i) onward[i] -= std::min(onward[i], here[i]);
+      arcs_.push_back({head_of(onward), local(next), step});
+    });
+    vertices_[vertex].last_arc = uint32_t(arcs_.size());
+  }
+
+  bool is_covered(uint32_t vertex, const Vector& estimate) const {
+    return vertices_[vertex].front.covers(estimate) || found_.covers(estimate);
+  }
+
+  std::optional<Entry> expand(uint32_t vertex, const Vector& estimate) {
+    if (vertices_[vertex].first_arc == kNone) copy_arcs(vertex);
+    std::optional<Entry> first;
+    for (const uint32_t index :
+         ids_between(vertices_[vertex].first_arc, vertices_[vertex].last_arc)) {
+      const Arc& arc = arcs_[index];
+      Entry entry{estimate, {arc.head, uint32_t(trail_.size() - 1), arc.step}};
+      for (size_t i = 0; i < kCosts; ++i) entry.key[i] += arc.detour[i];
+      if (is_covered(arc.head, entry.key)) continue;
+      if (!first) {
+        first = entry;
+        continue;
+      }
+      if (entry.key < first->key) std::swap(entry, *first);
+      queue_.push(entry.key, entry.value);
+    }
+    if (!first || queue_.empty() || !(queue_.top().key < first->key)) return first;
+    queue_.push(first->key, first->value);
+    return std::nullopt;
+  }
+
+  void keep(Vector totals, std::vector<Leg>& front) {
+    for (Distance& total : totals)
+      total = std::min(total, Distance(std::ceil(double(total) / slack_)));
+    found_.add(totals);
+    std::vector<StepId> steps;
+    for (Trace at = trail_.back(); at.parent != kNone; at = trail_[at.parent])
+      steps.push_back(at.step);
+    std::ranges::reverse(steps);
+    front.push_back(criteria_.trip.leg(steps));
+    answer_bytes_ += 32 * steps.size();
+    budget_ = budget_.leaving_time_for(double(steps.size()));
+  }
+
+  Criteria& criteria_;
+  const double slack_;
+  Budget budget_;
+  Lease<LocalNumbers> numbers_;
+  std::vector<Vertex> vertices_;
+  std::vector<Arc> arcs_;
+  std::deque<Trace> trail_;
+  Heap<Vector, Label> queue_;
+  Front<kCosts> found_;  // each shrunk by the slack
+  size_t answer_bytes_ = 0;
+};
+
+}  // namespace
+
+void pareto_front(Criteria& criteria, double epsilon, const Budget& budget,
+                  std::vector<Leg>& front) {
+  if (!criteria.has_route()) return;
+  switch (criteria.size()) {
+    case 1: return front.push_back(criteria.shortest(0));
+    case 2: return ParetoSearch<2>(criteria, epsilon, budget).run(front);
+    case 3: return ParetoSearch<3>(criteria, epsilon, budget).run(front);
+    case 4: return ParetoSearch<4>(criteria, epsilon, budget).run(front);
+    default: return ParetoSearch<5>(criteria, epsilon, budget).run(front);
+  }
+}
+
+}  // namespace byway

@@ -1,0 +1,188 @@
+#include "solvers/stops/less.hpp"
+
+#include <bit>
+#include <numeric>
+#include <unordered_map>
+
+#include "ch/query/rphast.hpp"
+#include "solvers/stops/retrace.hpp"
+
+namespace byway {
+namespace {
+
+template <class Lane>
+class LevelSweep {
+ public:
+  LevelSweep(const Errands& errands, const Hierarchy& hierarchy, const FlatSites& flat,
+             const Budget& budget)
+      : errands_(errands),
+        hierarchy_(hierarchy),
+        flat_(flat),
+        budget_(budget),
+        sweep_(errands.view.weighted(), hierarchy, kForward,
+               Span<Site>(flat.sites).first(flat.end()), flat.sites, budget),
+        earlier_(Precedence::masks(errands.precedence.earlier)),
+        seeds_(flat.end()),
+        arrivals_(flat.sites.size()) {}
+
+  bool run(size_t beam, Plan& best) {
+    bool is_exact = true;
+    finish_ = {{}, best.cost, 0, best.prize};
+    levels_.emplace_back();
+    departures_of(levels_[0], 0)[0] = 0;
+    while (!levels_.back().empty()) {
+      Level next;
+      std::vector<const Stage*> block;
+      for (const Stage& stage : in_order(levels_.back())) {
+        block.push_back(&stage);
+        if (block.size() == Row<Lane>::kLanes) advance(std::exchange(block, {}), next);
+      }
+      if (!block.empty()) advance(block, next);
+      if (next.size() > beam) is_exact = false, narrow(next, beam);
+      levels_.push_back(std::move(next));
+      if (finish_stage_) best.keep_better(retraced());
+    }
+    return is_exact;
+  }
+
+ private:
+  // For each stage, the least cost at each site that can be its last.
+  using Level = std::unordered_map<uint64_t, std::vector<Lane>>;
+  using Stage = typename Level::value_type;
+
+  static std::vector<std::reference_wrapper<const Stage>> in_order(const Level& level) {
+    std::vector<std::reference_wrapper<const Stage>> stages(level.begin(), level.end());
+    std::ranges::sort(stages, {}, [](const Stage& stage) { return stage.first; });
+    return stages;
+  }
+
+  std::vector<Lane>& departures_of(Level& level, uint64_t made) {
+    const auto [stage, is_new] = level.try_emplace(made, flat_.end(), kInfinityAs<Lane>);
+    if (is_new)
+      budget_.check_memory(double(++stage_count_) * double(flat_.end() * sizeof(Lane) + 64));
+    return stage->second;
+  }
+
+  void advance(const std::vector<const Stage*>& block, Level& next) {
+    assert(block.size() <= Row<Lane>::kLanes);
+    for (uint32_t site = 0; site < flat_.end(); ++site) {
+      for (size_t lane = 0; lane < block.size(); ++lane)
+        seeds_[site][lane] = block[lane]->second[site];
+    }
+    sweep_.run(0, seeds_, arrivals_.data(), scratch_);
+    for (size_t lane = 0; lane < block.size(); ++lane) {
+      const auto& [made, departures] = *block[lane];
+      consider_finishing(made,
+                         errands_.end ? arrivals_.back()[lane] : std::ranges::min(departures));
+      const Distance too_dear = errands_.is_orienteering ? errands_.cost_limit + 1 : finish_.cost;
+      for (uint32_t stop = 0; stop < errands_.stop_count(); ++stop) {
+        if (made >> stop & 1 || earlier_[stop] & ~made) continue;
+        Lane* onward = nullptr;
+        for (const uint32_t site : flat_.of_stop(stop)) {
+          if (from_lane(arrivals_[site][lane]) >= too_dear) continue;
+          if (!onward) onward = departures_of(next, made | uint64_t{1} << stop).data();
+          onward[site] = arrivals_[site][lane];
+        }
+      }
+    }
+  }
+
+  void consider_finishing(uint64_t made, Lane at_end) {
+    const Distance cost = from_lane(at_end);
+    const bool may_finish =
+        errands_.is_orienteering || uint32_t(std::popcount(made)) == errands_.stop_count();
+    if (!may_finish || cost > errands_.cost_limit ||
+        !finish_.is_beaten_by(errands_.prize_of(made), cost))
+      return;
+    finish_ = {{}, cost, 0, errands_.prize_of(made)};
+    finish_stage_ = made;
+  }
+
+  // Keeps the stages with the most prize for their cost.
+  void narrow(Level& level, size_t beam) {
+    std::vector<std::pair<double, uint64_t>> ranked;
+    for (const auto& [made, departures] : level) {
+      ranked.emplace_back(-errands_.prize_of(made) / (double(std::ranges::min(departures)) + 1),
+                          made);
+    }
+    std::ranges::nth_element(ranked, ranked.begin() + beam);
+    for (const auto& [rank, made] : std::span(ranked).subspan(beam)) level.erase(made);
+    stage_count_ -= ranked.size() - beam;
+  }
+
+  Plan retraced() {
+    Plan plan = finish_;
+    std::optional<Site> goal = errands_.end;
+    Distance arrival = plan.cost;
+    for (uint64_t made = *std::exchange(finish_stage_, std::nullopt); made != 0;) {
+      const auto& departures = levels_[std::popcount(made)].at(made);
+      const auto site =
+          !goal ? uint32_t(std::ranges::min_element(departures) - departures.begin())
+                : retrace(errands_.view, hierarchy_, Span<Site>(flat_.sites).first(flat_.end()),
+                          *goal, arrival, budget_,
+                          [&](uint32_t i) { return from_lane(departures[i]); });
+      plan.visits.insert(plan.visits.begin(), flat_.choices[site]);
+      made ^= uint64_t{1} << flat_.choices[site].stop;
+      goal = flat_.sites[site];
+      arrival = departures[site];
+    }
+    return plan;
+  }
+
+  const Errands& errands_;
+  const Hierarchy& hierarchy_;
+  const FlatSites& flat_;
+  const Budget& budget_;
+  const Rphast<Lane> sweep_;
+  const std::vector<uint64_t> earlier_;
+  typename Rphast<Lane>::Scratch scratch_;
+  typename Rphast<Lane>::Rows seeds_, arrivals_;
+  std::vector<Level> levels_;
+  size_t stage_count_ = 0;
+  Plan finish_;                           // the best way to end so far, without its visits
+  std::optional<uint64_t> finish_stage_;  // its stage, until it has been retraced
+};
+
+}  // namespace
+
+size_t count_stages(const Precedence& precedence, size_t most) {
+  const size_t stops = precedence.earlier.size();
+  if (stops > kMostLessStops) return most;
+  if (precedence.is_empty) return stops < 63 ? std::min(most, size_t{1} << stops) : most;
+  const auto earlier = Precedence::masks(precedence.earlier);
+  size_t count = 0;
+  for (std::vector<uint64_t> level = {0}; !level.empty();) {
+    if ((count += level.size()) >= most) return most;
+    std::vector<uint64_t> next;
+    for (const uint64_t made : level) {
+      for (size_t stop = 0; stop < stops; ++stop) {
+        if (!(made >> stop & 1) && !(earlier[stop] & ~made))
+          next.push_back(made | uint64_t{1} << stop);
+      }
+      // A stage is listed once for each stop that can be its last.
+      if (next.size() > most * 4) return most;
+    }
+    std::ranges::sort(next);
+    level.assign(next.begin(), std::unique(next.begin(), next.end()));
+  }
+  return count;
+}
+
+bool less(const Errands& errands, const Selection& selection, size_t beam, const Budget& budget,
+          Plan& best) {
+  if (errands.stop_count() > kMostLessStops) throw std::invalid_argument("too many stops");
+  const auto hierarchy = errands.view.hierarchy(budget);
+  const FlatSites flat(errands, selection);
+  return with_lanes(*hierarchy, errands.stop_count() + 1, [&]<class Lane>() {
+    // In orienteering the cost_limit cuts most stages off, so their number is not known beforehand.
+    if (!errands.is_orienteering) {
+      constexpr size_t kMostCounted = 1 << 17;
+      const size_t most = errands.precedence.is_empty ? SIZE_MAX : kMostCounted;
+      budget.check_memory(double(count_stages(errands.precedence, most)) *
+                          double(flat.end() * sizeof(Lane) + 64));
+    }
+    return LevelSweep<Lane>(errands, *hierarchy, flat, budget).run(beam, best);
+  });
+}
+
+}  // namespace byway

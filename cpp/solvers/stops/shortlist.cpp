@@ -1,0 +1,107 @@
+#include "solvers/stops/shortlist.hpp"
+
+namespace byway {
+
+Shortlist::Shortlist(const Errands& errands, const Budget& budget)
+    : errands_(errands),
+      budget_(budget),
+      weighted_(errands.view.weighted()),
+      poll_(budget),
+      hierarchy_(errands.view.bounding_hierarchy(budget)),
+      corridor_(weighted_.graph.node_count()),
+      selection_(errands.stop_count()) {
+  size_t total = 0;
+  for (const SiteList* stop : errands.stops) {
+    is_offered_.emplace_back(stop->sites.size());
+    total += stop->sites.size();
+  }
+  if (errands.end) {
+    to_end_.emplace(weighted_, *hierarchy_, kForward, *errands.end, budget);
+    direct_ = (*to_end_)(errands.start);
+  }
+
+  // Scoring a candidate costs about as much as this many steps, each of which asks every stop.
+  constexpr size_t kStepsPerCandidate = 6, kFewCandidates = 200;
+  if (total < kFewCandidates) {
+    score_all();
+    return;
+  }
+  steps_left_ = total * kStepsPerCandidate / (1 + errands.stop_count() / 16);
+  for (const SiteList* stop : errands.stops) {
+    budget.check();
+    by_node_.push_back(&stop->by_node());
+  }
+  weighted_.for_each_anchor(errands.start, kForward, [&](const Anchor& anchor) {
+    reach(weighted_.graph.node_of(anchor.vertex), anchor.offset);
+  });
+  // A route can stay on the start's segment, and pass no node at all.
+  if (!errands.start.is_node()) offer_near(errands.start.node, std::min(direct_, kInfinity - 1));
+}
+
+Distance Shortlist::to_end(NodeId node) {
+  return to_end_ ? (*to_end_)(*weighted_.graph.vertices_of(node).begin()) : 0;
+}
+
+void Shortlist::reach(NodeId node, Distance distance) {
+  if (!corridor_->improve(node, distance, kNone, kNone)) return;
+  const Distance detour = distance + to_end(node);
+  if (detour < kInfinity) corridor_->enqueue(node, detour);
+}
+
+void Shortlist::settle_node() {
+  poll_(errands_.stop_count());
+  const Distance detour = corridor_->frontier();
+  const NodeId node = corridor_->settle();
+  const Graph& graph = weighted_.graph;
+  for (const ArcId arc : graph.arcs_from_node(node)) {
+    if (weighted_.allows(arc))
+      reach(graph.node_of(graph.head[arc]), corridor_->distance(node) + weighted_.cost[arc]);
+  }
+  offer_near(node, detour);
+  if (--steps_left_ == 0) score_all();
+}
+
+void Shortlist::offer_near(NodeId node, Distance detour) {
+  for (uint32_t stop = 0; stop < by_node_.size(); ++stop) {
+    by_node_[stop]->for_each(node, [&](uint32_t candidate) { offer({stop, candidate}, detour); });
+  }
+}
+
+void Shortlist::offer(Choice choice, Distance detour) {
+  if (detour >= kInfinity || is_offered_[choice.stop][choice.candidate]) return;
+  is_offered_[choice.stop][choice.candidate] = true;
+  offers_.push(detour, choice);
+}
+
+void Shortlist::score_all() {
+  corridor_->drop_queue();
+  ChPotential from_start(weighted_, *hierarchy_, kBackward, errands_.start, budget_);
+  for (uint32_t stop = 0; stop < errands_.stop_count(); ++stop) {
+    const auto& sites = errands_.stops[stop]->sites;
+    budget_.check_memory(3.0 * double(offers_.bytes()));
+    for (uint32_t candidate = 0; candidate < sites.size(); ++candidate) {
+      poll_(4);
+      const Site& site = sites[candidate];
+      offer({stop, candidate}, from_start(site) + (to_end_ ? (*to_end_)(site) : 0));
+    }
+  }
+}
+
+Distance Shortlist::frontier() {
+  return std::min(offers_.empty() ? kInfinity : offers_.top().key, corridor_->frontier());
+}
+
+bool Shortlist::take_next(Distance limit) {
+  while (corridor_->frontier() < std::min(limit, offers_.empty() ? kInfinity : offers_.top().key))
+    settle_node();
+  if (offers_.empty() || offers_.top().key >= limit) return false;
+  poll_();
+  const auto [detour, choice] = offers_.pop();
+  assert(is_offered_[choice.stop][choice.candidate]);
+  if (selection_[choice.stop].empty()) ++covered_, bound_ = detour;
+  selection_[choice.stop].push_back(choice.candidate);
+  ++size_;
+  return true;
+}
+
+}  // namespace byway

@@ -1,0 +1,70 @@
+"""What each kind says of itself, and the checks that several share."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.errors import InvalidQueryError
+from byway.limits import Limits
+from byway.plugin.problem import Problem
+from byway.plugin.solver import Result, Solution
+from byway.v1.answer_pb2 import Answer
+from byway_client.wire import MOST_PART_BYTES, framed
+
+
+class Kind(Problem):
+    """The problem of one kind. It declares the fields that `read` gives it."""
+
+    optional: ClassVar[tuple[str, ...]] = ()
+    """The fields of its request that a solver must name in `honours`."""
+    is_quick: ClassVar[bool] = False
+    """Whether it is answered too soon to be worth waiting behind another kind."""
+
+    def read(self, limits: Limits) -> None:
+        """Check the request, and find its places."""
+
+    def write(self, found: Result, head: Answer) -> Iterable["Piece"]:
+        """Add the kind's own small fields to `head`, and return its large ones, serialised.
+
+        Each piece must fit a reply. A `Solution` lets a solver of any kind set those written here.
+        """
+        if not isinstance(found, Solution):
+            return ()
+        if found.prize or found.exhausted:
+            head.prize, head.exhausted = found.prize, found.exhausted
+        if found.custom is not None:
+            head.custom.Pack(found.custom)
+        if len(found.similarities):
+            return _in_pieces(
+                Answer.SIMILARITIES_FIELD_NUMBER, np.asarray(found.similarities, float)
+            )
+        return ()
+
+    def read_ends(self, *, may_be_open: bool = False) -> None:
+        self.start = self.site(self.request.start, f"{self.kind}.start")
+        if not may_be_open or self.request.HasField("end"):
+            self.end = self.site(self.request.end, f"{self.kind}.end")
+
+
+class Block(NamedTuple):
+    """A piece that must not share a reply with another, since protobuf would merge the two."""
+
+    written: bytes
+
+
+Piece: TypeAlias = bytes | Block
+
+
+def require_amount(value: float, field: str, *, may_be_infinite: bool = False) -> None:
+    if value < 0:
+        raise InvalidQueryError(f"{value:g} is negative", field=field)
+    if math.isnan(value) or (math.isinf(value) and not may_be_infinite):
+        raise InvalidQueryError(f"{value:g} is not a finite number", field=field)
+
+
+def _in_pieces(number: int, values: NDArray[np.float64]) -> Iterator[bytes]:
+    for first in range(0, len(values), most := MOST_PART_BYTES // 8):
+        yield framed(number, values[first : first + most].tobytes())

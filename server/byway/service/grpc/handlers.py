@@ -1,0 +1,76 @@
+"""gRPC handlers whose calls hold a ticket while they are open, and whose errors are statuses.
+
+Each takes its requests as a stream. gRPC would otherwise wait for a unary call's request itself,
+on a thread that nobody could take back.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
+
+import grpc
+
+from byway.errors import BywayError, InvalidQueryError
+from byway.service.admission import Ticket
+from byway.service.core import Service
+from byway_client.errors import BusyError
+from byway_client.wire import ERROR_TRAILER, error_message
+
+_STATUS_CODES = {code.value[0]: code for code in grpc.StatusCode}
+
+
+class Handlers:
+    def __init__(self, service: Service, *, needs_token: bool = True) -> None:
+        self._service, self._needs_token = service, needs_token
+
+    def unary(self, answer: Callable[[bytes, grpc.ServicerContext, Ticket], bytes]) -> Any:
+        def handle(requests: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
+            try:
+                with self._ticket(context) as ticket:
+                    return answer(first(requests), context, ticket)
+            except BywayError as error:
+                _abort(context, error)
+
+        return grpc.stream_unary_rpc_method_handler(handle)
+
+    def streaming(
+        self, replies: Callable[[Iterator[bytes], grpc.ServicerContext, Ticket], Iterator[bytes]]
+    ) -> Any:
+        def handle(requests: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
+            try:
+                with self._ticket(context) as ticket:
+                    yield from replies(requests, context, ticket)
+            except BywayError as error:
+                _abort(context, error)
+
+        return grpc.stream_stream_rpc_method_handler(handle)
+
+    def _ticket(self, context: Any) -> Ticket:
+        if self._needs_token:
+            self._service.authenticate(
+                lambda: dict(context.invocation_metadata()).get("authorization", "")
+            )
+        return self._service.ticket(lambda error: context.cancel())
+
+
+def first(requests: Iterator[bytes]) -> bytes:
+    for request in requests:
+        return request
+    raise InvalidQueryError("the call has no request")
+
+
+def _abort(context: grpc.ServicerContext, error: BywayError) -> NoReturn:
+    def cut(text: str, most_bytes: int) -> str:
+        return text.encode()[:most_bytes].decode(errors="ignore")
+
+    # All this travels in headers, of which gRPC takes 8 kB. The status escapes a byte to three.
+    details = error_message(error)
+    status = cut(details.message, 2500 if details.message.isascii() else 1500)
+    details.message, details.field, details.cause = (
+        "",
+        cut(details.field, 200),
+        cut(details.cause, 1500),
+    )
+    # A proxy cannot read the details.
+    busy = [("byway-busy", "1")] * isinstance(error, BusyError)
+    context.set_trailing_metadata((*busy, (ERROR_TRAILER, details.SerializeToString())))
+    context.abort(_STATUS_CODES[error.code], status)
