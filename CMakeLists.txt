@@ -31,9 +31,13 @@ endif()
 
 find_package(Threads REQUIRED)
 
-# Each folder is compiled as one unit: most of a file's time goes to the standard headers.
+# Each folder is compiled as one unit: most of a file's time goes to the standard headers. GCC would
+# stop inlining part of the way through a unit so large, which slows searches by a tenth.
 function(byway_sources target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT target STREQUAL _native)
+    target_compile_options(${target} PRIVATE --param=inline-unit-growth=300)
+  endif()
   foreach(folder ${ARGN})
     file(GLOB sources CONFIGURE_DEPENDS cpp/${folder}/*.cpp)
     list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")

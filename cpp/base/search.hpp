@@ -49,7 +49,7 @@ class Search {
   At settle() {
     const At at = queue_.pop().value;
     assert(!is_settled(at));
-    labels_.again(at).best = {distance(at), true};
+    labels_.again(at).best = labels_[at].best.settled();
     return at;
   }
 

@@ -47,7 +47,7 @@ SettlingLabel ChPotential::settle_within(Rank rank, int depth) {
     return {};
   }
   const SettlingLabel* const memo = memo_->data();
-  Distance best = memo[rank].distance();
+  SettlingLabel best = memo[rank].settled();
   if (rank >= hierarchy_.core) {
     for (const Shortcut shortcut : upward_.at(rank)) {
       assert(shortcut.to < rank);
@@ -56,10 +56,10 @@ SettlingLabel ChPotential::settle_within(Rank rank, int depth) {
         above = settle_within(shortcut.to, depth - 1);
         if (!above.is_settled()) return {};
       }
-      best = std::min(best, above.distance() + shortcut.weight);
+      best = best.or_shorter(above.plus(shortcut.weight));
     }
   }
-  return memo_->touch(rank) = {best, true};
+  return memo_->touch(rank) = best;
 }
 
 }  // namespace byway

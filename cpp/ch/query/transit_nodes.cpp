@@ -59,11 +59,12 @@ void TransitNodeQuery::climb(Direction side) {
   size_t pending_count = 0, sorted_count = 0, access_count = 0;
 
   const auto relax = [&](Rank rank, Label label) {
-    const bool is_new = !labels[rank].is_reached(), is_transit = rank < top;
-    labels[rank] = labels[rank].or_shorter(label);
+    const Label old = labels[rank];
+    const size_t is_new = !old.is_reached(), is_transit = rank < top;
+    labels[rank] = old.or_shorter(label);
     __builtin_prefetch(&upward.first[rank]);
     pending[pending_count] = accesses[access_count] = rank;
-    pending_count += is_new & !is_transit;
+    pending_count += is_new & ~is_transit;
     access_count += is_new & is_transit;
   };
   const auto take_least_important = [&] {
