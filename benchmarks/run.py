@@ -15,6 +15,7 @@ SUITES = (
     "routes",
     "restrictions",
     "maps",
+    "files",
     "errands",
     "tours",
     "costs",

@@ -184,7 +184,7 @@ def test_a_closed_pipe_leaves_no_traceback(grid, tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
         running.stdout.read(10)
         running.stdout.close()
-        assert running.stderr.read() == b""
+        assert running.stderr.read() == f"{places}: node\n".encode()
 
 
 @pytest.mark.parametrize("delay", [0.3, 0.5, 1.5])

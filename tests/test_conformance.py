@@ -14,7 +14,7 @@ SEEDS = st.integers(0, 2**32)
 @pytest.mark.parametrize("name", Registry().solvers)
 @given(seed=SEEDS)
 def test_solver_agrees_with_the_oracles(name, seed):
-    check_solver(name, seed)
+    check_solver(name, seed, dead_ends=True)
 
 
 class IgnoresRestrictions(Solver):

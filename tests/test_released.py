@@ -100,3 +100,7 @@ def test_a_released_table_keeps_its_text_ids_and_large_costs(released):
     planner = released("table")
     assert planner.path_of("a", "d") == "abcd"
     assert planner.route("a", "d", avoid=["toll"])["cost"] == 9_000_000_004
+
+
+def test_a_released_file_keeps_its_units(released):
+    assert released("units").graph.describe().costs[0].unit == "min"

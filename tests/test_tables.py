@@ -1,15 +1,21 @@
 """Tables and other formats, as people really have them."""
 
 import bz2
+import csv
 import gzip
+import io
 import json
 import math
 
 import pyarrow
 import pyarrow.parquet
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from byway._native import Cells
 from byway.errors import FileError
+from byway.importers.files import read_text
 from support import byway, place
 
 CLEAN = "id,source,target,cost,name\n1,1,2,1.5,Straße\n2,2,3,1200.25,Weg\n3,3,1,4,\n"
@@ -72,7 +78,7 @@ def test_every_form_gives_the_same_graph(built, form):
             "line 3, column labels: 'Toll' is spelled 'toll'",
         ),
         (CLEAN[:-6], "line 4: cut off"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut off"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut off"),
         ("source\ttarget\tcost\n1\t2\t1,500\n", "'1,500' is ambiguous; say --decimal"),
         ("source,target,max_height\n1,2,low\n", "line 2, column max_height: 'low' is not a number"),
         ("source,target\n", "the table is empty"),
@@ -103,9 +109,10 @@ def test_the_columns_that_were_taken_are_reported(built):
         ("% a comment\n1 2 0.5\n", [0, 0.5, math.inf, 0]),
         ("0 1 2 0.5\n1 2 1 7\n", [0, 0.5, 7, 0]),
         ("source,target,cost,reverse_cost\n1,2,-1,3\n1,2,5,-1\n", [0, 5, 3, 0]),
+        ("source,target,cost,reverse_cost\n1,2,Infinity,3\n1,2,5,inf\n", [0, 5, 3, 0]),
         ("from_node_id,to_node_id,directed,length\n1,2,false,3\n", [0, 3, 3, 0]),
     ],
-    ids=["snap", "with costs", "california", "pgrouting", "gmns"],
+    ids=["snap", "with costs", "california", "pgrouting", "infinity", "gmns"],
 )
 def test_other_layouts(built, content, costs):
     assert built(content).matrix([1, 2]) == costs
@@ -235,3 +242,45 @@ def test_the_build_reports_rounding_and_places_far_from_any_road(tmp_path):
     assert "cost is rounded to 500, which makes 2 arcs free" in report
     assert "places: 1 are too far from any road" in report
     assert "atm (1), fuel (1)" in byway("info", tmp_path / "g").stdout
+
+
+@settings(max_examples=500)
+@given(st.text('a1 ,;"\n\té'), st.sampled_from(",;\t"))
+def test_cells_are_split_as_pythons_csv_module_does(text, separator):
+    cells = Cells(text.encode(), separator)
+    wanted = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    assert [cells.row(row) for row in range(len(cells.first_cell) - 1)] == [
+        [cell.strip() for cell in row or [""]] for row in wanted
+    ]
+
+
+def test_a_float32_limit_admits_its_own_figure(built, tmp_path):
+    columns = {"u": [1], "v": [2], "max_height": pyarrow.array([3.8], pyarrow.float32())}
+    pyarrow.parquet.write_table(pyarrow.table(columns), tmp_path / "edges.parquet")
+    planner = built(tmp_path / "edges.parquet")
+    assert planner.route(1, 2, vehicle={"height": 3.8})
+    assert not planner.route(1, 2, vehicle={"height": 3.81})
+
+
+@pytest.mark.parametrize("owner", ['for="all"', 'for="edge"', ""])
+def test_graphml_directions_defaults_and_ids(built, owner):
+    planner = built(
+        f'<graphml><key id="w" attr.name="weight" {owner}><default>4</default></key>'
+        '<graph edgedefault="undirected"><edge id="e7" source="a" target="b" directed="true"/>'
+        '<edge id="e8" source="c" target="b"><data key="w">1</data></edge></graph></graphml>'
+    )
+    route = planner.route("a", "c")
+    assert (route["cost"], route["edge_names"], planner.route("b", "a")) == (5, ["e7", "e8"], None)
+
+
+def test_a_costs_name_may_say_its_unit(built):
+    names = ["length_km", "time (min)", "seconds", "toll_min", "km_per_h"]
+    planner = built(f"u,v,{','.join(names)}\n1,2,1,1,1,1,1\n", costs=names)
+    assert [cost.unit for cost in planner.graph.describe().costs] == ["km", "min", "s", "", ""]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_a_long_text_is_decoded_whole(tmp_path, encoding):
+    text = "".join(f"{n},é€\r\n" for n in range(50_000)) + "x" * 200_000
+    (tmp_path / "text").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "text", "", print) == text.replace("\r", "")

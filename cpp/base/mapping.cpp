@@ -144,4 +144,13 @@ bool Mapping::guard() { return false; }
 
 #endif
 
+void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t size) {
+#ifdef MADV_HUGEPAGE
+  constexpr size_t kHugePage = size_t{2} << 20;
+  if (size >= 2 * kHugePage && std::align(kHugePage, 0, block, size)) {
+    madvise(block, size / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+#endif
+}
+
 }  // namespace byway

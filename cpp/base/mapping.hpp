@@ -41,4 +41,7 @@ class Mapping {
   std::atomic<bool> is_closing_ = false, is_copy_ = false;
 };
 
+// For a large block that is about to be filled: a fault for each small page takes longer than that.
+void prefer_huge_pages(void* block, size_t size);
+
 }  // namespace byway

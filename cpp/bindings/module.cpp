@@ -5,7 +5,8 @@
 namespace byway {
 
 using Bind = void(py::module_& module);
-Bind bind_base, bind_graph, bind_answer, bind_routing, bind_primitives, bind_builder;
+Bind bind_base, bind_graph, bind_answer, bind_routing, bind_primitives;
+Bind bind_builder, bind_tables;
 Bind bind_stops, bind_tours, bind_multicost, bind_alternatives;
 
 static void translate_exception(std::exception_ptr thrown) {
@@ -35,8 +36,8 @@ static void translate_exception(std::exception_ptr thrown) {
 PYBIND11_MODULE(_native, module) {
   using namespace byway;
   py::register_local_exception_translator(translate_exception);
-  for (Bind* bind :
-       {bind_base, bind_graph, bind_answer, bind_routing, bind_primitives, bind_builder})
+  for (Bind* bind : {bind_base, bind_graph, bind_answer, bind_routing, bind_primitives,
+                     bind_builder, bind_tables})
     bind(module);
   auto loops = module.def_submodule("loops");
   py::class_<Outcome>(loops, "Outcome")

@@ -1,5 +1,7 @@
 #include "builder/components.hpp"
 
+#include <numeric>
+
 namespace byway {
 namespace {
 
@@ -56,6 +58,24 @@ std::vector<bool> find_island_arcs(const Graph& graph) {
     is_island[arc] = size[from] < large || size[to] < large;
   }
   return is_island;
+}
+
+std::vector<uint32_t> part_sizes(const Graph& graph) {
+  std::vector<uint32_t> parent(graph.node_count()), sizes(graph.node_count());
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root_of = [&](uint32_t node) {
+    while (parent[node] != node) node = parent[node] = parent[parent[node]];
+    return node;
+  };
+  for (const ArcId arc : graph.arcs()) {
+    const uint32_t one = root_of(graph.node_of(graph.tail[arc]));
+    const uint32_t other = root_of(graph.node_of(graph.head[arc]));
+    parent[std::max(one, other)] = std::min(one, other);
+  }
+  for (const NodeId node : graph.nodes()) ++sizes[root_of(node)];
+  std::erase(sizes, 0);
+  std::ranges::sort(sizes, std::greater());
+  return sizes;
 }
 
 }  // namespace byway

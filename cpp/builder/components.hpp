@@ -11,4 +11,7 @@ namespace byway {
 // small if it has under 1,000 nodes and at most half as many as the largest.
 std::vector<bool> find_island_arcs(const Graph& graph);
 
+// How many nodes each part has that no arc joins to another, in either direction; largest first.
+std::vector<uint32_t> part_sizes(const Graph& graph);
+
 }  // namespace byway

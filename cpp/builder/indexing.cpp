@@ -1,6 +1,5 @@
 #include "builder/indexing.hpp"
 
-#include "builder/progress.hpp"
 #include "builder/spatial.hpp"
 #include "ch/build/contraction.hpp"
 #include "ch/build/landmark_sets.hpp"
@@ -41,10 +40,7 @@ std::string add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKi
 void add_indexes(Sections& sections, const IndexOptions& options) {
   sections.remove_prefix("index.");
   add_spatial_index(sections);
-  const Progress snapping("places", options.is_quiet);
-  if (const size_t stranded = snap_places(sections, options.threads)) {
-    snapping.finish(std::to_string(stranded) + " are too far from any road to be visited");
-  }
+  snap_places(sections, options.threads, options.note);
   const Graph graph(sections);
   const Metrics metrics(graph);
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "builder/progress.hpp"
 #include "partition/partition_index.hpp"
 
 namespace byway {
@@ -14,6 +15,7 @@ struct IndexOptions {
   std::optional<PartitionOptions> partition;
   unsigned threads = 0;
   bool is_quiet = false;
+  Note note = [](const std::string&) {};
 };
 
 // Replaces the sections `index.*`.

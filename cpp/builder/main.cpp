@@ -11,8 +11,8 @@
 #include <thread>
 
 #include "builder/assembly.hpp"
+#include "builder/components.hpp"
 #include "builder/indexing.hpp"
-#include "builder/progress.hpp"
 #include "import/dimacs_network.hpp"
 #include "import/unpacking.hpp"
 
@@ -125,16 +125,16 @@ Sections read_input(const Arguments& arguments) {
   return sections;
 }
 
-std::string rounding_note(const Metrics& metrics) {
-  std::ostringstream note;
+void note_rounding(const Metrics& metrics, const Note& note) {
   for (size_t i = 0; i < metrics.costs.size(); ++i) {
     const Cost& cost = metrics.costs[i];
     if (!cost.is_rounded) continue;
-    note << "; " << metrics.cost_names[i] << " is rounded to " << cost.scale.resolution();
+    std::ostringstream text;
+    text << metrics.cost_names[i] << " is rounded to " << cost.scale.resolution();
     const auto lost = std::ranges::count(cost.weights, 0) - std::ranges::count(cost.input, 0);
-    if (lost > 0) note << ", which makes " << lost << " arcs free";
+    if (lost > 0) text << ", which makes " << lost << " arcs free";
+    note(text.str());
   }
-  return note.str();
 }
 
 void build(const Arguments& arguments) {
@@ -145,8 +145,16 @@ void build(const Arguments& arguments) {
   const Metrics metrics(graph);
   graph.validate();
   metrics.validate();
+  const auto parts = part_sizes(graph);
   reading.finish(std::to_string(graph.node_count()) + " nodes, " +
-                 std::to_string(graph.arc_count()) + " arcs" + rounding_note(metrics));
+                 std::to_string(graph.arc_count()) + " arcs" +
+                 (parts.size() == 1 ? ", 1 connected part" : ""));
+  if (parts.size() > 1) {
+    arguments.index.note("the graph has " + std::to_string(parts.size()) +
+                         " disconnected parts; the largest has " + std::to_string(parts[0]) +
+                         " of its " + std::to_string(graph.node_count()) + " nodes");
+  }
+  note_rounding(metrics, arguments.index.note);
   add_indexes(sections, arguments.index);
   const Progress writing(arguments.output, arguments.index.is_quiet);
   sections.write(arguments.output);
@@ -168,7 +176,7 @@ void end_with_parent() {
 }  // namespace byway
 
 int main(int count, char** words) {
-  // Under `byway build`, the cause of a failure goes to the parent, which reports it its own way.
+  // Under `byway build`, notes and the cause of a failure go to the parent, to report its own way.
   const bool is_embedded = count > 1 && std::string_view(words[1]) == "--embedded";
   const auto fail = [&](const char* cause) {
     std::fprintf(is_embedded ? stdout : stderr, "%s%s\n", is_embedded ? "" : "error: ", cause);
@@ -176,7 +184,16 @@ int main(int count, char** words) {
   };
   try {
     if (is_embedded) byway::end_with_parent();
-    byway::build(byway::parse_arguments(count - is_embedded, words + is_embedded));
+    auto arguments = byway::parse_arguments(count - is_embedded, words + is_embedded);
+    arguments.index.note = [&](const std::string& text) {
+      if (is_embedded) {
+        std::printf("note: %s\n", text.c_str());
+        std::fflush(stdout);
+      } else if (!arguments.index.is_quiet) {
+        std::fprintf(stderr, "%s\n", text.c_str());
+      }
+    };
+    byway::build(arguments);
     return 0;
   } catch (const std::bad_alloc&) {
     return fail("out of memory");

@@ -5,9 +5,13 @@
 
 #include <chrono>
 #include <cstdio>
+#include <functional>
 #include <string>
 
 namespace byway {
+
+// Told what the user should know of the result, such as a place that is far from any road.
+using Note = std::function<void(const std::string&)>;
 
 class Progress {
  public:

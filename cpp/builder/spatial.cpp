@@ -9,6 +9,9 @@
 namespace byway {
 namespace {
 
+constexpr float kFarMetres = 500;
+constexpr size_t kMostNamed = 5;
+
 uint64_t hilbert_key(Point point) {
   uint32_t x = uint32_t(point.lon) ^ 1u << 31, y = uint32_t(point.lat) ^ 1u << 31;
   uint64_t key = 0;
@@ -63,6 +66,22 @@ std::vector<uint32_t> list_segments(const Graph& graph) {
   return entries;
 }
 
+std::string called(const Places& places, size_t place) {
+  std::string text(places.ids[place]);
+  if (!places.names[place].empty()) text += " (" + std::string(places.names[place]) + ")";
+  std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' '; }, ' ');
+  return text;
+}
+
+void note_places(const Note& note, const std::vector<std::string>& places, const char* what) {
+  if (places.empty()) return;
+  std::string text = "places: " + std::to_string(places.size()) + " " + what;
+  for (size_t i = 0; i < std::min(places.size(), kMostNamed); ++i) {
+    text += (i ? ", " : ": ") + places[i];
+  }
+  note(places.size() > kMostNamed ? text + ", and more" : text);
+}
+
 }  // namespace
 
 void add_spatial_index(Sections& sections) {
@@ -90,25 +109,35 @@ void add_spatial_index(Sections& sections) {
   sections.put("index.boxes", std::move(boxes));
 }
 
-size_t snap_places(Sections& sections, unsigned threads) {
+void snap_places(Sections& sections, unsigned threads, const Note& note) {
   const Graph graph(sections);
   const Places places(graph);
   places.validate(graph);
-  if (places.sites.empty()) return 0;
+  if (places.sites.empty()) return;
   const SegmentIndex index(graph);
   const auto any_segment = [](const Site&) { return true; };
   const auto reach = sections.get<float>("place.reach", places.sites.size());
   std::vector sites(places.sites.begin(), places.sites.end());
+  std::vector<float> moved(sites.size());
   parallel_for(sites.size(), 1024, threads, [&](size_t first, size_t last, unsigned) {
     for (size_t i = first; i < last; ++i) {
       if (sites[i].node != kNone || !places.points[i].is_known()) continue;
       const auto snap = index.snap(places.points[i], any_segment, reach[i]);
-      if (snap && snap->metres <= reach[i]) sites[i] = snap->site;
+      if (!snap || snap->metres > reach[i]) continue;
+      sites[i] = snap->site;
+      moved[i] = float(snap->metres);
     }
   });
-  const size_t stranded = std::ranges::count(sites, Site{});
+  std::vector<std::string> stranded, far;
+  for (size_t i = 0; i < sites.size(); ++i) {
+    if (sites[i] == Site{}) stranded.push_back(called(places, i));
+    if (moved[i] > kFarMetres) {
+      far.push_back(called(places, i) + " by " + std::to_string(std::lround(moved[i])) + " m");
+    }
+  }
+  note_places(note, stranded, "are too far from any road to be visited");
+  note_places(note, far, "moved far to reach a road");
   sections.put("place.sites", std::move(sites));
-  return stranded;
 }
 
 }  // namespace byway

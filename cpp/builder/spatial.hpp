@@ -1,6 +1,7 @@
 // Builds the index of segments, and snaps the graph's places to them.
 #pragma once
 
+#include "builder/progress.hpp"
 #include "graph/graph.hpp"
 
 namespace byway {
@@ -8,7 +9,6 @@ namespace byway {
 void add_spatial_index(Sections& sections);
 
 // Gives a site to each place that has a point only, if a road lies within `place.reach` metres.
-// Returns how many are left without one.
-size_t snap_places(Sections& sections, unsigned threads);
+void snap_places(Sections& sections, unsigned threads, const Note& note);
 
 }  // namespace byway

@@ -66,6 +66,7 @@ Metrics::Metrics(const Graph& of) : graph(of) {
 void Metrics::validate() const {
   const Sections& file = graph.file;
   for (const Strings* names : {&cost_names, &label_names, &limit_names}) names->validate(file);
+  Strings(file, "cost.units").validate(file);
   for (size_t i = 0; i < costs.size(); ++i) {
     validate_cost(file, costs[i], "cost." + std::to_string(i));
   }

@@ -1,12 +1,14 @@
 """The engine's side of `Planner.open` and `byway_client.build`."""
 
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from byway.calling.local import Local, open_local
 from byway.limits import Limits
+from byway_client.errors import warn
 
 
 def open_graph(path: str | os.PathLike[str], verify: bool, limits: dict[str, Any]) -> Local:
@@ -16,43 +18,35 @@ def open_graph(path: str | os.PathLike[str], verify: bool, limits: dict[str, Any
 def build(
     edges: Any,
     output: Path,
-    costs: Sequence[str],
     nodes: Any,
     places: Any,
-    undirected: bool,
-    profile: str,
     index: str | None,
+    columns: Mapping[str, str],
+    **reading: Any,
 ) -> None:
     from byway.building.builder import IndexOptions, build_graph
-    from byway.errors import FileError
-    from byway.importers.edge_table import read_edges
-    from byway.importers.formats import read_network, with_nodes_and_places
-    from byway.importers.graphml import read_networkx
+    from byway.importers.formats import Source, read_network
     from byway.importers.network import Network
-    from byway.importers.options import ImportOptions
-    from byway.importers.table import Table, table_of_columns
+    from byway.importers.options import ColumnChoices, ImportOptions
+    from byway.importers.tables.frames import table_of_columns
 
-    options = ImportOptions([costs] if isinstance(costs, str) else costs, undirected, profile)
+    report = logging.getLogger("byway").info
+    options = ImportOptions(columns=ColumnChoices(columns), note=warn, report=report, **reading)
 
-    def source(name: str, given: Any) -> Path | Table:
+    def source(name: str, given: Any) -> Source:
         return (
             Path(given) if isinstance(given, str | os.PathLike) else table_of_columns(name, given)
         )
 
     def read() -> Network:
-        of_nodes = None if nodes is None else source("nodes", nodes)
-        of_places = [] if places is None else [source("places", places)]
-        if isinstance(edges, str | os.PathLike):
-            return read_network([Path(edges)], of_nodes, of_places, options)
-        if profile:
-            raise FileError("profile: it is for OpenStreetMap files only")
-        if hasattr(edges, "is_directed"):
-            network = read_networkx(edges, options)
-        else:
-            network = read_edges(table_of_columns("edges", edges), options)
-        return with_nodes_and_places(network, of_nodes, of_places, options)
+        return read_network(
+            [edges if hasattr(edges, "is_directed") else source("edges", edges)],
+            None if nodes is None else source("nodes", nodes),
+            [] if places is None else [source("places", places)],
+            options,
+        )
 
     inputs = [
         Path(given) for given in (edges, nodes, places) if isinstance(given, str | os.PathLike)
     ]
-    build_graph(read, output, IndexOptions(index=index), inputs)
+    build_graph(read, output, IndexOptions(index=index, note=warn), inputs)

@@ -140,12 +140,18 @@ class Graph:
             "restricted": "index.0.restricted.header",
             "partition": "index.partition.cell",
         }
+        units = dict(zip(self.costs, file.strings("cost.units"), strict=False))
+        outermost = file.section("index.boxes").view(np.int32)[-4:] / 1e7
         return GraphInfo(
             name=self.name,
             format_version=file.format_version,
             file_bytes=file.size,
             **file.counts,
-            costs=[CostInfo(name=n, **file.cost_header(i)) for i, n in enumerate(self.costs)],
+            costs=[
+                CostInfo(name=name, unit=units.get(name), **file.cost_header(index))
+                for index, name in enumerate(self.costs)
+            ],
+            bounds=dict(zip(("south", "west", "north", "east"), outermost, strict=False)) or None,
             labels=self.labels,
             limits=self.limits,
             categories={name: len(places) for name, places in self._places.items()},

@@ -1,4 +1,4 @@
-"""Fuzzes the parsers of scores and of OpenStreetMap's tag values, with atheris.
+"""Fuzzes the parsers of scores, tag values, headers, angles and WKT, with atheris.
 
 Any text is refused with a named error or read to a sensible value. An accepted score never falls.
 """
@@ -13,17 +13,26 @@ import sys
 import atheris
 
 from byway.errors import InvalidQueryError
+from byway.importers.geometry.angles import read_angle, read_couple
+from byway.importers.geometry.shapes import parse_geometry
 from byway.importers.osm.profile import load_profile
 from byway.importers.osm.tags import TagReader
 from byway.importers.osm.values import read_duration, read_limit, read_speed
+from byway_client import headers
 from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 
-FUZZED = ("byway.importers.osm", "byway_solvers.score")
+FUZZED = (
+    "byway.importers.osm",
+    "byway.importers.geometry",
+    "byway_solvers.score",
+    "byway_client.headers",
+)
 WORDS = [
     *"ab+-*/^(),.;:'\" 0129e`",
     *("max(", "min(", "sqrt(", "exp(", "**", "0.5", "1e308", "1e-320", "ft", "mph", "kg", "PT"),
     *("none", "walk", "DE:zone", "signals", "yes", "\u0663", "\u00b2"),
+    *("POINT(", "LINESTRING(", "MULTI", "SRID=1;", "°", "N", "W", "lat", "lon", "start", "1 2"),
 ]
 BINARY = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 BINARY |= {"^": math.pow, "max": max, "min": min}
@@ -66,11 +75,21 @@ def check_tag_value(text):
             assert 0 < passage.speed < math.inf and min(passage.rule.limits) > 0, (key, text)
 
 
+def check_position(text):
+    assert not any(abs(angle) > 1001 for angle in (read_angle(text), *read_couple(text))), text
+    geometry = parse_geometry(["POINT (1 2)", text], "fuzz")
+    assert geometry.sizes.sum() == len(geometry.positions), text
+    assert all(map(math.isfinite, geometry.positions.flat)), text
+    for pair in headers.coordinate_columns(text.split(",")):
+        assert pair.lat != pair.lon and headers.is_known(pair.lat), text
+
+
 def fuzz(data):
     as_words = "".join(WORDS[byte % len(WORDS)] for byte in data)
     for text in (as_words, data.decode(errors="replace")):
         check_score(text)
         check_tag_value(text)
+        check_position(text)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from byway_client.errors import (
     BywayError,
+    BywayWarning,
     CancelledError,
     FileError,
     InvalidQueryError,
@@ -26,6 +27,7 @@ __all__ = [
     "Answer",
     "AsyncPlanner",
     "BywayError",
+    "BywayWarning",
     "CancelledError",
     "FileError",
     "InvalidQueryError",

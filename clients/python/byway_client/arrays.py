@@ -2,26 +2,34 @@
 
 import numbers
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from byway.v1.place_pb2 import Place, PlaceList
 from byway_client.errors import InvalidQueryError, quoted
+from byway_client.frames import read_point
 from byway_client.wire import field_header
 
-PlaceLike: TypeAlias = int | np.integer[Any] | str | Sequence[float] | NDArray[Any]
-"""A node's id, as a number or as text, or a latitude and a longitude."""
+
+class HasGeometry(Protocol):
+    @property
+    def __geo_interface__(self) -> Any: ...
+
+
+PlaceLike: TypeAlias = int | np.integer[Any] | str | Sequence[float] | NDArray[Any] | HasGeometry
+"""A node's id, as a number or as text; a latitude and a longitude; or a Shapely point."""
 
 
 def place(given: PlaceLike, field: str) -> Place:
     try:
-        if isinstance(given, str):
-            return Place(name=given)
-        if isinstance(given, numbers.Integral | int | np.integer):
-            return Place(node=int(given))
-        lat, lon = given
+        found: Any = given if isinstance(given, int | tuple | str) else read_point(given, field)
+        if isinstance(found, str):
+            return Place(name=found)
+        if isinstance(found, int | numbers.Integral):
+            return Place(node=int(found))
+        lat, lon = found
         return Place(point={"lat": lat, "lon": lon})
     except (TypeError, ValueError):
         wanted = "a node's id, or a latitude and a longitude"

@@ -5,16 +5,14 @@ from collections.abc import AsyncGenerator, AsyncIterable, Coroutine, Iterable, 
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self, TypeAlias, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
-from byway_client.opening import Opened, only_queries, part_of
-from byway_client.results import Answer, Route
+from byway_client.opening import Opened, only_queries
+from byway_client.results import Answer, Costs, Route
 from byway_client.transport import Interest, Transport
+from byway_client.wanted import Wanted, streamed
 
 _T = TypeVar("_T")
 _Later: TypeAlias = Coroutine[Any, Any, _T]
@@ -24,7 +22,7 @@ _MOST_CALLS = 64
 
 
 class AsyncPlanner(
-    Opened, Kinds[_Later[Route], _Later[list[Route]], _Later[NDArray[np.float64]], _Later[Answer]]
+    Opened, Kinds[_Later[Route], _Later[list[Route]], _Later[Costs], _Later[Answer]]
 ):
     """As `Planner`, with each method awaited."""
 
@@ -33,7 +31,7 @@ class AsyncPlanner(
         self._threads = ThreadPoolExecutor(_MOST_CALLS)
 
     async def solve(self, query: Query) -> Answer:
-        answer: Answer = await self._ask(query, "")
+        answer: Answer = await self._ask(query, Wanted())
         return answer
 
     async def stream(
@@ -44,11 +42,12 @@ class AsyncPlanner(
         if isinstance(queries, AsyncIterable):
             queries = _blocking(queries, loop, interest)
         answers = answer_in_order(self._transport, only_queries(queries), interest)
+        results = streamed(answers)
         # One thread, since a generator cannot be closed while it runs.
         thread = ThreadPoolExecutor(1)
         try:
-            while answer := await loop.run_in_executor(thread, next, answers, None):
-                yield Answer(answer)
+            while answer := await loop.run_in_executor(thread, next, results, None):
+                yield answer
         finally:
             interest.cancel()
             thread.submit(answers.close)
@@ -57,11 +56,11 @@ class AsyncPlanner(
     async def describe(self) -> DescribeResponse:
         return await asyncio.wrap_future(self._threads.submit(self._transport.describe))
 
-    async def _ask(self, query: Query, part: str) -> Any:
+    async def _ask(self, query: Query, wanted: Wanted) -> Any:
         interest: Interest = Future()
         try:
             call = self._threads.submit(self._transport.solve, query, interest)
-            return part_of(Answer(await asyncio.wrap_future(call)), part)
+            return wanted.of(await asyncio.wrap_future(call))
         finally:
             interest.cancel()
 

@@ -1,7 +1,7 @@
 """What needs the engine in this process. The engine is optional, and found by its entry point."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -29,11 +29,26 @@ def build(
     undirected: bool = False,
     profile: str = "",
     index: Literal["partition"] | None = None,
+    crs: Any = None,
+    layer: str = "",
+    columns: Mapping[str, str] | None = None,
 ) -> Path:
-    """As `byway build`. Returns the output's path, for `Planner.open`.
+    """As `byway build`, whose notes become warnings. Returns the output's path, for `Planner.open`.
 
     `edges`, `nodes` and `places` are each a file, a data frame or a dict of arrays, with the
-    columns of docs/data.md. `edges` may also be a NetworkX graph.
+    columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a NetworkX graph.
     """
-    engine("build").build(edges, Path(output), costs, nodes, places, undirected, profile, index)
+    engine("build").build(
+        edges,
+        Path(output),
+        nodes,
+        places,
+        index,
+        columns=columns or {},
+        costs=[costs] if isinstance(costs, str) else costs,
+        undirected=undirected,
+        profile=profile,
+        crs="" if crs is None else str(crs),
+        layer=layer,
+    )
     return Path(output)

@@ -2,6 +2,8 @@
 
 import difflib
 import re
+import sys
+import warnings
 from collections.abc import Iterable
 from typing import ClassVar
 
@@ -83,6 +85,18 @@ class UnauthenticatedError(BywayError):
 
 class TooLargeError(LimitError):
     """The answer does not fit one reply, though it would fit a stream."""
+
+
+class BywayWarning(UserWarning):
+    """The result stands, but may not be what was meant: a point moved far, a column was unused."""
+
+
+def warn(text: str) -> None:
+    """The warning points at the caller's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and re.match(r"byway(_client)?\b", frame.f_globals.get("__name__", "")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, BywayWarning, stacklevel=level)
 
 
 def quoted(text: str) -> str:

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from byway.v1.query_pb2 import Query, Restrictions
 from byway_client.arrays import PlaceLike, place, place_list
 from byway_client.errors import InvalidQueryError, quoted
+from byway_client.frames import read_places
 from byway_client.settings import Settings
+from byway_client.wanted import Wanted
 
 One = TypeVar("One")
 Many = TypeVar("Many")
@@ -38,7 +40,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
     """
 
     @abc.abstractmethod
-    def _ask(self, query: Query, part: Literal["route", "routes", "table", "pairs", ""]) -> Any: ...
+    def _ask(self, query: Query, wanted: Wanted) -> Any: ...
 
     def route(
         self,
@@ -48,21 +50,19 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest path."""
-        places = [place(p, f"route.via[{i}]") for i, p in enumerate(_listed(via))]
+        listed = read_places(_listed(via), "route.via").values
+        places = [place(p, f"route.via[{i}]") for i, p in enumerate(listed)]
         return self._trip("route", start, end, settings, via=places)
 
     def pairs(self, starts: ArrayLike, ends: ArrayLike, **settings: Unpack[Settings]) -> Costs:
         """The cost from each start to the end of the same index; infinite without a route."""
-        costs: Costs = self._ask(_table("pairs", starts, ends, settings), "pairs")
-        return costs
+        return self._table("pairs", starts, ends, settings)
 
     def matrix(
         self, starts: ArrayLike, ends: ArrayLike | None = None, **settings: Unpack[Settings]
     ) -> Costs:
         """The cost from each start to each end; without `ends`, to each start."""
-        query = _table("matrix", starts, starts if ends is None else ends, settings)
-        costs: Costs = self._ask(query, "table")
-        return costs
+        return self._table("matrix", starts, starts if ends is None else ends, settings)
 
     def sequence(
         self,
@@ -113,8 +113,14 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest route through all of the places."""
-        places = place_list(visit, "tour.visit")
-        return self._trip("tour", start, end, settings, visit=places, precedence=_rules(precedence))
+        places = read_places(visit, "tour.visit")
+        fields = {
+            "visit": place_list(places.values, "tour.visit"),
+            "precedence": _rules(precedence),
+        }
+        query = new_query("tour", _ends("tour", start, end) | fields, settings)
+        route: One = self._ask(query, Wanted("route", {"tour.visit": places}))
+        return route
 
     def multi_cost(
         self,
@@ -139,7 +145,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
     ) -> Many:
         """One path for each undominated vector of costs; by default of all the graph's."""
         fields = _ends("pareto", start, end) | {"costs": _listed(costs), "epsilon": epsilon}
-        routes: Many = self._ask(new_query("pareto", fields, settings), "routes")
+        routes: Many = self._ask(new_query("pareto", fields, settings), Wanted("routes"))
         return routes
 
     def alternatives(
@@ -160,25 +166,34 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
             "similarity": f"SIMILARITY_{similarity}".upper(),
             "max_stretch": max_stretch,
         }
-        routes: Many = self._ask(new_query("alternatives", fields, settings), "routes")
+        routes: Many = self._ask(new_query("alternatives", fields, settings), Wanted("routes"))
         return routes
 
     def custom(self, request: Message, **settings: Unpack[Settings]) -> Whole:
         """A plugin's own kind of query. Its result is in the answer's `message.custom`."""
         query = new_query("custom", {}, settings)
         query.custom.Pack(request)
-        answer: Whole = self._ask(query, "")
+        answer: Whole = self._ask(query, Wanted())
         return answer
 
     def _trip(
         self, kind: str, start: PlaceLike, end: PlaceLike | None, settings: Settings, **fields: Any
     ) -> One:
-        route: One = self._ask(new_query(kind, _ends(kind, start, end) | fields, settings), "route")
+        query = new_query(kind, _ends(kind, start, end) | fields, settings)
+        route: One = self._ask(query, Wanted("route"))
         return route
+
+    def _table(self, kind: str, starts: ArrayLike, ends: ArrayLike, settings: Settings) -> Costs:
+        sides = {f"{kind}.starts": starts, f"{kind}.ends": ends}
+        lists = {field: read_places(given, field) for field, given in sides.items()}
+        packed = [place_list(places.values, field) for field, places in lists.items()]
+        query = new_query(kind, {"starts": packed[0], "ends": packed[1]}, settings)
+        costs: Costs = self._ask(query, Wanted(kind, lists))
+        return costs
 
 
 class _Queries(Kinds[Query, Query, Query, Query]):
-    def _ask(self, query: Query, part: str) -> Query:
+    def _ask(self, query: Query, wanted: Wanted) -> Query:
         return query
 
 
@@ -210,17 +225,10 @@ def _stops(kind: str, stops: Stops) -> list[dict[str, Any]]:
         if isinstance(stop.candidates, str):
             fields["category"] = stop.candidates
         else:
-            fields["places"] = place_list(stop.candidates, f"{kind}.stops[{index}]")
+            path = f"{kind}.stops[{index}]"
+            fields["places"] = place_list(read_places(stop.candidates, path).values, path)
         listed.append(fields)
     return listed
-
-
-def _table(kind: str, starts: ArrayLike, ends: ArrayLike, settings: Settings) -> Query:
-    lists = {
-        "starts": place_list(starts, f"{kind}.starts"),
-        "ends": place_list(ends, f"{kind}.ends"),
-    }
-    return new_query(kind, lists, settings)
 
 
 def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:

@@ -1,4 +1,4 @@
-"""The two ways to get a planner, and what both planners do alike."""
+"""The two ways to get a planner."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -7,9 +7,7 @@ from typing import Any, Self
 from byway.v1.query_pb2 import Query
 from byway_client.credentials import Credentials
 from byway_client.embedded import engine
-from byway_client.results import Answer
 from byway_client.transport import Transport
-from byway_client.wire import checked
 
 
 class Opened:
@@ -41,11 +39,6 @@ class Opened:
 
     def close(self) -> None:
         self._transport.close()
-
-
-def part_of(answer: Answer, part: str) -> Any:
-    checked(answer.message)
-    return answer.table[:, 0] if part == "pairs" else getattr(answer, part) if part else answer
 
 
 def only_queries(queries: Iterable[Query]) -> Iterator[Query]:

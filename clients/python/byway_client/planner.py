@@ -4,36 +4,34 @@ from collections.abc import Generator, Iterable
 from contextlib import closing
 from typing import Any, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
-from byway_client.opening import Opened, only_queries, part_of
-from byway_client.results import Answer, Route
+from byway_client.opening import Opened, only_queries
+from byway_client.results import Answer, Costs, Route
+from byway_client.wanted import Wanted, streamed
 
 
-class Planner(Opened, Kinds[Route, list[Route], NDArray[np.float64], Answer]):
+class Planner(Opened, Kinds[Route, list[Route], Costs, Answer]):
     """Any number of threads may share one."""
 
     def solve(self, query: Query) -> Answer:
         """A bad query raises its error; one with no route is an answer."""
-        answer: Answer = self._ask(query, "")
+        answer: Answer = self._ask(query, Wanted())
         return answer
 
     def stream(self, queries: Iterable[Query]) -> Generator[Answer, None, None]:
         """An answer for each query, bad ones too, in order. It reads only a few thousand ahead."""
         with closing(answer_in_order(self._transport, only_queries(queries))) as answers:
-            yield from map(Answer, answers)
+            yield from streamed(answers)
 
     def describe(self) -> DescribeResponse:
         """The graphs, with their costs, labels, limits and categories, and the solvers."""
         return self._transport.describe()
 
-    def _ask(self, query: Query, part: str) -> Any:
-        return part_of(Answer(self._transport.solve(query)), part)
+    def _ask(self, query: Query, wanted: Wanted) -> Any:
+        return wanted.of(self._transport.solve(query))
 
     def __enter__(self) -> Self:
         return self

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from byway.v1 import answer_pb2
 from byway_client.errors import BywayError
 from byway_client.geometry import positions, route_feature
 from byway_client.wire import checked
+
+Costs: TypeAlias = NDArray[np.float64] | Any
+"""An array; or for places from pandas, a data frame or a series."""
 
 
 class NoRouteError(BywayError):

@@ -25,9 +25,10 @@ class IndexOptions:
     contour_size: int | None = None
     threads: int | None = None
     quiet: bool = True
+    note: Callable[[str], None] = lambda text: None
 
     def flags(self) -> list[str]:
-        values = dict(vars(self))
+        values = {name: value for name, value in vars(self).items() if name != "note"}
         switches = {"no-restricted": not values.pop("restricted"), "quiet": values.pop("quiet")}
         return [
             *(f"--{name.replace('_', '-')}={v}" for name, v in values.items() if v is not None),
@@ -71,13 +72,18 @@ def index_graph(source: Path, output: Path, options: IndexOptions, *descriptors:
         "--",
         source,
     ]
-    # Progress goes straight to our standard error; a failure's cause comes on standard output.
+    # Progress goes straight to our standard error; notes and a failure come on standard output.
     # The builder stops when its standard input closes, as it does even if we are killed.
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, pass_fds=descriptors) as builder:
         assert builder.stdout
+        cause = ""
         try:
-            cause = os.fsdecode(builder.stdout.read()).strip()
+            for line in map(os.fsdecode, builder.stdout):
+                if line.startswith("note: "):
+                    options.note(line.removeprefix("note: ").strip())
+                else:
+                    cause += line
         except BaseException:
             builder.terminate()
             raise
@@ -86,4 +92,4 @@ def index_graph(source: Path, output: Path, options: IndexOptions, *descriptors:
     if builder.returncode < 0:
         raise FileError(f"the builder was ended by signal {-builder.returncode}; is memory short?")
     if builder.returncode:
-        raise FileError(cause)
+        raise FileError(cause.strip())

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.importers.network import TEXT, UNKNOWN_COORDINATE, Ids, Network, Places, Rules
+from byway.importers.units import unit_of
 
 Section: TypeAlias = tuple[str, NDArray[Any]]
 
@@ -26,6 +27,8 @@ def _network(network: Network) -> Iterator[Section]:
     for name in ("tail", "head", "edge"):
         yield f"source.{name}", np.asarray(getattr(network, name), np.uint32)
     yield from _strings("cost.names", network.costs)
+    if any(units := [network.units.get(name) or unit_of(name) for name in network.costs]):
+        yield from _strings("cost.units", units)
     for index, values in enumerate(network.costs.values()):
         yield f"source.cost.{index}", np.asarray(values, np.float64)
     if network.rules and (network.rules.labels or network.rules.limits):

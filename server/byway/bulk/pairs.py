@@ -1,19 +1,34 @@
-"""The costs of a table of pairs. A bad row gets an error of its own, and the rest go on."""
+"""Asks about the rows of a table. A row that is refused gets an error, and the rest go on."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.bulk.places import Pairs, PlaceColumn
+from byway.bulk.places import PlaceRows
 from byway.errors import FileError, InvalidQueryError
-from byway.importers.table import Table
+from byway.importers.tables.table import Table
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
+from byway_client.arrays import place_list
+from byway_client.snaps import far_snaps, moved
 from byway_client.wire import checked
 
 _ROWS_PER_QUERY = 20_000
-_SIDES = {"pairs.starts": "start", "pairs.ends": "end"}
+_SIDES = {"pairs.starts": "start: ", "pairs.ends": "end: ", "matrix.starts": ""}
+
+
+class Block(NamedTuple):
+    rows: slice
+    costs: NDArray[np.float64]
+    """NaN for a bad row, and for the rows of a list, which are only looked up."""
+    errors: dict[int, str]
+    notes: list[tuple[int, str]]
+    """Both by the row of the whole table."""
+
+    def messages(self) -> list[str]:
+        return [self.errors.get(row, "") for row in range(self.rows.start, self.rows.stop)]
 
 
 def refuse_result_columns(table: Table) -> None:
@@ -21,39 +36,42 @@ def refuse_result_columns(table: Table) -> None:
         raise FileError(f"{table.name}: it has a column {min(taken)} already; rename it")
 
 
-def pair_costs(
-    solve: Callable[[Query], Answer], settings: Query, pairs: Pairs
-) -> Iterator[tuple[NDArray[np.float64], list[str]]]:
-    """Blocks of rows in order: their costs, and their errors. A bad row costs NaN."""
-    asked = 0
-    for first in range(0, len(pairs.errors), _ROWS_PER_QUERY):
-        errors = pairs.errors[first : first + _ROWS_PER_QUERY].copy()
-        costs, rows = np.full(len(errors), np.nan), np.flatnonzero(errors == "")
-        block = slice(asked, asked := asked + len(rows))
-        starts, ends = (PlaceColumn(side.values[block]) for side in (pairs.starts, pairs.ends))
-        for part, cost, error in _ask(solve, settings, starts, ends):
-            costs[rows[part]], errors[rows[part]] = cost, error
-        yield costs, errors.tolist()
+def ask_rows(
+    solve: Callable[[Query], Answer], settings: Query, places: PlaceRows
+) -> Iterator[Block]:
+    """In order. A query that is refused is halved, until each bad row stands alone."""
+    for first in range(0, len(places.table), _ROWS_PER_QUERY):
+        rows = range(first, min(first + _ROWS_PER_QUERY, len(places.table)))
+        errors = {row: places.errors[row] for row in places.errors.keys() & rows}
+        block = Block(slice(first, rows.stop), np.full(len(rows), np.nan), errors, [])
+        pending = [np.setdiff1d(rows, list(errors), assume_unique=True)]
+        while pending:
+            part = pending.pop()
+            try:
+                answer = checked(solve(_query(places, part, settings)))
+            except InvalidQueryError as error:
+                if error.field not in _SIDES or error.index is None:
+                    raise
+                if len(part) == 1:
+                    errors[int(part[0])] = _SIDES[error.field] + error.cause
+                else:
+                    pending += np.array_split(part, 2)[::-1]
+                continue
+            if answer.table.costs:
+                block.costs[part - first] = answer.table.costs
+            block.notes.extend(
+                (int(part[far.entry or 0]), _SIDES[far.field] + f"it {moved(far.metres)}")
+                for far in far_snaps(answer)
+            )
+        yield block
 
 
-def _ask(
-    solve: Callable[[Query], Answer], settings: Query, starts: PlaceColumn, ends: PlaceColumn
-) -> Iterator[tuple[slice, NDArray[np.float64] | float, str]]:
-    """Halves a query that is refused, until each bad row stands alone."""
-    pending = [(0, len(starts.values))]
-    while pending:
-        first, last = pending.pop()
-        query = Query(
-            pairs={"starts": starts.packed(first, last), "ends": ends.packed(first, last)}
-        )
-        query.MergeFrom(settings)
-        try:
-            yield slice(first, last), np.asarray(checked(solve(query)).table.costs), ""
-        except InvalidQueryError as error:
-            if error.field not in _SIDES or error.index is None:
-                raise
-            if last - first == 1:
-                yield slice(first, last), np.nan, f"{_SIDES[error.field]}: {error.cause}"
-            else:
-                middle = (first + last) // 2
-                pending += [(middle, last), (first, middle)]
+def _query(places: PlaceRows, rows: NDArray[np.intp], settings: Query) -> Query:
+    starts, *ends = (place_list(side[rows], "places") for side in places.sides)
+    query = Query(pairs={"starts": starts, "ends": ends[0]}) if ends else Query()
+    query.MergeFrom(settings)
+    if not ends:  # a matrix of no columns finds its places, and does nothing else
+        query.MergeFrom(Query(matrix={"starts": starts, "ends": {}}))
+        query.ClearField("solver")
+        query.ClearField("options")
+    return query

@@ -1,92 +1,131 @@
-"""Reads places out of a table: a column of node ids, or a latitude and a longitude."""
+"""Reads a table as a list of places, or as pairs of them. A bad row fails alone."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from byway.errors import FileError
-from byway.importers.network import TEXT, Ids, Reals, Texts
-from byway.importers.node_table import LAT, LON, NODE, X, Y, read_coordinates
-from byway.importers.table import Table
-from byway.importers.table_files import TableKind
-from byway.v1.place_pb2 import PlaceList
-from byway_client.arrays import place_list
+from byway.errors import FileError, quoted
+from byway.importers.located import Located, at_nodes, at_positions, locate, name_column
+from byway.importers.network import TEXT, Texts
+from byway.importers.node_table import knows_place
+from byway.importers.options import ImportOptions
+from byway.importers.tables.positions import Area, PositionFinder
+from byway.importers.tables.table import Table, TableKind
+from byway.v1.planner_pb2 import GraphInfo
+from byway_client import headers
 
-_START = ("start", "from", "source", "origin")
-_END = ("end", "to", "target", "destination", "dest")
-_LABEL = ("name", "label", "id")
-
-
-@dataclass(frozen=True)
-class PlaceColumn:
-    values: Ids | Reals
-    """Node ids, or rows of a latitude and a longitude."""
-
-    def packed(self, first: int = 0, last: int | None = None) -> PlaceList:
-        return place_list(self.values[first:last], "places")
+_SIDES = ("start", "end")
 
 
-def _joined(sides: Sequence[str], parts: Sequence[str]) -> list[str]:
-    pairs = [(side, part) for side in sides for part in parts]
-    return [gap.join(pair[::way]) for way in (1, -1) for gap in ("_", " ", "") for pair in pairs]
+def _side_named(title: str) -> str:
+    """Of a title such as `from` or `start node`, which says nothing else."""
+    words = headers.words(title.lower().replace("node", " node ").removesuffix("id"))
+    words = [word for word in words if word not in ("node", "id")]
+    return headers.side_of(words) if len(words) == 1 else ""
 
 
 def _name_pair_columns(table: Table) -> list[str]:
     if len(table.columns) != 2:
         raise FileError(f"{table.name}: no header; add a line such as start,end")
-    return ["start", "end"]
+    return list(_SIDES)
 
 
 def _name_list_columns(table: Table) -> list[str]:
-    raise FileError(f"{table.name}: no header; add a line such as name,lat,lon or node")
+    return [f"column {int(index) + 1}" for index in table.columns]
 
 
 PAIRS = TableKind(
-    {*_START, *_END, *_joined(_START + _END, [*LAT, *LON, "node", "id"])}, _name_pair_columns
+    lambda title: (len(title) > 1 and bool(_side_named(title))) or headers.is_known(title),
+    _name_pair_columns,
+    holds_places=True,
+    forgives=True,
 )
-LIST = TableKind({*NODE, *LAT, *LON, *X, *Y, *_LABEL}, _name_list_columns)
+LIST = TableKind(knows_place, _name_list_columns, holds_places=True, forgives=True)
 
 
 @dataclass(frozen=True)
-class Pairs:
-    errors: Texts
-    """For each row of the table: why it is no pair, or nothing."""
-    starts: PlaceColumn
-    ends: PlaceColumn
-    """Of the rows that have no error."""
+class PlaceRows:
+    table: Table
+    sides: tuple[Any, ...]
+    """One array for a list, and two for pairs: node ids, or rows of a latitude and a longitude."""
+    errors: dict[int, str]
+    """By row."""
+    name_column: str | None = None
+
+    def names(self) -> list[str]:
+        """Empty where a place has none."""
+        column = self.name_column
+        return self.table.columns[column].tolist() if column else [""] * len(self.table)
+
+    def labels(self) -> Texts:
+        """Each place's name, or else its node or position."""
+        (values,) = self.sides
+        if values.ndim == 1 and not self.name_column and not self.errors:
+            return values  # type: ignore[no-any-return]
+        labels = np.array(self.names(), dtype=TEXT)
+        for row in np.flatnonzero(labels == "").tolist():
+            spelled = ",".join(map(str, np.atleast_1d(values[row]).tolist()))
+            place = f"{self.table.unit} {self.table.lines[row]}"
+            labels[row] = place if row in self.errors else spelled
+        return labels
+
+    def where(self, row: int) -> str:
+        name = self.table.cell(row, self.name_column) if self.name_column else ""
+        return self.table.where(row) + (f" ({quoted(name)[1:-1]})" if name else "")
 
 
-def read_pairs(table: Table) -> Pairs:
-    def columns(sides: Sequence[str]) -> list[str]:
-        if lat := table.take("lat", _joined(sides, LAT + Y)):
-            return [lat, table.require("lon", _joined(sides, LON + X))]
-        names = [sides[0], f"{sides[0]}_lat", *sides[1:], *_joined(sides, ["node", "id"])]
-        return [table.require(sides[0], names)]
-
-    def read(names: list[str]) -> PlaceColumn:
-        if names[1:]:
-            return PlaceColumn(np.column_stack([whole.numbers(name) for name in names]))
-        return PlaceColumn(whole.ids(*names)[0])
-
-    starts, ends = columns(_START), columns(_END)
-    errors = np.full(len(table), "", TEXT)
-    for name in reversed(starts + ends):
-        errors[table.lacks_value(name)] = f"{name}: the cell has no value"
-    whole = table.rows(errors == "")
-    return Pairs(errors, read(starts), read(ends))
+def area_of(graph: GraphInfo) -> Area | None:
+    box = graph.bounds
+    return Area(box.south, box.west, box.north, box.east) if graph.HasField("bounds") else None
 
 
-def read_list(table: Table) -> tuple[PlaceColumn, Texts]:
-    """The places, and what to call each."""
-    column = table.take("node", NODE)
-    if not column and any(name in table.columns for name in LAT + Y):
-        values = np.column_stack(read_coordinates(table, optional=False)[:2])
-        labels = np.array([f"{lat},{lon}" for lat, lon in values.tolist()])
-    else:
-        column = column or table.require("node", ["node", "lat", "id", "name"])
-        values = labels = table.ids(column)[0]
-    if label := table.take("label", _LABEL):
-        given = table.columns[label].astype(TEXT)
-        labels = np.where(given == "", labels.astype(TEXT), given)
-    return PlaceColumn(values), labels
+def read_list(table: Table, area: Area | None, options: ImportOptions) -> PlaceRows:
+    table, located = locate(table, area, options, may_be_ids=True)
+    name = name_column(table, may_be_any_text=not located.column)
+    return PlaceRows(table, (located.values,), _errors(table, located), name)
+
+
+def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> PlaceRows:
+    finder = PositionFinder(table, area, options)
+    chosen = {side: finder.chosen(side) for side in _SIDES}
+    found = [
+        chosen[side] or (None if side in table.choices.names else finder.named(side))
+        for side in _SIDES
+    ]
+    sides = []
+    for side, positions in zip(_SIDES, found, strict=True):
+        free = sorted(table.unused(), key=lambda name: _preference(side, name))
+        named = (name for name in free if _side_named(table.title(name)) == side)
+        column = None if positions else table.take(side, named)
+        if column and finder.holds_positions(column, must_fit=True):
+            positions = finder.from_one(column)
+        elif not column and not positions and any(found):  # lat and lon, beside dest_lat and so on
+            positions = finder.named(side, or_no_side=True)
+        if not (positions or column):
+            raise table.lacking(f"the column {side!r} (or {side}_lat and {side}_lon) is missing")
+        sides.append(at_positions(table, positions) if positions else at_nodes(table, column or ""))
+    if len(table) > 1 and sides[0].is_last_a_total(table):
+        table, sides = table.without_totals(options), [side.without_last() for side in sides]
+    return PlaceRows(table, tuple(side.values for side in sides), _errors(table, *sides))
+
+
+def _preference(side: str, name: str) -> tuple[int, int]:
+    words = headers.words(name)
+    known = headers.SIDES[side]
+    return len(words), min((known.index(word) for word in words if word in known), default=0)
+
+
+def _errors(table: Table, *sides: Located) -> dict[int, str]:
+    errors = {}
+    for side in reversed(sides):
+        for row, (column, cause) in side.faults.items():
+            is_plain = not column or cause == "has no value"
+            subject = "the cell" if is_plain else quoted(table.cell(row, column))
+            errors[row] = f"{column}: {subject} {cause}" if column else f"its geometry {cause}"
+    rows = np.searchsorted(table.lines, list(table.misfits)).tolist()
+    return errors | {
+        row: cause
+        for row, cause in zip(rows, table.misfits.values(), strict=True)
+        if row < len(table)
+    }

@@ -11,15 +11,17 @@ import numpy as np
 import pyarrow
 import pyarrow.parquet
 
-from byway.bulk.pairs import pair_costs, refuse_result_columns
-from byway.bulk.places import read_pairs
+from byway.bulk.pairs import ask_rows, refuse_result_columns
+from byway.bulk.places import area_of, read_pairs
 from byway.calling.json_form import to_json
 from byway.calling.local import open_local
 from byway.calling.query_lines import parse_line
 from byway.engine.engine import Engine
-from byway.importers.table_files import table_of_arrow
+from byway.importers.options import ImportOptions
+from byway.importers.tables.parquet import table_of_arrow
 from byway.limits import Limits
 from byway.v1.query_pb2 import Query
+from byway_client.snaps import far_snaps
 
 _LINGER_SECONDS = 1
 
@@ -36,6 +38,7 @@ class Job:
 class Result(NamedTuple):
     content: bytes
     errors: int
+    notes: list[str]
 
 
 class _Engines:
@@ -81,6 +84,7 @@ _engines = _Engines()
 def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> Result:
     """`done` queries precede these lines."""
     written, errors = [], 0
+    notes: list[str] = []
     with _engines.of(job) as engine:
         for number, line in enumerate(lines, done + 1):
             item = parse_line(*line)
@@ -88,7 +92,8 @@ def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> Result:
             answer = engine.solve(item) if isinstance(item, Query) else item
             written.append(to_json(answer) + "\n")
             errors += answer.HasField("error")
-    return Result("".join(written).encode(), errors)
+            notes += (f"query {answer.id}: {far}" for far in far_snaps(answer))
+    return Result("".join(written).encode(), errors, notes)
 
 
 def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: bytes) -> Result:
@@ -96,11 +101,14 @@ def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: 
     table = table_of_arrow(rows, name, done + 1)
     refuse_result_columns(table)
     with _engines.of(job) as engine:
-        blocks = pair_costs(engine.solve, Query.FromString(settings), read_pairs(table))
-        costs, errors = zip(*blocks, strict=True)
-    rows = rows.append_column("cost", pyarrow.array(np.concatenate(costs), from_pandas=True))
-    messages = [message or None for block in errors for message in block]
+        (graph,) = engine.graphs.values()
+        places = read_pairs(table, area_of(graph.describe()), ImportOptions())
+        blocks = list(ask_rows(engine.solve, Query.FromString(settings), places))
+    costs = np.concatenate([block.costs for block in blocks])
+    rows = rows[: len(costs)].append_column("cost", pyarrow.array(costs, from_pandas=True))
+    messages = [message or None for block in blocks for message in block.messages()]
+    notes = [f"{places.where(row)}: {text}" for block in blocks for row, text in block.notes]
     rows = rows.append_column("error", pyarrow.array(messages, pyarrow.string()))
     written = pyarrow.BufferOutputStream()
     pyarrow.parquet.write_table(rows, written)
-    return Result(bytes(written.getvalue()), sum(map(bool, messages)))
+    return Result(bytes(written.getvalue()), sum(map(bool, messages)), notes)

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import shutil
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from byway.limits import Limits
 from byway_client.credentials import Credentials
 
 if TYPE_CHECKING:
+    from byway.v1.planner_pb2 import GraphInfo
     from byway.v1.query_pb2 import Query
     from byway_client.transport import Transport
 
@@ -28,6 +30,14 @@ class Asker:
     settings: "Query"
     """With no kind yet."""
     output: Path | None
+
+    @functools.cached_property
+    def graph(self) -> "GraphInfo":
+        """Empty if it is not clear which is meant; the query will then say so."""
+        from byway.v1.planner_pb2 import GraphInfo
+
+        held = [g for g in self.transport.describe().graphs if self.settings.graph in ("", g.name)]
+        return held[0] if len(held) == 1 else GraphInfo()
 
     def refuse_to_overwrite(self, *inputs: Path | None) -> None:
         output = self.output

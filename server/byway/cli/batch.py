@@ -11,6 +11,7 @@ from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
+from byway.cli.notes import Listing
 from byway.cli.progress import progress
 from byway.errors import UnavailableError
 from byway.limits import Limits
@@ -84,15 +85,19 @@ def _stream(transport: "Transport", source: Path | None, is_remote: bool) -> Non
     from byway.calling.json_form import to_json
     from byway.calling.query_lines import count_lines, read_queries
     from byway_client.batch import answer_in_order
+    from byway_client.snaps import far_snaps
 
     total = count_lines(source) if sys.stderr.isatty() else None
     pool = _message_pool(transport) if is_remote else None
     count = errors = 0
+    far_places = Listing("far places")
     with progress("queries", total, writes_stdout=True) as advance:
         for answer in answer_in_order(transport, read_queries(source, pool)):
             sys.stdout.buffer.write(to_json(answer, pool).encode() + b"\n")
             sys.stdout.buffer.flush()
             count, errors = count + 1, errors + answer.HasField("error")
+            for far in far_snaps(answer) if answer.snaps else ():
+                far_places.add(f"query {answer.id}: {far}")
             advance(1)
     _report(errors, count, "queries")
 
@@ -129,6 +134,7 @@ def _spread(
         parts, what = cluster.parts_of_lines(source, part_size), "queries"
     finished = cluster.run_parts(scheduler, tasks.Job(*job), parts, in_order=not output)
     count = errors = 0
+    far_places = Listing("far places")
     with progress(what, None, writes_stdout=not output) as advance, closing(finished):
 
         def results() -> Iterator[tuple[int, bytes]]:
@@ -136,6 +142,8 @@ def _spread(
             for index, size, result in finished:
                 yield index, result.content
                 count, errors = count + size, errors + result.errors
+                for text in result.notes:
+                    far_places.add(text)
                 advance(size)
 
         if output:

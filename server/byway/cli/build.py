@@ -1,18 +1,23 @@
 """`byway build`"""
 
-import sys
+import dataclasses
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from byway.cli.flags import with_groups
+from byway.cli.output_names import format_named
+from byway.cli.reading import read_options
 from byway.errors import FileError
+from byway.importers.options import ImportOptions
 
-_INPUT = "Reading the input"
 _INDEX = "Indexes"
 
 
+@with_groups(reading=read_options)
 def build(
+    reading: ImportOptions,
     files: Annotated[list[Path], Argument(help="The network; for DIMACS, its .gr and .co files.")],
     output: Annotated[Path, Option("--output", "-o", help="The graph file to write.")],
     cost: Annotated[
@@ -28,13 +33,6 @@ def build(
     profile: Annotated[
         str, Option(help="For OpenStreetMap: car (default), bike, foot, or a .toml file.")
     ] = "",
-    encoding: Annotated[
-        str, Option(help="Of text that is not Unicode.", rich_help_panel=_INPUT)
-    ] = "",
-    decimal: Annotated[
-        Literal[".", ","] | None,
-        Option(help="The decimal mark, where a table leaves it open.", rich_help_panel=_INPUT),
-    ] = None,
     restricted: Annotated[
         bool,
         Option(
@@ -71,21 +69,24 @@ def build(
     ] = None,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Report nothing but errors.")] = False,
 ) -> None:
-    """Build a graph file from OpenStreetMap, a table, DIMACS, GraphML or GeoJSON.
+    """Build a graph file from OpenStreetMap, a table, a layer of lines, DIMACS or GraphML.
 
     Example: byway build roads.csv --cost time --cost length --places shops.csv -o city.byway
     """
     from byway.building.builder import IndexOptions, build_graph, index_graph
-    from byway.importers.formats import detect_format, read_network
-    from byway.importers.options import ImportOptions
+    from byway.importers.detection import detect_format
+    from byway.importers.formats import read_network
 
     costs = cost or []
     if len({name.lower() for name in costs}) < len(costs) or not all(costs):
         raise FileError("--cost: each needs a name of its own")
-    note = (lambda text: None) if quiet else (lambda text: print(text, file=sys.stderr))
-    reading = ImportOptions(costs, undirected, profile, encoding, decimal or "", note)
+    format_named(output, ["byway"], "byway")
+    note = (lambda text: None) if quiet else reading.note
+    reading = dataclasses.replace(
+        reading, costs=costs, undirected=undirected, profile=profile, note=note
+    )
     indexing = IndexOptions(
-        restricted, degree_limit, top, index, cells, contour_size, threads, quiet
+        restricted, degree_limit, top, index, cells, contour_size, threads, quiet, note
     )
 
     if detect_format(files[0]) == "graph":

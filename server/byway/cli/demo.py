@@ -10,6 +10,7 @@ from typing import Annotated, TypeVar
 
 from typer import Argument, Option
 
+from byway.cli.notes import note
 from byway.errors import FileError, UnavailableError
 
 _Server = TypeVar("_Server")
@@ -30,7 +31,7 @@ def demo(
     """
     from byway.calling.json_form import query_from_json
     from byway.calling.local import open_local
-    from byway.cli.route_formats import WRITERS
+    from byway.cli.route_formats import Report, summary, units_of
     from byway.explorer.example import example_query
     from byway.explorer.server import Explorer
     from byway.limits import Limits
@@ -46,8 +47,9 @@ def demo(
         text = json.dumps(example_query(engine, *engine.graphs.values()))
         query = query_from_json(text)
         answer = checked(Remote(server.address).solve(query))
-        summary = WRITERS["summary"](query, answer) if answer.routes else f"{answer.reason}\n"
-        print(f"A query:\n{text}\n\n{summary}", flush=True)
+        report = Report(query, answer, units_of(engine.describe().graphs[0]))
+        outcome = summary(report) if answer.routes else f"{answer.reason}\n"
+        print(f"A query:\n{text}\n\n{outcome}", flush=True)
         if once:
             return
         print(f"gRPC:     {server.address} (try: byway info --server {server.address})")
@@ -64,10 +66,12 @@ def demo(
 def _build(source: Path | None, output: Path | None, folder: Path) -> Path:
     from byway.building.builder import IndexOptions, build_graph
     from byway.building.town import town_map
-    from byway.importers.formats import detect_format, read_network
+    from byway.importers.detection import detect_format
+    from byway.importers.formats import read_network
     from byway.importers.options import ImportOptions
 
-    options = IndexOptions(quiet=False) if source else IndexOptions(index="partition")
+    options = IndexOptions(quiet=False, note=note) if source else IndexOptions(index="partition")
+    reading = ImportOptions(note=options.note)
     if not source:
         (source := folder / "town.osm").write_bytes(town_map())
     elif detect_format(source) == "graph":
@@ -76,7 +80,7 @@ def _build(source: Path | None, output: Path | None, folder: Path) -> Path:
         return source
     inputs = [source]
     output = output or folder / f"{source.name.partition('.')[0] or 'map'}.byway"
-    build_graph(lambda: read_network(inputs, None, (), ImportOptions()), output, options, inputs)
+    build_graph(lambda: read_network(inputs, None, (), reading), output, options, inputs)
     return output
 
 

@@ -64,7 +64,8 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
         f"({graph.vertex_count:,} vertices, {graph.arc_count:,} arcs)",
         "file": f"{graph.file_bytes:,} bytes, format version {graph.format_version}",
         "costs": ", ".join(
-            f"{c.name} ({'rounded to' if c.rounded else 'exact, resolution'} {c.resolution:g})"
+            f"{c.name}{c.unit and ' in '}{c.unit} "
+            f"({'rounded to' if c.rounded else 'exact, resolution'} {c.resolution:g})"
             for c in graph.costs
         ),
         "labels": ", ".join(graph.labels),

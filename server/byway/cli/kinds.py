@@ -1,24 +1,22 @@
 """A command for each kind of query that returns routes."""
 
-import dataclasses
-import sys
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
-from typer import BadParameter, Exit, Option
+from typer import BadParameter, Option
 
 from byway.cli import words
-from byway.cli.asking import Asker, read_asker
 from byway.cli.flags import with_groups
+from byway.cli.place_files import PlaceFiles, read_place_files
+from byway.cli.question import Question, read_question
 from byway.cli.settings import named, number
-
-Format = Literal["summary", "json", "geojson", "gpx", "csv"]
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:
     return Option(name, metavar=metavar, help=text)
 
 
+Start = Annotated[str, _flag("--from", "PLACE", "LAT,LON, or a node's id.")]
 End = Annotated[str, _flag("--to", "PLACE", "Where it ends.")]
 OpenEnd = Annotated[str | None, _flag("--to", "PLACE", "By default, the last stop.")]
 Stops = Annotated[
@@ -30,54 +28,13 @@ Before = Annotated[
 ]
 Epsilon = Annotated[float, Option(help="Allow a cost of up to 1 + epsilon times the best.")]
 
-
-@dataclasses.dataclass(frozen=True)
-class Question:
-    asker: Asker
-    start: str
-    form: str
-
-    def ask(self, kind: str, end: str | None, **fields: Any) -> None:
-        """Exits with 1 if there is no route."""
-        from byway.cli.route_formats import WRITERS
-        from byway.v1.query_pb2 import Query
-        from byway_client.wire import checked
-
-        places = {
-            "start": words.place(self.start),
-            "end": None if end is None else words.place(end),
-        }
-        query = self.asker.settings
-        query.MergeFrom(Query(**{kind: places | fields}))  # type: ignore[arg-type]
-        answer = checked(self.asker.transport.solve(query))
-        if answer.routes or self.form == "json":
-            text = WRITERS[self.form](query, answer)
-            with self.asker.writing() as file:
-                file.write(text.encode())
-        if not answer.routes:
-            print(f"no route: {answer.reason}", file=sys.stderr)
-            raise Exit(1)
-
-
-@with_groups(asker=read_asker)
-def _read_question(
-    asker: Asker,
-    start: Annotated[str, _flag("--from", "PLACE", "LAT,LON, or a node's id.")],
-    form: Annotated[
-        Format | None,
-        _flag("--format", "NAME", "summary, json, geojson, gpx or csv; by default as -o ends."),
-    ] = None,
-) -> Question:
-    suffix = asker.output.suffix.lower()[1:] if asker.output else ""
-    return Question(asker, start, form or (suffix if suffix in get_args(Format) else "summary"))
-
-
-_command = with_groups(question=_read_question)
+_command = with_groups(question=read_question)
 
 
 @_command
 def route(
     question: Question,
+    start: Start,
     end: End,
     via: Annotated[list[str] | None, _flag("--via", "PLACE", "On the way. Repeatable.")] = None,
 ) -> None:
@@ -85,21 +42,26 @@ def route(
 
     Example: byway route city.byway --from 49.41,8.665 --to 49.405,8.70 --avoid toll -o trip.gpx
     """
-    question.ask("route", end, via=[words.place(text) for text in via or ()])
+    question.ask("route", **words.ends(start, end), via=[words.place(text) for text in via or ()])
 
 
 @_command
-def sequence(question: Question, stops: Stops, end: OpenEnd = None, epsilon: Epsilon = 0) -> None:
+def sequence(
+    question: Question, start: Start, stops: Stops, end: OpenEnd = None, epsilon: Epsilon = 0
+) -> None:
     """The cheapest route that makes some stops in the order given.
 
     Example: byway sequence city.byway --from 49.41,8.665 --stop atm --stop bakery
     """
-    question.ask("sequence", end, stops=list(map(words.stop, stops)), epsilon=epsilon)
+    question.ask(
+        "sequence", **words.ends(start, end), stops=list(map(words.stop, stops)), epsilon=epsilon
+    )
 
 
 @_command
 def errands(
     question: Question,
+    start: Start,
     stops: Stops,
     end: OpenEnd = None,
     before: Before = None,
@@ -110,12 +72,19 @@ def errands(
     Example: byway errands city.byway --from 49.41,8.665 --stop fuel --stop pharmacy --height 3.8
     """
     listed = list(map(words.stop, stops))
-    question.ask("errands", end, stops=listed, precedence=words.rules(before), epsilon=epsilon)
+    question.ask(
+        "errands",
+        **words.ends(start, end),
+        stops=listed,
+        precedence=words.rules(before),
+        epsilon=epsilon,
+    )
 
 
 @_command
 def orienteering(
     question: Question,
+    start: Start,
     stops: Stops,
     budget: Annotated[float, Option(help="The most that the route may cost.")],
     end: OpenEnd = None,
@@ -128,14 +97,18 @@ def orienteering(
     if prize and len(prize) != len(stops):
         raise BadParameter(f"there are {len(prize)} for {len(stops)} stops", param_hint="--prize")
     listed = [words.stop(s) | {"prize": prize[i] if prize else None} for i, s in enumerate(stops)]
-    question.ask("orienteering", end, stops=listed, budget=budget)
+    question.ask("orienteering", **words.ends(start, end), stops=listed, budget=budget)
 
 
-@_command
+@with_groups(question=read_question, files=read_place_files)
 def tour(
     question: Question,
+    files: PlaceFiles,
+    start: Annotated[
+        str | None, _flag("--from", "PLACE", "Or a name in --visits; by default its first row.")
+    ] = None,
     visit: Annotated[list[str] | None, _flag("--visit", "PLACE", "Repeatable.")] = None,
-    visits: Annotated[Path | None, Option(help="Or a table of them: node, or lat and lon.")] = None,
+    visits: Annotated[Path | None, Option(help="Or a table of them, GeoJSON or GPX.")] = None,
     end: OpenEnd = None,
     before: Before = None,
 ) -> None:
@@ -145,20 +118,21 @@ def tour(
     """
     if bool(visit) == bool(visits):
         raise BadParameter("give either --visit or --visits")
-    places: Any = words.place_list(visit or [], "--visit")
     if visits:
-        from byway.bulk.places import LIST, read_list
-        from byway.importers.options import ImportOptions
-        from byway.importers.table_files import read_table
+        from byway.cli.table_tour import tour_of_table
 
-        question.asker.refuse_to_overwrite(visits)
-        places = read_list(read_table(visits, LIST, ImportOptions()))[0].packed()
-    question.ask("tour", end, visit=places, precedence=words.rules(before))
+        tour_of_table(question, files, visits, start, end, words.rules(before))
+    elif start is None:
+        raise BadParameter("--visit needs it", param_hint="--from")
+    else:
+        places = words.place_list(visit or [], "--visit")
+        question.ask("tour", **words.ends(start, end), visit=places, precedence=words.rules(before))
 
 
 @_command
 def multi_cost(
     question: Question,
+    start: Start,
     end: End,
     score: Annotated[str, Option(help="Costs and numbers, with + - * / ^ max min sqrt exp.")],
     budget: Annotated[
@@ -170,12 +144,13 @@ def multi_cost(
     Example: byway multi-cost city.byway --from 49.41,8.665 --to 49.405,8.70 --score 'time+distance'
     """
     budgets = {name: number(text, "--budget") for name, text in named(budget, "--budget").items()}
-    question.ask("multi_cost", end, score=score, budgets=budgets)
+    question.ask("multi_cost", **words.ends(start, end), score=score, budgets=budgets)
 
 
 @_command
 def pareto(
     question: Question,
+    start: Start,
     end: End,
     trade: Annotated[
         list[str] | None, _flag("--trade", "COST", "Repeatable; by default all the graph's costs.")
@@ -186,12 +161,13 @@ def pareto(
 
     Example: byway pareto city.byway --from 49.41,8.665 --to 49.405,8.70 --format csv
     """
-    question.ask("pareto", end, costs=trade, epsilon=epsilon)
+    question.ask("pareto", **words.ends(start, end), costs=trade, epsilon=epsilon)
 
 
 @_command
 def alternatives(
     question: Question,
+    start: Start,
     end: End,
     k: Annotated[int, Option("-k", "--k", min=1, max=2**31, help="How many routes.")] = 3,
     theta: Annotated[float, Option(help="Each pair is less similar than this.")] = 0.5,
@@ -206,7 +182,14 @@ def alternatives(
     Example: byway alternatives city.byway --from 49.41,8.665 --to 49.405,8.70 -o routes.geojson
     """
     measure = f"SIMILARITY_{similarity.upper()}"
-    question.ask("alternatives", end, k=k, theta=theta, similarity=measure, max_stretch=max_stretch)
+    question.ask(
+        "alternatives",
+        **words.ends(start, end),
+        k=k,
+        theta=theta,
+        similarity=measure,
+        max_stretch=max_stretch,
+    )
 
 
 COMMANDS = (route, sequence, errands, orienteering, tour, multi_cost, pareto, alternatives)

@@ -1,154 +1,132 @@
 """`byway pairs` and `byway matrix`: tables in, tables out."""
 
-import sys
-from collections.abc import Iterator, Sequence
+import dataclasses
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from byway.cli.asking import Asker, read_asker
-from byway.cli.cells import csv_text
 from byway.cli.flags import with_groups
+from byway.cli.notes import Listing
+from byway.cli.output_names import format_named
+from byway.cli.place_files import PlaceFiles, exit_if_failed, read_place_files
 from byway.cli.progress import progress
-from byway.errors import FileError, InvalidQueryError
-
-if TYPE_CHECKING:
-    from byway.importers.table import Table
-    from byway.importers.table_files import TableKind
+from byway.cli.table_formats import TABLE_WRITERS, Columns, Output, as_numbers
 
 _CELLS_PER_QUERY = 2_000_000
 
-Decimal = Annotated[
-    Literal[".", ","] | None, Option(help="The decimal mark, where a table leaves it open.")
-]
-Encoding = Annotated[str, Option(help="Of text that is not Unicode.")]
+_command = with_groups(asker=read_asker, files=read_place_files)
 
 
-@with_groups(asker=read_asker)
+@_command
 def pairs(
     asker: Asker,
+    files: PlaceFiles,
     table: Annotated[
         Path, Option("--pairs", help="Has start and end, or start_lat, start_lon and so on.")
     ],
-    decimal: Decimal = None,
-    encoding: Encoding = "",
 ) -> None:
-    """Add the cost of each pair to a table. Writes CSV, or Parquet if --output ends so.
+    """Add the cost of each pair to a table. Writes CSV, or .xlsx or .parquet as --output ends.
 
     A row whose place is not found gets a message in the column `error`, and the exit code is 1.
 
     Example: byway pairs city.byway --pairs trips.csv --avoid toll -o costs.csv
     """
-    from byway.bulk.pairs import pair_costs, refuse_result_columns
-    from byway.bulk.places import PAIRS, read_pairs
+    from byway.bulk.pairs import ask_rows, refuse_result_columns
 
-    given = _read(asker, table, PAIRS, decimal, encoding)
-    refuse_result_columns(given)
-    places = read_pairs(given)
-    failed = 0
+    form = format_named(asker.output, TABLE_WRITERS, "csv")
+    places = files.read_pairs(asker, table)
+    refuse_result_columns(given := places.table)
+    kept: Columns = [column.tolist() for column in given.columns.values()]
+    if form == "xlsx":
+        mark = given.likely_mark()
+        kept = [as_numbers(list(cells), mark) for cells in kept]
 
-    def blocks() -> Iterator[list[Any]]:
-        nonlocal failed
-        first = 0
-        for costs, errors in pair_costs(asker.transport.solve, asker.settings, places):
-            rows = slice(first, first := first + len(costs))
-            failed += sum(map(bool, errors))
-            yield [
-                *(cells[rows].tolist() for cells in given.columns.values()),
-                costs.tolist(),
-                errors,
-            ]
+    def blocks() -> Iterator[Columns]:
+        far = Listing("far places")
+        for block in ask_rows(asker.transport.solve, asker.settings, places):
+            places.errors.update(block.errors)
+            for row, text in block.notes:
+                far.add(f"{places.where(row)}: {text}")
+            yield [*(cells[block.rows] for cells in kept), block.costs.tolist(), block.messages()]
 
-    _write(asker, [*given.columns, "cost", "error"], blocks(), len(given))
-    if failed:
-        print(f"error: {table}: {failed} of {len(given)} rows failed; see `error`", file=sys.stderr)
-        raise Exit(1)
+    header = [*(files.title(given, name, name, form) for name in given.columns), "cost", "error"]
+    style = files.style(given, form, list(given.columns))
+    _write(asker, form, Output(str(asker.output), header, len(given), blocks(), style))
+    exit_if_failed(places, "see `error`")
 
 
-@with_groups(asker=read_asker)
+@_command
 def matrix(
     asker: Asker,
-    starts: Annotated[Path, Option("--from", help="Has node, or lat and lon; and maybe name.")],
+    files: PlaceFiles,
+    starts: Annotated[Path, Option("--from", help="A table of places, or GeoJSON or GPX points.")],
     ends: Annotated[Path | None, Option("--to", help="Likewise; by default the same.")] = None,
     long: Annotated[bool, Option("--long", help="A row for each pair: from, to, cost.")] = False,
-    decimal: Decimal = None,
-    encoding: Encoding = "",
 ) -> None:
-    """The cost from each place of a table to each of another. Writes CSV, or Parquet likewise.
+    """The cost from each place of a table to each of another. Writes CSV, .xlsx or .parquet.
+
+    A place that is not found gets empty cells, and the exit code is 1.
 
     Example: byway matrix city.byway --from depots.csv --height 3.8 -o costs.csv
     """
     import numpy as np
 
-    from byway.bulk.places import LIST, read_list
     from byway.v1.query_pb2 import Query
+    from byway_client.arrays import place_list
     from byway_client.wire import checked
 
-    tables = [_read(asker, path, LIST, decimal, encoding) for path in (starts, ends) if path]
-    lists = [read_list(table) for table in tables]
-    (origins, row_names), (targets, column_names) = lists[0], lists[-1]
+    form = format_named(asker.output, TABLE_WRITERS, "csv")
+    lists = files.read_lists(asker, *filter(None, (starts, ends)))
+    origins, targets = lists[0], lists[-1]
+    row_names, column_names = origins.labels(), targets.labels()
+    sound = [
+        np.delete(np.arange(len(side.table)), list(side.errors)) for side in (origins, targets)
+    ]
+    packed = place_list(targets.sides[0][sound[1]], "ends")
     step = max(1, _CELLS_PER_QUERY // len(column_names))
 
-    def blocks() -> Iterator[list[Any]]:
+    def blocks() -> Iterator[Columns]:
         for first in range(0, len(row_names), step):
             names = row_names[first : first + step]
+            rows = sound[0][slice(*np.searchsorted(sound[0], [first, first + step]))]
             query = Query(
-                matrix={"starts": origins.packed(first, first + step), "ends": targets.packed()}
+                matrix={"starts": place_list(origins.sides[0][rows], "starts"), "ends": packed}
             )
             query.MergeFrom(asker.settings)
-            try:
-                costs = checked(asker.transport.solve(query)).table.costs
-            except InvalidQueryError as error:
-                sides = {"matrix.starts": (tables[0], first), "matrix.ends": (tables[-1], 0)}
-                if error.field not in sides or error.index is None:
-                    raise
-                table, row = sides[error.field]
-                where = f"{table.name}, {table.unit} {table.lines[row + error.index]}"
-                raise FileError(f"{where}: {error.cause}") from None
+            found = np.asarray(checked(asker.transport.solve(query)).table.costs)
+            costs = np.full((len(names), len(column_names)), np.nan)
+            costs[np.ix_(rows - first, sound[1])] = found.reshape(-1, len(sound[1]))
             if long:
-                rows = np.repeat(names, len(column_names))
-                yield [rows.tolist(), column_names.tolist() * len(names), costs[:]]
+                repeated = np.repeat(names, len(column_names)).tolist()
+                yield [repeated, column_names.tolist() * len(names), costs.ravel().tolist()]
             else:
-                yield [names.tolist(), *np.reshape(costs, (len(names), -1)).T.tolist()]
+                yield [names.tolist(), *costs.T.tolist()]
 
-    header = ["from", *(["to", "cost"] if long else map(str, column_names.tolist()))]
-    _write(asker, header, blocks(), len(row_names) * (len(column_names) if long else 1))
-
-
-def _read(
-    asker: Asker, path: Path, kind: "TableKind", decimal: str | None, encoding: str
-) -> "Table":
-    from byway.importers.options import ImportOptions
-    from byway.importers.table_files import read_table
-
-    asker.refuse_to_overwrite(path)
-    options = ImportOptions(
-        encoding=encoding, decimal=decimal or "", note=lambda text: print(text, file=sys.stderr)
+    corner = (
+        "from"
+        if long or form == "xlsx"
+        else files.title(origins.table, origins.name_column, "from", form)
     )
-    return read_table(path, kind, options)
+    header = [corner, *(["to", "cost"] if long else map(str, column_names.tolist()))]
+    count = len(row_names) * (len(column_names) if long else 1)
+    style = files.style(origins.table, form, [])
+    _write(asker, form, Output(str(asker.output), header, count, blocks(), style))
+    for places in lists:
+        exit_if_failed(places, "their cells are empty")
 
 
-def _write(asker: Asker, header: Sequence[str], blocks: Iterator[list[Any]], rows: int) -> None:
-    """Each block is a list of columns."""
-    with asker.writing() as file, progress("rows", rows, writes_stdout=not asker.output) as advance:
-        if not (asker.output and asker.output.suffix.lower() == ".parquet"):
-            for index, columns in enumerate(blocks):
-                lines = zip(*columns, strict=True)
-                file.write(csv_text(lines if index else [header, *lines]).encode())
+def _write(asker: Asker, form: str, output: Output) -> None:
+    with (
+        asker.writing() as file,
+        progress("rows", output.row_count, writes_stdout=not asker.output) as advance,
+    ):
+
+        def counted() -> Iterator[Columns]:
+            for columns in output.blocks:
+                yield columns
                 advance(len(columns[0]))
-            return
-        try:
-            import pyarrow.parquet
-        except ImportError:
-            raise FileError(f"{asker.output}: Parquet needs the extra byway[parquet]") from None
-        if len({*header}) < len(header):
-            raise FileError(f"{asker.output}: two columns would have the same name; use --long")
-        writer = None
-        for columns in blocks:
-            block = pyarrow.table(columns, names=header)
-            writer = writer or pyarrow.parquet.ParquetWriter(file, block.schema)
-            writer.write_table(block)
-            advance(len(block))
-        if writer:
-            writer.close()
+
+        TABLE_WRITERS[form](file, dataclasses.replace(output, blocks=counted()))

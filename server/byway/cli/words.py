@@ -17,6 +17,10 @@ def place(text: str) -> dict[str, Any]:
     return {"node": int(text)} if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else {"name": text}
 
 
+def ends(start: str, end: str | None) -> dict[str, Any]:
+    return {"start": place(start), "end": None if end is None else place(end)}
+
+
 def place_list(texts: list[str], flag: str) -> dict[str, Any]:
     points = [found["point"] for text in texts if "point" in (found := place(text))]
     if not points:

@@ -29,11 +29,13 @@ def check_solver(
     *,
     options: Mapping[str, Any] | None = None,
     custom: Callable[[Random, Oracle], tuple[Message, Callable[[Answer], None]]] | None = None,
+    dead_ends: bool = False,
 ) -> None:
     """Raise AssertionError, with the graph and the query, at the first wrong answer.
 
     `solver` is an instance, or the name of an installed one. `random` is a generator or a seed.
     For a custom kind, `custom` returns a random request and a function that checks its answer.
+    `dead_ends` adds the queries in which a place can be reached only by turning at a stop.
     """
     random = Random(random) if isinstance(random, int) else random
     name = solver if isinstance(solver, str) else "under-test"
@@ -48,6 +50,8 @@ def check_solver(
         chosen = {"solver": name, "options": options or {}}
         query = query_from_json(json.dumps(spelled(fields, sample) | chosen))
         oracle = Oracle(sample, fields)
+        if not dead_ends and kind in fields and oracle._needs_a_stop(fields[kind]):
+            continue
         if not isinstance(kind, str):
             require(custom, "a custom kind needs the argument `custom`")
             assert custom

@@ -55,6 +55,17 @@ class Oracle:
             if category == stop["category"] and wanted in (None, brand)
         }
 
+    def _needs_a_stop(self, request: Json) -> bool:
+        """Whether one of the request's places reaches another only by way of a third."""
+        places = set().union(*map(self.candidates, request.get("stops", ())))
+        if not (places := places.union(request.get("visit", {}).get("nodes", ()))):
+            return False
+        places |= {request[end]["node"] for end in ("start", "end") if end in request}
+        return any(
+            self.distance(a, b) + self.distance(b, c) < self.distance(a, c) == math.inf
+            for a, b, c in itertools.permutations(places, 3)
+        )
+
     def cheapest_in_order(
         self, start: Where, stops: Sequence[set[Where]], end: Where | None
     ) -> float:

@@ -7,9 +7,10 @@ import numpy as np
 
 from byway import _native
 from byway.importers.files import read_text
-from byway.importers.network import TEXT, Ids, Network
+from byway.importers.network import Ids, Network
 from byway.importers.options import ImportOptions
-from byway.importers.table import Table
+from byway.importers.tables.column import column_of
+from byway.importers.tables.table import Table
 
 
 def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
@@ -45,5 +46,5 @@ def read_coordinates_file(path: Path, options: ImportOptions) -> Table:
     text = read_text(path, options.encoding, options.note)
     read = _native.read_dimacs_coordinates(text.encode(), ascii(str(path))[1:-1])
     columns = {"id": read["node"], "x": read["x"] / 1e6, "y": read["y"] / 1e6}
-    cells = {name: values.astype(TEXT) for name, values in columns.items()}
+    cells = {name: column_of(values) for name, values in columns.items()}
     return Table(str(path), cells, np.arange(1, len(read["node"]) + 1), unit="entry", decimal=".")

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.errors import FileError
+from byway.importers.directions import Directions, has_reverse, read_oneway
+from byway.importers.geometry.crs import to_degrees
 from byway.importers.network import MOST_COST, Indexes, Network, Reals, Rules
 from byway.importers.node_table import set_points
-from byway.importers.options import ImportOptions
-from byway.importers.table import Table
-from byway.importers.table_files import TableKind, column_name
+from byway.importers.options import ImportOptions, column_name
+from byway.importers.tables.table import Table, TableKind
 
 
 def _spellings(*names: str) -> list[str]:
@@ -33,12 +34,13 @@ _COST = _spellings(
     "cost", "weight", "travel_time", "time", "duration", "length", "distance", "dist"
 )
 STREET = _spellings("name", "street", "street_name")
+GEOMETRY = ["geometry", "geom", "the_geom", "wkt", "wkt_geom", "shape"]
 _TRUTH = {"true": True, "t": True, "1": True, "yes": True, "y": True, "1.0": True}
 _TRUTH |= {"false": False, "f": False, "0": False, "no": False, "n": False, "0.0": False}
 
 
 def _name_columns(table: Table) -> list[str]:
-    first = table.columns["0"]
+    first = table["0"]
     if len(table.columns) <= 3:
         return ["source", "target", "cost"][: len(table.columns)]
     if len(table.columns) == 4 and len(np.unique(first)) == len(first):
@@ -49,16 +51,27 @@ def _name_columns(table: Table) -> list[str]:
     )
 
 
-EDGES = TableKind({*_SOURCE, *_TARGET, *ID, *_COST, "labels", "reverse_cost"}, _name_columns)
+_KNOWN = {*_SOURCE, *_TARGET, *ID, *_COST, *GEOMETRY, "labels", "reverse_cost", "oneway"}
+EDGES = TableKind(lambda title: column_name(title) in _KNOWN, _name_columns, "LineString")
 
 
-def read_edges(table: Table, options: ImportOptions) -> Network:
+def has_ends(table: Table, *, must_be_whole: bool) -> bool:
+    columns = [next((n for n in names if n in table.columns), None) for names in (_SOURCE, _TARGET)]
+    return "source" in table.choices.names or all(
+        column and not (must_be_whole and table.lacks_value(column).any()) for column in columns
+    )
+
+
+def usual_costs(table: Table) -> list[str]:
+    return [name for name in _COST if name in table.columns][:1]
+
+
+def read_edges(table: Table, options: ImportOptions, *, heeds_oneway: bool = True) -> Network:
     sources, targets = table.ids(table.require("source", _SOURCE), table.require("target", _TARGET))
     node_ids, ends = np.unique(np.concatenate([sources, targets]), return_inverse=True)
     tails, heads = ends.astype(np.uint32).reshape(2, -1)
 
-    usual = [name for name in _COST if name in table.columns][:1]
-    names = [column_name(name) for name in options.costs] or usual
+    names = [column_name(name) for name in options.costs] or usual_costs(table)
     # pgRouting's costs say which directions are open, whichever cost is wanted.
     closing = ["cost"] if {"cost", "reverse_cost"} <= table.columns.keys() - set(names) else []
     forward, backward = read_costs(table, names + closing)
@@ -67,16 +80,21 @@ def read_edges(table: Table, options: ImportOptions) -> Network:
         forward = {"cost": np.ones(len(table))}
     rows = np.arange(len(table), dtype=np.uint32)
     is_two_way = np.full(len(table), True) if options.undirected else _is_undirected(table)
+    along, against = np.full(len(table), True), is_two_way
+    is_settled = options.undirected or backward or "directed" in table.used.values()
+    if heeds_oneway and not is_settled and (oneway := read_oneway(table, options)):
+        along, against = oneway.along, oneway.against & ~_has_own_reverse(table, ends, oneway)
     # Each way in which a row can be travelled: which rows, whether reversed, and at what costs.
-    ways = [(_is_open(forward), False, forward), (_is_open(forward) & is_two_way, True, forward)]
+    has_cost = is_open(forward)
+    ways = [(has_cost & along, False, forward), (has_cost & against, True, forward)]
     if backward:
         ways += [
-            (_is_open(backward), True, backward),
-            (_is_open(backward) & is_two_way, False, backward),
+            (is_open(backward), True, backward),
+            (is_open(backward) & is_two_way, False, backward),
         ]
     edge = np.concatenate([rows[chosen] for chosen, _, _ in ways])
     if not len(edge):
-        raise FileError(f"{table.name}: every edge is closed: all costs are negative")
+        raise FileError(f"{table.name}: every edge is closed, by its cost or its direction")
 
     id_column = table.take("id", ID)
     network = Network(
@@ -91,15 +109,26 @@ def read_edges(table: Table, options: ImportOptions) -> Network:
         },
         rules=read_rules(table, edge),
     )
-    if street := table.take("street name", STREET):
-        network.streets = table.columns[street]
+    if street := table.take("street", STREET):
+        network.streets = table[street]
     if {"x1", "y1", "x2", "y2"} <= table.columns.keys():
         _read_end_points(table, network, ends, options)
     return network
 
 
-def _is_open(costs: dict[str, Reals]) -> NDArray[np.bool_]:
+def is_open(costs: dict[str, Reals]) -> NDArray[np.bool_]:
     return np.asarray(np.all([values >= 0 for values in costs.values()], axis=0))
+
+
+def _has_own_reverse(table: Table, ends: NDArray[np.intp], oneway: Directions) -> NDArray[np.bool_]:
+    """OSMnx writes a two-way road once or twice. Its `key` tells parallel roads apart."""
+    tails, heads = ends.reshape(2, -1)
+    is_two_way = oneway.along & oneway.against
+    marks = [table["key"] if "key" in table.columns else np.zeros(len(table))]
+    if {"key", "length"} <= table.columns.keys():
+        marks.append(np.round(table.numbers("length", optional=True), 1))
+    found = [has_reverse(tails, heads, mark, is_two_way) for mark in marks]
+    return np.asarray(is_two_way & np.any(found, axis=0))
 
 
 def _is_undirected(table: Table) -> NDArray[np.bool_]:
@@ -107,20 +136,28 @@ def _is_undirected(table: Table) -> NDArray[np.bool_]:
     column = table.take("directed", ["directed"])
     if not column:
         return np.full(len(table), False)
-    cells = np.strings.lower(table.columns[column])
+    cells = np.strings.lower(table[column])
     table.refuse(column, ~np.isin(cells, ["", *_TRUTH]), "is neither true nor false")
     return np.isin(cells, [word for word, truth in _TRUTH.items() if not truth])
 
 
 def read_costs(table: Table, names: Sequence[str]) -> tuple[dict[str, Reals], dict[str, Reals]]:
-    """The costs along each row, and against it if any has a `reverse_` column, as in pgRouting."""
+    """The costs along each row, and against it if any has a `reverse_` column, as in pgRouting.
+
+    They are negative where that direction is closed.
+    """
     for name in names:
         table.require("cost", [name])
 
     def read(column: str, may_be_closed: bool) -> Reals:
-        values = table.numbers(column)
+        values = table.numbers(column, may_be_infinite=True)
         if not may_be_closed:
             table.refuse(column, values < 0, "is negative")
+        if (is_infinite := np.isinf(values)).any():
+            # PostgreSQL's spelling closes a direction; `inf` alone is more often a division by 0.
+            is_meant = may_be_closed | (np.strings.lower(table[column]) == "infinity")
+            table.refuse(column, is_infinite & ~is_meant, "is infinite")
+            values[is_infinite] = -1
         table.refuse(column, values > MOST_COST, "is above 1e15; to close an edge, give it a label")
         return values + 0.0  # -0.0 is zero
 
@@ -136,7 +173,7 @@ def read_costs(table: Table, names: Sequence[str]) -> tuple[dict[str, Reals], di
 def read_rules(table: Table, edge: Indexes) -> Rules:
     rules = Rules(edge, {}, {})
     if column := table.take("labels", ["labels"]):
-        cells, cell_of_row = np.unique(table.columns[column], return_inverse=True)
+        cells, cell_of_row = np.unique(table[column], return_inverse=True)
         # Lists as pandas and PostgreSQL write them are read too.
         sets = [
             {label.strip(" []{}'\"") for label in re.split(r"[|;,]", cell)}
@@ -152,8 +189,19 @@ def read_rules(table: Table, edge: Indexes) -> Rules:
         if (match := re.fullmatch(r"max[_ -](.+)", column)) and table.take("limit", [column]):
             values = table.numbers(column, optional=True)
             table.refuse(column, values < 0, "is negative")
-            rules.limits[match[1]] = np.where(np.isnan(values), np.inf, values)
+            rules.limits[match[1]] = _as_meant(np.where(np.isnan(values), np.inf, values))
     return rules
+
+
+def _as_meant(limits: Reals) -> Reals:
+    """A float32 of 3.8 is often saved as 3.799999952316284, which would bar a 3.8 m vehicle."""
+    distinct, index = np.unique(limits, return_inverse=True)
+    short = np.array([float(f"{limit:.6g}") for limit in distinct.tolist()])
+    with np.errstate(over="ignore"):
+        is_widened = np.isclose(
+            short.astype(np.float32).astype(float), distinct, rtol=1e-14, atol=0
+        )
+    return np.where(is_widened, short, distinct)[index]
 
 
 def _read_end_points(
@@ -165,4 +213,5 @@ def _read_end_points(
         )
         for axis in "xy"
     )
-    set_points(network, ends.astype(np.uint32), y, x, table.name, options)
+    degrees = to_degrees(np.column_stack([x, y]), "", table.name, options)
+    set_points(network, ends, degrees, table.name, options, are_degrees=bool(options.crs))

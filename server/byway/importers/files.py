@@ -15,9 +15,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from byway._native import ALWAYS_UNPACKED, MOST_UNPACKING_RATIO, UNPACKS_TOO_FAR
 from byway.errors import FileError
 
+_PIECE_BYTES = 1 << 16
+_NOT_TEXT = "not a text file, or not in a format that Byway reads"
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], object]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,
@@ -32,13 +36,17 @@ _BYTE_ORDER_MARKS = {
 }
 
 
+def _most_unpacked(path: Path) -> float:
+    size = path.stat().st_size or math.inf  # a pipe's is unknown
+    return max(ALWAYS_UNPACKED, MOST_UNPACKING_RATIO * size)
+
+
 class _Unpacking(io.RawIOBase):
     """Refuses a small file that unpacks to more than any memory holds."""
 
     def __init__(self, path: Path, source: Any) -> None:
         self._path, self._source = path, source
-        size = path.stat().st_size or math.inf  # a pipe's is unknown
-        self._left = max(ALWAYS_UNPACKED, MOST_UNPACKING_RATIO * size)
+        self._left = _most_unpacked(path)
 
     def readable(self) -> bool:
         return True
@@ -73,10 +81,22 @@ def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
         raise FileError(f"{path}: {cause}") from None
 
 
+def archive_members(path: Path) -> list[str]:
+    """Nothing unless it is a zip archive. One that would unpack too far is refused."""
+    try:
+        with path.open("rb") as file:
+            members = zipfile.ZipFile(file).infolist() if file.read(4) == b"PK\x03\x04" else []
+    except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+        raise FileError(
+            f"{path}: {getattr(error, 'strerror', None) or f'damaged: {error}'}"
+        ) from None
+    if sum(member.file_size for member in members) > _most_unpacked(path):
+        raise FileError(f"{path}: {UNPACKS_TOO_FAR}")
+    return [member.filename for member in members if not member.filename.startswith("__MACOSX/")]
+
+
 def _only_member(path: Path, archive: zipfile.ZipFile) -> IO[bytes]:
     names = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
-    if "[Content_Types].xml" in names or "content.xml" in names:
-        raise FileError(f"{path}: a spreadsheet workbook; save the sheet as CSV")
     if len(names) != 1:
         raise FileError(f"{path}: an archive of {len(names)} files; unpack the one to read")
     try:
@@ -104,38 +124,73 @@ def marked_encoding(start: bytes) -> str | None:
 
 def read_text(path: Path, encoding: str, note: Callable[[str], None]) -> str:
     """The whole text, with every line end as \\n."""
+    return str(read_utf8(path, encoding, note)[0], "utf-8")
+
+
+def read_utf8(path: Path, encoding: str, note: Callable[[str], None]) -> tuple[memoryview, str]:
+    """That text as UTF-8, and the encoding that it was in."""
     with open_unpacked(path) as file:
-        data = file.read()
-    known = marked_encoding(data[:4]) or encoding
+        data = _block(path.stat().st_size)
+        data = data[: file.readinto(data)]  # type: ignore[attr-defined]
+        if rest := file.read():  # it was packed
+            data = memoryview(b"".join([data, rest]))
+    known = marked_encoding(bytes(data[:4])) or encoding
     try:
-        text = data.decode(known or "utf-8")
+        "0".encode(known or "utf-8")  # which refuses codecs that are not for text
+        return _recode(path, data, known or "utf-8"), known or "utf-8"
     except LookupError:
         raise FileError(f"--encoding: unknown encoding {encoding!r}") from None
-    except UnicodeError as error:
-        text = _read_code_page(path, data, known, error, note)
-    if "\0" in text:
-        raise FileError(f"{path}: not a text file, or not in a format that Byway reads")
-    if "\r" in text:
-        text = io.StringIO(text.replace("\r\r\n", "\n"), newline=None).read()
-    # DOS ends files with Ctrl-Z, and joined files carry a byte-order mark each.
-    text = text.rstrip("\x1a").replace("\ufeff", "")
-    if not text or text.isspace():
+    except UnicodeError:
+        _require_code_page(path, bytes(data), known, note)
+        return _recode(path, data, "cp1252"), "cp1252"
+
+
+def _block(size: int) -> memoryview:
+    """NumPy's large blocks fill five times as fast as Python's, and cost nothing until then."""
+    return np.empty(size, np.uint8).data
+
+
+def _recode(path: Path, data: memoryview, encoding: str) -> memoryview:
+    """In pieces of whole lines that fit the processor's cache."""
+    decode = codecs.getincrementaldecoder(encoding)().decode
+    recoded, size, is_blank = _block(4 * len(data)), 0, True
+    held: list[str] = []
+    for first in range(0, len(data), _PIECE_BYTES):
+        is_last = first + _PIECE_BYTES >= len(data)
+        piece = decode(bytes(data[first : first + _PIECE_BYTES]), is_last)
+        cut = len(piece) if is_last else piece.rfind("\n") + 1
+        if not cut and not is_last:
+            held.append(piece)
+            continue
+        text, held = "".join([*held, piece[:cut]]), [piece[cut:]]
+        if "\0" in text:
+            raise FileError(f"{path}: {_NOT_TEXT}")
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        # DOS ends files with Ctrl-Z, and joined files carry a byte-order mark each.
+        text = text.rstrip("\x1a").replace("\ufeff", "")
+        is_blank = is_blank and not text.strip()
+        is_latin = len(text.encode("latin-1", "ignore")) == len(text)  # and so composed already
+        written = (text if is_latin else unicodedata.normalize("NFC", text)).encode()
+        recoded[size : (size := size + len(written))] = written
+    if is_blank:
         raise FileError(f"{path}: the file is empty")
-    return unicodedata.normalize("NFC", text)
+    return recoded[:size]
 
 
-def _read_code_page(
-    path: Path, data: bytes, known: str, error: UnicodeError, note: Callable[[str], None]
-) -> str:
-    line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+def _require_code_page(path: Path, data: bytes, known: str, note: Callable[[str], None]) -> None:
+    line = 1
+    try:
+        data.decode(known or "utf-8")
+    except UnicodeError as error:
+        line += data.count(b"\n", 0, getattr(error, "start", 0))
     has_utf8_too = not data.decode(errors="ignore").isascii() and data.count(b"\xc3") > 0
+    if b"\0" in data and not known:
+        raise FileError(f"{path}: {_NOT_TEXT}")
     if not known and not has_utf8_too:
         with contextlib.suppress(UnicodeError):
-            text = data.decode("cp1252")
             # Other scripts come out as long runs of accented letters.
-            if not re.search("[^\0-\x7f]{4}", text):
+            if not re.search("[^\0-\x7f]{4}", data.decode("cp1252")):
                 note(f"{path}: line {line} is not UTF-8; read as Windows-1252 (see --encoding)")
-                return text
-    if b"\0" in data and not known:
-        return "\0"
+                return
     raise FileError(f"{path}, line {line}: not {known or 'UTF-8'} text; name its --encoding")

@@ -1,101 +1,124 @@
-"""Tells the formats apart by their content, and reads the files of one build."""
+"""Reads the inputs of one build, each by the importer of its format."""
 
-import re
+import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from byway.errors import FileError
+from byway.importers import edge_shapes
+from byway.importers.detection import detect_format
 from byway.importers.dimacs import read_coordinates_file, read_dimacs
-from byway.importers.edge_table import EDGES, read_edges
-from byway.importers.files import marked_encoding, open_unpacked
-from byway.importers.geojson import read_geojson
-from byway.importers.graphml import read_graphml
+from byway.importers.edge_table import EDGES, has_ends, read_edges, usual_costs
+from byway.importers.graphml import read_graphml, read_networkx
+from byway.importers.lines import read_lines
 from byway.importers.network import Network
 from byway.importers.node_table import NODES, read_nodes
-from byway.importers.options import ImportOptions
+from byway.importers.options import ImportOptions, column_name
 from byway.importers.place_table import PLACES, read_places
-from byway.importers.table import Table
-from byway.importers.table_files import read_table
+from byway.importers.tables.column import column_of
+from byway.importers.tables.reading import read_table
+from byway.importers.tables.table import Table
 
-_DIMACS = re.compile(r"(\s*c\b.*[\r\n])*\s*(p\s+(sp|aux)\b|[av]([ \t]+-?\d+){2}[ \t]+\S+\s)", re.I)
-
-
-def detect_format(path: Path) -> str:
-    """One of graph, osm, graphml, geojson, dimacs and table."""
-    if path.is_fifo():  # it can be read only once
-        return "table"
-    with open_unpacked(path) as file:
-        start = file.read(16384)
-    if start.startswith(b"BYWAY\r\n"):
-        return "graph"
-    if b"OSMHeader" in start[:32]:
-        return "osm"
-    text = start.decode(marked_encoding(start) or "utf-8", errors="replace").lstrip()
-    if text.startswith("<"):
-        if found := re.search(r"<(osm|graphml)\b", text):
-            return found[1]
-        raise FileError(f"{path}: XML or HTML, but neither OpenStreetMap nor GraphML")
-    if text.startswith(("{", "\x1e")):
-        return "geojson"
-    has_dimacs_name = re.search(r"\.(gr|co)(\.(gz|bz2|xz))?$", path.name, re.I)
-    return "dimacs" if has_dimacs_name or _DIMACS.match(text) else "table"
+Source = Path | Table
 
 
 def read_network(
-    paths: Sequence[Path],
-    nodes: Path | Table | None,
-    places: Sequence[Path | Table],
+    sources: Sequence[Source | Any],
+    nodes: Source | None,
+    places: Sequence[Source],
     options: ImportOptions,
 ) -> Network:
-    formats = {detect_format(path) for path in paths}
-    if options.profile and formats != {"osm"}:
+    """A source may also be a NetworkX graph."""
+    network = _read_roads(sources, nodes, options)
+    for given in places:
+        network.places.append(read_places(read_table(given, PLACES, options), network, options))
+    options.columns.require_met()
+    return network
+
+
+def _format(source: object) -> str:
+    if isinstance(source, Path):
+        return detect_format(source)
+    return "frame" if isinstance(source, Table) else "networkx"
+
+
+def _read_roads(sources: Sequence[Any], nodes: Source | None, options: ImportOptions) -> Network:
+    (kind, *other_kinds), source = sorted({*map(_format, sources)}), sources[0]
+    if options.profile and (kind != "osm" or other_kinds):
         raise FileError("--profile is for OpenStreetMap files only")
-    if formats == {"dimacs"}:
-        if isinstance(nodes, Path) and detect_format(nodes) == "dimacs":
-            paths, nodes = [*paths, nodes], None
-        network = read_dimacs(paths, options)
-    elif len(paths) > 1:
+    if other_kinds or (sources[1:] and kind != "dimacs"):
         raise FileError(
             "give one network file (only DIMACS comes as several); see --nodes, --places"
         )
-    else:
-        network = _read_one(paths[0], min(formats), options)
-
-    if nodes and formats & {"osm", "geojson"}:
-        raise FileError("--nodes: a map has coordinates of its own")
-    return with_nodes_and_places(network, nodes, places, options)
-
-
-def with_nodes_and_places(
-    network: Network,
-    nodes: Path | Table | None,
-    places: Sequence[Path | Table],
-    options: ImportOptions,
-) -> Network:
-    if nodes is not None:
-        if isinstance(nodes, Table):
-            table = nodes
-        elif detect_format(nodes) == "dimacs":
-            table = read_coordinates_file(nodes, options)
-        else:
-            table = read_table(nodes, NODES, options)
-        read_nodes(table, network, options)
-        options.note(table.summary())
-    for given in places:
-        table = given if isinstance(given, Table) else read_table(given, PLACES, options)
-        network.places.append(read_places(table, network))
-        options.note(table.summary())
-    return network
-
-
-def _read_one(path: Path, kind: str, options: ImportOptions) -> Network:
+    if kind == "dimacs":
+        if nodes is not None and _format(nodes) == "dimacs":
+            sources, nodes = [*sources, nodes], None
+        return _with_nodes(read_dimacs(sources, options), nodes, options)
+    if kind in ("graphml", "networkx"):
+        read = read_graphml if kind == "graphml" else read_networkx
+        return _with_nodes(read(source, options), nodes, options)
+    if kind == "gpx":
+        raise FileError(f"{source}: GPX holds no road network; its waypoints can be --places")
     if kind == "osm":
         from byway.importers.osm.importer import read_osm  # osmium is slow to load
 
-        return read_osm(path, options)
-    if kind != "table":
-        return {"graphml": read_graphml, "geojson": read_geojson}[kind](path, options)
-    table = read_table(path, EDGES, options)
-    network = read_edges(table, options)
-    options.note(table.summary())
+        _refuse_nodes(nodes)
+        return read_osm(source, options)
+
+    table = read_table(source, EDGES, options)
+    if has_ends(table, must_be_whole=kind == "layer") and (
+        kind != "geojson" or "source" in options.columns.names
+    ):
+        if network := _read_edge_table(table, nodes, options, is_layer=kind == "layer"):
+            return network
+        options.note(f"{table.name}: its lines do not meet as their ids say; positions count")
+    table.used.clear()
+    table.geometry = edge_shapes.find_geometry(table)
+    if not table.geometry:
+        return read_edges(table, options)  # which says what is missing
+    _refuse_nodes(nodes)
+    return read_lines(table, options)
+
+
+def _refuse_nodes(nodes: Source | None) -> None:
+    if nodes is not None:
+        raise FileError("--nodes: a map has coordinates of its own")
+
+
+def _with_nodes(network: Network, nodes: Source | None, options: ImportOptions) -> Network:
+    if nodes is not None:
+        if isinstance(nodes, Path) and detect_format(nodes) == "dimacs":
+            nodes = read_coordinates_file(nodes, options)
+        read_nodes(table := read_table(nodes, NODES, options), network, options)
+        table.report(options)
     return network
+
+
+def _read_edge_table(
+    table: Table, nodes: Source | None, options: ImportOptions, *, is_layer: bool
+) -> Network | None:
+    """None for a layer whose `from` and `to` are not nodes, but perhaps cross streets."""
+    courses = None
+    try:
+        if geometry := edge_shapes.find_geometry(table):
+            courses = edge_shapes.read_courses(table, geometry, options)
+    except FileError as error:
+        if options.crs:
+            raise
+        options.note(f"{error}. The geometry is left out")
+    costs = [*map(column_name, options.costs)] or usual_costs(table) or ["distance"] * is_layer
+    is_measured = courses and "distance" in costs and "distance" not in table.columns
+    if courses and is_measured:
+        table.refuse("", np.isnan(metres := courses.metres(len(table))), "is not a line")
+        table.columns["distance"] = column_of(metres)
+    network = _with_nodes(read_edges(table, options), nodes, options)
+    if courses and not edge_shapes.add_shapes(table, courses, network, options):
+        if is_layer:
+            table.columns.pop("distance" if is_measured else "", None)
+            return None
+        options.note(f"{table.name}: its lines do not end at their nodes, so they are left out")
+    table.report(options)
+    return dataclasses.replace(network, units={"distance": "m"} if is_measured else {})

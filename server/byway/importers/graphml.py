@@ -2,27 +2,30 @@
 
 import dataclasses
 import re
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
-import numpy as np
-
 from byway.errors import FileError
-from byway.importers import node_table
-from byway.importers.edge_table import read_edges
+from byway.importers import edge_shapes, node_table
+from byway.importers.edge_table import ID, read_edges
 from byway.importers.files import open_unpacked
-from byway.importers.network import Network, Shapes, to_points
+from byway.importers.geometry.crs import UnknownSystemError
+from byway.importers.geometry.shapes import MissingExtraError
+from byway.importers.network import Network
 from byway.importers.options import ImportOptions
-from byway.importers.table import Table, is_given, table_of_records
+from byway.importers.tables.column import is_given
+from byway.importers.tables.frames import table_of_records
+from byway.importers.tables.table import Table
+
+Records: TypeAlias = dict[str, list[dict[str, str]]]
 
 # Where OSMnx has merged ways, it writes a Python list; its first entry stands for the edge.
 _FIRST_OF_LIST = re.compile(r"""\[(?:'(.*?)'|"(.*?)"|([^,]*))(?:, .*)?\]""")
 
 
 def read_graphml(path: Path, options: ImportOptions) -> Network:
-    return _read_records(str(path), *_parse(path), options)
+    return _read_records(str(path), _parse(path), options)
 
 
 def read_networkx(graph: Any, options: ImportOptions) -> Network:
@@ -39,60 +42,84 @@ def read_networkx(graph: Any, options: ImportOptions) -> Network:
         "node": [record("node", data, id=node) for node, data in graph.nodes(data=True)],
         "edge": [record("edge", data, source=a, target=b) for a, b, data in graph.edges(data=True)],
     }
-    return _read_records("the graph", records, not graph.is_directed(), options)
+    undirected = options.undirected or not graph.is_directed()
+    return _read_records("the graph", records, dataclasses.replace(options, undirected=undirected))
 
 
-def _read_records(
-    name: str, records: dict[str, list[dict[str, str]]], is_undirected: bool, options: ImportOptions
-) -> Network:
+def _read_records(name: str, records: Records, options: ImportOptions) -> Network:
     if not records["edge"]:
         raise FileError(f"{name}: empty: it has no edges")
-    edges = table_of_records(name, records["edge"], "edge")
-    network = read_edges(
-        edges, dataclasses.replace(options, undirected=options.undirected or is_undirected)
-    )
-    options.note(edges.summary())
-
-    nodes = table_of_records(name, records["node"], "node")
-    crs = next((graph.get("crs", "") for graph in records["graph"]), "")
-    is_projected = bool(crs) and not re.search(r"4326|4269|CRS84|longlat|latlong", crs, re.I)
-    if is_projected and "lat" not in nodes.columns:
-        options.note(f"{name}: its crs is projected, so the graph has no coordinates")
-    elif nodes.columns.keys() & {*node_table.LAT, *node_table.Y}:
-        node_table.read_nodes(nodes, network, options)
-    if network.points is None and records["node"]:
+    edges, nodes = (table_of_records(name, records[kind], kind) for kind in ("edge", "node"))
+    edges.choices = nodes.choices = options.columns
+    network = read_edges(edges, options, heeds_oneway=False)
+    if "osmid" in edges.columns and {"x", "y"} <= nodes.columns.keys():
+        network.units = {"length": "m", "travel_time": "s"}
+    crs = next((graph.get("crs", "") for graph in records["graph"]), "") or options.crs
+    try:
+        _add_coordinates(nodes, edges, network, dataclasses.replace(options, crs=crs))
+    except (MissingExtraError, UnknownSystemError) as error:
+        has_points = network.points is not None
+        options.note(f"{error}, so the graph has no {'bends' if has_points else 'coordinates'}")
+    if network.points is None and len(nodes):
         node_table.add_nodes(network, nodes.ids("node")[0])
-    if network.points is not None and not is_projected and "geometry" in edges.columns:
-        network.shapes = _read_shapes(edges, network)
+    edges.report(options)
     return network
 
 
-def _parse(path: Path) -> tuple[dict[str, list[dict[str, str]]], bool]:
+def _add_coordinates(nodes: Table, edges: Table, network: Network, options: ImportOptions) -> None:
+    if len(nodes) and (positions := node_table.find_coordinates(nodes, options)):
+        node_table.read_nodes(nodes, network, options, positions)
+    if network.points is not None and (geometry := edge_shapes.find_geometry(edges)):
+        courses = edge_shapes.read_courses(edges, geometry, options)
+        if not edge_shapes.add_shapes(edges, courses, network, options):
+            options.note(f"{edges.name}: its lines do not end at their nodes, so they are left out")
+
+
+def _parse(path: Path) -> Records:
     names: dict[str | None, str] = {}
     defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
-    records: dict[str, list[dict[str, str]]] = {kind: [] for kind in defaults}
-    is_undirected = False
+    records: Records = {kind: [] for kind in defaults}
+    edge_ids = []
+    are_directed = [True]  # of the graphs that are open, since they may nest
     try:
         with open_unpacked(path) as file:
-            for _, element in ElementTree.iterparse(file):
+            for event, element in ElementTree.iterparse(file, ("start", "end")):
                 kind = element.tag.rpartition("}")[2]
-                if kind == "key":
-                    names[element.get("id")] = name = element.get(
-                        "attr.name", element.get("id", "")
-                    ).lower()
+                if event == "start":
+                    if kind == "graph":
+                        are_directed.append(element.get("edgedefault") != "undirected")
+                elif kind == "key":
+                    key = element.get("id")
+                    names[key] = name = element.get("attr.name", key or "").lower()
                     if default := element.findtext("{*}default"):
-                        defaults.get(element.get("for", ""), {})[name] = default
+                        for owner, held in defaults.items():
+                            held |= (
+                                {name: default}
+                                if element.get("for", "all") in (owner, "all")
+                                else {}
+                            )
+                elif kind == "hyperedge":
+                    raise FileError(f"{path}: it has a hyperedge, which is no road")
                 elif kind in records:
-                    data = {
+                    data = defaults[kind] | {
                         names.get(d.get("key"), ""): d.text or ""
                         for d in element.iterfind("{*}data")
                     }
-                    records[kind].append(_record(kind, defaults[kind] | data, element.attrib))
-                    is_undirected = element.get("edgedefault") == "undirected"
+                    if kind == "graph":
+                        are_directed.pop()
+                    elif kind == "edge":
+                        edge_ids.append(element.get("id"))
+                        data |= {} if are_directed[-1] else {"directed": "false"}
+                    records[kind].append(_record(kind, data, element.attrib))
                     element.clear()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise FileError(f"{path}: damaged or cut off: {error}") from None
-    return records, is_undirected
+    # NetworkX numbers the edges between each two nodes from 0, and those are no ids.
+    has_own = any(not record.keys().isdisjoint(ID) for record in records["edge"])
+    if not has_own and len({*filter(None, edge_ids)}) == len(edge_ids):
+        for record, edge_id in zip(records["edge"], edge_ids, strict=True):
+            record["id"] = edge_id
+    return records
 
 
 def _record(kind: str, data: dict[str, str], attributes: dict[str, str]) -> dict[str, str]:
@@ -104,31 +131,3 @@ def _record(kind: str, data: dict[str, str], attributes: dict[str, str]) -> dict
     return data | {
         key: attributes[key] for key in ("source", "target", "directed") if key in attributes
     }
-
-
-def _read_shapes(edges: Table, network: Network) -> Shapes:
-    """The two directions of a street share one shape, and so one segment to snap to."""
-    assert network.points is not None
-    sources, targets = (network.find_nodes(ids)[0] for ids in edges.ids("source", "target"))
-    numbers: dict[bytes, int] = {b"": 0}
-    of_edge = []
-    for row, text in enumerate(edges.columns["geometry"].tolist()):
-        try:
-            pairs: Sequence[list[str]] = [
-                pair.split()[:2] for pair in re.findall(r"[^(),]+(?=[,)])", text)
-            ]
-            lons, lats = np.array(pairs, dtype=np.float64).reshape(-1, 2).T
-        except ValueError:
-            raise edges.fault(row, "geometry", "is not a LINESTRING") from None
-        if not ((np.abs(lats) <= 90) & (np.abs(lons) <= 180)).all():
-            raise edges.fault(row, "geometry", "is not in degrees")
-        line = to_points(lats, lons)
-        lower = network.points[min(sources[row], targets[row])].astype(np.int64)
-        if len(line) and np.abs(line[0] - lower).sum() > np.abs(line[-1] - lower).sum():
-            line = line[::-1]
-        of_edge.append(numbers.setdefault(line[1:-1].tobytes(), len(numbers)))
-    return Shapes(
-        np.array(of_edge, np.uint32),
-        np.cumsum([0, *(len(bends) // 8 for bends in numbers)], dtype=np.uint32),
-        np.frombuffer(b"".join(numbers), np.int32),
-    )

@@ -60,6 +60,8 @@ class Network:
     """Of each arc, the index into `edge_ids`."""
     costs: dict[str, Reals]
     rules: Rules | None = None
+    units: dict[str, str] = field(default_factory=dict)
+    """Of the costs whose names do not say them."""
     first_vertex: Indexes | None = None
     """Of each node, where turns split nodes; `tail` and `head` are then vertices."""
     points: NDArray[np.int32] | None = None

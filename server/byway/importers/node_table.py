@@ -1,27 +1,24 @@
 """Coordinates of nodes, and the test that keeps projected ones from being taken for degrees."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from byway.errors import FileError
 from byway.importers.network import (
     TEXT,
     UNKNOWN_COORDINATE,
     Ids,
-    Indexes,
     Network,
     Reals,
     metres_between,
     to_points,
 )
-from byway.importers.options import ImportOptions
-from byway.importers.table import Table
-from byway.importers.table_files import TableKind
+from byway.importers.options import ImportOptions, column_name
+from byway.importers.tables.positions import PositionFinder, Positions
+from byway.importers.tables.table import NO_VALUE, Table, TableKind
+from byway_client import headers
 
 NODE = ["node", "node_id", "nodeid", "node id"]
-LAT = ["lat", "latitude"]
-LON = ["lon", "lng", "long", "longitude"]
-Y = ["y", "y_coord"]
-X = ["x", "x_coord"]
 _ID = [*NODE, "id", "osmid", "name"]
 
 # Small plane coordinates fit the range of degrees, but would make every edge at least this long.
@@ -45,25 +42,31 @@ def _name_columns(table: Table) -> list[str]:
     return ["id", *name_coordinates(table, "1", "2")]
 
 
-NODES = TableKind({*_ID, *LAT, *LON, *X, *Y}, _name_columns)
+def knows_place(title: str) -> bool:
+    return column_name(title) in _ID or headers.is_known(title)
 
 
-def read_coordinates(table: Table, *, optional: bool) -> tuple[Reals, Reals, bool]:
-    """Latitudes, longitudes, and whether the columns' names say that they are degrees."""
-    lat, lon = table.require("lat", LAT + Y), table.require("lon", LON + X)
-    lats, lons = table.numbers(lat, optional=optional), table.numbers(lon, optional=optional)
-    if lat in LAT:
-        swapped = "; are lat and lon swapped?" if not (np.abs(lons) > 90).any() else ""
-        table.refuse(lat, np.abs(lats) > 90, f"is not a latitude in degrees{swapped}")
-        table.refuse(lon, np.abs(lons) > 180, "is not a longitude in degrees")
-    return lats, lons, lat in LAT
+NODES = TableKind(knows_place, _name_columns)
 
 
-def read_nodes(table: Table, network: Network, options: ImportOptions) -> None:
+def find_coordinates(table: Table, options: ImportOptions) -> Positions | None:
+    finder = PositionFinder(table, None, options)
+    return finder.chosen() or finder.named()
+
+
+def read_nodes(
+    table: Table, network: Network, options: ImportOptions, positions: Positions | None = None
+) -> None:
     """Add the table's nodes to the network: their coordinates, and those that no edge touches."""
     column = table.require("id", _ID)
     (ids,) = table.ids(column)
-    lats, lons, are_degrees = read_coordinates(table, optional=True)
+    if not (positions := positions or find_coordinates(table, options)):
+        raise table.lacking("the columns 'lat' and 'lon' are missing")
+    lons, lats = positions.values.T
+    for row, (name, cause) in positions.faults(table).items():
+        is_unknown = not name or table.cell(row, name).lower() in NO_VALUE
+        if not is_unknown and (positions.are_degrees or np.isnan(lats[row] + lons[row])):
+            raise table.fault(row, name, cause)
     nodes, is_found = network.find_nodes(ids)
     if not is_found.any():
         raise table.fault(0, column, "is not a node of the graph, nor is any other in this file")
@@ -82,7 +85,8 @@ def read_nodes(table: Table, network: Network, options: ImportOptions) -> None:
     table.refuse(column, differs, "is listed again further down, at another position")
     if missing := len(network.node_ids) - len(np.unique(nodes[~np.isnan(lats + lons)])):
         options.note(f"{table.name}: {missing} of the graph's nodes have no coordinates")
-    set_points(network, nodes, lats, lons, table.name, options, are_degrees=are_degrees)
+    degrees = None if positions.are_projected else positions.values
+    set_points(network, nodes, degrees, table.name, options, are_degrees=positions.are_degrees)
 
 
 def add_nodes(network: Network, ids: Ids) -> None:
@@ -90,24 +94,25 @@ def add_nodes(network: Network, ids: Ids) -> None:
     kind = old.dtype if old.dtype == ids.dtype else TEXT
     network.node_ids = np.unique(np.concatenate([old.astype(kind), ids.astype(kind)]))
     moved_to, _ = network.find_nodes(old)
+    if network.points is not None:
+        points = np.full((len(network.node_ids), 2), UNKNOWN_COORDINATE, dtype=np.int32)
+        points[moved_to], network.points = network.points, points
     network.tail, network.head = moved_to[network.tail], moved_to[network.head]
 
 
 def set_points(
     network: Network,
-    nodes: Indexes,
-    y: Reals,
-    x: Reals,
+    nodes: NDArray[np.integer],
+    degrees: Reals | None,
     source: str,
     options: ImportOptions,
     *,
     are_degrees: bool = False,
 ) -> None:
-    """Give the nodes these coordinates, unless they seem to be projected."""
-    is_plausible = not ((np.abs(y) > 90) | (np.abs(x) > 180)).any()
-    if is_plausible:
+    """Give the nodes these longitudes and latitudes, unless they seem to be projected."""
+    if degrees is not None and not (np.abs(degrees) > (180, 90)).any():
         points = np.full((len(network.node_ids), 2), UNKNOWN_COORDINATE, dtype=np.int32)
-        points[nodes] = to_points(y, x)
+        points[nodes] = to_points(degrees[:, 1], degrees[:, 0])
         a, b = points[network.tail[:100_000]], points[network.head[:100_000]]
         lengths = metres_between(a, b)[
             (a[:, 0] != UNKNOWN_COORDINATE) & (b[:, 0] != UNKNOWN_COORDINATE)
@@ -117,5 +122,5 @@ def set_points(
             return
     options.note(
         f"{source}: x and y look projected, so the graph has no coordinates; "
-        "give degrees in columns named lat and lon to route between points"
+        "to route between points, give their --crs, or degrees in columns named lat and lon"
     )

@@ -1,7 +1,30 @@
-"""How to read the input: the flags of `byway build` that concern importers."""
+"""How to read the input: the flags that concern importers."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from byway.errors import FileError, quoted
+
+
+def column_name(text: str) -> str:
+    return " ".join(text.lstrip("#% ").lower().split())
+
+
+class ColumnChoices:
+    """The columns that the user has named, by role. Each holds for every table that has it."""
+
+    def __init__(self, titles: Mapping[str, str] | None = None) -> None:
+        self.names = {role: column_name(title) for role, title in (titles or {}).items()}
+        self.met: set[str] = set()
+        self.roles: dict[str, None] = {}
+        """Those that readers have asked for."""
+
+    def require_met(self) -> None:
+        for role in sorted(self.names.keys() - self.met):
+            cause = f"no table has a column {quoted(self.names[role])}"
+            if role not in self.roles:
+                cause = f"no such role is read here, only {', '.join(self.roles) or 'none'}"
+            raise FileError(f"--column {role}: {cause}")
 
 
 @dataclass(frozen=True)
@@ -12,5 +35,12 @@ class ImportOptions:
     encoding: str = ""
     decimal: str = ""
     """"." or ",", where a file leaves it open."""
+    crs: str = ""
+    """The coordinate system of files that name none."""
+    layer: str = ""
+    """Or sheet, of a file that has several."""
+    columns: ColumnChoices = field(default_factory=ColumnChoices)
     note: Callable[[str], None] = lambda text: None
-    """Told what was taken for what, and what was left out."""
+    """Told what was guessed, and what was left out."""
+    report: Callable[[str], None] | None = None
+    """Told what is no cause for doubt; by default `note` is."""

@@ -1,4 +1,4 @@
-"""Place tables: a category, then a node or coordinates, then any attributes."""
+"""Place tables: a category, then a node or a position, then any attributes."""
 
 import json
 
@@ -6,58 +6,71 @@ import numpy as np
 
 from byway.errors import FileError
 from byway.importers import node_table
-from byway.importers.network import TEXT, Network, Places, to_points
-from byway.importers.table import Table
-from byway.importers.table_files import TableKind
+from byway.importers.located import locate
+from byway.importers.network import TEXT, UNKNOWN_COORDINATE, Network, Places, to_points
+from byway.importers.options import ImportOptions, column_name
+from byway.importers.tables.positions import Area
+from byway.importers.tables.table import Table, TableKind
+from byway_client import headers
 
 # Generous, for sparse networks; it still catches swapped coordinates.
 _REACH_METRES = 100_000
-_CATEGORY = ["category", "kind", "type", "amenity"]
+_CATEGORY = ["category", "kind", "type", "amenity", "kategorie", "catégorie", "categoría"]
+_CATEGORY += ["categoria", "categorie", "kategoria", "typ", "tipo", "fclass"]
 
 
 def _name_columns(table: Table) -> list[str]:
     if len(table.columns) != 3:
         raise FileError(f"{table.name}: no header; add a line such as category,node")
-    if (np.strings.find(table.columns["0"], ".") >= 0).any():
+    if (np.strings.find(table["0"], ".") >= 0).any():
         return [*node_table.name_coordinates(table, "0", "1"), "category"]
     return ["category", *node_table.name_coordinates(table, "1", "2")]
 
 
-PLACES = TableKind({*_CATEGORY, *node_table.NODES.known_columns}, _name_columns)
+PLACES = TableKind(
+    lambda title: column_name(title) in _CATEGORY or node_table.knows_place(title),
+    _name_columns,
+    holds_places=True,
+)
 
 
-def read_places(table: Table, network: Network) -> Places:
+def read_places(table: Table, network: Network, options: ImportOptions) -> Places:
     category = table.require("category", _CATEGORY)
-    table.refuse(category, table.columns[category] == "", "is empty")
+    table, located = locate(table, _area(network), options, may_be_ids=False)
+    table.refuse(category, table[category] == "", "is empty")
+    for row, (column, cause) in located.faults.items():
+        raise table.fault(row, column, cause.replace("has no value", "is empty"))
     nodes = points = None
-    has_points = any(name in table.columns for name in node_table.LAT + node_table.Y)
-    if column := (table.take if has_points else table.require)("node", node_table.NODE):
-        nodes, is_found = network.find_nodes(table.ids(column)[0])
-        table.refuse(column, ~is_found, "is not a node of the graph")
+    if located.column:
+        nodes, is_found = network.find_nodes(located.values)
+        table.refuse(located.column, ~is_found, "is not a node of the graph")
+    elif network.points is None:
+        raise FileError(f"{table.name}: it gives coordinates, but the graph has none (--nodes)")
     else:
-        lats, lons, _ = node_table.read_coordinates(table, optional=False)
-        lat_column = next(name for name, role in table.used.items() if role == "lat")
-        is_off_globe = (np.abs(lats) > 90) | (np.abs(lons) > 180)
-        table.refuse(lat_column, is_off_globe, "and its longitude are projected, not degrees")
-        if network.points is None:
-            raise FileError(f"{table.name}: it gives coordinates, but the graph has none (--nodes)")
-        points = to_points(lats, lons)
+        points = to_points(*located.values.T)
 
-    names = [name for name in table.columns if name not in table.used]
-    table.used |= dict.fromkeys(names, "attribute")
-    rows = zip(*(table.columns[name].tolist() for name in names), strict=True)
+    keys = [key for key in table.columns if key not in table.used]
+    free = {table.title(key): key for key in keys}
+    name = table.take("name", [free[t] for t in headers.name_columns(free, may_be_numbers=False)])
+    table.used |= {key: "attribute" for key in keys if key != name}
+    table.report(options)
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    rows = zip(*(table.columns[key].tolist() for key in keys), strict=True)
     tags = [
-        json.dumps(
-            {key: cell for key, cell in zip(names, row, strict=True) if cell}, ensure_ascii=False
-        )
-        for row in rows
+        encode({key: cell for key, cell in zip(keys, row, strict=True) if cell}) for row in rows
     ]
     return Places(
-        categories=table.columns[category],
-        ids=table.columns.get("id", np.arange(1, len(table) + 1).astype(TEXT)),
-        names=table.columns.get("name", np.full(len(table), "", dtype=TEXT)),
+        categories=table[category],
+        ids=table["id"] if "id" in table.columns else np.arange(1, len(table) + 1).astype(TEXT),
+        names=table[name] if name else np.full(len(table), "", dtype=TEXT),
         tags=tags or ["{}"] * len(table),
         nodes=nodes,
         points=points,
         reach=_REACH_METRES,
     )
+
+
+def _area(network: Network) -> Area | None:
+    points = np.empty((0, 2)) if network.points is None else network.points
+    degrees = points[points[:, 0] != UNKNOWN_COORDINATE] / 1e7
+    return Area(*degrees.min(axis=0), *degrees.max(axis=0)) if len(degrees) else None

@@ -23,10 +23,14 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
     if unknown := [name for name in options.costs if name not in _COSTS]:
         raise FileError(f"--cost: a map has no cost {unknown[0]!r}; it has time and distance")
     reader = TagReader(profile := load_profile(options.profile or "car"))
-    extract = Extract(path, reader)
+    extract = Extract(path, reader, options.note)
     roads = SegmentGraph(extract)
     del extract.refs, extract.points
     if not len(roads.node_ids):
+        if len(roads.way_ids):
+            raise FileError(
+                f"{path}: its roads lack their nodes; from Overpass, ask for `out geom`"
+            )
         raise FileError(f"{path}: it has no roads for the profile {options.profile or 'car'}")
 
     forbidden, broken = forbidden_sequences(extract, roads)
@@ -57,6 +61,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         edge=roads.segment_way[arcs.link >> 1],
         costs={name: costs[name][arcs.link] for name in options.costs or _COSTS},
         rules=_rules(roads, arcs, passages, reader),
+        units={"time": "s", "distance": "m"},
         first_vertex=arcs.first_vertex if arcs.first_vertex[-1] > len(roads.node_ids) else None,
         points=roads.points,
         streets=np.array(extract.streets, dtype=TEXT),

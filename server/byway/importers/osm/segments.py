@@ -3,7 +3,8 @@
 import numpy as np
 
 from byway.importers.network import metres_between
-from byway.importers.osm.extract import MISSING, Extract
+from byway.importers.osm.extract import Extract
+from byway.importers.osm.objects import MISSING
 
 
 class SegmentGraph:
@@ -13,14 +14,10 @@ class SegmentGraph:
     """
 
     def __init__(self, extract: Extract) -> None:
-        refs = np.frombuffer(extract.refs, np.int64)
-        points = np.frombuffer(extract.points, np.int32).reshape(-1, 2)
+        refs, points = extract.refs, extract.points
         self.way_ids = np.frombuffer(extract.way_ids, np.int64)
         way = np.repeat(np.arange(len(self.way_ids), dtype=np.uint32), extract.way_sizes)
-        # Extracts that were joined hold some ways twice.
-        is_first_copy = np.zeros(len(self.way_ids), dtype=bool)
-        is_first_copy[np.unique(self.way_ids, return_index=True)[1]] = True
-        is_present = (points[:, 0] != MISSING) & is_first_copy[way]
+        is_present = points[:, 0] != MISSING
         self.missing_count = len(np.unique(refs[points[:, 0] == MISSING]))
         first = np.flatnonzero(
             (way[1:] == way[:-1]) & is_present[1:] & is_present[:-1] & (refs[1:] != refs[:-1])

@@ -1,0 +1,202 @@
+"""What the headers of a table say about its places, in the languages of Europe.
+
+A header is read as words: without case, accents, units and the usual prefixes. What is left beside
+the word for a coordinate, such as `pickup`, says which two columns belong together.
+"""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Literal, NamedTuple, TypeAlias
+
+Axis: TypeAlias = Literal["lat", "lon"]
+
+DEGREES, PLANE, DOUBTFUL = range(3)
+"""How a header names a coordinate: as degrees, as an axis, or by a word for a parcel's size too."""
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l").replace("æ", "ae"))
+    return "".join(c for c in letters if not unicodedata.combining(c))
+
+
+def _list(text: str) -> list[str]:
+    return _plain(text).split()
+
+
+_AXES: dict[str, tuple[Axis, int]] = {
+    word: (axis, certainty)  # type: ignore[misc]
+    for axis, certainty, text in (
+        ("lat", DEGREES, "lat latitude latitud latitudine lattitude breitengrad breedtegraad"),
+        ("lat", DEGREES, "breddegrad breddgrad leveysaste leveyspiiri enlem широта"),
+        ("lon", DEGREES, "lon lng long longitude longitud longitudine longtitude längengrad"),
+        ("lon", DEGREES, "laengengrad lengtegraad længdegrad lengdegrad längdgrad pituusaste"),
+        ("lon", DEGREES, "pituuspiiri boylam долгота довгота"),
+        ("lat", PLANE, "y northing nordwert hochwert"),
+        ("lon", PLANE, "x easting ostwert rechtswert"),
+        ("lat", DOUBTFUL, "breite breedte bredde szerokość šířka širina szélesség πλάτος ширина"),
+        ("lon", DOUBTFUL, "länge laenge lengte længde lengde długość délka dĺžka dužina"),
+        ("lon", DOUBTFUL, "hosszúság μήκος дължина"),
+    )
+    for word in _list(text)
+}
+_GEOGRAPHIC = tuple(_list("geo zeměpis földrajzi γεωγρ геогр gps wgs"))
+_POSITION = tuple(_list("coord koord współrz souřad координат position posición posizione"))
+_POSITION += tuple(_list("location locat localiz ubicación standort point geom wkt wkb latl lonl"))
+_NOISE = set(_list("deg degree degrees dd dec decimal dezimal grad gradi grados degrés in en m n"))
+_NOISE |= set(_list("e o north east nord ost 84 epsg 4326 utm point pos wert value"))
+
+SIDES = {
+    "start": _list(
+        "start from source origin orig src o a 1 pickup pick begin von abholung abfahrt quelle "
+        "départ origine origen origem partida partenza salida desde de da van vertrek från fra od z"
+    ),
+    "end": _list(
+        "end to target destination dest dst d b 2 dropoff drop delivery nach ziel ende bis ankunft "
+        "lieferung arrivée vers destino destinazione arrivo llegada chegada hasta naar bestemming "
+        "eind till til do cel"
+    ),
+}
+_SIDE_OF = {word: side for side, listed in SIDES.items() for word in listed}
+
+_NAME = _list(
+    "name label title bezeichnung nom libellé nombre nome naam nazwa název navn namn nimi név "
+    "όνομα имя название назва"
+)
+_OWNER = _list(
+    "customer client company account store shop site depot stop place kunde firma filiale standort "
+    "société magasin cliente empresa tienda azienda klant bedrijf klient zákazník kund asiakas "
+    "ügyfél клиент"
+)
+_NUMBER = _list("id no nr num number nummer numero code ref fid")
+_ADDRESS = _list(
+    "address street zip postcode adresse anschrift straße plz rue dirección calle indirizzo adres "
+    "straat ulica morada адрес"
+)
+
+
+def words(title: str) -> list[str]:
+    """`startLat (°)` is start and lat. So is `startlat`, though `flat` is one word."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:200])
+    return [part for word in re.findall(r"[^\W\d_]+|\d+", _plain(spaced)) for part in _parts(word)]
+
+
+def _parts(word: str) -> tuple[str, ...]:
+    for cut in range(1, len(word)) if word not in _AXES else ():
+        parts = word[:cut], word[cut:]
+        for axis, other in (parts, parts[::-1]):
+            is_known = other in _SIDE_OF or other in ("geo", "gps", "coord", "koord", "dd", "deg")
+            if axis in _AXES and (len(axis) >= 8 or (is_known and len(word) > 3)):
+                return parts
+    return (word,)
+
+
+def side_of(listed: Iterable[str]) -> str:
+    """Start, end, or neither. A long word outweighs a short one, which may be an article."""
+    found = sorted((word for word in listed if word in _SIDE_OF), key=len)
+    return _SIDE_OF[found[-1]] if found else ""
+
+
+class Coordinates(NamedTuple):
+    lat: str
+    lon: str
+    certainty: int
+    side: str
+    rank: tuple[int, ...]
+    """The lower, the likelier that these are the place's own."""
+
+
+class _Coordinate(NamedTuple):
+    title: str
+    axis: Axis
+    certainty: int
+    rest: frozenset[str]
+    side: str
+
+
+def _coordinate(title: str) -> _Coordinate | None:
+    listed = words(title)
+    named = sorted(_AXES[word][::-1] for word in listed if word in _AXES)
+    if not named or len({axis for certainty, axis in named if certainty == named[0][0]}) > 1:
+        return None
+    certainty, axis = named[0]
+    if certainty == DOUBTFUL and any(word.startswith(_GEOGRAPHIC) for word in listed):
+        certainty = DEGREES
+    rest = [w for w in listed if w not in _AXES and not w.startswith(_GEOGRAPHIC + _POSITION)]
+    return _Coordinate(title, axis, certainty, frozenset(rest) - _NOISE, side_of(rest))
+
+
+def coordinate_columns(titles: Iterable[str]) -> list[Coordinates]:
+    """Each two columns that may be a latitude and a longitude, the likeliest first."""
+    found = [coordinate for title in titles if (coordinate := _coordinate(title))][:100]
+    lats, lons = ([one for one in found if one.axis == axis] for axis in ("lat", "lon"))
+    couples = [
+        (a, b) for a, b in itertools.product(lats, lons) if (a.rest, a.side) == (b.rest, b.side)
+    ]
+    if not couples and len(lats) == len(lons) == 1 and lats[0].certainty == DEGREES:
+        couples = [(lats[0], lons[0])]
+
+    def length(coordinate: _Coordinate) -> int:
+        """Of `lat` beside `latitude` and `GPS lat`, the plainest counts."""
+        return len(coordinate.title) if coordinate.title.casefold() in _AXES else 100
+
+    pairs = []
+    for a, b in couples:
+        certainty = min(a.certainty, b.certainty)
+        rank = (certainty == DOUBTFUL, bool(a.rest), a.certainty + b.certainty)
+        pairs.append(
+            Coordinates(a.title, b.title, certainty, a.side, (*rank, length(a), length(b)))
+        )
+    return sorted(pairs, key=lambda pair: pair.rank)
+
+
+def is_position(title: str) -> bool:
+    """Whether it speaks of both coordinates at once."""
+    listed = words(title)
+    axes = {_AXES[word][0] for word in listed if word in _AXES}
+    return len(axes) == 2 or (
+        not axes and any(w.startswith(_POSITION + _GEOGRAPHIC) for w in listed)
+    )
+
+
+def is_degrees(title: str) -> bool:
+    """Whether it names one coordinate, and nothing else."""
+    found = _coordinate(title)
+    return bool(found and found.certainty == DEGREES and not found.rest)
+
+
+def is_lon_first(title: str) -> bool:
+    axes = [_AXES[word][0] for word in words(title) if word in _AXES]
+    return axes[:1] == ["lon"] or bool({"lonlat", "lnglat", "xy"} & {*words(title)})
+
+
+def is_address(title: str) -> bool:
+    return any(word in _ADDRESS for word in words(title))
+
+
+def name_columns(titles: Iterable[str], *, may_be_numbers: bool = True) -> list[str]:
+    """Those that may say what a place is called, the likeliest first."""
+    ranked = []
+    for title in titles:
+        listed = words(title)
+        is_number = any(word in _NUMBER or word.endswith(("nummer", "nr")) for word in listed)
+        is_name = any(word in _NAME or word.endswith(("name", "naam", "navn")) for word in listed)
+        has_owner = any(word.startswith(tuple(_OWNER)) for word in listed)
+        is_alone = len(listed) == 1
+        ranks = (
+            listed == ["name"],
+            is_alone and listed[0] in _NAME,
+            is_name and has_owner,
+            is_alone and listed[0] in _OWNER,
+            is_name and not is_address(title),
+            may_be_numbers and listed == ["id"],
+            may_be_numbers and is_number and (is_alone or has_owner),
+        )
+        if any(ranks):
+            ranked.append((ranks.index(True), title))
+    return [title for _, title in sorted(ranked, key=lambda entry: entry[0])]
+
+
+def is_known(title: str) -> bool:
+    return bool(_coordinate(title) or is_position(title) or name_columns([title]))

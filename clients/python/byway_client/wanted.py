@@ -1,0 +1,50 @@
+"""What a planner's method makes of its answer."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from byway.v1 import answer_pb2
+from byway_client.errors import warn
+from byway_client.frames import Places, labelled
+from byway_client.results import Answer
+from byway_client.snaps import MOST_NAMED, FarSnap, far_snaps, moved
+from byway_client.wire import checked
+
+
+class Wanted(NamedTuple):
+    part: str = ""
+    """route, routes, pairs or matrix; by default the whole answer."""
+    lists: Mapping[str, Places] = MappingProxyType({})
+    """The lists of places that may have names, by field."""
+
+    def of(self, message: answer_pb2.Answer) -> Any:
+        answer = Answer(checked(message))
+        if message.snaps and (far := list(far_snaps(message))):
+            named = list(dict.fromkeys(map(self._describe, far[:MOST_NAMED])))
+            more = [f"and {len(far) - MOST_NAMED} more"] if far[MOST_NAMED:] else []
+            warn("; ".join(named + more))
+        if self.part in ("pairs", "matrix"):
+            costs = answer.table[:, 0] if self.part == "pairs" else answer.table
+            return labelled(costs, *self.lists.values())
+        for places in self.lists.values():
+            for visit in answer.route.visits if places.names is not None else ():
+                visit.place_name = str(places.names[visit.stop])
+        return getattr(answer, self.part) if self.part else answer
+
+    def _describe(self, far: FarSnap) -> str:
+        if far.field in self.lists and (names := self.lists[far.field].names) is not None:
+            return f"the place {names[far.entry or 0]} {moved(far.metres)}"
+        return str(far)
+
+
+def streamed(messages: Iterable[answer_pb2.Answer]) -> Iterator[Answer]:
+    """Only the first few far points are named, since Python remembers every warning."""
+    left = MOST_NAMED
+    for message in messages:
+        if left and message.snaps:
+            for far in itertools.islice(far_snaps(message), left):
+                warn(f"query {message.id}: {far}")
+                left -= 1
+        yield Answer(message)

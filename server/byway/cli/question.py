@@ -1,0 +1,70 @@
+"""Asks one query that returns routes, and writes its answer."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Exit, Option
+
+from byway.cli.asking import Asker, read_asker
+from byway.cli.flags import with_groups
+from byway.cli.notes import note
+from byway.cli.output_names import format_named
+
+if TYPE_CHECKING:
+    from byway.cli.route_formats import Report
+
+Format = Literal["summary", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet"]
+
+
+@dataclasses.dataclass(frozen=True)
+class Question:
+    asker: Asker
+    form: str
+
+    def ask(self, kind: str, **fields: Any) -> None:
+        self.write(self.solve(kind, **fields))
+
+    def solve(self, kind: str, *, known_far: str = "", **fields: Any) -> "Report":
+        """Points that move far are named, but for those of the field `known_far`."""
+        from byway.cli.route_formats import Report, units_of
+        from byway.v1.query_pb2 import Query
+        from byway_client.snaps import far_snaps
+        from byway_client.wire import checked
+
+        query = Query(**{kind: fields})  # type: ignore[arg-type]
+        query.MergeFrom(self.asker.settings)
+        answer = checked(self.asker.transport.solve(query))
+        for far in far_snaps(answer):
+            if far.field != known_far:
+                note(str(far))
+        is_prose = self.form in ("summary", "gpx")
+        return Report(query, answer, units_of(self.asker.graph) if is_prose else {})
+
+    def write(self, report: "Report") -> None:
+        """Exits with 1 if there is no route."""
+        from byway.cli.route_formats import write_report
+
+        if report.answer.routes or self.form == "json":
+            with self.asker.writing() as file:
+                write_report(file, report, self.form, str(self.asker.output or "output"))
+        if not report.answer.routes:
+            note(f"no route: {report.answer.reason}")
+            raise Exit(1)
+
+
+@with_groups(asker=read_asker)
+def read_question(
+    asker: Asker,
+    form: Annotated[
+        Format | None,
+        Option(
+            "--format",
+            metavar="NAME",
+            help="summary, json, geojson, gpx, csv, tsv, xlsx or parquet; by default as -o ends.",
+        ),
+    ] = None,
+) -> Question:
+    named = ("txt", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet")
+    return Question(
+        asker, form or format_named(asker.output, named, "txt").replace("txt", "summary")
+    )

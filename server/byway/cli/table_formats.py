@@ -1,0 +1,124 @@
+"""Writes a table as CSV, a workbook or Parquet. No text becomes a spreadsheet's formula."""
+
+import codecs
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, BinaryIO, TypeAlias
+
+from byway.errors import FileError
+
+Columns: TypeAlias = Sequence[Sequence[Any]]
+"""Some rows of a table, by column. NaN is an empty cell."""
+
+_FORMULA = re.compile(r"\s*[-+=@]|[\t\r\n]")
+_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_576, 16_384, 32_767
+
+
+@dataclass(frozen=True)
+class Style:
+    separator: str = ","
+    decimal: str = "."
+    encoding: str = "utf-8"
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    header: Sequence[str]
+    row_count: int
+    blocks: Iterable[Columns]
+    style: Style = Style()
+
+
+def _csv(file: BinaryIO, output: Output, separator: str = "") -> None:
+    style = output.style
+
+    def cell(value: object) -> object:
+        if isinstance(value, float):
+            if value.is_integer():
+                return int(value)
+            return "" if value != value else repr(value).replace(".", style.decimal)
+        if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+            return "'" + value
+        return value
+
+    encode = codecs.getincrementalencoder(style.encoding)().encode
+    header = [output.header]
+    for columns in output.blocks:  # nothing is written until the first block has come
+        text = io.StringIO()
+        rows = (map(cell, row) for row in (*header, *zip(*columns, strict=True)))
+        csv.writer(text, delimiter=separator or style.separator).writerows(rows)
+        file.write(encode(text.getvalue()))
+        header = []
+
+
+def _workbook(file: BinaryIO, output: Output) -> None:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    if output.row_count >= _SHEET_ROWS or len(output.header) > _SHEET_COLUMNS:
+        most = f"{_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns"
+        raise FileError(f"{output.name}: a sheet holds {most}; write CSV or Parquet")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("Byway")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: object) -> object:
+        if isinstance(value, float) and not math.isinf(value):
+            return None if value != value else value
+        if isinstance(value, int) and abs(value) < 10**15:  # a sheet would round longer ids
+            return value
+        # The format spells control characters as _x001B_.
+        odd = r"[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
+        text = re.sub(odd, lambda found: f"_x{ord(found[0]):04X}_", str(value))
+        if len(text) > _CELL_LETTERS:
+            raise FileError(f"{output.name}: a cell holds {_CELL_LETTERS:,} letters; write CSV")
+        written = WriteOnlyCell(sheet, text)
+        written.data_type = "s"
+        written.quotePrefix = bool(_FORMULA.match(text))  # so that editing it keeps it text
+        return written if text else None
+
+    sheet.append(list(map(cell, output.header)))
+    try:
+        for columns in output.blocks:
+            for row in zip(*columns, strict=True):
+                sheet.append(list(map(cell, row)))
+    finally:
+        book.save(file)  # which alone removes openpyxl's scratch file
+
+
+def _parquet(file: BinaryIO, output: Output) -> None:
+    try:
+        import pyarrow.parquet
+    except ImportError:
+        raise FileError(f"{output.name}: Parquet needs the extra byway[parquet]") from None
+    if len({*output.header}) < len(output.header):
+        raise FileError(f"{output.name}: two columns would have the same name; use --long")
+    writer = None
+    for columns in output.blocks:
+        block = pyarrow.table(list(columns), names=output.header)
+        writer = writer or pyarrow.parquet.ParquetWriter(file, block.schema)
+        writer.write_table(block)
+    if writer:
+        writer.close()
+
+
+TABLE_WRITERS: dict[str, Callable[[BinaryIO, Output], None]] = {
+    "csv": _csv,
+    "tsv": lambda file, output: _csv(file, output, "\t"),
+    "xlsx": _workbook,
+    "parquet": _parquet,
+}
+
+
+def as_numbers(cells: list[str], mark: str) -> Sequence[Any]:
+    """For a workbook: a column whose cells all read back from numbers as they were written."""
+    number = re.compile(rf"-?(0|[1-9]\d{{0,13}})([{mark}]\d+)?|")
+    if not all(len(cell) <= 20 and number.fullmatch(cell) for cell in cells):
+        return cells
+    return [float(cell.replace(mark, ".") or "nan") for cell in cells]

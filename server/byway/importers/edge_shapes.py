@@ -1,0 +1,130 @@
+"""The `geometry` of an edge table: the bends of its edges, and the positions of their ends."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.errors import FileError
+from byway.importers.edge_table import GEOMETRY
+from byway.importers.geometry.crs import to_degrees
+from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
+from byway.importers.network import (
+    UNKNOWN_COORDINATE,
+    Network,
+    Reals,
+    Shapes,
+    metres_between,
+    to_points,
+)
+from byway.importers.node_table import set_points
+from byway.importers.options import ImportOptions
+from byway.importers.tables.table import Table
+
+# Tools that join lines into a network let their ends lie a little apart.
+_MOST_GAP_METRES = 100
+
+
+class Courses(NamedTuple):
+    """One line for each of some rows."""
+
+    points: NDArray[np.int32]
+    rows: NDArray[np.intp]
+    first: NDArray[np.intp]
+    last: NDArray[np.intp]
+    are_degrees: bool
+    """Whether the table says so, rather than their range alone."""
+
+    def metres(self, count: int) -> Reals:
+        """Of each row; NaN without a line."""
+        along = np.append(0, np.cumsum(metres_between(self.points[:-1], self.points[1:])))
+        metres = np.full(count, np.nan)
+        metres[self.rows] = np.round(along[self.last] - along[self.first], 2)
+        return metres
+
+
+def find_geometry(table: Table) -> Geometry | None:
+    """The table's own, or else that of a column."""
+    written = (
+        name
+        for name in GEOMETRY
+        if name in table.columns and any(map(is_geometry, table.columns[name].tolist()))
+    )
+    if not table.geometry and (column := table.take("geometry", written)):
+        return parse_geometry(table.columns[column].tolist(), table.name)
+    return table.geometry
+
+
+def read_courses(table: Table, geometry: Geometry, options: ImportOptions) -> Courses:
+    """The parts of a row follow one another."""
+    column = next((name for name, role in table.used.items() if role == "geometry"), "")
+    for row in geometry.unreadable:
+        raise table.fault(row, column, "is not a LINESTRING")
+    lines = geometry.parts(geometry.sizes > 1)
+    degrees = to_degrees(lines.positions, lines.crs, table.name, options)
+    if degrees is None:
+        raise FileError(f"{table.name}: its geometry is projected; give its --crs")
+    row_of = np.repeat(lines.rows, lines.sizes)
+    for row in row_of[~(np.abs(degrees) <= (180, 90)).all(axis=1)]:
+        raise table.fault(row, column, "is not in degrees")
+    rows, first, sizes = np.unique(row_of, return_index=True, return_counts=True)
+    points = to_points(degrees[:, 1], degrees[:, 0])
+    return Courses(points, rows, first, first + sizes - 1, bool(lines.crs or options.crs))
+
+
+def add_shapes(table: Table, courses: Courses, network: Network, options: ImportOptions) -> bool:
+    """False, with nothing changed, if the lines do not meet where their ids say that they do."""
+    columns = {role: name for name, role in table.used.items()}
+    ids = table.ids(columns["source"], columns["target"])
+    ends = np.array([network.find_nodes(side)[0][courses.rows] for side in ids])
+    tips = courses.points[[courses.first, courses.last]]
+    placed = dataclasses.replace(network)
+    if placed.points is None:
+        nodes, points = _usual_tips(ends, tips)
+        degrees = points[:, ::-1] / 1e7
+        set_points(placed, nodes, degrees, table.name, options, are_degrees=courses.are_degrees)
+    if placed.points is None:
+        return True
+    at = placed.points[ends]
+    gaps = [
+        np.maximum(metres_between(at[0], tips[one]), metres_between(at[1], tips[1 - one]))
+        for one in (0, 1)
+    ]
+    is_known = (at[:, :, 0] != UNKNOWN_COORDINATE).all(axis=0)
+    if 4 * (is_known & (np.minimum(*gaps) > _MOST_GAP_METRES)).sum() > len(courses.rows):
+        return False
+    is_reversed = (gaps[1] < gaps[0]) != (ends[0] > ends[1])
+    network.points, network.shapes = placed.points, _shapes(courses, is_reversed, len(table))
+    return True
+
+
+def _usual_tips(
+    ends: NDArray[np.uint32], tips: NDArray[np.int32]
+) -> tuple[NDArray[np.uint32], NDArray[np.int32]]:
+    """A node lies where most of its lines end. Some tools draw a line from its target."""
+    spots, spot = np.unique(tips.reshape(-1, 2).view(np.int64), return_inverse=True)
+    spot = spot.reshape(2, -1)
+    keys = ends.astype(np.int64) * len(spots)
+    own, other = keys + spot, keys + spot[::-1]
+    candidates, votes = np.unique([own, other], return_counts=True)
+    support = [votes[np.searchsorted(candidates, way)].sum(axis=0) for way in (own, other)]
+    chosen, votes = np.unique(np.where(support[1] > support[0], other, own), return_counts=True)
+    nodes, spot = np.divmod(chosen[np.argsort(-votes, kind="stable")], len(spots))
+    nodes, likeliest = np.unique(nodes, return_index=True)
+    return nodes.astype(np.uint32), spots[spot[likeliest]].view(np.int32).reshape(-1, 2)
+
+
+def _shapes(courses: Courses, is_reversed: NDArray[np.bool_], count: int) -> Shapes:
+    """The two directions of a street share one shape, and so one segment to snap to."""
+    numbers: dict[bytes, int] = {b"": 0}
+    of_edge = np.zeros(count, np.uint32)
+    spans = zip(courses.first.tolist(), courses.last.tolist(), is_reversed.tolist(), strict=True)
+    of_edge[courses.rows] = [
+        numbers.setdefault(
+            courses.points[first + 1 : last][:: -1 if back else 1].tobytes(), len(numbers)
+        )
+        for first, last, back in spans
+    ]
+    firsts = np.cumsum([0, *(len(bends) // 8 for bends in numbers)], dtype=np.uint32)
+    return Shapes(of_edge, firsts, np.frombuffer(b"".join(numbers), np.int32))

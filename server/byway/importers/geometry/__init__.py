@@ -1,0 +1,1 @@
+"""Points and lines, as files and frames hold them."""

@@ -1,0 +1,57 @@
+"""Turns coordinates of any system into degrees of WGS 84."""
+
+import re
+
+import numpy as np
+
+from byway.errors import FileError, quoted
+from byway.importers.geometry.shapes import MissingExtraError
+from byway.importers.network import Reals
+from byway.importers.options import ImportOptions
+
+# These datums lie within two metres of WGS 84, and so need no library.
+_DEGREES = re.compile(
+    r"(.*EPSG\W+([\d.]+[:/])?)?(4326|4979|4258|4269|4283|4167|4171|4617|4674|6668|7844)"
+    r"|.*CRS:?84|\+proj=(longlat|latlong)( \+(ellps|datum)=WGS84| \+no_defs| \+type=crs)*",
+    re.I,
+)
+
+
+class UnknownSystemError(FileError):
+    pass
+
+
+def fit_degrees(positions: Reals) -> bool:
+    """Of rows of x and y, or of most of them; one mistyped place does not make a projection."""
+    is_known = ~np.isnan(positions).any(axis=1)
+    is_off = (np.abs(positions) > (180, 90)).any(axis=1)
+    return bool(2 * is_off.sum() <= is_known.sum())
+
+
+def to_degrees(positions: Reals, named: str, source: str, options: ImportOptions) -> Reals | None:
+    """Rows of a longitude and a latitude; None if they are projected, and nobody says how."""
+    fits = fit_degrees(positions)
+    is_mislabelled = _DEGREES.fullmatch(named[:300]) and not fits
+    crs = options.crs if is_mislabelled or not named else named
+    if options.crs and crs != options.crs:
+        options.note(f"{source}: it names its own coordinate system, which counts, not --crs")
+    if not crs or _DEGREES.fullmatch(crs[:300]):
+        return positions if fits else None
+    try:
+        import pyproj
+    except ImportError:
+        raise MissingExtraError(source, f"the coordinate system {quoted(crs)}", "geo") from None
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+        if system.is_engineering:
+            return None
+        if fits and system.is_projected and crs != named:  # the flag is meant for another file
+            return positions
+        transformer = pyproj.Transformer.from_crs(system, 4326, always_xy=True)
+    except (pyproj.exceptions.ProjError, ValueError):
+        raise UnknownSystemError(f"{source}: unknown coordinate system {quoted(crs)}") from None
+    degrees = np.column_stack(transformer.transform(*positions.T.tolist()))
+    if not fit_degrees(degrees):
+        raise FileError(f"{source}: its coordinates do not fit the system {quoted(system.name)}")
+    (options.report or options.note)(f"{source}: converted from {system.name}")
+    return degrees

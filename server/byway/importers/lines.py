@@ -1,0 +1,120 @@
+"""Line layers. Each line is an edge; they are joined wherever they share a position."""
+
+import numpy as np
+
+from byway.errors import FileError
+from byway.importers.directions import Directions, has_reverse, read_oneway
+from byway.importers.edge_table import ID, STREET, is_open, read_costs, read_rules
+from byway.importers.geometry.crs import UnknownSystemError, fit_degrees, to_degrees
+from byway.importers.geometry.shapes import Geometry, MissingExtraError
+from byway.importers.network import Indexes, Network, Reals, metres_between, to_points
+from byway.importers.options import ImportOptions
+from byway.importers.tables.table import Table
+
+
+def read_lines(table: Table, options: ImportOptions) -> Network:
+    table, lines = _only_lines(table, options)
+    is_last = np.zeros(len(lines.positions), dtype=bool)
+    is_last[lines.firsts + lines.sizes - 1] = True
+    first = np.flatnonzero(~is_last)
+    row = np.repeat(lines.rows, lines.sizes - 1)
+
+    as_one_number = np.ascontiguousarray(lines.positions).view(np.complex128)[:, 0]
+    _, examples, distinct = np.unique(as_one_number, return_index=True, return_inverse=True)
+    # Nodes are numbered in order of first appearance.
+    node = np.argsort(np.argsort(examples))[distinct].astype(np.uint32)
+    points = None
+    if (degrees := _in_degrees(table, lines, options)) is not None:
+        along = to_points(degrees[:, 1], degrees[:, 0])
+        points = along[np.sort(examples)]
+        lengths = np.round(metres_between(along[first], along[first + 1]), 2)
+    else:
+        steps = lines.positions[first + 1] - lines.positions[first]
+        lengths = np.round(np.linalg.norm(steps, axis=1), 3)
+
+    costs, is_measured = _segment_costs(table, row, lengths, options)
+    directions = _directions(table, lines, node, options)
+    forward, backward = (np.flatnonzero(way[row] & is_open(costs)) for way in directions)
+    segment = np.concatenate([forward, backward])
+    if not len(segment):
+        raise FileError(f"{table.name}: every line is closed, by its cost or its direction")
+    edge = row[segment].astype(np.uint32)
+    whole = [name for name in ["@id", "osm_id", *ID] if name in table.columns and all(table[name])]
+    id_column, street = table.take("id", whole), table.take("street", STREET)
+    network = Network(
+        node_ids=np.arange(1, len(examples) + 1),
+        edge_ids=table.ids(id_column)[0] if id_column else np.arange(1, len(table) + 1),
+        tail=node[np.concatenate([first[forward], first[backward] + 1])],
+        head=node[np.concatenate([first[forward] + 1, first[backward]])],
+        edge=edge,
+        costs={name: values[segment] for name, values in costs.items()},
+        rules=read_rules(table, edge),
+        units={"distance": "m"} if is_measured and points is not None else {},
+        points=points,
+        streets=table[street] if street else None,
+    )
+    table.report(options)
+    return network
+
+
+def _only_lines(table: Table, options: ImportOptions) -> tuple[Table, Geometry]:
+    assert table.geometry
+    for row in table.geometry.unreadable:
+        raise FileError(f"{table.where(row)}: not a line of two or more positions")
+    table.geometry = table.geometry.parts(table.geometry.sizes > 1)
+    has_line = np.bincount(table.geometry.rows, minlength=len(table)) > 0
+    if not has_line.any():
+        raise FileError(f"{table.name}: empty: it has no LineString features")
+    if others := (~has_line).sum():
+        options.note(f"{table.name}: {others} features are not lines, and are left out")
+    table = table.rows(has_line)
+    assert table.geometry
+    return table, table.geometry
+
+
+def _in_degrees(table: Table, lines: Geometry, options: ImportOptions) -> Reals | None:
+    try:
+        degrees = to_degrees(lines.positions, lines.crs, table.name, options)
+    except (MissingExtraError, UnknownSystemError) as error:
+        if options.crs or fit_degrees(lines.positions):
+            raise
+        options.note(f"{error}, so distances are in its own units and there are no coordinates")
+        return None
+    if degrees is None:
+        options.note(
+            f"{table.name}: projected, so distances are in its own units and there are no "
+            "coordinates; to have them, give its --crs"
+        )
+    elif (is_off := ~(np.abs(degrees) <= (180, 90)).all(axis=1)).any():
+        row = np.repeat(lines.rows, lines.sizes)[is_off.argmax()]
+        raise table.fault(row, "", "is not in degrees, as that of the others is")
+    return degrees
+
+
+def _directions(table: Table, lines: Geometry, node: Indexes, options: ImportOptions) -> Directions:
+    if options.undirected or not (oneway := read_oneway(table, options)):
+        return Directions(*np.ones((2, len(table)), dtype=bool))
+    # OSMnx writes a two-way road once for each direction.
+    is_single = np.bincount(lines.rows)[lines.rows] == 1
+    is_two_way = (oneway.along & oneway.against)[lines.rows] & is_single
+    tails, heads = node[lines.firsts], node[lines.firsts + lines.sizes - 1]
+    course = np.add.reduceat(node.astype(np.uint64) ** 3, lines.firsts)  # alike in both directions
+    oneway.against[lines.rows[is_two_way & has_reverse(tails, heads, course, is_two_way)]] = False
+    return oneway
+
+
+def _segment_costs(
+    table: Table, row: np.ndarray, lengths: Reals, options: ImportOptions
+) -> tuple[dict[str, Reals], bool]:
+    """A line's cost is shared among its segments by their lengths. `distance` can be measured."""
+    names = [name.lower() for name in options.costs] or ["distance"]
+    given = [
+        name for name in names if options.costs and (name != "distance" or name in table.columns)
+    ]
+    of_lines, against = read_costs(table, given) if given else ({}, {})
+    if against:
+        raise FileError(f"{table.name}: reverse costs need source and target columns; use `oneway`")
+    weights = lengths + 1e-9
+    share = weights / np.bincount(row, weights)[row]
+    costs = {name: of_lines[name][row] * share if name in given else lengths for name in names}
+    return costs, "distance" not in given

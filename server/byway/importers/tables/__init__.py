@@ -1,0 +1,1 @@
+"""Tables, from every format that holds one."""

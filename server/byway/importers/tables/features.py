@@ -1,0 +1,83 @@
+"""GeoJSON features and GPX waypoints, as tables with geometry."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from byway.errors import FileError
+from byway.importers.files import open_unpacked, read_text
+from byway.importers.geometry.shapes import GeometryBuilder
+from byway.importers.options import ImportOptions
+from byway.importers.tables.frames import table_of_records
+from byway.importers.tables.table import Table
+
+
+def read_geojson(path: Path, options: ImportOptions) -> Table:
+    records: list[dict[str, Any]] = []
+    shapes, crs = GeometryBuilder(), ""
+    for document in _documents(path, read_text(path, options.encoding, options.note)):
+        if isinstance(document, dict) and "osm3s" in document:
+            raise FileError(f"{path}: Overpass's JSON is not read; ask it for [out:xml]")
+        try:
+            crs = crs or _crs(document.get("crs") or "")
+            for feature in document.get("features", [document]):
+                geometry = feature.get("geometry") or {}
+                if (kind := geometry.get("type")) in _PARTS:
+                    parts = _PARTS[kind](geometry["coordinates"])
+                    shapes.add(len(records), parts, are_lines="Line" in kind)
+                own_id = {"id": feature["id"]} if "id" in feature else {}
+                records.append(own_id | (feature.get("properties") or {}))
+        except (AttributeError, LookupError, TypeError):
+            raise FileError(f"{path}, feature {len(records) + 1}: not a GeoJSON feature") from None
+    if not records:
+        raise FileError(f"{path}: empty: it has no features")
+    table = table_of_records(str(path), records, "feature")
+    table.geometry = shapes.finish(crs)
+    return table
+
+
+_PARTS: dict[str, Any] = {
+    "Point": lambda position: [[position]],
+    "MultiPoint": lambda positions: [[position] for position in positions],
+    "LineString": lambda line: [line],
+    "MultiLineString": lambda lines: lines,
+}
+
+
+def _crs(member: Any) -> str:
+    """As GeoJSON named it before 2016, and as GDAL still does."""
+    about = member.get("properties") or {} if isinstance(member, dict) else {"name": member}
+    return f"EPSG:{about['code']}" if "code" in about else str(about.get("name", member))
+
+
+def _documents(path: Path, text: str) -> Iterator[Any]:
+    """One collection, or a sequence of features."""
+    decoder, gap = json.JSONDecoder(), re.compile(r"[\s\x1e]*")
+    end = 0
+    while (found := gap.match(text, end)) and found.end() < len(text):
+        try:
+            document, end = decoder.raw_decode(text, found.end())
+        except (ValueError, RecursionError) as error:
+            raise FileError(f"{path}: not JSON, or cut off: {error}") from None
+        yield document
+
+
+def read_waypoints(path: Path) -> Table:
+    """Or, if there are none, the points of the routes."""
+    try:
+        with open_unpacked(path) as file:
+            gpx = ElementTree.parse(file)
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise FileError(f"{path}: damaged or cut off: {error}") from None
+    points = gpx.findall("{*}wpt") or gpx.findall("{*}rte/{*}rtept")
+    if not points:
+        raise FileError(f"{path}: it has no waypoints")
+    records = [
+        {key: text for key in ("name", "type", "desc") if (text := point.findtext(f"{{*}}{key}"))}
+        | {key: point.get(key, "") for key in ("lat", "lon")}
+        for point in points
+    ]
+    return table_of_records(str(path), records, "waypoint")

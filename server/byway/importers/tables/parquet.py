@@ -1,0 +1,80 @@
+"""Parquet, and the geometry of GeoParquet."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from byway.errors import FileError
+from byway.importers.geometry.shapes import (
+    Geometry,
+    GeometryBuilder,
+    MissingExtraError,
+    geometry_of_wkb,
+)
+from byway.importers.options import ImportOptions, column_name
+from byway.importers.tables.column import column_of
+from byway.importers.tables.table import Table
+
+
+def read_parquet(path: Path, options: ImportOptions) -> Table:
+    try:
+        import pyarrow
+        import pyarrow.parquet
+    except ImportError:
+        raise MissingExtraError(str(path), "reading Parquet", "parquet") from None
+    try:
+        data = pyarrow.parquet.read_table(path)
+        data.validate(full=True)
+        geo = (data.schema.metadata or {}).get(b"geo")
+        title, geometry = (
+            _geometry(data, json.loads(geo), str(path), options) if geo else ("", None)
+        )
+        table = table_of_arrow(data.drop_columns([title] if title else []), str(path))
+    except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
+        raise FileError(f"{path}: damaged or cut off: {error}") from None
+    table.geometry = geometry
+    return table
+
+
+def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
+    from pyarrow.types import is_binary, is_floating, is_struct
+
+    if not data.num_rows:
+        raise FileError(f"{name}: the table is empty: it has no rows")
+    titles = {column_name(title): title for title in data.column_names}
+    columns = {
+        column_name(title): column_of(
+            column.to_numpy() if is_floating(column.type) else column.to_pylist()
+        )
+        for title, column in zip(data.column_names, data.columns, strict=True)
+        if not is_binary(column.type) and not is_struct(column.type)
+    }
+    return Table(name, columns, first_row + np.arange(data.num_rows), titles, "row", decimal=".")
+
+
+def _geometry(
+    data: Any, geo: dict[str, Any], source: str, options: ImportOptions
+) -> tuple[str, Geometry | None]:
+    title = geo["primary_column"]
+    if title not in data.column_names:  # a selection of columns keeps the whole's metadata
+        return "", None
+    about = {"crs": "OGC:CRS84"} | geo["columns"][title]
+    crs = about["crs"] or ""
+    if isinstance(crs, dict):
+        crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
+    shapes, encoding = data[title].to_pylist(), about["encoding"]
+    if encoding == "WKB":
+        try:
+            return title, geometry_of_wkb(shapes, crs, source)
+        except MissingExtraError as error:
+            options.note(str(error))  # its other columns may be enough
+            return title, None
+    builder = GeometryBuilder()
+    for row, shape in enumerate(shapes):
+        parts = {"point": [[shape]], "linestring": [shape], "multilinestring": shape}
+        if shape and encoding in parts:
+            positions = [[(at["x"], at["y"]) for at in part] for part in parts[encoding]]
+            builder.add(row, positions, are_lines=encoding != "point")
+    return title, builder.finish(crs)

@@ -1,0 +1,250 @@
+"""Finds the columns in which a table says where its places are, and reads them as degrees.
+
+Headers count first. Values decide where those leave it open: coordinates lie on the graph.
+"""
+
+import itertools
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from byway.errors import FileError
+from byway.importers.geometry.angles import read_angle, read_couple
+from byway.importers.geometry.crs import fit_degrees, to_degrees
+from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
+from byway.importers.network import Reals
+from byway.importers.options import ImportOptions
+from byway.importers.tables.column import Column
+from byway.importers.tables.table import Table
+from byway_client import headers
+
+_SAMPLE_ROWS = 200
+_MOST_COLUMNS_TRIED = 200
+_MARGIN_DEGREES = 0.2
+_PRECISE = re.compile(r"[-+]?\d{1,3}[.,]\d{4,}|[1-9]\d{5,6}[.,]\d+")
+
+
+class Area(NamedTuple):
+    """Where the graph lies."""
+
+    south: float
+    west: float
+    north: float
+    east: float
+
+    def holds(self, positions: Reals) -> bool:
+        """At least half of these rows of a longitude and a latitude."""
+        low, high = np.add((self.west, self.south), -_MARGIN_DEGREES), (self.east, self.north)
+        inside = ((positions >= low) & (positions <= np.add(high, _MARGIN_DEGREES))).all(axis=1)
+        return bool(2 * inside.sum() >= max(1, (~np.isnan(positions)).any(axis=1).sum()))
+
+
+class Positions(NamedTuple):
+    values: Reals
+    """Rows of a longitude and a latitude; NaN where they cannot be read."""
+    columns: Sequence[str]
+    """One for both, or the latitude's and the longitude's; none for a layer's own geometry."""
+    are_degrees: bool = True
+    """Whether the table says so, rather than their range alone."""
+    are_projected: bool = False
+
+    def faults(self, table: Table) -> dict[int, tuple[str, str]]:
+        """For each row that is not a position in degrees: a column, and the cause."""
+        lons, lats = self.values.T
+        rows = np.flatnonzero(~((np.abs(lons) <= 180) & (np.abs(lats) <= 90))).tolist()
+        if len(self.columns) < 2:
+            column, cause = [*self.columns, ""][0], "is not a point in degrees"
+            return dict.fromkeys(rows, (column, cause))
+        may_be_swapped = rows and not (np.abs(lons) > 90).any()
+        hint = "; are lat and lon swapped?" if may_be_swapped else ""
+        return {
+            row: (self.columns[0], "is not a latitude in degrees" + hint * (lat == lat))
+            if not abs(lat := float(lats[row])) <= 90
+            else (self.columns[1], "is not a longitude in degrees")
+            for row in rows
+        }
+
+    def require_degrees(self, table: Table) -> None:
+        if self.are_projected:
+            what = " and ".join(self.columns) or "its coordinates"
+            raise FileError(f"{table.name}: {what} are projected, not degrees; give their --crs")
+
+
+class PositionFinder:
+    def __init__(self, table: Table, area: Area | None, options: ImportOptions) -> None:
+        self._table, self._area, self._options = table, area, options
+        self._sample = np.unique(np.linspace(0, len(table) - 1, _SAMPLE_ROWS).astype(np.intp))
+
+    def chosen(self, side: str = "") -> Positions | None:
+        """Those that the user has named. In a table of pairs, `side` is start or end."""
+        lat_role, lon_role, role = _roles(side)
+        table = self._table
+        lat, lon, both = (table.take(one, ()) for one in (lat_role, lon_role, role))
+        if bool(lat) != bool(lon):
+            raise FileError(f"{table.name}: name both {lat_role} and {lon_role} with --column")
+        if lat and lon:
+            return self._from_two(lat, lon, is_plane=True)
+        return self.from_one(both) if both else None
+
+    def named(self, side: str = "", *, or_no_side: bool = False) -> Positions | None:
+        """By the table's own geometry, or its headers."""
+        table = self._table
+        if table.geometry and not side:
+            return self._from_geometry(table.geometry, ())
+        free = {table.title(name): name for name in table.unused()}
+        found = [
+            pair._replace(lat=free[pair.lat], lon=free[pair.lon])
+            for pair in headers.coordinate_columns(free)
+            if not side or pair.side == ("" if or_no_side else side)
+        ]
+        found = [p for p in found if p.certainty != headers.DOUBTFUL or self._fits(p.lat, p.lon)]
+        sound = [pair for pair in found if self._are_degrees(pair.lat, pair.lon)]
+        cells = [
+            name
+            for title, name in free.items()
+            if (
+                headers.side_of(headers.words(title)) == side
+                if side
+                else headers.is_position(title)
+            )
+            and self.holds_positions(name, must_fit=not headers.is_position(title))
+        ]
+        if found := sound or ([] if cells else found):
+            rivals = [(pair.lat, pair.lon) for pair in found if pair.rank == found[0].rank]
+            return self._take(rivals, side, is_plane=found[0].certainty == headers.PLANE)
+        return self._take([(name,) for name in cells], side) if cells else None
+
+    def evident(self) -> Positions | None:
+        """By the values alone."""
+        free = self._table.unused()[:_MOST_COLUMNS_TRIED]
+        fractional = [name for name in free if (self._angles(name) % 1 > 0).any()]
+        found: list[tuple[str, ...]] = [
+            pair for pair in itertools.permutations(fractional, 2) if self._fits(*pair)
+        ]
+        found += [(name,) for name in free if self.holds_positions(name, must_fit=True)]
+        return self._take(found, "") if found else None
+
+    def suspects(self) -> list[str]:
+        """Unused columns that suggest a position, though none could be read from them."""
+
+        def mostly(name: str, holds: re.Pattern[str]) -> bool:
+            cells = self._sampled(name).tolist()
+            return 2 * sum(bool(holds.fullmatch(cell)) for cell in cells) > len(cells)
+
+        free = self._table.unused()[:_MOST_COLUMNS_TRIED]
+        precise = [name for name in free if mostly(name, _PRECISE)]
+        return (precise if precise[1:] else []) + [
+            name
+            for name in free
+            if headers.is_address(title := self._table.title(name))
+            or headers.is_degrees(title)
+            or self.holds_positions(name, must_fit=False)
+        ]
+
+    def _take(
+        self, rivals: Sequence[tuple[str, ...]], side: str, *, is_plane: bool = False
+    ) -> Positions:
+        table, (lat_role, lon_role, role) = self._table, _roles(side)
+        if rivals[1:]:
+            listed = "; or ".join(" and ".join(map(repr, names)) for names in rivals[:4])
+            raise FileError(
+                f"{table.name}: the position may be in {listed}. Say which: "
+                f"--column {lat_role}=HEADER --column {lon_role}=HEADER, or --column {role}=HEADER"
+            )
+        (names,) = rivals
+        table.used |= dict(zip(names, (lat_role, lon_role) if names[1:] else (role,), strict=True))
+        return self._from_two(*names, is_plane=is_plane) if names[1:] else self.from_one(*names)
+
+    def _sampled(self, name: str) -> Column:
+        return self._table.columns[name].rows(self._sample)
+
+    def _angles(self, name: str) -> Reals:
+        return _angles(self._sampled(name), "NSEW")
+
+    def _are_degrees(self, lat: str, lon: str) -> bool:
+        sample = np.column_stack([self._angles(lon), self._angles(lat)])
+        return bool(np.isfinite(sample).all(axis=1).any()) and fit_degrees(sample)
+
+    def _fits(self, lat: str, lon: str) -> bool:
+        sample = np.column_stack([self._angles(lon), self._angles(lat)])
+        return bool(self._area and self._area.holds(sample))
+
+    def holds_positions(self, name: str, *, must_fit: bool) -> bool:
+        cells = [cell for cell in self._sampled(name).tolist() if cell]
+        if any(map(is_geometry, cells)):
+            return True
+        couples = _couples(self._sampled(name))[0]
+        if must_fit:
+            area = self._area
+            return bool(area and (area.holds(couples) or area.holds(couples[:, ::-1])))
+        return bool(2 * np.isfinite(couples).all(axis=1).sum() >= max(1, len(cells)))
+
+    def _from_two(self, lat: str, lon: str, *, is_plane: bool) -> Positions:
+        table, options = self._table, self._options
+        values = np.column_stack(
+            [_angles(table.columns[lon], "EW"), _angles(table.columns[lat], "NS")]
+        )
+        if not is_plane and not (options.crs and not fit_degrees(values)):
+            return Positions(values, (lat, lon))
+        is_readable = np.isfinite(values).all(axis=1).any()
+        if not (is_readable and fit_degrees(values)):  # large numbers may have thousands marks
+            values = np.column_stack([table.numbers(name, optional=True) for name in (lon, lat)])
+        degrees = to_degrees(values, "", table.name, options)
+        if degrees is None:
+            return Positions(values, (lat, lon), are_degrees=False, are_projected=True)
+        return Positions(degrees, (lat, lon), are_degrees=bool(options.crs))
+
+    def from_one(self, name: str) -> Positions:
+        table = self._table
+        if any(map(is_geometry, self._sampled(name).tolist())):
+            return self._from_geometry(
+                parse_geometry(table.columns[name].tolist(), table.name), (name,)
+            )
+        couples, is_lettered = _couples(table.columns[name])
+        is_lon_first = headers.is_lon_first(table.title(name))
+        usual, area = couples[self._sample, :: 1 if is_lon_first else -1], self._area
+        if area and not area.holds(usual) and area.holds(usual[:, ::-1]) and not is_lettered.all():
+            is_lon_first = not is_lon_first
+            first = "longitude" if is_lon_first else "latitude"
+            self._options.note(f"{table.name}: {name} has the {first} first, to judge by the graph")
+        if is_lon_first:
+            couples[~is_lettered] = couples[~is_lettered, ::-1]
+        return Positions(couples[:, ::-1], (name,))
+
+    def _from_geometry(self, geometry: Geometry, columns: Sequence[str]) -> Positions:
+        points = geometry.points(len(self._table))
+        degrees = to_degrees(points, geometry.crs, self._table.name, self._options)
+        if degrees is None:
+            return Positions(points, columns, are_degrees=False, are_projected=True)
+        return Positions(degrees, columns, are_degrees=bool(geometry.crs or self._options.crs))
+
+
+def _roles(side: str) -> tuple[str, str, str]:
+    prefix = f"{side}_" if side else ""
+    return f"{prefix}lat", f"{prefix}lon", f"{prefix}position"
+
+
+def _angles(column: Column, letters: str) -> Reals:
+    """Degrees have no thousands, so either mark is the decimal one."""
+    values = column.plain_numbers(".,")
+    odd = np.flatnonzero(np.isnan(values))
+    values[odd] = [_angle(cell, letters) for cell in column.rows(odd).tolist()]
+    return values
+
+
+def _angle(cell: str, letters: str) -> float:
+    is_plain = re.fullmatch(r"[-+]?\d{0,20}\.?\d{1,30}([eE][-+]?\d\d?)?", cell)
+    return float(cell) if is_plain else read_angle(cell, letters)
+
+
+def _couples(column: Column) -> tuple[Reals, np.ndarray]:
+    """The two angles of each cell, and whether its letters have put the latitude first."""
+    couples = column.plain_couples()
+    firsts, seconds = couples.T
+    is_lettered = np.zeros(len(couples), dtype=bool)
+    odd = np.flatnonzero(np.isnan(firsts + seconds) | (firsts == np.rint(firsts)))
+    for row, cell in zip(odd.tolist(), column.rows(odd).tolist(), strict=True):
+        firsts[row], seconds[row], is_lettered[row] = read_couple(cell)
+    return couples, is_lettered

@@ -1,0 +1,36 @@
+"""The one way in for edge, node and place tables, whatever their format."""
+
+from pathlib import Path
+
+from byway.errors import FileError
+from byway.importers.detection import detect_format
+from byway.importers.options import ImportOptions
+from byway.importers.tables.delimited import read_delimited
+from byway.importers.tables.features import read_geojson, read_waypoints
+from byway.importers.tables.layers import read_layer
+from byway.importers.tables.parquet import read_parquet
+from byway.importers.tables.table import Table, TableKind
+from byway.importers.tables.workbook import read_workbook
+
+
+def read_table(source: Path | Table, kind: TableKind, options: ImportOptions) -> Table:
+    table = source if isinstance(source, Table) else _read_file(source, kind, options)
+    table.choices = options.columns
+    return table
+
+
+def _read_file(path: Path, kind: TableKind, options: ImportOptions) -> Table:
+    match detect_format(path):
+        case "parquet":
+            return read_parquet(path, options)
+        case "workbook":
+            return read_workbook(path, kind, options)
+        case "layer":
+            return read_layer(path, kind.shape, options)
+        case "geojson":
+            return read_geojson(path, options)
+        case "gpx":
+            return read_waypoints(path)
+        case "graph" | "osm" | "graphml":
+            raise FileError(f"{path}: a network, where a table is expected")
+    return read_delimited(path, kind, options)

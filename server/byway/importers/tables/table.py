@@ -1,0 +1,276 @@
+"""A table: what its columns are taken for, and how their cells are read as numbers and ids."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.errors import FileError, quoted
+from byway.importers.geometry.shapes import Geometry
+from byway.importers.network import Ids, Reals, Texts
+from byway.importers.options import ColumnChoices, ImportOptions
+from byway.importers.tables.column import Column, contains
+
+# One mark with three digits after it may be a decimal mark, or may set off thousands.
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group} '\u2019\xa0\u202f]\d{{3}})+([{mark}]\d*)?")
+    for mark, group in (".,", ",.")
+}
+NUMERIC = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
+_WHOLE = re.compile(r"(-?[1-9]\d*|0)([.,]0{1,2}|[.,]0{4,})?")
+_SCIENTIFIC = re.compile(r"-?\d([.,]\d+)?[eE]\+\d+")
+NO_VALUE = ["", "na", "n/a", "nan", "null", "none", "\\n", "<na>", "#n/a"]
+_TOTAL = re.compile(
+    r"(grand |gesamt)?(totals?|totaal|totale|sum|summe|somme|suma|gesamt|ergebnis|razem|итого):?",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class TableKind:
+    knows: Callable[[str], bool]
+    """Whether a title is one of this kind's. The line with the most of them is the header."""
+    name_columns: Callable[["Table"], list[str]]
+    """Names the columns of a list that has no header."""
+    shape: str = "Point"
+    holds_places: bool = False
+    """A place may be called Total, so its position says whether the last row is one."""
+    forgives: bool = False
+    """Whether a row with too many cells fails alone."""
+
+
+@dataclass
+class Table:
+    name: str
+    columns: dict[str, Column]
+    """By lower-case name."""
+    lines: NDArray[np.int64]
+    """Where each row is, for messages."""
+    titles: dict[str, str] = field(default_factory=dict)
+    """The names as they were written."""
+    unit: str = "line"
+    decimal: str = ""
+    """The decimal mark, if the format or the user has fixed it."""
+    separator: str = ","
+    misfits: dict[int, str] = field(default_factory=dict)
+    """By line: why a row's cells do not match the header."""
+    encoding: str = "utf-8"
+    geometry: Geometry | None = None
+    choices: ColumnChoices = field(default_factory=ColumnChoices)
+    used: dict[str, str] = field(default_factory=dict)
+    """The columns that have been taken, with what for."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, column: str) -> Texts:
+        return self.columns[column].texts
+
+    def title(self, column: str) -> str:
+        return self.titles.get(column, column)
+
+    def unused(self) -> list[str]:
+        """Those that the user has named are spoken for."""
+        taken = {*self.used, *self.choices.names.values()}
+        return [name for name in self.columns if name not in taken]
+
+    def take(self, role: str, names: Iterable[str]) -> str | None:
+        """The column that the user has named for the role, or the first unused one of these."""
+        self.choices.roles[role] = None
+        if (chosen := self.choices.names.get(role)) in self.columns:
+            self.choices.met.add(role)
+            found: str | None = chosen
+        else:
+            unused = self.unused()
+            found = next((name for name in names if name in unused), None)
+        if found:
+            self.used.setdefault(found, role)
+        return found
+
+    def require(self, role: str, names: Iterable[str]) -> str:
+        if found := self.take(role, names := list(names)):
+            return found
+        also = f" (or {', '.join(names[1:5])})" if names[1:] else ""
+        raise self.lacking(f"the column {quoted(names[0])}{also} is missing")
+
+    def lacking(self, cause: str) -> FileError:
+        listed = ", ".join(map(quoted, list(self.columns)[:30])) or "no columns"
+        return FileError(
+            f"{self.name}: {cause}; it has {listed}. Name one with --column ROLE=HEADER"
+        )
+
+    def report(self, options: ImportOptions) -> None:
+        """Say which columns were taken for what."""
+        taken = [role if role == name else f"{role} = {name}" for name, role in self.used.items()]
+        text = f"{self.name}: {', '.join(['geometry'] * bool(self.geometry) + taken)}"
+        if unused := [name for name in self.columns if name not in self.used]:
+            options.note(f"{text}; unused: {', '.join(unused)}")
+        else:
+            (options.report or options.note)(text)
+
+    def where(self, row: int) -> str:
+        return f"{self.name}, {self.unit} {self.lines[row]}"
+
+    def cell(self, row: int, column: str) -> str:
+        return self.columns[column].rows([row]).tolist()[0]
+
+    def fault(self, row: int, column: str, cause: str) -> FileError:
+        """No column stands for the table's own geometry."""
+        if not column:
+            return FileError(f"{self.where(row)}: its geometry {cause}")
+        value = quoted(cell) if (cell := self.cell(row, column)) else "the cell"
+        return FileError(f"{self.where(row)}, column {column}: {value} {cause}")
+
+    def refuse(self, column: str, is_wrong: NDArray[np.bool_], cause: str) -> None:
+        if is_wrong.any():
+            raise self.fault(int(is_wrong.argmax()), column, cause)
+
+    def rows(self, is_kept: NDArray[np.bool_]) -> "Table":
+        """It shares `used` with the whole."""
+        if is_kept.all():
+            return self
+        columns = {name: column.rows(is_kept) for name, column in self.columns.items()}
+        if geometry := self.geometry:
+            geometry = geometry.parts(is_kept[geometry.rows])
+            geometry = replace(geometry, rows=np.cumsum(is_kept)[geometry.rows] - 1, unreadable=[])
+        return replace(self, columns=columns, lines=self.lines[is_kept], geometry=geometry)
+
+    def ends_with_total(self) -> bool:
+        """A word such as Total, and then nothing but numbers."""
+        cells = (self.cell(-1, name) for name in self.columns) if len(self) else ()
+        first, *rest = [cell for cell in cells if cell] or [""]
+        return bool(_TOTAL.fullmatch(first)) and all(map(NUMERIC.fullmatch, rest))
+
+    def without_totals(self, options: ImportOptions) -> "Table":
+        options.note(f"{self.where(-1)}: a row of totals, left out")
+        return self.rows(np.arange(len(self)) < len(self) - 1)
+
+    def lacks_value(self, column: str) -> NDArray[np.bool_]:
+        """Empty cells; and among numbers, those such as NaN or #N/A, which could else be names."""
+        if not np.isnan(self.columns[column].plain_numbers(".,")).any():
+            return np.zeros(len(self), dtype=bool)
+        cells = self[column]
+        is_worded = ~np.strings.isdigit(np.strings.lstrip(np.strings.slice(cells, 2), "-+"))
+        odd = {cell for cell in cells[is_worded].tolist() if not NUMERIC.fullmatch(cell)}
+        if not odd or not {cell.lower() for cell in odd} <= {*NO_VALUE}:
+            return np.asarray(cells == "")
+        return np.isin(cells, list(odd))
+
+    def numbers(
+        self, column: str, *, optional: bool = False, may_be_infinite: bool = False
+    ) -> Reals:
+        """Finite numbers. In an optional column, also infinity, and NaN for an empty cell."""
+        sure_mark = self.decimal or ("" if self.separator == ";" else ".")
+        if not np.isnan(values := self.columns[column].plain_numbers(sure_mark)).any():
+            return values
+        if not optional:
+            self.refuse(column, self[column] == "", "is empty")
+        mark = self._mark(column)
+        values = self.columns[column].plain_numbers(mark)
+        odd = np.flatnonzero(np.isnan(values) & (self[column] != "")).tolist()
+        values[odd] = [self._spelled_number(row, column, mark, optional) for row in odd]
+        if not optional:
+            self.refuse(column, np.isnan(values), "is not a number (NaN)")
+            self.refuse(column, np.isinf(values) & (not may_be_infinite), "is infinite")
+        return values
+
+    def _spelled_number(self, row: int, column: str, mark: str, optional: bool) -> float:
+        text, other = self[column][row].replace("\u2212", "-"), "," if mark == "." else "."
+        if optional and text.lower() in NO_VALUE:
+            return np.nan
+        if _GROUPED[mark].fullmatch(text):
+            text = re.sub(rf"[^-\d{mark}]", "", text)
+        elif other in text and NUMERIC.fullmatch(text):
+            raise self.fault(row, column, f"has {other!r} where the decimal mark is {mark!r}")
+        try:
+            return float(text.replace(mark, ".").replace("_", "?"))
+        except ValueError:
+            raise self.fault(row, column, "is not a number") from None
+
+    def likely_mark(self) -> str:
+        """The decimal mark to write beside this table's own numbers."""
+        samples = (column.rows(slice(1000)).texts for column in self.columns.values())
+        numbers = "".join(c for cells in samples for c in cells.tolist() if NUMERIC.fullmatch(c))
+        usual = ",." if self.separator == ";" else ".,"
+        return self.decimal or max(usual, key=numbers.count)
+
+    def _mark(self, column: str) -> str:
+        """The decimal mark, from the cells that can be read in one way only."""
+        cells = self[column]
+        if self.decimal:
+            return self.decimal
+        if self.separator != ";" and not contains(cells, ","):
+            return "."
+        marks = _evident_marks(cells)
+        is_marked = (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
+        if not marks and is_marked.any():
+            marks = set().union(*(_evident_marks(self[name]) for name in self.columns))
+            if not marks and self.separator == ";" and not contains(cells, "."):
+                return ","
+            if len(marks) != 1 and NUMERIC.fullmatch(cells[row := int(is_marked.argmax())]):
+                raise self.fault(row, column, "is ambiguous; say --decimal . or --decimal ,")
+        return "," if marks == {","} else "."
+
+    def ids(self, *columns: str) -> list[Ids]:
+        """Ids of one kind: int64 if all these columns allow it, else text."""
+        plain = [self.columns[column].plain_integers() for column in columns]
+        if all(ids is not None for ids in plain):
+            return [np.asarray(ids) for ids in plain]
+        for column in columns:
+            self.refuse(column, self[column] == "", "is empty")
+        spelled = [self._whole_numbers(column) for column in columns]
+        if all(ids is not None for ids in spelled):
+            return [np.asarray(ids) for ids in spelled]
+        return [self[column] for column in columns]
+
+    def _whole_numbers(self, column: str) -> Ids | None:
+        """Ids that pandas or a spreadsheet has saved as 17.0, 17,00 or 1,017."""
+        cells = self[column].tolist()
+        has_only_zeros = all(cell[-4:] in (".000", ",000") for cell in cells)
+        numbers = []
+        for row, cell in enumerate(cells):
+            if has_only_zeros:
+                cell = cell[:-4]
+            if _SCIENTIFIC.fullmatch(cell):
+                numbers.append(self._exact_scientific(row, column))
+            elif match := _WHOLE.fullmatch(cell):
+                numbers.append(int(match[1][:20]))
+            elif re.fullmatch(r"-?[1-9]\d{0,2}([,. '\u2019\xa0\u202f]\d{3})+", cell) and (
+                "." not in cell or self.separator == ";"
+            ):
+                numbers.append(int(re.sub(r"[^-\d]", "", cell)[:20]))
+            elif cell.lower() in ("nan", "null", "#n/a", "\\n", "<na>") and numbers:
+                raise self.fault(row, column, "is not an id; the value is missing")
+            else:
+                return None
+        return np.array(numbers, np.int64) if all(-(2**63) <= n < 2**63 for n in numbers) else None
+
+    def _exact_scientific(self, row: int, column: str) -> int:
+        mantissa, exponent = re.split(r"[eE]\+", self[column][row])
+        digits = len(mantissa.lstrip("-")) - 2
+        value = float(f"{mantissa.replace(',', '.')}e{exponent}")
+        # Excel shortens numbers of twelve digits or more.
+        if (
+            (abs(value) >= 1e11 and digits < int(exponent))
+            or abs(value) > 2**53
+            or not value.is_integer()
+        ):
+            raise self.fault(row, column, "is an id that was rounded on saving; save it in full")
+        return int(value)
+
+
+def _evident_marks(cells: Texts) -> set[str]:
+    marks = set()
+    for cell in cells[
+        (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
+    ].tolist():
+        if NUMERIC.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell):
+            last = max(".,", key=cell.rfind)
+            if cell.count(last) == 1:
+                marks.add(last)
+            elif _GROUPED[other := "." if last == "," else ","].fullmatch(cell):
+                marks.add(other)
+    return marks

@@ -1,0 +1,33 @@
+"""The unit of a cost, where its name says it."""
+
+import re
+
+_UNITS = {
+    word: unit
+    for unit, words in {
+        "s": "s sec secs seconds",
+        "min": "mins minutes",
+        "h": "h hours",
+        "m": "m metres meters",
+        "km": "km kilometres kilometers",
+        "mi": "mi miles",
+    }.items()
+    for word in words.split()
+}
+
+
+def unit_of(cost: str) -> str:
+    """Of `length_m`, `time (min)` or `minutes`; nothing for `km_per_h`, or for `toll_min`."""
+    *what, last = re.findall(r"[a-z]+", cost.lower()) or [""]
+    if last == "min" and what[-1:] in (["time"], ["duration"]):
+        return "min"
+    is_amount = not what or what[-1] in (
+        "time",
+        "duration",
+        "length",
+        "distance",
+        "dist",
+        "cost",
+        "in",
+    )
+    return _UNITS.get(last, "") if is_amount and (what or len(last) > 1) else ""
