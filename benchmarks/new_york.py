@@ -84,4 +84,4 @@ def labelled() -> Build:
 
 def two_costs() -> Build:
     files = (data(f"dimacs/USA-road-{kind}.NY.gr.gz") for kind in "td")
-    return build("ny-both", *files, "--cost", "time", "--cost", "distance")
+    return build("ny-both", *files, "--cost", "time", "--cost", "distance", "--index=partition")

@@ -20,6 +20,7 @@ SUITES = (
     "tours",
     "costs",
     "alternatives",
+    "papers",
     "scale",
     "service",
     "stopping",

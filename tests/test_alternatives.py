@@ -1,5 +1,7 @@
 """Each method against its own definition, by enumeration; the conformance kit checks validity."""
 
+import itertools
+import re
 import tempfile
 from pathlib import Path
 from random import Random
@@ -81,6 +83,37 @@ def test_each_method_gives_what_it_is_defined_to(seed, k, theta):
         assert found(f"{family}-dml") == oracle.best_dissimilar(paths, request)
 
 
+def ladder(random):
+    """Two rails of seven nodes, with rungs both ways: hundreds of paths, no two of one length."""
+    ends = [(n, n + 2) for n in range(12)] + [(n, n ^ 1) for n in range(14)]
+    ends += [(n, n + 3) for n in random.sample(range(0, 12, 2), 4)]
+    scale = random.choice([0, 2**24])
+    edges = {
+        i: Edge(a, b, dict.fromkeys(COSTS, scale + random.randrange(2**21)), frozenset(), 9)
+        for i, (a, b) in enumerate(ends)
+    }
+    return Sample(list(range(14)), edges, [("fuel", 0, "")], False, IndexOptions())
+
+
+@given(seed=st.integers(0, 2**32))
+def test_the_search_by_overlap_gives_the_greedy_set_of_the_definition(seed):
+    sample = ladder(Random(seed))
+    oracle = Oracle(sample, {})
+    paths = sorted(oracle.simple_paths(0, 13), key=lambda walk: oracle.length(walk.edges))
+    with tempfile.TemporaryDirectory() as folder:
+        sample.build(Path(folder))
+        planner = Built(Path(folder, "sample.byway"))
+    for measure, theta in itertools.product(["JACCARD", "SHORTER", "LONGER"], [0.15, 0.3, 0.45]):
+        request = {"k": 7, "theta": theta, "similarity": f"SIMILARITY_{measure}"}
+        taken = []
+        for path in paths:
+            if all(oracle.similarity(path, t, request["similarity"]) < theta for t in taken):
+                taken.append(path)
+        ends = {"start": place(0), "end": place(13)}
+        routes = planner.ask(solver="ksp-greedy", alternatives=ends | request)["routes"]
+        assert [r["cost"] for r in routes] == [oracle.length(t.edges) for t in taken[:7]]
+
+
 def test_a_thousand_shortest_paths(grid):
     answer = grid.ask(
         solver="ksp-greedy", omit_paths=True, alternatives=CORNERS | {"k": 1000, "theta": 1}
@@ -115,7 +148,16 @@ def test_at_the_time_limit_the_best_set_so_far_comes_back(grid):
         solver="ksp-dml", time_limit_seconds=0.3, alternatives=CORNERS | {"k": 5, "theta": 0.05}
     )
     assert (answer["status"], "best set so far" in answer["reason"]) == ("STATUS_FEASIBLE", True)
-    assert 1 <= len(answer["routes"]) < 5
+    assert 1 <= len(answer["routes"]) <= 5
+
+
+def test_a_stopped_exact_search_holds_k_routes_and_a_true_bound(grid):
+    usual = grid.ask(alternatives=CORNERS | {"theta": 0.1})["routes"]
+    answer = grid.ask(solver="ksp-dml", time_limit_seconds=1, alternatives=CORNERS | {"theta": 0.1})
+    bound = float(re.search(r"no 3 routes cost less than (\d+) together", answer["reason"])[1])
+    total, usual_total = (sum(r["cost"] for r in routes) for routes in (answer["routes"], usual))
+    assert len(answer["routes"]) == 3
+    assert 3 * usual[0]["cost"] < bound < total <= usual_total
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -101,7 +101,7 @@ EXPRESSIONS = st.recursive(
 def test_what_is_accepted_is_monotone_and_what_is_called_convex_is(scores):
     for score in scores:
         with contextlib.suppress(InvalidQueryError, OverflowError):
-            is_convex = check_monotone(parse(score, ["a", "b"]))
+            is_convex = check_monotone(parse(score, ["a", "b"])) != "any"
 
             def at(a, b, score=score):
                 return eval(score.replace("^", "**"), FUNCTIONS | {"a": float(a), "b": float(b)})
@@ -130,19 +130,23 @@ def test_budgets_that_nothing_meets_and_a_missing_index_are_explained(planner):
     assert "--index partition" in planner.error(multi_cost=request, solver="partition-index")
 
 
-@pytest.fixture(scope="module")
-def five_costs(tmp_path_factory):
+def with_five_costs(side):
     chance = random.Random(5)
-    rows = [row.rsplit(",", 1) for row in grid_table(8).splitlines()]
+    rows = [row.rsplit(",", 1) for row in grid_table(side).splitlines()]
     lines = [f"{rows[0][0]},c,d,e,labels"]
     lines += [
         ",".join([start, *(str(chance.randint(0, 9)) for _ in "cde"), labels])
         for start, labels in rows[1:]
     ]
+    return "\n".join(lines)
+
+
+@pytest.fixture(scope="module")
+def five_costs(tmp_path_factory):
     index = {"index": "partition", "cells": 9, "contour_size": 2}
     return build(
         tmp_path_factory.mktemp("five"),
-        "\n".join(lines),
+        with_five_costs(8),
         costs=["time", "length", *"cde"],
         index=index,
     )
@@ -168,19 +172,59 @@ def test_both_solvers_find_the_best_of_the_front_for_up_to_five_costs(
         )
 
 
-def test_epsilon_gives_a_small_covering_set(grid):
-    whole, cover = (grid.ask(pareto=CORNERS | {"epsilon": e})["routes"] for e in (0, 0.05))
-    assert len(cover) * 10 < len(whole)
+@pytest.mark.parametrize("memory", [2048, 3], ids=["by labels", "by weighted sums"])
+@pytest.mark.parametrize(("epsilon", "share"), [(0.002, 0.5), (0.01, 0.2), (0.05, 0.1)])
+def test_epsilon_gives_a_small_covering_set(grid, epsilon, share, memory):
+    whole = grid.ask(pareto=CORNERS)["routes"]
+    planner = Built(grid.path, limits=Limits(max_query_memory=memory))
+    cover = planner.ask(pareto=CORNERS | {"epsilon": epsilon})["routes"]
+    assert len(cover) < share * len(whole)
+    assert all(route["totals"] in [r["totals"] for r in whole] for route in cover)
     for route in whole:
         assert any(
-            all(c["totals"][n] <= 1.05 * total for n, total in route["totals"].items())
+            all(c["totals"][n] <= (1 + epsilon) * total for n, total in route["totals"].items())
             for c in cover
         )
 
 
-def test_at_the_memory_cap_the_best_so_far_comes_with_a_true_bound(grid):
-    request = CORNERS | {"score": "time * length"}
-    best = grid.ask(multi_cost=request)["routes"][0]["cost"]
-    answer = Built(grid.path, limits=Limits(max_query_memory=1)).ask(multi_cost=request)
+@given(
+    ends=st.lists(st.integers(0, 3599), min_size=2, max_size=2),
+    score=st.sampled_from(
+        [
+            "time * length",
+            "sqrt(time) + 2*sqrt(length)",
+            "max(time, length) * time",
+            "min(time, 2*length) + length/9",
+            "3*time + length",
+        ]
+    ),
+    share=st.sampled_from([0.3, 1]),
+)
+def test_weighted_sums_never_cut_off_the_best_of_the_front(grid, ends, score, share):
+    request = {"start": place(ends[0]), "end": place(ends[1])}
+    front = [r["totals"] for r in grid.ask(pareto=request, omit_paths=True)["routes"]]
+    lengths = sorted(totals["length"] for totals in front)
+    most = lengths[int(share * (len(lengths) - 1))]
+    best = min(eval(score, FUNCTIONS | totals) for totals in front if totals["length"] <= most)
+    answer = grid.ask(multi_cost=request | {"score": score, "budgets": {"length": most}})
+    assert (answer["status"], answer["routes"][0]["cost"]) == (
+        "STATUS_OPTIMAL",
+        pytest.approx(best),
+    )
+
+
+def test_the_index_is_the_default_where_it_exists(city, grid):
+    request = {"start": place(1), "end": place(9), "score": "time^2"}
+    assert [g.ask(multi_cost=request)["solver"] for g in (city, grid)] == [
+        "partition-index",
+        "label-search",
+    ]
+
+
+def test_at_the_memory_cap_the_best_so_far_comes_with_a_true_bound(built):
+    planner = built(with_five_costs(45), costs=["time", "length", *"cde"])
+    request = {"start": place(0), "end": place(45**2 - 1), "score": "max(time, length, 9*c, 9*d)"}
+    best = planner.ask(multi_cost=request)["routes"][0]["cost"]
+    answer = Built(planner.path, limits=Limits(max_query_memory=1)).ask(multi_cost=request)
     assert answer["status"] == "STATUS_FEASIBLE"
     assert 0 < answer["lower_bound"] < best <= answer["routes"][0]["cost"]

@@ -142,7 +142,8 @@ def test_pruning_dense_stops_loses_nothing(grid, seed, size, is_round):
 
 
 @pytest.mark.parametrize(
-    ("solver", "kind", "ratio"), [("split", "errands", 3), ("approximate-path", "tour", 3)]
+    ("solver", "kind", "ratio"),
+    [("split", "errands", 3), ("approximate-path", "tour", 3), ("gsp", "errands", 9)],
 )
 def test_a_ratio_is_claimed_only_on_symmetric_costs(grid, built, solver, kind, ratio):
     def request(nodes):
@@ -159,7 +160,7 @@ def test_a_ratio_is_claimed_only_on_symmetric_costs(grid, built, solver, kind, r
         grid.ask(**request(nodes))["lower_bound"],
     )
     assert answer["reason"] == f"it is within {ratio} times the best"
-    assert best < answer["routes"][0]["cost"] <= ratio * best
+    assert answer.get("lower_bound", 0) <= best < answer["routes"][0]["cost"] <= ratio * best
     assert (
         "no ratio"
         in built("source,target\n1,2\n2,3\n3,1\n").ask(solver=solver, **request([3, 2]))["reason"]

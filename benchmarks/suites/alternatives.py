@@ -1,8 +1,9 @@
-"""New York, random ends, k 3, theta 0.5, paths included: 2,000 trips. `ssvp-dml` gets 20 of them
-and 10 s for each.
+"""New York, random ends, k 3, theta 0.5, paths included: 2,000 trips for the default, and the first
+50 for the others.
 """
 
 import statistics
+from typing import Any
 
 import new_york
 from byway.v1.answer_pb2 import Answer
@@ -35,6 +36,35 @@ def by_solver(client: Client, k: int, theta: float) -> list[object]:
     return row
 
 
+def paper_solvers(
+    client: Client, targets: Targets, trips: list[dict[str, Any]], usual: list[Answer]
+) -> list[Answer]:
+    """Returns the answers of `ssvp-dml`."""
+    dijkstra = new_york.one_dijkstra()
+
+    def ask(solver: str, dijkstras: float) -> tuple[list[float], list[Answer]]:
+        fields = {"solver": solver, "time_limit_seconds": dijkstras * dijkstra}
+        return client.each(fields | {"alternatives": trip} for trip in trips)
+
+    seconds, _ = ask("ssvp-greedy", 200)
+    targets.time("`ssvp-greedy`, mean", statistics.fmean(seconds), dijkstra, "Dijkstra", 1.2)
+    seconds, single_via = ask("ssvp-dml", 200)
+    targets.time("`ssvp-dml`, median", statistics.median(seconds), dijkstra, "Dijkstra", 3)
+    seconds, answers = ask("ksp-greedy", 100)
+    targets.time("`ksp-greedy`, median", statistics.median(seconds), dijkstra, "Dijkstra", 100)
+    short = sum(len(answer.routes) < 3 for answer in answers)
+    work = "`ksp-greedy`, unfinished after 100 Dijkstras, in %"
+    targets.add(work, f"{short} trips", "", 100 * short / len(trips), 20)
+    _, answers = ask("ksp-dml", 20)
+    short = sum(len(a.routes) < len(b.routes) for a, b in zip(answers, usual, strict=False))
+    saved = statistics.fmean(
+        1 - length(a) / length(b) for a, b in zip(answers, usual, strict=False)
+    )
+    work = "`ksp-dml` after 20 Dijkstras, trips with fewer routes than the default"
+    targets.add(work, f"its sets are {saved:.1%} shorter", "", short, 0)
+    return single_via
+
+
 def run() -> list[str]:
     targets, trips = Targets(), new_york.random_ends(2000)
     with serving(new_york.plain()) as client:
@@ -52,15 +82,13 @@ def run() -> list[str]:
             100 * short / len(trips),
             0.1,
         )
-        _, reference = client.each(
-            {"solver": "ssvp-dml", "time_limit_seconds": 10, "alternatives": t} for t in trips[:20]
-        )
+        reference = paper_solvers(client, targets, trips[:50], answers)
         ratios = [
             length(a) / length(b)
             for a, b in zip(answers, reference, strict=False)
             if len(a.routes) == len(b.routes)
         ]
-        against = f"`ssvp-dml`: {sum(map(finished, reference))} of 20 finished"
+        against = f"`ssvp-dml`: {sum(map(finished, reference))} of 50 finished"
         targets.add(
             "collective length, excess in %",
             f"worst {max(ratios) - 1:.1%}",

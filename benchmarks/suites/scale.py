@@ -59,6 +59,12 @@ KINDS: dict[str, tuple[str, int, int, Ask]] = {
         lambda n: {"multi_cost": trip(n, score="time^2 + 4*distance^2")},
     ),
     "`pareto`": ("two costs", 20, 5, lambda n: {"pareto": trip(n), "time_limit_seconds": 2}),
+    "`pareto` within 1%": (
+        "two costs",
+        20,
+        20,
+        lambda n: {"pareto": trip(n, epsilon=0.01), "time_limit_seconds": 10},
+    ),
 }
 
 

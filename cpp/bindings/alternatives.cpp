@@ -37,6 +37,7 @@ void bind_alternatives(py::module_& module) {
       .def_readonly("routes", &AlternativeRoutes::routes)
       .def_property_readonly(
           "similarities", [](const AlternativeRoutes& self) { return to_array(self.similarities); })
+      .def_readonly("collective_bound", &Alternatives::collective_bound)
       .def_readonly("is_optimal", &Alternatives::is_optimal)
       .def_readonly("is_exhausted", &Alternatives::is_exhausted)
       .def_readonly("was_stopped", &Alternatives::was_stopped);

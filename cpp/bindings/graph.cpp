@@ -178,6 +178,14 @@ void bind_graph(py::module_& module) {
                                                "vertex_count"_a = graph.vertex_count(),
                                                "arc_count"_a = graph.arc_count());
                              })
+      .def_property_readonly("section_sizes",
+                             [](const GraphFile& self) {
+                               std::map<std::string, size_t> sizes;
+                               for (const auto& name : self.graph.file.names()) {
+                                 sizes[name] = self.graph.file.get<char>(name).size();
+                               }
+                               return sizes;
+                             })
       .def("cost_header",
            [](const GraphFile& self, size_t index) {
              const Cost& cost = self.metrics.costs.at(index);

@@ -23,7 +23,6 @@ struct Scored {
   std::optional<RouteHandle> route;
   double lower_bound;
   bool overflows;
-  double filtered_share;  // of the partition index's vertices
 };
 
 struct ParetoFront {
@@ -33,26 +32,21 @@ struct ParetoFront {
 
 Scored lowest_score(const SharedView& view, const Site& start, const Site& end,
                     const std::vector<size_t>& costs, std::vector<Score::Instruction> program,
-                    bool is_convex, const std::vector<double>& cost_limits, bool uses_partition,
-                    const Budget& budget) {
-  const Score score(std::move(program), is_convex);
+                    Curvature curvature, const std::vector<double>& cost_limits,
+                    bool uses_partition, const Budget& budget) {
+  const Score score(std::move(program), curvature);
   Criteria criteria(*view, checked(view->graph(), start), checked(view->graph(), end), costs,
                     budget);
   Incumbent best{criteria, score, {}};
   for (size_t i = 0; i < costs.size(); ++i)
     best.cost_limits[i] = criteria.cost(i).scale.units_within(cost_limits.at(i));
-  double filtered = 0;
-  finishes(
-      [&] {
-        uses_partition ? void(filtered = partition_search(criteria, best, budget))
-                       : label_search(criteria, best, budget);
-      },
-      [&] { return best.leg.has_value(); });
+  finishes([&] { (uses_partition ? partition_search : label_search)(criteria, best, budget); },
+           [&] { return best.leg.has_value(); });
   std::optional<RouteHandle> route;
   if (best.leg) route = {view, {*best.leg}, {}, best.value};
   const bool is_exact =
       !best.leg || score.is_exact_at(criteria.figures(criteria.totals(*best.leg)));
-  return {std::move(route), std::min(best.lower_bound, best.value), !is_exact, filtered};
+  return {std::move(route), std::min(best.lower_bound, best.value), !is_exact};
 }
 
 ParetoFront pareto(const SharedView& view, const Site& start, const Site& end,
@@ -87,18 +81,22 @@ void bind_multicost(py::module_& module) {
     operations.value(name, operation);
   }
   operations.finalize();
+  py::native_enum<Curvature>(module, "Curvature", "enum.Enum")
+      .value("any", Curvature::kAny)
+      .value("convex", Curvature::kConvex)
+      .value("linear", Curvature::kLinear)
+      .finalize();
   py::class_<Score::Instruction>(module, "Instruction")
       .def(py::init<Score::Operation, double>(), "operation"_a, "operand"_a);
   py::class_<Scored>(module, "Scored")
       .def_readonly("route", &Scored::route)
       .def_readonly("lower_bound", &Scored::lower_bound)
-      .def_readonly("overflows", &Scored::overflows)
-      .def_readonly("filtered_share", &Scored::filtered_share);
+      .def_readonly("overflows", &Scored::overflows);
   py::class_<ParetoFront>(module, "Front")
       .def_readonly("routes", &ParetoFront::routes)
       .def_readonly("is_whole", &ParetoFront::is_whole);
   module.def("lowest_score", lowest_score, "view"_a, "start"_a, "end"_a, "costs"_a, "program"_a,
-             "is_convex"_a, "cost_limits"_a, "uses_partition"_a, "budget"_a, WithoutGil());
+             "curvature"_a, "cost_limits"_a, "uses_partition"_a, "budget"_a, WithoutGil());
   module.def("pareto", pareto, "view"_a, "start"_a, "end"_a, "costs"_a, "epsilon"_a, "budget"_a,
              WithoutGil());
 }

@@ -10,6 +10,8 @@ namespace {
 
 using Rules = std::vector<std::pair<uint32_t, uint32_t>>;
 
+Pruning pruning(bool prunes) { return prunes ? Pruning::kCandidates : Pruning::kNone; }
+
 struct ErrandsHandle {
   SharedView view;
   std::vector<SharedSites> stops;
@@ -27,16 +29,23 @@ struct ErrandsHandle {
 
   template <auto kMethod>
   auto widen(const Budget& budget, double epsilon, bool prunes) const {
-    return outcome(solve_by_widening(errands, epsilon, prunes, budget,
+    return outcome(solve_by_widening(errands, epsilon, pruning(prunes), budget,
                                      [&](const Selection& selection, Plan& best) {
                                        kMethod(errands, selection, budget, best);
                                      }));
   }
 
+  auto corridor(const Budget& budget, double epsilon) const {
+    const auto search = [&](const Selection& selection, Plan& best) {
+      corridor_search(errands, selection, needed_below(errands, best, epsilon), budget, best);
+    };
+    return outcome(solve_by_widening(errands, epsilon, Pruning::kCorridor, budget, search));
+  }
+
   auto level_sweep(const Budget& budget, double epsilon, bool prunes, size_t beam) const {
     bool is_exact = true;
     Plan plan = solve_by_widening(
-        errands, epsilon, prunes, budget, [&](const Selection& selection, Plan& best) {
+        errands, epsilon, pruning(prunes), budget, [&](const Selection& selection, Plan& best) {
           is_exact = less(errands, selection, beam ? beam : SIZE_MAX, budget, best);
         });
     if (!is_exact) plan.lower_bound = 0;
@@ -84,7 +93,7 @@ void bind_stops(py::module_& module) {
   };
   exact("gsp", &ErrandsHandle::widen<gsp>);
   exact("product_dijkstra", &ErrandsHandle::widen<product_dijkstra>);
-  exact("corridor", &ErrandsHandle::widen<corridor_search>);
+  errands.def("corridor", &ErrandsHandle::corridor, "budget"_a, "epsilon"_a, WithoutGil());
   exact("less", &ErrandsHandle::level_sweep, "beam"_a = 0);
   errands.def(
       "local_search",

@@ -34,7 +34,7 @@ py::object column_integers(const Cells& cells, const Rows& rows, size_t column) 
     if (!value) return py::none();
     *next++ = *value;
   }
-  return std::move(values);
+  return values;
 }
 
 py::array column_numbers(const Cells& cells, const Rows& rows, size_t column,

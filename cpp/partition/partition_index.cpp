@@ -43,8 +43,8 @@ bool add_cell(const Metrics& metrics, Span<uint32_t> cell, Span<VertexId> member
               size_t contour_size, std::map<VertexId, EntrySkylines>& entries) {
   const Graph& graph = metrics.graph;
   const auto is_outside = [&](VertexId vertex) { return cell[vertex] != cell[members[0]]; };
-  Totals any, most;
-  any.fill(kInfinity);
+  const auto any = [](VertexId, const Totals&) { return true; };
+  Totals most;
   most.fill(kOversize);
   size_t labels_left = kMostLabelsPerVertex * members.size();
   for (const VertexId entry : members) {

@@ -59,7 +59,7 @@ std::vector<uint32_t> group_greedily(Span<Totals> points, size_t count) {
 }  // namespace
 
 CellSkyline::CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId entry,
-                         const Totals& ceiling, size_t most_labels, const Budget& budget) {
+                         const Admits& admits, size_t most_labels, const Budget& budget) {
   const Graph& graph = metrics.graph;
   std::unordered_map<VertexId, Front<kMostCosts>> fronts;
   Heap<Totals, std::tuple<VertexId, uint32_t, ArcId>> queue;
@@ -75,7 +75,7 @@ CellSkyline::CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId e
       if (cell[next] != cell[entry]) continue;
       Totals onward = totals;
       for (size_t i = 0; i < metrics.costs.size(); ++i) onward[i] += metrics.costs[i][arc];
-      if (covers(onward, ceiling) && !fronts[next].covers(onward))
+      if (admits(next, onward) && !fronts[next].covers(onward))
         queue.push(onward, {next, uint32_t(labels.size() - 1), arc});
     }
   }

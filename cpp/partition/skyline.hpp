@@ -2,6 +2,8 @@
 // Efficient Index Method for the Optimal Route Query over Multi-Cost Networks", III.B and III.C.
 #pragma once
 
+#include <functional>
+
 #include "base/budget.hpp"
 #include "metric/metrics.hpp"
 #include "partition/totals.hpp"
@@ -18,8 +20,10 @@ class CellSkyline {
     ArcId arc;
   };
 
-  // Only paths within `ceiling`. It gives up, incomplete, once there are more than `most_labels`.
-  CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId entry, const Totals& ceiling,
+  using Admits = std::function<bool(VertexId, const Totals&)>;
+
+  // Only paths that it admits. It gives up, incomplete, once there are more than `most_labels`.
+  CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId entry, const Admits& admits,
               size_t most_labels, const Budget& budget);
 
   std::vector<Label> labels;  // in lexicographic order

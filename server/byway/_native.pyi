@@ -139,6 +139,8 @@ class GraphFile:
     @property
     def counts(self) -> dict[str, Any]:
         """As fields of a GraphInfo."""
+    @property
+    def section_sizes(self) -> dict[str, int]: ...
     def cost_header(self, index: int) -> dict[str, Any]:
         """As fields of a CostInfo."""
     def find_node(self, number: int) -> Site | None: ...

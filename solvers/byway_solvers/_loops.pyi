@@ -47,7 +47,7 @@ class Errands:
     def product_dijkstra(
         self, budget: Budget, epsilon: float = 0, prunes: bool = True
     ) -> Outcome: ...
-    def corridor(self, budget: Budget, epsilon: float = 0, prunes: bool = True) -> Outcome: ...
+    def corridor(self, budget: Budget, epsilon: float) -> Outcome: ...
     def less(
         self, budget: Budget, epsilon: float = 0, prunes: bool = True, beam: int = 0
     ) -> Outcome: ...
@@ -71,6 +71,11 @@ class Tour:
     def spanning_tree(self, budget: Budget) -> Outcome: ...
     def local_search(self, budget: Budget, effort: float) -> Outcome: ...
 
+class Curvature(enum.Enum):
+    any = ...
+    convex = ...
+    linear = ...
+
 class Operation(enum.Enum):
     """Each is named as in a score's steps, such as `+` or `max`."""
 
@@ -83,7 +88,6 @@ class Scored:
     route: Route | None
     lower_bound: float
     overflows: bool
-    filtered_share: float
 
 class Front:
     routes: list[Route]
@@ -105,6 +109,7 @@ class Alternatives:
     routes: list[Route]
     similarities: NDArray[np.float64]
     is_optimal: bool
+    collective_bound: float
     is_exhausted: bool
     was_stopped: bool
 
@@ -115,7 +120,7 @@ def lowest_score(
     end: Site,
     costs: Sequence[int],
     program: Sequence[Instruction],
-    is_convex: bool,
+    curvature: Curvature,
     cost_limits: Sequence[float],
     uses_partition: bool,
     budget: Budget,

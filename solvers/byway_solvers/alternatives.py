@@ -40,6 +40,8 @@ class _Alternatives(Solver):
         reason = "a set of less collective length may exist"
         if found.was_stopped:
             reason = "the time or memory limit was reached; this is the best set so far"
+            if found.collective_bound:
+                reason += f"; no {k} routes cost less than {found.collective_bound:.15g} together"
         elif len(routes) < k and not found.is_exhausted:
             reason = "more routes may exist"
         # Some other set can hold a shorter route than this one does.

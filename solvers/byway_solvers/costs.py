@@ -23,11 +23,11 @@ def _require_few(problem: Problem, costs: Sequence[int]) -> None:
         )
 
 
-def search_score(problem: Problem, *, uses_partition: bool) -> _loops.Scored:
+def _search_score(problem: Problem, *, uses_partition: bool) -> _loops.Scored:
     assert problem.end
     names, budgets = problem.graph.costs, problem.request.budgets
     steps = parse(problem.request.score, names)
-    is_convex = check_monotone(steps)
+    curvature = _loops.Curvature[check_monotone(steps)]
     used = {int(step.operand) for step in steps if step.operation == "cost"}
     costs = sorted(used | set(map(names.index, budgets))) or [0]
     _require_few(problem, costs)
@@ -45,7 +45,7 @@ def search_score(problem: Problem, *, uses_partition: bool) -> _loops.Scored:
         problem.end,
         costs=costs,
         program=program,
-        is_convex=is_convex,
+        curvature=curvature,
         cost_limits=most,
         uses_partition=uses_partition,
         budget=problem.budget,
@@ -54,7 +54,7 @@ def search_score(problem: Problem, *, uses_partition: bool) -> _loops.Scored:
 
 def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRoute:
     assert problem.end
-    found = search_score(problem, uses_partition=uses_partition)
+    found = _search_score(problem, uses_partition=uses_partition)
     route, lower_bound = found.route, found.lower_bound
     if not route:
         has_route = problem.view.route([problem.start, problem.end], problem.budget)
@@ -83,7 +83,7 @@ def _pareto(problem: Problem) -> Solution | NoRoute:
 
 
 class LabelSearch(Solver):
-    """Best-first labels, with exact lower bounds and the tangent of a convex score."""
+    """Best-first labels, bounded by each cost and by weighted sums of them."""
 
     kinds = ("multi_cost", "pareto")
     honours = ("budgets", "epsilon")
@@ -104,6 +104,9 @@ class PartitionIndex(Solver):
 
     kinds = ("multi_cost",)
     honours = ("budgets",)
+
+    def suitability(self, problem: Problem) -> float:
+        return 6 if _loops.has_partition_index(problem.view) else 0
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if not _loops.has_partition_index(problem.view):

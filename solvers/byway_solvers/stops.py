@@ -100,7 +100,15 @@ class Gsp(Solver):
         outcome = errands_of(problem, in_order=True).gsp(problem.budget, _epsilon(problem))
         if problem.kind == "sequence":
             return _finish(problem, outcome)
-        return _approximation(problem, outcome.visits, 0, "gsp keeps the stops in the order given")
+        reason, bound = (
+            "gsp keeps the order given, and has no ratio unless costs are symmetric",
+            0.0,
+        )
+        if problem.view.is_symmetric and outcome.is_proven:
+            # Theorem 21: no leg is longer than the whole of the best route.
+            ratio = len(problem.stops) + 1
+            reason, bound = f"it is within {ratio} times the best", outcome.lower_bound / ratio
+        return _approximation(problem, outcome.visits, bound, reason)
 
 
 class ProductDijkstra(Solver):

@@ -101,11 +101,16 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
   const Errands errands{view, start, end, {&candidates, &candidates}, {2, {}}};
   const auto level_sweep = [](const Errands& of, const Selection& selection, const Budget& budget,
                               Plan& best) { less(of, selection, SIZE_MAX, budget, best); };
-  for (const auto method : {gsp, product_dijkstra, corridor_search, +level_sweep}) {
+  const auto corridor = [](const Errands& of, const Selection& selection, const Budget& allowed,
+                           Plan& best) {
+    corridor_search(of, selection, best.cost, allowed, best);
+  };
+  for (const auto method : {gsp, product_dijkstra, +corridor, +level_sweep}) {
     attempt([&](const Budget& budget) {
-      solve_by_widening(errands, 0, true, budget, [&](const Selection& selection, Plan& best) {
-        method(errands, selection, budget, best);
-      });
+      solve_by_widening(errands, 0, Pruning::kCandidates, budget,
+                        [&](const Selection& selection, Plan& best) {
+                          method(errands, selection, budget, best);
+                        });
     });
   }
   attempt([&](const Budget& budget) { search_locally(errands, 0.01, budget); });
@@ -116,7 +121,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
     });
   }
   using enum Score::Operation;
-  const Score score({{kCost, 0}, {kCost, 1}, {kMax, 0}}, true);
+  const Score score({{kCost, 0}, {kCost, 1}, {kMax, 0}}, Curvature::kConvex);
   const std::array<size_t, 2> costs = {0, file.metrics.costs.size() - 1};
   for (const int method : {0, 1, 2}) {
     attempt([&](const Budget& budget) {

@@ -2,6 +2,7 @@
 
 #include "solvers/alternatives/hierarchy_via.hpp"
 #include "solvers/alternatives/k_shortest.hpp"
+#include "solvers/alternatives/overlap_search.hpp"
 #include "solvers/alternatives/single_via.hpp"
 
 namespace byway {
@@ -9,9 +10,61 @@ namespace {
 
 using Rule = PathSelection::Rule;
 
-template <class Source>
-void drain(Source& source, PathSelection& selection) {
-  while (const auto path = selection.next_from(source)) selection.offer(*path);
+Distance collective_length(Span<Path> set) {
+  Distance length = 0;
+  for (const Path& path : set) length += path.length;
+  return length;
+}
+
+// Runs the work until it is done, or its share of the budget is spent. Returns whether it is done.
+template <class Work>
+bool within_share(Budget& budget, double share, Work&& work) {
+  const Budget whole = std::exchange(budget, budget.share(share));
+  bool is_done = true;
+  try {
+    work();
+  } catch (const Stopped& stopped) {
+    if (stopped.cause == StopCause::kCancelled) throw;
+    is_done = false;
+  }
+  budget = whole;
+  return is_done;
+}
+
+void offer_single_via(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
+  SingleViaPaths source(paths, wanted, true);
+  while (const auto path = selection.next_from(source)) {
+    const size_t size = selection.size();
+    selection.offer(*path);
+    if (selection.rule() == Rule::kGreedy && selection.size() > size) source.differ_from(*path);
+  }
+}
+
+// Lists the shortest paths while they are taken, as at a theta near 1, and searches for the rest.
+void offer_shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
+  constexpr size_t kRefusalsPerPath = 10;
+  KShortestPaths source(paths);
+  const auto list_while = [&](auto&& is_worthwhile) {
+    while (is_worthwhile()) {
+      const auto path = selection.next_from(source);
+      if (!path) return false;
+      selection.offer(*path);
+    }
+    return true;
+  };
+  const auto is_too_many = [&] { return selection.size() > kMostOthers; };
+  if (!list_while([&] {
+        return is_too_many() || selection.offered() <= kRefusalsPerPath * selection.size();
+      }))
+    return;
+  while (!selection.is_full() && !is_too_many()) {
+    const auto taken = selection.paths();
+    const auto path = shortest_dissimilar(paths, wanted, taken, taken.back().length,
+                                          wanted.longest(paths.shortest->length));
+    if (path) selection.offer(*path);
+    if (selection.size() == taken.size()) return;
+  }
+  list_while([] { return true; });
 }
 
 // Makes the steps of the paths found so far dearer and dearer, and searches again.
@@ -57,6 +110,7 @@ void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelectio
   }
   if (selection.is_full()) return;
   SingleViaPaths all(paths, wanted, false);
+  all.differ_from(*paths.shortest);
   offer_plateaus(all, stretched(2.5));
   if (selection.is_full()) return;
   for (const Path& path : dips) selection.offer(path);
@@ -78,50 +132,122 @@ bool offer_shortest(SimplePaths& paths, const Wanted& wanted, PathSelection& sel
   return false;
 }
 
-void search(SimplePaths& paths, const Wanted& wanted, AlternativesMethod method,
-            PathSelection& selection, Alternatives& result) {
-  using enum AlternativesMethod;
-  if (method == kPlateaus) {
-    offer_natural_routes(paths, wanted, selection);
-    result.is_exhausted = !selection.is_full() && offer_shortest(paths, wanted, selection);
-  } else if (method == kSsvpDml || method == kSsvpGreedy) {
-    SingleViaPaths source(paths, wanted, true);
-    drain(source, selection);
-  } else {
-    KShortestPaths source(paths);
-    drain(source, selection);
-    result.is_optimal = method == kKspDml || selection.offered() == selection.size();
-    result.is_exhausted = result.is_optimal && !selection.is_full();
+// Returns whether it is proven that no larger set exists.
+bool offer_default(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
+  offer_natural_routes(paths, wanted, selection);
+  return !selection.is_full() && offer_shortest(paths, wanted, selection);
+}
+
+Rule default_rule(const Wanted& wanted) {
+  constexpr size_t kMostForBestSet = 5;
+  return wanted.k > kMostForBestSet ? Rule::kGreedy : Rule::kBestWithFirst;
+}
+
+// Replaces each path in turn, the longest first, by the shortest that differs from the others.
+void exchange_paths(SimplePaths& paths, const Wanted& wanted, std::vector<Path>& set) {
+  for (size_t at = set.size() - 1, settled = 0; settled < set.size(); ++settled) {
+    auto others = set;
+    others.erase(others.begin() + at);
+    const Distance least = paths.shortest->length;
+    if (set[at].length > least) {
+      if (auto path = shortest_dissimilar(paths, wanted, others, least, set[at].length - 1)) {
+        set[at] = std::move(*path);
+        settled = 0;
+      }
+    }
+    at = (at + set.size() - 1) % set.size();
   }
+}
+
+struct Chosen {
+  std::vector<Path> set;
+
+  void keep_better(std::vector<Path> other) {
+    const bool is_shorter = collective_length(other) < collective_length(set);
+    if (other.size() > set.size() || (other.size() == set.size() && is_shorter))
+      set = std::move(other);
+  }
+};
+
+// KSP-DML. Where it does not end at once, heuristics first find it a set to beat and to fall back
+// on.
+std::vector<Path> best_of_all_paths(SimplePaths& paths, const Wanted& wanted, Budget& budget,
+                                    Alternatives& result) {
+  constexpr size_t kPathsAtFirst = 50;
+  PathSelection exact(paths, wanted, Rule::kBest);
+  KShortestPaths source(paths);
+  Distance unseen = paths.shortest->length;
+  const auto list = [&](size_t most) {
+    for (; most > 0 && !result.is_optimal; --most) {
+      const auto path = exact.next_from(source);
+      if (path) exact.offer(*path), unseen = path->length;
+      result.is_optimal = !path;
+    }
+  };
+  Chosen chosen;
+  const auto try_heuristic = [&](Rule rule, double share, auto&& offer) {
+    PathSelection selection(paths, wanted, rule);
+    within_share(budget, share, [&] { offer(paths, wanted, selection); });
+    chosen.keep_better(selection.paths());
+  };
+
+  // A source that is stopped in mid-step cannot go on.
+  if (within_share(budget, 1, [&] { list(wanted.k + kPathsAtFirst); }) && !result.is_optimal) {
+    try_heuristic(default_rule(wanted), 1, offer_default);
+    try_heuristic(Rule::kBest, 0.4, offer_single_via);
+    if (chosen.set.size() > 1 && chosen.set.size() <= kMostOthers) {
+      within_share(budget, 0.6, [&] { exchange_paths(paths, wanted, chosen.set); });
+    }
+    if (chosen.set.size() == wanted.k) exact.undercut(collective_length(chosen.set));
+    within_share(budget, 1, [&] { list(SIZE_MAX); });
+  }
+  chosen.keep_better(exact.paths());
+  result.was_stopped = !result.is_optimal;
+  result.is_exhausted = result.is_optimal && chosen.set.size() < wanted.k;
+  result.collective_bound = paths.trip.weighted.cost.scale.value(exact.lower_bound(unseen));
+  std::ranges::stable_sort(chosen.set, {}, &Path::length);
+  return chosen.set;
+}
+
+std::vector<Path> choose(SimplePaths& paths, const Wanted& wanted, AlternativesMethod method,
+                         Budget& budget, Alternatives& result) {
+  using enum AlternativesMethod;
+  if (method == kKspDml) return best_of_all_paths(paths, wanted, budget, result);
+  PathSelection selection(paths, wanted,
+                          method == kPlateaus  ? default_rule(wanted)
+                          : method == kSsvpDml ? Rule::kBest
+                                               : Rule::kGreedy);
+  result.was_stopped = !within_share(budget, 1, [&] {
+    if (method == kPlateaus) {
+      result.is_exhausted = offer_default(paths, wanted, selection);
+    } else if (method == kKspGreedy) {
+      offer_shortest_dissimilar(paths, wanted, selection);
+      result.is_optimal = selection.offered() == selection.size();
+      result.is_exhausted = result.is_optimal && !selection.is_full();
+    } else {
+      offer_single_via(paths, wanted, selection);
+    }
+  });
+  return selection.paths();
 }
 
 }  // namespace
 
 Alternatives find_alternatives(const View& view, const Site& start, const Site& end,
-                               const Wanted& wanted, AlternativesMethod method,
-                               const Budget& budget) {
-  using enum AlternativesMethod;
+                               const Wanted& wanted, AlternativesMethod method, Budget budget) {
   SimplePaths paths(view, start, end, budget);
   if (!paths.shortest) return {};
-  constexpr size_t kMostForBestSet = 5;
-  const bool is_greedy = method == kKspGreedy || method == kSsvpGreedy ||
-                         (method == kPlateaus && wanted.k > kMostForBestSet);
-  PathSelection selection(paths, wanted,
-                          is_greedy             ? Rule::kGreedy
-                          : method == kPlateaus ? Rule::kBestWithFirst
-                                                : Rule::kBest);
   Alternatives result;
-  try {
-    search(paths, wanted, method, selection, result);
-  } catch (const Stopped& stopped) {
-    if (stopped.cause == StopCause::kCancelled) throw;
-    result.was_stopped = true;
-  }
-  result.is_optimal |= wanted.k == 1 || (result.is_exhausted && selection.size() == 1);
-  for (const Path& path : selection.size() ? selection.paths() : std::vector{*paths.shortest}) {
+  auto set = choose(paths, wanted, method, budget, result);
+  if (set.empty()) set = {*paths.shortest};
+  result.is_optimal |= wanted.k == 1 || (result.is_exhausted && set.size() == 1);
+  PathPool earlier(paths, wanted);
+  for (const Path& path : set) {
     result.legs.push_back(paths.trip.leg(path.steps));
+    const auto row = earlier.similarities(path);
+    result.similarities.insert(result.similarities.end(), row.begin(), row.end());
+    earlier.add(path);
   }
-  result.similarities = selection.similarities();
   return result;
 }
 

@@ -9,15 +9,15 @@ namespace byway {
 enum class AlternativesMethod { kKspDml, kSsvpDml, kKspGreedy, kSsvpGreedy, kPlateaus };
 
 struct Alternatives {
-  std::vector<Leg> legs;  // shortest first
-  std::vector<double> similarities;
+  std::vector<Leg> legs;             // shortest first
+  std::vector<double> similarities;  // of 0 with 1, 0 with 2, 1 with 2, and so on
+  double collective_bound = 0;       // no set of k routes is shorter
   bool is_optimal = false;
   bool is_exhausted = false;  // no larger set exists
   bool was_stopped = false;
 };
 
 Alternatives find_alternatives(const View& view, const Site& start, const Site& end,
-                               const Wanted& wanted, AlternativesMethod method,
-                               const Budget& budget);
+                               const Wanted& wanted, AlternativesMethod method, Budget budget);
 
 }  // namespace byway

@@ -1,25 +1,40 @@
 #include "solvers/alternatives/selection.hpp"
 
 #include <bit>
-#include <numeric>
 
 namespace byway {
 
 PathSelection::PathSelection(const SimplePaths& paths, const Wanted& wanted, Rule rule)
-    : paths_(paths), wanted_(wanted), rule_(rule), poll_(paths.budget), pool_(paths, wanted) {}
+    : paths_(paths),
+      wanted_(wanted),
+      rule_(rule),
+      poll_(paths.budget),
+      pool_(paths, wanted),
+      least_(wanted.k + 1, kInfinity) {
+  least_[0] = 0;
+}
 
-Distance PathSelection::least_sum(size_t count) const {
-  return std::accumulate(shortest_.begin(), shortest_.begin() + std::min(count, shortest_.size()),
-                         Distance{0});
+Distance PathSelection::lower_bound(Distance unseen) const {
+  Distance bound = least_[wanted_.k];
+  for (size_t seen = 0; seen < wanted_.k && seen <= size(); ++seen) {
+    const double length = double(least_[seen]) + double(wanted_.k - seen) * double(unseen);
+    if (length < double(kInfinity))
+      bound = std::min(bound, least_[seen] + (wanted_.k - seen) * unseen);
+  }
+  return bound;
 }
 
 Distance PathSelection::useless_from() const {
-  const double stretched = wanted_.max_stretch * double(paths_.shortest->length);
-  const Distance cap = std::isfinite(wanted_.max_stretch) && stretched < double(kInfinity)
-                           ? Distance(stretched) + 1
-                           : kInfinity;
-  if (is_full() && rule_ == Rule::kGreedy) return 0;
-  return is_full() ? std::min(cap, best_length_ - least_sum(wanted_.k - 1)) : cap;
+  const Distance cap = wanted_.longest(paths_.shortest->length) + 1, full = least_[wanted_.k];
+  if (full >= kInfinity) return cap;
+  if (rule_ == Rule::kGreedy) return 0;
+  // A better set has some of the paths seen, and the rest from those to come.
+  Distance useless = 0;
+  for (size_t seen = 0; seen < wanted_.k && least_[seen] < full; ++seen) {
+    const size_t missing = wanted_.k - seen;
+    useless = std::max(useless, (full - least_[seen] + missing - 1) / missing);
+  }
+  return std::min(cap, useless);
 }
 
 void PathSelection::offer(const Path& path) {
@@ -37,19 +52,13 @@ void PathSelection::offer(const Path& path) {
   if (rule_ == Rule::kBestWithFirst && index > 0 && !(differs[0] & 1)) return;
 
   pool_.add(path);
-  shortest_.insert(std::ranges::upper_bound(shortest_, path.length), path.length);
-  if (shortest_.size() > wanted_.k) shortest_.pop_back();
   differs_from_.push_back(differs);
-  if (count == index && best_.size() == index && !is_full()) {
+  const bool is_longest = index == 0 || path.length >= pool_.length(index - 1);
+  if (count == index && size() == index && !is_full() && (is_longest || rule_ == Rule::kGreedy)) {
     best_.push_back(index);
-    best_length_ += path.length;
+    least_[size()] = std::min(least_[size()], least_[index] + path.length);
   } else {
-    // One more path makes the largest set larger by at most one.
-    const size_t size = best_.size();
-    Distance to_beat = kInfinity;
-    trial_ = {index};
-    if (!is_full()) extend(differs, size, path.length, to_beat);
-    if (best_.size() == size) extend(differs, size - 1, path.length, to_beat = best_length_);
+    improve_sets(differs, path.length);
   }
   assert(!best_.empty() && best_.size() <= wanted_.k);
   poll_(pool_.bytes() / 1000);
@@ -61,13 +70,23 @@ void PathSelection::offer(const Path& path) {
   paths_.budget.leaving_time_for(double(best_.size() * steps_each)).check();
 }
 
+// With the newest path. The largest sets come first, so that each builds on sets without it.
+void PathSelection::improve_sets(const Bits& differs, Distance length) {
+  for (size_t count = std::min(wanted_.k, size() + 1); count > 0; --count) {
+    trial_ = {pool_.size() - 1};
+    if (length + least_[count - 1] < least_[count])
+      extend(differs, count - 1, length, least_[count]);
+  }
+}
+
 // Completes `trial_` with `missing` of the `open` paths, the latest first.
 void PathSelection::extend(const Bits& open, size_t missing, Distance length, Distance& to_beat) {
   if (missing == 0) {
-    if (length < to_beat) best_ = trial_, best_length_ = to_beat = length;
+    to_beat = length;
+    if (trial_.size() >= size()) best_ = trial_;
     return;
   }
-  const Distance rest = least_sum(missing - 1);
+  const Distance rest = least_[missing - 1];
   size_t earlier = 0;
   for (size_t word = 0; word < open.size(); ++word) {
     for (uint64_t bits = open[word]; bits; bits &= bits - 1) {
@@ -90,17 +109,6 @@ std::vector<Path> PathSelection::paths() const {
   std::vector<Path> paths;
   for (const size_t index : order) paths.push_back(pool_.get(index));
   return paths;
-}
-
-std::vector<double> PathSelection::similarities() const {
-  PathPool earlier(paths_, wanted_);
-  std::vector<double> all;
-  for (const Path& path : paths()) {
-    const auto row = earlier.similarities(path);
-    all.insert(all.end(), row.begin(), row.end());
-    earlier.add(path);
-  }
-  return all;
 }
 
 }  // namespace byway

@@ -3,7 +3,8 @@
 //
 // The paper keeps every dissimilar subset in a tree. Here each path keeps the set of earlier ones
 // that it differs from. That holds the same subsets in quadratic space, and lets a bound skip most
-// of them.
+// of them. The bound is the least length of a smaller dissimilar set, where lemma 4.1 has that of
+// any paths.
 #pragma once
 
 #include "solvers/alternatives/path_pool.hpp"
@@ -22,7 +23,15 @@ class PathSelection {
 
   void offer(const Path& path);
 
-  // The length from which on no path can improve the set (lemma 4.1), or is wanted at all.
+  // A full set that is known from elsewhere; only shorter ones are then looked for.
+  void undercut(Distance collective_length) {
+    least_[wanted_.k] = std::min(least_[wanted_.k], collective_length);
+  }
+
+  // No full set is shorter, if all paths below this length have been offered.
+  Distance lower_bound(Distance unseen) const;
+
+  // The length from which on no path can improve the set, or is wanted at all.
   Distance useless_from() const;
 
   // The next path that could be of use, from a source that yields them in order of length.
@@ -32,6 +41,7 @@ class PathSelection {
     return limit == 0 ? std::nullopt : source.next(std::min(longest, limit - 1));
   }
 
+  Rule rule() const { return rule_; }
   bool is_full() const { return best_.size() == wanted_.k; }
   size_t size() const { return best_.size(); }
   size_t missing() const { return wanted_.k - best_.size(); }
@@ -39,14 +49,11 @@ class PathSelection {
 
   std::vector<Path> paths() const;
 
-  // Of paths() sorted by length: 0 with 1, 0 with 2, 1 with 2, and so on.
-  std::vector<double> similarities() const;
-
  private:
   using Bits = std::vector<uint64_t>;
 
+  void improve_sets(const Bits& differs, Distance length);
   void extend(const Bits& open, size_t missing, Distance length, Distance& to_beat);
-  Distance least_sum(size_t count) const;
 
   const SimplePaths& paths_;
   const Wanted wanted_;
@@ -54,9 +61,8 @@ class PathSelection {
   Poll poll_;
   PathPool pool_;
   std::vector<Bits> differs_from_;
-  std::vector<Distance> shortest_;  // the k least lengths
+  std::vector<Distance> least_;  // the length of the best set of each size, from 0 to k
   std::vector<size_t> best_, trial_;
-  Distance best_length_ = 0;
   size_t offered_ = 0;
 };
 

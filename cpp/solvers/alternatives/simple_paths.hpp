@@ -15,8 +15,8 @@ namespace byway {
 struct Path {
   std::vector<StepId> steps;
   Distance length = 0;
-  size_t turning_point =
-      0;  // the steps before it, and those from it on, are likely shared with others
+  // The steps before it, and those from it on, are likely shared with other paths.
+  size_t turning_point = 0;
 };
 
 // A set, of any kind of id, that is emptied in proportion to its size.
@@ -36,6 +36,18 @@ class SimplePaths {
 
   // To the end (kForward), or from the start.
   Distance least(Direction direction, VertexId vertex) { return potentials_[direction](vertex); }
+
+  // Likewise, the least over the vertices of its place.
+  Distance least_from_place(Direction direction, VertexId vertex) {
+    if (!has_turns_ || vertex >= trip.source()) return least(direction, vertex);
+    Distance best = kInfinity;
+    for (const VertexId twin : view.graph().vertices_of(view.graph().node_of(vertex))) {
+      best = std::min(best, least(direction, twin));
+    }
+    return best;
+  }
+
+  bool has_turns() const { return has_turns_; }
 
   // The same for all vertices of one node, and for all steps over one segment in one direction.
   uint32_t place_of(VertexId vertex) const {

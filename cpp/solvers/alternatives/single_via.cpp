@@ -1,7 +1,5 @@
 #include "solvers/alternatives/single_via.hpp"
 
-#include <bit>
-
 namespace byway {
 
 SingleViaPaths::SingleViaPaths(SimplePaths& paths, const Wanted& wanted, bool repairs)
@@ -9,109 +7,177 @@ SingleViaPaths::SingleViaPaths(SimplePaths& paths, const Wanted& wanted, bool re
       wanted_(wanted),
       repairs_(repairs),
       poll_(paths.budget),
-      trees_{Lease<TripSearch>(paths.trip.size()), Lease<TripSearch>(paths.trip.size())},
-      shared_{Lease<Lengths>(paths.trip.size()), Lease<Lengths>(paths.trip.size())},
-      is_done_(paths.trip.size()),
-      is_in_shortest_(paths.trip.step_count()) {
-  for (const Direction side : {kForward, kBackward})
-    trees_[side]->relax(paths.trip.origin(side), 0, kNone, kNone);
-  is_done_->insert(paths.trip.source());
+      trees_{ViaTree(paths, kForward), ViaTree(paths, kBackward)},
+      known_(paths.trip.size()),
+      search_(paths.trip.size()),
+      is_on_shortest_(paths.trip.size()),
+      bound_(paths.shortest->length) {
+  uint64_t fingerprint = 0;
+  is_on_shortest_->insert(paths.trip.source());
   for (const StepId step : paths.shortest->steps) {
-    is_done_->insert(paths.trip.end_of(step, kForward));
-    is_in_shortest_->insert(step);
+    is_on_shortest_->insert(paths.trip.end_of(step, kForward));
+    fingerprint += ViaTree::fingerprint_of(step);
   }
-  enqueue({}, paths.shortest->steps);
+  fingerprints_.insert(fingerprint);
+}
+
+void SingleViaPaths::differ_from(const Path& path) {
+  constexpr size_t kMostTaken = 8;  // each takes memory in proportion to the trees
+  if (taken_.size() < kMostTaken) taken_.push_back({{paths_, path}, {}});
 }
 
 std::optional<Path> SingleViaPaths::next(Distance longest) {
-  const auto next_waiting = [&] { return queue_.empty() ? kInfinity : queue_.top().key; };
-  while (trees_[kForward]->frontier() < std::min(next_waiting(), longest + 1)) {
-    const VertexId via = settle(kForward);
-    if (!is_done_->has(via)) consider(via);
-  }
-  if (next_waiting() > longest) return std::nullopt;
-  Path path = std::move(waiting_[queue_.pop().value]);
-  bytes_ -= path.steps.capacity() * sizeof(StepId);
-  return path;
-}
-
-VertexId SingleViaPaths::settle(Direction direction) {
-  poll_(2);
-  TripSearch& tree = *trees_[direction];
-  const VertexId vertex = tree.settle();
-  if (const StepId last = tree.via(vertex); last != kNone) {
-    shared_[direction]->touch(vertex) = (*shared_[direction])[tree.parent(vertex)] +
-                                        (is_in_shortest_->has(last) ? paths_.trip.weight(last) : 0);
-  }
-  paths_.for_each_step(vertex, direction, [&](StepId step, VertexId next) {
-    const Distance to_next = tree.distance(vertex) + paths_.trip.weight(step);
-    if (!tree.improve(next, to_next, vertex, step)) return;
-    if (paths_.least(direction, next) < kInfinity)
-      tree.enqueue(next, to_next + paths_.least(direction, next));
-  });
-  return vertex;
-}
-
-std::vector<StepId> SingleViaPaths::tree_path(Direction direction, VertexId vertex) const {
-  const TripSearch& tree = *trees_[direction];
-  std::vector<StepId> steps;
-  for (; tree.parent(vertex) != kNone; vertex = tree.parent(vertex))
-    steps.push_back(tree.via(vertex));
-  if (direction == kForward) std::ranges::reverse(steps);
-  return steps;
-}
-
-void SingleViaPaths::consider(VertexId via) {
-  TripSearch &forward = *trees_[kForward], &backward = *trees_[kBackward];
-  while (!backward.is_settled(via) && backward.frontier() < kInfinity) settle(kBackward);
-  if (!backward.is_settled(via)) return;
-  if (!repairs_ &&
-      (paths_.place_of(forward.parent(via)) == paths_.place_of(backward.parent(via)) ||
-       wanted_.similarity(paths_.shortest->length, forward.distance(via) + backward.distance(via),
-                          (*shared_[kForward])[via] + (*shared_[kBackward])[via]) >= wanted_.theta))
-    return;
-
-  // Along a stretch that is in both trees, every vertex has the same path.
-  const VertexId before = forward.parent(via);
-  if (is_done_->has(before) && backward.is_settled(before) &&
-      backward.via(before) == forward.via(via)) {
-    is_done_->insert(via);
-    return;
-  }
-  auto there = tree_path(kForward, via), onward = tree_path(kBackward, via);
-  Path whole{there};
-  whole.steps.insert(whole.steps.end(), onward.begin(), onward.end());
-  const bool is_simple = paths_.is_simple(whole);
-  if (is_simple || !repairs_) is_done_->insert(via);
-  if (is_simple) enqueue(there, onward);
-  if (is_simple || !repairs_) return;
-
-  // Keep one half, and find the shortest other half that avoids it.
-  const auto new_onward = paths_.detour(via, kForward, there, {});
-  const auto new_there = paths_.detour(via, kBackward, onward, {});
-  const auto length = [&](const auto& half) {
-    return half ? paths_.path_of(*half, 0).length : kInfinity;
-  };
-  if (length(new_onward) + forward.distance(via) <= length(new_there) + backward.distance(via)) {
-    if (new_onward) enqueue(std::move(there), *new_onward);
-  } else if (new_there) {
-    enqueue(*new_there, onward);
+  if (!std::exchange(has_begun_, true)) return paths_.shortest;
+  while (true) {
+    while (queue_.empty() && next_bound_ <= longest && next_bound_ < kInfinity)
+      raise_bound(longest);
+    if (queue_.empty() || queue_.top().key > longest) return std::nullopt;
+    poll_();
+    const Joined joined = joined_[queue_.pop().value];
+    if (!differs(joined)) continue;
+    Path path{{}, joined.length};
+    trees_[kForward].append_steps(joined.tips[kForward], path.steps);
+    path.steps.insert(path.steps.end(), middle(joined).begin(), middle(joined).end());
+    path.turning_point = path.steps.size();
+    trees_[kBackward].append_steps(joined.tips[kBackward], path.steps);
+    // Even a shortest way can pass a junction twice.
+    if (!paths_.has_turns() || paths_.is_simple(path)) return path;
   }
 }
 
-void SingleViaPaths::enqueue(std::vector<StepId> before, Span<StepId> after) {
-  assert(!before.empty() || !after.empty());
-  const size_t turning_point = before.size();
-  before.insert(before.end(), after.begin(), after.end());
-  Path path = paths_.path_of(std::move(before), turning_point);
+void SingleViaPaths::raise_bound(Distance longest) {
+  const Distance shortest = paths_.shortest->length;
+  const Distance stride = std::max((bound_ - shortest) / 5, shortest / 500);
+  bound_ = std::min({longest, kInfinity - 1, std::max(next_bound_, bound_ + stride)});
+  for (ViaTree& tree : trees_) tree.grow(bound_);
+
+  for (const VertexId via : Span<VertexId>(trees_[kForward].vertices()).subspan(considered_)) {
+    poll_();
+    if (is_on_shortest_->has(via) || !trees_[kBackward].has(via)) continue;
+    if (is_simple(via)) {
+      const Distance length = trees_[kForward].distance(via) + trees_[kBackward].distance(via);
+      joined_.push_back({{via, via}, 0, 0, length});
+      enqueue(uint32_t(joined_.size() - 1));
+    } else if (repairs_) {
+      unrepaired_.push_back(via);
+    }
+  }
+  considered_ = trees_[kForward].vertices().size();
+  next_bound_ = std::min(trees_[kForward].frontier(), trees_[kBackward].frontier());
+  std::erase_if(unrepaired_, [&](VertexId via) { return try_repairs(via); });
+  paths_.budget.check_memory(200.0 * double(joined_.size()) + 8.0 * double(middles_.size()));
+}
+
+bool SingleViaPaths::is_simple(VertexId via) {
+  ViaTree &there = trees_[kForward], &onward = trees_[kBackward];
+  for (VertexId at = onward.parent(via); at != kNone && onward.distance(at) >= there.nearest(via);
+       at = onward.parent(at)) {
+    if (there.passes(via, at)) return false;
+  }
+  return true;
+}
+
+// Whether the vertex is done with: its path is in the queue, or it has none.
+bool SingleViaPaths::try_repairs(VertexId via) {
+  auto& known = known_->touch(via);
+  for (const Direction kept : {kForward, kBackward}) {
+    // A repair for a vertex is one for its parent too, so it is no shorter than the parent's.
+    const VertexId parent = trees_[kept].parent(via);
+    known[kept].least = std::max(known[kept].least, (*known_)[parent][kept].least);
+    const Site& goal = paths_.trip.sites[opposite(kept)];
+    if (goal.is_node() && !paths_.has_turns() && +parent == +goal.node)
+      known[kept].least = kInfinity;
+  }
+  Distance longest = bound_;
+  uint32_t found = 0;
+  for (const Direction kept : {kForward, kBackward}) {
+    if (!known[kept].found && known[kept].least <= longest) repair(via, kept, longest);
+    // On a tie, the way there is kept.
+    if (known[kept].found && (!found || known[kept].least < longest) &&
+        known[kept].least <= longest) {
+      found = known[kept].found;
+      longest = known[kept].least;
+    }
+  }
+  if (found) enqueue(found - 1);
+  const Distance least = std::min(known[kForward].least, known[kBackward].least);
+  if (!found) next_bound_ = std::min(next_bound_, least);
+  return found || least >= kInfinity;
+}
+
+// A* away from the way that is kept, with the other tree's distances as its potential.
+void SingleViaPaths::repair(VertexId via, Direction kept, Distance longest) {
+  ViaTree &own = trees_[kept], &other = trees_[opposite(kept)];
+  Distance beyond = kInfinity;
+  search_->clear();
+  search_->improve(via, own.distance(via), kNone, kNone);
+  search_->enqueue(via, 0);
+  for (; search_->frontier() < kInfinity; poll_()) {
+    const VertexId vertex = search_->settle();
+    const Distance distance = search_->distance(vertex);
+    if (other.distance(vertex) < own.nearest(via) || other.parent(vertex) == kNone) {
+      return keep_repair(via, kept, vertex, distance + other.distance(vertex));
+    }
+    paths_.for_each_step(vertex, kept, [&](StepId step, VertexId next) {
+      if (search_->is_settled(next) || own.passes(via, next)) return;
+      const Distance to_next = distance + paths_.trip.weight(step);
+      const Distance key =
+          to_next + (other.has(next) ? other.distance(next) : paths_.least(kept, next));
+      if (key > longest) {
+        beyond = std::min(beyond, key);
+      } else if (other.has(next) && search_->improve(next, to_next, vertex, step)) {
+        search_->enqueue(next, key);
+      }
+    });
+  }
+  known_->again(via)[kept].least = beyond;
+}
+
+void SingleViaPaths::keep_repair(VertexId via, Direction kept, VertexId clear, Distance length) {
+  Joined path{{}, uint32_t(middles_.size()), 0, length};
+  path.tips[kept] = via;
+  path.tips[opposite(kept)] = clear;
+  for (VertexId at = clear; at != via; at = search_->parent(at)) {
+    middles_.push_back(search_->via(at));
+  }
+  path.last_step = uint32_t(middles_.size());
+  joined_.push_back(path);
+
+  // As far as it follows the tree that is kept, it is the repair of each vertex.
+  const Repair done{length, uint32_t(joined_.size())};
+  known_->again(via)[kept] = done;
+  for (const StepId step : middle(path) | std::views::reverse) {
+    const VertexId next = paths_.trip.end_of(step, kept);
+    if (!trees_[kept].has(next) || trees_[kept].step_to(next) != step) break;
+    known_->touch(next)[kept] = done;
+  }
+  if (kept == kForward) std::reverse(middles_.begin() + path.first_step, middles_.end());
+}
+
+Span<StepId> SingleViaPaths::middle(const Joined& path) const {
+  return Span<StepId>(middles_).subspan(path.first_step, path.last_step - path.first_step);
+}
+
+void SingleViaPaths::enqueue(uint32_t index) {
+  const Joined& path = joined_[index];
+  if (!differs(path)) return;
   uint64_t fingerprint = 0;
-  for (const StepId step : path.steps)
-    fingerprint = (std::rotl(fingerprint, 29) ^ (step + 1)) * 0x9E3779B97F4A7C15;
-  if (!fingerprints_.insert(fingerprint).second || (repairs_ && !paths_.is_simple(path))) return;
-  paths_.budget.check_memory(
-      2.0 * double(bytes_ += sizeof(Path) + path.steps.capacity() * sizeof(StepId)));
-  queue_.push(path.length, uint32_t(waiting_.size()));
-  waiting_.push_back(std::move(path));
+  for (const Direction side : {kForward, kBackward}) {
+    fingerprint += trees_[side].fingerprint(path.tips[side]);
+  }
+  for (const StepId step : middle(path)) fingerprint += ViaTree::fingerprint_of(step);
+  if (fingerprints_.insert(fingerprint).second) queue_.push(path.length, index);
+}
+
+bool SingleViaPaths::differs(const Joined& path) {
+  return std::ranges::all_of(taken_, [&](Taken& taken) {
+    Distance shared = 0;
+    for (const Direction side : {kForward, kBackward}) {
+      shared += trees_[side].shared(path.tips[side], taken.overlap, taken.sums[side]);
+    }
+    for (const StepId step : middle(path)) shared += taken.overlap(step);
+    return wanted_.similarity(taken.overlap.length, path.length, shared) < wanted_.theta;
+  });
 }
 
 }  // namespace byway

@@ -15,6 +15,12 @@ struct Wanted {
   Similarity measure;
   double max_stretch;
 
+  // The most that a route may cost.
+  Distance longest(Distance shortest) const {
+    const double stretched = max_stretch * double(shortest);
+    return stretched < double(kInfinity) ? Distance(stretched) : kInfinity - 1;
+  }
+
   // Of two paths of these lengths. Two that cost nothing are as alike as can be.
   double similarity(Distance one, Distance other, Distance shared) const {
     const auto [shorter, longer] = std::minmax(one, other);

@@ -29,6 +29,11 @@ class Criteria {
   const Cost& cost(size_t i) const { return views_[i]->weighted().cost; }
   bool has_route() const { return potentials_[kForward][0].whole() < kInfinity; }
 
+  // No simple path costs more.
+  Distance longest(size_t i) const {
+    return Distance(std::min(double(kMostTotalWeight), double(cost(i).heaviest_arc) * trip.size()));
+  }
+
   Totals weights(StepId step) const {
     return each([&](size_t i) { return trip.weight(cost(i), step); });
   }

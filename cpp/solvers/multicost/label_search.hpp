@@ -5,9 +5,6 @@
 
 namespace byway {
 
-// Offers `best` the shortest path in each cost, and bounds it by their totals. Returns those.
-std::vector<Totals> offer_shortest_paths(Criteria& criteria, Incumbent& best);
-
 // If the budget ends, `best` holds what has been found and proven.
 void label_search(Criteria& criteria, Incumbent& best, const Budget& budget);
 

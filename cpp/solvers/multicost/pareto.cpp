@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "partition/front.hpp"
+#include "solvers/multicost/cover.hpp"
 
 namespace byway {
 namespace {
@@ -29,6 +30,10 @@ class ParetoSearch {
     for (Poll poll(budget_); !queue_.empty();) {
       budget_.check_memory(double(trail_.size() * (sizeof(Trace) + kCosts * (kCosts > 2)) +
                                   2 * queue_.bytes() + answer_bytes_));
+      if (kCosts == 2 && is_cover_better(front)) {
+        const Distance below = covered_from(criteria_.totals(front.back())[1], slack_);
+        return cover_front(criteria_, slack_, below, budget_, front);
+      }
       // The successor on the shortest way on mostly comes next, and then skips the queue.
       for (std::optional<Entry> next = queue_.pop(); next; poll()) {
         const auto [estimate, label] = *std::exchange(next, std::nullopt);
@@ -98,6 +103,15 @@ class ParetoSearch {
     return vertices_[vertex].front.covers(estimate) || found_.covers(estimate);
   }
 
+  // A cover takes many whole searches, the more the smaller epsilon is, but little memory.
+  bool is_cover_better(const std::vector<Leg>& front) const {
+    constexpr double kLabelsTimesEpsilon = 12'000;
+    const double labels = double(trail_.size());
+    return !front.empty() && slack_ > 1 &&
+           (labels * (slack_ - 1) > kLabelsTimesEpsilon ||
+            64 * labels > double(budget_.memory_bytes()));
+  }
+
   std::optional<Entry> expand(uint32_t vertex, const Vector& estimate) {
     if (vertices_[vertex].first_arc == kNone) copy_arcs(vertex);
     std::optional<Entry> first;
@@ -120,8 +134,7 @@ class ParetoSearch {
   }
 
   void keep(Vector totals, std::vector<Leg>& front) {
-    for (Distance& total : totals)
-      total = std::min(total, Distance(std::ceil(double(total) / slack_)));
+    for (Distance& total : totals) total = covered_from(total, slack_);
     found_.add(totals);
     std::vector<StepId> steps;
     for (Trace at = trail_.back(); at.parent != kNone; at = trail_[at.parent])

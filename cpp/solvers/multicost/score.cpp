@@ -35,8 +35,8 @@ Dual exponential(Dual a) { return {std::exp(a.value), a.slope * std::exp(a.value
 
 }  // namespace
 
-Score::Score(std::vector<Instruction> program, bool convex)
-    : is_convex(convex), program_(std::move(program)) {
+Score::Score(std::vector<Instruction> program, Curvature shape)
+    : curvature(shape), program_(std::move(program)) {
   int depth = 0;
   bool is_valid = true;
   for (const auto [operation, operand] : program_) {

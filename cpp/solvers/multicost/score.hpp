@@ -11,6 +11,9 @@ namespace byway {
 
 using Figures = std::array<double, kMostCosts>;
 
+// What the parser has shown of a score's shape.
+enum class Curvature { kAny, kConvex, kLinear };
+
 class Score {
  public:
   static constexpr size_t kMostDepth = 128;
@@ -34,7 +37,7 @@ class Score {
     double operand;  // the number, or the index of the cost
   };
 
-  Score(std::vector<Instruction> program, bool is_convex);
+  Score(std::vector<Instruction> program, Curvature curvature);
 
   // A part that overflows stops at the largest double. That is its value at some lower totals, so
   // the result is still a true lower bound.
@@ -46,7 +49,7 @@ class Score {
   // Where the score has a kink, one of its slopes.
   Figures gradient(const Figures& totals) const;
 
-  const bool is_convex;
+  const Curvature curvature;
 
  private:
   template <class Number, class Leaf, class Limit>

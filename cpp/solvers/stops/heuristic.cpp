@@ -33,7 +33,7 @@ Plan choose_for_order(const Errands& errands, const std::vector<Choice>& order,
   Errands sequence{errands.view, errands.start, errands.end, {}, {order.size(), {}}, true};
   for (const Choice choice : order) sequence.stops.push_back(errands.stops[choice.stop]);
   Plan plan = solve_by_widening(
-      sequence, 0, true, budget,
+      sequence, 0, Pruning::kCandidates, budget,
       [&](const Selection& selection, Plan& best) { gsp(sequence, selection, budget, best); });
   for (Choice& choice : plan.visits) choice.stop = order[choice.stop].stop;
   return plan;

@@ -169,11 +169,11 @@ void product_dijkstra(const Errands& errands, const Selection& selection, const 
       .run();
 }
 
-void corridor_search(const Errands& errands, const Selection& selection, const Budget& budget,
-                     Plan& best) {
+void corridor_search(const Errands& errands, const Selection& selection, Distance delta,
+                     const Budget& budget, Plan& best) {
   const FlatSites flat(errands, selection);
   const auto graph = StopGraph::of_hierarchy(errands, flat, budget);
-  const StopBounds bounds(graph, flat, best.cost, budget);
+  const StopBounds bounds(graph, flat, delta, budget);
   ProductSearch(errands, flat, graph, &bounds, budget, best).run();
 }
 

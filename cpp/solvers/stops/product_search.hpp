@@ -10,10 +10,10 @@ namespace byway {
 constexpr uint32_t kMostProductStops = 32;
 
 // Two ExactMethods: Dijkstra's algorithm on the roads, and A* on the hierarchy within the corridor
-// of routes that could beat `best`.
+// of the vertices whose detour is below `delta`.
 void product_dijkstra(const Errands& errands, const Selection& selection, const Budget& budget,
                       Plan& best);
-void corridor_search(const Errands& errands, const Selection& selection, const Budget& budget,
-                     Plan& best);
+void corridor_search(const Errands& errands, const Selection& selection, Distance delta,
+                     const Budget& budget, Plan& best);
 
 }  // namespace byway

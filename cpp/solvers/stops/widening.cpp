@@ -17,7 +17,8 @@ Selection select_all(const Errands& errands) {
   return selection;
 }
 
-// The detour from which on no candidate is needed to come within epsilon of the best.
+}  // namespace
+
 Distance needed_below(const Errands& errands, const Plan& best, double epsilon) {
   if (errands.is_orienteering &&
       best.is_beaten_by(errands.prize_of(UINT64_MAX), errands.cost_limit)) {
@@ -28,16 +29,15 @@ Distance needed_below(const Errands& errands, const Plan& best, double epsilon) 
                      : best.cost;
 }
 
-}  // namespace
-
-Plan solve_by_widening(const Errands& errands, double epsilon, bool prunes, const Budget& budget,
-                       const ExactMethod& method) {
+Plan solve_by_widening(const Errands& errands, double epsilon, Pruning pruning,
+                       const Budget& budget, const ExactMethod& method) {
   // A run has a fixed cost of a few candidates a stop, so shorter lists are no quicker. Runs for a
   // sequence are cheap beside the growing of the list, so it takes smaller strides.
   const size_t first_per_stop = errands.is_sequence ? 6 : 4, growth = errands.is_sequence ? 2 : 4;
   constexpr uint32_t kStopsWorthAGreedyRoute = 9;
   Plan best;
   size_t runs = 0;
+  Distance searched_below = kInfinity;
   try {
     Shortlist shortlist(errands, budget);
     while (!shortlist.covers_all_stops() && shortlist.take_next(errands.cost_limit + 1)) {
@@ -47,10 +47,11 @@ Plan solve_by_widening(const Errands& errands, double epsilon, bool prunes, cons
       best.lower_bound = shortlist.covers_all_stops() ? shortlist.bound() : kInfinity;
       if (best.lower_bound >= kInfinity) return best;
     }
-    if (!prunes || (!errands.is_sequence && errands.stop_count() >= kStopsWorthAGreedyRoute)) {
+    if (pruning != Pruning::kCandidates ||
+        (!errands.is_sequence && errands.stop_count() >= kStopsWorthAGreedyRoute)) {
       best.keep_better(greedy_plan(errands, shortlist.selection(), budget));
     }
-    if (!prunes) {
+    if (pruning == Pruning::kNone) {
       method(select_all(errands), best);
       best.lower_bound = best.cost;
       return best;
@@ -60,13 +61,17 @@ Plan solve_by_widening(const Errands& errands, double epsilon, bool prunes, cons
       const size_t before = shortlist.size();
       const Distance limit = needed_below(errands, best, epsilon);
       while (shortlist.size() < wanted && shortlist.take_next(limit)) continue;
-      if (runs == 0 || shortlist.size() > before) method(shortlist.selection(), best);
+      if (runs == 0 || shortlist.size() > before) {
+        method(shortlist.selection(), best);
+        if (pruning == Pruning::kCorridor) searched_below = limit;
+      }
       ++runs;
       const bool is_done = shortlist.frontier() >= needed_below(errands, best, epsilon);
       if (errands.is_orienteering) {
         best.lower_bound = is_done ? best.cost : 0;
       } else {
-        best.lower_bound = std::max(best.lower_bound, std::min(best.cost, shortlist.frontier()));
+        best.lower_bound =
+            std::max(best.lower_bound, std::min({best.cost, shortlist.frontier(), searched_below}));
       }
       if (is_done) return best;
     }

@@ -13,10 +13,18 @@ namespace byway {
 // Replaces `best` if the selection holds a better route. May also do so before it throws.
 using ExactMethod = std::function<void(const Selection& selection, Plan& best)>;
 
-// Within 1 + epsilon of the best. Without `prunes`, there is one run on all candidates. If the
-// budget ends, the plan is the best so far; lack of memory for the very first run is thrown
-// instead.
-Plan solve_by_widening(const Errands& errands, double epsilon, bool prunes, const Budget& budget,
-                       const ExactMethod& method);
+enum class Pruning {
+  kNone,  // one run on all candidates
+  kCandidates,
+  kCorridor,  // the method also keeps to the vertices whose detour is below needed_below()
+};
+
+// The detour from which on nothing is needed to come within epsilon of the best.
+Distance needed_below(const Errands& errands, const Plan& best, double epsilon);
+
+// Within 1 + epsilon of the best. If the budget ends, the plan is the best so far; lack of memory
+// for the very first run is thrown instead.
+Plan solve_by_widening(const Errands& errands, double epsilon, Pruning pruning,
+                       const Budget& budget, const ExactMethod& method);
 
 }  // namespace byway

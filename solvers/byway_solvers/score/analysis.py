@@ -8,6 +8,7 @@ search.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from byway_solvers.score.parser import Step, error_at
 
@@ -151,8 +152,8 @@ _BINARY: dict[str, Callable[[_Shape, _Shape], _Shape]] = {
 }
 
 
-def check_monotone(program: Sequence[Step]) -> bool:
-    """Raise unless the score is monotone. Return whether it is shown to be convex, too."""
+def check_monotone(program: Sequence[Step]) -> Literal["any", "convex", "linear"]:
+    """Raise unless the score is monotone. Return what is shown of its curvature."""
     stack: list[_Shape] = []
     for operation, position, operand in program:
         try:
@@ -174,4 +175,4 @@ def check_monotone(program: Sequence[Step]) -> bool:
         stack.append(shape)
     if stack[0].trend < 0:
         raise error_at(program[-1].position, "it is not monotone: it falls as a cost rises")
-    return stack[0].is_convex
+    return ("linear" if stack[0].is_concave else "convex") if stack[0].is_convex else "any"

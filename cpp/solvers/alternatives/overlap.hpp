@@ -1,0 +1,28 @@
+// What each step shares with one path.
+#pragma once
+
+#include "solvers/alternatives/simple_paths.hpp"
+
+namespace byway {
+
+class Overlap {
+ public:
+  Overlap(const SimplePaths& paths, const Path& path)
+      : length(path.length), paths_(paths), weights_(paths.trip.step_count()) {
+    for (const StepId step : path.steps) {
+      weights_->touch(paths.segment_of(step)) = paths.trip.weight(step);
+    }
+  }
+
+  const Distance length;
+
+  Distance operator()(StepId step) const { return (*weights_)[paths_.segment_of(step)]; }
+
+ private:
+  struct Weights : Sparse<Distance> {};
+
+  const SimplePaths& paths_;
+  Lease<Weights> weights_;
+};
+
+}  // namespace byway

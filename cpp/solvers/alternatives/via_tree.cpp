@@ -1,0 +1,68 @@
+#include "solvers/alternatives/via_tree.hpp"
+
+namespace byway {
+
+ViaTree::ViaTree(SimplePaths& paths, Direction direction)
+    : paths_(paths),
+      direction_(direction),
+      poll_(paths.budget),
+      search_(paths.trip.size()),
+      ways_(paths.trip.size()) {
+  search_->relax(paths.trip.origin(direction), 0, kNone, kNone);
+}
+
+uint64_t ViaTree::fingerprint_of(StepId step) {
+  const uint64_t mixed = (step + uint64_t{1}) * 0x9E3779B97F4A7C15;
+  return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93;
+}
+
+void ViaTree::grow(Distance longest) {
+  for (; search_->frontier() <= longest; poll_(2)) {
+    const VertexId vertex = search_->settle();
+    Way way{paths_.least_from_place(direction_, vertex), 0, uint32_t(vertices_.size()), 0};
+    if (const VertexId before = parent(vertex); before != kNone) {
+      way.nearest = std::min(way.nearest, nearest(before));
+      way.fingerprint = fingerprint(before) + fingerprint_of(step_to(vertex));
+    }
+    ways_->touch(vertex) = way;
+    vertices_.push_back(vertex);
+    paths_.for_each_step(vertex, direction_, [&](StepId step, VertexId next) {
+      const Distance to_next = distance(vertex) + paths_.trip.weight(step);
+      if (!search_->improve(next, to_next, vertex, step)) return;
+      const Distance rest = paths_.least(direction_, next);
+      if (rest < kInfinity) search_->enqueue(next, to_next + rest);
+    });
+  }
+  tip_ = kNone;
+}
+
+Distance ViaTree::shared(VertexId vertex, const Overlap& overlap,
+                         std::vector<Distance>& sums) const {
+  const uint32_t index = (*ways_)[vertex].index;
+  if (sums.empty()) sums.push_back(0);
+  while (sums.size() <= index) {
+    const VertexId next = vertices_[sums.size()];
+    sums.push_back(sums[(*ways_)[parent(next)].index] + overlap(step_to(next)));
+  }
+  return sums[index];
+}
+
+void ViaTree::append_steps(VertexId vertex, std::vector<StepId>& steps) const {
+  const size_t first = steps.size();
+  for (; parent(vertex) != kNone; vertex = parent(vertex)) steps.push_back(step_to(vertex));
+  if (direction_ == kForward) std::reverse(steps.begin() + first, steps.end());
+}
+
+// The way is marked from its tip, and only as far back as the vertex could lie.
+bool ViaTree::passes(VertexId tip, VertexId vertex) {
+  if (tip != tip_) tip_ = unmarked_ = tip;
+  const Distance least =
+      paths_.has_turns() ? paths_.least_from_place(opposite(direction_), vertex) : distance(vertex);
+  for (; unmarked_ != kNone && distance(unmarked_) >= least; unmarked_ = parent(unmarked_)) {
+    const uint32_t place = paths_.place_of(unmarked_);
+    (place == unmarked_ ? ways_->again(place) : ways_->touch(place)).passed_by = tip + 1;
+  }
+  return (*ways_)[paths_.place_of(vertex)].passed_by == tip + 1;
+}
+
+}  // namespace byway

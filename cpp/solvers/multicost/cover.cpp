@@ -1,0 +1,101 @@
+#include "solvers/multicost/cover.hpp"
+
+#include "solvers/multicost/label_search.hpp"
+#include "solvers/multicost/weighted_sum.hpp"
+
+namespace byway {
+namespace {
+
+class Cover {
+ public:
+  Cover(Criteria& criteria, Span<Leg> known, const Budget& budget)
+      : criteria_(criteria), budget_(budget) {
+    for (const Leg& leg : known) add(leg);
+    add(WeightedSum(criteria, positive({0, 1}), false, budget).lightest().value());
+  }
+
+  // An undominated path with at most these totals.
+  std::optional<Leg> within(const Totals& box) {
+    while (true) {
+      const Known &left = nearest(box, 0), &right = nearest(box, 1);
+      if (covers(left.totals, box)) return left.leg;
+      const auto gap = [&](size_t i) {
+        return std::abs(double(left.totals[i]) - double(right.totals[i]));
+      };
+      const Weighting weigh = positive({gap(1), gap(0)});
+      auto path = WeightedSum(criteria_, weigh, false, budget_).lightest(weigh(box));
+      if (!path) return std::nullopt;
+      if (!add(std::move(*path))) return by_labels(weigh, box);
+    }
+  }
+
+ private:
+  struct Known {
+    Totals totals;
+    Leg leg;
+  };
+
+  // With no multiplier zero, the lightest path is undominated.
+  Weighting positive(const Figures& slopes) const {
+    Weighting weighting = Weighting::of(criteria_, slopes).value_or(Weighting{{}, 1});
+    for (const size_t i : {0, 1}) weighting.multipliers[i] += weighting.multipliers[i] == 0;
+    return weighting;
+  }
+
+  // Whether it is new.
+  bool add(Leg leg) {
+    const Totals totals = criteria_.totals(leg);
+    if (std::ranges::count(known_, totals, &Known::totals)) return false;
+    known_.push_back({totals, std::move(leg)});
+    return true;
+  }
+
+  // Of the known paths that fit the box in one cost, the best in the other.
+  const Known& nearest(const Totals& box, size_t fitting) const {
+    return *std::ranges::min_element(known_, {}, [&](const Known& known) {
+      return std::pair(known.totals[fitting] > box[fitting], known.totals[1 - fitting]);
+    });
+  }
+
+  std::optional<Leg> by_labels(const Weighting& weigh, const Totals& box) {
+    using enum Score::Operation;
+    std::vector<Score::Instruction> program;
+    for (const size_t i : {0, 1}) {
+      const double slope = criteria_.cost(i).scale.exact_units(double(weigh.multipliers[i]));
+      program.insert(program.end(), {{kCost, double(i)}, {kNumber, slope}, {kMultiply, 0}});
+    }
+    program.push_back({kAdd, 0});
+    const Score sum(program, Curvature::kLinear);
+    Incumbent best{criteria_, sum, box};
+    label_search(criteria_, best, budget_);
+    return best.leg;
+  }
+
+  Criteria& criteria_;
+  const Budget& budget_;
+  std::vector<Known> known_;
+};
+
+}  // namespace
+
+void cover_front(Criteria& criteria, double factor, Distance below, const Budget& budget,
+                 std::vector<Leg>& front) {
+  assert(criteria.size() == 2);
+  const Totals least = criteria.least(kForward, criteria.trip.source());
+  if (below <= least[1]) return;
+  Cover cover(criteria, front, budget);
+  std::vector<Totals> boxes = {{criteria.longest(0), below - 1}};
+  for (size_t next = 0; next < boxes.size(); ++next) {
+    const auto path = cover.within(boxes[next]);
+    if (!path) continue;
+    front.push_back(*path);
+    const Totals totals = criteria.totals(*path);
+    for (const size_t i : {0, 1}) {
+      Totals box = boxes[next];
+      box[i] = covered_from(totals[i], factor);
+      if (box[i]-- > least[i]) boxes.push_back(box);
+    }
+  }
+}
+
+}  // namespace byway

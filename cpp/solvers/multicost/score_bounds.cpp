@@ -1,0 +1,170 @@
+#include "solvers/multicost/score_bounds.hpp"
+
+namespace byway {
+namespace {
+
+// The point of least score between `from` and `to`, which is a single valley if the score is
+// convex.
+Figures least_between(const Score& score, const Figures& from, const Figures& to) {
+  const auto at = [&](double share) {
+    Figures mixed;
+    for (size_t i = 0; i < kMostCosts; ++i) mixed[i] = from[i] + share * (to[i] - from[i]);
+    return mixed;
+  };
+  double low = 0, high = 1;
+  for (int step = 0; step < 30; ++step) {
+    const double third = (high - low) / 3;
+    score(at(low + third)) < score(at(high - third)) ? high -= third : low += third;
+  }
+  return at((low + high) / 2);
+}
+
+}  // namespace
+
+ScoreBounds::ScoreBounds(Criteria& criteria, Incumbent& best, const Budget& budget)
+    : criteria_(criteria),
+      best_(best),
+      budget_(budget),
+      least_(criteria.least(kForward, criteria.trip.source())) {
+  offer_shortest_paths();
+  if (!is_done() && !lay_tangents()) enclose();
+}
+
+void ScoreBounds::offer_shortest_paths() {
+  best_.lower_bound = covers(least_, best_.cost_limits) ? best_.score_of(least_) : INFINITY;
+  for (size_t i = 0; i < criteria_.size() && !is_done(); ++i) {
+    known_.push_back(best_.offer(criteria_.shortest(i)));
+  }
+}
+
+// Returns whether the bound is tight. Only the plane that stays needs an exact search; hasty ones,
+// at a fraction of its cost, find the paths that tell where to lay it.
+bool ScoreBounds::lay_tangents() {
+  constexpr int kHastyPlanes = 2, kExactPlanes = 3;
+  constexpr double kGapWorthAPlane = 0.02;
+  const Score& score = best_.score;
+  const bool is_linear = score.curvature == Curvature::kLinear;
+  Figures point = criteria_.figures(known_[0]);
+  for (int plane = is_linear ? kHastyPlanes : 0; plane < kHastyPlanes + kExactPlanes; ++plane) {
+    // The best mixture of two paths is exact for two costs, and a good start for more.
+    for (const Totals& other : known_) {
+      const Figures mixed =
+          least_between(score, criteria_.figures(known_.back()), criteria_.figures(other));
+      if (score(mixed) < score(point)) point = mixed;
+    }
+    for (const Totals& totals : known_)
+      point = least_between(score, point, criteria_.figures(totals));
+    const Figures slopes = gradient(point);
+    const auto weighting = new_weighting(slopes);
+    if (!weighting) return false;
+    if (plane < kHastyPlanes) {
+      WeightedSum hasty(criteria_, *weighting, true, budget_);
+      if (!offer_lightest(hasty)) plane = kHastyPlanes - 1;
+      continue;
+    }
+    const bool is_new = lay_plane(*weighting);
+    double rise = 0;
+    for (size_t i = 0; i < criteria_.size(); ++i) {
+      rise += slopes[i] * criteria_.cost(i).scale.exact_units(point[i]);
+    }
+    const double size = std::abs(score(point)) + rise;
+    if (score.curvature == Curvature::kAny || !std::isfinite(size) || !score.is_exact_at(point))
+      return false;
+    planes_.front().offset = score(point) - rise - size * 1e-14;
+    const double floor = planes_.front().offset + weighting->unit * double(floors_.back().least);
+    const double gap = best_.value - floor;
+    // A linear score is its own tangent, up to rounding.
+    const bool is_closed = best_.leg && gap <= 1e-13 * std::abs(best_.value);
+    best_.lower_bound = is_closed ? best_.value : std::max(best_.lower_bound, floor);
+    if (is_closed || gap <= kGapWorthAPlane * std::abs(floor)) return true;
+    if (!is_new) break;
+  }
+  return false;
+}
+
+// Each further plane is laid to cut off the most promising corner, while that corner is wide.
+void ScoreBounds::enclose() {
+  constexpr size_t kMostPlanes = 6;
+  constexpr double kGapWorthAPlane = 0.002;
+  for (bool is_cutting = true;;) {
+    const Enclosure hope(best_, least_, floors_);
+    best_.lower_bound = std::max(best_.lower_bound, std::min(best_.value, hope.least_score()));
+    if (hope.empty()) return;
+    for (size_t i = 0; i < planes_.size(); ++i) {
+      const auto& [weigh, least] = floors_[planes_.size() - 1 - i];
+      planes_[i].ceiling = hope.ceiling(weigh);
+      is_cutting &= double(planes_[i].ceiling - least) > kGapWorthAPlane * double(least);
+    }
+    if (!is_cutting || planes_.size() == kMostPlanes) return;
+    auto weighting = new_weighting(gradient(criteria_.figures(hope.most_promising())));
+    if (!weighting) weighting = new_weighting(chord_round(hope.most_promising()));
+    if (!weighting) return;
+    lay_plane(*weighting);
+  }
+}
+
+// For one unit of each cost.
+Figures ScoreBounds::gradient(const Figures& at) const {
+  Figures slopes = best_.score.gradient(at);
+  for (size_t i = 0; i < criteria_.size(); ++i) slopes[i] *= criteria_.cost(i).scale.resolution();
+  return slopes;
+}
+
+// With two costs, the slopes of the line between the known paths on either side of the point.
+Figures ScoreBounds::chord_round(const Totals& point) const {
+  Figures slopes{};
+  for (size_t i = 0; i < criteria_.size(); ++i) slopes[i] = 1 / double(point[i] + 1);
+  if (criteria_.size() != 2) return slopes;
+  const auto nearest = [&](size_t within) {
+    return std::ranges::min(known_, {}, [&](const Totals& totals) {
+      return std::pair(totals[within] > point[within], totals[1 - within]);
+    });
+  };
+  const Totals left = nearest(0), right = nearest(1);
+  return {double(left[1]) - double(right[1]), double(right[0]) - double(left[0])};
+}
+
+// Nothing if it would tell no more than a single cost does, or than a plane that is there.
+std::optional<Weighting> ScoreBounds::new_weighting(const Figures& slopes) const {
+  const auto weighting = Weighting::of(criteria_, slopes);
+  if (!weighting || std::ranges::count(weighting->multipliers, 0) >= int(kMostCosts) - 1)
+    return std::nullopt;
+  const auto is_parallel = [&](const Enclosure::Floor& floor) {
+    const auto share = [&](const Weighting& weigh, size_t i) {
+      return double(weigh.multipliers[i] * least_[i]) / double(weigh(least_));
+    };
+    return std::ranges::all_of(std::views::iota(size_t{0}, kMostCosts), [&](size_t i) {
+      return std::abs(share(floor.weigh, i) - share(*weighting, i)) < 1e-3;
+    });
+  };
+  return std::ranges::any_of(floors_, is_parallel) ? std::nullopt : weighting;
+}
+
+// Both return whether the path is a new one.
+bool ScoreBounds::offer_lightest(WeightedSum& sum) {
+  const Totals found = best_.offer(sum.lightest().value());
+  const bool is_new = !std::ranges::count(known_, found);
+  if (is_new) known_.push_back(found);
+  return is_new;
+}
+
+bool ScoreBounds::lay_plane(const Weighting& weighting) {
+  WeightedSum& sum = planes_.emplace_front(criteria_, weighting, budget_).sum;
+  const bool is_new = offer_lightest(sum);
+  floors_.push_back({weighting, sum.rest(criteria_.trip.source(), 0)});
+  return is_new;
+}
+
+double ScoreBounds::operator()(VertexId vertex, const Totals& so_far) {
+  double bound = -INFINITY;
+  for (auto& [sum, ceiling, offset] : planes_) {
+    const double room = (best_.value - offset) / sum.weigh.unit * (1 + 1e-14) + 1;
+    if (room < double(ceiling)) ceiling = Distance(std::max(room, 0.0));
+    const Distance whole = sum.weigh(so_far) + sum.rest(vertex, ceiling);
+    if (whole > ceiling) return INFINITY;
+    bound = std::max(bound, offset + sum.weigh.unit * double(whole));
+  }
+  return bound;
+}
+
+}  // namespace byway
