@@ -5,6 +5,7 @@ import functools
 import json
 import os
 import re
+import resource
 import statistics
 import subprocess
 import sys
@@ -27,11 +28,7 @@ BYWAY = Path(sys.executable).with_name("byway")
 
 Result = TypeVar("Result")
 
-# A child's peak memory counts that of the process that started it, so a small one starts it.
-_PEAK_MEMORY = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024)"
-)
+
 
 
 def data(name: str) -> Path:
@@ -53,15 +50,33 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
     return statistics.median(seconds), result
 
 
-def peak_memory(*command: object) -> int:
-    words = [sys.executable, "-c", _PEAK_MEMORY, *map(str, command)]
-    return int(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
+def _family_memory(pid: int) -> int:
+    """The resident bytes of a process and its children."""
+    try:
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    except OSError:
+        return 0
+    return pages * resource.getpagesize() + sum(_family_memory(int(child)) for child in children)
+
+
+def measured(*command: object) -> tuple[float, float, int]:
+    """Its seconds, its CPU seconds, and the peak of all its processes' memory, every 10 ms."""
+    before, began, peak = os.times(), time.perf_counter(), 0
+    with subprocess.Popen(list(map(str, command))) as process:
+        while process.poll() is None:
+            peak = max(peak, _family_memory(process.pid))
+            time.sleep(0.01)
+    if process.returncode:
+        sys.exit(f"{command[0]} failed")
+    return time.perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4]), peak
 
 
 @dataclass(frozen=True)
 class Build:
     path: Path
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
 
     @property
@@ -73,7 +88,7 @@ class Build:
 def build(name: str, *words: object) -> Build:
     SCRATCH.mkdir(parents=True, exist_ok=True)
     path = SCRATCH / f"{name}.byway"
-    return Build(path, *timed(lambda: peak_memory(BYWAY, "build", "-q", *words, "-o", path)))
+    return Build(path, *measured(BYWAY, "build", "-q", *words, "-o", path))
 
 
 class Client:

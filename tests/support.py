@@ -102,7 +102,9 @@ def spell(route):
     return "".join(route.get("names") or [chr(int(node)) for node in route.get("nodes", ())])
 
 
-def build(folder, content, *, name="roads.csv", nodes=None, places=None, index=None, **options):
+def build(
+    folder, content, *, name="roads.csv", nodes=None, places=None, turns=None, index=None, **options
+):
     """Each file is given as its path, its text or its bytes."""
 
     def file(given, name):
@@ -117,9 +119,10 @@ def build(folder, content, *, name="roads.csv", nodes=None, places=None, index=N
         file(nodes, "nodes.csv"),
         [file(places, "places.csv")] if places else [],
     )
+    turns = file(turns, "turns.csv")
     output = folder / "roads.byway"
     reading = ImportOptions(note=notes.append, **options)
-    build_graph(lambda: read_network(*inputs, reading), output, IndexOptions(**index or {}))
+    build_graph(lambda: read_network(*inputs, reading, turns), output, IndexOptions(**index or {}))
     return Built(output, notes)
 
 

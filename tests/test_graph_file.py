@@ -1,7 +1,6 @@
 """The builder, and what happens to a graph file that is not as the builder left it."""
 
 import gzip
-import random
 import signal
 import struct
 import subprocess
@@ -24,7 +23,8 @@ COORDINATES = (
 def directory(content):
     """The name, checksum, offset and size of each section, read as docs/file-format.md says."""
     magic, version, order, size, count, checksum = struct.unpack_from("<8sIIQII", content)
-    assert (magic, version, order, size) == (b"BYWAY\r\n\x1a", 1, 0x01020304, len(content))
+    assert (magic, order, size) == (b"BYWAY\r\n\x1a", 0x01020304, len(content))
+    assert version in (1, 2)
     assert checksum == zlib.crc32(content[32 : 32 + 64 * count])
     entries = struct.iter_unpack("<44sIQQ", content[32 : 32 + 64 * count])
     return [(name.rstrip(b"\0").decode(), *rest) for name, *rest in entries]
@@ -43,6 +43,15 @@ def test_the_file_is_as_specified(grid):
     content = grid.path.read_bytes()
     for name, checksum, offset, size in directory(content):
         assert (offset % 64, checksum) == (0, zlib.crc32(content[offset : offset + size])), name
+
+
+def test_a_packed_section_is_as_specified(built):
+    content = built("source,target,cost\n1,2,1\n3,1,1\n2,3,1\n2,1,1\n1,3,1\n").path.read_bytes()
+    (packed,) = (content[at:][:n] for name, _, at, n in directory(content) if "arc.edge" in name)
+    count, bits = int.from_bytes(packed[-8:-2], "little"), packed[-2]
+    whole = int.from_bytes(packed[:-8], "little")
+    assert [whole >> bits * i & (1 << bits) - 1 for i in range(count)] == [0, 4, 2, 3, 1]
+    assert (content[8], bits) == (2, 3)
 
 
 def test_the_bytes_do_not_depend_on_the_threads(built):
@@ -100,7 +109,7 @@ def test_bad_dimacs_is_refused_with_its_line(built, text, message):
         (lambda b: b[:12], "truncated"),
         (lambda b: b"", "empty"),
         (lambda b: b"source,target\n" * 9, "not a Byway graph file"),
-        (lambda b: b[:8] + struct.pack("<I", 2) + b[12:], "format version 2 is newer"),
+        (lambda b: b[:8] + struct.pack("<I", 3) + b[12:], "format version 3 is newer"),
         (lambda b: b[:12] + b[12:16][::-1] + b[16:], "byte order"),
         (lambda b: b[:40] + b"?" + b[41:], "checksum of its directory"),
         (lambda b: b[:-1] + bytes([b[-1] ^ 1]), "section vertex.first_out has a wrong checksum"),
@@ -126,17 +135,12 @@ def test_checksums_can_be_skipped(town, tmp_path):
 def test_impossible_offsets_are_refused_despite_valid_checksums(built, tmp_path):
     content = built(grid_table(5), places="category,node\nfuel,3\n").path.read_bytes()
     entries = directory(content)
-    offsets = [
-        e
-        for e in entries
-        if e[0].split(".")[-1] in ("first", "first_out", "head", "rank", "origins", "links")
-    ]
+    kinds = ("first", "first_out", "head", "rank", "origins", "links")
+    offsets = [e for e in entries if e[0].removesuffix(".packed").split(".")[-1] in kinds]
     assert len(offsets) > 15
     for name, _, offset, size in offsets:
         changed = bytearray(content)
-        struct.pack_into(
-            "<I", changed, offset + 8 * random.Random(1).randrange(size // 8), 2**31 + 5
-        )
+        struct.pack_into("<q", changed, offset + 8 * (size // 32), -1)
         (path := tmp_path / "bad.byway").write_bytes(with_fresh_checksums(changed, entries))
         with pytest.raises(FileError, match="damaged: section " + name.split(".")[0]):
             Graph(path)

@@ -1,4 +1,4 @@
-"""Every solver on random maps with one-ways, turn restrictions and points in mid-segment.
+"""Every solver on random maps with one-ways, turn rules, inner nodes and points in mid-segment.
 
 The oracle searches over the last few segments driven, and knows nothing of split junctions.
 """
@@ -20,6 +20,7 @@ from maps import METRES_PER_CHARACTER, osm_text, point
 from support import build, place
 
 SIDE = 4
+SECONDS_PER_BLOCK = METRES_PER_CHARACTER / 25 * 3.6
 SEEDS = st.integers(0, 2**32)
 
 
@@ -31,15 +32,30 @@ class RandomMap:
         down = [(n, n + SIDE) for n in range(SIDE * SIDE - SIDE)]
         self.segments = [s for s in across + down if random.random() < 0.8]
         self.ways, self.steps = {}, set()
+        self.nodes = {n + 1: (n, n, 0) for n in range(SIDE * SIDE)}
         for number, (a, b) in enumerate(self.segments, 1):
             oneway = random.choice(["no"] * 5 + ["yes", "-1"])
-            self.ways[number] = ([a + 1, b + 1], {"highway": "road", "oneway": oneway})
+            inner = {100 * number + k: (a, b, k / 4) for k in (1, 2, 3) if random.random() < 0.3}
+            self.nodes |= inner
+            self.ways[number] = ([a + 1, *inner, b + 1], {"highway": "road", "oneway": oneway})
             self.steps |= {"no": {(a, b), (b, a)}, "yes": {(a, b)}, "-1": {(b, a)}}[oneway]
         self.turns = {
             (random.random() < 0.25, self.walk(random, random.choice([2, 2, 3, 4])))
             for _ in range(12)
         }
         self.turns = sorted((is_only, nodes) for is_only, nodes in self.turns if nodes)
+        self.banned = {way for turn in self.turns for way in self.banned_by(*turn)}
+        self.beginnings = {way[:size] for way in self.banned for size in range(2, len(way))}
+
+    def banned_by(self, is_only, nodes):
+        for size in range(2, len(nodes)):
+            driven = nodes[:size]
+            if is_only:
+                yield from ((*driven, n) for n in range(SIDE * SIDE) if n != nodes[size])
+            for back in range(1, size - 1):  # to go back along the via ways, and on again
+                yield (*driven, *driven[-2::-1][:back], driven[-back])
+        if not is_only:
+            yield nodes
 
     def walk(self, random, length):
         nodes = list(random.choice(sorted(self.steps)))
@@ -62,7 +78,7 @@ class RandomMap:
                 "restriction": "only_straight_on" if is_only else "no_left_turn",
             }
             relations.append((tags, [("from", "way", first), *vias, ("to", "way", last)]))
-        points = {n + 1: self.point((n, n, 0)) for n in range(SIDE * SIDE)}
+        points = {number: self.point(spot) for number, spot in self.nodes.items()}
         return osm_text(points, self.ways, {}, relations)
 
     @staticmethod
@@ -78,22 +94,36 @@ class RandomMap:
         a, b, share = min(spots, key=lambda spot: math.dist(self.point(spot), (lat, lon)))
         return (a, b, share) if 0 < share < 1 else (node := b if share else a, node, 0)
 
+    def place(self, spot):
+        """Some by their node, if they have one."""
+        numbers = [n for n, there in self.nodes.items() if there == spot and n % 2]
+        return place(numbers[0] if numbers else self.point(spot))
+
+    def degree(self, node):
+        return sum(node in segment for segment in self.segments)
+
     def may_go(self, driven, node):
         if (driven[-1], node) not in self.steps:
             return False
-        if driven[-2:-1] == (node,) and sum(driven[-1] in s for s in self.segments) == 2:
+        if driven[-2:-1] == (node,) and self.degree(driven[-1]) == 2:
             return False  # nobody turns round in mid-street
-        for is_only, nodes in self.turns:
-            for size in range(2, len(nodes)):
-                is_last = size == len(nodes) - 1
-                if driven[-size:] == nodes[:size] and (
-                    node != nodes[size] if is_only else is_last and node == nodes[size]
-                ):
-                    return False
-        return True
+        return not any((*driven[at:], node) in self.banned for at in range(len(driven)))
+
+    def turn_seconds(self, driven, node):
+        if len(driven) < 2:
+            return 0
+        a, b, c = (complex(n % SIDE, -(n // SIDE)) for n in (*driven[-2:], node))
+        seconds = {1: 0, 1j: 5.4, -1j: 2.1, -1: 30}[(c - b) / (b - a)]
+        return seconds if a == c or self.degree(driven[-1]) > 2 else 0
+
+    def remembered(self, driven):
+        ends = (driven[at:] for at in range(len(driven)))
+        return next((end for end in ends if end in self.beginnings), driven[-2:])
 
     @functools.cache  # noqa: B019
-    def distance(self, start, end):
+    def distance(self, start, end, cost="distance"):
+        """In blocks."""
+
         def both_ways(a, b, share):
             return [
                 (x, y, s) for x, y, s in [(a, b, share), (b, a, 1 - share)] if (x, y) in self.steps
@@ -106,23 +136,17 @@ class RandomMap:
         queue.sort()
         seen = set()
         while queue:
-            cost, driven = heapq.heappop(queue)
+            so_far, driven = heapq.heappop(queue)
             if driven not in seen:
                 seen.add(driven)
-                best = min(best, cost) if end == (driven[-1], driven[-1], 0) else best
+                best = min(best, so_far) if end == (driven[-1], driven[-1], 0) else best
                 for node in range(SIDE * SIDE):
                     if self.may_go(driven, node):
-                        heapq.heappush(queue, (cost + 1, (*driven[-3:], node)))
-                        best = min(
-                            [
-                                best,
-                                *(
-                                    cost + s
-                                    for *step, s in both_ways(*end)
-                                    if step == [driven[-1], node]
-                                ),
-                            ]
-                        )
+                        turn = self.turn_seconds(driven, node) * (cost == "time")
+                        turned = so_far + turn / SECONDS_PER_BLOCK
+                        heapq.heappush(queue, (turned + 1, self.remembered((*driven, node))))
+                        shares = [s for *step, s in both_ways(*end) if step == [driven[-1], node]]
+                        best = min([best, *(turned + share for share in shares)])
         return best
 
     def simple_paths(self, start, end):
@@ -162,13 +186,14 @@ class RandomMap:
         # The least loop is there and back.
         return any(self.distance(start, n) + 2 + self.distance(n, end) <= shortest for n in nodes)
 
-    def best(self, start, stops, end, orders):
+    def best(self, start, stops, end, orders, cost="distance"):
+        """In metres, or in the time that they take."""
         routes = (
             [start, *chosen, *([end] if end else [])]
             for order in orders
             for chosen in itertools.product(*(stops[i] for i in order))
         )
-        lengths = (sum(itertools.starmap(self.distance, itertools.pairwise(r))) for r in routes)
+        lengths = (sum(self.distance(*leg, cost) for leg in itertools.pairwise(r)) for r in routes)
         return min(lengths) * METRES_PER_CHARACTER
 
 
@@ -204,7 +229,7 @@ def built_at_random(seed):
 
 
 def ends(city, start, end):
-    return {"start": place(city.point(start)), "end": place(city.point(end))}
+    return {"start": city.place(start), "end": city.place(end)}
 
 
 def costs_of(answer):
@@ -215,7 +240,8 @@ def costs_of(answer):
 @given(seed=SEEDS)
 def test_solvers_agree_with_a_search_over_the_segments_driven(seed):
     random, city, planner, spots = built_at_random(seed)
-    for kind, solvers in list(SOLVERS.items()) * 2:
+    metres = {"distance": 1, "time": METRES_PER_CHARACTER / SECONDS_PER_BLOCK}
+    for (kind, solvers), by in itertools.product(SOLVERS.items(), metres):
         start, end = spots(2)
         end = end if kind == "route" or random.random() < 0.7 else None
         stops = [
@@ -227,21 +253,19 @@ def test_solvers_agree_with_a_search_over_the_segments_driven(seed):
             if kind in ("errands", "tour")
             else [range(len(stops))]
         )
-        best = city.best(start, stops, end, orders)
+        best = city.best(start, stops, end, orders, by)
         # Repeats make the lists long enough for the corridor to be grown.
         points = [list(map(city.point, stop)) * random.choice([1, 150]) for stop in stops]
-        request = {"start": place(city.point(start))} | (
-            {"end": place(city.point(end))} if end else {}
-        )
+        request = {"start": city.place(start)} | ({"end": city.place(end)} if end else {})
         request |= {
             "route": {"via": [place(stop[0]) for stop in points]},
             "tour": {"visit": listed([stop[0] for stop in points])},
         }.get(kind, {"stops": [{"places": listed(stop)} for stop in points]})
         for solver in solvers:
-            answer = planner.ask(cost="distance", solver=solver, **{kind: request})
+            answer = planner.ask(cost=by, solver=solver, **{kind: request})
             assert answer["status"] != "STATUS_ERROR", (solver, answer)
-            cost = answer["routes"][0]["cost"] if "routes" in answer else math.inf
-            assert answer.get("lower_bound", 0) <= best + 0.5, solver
+            cost = answer["routes"][0]["cost"] * metres[by] if "routes" in answer else math.inf
+            assert answer.get("lower_bound", 0) * metres[by] <= best + 0.5, solver
             if answer["status"] == "STATUS_FEASIBLE":
                 assert cost >= best - 0.5, solver
             else:
@@ -272,21 +296,25 @@ def test_orienteering_wins_the_most_that_any_order_of_stops_can(seed):
 
 
 @given(seed=SEEDS)
-def test_scores_and_fronts_find_the_shortest_route_where_all_roads_are_alike(seed):
+def test_scores_and_fronts_reach_the_shortest_and_the_quickest_route(seed):
     _, city, planner, spots = built_at_random(seed)
     for _ in range(4):
         start, end = spots(2)
-        best = city.distance(start, end) * METRES_PER_CHARACTER
         request = ends(city, start, end)
-        scored = request | {"score": "distance^2 + time"}
-        for answer in (
-            planner.ask(solver="label-search", multi_cost=scored),
-            planner.ask(solver="partition-index", multi_cost=scored),
-            planner.ask(pareto=request),
-        ):
-            lengths = [route["totals"]["distance"] for route in answer.get("routes", ())]
-            assert answer["status"] == ("STATUS_OPTIMAL" if best < math.inf else "STATUS_NO_ROUTE")
-            assert lengths == pytest.approx([best] * len(lengths), abs=0.5)
+        front = planner.ask(pareto=request)
+        for cost, unit, score in [
+            ("distance", METRES_PER_CHARACTER, "distance^2 + time"),
+            ("time", SECONDS_PER_BLOCK, "time^4 + distance"),
+        ]:
+            best = city.distance(start, end, cost)
+            scored = [
+                planner.ask(solver=solver, multi_cost=request | {"score": score})
+                for solver in ("label-search", "partition-index")
+            ]
+            for answer in (front, *scored):
+                totals = [route["totals"][cost] / unit for route in answer.get("routes", ())]
+                assert answer["status"] == ("STATUS_OPTIMAL" if totals else "STATUS_NO_ROUTE")
+                assert min(totals, default=math.inf) == pytest.approx(best, abs=0.005)
 
 
 @given(seed=SEEDS)

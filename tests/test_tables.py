@@ -170,16 +170,18 @@ class TestCoordinates:
             built(CLEAN, **files)
 
 
-def test_graphml_with_a_bend_that_points_snap_to(built):
+@pytest.mark.parametrize("crs", ["", "epsg:4326", "{'init': 'epsg:4326'}"])
+def test_graphml_with_a_bend_that_points_snap_to(built, crs):
     edge = '<edge source="{}" target="{}"><data key="l">200</data><data key="o">[7, 8]</data>'
     edge += '<data key="g">LINESTRING ({})</data></edge>'
     line = ["10 0", "10 0.001", "10.001 0.001"]
     planner = built(
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
         + "".join(
-            f'<key id="{n[0]}" attr.name="{n}"/>' for n in ("x", "y", "length", "osmid", "geometry")
+            f'<key id="{n[0]}" attr.name="{n}"/>'
+            for n in ("x", "y", "length", "osmid", "geometry", "crs")
         )
-        + '<graph><node id="1"><data key="x">10</data><data key="y">0</data></node>'
+        + f'<graph><data key="c">{crs}</data><node id="1"><data key="x">10</data><data key="y">0</data></node>'
         + '<node id="2"><data key="x">10.001</data><data key="y">0.001</data></node>'
         + edge.format(1, 2, ", ".join(line))
         + edge.format(2, 1, ", ".join(line[::-1]))

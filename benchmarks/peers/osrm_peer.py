@@ -1,6 +1,7 @@
 """Times OSRM, in an environment of its own. JSON in, JSON out."""
 
 import json
+import resource
 import shutil
 import statistics
 import subprocess
@@ -15,13 +16,12 @@ package, folder = Path(osrm.__file__).parent, Path(request["folder"])
 folder.mkdir(exist_ok=True)
 shutil.copyfile(request["map"], folder / "map.osm.pbf")
 
-began = time.perf_counter()
 for command in (
     [package / "bin" / "osrm-extract", "-p", package / "share/profiles/car.lua", "map.osm.pbf"],
     [package / "bin" / "osrm-contract", "map.osrm"],
 ):
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
-build_seconds = time.perf_counter() - began
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
 
 router = osrm.OSRM(str(folder / "map.osrm"))
 points = [(lon, lat) for lat, lon in request["points"]]
@@ -36,19 +36,28 @@ for _ in range(3):
     seconds.append(time.perf_counter() - began)
 
 
-def metres(trip: int) -> float | None:
+def route(trip: int) -> tuple[float, str] | None:
+    """Its length, and its whole geometry."""
+    ends = [points[trip], points[half + trip]]
     try:
-        found = router.Route(osrm.RouteParameters(coordinates=[points[trip], points[half + trip]]))
+        found = router.Route(osrm.RouteParameters(coordinates=ends, overview="full"))["routes"][0]
     except RuntimeError:
         return None
-    return found["routes"][0]["distance"]
+    return found["distance"], found["geometry"]
 
+
+route_seconds = []
+for _ in range(3):
+    began = time.perf_counter()
+    routes = [route(trip) for trip in range(half)]
+    route_seconds.append((time.perf_counter() - began) / half)
 
 json.dump(
     {
-        "build_seconds": build_seconds,
+        "build_cpu_seconds": used.ru_utime + used.ru_stime,
         "matrix_seconds": statistics.median(seconds),
-        "metres": [metres(trip) for trip in range(request["trips"])],
+        "route_seconds": statistics.median(route_seconds),
+        "routes": routes,
     },
     sys.stdout,
 )

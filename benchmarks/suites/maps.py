@@ -1,90 +1,60 @@
-"""Malta (© OpenStreetMap contributors), by car, beside OSRM (`osrm-bindings`, contraction
-hierarchies). Byway builds both costs with restrictions; OSRM builds one without. Points are random
-street nodes, moved by up to 10 m. The importer's memory is its peak beyond that for a tiny map.
+"""Porto (© OpenStreetMap contributors), by car, beside OSRM (`osrm-bindings`, contraction
+hierarchies). Byway builds both costs with restrictions; OSRM builds one without. Both have turn
+costs. Points are random street nodes, moved by up to 10 m. Both routes come with their whole
+geometry, and Byway's with its nodes and edges too. A build's memory is that of all its processes.
 OSRM needs Python 3.12: set `PEER_PYTHON` if `python3.12` is not it.
 """
 
 import os
 import statistics
-import sys
 
 import numpy as np
-import osmium
 
-from harness import SCRATCH, Targets, build, data, peak_memory, require, run_peer, serving
+import portos
+from byway.plugin import Graph
+from harness import SCRATCH, Targets, build, data, require, run_peer, serving
 
 TITLE = "OpenStreetMap"
 
-STREETS = ("primary", "secondary", "tertiary", "unclassified", "residential")
-IMPORT_ONLY = """
-import sys, pathlib
-from byway.building.sections import to_sections
-from byway.importers.formats import read_network
-from byway.importers.options import ImportOptions
-to_sections(read_network([pathlib.Path(sys.argv[1])], None, (), ImportOptions()))
-"""
-
 
 def run() -> list[str]:
-    targets, source = Targets(), data("osm/malta.osm.pbf")
-    graph = build("malta", source)
+    targets, source = Targets(), data(portos.PORTO)
+    graph, eight = build("porto", source), build("porto-8", portos.tiled(8))
+    nodes = Graph(graph.path).describe().node_count
     chance = np.random.default_rng(1)
-    ways = (
-        osmium.FileProcessor(str(source))
-        .with_locations()
-        .with_filter(osmium.filter.KeyFilter("highway"))
-    )
-    nodes = [
-        (n.lat, n.lon)
-        for way in ways
-        if way.is_way() and way.tags["highway"] in STREETS
-        for n in way.nodes
-    ]
-    points = (chance.choice(nodes, 2000) + chance.uniform(-6e-5, 6e-5, (2000, 2))).tolist()
-    request = {"map": str(source), "folder": str(SCRATCH / "osrm"), "points": points, "trips": 500}
+    points = chance.choice(portos.street_points(source), 2000)
+    points = (points + chance.uniform(-6e-5, 6e-5, points.shape)).tolist()
+    request = {"map": str(source), "folder": str(SCRATCH / "osrm"), "points": points}
     osrm = run_peer(
         "osrm_peer.py", "osrm-bindings", request, os.environ.get("PEER_PYTHON", "python3.12")
     )
-    targets.time("build", graph.seconds, osrm["build_seconds"], "OSRM", 0.5)
+    targets.time("build, CPU time", graph.cpu_seconds, osrm["build_cpu_seconds"], "OSRM", 0.25, 0.1)
+    for work, size, count, must, aim in (
+        ("file, bytes a road node", graph.size, nodes, 210, 130),
+        ("building eight Portos, peak bytes a road node", eight.peak_bytes, 8 * nodes, 400, 250),
+    ):
+        targets.add(work, f"{size / 1e6:.0f} MB", f"{count:,} nodes", size / count, must, aim)
 
-    starts, ends = (
-        dict(zip(("lats", "lons"), zip(*half, strict=True), strict=True))
-        for half in (points[:1000], points[1000:])
-    )
+    starts, ends = (portos.listed(half) for half in (points[:1000], points[1000:]))
     places = [{"point": {"lat": lat, "lon": lon}} for lat, lon in points]
+    trips = [{"route": {"start": places[i], "end": places[1000 + i]}} for i in range(1000)]
     with serving(graph) as client:
-        ours, _ = client.costs({"matrix": {"starts": starts, "ends": ends}}, 9)
-        _, answers = client.time(
-            {"route": {"start": places[i], "end": places[1000 + i]}} for i in range(500)
-        )
-    targets.time("`matrix`, 1000 x 1000 points", ours, osrm["matrix_seconds"], "OSRM", 1 / 3)
+        matrix, _ = client.costs({"matrix": {"starts": starts, "ends": ends}}, 9)
+        route, answers = client.time(trips, 5)
+    targets.time("`matrix`, 1000 x 1000 points", matrix, osrm["matrix_seconds"], "OSRM", 0.1, 0.04)
+    targets.time("`route` with geometry", route, osrm["route_seconds"], "OSRM", 0.5, 0.25)
 
-    map_nodes = sum(1 for _ in osmium.FileProcessor(str(source), osmium.osm.NODE))
-    tiny, whole = (
-        peak_memory(sys.executable, "-c", IMPORT_ONLY, path)
-        for path in (data("osm/west-oakland.osm.bz2"), source)
+    differences = sorted(
+        abs(answer.routes[0].totals["distance"] / theirs[0] - 1)
+        for answer, theirs in zip(answers, osrm["routes"], strict=True)
+        if answer.routes and theirs
     )
-    extra = whole - tiny
-    targets.add(
-        "the importer's memory, bytes a map node",
-        f"{extra / 1e6:.0f} MB",
-        f"{map_nodes:,} nodes",
-        extra / map_nodes,
-        300,
-    )
-
-    both = [
-        (a.routes[0].totals["distance"], m)
-        for a, m in zip(answers, osrm["metres"], strict=True)
-        if a.routes and m
-    ]
-    differences = sorted(abs(ours / theirs - 1) for ours, theirs in both)
-    require(len(both) > 480 and statistics.median(differences) < 0.05, "distances")
+    both = len(differences)
+    require(both > 960 and statistics.median(differences) < 0.05, "distances")
     return [
         str(targets),
-        f"Of 500 random trips, both route {len(both)}. The lengths of their quickest routes "
-        "differ by "
-        f"{statistics.median(differences):.1%} at the median and "
-        f"{differences[len(both) * 9 // 10]:.1%} "
+        f"Of 1,000 random trips, both route {both:,}. The lengths of their quickest routes differ "
+        f"by {statistics.median(differences):.1%} at the median and "
+        f"{differences[both * 9 // 10]:.1%} "
         "at the 90th percentile; [Data](data.md#where-routes-differ-from-osrms) says why.",
     ]

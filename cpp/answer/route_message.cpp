@@ -3,6 +3,7 @@
 #include "answer/polyline.hpp"
 #include "answer/wire.hpp"
 #include "field_numbers.hpp"
+#include "graph/course.hpp"
 
 namespace byway {
 namespace {
@@ -13,20 +14,27 @@ struct Steps {
   std::vector<EdgeId> edges;
 
   void add(const Graph& graph, const Leg& leg) {
-    if (nodes.empty() && leg.from.is_node()) nodes.push_back(leg.from.node);
+    const NodeId from = node_at(graph, leg.from);
+    if (nodes.empty() && from != kNone) nodes.push_back(from);
     if (leg.arcs.empty()) return;
-    // A stop in mid-segment does not split a step in two.
-    if (!leg.from.is_node() && !edges.empty() && edges.back() == graph.arc_edge[leg.arcs[0]]) {
+    if (edges.empty()) nodes.reserve(leg.arcs.size() + 1), edges.reserve(leg.arcs.size());
+    // A stop between two nodes does not split a step in two.
+    if (from == kNone && !edges.empty() && edges.back() == graph.arc_edge[leg.arcs[0]]) {
       edges.pop_back();
     }
-    const size_t first_node = nodes.size(), first_edge = edges.size(), count = leg.arcs.size();
-    nodes.resize(first_node + count);
-    edges.resize(first_edge + count);
-    for (size_t i = 0; i < count; ++i) {
-      nodes[first_node + i] = graph.node_of(graph.head[leg.arcs[i]]);
-      edges[first_edge + i] = graph.arc_edge[leg.arcs[i]];
+    for (size_t i = 0; i < leg.arcs.size(); ++i) {
+      const EdgeId edge = graph.arc_edge[leg.arcs[i]];
+      const auto step_to = [&](NodeId node) {
+        nodes.push_back(node);
+        edges.push_back(edge);
+      };
+      if (graph.has_inner_nodes()) {
+        for_each_bend(graph, leg, i,
+                      [&](const Course& course, size_t bend) { step_to(course.node(bend)); });
+      }
+      step_to(graph.node_of(graph.head[leg.arcs[i]]));
     }
-    if (!leg.to.is_node()) nodes.pop_back();
+    if ((nodes.back() = node_at(graph, leg.to)) == kNone) nodes.pop_back();
   }
 };
 

@@ -115,10 +115,11 @@ Header read_header(const std::string& path, Span<std::byte> file) {
   if (header.magic != kMagic) fail(path, "not a Byway graph file; `byway build` makes one");
   if (file.size() < sizeof header) fail(path, "truncated inside its header");
   if (header.byte_order != kByteOrderMark) fail(path, "damaged, or of a foreign byte order");
-  if (header.version != kFormatVersion) {
+  if (header.version == 0 || header.version > kFormatVersion) {
     fail(path, "format version " + std::to_string(header.version) +
-                   (header.version > kFormatVersion ? " is newer than" : " is not") +
-                   " the version that this Byway reads (" + std::to_string(kFormatVersion) + ")");
+                   (header.version ? " is newer than" : " is not one of") +
+                   " the versions that this Byway reads (1 to " + std::to_string(kFormatVersion) +
+                   ")");
   }
   if (header.file_size != file.size()) {
     fail(path, std::string(file.size() < header.file_size ? "truncated" : "damaged") + ": it has " +
@@ -142,6 +143,7 @@ Sections Sections::map(const std::string& path, std::optional<int> opened) {
     fail(path, "damaged: the checksum of its directory is wrong");
   }
   Sections sections(path);
+  sections.format_version_ = header.version;
   sections.file_size_ = size;
   const auto* directory = reinterpret_cast<const DirectoryEntry*>(bytes.data() + sizeof header);
   for (const auto& entry : Span<DirectoryEntry>(directory, header.section_count)) {

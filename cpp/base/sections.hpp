@@ -12,11 +12,13 @@
 
 namespace byway {
 
-constexpr uint32_t kFormatVersion = 1;
+constexpr uint32_t kFormatVersion = 2;
 
 // A set of named arrays, mapped from a file or held in memory. Copies share the arrays.
 class Sections {
  public:
+  static constexpr const char* kPacked = ".packed";
+
   explicit Sections(std::string path) : path_(std::move(path)) {}
 
   // Reads the directory only, so the time does not grow with the graph. See Mapping.
@@ -27,9 +29,12 @@ class Sections {
   void write(const std::string& path) const;
 
   const std::string& path() const { return path_; }
+  uint32_t format_version() const { return format_version_; }
   uint64_t file_size() const { return file_size_; }
   std::vector<std::string> names() const;
   bool has(const std::string& name) const { return entries_.contains(name); }
+  bool has_packed(const std::string& name) const { return has(name) || has(name + kPacked); }
+  void remove(const std::string& name) { entries_.erase(name); }
   void remove_prefix(const std::string& prefix);
 
   // A missing section reads as an empty array.
@@ -87,6 +92,7 @@ class Sections {
   };
 
   std::string path_;
+  uint32_t format_version_ = kFormatVersion;
   uint64_t file_size_ = 0;
   std::map<std::string, Entry> entries_;
 };

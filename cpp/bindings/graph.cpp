@@ -1,10 +1,17 @@
 #include "base/parallel.hpp"
 #include "bindings/handles.hpp"
+#include "graph/course.hpp"
 
 namespace byway {
 namespace {
 
 using SharedGraph = std::shared_ptr<GraphFile>;
+
+// An inner node is a spot in mid-segment to a search, and a node to a plugin.
+struct SiteHandle : Site {
+  SiteHandle(const Graph& graph, const Site& site) : Site(site), at(node_at(graph, site)) {}
+  NodeId at;
+};
 
 std::vector<std::string_view> slice(const Strings& strings, size_t first = 0,
                                     size_t last = SIZE_MAX) {
@@ -18,18 +25,21 @@ template <class IdList>
 SharedSites find_nodes(const SharedGraph& file, const IdList& ids) {
   std::vector<Site> sites(ids.size());
   for (size_t i = 0; i < sites.size(); ++i) {
-    sites[i].node = NodeId(file->graph.node_ids.find(ids[i]));
-    if (sites[i].node != kNone) continue;
-    py::set_error(PyExc_KeyError, py::int_(i));
-    throw py::error_already_set();
+    const NodeId node(file->graph.node_ids.find(ids[i]));
+    if (node == kNone) {
+      py::set_error(PyExc_KeyError, py::int_(i));
+      throw py::error_already_set();
+    }
+    sites[i] = site_of(file->graph, node);
   }
   return std::make_shared<SitesHandle>(file, std::move(sites));
 }
 
 template <class Id>
-std::optional<Site> find_node(const GraphFile& file, Id id) {
+std::optional<SiteHandle> find_node(const GraphFile& file, Id id) {
   const NodeId node(file.graph.node_ids.find(id));
-  return node == kNone ? std::nullopt : std::optional(Site{node});
+  if (node == kNone) return std::nullopt;
+  return SiteHandle(file.graph, site_of(file.graph, node));
 }
 
 struct Snapped {
@@ -79,7 +89,7 @@ SharedSites node_sites(const SharedGraph& file, const Array<int64_t>& nodes) {
   std::vector<Site> sites;
   for (const int64_t node : span_of(nodes)) {
     if (node < 0 || node >= file->graph.node_count()) throw py::index_error("no such node");
-    sites.push_back({NodeId(node)});
+    sites.push_back(site_of(file->graph, NodeId(node)));
   }
   return std::make_shared<SitesHandle>(file, std::move(sites));
 }
@@ -90,12 +100,13 @@ py::array_t<int32_t> pieces_within(const GraphFile& file, const View& view, cons
                                    size_t most) {
   std::vector<int32_t> rows;
   for (const ArcId arc : file.segments.within(box, most)) {
-    const Site segment = SegmentIndex::segment_of(file.graph, arc);
+    const Site segment = segment_of(file.graph, arc);
     const bool is_open = view.weighted().is_usable(segment);
-    const auto line = outline(file.graph, segment);
-    for (size_t i = 1; i < line.size(); ++i)
-      rows.insert(rows.end(),
-                  {line[i - 1].lat, line[i - 1].lon, line[i].lat, line[i].lon, is_open});
+    const Course course(file.graph, segment);
+    for (size_t piece = 0; piece < course.last(); ++piece) {
+      const Point from = course.point(piece), to = course.point(piece + 1);
+      rows.insert(rows.end(), {from.lat, from.lon, to.lat, to.lon, is_open});
+    }
   }
   return to_array(rows);
 }
@@ -109,10 +120,11 @@ py::array section(const py::object& self, const std::string& name) {
 }
 
 void bind_sites(py::module_& module) {
-  py::class_<Site>(module, "Site")
+  py::class_<Site>(module, "_Site");
+  py::class_<SiteHandle, Site>(module, "Site")
       .def_property_readonly("node",
-                             [](const Site& site) {
-                               return site.is_node() ? std::optional(+site.node) : std::nullopt;
+                             [](const SiteHandle& site) {
+                               return site.at == kNone ? std::nullopt : std::optional(+site.at);
                              })
       .def("__eq__", std::equal_to<Site>(), py::is_operator())
       .def("__hash__", [](const Site& site) { return size_t(site.node) * 31 + site.other; });
@@ -121,7 +133,8 @@ void bind_sites(py::module_& module) {
       .def("__len__", [](const SitesHandle& self) { return self.sites.size(); })
       .def("__getitem__",
            [](const SitesHandle& self, py::ssize_t index) {
-             return self.sites.at(index < 0 ? index + self.sites.size() : index);
+             return SiteHandle(self.owner->graph,
+                               self.sites.at(index < 0 ? index + self.sites.size() : index));
            })
       .def("__getitem__", [](const SitesHandle& self, const py::slice& slice) {
         py::ssize_t index = 0, stop = 0, step = 0, count = 0;
@@ -156,13 +169,13 @@ void bind_graph(py::module_& module) {
             return std::make_shared<GraphFile>(Sections::map(path, opened), view_cache_bytes);
           }),
           "path"_a, "opened"_a, "view_cache_bytes"_a)
-      .def_property_readonly_static("format_version",
-                                    [](const py::object&) { return kFormatVersion; })
+      .def_property_readonly("format_version",
+                             [](const GraphFile& self) { return self.graph.file.format_version(); })
       .def_property_readonly("size",
                              [](const GraphFile& self) { return self.graph.file.file_size(); })
       .def("verify", &GraphFile::verify, WithoutGil())
-      .def("has_section",
-           [](const GraphFile& self, const std::string& name) { return self.graph.file.has(name); })
+      .def("has_section", [](const GraphFile& self,
+                             const std::string& name) { return self.graph.file.has_packed(name); })
       .def("section", section)
       .def(
           "strings",

@@ -126,7 +126,8 @@ struct OwnedRoads : Roads {
 
 py::capsule roads(const SharedView& view, const Budget& budget) {
   const Graph& graph = view->graph();
-  const auto& [metrics, cost, filter] = static_cast<const Metric&>(view->weighted());
+  const Cost& cost = view->weighted().cost;
+  const Filter& filter = view->weighted().filter;
   const auto numbers = [](auto ids) { return reinterpret_cast<const uint32_t*>(ids.data()); };
   const Roads fields{
       .vertex_count = graph.vertex_count(),
@@ -137,7 +138,7 @@ py::capsule roads(const SharedView& view, const Budget& budget) {
       .tail = numbers(graph.tail),
       .head = numbers(graph.head),
       .resolution = cost.scale.resolution(),
-      .arc_class_ = filter.is_open() ? nullptr : metrics.arc_class.data(),
+      .arc_class_ = filter.is_open() ? nullptr : view->file().plain_arc_classes().data(),
       .is_class_allowed_ = filter.signature().data(),
       .weights_ = cost.weights.data(),
       .large_weight_ =

@@ -1,34 +1,39 @@
 #include "builder/assembly.hpp"
 
-#include <numeric>
-
 #include "builder/resolution.hpp"
+#include "builder/turns.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
 namespace {
 
-// A stable counting sort: the offsets of each key, and the indexes in the order of their keys.
-std::pair<std::vector<uint32_t>, std::vector<uint32_t>> group_by(Span<VertexId> keys,
-                                                                 uint32_t key_count) {
-  std::vector<uint32_t> first(key_count + size_t{1}), order(keys.size());
-  for (const VertexId key : keys) ++first[key + 1];
-  std::partial_sum(first.begin(), first.end(), first.begin());
-  auto next = first;
-  for (uint32_t index = 0; index < keys.size(); ++index) order[next[keys[index]]++] = index;
-  return {std::move(first), std::move(order)};
+template <class T>
+std::vector<T> of_arcs(Span<T> of_links, const Arcs& arcs) {
+  std::vector<T> values(arcs.link.size());
+  for (size_t arc = 0; arc < values.size(); ++arc) values[arc] = of_links[arcs.link[arc]];
+  return values;
 }
 
-template <class T>
-std::vector<T> permuted(const Sections& sections, const std::string& name, Span<uint32_t> order) {
-  const auto values = sections.get<T>(name, order.size());
-  std::vector<T> result(order.size());
-  for (size_t i = 0; i < order.size(); ++i) result[i] = values[order[i]];
-  return result;
+// Of each entry, whose run it lies in.
+std::vector<uint32_t> owners(Span<uint32_t> first) {
+  std::vector<uint32_t> owner;
+  owner.reserve(first.back());
+  for (uint32_t index = 0; index + 1 < first.size(); ++index) owner.resize(first[index + 1], index);
+  return owner;
+}
+
+void index_inner_nodes(Sections& sections, size_t node_count) {
+  const auto nodes = sections.get<uint32_t>("shape.nodes");
+  if (nodes.empty()) return;
+  sections.require_below(nodes, node_count, "shape.nodes");
+  std::vector<uint32_t> bends(node_count);
+  for (uint32_t bend = 0; bend < nodes.size(); ++bend) bends[nodes[bend]] = bend + 1;
+  sections.put("node.bend", std::move(bends));
 }
 
 bool is_symmetric(const Metrics& metrics, const Cost& cost) {
   const Graph& graph = metrics.graph;
+  if (graph.has_turns()) return false;
   std::vector<std::tuple<VertexId, Distance, ClassId>> leaving, entering;
   for (const VertexId vertex : graph.vertices()) {
     leaving.clear();
@@ -43,69 +48,77 @@ bool is_symmetric(const Metrics& metrics, const Cost& cost) {
     std::ranges::sort(entering);
     if (leaving != entering) return false;
   }
-  return !graph.has_turns();
+  return true;
 }
 
-void put_cost(Sections& sections, const std::string& name, Span<double> values, Scale scale) {
+// A turn and its road are rounded each by itself, so that a road costs the same after any turn.
+void put_cost(Sections& sections, size_t index, Span<double> of_links, const Arcs& arcs) {
+  const std::string name = "cost." + std::to_string(index);
+  const Span<double> turns = arcs.turn_costs[index];
+  const auto is_possible = [](double value) { return value >= 0 && value <= kMostCost; };
+  sections.require(std::ranges::all_of(of_links, is_possible), "source." + name,
+                   "has an impossible cost");
+  if (!std::ranges::all_of(turns, is_possible))
+    throw FileError("the costs of a turn add up to more than 1e15");
+
+  auto values = of_arcs(of_links, arcs);
+  for (size_t arc = 0; arc < turns.size(); ++arc) values[arc] += turns[arc];
+  const auto of_rules = sections.get<double>("source.turn." + name);
+  const Scale scale = choose_scale(arcs.first_out, arcs.head, values,
+                                   std::max(divisor_for(of_links), divisor_for(of_rules)),
+                                   sections.has("source." + name + ".is_shared") ? kUnitsToShare
+                                   : sections.has("node.points")                 ? kUnitsToSplit
+                                                                                 : 0);
   CostHeader header{scale};
+  const auto units_of = [&](double value) {
+    header.is_rounded |= scale.value(scale.units(value)) != value;
+    return scale.units(value);
+  };
+  for (const double value : of_rules) units_of(value);
   std::vector<Weight> weights(values.size());
   for (size_t arc = 0; arc < values.size(); ++arc) {
-    const Distance units = scale.units(values[arc]);
+    const Distance turn = turns.empty() ? 0 : scale.units(turns[arc]);
+    const Distance units = units_of(of_links[arcs.link[arc]]) + turn;
+    if (!turns.empty() && turns[arc] > 0) values[arc] = scale.value(units);
     weights[arc] = Weight(std::min<Distance>(units, kOversize));
     header.heaviest_arc = std::max(header.heaviest_arc, units);
-    header.is_rounded |= scale.value(units) != values[arc];
   }
-  sections.remove_prefix(name);
-  if (header.is_rounded || header.heaviest_arc >= kOversize) {
-    sections.put(name + "input", std::vector(values.begin(), values.end()));
-  }
-  sections.put(name + "weights", std::move(weights));
-  sections.put<CostHeader>(name + "header", {header});
+  if (header.is_rounded || header.heaviest_arc >= kOversize)
+    sections.put(name + ".input", std::move(values));
+  sections.put(name + ".weights", std::move(weights));
+  sections.put<CostHeader>(name + ".header", {header});
+}
+
+void put_topology(Sections& sections, Arcs arcs) {
+  Groups by_head(arcs.head, arcs.first_out.size() - 1);
+  sections.put("vertex.first_in", std::move(by_head.first));
+  sections.put("arc.by_head", std::move(by_head.order));
+  sections.put("arc.tail", owners(arcs.first_out));
+  sections.put("arc.head", std::move(arcs.head));
+  sections.put("vertex.first_out", std::move(arcs.first_out));
+  if (!arcs.classes.empty()) sections.put("arc.class", std::move(arcs.classes));
+  if (arcs.first_vertex.empty()) return;
+  sections.put("vertex.node", owners(arcs.first_vertex));
+  sections.put("node.first_vertex", std::move(arcs.first_vertex));
+  if (sections.has("source.turn.first")) sections.put("arc.original", std::move(arcs.original));
 }
 
 }  // namespace
 
 void assemble(Sections& sections) {
-  const auto first_vertex = sections.get<VertexId>("node.first_vertex");
-  const size_t vertex_count =
-      first_vertex.empty() ? Ids(sections, "node.ids").size() : +first_vertex.back();
-  const auto tails = sections.get<VertexId>("source.tail");
-  if (vertex_count > kMostVertices || tails.size() > kMostArcs) {
-    throw FileError("a graph holds at most " + std::to_string(kMostVertices) + " vertices and " +
-                    std::to_string(kMostArcs) + " arcs");
-  }
-  sections.require_below(tails, vertex_count, "source.tail");
-  sections.require_below(sections.get<VertexId>("source.head"), vertex_count, "source.head");
-
-  auto [first_out, order] = group_by(tails, uint32_t(vertex_count));
-  sections.put("vertex.first_out", std::move(first_out));
-  for (const std::string field : {"tail", "head", "edge", "class"}) {
-    if (field == "class" && !sections.has("source.class")) continue;
-    sections.put("arc." + field, permuted<uint32_t>(sections, "source." + field, order));
-  }
-  auto [first_in, by_head] = group_by(sections.get<VertexId>("arc.head"), uint32_t(vertex_count));
-  sections.put("vertex.first_in", std::move(first_in));
-  sections.put("arc.by_head", std::move(by_head));
-  if (!first_vertex.empty()) {
-    sections.require_offsets(first_vertex, vertex_count, "node.first_vertex");
-    std::vector<NodeId> vertex_node;
-    for (NodeId node(0); node + 1 < first_vertex.size(); ++node) {
-      vertex_node.resize(first_vertex[node + 1], node);
-    }
-    sections.put("vertex.node", std::move(vertex_node));
-  }
-
+  const size_t node_count = Ids(sections, "node.ids").size();
+  const size_t link_count = sections.get<uint32_t>("source.tail").size();
   const size_t cost_count = Strings(sections, "cost.names").size();
+  if (node_count <= kMostVertices) index_inner_nodes(sections, node_count);
+  Arcs arcs = compile_turns(sections, node_count, cost_count);
   for (size_t index = 0; index < cost_count; ++index) {
-    const std::string name = "cost." + std::to_string(index);
-    const auto values = permuted<double>(sections, "source." + name, order);
-    sections.require(std::ranges::all_of(values, [](double v) { return v >= 0 && v <= kMostCost; }),
-                     "source." + name, "has an impossible cost");
-    const Scale scale =
-        choose_scale(sections.get<ArcId>("vertex.first_out"), sections.get<VertexId>("arc.head"),
-                     values, sections.has("node.points"));
-    put_cost(sections, name + ".", values, scale);
+    const auto values = sections.get<double>("source.cost." + std::to_string(index), link_count);
+    put_cost(sections, index, values, arcs);
   }
+  sections.put("arc.edge", of_arcs(sections.get<uint32_t>("source.edge", link_count), arcs));
+  if (sections.has("source.shape"))
+    sections.put("arc.shape", of_arcs(sections.get<uint32_t>("source.shape", link_count), arcs));
+  put_topology(sections, std::move(arcs));
   sections.remove_prefix("source.");
 
   const Graph graph(sections);
@@ -115,6 +128,12 @@ void assemble(Sections& sections) {
     header.is_symmetric = is_symmetric(metrics, metrics.costs[index]);
     sections.put<CostHeader>("cost." + std::to_string(index) + ".header", {header});
   }
+}
+
+void pack_network(Sections& sections) {
+  for (const char* name : {"arc.class", "arc.edge", "arc.original", "arc.shape", "edge.street",
+                           "node.bend", "node.first_vertex", "shape.ends", "shape.nodes"})
+    pack(sections, name);
 }
 
 }  // namespace byway

@@ -9,4 +9,7 @@ namespace byway {
 // Sorts the arcs, lists them by head as well, and turns each cost into whole units.
 void assemble(Sections& sections);
 
+// Narrows the sections of the network that plugins do not read from the file.
+void pack_network(Sections& sections);
+
 }  // namespace byway

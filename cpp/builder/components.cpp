@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "graph/course.hpp"
+
 namespace byway {
 namespace {
 
@@ -51,6 +53,14 @@ std::vector<bool> find_island_arcs(const Graph& graph) {
     const NodeId node = graph.node_of(vertex);
     size[component[vertex]] += std::exchange(last_counted[component[vertex]], node) != node;
   }
+  std::vector<VertexId> shape_counted(graph.has_inner_nodes() ? graph.shape_count() : 0, kNone);
+  for (ArcId arc(0); arc < graph.arc_count() && graph.has_inner_nodes(); ++arc) {
+    const VertexId within = component[graph.tail[arc]];
+    const uint32_t shape = graph.shape_of(arc);
+    if (component[graph.head[arc]] == within &&
+        std::exchange(shape_counted[shape], within) != within)
+      size[within] += graph.first_bend[shape + 1] - graph.first_bend[shape];
+  }
   const uint32_t large = std::min(kLargeComponent, std::ranges::max(size) / 2 + 1);
   std::vector<bool> is_island(graph.arc_count());
   for (const ArcId arc : graph.arcs()) {
@@ -72,7 +82,7 @@ std::vector<uint32_t> part_sizes(const Graph& graph) {
     const uint32_t other = root_of(graph.node_of(graph.head[arc]));
     parent[std::max(one, other)] = std::min(one, other);
   }
-  for (const NodeId node : graph.nodes()) ++sizes[root_of(node)];
+  for (const NodeId node : graph.nodes()) ++sizes[root_of(site_of(graph, node).node)];
   std::erase(sizes, 0);
   std::ranges::sort(sizes, std::greater());
   return sizes;

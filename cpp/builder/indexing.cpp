@@ -10,9 +10,26 @@
 namespace byway {
 namespace {
 
-// Returns the prefix of the hierarchy's sections.
-std::string add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind kind,
-                          const IndexOptions& options, Sections& sections) {
+// Whether restrictions call for so few shortcuts of their own that it serves without them too.
+bool is_like_plain(const Hierarchy& restricted) {
+  size_t parallel = 0;
+  for (const auto& side : restricted.sides) {
+    for (const Rank rank : restricted.ranks()) {
+      Rank before = kNone;
+      for (const Shortcut shortcut : side.at(rank))
+        parallel += std::exchange(before, shortcut.to) == shortcut.to;
+    }
+  }
+  return parallel * 50 <= restricted.shortcut_count();
+}
+
+// As large as the junctions call for, however turns split them.
+uint32_t top_for(const Graph& graph, const IndexOptions& options) {
+  return options.top.value_or(default_top(graph.node_count() - graph.bend_node.size()));
+}
+
+Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind kind,
+                        const IndexOptions& options, Sections& sections) {
   const char* const name = kind == HierarchyKind::kPlain        ? "plain"
                            : kind == HierarchyKind::kRestricted ? "restricted"
                                                                 : "relaxed";
@@ -21,18 +38,23 @@ std::string add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKi
       std::string(name) + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
       options.is_quiet);
   const Cost& cost = metrics.costs[cost_index];
-  const uint32_t top = options.top.value_or(default_top(metrics.graph.vertex_count()));
+  const uint32_t top = top_for(metrics.graph, options);
   {
     Overlay overlay(metrics, cost, kind);
     const auto report = [&](size_t done, size_t total) { progress.update(done, total); };
     const auto order = contract(overlay, {options.degree_limit, options.threads, report});
-    lay_out(metrics.graph, overlay, order, top, sections, prefix);
+    // The weight of an oversize arc is found through its origin.
+    const bool has_paths = kind != HierarchyKind::kRelaxed || cost.heaviest_arc >= kOversize;
+    lay_out(metrics.graph, overlay, order, top, has_paths, sections, prefix);
   }
-  summarise(metrics, cost, kind == HierarchyKind::kPlain ? top : 0, Budget(), sections, prefix);
+  const bool serves_as_plain =
+      kind == HierarchyKind::kPlain || (kind == HierarchyKind::kRestricted &&
+                                        is_like_plain(Hierarchy(metrics, cost, sections, prefix)));
+  summarise(metrics, cost, serves_as_plain ? top : 0, Budget(), sections, prefix);
   const Hierarchy hierarchy(metrics, cost, sections, prefix);
   progress.finish(std::to_string(hierarchy.shortcut_count()) + " shortcuts" +
                   (hierarchy.core ? ", a core of " + std::to_string(hierarchy.core) : ""));
-  return prefix;
+  return hierarchy;
 }
 
 }  // namespace
@@ -44,13 +66,15 @@ void add_indexes(Sections& sections, const IndexOptions& options) {
   const Graph graph(sections);
   const Metrics metrics(graph);
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
-    if (graph.has_turns()) add_hierarchy(metrics, cost, HierarchyKind::kRelaxed, options, sections);
-    std::string general = add_hierarchy(metrics, cost, HierarchyKind::kPlain, options, sections);
-    if (options.has_restricted && metrics.classes.size() > 1) {
-      general = add_hierarchy(metrics, cost, HierarchyKind::kRestricted, options, sections);
-    }
-    add_landmarks(Hierarchy(metrics, metrics.costs[cost], sections, general), options.threads,
-                  sections);
+    const auto add = [&](HierarchyKind kind) {
+      return add_hierarchy(metrics, cost, kind, options, sections);
+    };
+    const bool is_restricted = options.has_restricted && metrics.classes.size() > 1;
+    const Hierarchy general =
+        add(is_restricted ? HierarchyKind::kRestricted : HierarchyKind::kPlain);
+    add_landmarks(general, options.threads, sections);
+    if (is_restricted && !is_like_plain(general)) add(HierarchyKind::kPlain);
+    if (graph.has_turns()) add(HierarchyKind::kRelaxed);
   }
   if (options.partition) {
     const Progress progress("partition index", options.is_quiet);

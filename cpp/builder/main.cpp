@@ -141,6 +141,7 @@ void build(const Arguments& arguments) {
   const Progress reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
   if (sections.has("source.tail")) assemble(sections);
+  pack_network(sections);
   const Graph graph(sections);
   const Metrics metrics(graph);
   graph.validate();

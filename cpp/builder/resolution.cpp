@@ -11,14 +11,14 @@ constexpr double kFinestDivisor = 1e18;
 constexpr double kLongestDistance = INT32_MAX;
 
 // The longest of the shortest distances from a few vertices, each the furthest from the last.
-double estimate_diameter(Span<ArcId> first_out, Span<VertexId> head, Span<double> values) {
+double estimate_diameter(Span<uint32_t> first_out, Span<uint32_t> head, Span<double> values) {
   const size_t size = first_out.size() - 1;
   double diameter = 0;
   for (const size_t eighths : {1, 4, 7}) {
-    VertexId origin = head[head.size() * eighths / 8];
+    uint32_t origin = head[head.size() * eighths / 8];
     for (int turn = 0; turn < 2; ++turn) {
       std::vector<double> distance(size, INFINITY);
-      Heap<double, VertexId> queue;
+      Heap<double> queue;
       queue.push(distance[origin] = 0, origin);
       size_t settled = 0;
       while (!queue.empty()) {
@@ -27,7 +27,7 @@ double estimate_diameter(Span<ArcId> first_out, Span<VertexId> head, Span<double
         ++settled;
         origin = here;
         diameter = std::max(diameter, to_here);
-        for (ArcId arc = first_out[here]; arc < first_out[here + 1]; ++arc) {
+        for (uint32_t arc = first_out[here]; arc < first_out[here + 1]; ++arc) {
           if (to_here + values[arc] >= distance[head[arc]]) continue;
           queue.push(distance[head[arc]] = to_here + values[arc], head[arc]);
         }
@@ -39,7 +39,7 @@ double estimate_diameter(Span<ArcId> first_out, Span<VertexId> head, Span<double
 }
 
 // No simple path is longer than the heaviest arcs of all vertices together.
-double longest_simple_path(Span<ArcId> first_out, Span<double> values) {
+double longest_simple_path(Span<uint32_t> first_out, Span<double> values) {
   double sum = 0;
   for (size_t vertex = 0; vertex + 1 < first_out.size(); ++vertex) {
     const auto arcs = values.subspan(first_out[vertex], first_out[vertex + 1] - first_out[vertex]);
@@ -56,23 +56,26 @@ Scale coarser(Scale scale) {
 
 }  // namespace
 
-Scale choose_scale(Span<ArcId> first_out, Span<VertexId> head, Span<double> values, bool is_split) {
+double divisor_for(Span<double> values) {
+  double divisor = 1;
+  for (const double value : values) {
+    while (divisor < kFinestDivisor && std::round(value * divisor) / divisor != value)
+      divisor *= 10;
+  }
+  return divisor;
+}
+
+Scale choose_scale(Span<uint32_t> first_out, Span<uint32_t> head, Span<double> values,
+                   double divisor, double least_units) {
   const double total = std::accumulate(values.begin(), values.end(), 0.0);
   if (total == 0) return {};
-  Scale scale;
-  for (const double value : values) {
-    while (scale.divisor < kFinestDivisor &&
-           std::round(value * scale.divisor) / scale.divisor != value) {
-      scale.divisor *= 10;
-    }
-  }
-  constexpr double kUnitsToSplit = 100;
-  while (is_split && scale.divisor < kFinestDivisor &&
-         scale.exact_units(total) < kUnitsToSplit * double(values.size())) {
+  Scale scale{1, divisor};
+  while (scale.divisor < kFinestDivisor &&
+         scale.exact_units(total) < least_units * double(values.size())) {
     scale.divisor *= 10;
   }
 
-  // Each arc may be rounded up by half a unit.
+  // A turn and a road may each be rounded up by half a unit.
   while (scale.exact_units(total) + double(values.size()) > double(kMostTotalWeight)) {
     scale = coarser(scale);
   }

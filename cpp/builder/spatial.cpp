@@ -2,6 +2,7 @@
 
 #include "base/parallel.hpp"
 #include "builder/components.hpp"
+#include "graph/course.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
 #include "metric/metrics.hpp"
@@ -44,7 +45,7 @@ std::vector<uint32_t> list_segments(const Graph& graph) {
   for (const NodeId node : graph.nodes()) {
     of_node.clear();
     const auto consider = [&](ArcId arc) {
-      const Site segment = SegmentIndex::segment_of(graph, arc);
+      const Site segment = segment_of(graph, arc);
       if (segment.node != node || segment.other == node) return;
       of_node.emplace_back(segment, arc | (is_island[arc] ? SegmentIndex::kOnIsland : 0));
     };
@@ -99,8 +100,9 @@ void add_spatial_index(Sections& sections) {
         box.include(boxes[below_first + i]);
         continue;
       }
-      const Site segment = SegmentIndex::segment_of(graph, SegmentIndex::arc_of(entries[i]));
-      for (const Point point : outline(graph, segment)) box.include(point);
+      const Site segment = segment_of(graph, SegmentIndex::arc_of(entries[i]));
+      const Course course(graph, segment);
+      for (size_t index = 0; index <= course.last(); ++index) box.include(course.point(index));
     }
     below_first = first;
     below_size = size;
@@ -121,6 +123,7 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   std::vector<float> moved(sites.size());
   parallel_for(sites.size(), 1024, threads, [&](size_t first, size_t last, unsigned) {
     for (size_t i = first; i < last; ++i) {
+      if (sites[i].node != kNone && sites[i].is_node()) sites[i] = site_of(graph, sites[i].node);
       if (sites[i].node != kNone || !places.points[i].is_known()) continue;
       const auto snap = index.snap(places.points[i], any_segment, reach[i]);
       if (!snap || snap->metres > reach[i]) continue;

@@ -9,8 +9,8 @@ Hierarchy::Hierarchy(const Metrics& of, const Cost& by, const Sections& sections
       cost(by),
       storage(sections),
       prefix(name),
-      rank(sections.get<Rank>(name + "rank", graph.vertex_count())),
-      halves(sections.get<Halves>(name + "shortcuts")),
+      rank(sections, name + "rank", graph.vertex_count()),
+      halves(sections, name + "shortcuts"),
       classes{of.classes.label_words, of.classes.width, sections.get<uint32_t>(name + "classes")} {
   const size_t offsets = sections.get<uint32_t>(name + "up.first").size();
   sections.require(offsets > 1 && offsets <= rank.size() + 1 && core <= top && top < offsets,
@@ -19,23 +19,22 @@ Hierarchy::Hierarchy(const Metrics& of, const Cost& by, const Sections& sections
     Side& side = sides[direction];
     const std::string side_prefix = name + side_name(direction);
     side.first = sections.get<uint32_t>(side_prefix + "first", offsets);
-    side.shortcuts = sections.get<Shortcut>(side_prefix + "links");
-    side.origins = sections.get<Origin>(side_prefix + "origins", side.shortcuts.size());
-    side.classes =
-        sections.get<ClassId>(side_prefix + "classes", is_restricted() ? side.shortcuts.size() : 0);
+    side.shortcuts = {sections, side_prefix + "links"};
+    side.origins = {sections, side_prefix + "origins", side.shortcuts.size()};
+    side.classes = {sections, side_prefix + "classes", is_restricted() ? side.shortcuts.size() : 0};
   }
   table = sections.get_optional<Weight>(name + "table", size_t(top) * top);
 }
 
 void Hierarchy::validate() const {
   const size_t arc_count = graph.arc_count();
-  storage.require_below(rank, size(), prefix + "rank");
+  storage.require_below(rank.all(), size(), prefix + "rank");
   for (const Direction direction : {kForward, kBackward}) {
     const Side& side = sides[direction];
     const std::string name = prefix + side_name(direction);
     storage.require_offsets(side.first, side.shortcuts.size(), name + "first");
-    storage.require_below(side.origins, arc_count + halves.size(), name + "origins");
-    storage.require_below(side.classes, classes.size(), name + "classes");
+    storage.require_below(side.origins.all(), arc_count + halves.size() / 2, name + "origins");
+    storage.require_below(side.classes.all(), classes.size(), name + "classes");
     bool is_possible = true;
     for (const Rank from : ranks()) {
       for (const uint32_t index : side.indexes(from)) {
@@ -50,13 +49,12 @@ void Hierarchy::validate() const {
 
   // The limit on length stops a few crafted shortcuts from unpacking to billions of arcs.
   std::vector<uint32_t> lengths;
-  lengths.reserve(halves.size());
   const auto length = [&](Origin origin) -> uint64_t {
     if (origin < arc_count) return 1;
     return origin - arc_count < lengths.size() ? lengths[origin - arc_count] : kNone;
   };
-  for (const Halves pair : halves) {
-    const uint64_t arcs = length(pair.first) + length(pair.second);
+  for (size_t first = 0; first + 1 < halves.size(); first += 2) {
+    const uint64_t arcs = length(halves[first]) + length(halves[first + 1]);
     if (arcs > arc_count) storage.require(false, prefix + "shortcuts", "has an impossible path");
     lengths.push_back(uint32_t(arcs));
   }
@@ -68,7 +66,7 @@ void Hierarchy::unpack(Origin origin, std::vector<ArcId>& arcs) const {
   std::vector<Origin>& later = pending;
   while (true) {
     while (origin >= arc_count) {
-      const Halves pair = halves[origin - arc_count];
+      const Halves pair = halves_of(origin);
       later.push_back(pair.second);
       origin = pair.first;
     }

@@ -5,6 +5,7 @@
 // ranks only: on the forward side those that leave it, on the backward side those that enter it.
 // The first `core` ranks are not contracted and hold all their shortcuts to one another. The first
 // `top` ranks, core included, are the transit nodes, and may have a table of their distances.
+// Vertices of one junction that have the same ways onward share a rank.
 #pragma once
 
 #include <array>
@@ -37,13 +38,14 @@ struct HierarchyHeader {
 struct Hierarchy : HierarchyHeader {
   struct Side {
     ById<Rank, uint32_t> first;
-    Span<Shortcut> shortcuts;  // of one rank: by `to`, then by weight
-    Span<Origin> origins;
-    Span<ClassId> classes;  // in a restricted hierarchy only
+    PackedPairs<Shortcut> shortcuts;  // of one rank: by `to`, then by weight
+    PackedArray<size_t, Origin> origins;
+    PackedArray<size_t, ClassId> classes;  // in a restricted hierarchy only
 
     auto indexes(Rank rank) const { return first.run(rank); }
-    Span<Shortcut> at(Rank rank) const {
-      return shortcuts.subspan(first[rank], indexes(rank).size());
+    auto at(Rank rank) const {
+      return std::ranges::subrange(shortcuts.begin() + first[rank],
+                                   shortcuts.begin() + first[Rank(rank + 1)]);
     }
   };
 
@@ -59,11 +61,11 @@ struct Hierarchy : HierarchyHeader {
   Sections storage;
   std::string prefix;
 
-  ById<VertexId, Rank> rank;
+  PackedArray<VertexId, Rank> rank;
   std::array<Side, 2> sides;
-  Span<Halves> halves;  // each refers to earlier ones only
-  ClassTable classes;   // of a restricted hierarchy: the graph's, then those of shortcuts
-  Span<Weight> table;   // top x top, or empty
+  PackedArray<size_t, Origin> halves;  // two by two; each refers to earlier ones only
+  ClassTable classes;  // of a restricted hierarchy: the graph's, then those of shortcuts
+  Span<Weight> table;  // top x top, or empty
 
   uint32_t size() const { return uint32_t(sides[kForward].first.size() - 1); }
   auto ranks() const { return ids_below<Rank>(size()); }
@@ -71,6 +73,13 @@ struct Hierarchy : HierarchyHeader {
     return sides[kForward].shortcuts.size() + sides[kBackward].shortcuts.size();
   }
   bool is_restricted() const { return !classes.words.empty(); }
+
+  bool shares_ranks() const { return size() < graph.vertex_count(); }
+
+  Halves halves_of(Origin origin) const {
+    const size_t first = 2 * size_t(origin - graph.arc_count());
+    return {halves[first], halves[first + 1]};
+  }
 
   // Whether a route of this many legs fits 32-bit vector lanes.
   bool is_narrow(size_t legs) const { return longest < kInfinityAs<Weight> / legs; }
@@ -86,7 +95,8 @@ struct Hierarchy : HierarchyHeader {
     return side == kForward ? table[size_t(from) * top + to] : table[size_t(to) * top + from];
   }
 
-  // Appends the arcs that a shortcut stands for.
+  // Appends the arcs that a shortcut stands for. Where ranks are shared, each may be any of the
+  // arcs of its road.
   void unpack(Origin origin, std::vector<ArcId>& arcs) const;
 };
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/names.hpp"
-#include "base/sections.hpp"
+#include "base/packed.hpp"
 #include "graph/geometry.hpp"
 
 namespace byway {
@@ -24,20 +24,26 @@ struct Graph {
   ById<VertexId, uint32_t> first_in;
   Span<ArcId> in_arcs;
   ById<ArcId, VertexId> tail, head;
-  ById<ArcId, EdgeId> arc_edge;
+  PackedArray<ArcId, EdgeId> arc_edge;
+  PackedArray<ArcId> arc_original;  // see original(); empty without turn rules, and in format 1
 
   Ids node_ids, edge_ids;
-  ById<NodeId, VertexId> first_vertex;  // empty if every node is one vertex
+  PackedArray<NodeId, VertexId> first_vertex;  // empty if every node is one vertex
   ById<VertexId, NodeId> vertex_node;
   ById<NodeId, Point> points;  // empty without coordinates
 
   Strings street_names;
-  ById<EdgeId, uint32_t> edge_street;
+  PackedArray<EdgeId> edge_street;
 
-  // The bends of an edge, from its lower node to its higher. Shape 0 is a straight line.
-  ById<EdgeId, uint32_t> edge_shape;
+  // The bends of a shape run from its lower node to its higher. Shape 0 is a straight line. They
+  // are points of each edge, or else *inner nodes*, which have no vertex, of each arc.
   Span<uint32_t> first_bend;
-  Span<Point> bends;
+  ById<EdgeId, uint32_t> edge_shape;
+  Span<Point> bend_points;
+  PackedArray<ArcId> arc_shape;
+  PackedArray<size_t, NodeId> bend_node, shape_ends;
+  Span<float> bend_fractions;
+  PackedArray<NodeId> node_bend;  // plus one; 0 at a junction
 
   uint32_t vertex_count() const { return uint32_t(first_out.size() - 1); }
   uint32_t node_count() const { return uint32_t(node_ids.size()); }
@@ -45,27 +51,44 @@ struct Graph {
   auto vertices() const { return ids_below<VertexId>(vertex_count()); }
   auto nodes() const { return ids_below<NodeId>(node_count()); }
   auto arcs() const { return ids_below<ArcId>(arc_count()); }
-  bool has_turns() const { return !first_vertex.empty(); }
+  bool has_turns() const { return has_turns_; }
+  bool has_inner_nodes() const { return !bend_node.empty(); }
 
   NodeId node_of(VertexId vertex) const {
-    return has_turns() ? vertex_node[vertex] : NodeId(+vertex);
+    return vertex_node.empty() ? NodeId(+vertex) : vertex_node[vertex];
   }
   auto vertices_of(NodeId node) const {
-    return has_turns() ? first_vertex.run(node) : ids_between(VertexId(+node), VertexId(node + 1));
+    if (first_vertex.empty()) return ids_between(VertexId(+node), VertexId(node + 1));
+    return first_vertex.run(node);
   }
+
+  // An arc is a turn and then a road. This is the arc of the same road with no turn before it.
+  ArcId original(ArcId arc) const {
+    return arc_original.empty() ? arc : ArcId(arc - arc_original[arc]);
+  }
+  // Those of a node at which a route may start, having made no turn.
+  auto starts_of(NodeId node) const {
+    const auto all = vertices_of(node);
+    return arc_original.empty() || all.empty()
+               ? all
+               : ids_between(all.front(), VertexId(all.front() + 1));
+  }
+
   auto arcs_from(VertexId vertex) const { return first_out.run(vertex); }
-  auto arcs_from_node(NodeId node) const {
-    if (!has_turns()) return arcs_from(VertexId(+node));
-    return ids_between(first_out[first_vertex[node]], first_out[first_vertex[NodeId(node + 1)]]);
+  auto arcs_from(std::ranges::iota_view<VertexId, VertexId> vertices) const {
+    return ids_between(first_out[*vertices.begin()], first_out[*vertices.end()]);
   }
   Span<ArcId> arcs_into(VertexId vertex) const {
     return in_arcs.subspan(first_in[vertex], first_in.run(vertex).size());
   }
-  uint32_t shape_of(ArcId arc) const { return edge_shape.empty() ? 0 : edge_shape[arc_edge[arc]]; }
-  Span<Point> bends_of(uint32_t shape) const {
-    if (shape == 0) return {};
-    return bends.subspan(first_bend[shape], first_bend[shape + 1] - first_bend[shape]);
+  uint32_t shape_count() const { return first_bend.empty() ? 1 : uint32_t(first_bend.size() - 1); }
+  uint32_t shape_of(ArcId arc) const {
+    if (has_inner_nodes()) return arc_shape[arc];
+    return edge_shape.empty() ? 0 : edge_shape[arc_edge[arc]];
   }
+
+ private:
+  bool has_turns_;
 };
 
 }  // namespace byway

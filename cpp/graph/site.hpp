@@ -1,4 +1,4 @@
-// Where a route starts, stops or ends: at a node, or part of the way along a segment.
+// Where a route starts, stops or ends: at a junction, or part of the way along a segment.
 #pragma once
 
 #include <tuple>
@@ -8,8 +8,8 @@
 
 namespace byway {
 
-// A segment is the road between two nodes. Every arc between them of one shape lies on it,
-// whatever its direction or edge.
+// A segment is the road between two junctions. Every arc between them of one shape lies on it,
+// whatever its direction or edge. An inner node is a site in mid-segment, like any other spot.
 struct Site {
   NodeId node = kNone;
   NodeId other = kNone;  // the segment's higher node; kNone if the site is `node` itself
@@ -24,10 +24,13 @@ struct Site {
 // Whether every index in the site is in the graph's range.
 inline bool lies_on(const Graph& graph, const Site& site) {
   if (site.is_node()) return site.node < graph.node_count();
-  return site.node < site.other && site.other < graph.points.size() && site.fraction >= 0 &&
-         site.fraction <= 1 &&
-         (site.shape == 0 ||
-          (!graph.edge_shape.empty() && site.shape < graph.first_bend.size() - 1));
+  return site.node < site.other && site.other < graph.node_count() && site.fraction >= 0 &&
+         site.fraction <= 1 && site.shape < graph.shape_count();
+}
+
+inline Site segment_of(const Graph& graph, ArcId arc) {
+  const NodeId from = graph.node_of(graph.tail[arc]), to = graph.node_of(graph.head[arc]);
+  return {std::min(from, to), std::max(from, to), graph.shape_of(arc), 0};
 }
 
 // The way from one site to the next. The first and last arc are travelled in part where the site
@@ -38,16 +41,5 @@ struct Leg {
 };
 
 using Route = std::vector<Leg>;
-
-// The points of a site's segment, from `node` to `other`.
-std::vector<Point> outline(const Graph& graph, const Site& site);
-
-// The index of the piece of `line` in which `fraction` of its length is reached, and the point.
-std::pair<size_t, Point> locate(Span<Point> line, double fraction);
-
-Point position(const Graph& graph, const Site& site);
-
-// The points that a leg passes, ends included; none if a node on it has no coordinates.
-std::vector<Point> trace(const Graph& graph, const Leg& leg);
 
 }  // namespace byway

@@ -1,6 +1,7 @@
 #include "graph/snapping.hpp"
 
 #include "base/heap.hpp"
+#include "graph/course.hpp"
 
 namespace byway {
 namespace {
@@ -20,7 +21,7 @@ class Plane {
     return std::sqrt(north * north + east * east);
   }
 
-  // The distance to the piece from a to b, and how far along it the nearest spot lies.
+  // The squared distance to the piece from a to b, and how far along it the nearest spot lies.
   std::pair<double, double> project(Point a, Point b) const {
     const double x = eastward(origin_.lon, a.lon) * per_lon_;
     const double y = (double(a.lat) - origin_.lat) * kPerLat;
@@ -28,7 +29,7 @@ class Plane {
     const double square = dx * dx + dy * dy;
     const double along = square > 0 ? std::clamp(-(x * dx + y * dy) / square, 0.0, 1.0) : 0;
     const double east = x + along * dx, north = y + along * dy;
-    return {std::sqrt(east * east + north * north), along};
+    return {east * east + north * north, along};
   }
 
  private:
@@ -39,26 +40,37 @@ class Plane {
 
 struct Nearest {
   double metres = INFINITY;
-  Site site;
+  Site segment;
+  size_t piece = 0;
+  double along = 0;
 };
 
-Nearest nearest_on(const Graph& graph, const Plane& plane, Site segment) {
-  if (segment.shape == 0) {
-    const auto [metres, along] =
-        plane.project(graph.points[segment.node], graph.points[segment.other]);
-    segment.fraction = float(along);
-    return {metres, segment};
+Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment) {
+  const Course course(graph, segment);
+  Nearest nearest{INFINITY, segment};
+  Point to = course.point(0);
+  for (size_t piece = 0; piece < course.last(); ++piece) {
+    const Point from = std::exchange(to, course.point(piece + 1));
+    const auto [square, along] = plane.project(from, to);
+    if (square < nearest.metres) nearest = {square, segment, piece, along};
   }
-  const auto line = outline(graph, segment);
-  double least = INFINITY, length = 0, reached = 0;
-  for (size_t i = 1; i < line.size(); ++i) {
-    const auto [metres, along] = plane.project(line[i - 1], line[i]);
-    const double piece = metres_between(line[i - 1], line[i]);
-    if (metres < least) least = metres, reached = length + along * piece;
-    length += piece;
+  nearest.metres = std::sqrt(nearest.metres);
+  return nearest;
+}
+
+// A spot that cannot be told from a node is that node.
+Snap settle(const Graph& graph, const Nearest& nearest, Point point) {
+  Site site = nearest.segment;
+  const Course course(graph, site);
+  const double from = course.fraction(nearest.piece), to = course.fraction(nearest.piece + 1);
+  site.fraction = float(from + nearest.along * (to - from));
+  const Point at = course.position_at(site.fraction);
+  for (const size_t index : {size_t{0}, course.last(), nearest.piece, nearest.piece + 1}) {
+    if (course.node(index) == kNone || course.point(index) != at) continue;
+    site = site_of(graph, course.node(index));
+    break;
   }
-  segment.fraction = length > 0 ? float(reached / length) : 0;
-  return {least, segment};
+  return {site, at, metres_between(point, at)};
 }
 
 }  // namespace
@@ -87,11 +99,6 @@ std::vector<size_t> SegmentIndex::level_sizes(size_t segments) {
   return sizes;
 }
 
-Site SegmentIndex::segment_of(const Graph& graph, ArcId arc) {
-  const NodeId from = graph.node_of(graph.tail[arc]), to = graph.node_of(graph.head[arc]);
-  return {std::min(from, to), std::max(from, to), graph.shape_of(arc), 0};
-}
-
 std::optional<Snap> SegmentIndex::snap(Point point, const IsUsable& is_usable,
                                        double radius) const {
   if (entries_.empty()) return std::nullopt;
@@ -115,19 +122,13 @@ std::optional<Snap> SegmentIndex::snap(Point point, const IsUsable& is_usable,
       }
       Nearest& best = entries_[i] & kOnIsland ? island : main;
       const auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entries_[i])));
-      if (found.metres < best.metres && is_usable(found.site)) best = found;
+      if (found.metres < best.metres && is_usable(found.segment)) best = found;
     }
   }
 
-  Site site = main.metres <= horizon() ? main.site : island.site;
-  if (site.node == kNone) return std::nullopt;
-  const Point at = position(graph_, site);
-  if (at == graph_.points[site.node]) {
-    site = {site.node};
-  } else if (at == graph_.points[site.other]) {
-    site = {site.other};
-  }
-  return Snap{site, at, metres_between(point, at)};
+  const Nearest& nearest = main.metres <= horizon() ? main : island;
+  if (nearest.segment.node == kNone) return std::nullopt;
+  return settle(graph_, nearest, point);
 }
 
 std::vector<ArcId> SegmentIndex::within(const Box& box, size_t most) const {

@@ -43,7 +43,6 @@ class SegmentIndex {
 
   // How many boxes each level has, from the leaves up.
   static std::vector<size_t> level_sizes(size_t segments);
-  static Site segment_of(const Graph& graph, ArcId arc);
 
   Box bounds() const { return boxes_.empty() ? Box{} : boxes_.back(); }
 

@@ -10,7 +10,8 @@ Cost read_cost(const Sections& file, size_t index, size_t arc_count) {
           file.get_optional<double>(name + ".input", arc_count)};
 }
 
-void validate_cost(const Sections& file, const Cost& cost, const std::string& name) {
+void validate_cost(const Graph& graph, const Cost& cost, const std::string& name) {
+  const Sections& file = graph.file;
   file.require(cost.scale.step >= 1 && cost.scale.step < 1e30 && cost.scale.divisor >= 1 &&
                    cost.scale.divisor < 1e30,
                name, "has an impossible resolution");
@@ -24,14 +25,14 @@ void validate_cost(const Sections& file, const Cost& cost, const std::string& na
     }
     heaviest = std::max(heaviest, cost[arc]);
     total += cost[arc];
-    is_possible = total <= kMostTotalWeight;
+    is_possible = total <= kMostTotalWeight && cost[graph.original(arc)] <= cost[arc];
   }
   file.require(is_possible && heaviest == cost.heaviest_arc, name, "has impossible weights");
 }
 
 void validate_classes(const Metrics& metrics) {
   const ClassTable& classes = metrics.classes;
-  metrics.graph.file.require_below(metrics.arc_class, classes.size(), "arc.class");
+  metrics.graph.file.require_below(metrics.arc_class.all(), classes.size(), "arc.class");
   bool is_possible = true;
   for (uint32_t i = 0; i < classes.width; ++i) is_possible &= classes[0][i] == 0;
   for (ClassId id = 0; id < classes.size(); ++id) {
@@ -46,7 +47,7 @@ void validate_classes(const Metrics& metrics) {
 
 Metrics::Metrics(const Graph& of) : graph(of) {
   const Sections& file = graph.file;
-  arc_class = file.get_optional<ClassId>("arc.class", graph.arc_count());
+  arc_class = decltype(arc_class)::optional(file, "arc.class", graph.arc_count());
 
   cost_names = {file, "cost.names"};
   label_names = {file, "label.names"};
@@ -68,7 +69,7 @@ void Metrics::validate() const {
   for (const Strings* names : {&cost_names, &label_names, &limit_names}) names->validate(file);
   Strings(file, "cost.units").validate(file);
   for (size_t i = 0; i < costs.size(); ++i) {
-    validate_cost(file, costs[i], "cost." + std::to_string(i));
+    validate_cost(graph, costs[i], "cost." + std::to_string(i));
   }
   validate_classes(*this);
 }

@@ -17,7 +17,7 @@ struct Metrics {
   std::vector<Cost> costs;
   std::vector<Span<double>> limit_values;  // of each limit, falling
   ClassTable classes;
-  ById<ArcId, ClassId> arc_class;  // empty if every arc is free
+  PackedArray<ArcId, ClassId> arc_class;  // empty if every arc is free
 
   ClassId class_of(ArcId arc) const { return arc_class.empty() ? 0 : arc_class[arc]; }
 

@@ -21,7 +21,8 @@ class TripGraph {
     weighted.for_each_joining_arc(start, end, [&](ArcId arc) { joining.push_back(arc); });
     // To leave by a joining arc for its head, or to come from its tail, is to pass the other site.
     const auto add_unless_joining = [&](VertexId tail, VertexId head, ArcId arc) {
-      if (!std::ranges::count(joining, arc)) added_.push_back({{tail, head}, arc});
+      if (arc == kNone || !std::ranges::count(joining, weighted.graph.original(arc)))
+        added_.push_back({{tail, head}, arc});
     };
     weighted.for_each_anchor(start, kForward, [&](const Anchor& anchor) {
       add_unless_joining(source(), anchor.vertex, anchor.arc);
@@ -61,12 +62,19 @@ class TripGraph {
     const auto& [ends, arc] = added(step);
     if (arc == kNone) return 0;
     const auto before = [&](const Site& site) {
-      return weight_before(weighted.graph, arc, cost[added(step).arc], site);
+      return weight_before(weighted.graph, cost, added(step).arc, site);
     };
     return (ends[1] == target() ? before(sites[1]) : cost[arc]) -
            (ends[0] == source() ? before(sites[0]) : 0);
   }
   Distance weight(StepId step) const { return weight(weighted.cost, step); }
+
+  // The part of that which is the turn into the step's road.
+  Distance turn_weight(StepId step) const {
+    const ArcId arc = arc_of(step);
+    if (arc == kNone || weighted.graph.arc_original.empty()) return 0;
+    return weighted.cost[arc] - weighted.cost[weighted.graph.original(arc)];
+  }
 
   // Calls visit(step, neighbour).
   template <class Visit>

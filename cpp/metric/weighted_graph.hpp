@@ -6,12 +6,13 @@
 
 namespace byway {
 
-// How much of `arc`, which costs `weight`, lies before `site` on it. Differences of this add up
-// exactly, so stopping on the way never changes a route's cost.
-inline Distance weight_before(const Graph& graph, ArcId arc, Distance weight, const Site& site) {
+// How much of an arc's cost lies before `site` on it: all of its turn, and a part of its road.
+// Differences of this add up exactly, so stopping on the way never changes the roads' cost.
+inline Distance weight_before(const Graph& graph, const Cost& cost, ArcId arc, const Site& site) {
   assert(!site.is_node());
-  const auto to_site = Distance(std::llround(double(weight) * site.fraction));
-  return graph.node_of(graph.tail[arc]) == site.node ? to_site : weight - to_site;
+  const Distance road = cost[graph.original(arc)];
+  const auto to_site = Distance(std::llround(double(road) * site.fraction));
+  return cost[arc] - (graph.node_of(graph.tail[arc]) == site.node ? road - to_site : to_site);
 }
 
 inline Distance total(const Graph& graph, const Cost& cost, const Leg& leg) {
@@ -19,8 +20,8 @@ inline Distance total(const Graph& graph, const Cost& cost, const Leg& leg) {
   Distance sum = 0;
   for (const ArcId arc : leg.arcs) sum += cost[arc];
   const ArcId first = leg.arcs.front(), last = leg.arcs.back();
-  if (!leg.to.is_node()) sum -= cost[last] - weight_before(graph, last, cost[last], leg.to);
-  if (!leg.from.is_node()) sum -= weight_before(graph, first, cost[first], leg.from);
+  if (!leg.to.is_node()) sum -= cost[last] - weight_before(graph, cost, last, leg.to);
+  if (!leg.from.is_node()) sum -= weight_before(graph, cost, first, leg.from);
   return sum;
 }
 
@@ -54,10 +55,10 @@ struct WeightedGraph : Metric {
     }
   }
 
-  // Calls visit(arc) for the usable arcs of a segment that lead from one of its nodes to the other.
+  // Calls visit(arc) for the usable arcs of a segment that lead from these vertices to its far end.
   template <class Visit>
-  void for_each_arc_between(NodeId from, NodeId to, uint32_t shape, Visit&& visit) const {
-    for (const ArcId arc : graph.arcs_from_node(from)) {
+  void for_each_arc_between(auto vertices, NodeId to, uint32_t shape, Visit&& visit) const {
+    for (const ArcId arc : graph.arcs_from(vertices)) {
       if (graph.node_of(graph.head[arc]) == to && graph.shape_of(arc) == shape && allows(arc)) {
         visit(arc);
       }
@@ -67,17 +68,20 @@ struct WeightedGraph : Metric {
   // Calls visit(anchor) for each way to leave (kForward) or to reach the site.
   template <class Visit>
   void for_each_anchor(const Site& site, Direction direction, Visit&& visit) const {
+    const auto vertices = [&](NodeId node) {
+      return direction == kForward ? graph.starts_of(node) : graph.vertices_of(node);
+    };
     if (site.is_node()) {
-      for (const VertexId vertex : graph.vertices_of(site.node)) visit(Anchor{vertex, kNone, 0});
+      for (const VertexId vertex : vertices(site.node)) visit(Anchor{vertex, kNone, 0});
       return;
     }
     const auto visit_arc = [&](ArcId arc) {
-      const Distance before = weight_before(graph, arc, cost[arc], site);
+      const Distance before = weight_before(graph, cost, arc, site);
       visit(direction == kForward ? Anchor{graph.head[arc], arc, cost[arc] - before}
                                   : Anchor{graph.tail[arc], arc, before});
     };
-    for_each_arc_between(site.node, site.other, site.shape, visit_arc);
-    for_each_arc_between(site.other, site.node, site.shape, visit_arc);
+    for_each_arc_between(vertices(site.node), site.other, site.shape, visit_arc);
+    for_each_arc_between(vertices(site.other), site.node, site.shape, visit_arc);
   }
 
   bool is_usable(const Site& segment) const {
@@ -91,8 +95,10 @@ struct WeightedGraph : Metric {
   template <class Visit>
   void for_each_joining_arc(const Site& from, const Site& to, Visit&& visit) const {
     if (from.is_node() || from.segment() != to.segment()) return;
-    if (from.fraction < to.fraction) for_each_arc_between(to.node, to.other, to.shape, visit);
-    if (from.fraction > to.fraction) for_each_arc_between(to.other, to.node, to.shape, visit);
+    if (from.fraction < to.fraction)
+      for_each_arc_between(graph.starts_of(to.node), to.other, to.shape, visit);
+    if (from.fraction > to.fraction)
+      for_each_arc_between(graph.starts_of(to.other), to.node, to.shape, visit);
   }
 
   Join join(const Site& from, const Site& to) const {
@@ -100,8 +106,7 @@ struct WeightedGraph : Metric {
     Join join;
     for_each_joining_arc(from, to, [&](ArcId arc) {
       if (join.arc != kNone && cost[arc] >= cost[join.arc]) return;
-      join = {weight_before(graph, arc, cost[arc], to) - weight_before(graph, arc, cost[arc], from),
-              arc};
+      join = {weight_before(graph, cost, arc, to) - weight_before(graph, cost, arc, from), arc};
     });
     return join;
   }

@@ -15,7 +15,7 @@ namespace byway {
 class GraphFile {
  public:
   struct Hierarchies {
-    Hierarchy plain;
+    Hierarchy plain;  // may be the restricted one, with its classes unheeded
     std::optional<Hierarchy> restricted, relaxed;
     std::optional<Landmarks> landmarks;
 
@@ -33,12 +33,19 @@ class GraphFile {
   // Checksums first; then whether the content is possible, which valid checksums do not show.
   void verify() const;
 
+  // For plugins, which cannot read them packed. They are unpacked on first use.
+  Span<ClassId> plain_arc_classes() const;
+
   const Graph graph;
   const Metrics metrics;
   const Places places;
   const SegmentIndex segments;
   std::vector<Hierarchies> hierarchies;  // of each cost
   mutable ViewCache views;
+
+ private:
+  mutable std::once_flag are_classes_unpacked_;
+  mutable std::vector<ClassId> plain_arc_classes_;
 };
 
 }  // namespace byway

@@ -8,6 +8,20 @@
 namespace byway {
 namespace {
 
+// Of each road, takes the arc that follows on from the one before.
+void follow_on(const Graph& graph, std::vector<ArcId>& arcs) {
+  for (size_t i = 0; i < arcs.size(); ++i) {
+    if (i > 0 && graph.tail[arcs[i]] == graph.head[arcs[i - 1]]) continue;
+    arcs[i] = graph.original(arcs[i]);
+    if (i == 0) continue;
+    const auto onward = graph.arcs_from(graph.head[arcs[i - 1]]);
+    const auto same =
+        std::ranges::find(onward, arcs[i], [&](ArcId arc) { return graph.original(arc); });
+    if (same == onward.end()) graph.file.require(false, "index", "has an impossible path");
+    arcs[i] = *same;
+  }
+}
+
 // Ties let a hierarchy take a loop that costs nothing, though it may in the graph's other costs.
 // Only the arcs from `first` up to `last` are travelled whole.
 void cut_free_loops(const WeightedGraph& weighted, std::vector<ArcId>& arcs, size_t first,
@@ -54,6 +68,7 @@ Distance Router::distance(const Site& from, const Site& to, std::vector<ArcId>* 
     const Distance distance = query.run(from, to);
     if (arcs) {
       query.append_path(*arcs);
+      if (!weighted_.graph.arc_original.empty()) follow_on(weighted_.graph, *arcs);
       const size_t partial = std::min<size_t>(arcs->size(), !from.is_node());
       cut_free_loops(weighted_, *arcs, partial,
                      arcs->size() - (arcs->size() > partial && !to.is_node()));

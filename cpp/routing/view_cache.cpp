@@ -7,7 +7,7 @@ namespace {
 size_t own_bytes(const Hierarchy& hierarchy) {
   size_t bytes = hierarchy.table.size_bytes();
   for (const auto& side : hierarchy.sides) {
-    bytes += side.first.size_bytes() + side.shortcuts.size_bytes() + side.origins.size_bytes();
+    bytes += side.first.size_bytes() + side.shortcuts.size() * (sizeof(Shortcut) + sizeof(Origin));
   }
   return bytes;
 }

@@ -1,6 +1,6 @@
 import enum
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,7 +32,7 @@ class Site:
 
     @property
     def node(self) -> int | None:
-        """The node's index into `Graph.node_ids`; None in mid-segment."""
+        """The node's index into `Graph.node_ids`; None between two nodes."""
 
 class Sites:
     """A packed sequence of sites."""
@@ -128,8 +128,9 @@ class Instructions(enum.Enum):
     AVX512 = ...
 
 class GraphFile:
-    format_version: ClassVar[int]
     def __init__(self, path: bytes, opened: int | None, view_cache_bytes: int) -> None: ...
+    @property
+    def format_version(self) -> int: ...
     @property
     def size(self) -> int: ...
     def verify(self) -> None: ...

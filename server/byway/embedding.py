@@ -22,6 +22,7 @@ def build(
     places: Any,
     index: str | None,
     columns: Mapping[str, str],
+    turns: Any = None,
     **reading: Any,
 ) -> None:
     from byway.building.builder import IndexOptions, build_graph
@@ -44,9 +45,10 @@ def build(
             None if nodes is None else source("nodes", nodes),
             [] if places is None else [source("places", places)],
             options,
+            None if turns is None else source("turns", turns),
         )
 
     inputs = [
-        Path(given) for given in (edges, nodes, places) if isinstance(given, str | os.PathLike)
+        Path(one) for one in (edges, nodes, places, turns) if isinstance(one, str | os.PathLike)
     ]
     build_graph(read, output, IndexOptions(index=index, note=warn), inputs)

@@ -135,11 +135,7 @@ class Graph:
 
     def describe(self) -> GraphInfo:
         file = self._file
-        indexes = {
-            "hierarchy": "index.0.plain.header",
-            "restricted": "index.0.restricted.header",
-            "partition": "index.partition.cell",
-        }
+        indexes = {"restricted": "index.0.restricted.header", "partition": "index.partition.cell"}
         units = dict(zip(self.costs, file.strings("cost.units"), strict=False))
         outermost = file.section("index.boxes").view(np.int32)[-4:] / 1e7
         return GraphInfo(
@@ -157,7 +153,7 @@ class Graph:
             categories={name: len(places) for name, places in self._places.items()},
             has_coordinates=self.has_coordinates,
             has_text_ids=file.has_section("node.ids.text"),
-            indexes=[name for name, section in indexes.items() if file.has_section(section)],
+            indexes=["hierarchy", *(name for name, at in indexes.items() if file.has_section(at))],
             slow_restrictions=file.has_section("arc.class")
             and not file.has_section(indexes["restricted"]),
         )

@@ -26,6 +26,7 @@ def build(
     costs: Sequence[str] = (),
     nodes: Any = None,
     places: Any = None,
+    turns: Any = None,
     undirected: bool = False,
     profile: str = "",
     index: Literal["partition"] | None = None,
@@ -35,8 +36,8 @@ def build(
 ) -> Path:
     """As `byway build`, whose notes become warnings. Returns the output's path, for `Planner.open`.
 
-    `edges`, `nodes` and `places` are each a file, a data frame or a dict of arrays, with the
-    columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a NetworkX graph.
+    `edges`, `nodes`, `places` and `turns` are each a file, a data frame or a dict of arrays, with
+    the columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a NetworkX graph.
     """
     engine("build").build(
         edges,
@@ -50,5 +51,6 @@ def build(
         profile=profile,
         crs="" if crs is None else str(crs),
         layer=layer,
+        **({} if turns is None else {"turns": turns}),  # an older engine does not take it
     )
     return Path(output)

@@ -43,7 +43,7 @@ void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, co
   for (const Rank rank : ids_below<Rank>(rank_count)) {
     for (const Direction side : {kForward, kBackward}) {
       const auto& upward = restricted.sides[side];
-      poll(upward.at(rank).size());
+      poll(upward.indexes(rank).size());
       allowed.clear();
       origins.clear();
       Rank taken = kNone;
@@ -63,8 +63,8 @@ void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, co
   }
   for (const Direction side : {kForward, kBackward}) writers[side].put(sections, "", side);
   sections.put<HierarchyHeader>("header", {restricted});
-  sections.borrow("rank", std::as_bytes(Span<Rank>(restricted.rank)));
-  sections.borrow("shortcuts", std::as_bytes(restricted.halves));
+  restricted.rank.lend(sections, "rank");
+  restricted.halves.lend(sections, "shortcuts");
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ std::vector<std::vector<uint32_t>> choose_ceilings(const Hierarchy& hierarchy) {
   std::vector<std::vector<uint32_t>> ceilings = {metrics.ceiling({}, {})};
   if (!hierarchy.is_restricted()) return ceilings;
   std::vector<size_t> arcs_of_class(metrics.classes.size());
-  for (const ClassId id : metrics.arc_class) ++arcs_of_class[id];
+  for (const ClassId id : metrics.arc_class.all()) ++arcs_of_class[id];
   std::vector<std::pair<size_t, std::vector<uint32_t>>> closing;
   const auto consider = [&](std::vector<uint32_t> ceiling) {
     size_t closed = 0;

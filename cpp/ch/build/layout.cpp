@@ -113,7 +113,7 @@ void SideWriter::put(Sections& sections, const std::string& prefix, Direction si
 uint32_t default_top(size_t vertices) { return uint32_t(3 * std::sqrt(double(vertices))); }
 
 void lay_out(const Graph& graph, const Overlay& overlay, Span<VertexId> order, uint32_t top,
-             Sections& sections, const std::string& prefix) {
+             bool has_paths, Sections& sections, const std::string& prefix) {
   const auto core = uint32_t(overlay.size() - order.size());
   top = std::clamp(top, core, overlay.size());
   const auto vertices = vertices_by_rank(overlay, order, top);
@@ -133,7 +133,8 @@ void lay_out(const Graph& graph, const Overlay& overlay, Span<VertexId> order, u
       });
       for (const auto& entry : entries) {
         assert(rank[entry.other] < std::max<uint32_t>(rank[vertex], core));
-        writers[side].add({rank[entry.other], entry.weight}, packer.pack(entry.origin));
+        writers[side].add({rank[entry.other], entry.weight},
+                          has_paths ? packer.pack(entry.origin) : 0);
         if (is_restricted) writers[side].add_class(entry.class_id);
       }
       writers[side].end_rank();
@@ -141,17 +142,20 @@ void lay_out(const Graph& graph, const Overlay& overlay, Span<VertexId> order, u
   }
   for (const Direction side : {kForward, kBackward}) writers[side].put(sections, prefix, side);
 
-  if (overlay.size() < graph.vertex_count()) {
-    std::vector<Rank> of_nodes = std::exchange(rank, {});
-    for (const NodeId node : graph.vertex_node) rank.push_back(of_nodes[node]);
-  }
+  std::vector<Rank> of_graph;
+  of_graph.reserve(graph.vertex_count());
+  for (const VertexId vertex : graph.vertices()) of_graph.push_back(rank[overlay.own(vertex)]);
   sections.put<HierarchyHeader>(prefix + "header", {{core, top, 0}});
-  sections.put(prefix + "rank", std::move(rank));
+  sections.put(prefix + "rank", std::move(of_graph));
   sections.put(prefix + "shortcuts", std::move(packer.halves));
   if (is_restricted) {
     const auto words = overlay.classes().words;
     sections.put(prefix + "classes", std::vector(words.begin(), words.end()));
   }
+  for (const char* name :
+       {"rank", "shortcuts", "up.origins", "down.origins", "up.classes", "down.classes"})
+    pack(sections, prefix + name);
+  for (const char* name : {"up.links", "down.links"}) pack_pairs(sections, prefix + name);
 }
 
 }  // namespace byway

@@ -33,8 +33,9 @@ class SideWriter {
 // How many ranks get a table by default. Its size then grows in step with the graph's.
 uint32_t default_top(size_t vertices);
 
-// `order` is what contract() returned. The header's `longest` is left for summarise().
+// `order` is what contract() returned. The header's `longest` is left for summarise(). Without
+// `has_paths`, every origin is 0, which takes no space.
 void lay_out(const Graph& graph, const Overlay& overlay, Span<VertexId> order, uint32_t top,
-             Sections& sections, const std::string& prefix);
+             bool has_paths, Sections& sections, const std::string& prefix);
 
 }  // namespace byway

@@ -1,12 +1,40 @@
 #include "ch/build/overlay.hpp"
 
 namespace byway {
+namespace {
+
+// Vertices of one junction become one if they have the same ways onward, as most have under a cost
+// that turns do not add to; or with `all_turns`, in any case.
+std::vector<VertexId> merge_vertices(const Metrics& metrics, const Cost& cost, bool all_turns) {
+  const Graph& graph = metrics.graph;
+  if (!all_turns && graph.arc_original.empty()) return {};
+  const auto way = [&](ArcId arc) {
+    return std::tuple(graph.original(arc), graph.head[arc], cost[arc], metrics.class_of(arc));
+  };
+  const auto is_less = [&](VertexId a, VertexId b) {
+    return !all_turns && std::ranges::lexicographical_compare(graph.arcs_from(a),
+                                                              graph.arcs_from(b), {}, way, way);
+  };
+  std::vector<VertexId> own(graph.vertex_count()), sorted;
+  uint32_t count = 0;
+  for (const NodeId node : graph.nodes()) {
+    sorted.assign(graph.vertices_of(node).begin(), graph.vertices_of(node).end());
+    std::ranges::sort(sorted, is_less);
+    for (size_t i = 0; i < sorted.size(); ++i) {
+      count += i == 0 || is_less(sorted[i - 1], sorted[i]);
+      own[sorted[i]] = VertexId(count - 1);
+    }
+  }
+  return own;
+}
+
+}  // namespace
 
 Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
-    : arc_count_(metrics.graph.arc_count()) {
+    : arc_count_(metrics.graph.arc_count()),
+      own_(merge_vertices(metrics, cost, kind == HierarchyKind::kRelaxed)) {
   const Graph& graph = metrics.graph;
   const bool is_restricted = kind == HierarchyKind::kRestricted;
-  const bool by_node = kind == HierarchyKind::kRelaxed;
   if (is_restricted) {
     classes_ = metrics.classes;
     class_words_.assign(classes_.words.begin(), classes_.words.end());
@@ -14,12 +42,12 @@ Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
       class_ids_.emplace(std::vector(classes_[id], classes_[id] + classes_.width), id);
     }
   }
-  for (auto& side : entries_) side.resize(by_node ? graph.node_count() : graph.vertex_count());
-  for (VertexId vertex(0); vertex < size() && !by_node; ++vertex) {
+  for (auto& side : entries_)
+    side.resize(own_.empty() ? graph.vertex_count() : std::ranges::max(own_) + 1);
+  for (VertexId vertex(0); vertex < size() && own_.empty(); ++vertex) {
     entries_[kForward][vertex].reserve(std::ranges::distance(graph.arcs_from(vertex)) + 1);
     entries_[kBackward][vertex].reserve(graph.arcs_into(vertex).size() + 1);
   }
-  const auto own = [&](VertexId at) { return by_node ? VertexId(+graph.node_of(at)) : at; };
   for (const ArcId arc : graph.arcs()) {
     const VertexId from = own(graph.tail[arc]), to = own(graph.head[arc]);
     const ClassId class_id = is_restricted ? metrics.class_of(arc) : 0;

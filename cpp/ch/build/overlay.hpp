@@ -28,6 +28,7 @@ class Overlay {
 
   uint32_t size() const { return uint32_t(entries_[kForward].size()); }
   auto vertices() const { return ids_below<VertexId>(size()); }
+  VertexId own(VertexId of_graph) const { return own_.empty() ? of_graph : own_[of_graph]; }
   uint32_t arc_count() const { return arc_count_; }
   const ClassTable& classes() const { return classes_; }
   const std::vector<Halves>& halves() const { return halves_; }
@@ -58,6 +59,7 @@ class Overlay {
   ClassId join(ClassId a, ClassId b);
 
   uint32_t arc_count_;
+  std::vector<VertexId> own_;  // what each vertex of the graph is here; empty if itself
   std::array<std::vector<std::vector<Entry>>, 2> entries_;
   std::vector<Halves> halves_;
   std::vector<uint32_t> shortcut_hops_;

@@ -11,11 +11,13 @@ ChPotential::ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarc
       upward_(hierarchy.sides[direction]),
       direction_(direction),
       goal_(goal),
+      tells_arrivals_apart_(direction == kBackward && hierarchy.shares_ranks()),
       memo_(hierarchy.size()) {
   const Direction side = opposite(direction);
   const Lease<Search<Rank>> climb(hierarchy.size());
   weighted.for_each_anchor(goal, side, [&](const Anchor& anchor) {
     climb->relax(hierarchy.rank[anchor.vertex], anchor.offset, kNone, kNone);
+    if (tells_arrivals_apart_) anchors_.push_back(anchor);
   });
   const auto& upward = hierarchy.sides[side];
   for (Poll poll(budget); climb->frontier() < kInfinity; poll()) {
@@ -27,6 +29,17 @@ ChPotential::ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarc
                    index);
     }
   }
+}
+
+Distance ChPotential::by_last_arc(VertexId vertex) {
+  Distance best = kInfinity;
+  for (const Anchor& anchor : anchors_) {
+    if (anchor.vertex == vertex) best = std::min(best, anchor.offset);
+  }
+  weighted_.for_each_arc(vertex, kBackward, [&](ArcId arc, VertexId tail) {
+    best = std::min(best, of_rank(tail) + weighted_.cost[arc]);
+  });
+  return best;
 }
 
 // A hierarchy can be deeper than the call stack, so a long chain is settled in stretches.

@@ -22,9 +22,7 @@ class ChPotential {
               const Site& goal, const Budget& budget);
 
   Distance operator()(VertexId vertex) {
-    const Rank rank = hierarchy_.rank[vertex];
-    const SettlingLabel known = (*memo_)[rank];
-    return (known.is_settled() ? known : settle(rank)).distance();
+    return tells_arrivals_apart_ ? by_last_arc(vertex) : of_rank(vertex);
   }
 
   Distance operator()(const Site& site) {
@@ -32,7 +30,7 @@ class ChPotential {
         (direction_ == kForward ? weighted_.join(site, goal_) : weighted_.join(goal_, site))
             .distance;
     weighted_.for_each_anchor(site, direction_, [&](const Anchor& anchor) {
-      best = std::min(best, anchor.offset + (*this)(anchor.vertex));
+      best = std::min(best, anchor.offset + of_rank(anchor.vertex));
     });
     return best;
   }
@@ -40,6 +38,12 @@ class ChPotential {
  private:
   struct Memo : Sparse<SettlingLabel, Rank> {};
 
+  Distance of_rank(VertexId vertex) {
+    const Rank rank = hierarchy_.rank[vertex];
+    const SettlingLabel known = (*memo_)[rank];
+    return (known.is_settled() ? known : settle(rank)).distance();
+  }
+  Distance by_last_arc(VertexId vertex);
   SettlingLabel settle(Rank root);
   SettlingLabel settle_within(Rank rank, int depth);
 
@@ -48,6 +52,8 @@ class ChPotential {
   const Hierarchy::Side& upward_;
   Direction direction_;
   Site goal_;
+  bool tells_arrivals_apart_;  // vertices that share a rank are left alike, but not reached alike
+  std::vector<Anchor> anchors_;
   Lease<Memo> memo_;
   std::vector<Rank> pending_;
 };

@@ -95,7 +95,8 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals) const -> S
   const uint32_t core = hierarchy_.core;
   Space space{search_space(side, terminals), {}, {}};
   size_t hop_count = terminals.terminals.size();
-  for (const Rank rank : std::span(space.ranks).subspan(core)) hop_count += upward.at(rank).size();
+  for (const Rank rank : std::span(space.ranks).subspan(core))
+    hop_count += upward.indexes(rank).size();
 
   const Lease<LocalIndexes> local(hierarchy_.size());
   space.first.reserve(space.ranks.size() + terminals.size() + 1);

@@ -70,7 +70,7 @@ void TransitNodeQuery::climb(Direction side) {
   const auto take_least_important = [&] {
     for (; sorted_count < pending_count; ++sorted_count) {
       const Rank added = pending[sorted_count];
-      __builtin_prefetch(upward.shortcuts.data() + upward.first[added]);
+      __builtin_prefetch((upward.shortcuts.begin() + upward.first[added]).address());
       size_t at = sorted_count;
       for (; at > 0 && pending[at - 1] > added; --at) pending[at] = pending[at - 1];
       pending[at] = added;
@@ -187,15 +187,16 @@ void TransitNodeQuery::append_crossing(Rank from, Rank to, std::vector<ArcId>& a
     Rank& end = side == kForward ? from : to;
     const Rank far_end = side == kForward ? to : from;
     const Distance whole = hierarchy_.across(side, end, far_end);
-    const auto candidates = upward.at(end);
-    const auto tight = std::ranges::find_if(candidates, [&](Shortcut shortcut) {
+    const auto candidates = upward.indexes(end);
+    const auto tight = std::ranges::find_if(candidates, [&](uint32_t index) {
+      const Shortcut shortcut = upward.shortcuts[index];
       return Distance(shortcut.weight) + hierarchy_.across(side, shortcut.to, far_end) == whole;
     });
     if (tight == candidates.end())
       hierarchy_.storage.require(false, hierarchy_.prefix + "table", "is wrong");
-    const Origin origin = upward.origins[&*tight - upward.shortcuts.data()];
+    const Origin origin = upward.origins[*tight];
     side == kForward ? hierarchy_.unpack(origin, arcs) : descent.push_back(origin);
-    end = tight->to;
+    end = upward.shortcuts[*tight].to;
   }
   if (from != to) {
     BidirectionalQuery in_core(weighted_, hierarchy_, budget_);

@@ -7,7 +7,7 @@ namespace {
 VertexId far_end(const Hierarchy& hierarchy, Direction side, Origin origin) {
   const Graph& graph = hierarchy.graph;
   while (origin >= graph.arc_count()) {
-    const Halves pair = hierarchy.halves[origin - graph.arc_count()];
+    const Halves pair = hierarchy.halves_of(origin);
     origin = side == kForward ? pair.second : pair.first;
   }
   return side == kForward ? graph.head[ArcId(origin)] : graph.tail[ArcId(origin)];
@@ -35,8 +35,12 @@ HierarchyViaPaths::HierarchyViaPaths(SimplePaths& paths, const Wanted& wanted)
     for (size_t i = 0; i < std::min(is_met->touched().size(), kMostClimbed); ++i) {
       for (const uint32_t index : upward.indexes(Rank(is_met->touched()[i]))) {
         if (!is_met->insert(upward.shortcuts[index].to)) continue;
-        const VertexId via = far_end(*hierarchy, side, upward.origins[index]);
-        queue_.push(paths.least(kForward, via) + paths.least(kBackward, via), via);
+        const Graph& graph = hierarchy->graph;
+        const VertexId end = far_end(*hierarchy, side, upward.origins[index]);
+        for (const VertexId via : graph.vertices_of(graph.node_of(end))) {
+          if (hierarchy->rank[via] == upward.shortcuts[index].to)
+            queue_.push(paths.least(kForward, via) + paths.least(kBackward, via), via);
+        }
       }
     }
   }

@@ -8,13 +8,13 @@ namespace byway {
 class Overlap {
  public:
   Overlap(const SimplePaths& paths, const Path& path)
-      : length(path.length), paths_(paths), weights_(paths.trip.step_count()) {
+      : roads(paths.roads_of(path)), paths_(paths), weights_(paths.trip.step_count()) {
     for (const StepId step : path.steps) {
-      weights_->touch(paths.segment_of(step)) = paths.trip.weight(step);
+      weights_->touch(paths.segment_of(step)) = paths.road_weight(step);
     }
   }
 
-  const Distance length;
+  const Distance roads;
 
   Distance operator()(StepId step) const { return (*weights_)[paths_.segment_of(step)]; }
 

@@ -22,12 +22,16 @@ class OverlapSearch {
         others_(others),
         poll_(paths.budget),
         ellipse_(paths, limit),
+        turn_share_(wanted.measure == Similarity::kJaccard && paths.has_turns()
+                        ? 0.999999 * wanted.theta / (1 + wanted.theta)
+                        : 0),
         fronts_(ellipse_.size()),
         last_label_(ellipse_.size(), kNone) {
     set_limit(limit);
     for (const Ellipse::Arc& arc : ellipse_.arcs) {
       Vector& rise = rises_.emplace_back(Vector{arc.detour});
-      for (size_t i = 0; i < others.size(); ++i) rise[1 + i] = others[i](arc.step);
+      const auto of_turn = Distance(turn_share_ * double(paths.trip.turn_weight(arc.step)));
+      for (size_t i = 0; i < others.size(); ++i) rise[1 + i] = others[i](arc.step) + of_turn;
       total_weight_ += paths.trip.weight(arc.step);
     }
   }
@@ -71,11 +75,12 @@ class OverlapSearch {
   void set_limit(Distance limit) {
     caps_ = {limit};
     for (size_t i = 0; i < others_.size(); ++i) {
-      const Distance length = others_[i].length;
+      const Distance length = others_[i].roads;
       const auto passes = [&](Distance shared) {
         return wanted_.similarity(length, limit, shared) < wanted_.theta;
       };
-      const auto overlaps = std::views::iota(Distance{0}, length + 1);
+      const auto overlaps =
+          std::views::iota(Distance{0}, length + 1 + (turn_share_ > 0 ? limit : 0));
       const Distance passing = std::ranges::partition_point(overlaps, passes) - overlaps.begin();
       is_possible_ &= passing > 0;
       caps_[1 + i] = passing - is_possible_;
@@ -142,7 +147,7 @@ class OverlapSearch {
 
   bool passes(const Vector& totals) const {
     for (size_t i = 0; i < others_.size(); ++i) {
-      if (wanted_.similarity(others_[i].length, totals[0], totals[1 + i]) >= wanted_.theta)
+      if (wanted_.similarity(others_[i].roads, totals[0], totals[1 + i]) >= wanted_.theta)
         return false;
     }
     return true;
@@ -153,7 +158,12 @@ class OverlapSearch {
     std::vector<StepId> steps;
     for (const uint32_t arc : arcs | std::views::reverse) steps.push_back(ellipse_.arcs[arc].step);
     Path path = paths_.path_of(std::move(steps), 0);
-    if (!paths_.is_simple(path)) return;
+    const auto differs = [&](const Overlap& other) {
+      Distance shared = 0;
+      for (const StepId step : path.steps) shared += other(step);
+      return wanted_.similarity(other.roads, paths_.roads_of(path), shared) < wanted_.theta;
+    };
+    if (!paths_.is_simple(path) || !std::ranges::all_of(others_, differs)) return;
     is_possible_ = path.length > 0;
     set_limit(path.length - is_possible_);
     best_ = std::move(path);
@@ -208,6 +218,9 @@ class OverlapSearch {
   const std::deque<Overlap>& others_;
   Poll poll_;
   const Ellipse ellipse_;
+  // Turns lengthen a path without making it less similar. Counting this share of them as overlap
+  // cancels that; where none is counted, the caps are merely looser.
+  const double turn_share_;
   const Vector start_ = {paths_.shortest->length};
   std::vector<Vector> rises_;  // of each arc
   Distance total_weight_ = 0;

@@ -11,12 +11,12 @@ uint32_t PathPool::grow(uint32_t twig, StepId step) {
         children_.try_emplace(uint64_t(twig) << 32 | step, uint32_t(twigs_.size()));
     if (!is_new) return child->second;
   }
-  twigs_.push_back({twig, step, paths_.segment_of(step), paths_.trip.weight(step)});
+  twigs_.push_back({twig, step, paths_.segment_of(step), paths_.road_weight(step)});
   return uint32_t(twigs_.size() - 1);
 }
 
 void PathPool::add(const Path& path) {
-  Entry entry{{0, 0}, path.length};
+  Entry entry{{0, 0}, path.length, paths_.roads_of(path)};
   for (size_t i = 0; i < path.turning_point; ++i)
     entry.tips[kForward] = grow(entry.tips[kForward], path.steps[i]);
   for (size_t i = path.steps.size(); i-- > path.turning_point;)
@@ -44,9 +44,10 @@ std::vector<double> PathPool::similarities(const Path& path) {
   }
   std::vector<double> similarities;
   similarities.reserve(entries_.size());
-  for (const auto& [tips, length] : entries_) {
-    similarities.push_back(
-        wanted_.similarity(length, path.length, shared_[tips[0]] + shared_[tips[1]]));
+  const Distance roads = paths_.roads_of(path);
+  for (const Entry& other : entries_) {
+    const Distance shared = shared_[other.tips[kForward]] + shared_[other.tips[kBackward]];
+    similarities.push_back(wanted_.similarity(other.roads, roads, shared));
   }
   return similarities;
 }

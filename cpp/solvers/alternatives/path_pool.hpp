@@ -34,7 +34,7 @@ class PathPool {
   };
   struct Entry {
     std::array<uint32_t, 2> tips;
-    Distance length;
+    Distance length, roads;
   };
 
   uint32_t grow(uint32_t twig, StepId step);

@@ -19,7 +19,7 @@ SimplePaths::SimplePaths(const View& of, const Site& start, const Site& end, con
   if (!shortest || !has_turns_) return;
   for (const StepId step : std::span(shortest->steps).first(shortest->steps.size() - 1)) {
     const NodeId node = view.graph().node_of(trip.end_of(step, kForward));
-    if (!avoided_->insert(node)) exempt_.push_back(node);
+    if (!avoided_->insert(view.graph().first_vertex[node])) exempt_.push_back(node);
   }
 }
 
@@ -28,23 +28,37 @@ uint32_t SimplePaths::first_vertex_of_junction(VertexId vertex) const {
   return std::ranges::count(exempt_, node) ? vertex : view.graph().first_vertex[node];
 }
 
+// On a map, ways that overlap are one road. The parallel edges of a table are not.
 StepId SimplePaths::first_step_of_segment(StepId step) const {
   const Graph& graph = view.graph();
+  const bool is_map = graph.has_inner_nodes() || graph.arc_original.empty();
+  if (!is_map && !trip.is_added(step)) return graph.original(ArcId(step));
   const auto node = [&](StepId of, Direction direction) {
     const VertexId vertex = trip.end_of(of, direction);
     return vertex < trip.source() ? +graph.node_of(vertex) : +vertex;
   };
-  StepId first = trip.is_added(step) ? graph.arc_count()
-                                     : +graph.arcs_from_node(NodeId(node(step, kBackward))).front();
-  while (node(first, kForward) != node(step, kForward) ||
-         node(first, kBackward) != node(step, kBackward))
+  const auto road = [&](StepId of) {
+    const ArcId arc = trip.arc_of(of);
+    return arc == kNone ? kNone : is_map ? graph.shape_of(arc) : +graph.original(arc);
+  };
+  const uint32_t from = node(step, kBackward), to = node(step, kForward);
+  StepId first =
+      trip.is_added(step) ? graph.arc_count() : +graph.first_out[graph.first_vertex[NodeId(from)]];
+  while (node(first, kForward) != to || node(first, kBackward) != from || road(first) != road(step))
     ++first;
   return first;
 }
 
+Distance SimplePaths::roads_of(const Path& path) const {
+  Distance roads = path.length;
+  if (!has_turns_) return roads;
+  for (const StepId step : path.steps) roads -= trip.turn_weight(step);
+  return roads;
+}
+
 bool SimplePaths::passes_an_end(StepId step) const {
   if (!has_spot_ || trip.is_added(step)) return false;
-  const auto segment = SegmentIndex::segment_of(view.graph(), ArcId(step)).segment();
+  const auto segment = byway::segment_of(view.graph(), ArcId(step)).segment();
   return segment == trip.sites[0].segment() || segment == trip.sites[1].segment();
 }
 

@@ -55,6 +55,10 @@ class SimplePaths {
   }
   StepId segment_of(StepId step) const { return has_turns_ ? first_step_of_segment(step) : step; }
 
+  // Similarity is measured on roads: these leave out the costs of turns.
+  Distance road_weight(StepId step) const { return trip.weight(step) - trip.turn_weight(step); }
+  Distance roads_of(const Path& path) const;
+
   // Leaves out the arcs that would pass over a start or an end in mid-segment. No added step does.
   template <class Visit>
   void for_each_step(VertexId vertex, Direction direction, Visit&& visit) const {

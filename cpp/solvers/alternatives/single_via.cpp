@@ -85,7 +85,8 @@ bool SingleViaPaths::try_repairs(VertexId via) {
     const VertexId parent = trees_[kept].parent(via);
     known[kept].least = std::max(known[kept].least, (*known_)[parent][kept].least);
     const Site& goal = paths_.trip.sites[opposite(kept)];
-    if (goal.is_node() && !paths_.has_turns() && +parent == +goal.node)
+    if (goal.is_node() && !paths_.has_turns() &&
+        parent == paths_.view.graph().vertices_of(goal.node).front())
       known[kept].least = kInfinity;
   }
   Distance longest = bound_;
@@ -169,6 +170,7 @@ void SingleViaPaths::enqueue(uint32_t index) {
   if (fingerprints_.insert(fingerprint).second) queue_.push(path.length, index);
 }
 
+// Its turns are counted with its roads here, which can only let a path pass.
 bool SingleViaPaths::differs(const Joined& path) {
   return std::ranges::all_of(taken_, [&](Taken& taken) {
     Distance shared = 0;
@@ -176,7 +178,7 @@ bool SingleViaPaths::differs(const Joined& path) {
       shared += trees_[side].shared(path.tips[side], taken.overlap, taken.sums[side]);
     }
     for (const StepId step : middle(path)) shared += taken.overlap(step);
-    return wanted_.similarity(taken.overlap.length, path.length, shared) < wanted_.theta;
+    return wanted_.similarity(taken.overlap.roads, path.length, shared) < wanted_.theta;
   });
 }
 

@@ -53,7 +53,7 @@ void Shortlist::settle_node() {
   const Distance detour = corridor_->frontier();
   const NodeId node = corridor_->settle();
   const Graph& graph = weighted_.graph;
-  for (const ArcId arc : graph.arcs_from_node(node)) {
+  for (const ArcId arc : graph.arcs_from(graph.starts_of(node))) {
     if (weighted_.allows(arc))
       reach(graph.node_of(graph.head[arc]), corridor_->distance(node) + weighted_.cost[arc]);
   }

@@ -6,7 +6,16 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.importers.network import TEXT, UNKNOWN_COORDINATE, Ids, Network, Places, Rules
+from byway.importers.network import (
+    TEXT,
+    UNKNOWN_COORDINATE,
+    Ids,
+    Indexes,
+    InnerNodes,
+    Network,
+    Places,
+    Rules,
+)
 from byway.importers.units import unit_of
 
 Section: TypeAlias = tuple[str, NDArray[Any]]
@@ -29,18 +38,29 @@ def _network(network: Network) -> Iterator[Section]:
     yield from _strings("cost.names", network.costs)
     if any(units := [network.units.get(name) or unit_of(name) for name in network.costs]):
         yield from _strings("cost.units", units)
-    for index, values in enumerate(network.costs.values()):
+    turns = network.turns if network.turns and len(network.turns.links) else None
+    for index, (name, values) in enumerate(network.costs.items()):
         yield f"source.cost.{index}", np.asarray(values, np.float64)
+        if name in network.shared_costs:
+            yield f"source.cost.{index}.is_shared", np.ones(1, np.uint8)
+        if turns and name in turns.costs:
+            yield f"source.turn.cost.{index}", turns.costs[name]
     if network.rules and (network.rules.labels or network.rules.limits):
-        yield from _classes(network.rules)
-    if network.first_vertex is not None:
-        yield "node.first_vertex", np.asarray(network.first_vertex, np.uint32)
+        yield from _classes(network.rules, turns.rules if turns else None)
+    if turns:
+        yield "source.turn.first", turns.first
+        yield "source.turn.links", turns.links
+        yield "source.turn.forbidden", turns.is_forbidden
     if network.points is not None:
         yield "node.points", network.points
-        if shapes := network.shapes:
-            yield "edge.shape", shapes.of_edge
-            yield "shape.first", shapes.first
-            yield "shape.points", shapes.points
+    if isinstance(shapes := network.shapes, InnerNodes):
+        yield "source.shape", shapes.of_link
+        for name in ("first", "nodes", "fractions", "ends"):
+            yield f"shape.{name}", getattr(shapes, name)
+    elif shapes:
+        yield "edge.shape", shapes.of_edge
+        yield "shape.first", shapes.first
+        yield "shape.points", shapes.points
     if network.streets is not None:
         names, street = np.unique(network.streets, return_inverse=True)
         yield from _strings("street.names", names.tolist())
@@ -64,11 +84,13 @@ def _ids(name: str, ids: Ids) -> Iterator[Section]:
         yield f"{name}.numbers", np.asarray(ids, np.int64)
 
 
-def _classes(rules: Rules) -> Iterator[Section]:
+def _classes(rules: Rules, of_turn: Indexes | None) -> Iterator[Section]:
     """Number the distinct combinations of labels and limits; class 0 has none."""
     yield from _strings("label.names", rules.labels)
     yield from _strings("limit.names", rules.limits)
-    used, used_of_arc = np.unique(rules.of_arc, return_inverse=True)
+    holders = {"source.class": rules.of_link, "source.turn.class": of_turn}
+    held = {name: rule for name, rule in holders.items() if rule is not None}
+    used = np.flatnonzero(np.bincount(np.concatenate([*held.values()])))
     label_words = (len(rules.labels) + 31) // 32
     words = np.zeros((label_words + len(rules.limits), 1 + len(used)), np.uint32)
     for index, has_label in enumerate(rules.labels.values()):
@@ -84,7 +106,9 @@ def _classes(rules: Rules) -> Iterator[Section]:
         _, examples, classes = np.unique(pairs, return_index=True, return_inverse=True)
     yield "class.words", words[:, examples].T
     if len(examples) > 1:
-        yield "source.class", classes[1:].astype(np.uint32)[used_of_arc]
+        class_of_rule = np.zeros(used[-1] + 1, np.uint32)
+        class_of_rule[used] = classes[1:]
+        yield from ((name, class_of_rule[rule]) for name, rule in held.items())
 
 
 def _places(lists: Sequence[Places]) -> Iterator[Section]:

@@ -29,6 +29,12 @@ def build(
         list[Path] | None,
         Option(help="A table: category, then node or lat and lon, then attributes."),
     ] = None,
+    turns: Annotated[
+        Path | None,
+        Option(
+            help="A table: from_edge, to_edge, then forbidden or costs. Also GMNS and pgRouting."
+        ),
+    ] = None,
     undirected: Annotated[bool, Option("--undirected", help="Each edge goes both ways.")] = False,
     profile: Annotated[
         str, Option(help="For OpenStreetMap: car (default), bike, foot, or a .toml file.")
@@ -90,9 +96,11 @@ def build(
     )
 
     if detect_format(files[0]) == "graph":
-        if files[1:] or costs or nodes or places or undirected or profile:
+        if files[1:] or costs or nodes or places or turns or undirected or profile:
             raise FileError(f"{files[0]}: a graph file is indexed again alone, with no other input")
         index_graph(files[0], output, indexing)
         return
-    inputs = [*files, *filter(None, [nodes]), *(places or ())]
-    build_graph(lambda: read_network(files, nodes, places or (), reading), output, indexing, inputs)
+    inputs = [*files, *filter(None, [nodes, turns]), *(places or ())]
+    build_graph(
+        lambda: read_network(files, nodes, places or (), reading, turns), output, indexing, inputs
+    )

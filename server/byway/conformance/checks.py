@@ -93,7 +93,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     for stop, place in zip(order, places[1:], strict=True):
         require(place in stops[stop], f"stop {stop} is not there")
     legs = legs_of(oracle, route, [*places, places[-1] if end is None else end])
-    junctions = {node for _, node, _ in oracle._search.banned}
+    junctions = {node for _, node, _ in oracle._search.turns}
     for leg in legs:
         is_direct = _repeated(leg) <= junctions and len(set(leg.steps)) == len(leg.steps)
         require(is_direct, "a leg has a loop")
@@ -102,8 +102,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
         answer.prize == prize(order) and route.cost <= budget, "the prize or the budget is wrong"
     )
     require(answer.status != STATUS_OPTIMAL or prize(order) == -loss, f"the most prize is {-loss}")
-    length = sum(oracle.length(leg.steps) for leg in legs)
-    _check_value(answer, length, best, request.get("epsilon", 0))
+    _check_value(answer, oracle._length(*legs), best, request.get("epsilon", 0))
 
 
 def _check_multi_cost(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
@@ -119,12 +118,12 @@ def _check_multi_cost(oracle: Oracle, kind: str, request: Json, answer: Answer) 
     best = min((score(dict(zip(COSTS, v, strict=True))) for v in front), default=math.inf)
     if _has_route(answer, best < math.inf):
         (route,) = answer.routes
-        _check_value(answer, score(oracle.totals(_walk(oracle, request, route).steps)), best)
+        _check_value(answer, score(oracle._totals(_walk(oracle, request, route))), best)
 
 
 def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
     def vector(walk: Walk) -> tuple[int, ...]:
-        return tuple(oracle.totals(walk.steps)[name] for name in request["costs"])
+        return tuple(oracle._totals(walk)[name] for name in request["costs"])
 
     front = oracle._search.front(*_ends(request), tuple(request["costs"]))
     if not _has_route(answer, bool(front)):
@@ -141,22 +140,25 @@ def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> N
 
 
 def _passed_twice_by_a_shortest_walk(oracle: Oracle, start: Where, end: Where) -> set[Where]:
-    """The junctions that one comes back to, for a turn that was banned the first time."""
+    """The junctions that one comes back to, for a turn that was banned or dear the first time."""
     search, found = oracle._search, set()
-    pending = [Walk((start,), ())] if search.banned else []
+    pending = [Walk((start,), ())] if search.turns else []
     while pending:
         walk = pending.pop()
         place, steps = walk.nodes[-1], walk.steps
-        if oracle.length(steps) + oracle.distance(place, end) > oracle.distance(start, end):
+        if oracle._length(walk) + oracle.distance(place, end) > oracle.distance(start, end):
             continue
         if place == end:
             found |= _repeated(walk)
             continue
-        earlier = [
-            search.onward(s.tail, e) for s, e in zip(steps, (None, *walk.edges), strict=False)
-        ]
+        free_earlier = {
+            choice
+            for step, arrival in zip(steps, (None, *walk.edges), strict=False)
+            for choice in search.onward(step.tail, arrival)
+            if choice == step or not (search.turn(arrival, choice) or {}).get(oracle._cost)
+        }
         for step in search.onward(place, walk.edges[-1] if steps else None):
-            is_new = not any(step in choices for choices in earlier)
+            is_new = step not in free_earlier
             if is_new and (step.head == end or isinstance(step.head, int)):
                 pending.append(Walk((*walk.nodes, step.head), (*walk.edges, step.edge)))
     return found
@@ -173,7 +175,7 @@ def _check_alternatives(oracle: Oracle, kind: str, request: Json, answer: Answer
         passed = set().union(*map(passed_by, walk.steps))
         require(_repeated(walk) <= exempt, "a route is not simple")
         require(passed.isdisjoint(_ends(request)), "a route drives past its own start or end")
-        require(oracle.length(walk.steps) <= longest, "a route is stretched too far")
+        require(oracle._length(walk) <= longest, "a route is stretched too far")
     require(len(set(walks)) == len(walks) <= request["k"], "too many routes, or one twice")
     similarities = [
         oracle.similarity(earlier, later, request["similarity"])
@@ -185,7 +187,7 @@ def _check_alternatives(oracle: Oracle, kind: str, request: Json, answer: Answer
     # Which nodes are exempt depends on which of the shortest walks the solver took.
     if (answer.status == STATUS_OPTIMAL or answer.exhausted) and not exempt:
         simple = oracle.simple_paths(*_ends(request))
-        paths = [path for path in simple if oracle.length(path.steps) <= longest]
+        paths = [path for path in simple if oracle._length(path) <= longest]
         size, length = oracle.best_dissimilar(paths, request)
         require(len(walks) == size, f"the largest set has {size} routes")
         is_least = sum(route.cost for route in answer.routes) == length

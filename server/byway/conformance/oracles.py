@@ -42,6 +42,18 @@ class Oracle:
     def length(self, edges: Iterable[int | Step]) -> int:
         return sum(self._costs(edge)[self._cost] for edge in edges)
 
+    def _totals(self, *legs: Walk) -> dict[str, int]:
+        """With the turns within each leg."""
+        totals = self.totals([step for leg in legs for step in leg.steps])
+        for leg in legs:
+            for arrival, step in zip(leg.edges, leg.steps[1:], strict=False):
+                for name, cost in (self._search.turn(arrival, step) or {}).items():
+                    totals[name] += cost
+        return totals
+
+    def _length(self, *legs: Walk) -> int:
+        return self._totals(*legs)[self._cost]
+
     def _costs(self, edge: int | Step) -> Mapping[str, int]:
         return self._sample.edges[edge].costs if isinstance(edge, int) else self._search.costs[edge]
 
@@ -110,7 +122,7 @@ class Oracle:
                     for p in later
                     if self.similarity(path, p, request["similarity"]) < request["theta"]
                 ]
-                extend(size + 1, length + self.length(path.steps), rest)
+                extend(size + 1, length + self._length(path), rest)
 
         extend(0, 0, paths)
         return best[0], -best[1]

@@ -3,18 +3,15 @@
 import csv
 import itertools
 import math
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
-
 from byway.building.builder import IndexOptions, build_graph
 from byway.graph import Graph
 from byway.importers.formats import read_network
-from byway.importers.network import Network
 from byway.importers.options import ImportOptions
 
 Json: TypeAlias = dict[str, Any]
@@ -72,8 +69,8 @@ class Sample:
     undirected: bool
     index: IndexOptions
     has_spots: bool = False
-    banned: Collection[tuple[int, Where, int]] = ()
-    """Turns: the edge arrived by, the node, and the edge that may not follow."""
+    turns: Mapping[tuple[int, Where, int], Mapping[str, int] | None] = field(default_factory=dict)
+    """By the edge arrived by, the node and the next edge: its costs, or None if it is banned."""
 
     def steps(self, restrictions: Json) -> Iterator[Step]:
         for number, edge in self.edges.items():
@@ -121,32 +118,24 @@ class Sample:
                 for number, (category, place, brand) in enumerate(self.places)
             ],
         )
-        options = ImportOptions(COSTS, self.undirected)
-        network = read_network([edges], nodes if self.has_spots else None, [places], options)
+        turns = table(
+            "turns.csv",
+            ["from_edge", "node", "to_edge", "forbidden", *COSTS],
+            [
+                [*turn, costs is None, *((costs or {}).get(name, "") for name in COSTS)]
+                for turn, costs in self.turns.items()
+            ],
+        )
+        network = read_network(
+            [edges],
+            nodes if self.has_spots else None,
+            [places],
+            ImportOptions(COSTS, self.undirected),
+            turns if self.turns else None,
+        )
         network.places[0].reach = SNAP_METRES
-        if self.banned:
-            self._split_junctions(network)
         build_graph(lambda: network, folder / "sample.byway", self.index)
         return Graph(folder / "sample.byway")
-
-    def _split_junctions(self, network: Network) -> None:
-        """A node has one vertex for each edge that turns are banned from, and one for the rest."""
-        vertices = sorted({(n, -1) for n in self.nodes} | {(n, e) for e, n, _ in self.banned})
-        edges = network.edge_ids[network.edge].tolist()
-        tails, heads = (network.node_ids[ends].tolist() for ends in (network.tail, network.head))
-        copies = [
-            (arc, vertex, vertices.index((head, edge if (head, edge) in vertices else -1)))
-            for arc, (edge, tail, head) in enumerate(zip(edges, tails, heads, strict=True))
-            for vertex, (node, arrival) in enumerate(vertices)
-            if node == tail and (arrival, node, edge) not in self.banned
-        ]
-        arcs, network.tail, network.head = np.array(copies, np.uint32).T
-        network.edge = network.edge[arcs]
-        network.costs = {name: values[arcs] for name, values in network.costs.items()}
-        assert network.rules
-        network.rules.of_arc = network.rules.of_arc[arcs]
-        firsts = [vertices.index((node, -1)) for node in self.nodes]
-        network.first_vertex = np.array([*firsts, len(vertices)], np.uint32)
 
 
 def random_sample(random: Random, most_nodes: int, *, is_plain: bool) -> Sample:
@@ -167,11 +156,7 @@ def random_sample(random: Random, most_nodes: int, *, is_plain: bool) -> Sample:
     for _ in range(random.randint(len(nodes), (2 if undirected else 4) * len(nodes))):
         first = random.randrange(len(nodes))
         near = first + random.choice([-3, -2, -1, -1, 1, 1, 2, 3, random.randrange(len(nodes))])
-        ends = nodes[first], nodes[near % len(nodes)]
-        # Turn rules mark a map, on which parallel edges are one segment to `alternatives`.
-        parallels = (ends, ends[::-1]) if undirected else (ends,)
-        if not (has_turns and any((e.source, e.target) in parallels for e in edges)):
-            edges.append(edge(*ends))
+        edges.append(edge(nodes[first], nodes[near % len(nodes)]))
     index = IndexOptions(
         restricted=random.random() < 0.9,
         degree_limit=random.choice([None, None, 0, 2, 3]),
@@ -188,7 +173,16 @@ def random_sample(random: Random, most_nodes: int, *, is_plain: bool) -> Sample:
             for a, b in itertools.product(sample.steps({}), repeat=2)
             if a.head == b.tail
         ]
-        sample.banned = set(random.sample(turns, random.randint(1, 1 + len(turns) // 3)))
+        # Under a cost that no turn adds to, most vertices of a junction share a rank.
+        dear = random.sample(COSTS, random.randint(0, 3))
+        sample.turns = {
+            turn: {name: 3 * random.randint(0, highest) for name in dear}
+            if dear and random.random() < 0.7
+            else None
+            for turn in random.sample(
+                turns, random.randint(1, 1 + len(turns) // (2 if dear else 3))
+            )
+        }
     sample.has_spots = has_spots and any(e.spots() for e in edges)
     # A place that is given by its position needs a road there, which a loop is not.
     spread: list[Where] = [*nodes]

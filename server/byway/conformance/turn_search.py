@@ -5,8 +5,7 @@ It knows nothing of split junctions or of anchors, so it shares no fault with th
 
 import collections
 import heapq
-import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from byway.conformance.samples import Json, Sample, Spot, Step, Where
@@ -35,7 +34,7 @@ def covers(a: Sequence[int], b: Sequence[int], epsilon: float = 0) -> bool:
 
 class TurnSearch:
     def __init__(self, sample: Sample, restrictions: Json) -> None:
-        self.banned = sample.banned
+        self.turns = sample.turns
         self.costs: dict[Step, dict[str, int]] = {}
         self._leaving: dict[Where, list[Step]] = collections.defaultdict(list)
         self._reached: dict[tuple[Where, tuple[str, ...]], dict[Where, list[Vector]]] = {}
@@ -47,8 +46,12 @@ class TurnSearch:
                 for name, whole in sample.edges[step.edge].costs.items()
             }
 
+    def turn(self, arrival: int | None, step: Step) -> Mapping[str, int] | None:
+        """What it adds to take the step after that edge; None if that is banned."""
+        return {} if arrival is None else self.turns.get((arrival, step.tail, step.edge), {})
+
     def onward(self, place: Where, arrival: int | None) -> list[Step]:
-        return [s for s in self._leaving[place] if (arrival, place, s.edge) not in self.banned]
+        return [step for step in self._leaving[place] if self.turn(arrival, step) is not None]
 
     def front(self, start: Where, end: Where, costs: tuple[str, ...]) -> list[Vector]:
         """The totals that no walk beats in all these costs, in order."""
@@ -57,7 +60,7 @@ class TurnSearch:
         return self._reached[start, costs][end]
 
     def _from(self, start: Where, costs: tuple[str, ...]) -> dict[Where, list[Vector]]:
-        restricted = {(edge, node) for edge, node, _ in self.banned}
+        restricted = {(edge, node) for edge, node, _ in self.turns}
         fronts: dict[Where, list[Vector]] = collections.defaultdict(list)
         by_arrival: dict[tuple[Where, int | None], list[Vector]] = collections.defaultdict(list)
         queue: list[tuple[Vector, int, Where, int | None]] = [((0,) * len(costs), 0, start, None)]
@@ -73,7 +76,11 @@ class TurnSearch:
             if pushed and isinstance(place, Spot):
                 continue
             for step in self.onward(place, arrival):
-                onward = tuple(map(operator.add, totals, map(self.costs[step].get, costs)))
+                road, turn = self.costs[step], self.turn(arrival, step) or {}
+                onward = tuple(
+                    total + road[name] + turn.get(name, 0)
+                    for name, total in zip(costs, totals, strict=True)
+                )
                 edge = step.edge if (step.edge, step.head) in restricted else None
                 heapq.heappush(queue, (onward, pushed := pushed + 1, step.head, edge))
         return fronts

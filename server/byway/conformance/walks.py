@@ -52,13 +52,12 @@ def _lines(route: Route, places: Sequence[Where]) -> Iterator[tuple[Where, ...]]
 
 
 def _check_legs(oracle: Oracle, route: Route, legs: Sequence[Walk]) -> None:
-    banned = oracle._search.banned
-    driven = []
-    for leg, totals in zip(legs, [*(v.totals for v in route.visits), route.totals], strict=True):
+    all_totals = [*(visit.totals for visit in route.visits), route.totals]
+    for count, (leg, totals) in enumerate(zip(legs, all_totals, strict=True), 1):
         require(len(leg.nodes) == len(leg.edges) + 1, "the edges do not match the nodes")
         for step in leg.steps:
             require(step in oracle.steps, f"edge {step[0]} is restricted, or is not {step[1:]}")
         for turn in zip(leg.edges, leg.nodes[1:], leg.edges[1:], strict=False):
-            require(turn not in banned, f"the turn {turn} is banned")
-        driven += leg.steps
-        require(dict(totals) == oracle.totals(driven), "the totals are not those of the edges")
+            require(oracle._search.turns.get(turn, {}) is not None, f"the turn {turn} is banned")
+        driven = oracle._totals(*legs[:count])
+        require(dict(totals) == driven, "the totals are not those of the edges and turns")

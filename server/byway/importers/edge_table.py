@@ -35,8 +35,8 @@ _COST = _spellings(
 )
 STREET = _spellings("name", "street", "street_name")
 GEOMETRY = ["geometry", "geom", "the_geom", "wkt", "wkt_geom", "shape"]
-_TRUTH = {"true": True, "t": True, "1": True, "yes": True, "y": True, "1.0": True}
-_TRUTH |= {"false": False, "f": False, "0": False, "no": False, "n": False, "0.0": False}
+TRUTH = {"true": True, "t": True, "1": True, "yes": True, "y": True, "1.0": True}
+TRUTH |= {"false": False, "f": False, "0": False, "no": False, "n": False, "0.0": False}
 
 
 def _name_columns(table: Table) -> list[str]:
@@ -137,8 +137,8 @@ def _is_undirected(table: Table) -> NDArray[np.bool_]:
     if not column:
         return np.full(len(table), False)
     cells = np.strings.lower(table[column])
-    table.refuse(column, ~np.isin(cells, ["", *_TRUTH]), "is neither true nor false")
-    return np.isin(cells, [word for word, truth in _TRUTH.items() if not truth])
+    table.refuse(column, ~np.isin(cells, ["", *TRUTH]), "is neither true nor false")
+    return np.isin(cells, [word for word, truth in TRUTH.items() if not truth])
 
 
 def read_costs(table: Table, names: Sequence[str]) -> tuple[dict[str, Reals], dict[str, Reals]]:

@@ -21,6 +21,7 @@ from byway.importers.place_table import PLACES, read_places
 from byway.importers.tables.column import column_of
 from byway.importers.tables.reading import read_table
 from byway.importers.tables.table import Table
+from byway.importers.turn_table import TURNS, read_turns
 
 Source = Path | Table
 
@@ -30,9 +31,14 @@ def read_network(
     nodes: Source | None,
     places: Sequence[Source],
     options: ImportOptions,
+    turns: Source | None = None,
 ) -> Network:
     """A source may also be a NetworkX graph."""
+    if turns is not None and _format(sources[0]) == "osm":
+        raise FileError("--turns: on a map, the profile and the map's own restrictions decide")
     network = _read_roads(sources, nodes, options)
+    if turns is not None:
+        network.turns = read_turns(read_table(turns, TURNS, options), network, options)
     for given in places:
         network.places.append(read_places(read_table(given, PLACES, options), network, options))
     options.columns.require_met()

@@ -22,6 +22,8 @@ Records: TypeAlias = dict[str, list[dict[str, str]]]
 
 # Where OSMnx has merged ways, it writes a Python list; its first entry stands for the edge.
 _FIRST_OF_LIST = re.compile(r"""\[(?:'(.*?)'|"(.*?)"|([^,]*))(?:, .*)?\]""")
+# Its early versions wrote the coordinate system as a dictionary.
+_OLD_CRS = re.compile(r"\{u?'init': u?'(\w+:\d+)'")
 
 
 def read_graphml(path: Path, options: ImportOptions) -> Network:
@@ -55,6 +57,7 @@ def _read_records(name: str, records: Records, options: ImportOptions) -> Networ
     if "osmid" in edges.columns and {"x", "y"} <= nodes.columns.keys():
         network.units = {"length": "m", "travel_time": "s"}
     crs = next((graph.get("crs", "") for graph in records["graph"]), "") or options.crs
+    crs = old[1] if (old := _OLD_CRS.match(crs)) else crs
     try:
         _add_coordinates(nodes, edges, network, dataclasses.replace(options, crs=crs))
     except (MissingExtraError, UnknownSystemError) as error:

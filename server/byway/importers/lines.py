@@ -9,47 +9,49 @@ from byway.importers.geometry.crs import UnknownSystemError, fit_degrees, to_deg
 from byway.importers.geometry.shapes import Geometry, MissingExtraError
 from byway.importers.network import Indexes, Network, Reals, metres_between, to_points
 from byway.importers.options import ImportOptions
+from byway.importers.roads import Roads
 from byway.importers.tables.table import Table
 
 
 def read_lines(table: Table, options: ImportOptions) -> Network:
     table, lines = _only_lines(table, options)
-    is_last = np.zeros(len(lines.positions), dtype=bool)
-    is_last[lines.firsts + lines.sizes - 1] = True
-    first = np.flatnonzero(~is_last)
-    row = np.repeat(lines.rows, lines.sizes - 1)
-
     as_one_number = np.ascontiguousarray(lines.positions).view(np.complex128)[:, 0]
     _, examples, distinct = np.unique(as_one_number, return_index=True, return_inverse=True)
     # Nodes are numbered in order of first appearance.
     node = np.argsort(np.argsort(examples))[distinct].astype(np.uint32)
+    is_joined = np.ones(len(node), dtype=bool)
+    is_joined[lines.firsts + lines.sizes - 1] = False
     points = None
     if (degrees := _in_degrees(table, lines, options)) is not None:
         along = to_points(degrees[:, 1], degrees[:, 0])
         points = along[np.sort(examples)]
-        lengths = np.round(metres_between(along[first], along[first + 1]), 2)
+        steps = metres_between(along[:-1], along[1:])
     else:
-        steps = lines.positions[first + 1] - lines.positions[first]
-        lengths = np.round(np.linalg.norm(steps, axis=1), 3)
+        steps = np.linalg.norm(np.diff(lines.positions, axis=0), axis=1)
+    roads = Roads(node, is_joined[:-1], steps)
+    row = np.repeat(lines.rows, lines.sizes)[roads.first]
 
-    costs, is_measured = _segment_costs(table, row, lengths, options)
+    lengths = np.round(roads.lengths, 3 if points is None else 2)
+    costs, given = _road_costs(table, row, lengths, options)
     directions = _directions(table, lines, node, options)
     forward, backward = (np.flatnonzero(way[row] & is_open(costs)) for way in directions)
-    segment = np.concatenate([forward, backward])
-    if not len(segment):
+    road = np.concatenate([forward, backward])
+    if not len(road):
         raise FileError(f"{table.name}: every line is closed, by its cost or its direction")
-    edge = row[segment].astype(np.uint32)
+    edge = row[road].astype(np.uint32)
     whole = [name for name in ["@id", "osm_id", *ID] if name in table.columns and all(table[name])]
     id_column, street = table.take("id", whole), table.take("street", STREET)
     network = Network(
         node_ids=np.arange(1, len(examples) + 1),
         edge_ids=table.ids(id_column)[0] if id_column else np.arange(1, len(table) + 1),
-        tail=node[np.concatenate([first[forward], first[backward] + 1])],
-        head=node[np.concatenate([first[forward] + 1, first[backward]])],
+        tail=node[np.concatenate([roads.first[forward], roads.last[backward]])],
+        head=node[np.concatenate([roads.last[forward], roads.first[backward]])],
         edge=edge,
-        costs={name: values[segment] for name, values in costs.items()},
+        costs={name: values[road] for name, values in costs.items()},
+        shared_costs=given,
         rules=read_rules(table, edge),
-        units={"distance": "m"} if is_measured and points is not None else {},
+        units={"distance": "m"} if "distance" not in given and points is not None else {},
+        shapes=roads.inner_nodes(road),
         points=points,
         streets=table[street] if street else None,
     )
@@ -103,10 +105,13 @@ def _directions(table: Table, lines: Geometry, node: Indexes, options: ImportOpt
     return oneway
 
 
-def _segment_costs(
+def _road_costs(
     table: Table, row: np.ndarray, lengths: Reals, options: ImportOptions
-) -> tuple[dict[str, Reals], bool]:
-    """A line's cost is shared among its segments by their lengths. `distance` can be measured."""
+) -> tuple[dict[str, Reals], list[str]]:
+    """A line's cost is shared among its roads by their lengths. `distance` can be measured.
+
+    Also returns which costs were given.
+    """
     names = [name.lower() for name in options.costs] or ["distance"]
     given = [
         name for name in names if options.costs and (name != "distance" or name in table.columns)
@@ -117,4 +122,4 @@ def _segment_costs(
     weights = lengths + 1e-9
     share = weights / np.bincount(row, weights)[row]
     costs = {name: of_lines[name][row] * share if name in given else lengths for name in names}
-    return costs, "distance" not in given
+    return costs, given

@@ -1,5 +1,6 @@
 """What every importer yields, and the builder receives."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -21,7 +22,7 @@ UNKNOWN_COORDINATE = np.iinfo(np.int32).min
 class Rules:
     """Combinations of labels and limits. Each array has one entry for each combination."""
 
-    of_arc: Indexes
+    of_link: Indexes
     labels: dict[str, NDArray[np.bool_]]
     limits: dict[str, Reals]
     """Infinite where there is no limit."""
@@ -50,39 +51,85 @@ class Shapes:
 
 
 @dataclass
+class InnerNodes:
+    """As `Shapes`, where the bends are nodes, and each link has its own."""
+
+    of_link: Indexes
+    first: Indexes
+    nodes: Indexes
+    fractions: NDArray[np.float32]
+    """How much of its link lies before each; rising, between 0 and 1."""
+    ends: Indexes
+    """The lower and the higher node of each shape."""
+
+
+@dataclass
+class Turns:
+    """Each turn is two or more links in a row. Those that fit a route all apply to it."""
+
+    first: Indexes
+    links: Indexes
+    is_forbidden: NDArray[np.bool_]
+    costs: dict[str, Reals]
+    """Only those that turns add to."""
+    rules: Indexes | None = None
+    """Of each turn, the combination in `Rules` that its last link then has."""
+
+
+@dataclass
 class Network:
+    """A *link* is an edge, or its part between two junctions, in one direction."""
+
     node_ids: Ids
     """Sorted."""
     edge_ids: Ids
     tail: Indexes
     head: Indexes
     edge: Indexes
-    """Of each arc, the index into `edge_ids`."""
+    """Of each link, the index into `edge_ids`."""
     costs: dict[str, Reals]
     rules: Rules | None = None
     units: dict[str, str] = field(default_factory=dict)
     """Of the costs whose names do not say them."""
-    first_vertex: Indexes | None = None
-    """Of each node, where turns split nodes; `tail` and `head` are then vertices."""
+    shared_costs: Collection[str] = ()
+    """Those that were given for whole edges, and are shared out among inner nodes."""
+    turns: Turns | None = None
     points: NDArray[np.int32] | None = None
     """Of each node: latitude and longitude, in ten-millionths of a degree."""
     streets: Texts | None = None
     """The name of each edge."""
-    shapes: Shapes | None = None
+    shapes: Shapes | InnerNodes | None = None
     places: list[Places] = field(default_factory=list)
 
     def find_nodes(self, ids: Ids) -> tuple[Indexes, NDArray[np.bool_]]:
         """The index of each id, and whether it was found at all."""
-        known = self.node_ids
-        order = None
-        if (known.dtype == TEXT) != (ids.dtype == TEXT):
-            known, ids = known.astype(TEXT), ids.astype(TEXT)
-            order = np.argsort(known, kind="stable")
-            known = known[order]
-        if known.dtype == TEXT:
-            known, ids = known.astype(object), ids.astype(object)
-        at = np.minimum(np.searchsorted(known, ids), len(known) - 1)
-        return (at if order is None else order[at]).astype(np.uint32), known[at] == ids
+        return find_ids(self.node_ids, ids)
+
+
+def find_ids(known: Ids, ids: Ids, *, is_sorted: bool = True) -> tuple[Indexes, NDArray[np.bool_]]:
+    """The first index of each id among those known, and whether it was found at all."""
+    order = None
+    if (known.dtype == TEXT) != (ids.dtype == TEXT):
+        known, ids, is_sorted = known.astype(TEXT), ids.astype(TEXT), False
+    if not is_sorted:
+        order = np.argsort(known, kind="stable")
+        known = known[order]
+    if known.dtype == TEXT:
+        known, ids = known.astype(object), ids.astype(object)
+    at = np.minimum(np.searchsorted(known, ids), len(known) - 1)
+    return (at if order is None else order[at]).astype(np.uint32), known[at] == ids
+
+
+def offsets(sizes: NDArray[Any]) -> Indexes:
+    return np.append(np.uint32(0), np.cumsum(sizes, dtype=np.uint32))
+
+
+def runs(firsts: NDArray[Any], sizes: NDArray[Any]) -> Indexes:
+    """One after another, the numbers from each first on, as many as its size says."""
+    first = offsets(sizes)
+    numbers = np.repeat(firsts.astype(np.uint32) - first[:-1], sizes)
+    numbers += np.arange(first[-1], dtype=np.uint32)
+    return numbers
 
 
 def to_points(lats: Reals, lons: Reals) -> NDArray[np.int32]:

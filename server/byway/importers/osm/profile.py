@@ -63,6 +63,51 @@ def _table_of(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda table: {name: read(value) for name, value in table.items()}
 
 
+def _side(value: Any) -> str:
+    if value not in ("auto", "left", "right"):
+        raise ValueError("it must be auto, left or right")
+    return str(value)
+
+
+class TurnCosts:
+    """In seconds. What the table leaves out is free."""
+
+    def __init__(self, table: Mapping[str, Any]) -> None:
+        _require_keys(table, "angles", "with_traffic", "across_traffic", "turning_round", "roads")
+        self.angles = _amounts(table, "angles", [0])
+        if self.angles != sorted({*self.angles}) or not 0 < len(self.angles) <= 181:
+            raise ValueError("angles must rise")
+        free = [0] * len(self.angles)
+        self.with_traffic = _amounts(table, "with_traffic", free)
+        self.across_traffic = _amounts(table, "across_traffic", free)
+        if not len(self.with_traffic) == len(self.across_traffic) == len(free):
+            raise ValueError("with_traffic and across_traffic need one figure for each angle")
+        self._usual = 0.0, _amount(table.get("turning_round", 0))
+        self._roads = _table_of(self._read_road)(table.get("roads", {}))
+
+    def _read_road(self, road: Mapping[str, Any]) -> tuple[float, float]:
+        _require_keys(road, "precedence", "turning_round")
+        return _amount(road.get("precedence", 0)), _amount(
+            road.get("turning_round", self._usual[1])
+        )
+
+    def of_road(self, highway: str) -> tuple[float, float]:
+        """Its precedence, and the time to turn round on it."""
+        figures: tuple[float, float] = self._roads.get(highway, self._usual)
+        return figures
+
+
+def _require_keys(table: Mapping[str, Any], *known: str) -> None:
+    for key in sorted(table.keys() - known):
+        raise ValueError(f"{key} is unknown; it takes {', '.join(known)}")
+
+
+def _amounts(table: Mapping[str, Any], key: str, otherwise: list[int]) -> list[float]:
+    if not isinstance(values := table.get(key, otherwise), list):
+        raise ValueError(f"{key} must be a list of numbers")
+    return [*map(_amount, values)]
+
+
 @dataclass(frozen=True)
 class Profile:
     """Each setting with the function that reads and checks it."""
@@ -83,11 +128,15 @@ class Profile:
     speeds_by_permission: Annotated[dict[str, float], _table_of(_speed)]
     labels: Annotated[dict[str, TagSet], _table_of(TagSet)]
     limits: Annotated[dict[str, tuple[str, list[str]]], _table_of(_limit)]
+    driving_side: Annotated[str, _side]
+    turns: Annotated[TurnCosts, TurnCosts]
 
 
 def load_profile(name: str) -> Profile:
     """A built-in profile by its name, or a .toml file."""
     settings = _read_settings(name, may_be_based=True)
+    settings.setdefault("driving_side", "auto")
+    settings.setdefault("turns", {})
     readers = {key: kind.__metadata__[0] for key, kind in Profile.__annotations__.items()}
     for key in sorted(settings.keys() ^ readers.keys()):
         raise FileError(
@@ -114,8 +163,12 @@ def _read_settings(name: str, *, may_be_based: bool) -> dict[str, Any]:
     if "based_on" not in settings:
         return settings
     base = _read_settings(str(settings.pop("based_on")), may_be_based=False)
-    # Labels and limits add to the base's; every other setting replaces it.
-    for key in ("labels", "limits"):
+    # A walker that is based on the car does not turn like one.
+    vehicle = settings.get("vehicle", base["vehicle"])
+    if "motor_vehicle" in base["vehicle"] and "motor_vehicle" not in str(vehicle):
+        base["turns"] = {}
+    # These tables add to the base's; every other setting replaces it.
+    for key in ("labels", "limits", "turns"):
         if isinstance(settings.get(key), dict):
             settings[key] = base[key] | settings[key]
     return base | settings

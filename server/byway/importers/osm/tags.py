@@ -56,6 +56,9 @@ class Passage(NamedTuple):
     speed: float
     seconds: float = 0
     """For the whole way, if it has a `duration`."""
+    highway: str = ""
+    is_roundabout: bool = False
+    driving_side: str = ""
 
 
 class TagReader:
@@ -72,6 +75,7 @@ class TagReader:
         ]
         self.limit_keys = [key for _, keys in profile.limits.values() for key in keys]
         keys = {"highway", "route", "access", "maxspeed", "duration", "foot", "bicycle"}
+        keys |= {"junction", "driving_side"}
         keys.update(profile.vehicle, profile.oneway, self.limit_keys, *(s.values for s in tag_sets))
         self._keys = {key + suffix for key in keys for suffix in ("", ":forward", ":backward")}
         self._faults: dict[str, str] = {}
@@ -147,7 +151,11 @@ class TagReader:
         if posted := self._read(tags, "maxspeed", read_speed):
             speed = posted if profile.drives_at_maxspeed else min(speed, posted)
         return Passage(
-            rule, min(speed, _WALKING_SPEED if access == "dismount" else profile.top_speed)
+            rule,
+            min(speed, _WALKING_SPEED if access == "dismount" else profile.top_speed),
+            highway=highway,
+            is_roundabout=tags.get("junction") == "roundabout",
+            driving_side=tags.get("driving_side", ""),
         )
 
     def _access(self, tags: Tags, keys: Iterable[str]) -> Access | None:

@@ -1,104 +1,118 @@
-"""Compiles turn rules into a plain directed graph, so that no solver need know of them.
-
-A node becomes one vertex for each way of arriving that matters:
-
-- Where only two segments meet, one for each direction of travel, so that nobody turns round there.
-- A *state* for each beginning of a forbidden sequence, as in the Aho-Corasick automaton, and for
-  each link into a barrier. A state has its own copies of the arcs that may follow it.
-
-The ordinary vertices keep all their arcs, since a route may start in any direction.
-"""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
+"""The turns of a map: which are forbidden, which pass a barrier, and how long each takes."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.importers.network import Indexes
-from byway.importers.osm.segments import SegmentGraph
-from byway.importers.osm.tags import Rule
+from byway.importers.network import Indexes, Reals, Turns
+from byway.importers.osm.extract import Extract
+from byway.importers.osm.profile import Profile
+from byway.importers.osm.streets import StreetMap
+from byway.importers.osm.tags import Passage, Rule
+from byway.importers.turns import Path, escapes, joined, turns_of_pairs, turns_of_paths
+
+_LINKS_AT_ONCE = 1 << 17
 
 
-@dataclass
-class Arcs:
-    tail: Indexes
-    head: Indexes
-    link: Indexes
-    first_vertex: Indexes
-    barriers: dict[int, Rule]
-    """For the arcs that begin by passing a node with labels or limits: its rule."""
+class MapTurns:
+    """`rules` starts as that of each passage, and gains those of links beyond barriers."""
 
+    def __init__(
+        self,
+        streets: StreetMap,
+        extract: Extract,
+        profile: Profile,
+        passages: list[Passage],
+        keeps_left: NDArray[np.bool_],
+    ) -> None:
+        self._streets, self._profile, self._keeps_left = streets, profile, keeps_left
+        self._bearings = streets.bearings(streets.end_node, streets.link_toward)
+        self.rules = [passage.rule for passage in passages]
+        self._joined_rules: dict[Rule, int] = {}
 
-def compile_turns(
-    roads: SegmentGraph,
-    forbidden: set[tuple[int, ...]],
-    node_rules: Mapping[int, Rule | None],
-    turns_round_in_mid_street: bool,
-) -> Arcs:
-    is_mid_street = (np.diff(roads.first_end) == 2) & (not turns_round_in_mid_street)
-    departure, arrival, ordinary_count = _ordinary_slots(roads, is_mid_street)
+        self._has_signal = np.zeros(len(streets.node_ids), dtype=bool)
+        self._has_signal[streets.find_nodes([*extract.signals])] = True
+        self._node_rules = [None, *dict.fromkeys(extract.node_rules.values())]
+        self._node_rule = np.zeros(len(streets.node_ids), np.uint32)
+        numbers = {rule: index for index, rule in enumerate(self._node_rules[1:], 1)}
+        barriers = streets.find_nodes([*extract.node_rules])
+        self._node_rule[barriers] = [
+            numbers[extract.node_rules[number]] for number in streets.node_ids[barriers].tolist()
+        ]
 
-    prefixes = {sequence[:size] for sequence in forbidden for size in range(1, len(sequence))}
-    states = sorted(prefixes | {(link,) for node in node_rules for link in roads.arriving(node)})
-    count = ordinary_count.astype(np.uint32)
-    state_slots = []
-    for state in states:
-        state_slots.append(int(count[node := roads.head(state[-1])]))
-        count[node] += 1
-    first_vertex = np.append(0, np.cumsum(count)).astype(np.uint32)
-    vertex_of = {
-        state: int(first_vertex[roads.head(state[-1])]) + slot
-        for state, slot in zip(states, state_slots, strict=True)
-    }
+        classes = [profile.turns.of_road(passage.highway) for passage in passages]
+        self._precedence, self._turning_round = np.array(classes, np.float32).T
+        self._foremost = np.zeros(len(streets.node_ids), np.float32)
+        for ends in (streets.end_node, streets.end_node.reshape(-1, 2)[:, ::-1].reshape(-1)):
+            np.maximum.at(self._foremost, ends, self._precedence[streets.link_passage])
 
-    link_head = _other_end(first_vertex[roads.end_node] + arrival)
-    for state, vertex in vertex_of.items():
-        if len(state) == 1:
-            link_head[state[0]] = vertex
-    links = np.flatnonzero(roads.link_passage).astype(np.uint32)
-    copies: list[tuple[int, int, int]] = []
-    barriers = {}
-    for state, vertex in vertex_of.items():
-        node = roads.head(state[-1])
-        for link in roads.leaving(node):
-            suffixes = [(*state[start:], link) for start in range(len(state))]
-            is_back = link == state[-1] ^ 1
-            if (is_back and is_mid_street[node]) or not forbidden.isdisjoint(suffixes):
-                continue
-            if node in node_rules and not is_back:
-                if (rule := node_rules[node]) is None:
-                    continue
-                barriers[len(links) + len(copies)] = rule
-            head = next((vertex_of[s] for s in suffixes if s in vertex_of), link_head[link])
-            copies.append((vertex, head, link))
+    def all(self, forbidden: set[Path]) -> Turns:
+        passage = self._streets.link_passage
+        paths = {*forbidden}
+        for path in forbidden:
+            paths.update(escapes(path, lambda link: [link ^ 1] * bool(passage[link ^ 1])))
+        parts = [turns_of_paths(sorted(paths), np.ones(len(paths), dtype=bool), {})]
+        rules = [passage[parts[0].links[parts[0].first[1:] - 1]]]
+        links = np.flatnonzero(passage).astype(np.uint32)
+        for first in range(0, len(links), _LINKS_AT_ONCE):
+            part, rule = self._after(links[first : first + _LINKS_AT_ONCE])
+            parts.append(part)
+            rules.append(rule)
+        turns = joined(parts)
+        turns.rules = np.concatenate(rules)
+        return turns
 
-    tails, heads, copied = np.array(copies, dtype=np.uint32).reshape(-1, 3).T
-    return Arcs(
-        tail=np.append(first_vertex[roads.end_node[links]] + departure[links], tails),
-        head=np.append(link_head[links], heads),
-        link=np.append(links, copied),
-        first_vertex=first_vertex,
-        barriers=barriers,
-    )
+    def _after(self, links: Indexes) -> tuple[Turns, Indexes]:
+        """The turns from these links that are not free, and the rule of each."""
+        streets = self._streets
+        index, out = streets.ends.match(streets.end_node[links ^ 1])
+        is_open = streets.link_passage[out] > 0
+        into, out = links[index[is_open]], out[is_open]
+        node = streets.end_node[out]
+        ways_met = streets.ends.counts(node)
+        is_back = streets.link_toward[out] == streets.link_toward[into ^ 1]
+        is_forbidden = is_back & (ways_met == 2) & (not self._profile.turns_round_in_mid_street)
 
+        rule = streets.link_passage[out]
+        passing = np.flatnonzero((self._node_rule[node] > 0) & ~is_back)
+        cases, case = np.unique(
+            self._node_rule[node[passing]].astype(np.int64) << 32 | rule[passing],
+            return_inverse=True,
+        )
+        beyond = np.array([self._beyond(c >> 32, c & 0xFFFFFFFF) for c in cases.tolist()], int)[
+            case
+        ]
+        is_forbidden[passing[beyond < 0]] = True
+        rule[passing[beyond >= 0]] = beyond[beyond >= 0]
 
-def _other_end(values: Indexes) -> Indexes:
-    return values.reshape(-1, 2)[:, ::-1].reshape(-1)
+        seconds = np.where(is_forbidden, 0, self._seconds(into, out, is_back, ways_met > 2))
+        kept = is_forbidden | (seconds > 0) | (rule != streets.link_passage[out])
+        turns = turns_of_pairs(into[kept], out[kept], is_forbidden[kept], {"time": seconds[kept]})
+        return turns, rule[kept]
 
+    def _beyond(self, node_rule: int, passage: int) -> int:
+        """The rule of a link that is entered through a barrier; -1 if that is closed."""
+        if (barrier := self._node_rules[node_rule]) is None:
+            return -1
+        rule = self.rules[passage].joined(barrier)
+        if rule not in self._joined_rules:
+            self._joined_rules[rule] = len(self.rules)
+            self.rules.append(rule)
+        return self._joined_rules[rule]
 
-def _ordinary_slots(
-    roads: SegmentGraph, is_mid_street: NDArray[np.bool_]
-) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.uint8]]:
-    """For each end, which of its node's vertices a link leaves from and arrives at; how many each
-    node has."""
-    first = roads.first_end[:-1][is_mid_street]
-    one, other = roads.ends_by_node[first], roads.ends_by_node[first + 1]
-    is_open = roads.link_passage > 0
-    # In a one-way street, only one direction of travel needs a vertex.
-    has_both = (is_open[one ^ 1] | is_open[other]) & (is_open[other ^ 1] | is_open[one])
-    departure, arrival = np.zeros((2, len(is_open)), np.uint8)
-    departure[one] = arrival[other] = has_both
-    count = np.ones(len(is_mid_street), np.uint8)
-    count[is_mid_street] += has_both
-    return departure, arrival, count
+    def _seconds(
+        self, into: Indexes, out: Indexes, is_back: NDArray[np.bool_], is_fork: NDArray[np.bool_]
+    ) -> Reals:
+        streets, costs = self._streets, self._profile.turns
+        node, passage = streets.end_node[out], streets.link_passage[into]
+        rightward = np.nan_to_num((self._bearings[out] - self._bearings[into ^ 1]) % 360 - 180)
+        across = np.where(self._keeps_left[into >> 1], rightward, -rightward)
+        by_angle = np.where(
+            across > 0,
+            np.interp(across, costs.angles, costs.across_traffic),
+            np.interp(-across, costs.angles, costs.with_traffic),
+        )
+        giving_way = self._foremost[node] - self._precedence[passage]
+        has_signal = self._has_signal[node]
+        seconds = (by_angle + giving_way * ~has_signal) * is_fork
+        seconds = np.where(is_back, self._turning_round[passage], seconds)
+        return np.asarray(np.round(seconds + has_signal * self._profile.signal_seconds, 1))

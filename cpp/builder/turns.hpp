@@ -1,0 +1,38 @@
+// Compiles turn rules into a plain directed graph, so that no search need know of them.
+//
+// A *link* is an edge, or a part of one, in one direction. A rule names two or more links in a row,
+// and forbids them, adds costs to the last, or gives it another class. Each beginning of a rule is
+// a state, as in the automaton of Aho and Corasick, and becomes a vertex with its own copies of the
+// links that may follow. A node's first vertex is that of no state: routes start there.
+#pragma once
+
+#include <vector>
+
+#include "base/sections.hpp"
+#include "metric/restrictions.hpp"
+
+namespace byway {
+
+// A stable counting sort: the offsets of each key, and the indexes in the order of their keys.
+struct Groups {
+  Groups(Span<uint32_t> keys, size_t key_count);
+  Span<uint32_t> of(uint32_t key) const {
+    return Span<uint32_t>(order).subspan(first[key], first[key + 1] - first[key]);
+  }
+
+  std::vector<uint32_t> first, order;
+};
+
+struct Arcs {
+  std::vector<uint32_t> first_vertex;  // empty if every node is one vertex
+  std::vector<uint32_t> first_out, head;
+  std::vector<uint32_t> link;
+  std::vector<uint32_t> original;  // how far back the same link leaves its node's first vertex
+  std::vector<ClassId> classes;
+  std::vector<std::vector<double>> turn_costs;  // empty for a cost that no rule adds to
+};
+
+// From an importer's sections `source.*`.
+Arcs compile_turns(const Sections& source, size_t node_count, size_t cost_count);
+
+}  // namespace byway

@@ -1,0 +1,85 @@
+"""Finds the links that the edges of a turn table stand for."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.errors import FileError, quoted
+from byway.importers.network import Indexes, InnerNodes, Network, find_ids
+from byway.importers.tables.table import Table
+from byway.importers.turns import LinksByKey, Path
+
+_MOST_WAYS_OF_A_PATH = 1000
+_MOST_TURNS = 100_000_000
+
+
+class Junctions:
+    """An edge is given as the first that has its id."""
+
+    def __init__(self, table: Table, network: Network) -> None:
+        self._table, self.network = table, network
+        ids = network.edge_ids
+        self._edge = find_ids(ids, ids, is_sorted=False)[0][network.edge]
+        self._of_edge = LinksByKey(self._edge, len(ids))
+        self.leaving = LinksByKey(network.tail, len(network.node_ids))
+        self._shape = np.zeros(len(network.tail), np.uint32)
+        if isinstance(network.shapes, InnerNodes):
+            self._shape = network.shapes.of_link
+        elif network.shapes:
+            self._shape = network.shapes.of_edge[network.edge]
+
+    def match(self, links: LinksByKey, keys: Indexes) -> tuple[Indexes, Indexes]:
+        if links.counts(keys).sum(dtype=np.int64) > _MOST_TURNS:
+            raise FileError(f"{self._table.name}: its junctions have over {_MOST_TURNS:,} turns")
+        return links.match(keys)
+
+    def is_back(self, into: Indexes | int, out: Indexes | int) -> NDArray[np.bool_]:
+        is_to_tail = self.network.head[out] == self.network.tail[into]
+        return np.asarray(is_to_tail & (self._shape[out] == self._shape[into]))
+
+    def back(self, link: int) -> list[int]:
+        return [out for out in self.leaving[self.network.head[link]] if self.is_back(link, out)]
+
+    def between(self, sources: Indexes, targets: Indexes) -> tuple[Indexes, Indexes, Indexes]:
+        """Each index into these edges with the links that it joins. To go on along one edge is no
+        turn."""
+        at, into = self.match(self._of_edge, sources)
+        index, out = self.match(self.leaving, self.network.head[into])
+        at, into = at[index], into[index]
+        fits = self._edge[out] == targets[at]
+        fits &= (sources != targets)[at] | self.is_back(into, out)
+        return at[fits], into[fits], out[fits]
+
+    def along(self, row: int, edges: list[int]) -> list[Path]:
+        """A line may be several links long."""
+
+        def ways() -> Iterator[Path | None]:
+            pending: list[tuple[Path, int]] = [((link,), 0) for link in self._of_edge[edges[0]]]
+            while pending:
+                path, at = pending.pop()
+                yield path if at + 1 == len(edges) else None
+                for out in self.leaving[self.network.head[path[-1]]] * (at + 1 < len(edges)):
+                    is_back = self.is_back(path[-1], out)
+                    if self._edge[out] == edges[at + 1] and (edges[at] != edges[at + 1] or is_back):
+                        pending.append(((*path, out), at + 1))
+                    elif at and self._edge[out] == edges[at] and not is_back and out not in path:
+                        pending.append(((*path, out), at))
+
+        tried = [*itertools.islice(ways(), _MOST_WAYS_OF_A_PATH + 1)]
+        if len(tried) > _MOST_WAYS_OF_A_PATH:
+            raise FileError(f"{self._table.where(row)}: its edges can be driven in too many ways")
+        return [path for path in tried if path]
+
+    def require_meeting(self, row: int, edges: list[int], node: int | None) -> None:
+        network = self.network
+        for pair in itertools.pairwise(edges):
+            one, other = (
+                {*network.tail[self._of_edge[edge]], *network.head[self._of_edge[edge]]}
+                for edge in pair
+            )
+            if one and other and not (one & other if node is None else node in one & other):
+                names = " and ".join(quoted(str(network.edge_ids[edge])) for edge in pair)
+                there = "" if node is None else " at that node"
+                raise FileError(f"{self._table.where(row)}: the edges {names} do not meet{there}")

@@ -1,0 +1,46 @@
+"""Which side of the road traffic keeps to. Few maps say, but their roundabouts show it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.importers.osm.streets import StreetMap
+from byway.importers.osm.tags import Passage
+
+# In ten-millionths of a degree. The smallest cell in which roundabouts agree decides.
+_CELLS = (10**10, 40_000_000, 10_000_000, 2_500_000)
+_LEAST_MAJORITY = 3
+
+
+def keeps_left(streets: StreetMap, passages: list[Passage], side: str) -> NDArray[np.bool_]:
+    """For each road. `side` is the profile's, and a way's own tag outranks it."""
+    passage = streets.link_passage.reshape(-1, 2).max(axis=1)
+    is_left = np.full(len(passage), side == "left")
+    if side == "auto":
+        voters, votes = _votes(streets, passages)
+        points = streets.points[streets.end_node[::2]].astype(np.int64) + 2**31
+        for size in _CELLS if votes.any() else ():
+            cell = points[:, 0] // size * 2**16 + points[:, 1] // size
+            cells, voter_cell = np.unique(cell[voters], return_inverse=True)
+            at = np.minimum(np.searchsorted(cells, cell), len(cells) - 1)
+            majority = np.bincount(voter_cell, votes)[at] * (cells[at] == cell)
+            is_clear = np.abs(majority) >= (1 if size == _CELLS[0] else _LEAST_MAJORITY)
+            is_left[is_clear] = majority[is_clear] > 0
+    for tagged in ("left", "right"):
+        is_left[np.array([p.driving_side == tagged for p in passages])[passage]] = tagged == "left"
+    return is_left
+
+
+def _votes(
+    streets: StreetMap, passages: list[Passage]
+) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
+    """The roads of roundabouts, each with 1 if it curves clockwise and -1 if the other way."""
+    is_ring = np.array([p.is_roundabout for p in passages])[streets.link_passage]
+    links = np.flatnonzero(
+        is_ring & (streets.link_passage.reshape(-1, 2).min(axis=1) == 0).repeat(2)
+    )
+    setting_out, overall = (
+        streets.bearings(streets.end_node[links], toward)
+        for toward in (streets.link_toward[links], streets.end_node[links ^ 1])
+    )
+    rightward = np.nan_to_num((overall - setting_out + 180) % 360 - 180)
+    return links >> 1, (np.sign(rightward) * (np.abs(rightward) > 2)).astype(np.int8)
