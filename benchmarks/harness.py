@@ -29,8 +29,6 @@ BYWAY = Path(sys.executable).with_name("byway")
 Result = TypeVar("Result")
 
 
-
-
 def data(name: str) -> Path:
     return Path(os.environ["BYWAY_DATA"], name).resolve()
 

@@ -22,6 +22,7 @@ SUITES = (
     "alternatives",
     "papers",
     "scale",
+    "country",
     "service",
     "stopping",
 )

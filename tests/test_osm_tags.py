@@ -15,7 +15,7 @@ from byway.importers.osm.tags import TagReader
 
 def read(profile, text):
     tags = {"highway": "residential"} | dict(tag.split("=") for tag in text.split())
-    return TagReader(load_profile(profile)).way(1, tags.items())
+    return TagReader(load_profile(profile)).way(tags)[:2]
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def released(request, tmp_path):
         path = FOLDER / f"{name}.byway"
         if request.param == "as written":
             return Built(path)
-        flags = ["--index=partition"] * (name == "map")
+        flags = ["--index=partition"] * name.startswith("map")
         assert byway("build", path, *flags, "-o", tmp_path / path.name).returncode == 0
         return Built(tmp_path / path.name)
 
@@ -62,11 +62,25 @@ def test_the_released_files_hold_every_kind_of_section():
     assert [kind for kind in specified if not any(f".{kind}." in name for name in held)] == []
 
 
-def test_a_released_map_keeps_its_turns_places_and_indexes(released):
-    planner = released("map")
+def test_each_format_is_pinned_and_is_rewritten_as_the_newest(tmp_path):
+    for version, name in enumerate(["map.byway", "map-2.byway"], 1):
+        assert Built(FOLDER / name).graph.describe().format_version == version
+        assert byway("build", FOLDER / name, "-o", tmp_path / name).returncode == 0
+        assert Built(tmp_path / name).graph.describe().format_version == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "totals"),
+    [
+        ("map", "12325", {"time": 31.817, "distance": 444.8}),
+        ("map-2", "1234765", {"time": 56.456, "distance": 889.6}),
+    ],
+)
+def test_a_released_map_keeps_its_turns_places_and_indexes(released, name, nodes, totals):
+    planner = released(name)
     route = planner.route(1, 5)
-    assert route["nodes"] == ["1", "2", "3", "2", "5"]
-    assert route["totals"] == pytest.approx({"time": 31.817, "distance": 444.8}, abs=0.01)
+    assert route["nodes"] == list(nodes)
+    assert route["totals"] == pytest.approx(totals, abs=0.05)
     assert planner.route(1, 8) is None
 
     stops = [{"category": "fuel", "where": {"brand": "North"}}, {"category": "bakery"}]

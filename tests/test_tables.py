@@ -181,7 +181,8 @@ def test_graphml_with_a_bend_that_points_snap_to(built, crs):
             f'<key id="{n[0]}" attr.name="{n}"/>'
             for n in ("x", "y", "length", "osmid", "geometry", "crs")
         )
-        + f'<graph><data key="c">{crs}</data><node id="1"><data key="x">10</data><data key="y">0</data></node>'
+        + f'<graph><data key="c">{crs}</data>'
+        + '<node id="1"><data key="x">10</data><data key="y">0</data></node>'
         + '<node id="2"><data key="x">10.001</data><data key="y">0.001</data></node>'
         + edge.format(1, 2, ", ".join(line))
         + edge.format(2, 1, ", ".join(line[::-1]))

@@ -17,7 +17,8 @@ struct Steps {
     const NodeId from = node_at(graph, leg.from);
     if (nodes.empty() && from != kNone) nodes.push_back(from);
     if (leg.arcs.empty()) return;
-    if (edges.empty()) nodes.reserve(leg.arcs.size() + 1), edges.reserve(leg.arcs.size());
+    const size_t likely_steps = leg.arcs.size() * (graph.has_inner_nodes() ? 6 : 1);
+    if (edges.empty()) nodes.reserve(likely_steps + 1), edges.reserve(likely_steps);
     // A stop between two nodes does not split a step in two.
     if (from == kNone && !edges.empty() && edges.back() == graph.arc_edge[leg.arcs[0]]) {
       edges.pop_back();
@@ -95,14 +96,19 @@ Wire visit_message(const Metrics& metrics, const Places& places, const Visit& vi
   return out;
 }
 
-void write_geometry(Wire& out, const Graph& graph, const Route& route) {
-  Polyline line;
-  for (const Leg& leg : route) {
+// `nodes` are those that the leg passes. They are its whole line, unless edges have bends.
+void add_points(const Graph& graph, const Leg& leg, Span<NodeId> nodes, std::vector<Point>& line) {
+  if (!graph.bend_points.empty()) {
     const auto points = trace(graph, leg);
-    if (points.empty()) return;
-    for (const Point point : points) line.add(point);
+    line.insert(line.end(), points.begin(), points.end());
+    line.resize(line.size() + points.empty());
+    return;
   }
-  out.text(field::route::kGeometry, line.text());
+  line.push_back(position(graph, leg.from));
+  line.resize(line.size() + nodes.size());
+  std::ranges::transform(nodes, line.end() - nodes.size(),
+                         [&](NodeId node) { return graph.points[node]; });
+  line.push_back(position(graph, leg.to));
 }
 
 }  // namespace
@@ -113,10 +119,14 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   assert(visits.size() <= route.size());
   Wire out;
   Steps steps;
+  std::vector<Point> line;
   std::vector<Distance> totals(metrics.costs.size()), leg_totals(metrics.costs.size());
   for (size_t i = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
-    steps.add(graph, leg);
+    const size_t nodes_before = steps.nodes.size();
+    if (options.has_path || !visits.empty()) steps.add(graph, leg);
+    if (options.has_path && !graph.points.empty())
+      add_points(graph, leg, std::span(steps.nodes).subspan(nodes_before), line);
     for (size_t cost = 0; cost < totals.size(); ++cost) {
       totals[cost] += leg_totals[cost] = total(graph, metrics.costs[cost], leg);
     }
@@ -132,10 +142,29 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   if (options.has_path) {
     write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, steps.nodes);
     write_ids(out, field::route::kEdges, field::route::kEdgeNames, graph.edge_ids, steps.edges);
-    write_geometry(out, graph, route);
+    if (!line.empty() && std::ranges::all_of(line, &Point::is_known))
+      out.text(field::route::kGeometry, encode_polyline(line));
   }
   Wire entry;
   entry.message(field::answer::kRoutes, out);
+  return entry.bytes();
+}
+
+std::string encode_snaps(std::string_view name, Span<Snap> snaps) {
+  Wire out, entry;
+  out.text(field::snaps::kField, name);
+  const auto write = [&](uint32_t number, auto&& figure) {
+    std::vector<double> values(snaps.size());
+    std::ranges::transform(snaps, values.begin(), figure);
+    out.text(number,
+             {reinterpret_cast<const char*>(values.data()), sizeof(double) * values.size()});
+  };
+  write(field::snaps::kLats,
+        [](const Snap& snap) { return snap.position.lat / Point::kPerDegree; });
+  write(field::snaps::kLons,
+        [](const Snap& snap) { return snap.position.lon / Point::kPerDegree; });
+  write(field::snaps::kDistancesMeters, &Snap::metres);
+  entry.message(field::answer::kSnaps, out);
   return entry.bytes();
 }
 

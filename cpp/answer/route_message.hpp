@@ -5,6 +5,7 @@
 #include <string>
 
 #include "graph/places.hpp"
+#include "graph/snapping.hpp"
 #include "metric/weighted_graph.hpp"
 
 namespace byway {
@@ -25,5 +26,8 @@ struct RouteOptions {
 // The bytes of the route as one entry of Answer.routes. There are no more visits than legs.
 std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
                          Span<Visit> visits, const RouteOptions& options);
+
+// Likewise an entry of `snaps`, for the query's field of this name.
+std::string encode_snaps(std::string_view name, Span<Snap> snaps);
 
 }  // namespace byway

@@ -213,6 +213,12 @@ void Sections::remove_prefix(const std::string& prefix) {
   std::erase_if(entries_, [&](const auto& entry) { return entry.first.starts_with(prefix); });
 }
 
+void Sections::leave_file() {
+  for (const auto& [name, entry] : entries_) {
+    if (entry.checksum) put(name, std::vector(entry.bytes.begin(), entry.bytes.end()));
+  }
+}
+
 void Sections::require(bool holds, const std::string& section, const char* otherwise) const {
   if (!holds) fail(path_, "damaged: section " + section + " " + otherwise);
 }

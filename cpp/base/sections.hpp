@@ -65,6 +65,9 @@ class Sections {
     entries_[name] = {std::as_bytes(std::span(*owner)), owner, std::nullopt};
   }
 
+  // Copies what lies in a mapped file, so that the rest of the file can leave memory.
+  void leave_file();
+
   // The caller keeps `bytes` alive.
   void borrow(const std::string& name, Span<std::byte> bytes) {
     entries_[name] = {bytes, nullptr, std::nullopt};

@@ -41,6 +41,11 @@ void bind_base(py::module_& module) {
     mallopt(M_TRIM_THRESHOLD, 64 << 20);
 #endif
   });
+  module.def("release_freed_memory", [] {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+  });
 }
 
 }  // namespace byway

@@ -1,3 +1,4 @@
+#include "answer/route_message.hpp"
 #include "base/parallel.hpp"
 #include "bindings/handles.hpp"
 #include "graph/course.hpp"
@@ -43,17 +44,22 @@ std::optional<SiteHandle> find_node(const GraphFile& file, Id id) {
 }
 
 struct Snapped {
-  SharedSites sites;            // none if the view has no road at all
-  py::array_t<double> figures;  // a row of latitudes, one of longitudes and one of distances
+  SharedSites sites;              // none if a point is refused, or the view has no road at all
+  std::optional<size_t> refused;  // the first that is off the globe, or else beyond the radius
+  std::optional<double> metres;   // of the latter, from the nearest road
+  std::vector<py::bytes> pieces;  // of an Answer
 };
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
-             const Array<double>& lons, double radius, const Budget& budget) {
-  const auto is_usable = [&](const Site& segment) { return view.weighted().is_usable(segment); };
+             const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
+             size_t most_in_piece) {
   const size_t count = std::min(lats.size(), lons.size());
-  py::array_t<double> figures({size_t{3}, count});
-  double* const out = figures.mutable_data();
-  std::vector<Site> sites(count);
+  for (size_t i = 0; i < count; ++i) {
+    if (!(std::abs(lats.data()[i]) <= 90 && std::abs(lons.data()[i]) <= 180))
+      return {{}, i, {}, {}};
+  }
+  const auto is_usable = [&](const Site& segment) { return view.weighted().is_usable(segment); };
+  std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;
     parallel_for(count, 512, 0, [&](size_t first, size_t last, unsigned) {
@@ -62,15 +68,22 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
         const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
         const auto found = file->segments.snap(point, is_usable, radius);
         if (!found) return;
-        sites[i] = found->site;
-        out[i] = found->position.lat / Point::kPerDegree;
-        out[count + i] = found->position.lon / Point::kPerDegree;
-        out[2 * count + i] = found->metres;
+        snaps[i] = *found;
       }
     });
   }
-  if (count > 0 && sites[0].node == kNone) return {nullptr, figures};
-  return {std::make_shared<SitesHandle>(file, std::move(sites)), figures};
+  std::vector<Site> sites;
+  for (const Snap& snap : snaps) {
+    if (snap.site.node == kNone) return {};
+    if (snap.metres > radius) return {{}, sites.size(), snap.metres, {}};
+    sites.push_back(snap.site);
+  }
+  std::vector<py::bytes> pieces;
+  for (size_t first = 0; first < count; first += most_in_piece) {
+    const auto some = std::span(snaps).subspan(first, std::min(most_in_piece, count - first));
+    pieces.emplace_back(encode_snaps(field, some));
+  }
+  return {std::make_shared<SitesHandle>(file, std::move(sites)), {}, {}, pieces};
 }
 
 SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted) {
@@ -153,7 +166,9 @@ void bind_graph(py::module_& module) {
   bind_sites(module);
   py::class_<Snapped>(module, "Snapped")
       .def_readonly("sites", &Snapped::sites)
-      .def_readonly("figures", &Snapped::figures);
+      .def_readonly("refused", &Snapped::refused)
+      .def_readonly("metres", &Snapped::metres)
+      .def_readonly("pieces", &Snapped::pieces);
   py::class_<Box>(module, "Box")
       .def(py::init<int32_t, int32_t, int32_t, int32_t>(), "south"_a, "west"_a, "north"_a, "east"_a)
       .def_readonly("south", &Box::south)
@@ -219,7 +234,8 @@ void bind_graph(py::module_& module) {
       .def("node_sites", node_sites)
       .def("pieces_within", pieces_within, "view"_a, "box"_a, "most"_a)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
-      .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a)
+      .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
+           "most_in_piece"_a)
       .def("view_usage", [](const GraphFile& self) { return self.views.usage(); });
 }
 

@@ -20,7 +20,7 @@ bool is_like_plain(const Hierarchy& restricted) {
         parallel += std::exchange(before, shortcut.to) == shortcut.to;
     }
   }
-  return parallel * 50 <= restricted.shortcut_count();
+  return parallel * 20 <= restricted.shortcut_count();
 }
 
 // As large as the junctions call for, however turns split them.
@@ -34,7 +34,7 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
                            : kind == HierarchyKind::kRestricted ? "restricted"
                                                                 : "relaxed";
   const std::string prefix = GraphFile::prefix(cost_index, name);
-  const Progress progress(
+  Progress progress(
       std::string(name) + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
       options.is_quiet);
   const Cost& cost = metrics.costs[cost_index];

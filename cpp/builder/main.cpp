@@ -9,6 +9,9 @@
 #include <fstream>
 #include <sstream>
 #include <thread>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "builder/assembly.hpp"
 #include "builder/components.hpp"
@@ -141,7 +144,9 @@ void build(const Arguments& arguments) {
   const Progress reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
   if (sections.has("source.tail")) assemble(sections);
+  sections.remove_prefix("index.");
   pack_network(sections);
+  sections.leave_file();
   const Graph graph(sections);
   const Metrics metrics(graph);
   graph.validate();
@@ -183,6 +188,10 @@ int main(int count, char** words) {
     std::fprintf(is_embedded ? stdout : stderr, "%s%s\n", is_embedded ? "" : "error: ", cause);
     return 1;
   };
+#ifdef __GLIBC__
+  // Otherwise this threshold rises, and freed arrays stay in the heap.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
   try {
     if (is_embedded) byway::end_with_parent();
     auto arguments = byway::parse_arguments(count - is_embedded, words + is_embedded);

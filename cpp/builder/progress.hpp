@@ -1,4 +1,5 @@
-// Reports the steps of a build: a bar on a terminal, one line for each finished step elsewhere.
+// Reports the steps of a build: a bar on a terminal; elsewhere a line for each finished step, and
+// one now and then during a long step.
 #pragma once
 
 #include <unistd.h>
@@ -17,8 +18,14 @@ class Progress {
  public:
   Progress(std::string step, bool is_quiet) : step_(std::move(step)), is_quiet_(is_quiet) {}
 
-  void update(size_t done, size_t total) const {
-    if (is_quiet_ || !isatty(STDERR_FILENO)) return;
+  void update(size_t done, size_t total) {
+    if (is_quiet_) return;
+    if (!isatty(STDERR_FILENO)) {
+      if (seconds() < next_line_seconds_) return;
+      next_line_seconds_ = seconds() + kSecondsBetweenLines;
+      std::fprintf(stderr, "%s: %zu%%\n", step_.c_str(), 100 * done / total);
+      return;
+    }
     constexpr size_t kWidth = 30;
     const std::string bar(kWidth * done / total, '#');
     std::fprintf(stderr, "\r%s [%-*s] %3zu%%", step_.c_str(), int(kWidth), bar.c_str(),
@@ -27,12 +34,18 @@ class Progress {
 
   void finish(const std::string& outcome) const {
     if (is_quiet_) return;
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
     std::fprintf(stderr, "%s%s: %s (%.1f s)\n", isatty(STDERR_FILENO) ? "\r\033[K" : "",
-                 step_.c_str(), outcome.c_str(), elapsed.count());
+                 step_.c_str(), outcome.c_str(), seconds());
   }
 
  private:
+  static constexpr double kSecondsBetweenLines = 15;
+
+  double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+  double next_line_seconds_ = kSecondsBetweenLines;
   std::string step_;
   bool is_quiet_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

@@ -89,24 +89,21 @@ void add_spatial_index(Sections& sections) {
   const Graph graph(sections);
   if (graph.points.empty()) return;
   auto entries = list_segments(graph);
-  std::vector<Box> boxes;
-  size_t below_first = 0, below_size = entries.size();
-  for (const size_t size : SegmentIndex::level_sizes(entries.size())) {
-    const size_t first = boxes.size();
-    boxes.resize(first + size);
-    for (size_t i = 0; i < below_size; ++i) {
-      Box& box = boxes[first + i / SegmentIndex::kFanOut];
-      if (first > 0) {
-        box.include(boxes[below_first + i]);
-        continue;
-      }
-      const Site segment = segment_of(graph, SegmentIndex::arc_of(entries[i]));
-      const Course course(graph, segment);
-      for (size_t index = 0; index <= course.last(); ++index) box.include(course.point(index));
-    }
-    below_first = first;
-    below_size = size;
+  std::vector<Box> below(entries.size()), boxes;
+  for (size_t i = 0; i < entries.size(); ++i) {
+    const Course course(graph, segment_of(graph, SegmentIndex::arc_of(entries[i])));
+    for (size_t index = 0; index <= course.last(); ++index) below[i].include(course.point(index));
   }
+  std::vector<InnerBox> inner_boxes;
+  for (const size_t size : SegmentIndex::level_sizes(entries.size())) {
+    std::vector<Box> level(size);
+    for (size_t i = 0; i < below.size(); ++i) level[i / SegmentIndex::kFanOut].include(below[i]);
+    for (size_t i = 0; i < below.size() && boxes.empty(); ++i)
+      inner_boxes.push_back(InnerBox::of(below[i], level[i / SegmentIndex::kFanOut]));
+    boxes.insert(boxes.end(), level.begin(), level.end());
+    below = std::move(level);
+  }
+  sections.put("index.inner_boxes", std::move(inner_boxes));
   sections.put("index.segments", std::move(entries));
   sections.put("index.boxes", std::move(boxes));
 }

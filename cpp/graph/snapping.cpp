@@ -1,6 +1,5 @@
 #include "graph/snapping.hpp"
 
-#include "base/heap.hpp"
 #include "graph/course.hpp"
 
 namespace byway {
@@ -12,13 +11,13 @@ class Plane {
   explicit Plane(Point origin)
       : origin_(origin), per_lon_(kPerLat * std::cos(origin.lat * kRadiansPerUnit)) {}
 
-  double distance(const Box& box) const {
+  double square_to(const Box& box) const {
     const double lat = origin_.lat, lon = origin_.lon;
-    const double north = std::max({box.south - lat, lat - box.north, 0.0}) * kPerLat;
-    if (box.west <= lon && lon <= box.east) return north;
-    const double east =
-        std::min(std::abs(eastward(lon, box.west)), std::abs(eastward(lon, box.east))) * per_lon_;
-    return std::sqrt(north * north + east * east);
+    const double north = std::max(std::max(box.south - lat, lat - box.north), 0.0) * kPerLat;
+    const double direct = std::max(std::max(box.west - lon, lon - box.east), 0.0);
+    const double round_the_globe = kFullTurn - (double(box.east) - box.west) - direct;
+    const double east = std::max(std::min(direct, round_the_globe), 0.0) * per_lon_;
+    return north * north + east * east;
   }
 
   // The squared distance to the piece from a to b, and how far along it the nearest spot lies.
@@ -73,7 +72,23 @@ Snap settle(const Graph& graph, const Nearest& nearest, Point point) {
   return {site, at, metres_between(point, at)};
 }
 
+int64_t step_between(int32_t low, int32_t high) { return (int64_t(high) - low) / 255 + 1; }
+
 }  // namespace
+
+InnerBox InnerBox::of(const Box& box, const Box& outer) {
+  const int64_t south = outer.south, up = step_between(outer.south, outer.north);
+  const int64_t west = outer.west, across = step_between(outer.west, outer.east);
+  return {uint8_t((box.south - south) / up), uint8_t((box.west - west) / across),
+          uint8_t((box.north - south) / up + 1), uint8_t((box.east - west) / across + 1)};
+}
+
+Box InnerBox::in(const Box& outer) const {
+  const int64_t up = step_between(outer.south, outer.north);
+  const int64_t across = step_between(outer.west, outer.east);
+  return {int32_t(outer.south + south * up), int32_t(outer.west + west * across),
+          int32_t(outer.south + north * up), int32_t(outer.west + east * across)};
+}
 
 SegmentIndex::SegmentIndex(const Graph& graph)
     : graph_(graph), entries_(graph.file.get<uint32_t>("index.segments")), level_first_{0} {
@@ -81,6 +96,7 @@ SegmentIndex::SegmentIndex(const Graph& graph)
     level_first_.push_back(level_first_.back() + size);
   }
   boxes_ = graph.file.get<Box>("index.boxes", level_first_.back());
+  inner_boxes_ = graph.file.get_optional<InnerBox>("index.inner_boxes", entries_.size());
 }
 
 void SegmentIndex::validate() const {
@@ -109,22 +125,37 @@ std::optional<Snap> SegmentIndex::snap(Point point, const IsUsable& is_usable,
     return std::min(main.metres, std::max(island.metres, main_wins_within));
   };
 
-  Heap<double, std::pair<size_t, size_t>> pending;  // a box's level, and its index there
-  pending.push(0, {level_first_.size() - 2, 0});
-  while (!pending.empty() && pending.top().key <= horizon()) {
-    const auto [level, index] = pending.pop().value;
+  const auto try_segment = [&](uint32_t entry) {
+    Nearest& best = entry & kOnIsland ? island : main;
+    const auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)));
+    if (found.metres < best.metres && is_usable(found.segment)) best = found;
+  };
+
+  // Depth first, and the nearest child first.
+  const auto descend = [&](auto& again, size_t level, size_t index) -> void {
     const size_t count = level ? level_first_[level] - level_first_[level - 1] : entries_.size();
-    for (size_t i = index * kFanOut; i < std::min(count, (index + 1) * kFanOut); ++i) {
-      if (level > 0) {
-        const double to_box = plane.distance(boxes_[level_first_[level - 1] + i]);
-        if (to_box <= horizon()) pending.push(to_box, {level - 1, i});
-        continue;
-      }
-      Nearest& best = entries_[i] & kOnIsland ? island : main;
-      const auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entries_[i])));
-      if (found.metres < best.metres && is_usable(found.segment)) best = found;
+    const size_t first = index * kFanOut, size = std::min<size_t>(count - first, kFanOut);
+    std::array<double, kFanOut> squares{};
+    if (level > 0) {
+      for (size_t i = 0; i < size; ++i)
+        squares[i] = plane.square_to(boxes_[level_first_[level - 1] + first + i]);
+    } else if (!inner_boxes_.empty()) {
+      for (size_t i = 0; i < size; ++i)
+        squares[i] = plane.square_to(inner_boxes_[first + i].in(boxes_[index]));
     }
-  }
+    for (size_t tried = 0; tried < size; ++tried) {
+      size_t next = 0;
+      double least = INFINITY;
+      for (size_t i = 0; i < size; ++i) {
+        next = squares[i] < least ? i : next;
+        least = std::min(least, squares[i]);
+      }
+      if (std::sqrt(least) > horizon()) return;
+      squares[next] = INFINITY;
+      level > 0 ? again(again, level - 1, first + next) : try_segment(entries_[first + next]);
+    }
+  };
+  descend(descend, level_first_.size() - 2, 0);
 
   const Nearest& nearest = main.metres <= horizon() ? main : island;
   if (nearest.segment.node == kNone) return std::nullopt;

@@ -1,6 +1,7 @@
 // Finds the nearest spot on a road, through a packed R-tree of the segments in Hilbert order.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -19,6 +20,14 @@ struct Box {
   bool meets(const Box& box) const {
     return south <= box.north && box.south <= north && west <= box.east && box.west <= east;
   }
+};
+
+// A box within a larger one, in 255ths of its sides, rounded outward.
+struct InnerBox {
+  uint8_t south, west, north, east;
+
+  static InnerBox of(const Box& box, const Box& outer);
+  Box in(const Box& outer) const;
 };
 
 struct Snap {
@@ -59,6 +68,7 @@ class SegmentIndex {
   const Graph& graph_;
   Span<uint32_t> entries_;
   Span<Box> boxes_;
+  Span<InnerBox> inner_boxes_;  // of each entry, in its leaf; empty in format 1
   std::vector<size_t> level_first_;
 };
 

@@ -104,9 +104,13 @@ class View:
 
 class Snapped:
     sites: Sites | None
-    """None if the view has no road at all."""
-    figures: NDArray[np.float64]
-    """A row of latitudes, one of longitudes and one of distances."""
+    """None if a point is refused, or the view has no road at all."""
+    refused: int | None
+    """The first point that is off the globe, or else beyond the radius."""
+    metres: float | None
+    """Of the latter, from the nearest road."""
+    pieces: list[bytes]
+    """Of an Answer."""
 
 class Box:
     """In ten-millionths of a degree."""
@@ -156,10 +160,12 @@ class GraphFile:
     def snap(
         self,
         view: View,
-        lats: NDArray[np.float64],
-        lons: NDArray[np.float64],
+        lats: Sequence[float],
+        lons: Sequence[float],
         radius: float,
         budget: Budget,
+        field: str,
+        most_in_piece: int,
     ) -> Snapped: ...
     def view_usage(self) -> ViewUsage: ...
 
@@ -183,6 +189,7 @@ loops: Any
 def last_field(data: bytes, number: int) -> bytes: ...
 def core_count() -> int: ...
 def keep_freed_memory() -> None: ...
+def release_freed_memory() -> None: ...
 def encode_route(route: Route, stops: Sequence[Sites], has_path: bool) -> tuple[float, bytes]: ...
 def find_blockers(view: View, route: Route, most: int) -> list[dict[str, Any]]:
     """Each as the fields of a Blocker."""

@@ -11,6 +11,7 @@
 
 #include "answer/blockers.hpp"
 #include "answer/route_message.hpp"
+#include "graph/course.hpp"
 #include "partition/partition_index.hpp"
 #include "routing/view.hpp"
 #include "solvers/alternatives/alternatives.hpp"
@@ -142,7 +143,8 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Input input(data, size);
   const std::string path =
-      SEEDS + std::string(input.PickValueInArray({"map", "map", "lines", "table"})) + ".byway";
+      SEEDS + std::string(input.PickValueInArray({"map", "map-2", "map-2", "lines", "table"})) +
+      ".byway";
   std::shared_ptr<GraphFile> file;
   try {
     const bool is_directory = input.ConsumeIntegral<uint8_t>() == 1;
@@ -156,14 +158,15 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const Metrics& metrics = file->metrics;
   for (const uint32_t tolerated : {UINT32_MAX, 0u}) {
     const View view(file, 0, {metrics.classes, std::vector(metrics.classes.width, tolerated)});
-    std::vector<Site> sites = {{NodeId(0)}, {NodeId(graph.node_count() - 1)}};
+    std::vector<Site> sites = {site_of(graph, NodeId(0)),
+                               site_of(graph, NodeId(graph.node_count() - 1))};
     for (const Site& site : file->places.sites) {
       if (site.node != kNone) sites.push_back(site);
     }
     const auto snap = file->segments.snap(
         Point::from_degrees(0, 10.0013),
         [&](const Site& at) { return view.weighted().is_usable(at); }, 5000);
-    sites.push_back(snap ? snap->site : Site{NodeId(graph.node_count() / 2)});
+    sites.push_back(snap ? snap->site : site_of(graph, NodeId(graph.node_count() / 2)));
     file->segments.within(file->segments.bounds(), 5);
     ask_everything(view, sites);
   }

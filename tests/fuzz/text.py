@@ -71,7 +71,7 @@ def check_tag_value(text):
             value = read(text)
             assert value is None or value > 0, text
     for key in KEYS:
-        for passage in filter(None, READER.way(1, [("highway", "primary"), (key, text)])):
+        for passage in filter(None, READER.way({"highway": "primary", key: text})[:2]):
             assert 0 < passage.speed < math.inf and min(passage.rule.limits) > 0, (key, text)
 
 

@@ -9,6 +9,9 @@
 namespace byway {
 namespace {
 
+// Few enough that what they read is still in the cache when they are applied.
+constexpr size_t kPlansAtOnce = 8192;
+
 class Contraction {
  public:
   Contraction(Overlay& overlay, const ContractionOptions& options)
@@ -26,10 +29,13 @@ class Contraction {
     while (!is_too_dense()) {
       renew_estimates();
       if (!choose()) break;
-      plans_.resize(chosen_.size());
-      in_parallel(chosen_,
-                  [&](size_t i, WitnessSearch& search) { search.plan(chosen_[i], plans_[i]); });
-      apply_plans();
+      for (Span<VertexId> rest = chosen_; !rest.empty(); rest = rest.subspan(plans_.size())) {
+        plans_.resize(std::min(rest.size(), kPlansAtOnce));
+        in_parallel(rest.first(plans_.size()),
+                    [&](size_t i, WitnessSearch& search) { search.plan(rest[i], plans_[i]); });
+        apply_plans(rest);
+      }
+      std::erase_if(remaining_, [&](VertexId vertex) { return is_chosen_[vertex]; });
       options_.report(order_.size(), overlay_.size());
     }
     return std::move(order_);
@@ -45,7 +51,7 @@ class Contraction {
   };
 
   template <class Work>
-  void in_parallel(const std::vector<VertexId>& vertices, Work&& work) {
+  void in_parallel(Span<VertexId> vertices, Work&& work) {
     const size_t grain = std::clamp<size_t>(vertices.size() / (8 * threads_), 1, 256);
     parallel_for(vertices.size(), grain, threads_, [&](size_t first, size_t last, unsigned worker) {
       for (size_t i = first; i < last; ++i) work(i, searches_[worker]);
@@ -101,9 +107,9 @@ class Contraction {
     return !chosen_.empty();
   }
 
-  void apply_plans() {
-    for (size_t i = 0; i < chosen_.size(); ++i) {
-      const VertexId vertex = chosen_[i];
+  void apply_plans(Span<VertexId> vertices) {
+    for (size_t i = 0; i < plans_.size(); ++i) {
+      const VertexId vertex = vertices[i];
       standing_[vertex].growth = plans_[i].growth;
       is_chosen_[vertex] = std::isfinite(plans_[i].growth);
       if (!is_chosen_[vertex]) continue;
@@ -121,7 +127,6 @@ class Contraction {
     for (const auto& plan : plans_) {
       for (const auto& [from, to, origin] : plan.needless) overlay_.remove(from, to, origin);
     }
-    std::erase_if(remaining_, [&](VertexId vertex) { return is_chosen_[vertex]; });
   }
 
   Overlay& overlay_;

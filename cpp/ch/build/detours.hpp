@@ -2,7 +2,7 @@
 // since each is the shortest under some other restrictions.
 #pragma once
 
-#include "ch/build/layout.hpp"
+#include "ch/build/side_writer.hpp"
 
 namespace byway {
 

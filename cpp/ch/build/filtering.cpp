@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "ch/build/detours.hpp"
+#include "ch/build/layout.hpp"
 #include "ch/build/summary.hpp"
 
 namespace byway {
@@ -20,7 +21,7 @@ void copy_graph(const WeightedGraph& weighted, const Budget& budget, Sections& s
       });
       writer.end_rank();
     }
-    writer.put(sections, "", side);
+    writer.put(sections, side);
   }
   std::vector<Rank> rank(size);
   std::iota(rank.begin(), rank.end(), Rank(0));
@@ -61,7 +62,7 @@ void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, co
       writers[side].end_rank();
     }
   }
-  for (const Direction side : {kForward, kBackward}) writers[side].put(sections, "", side);
+  for (const Direction side : {kForward, kBackward}) writers[side].put(sections, side);
   sections.put<HierarchyHeader>("header", {restricted});
   restricted.rank.lend(sections, "rank");
   restricted.halves.lend(sections, "shortcuts");

@@ -72,9 +72,11 @@ std::vector<VertexId> vertices_by_rank(const Overlay& overlay, Span<VertexId> or
 class ShortcutPacker {
  public:
   explicit ShortcutPacker(const Overlay& overlay)
-      : overlay_(overlay), packed_as_(overlay.halves().size(), kNone) {}
+      : overlay_(overlay), packed_as_(overlay.halves().size(), kNone) {
+    halves.reserve(packed_as_.size());
+  }
 
-  Origin pack(Origin root) {
+  void pack(Origin root) {
     for (pending_ = {root}; packed(root) == kNone;) {
       const Origin origin = pending_.back();
       const auto [first, second] = overlay_.halves()[origin - overlay_.arc_count()];
@@ -86,76 +88,76 @@ class ShortcutPacker {
       halves.push_back({packed(first), packed(second)});
       pending_.pop_back();
     }
-    return packed(root);
+  }
+
+  Origin packed(Origin origin) const {
+    return origin < overlay_.arc_count() ? origin : packed_as_[origin - overlay_.arc_count()];
   }
 
   std::vector<Halves> halves;
 
  private:
-  Origin packed(Origin origin) const {
-    return origin < overlay_.arc_count() ? origin : packed_as_[origin - overlay_.arc_count()];
-  }
-
   const Overlay& overlay_;
   std::vector<Origin> packed_as_, pending_;
 };
 
 }  // namespace
 
-void SideWriter::put(Sections& sections, const std::string& prefix, Direction side) {
-  const std::string name = prefix + Hierarchy::side_name(side);
-  sections.put(name + "first", std::move(first_));
-  sections.put(name + "links", std::move(shortcuts_));
-  sections.put(name + "origins", std::move(origins_));
-  if (!classes_.empty()) sections.put(name + "classes", std::move(classes_));
-}
-
 uint32_t default_top(size_t vertices) { return uint32_t(3 * std::sqrt(double(vertices))); }
 
-void lay_out(const Graph& graph, const Overlay& overlay, Span<VertexId> order, uint32_t top,
+void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_t top,
              bool has_paths, Sections& sections, const std::string& prefix) {
   const auto core = uint32_t(overlay.size() - order.size());
   top = std::clamp(top, core, overlay.size());
+  sections.put<HierarchyHeader>(prefix + "header", {{core, top, 0}});
   const auto vertices = vertices_by_rank(overlay, order, top);
   std::vector<Rank> rank(overlay.size());
   assert(vertices.size() == overlay.size());
   for (Rank i(0); i < vertices.size(); ++i) rank[vertices[i]] = i;
+  overlay.sort_by([&](const Overlay::Entry& entry) {
+    return std::tuple(rank[entry.other], entry.weight, entry.origin);
+  });
 
-  const bool is_restricted = overlay.classes().width > 0;
+  // One array at a time, each packed before the next is made: this is the peak of a build's memory.
+  const auto put_packed = [&](const std::string& name, auto values) {
+    sections.put(prefix + name, std::move(values));
+    std::is_same_v<decltype(values), std::vector<Shortcut>> ? pack_pairs(sections, prefix + name)
+                                                            : pack(sections, prefix + name);
+  };
+  std::vector<Rank> of_graph(graph.vertex_count());
+  for (const VertexId vertex : graph.vertices()) of_graph[vertex] = rank[overlay.own(vertex)];
+  put_packed("rank", std::move(of_graph));
+
   ShortcutPacker packer(overlay);
-  std::array<SideWriter, 2> writers;
-  std::vector<Overlay::Entry> entries;
+  std::array<std::vector<uint32_t>, 2> first = {{{0}, {0}}};
   for (const VertexId vertex : vertices) {
     for (const Direction side : {kForward, kBackward}) {
-      entries = overlay.at(vertex, side);
-      std::ranges::sort(entries, {}, [&](const auto& entry) {
-        return std::tuple(rank[entry.other], entry.weight, entry.origin);
-      });
-      for (const auto& entry : entries) {
+      first[side].push_back(first[side].back() + uint32_t(overlay.at(vertex, side).size()));
+      for (const auto& entry : overlay.at(vertex, side)) {
         assert(rank[entry.other] < std::max<uint32_t>(rank[vertex], core));
-        writers[side].add({rank[entry.other], entry.weight},
-                          has_paths ? packer.pack(entry.origin) : 0);
-        if (is_restricted) writers[side].add_class(entry.class_id);
+        if (has_paths) packer.pack(entry.origin);
       }
-      writers[side].end_rank();
     }
   }
-  for (const Direction side : {kForward, kBackward}) writers[side].put(sections, prefix, side);
+  put_packed("shortcuts", std::move(packer.halves));
 
-  std::vector<Rank> of_graph;
-  of_graph.reserve(graph.vertex_count());
-  for (const VertexId vertex : graph.vertices()) of_graph.push_back(rank[overlay.own(vertex)]);
-  sections.put<HierarchyHeader>(prefix + "header", {{core, top, 0}});
-  sections.put(prefix + "rank", std::move(of_graph));
-  sections.put(prefix + "shortcuts", std::move(packer.halves));
-  if (is_restricted) {
-    const auto words = overlay.classes().words;
-    sections.put(prefix + "classes", std::vector(words.begin(), words.end()));
+  const auto words = overlay.classes().words;
+  if (!words.empty()) sections.put(prefix + "classes", std::vector(words.begin(), words.end()));
+  for (const Direction side : {kForward, kBackward}) {
+    const std::string name = Hierarchy::side_name(side);
+    const auto put_each = [&](const char* column, auto&& of_entry) {
+      std::vector<decltype(of_entry(Overlay::Entry{}))> values;
+      values.reserve(first[side].back());
+      for (const VertexId vertex : vertices)
+        std::ranges::transform(overlay.at(vertex, side), std::back_inserter(values), of_entry);
+      put_packed(name + column, std::move(values));
+    };
+    put_each("links", [&](const auto& entry) { return Shortcut{rank[entry.other], entry.weight}; });
+    put_each("origins",
+             [&](const auto& entry) { return has_paths ? packer.packed(entry.origin) : 0; });
+    if (!words.empty()) put_each("classes", [](const auto& entry) { return entry.class_id; });
+    sections.put(prefix + name + "first", std::move(first[side]));
   }
-  for (const char* name :
-       {"rank", "shortcuts", "up.origins", "down.origins", "up.classes", "down.classes"})
-    pack(sections, prefix + name);
-  for (const char* name : {"up.links", "down.links"}) pack_pairs(sections, prefix + name);
 }
 
 }  // namespace byway

@@ -3,6 +3,32 @@
 namespace byway {
 namespace {
 
+// Junctions region by region, so that a search among neighbours stays in the cache. The ids of a
+// map's nodes tell more of when they were drawn than of where they are.
+std::vector<NodeId> junctions_by_region(const Graph& graph) {
+  constexpr size_t kRegion = 64;
+  std::vector<NodeId> listed, seeds;
+  std::vector<bool> is_listed(graph.node_count());
+  for (const NodeId root : graph.nodes()) {
+    for (seeds.assign(!graph.vertices_of(root).empty(), root); !seeds.empty();) {
+      const size_t first = listed.size();
+      const auto meet = [&](NodeId node) {
+        if (is_listed[node]) return;
+        is_listed[node] = listed.size() < first + kRegion;
+        (is_listed[node] ? listed : seeds).push_back(node);
+      };
+      const NodeId seed = seeds.back();
+      seeds.pop_back();
+      meet(seed);
+      for (size_t next = first; next < listed.size(); ++next) {
+        for (const ArcId arc : graph.arcs_from(graph.starts_of(listed[next])))
+          meet(graph.node_of(graph.head[arc]));
+      }
+    }
+  }
+  return listed;
+}
+
 // Vertices of one junction become one if they have the same ways onward, as most have under a cost
 // that turns do not add to; or with `all_turns`, in any case.
 std::vector<VertexId> merge_vertices(const Metrics& metrics, const Cost& cost, bool all_turns) {
@@ -17,7 +43,7 @@ std::vector<VertexId> merge_vertices(const Metrics& metrics, const Cost& cost, b
   };
   std::vector<VertexId> own(graph.vertex_count()), sorted;
   uint32_t count = 0;
-  for (const NodeId node : graph.nodes()) {
+  for (const NodeId node : junctions_by_region(graph)) {
     sorted.assign(graph.vertices_of(node).begin(), graph.vertices_of(node).end());
     std::ranges::sort(sorted, is_less);
     for (size_t i = 0; i < sorted.size(); ++i) {
@@ -42,12 +68,18 @@ Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
       class_ids_.emplace(std::vector(classes_[id], classes_[id] + classes_.width), id);
     }
   }
-  for (auto& side : entries_)
-    side.resize(own_.empty() ? graph.vertex_count() : std::ranges::max(own_) + 1);
-  for (VertexId vertex(0); vertex < size() && own_.empty(); ++vertex) {
-    entries_[kForward][vertex].reserve(std::ranges::distance(graph.arcs_from(vertex)) + 1);
-    entries_[kBackward][vertex].reserve(graph.arcs_into(vertex).size() + 1);
+  const size_t count = own_.empty() ? graph.vertex_count() : std::ranges::max(own_) + 1;
+  for (const Direction side : {kForward, kBackward}) {
+    std::vector<uint32_t> room(count);
+    for (const VertexId vertex : graph.vertices()) {
+      const size_t degree = side == kForward ? std::ranges::distance(graph.arcs_from(vertex))
+                                             : graph.arcs_into(vertex).size();
+      room[own(vertex)] = std::max(room[own(vertex)], uint32_t(degree));
+    }
+    entries_[side] = Lists<Entry>(room);
   }
+  halves_.reserve(2 * size_t(arc_count_));
+  shortcut_hops_.reserve(halves_.capacity());
   for (const ArcId arc : graph.arcs()) {
     const VertexId from = own(graph.tail[arc]), to = own(graph.head[arc]);
     const ClassId class_id = is_restricted ? metrics.class_of(arc) : 0;
@@ -61,15 +93,15 @@ bool Overlay::insert(VertexId from, const Entry& entry) {
     return a.other == b.other && a.weight <= b.weight && a.weight != kOversize &&
            is_within(a.class_id, b.class_id);
   };
-  auto& leaving = entries_[kForward][from];
-  for (const Entry& old : leaving) {
+  for (const Entry& old : at(from, kForward)) {
     if (dominates(old, entry)) return false;
   }
-  for (size_t i = leaving.size(); i-- > 0;) {
-    if (dominates(entry, leaving[i])) remove(from, entry.other, leaving[i].origin);
+  for (size_t i = at(from, kForward).size(); i-- > 0;) {
+    const Entry& old = at(from, kForward)[i];
+    if (dominates(entry, old)) remove(from, entry.other, old.origin);
   }
-  leaving.push_back(entry);
-  entries_[kBackward][entry.other].push_back({from, entry.weight, entry.origin, entry.class_id});
+  entries_[kForward].add(from, entry);
+  entries_[kBackward].add(entry.other, {from, entry.weight, entry.origin, entry.class_id});
   return true;
 }
 
@@ -85,16 +117,17 @@ void Overlay::add_shortcut(const Entry& in, const Entry& out) {
 
 void Overlay::remove(VertexId from, VertexId to, Origin origin) {
   const auto is_it = [&](const Entry& entry) { return entry.origin == origin; };
-  std::erase_if(entries_[kForward][from], is_it);
-  std::erase_if(entries_[kBackward][to], is_it);
+  entries_[kForward].erase_if(from, is_it);
+  entries_[kBackward].erase_if(to, is_it);
 }
 
 void Overlay::detach(VertexId vertex) {
   for (const Direction side : {kForward, kBackward}) {
     for (const Entry& entry : entries_[side][vertex]) {
-      std::erase_if(entries_[opposite(side)][entry.other],
-                    [&](const Entry& back) { return back.other == vertex; });
+      entries_[opposite(side)].erase_if(entry.other,
+                                        [&](const Entry& back) { return back.other == vertex; });
     }
+    entries_[side].trim(vertex);
   }
 }
 

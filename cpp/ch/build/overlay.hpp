@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "ch/build/lists.hpp"
 #include "ch/hierarchy.hpp"
 
 namespace byway {
@@ -32,9 +33,7 @@ class Overlay {
   uint32_t arc_count() const { return arc_count_; }
   const ClassTable& classes() const { return classes_; }
   const std::vector<Halves>& halves() const { return halves_; }
-  const std::vector<Entry>& at(VertexId vertex, Direction side) const {
-    return entries_[side][vertex];
-  }
+  Span<Entry> at(VertexId vertex, Direction side) const { return entries_[side][vertex]; }
 
   // How many arcs an entry stands for.
   uint32_t hops(Origin origin) const {
@@ -53,6 +52,10 @@ class Overlay {
   // Makes the neighbours forget the vertex. Its own lists stay: they are its shortcuts.
   void detach(VertexId vertex);
 
+  void sort_by(auto&& key) {
+    for (auto& side : entries_) side.sort_by(key);
+  }
+
  private:
   // Parallel entries stand where none dominates: none is as short and as free as another.
   bool insert(VertexId from, const Entry& entry);
@@ -60,7 +63,7 @@ class Overlay {
 
   uint32_t arc_count_;
   std::vector<VertexId> own_;  // what each vertex of the graph is here; empty if itself
-  std::array<std::vector<std::vector<Entry>>, 2> entries_;
+  std::array<Lists<Entry>, 2> entries_;
   std::vector<Halves> halves_;
   std::vector<uint32_t> shortcut_hops_;
   std::vector<uint32_t> class_words_;

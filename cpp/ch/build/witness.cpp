@@ -32,7 +32,7 @@ void WitnessSearch::make_plan(VertexId vertex, const Effort& effort, Contraction
   plan.shortcuts.clear();
   plan.needless.clear();
   plan.growth = INFINITY;
-  const auto &entering = overlay_.at(vertex, kBackward), &leaving = overlay_.at(vertex, kForward);
+  const auto entering = overlay_.at(vertex, kBackward), leaving = overlay_.at(vertex, kForward);
   if (entering.size() * leaving.size() > kMostPairs) return;
 
   float removed_hops = 1, added_hops = 1;
@@ -46,8 +46,8 @@ void WitnessSearch::make_plan(VertexId vertex, const Effort& effort, Contraction
   const auto by_neighbour = [](const auto& a, const auto& b) {
     return std::tie(a.other, a.weight, a.origin) < std::tie(b.other, b.weight, b.origin);
   };
-  entering_ = entering;
-  leaving_ = leaving;
+  entering_.assign(entering.begin(), entering.end());
+  leaving_.assign(leaving.begin(), leaving.end());
   if (overlay_.classes().width > 0) {
     std::ranges::sort(entering_, by_neighbour);
     std::ranges::sort(leaving_, by_neighbour);
@@ -167,7 +167,7 @@ void WitnessSearch::expand(uint32_t first, uint32_t last, int64_t radius, ClassW
   uint32_t count = step_count_;
   for (uint32_t index = first; index < last; ++index) {
     const Step here = steps_[index];
-    const auto& leaving = overlay_.at(here.vertex, kForward);
+    const auto leaving = overlay_.at(here.vertex, kForward);
     if (count + leaving.size() >= steps_.size()) break;
     if (here.distance != distance(here.vertex) || here.distance > radius) continue;
     for (const auto& entry : leaving) {
@@ -190,7 +190,7 @@ void WitnessSearch::expand(uint32_t first, uint32_t last, int64_t radius, ClassW
 
 WitnessSearch::Verdict WitnessSearch::judge(const Candidate& path) {
   const ClassTable& classes = overlay_.classes();
-  const auto& last_hops = overlay_.at(path.out->other, kBackward);
+  const auto last_hops = overlay_.at(path.out->other, kBackward);
   if (classes.width == 0) {
     Distance least = kInfinity;
     for (const auto& last : last_hops) least = std::min(least, distance(last.other) + last.weight);

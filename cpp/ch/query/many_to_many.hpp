@@ -8,8 +8,10 @@ namespace byway {
 
 // Calls store(source, target, distance) for every pair, from several threads if there are many.
 template <class Lane, class Store>
-void sweep_all_pairs(const Rphast<Lane>& sweep, size_t sources, size_t targets, Store&& store) {
+void sweep_all_pairs(Rphast<Lane>& sweep, size_t sources, size_t targets, Store&& store) {
   constexpr size_t kLanes = Row<Lane>::kLanes;
+  constexpr size_t kSweepsWorthSkipping = 12;
+  if (sources >= kSweepsWorthSkipping * kLanes) sweep.skip_private_ranks();
   struct Worker {
     typename Rphast<Lane>::Scratch scratch;
     typename Rphast<Lane>::Rows results;
@@ -42,10 +44,10 @@ void for_each_distance(const WeightedGraph& weighted, const Hierarchy& hierarchy
                        Span<Site> ends, const Budget& budget, Store&& store) {
   with_lanes(hierarchy, 1, [&]<class Lane>() {
     if (starts.size() <= 2 * ends.size()) {
-      const Rphast<Lane> sweep(weighted, hierarchy, kForward, starts, ends, budget);
+      Rphast<Lane> sweep(weighted, hierarchy, kForward, starts, ends, budget);
       sweep_all_pairs(sweep, starts.size(), ends.size(), store);
     } else {
-      const Rphast<Lane> sweep(weighted, hierarchy, kBackward, ends, starts, budget);
+      Rphast<Lane> sweep(weighted, hierarchy, kBackward, ends, starts, budget);
       sweep_all_pairs(sweep, ends.size(), starts.size(),
                       [&](size_t end, size_t start, Distance cost) { store(start, end, cost); });
     }

@@ -1,6 +1,7 @@
 #include "ch/query/rphast.hpp"
 
 #include <bit>
+#include <numeric>
 
 #include "base/search.hpp"
 
@@ -9,6 +10,16 @@ namespace {
 
 // Every entry is written before it is read, so it needs no clearing.
 struct LocalIndexes : Sparse<uint32_t, Rank> {};
+
+// The position after the last flag that is set, or 0.
+uint32_t end_of_set(const char* flags, uint32_t count) {
+  for (uint64_t eight; count >= sizeof eight; count -= sizeof eight) {
+    std::memcpy(&eight, flags + count - sizeof eight, sizeof eight);
+    if (eight) return count - std::countl_zero(eight) / 8;
+  }
+  while (count > 0 && !flags[count - 1]) --count;
+  return count;
+}
 
 }  // namespace
 
@@ -124,6 +135,56 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals) const -> S
 }
 
 template <class Lane>
+void Rphast<Lane>::skip_private_ranks() {
+  constexpr uint32_t kShared = kNone - 1;
+  const auto size = uint32_t(down_.ranks.size()), end = uint32_t(down_.first.size() - 1);
+  std::vector<uint32_t> owner(end, kNone);
+  std::iota(owner.begin() + size, owner.end(), 0);
+  for (const uint32_t twin : twin_) {
+    if (twin != kNone) owner[twin] = kShared;
+  }
+  for (uint32_t index = end; index-- > 0;) {
+    for (const Hop hop : down_.at(index)) {
+      const bool is_own = owner[hop.to] == kNone || owner[hop.to] == owner[index];
+      owner[hop.to] = is_own ? owner[index] : kShared;
+    }
+  }
+
+  Space kept{{}, {0}, {}};
+  kept.hops.reserve(down_.hops.size());
+  std::vector<uint32_t> kept_as(size);
+  std::vector<std::vector<uint32_t>> owned(end - size);
+  for (uint32_t index = 0; index < end; ++index) {
+    if (owner[index] != kShared) {
+      owned[owner[index]].push_back(index);
+      continue;
+    }
+    kept_as[index] = uint32_t(kept.ranks.size());
+    kept.ranks.push_back(down_.ranks[index]);
+    for (const Hop hop : down_.at(index)) kept.hops.push_back({kept_as[hop.to], hop.weight});
+    kept.first.push_back(uint32_t(kept.hops.size()));
+  }
+  std::vector<Distance> distance(end, kInfinity);
+  std::vector<uint32_t> above;
+  for (const auto& indexes : owned) {
+    distance[indexes.back()] = 0;
+    for (const uint32_t index : indexes | std::views::reverse) {
+      for (const Hop hop : down_.at(index)) {
+        if (owner[hop.to] == kShared && distance[hop.to] == kInfinity) above.push_back(hop.to);
+        distance[hop.to] = std::min(distance[hop.to], distance[index] + hop.weight);
+      }
+    }
+    for (const uint32_t index : above)
+      kept.hops.push_back(
+          {kept_as[index], to_lane<Lane>(std::exchange(distance[index], kInfinity))});
+    above.clear();
+    kept.first.push_back(uint32_t(kept.hops.size()));
+  }
+  for (uint32_t& twin : twin_) twin = twin == kNone ? kNone : kept_as[twin];
+  down_ = std::move(kept);
+}
+
+template <class Lane>
 void Rphast<Lane>::run(uint32_t first_source, Span<Row<Lane>> seeds, Row<Lane>* results,
                        Scratch& scratch) const {
   budget_.check();
@@ -157,8 +218,8 @@ void Rphast<Lane>::push_up(uint32_t first_source, Span<Row<Lane>> seeds, Scratch
       row.load(seeds[i]);
       push(size + first_source + i);
     }
-    for (uint32_t index = size; index-- > hierarchy_.core;) {
-      if (!is_reached[index]) continue;
+    for (uint32_t index = size; (index = end_of_set(is_reached, index)) > hierarchy_.core;) {
+      --index;
       is_reached[index] = false;
       row.load(up[index]);
       infinite.store(up[index]);

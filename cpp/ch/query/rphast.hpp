@@ -57,6 +57,10 @@ class Rphast {
   void run(uint32_t first_source, Span<Row<Lane>> seeds, Row<Lane>* results,
            Scratch& scratch) const;
 
+  // Worth its time before many runs. A rank that leads to one target alone, and that no source
+  // reaches, needs no row: the target can pull from the ranks above it.
+  void skip_private_ranks();
+
   size_t shortcut_count() const { return up_.hops.size() + down_.hops.size(); }
 
  private:

@@ -49,6 +49,7 @@ def build_graph(
     with _scratch_beside(output) as folder:
         _native.write_sections(os.fsencode(source := Path(folder, "source")), sections)
         del sections
+        _native.release_freed_memory()
         nameless = source.open("rb")  # so that nothing is left, however the build ends
     with nameless:
         index_graph(Path(f"/dev/fd/{nameless.fileno()}"), output, options, nameless.fileno())

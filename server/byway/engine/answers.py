@@ -12,8 +12,8 @@ from byway import _native
 from byway.errors import LimitError
 from byway.kinds.base import Block, Kind, Piece
 from byway.plugin.solver import NoRoute, Result
-from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Snaps
-from byway_client.wire import MOST_PART_BYTES, framed
+from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer
+from byway_client.wire import MOST_PART_BYTES
 
 _PARTIAL = Answer(partial=True).SerializeToString()
 _MOST_BLOCKERS = 20
@@ -26,7 +26,7 @@ def render(
     if isinstance(found, NoRoute):
         head = Answer(id=query_id, solver=solver, status=STATUS_NO_ROUTE, reason=found.reason)
         _explain_blockers(head, problem, found)
-        return head, _pack(head, _snap_pieces(problem))
+        return head, _pack(head, problem._snaps)
     if not isinstance(found, Result):
         raise TypeError(f"it returned {type(found).__name__}, not a Solution or NoRoute")
 
@@ -43,26 +43,12 @@ def render(
     elif routes:
         head.lower_bound = routes[0][0]
     own_pieces = problem.write(found, head)
-    if len(routes) == 1 and not (own_pieces or problem._snaps):
-        whole = head.SerializeToString() + routes[0][1]
+    if len(routes) == 1 and not own_pieces:
+        whole = b"".join((head.SerializeToString(), *problem._snaps, routes[0][1]))
         if len(whole) <= MOST_PART_BYTES // 8:
             return head, (whole,)
-    pieces = itertools.chain(_snap_pieces(problem), map(itemgetter(1), routes), own_pieces)
+    pieces = itertools.chain(problem._snaps, map(itemgetter(1), routes), own_pieces)
     return head, _pack(head, pieces)
-
-
-def _snap_pieces(problem: Kind) -> Iterator[bytes]:
-    most = MOST_PART_BYTES // 24 - 100
-    for field, figures in problem._snaps:
-        for first in range(0, figures.shape[1], most):
-            lats, lons, distances = figures[:, first : first + most]
-            snaps = (
-                Snaps(field=field).SerializeToString()
-                + framed(Snaps.LATS_FIELD_NUMBER, lats.tobytes())
-                + framed(Snaps.LONS_FIELD_NUMBER, lons.tobytes())
-                + framed(Snaps.DISTANCES_METERS_FIELD_NUMBER, distances.tobytes())
-            )
-            yield framed(Answer.SNAPS_FIELD_NUMBER, snaps)
 
 
 def _pack(head: Answer, pieces: Iterable[Piece]) -> Iterator[bytes]:

@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from byway._native import Budget, Site, Sites, Snapped, View
+from byway._native import Budget, Site, Sites, View
 from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
 from byway.v1.place_pb2 import Place, PlaceList, Stop
 from byway.v1.query_pb2 import Query
+from byway_client.wire import MOST_PART_BYTES
 
 Option: TypeAlias = bool | int | float | str
 
 DEFAULT_SNAP_RADIUS_METERS = 5000.0
+_MOST_SNAPS_IN_PIECE = MOST_PART_BYTES // 24 - 100
 
 
 class Problem:
@@ -44,7 +45,7 @@ class Problem:
     ) -> None:
         self.query, self.kind, self.request = query, kind, request
         self.graph, self.view, self.budget = graph, view, budget
-        self._snaps: list[tuple[str, NDArray[np.float64]]] = []
+        self._snaps: list[bytes] = []
 
     def site(self, place: Place, field: str) -> Site:
         """Find a place. `field` names it in errors, and in the answer if it is snapped."""
@@ -57,7 +58,7 @@ class Problem:
             point = place.point
             if not (point.HasField("lat") and point.HasField("lon")):
                 raise InvalidQueryError("give both lat and lon", field=f"{field}.point")
-            return self._snap(np.array([point.lat]), np.array([point.lon]), field, False)[0]
+            return self._snap((point.lat,), (point.lon,), field, False)[0]
         else:
             raise InvalidQueryError("missing; give a node, a name or a point", field=field)
         if site is None:
@@ -73,7 +74,7 @@ class Problem:
             counts = f"{len(places.lats)} lats and {len(places.lons)} lons"
             raise InvalidQueryError(f"it has {counts}", field=field)
         if places.lats:
-            return self._snap(np.asarray(places.lats), np.asarray(places.lons), field, True)
+            return self._snap(places.lats, places.lons, field, True)
         try:
             if places.names:
                 return self.graph._file.find_names(list(places.names))
@@ -103,36 +104,25 @@ class Problem:
         return self.graph._file.gather(sites)
 
     def _snap(
-        self, lats: NDArray[np.float64], lons: NDArray[np.float64], field: str, is_list: bool
+        self, lats: Sequence[float], lons: Sequence[float], field: str, is_list: bool
     ) -> Sites:
         if not self.graph.has_coordinates:
             raise InvalidQueryError(
                 "this graph has no coordinates; give a node instead", field=field
             )
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
-
-        def snap(lats: NDArray[np.float64], lons: NDArray[np.float64]) -> Snapped:
-            return self.graph._file.snap(self.view, lats, lons, radius, self.budget)
-
-        def refuse(index: int, cause: str) -> InvalidQueryError:
-            lat, lon = lats[index : index + 1], lons[index : index + 1]
-            if abs(lon[0]) <= 90 and abs(lat[0]) <= 180:
-                swapped = snap(lon, lat)
-                if swapped.sites and swapped.figures[2, 0] <= radius:
-                    cause += "; are latitude and longitude swapped?"
-            name = f"{field}[{index}]" if is_list else field
-            return InvalidQueryError(f"the point {lat[0]}, {lon[0]} {cause}", field=name)
-
-        is_on_globe = (np.abs(lats) <= 90) & (np.abs(lons) <= 180)
-        if not is_on_globe.all():
-            raise refuse(int(is_on_globe.argmin()), "is not in degrees (lat ±90, lon ±180)")
-        snapped = snap(lats, lons)
-        sites, figures = snapped.sites, snapped.figures
-        if sites is None:
+        snap, setting = self.graph._file.snap, (radius, self.budget, field, _MOST_SNAPS_IN_PIECE)
+        snapped = snap(self.view, lats, lons, *setting)
+        if (sites := snapped.sites) is not None:
+            self._snaps += snapped.pieces
+            return sites
+        if (index := snapped.refused) is None:
             raise InvalidQueryError("no road that the query may use has coordinates", field=field)
-        if figures[2].max() > radius:
-            index = int((figures[2] > radius).argmax())
-            far = f"is {figures[2, index]:.0f} m from the nearest usable road"
-            raise refuse(index, f"{far}, beyond snap_radius_meters ({radius:g})")
-        self._snaps.append((field, figures))
-        return sites
+        cause = "is not in degrees (lat ±90, lon ±180)"
+        if snapped.metres is not None:
+            cause = f"is {snapped.metres:.0f} m from the nearest usable road"
+            cause += f", beyond snap_radius_meters ({radius:g})"
+        if snap(self.view, [lons[index]], [lats[index]], *setting).sites:
+            cause += "; are latitude and longitude swapped?"
+        name = f"{field}[{index}]" if is_list else field
+        raise InvalidQueryError(f"the point {lats[index]}, {lons[index]} {cause}", field=name)

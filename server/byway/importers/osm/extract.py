@@ -1,5 +1,6 @@
 """Reads from a map file what routing needs, into arrays. The order of the file does not matter."""
 
+import functools
 import json
 import re
 import tempfile
@@ -14,10 +15,12 @@ import osmium
 
 from byway.errors import FileError
 from byway.importers.network import TEXT, Places
-from byway.importers.osm.objects import MISSING, MapObjects, Object
+from byway.importers.osm.objects import MISSING, MapObjects, Object, read_tags, tags_with, unescape
 from byway.importers.osm.source import open_source
-from byway.importers.osm.tags import Passage, Rule, TagReader
+from byway.importers.osm.tags import Passage, Rule, TagReader, Tags
 
+_NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
+_ROAD_KEYS = ("highway", "route")
 _PLACE_KEYS = ("amenity", "shop", "tourism")
 _PLACE_REACH_METRES = 1000
 
@@ -31,8 +34,15 @@ class Restriction:
 
 
 class Extract:
-    def __init__(self, path: Path, reader: TagReader, note: Callable[[str], None]) -> None:
-        self._reader = reader
+    def __init__(
+        self,
+        path: Path,
+        reader: TagReader,
+        note: Callable[[str], None],
+        progress: Callable[[str], None],
+    ) -> None:
+        self._reader, self._progress = reader, progress
+        progress("reading it")
         self.way_ids = array("q")
         self.way_sizes = array("I")
         self.way_passages = array("I")
@@ -47,14 +57,17 @@ class Extract:
 
         self._places: dict[str, tuple[dict[str, str], int, int]] = {}
         self._outlines: dict[int, list[tuple[str, dict[str, str]]]] = {}
-        self._names: dict[str, str] = {}
+        self._find_road_tags = tags_with(reader.way_keys).findall
+        # Most ways are tagged like many others.
+        self._judge = functools.cache(self._judge_afresh)
+        self._unescape = functools.cache(unescape)
         self._road_bodies: list[str] = []
         self._areas: list[tuple[str, dict[str, str], str]] = []
         vehicles = reader.profile.vehicle
         self._turn_keys = [*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction"]
         keys = {
             "n": ["barrier", "highway", *reader.limit_keys, *_PLACE_KEYS],
-            "w": ["highway", "route", *_PLACE_KEYS],
+            "w": [*_ROAD_KEYS, *_PLACE_KEYS],
             "r": [*self._turn_keys, *_PLACE_KEYS],
         }
         try:
@@ -109,17 +122,18 @@ class Extract:
                 self._places[f"node/{node.id}"] = (tags, *point)
 
     def _read_ways(self, objects: MapObjects) -> None:
-        for way in objects.with_keys("w"):
-            tags = way.tags()
-            self.absent_ways.discard(way.id)
-            if "highway" in tags or "route" in tags:
-                self._add_road(way, tags)
-            if not tags.keys().isdisjoint(_PLACE_KEYS):
-                self._areas.append((f"way/{way.id}", tags, way.body))
+        is_road, is_place = tags_with(_ROAD_KEYS).search, tags_with(_PLACE_KEYS).search
+        outlines = []
         for way in objects.ways({*self.absent_ways, *self._outlines}):
             if way.body != "N":
                 self.absent_ways.discard(way.id)
-            self._areas += [(*area, way.body) for area in self._outlines.get(way.id, ())]
+            if is_road(way.written_tags):
+                self._add_road(way)
+            if is_place(way.written_tags):
+                self._areas.append((f"way/{way.id}", way.tags(), way.body))
+            if way.id in self._outlines:
+                outlines += [(*area, way.body) for area in self._outlines[way.id]]
+        self._areas += outlines
 
         bodies = self._road_bodies + [body for _, _, body in self._areas]
         refs, points = objects.way_nodes(bodies)
@@ -131,18 +145,28 @@ class Extract:
             if corners := {(lat, lon) for lat, lon in outline if lat != MISSING}:
                 lat, lon = (round(sum(axis) / len(axis)) for axis in zip(*corners, strict=True))
                 self._places.setdefault(name, (tags, lat, lon))
-        del self._road_bodies, self._areas
+        del self._road_bodies, self._areas, self._judge, self._unescape
 
-    def _add_road(self, way: Object, tags: dict[str, str]) -> None:
-        passages = self._reader.way(way.id, tags.items())
-        if not any(passages):
+    def _add_road(self, way: Object) -> None:
+        passages, faults = self._judge("".join(self._find_road_tags(way.written_tags)))
+        if faults:
+            self._reader.count(faults, f"way {way.id}")
+        if passages == (0, 0):
             return
         self.way_ids.append(way.id)
+        if len(self.way_ids) % 500_000 == 0:
+            self._progress(f"{len(self.way_ids):,} roads read")
         self.way_sizes.append(way.body.count("n"))
-        self.way_passages.extend(self.passages.setdefault(p, len(self.passages)) for p in passages)
-        name = tags.get("name") or tags.get("ref", "")
-        self.streets.append(self._names.setdefault(name, name))
+        self.way_passages.extend(passages)
+        name = _NAME.search(way.written_tags) or _REF.search(way.written_tags)
+        self.streets.append(self._unescape(name[1] if name else ""))
         self._road_bodies.append(way.body)
+
+    def _judge_afresh(self, written_tags: str) -> tuple[tuple[int, ...], Tags]:
+        forward, backward, faults = self._reader.way(read_tags(written_tags))
+        return tuple(
+            self.passages.setdefault(p, len(self.passages)) for p in (forward, backward)
+        ), faults
 
     def places(self) -> Places:
         rows = [

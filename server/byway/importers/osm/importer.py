@@ -16,6 +16,7 @@ from byway.importers.osm.tags import Passage, Rule, TagReader
 from byway.importers.osm.turns import MapTurns
 
 _COSTS = ("time", "distance")
+_QUICK_BYTES = 16 << 20
 
 
 def read_osm(path: Path, options: ImportOptions) -> Network:
@@ -24,7 +25,14 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
     if unknown := [name for name in options.costs if name not in _COSTS]:
         raise FileError(f"--cost: a map has no cost {unknown[0]!r}; it has time and distance")
     reader = TagReader(profile := load_profile(options.profile or "car"))
-    extract = Extract(path, reader, options.note)
+    is_large = path.stat().st_size > _QUICK_BYTES
+
+    def progress(step: str) -> None:
+        if is_large:
+            (options.report or options.note)(f"{path}: {step}")
+
+    extract = Extract(path, reader, options.note, progress)
+    progress(f"finding the junctions of {len(extract.way_ids):,} roads")
     streets = StreetMap(extract)
     if not len(streets.node_ids):
         if len(streets.way_ids):
@@ -49,6 +57,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         (options.report or options.note)(
             f"{path}: traffic keeps left on {is_left.mean():.0%} of the roads"
         )
+    progress(f"timing the turns between {len(streets.road_way):,} pieces of road")
     map_turns = MapTurns(streets, extract, profile, passages, is_left)
     turns, rules = map_turns.all(forbidden), map_turns.rules
     del map_turns

@@ -6,8 +6,7 @@ Python meets no other object, and no node of a way one by one.
 
 import itertools
 import re
-from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +18,7 @@ MISSING = 2**31 - 1  # osmium's coordinate for a node that the file does not hav
 
 _LOCATION = np.dtype([("id", np.int64), ("x", np.int32), ("y", np.int32)])
 _LOCATIONS_AT_ONCE = 1 << 20
+_MOST_FILTERED_ID = 1 << 32  # libosmium keeps a bit for every id up to the largest
 _ESCAPE = re.compile("%([0-9a-f]+)%")
 _ENTITIES = {"n": osmium.osm.NODE, "w": osmium.osm.WAY, "r": osmium.osm.RELATION}
 
@@ -26,14 +26,12 @@ _ENTITIES = {"n": osmium.osm.NODE, "w": osmium.osm.WAY, "r": osmium.osm.RELATION
 class Object(NamedTuple):
     id: int
     written_tags: str
+    """Each begins with a comma."""
     body: str
     """A node's location, a way's nodes or a relation's members, as OPL spells them."""
 
     def tags(self) -> dict[str, str]:
-        pairs = (tag.split("=") for tag in self.written_tags.split(",") if tag)
-        if "%" not in self.written_tags:
-            return dict(pairs)
-        return {unescape(key): unescape(value) for key, value in pairs}
+        return read_tags(self.written_tags)
 
     def members(self) -> list[tuple[str, str, int]]:
         """Role, type and id."""
@@ -51,6 +49,23 @@ def unescape(text: str) -> str:
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
 
 
+def read_tags(written: str) -> dict[str, str]:
+    pairs = (tag.split("=") for tag in written.split(",") if tag)
+    if "%" not in written:
+        return dict(pairs)
+    return {unescape(key): unescape(value) for key, value in pairs}
+
+
+def tags_with(keys: Iterable[str]) -> re.Pattern[str]:
+    """Finds them in an object's written tags."""
+
+    def spelt(sign: re.Match[str]) -> str:
+        return f"(?:{re.escape(sign[0])}|%0*{ord(sign[0]):x}%)"
+
+    written = (re.sub(r"[^A-Za-z0-9_:]", spelt, key) for key in keys)
+    return re.compile(f",(?:{'|'.join(written)})=[^,]*")
+
+
 class MapObjects:
     """`keys` holds those that matter for n, w and r: nodes, ways and relations."""
 
@@ -58,33 +73,33 @@ class MapObjects:
         self._source, self._scratch, self._keys = source, scratch, keys
         self._passes = itertools.count()
         with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
-            header = reader.header()
-            self.is_history: bool = header.has_multiple_object_versions
-            is_sorted = header.get("sorting") == "Type_then_ID"
-        # A filter would hide a newer version that has lost its key. It is safe only where there are
-        # signs that the file is one tool's extract.
-        self._filtered = "nwr" if is_sorted else "n"
+            self.is_history: bool = reader.header().has_multiple_object_versions
         self._locations = scratch / "locations"
         index = osmium.index.create_map(f"sparse_file_array,{self._locations}")
         locator = osmium.NodeLocationsForWays(index)
         locator.apply_nodes_to_ways = False
-        filters = [osmium.filter.KeyFilter(*keys[kind]) for kind in self._filtered]
-        for kind, one in zip(self._filtered, filters, strict=True):
+        filters = [osmium.filter.KeyFilter(*keys[kind]) for kind in "nw"]
+        for kind, one in zip("nw", filters, strict=True):
             one.enable_for(_ENTITIES[kind])
-        self._files = dict.fromkeys("nwr", self._select("nwr", locator, *filters))
+        self._file = self._select("nwr", locator, *filters)
         del locator, index
-        if self._has_repeated_nodes():
-            self._files, self._filtered = dict.fromkeys("nwr", self._select("nwr")), ""
+        # A filter hides a newer version that has lost its key.
+        self._is_filtered = not self._has_repeated_nodes()
+        if not self._is_filtered:
+            self._file = self._select("nwr")
 
     def with_keys(self, kind: str) -> Iterator[Object]:
-        has_key = re.compile(f"(?:^|,)(?:{'|'.join(map(re.escape, self._keys[kind]))})=").search
-        return (one for one in _newest(self._files[kind], kind) if has_key(one.written_tags))
+        has_key = tags_with(self._keys[kind]).search
+        return (one for one in _newest(self._file, kind) if has_key(one.written_tags))
 
-    def ways(self, ids: Collection[int]) -> Iterator[Object]:
-        file = self._files["w"]
-        if ids and "w" in self._filtered:
-            file = self._select("w", osmium.filter.IdFilter(i for i in ids if i >= 0))
-        return (way for way in (_newest(file, "w") if ids else ()) if way.id in ids)
+    def ways(self, others: Collection[int]) -> Iterator[Object]:
+        """At least those that have a key, and the others."""
+        if not self._is_filtered:
+            return _newest(self._file, "w")
+        ids = np.append(_ids(self._file, "w"), np.array([*others], np.int64))
+        can_filter = ((ids >= 0) & (ids < _MOST_FILTERED_ID)).all()
+        filters = [osmium.filter.IdFilter(ids.tolist())] if can_filter else []
+        return _newest(self._select("w", *filters), "w")
 
     def way_nodes(self, bodies: Sequence[str]) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
         """The nodes of these ways, and their latitudes and longitudes; MISSING where unknown."""
@@ -106,8 +121,8 @@ class MapObjects:
         if not len(nodes):
             return points
         # The file of locations has no versions, nor the negative ids that editors give new nodes.
-        if not self._filtered or nodes[0] < 0:
-            file = self._select("n") if self._filtered else self._files["n"]
+        if not self._is_filtered or nodes[0] < 0:
+            file = self._select("n") if self._is_filtered else self._file
             found = {node.id: node.point() for node in _newest(file, "n")}
             points[:] = [found.get(node) or (MISSING, MISSING) for node in nodes.tolist()]
             return points
@@ -145,23 +160,27 @@ class MapObjects:
         return path
 
 
-def _lines(path: Path, kind: str) -> Iterator[list[str]]:
-    """Id, version, visibility, tags and body."""
+def _lines(path: Path, kind: str) -> Iterator[str]:
+    """Each has an id, a version, a visibility, tags and a body."""
     with path.open(encoding="utf-8", errors="replace", newline="\n") as file:
-        yield from (line[1:-1].split(" ", 4) for line in file if line[0] == kind)
+        yield from (line for line in file if line[0] == kind)
+
+
+def _ids(path: Path, kind: str) -> NDArray[np.int64]:
+    return np.fromiter((line[1 : line.index(" ")] for line in _lines(path, kind)), np.int64)
 
 
 def _newest(path: Path, kind: str) -> Iterator[Object]:
     """Of copies of one version, the first that has tags counts: Overpass repeats bare ones."""
-    ids, ranks = array("q"), array("q")
-    for number, version, _, tags, _ in _lines(path, kind):
-        ids.append(int(number))
-        ranks.append(-2 * int(version[1:]) - (tags != "T"))
-    order = np.lexsort((ranks, ids))
-    counts = np.zeros(len(ids), dtype=bool)
-    counts[order[np.unique(np.asarray(ids)[order], return_index=True)[1]]] = True
-    for number, _, visibility, tags, body in itertools.compress(
-        _lines(path, kind), counts.tolist()
-    ):
+    ids, lines = _ids(path, kind), _lines(path, kind)
+    if (np.diff(np.sort(ids)) == 0).any():
+        fields = (line.split(" ", 4) for line in _lines(path, kind))
+        ranks = [-2 * int(version[1:]) - (tags != "T") for _, version, _, tags, _ in fields]
+        order = np.lexsort((np.array(ranks), ids))
+        counts = np.zeros(len(ids), dtype=bool)
+        counts[order[np.unique(ids[order], return_index=True)[1]]] = True
+        lines = itertools.compress(lines, counts.tolist())
+    for line in lines:
+        number, _, visibility, tags, body = line[1:-1].split(" ", 4)
         if visibility == "dV":
-            yield Object(int(number), tags[1:], body)
+            yield Object(int(number), "," + tags[1:], body)

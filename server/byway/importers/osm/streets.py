@@ -33,9 +33,9 @@ class StreetMap:
             return
         is_joined = np.append(is_joined, False)[is_used][:-1]
         refs, points, way = refs[is_used], points[is_used], way[is_used]
-        self.node_ids = np.unique(refs)
-        nodes = np.searchsorted(self.node_ids, refs).astype(np.uint32)
-        del refs
+        self.node_ids, wide = np.unique(refs, return_inverse=True)
+        nodes = wide.astype(np.uint32)
+        del refs, wide
         self.points = np.empty((len(self.node_ids), 2), np.int32)
         self.points[nodes] = points
 

@@ -77,20 +77,23 @@ class TagReader:
         keys = {"highway", "route", "access", "maxspeed", "duration", "foot", "bicycle"}
         keys |= {"junction", "driving_side"}
         keys.update(profile.vehicle, profile.oneway, self.limit_keys, *(s.values for s in tag_sets))
-        self._keys = {key + suffix for key in keys for suffix in ("", ":forward", ":backward")}
+        self.way_keys = {key + suffix for key in keys for suffix in ("", ":forward", ":backward")}
         self._faults: dict[str, str] = {}
-        # Most ways are tagged like many others.
-        self._read_way = functools.lru_cache(4096)(self._read_way_afresh)
 
-    def way(
-        self, number: int, tags: Iterable[tuple[str, str]]
-    ) -> tuple[Passage | None, Passage | None]:
-        """Along the way and against it; None where it is closed."""
-        forward, backward, faults = self._read_way(
-            tuple((k, v) for k, v in tags if k in self._keys)
-        )
-        self._count(faults, f"way {number}")
-        return forward, backward
+    def way(self, given: Tags) -> tuple[Passage | None, Passage | None, Tags]:
+        """Along the way and against it, None where it is closed; and its unreadable tags."""
+        self._faults = {}
+        passages = []
+        for index, suffix in enumerate((":forward", ":backward")):
+            tags = {**given} | {
+                k.removesuffix(suffix): v for k, v in given.items() if k.endswith(suffix)
+            }
+            passage = self._passage(tags)
+            # A permission for the vehicle in one direction outweighs `oneway`.
+            own = [key + suffix for key in self.profile.vehicle[:1]]
+            is_open = passage and (self._directions(tags)[index] or self._access(tags, own))
+            passages.append(passage if is_open else None)
+        return passages[0], passages[1], self._faults
 
     def node(self, number: int, tags: Tags) -> Rule | None:
         """What passing through a node takes; None if it is blocked."""
@@ -104,27 +107,13 @@ class TagReader:
             )
             access = "open" if is_passable else "closed"
         rule = self._rule(tags, access)
-        self._count(self._faults, f"node {number}")
+        self.count(self._faults, f"node {number}")
         return None if access == "closed" else rule
 
-    def _count(self, faults: Mapping[str, str], where: str) -> None:
+    def count(self, faults: Mapping[str, str], where: str) -> None:
         for key, value in faults.items():
             self.unreadable[key] += 1
             self.examples.setdefault(key, f"{value!r} on {where}")
-
-    def _read_way_afresh(
-        self, pairs: tuple[tuple[str, str], ...]
-    ) -> tuple[Passage | None, Passage | None, dict[str, str]]:
-        self._faults = {}
-        passages = []
-        for index, suffix in enumerate((":forward", ":backward")):
-            tags = dict(pairs) | {k.removesuffix(suffix): v for k, v in pairs if k.endswith(suffix)}
-            passage = self._passage(tags)
-            # A permission for the vehicle in one direction outweighs `oneway`.
-            own = [key + suffix for key in self.profile.vehicle[:1]]
-            is_open = passage and (self._directions(tags)[index] or self._access(tags, own))
-            passages.append(passage if is_open else None)
-        return passages[0], passages[1], self._faults
 
     def _passage(self, tags: Tags) -> Passage | None:
         profile, highway = self.profile, tags.get("highway", "")

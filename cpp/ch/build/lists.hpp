@@ -1,0 +1,91 @@
+// Many short lists that grow and shrink. One array holds them all, since a heap block for each
+// would take more memory than its entries.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace byway {
+
+template <class Entry>
+class Lists {
+ public:
+  Lists() = default;
+  explicit Lists(Span<uint32_t> room) : lists_(room.size()) {
+    size_t total = 0;
+    for (const uint32_t size : room) total += size;
+    entries_.reserve(3 * total);  // takes no memory until it is used
+    for (size_t list = 0; list < room.size(); ++list) move(lists_[list], room[list]);
+  }
+
+  size_t size() const { return lists_.size(); }
+
+  // Valid until any list next grows or is trimmed.
+  Span<Entry> operator[](size_t list) const {
+    return {entries_.data() + lists_[list].first, lists_[list].size};
+  }
+
+  void add(size_t index, const Entry& entry) {
+    List& list = lists_[index];
+    if (list.size == capacity(list.grade)) move(list, list.size + 1 + list.size / 4);
+    entries_[list.first + list.size++] = entry;
+  }
+
+  void erase_if(size_t index, auto&& is_gone) {
+    List& list = lists_[index];
+    Entry* const first = entries_.data() + list.first;
+    list.size = std::remove_if(first, first + list.size, is_gone) - first;
+  }
+
+  // For a list that will grow no more: gives up its spare room, if a smaller block is free.
+  void trim(size_t index) {
+    List& list = lists_[index];
+    const unsigned grade = grade_for(list.size);
+    if (grade < list.grade && (grade == 0 || !free_[grade].empty())) move(list, list.size);
+  }
+
+  void sort_by(auto&& key) {
+    for (const List& list : lists_)
+      std::ranges::sort(std::span(entries_).subspan(list.first, list.size), {}, key);
+  }
+
+ private:
+  struct List {
+    uint64_t first : 32, size : 26, grade : 6;
+  };
+
+  // 0 to 8, then 12, 16, 24, 32 and so on.
+  static size_t capacity(unsigned grade) {
+    return grade < 8 ? grade : size_t(2 + grade % 2) << (grade / 2 - 2);
+  }
+  static unsigned grade_for(size_t size) {
+    unsigned grade = 0;
+    while (capacity(grade) < size) ++grade;
+    return grade;
+  }
+
+  void move(List& list, size_t room) {
+    const unsigned grade = grade_for(room);
+    size_t first = entries_.size();
+    if (room >> 25 || (first + capacity(grade)) >> 32)
+      throw FileError("the hierarchy needs more shortcuts than a file can hold");
+    if (free_[grade].empty()) {
+      entries_.resize(first + capacity(grade));
+    } else {
+      first = free_[grade].back();
+      free_[grade].pop_back();
+    }
+    std::copy_n(entries_.data() + list.first, size_t(list.size), entries_.data() + first);
+    if (list.grade) free_[list.grade].push_back(list.first);
+    list.first = first, list.grade = grade;
+  }
+
+  std::vector<List> lists_;
+  std::vector<Entry> entries_;
+  std::array<std::vector<uint32_t>, 64> free_;  // blocks, by grade
+};
+
+}  // namespace byway
