@@ -17,23 +17,30 @@ struct Steps {
     const NodeId from = node_at(graph, leg.from);
     if (nodes.empty() && from != kNone) nodes.push_back(from);
     if (leg.arcs.empty()) return;
-    const size_t likely_steps = leg.arcs.size() * (graph.has_inner_nodes() ? 6 : 1);
-    if (edges.empty()) nodes.reserve(likely_steps + 1), edges.reserve(likely_steps);
     // A stop between two nodes does not split a step in two.
     if (from == kNone && !edges.empty() && edges.back() == graph.arc_edge[leg.arcs[0]]) {
       edges.pop_back();
     }
-    for (size_t i = 0; i < leg.arcs.size(); ++i) {
-      const EdgeId edge = graph.arc_edge[leg.arcs[i]];
-      const auto step_to = [&](NodeId node) {
-        nodes.push_back(node);
-        edges.push_back(edge);
-      };
-      if (graph.has_inner_nodes()) {
-        for_each_bend(graph, leg, i,
-                      [&](const Course& course, size_t bend) { step_to(course.node(bend)); });
+    // Loops this short keep many reads from memory under way at once.
+    const size_t count = leg.arcs.size();
+    std::vector<EdgeId> of_arcs(count);
+    std::vector<NodeId> heads(count);
+    std::ranges::transform(leg.arcs, of_arcs.begin(),
+                           [of = graph.arc_edge](ArcId arc) { return of[arc]; });
+    for (size_t i = 0; i < count; ++i) heads[i] = graph.node_of(graph.head[leg.arcs[i]]);
+    if (graph.has_inner_nodes()) {
+      if (edges.empty()) nodes.reserve(6 * count), edges.reserve(6 * count);
+      for (size_t i = 0; i < count; ++i) {
+        const size_t before = nodes.size();
+        for_each_bend(graph, leg, i, [&](const Course& course, size_t bend) {
+          nodes.push_back(course.node(bend));
+        });
+        nodes.push_back(heads[i]);
+        edges.insert(edges.end(), nodes.size() - before, of_arcs[i]);
       }
-      step_to(graph.node_of(graph.head[leg.arcs[i]]));
+    } else {
+      nodes.insert(nodes.end(), heads.begin(), heads.end());
+      edges.insert(edges.end(), of_arcs.begin(), of_arcs.end());
     }
     if ((nodes.back() = node_at(graph, leg.to)) == kNone) nodes.pop_back();
   }

@@ -62,6 +62,10 @@ class PackedArray : public PackedBytes {
     return T(word_at(bytes_.data() + bit / 8) >> bit % 8 & ~(UINT64_MAX << bits_));
   }
 
+  void prefetch(Index index) const {
+    __builtin_prefetch(bytes_.data() + size_t(index) * bits_ / 8);
+  }
+
   auto all() const {
     return std::views::iota(size_t{0}, size_) |
            std::views::transform([this](size_t index) { return (*this)[Index(index)]; });
@@ -111,6 +115,12 @@ class PackedPairs : public PackedBytes {
   PackedPairs() = default;
   PackedPairs(const Sections& file, const std::string& name)
       : PackedBytes(file, name, 64), first_(bytes_.data(), *this) {}
+
+  // Returns work(run of pairs). The work is compiled twice, since plain pairs are a tenth quicker.
+  auto with(size_t first, size_t last, auto&& work) const {
+    if (!is_plain_) return work(std::ranges::subrange(first_ + first, first_ + last));
+    return work(Span<Pair>(reinterpret_cast<const Pair*>(bytes_.data()) + first, last - first));
+  }
 
   Iterator begin() const { return first_; }
   Pair operator[](size_t index) const {

@@ -16,8 +16,7 @@ bool is_like_plain(const Hierarchy& restricted) {
   for (const auto& side : restricted.sides) {
     for (const Rank rank : restricted.ranks()) {
       Rank before = kNone;
-      for (const Shortcut shortcut : side.at(rank))
-        parallel += std::exchange(before, shortcut.to) == shortcut.to;
+      side.for_each(rank, [&](Shortcut up) { parallel += std::exchange(before, up.to) == up.to; });
     }
   }
   return parallel * 20 <= restricted.shortcut_count();

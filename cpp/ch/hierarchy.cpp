@@ -62,15 +62,20 @@ void Hierarchy::validate() const {
 
 void Hierarchy::unpack(Origin origin, std::vector<ArcId>& arcs) const {
   const uint32_t arc_count = graph.arc_count();
+  const auto pairs = halves;  // a copy, which no store can change
   thread_local std::vector<Origin> pending;
   std::vector<Origin>& later = pending;
   while (true) {
     while (origin >= arc_count) {
-      const Halves pair = halves_of(origin);
-      later.push_back(pair.second);
-      origin = pair.first;
+      const size_t first = 2 * size_t(origin - arc_count);
+      later.push_back(pairs[first + 1]);
+      origin = pairs[first];
     }
-    arcs.emplace_back(origin);
+    // Whoever asks for a path reads these next, and this loop waits for memory anyway.
+    const ArcId arc = arcs.emplace_back(origin);
+    __builtin_prefetch(&cost.weights[arc]);
+    __builtin_prefetch(&graph.head[arc]);
+    graph.arc_edge.prefetch(arc);
     if (later.empty()) return;
     origin = later.back();
     later.pop_back();

@@ -43,9 +43,13 @@ struct Hierarchy : HierarchyHeader {
     PackedArray<size_t, ClassId> classes;  // in a restricted hierarchy only
 
     auto indexes(Rank rank) const { return first.run(rank); }
-    auto at(Rank rank) const {
-      return std::ranges::subrange(shortcuts.begin() + first[rank],
-                                   shortcuts.begin() + first[Rank(rank + 1)]);
+    auto with(Rank rank, auto&& work) const {
+      return shortcuts.with(first[rank], first[Rank(rank + 1)], work);
+    }
+    void for_each(Rank rank, auto&& visit) const {
+      with(rank, [&](const auto run) {
+        for (const Shortcut shortcut : run) visit(shortcut);
+      });
     }
   };
 

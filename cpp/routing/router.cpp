@@ -26,11 +26,13 @@ void follow_on(const Graph& graph, std::vector<ArcId>& arcs) {
 // Only the arcs from `first` up to `last` are travelled whole.
 void cut_free_loops(const WeightedGraph& weighted, std::vector<ArcId>& arcs, size_t first,
                     size_t last) {
+  const auto is_free = [&](ArcId arc) { return weighted.cost.weights[arc] == 0; };
+  if (std::count_if(arcs.begin() + first, arcs.begin() + last, is_free) == 0) return;
   std::unordered_map<VertexId, size_t> left_at;  // in the present run of free arcs
   size_t kept = first;
   for (size_t i = first; i < last; ++i) {
     const ArcId arc = arcs[kept++] = arcs[i];
-    if (weighted.cost.weights[arc] != 0) {
+    if (!is_free(arc)) {
       if (!left_at.empty()) left_at.clear();
       continue;
     }

@@ -121,6 +121,7 @@ void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_
   // One array at a time, each packed before the next is made: this is the peak of a build's memory.
   const auto put_packed = [&](const std::string& name, auto values) {
     sections.put(prefix + name, std::move(values));
+    if (!graph.has_turns()) return;  // small enough as it is, and a little quicker
     std::is_same_v<decltype(values), std::vector<Shortcut>> ? pack_pairs(sections, prefix + name)
                                                             : pack(sections, prefix + name);
   };

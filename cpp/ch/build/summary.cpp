@@ -9,9 +9,9 @@ namespace {
 Distance longest_climb(const Hierarchy& hierarchy, Direction side) {
   std::vector<Distance> climb(hierarchy.size());
   for (Rank rank(hierarchy.core); rank < hierarchy.size(); ++rank) {
-    for (const Shortcut shortcut : hierarchy.sides[side].at(rank)) {
+    hierarchy.sides[side].for_each(rank, [&](Shortcut shortcut) {
       climb[rank] = std::max(climb[rank], climb[shortcut.to] + shortcut.weight);
-    }
+    });
   }
   return std::ranges::max(climb);
 }

@@ -61,8 +61,9 @@ SettlingLabel ChPotential::settle_within(Rank rank, int depth) {
   }
   const SettlingLabel* const memo = memo_->data();
   SettlingLabel best = memo[rank].settled();
-  if (rank >= hierarchy_.core) {
-    for (const Shortcut shortcut : upward_.at(rank)) {
+  if (rank < hierarchy_.core) return memo_->touch(rank) = best;
+  return upward_.with(rank, [&](const auto shortcuts) -> SettlingLabel {
+    for (const Shortcut shortcut : shortcuts) {
       assert(shortcut.to < rank);
       SettlingLabel above = memo[shortcut.to];
       if (!above.is_settled()) {
@@ -71,8 +72,8 @@ SettlingLabel ChPotential::settle_within(Rank rank, int depth) {
       }
       best = best.or_shorter(above.plus(shortcut.weight));
     }
-  }
-  return memo_->touch(rank) = best;
+    return memo_->touch(rank) = best;
+  });
 }
 
 }  // namespace byway

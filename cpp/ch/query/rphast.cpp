@@ -79,6 +79,7 @@ Rphast<Lane>::Rphast(const Hierarchy& hierarchy, Direction direction, const Term
 template <class Lane>
 std::vector<Rank> Rphast<Lane>::search_space(Direction side, const Terminals& terminals) const {
   const uint32_t core = hierarchy_.core;
+  const auto& upward = hierarchy_.sides[side];
   std::vector<uint64_t> marks(hierarchy_.size() / 64 + 1);
   const auto mark = [&](Rank rank) { marks[rank / 64] |= uint64_t{1} << rank % 64; };
   for (const auto& terminal : terminals.terminals) mark(terminal.rank);
@@ -92,7 +93,10 @@ std::vector<Rank> Rphast<Lane>::search_space(Direction side, const Terminals& te
       poll();
       marks[word] ^= uint64_t{1} << highest_bit;
       ranks.push_back(rank);
-      for (const Shortcut shortcut : hierarchy_.sides[side].at(rank)) mark(shortcut.to);
+      upward.for_each(rank, [&](Shortcut shortcut) {
+        mark(shortcut.to);
+        __builtin_prefetch(&upward.first[shortcut.to]);
+      });
     }
   }
   for (uint32_t rank = core; rank-- > 0;) ranks.emplace_back(rank);
@@ -110,22 +114,24 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals) const -> S
     hop_count += upward.indexes(rank).size();
 
   const Lease<LocalIndexes> local(hierarchy_.size());
+  uint32_t* const index_of = local->data();
   space.first.reserve(space.ranks.size() + terminals.size() + 1);
   space.first.push_back(0);
   space.hops.resize(hop_count);
   Hop* next = space.hops.data();
   for (uint32_t index = 0; index < space.ranks.size(); ++index) {
     const Rank rank = space.ranks[index];
-    local->again(rank) = index;
+    index_of[rank] = index;
     if (rank >= core) {
-      for (const Shortcut shortcut : upward.at(rank))
-        *next++ = {(*local)[shortcut.to], to_lane<Lane>(shortcut.weight)};
+      upward.for_each(rank, [&](Shortcut shortcut) {
+        *next++ = {index_of[shortcut.to], to_lane<Lane>(shortcut.weight)};
+      });
     }
     space.first.push_back(uint32_t(next - space.hops.data()));
   }
   for (uint32_t site = 0; site < terminals.size(); ++site) {
     for (const uint32_t i : ids_between(terminals.first[site], terminals.first[site + 1])) {
-      *next++ = {(*local)[terminals.terminals[i].rank],
+      *next++ = {index_of[terminals.terminals[i].rank],
                  to_lane<Lane>(terminals.terminals[i].offset)};
     }
     space.first.push_back(uint32_t(next - space.hops.data()));
@@ -295,8 +301,10 @@ bool Rphast<Lane>::settle_by_passes(Row<Lane>* rows) const {
         const Rank rank(pass % 2 ? core - 1 - i : i);
         const Row<Lane> before = rows[rank];
         row.load(before);
-        for (const Shortcut shortcut : entering.at(rank))
+        for (const uint32_t index : entering.indexes(rank)) {
+          const Shortcut shortcut = entering.shortcuts[index];
           row.pull(rows[shortcut.to], to_lane<Lane>(shortcut.weight));
+        }
         row.store(rows[rank]);
         has_changed = has_changed || rows[rank] != before;
       }

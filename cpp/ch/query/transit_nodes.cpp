@@ -87,7 +87,7 @@ void TransitNodeQuery::climb(Direction side) {
     const Rank rank = take_least_important();
     climb.below.add_if(true, rank);
     const Label from_here(climb.distance(rank), rank);
-    for (const auto [to, weight] : upward.at(rank)) relax(to, from_here.plus(weight));
+    upward.for_each(rank, [&](Shortcut up) { relax(up.to, from_here.plus(up.weight)); });
   }
   climb.accesses.count = access_count;
 }
