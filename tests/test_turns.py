@@ -6,8 +6,12 @@ import math
 import re
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from byway.errors import FileError
+from byway.importers.formats import read_network
+from byway.importers.options import ImportOptions
 from byway_client import Planner, build
 from maps import drawn_map, osm_text, point
 from support import ROOT, Built, byway, drawn_table, spell
@@ -65,7 +69,7 @@ def turn_seconds(planner, start, end, via="X"):
         ("from_edge,to_edge,time\nAB,BE,2.5", "ABE", 22.5),
         ("from_edge,to_edge,time\nBE,AB,2.5", "ABE", 20),
         ("from_edge,to_edge,time\nAB,BE,50\nBC,BC,50", "ABCFE", 40),
-        ("From_Edge;To_Edge;Forbidden\nAB;BE;true\nEF;EF;", "ABCBE", 40),
+        ("From Edge;To Edge;Forbidden\nAB;BE;true\nEF;EF;", "ABCBE", 40),
         ("from_edge,to_edge,time\nAB,BE,inf\nBC,BC,1", "ABCFE", 40),
         ("from_edge,to_edge,node,forbidden\nAB,BE,B,yes\nBC,BC,B,yes\nBC,CF,C,yes", "ABCBE", 40),
         ('id,cost,path\n1,100,"{AB,BE}"\n2,100,"{BC,BC}"\n3,7,"{AB,BC,CF}"', "ABCFE", 47),
@@ -115,6 +119,48 @@ def test_turning_round_twice_does_not_throw_off_a_longer_rule(built):
 def test_a_bad_turn_table_is_refused_with_its_line(turning, turns, message):
     with pytest.raises(FileError, match=rf"turns\.csv.*{message}"):
         turning(turns)
+
+
+CELLS = [
+    "AB",
+    "BC",
+    "BE",
+    "CF",
+    "B",
+    "",
+    "1",
+    "-1",
+    "inf",
+    "true",
+    "{AB,BC,BC}",
+    "AB BC CF",
+    "{",
+    "é",
+]
+HEADERS = [
+    "from_edge;to_edge;forbidden;time",
+    "ib_link_id;ob_link_id;node_id;penalty",
+    "path;node;cost;forbidden",
+    "target_id;via_path;from_edge;to_cost",
+]
+
+
+@settings(max_examples=300)
+@given(
+    header=st.sampled_from(HEADERS),
+    rows=st.lists(st.lists(st.sampled_from(CELLS), min_size=4, max_size=4), min_size=1, max_size=2),
+)
+def test_any_turn_table_is_read_or_refused_by_name(tmp_path, header, rows):
+    (table := tmp_path / "roads.csv").write_text(roads())
+    (turns := tmp_path / "turns.csv").write_text("\n".join([header, *map(";".join, rows)]))
+    try:
+        network = read_network([table], None, (), ImportOptions(undirected=True), turns)
+    except FileError as error:
+        assert str(error).startswith(str(turns))
+    else:
+        for first, last in itertools.pairwise(network.turns.first):
+            links = network.turns.links[first:last]
+            assert len(links) > 1 and (network.head[links[:-1]] == network.tail[links[1:]]).all()
 
 
 def test_turns_against_a_one_way_are_counted(built):

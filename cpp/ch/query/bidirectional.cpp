@@ -59,22 +59,28 @@ void BidirectionalQuery::scan(Direction side, Reach&& reach) {
   };
 
   // Stall on demand: a rank that is reached sooner from above lies on no shortest way up.
-  if (rank >= hierarchy_.core) {
-    const auto& from_above = hierarchy_.sides[opposite(side)];
-    for (const uint32_t index : from_above.indexes(rank)) {
-      const Shortcut shortcut = from_above.shortcuts[index];
+  const auto& from_above = hierarchy_.sides[opposite(side)];
+  const auto stalls = [&](const auto shortcuts) {
+    for (uint32_t index = from_above.first[rank]; const Shortcut shortcut : shortcuts) {
       if (search.distance(shortcut.to) + shortcut.weight < distance && allows(from_above, index))
-        return;
+        return true;
+      ++index;
     }
-  }
+    return false;
+  };
+  if (rank >= hierarchy_.core && from_above.with(rank, stalls)) return;
 
   // Parallel shortcuts come shortest first, so after one is taken the rest fail the cheap test.
   const auto& upward = hierarchy_.sides[side];
-  for (const uint32_t index : upward.indexes(rank)) {
-    const Rank next = upward.shortcuts[index].to;
-    const Distance to_next = distance + hierarchy_.weight(side, index);
-    if (to_next < search.distance(next) && allows(upward, index)) reach(next, to_next, rank, index);
-  }
+  uint32_t index = upward.first[rank];
+  upward.for_each(rank, [&](Shortcut shortcut) {
+    const Distance to_next =
+        distance +
+        (shortcut.weight == kOversize ? hierarchy_.weight(side, index) : shortcut.weight);
+    if (to_next < search.distance(shortcut.to) && allows(upward, index))
+      reach(shortcut.to, to_next, rank, index);
+    ++index;
+  });
 }
 
 Direction BidirectionalQuery::nearer_side() {

@@ -29,7 +29,8 @@ from byway.importers.turns import (
 )
 from byway.importers.units import unit_of
 
-_FROM, _TO = ["from_edge", "ib_link_id"], ["to_edge", "ob_link_id", "target_id"]
+_FROM = ["from_edge", "from edge", "ib_link_id"]
+_TO = ["to_edge", "to edge", "ob_link_id", "target_id"]
 _MOST_EDGES_IN_PATH = 64
 _SECONDS = {"s": 1, "min": 60, "h": 3600}
 
