@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "ch/build/layout.hpp"
+#include "ch/build/side_writer.hpp"
 #include "ch/query/ch_potential.hpp"
 #include "routing/router.hpp"
 #include "samples.hpp"
@@ -68,7 +68,7 @@ TEST(ChPotential, ResolvesAHierarchyDeeperThanItRecurses) {
       if (rank > 0) writer.add({Rank(rank - 1), 2}, 0);
       writer.end_rank();
     }
-    writer.put(chain, "", side);
+    writer.put(chain, side);
   }
   const auto ranks = ids_below<Rank>(kDepth);
   chain.put("rank", std::vector<Rank>(ranks.begin(), ranks.end()));
