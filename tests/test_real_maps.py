@@ -100,7 +100,8 @@ def test_routes_on_heidelberg_break_no_one_way_limit_or_turn_restriction(tmp_pat
             [int(n) for n in route.get("nodes", [])],
             [int(e) for e in route.get("edges", [])],
         )
-        assert all(heights.get(("n", node), 9) >= 3.8 for node in passed[1:-1])
+        for before, node, after in zip(passed, passed[1:], passed[2:], strict=False):
+            assert heights.get(("n", node), 9) >= 3.8 or after == before  # it may turn round there
         for index, (way, step) in enumerate(zip(edges, itertools.pairwise(passed), strict=True)):
             tags, steps = ways[way]
             oneway = tags.get("oneway", "yes" if tags.get("junction") == "roundabout" else "no")
