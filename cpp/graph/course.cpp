@@ -57,7 +57,7 @@ Point position(const Graph& graph, const Site& site) {
 std::vector<Point> trace(const Graph& graph, const Leg& leg) {
   if (graph.points.empty()) return {};
   std::vector<Point> line = {position(graph, leg.from)};
-  line.reserve((graph.has_inner_nodes() ? 6 : 1) * leg.arcs.size() + 1);
+  line.reserve(leg.arcs.size() + 1);
   for (size_t i = 0; i < leg.arcs.size(); ++i) {
     for_each_bend(graph, leg, i,
                   [&](const Course& course, size_t bend) { line.push_back(course.point(bend)); });
