@@ -28,7 +28,8 @@ void ViaTree::grow(Distance longest) {
     vertices_.push_back(vertex);
     paths_.for_each_step(vertex, direction_, [&](StepId step, VertexId next) {
       const Distance to_next = distance(vertex) + paths_.trip.weight(step);
-      if (!search_->improve(next, to_next, vertex, step)) return;
+      // Only a damaged hierarchy improves on a settled vertex, and parents must come first.
+      if (has(next) || !search_->improve(next, to_next, vertex, step)) return;
       const Distance rest = paths_.least(direction_, next);
       if (rest < kInfinity) search_->enqueue(next, to_next + rest);
     });
