@@ -46,9 +46,12 @@ template <class Index = size_t, class T = uint32_t>
 class PackedArray : public PackedBytes {
  public:
   PackedArray() = default;
-  PackedArray(const Sections& file, const std::string& name) : PackedBytes(file, name, 32) {}
+  PackedArray(const Sections& file, const std::string& name) : PackedBytes(file, name, 32) {
+    // Entries of no bits take no room, so eight bytes could claim billions of them.
+    file.require(bits_ > 0 || size_ <= 1, name, "is not packed as it says");
+  }
   PackedArray(const Sections& file, const std::string& name, size_t count)
-      : PackedArray(file, name) {
+      : PackedBytes(file, name, 32) {
     file.require(size() == count, name, "has the wrong length");
   }
   static PackedArray optional(const Sections& file, const std::string& name, size_t count) {
