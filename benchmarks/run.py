@@ -15,6 +15,7 @@ SUITES = (
     "routes",
     "restrictions",
     "maps",
+    "driving",
     "files",
     "errands",
     "tours",

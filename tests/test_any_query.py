@@ -44,6 +44,8 @@ SENSIBLE = {
     "after": [2, 3],
     "similarity": range(4),
     "prize": [0, 1, 2.5],
+    "heading_degrees": [0, 90, 200, 360],
+    "continue_straight": [False, True],
     "omit_paths": [False],
     "time_limit_seconds": [1e-9, 1e-4, 0.02],
     "snap_radius_meters": [0, 500],
@@ -52,6 +54,7 @@ SENSIBLE = {
 }
 MAPS = {"vehicle": ("height", 3.8), "budgets": ("time", 400), "where": ("brand", "North")}
 USUALLY_ABSENT = {"precedence", "where", "budgets", "epsilon", "prize", "time_limit_seconds"}
+USUALLY_ABSENT |= {"heading_degrees"}
 
 
 def fill(message, random, oddness):

@@ -113,7 +113,9 @@ def test_time_comes_from_maxspeed_the_road_class_a_ferrys_duration_and_signals(c
     ferry = {"highway": "", "route": "ferry", "duration": "0:20"}
     planner = city("A-B-C-D", AB={"maxspeed": "72"}, CD=ferry, C={"highway": "traffic_signals"})
     legs = planner.route(*map(ord, "ADB"))["legs"]
-    assert [leg["totals"]["time"] for leg in legs] == pytest.approx([10, 24 + 5 + 1200], abs=0.01)
+    assert [leg["totals"]["time"] for leg in legs] == pytest.approx(
+        [12.5, 28.8 + 2 + 300 + 1200], abs=0.01
+    )
 
 
 def test_a_profile_can_be_copied_and_changed(city, tmp_path):

@@ -104,6 +104,18 @@ def test_a_released_map_keeps_its_turns_places_and_indexes(released, name, nodes
             assert route["cost"] == wanted
 
 
+def test_a_released_map_keeps_its_local_roads_and_its_snapping(released):
+    planner = released("local")
+    a, d, x = map(ord, "ADx")
+    assert [planner.path_of(a, d), planner.path_of(a, x)] == ["ABEFCD", "ABx"]
+    request = {"start": place(a), "via": [place(x)], "end": place(d), "continue_straight": True}
+    assert planner.ask(route=request)["routes"][0]["totals"]["distance"] == pytest.approx(
+        800, abs=0.1
+    )
+    (snap,) = planner.answer((-0.001, 10.0036), a)["snaps"]
+    assert snap["lats"] == [0], "the tunnel is 22 m nearer"
+
+
 def test_released_lines_keep_their_bends_and_rounded_costs(released):
     planner = released("lines")
     assert planner.route(5, 12)["cost"] == pytest.approx(5000.223455)

@@ -28,7 +28,7 @@ CROSSING = """
       |
       S
 """
-SECONDS_PER_WAY = 24
+SECONDS_PER_WAY = 28.8
 
 
 def roads(cost="time"):
@@ -210,7 +210,7 @@ def test_a_line_is_searched_between_its_junctions_and_keeps_every_node(built):
         ('based_on = "car"\ndriving_side = "left"', {}, 2.1, 5.4),
         ("", {"WX": {"driving_side": "left"}}, 2.1, 5.4),
         ("", {"NXS": {"highway": "primary"}}, 6.9, 3.6),
-        ("", {"NXS": {"highway": "primary"}, "X": {"highway": "traffic_signals"}}, 10.4, 7.1),
+        ("", {"NXS": {"highway": "primary"}, "X": {"highway": "traffic_signals"}}, 7.4, 4.1),
         ('based_on = "car"\n[turns]\nacross_traffic = [0, 0, 0, 9, 9, 9, 9, 9]', {}, 9, 2.1),
         ("foot", {}, 0, 0),
     ],

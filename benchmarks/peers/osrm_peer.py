@@ -2,25 +2,17 @@
 
 import json
 import resource
-import shutil
 import statistics
-import subprocess
 import sys
 import time
 from pathlib import Path
 
 import osrm
+from osrm_map import prepare
 
 request = json.load(sys.stdin)
-package, folder = Path(osrm.__file__).parent, Path(request["folder"])
-folder.mkdir(exist_ok=True)
-shutil.copyfile(request["map"], folder / "map.osm.pbf")
-
-for command in (
-    [package / "bin" / "osrm-extract", "-p", package / "share/profiles/car.lua", "map.osm.pbf"],
-    [package / "bin" / "osrm-contract", "map.osrm"],
-):
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+folder = Path(request["folder"])
+prepare(request["map"], folder)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
 
 router = osrm.OSRM(str(folder / "map.osrm"))

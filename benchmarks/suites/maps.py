@@ -49,12 +49,5 @@ def run() -> list[str]:
         for answer, theirs in zip(answers, osrm["routes"], strict=True)
         if answer.routes and theirs
     )
-    both = len(differences)
-    require(both > 960 and statistics.median(differences) < 0.05, "distances")
-    return [
-        str(targets),
-        f"Of 1,000 random trips, both route {both:,}. The lengths of their quickest routes differ "
-        f"by {statistics.median(differences):.1%} at the median and "
-        f"{differences[both * 9 // 10]:.1%} "
-        "at the 90th percentile; [Data](data.md#where-routes-differ-from-osrms) says why.",
-    ]
+    require(len(differences) > 960 and statistics.median(differences) < 0.05, "distances")
+    return [str(targets)]

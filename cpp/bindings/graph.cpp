@@ -37,10 +37,12 @@ SharedSites find_nodes(const SharedGraph& file, const IdList& ids) {
 }
 
 template <class Id>
-std::optional<SiteHandle> find_node(const GraphFile& file, Id id) {
+std::optional<SiteHandle> find_node(const GraphFile& file, Id id, std::optional<float> heading) {
   const NodeId node(file.graph.node_ids.find(id));
   if (node == kNone) return std::nullopt;
-  return SiteHandle(file.graph, site_of(file.graph, node));
+  Site site = site_of(file.graph, node);
+  site.heading = heading.value_or(Site::kAnyHeading);
+  return SiteHandle(file.graph, site);
 }
 
 struct Snapped {
@@ -52,13 +54,15 @@ struct Snapped {
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
              const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
-             size_t most_in_piece) {
+             size_t most_in_piece, std::optional<float> heading) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
     if (!(std::abs(lats.data()[i]) <= 90 && std::abs(lons.data()[i]) <= 180))
       return {{}, i, {}, {}};
   }
-  const auto is_usable = [&](const Site& segment) { return view.weighted().is_usable(segment); };
+  const SegmentIndex::Wishes wishes{[&](const Site& at) { return view.weighted().is_usable(at); },
+                                    file->point_handicap, radius,
+                                    heading.value_or(Site::kAnyHeading)};
   std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;
@@ -66,7 +70,7 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
       for (size_t i = first; i < last; ++i) {
         budget.check();
         const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
-        const auto found = file->segments.snap(point, is_usable, radius);
+        const auto found = file->segments.snap(point, wishes);
         if (!found) return;
         snaps[i] = *found;
       }
@@ -138,6 +142,11 @@ void bind_sites(py::module_& module) {
       .def_property_readonly("node",
                              [](const SiteHandle& site) {
                                return site.at == kNone ? std::nullopt : std::optional(+site.at);
+                             })
+      .def_property_readonly("heading",
+                             [](const SiteHandle& site) {
+                               return site.has_heading() ? std::optional(site.heading)
+                                                         : std::nullopt;
                              })
       .def("__eq__", std::equal_to<Site>(), py::is_operator())
       .def("__hash__", [](const Site& site) { return size_t(site.node) * 31 + site.other; });
@@ -235,7 +244,7 @@ void bind_graph(py::module_& module) {
       .def("pieces_within", pieces_within, "view"_a, "box"_a, "most"_a)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
-           "most_in_piece"_a)
+           "most_in_piece"_a, "heading"_a)
       .def("view_usage", [](const GraphFile& self) { return self.views.usage(); });
 }
 

@@ -1,5 +1,5 @@
 #include "bindings/handles.hpp"
-#include "routing/router.hpp"
+#include "routing/passing.hpp"
 
 namespace byway {
 namespace {
@@ -12,11 +12,14 @@ Method method_named(std::string_view name) {
 }
 
 std::optional<RouteHandle> route(const SharedView& view, std::vector<Site> sites,
-                                 const Budget& budget, std::string_view method) {
+                                 const Budget& budget, std::string_view method,
+                                 bool continue_straight) {
   if (sites.empty()) throw std::invalid_argument("a route needs a site");
   if (sites.size() == 1) sites.push_back(sites[0]);
   for (const Site& site : sites) checked(view->graph(), site);
-  auto legs = Router(*view, method_named(method), sites.size() - 1, budget).through(sites);
+  auto legs = continue_straight && sites.size() > 2
+                  ? pass_through(*view, method_named(method), sites, budget)
+                  : Router(*view, method_named(method), sites.size() - 1, budget).through(sites);
   if (legs.size() + 1 < sites.size()) return std::nullopt;
   return RouteHandle{view, std::move(legs), {}, {}};
 }
@@ -61,7 +64,8 @@ void bind_routing(py::module_& module) {
       .def_property_readonly("is_ready", [](const View& self) { return self.prefers_hierarchy(1); })
       .def_property_readonly(
           "is_symmetric", [](const View& self) { return bool(self.weighted().cost.is_symmetric); })
-      .def("route", route, "sites"_a, "budget"_a, "method"_a = "ch", WithoutGil())
+      .def("route", route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
+           "continue_straight"_a = false, WithoutGil())
       .def("pairs", pairs, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch")
       .def("matrix", matrix, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch");
 }

@@ -1,7 +1,7 @@
 #include "builder/assembly.hpp"
 
+#include "builder/local_access.hpp"
 #include "builder/resolution.hpp"
-#include "builder/turns.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
@@ -12,14 +12,6 @@ std::vector<T> of_arcs(Span<T> of_links, const Arcs& arcs) {
   std::vector<T> values(arcs.link.size());
   for (size_t arc = 0; arc < values.size(); ++arc) values[arc] = of_links[arcs.link[arc]];
   return values;
-}
-
-// Of each entry, whose run it lies in.
-std::vector<uint32_t> owners(Span<uint32_t> first) {
-  std::vector<uint32_t> owner;
-  owner.reserve(first.back());
-  for (uint32_t index = 0; index + 1 < first.size(); ++index) owner.resize(first[index + 1], index);
-  return owner;
 }
 
 void index_inner_nodes(Sections& sections, size_t node_count) {
@@ -97,10 +89,12 @@ void put_topology(Sections& sections, Arcs arcs) {
   sections.put("arc.head", std::move(arcs.head));
   sections.put("vertex.first_out", std::move(arcs.first_out));
   if (!arcs.classes.empty()) sections.put("arc.class", std::move(arcs.classes));
-  if (arcs.first_vertex.empty()) return;
+  const bool has_turns = sections.has("source.turn.first") || !arcs.onward.empty();
+  if (!has_turns && !sections.has("node.bend")) return;
   sections.put("vertex.node", owners(arcs.first_vertex));
   sections.put("node.first_vertex", std::move(arcs.first_vertex));
-  if (sections.has("source.turn.first")) sections.put("arc.original", std::move(arcs.original));
+  if (has_turns) sections.put("arc.original", std::move(arcs.original));
+  if (!arcs.onward.empty()) sections.put("vertex.onward", std::move(arcs.onward));
 }
 
 }  // namespace
@@ -111,6 +105,7 @@ void assemble(Sections& sections) {
   const size_t cost_count = Strings(sections, "cost.names").size();
   if (node_count <= kMostVertices) index_inner_nodes(sections, node_count);
   Arcs arcs = compile_turns(sections, node_count, cost_count);
+  if (sections.has("source.access")) arcs = compile_local_access(sections, std::move(arcs));
   for (size_t index = 0; index < cost_count; ++index) {
     const auto values = sections.get<double>("source.cost." + std::to_string(index), link_count);
     put_cost(sections, index, values, arcs);
@@ -131,8 +126,9 @@ void assemble(Sections& sections) {
 }
 
 void pack_network(Sections& sections) {
-  for (const char* name : {"arc.class", "arc.edge", "arc.original", "arc.shape", "edge.street",
-                           "node.bend", "node.first_vertex", "shape.ends", "shape.nodes"})
+  for (const char* name :
+       {"arc.class", "arc.edge", "arc.original", "arc.shape", "edge.street", "node.bend",
+        "node.first_vertex", "shape.ends", "shape.nodes", "vertex.onward"})
     pack(sections, name);
 }
 

@@ -5,7 +5,7 @@
 #include "graph/course.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
-#include "metric/metrics.hpp"
+#include "metric/handicaps.hpp"
 
 namespace byway {
 namespace {
@@ -114,22 +114,28 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   places.validate(graph);
   if (places.sites.empty()) return;
   const SegmentIndex index(graph);
-  const auto any_segment = [](const Site&) { return true; };
+  const Metrics metrics(graph);
+  const SegmentIndex::Wishes any_road{[](const Site&) { return true; },
+                                      handicaps(metrics, "snap.places"), 0};
   const auto reach = sections.get<float>("place.reach", places.sites.size());
-  std::vector sites(places.sites.begin(), places.sites.end());
+  std::vector<Site> sites(places.sites.begin(), places.sites.end());
   std::vector<float> moved(sites.size());
   parallel_for(sites.size(), 1024, threads, [&](size_t first, size_t last, unsigned) {
+    auto wishes = any_road;
     for (size_t i = first; i < last; ++i) {
       if (sites[i].node != kNone && sites[i].is_node()) sites[i] = site_of(graph, sites[i].node);
       if (sites[i].node != kNone || !places.points[i].is_known()) continue;
-      const auto snap = index.snap(places.points[i], any_segment, reach[i]);
+      wishes.radius = reach[i];
+      const auto snap = index.snap(places.points[i], wishes);
       if (!snap || snap->metres > reach[i]) continue;
       sites[i] = snap->site;
       moved[i] = float(snap->metres);
     }
   });
   std::vector<std::string> stranded, far;
+  std::vector<PlaceSite> stored;
   for (size_t i = 0; i < sites.size(); ++i) {
+    stored.push_back({sites[i].node, sites[i].other, sites[i].shape, sites[i].fraction});
     if (sites[i] == Site{}) stranded.push_back(called(places, i));
     if (moved[i] > kFarMetres) {
       far.push_back(called(places, i) + " by " + std::to_string(std::lround(moved[i])) + " m");
@@ -137,7 +143,7 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   }
   note_places(note, stranded, "are too far from any road to be visited");
   note_places(note, far, "moved far to reach a road");
-  sections.put("place.sites", std::move(sites));
+  sections.put("place.sites", std::move(stored));
 }
 
 }  // namespace byway

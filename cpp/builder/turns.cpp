@@ -8,12 +8,6 @@
 namespace byway {
 namespace {
 
-void require_room(size_t vertices, size_t arcs) {
-  if (vertices <= kMostVertices && arcs <= kMostArcs) return;
-  throw FileError("a graph holds at most " + std::to_string(kMostVertices) + " vertices and " +
-                  std::to_string(kMostArcs) + " arcs");
-}
-
 class Automaton {
  public:
   struct State {
@@ -142,7 +136,6 @@ class TurnCompiler {
       add_vertex(node, kNone, originals);
       for (const uint32_t state : states.of(node)) add_vertex(node, state, originals);
     }
-    if (state_nodes.empty() && node_bends_.empty()) arcs_.first_vertex.clear();
     return std::move(arcs_);
   }
 
@@ -200,6 +193,19 @@ Groups::Groups(Span<uint32_t> keys, size_t key_count) : first(key_count + 1), or
   for (const uint32_t key : keys) ++first[key];
   std::partial_sum(first.begin(), first.end(), first.begin());
   for (size_t index = keys.size(); index-- > 0;) order[--first[keys[index]]] = uint32_t(index);
+}
+
+std::vector<uint32_t> owners(Span<uint32_t> first) {
+  std::vector<uint32_t> owner;
+  owner.reserve(first.back());
+  for (uint32_t index = 0; index + 1 < first.size(); ++index) owner.resize(first[index + 1], index);
+  return owner;
+}
+
+void require_room(size_t vertices, size_t arcs) {
+  if (vertices <= kMostVertices && arcs <= kMostArcs) return;
+  throw FileError("a graph holds at most " + std::to_string(kMostVertices) + " vertices and " +
+                  std::to_string(kMostArcs) + " arcs");
 }
 
 Arcs compile_turns(const Sections& source, size_t node_count, size_t cost_count) {

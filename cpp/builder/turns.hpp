@@ -24,13 +24,21 @@ struct Groups {
 };
 
 struct Arcs {
-  std::vector<uint32_t> first_vertex;  // empty if every node is one vertex
+  std::vector<uint32_t> first_vertex;
   std::vector<uint32_t> first_out, head;
   std::vector<uint32_t> link;
   std::vector<uint32_t> original;  // how far back the same link leaves its node's first vertex
   std::vector<ClassId> classes;
   std::vector<std::vector<double>> turn_costs;  // empty for a cost that no rule adds to
+  std::vector<uint32_t> onward;                 // of each vertex; empty without local roads
+
+  auto from(uint32_t vertex) const { return ids_between(first_out[vertex], first_out[vertex + 1]); }
 };
+
+// Of each entry, whose run it lies in.
+std::vector<uint32_t> owners(Span<uint32_t> first);
+
+void require_room(size_t vertices, size_t arcs);
 
 // From an importer's sections `source.*`.
 Arcs compile_turns(const Sections& source, size_t node_count, size_t cost_count);

@@ -54,6 +54,23 @@ Point position(const Graph& graph, const Site& site) {
   return site.is_node() ? graph.points[site.node] : Course(graph, site).position_at(site.fraction);
 }
 
+bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction direction) {
+  if (graph.points.empty()) return false;
+  const Site segment = segment_of(graph, arc);
+  const Course course(graph, segment);
+  const bool is_rising = graph.node_of(graph.tail[arc]) == segment.node;
+  if (site.is_node()) {
+    const size_t piece = is_rising == (direction == kForward) ? 0 : course.last() - 1;
+    return course.fits(piece, is_rising, site.heading);
+  }
+  constexpr double kRounding = 1e-7;
+  for (size_t piece = course.piece_at(site.fraction - kRounding);
+       piece <= course.piece_at(site.fraction + kRounding); ++piece) {
+    if (course.fits(piece, is_rising, site.heading)) return true;
+  }
+  return false;
+}
+
 std::vector<Point> trace(const Graph& graph, const Leg& leg) {
   if (graph.points.empty()) return {};
   std::vector<Point> line = {position(graph, leg.from)};

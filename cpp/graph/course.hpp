@@ -31,6 +31,12 @@ class Course {
   size_t piece_at(double fraction) const;
   Point position_at(double fraction) const;
 
+  // Whether the piece after a point runs in a heading, towards the higher node or away from it.
+  bool fits(size_t piece, bool is_rising, float heading) const {
+    const double degrees = bearing(point(piece + !is_rising), point(piece + is_rising));
+    return degrees_apart(degrees, heading) <= kHeadingTolerance;
+  }
+
  private:
   const Graph& graph_;
   std::array<NodeId, 2> ends_;
@@ -44,6 +50,10 @@ Site site_of(const Graph& graph, NodeId node);
 NodeId node_at(const Graph& graph, const Site& site);
 
 Point position(const Graph& graph, const Site& site);
+
+// Whether an arc leaves (kForward) or reaches a site that lies on it in the site's heading. At a
+// bend, either side may fit.
+bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction direction);
 
 // Calls visit(course, index) for each bend that a leg passes on one of its arcs, in order. One at
 // which the leg begins or ends is not passed.

@@ -42,6 +42,15 @@ inline double metres_between(Point a, Point b) {
   return 2 * kEarthRadius * std::asin(std::sqrt(chord));
 }
 
+// Clockwise from north; not a number unless the points are known and differ.
+inline double bearing(Point from, Point to) {
+  if (from == to || !from.is_known() || !to.is_known()) return NAN;
+  const double east = eastward(from.lon, to.lon) * std::cos(from.lat * kRadiansPerUnit);
+  return std::atan2(east, double(to.lat) - from.lat) * 180 / std::numbers::pi;
+}
+
+inline double degrees_apart(double a, double b) { return std::abs(std::remainder(a - b, 360)); }
+
 inline Point interpolate(Point a, Point b, double fraction) {
   return {int32_t(std::llround(a.lat + (double(b.lat) - a.lat) * fraction)),
           int32_t(std::llround(eastward(0, a.lon + eastward(a.lon, b.lon) * fraction)))};

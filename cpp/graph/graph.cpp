@@ -19,7 +19,12 @@ void validate_adjacency(const Graph& graph) {
   file.require_offsets(graph.first_vertex.all(), graph.vertex_count(), "node.first_vertex");
   for (const NodeId node : graph.nodes()) {
     agrees &= graph.vertices_of(node).empty() == (graph.has_inner_nodes() && graph.node_bend[node]);
-    for (const VertexId vertex : graph.vertices_of(node)) agrees &= graph.node_of(vertex) == node;
+    for (const VertexId vertex : graph.vertices_of(node)) {
+      agrees &= graph.node_of(vertex) == node;
+      file.require(
+          graph.first_vertex[node] <= graph.onward(vertex) && graph.onward(vertex) <= vertex,
+          "vertex.onward", "names another junction");
+    }
   }
   file.require(agrees, "vertex.node", "disagrees with node.first_vertex");
 }
@@ -78,6 +83,7 @@ Graph::Graph(Sections sections) : file(std::move(sections)) {
   edge_ids = {file, "edge.ids"};
   first_vertex = decltype(first_vertex)::optional(file, "node.first_vertex", node_ids.size() + 1);
   vertex_node = file.get<NodeId>("vertex.node", first_vertex.empty() ? 0 : vertex_count());
+  vertex_onward = PackedArray<VertexId>::optional(file, "vertex.onward", vertex_node.size());
   file.require(!first_vertex.empty() || node_ids.size() == vertex_count(), "node.ids",
                "has the wrong length");
   points = file.get_optional<Point>("node.points", node_count());

@@ -30,7 +30,8 @@ struct Graph {
   Ids node_ids, edge_ids;
   PackedArray<NodeId, VertexId> first_vertex;  // empty if every node is one vertex
   ById<VertexId, NodeId> vertex_node;
-  ById<NodeId, Point> points;  // empty without coordinates
+  PackedArray<VertexId> vertex_onward;  // see onward(); empty without local roads
+  ById<NodeId, Point> points;           // empty without coordinates
 
   Strings street_names;
   PackedArray<EdgeId> edge_street;
@@ -65,6 +66,11 @@ struct Graph {
   // An arc is a turn and then a road. This is the arc of the same road with no turn before it.
   ArcId original(ArcId arc) const {
     return arc_original.empty() ? arc : ArcId(arc - arc_original[arc]);
+  }
+  // Local roads that have been entered cannot be left. This is the vertex, with the same turn
+  // rules, from which they can: where a route goes on that has passed a place on them.
+  VertexId onward(VertexId vertex) const {
+    return vertex_onward.empty() ? vertex : VertexId(vertex - vertex_onward[vertex]);
   }
   // Those of a node at which a route may start, having made no turn.
   auto starts_of(NodeId node) const {

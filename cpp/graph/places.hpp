@@ -5,6 +5,15 @@
 
 namespace byway {
 
+// A site as files hold it.
+struct PlaceSite {
+  NodeId node, other;
+  uint32_t shape;
+  float fraction;
+
+  operator Site() const { return {node, other, shape, fraction}; }
+};
+
 struct Places {
   explicit Places(const Graph& graph)
       : categories(graph.file, "category.names"),
@@ -13,7 +22,7 @@ struct Places {
         tags(graph.file, "place.tags"),
         first(graph.file.get_optional<uint32_t>("category.first", categories.size() + 1)),
         points(graph.file.get<Point>("place.points", ids.size())),
-        sites(graph.file.get<Site>("place.sites", ids.size())) {
+        sites(graph.file.get<PlaceSite>("place.sites", ids.size())) {
     graph.file.require(names.size() == ids.size() && tags.size() == ids.size() &&
                            (categories.size() == 0 || !first.empty()),
                        "place.ids", "has the wrong length");
@@ -33,7 +42,7 @@ struct Places {
   Strings tags;  // a JSON object each
   Span<uint32_t> first;
   Span<Point> points;
-  Span<Site> sites;  // with `node` kNone for a place that is too far from any road
+  Span<PlaceSite> sites;  // with `node` kNone for a place that is too far from any road
 };
 
 }  // namespace byway

@@ -8,18 +8,39 @@
 
 namespace byway {
 
+constexpr double kHeadingTolerance = 45;
+
 // A segment is the road between two junctions. Every arc between them of one shape lies on it,
 // whatever its direction or edge. An inner node is a site in mid-segment, like any other spot.
 struct Site {
   NodeId node = kNone;
   NodeId other = kNone;  // the segment's higher node; kNone if the site is `node` itself
   uint32_t shape = 0;
-  float fraction = 0;  // of the way from `node` to `other`
+  float fraction = 0;           // of the way from `node` to `other`
+  float heading = kAnyHeading;  // in degrees from north, in which it is left and reached
+
+  static constexpr float kAnyHeading = -1;
 
   bool is_node() const { return other == kNone; }
+  bool has_heading() const { return heading != kAnyHeading; }
+  // Otherwise it is left and reached by certain arcs.
+  bool is_at_vertices() const { return is_node() && !has_heading(); }
+  // A heading can hold a site to the very end of a segment.
+  Site without_heading() const {
+    if (has_heading() && !is_node() && (fraction == 0 || fraction == 1))
+      return {fraction == 0 ? node : other};
+    return {node, other, shape, fraction};
+  }
   auto segment() const { return std::tuple(node, other, shape); }
   auto operator<=>(const Site&) const = default;
 };
+
+// Whether one may be at both sites at once.
+inline bool coincide(const Site& a, const Site& b) {
+  return a.without_heading() == b.without_heading() &&
+         (!a.has_heading() || !b.has_heading() ||
+          degrees_apart(a.heading, b.heading) <= 2 * kHeadingTolerance);
+}
 
 // Whether every index in the site is in the graph's range.
 inline bool lies_on(const Graph& graph, const Site& site) {

@@ -44,21 +44,23 @@ struct Nearest {
   double along = 0;
 };
 
-Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment) {
+template <class Suits>
+Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, Suits&& suits) {
   const Course course(graph, segment);
   Nearest nearest{INFINITY, segment};
   Point to = course.point(0);
   for (size_t piece = 0; piece < course.last(); ++piece) {
     const Point from = std::exchange(to, course.point(piece + 1));
     const auto [square, along] = plane.project(from, to);
-    if (square < nearest.metres) nearest = {square, segment, piece, along};
+    if (square < nearest.metres && suits(course, piece)) nearest = {square, segment, piece, along};
   }
   nearest.metres = std::sqrt(nearest.metres);
   return nearest;
 }
 
-// A spot that cannot be told from a node is that node.
-Snap settle(const Graph& graph, const Nearest& nearest, Point point) {
+// A spot that cannot be told from a node is that node. With a heading it stays on its road, which
+// alone is known to fit.
+Snap settle(const Graph& graph, const Nearest& nearest, Point point, float heading) {
   Site site = nearest.segment;
   const Course course(graph, site);
   const double from = course.fraction(nearest.piece), to = course.fraction(nearest.piece + 1);
@@ -66,9 +68,11 @@ Snap settle(const Graph& graph, const Nearest& nearest, Point point) {
   const Point at = course.position_at(site.fraction);
   for (const size_t index : {size_t{0}, course.last(), nearest.piece, nearest.piece + 1}) {
     if (course.node(index) == kNone || course.point(index) != at) continue;
-    site = site_of(graph, course.node(index));
+    site.fraction = float(course.fraction(index));
+    if (heading == Site::kAnyHeading) site = site_of(graph, course.node(index));
     break;
   }
+  site.heading = heading;
   return {site, at, metres_between(point, at)};
 }
 
@@ -115,20 +119,32 @@ std::vector<size_t> SegmentIndex::level_sizes(size_t segments) {
   return sizes;
 }
 
-std::optional<Snap> SegmentIndex::snap(Point point, const IsUsable& is_usable,
-                                       double radius) const {
+std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const {
   if (entries_.empty()) return std::nullopt;
   const Plane plane(point);
-  Nearest main, island;
+  const double radius = wishes.radius, most_handicap = wishes.handicap ? kMostHandicapMetres : 0;
+  Nearest main, island;  // with their handicaps
   const auto horizon = [&] {
-    const double main_wins_within = std::min(island.metres + kIslandHandicapMetres, radius);
+    const double main_wins_within =
+        std::min(island.metres + kIslandHandicapMetres, radius + most_handicap);
     return std::min(main.metres, std::max(island.metres, main_wins_within));
   };
 
   const auto try_segment = [&](uint32_t entry) {
     Nearest& best = entry & kOnIsland ? island : main;
-    const auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)));
-    if (found.metres < best.metres && is_usable(found.segment)) best = found;
+    Site segment = segment_of(graph_, arc_of(entry));
+    auto found = nearest_on(graph_, plane, Site(segment), [&](const Course& course, size_t piece) {
+      if (wishes.heading == Site::kAnyHeading) return true;
+      segment.fraction = float((course.fraction(piece) + course.fraction(piece + 1)) / 2);
+      segment.heading = wishes.heading;
+      return wishes.is_usable(segment);
+    });
+    if (found.metres >= best.metres) return;
+    // No preference takes a point beyond the radius.
+    if (wishes.handicap)
+      found.metres += found.metres > radius ? most_handicap : wishes.handicap(arc_of(entry));
+    if (found.metres < best.metres && wishes.is_usable(segment_of(graph_, arc_of(entry))))
+      best = found;
   };
 
   // Depth first, and the nearest child first.
@@ -159,7 +175,7 @@ std::optional<Snap> SegmentIndex::snap(Point point, const IsUsable& is_usable,
 
   const Nearest& nearest = main.metres <= horizon() ? main : island;
   if (nearest.segment.node == kNone) return std::nullopt;
-  return settle(graph_, nearest, point);
+  return settle(graph_, nearest, point, wishes.heading);
 }
 
 std::vector<ArcId> SegmentIndex::within(const Box& box, size_t most) const {

@@ -55,11 +55,19 @@ class SegmentIndex {
 
   Box bounds() const { return boxes_.empty() ? Box{} : boxes_.back(); }
 
-  using IsUsable = std::function<bool(const Site& segment)>;
+  struct Wishes {
+    // Of a segment, or with a heading, of a spot on it.
+    std::function<bool(const Site&)> is_usable;
+    // How much further off a road counts than it lies, up to kMostHandicapMetres.
+    std::function<double(ArcId)> handicap;
+    // A point beyond this of the main network snaps to an island, if one is nearer.
+    double radius;
+    float heading = Site::kAnyHeading;
+  };
+  static constexpr double kMostHandicapMetres = 50;
 
-  // Nothing if no segment at all is usable. A point beyond `radius` of the main network
-  // snaps to an island, if one is nearer.
-  std::optional<Snap> snap(Point point, const IsUsable& is_usable, double radius) const;
+  // Nothing if no segment at all is usable.
+  std::optional<Snap> snap(Point point, const Wishes& wishes) const;
 
   // One arc for each segment near the box, at most `most`, evenly thinned.
   std::vector<ArcId> within(const Box& box, size_t most) const;

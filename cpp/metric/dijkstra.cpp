@@ -4,17 +4,13 @@
 
 namespace byway {
 
-Dijkstra::Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Site> origins,
+Dijkstra::Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Anchor> origins,
                    const Budget& budget)
     : weighted_(weighted),
       direction_(direction),
       poll_(budget),
       search_(weighted.graph.vertex_count()) {
-  for (const Site& origin : origins) {
-    weighted.for_each_anchor(origin, direction, [&](const Anchor& anchor) {
-      search_->relax(anchor.vertex, anchor.offset, kNone, anchor.arc);
-    });
-  }
+  for (const Anchor& at : origins) search_->relax(at.vertex, at.offset, kNone, at.arc);
 }
 
 VertexId Dijkstra::settle() {
@@ -32,8 +28,7 @@ void Dijkstra::exhaust() {
 }
 
 Distance Dijkstra::reach(const Site& site) {
-  std::vector<Anchor> anchors;
-  weighted_.for_each_anchor(site, opposite(direction_), [&](auto at) { anchors.push_back(at); });
+  const auto anchors = weighted_.anchors(site, opposite(direction_));
   while (true) {
     Distance best = kInfinity;
     for (const Anchor& at : anchors) best = std::min(best, tree().distance(at.vertex) + at.offset);
@@ -50,11 +45,11 @@ void Dijkstra::append_path(VertexId vertex, std::vector<ArcId>& arcs) const {
   if (direction_ == kForward) std::reverse(arcs.begin() + first, arcs.end());
 }
 
-Distance dijkstra_between(const WeightedGraph& weighted, const Site& from, const Site& to,
+Distance dijkstra_between(const WeightedGraph& weighted, const Approaches& ends,
                           const Budget& budget, std::vector<ArcId>* arcs) {
-  Dijkstra forward(weighted, kForward, {&from, 1}, budget);
-  Dijkstra backward(weighted, kBackward, {&to, 1}, budget);
-  const Join join = weighted.join(from, to);
+  Dijkstra forward(weighted, kForward, ends.anchors[kForward], budget);
+  Dijkstra backward(weighted, kBackward, ends.anchors[kBackward], budget);
+  const Join join = ends.join;
   Distance best = join.distance;
   VertexId middle = kNone;
   const auto meet = [&](VertexId vertex) {
@@ -85,7 +80,8 @@ void dijkstra_matrix(const WeightedGraph& weighted, Span<Site> starts, Span<Site
   parallel_for(origins.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
     for (size_t i = first; i < last; ++i) {
       budget.check();
-      Dijkstra search(weighted, by_row ? kForward : kBackward, origins.subspan(i, 1), budget);
+      const Direction direction = by_row ? kForward : kBackward;
+      Dijkstra search(weighted, direction, weighted.anchors(origins[i], direction), budget);
       for (size_t j = 0; j < others.size(); ++j) {
         const size_t row = by_row ? i : j, column = by_row ? j : i;
         const Distance direct = weighted.join(starts[row], ends[column]).distance;

@@ -9,10 +9,10 @@
 
 namespace byway {
 
-// A search from some sites (kForward), or towards them, that advances as far as it is asked to.
+// A search from a site (kForward), or towards it, that advances as far as it is asked to.
 class Dijkstra {
  public:
-  Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Site> origins,
+  Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Anchor> origins,
            const Budget& budget);
 
   const Search<VertexId, ArcId>& tree() const { return *search_; }
@@ -34,7 +34,7 @@ class Dijkstra {
 };
 
 // Searches from both ends. If `arcs` is given, the path is put there.
-Distance dijkstra_between(const WeightedGraph& weighted, const Site& from, const Site& to,
+Distance dijkstra_between(const WeightedGraph& weighted, const Approaches& ends,
                           const Budget& budget, std::vector<ArcId>* arcs = nullptr);
 
 // Fills `costs` row by row, with one search for each row or each column, whichever are fewer.

@@ -18,7 +18,7 @@ class TripGraph {
   TripGraph(const WeightedGraph& of, const Site& start, const Site& end)
       : weighted(of), sites{start, end} {
     std::vector<ArcId> joining;
-    weighted.for_each_joining_arc(start, end, [&](ArcId arc) { joining.push_back(arc); });
+    weighted.for_each_joining(start, end, [&](const Anchor& at) { joining.push_back(at.arc); });
     // To leave by a joining arc for its head, or to come from its tail, is to pass the other site.
     const auto add_unless_joining = [&](VertexId tail, VertexId head, ArcId arc) {
       if (arc == kNone || !std::ranges::count(joining, weighted.graph.original(arc)))
@@ -31,7 +31,7 @@ class TripGraph {
       add_unless_joining(anchor.vertex, target(), anchor.arc);
     });
     for (const ArcId arc : joining) added_.push_back({{source(), target()}, arc});
-    if (start == end) added_ = {{{source(), target()}, kNone}};
+    if (coincide(start, end)) added_ = {{{source(), target()}, kNone}};
     for (const Added& step : added_) {
       for (const Direction side : {kForward, kBackward})
         sieve_[side] |= uint64_t{1} << step.ends[side] % 64;
@@ -61,11 +61,11 @@ class TripGraph {
       return cost[ArcId(step)];
     const auto& [ends, arc] = added(step);
     if (arc == kNone) return 0;
-    const auto before = [&](const Site& site) {
-      return weight_before(weighted.graph, cost, added(step).arc, site);
+    const auto before = [&](Direction side, Distance at_a_vertex) {
+      if (added(step).ends[side] != origin(side) || sites[side].is_node()) return at_a_vertex;
+      return weight_before(weighted.graph, cost, added(step).arc, sites[side]);
     };
-    return (ends[1] == target() ? before(sites[1]) : cost[arc]) -
-           (ends[0] == source() ? before(sites[0]) : 0);
+    return before(kBackward, cost[arc]) - before(kForward, 0);
   }
   Distance weight(StepId step) const { return weight(weighted.cost, step); }
 

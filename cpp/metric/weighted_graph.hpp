@@ -1,7 +1,9 @@
 // A graph under one metric, and how its sites join it.
 #pragma once
 
-#include "graph/site.hpp"
+#include <array>
+
+#include "graph/course.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
@@ -28,7 +30,7 @@ inline Distance total(const Graph& graph, const Cost& cost, const Leg& leg) {
 // A vertex by which a site is left or reached, and the part of an arc between the two.
 struct Anchor {
   VertexId vertex;
-  ArcId arc;  // kNone at a node
+  ArcId arc;  // kNone at a node with no heading
   Distance offset;
 };
 
@@ -36,6 +38,12 @@ struct Anchor {
 struct Join {
   Distance distance = kInfinity;
   ArcId arc = kNone;
+};
+
+// What a search needs to know of its two ends.
+struct Approaches {
+  std::array<std::vector<Anchor>, 2> anchors;
+  Join join;
 };
 
 struct WeightedGraph : Metric {
@@ -65,66 +73,118 @@ struct WeightedGraph : Metric {
     }
   }
 
+  // Of an arc by which a site is left (kForward) or reached.
+  Anchor anchor_on(ArcId arc, const Site& site, Direction direction) const {
+    const VertexId vertex = direction == kForward ? graph.head[arc] : graph.tail[arc];
+    if (site.is_node()) return {vertex, arc, cost[arc]};
+    const Distance before = weight_before(graph, cost, arc, site);
+    return {vertex, arc, direction == kForward ? cost[arc] - before : before};
+  }
+
   // Calls visit(anchor) for each way to leave (kForward) or to reach the site.
   template <class Visit>
   void for_each_anchor(const Site& site, Direction direction, Visit&& visit) const {
     const auto vertices = [&](NodeId node) {
       return direction == kForward ? graph.starts_of(node) : graph.vertices_of(node);
     };
-    if (site.is_node()) {
+    if (site.is_at_vertices()) {
       for (const VertexId vertex : vertices(site.node)) visit(Anchor{vertex, kNone, 0});
       return;
     }
-    const auto visit_arc = [&](ArcId arc) {
-      const Distance before = weight_before(graph, cost, arc, site);
-      visit(direction == kForward ? Anchor{graph.head[arc], arc, cost[arc] - before}
-                                  : Anchor{graph.tail[arc], arc, before});
+    const auto visit_arc = [&](ArcId arc, VertexId = {}) {
+      if (site.has_heading() && !fits_heading(graph, arc, site, direction)) return;
+      visit(anchor_on(arc, site, direction));
     };
+    if (site.is_node()) {
+      for (const VertexId vertex : vertices(site.node)) for_each_arc(vertex, direction, visit_arc);
+      return;
+    }
     for_each_arc_between(vertices(site.node), site.other, site.shape, visit_arc);
     for_each_arc_between(vertices(site.other), site.node, site.shape, visit_arc);
   }
 
+  std::vector<Anchor> anchors(const Site& site, Direction direction) const {
+    std::vector<Anchor> found;
+    for_each_anchor(site, direction, [&](const Anchor& anchor) { found.push_back(anchor); });
+    return found;
+  }
+
   bool is_usable(const Site& segment) const {
-    bool has_anchor = filter.is_open();
+    bool has_anchor = filter.is_open() && !segment.has_heading();
     if (!has_anchor) for_each_anchor(segment, kForward, [&](const Anchor&) { has_anchor = true; });
     return has_anchor;
   }
 
-  // Calls visit(arc) for the usable arcs that lead from one site in mid-segment straight to
-  // another.
+  // Whether an arc by which one site is left goes on to reach another.
+  bool leads_on(ArcId arc, const Site& from, const Site& to) const {
+    const NodeId head = graph.node_of(graph.head[arc]);
+    if (to.is_node() ? head != to.node : segment_of(graph, arc).segment() != to.segment())
+      return false;
+    if (!from.is_node() && !to.is_node() &&
+        (head == to.other ? to.fraction <= from.fraction : from.fraction <= to.fraction))
+      return false;
+    return !to.has_heading() || fits_heading(graph, arc, to, kBackward);
+  }
+
+  // Of such an arc, between the two.
+  Distance weight_between(const Anchor& leaving, const Site& to) const {
+    return leaving.offset - (cost[leaving.arc] - anchor_on(leaving.arc, to, kBackward).offset);
+  }
+
+  // Calls visit(anchor) for each way to leave one site that reaches another before any vertex.
   template <class Visit>
-  void for_each_joining_arc(const Site& from, const Site& to, Visit&& visit) const {
-    if (from.is_node() || from.segment() != to.segment()) return;
-    if (from.fraction < to.fraction)
-      for_each_arc_between(graph.starts_of(to.node), to.other, to.shape, visit);
-    if (from.fraction > to.fraction)
-      for_each_arc_between(graph.starts_of(to.other), to.node, to.shape, visit);
+  void for_each_joining(const Site& from, const Site& to, Visit&& visit) const {
+    if (from.is_at_vertices() || to.is_at_vertices()) return;
+    if (!from.is_node() && !to.is_node() && from.segment() != to.segment()) return;
+    for_each_anchor(from, kForward, [&](const Anchor& anchor) {
+      if (leads_on(anchor.arc, from, to)) visit(anchor);
+    });
   }
 
   Join join(const Site& from, const Site& to) const {
-    if (from == to) return {0, kNone};
+    if (coincide(from, to)) return {0, kNone};
     Join join;
-    for_each_joining_arc(from, to, [&](ArcId arc) {
-      if (join.arc != kNone && cost[arc] >= cost[join.arc]) return;
-      join = {weight_before(graph, cost, arc, to) - weight_before(graph, cost, arc, from), arc};
+    for_each_joining(from, to, [&](const Anchor& anchor) {
+      if (join.arc == kNone || cost[anchor.arc] < cost[join.arc])
+        join = {weight_between(anchor, to), anchor.arc};
     });
     return join;
   }
 
-  // Calls visit(i, j, distance) for each pair of sites in mid-segment that has a join, by rising i.
+  // Reuses the memory of `approaches`.
+  void find_approaches(const Site& from, const Site& to, Approaches& approaches) const {
+    approaches.join = join(from, to);
+    for (const Direction side : {kForward, kBackward}) {
+      auto& anchors = approaches.anchors[side];
+      anchors.clear();
+      for_each_anchor(side == kForward ? from : to, side,
+                      [&](Anchor at) { anchors.push_back(at); });
+    }
+  }
+
+  // Calls visit(i, j, distance) for each pair of sites whose join no vertex shows, by rising i.
   template <class Visit>
   void for_each_join(Span<Site> from, Span<Site> to, Visit&& visit) const {
-    std::vector<uint32_t> order;
+    std::vector<uint32_t> in_mid_segment, headed;
     for (uint32_t j = 0; j < to.size(); ++j) {
-      if (!to[j].is_node()) order.push_back(j);
+      if (!to[j].is_at_vertices()) (to[j].has_heading() ? headed : in_mid_segment).push_back(j);
     }
     const auto segment = [&](uint32_t j) { return to[j].segment(); };
-    std::ranges::sort(order, {}, segment);
-    for (uint32_t i = 0; i < from.size() && !order.empty(); ++i) {
-      for (const uint32_t j : std::ranges::equal_range(order, from[i].segment(), {}, segment)) {
-        const Distance distance = join(from[i], to[j]).distance;
-        if (distance < kInfinity) visit(i, j, distance);
+    std::ranges::sort(in_mid_segment, {}, segment);
+    for (uint32_t i = 0; i < from.size(); ++i) {
+      const auto try_each = [&](const auto& indexes) {
+        for (const uint32_t j : indexes) {
+          const Distance distance = join(from[i], to[j]).distance;
+          if (distance < kInfinity) visit(i, j, distance);
+        }
+      };
+      if (from[i].has_heading()) {
+        try_each(ids_below<uint32_t>(to.size()));
+        continue;
       }
+      try_each(headed);
+      if (!from[i].is_node())
+        try_each(std::ranges::equal_range(in_mid_segment, from[i].segment(), {}, segment));
     }
   }
 };

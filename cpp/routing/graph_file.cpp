@@ -1,5 +1,6 @@
 #include "routing/graph_file.hpp"
 
+#include "metric/handicaps.hpp"
 #include "partition/partition_index.hpp"
 
 namespace byway {
@@ -9,6 +10,7 @@ GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
       metrics(graph),
       places(graph),
       segments(graph),
+      point_handicap(handicaps(metrics, "snap.points")),
       views(view_cache_bytes) {
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
     const auto read = [&](const char* kind) {

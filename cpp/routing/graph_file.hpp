@@ -40,6 +40,7 @@ class GraphFile {
   const Metrics metrics;
   const Places places;
   const SegmentIndex segments;
+  const std::function<double(ArcId)> point_handicap;
   std::vector<Hierarchies> hierarchies;  // of each cost
   mutable ViewCache views;
 

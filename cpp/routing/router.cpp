@@ -8,13 +8,13 @@
 namespace byway {
 namespace {
 
-// Of each road, takes the arc that follows on from the one before.
-void follow_on(const Graph& graph, std::vector<ArcId>& arcs) {
-  for (size_t i = 0; i < arcs.size(); ++i) {
-    if (i > 0 && graph.tail[arcs[i]] == graph.head[arcs[i - 1]]) continue;
+// Vertices share ranks, so a hierarchy knows the roads of a path but not always their arcs. Of each
+// road from `first` on, takes the arc that follows on from the vertex before.
+void follow_on(const Graph& graph, std::vector<ArcId>& arcs, size_t first, VertexId at) {
+  for (size_t i = first; i < arcs.size(); at = graph.head[arcs[i++]]) {
+    if (graph.tail[arcs[i]] == at) continue;
     arcs[i] = graph.original(arcs[i]);
-    if (i == 0) continue;
-    const auto onward = graph.arcs_from(graph.head[arcs[i - 1]]);
+    const auto onward = graph.arcs_from(at);
     const auto same =
         std::ranges::find(onward, arcs[i], [&](ArcId arc) { return graph.original(arc); });
     if (same == onward.end()) graph.file.require(false, "index", "has an impossible path");
@@ -45,6 +45,17 @@ void cut_free_loops(const WeightedGraph& weighted, std::vector<ArcId>& arcs, siz
   arcs.erase(arcs.begin() + kept, arcs.begin() + last);
 }
 
+void tidy(const WeightedGraph& weighted, const Approaches& ends, std::vector<ArcId>& arcs) {
+  const auto& [leaving, reaching] = ends.anchors;
+  if (arcs.empty() || reaching.empty()) return;
+  const auto used = std::ranges::find(leaving, arcs[0], &Anchor::arc);
+  const size_t first = used != leaving.end();
+  if (!weighted.graph.arc_original.empty())
+    follow_on(weighted.graph, arcs, first, first ? used->vertex : leaving[0].vertex);
+  cut_free_loops(weighted, arcs, first,
+                 arcs.size() - (arcs.size() > first && reaching[0].arc != kNone));
+}
+
 }  // namespace
 
 Router::Router(const View& view, Method method, size_t searches, const Budget& budget)
@@ -66,21 +77,23 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
 }
 
 Distance Router::distance(const Site& from, const Site& to, std::vector<ArcId>* arcs) {
+  weighted_.find_approaches(from, to, ends_);
+  return distance(ends_, arcs);
+}
+
+Distance Router::distance(const Approaches& ends, std::vector<ArcId>* arcs) {
   const auto run = [&](auto& query) {
-    const Distance distance = query.run(from, to);
+    const Distance distance = query.run(ends);
     if (arcs) {
       query.append_path(*arcs);
-      if (!weighted_.graph.arc_original.empty()) follow_on(weighted_.graph, *arcs);
-      const size_t partial = std::min<size_t>(arcs->size(), !from.is_node());
-      cut_free_loops(weighted_, *arcs, partial,
-                     arcs->size() - (arcs->size() > partial && !to.is_node()));
+      tidy(weighted_, ends, *arcs);
     }
     return distance;
   };
   if (auto* query = std::get_if<TransitNodeQuery>(&query_)) return run(*query);
   if (auto* query = std::get_if<BidirectionalQuery>(&query_)) return run(*query);
   budget_.check();
-  return dijkstra_between(weighted_, from, to, budget_, arcs);
+  return dijkstra_between(weighted_, ends, budget_, arcs);
 }
 
 Route Router::through(Span<Site> sites) {
@@ -91,8 +104,7 @@ Route Router::through(Span<Site> sites) {
     Leg leg{sites[i - 1], sites[i], {}};
     leg.arcs.reserve(kUsualArcs);
     if (distance(leg.from, leg.to, &leg.arcs) >= kInfinity) break;
-    // As an answer, a step takes a node and an edge of up to ten bytes each, and a point.
-    budget_.check_memory(32.0 * double(arc_count += leg.arcs.size()));
+    budget_.check_memory(kBytesOfAStep * double(arc_count += leg.arcs.size()));
     route.push_back(std::move(leg));
   }
   return route;

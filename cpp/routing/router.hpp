@@ -12,6 +12,9 @@ namespace byway {
 
 enum class Method { kDijkstra, kHierarchy, kLandmarks };
 
+// As an answer, a step takes a node and an edge of up to ten bytes each, and a point.
+constexpr double kBytesOfAStep = 32;
+
 class Router {
  public:
   // `searches` is how many the caller is about to make. A few do not wait for a view's hierarchy.
@@ -20,12 +23,16 @@ class Router {
   // If `arcs` is given, the path is put there.
   Distance distance(const Site& from, const Site& to, std::vector<ArcId>* arcs = nullptr);
 
+  // Likewise, by these ways to leave the one site and to reach the other.
+  Distance distance(const Approaches& ends, std::vector<ArcId>* arcs = nullptr);
+
   // The legs between successive sites, up to the first that does not exist.
   Route through(Span<Site> sites);
 
  private:
   const WeightedGraph& weighted_;
   const Budget& budget_;
+  Approaches ends_;
   std::shared_ptr<const Hierarchy> hierarchy_;
   std::variant<std::monostate, BidirectionalQuery, TransitNodeQuery> query_;
 };

@@ -33,6 +33,9 @@ class Site:
     @property
     def node(self) -> int | None:
         """The node's index into `Graph.node_ids`; None between two nodes."""
+    @property
+    def heading(self) -> float | None:
+        """In degrees from north, if it has one. Every method of a view heeds it."""
 
 class Sites:
     """A packed sequence of sites."""
@@ -73,7 +76,14 @@ class View:
     @property
     def is_symmetric(self) -> bool:
         """Whether every trip is known to cost the same both ways."""
-    def route(self, sites: Sequence[Site], budget: Budget, method: Method = "ch") -> Route | None:
+    def route(
+        self,
+        sites: Sequence[Site],
+        budget: Budget,
+        method: Method = "ch",
+        *,
+        continue_straight: bool = False,
+    ) -> Route | None:
         """The cheapest route through the sites in order, if there is one."""
     def pairs(
         self, starts: Sites, ends: Sites, budget: Budget, method: Method = "ch"
@@ -148,8 +158,8 @@ class GraphFile:
     def section_sizes(self) -> dict[str, int]: ...
     def cost_header(self, index: int) -> dict[str, Any]:
         """As fields of a CostInfo."""
-    def find_node(self, number: int) -> Site | None: ...
-    def find_name(self, name: str) -> Site | None: ...
+    def find_node(self, number: int, heading: float | None) -> Site | None: ...
+    def find_name(self, name: str, heading: float | None) -> Site | None: ...
     def find_nodes(self, numbers: NDArray[np.int64]) -> Sites: ...
     def find_names(self, names: list[str]) -> Sites: ...
     def gather(self, sites: Sequence[Site]) -> Sites: ...
@@ -166,6 +176,7 @@ class GraphFile:
         budget: Budget,
         field: str,
         most_in_piece: int,
+        heading: float | None,
     ) -> Snapped: ...
     def view_usage(self) -> ViewUsage: ...
 

@@ -19,7 +19,7 @@ _CELLS_PER_BLOCK = 4_000_000
 
 class _PointToPoint(Solver):
     kinds: ClassVar[tuple[str, ...]] = ("route", "pairs", "matrix")
-    honours = ("via",)
+    honours = ("via", "continue_straight")
     method: ClassVar[Literal["dijkstra", "ch", "ch-alt"]]
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
@@ -30,7 +30,12 @@ class _PointToPoint(Solver):
             return Solution(table=self._row_blocks(problem))
         assert problem.end
         sites = [problem.start, *problem.via, problem.end]
-        route = view.route(sites, budget, self.method)
+        route = view.route(
+            sites,
+            budget,
+            self.method,
+            continue_straight=bool(problem.via) and problem.request.continue_straight,
+        )
         if route is None:
             return self._find_gap(problem)
         if problem.via:
@@ -51,7 +56,7 @@ class _PointToPoint(Solver):
         for index, leg in enumerate(legs):
             if not problem.via or problem.view.route(leg, problem.budget, self.method) is None:
                 return NoRoute(f"there is no route from {names[index]} to {names[index + 1]}", leg)
-        raise AssertionError("a route that does not exist has all its legs")
+        return NoRoute("every route by way of these places turns round or breaks a rule at one")
 
 
 class Dijkstra(_PointToPoint):

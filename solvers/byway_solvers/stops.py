@@ -11,7 +11,13 @@ from byway.errors import InvalidQueryError, LimitError
 from byway.plugin import NoRoute, Problem, Sites, Solution, Solver
 from byway_solvers import _loops
 from byway_solvers._loops import Outcome
-from byway_solvers.visits import STOPPED_EARLY, refuse_beyond, route_through, to_solution
+from byway_solvers.visits import (
+    STOPPED_EARLY,
+    is_symmetric,
+    refuse_beyond,
+    route_through,
+    to_solution,
+)
 
 # Up to this many sets of stops, level sweeping takes about a second at worst.
 _MOST_DEFAULT_STAGES = 1 << 16
@@ -104,7 +110,7 @@ class Gsp(Solver):
             "gsp keeps the order given, and has no ratio unless costs are symmetric",
             0.0,
         )
-        if problem.view.is_symmetric and outcome.is_proven:
+        if is_symmetric(problem) and outcome.is_proven:
             # Theorem 21: no leg is longer than the whole of the best route.
             ratio = len(problem.stops) + 1
             reason, bound = f"it is within {ratio} times the best", outcome.lower_bound / ratio
@@ -194,7 +200,7 @@ class Split(Solver):
                 return _approximation(problem, None, 0, "")
             visits += [(first + stop, candidate) for stop, candidate in found.visits]
             bound, is_exact = max(bound, found.lower_bound), is_exact and found.is_proven
-        if problem.view.is_symmetric and is_exact:
+        if is_symmetric(problem) and is_exact:
             return _approximation(
                 problem, visits, bound, f"it is within {2 * parts - 1} times the best"
             )

@@ -10,7 +10,7 @@ from byway.errors import InvalidQueryError, LimitError, TimeLimitError
 from byway.plugin import NoRoute, Problem, Solution, Solver
 from byway_solvers import _loops, stops
 from byway_solvers._loops import Outcome
-from byway_solvers.visits import STOPPED_EARLY, refuse_beyond, to_solution
+from byway_solvers.visits import STOPPED_EARLY, is_symmetric, refuse_beyond, to_solution
 
 # Beyond this, the exact method takes over a tenth of a second.
 _MOST_DEFAULT_EXACT_STOPS = 19
@@ -99,9 +99,7 @@ class ApproximatePath(Solver):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         ratio = "it is within 3 times the best"
-        unproven = (
-            ratio if problem.view.is_symmetric else "it has no ratio unless costs are symmetric"
-        )
+        unproven = ratio if is_symmetric(problem) else "it has no ratio unless costs are symmetric"
         return _solve(problem, lambda tour: tour.spanning_tree(problem.budget), unproven)
 
 

@@ -19,6 +19,12 @@ def refuse_beyond(problem: Problem, most: int, solver: str, instead: str) -> Non
         )
 
 
+def is_symmetric(problem: Problem) -> bool:
+    """Whether every leg costs the same both ways, as the ratios of approximations require."""
+    ends = problem.start, problem.end
+    return problem.view.is_symmetric and all(not end or end.heading is None for end in ends)
+
+
 def route_through(problem: Problem, visits: list[tuple[int, int]]) -> Route | None:
     sites = [problem.start, *(problem.stops[stop][candidate] for stop, candidate in visits)]
     route = problem.view.route(

@@ -13,7 +13,7 @@
 #include "answer/route_message.hpp"
 #include "graph/course.hpp"
 #include "partition/partition_index.hpp"
-#include "routing/view.hpp"
+#include "routing/passing.hpp"
 #include "solvers/alternatives/alternatives.hpp"
 #include "solvers/multicost/label_search.hpp"
 #include "solvers/multicost/pareto.hpp"
@@ -94,6 +94,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
     attempt([&](const Budget& budget) {
       for (const Site& site : sites)
         render(Router(view, method, 99, budget).through(std::array{start, site, end}));
+      render(pass_through(view, method, sites, budget));
       std::vector<double> costs(sites.size() * sites.size());
       matrix_costs(view, method, sites, sites, budget, costs.data());
     });
@@ -143,7 +144,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Input input(data, size);
   const std::string path =
-      SEEDS + std::string(input.PickValueInArray({"map", "map-2", "map-2", "lines", "table"})) +
+      SEEDS + std::string(input.PickValueInArray({"map", "map-2", "local", "lines", "table"})) +
       ".byway";
   std::shared_ptr<GraphFile> file;
   try {
@@ -160,12 +161,13 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const View view(file, 0, {metrics.classes, std::vector(metrics.classes.width, tolerated)});
     std::vector<Site> sites = {site_of(graph, NodeId(0)),
                                site_of(graph, NodeId(graph.node_count() - 1))};
-    for (const Site& site : file->places.sites) {
+    for (const Site site : file->places.sites) {
       if (site.node != kNone) sites.push_back(site);
     }
+    const auto is_usable = [&](const Site& at) { return view.weighted().is_usable(at); };
     const auto snap = file->segments.snap(
         Point::from_degrees(0, 10.0013),
-        [&](const Site& at) { return view.weighted().is_usable(at); }, 5000);
+        {is_usable, file->point_handicap, 5000, tolerated ? Site::kAnyHeading : 90});
     sites.push_back(snap ? snap->site : site_of(graph, NodeId(graph.node_count() / 2)));
     file->segments.within(file->segments.bounds(), 5);
     ask_everything(view, sites);

@@ -32,11 +32,13 @@ WORDS = [
     *"ab+-*/^(),.;:'\" 0129e`",
     *("max(", "min(", "sqrt(", "exp(", "**", "0.5", "1e308", "1e-320", "ft", "mph", "kg", "PT"),
     *("none", "walk", "DE:zone", "signals", "yes", "\u0663", "\u00b2"),
+    *("no@", "yes@", "weight>", "length<=", "destination", "|designated"),
     *("POINT(", "LINESTRING(", "MULTI", "SRID=1;", "°", "N", "W", "lat", "lon", "start", "1 2"),
 ]
 BINARY = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 BINARY |= {"^": math.pow, "max": max, "min": min}
 KEYS = ["maxspeed", "maxheight", "maxweight", "duration", "oneway", "access", "maxspeed:forward"]
+KEYS += ["access:conditional", "hgv:conditional", "maxaxleload:conditional", "source:maxspeed"]
 READER = TagReader(load_profile("car"))
 
 
@@ -71,7 +73,9 @@ def check_tag_value(text):
             value = read(text)
             assert value is None or value > 0, text
     for key in KEYS:
-        for passage in filter(None, READER.way({"highway": "primary", key: text})[:2]):
+        for passage in filter(
+            None, READER.way({"highway": "primary", "maxaxleload": "9", key: text})[:2]
+        ):
             assert 0 < passage.speed < math.inf and min(passage.rule.limits) > 0, (key, text)
 
 

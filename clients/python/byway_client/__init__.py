@@ -17,6 +17,7 @@ from byway_client.errors import (
 )
 
 if TYPE_CHECKING:
+    from byway_client.arrays import Heading
     from byway_client.async_planner import AsyncPlanner
     from byway_client.embedded import build
     from byway_client.kinds import Stop, queries
@@ -30,6 +31,7 @@ __all__ = [
     "BywayWarning",
     "CancelledError",
     "FileError",
+    "Heading",
     "InvalidQueryError",
     "LimitError",
     "NoRouteError",

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -18,11 +19,29 @@ class HasGeometry(Protocol):
     def __geo_interface__(self) -> Any: ...
 
 
-PlaceLike: TypeAlias = int | np.integer[Any] | str | Sequence[float] | NDArray[Any] | HasGeometry
+_Position: TypeAlias = int | np.integer[Any] | str | Sequence[float] | NDArray[Any] | HasGeometry
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A start, `via` or end, to be left or reached within 45° of `degrees` from north."""
+
+    place: _Position
+    degrees: float
+
+
+PlaceLike: TypeAlias = _Position | Heading
 """A node's id, as a number or as text; a latitude and a longitude; or a Shapely point."""
 
 
 def place(given: PlaceLike, field: str) -> Place:
+    if isinstance(given, Heading):
+        if not isinstance(given.degrees, numbers.Real):
+            cause = f"{quoted(str(given.degrees))} is not a number"
+            raise InvalidQueryError(cause, field=f"{field}.heading_degrees")
+        headed = place(given.place, field)
+        headed.heading_degrees = float(given.degrees)
+        return headed
     try:
         found: Any = given if isinstance(given, int | tuple | str) else read_point(given, field)
         if isinstance(found, str):

@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from byway.v1.query_pb2 import Query, Restrictions
-from byway_client.arrays import PlaceLike, place, place_list
+from byway_client.arrays import Heading, PlaceLike, place, place_list
 from byway_client.errors import InvalidQueryError, quoted
 from byway_client.frames import read_places
 from byway_client.settings import Settings
@@ -47,12 +47,16 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
         start: PlaceLike,
         end: PlaceLike,
         via: Iterable[PlaceLike] = (),
+        *,
+        continue_straight: bool = False,
         **settings: Unpack[Settings],
     ) -> One:
-        """The cheapest path."""
+        """The cheapest path. With `continue_straight`, it does not turn round at a `via`."""
         listed = read_places(_listed(via), "route.via").values
         places = [place(p, f"route.via[{i}]") for i, p in enumerate(listed)]
-        return self._trip("route", start, end, settings, via=places)
+        return self._trip(
+            "route", start, end, settings, via=places, continue_straight=continue_straight or None
+        )
 
     def pairs(self, starts: ArrayLike, ends: ArrayLike, **settings: Unpack[Settings]) -> Costs:
         """The cost from each start to the end of the same index; infinite without a route."""
@@ -203,7 +207,7 @@ queries = _Queries()
 
 def _listed(given: Any) -> Any:
     """A lone name is one entry, not a list of letters."""
-    return [given] if isinstance(given, str | Stop) else given
+    return [given] if isinstance(given, str | Stop | Heading) else given
 
 
 def _ends(kind: str, start: PlaceLike, end: PlaceLike | None) -> dict[str, Any]:

@@ -10,17 +10,15 @@ BidirectionalQuery::BidirectionalQuery(const WeightedGraph& weighted, const Hier
       poll_(budget),
       searches_{Lease<Search<Rank>>(hierarchy.size()), Lease<Search<Rank>>(hierarchy.size())} {}
 
-Distance BidirectionalQuery::run(const Site& from, const Site& to) {
+Distance BidirectionalQuery::run(const Approaches& ends) {
   poll_(16);
-  const Join join = weighted_.join(from, to);
-  best_ = join.distance;
-  joining_arc_ = join.arc;
+  best_ = ends.join.distance;
+  joining_arc_ = ends.join.arc;
   summit_ = kNone;
   for (const Direction side : {kForward, kBackward}) {
     searches_[side]->clear();
-    weighted_.for_each_anchor(side == kForward ? from : to, side, [&](const Anchor& anchor) {
+    for (const Anchor& anchor : ends.anchors[side])
       searches_[side]->improve(hierarchy_.rank[anchor.vertex], anchor.offset, kNone, anchor.arc);
-    });
   }
   hierarchy_.is_restricted() ? search<true>() : search<false>();
   return best_;

@@ -21,7 +21,7 @@ class BidirectionalQuery {
   BidirectionalQuery(const WeightedGraph& weighted, const Hierarchy& hierarchy,
                      const Budget& budget, const Landmarks* landmarks = nullptr);
 
-  Distance run(const Site& from, const Site& to);
+  Distance run(const Approaches& ends);
   Distance run_between_ranks(Rank from, Rank to);
 
   // Appends the arcs of the path that the last run found.

@@ -29,13 +29,11 @@ TransitNodeQuery::TransitNodeQuery(const WeightedGraph& weighted, const Hierarch
   assert(!hierarchy.table.empty() && hierarchy.longest < Label::kInfinity);
 }
 
-Distance TransitNodeQuery::run(const Site& from, const Site& to) {
+Distance TransitNodeQuery::run(const Approaches& ends) {
   poll_(16);
-  const Join join = weighted_.join(from, to);
-  best_ = join.distance;
-  joining_arc_ = join.arc;
+  best_ = ends.join.distance;
   summits_ = {kNone, kNone};
-  ends_ = {from, to};
+  ends_ = &ends;
   for (const Direction side : {kForward, kBackward}) {
     climb(side);
     drop_dominated_accesses(side);
@@ -79,10 +77,10 @@ void TransitNodeQuery::climb(Direction side) {
     return pending[pending_count];
   };
 
-  weighted_.for_each_anchor(ends_[side], side, [&](const Anchor& anchor) {
+  for (const Anchor& anchor : ends_->anchors[side]) {
     const Rank rank = hierarchy_.rank[anchor.vertex];
     relax(rank, {anchor.offset, rank});
-  });
+  }
   while (pending_count > 0) {
     const Rank rank = take_least_important();
     climb.below.add_if(true, rank);
@@ -149,7 +147,7 @@ void TransitNodeQuery::cross_the_table() {
 
 void TransitNodeQuery::append_path(std::vector<ArcId>& arcs) {
   if (summits_[kForward] == kNone) {
-    if (joining_arc_ != kNone) arcs.push_back(joining_arc_);
+    if (ends_->join.arc != kNone) arcs.push_back(ends_->join.arc);
     return;
   }
   append_half(kForward, arcs);
@@ -168,10 +166,10 @@ void TransitNodeQuery::append_half(Direction side, std::vector<ArcId>& arcs) con
     origins.push_back(upward.origins[index]);
   }
   ArcId partial = kNone;
-  weighted_.for_each_anchor(ends_[side], side, [&](const Anchor& anchor) {
+  for (const Anchor& anchor : ends_->anchors[side]) {
     if (hierarchy_.rank[anchor.vertex] == rank && anchor.offset == climb.distance(rank))
       partial = anchor.arc;
-  });
+  }
   if (partial != kNone) origins.push_back(partial);
   if (side == kForward) std::ranges::reverse(origins);
   for (const Origin origin : origins) hierarchy_.unpack(origin, arcs);

@@ -24,7 +24,7 @@ class TransitNodeQuery {
 
   TransitNodeQuery(const WeightedGraph& weighted, const Hierarchy& hierarchy, const Budget& budget);
 
-  Distance run(const Site& from, const Site& to);
+  Distance run(const Approaches& ends);
   void append_path(std::vector<ArcId>& arcs);
 
  private:
@@ -63,11 +63,10 @@ class TransitNodeQuery {
   const Budget& budget_;
   Poll poll_;
   std::array<Lease<Climb>, 2> climbs_;
-  std::array<Site, 2> ends_;
+  const Approaches* ends_ = nullptr;  // of the last run, until its path has been asked for
 
   Distance best_ = kInfinity;
   std::array<Rank, 2> summits_ = {kNone, kNone};  // where each half ends; kNone for a direct join
-  ArcId joining_arc_ = kNone;
 };
 
 }  // namespace byway

@@ -31,7 +31,8 @@ uint32_t SimplePaths::first_vertex_of_junction(VertexId vertex) const {
 // On a map, ways that overlap are one road. The parallel edges of a table are not.
 StepId SimplePaths::first_step_of_segment(StepId step) const {
   const Graph& graph = view.graph();
-  const bool is_map = graph.has_inner_nodes() || graph.arc_original.empty();
+  const bool is_map =
+      graph.has_inner_nodes() || graph.arc_original.empty() || !graph.vertex_onward.empty();
   if (!is_map && !trip.is_added(step)) return graph.original(ArcId(step));
   const auto node = [&](StepId of, Direction direction) {
     const VertexId vertex = trip.end_of(of, direction);
@@ -59,7 +60,11 @@ Distance SimplePaths::roads_of(const Path& path) const {
 bool SimplePaths::passes_an_end(StepId step) const {
   if (!has_spot_ || trip.is_added(step)) return false;
   const auto segment = byway::segment_of(view.graph(), ArcId(step)).segment();
-  return segment == trip.sites[0].segment() || segment == trip.sites[1].segment();
+  // Against its heading, an end cannot be helped.
+  return std::ranges::any_of(trip.sites, [&](const Site& end) {
+    return segment == end.segment() &&
+           (!end.has_heading() || fits_heading(view.graph(), ArcId(step), end, kForward));
+  });
 }
 
 size_t SimplePaths::simple_prefix(Span<StepId> steps) {

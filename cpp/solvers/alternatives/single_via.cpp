@@ -85,7 +85,7 @@ bool SingleViaPaths::try_repairs(VertexId via) {
     const VertexId parent = trees_[kept].parent(via);
     known[kept].least = std::max(known[kept].least, (*known_)[parent][kept].least);
     const Site& goal = paths_.trip.sites[opposite(kept)];
-    if (goal.is_node() && !paths_.has_turns() &&
+    if (goal.is_at_vertices() && !paths_.has_turns() &&
         parent == paths_.view.graph().vertices_of(goal.node).front())
       known[kept].least = kInfinity;
   }

@@ -4,6 +4,7 @@ namespace byway {
 
 Shortlist::Shortlist(const Errands& errands, const Budget& budget)
     : errands_(errands),
+      start_(errands.start.without_heading()),
       budget_(budget),
       weighted_(errands.view.weighted()),
       poll_(budget),
@@ -16,8 +17,8 @@ Shortlist::Shortlist(const Errands& errands, const Budget& budget)
     total += stop->sites.size();
   }
   if (errands.end) {
-    to_end_.emplace(weighted_, *hierarchy_, kForward, *errands.end, budget);
-    direct_ = (*to_end_)(errands.start);
+    to_end_.emplace(weighted_, *hierarchy_, kForward, errands.end->without_heading(), budget);
+    direct_ = (*to_end_)(start_);
   }
 
   // Scoring a candidate costs about as much as this many steps, each of which asks every stop.
@@ -31,7 +32,7 @@ Shortlist::Shortlist(const Errands& errands, const Budget& budget)
     budget.check();
     by_node_.push_back(&stop->by_node());
   }
-  weighted_.for_each_anchor(errands.start, kForward, [&](const Anchor& anchor) {
+  weighted_.for_each_anchor(start_, kForward, [&](const Anchor& anchor) {
     reach(weighted_.graph.node_of(anchor.vertex), anchor.offset);
   });
   // A route can stay on the start's segment, and pass no node at all.
@@ -75,7 +76,7 @@ void Shortlist::offer(Choice choice, Distance detour) {
 
 void Shortlist::score_all() {
   corridor_->drop_queue();
-  ChPotential from_start(weighted_, *hierarchy_, kBackward, errands_.start, budget_);
+  ChPotential from_start(weighted_, *hierarchy_, kBackward, start_, budget_);
   for (uint32_t stop = 0; stop < errands_.stop_count(); ++stop) {
     const auto& sites = errands_.stops[stop]->sites;
     budget_.check_memory(3.0 * double(offers_.bytes()));

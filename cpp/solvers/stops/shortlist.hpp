@@ -42,6 +42,7 @@ class Shortlist {
   void score_all();
 
   const Errands& errands_;
+  const Site start_;  // a route can turn round at a stop, so bounds ignore headings
   const Budget& budget_;
   const WeightedGraph& weighted_;
   Poll poll_;

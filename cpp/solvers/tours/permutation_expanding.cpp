@@ -47,7 +47,8 @@ Tour expand_permutations(const View& view, const CostTable& table, const Expansi
   };
   // Filtering moves a stop forward, and counts on its removal further on costing nothing. Where
   // turns are restricted, that stop may be what lets the route turn round.
-  const bool filters = options.filter && !view.graph().has_turns();
+  const bool filters = options.filter && !view.graph().has_turns() &&
+                       std::ranges::none_of(table.sites, &Site::has_heading);
   const auto earlier = Precedence::masks(table.precedence.earlier);
   const auto remaining = options.bound ? least_remaining(table) : std::vector<Distance>(all + 1);
   std::vector<Distance> cheapest(options.bound ? size_t(stops) << stops : 0, kInfinity);

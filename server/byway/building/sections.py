@@ -47,6 +47,10 @@ def _network(network: Network) -> Iterator[Section]:
             yield f"source.turn.cost.{index}", turns.costs[name]
     if network.rules and (network.rules.labels or network.rules.limits):
         yield from _classes(network.rules, turns.rules if turns else None)
+        for what, metres in network.shunned.items():
+            if metres:
+                handicaps = [metres.get(label, 0) for label in network.rules.labels]
+                yield f"snap.{what}", np.array(handicaps, np.uint8)
     if turns:
         yield "source.turn.first", turns.first
         yield "source.turn.links", turns.links
@@ -91,6 +95,11 @@ def _classes(rules: Rules, of_turn: Indexes | None) -> Iterator[Section]:
     holders = {"source.class": rules.of_link, "source.turn.class": of_turn}
     held = {name: rule for name, rule in holders.items() if rule is not None}
     used = np.flatnonzero(np.bincount(np.concatenate([*held.values()])))
+    access = None
+    if rules.tiers is not None and rules.local is not None:
+        access = np.column_stack([used, rules.local[used], rules.tiers[used]]).astype(np.uint32)
+        access = access if access[:, 2].any() or (access[:, 1] != used).any() else None
+        used = np.union1d(used, rules.local[used])
     label_words = (len(rules.labels) + 31) // 32
     words = np.zeros((label_words + len(rules.limits), 1 + len(used)), np.uint32)
     for index, has_label in enumerate(rules.labels.values()):
@@ -105,10 +114,14 @@ def _classes(rules: Rules, of_turn: Indexes | None) -> Iterator[Section]:
         pairs = classes.astype(np.uint64) << 32 | word
         _, examples, classes = np.unique(pairs, return_index=True, return_inverse=True)
     yield "class.words", words[:, examples].T
-    if len(examples) > 1:
-        class_of_rule = np.zeros(used[-1] + 1, np.uint32)
-        class_of_rule[used] = classes[1:]
-        yield from ((name, class_of_rule[rule]) for name, rule in held.items())
+    number = np.zeros(used[-1] + 1, np.uint32)
+    number[used] = classes[1:]
+    if access is not None:
+        # Links then name a row of this table, and the builder chooses between its two classes.
+        yield "source.access", np.column_stack([number[access[:, :2]], access[:, 2]])
+        number[access[:, 0]] = np.arange(len(access))
+    if access is not None or len(examples) > 1:
+        yield from ((name, number[rule]) for name, rule in held.items())
 
 
 def _places(lists: Sequence[Places]) -> Iterator[Section]:

@@ -37,7 +37,7 @@ def build(
     ] = None,
     undirected: Annotated[bool, Option("--undirected", help="Each edge goes both ways.")] = False,
     profile: Annotated[
-        str, Option(help="For OpenStreetMap: car (default), bike, foot, or a .toml file.")
+        str, Option(help="For OpenStreetMap: car (default), truck, bike, foot, or a .toml file.")
     ] = "",
     restricted: Annotated[
         bool,

@@ -37,12 +37,16 @@ def route(
     start: Start,
     end: End,
     via: Annotated[list[str] | None, _flag("--via", "PLACE", "On the way. Repeatable.")] = None,
+    continue_straight: Annotated[
+        bool, Option("--continue-straight", help="Pass each --via without turning round at it.")
+    ] = False,
 ) -> None:
     """The cheapest path.
 
     Example: byway route city.byway --from 49.41,8.665 --to 49.405,8.70 --avoid toll -o trip.gpx
     """
-    question.ask("route", **words.ends(start, end), via=[words.place(text) for text in via or ()])
+    places = [words.place(text) for text in via or ()]
+    question.ask("route", **words.ends(start, end), via=places, continue_straight=continue_straight)
 
 
 @_command

@@ -3,12 +3,13 @@
 import dataclasses
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Exit, Option
+from typer import BadParameter, Exit, Option
 
 from byway.cli.asking import Asker, read_asker
 from byway.cli.flags import with_groups
 from byway.cli.notes import note
 from byway.cli.output_names import format_named
+from byway.cli.settings import named, number
 
 if TYPE_CHECKING:
     from byway.cli.route_formats import Report
@@ -20,6 +21,7 @@ Format = Literal["summary", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "par
 class Question:
     asker: Asker
     form: str
+    headings: dict[str, float]
 
     def ask(self, kind: str, **fields: Any) -> None:
         self.write(self.solve(kind, **fields))
@@ -31,6 +33,12 @@ class Question:
         from byway_client.snaps import far_snaps
         from byway_client.wire import checked
 
+        vias = {str(index): via for index, via in enumerate(fields.get("via", ()))}
+        places = {"from": fields["start"], "to": fields["end"], **vias}
+        for name, degrees in self.headings.items():
+            if not places.get(name):
+                raise BadParameter(f"this query has no place {name!r}", param_hint="--heading")
+            places[name]["heading_degrees"] = degrees
         query = Query(**{kind: fields})  # type: ignore[arg-type]
         query.MergeFrom(self.asker.settings)
         answer = checked(self.asker.transport.solve(query))
@@ -63,8 +71,12 @@ def read_question(
             help="summary, json, geojson, gpx, csv, tsv, xlsx or parquet; by default as -o ends.",
         ),
     ] = None,
+    heading: Annotated[
+        list[str] | None,
+        Option(metavar="WHERE=DEGREES", help="from=90, to=180, or 0=45 for the first --via."),
+    ] = None,
 ) -> Question:
-    named = ("txt", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet")
-    return Question(
-        asker, form or format_named(asker.output, named, "txt").replace("txt", "summary")
-    )
+    forms = ("txt", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet")
+    headings = {at: number(text, "--heading") for at, text in named(heading, "--heading").items()}
+    chosen = form or format_named(asker.output, forms, "txt").replace("txt", "summary")
+    return Question(asker, chosen, headings)

@@ -26,6 +26,10 @@ class Rules:
     labels: dict[str, NDArray[np.bool_]]
     limits: dict[str, Reals]
     """Infinite where there is no limit."""
+    tiers: Indexes | None = None
+    """0 for through roads. A route may rise out of the others and then sink into them, once."""
+    local: Indexes | None = None
+    """The combination that holds instead for trips that begin or end there."""
 
 
 @dataclass
@@ -100,6 +104,8 @@ class Network:
     """The name of each edge."""
     shapes: Shapes | InnerNodes | None = None
     places: list[Places] = field(default_factory=list)
+    shunned: dict[str, dict[str, int]] = field(default_factory=dict)
+    """For `points` and `places`: how many metres further off a road with a label counts."""
 
     def find_nodes(self, ids: Ids) -> tuple[Indexes, NDArray[np.bool_]]:
         """The index of each id, and whether it was found at all."""

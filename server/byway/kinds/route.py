@@ -5,7 +5,7 @@ from byway.limits import Limits
 
 
 class Route(Kind):
-    optional = ("via",)
+    optional = ("via", "continue_straight")
     is_quick = True
 
     def read(self, limits: Limits) -> None:

@@ -49,16 +49,18 @@ class Problem:
 
     def site(self, place: Place, field: str) -> Site:
         """Find a place. `field` names it in errors, and in the answer if it is snapped."""
-        form = place.WhichOneof("form")
+        form, heading = place.WhichOneof("form"), None
+        if place.HasField("heading_degrees"):
+            heading = self._read_heading(place.heading_degrees, f"{field}.heading_degrees")
         if form == "node":
-            site = self.graph._file.find_node(place.node)
+            site = self.graph._file.find_node(place.node, heading)
         elif form == "name":
-            site = self.graph._file.find_name(place.name)
+            site = self.graph._file.find_name(place.name, heading)
         elif form == "point":
             point = place.point
             if not (point.HasField("lat") and point.HasField("lon")):
                 raise InvalidQueryError("give both lat and lon", field=f"{field}.point")
-            return self._snap((point.lat,), (point.lon,), field, False)[0]
+            return self._snap((point.lat,), (point.lon,), field, False, heading)[0]
         else:
             raise InvalidQueryError("missing; give a node, a name or a point", field=field)
         if site is None:
@@ -103,24 +105,39 @@ class Problem:
         """Pack sites for the bulk methods of a view."""
         return self.graph._file.gather(sites)
 
+    def _read_heading(self, degrees: float, field: str) -> float:
+        if not 0 <= degrees <= 360:
+            raise InvalidQueryError(f"{degrees:g} is not from 0 to 360", field=field)
+        if not self.graph.has_coordinates:
+            raise InvalidQueryError("this graph has no coordinates", field=field)
+        return degrees % 360
+
     def _snap(
-        self, lats: Sequence[float], lons: Sequence[float], field: str, is_list: bool
+        self,
+        lats: Sequence[float],
+        lons: Sequence[float],
+        field: str,
+        is_list: bool,
+        heading: float | None = None,
     ) -> Sites:
         if not self.graph.has_coordinates:
             raise InvalidQueryError(
                 "this graph has no coordinates; give a node instead", field=field
             )
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
-        snap, setting = self.graph._file.snap, (radius, self.budget, field, _MOST_SNAPS_IN_PIECE)
+        snap = self.graph._file.snap
+        setting = radius, self.budget, field, _MOST_SNAPS_IN_PIECE, heading
         snapped = snap(self.view, lats, lons, *setting)
         if (sites := snapped.sites) is not None:
             self._snaps += snapped.pieces
             return sites
         if (index := snapped.refused) is None:
-            raise InvalidQueryError("no road that the query may use has coordinates", field=field)
+            lack = "has coordinates" if heading is None else "runs in its heading"
+            raise InvalidQueryError(f"no road that the query may use {lack}", field=field)
         cause = "is not in degrees (lat ±90, lon ±180)"
         if snapped.metres is not None:
             cause = f"is {snapped.metres:.0f} m from the nearest usable road"
+            cause += "" if heading is None else " in its heading"
             cause += f", beyond snap_radius_meters ({radius:g})"
         if snap(self.view, [lons[index]], [lats[index]], *setting).sites:
             cause += "; are latitude and longitude swapped?"

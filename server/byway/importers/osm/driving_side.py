@@ -13,8 +13,7 @@ _LEAST_MAJORITY = 3
 
 def keeps_left(streets: StreetMap, passages: list[Passage], side: str) -> NDArray[np.bool_]:
     """For each road. `side` is the profile's, and a way's own tag outranks it."""
-    passage = streets.link_passage.reshape(-1, 2).max(axis=1)
-    is_left = np.full(len(passage), side == "left")
+    is_left = np.full(len(streets.road_way), side == "left")
     if side == "auto":
         voters, votes = _votes(streets, passages)
         points = streets.points[streets.end_node[::2]].astype(np.int64) + 2**31
@@ -26,7 +25,8 @@ def keeps_left(streets: StreetMap, passages: list[Passage], side: str) -> NDArra
             is_clear = np.abs(majority) >= (1 if size == _CELLS[0] else _LEAST_MAJORITY)
             is_left[is_clear] = majority[is_clear] > 0
     for tagged in ("left", "right"):
-        is_left[np.array([p.driving_side == tagged for p in passages])[passage]] = tagged == "left"
+        says_so = np.array([p.driving_side == tagged for p in passages])[streets.link_passage]
+        is_left[says_so[::2] | says_so[1::2]] = tagged == "left"
     return is_left
 
 
@@ -35,9 +35,7 @@ def _votes(
 ) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
     """The roads of roundabouts, each with 1 if it curves clockwise and -1 if the other way."""
     is_ring = np.array([p.is_roundabout for p in passages])[streets.link_passage]
-    links = np.flatnonzero(
-        is_ring & (streets.link_passage.reshape(-1, 2).min(axis=1) == 0).repeat(2)
-    )
+    links = np.flatnonzero(is_ring & ~is_ring.reshape(-1, 2)[:, ::-1].reshape(-1))
     setting_out, overall = (
         streets.bearings(streets.end_node[links], toward)
         for toward in (streets.link_toward[links], streets.end_node[links ^ 1])

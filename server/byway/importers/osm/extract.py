@@ -15,12 +15,12 @@ import osmium
 
 from byway.errors import FileError
 from byway.importers.network import TEXT, Places
+from byway.importers.osm.access import Tags
 from byway.importers.osm.objects import MISSING, MapObjects, Object, read_tags, tags_with, unescape
 from byway.importers.osm.source import open_source
-from byway.importers.osm.tags import Passage, Rule, TagReader, Tags
+from byway.importers.osm.tags import Obstacle, Passage, TagReader
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
-_ROAD_KEYS = ("highway", "route")
 _PLACE_KEYS = ("amenity", "shop", "tourism")
 _PLACE_REACH_METRES = 1000
 
@@ -49,14 +49,16 @@ class Extract:
         """Two for each way: the index into `passages` along it and against it."""
         self.passages: dict[Passage | None, int] = {None: 0}
         self.streets: list[str] = []
-        self.node_rules: dict[int, Rule | None] = {}
-        self.signals = array("q")
+        self.obstacles: dict[int, Obstacle] = {}
+        self.voyages: dict[int, tuple[list[int], list[int]]] = {}
+        """Of each ferry relation: all its ways, and those that take a share of its duration."""
         self.restrictions: list[Restriction] = []
         self.absent_ways: set[int] = set()
         """Those that restrictions name and the file does not have."""
 
         self._places: dict[str, tuple[dict[str, str], int, int]] = {}
         self._outlines: dict[int, list[tuple[str, dict[str, str]]]] = {}
+        self._parents: dict[int, list[Object]] = {}
         self._find_road_tags = tags_with(reader.way_keys).findall
         # Most ways are tagged like many others.
         self._judge = functools.cache(self._judge_afresh)
@@ -66,9 +68,9 @@ class Extract:
         vehicles = reader.profile.vehicle
         self._turn_keys = [*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction"]
         keys = {
-            "n": ["barrier", "highway", *reader.limit_keys, *_PLACE_KEYS],
-            "w": [*_ROAD_KEYS, *_PLACE_KEYS],
-            "r": [*self._turn_keys, *_PLACE_KEYS],
+            "n": [*reader.node_keys, *_PLACE_KEYS],
+            "w": [*reader.road_keys, *_PLACE_KEYS],
+            "r": [*reader.road_keys, *self._turn_keys, *_PLACE_KEYS],
         }
         try:
             with tempfile.TemporaryDirectory(prefix="byway-") as folder:
@@ -90,7 +92,7 @@ class Extract:
     def _read_relations(self, objects: MapObjects) -> None:
         profile, keys = self._reader.profile, self._turn_keys
         for relation in objects.with_keys("r"):
-            tags, members = relation.tags(), relation.members()
+            tags = relation.tags()
             kind = next((tags[key] for key in keys if key in tags), None)
             exempt = {vehicle.strip() for vehicle in tags.get("except", "").split(";")}
             types = {key.removeprefix("restriction").lstrip(":") for key in keys}
@@ -101,33 +103,53 @@ class Extract:
                 and profile.obeys_turn_restrictions
                 and exempt.isdisjoint(profile.vehicle)
             ):
+                members = relation.members()
                 self.restrictions.append(Restriction(relation.id, kind, members))
                 self.absent_ways.update(ref for _, kind, ref in members if kind == "w")
             elif tags.get("type") == "multipolygon":
-                for role, kind, ref in members:
-                    if kind == "w" and role in ("outer", ""):
-                        self._outlines.setdefault(ref, []).append((f"relation/{relation.id}", tags))
+                self._read_area(relation, tags)
+            elif profile.ferries.matches(tags):
+                ways = self._pass_on(relation, ("", "forward", "backward", "route", "main"))
+                self.voyages[relation.id] = ways, []
+
+    def _read_area(self, relation: Object, tags: dict[str, str]) -> None:
+        area = relation._replace(written_tags=relation.written_tags + ",area=yes")
+        if self._passages_of(area.written_tags)[0] != (0, 0):
+            self._pass_on(area, ("", "outer", "inner"))
+        if not tags.keys().isdisjoint(_PLACE_KEYS):
+            for role, kind, ref in relation.members():
+                if kind == "w" and role in ("outer", ""):
+                    self._outlines.setdefault(ref, []).append((f"relation/{relation.id}", tags))
+
+    def _pass_on(self, relation: Object, roles: tuple[str, ...]) -> list[int]:
+        ways = [*{ref for role, kind, ref in relation.members() if kind == "w" and role in roles}]
+        for way in ways:
+            self._parents.setdefault(way, []).append(relation)
+        return ways
 
     def _read_nodes(self, objects: MapObjects) -> None:
         reader = self._reader
+        nothing = Obstacle(reader.free)
+        find_tags = tags_with(reader.node_keys | reader.node_qualifiers).findall
+        judge = functools.cache(lambda written: reader.node(read_tags(written)))
+        is_place = tags_with(_PLACE_KEYS).search
         for node in objects.with_keys("n"):
-            tags = node.tags()
-            if tags.get("highway") == "traffic_signals":
-                self.signals.append(node.id)
-            if "barrier" in tags or not tags.keys().isdisjoint(reader.limit_keys):
-                rule = reader.node(node.id, tags)
-                if rule != reader.free:
-                    self.node_rules[node.id] = rule
-            if not tags.keys().isdisjoint(_PLACE_KEYS) and (point := node.point()):
-                self._places[f"node/{node.id}"] = (tags, *point)
+            obstacle, faults = judge("".join(find_tags(node.written_tags)))
+            reader.count(faults, f"node {node.id}")
+            if obstacle != nothing:
+                self.obstacles[node.id] = obstacle
+            if is_place(node.written_tags) and (point := node.point()):
+                self._places[f"node/{node.id}"] = (node.tags(), *point)
 
     def _read_ways(self, objects: MapObjects) -> None:
-        is_road, is_place = tags_with(_ROAD_KEYS).search, tags_with(_PLACE_KEYS).search
+        is_road, is_place = tags_with(self._reader.road_keys).search, tags_with(_PLACE_KEYS).search
         outlines = []
-        for way in objects.ways({*self.absent_ways, *self._outlines}):
+        for way in objects.ways({*self.absent_ways, *self._outlines, *self._parents}):
             if way.body != "N":
                 self.absent_ways.discard(way.id)
-            if is_road(way.written_tags):
+            if way.id in self._parents:
+                self._add_road(self._with_inherited_tags(way))
+            elif is_road(way.written_tags):
                 self._add_road(way)
             if is_place(way.written_tags):
                 self._areas.append((f"way/{way.id}", way.tags(), way.body))
@@ -147,8 +169,25 @@ class Extract:
                 self._places.setdefault(name, (tags, lat, lon))
         del self._road_bodies, self._areas, self._judge, self._unescape
 
+    def _with_inherited_tags(self, way: Object) -> Object:
+        """Those of the first relation that opens it, below its own. A street stays a street."""
+        tags = way.tags()
+        for parent in self._parents[way.id]:
+            is_ferry = parent.id in self.voyages
+            if "highway" in tags or (is_ferry and tags.get("man_made") == "pier"):
+                break
+            joined = parent.written_tags + way.written_tags
+            if self._passages_of(joined)[0] != (0, 0):
+                if is_ferry and "duration" not in tags:
+                    self.voyages[parent.id][1].append(way.id)
+                return way._replace(written_tags=joined)
+        return way
+
+    def _passages_of(self, written_tags: str) -> tuple[tuple[int, ...], Tags]:
+        return self._judge("".join(self._find_road_tags(written_tags)))
+
     def _add_road(self, way: Object) -> None:
-        passages, faults = self._judge("".join(self._find_road_tags(way.written_tags)))
+        passages, faults = self._passages_of(way.written_tags)
         if faults:
             self._reader.count(faults, f"way {way.id}")
         if passages == (0, 0):
@@ -158,8 +197,8 @@ class Extract:
             self._progress(f"{len(self.way_ids):,} roads read")
         self.way_sizes.append(way.body.count("n"))
         self.way_passages.extend(passages)
-        name = _NAME.search(way.written_tags) or _REF.search(way.written_tags)
-        self.streets.append(self._unescape(name[1] if name else ""))
+        names = _NAME.findall(way.written_tags) or _REF.findall(way.written_tags)
+        self.streets.append(self._unescape(names[-1] if names else ""))
         self._road_bodies.append(way.body)
 
     def _judge_afresh(self, written_tags: str) -> tuple[tuple[int, ...], Tags]:

@@ -9,6 +9,7 @@ from byway.importers.network import TEXT, Indexes, Network, Reals, Rules
 from byway.importers.options import ImportOptions
 from byway.importers.osm.driving_side import keeps_left
 from byway.importers.osm.extract import Extract
+from byway.importers.osm.ferries import open_terminals, voyage_lengths
 from byway.importers.osm.profile import Profile, load_profile
 from byway.importers.osm.restrictions import forbidden_sequences
 from byway.importers.osm.streets import StreetMap
@@ -52,6 +53,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         options.note(f"{path}: {count} unreadable values of {key}, such as {reader.examples[key]}")
 
     passages = [passage or Passage(reader.free, 1) for passage in extract.passages]
+    open_terminals(streets, passages)
     is_left = keeps_left(streets, passages, profile.driving_side)
     if is_left.mean() >= 0.01:
         (options.report or options.note)(
@@ -66,7 +68,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
     turns.links = (np.cumsum(streets.link_passage > 0, dtype=np.uint32) - 1)[turns.links]
 
     costs = {
-        "time": _seconds(streets, passages),
+        "time": _seconds(streets, extract, passages),
         "distance": np.repeat(np.round(streets.roads.lengths, 2), 2),
     }
     places = extract.places()
@@ -84,24 +86,28 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         streets=np.array(extract.streets, dtype=TEXT),
         shapes=streets.roads.inner_nodes(links >> 1),
         places=[places] if len(places.ids) else [],
+        shunned={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
     )
 
 
-def _seconds(streets: StreetMap, passages: list[Passage]) -> Reals:
+def _seconds(streets: StreetMap, extract: Extract, passages: list[Passage]) -> Reals:
     """Of each link, to the millisecond."""
     passage, metres = streets.link_passage.reshape(-1, 2), streets.roads.lengths
     seconds = np.array([3.6 / p.speed for p in passages])[passage]
     seconds *= metres[:, None]
     durations = np.array([p.seconds for p in passages])
     if len(timed := np.flatnonzero((durations > 0)[passage].any(axis=1))):
-        way = streets.road_way[timed]
-        share = metres[timed] / np.maximum(np.bincount(way, metres[timed])[way], 1e-9)
+        whole = voyage_lengths(streets, extract)[streets.road_way[timed]]
+        share = metres[timed] / np.maximum(whole, 1e-9)
         seconds[timed] = durations[passage[timed]] * share[:, None]
     return np.asarray(np.round(seconds, 3, out=seconds).reshape(-1))
 
 
 def _rules(of_link: Indexes, rules: list[Rule], profile: Profile) -> Rules:
     labels = dict.fromkeys([*profile.labels, "ferry", "destination_only"])
+    exceptions = dict.fromkeys(rule.local for rule in rules if rule.local)
+    numbers = {rule: number for number, rule in enumerate(exceptions, len(rules))}
+    rules = [*rules, *exceptions]
     return Rules(
         of_link,
         {label: np.array([label in rule.labels for rule in rules]) for label in labels},
@@ -109,4 +115,6 @@ def _rules(of_link: Indexes, rules: list[Rule], profile: Profile) -> Rules:
             name: np.array([rule.limits[i] for rule in rules])
             for i, name in enumerate(profile.limits)
         },
+        np.array([rule.tier for rule in rules], np.uint32),
+        np.array([numbers[r.local] if r.local else i for i, r in enumerate(rules)], np.uint32),
     )

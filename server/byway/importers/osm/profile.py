@@ -10,6 +10,25 @@ from byway.errors import FileError
 from byway.importers.files import read_text
 
 _BUILT_IN = Path(__file__).with_name("profiles")
+_MOST_TIERS = 8
+_MOST_HANDICAP_METRES = 50
+
+_MOTORING = ("turns", "speed_caps", "delays", "never", "maxspeed_share", "local_access", "ferries")
+
+# What a profile means that leaves these out.
+_DEFAULTS: dict[str, Any] = {
+    **{key: [] for key in ("implied_reverse", "never", "local_access", "through_only")},
+    "meant_for_others": [],
+    **{key: {} for key in ("turns", "pushing_speeds", "speed_caps", "delays")},
+    **{key: {} for key in ("shunned_by_points", "shunned_by_places")},
+    "driving_side": "auto",
+    "ferries": ["route=ferry"],
+    "blocking": ["locked=yes"],
+    "beside_the_road": ["highway=crossing"],
+    "maxspeed_share": 1,
+    "other_speed": 0,
+    "boarding_seconds": 0,
+}
 
 
 class TagSet:
@@ -29,6 +48,28 @@ class TagSet:
             for key, values in self.values.items()
             if key in tags
         )
+
+
+class Figures:
+    """A figure for each of some tags. A bare word is a value of `highway`."""
+
+    def __init__(self, table: Mapping[str, Any], least: float = 0.1) -> None:
+        self._figures: dict[str, dict[str, float]] = {}
+        for name, figure in table.items():
+            for key, values in TagSet([name if "=" in name else f"highway={name}"]).values.items():
+                self._figures.setdefault(key, {}).update(
+                    dict.fromkeys(values, _amount(figure, least))
+                )
+        self.keys = {*self._figures}
+
+    def of(self, tags: Mapping[str, str]) -> list[float]:
+        """In the order in which their keys first appear in the table."""
+        found = (
+            figures.get(tags[key], figures.get("*") if tags[key] != "no" else None)
+            for key, figures in self._figures.items()
+            if key in tags
+        )
+        return [figure for figure in found if figure is not None]
 
 
 def _texts(value: Any) -> list[str]:
@@ -51,6 +92,24 @@ def _amount(value: Any, least: float = 0) -> float:
 
 def _speed(value: Any) -> float:
     return _amount(value, 0.1)
+
+
+def _share(value: Any) -> float:
+    if (share := _amount(value, 0.1)) > 2:
+        raise ValueError(f"{value!r} is not a share, such as 0.8")
+    return share
+
+
+def _tiers(value: Any) -> list[TagSet]:
+    if not isinstance(value, list) or len(value) > _MOST_TIERS:
+        raise ValueError(f"it must be a list of up to {_MOST_TIERS} lists of tags")
+    return [*map(TagSet, value)]
+
+
+def _handicap(value: Any) -> int:
+    if _amount(value) > _MOST_HANDICAP_METRES:
+        raise ValueError(f"{value!r} is more than {_MOST_HANDICAP_METRES} metres")
+    return round(_amount(value))
 
 
 def _limit(value: Any) -> tuple[str, list[str]]:
@@ -124,19 +183,49 @@ class Profile:
     top_speed: Annotated[float, _speed]
     ferry_speed: Annotated[float, _speed]
     signal_seconds: Annotated[float, _amount]
-    speeds: Annotated[dict[str, float], _table_of(_speed)]
-    speeds_by_permission: Annotated[dict[str, float], _table_of(_speed)]
+    speeds: Annotated[Figures, Figures]
+    speeds_by_permission: Annotated[Figures, Figures]
     labels: Annotated[dict[str, TagSet], _table_of(TagSet)]
     limits: Annotated[dict[str, tuple[str, list[str]]], _table_of(_limit)]
     driving_side: Annotated[str, _side]
     turns: Annotated[TurnCosts, TurnCosts]
+    implied_reverse: Annotated[TagSet, TagSet]
+    meant_for_others: Annotated[TagSet, TagSet]
+    never: Annotated[TagSet, TagSet]
+    local_access: Annotated[list[TagSet], _tiers]
+    through_only: Annotated[TagSet, TagSet]
+    ferries: Annotated[TagSet, TagSet]
+    blocking: Annotated[TagSet, TagSet]
+    beside_the_road: Annotated[TagSet, TagSet]
+    maxspeed_share: Annotated[float, _share]
+    other_speed: Annotated[float, lambda value: 0 if value == 0 else _speed(value)]
+    boarding_seconds: Annotated[float, _amount]
+    pushing_speeds: Annotated[Figures, Figures]
+    speed_caps: Annotated[Figures, Figures]
+    delays: Annotated[Figures, lambda table: Figures(table, least=0)]
+    shunned_by_points: Annotated[dict[str, int], _table_of(_handicap)]
+    shunned_by_places: Annotated[dict[str, int], _table_of(_handicap)]
+
+    def tier_of(self, tags: Mapping[str, str]) -> int:
+        """The last tier of `local_access` that matches, from 1; or 0."""
+        tiers = enumerate(self.local_access, 1)
+        return max((tier for tier, tag_set in tiers if tag_set.matches(tags)), default=0)
+
+    def tag_sets_of_ways(self) -> list[TagSet]:
+        directions = [self.implied_oneway, self.implied_reverse, self.contraflow]
+        access = [
+            self.closed,
+            self.meant_for_others,
+            self.never,
+            self.through_only,
+            *self.local_access,
+        ]
+        return [*directions, *access, *self.labels.values()]
 
 
 def load_profile(name: str) -> Profile:
     """A built-in profile by its name, or a .toml file."""
-    settings = _read_settings(name, may_be_based=True)
-    settings.setdefault("driving_side", "auto")
-    settings.setdefault("turns", {})
+    settings = _DEFAULTS | _read_settings(name, may_be_based=True)
     readers = {key: kind.__metadata__[0] for key, kind in Profile.__annotations__.items()}
     for key in sorted(settings.keys() ^ readers.keys()):
         raise FileError(
@@ -149,6 +238,9 @@ def load_profile(name: str) -> Profile:
             raise FileError(f"{name}: {key}: {error}") from None
         except AttributeError:
             raise FileError(f"{name}: {key}: a table is expected") from None
+    for key in ("shunned_by_points", "shunned_by_places"):
+        for label in sorted(settings[key].keys() - {*settings["labels"], "ferry"}):
+            raise FileError(f"{name}: {key}: there is no label {label!r}")
     return Profile(**settings)
 
 
@@ -163,12 +255,12 @@ def _read_settings(name: str, *, may_be_based: bool) -> dict[str, Any]:
     if "based_on" not in settings:
         return settings
     base = _read_settings(str(settings.pop("based_on")), may_be_based=False)
-    # A walker that is based on the car does not turn like one.
+    # A walker that is based on the car does not turn, slow down or keep out of driveways like one.
     vehicle = settings.get("vehicle", base["vehicle"])
     if "motor_vehicle" in base["vehicle"] and "motor_vehicle" not in str(vehicle):
-        base["turns"] = {}
+        base |= {key: _DEFAULTS[key] for key in _MOTORING}
     # These tables add to the base's; every other setting replaces it.
-    for key in ("labels", "limits", "turns"):
+    for key in ("labels", "limits", "turns", "speed_caps", "delays"):
         if isinstance(settings.get(key), dict):
-            settings[key] = base[key] | settings[key]
+            settings[key] = base.get(key, {}) | settings[key]
     return base | settings

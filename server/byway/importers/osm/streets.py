@@ -44,7 +44,7 @@ class StreetMap:
             nodes,
             is_joined,
             metres_between(points[:-1], points[1:]),
-            self.find_nodes([*extract.node_rules, *extract.signals, *vias]),
+            self.find_nodes([*extract.obstacles, *vias]),
         )
         self.road_way = way[roads.first]
         self.end_node = nodes[np.column_stack([roads.first, roads.last]).reshape(-1)]

@@ -4,39 +4,22 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import Literal, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeVar
 
+from byway.importers.osm.access import CLOSED, OPEN, Access, Tags, find_access
 from byway.importers.osm.profile import Profile
+from byway.importers.osm.qualifiers import Qualifiers
 from byway.importers.osm.values import read_duration, read_limit, read_speed
 
-Tags: TypeAlias = Mapping[str, str]
-Access: TypeAlias = Literal["open", "dismount", "destination", "closed"]
 _Value = TypeVar("_Value")
 
-# In the order in which one of several values wins.
-_ACCESS: dict[Access, set[str]] = {
-    "open": {
-        "yes",
-        "permissive",
-        "designated",
-        "official",
-        "public",
-        "discouraged",
-        "optional_sidepath",
-    },
-    "dismount": {"dismount"},
-    "destination": {"destination", "customers"},
-    "closed": {
-        *("no", "private", "permit", "residents", "restricted", "delivery", "agricultural"),
-        *("forestry", "military", "emergency", "psv", "bus", "taxi", "use_sidepath"),
-    },
-}
 _ONEWAY = {
     **dict.fromkeys(["yes", "true", "1"], (True, False)),
     **dict.fromkeys(["-1", "reverse"], (False, True)),
     **dict.fromkeys(["no", "false", "0", "alternating"], (True, True)),
     "reversible": (False, False),
 }
+_IMPLIED_MAXSPEED = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
 _WALKING_SPEED = 5
 
 
@@ -44,9 +27,17 @@ class Rule(NamedTuple):
     labels: frozenset[str]
     limits: tuple[float, ...]
     """In the order of the profile's."""
+    tier: int = 0
+    """Of `local_access`, from 1."""
+    local: "Rule | None" = None
+    """What holds for local traffic, if that is less."""
 
     def joined(self, other: "Rule") -> "Rule":
-        return Rule(self.labels | other.labels, tuple(map(min, self.limits, other.limits)))
+        local = None
+        if self.local or other.local:
+            local = (self.local or self).joined(other.local or other)
+        limits = tuple(map(min, self.limits, other.limits))
+        return Rule(self.labels | other.labels, limits, max(self.tier, other.tier), local)
 
 
 class Passage(NamedTuple):
@@ -59,6 +50,17 @@ class Passage(NamedTuple):
     highway: str = ""
     is_roundabout: bool = False
     driving_side: str = ""
+    is_ferry: bool = False
+
+
+class Obstacle(NamedTuple):
+    """What passing through a node takes."""
+
+    rule: Rule | None
+    """None if it is blocked."""
+    seconds: float = 0
+    has_signal: tuple[bool, bool] = (False, False)
+    """For traffic along its way, and against it."""
 
 
 class TagReader:
@@ -67,124 +69,169 @@ class TagReader:
         self.free = Rule(frozenset(), (math.inf,) * len(profile.limits))
         self.unreadable: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
-        tag_sets = [
-            profile.implied_oneway,
-            profile.contraflow,
-            profile.closed,
-            *profile.labels.values(),
-        ]
-        self.limit_keys = [key for _, keys in profile.limits.values() for key in keys]
-        keys = {"highway", "route", "access", "maxspeed", "duration", "foot", "bicycle"}
-        keys |= {"junction", "driving_side"}
-        keys.update(profile.vehicle, profile.oneway, self.limit_keys, *(s.values for s in tag_sets))
-        self.way_keys = {key + suffix for key in keys for suffix in ("", ":forward", ":backward")}
+        self._qualifiers = Qualifiers(profile)
         self._faults: dict[str, str] = {}
+
+        classes = profile.speeds, profile.speeds_by_permission, profile.pushing_speeds
+        self.road_keys = {"highway", *profile.ferries.values}.union(*(c.keys for c in classes))
+        """A way that has none of these is no road."""
+        self._limit_keys = {key for _, keys in profile.limits.values() for key in keys}
+        rule_keys = {"access", *profile.vehicle, *self._limit_keys, *self._qualifiers.keys}
+        self.node_keys = {"barrier", "highway", *profile.delays.keys, *rule_keys}
+        """A node that has none of these is no obstacle."""
+        of_nodes = profile.passable_barriers, profile.blocking, profile.beside_the_road
+        self.node_qualifiers = {"direction", "traffic_signals:direction"}.union(
+            *(tag_set.values for tag_set in (*of_nodes, *profile.labels.values()))
+        )
+        keys = self.road_keys | rule_keys | profile.speed_caps.keys
+        keys |= {"maxspeed", "maxspeed:advisory", *_IMPLIED_MAXSPEED, "duration", "foot", "bicycle"}
+        keys.update(["junction", "driving_side"], profile.oneway)
+        keys.update(*(tag_set.values for tag_set in profile.tag_sets_of_ways()))
+        self.way_keys = {key + suffix for key in keys for suffix in ("", ":forward", ":backward")}
+        self.way_keys |= {
+            key.replace(":conditional", f"{suffix}:conditional")
+            for key in keys
+            for suffix in (":forward", ":backward")
+        }
 
     def way(self, given: Tags) -> tuple[Passage | None, Passage | None, Tags]:
         """Along the way and against it, None where it is closed; and its unreadable tags."""
         self._faults = {}
         passages = []
         for index, suffix in enumerate((":forward", ":backward")):
-            tags = {**given} | {
-                k.removesuffix(suffix): v for k, v in given.items() if k.endswith(suffix)
-            }
-            passage = self._passage(tags)
+            directed = {k.replace(suffix, ""): v for k, v in given.items() if suffix in k}
+            tags, local = self._qualifiers.resolve({**given, **directed})
             # A permission for the vehicle in one direction outweighs `oneway`.
             own = [key + suffix for key in self.profile.vehicle[:1]]
-            is_open = passage and (self._directions(tags)[index] or self._access(tags, own))
-            passages.append(passage if is_open else None)
+            passage = self._passage(tags, local)
+            if not passage or not (self._directions(tags)[index] or self._access(tags, own)):
+                passage = self._pushed(tags, local, is_wrong_way=bool(passage))
+            passages.append(passage)
         return passages[0], passages[1], self._faults
 
-    def node(self, number: int, tags: Tags) -> Rule | None:
-        """What passing through a node takes; None if it is blocked."""
+    def node(self, given: Tags) -> tuple[Obstacle, Tags]:
+        """With its unreadable tags."""
         self._faults = {}
-        access = (
-            self._access(tags, [*self.profile.vehicle, "access"]) if "barrier" in tags else "open"
-        )
-        if access is None:
-            is_passable = (
-                self.profile.passable_barriers.matches(tags) and tags.get("locked") != "yes"
-            )
-            access = "open" if is_passable else "closed"
-        rule = self._rule(tags, access)
-        self.count(self._faults, f"node {number}")
-        return None if access == "closed" else rule
+        profile = self.profile
+        tags, local = self._qualifiers.resolve(given)
+        barrier = tags.get("barrier")
+        if barrier in (None, "kerb") and profile.beside_the_road.matches(tags):
+            access: Access | None = OPEN
+        elif not (access := self._access(tags, [*profile.vehicle, "access"])) and barrier:
+            is_passable = profile.passable_barriers.matches(tags)
+            access = OPEN if is_passable and not profile.blocking.matches(tags) else CLOSED
+        # Labels such as `tunnel` are of ways, unless the node is there to mark them.
+        is_marked = barrier or not self._limit_keys.isdisjoint(tags)
+        rule = self._rule(tags if is_marked else {}, local if is_marked else {}, access or OPEN)
+        has_signal = tags.get("highway") == "traffic_signals"
+        faces = tags.get("traffic_signals:direction", tags.get("direction"))
+        signals = has_signal and faces != "backward", has_signal and faces != "forward"
+        seconds = min(profile.delays.of(tags), default=0)
+        return Obstacle(None if access == CLOSED else rule, seconds, signals), self._faults
 
     def count(self, faults: Mapping[str, str], where: str) -> None:
         for key, value in faults.items():
             self.unreadable[key] += 1
             self.examples.setdefault(key, f"{value!r} on {where}")
 
-    def _passage(self, tags: Tags) -> Passage | None:
+    def _passage(self, tags: Tags, local: Tags) -> Passage | None:
         profile, highway = self.profile, tags.get("highway", "")
-        is_ferry = tags.get("route") == "ferry"
-        speed = profile.speeds.get(highway) or profile.speeds_by_permission.get(highway, 0)
-        if not speed and not is_ferry:
+        is_ferry, listed = profile.ferries.matches(tags), profile.speeds.of(tags)
+        speeds = listed or profile.speeds_by_permission.of(tags)
+        speed = speeds[0] if speeds else profile.other_speed * bool(highway)
+        if not (speed or is_ferry) or profile.never.matches(tags):
             return None
-        own = self._access(tags, profile.vehicle)
+        is_implied = bool(listed)
         if is_ferry:
-            # A ferry that says who may board, and leaves out motor vehicles, carries none.
-            needs_permission = "motor_vehicle" in profile.vehicle and (
-                "foot" in tags or "bicycle" in tags
-            )
-        else:
-            needs_permission = highway not in profile.speeds or profile.closed.matches(tags)
-        access = own or ("closed" if needs_permission else self._access(tags, ["access"]) or "open")
-        if access == "closed":
+            # A ferry that admits walkers or bicycles, and leaves out motor vehicles, carries none.
+            others = (self._access(tags, [key]) or CLOSED for key in ("foot", "bicycle"))
+            is_implied = "motor_vehicle" not in profile.vehicle or {*others} == {CLOSED}
+        if not (access := self._access(tags, profile.vehicle)):
+            access = self._access(tags, ["access"])
+            is_explicit = access == OPEN and bool(profile.other_speed)
+            is_explicit &= tags.get("access") == "yes" or not profile.meant_for_others.matches(tags)
+            if profile.closed.matches(tags) or not (is_implied or is_explicit):
+                return None
+        if access == CLOSED:
             return None
-        rule = self._rule(tags, access, is_ferry)
+        rule = self._rule(tags, local, access or OPEN, is_ferry)
         if is_ferry:
-            return Passage(
-                rule, profile.ferry_speed, self._read(tags, "duration", read_duration) or 0
-            )
-        if posted := self._read(tags, "maxspeed", read_speed):
-            speed = posted if profile.drives_at_maxspeed else min(speed, posted)
+            seconds = self._read(tags, "duration", read_duration) or 0
+            return Passage(rule, profile.ferry_speed, seconds, is_ferry=True)
+        if posted := self._posted_speed(tags):
+            speed = posted if profile.drives_at_maxspeed and speeds else min(speed, posted)
+        most = _WALKING_SPEED if access and access.must_dismount else profile.top_speed
         return Passage(
             rule,
-            min(speed, _WALKING_SPEED if access == "dismount" else profile.top_speed),
+            min(speed, most, *profile.speed_caps.of(tags)),
             highway=highway,
             is_roundabout=tags.get("junction") == "roundabout",
             driving_side=tags.get("driving_side", ""),
         )
 
+    def _pushed(self, tags: Tags, local: Tags, is_wrong_way: bool) -> Passage | None:
+        """Where one may walk, and nothing bans the vehicle by name."""
+        profile = self.profile
+        if not (speeds := profile.pushing_speeds.of(tags)) or profile.never.matches(tags):
+            return None
+        access = self._access(tags, ["foot", "access"]) or OPEN
+        own = tags.get(profile.vehicle[0]) if profile.vehicle else None
+        if access.is_closed or own in ("no", "use_sidepath") or profile.closed.matches(tags):
+            return None
+        # People push up a one-way street to an address on it, and not as a short cut.
+        access = access._replace(must_dismount=True, tier=max(access.tier, int(is_wrong_way)))
+        return Passage(self._rule(tags, local, access), speeds[0])
+
+    def _posted_speed(self, tags: Tags) -> float | None:
+        """The share of it that is driven."""
+        posted = [self._read(tags, key, read_speed) for key in ("maxspeed", "maxspeed:advisory")]
+        for key in _IMPLIED_MAXSPEED:
+            # They mostly name a source, such as `sign`, so it is no fault if they are no speed.
+            if "maxspeed" not in tags and ":" in tags.get(key, ""):
+                posted.append(self._read(tags, key, read_speed))
+                self._faults.pop(key, None)
+        return min(filter(None, posted), default=0) * self.profile.maxspeed_share
+
     def _access(self, tags: Tags, keys: Iterable[str]) -> Access | None:
-        """By the first of the keys that says anything. A value that is not understood closes."""
-        for key in keys:
-            if tags.get(key, "unknown") != "unknown":
-                values = {value.strip() for value in tags[key].lower().split(";")}
-                found = next((access for access, known in _ACCESS.items() if values & known), None)
-                if not found:
-                    self._faults[key] = tags[key]
-                return found or "closed"
-        return None
+        return find_access(tags, keys, self.profile, self._faults)
 
     def _directions(self, tags: Tags) -> tuple[bool, bool]:
         profile = self.profile
         key = next((key for key in profile.oneway if key in tags), None)
         if key and tags[key] not in _ONEWAY:
             self._faults[key] = tags[key]
-        implied = (True, not profile.implied_oneway.matches(tags))
+        implied = (
+            not profile.implied_reverse.matches(tags),
+            not profile.implied_oneway.matches(tags),
+        )
         directions = _ONEWAY.get(tags[key], implied) if key else implied
         is_settled = key is not None and key == profile.oneway[0]
         if any(directions) and not is_settled and profile.contraflow.matches(tags):
             return True, True
         return directions
 
-    def _rule(self, tags: Tags, access: Access, is_ferry: bool = False) -> Rule:
-        labels = {name for name, tag_set in self.profile.labels.items() if tag_set.matches(tags)}
-        labels |= {"ferry"} if is_ferry else set()
-        labels |= {"destination_only"} if access == "destination" else set()
-        limits = (
-            min(
-                (
-                    self._read(tags, key, functools.partial(read_limit, unit=unit)) or math.inf
-                    for key in keys
-                ),
-                default=math.inf,
-            )
-            for unit, keys in self.profile.limits.values()
-        )
-        return Rule(frozenset(labels), tuple(limits))
+    def _rule(self, tags: Tags, local: Tags, access: Access, is_ferry: bool = False) -> Rule:
+        profile = self.profile
+        implied = {"ferry": is_ferry, "destination_only": access.is_for_some}
+        implied["pushing"] = access.must_dismount and "pushing" in profile.labels
+        tier = max(access.tier, profile.tier_of({k: v for k, v in tags.items() if k != "access"}))
+
+        def rule_of(held: Tags) -> Rule:
+            labels = {name for name, tag_set in profile.labels.items() if tag_set.matches(held)}
+            labels.update(name for name, holds in implied.items() if holds)
+            limits = (self._least(held, keys, unit) for unit, keys in profile.limits.values())
+            return Rule(frozenset(labels), tuple(limits), tier)
+
+        through = rule_of(tags)
+        if local is tags and not profile.through_only.matches(tags):
+            return through
+        own = rule_of({k: v for k, v in local.items() if not profile.through_only.matches({k: v})})
+        return through._replace(local=own if own != through and profile.local_access else None)
+
+    def _least(self, tags: Tags, keys: list[str], unit: str) -> float:
+        read = functools.partial(read_limit, unit=unit)
+        limits = (self._read(tags, key, read) for key in keys if key in tags)
+        return min(filter(None, limits), default=math.inf)
 
     def _read(self, tags: Tags, key: str, read: Callable[[str], _Value]) -> _Value | None:
         try:

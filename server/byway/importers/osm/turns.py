@@ -7,7 +7,7 @@ from byway.importers.network import Indexes, Reals, Turns
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.profile import Profile
 from byway.importers.osm.streets import StreetMap
-from byway.importers.osm.tags import Passage, Rule
+from byway.importers.osm.tags import Obstacle, Passage, Rule
 from byway.importers.turns import Path, escapes, joined, turns_of_pairs, turns_of_paths
 
 _LINKS_AT_ONCE = 1 << 17
@@ -29,15 +29,18 @@ class MapTurns:
         self.rules = [passage.rule for passage in passages]
         self._joined_rules: dict[Rule, int] = {}
 
-        self._has_signal = np.zeros(len(streets.node_ids), dtype=bool)
-        self._has_signal[streets.find_nodes([*extract.signals])] = True
-        self._node_rules = [None, *dict.fromkeys(extract.node_rules.values())]
-        self._node_rule = np.zeros(len(streets.node_ids), np.uint32)
-        numbers = {rule: index for index, rule in enumerate(self._node_rules[1:], 1)}
-        barriers = streets.find_nodes([*extract.node_rules])
-        self._node_rule[barriers] = [
-            numbers[extract.node_rules[number]] for number in streets.node_ids[barriers].tolist()
+        self._obstacles = [Obstacle(self.rules[0]), *dict.fromkeys(extract.obstacles.values())]
+        self._obstacle = np.zeros(len(streets.node_ids), np.uint32)
+        numbers = {obstacle: index for index, obstacle in enumerate(self._obstacles)}
+        nodes = streets.find_nodes([*extract.obstacles])
+        self._obstacle[nodes] = [
+            numbers[extract.obstacles[number]] for number in streets.node_ids[nodes].tolist()
         ]
+        self._has_signal = np.array([obstacle.has_signal for obstacle in self._obstacles])
+        self._delay = np.array([obstacle.seconds for obstacle in self._obstacles])
+        self._is_gate = np.array([not o.rule or o.rule.tier > 0 for o in self._obstacles])
+        self._tier = np.array([passage.rule.tier for passage in passages])
+        self._is_ferry = np.array([passage.is_ferry for passage in passages])
 
         classes = [profile.turns.of_road(passage.highway) for passage in passages]
         self._precedence, self._turning_round = np.array(classes, np.float32).T
@@ -70,13 +73,15 @@ class MapTurns:
         node = streets.end_node[out]
         ways_met = streets.ends.counts(node)
         is_back = streets.link_toward[out] == streets.link_toward[into ^ 1]
+        obstacle = self._obstacle[node]
         is_forbidden = is_back & (ways_met == 2) & (not self._profile.turns_round_in_mid_street)
+        back = np.flatnonzero(is_forbidden)
+        is_forbidden[back] = ~self._ends_for_some(into[back]) & ~self._is_gate[obstacle[back]]
 
         rule = streets.link_passage[out]
-        passing = np.flatnonzero((self._node_rule[node] > 0) & ~is_back)
+        passing = np.flatnonzero((obstacle > 0) & ~is_back)
         cases, case = np.unique(
-            self._node_rule[node[passing]].astype(np.int64) << 32 | rule[passing],
-            return_inverse=True,
+            obstacle[passing].astype(np.int64) << 32 | rule[passing], return_inverse=True
         )
         beyond = np.array([self._beyond(c >> 32, c & 0xFFFFFFFF) for c in cases.tolist()], int)[
             case
@@ -89,11 +94,20 @@ class MapTurns:
         turns = turns_of_pairs(into[kept], out[kept], is_forbidden[kept], {"time": seconds[kept]})
         return turns, rule[kept]
 
-    def _beyond(self, node_rule: int, passage: int) -> int:
-        """The rule of a link that is entered through a barrier; -1 if that is closed."""
-        if (barrier := self._node_rules[node_rule]) is None:
+    def _ends_for_some(self, links: Indexes) -> NDArray[np.bool_]:
+        """Whether a road that is more local than each meets it at its head."""
+        streets = self._streets
+        index, other = streets.ends.match(streets.end_node[links ^ 1])
+        passage = streets.link_passage
+        is_deeper = self._tier[passage[other]] > self._tier[passage[links[index]]]
+        return np.bincount(index[is_deeper], minlength=len(links)) > 0
+
+    def _beyond(self, obstacle: int, passage: int) -> int:
+        """The rule of a link that is entered through an obstacle; -1 if that is closed."""
+        if (barrier := self._obstacles[obstacle].rule) is None:
             return -1
-        rule = self.rules[passage].joined(barrier)
+        if (rule := self.rules[passage].joined(barrier)) == self.rules[passage]:
+            return passage
         if rule not in self._joined_rules:
             self._joined_rules[rule] = len(self.rules)
             self.rules.append(rule)
@@ -112,7 +126,10 @@ class MapTurns:
             np.interp(-across, costs.angles, costs.with_traffic),
         )
         giving_way = self._foremost[node] - self._precedence[passage]
-        has_signal = self._has_signal[node]
-        seconds = (by_angle + giving_way * ~has_signal) * is_fork
+        obstacle = self._obstacle[node]
+        has_signal = self._has_signal[obstacle, into & 1]
+        is_boarding = self._is_ferry[streets.link_passage[out]] & ~self._is_ferry[passage]
+        seconds = (by_angle + giving_way * ~has_signal) * is_fork + self._delay[obstacle]
+        seconds += is_boarding * self._profile.boarding_seconds
         seconds = np.where(is_back, self._turning_round[passage], seconds)
         return np.asarray(np.round(seconds + has_signal * self._profile.signal_seconds, 1))

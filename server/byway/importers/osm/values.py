@@ -26,13 +26,37 @@ _NAMED_SPEEDS = {
     "rural": 90,
     "trunk": 100,
     "motorway": 130,
-    "de:rural": 100,
-    "at:rural": 100,
-    "ch:rural": 80,
-    "fr:rural": 80,
+    "expressway": 120,
     "nsl_restricted": 48.3,
     "nsl_single": 96.6,
     "nsl_dual": 112.7,
+}
+# The countries whose limits differ from those above.
+_EXCEPTIONS: dict[str, dict[float, str]] = {
+    "living_street": {15: "nl", 20: "be by ch cz es fr hu lt lv pl pt ro ru sk ua"},
+    "urban": {30: "be-bru", 40: "ar ph", 48.3: "gb uk", 60: "by kz ru za"},
+    "rural": {
+        70: "be-vlg se",
+        80: "ca-on ch dk fi fr nl no ph",
+        96.6: "gb uk",
+        100: "at de za",
+        110: "ar",
+    },
+    "trunk": {90: "es", 110: "cz fr hu it"},
+    "motorway": {
+        100: "ph",
+        110: "by no ru se",
+        112.7: "gb uk",
+        120: "be ch es fi ie pt za",
+        140: "bg pl",
+        math.inf: "de",
+    },
+}
+_NAMED_SPEEDS |= {
+    f"{country}:{zone}": speed
+    for zone, speeds in _EXCEPTIONS.items()
+    for speed, countries in speeds.items()
+    for country in countries.split()
 }
 
 
@@ -73,9 +97,12 @@ def read_speed(text: str) -> float | None:
     for part in text.lower().split(";"):
         if (part := part.strip()) in ("signals", "variable"):
             continue
-        named = _NAMED_SPEEDS.get(part) or _NAMED_SPEEDS.get(part.partition(":")[2])
-        zone = re.fullmatch(r"[a-z-]+:(?:zone:?)?(\d+)", part)
-        speeds.append(named or _amount(zone[1] if zone else part, _KM_PER_HOUR))
+        region, _, kind = part.partition(":")
+        names = part, f"{region[:2]}:{kind}", kind
+        named = next((_NAMED_SPEEDS[name] for name in names if name in _NAMED_SPEEDS), None)
+        if zone := re.fullmatch(r"[a-z-]+:(?:zone:?)?(\d+)", part):
+            part = zone[1] + " mph" * (region[:2] in ("gb", "uk", "us"))
+        speeds.append(named or _amount(part, _KM_PER_HOUR))
     if speeds and min(speeds) < 1:
         raise ValueError(text)
     return min(speeds, default=None)

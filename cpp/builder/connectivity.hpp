@@ -1,0 +1,64 @@
+// The parts of a graph: those that are joined in both directions, and in any.
+#pragma once
+
+#include <vector>
+
+#include "base/ids.hpp"
+
+namespace byway {
+
+// Of each vertex, one that names its component, by Tarjan's method. `next(vertex, i)` is its i-th
+// neighbour, or kNone after the last.
+template <class Next>
+std::vector<uint32_t> strong_components(size_t count, Next&& next) {
+  struct Visit {
+    uint32_t vertex, number, tried;
+  };
+  std::vector<uint32_t> component(count, kNone), lowest(count, kNone), open;
+  std::vector<Visit> path;
+  uint32_t numbered = 0;
+  const auto enter = [&](uint32_t vertex) {
+    path.push_back({vertex, lowest[vertex] = numbered++, 0});
+    open.push_back(vertex);
+  };
+  for (uint32_t root = 0; root < count; ++root) {
+    if (lowest[root] == kNone) enter(root);
+    while (!path.empty()) {
+      const auto [vertex, number, tried] = path.back();
+      const uint32_t other = next(vertex, tried);
+      if (other == kNone) {
+        path.pop_back();
+        for (; lowest[vertex] == number && component[vertex] == kNone; open.pop_back())
+          component[open.back()] = vertex;
+      } else if (lowest[other] == kNone) {
+        enter(other);
+      } else {
+        if (component[other] == kNone) lowest[vertex] = std::min(lowest[vertex], lowest[other]);
+        ++path.back().tried;
+      }
+    }
+  }
+  return component;
+}
+
+// Sets that are joined, each named by its least member.
+class Parts {
+ public:
+  explicit Parts(size_t count) : parent_(count) {
+    for (uint32_t member = 0; member < count; ++member) parent_[member] = member;
+  }
+
+  uint32_t of(uint32_t member) {
+    while (parent_[member] != member) member = parent_[member] = parent_[parent_[member]];
+    return member;
+  }
+  void join(uint32_t a, uint32_t b) {
+    const uint32_t one = of(a), other = of(b);
+    parent_[std::max(one, other)] = std::min(one, other);
+  }
+
+ private:
+  std::vector<uint32_t> parent_;
+};
+
+}  // namespace byway
