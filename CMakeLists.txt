@@ -49,7 +49,7 @@ endfunction()
 
 # Each folder uses only those before it.
 add_library(byway_core STATIC)
-byway_sources(byway_core base graph metric ch ch/query ch/build partition routing)
+byway_sources(byway_core base graph metric ch ch/query ch/build cch partition routing)
 target_include_directories(byway_core PUBLIC cpp)
 target_link_libraries(byway_core PUBLIC Threads::Threads)
 

@@ -13,6 +13,7 @@ from harness import Build, build, data, timed
 
 NODES = 264_346
 LABELLED = "derived/ny-labelled.csv.gz"
+COORDINATES = "dimacs/USA-road-d.NY.co.gz"
 TRUCK = {"avoid": ["toll", "no_trucks", "no_vehicles"], "vehicle": {"height": 3.8, "weight": 12}}
 
 
@@ -23,6 +24,12 @@ def arcs() -> tuple[NDArray[np.uint32], ...]:
         data("dimacs/USA-road-t.NY.gr.gz"), np.uint32, comments=("c", "p"), usecols=(1, 2, 3)
     )
     return rows[:, 0] - 1, rows[:, 1] - 1, rows[:, 2].copy()
+
+
+@functools.cache
+def coordinates() -> NDArray[np.float64]:
+    """Latitudes and longitudes."""
+    return np.loadtxt(data(COORDINATES), comments=("c", "p"), usecols=(3, 2)) / 1e6
 
 
 def random_nodes(count: int, seed: int) -> list[int]:

@@ -14,6 +14,8 @@ from harness import ROOT
 SUITES = (
     "routes",
     "restrictions",
+    "traffic",
+    "updates",
     "maps",
     "driving",
     "files",

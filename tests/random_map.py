@@ -56,6 +56,46 @@ class RandomMap:
         self.through = self.depths(ring, {s: d * (d > 1) for s, d in self.tagged.items()})
         self.local = self.depths(ring, dict(self.tagged))
 
+        # Of a quarter of a step: by how much its time is multiplied. Infinity closes it.
+        self.slowed, self.weighted = {}, {}
+        self.live, self.preferences = [], {}
+        self.restrictions = {"vehicle": {"weight": 9}} if self.is_truck else {}
+        if random.random() < 0.6:
+            self.change(random)
+
+    def change(self, random):
+        """Gives some ways a closure, an area, a preference or live speeds."""
+        kinds = [k for k in ("edge", "area", "toll", "speed", "shut") if random.random() < 0.5]
+        for number, (a, b) in enumerate(self.segments, 1):
+            kind = random.choice([*kinds, *[""] * 6])
+            nodes, tags = self.ways[number]
+            at = [0, *(node % 100 for node in nodes[1:-1]), 4]
+            piece, is_along = random.randrange(len(at) - 1), random.random() < 0.5
+            some = range(4) if kind in ("edge", "toll") else range(at[piece], at[piece + 1])
+            along, against = [(a, b, q) for q in some], [(b, a, 3 - q) for q in some]
+            if kind == "edge":
+                self.restrictions.setdefault("closed_edges", []).append(number)
+            elif kind == "area":
+                lat, lon = self.point((a, b, (at[piece] + 0.5) / 4))
+                lats, lons = [lat - 2e-5, lat - 2e-5, lat + 2e-5], [lon - 4e-5, lon + 4e-5, lon]
+                self.restrictions.setdefault("avoid_areas", []).append({"lats": lats, "lons": lons})
+            elif kind == "toll":
+                tags["toll"], self.preferences = "yes", {"toll": 2.5}
+                self.weighted |= dict.fromkeys(along + against, 2.5)
+            elif kind:
+                factor = random.choice([0.25, 0.5, 2, 5]) if kind == "speed" else math.inf
+                self.live.append((*nodes[piece : piece + 2][:: 1 if is_along else -1], 25 / factor))
+                self.slowed |= dict.fromkeys(along if is_along else against, factor)
+            if kind in ("edge", "area"):
+                self.slowed |= dict.fromkeys(along + against, math.inf)
+
+    def length(self, step, quarter, cost):
+        """Of one quarter, in blocks. Preferences count in `time`, and not in `true time`."""
+        slowed = self.slowed.get((*step, quarter), 1)
+        if cost == "distance":
+            return 0.25 if slowed < math.inf else slowed
+        return 0.25 * slowed * (self.weighted.get((*step, quarter), 1) if cost == "time" else 1)
+
     def depths(self, ring, depth):
         """A step is as deep as one must go to reach it from the ring, or to leave it for that."""
         turns = [
@@ -140,6 +180,8 @@ class RandomMap:
     def heading(self, random, spot):
         """None, or one that leaves a point in mid-segment where it is."""
         steps = sorted(self.steps & {spot[:2], spot[1::-1]})
+        if any((*step, quarter) in self.slowed for step in steps for quarter in range(4)):
+            return None
         possible = [HEADINGS[b - a] for a, b in steps] or [*HEADINGS.values()]
         return random.choice(possible) if random.random() < 0.4 else None
 
@@ -186,7 +228,10 @@ class RandomMap:
             if spot(driven, quarters) == places[stage] and fits(driven[-2:], stage):
                 yield 0, (driven, quarters, (phase[0], False), stage + 1, True)
             if quarters < 4:
-                yield 0.25, (driven, quarters + 1, phase, stage, False)
+                yield (
+                    self.length(driven[-2:], quarters, cost),
+                    (driven, quarters + 1, phase, stage, False),
+                )
                 return
             steps = [(driven[-1], node) for node in range(SIDE * SIDE) if self.may_go(driven, node)]
             steps = [step for step in steps if self.phases(phase, step)]
@@ -194,9 +239,12 @@ class RandomMap:
                 steps = [step for step in steps if step[::-1] != driven[-2:]] or steps
                 steps = [step for step in steps if fits(step, stage - 1)]
             for step in steps:
-                turn = self.turn_seconds(driven, step[1]) * (cost == "time") / SECONDS_PER_BLOCK
+                turn = self.turn_seconds(driven, step[1]) * (cost != "distance") / SECONDS_PER_BLOCK
                 for after in self.phases(phase, step):
-                    yield turn + 0.25, (self.remembered((*driven, step[1])), 1, after, stage, False)
+                    yield (
+                        turn + self.length(step, 0, cost),
+                        (self.remembered((*driven, step[1])), 1, after, stage, False),
+                    )
 
         (a, b, share), unbound = start, (len(LOCAL_TAGS), False)
         states = [
@@ -207,7 +255,7 @@ class RandomMap:
         ]
         queue = sorted((0, state) for state in (states if share else [((a,), 4, unbound, 1, True)]))
         seen = set()
-        while queue:
+        while queue and queue[0][0] < math.inf:
             so_far, state = heapq.heappop(queue)
             if state[3] == len(places):
                 return so_far
@@ -243,7 +291,10 @@ class RandomMap:
 
         def is_allowed(pieces):
             phases = {(len(LOCAL_TAGS), False)}
-            for step, _, _ in pieces:
+            for step, first, last in pieces:
+                quarters = range(round(4 * first), round(4 * last))
+                if any(self.length(step, q, "distance") == math.inf for q in quarters):
+                    return False
                 phases = {after for phase in phases for after in self.phases(phase, step)}
             return phases
 

@@ -18,6 +18,8 @@ from byway.engine.engine import Engine
 from byway.graph import Graph
 from byway.importers.formats import read_network
 from byway.importers.options import ImportOptions
+from byway.live.feed import Edition
+from byway.live.updates import updated
 
 ROOT = Path(__file__).parent.parent
 BYWAY = str(Path(sys.executable).with_name("byway"))
@@ -70,6 +72,10 @@ class Built:
         self.notes = "\n".join(notes)
         self.graph = Graph(path)
         self.engine = Engine([self.graph], **engine)
+
+    def go_live(self, text):
+        self.graph = updated(self.graph, Edition(Path("live.csv"), text.encode()))
+        self.engine.replace_graphs([self.graph])
 
     def ask(self, **fields):
         return to_dict(self.engine.solve(query_from_json(json.dumps(fields))))

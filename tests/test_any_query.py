@@ -46,6 +46,9 @@ SENSIBLE = {
     "prize": [0, 1, 2.5],
     "heading_degrees": [0, 90, 200, 360],
     "continue_straight": [False, True],
+    "closed_edges": range(1, 48),
+    "closed_edge_names": ["7"],
+    "ignore_live": [False, True],
     "omit_paths": [False],
     "time_limit_seconds": [1e-9, 1e-4, 0.02],
     "snap_radius_meters": [0, 500],
@@ -53,8 +56,15 @@ SENSIBLE = {
     "graph": ["roads"],
 }
 MAPS = {"vehicle": ("height", 3.8), "budgets": ("time", 400), "where": ("brand", "North")}
+MAPS |= {"preferences": ("toll", 2)}
 USUALLY_ABSENT = {"precedence", "where", "budgets", "epsilon", "prize", "time_limit_seconds"}
-USUALLY_ABSENT |= {"heading_degrees"}
+USUALLY_ABSENT |= {
+    "heading_degrees",
+    "closed_edges",
+    "closed_edge_names",
+    "avoid_areas",
+    "preferences",
+}
 
 
 def fill(message, random, oddness):

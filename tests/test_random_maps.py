@@ -39,8 +39,16 @@ def built_at_random(seed):
     with tempfile.TemporaryDirectory() as folder:
         index = {"degree_limit": random.choice([None, 2]), "index": "partition", "cells": 3}
         planner = build(Path(folder), city.text(), name="map.osm", index=index)
-    if city.is_truck:
-        planner.ask = functools.partial(planner.ask, restrictions={"vehicle": {"weight": 9}})
+    if city.live:
+        planner.go_live("".join(f"{a},{b},{speed}\n" for a, b, speed in city.live))
+    ask = functools.partial(planner.ask, restrictions=city.restrictions)
+    planner.ask = lambda **fields: ask(
+        **fields, preferences=city.preferences if fields.get("cost") == "time" else {}
+    )
+    # A view makes do without a hierarchy, or with a rough one, until it is in demand.
+    for cost in ["time", "distance"] * random.choice([0, 0, 1]):
+        nodes = {"nodes": [city.ways[1][0][0]] * random.choice([30, 2000])}
+        planner.ask(cost=cost, pairs={"starts": nodes, "ends": nodes})
 
     def spots(count):
         segments = random.sample(city.segments, random.choice([1, len(city.segments)]))
@@ -166,10 +174,11 @@ def test_scores_and_fronts_reach_the_shortest_and_the_quickest_route(seed):
             ("distance", METRES_PER_CHARACTER, "distance^2 + time"),
             ("time", SECONDS_PER_BLOCK, "time^4 + distance"),
         ]:
-            best = city.distance(start, end, cost, headings)
+            best = city.distance(start, end, cost.replace("time", "true time"), headings)
             scored = [
                 planner.ask(solver=solver, multi_cost=request | {"score": score})
                 for solver in ("label-search", "partition-index")
+                if solver == "label-search" or not planner.graph.view().is_live
             ]
             for answer in (front, *scored):
                 totals = [route["totals"][cost] / unit for route in answer.get("routes", ())]

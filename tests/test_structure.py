@@ -6,7 +6,7 @@ import pytest
 
 from support import ROOT
 
-ROOMS = ["base", "graph", "metric", "ch", "ch/query", "ch/build", "partition", "routing"]
+ROOMS = ["base", "graph", "metric", "ch", "ch/query", "ch/build", "cch", "partition", "routing"]
 ROOMS += ["import", "builder", "solvers/tours", "solvers/stops", "solvers/multicost"]
 ROOMS += ["solvers/alternatives", "answer", "include/byway", "bindings"]
 

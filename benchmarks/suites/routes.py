@@ -3,11 +3,10 @@ hierarchy (`ch-router`) and its customizable one (`routingkit-cch`, one-to-many 
 targets).
 """
 
-import numpy as np
 import routingkit_cch
 
 import new_york
-from harness import Targets, data, require, serving, timed
+from harness import Targets, require, serving, timed
 from new_york import NODES, listed, random_nodes
 
 TITLE = "Routes, pairs and matrices"
@@ -15,9 +14,7 @@ TITLE = "Routes, pairs and matrices"
 
 def cch_matrix(starts: list[int], ends: list[int]) -> tuple[float, list[int | None]]:
     tails, heads, times = (values.tolist() for values in new_york.arcs())
-    lons, lats = (
-        np.loadtxt(data("dimacs/USA-road-d.NY.co.gz"), comments=("c", "p"), usecols=(2, 3)).T / 1e6
-    )
+    lats, lons = new_york.coordinates().T
     order = routingkit_cch.compute_order_inertial(NODES, tails, heads, lats.tolist(), lons.tolist())
     metric = routingkit_cch.CCHMetric(routingkit_cch.CCH(order, tails, heads, False), times)
 

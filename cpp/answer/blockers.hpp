@@ -1,4 +1,4 @@
-// Says what closes a route to a query: which label or limit, on which edge.
+// Says what closes a route to a query: which label, limit or closure, on which edge.
 #pragma once
 
 #include <optional>
@@ -10,7 +10,7 @@ namespace byway {
 
 struct Blocker {
   EdgeId edge;
-  std::string_view name;
+  std::string_view name;        // empty for a closure
   std::optional<double> limit;  // none for a label
 
   bool operator==(const Blocker&) const = default;
@@ -28,7 +28,10 @@ inline std::vector<Blocker> find_blockers(const WeightedGraph& weighted, const R
       blockers.push_back(blocker);
   };
   for (const Leg& leg : route) {
-    for (const ArcId arc : leg.arcs) {
+    for (const ArcId& arc : leg.arcs) {
+      if (!weighted.is_open(arc, &arc == &leg.arcs.front() ? leg.from : Site{},
+                            &arc == &leg.arcs.back() ? leg.to : Site{}))
+        add({graph.arc_edge[arc], {}, std::nullopt});
       const ClassWords words = metrics.classes[metrics.class_of(arc)];
       for (size_t label = 0; label < metrics.label_names.size(); ++label) {
         if ((words[label / 32] & ~ceiling[label / 32]) >> label % 32 & 1) {

@@ -143,8 +143,7 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
                   visit_message(metrics, places, visits[i], leg.to, steps.nodes.size(), totals));
     }
   }
-  const double cost = metrics.costs[options.cost_index].scale.value(totals[options.cost_index]);
-  out.real(field::route::kCost, options.score.value_or(cost));
+  out.real(field::route::kCost, options.cost);
   write_totals(out, field::route::kTotals, metrics, totals);
   if (options.has_path) {
     write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, steps.nodes);

@@ -18,8 +18,7 @@ struct Visit {
 };
 
 struct RouteOptions {
-  size_t cost_index;
-  std::optional<double> score;  // reported in place of that cost's total
+  double cost;  // a total, a weighted one, or a score
   bool has_path;
 };
 

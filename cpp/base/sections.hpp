@@ -65,6 +65,19 @@ class Sections {
     entries_[name] = {std::as_bytes(std::span(*owner)), owner, std::nullopt};
   }
 
+  // A section for the caller to fill, which saves clearing it first.
+  template <class T>
+  std::span<T> reserve(const std::string& name, size_t count) {
+    const std::shared_ptr<T[]> owner = std::make_unique_for_overwrite<T[]>(count);
+    entries_[name] = {std::as_bytes(std::span(owner.get(), count)), owner, std::nullopt};
+    return {owner.get(), count};
+  }
+  template <class T>
+  void shorten(const std::string& name, size_t count) {
+    auto& bytes = entries_.at(name).bytes;
+    bytes = bytes.first(count * sizeof(T));
+  }
+
   // Copies what lies in a mapped file, so that the rest of the file can leave memory.
   void leave_file();
 

@@ -6,8 +6,7 @@
 namespace byway {
 namespace {
 
-double total_value(const RouteHandle& route, size_t cost_index) {
-  const Cost& cost = route.view->metrics().costs[cost_index];
+double total_value(const RouteHandle& route, const Cost& cost) {
   Distance sum = 0;
   for (const Leg& leg : route.legs) sum += total(route.view->graph(), cost, leg);
   return cost.scale.value(sum);
@@ -22,11 +21,10 @@ py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops
                                             : Span<uint32_t>();
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
-  const size_t cost_index = route.view->cost_index();
-  const auto bytes = encode_route(file.metrics, file.places, route.legs, visits,
-                                  {cost_index, route.score, has_path});
-  return py::make_tuple(route.score ? *route.score : total_value(route, cost_index),
-                        py::bytes(bytes));
+  const double cost = route.score ? *route.score : total_value(route, route.view->weighted().cost);
+  const auto bytes =
+      encode_route(route.view->metrics(), file.places, route.legs, visits, {cost, has_path});
+  return py::make_tuple(cost, py::bytes(bytes));
 }
 
 // Each as the fields of a byway.v1.Blocker.
@@ -34,8 +32,9 @@ py::list blockers(const View& view, const RouteHandle& route, size_t most) {
   py::list listed;
   for (const auto& [edge, name, limit] : find_blockers(view.weighted(), route.legs, most)) {
     const std::string id = view.graph().edge_ids.label(edge);
-    listed.append(limit ? py::dict("edge"_a = id, "limit"_a = name, "limit_value"_a = *limit)
-                        : py::dict("edge"_a = id, "label"_a = name));
+    listed.append(name.empty() ? py::dict("edge"_a = id, "closure"_a = "")
+                  : limit      ? py::dict("edge"_a = id, "limit"_a = name, "limit_value"_a = *limit)
+                               : py::dict("edge"_a = id, "label"_a = name));
   }
   return listed;
 }
@@ -46,13 +45,14 @@ void bind_answer(py::module_& module) {
   py::class_<RouteHandle>(module, "Route")
       .def_property_readonly(
           "cost",
-          [](const RouteHandle& self) { return total_value(self, self.view->cost_index()); })
+          [](const RouteHandle& self) { return total_value(self, self.view->weighted().cost); })
       .def_property_readonly("totals",
                              [](const RouteHandle& self) {
                                py::dict totals;
                                const Strings& names = self.view->metrics().cost_names;
                                for (size_t i = 0; i < names.size(); ++i)
-                                 totals[py::str(names[i])] = total_value(self, i);
+                                 totals[py::str(names[i])] =
+                                     total_value(self, self.view->metrics().costs[i]);
                                return totals;
                              })
       .def_property_readonly("arcs",

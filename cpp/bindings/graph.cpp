@@ -60,9 +60,11 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
     if (!(std::abs(lats.data()[i]) <= 90 && std::abs(lons.data()[i]) <= 180))
       return {{}, i, {}, {}};
   }
-  const SegmentIndex::Wishes wishes{[&](const Site& at) { return view.weighted().is_usable(at); },
-                                    file->point_handicap, radius,
-                                    heading.value_or(Site::kAnyHeading)};
+  SegmentIndex::Wishes wishes{
+      {}, file->point_handicap, radius, heading.value_or(Site::kAnyHeading)};
+  const WeightedGraph& weighted = view.weighted();
+  if (heading || weighted.closures || !weighted.filter.is_open())
+    wishes.is_usable = [&](const Site& spot) { return weighted.is_usable(spot); };
   std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;
@@ -117,12 +119,13 @@ py::array_t<int32_t> pieces_within(const GraphFile& file, const View& view, cons
                                    size_t most) {
   std::vector<int32_t> rows;
   for (const ArcId arc : file.segments.within(box, most)) {
-    const Site segment = segment_of(file.graph, arc);
-    const bool is_open = view.weighted().is_usable(segment);
-    const Course course(file.graph, segment);
+    Site spot = segment_of(file.graph, arc);
+    const Course course(file.graph, spot);
     for (size_t piece = 0; piece < course.last(); ++piece) {
       const Point from = course.point(piece), to = course.point(piece + 1);
-      rows.insert(rows.end(), {from.lat, from.lon, to.lat, to.lon, is_open});
+      spot.fraction = float((course.fraction(piece) + course.fraction(piece + 1)) / 2);
+      rows.insert(rows.end(),
+                  {from.lat, from.lon, to.lat, to.lon, view.weighted().is_usable(spot)});
     }
   }
   return to_array(rows);
@@ -245,6 +248,7 @@ void bind_graph(py::module_& module) {
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
            "most_in_piece"_a, "heading"_a)
+      .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
       .def("view_usage", [](const GraphFile& self) { return self.views.usage(); });
 }
 

@@ -120,6 +120,7 @@ static_assert(sizeof(void*) != 8 ||
 struct OwnedRoads : Roads {
   SharedView view;
   Budget budget;
+  std::vector<uint32_t> is_open;  // with closures, each arc's class: 0 or 1
 
   static const OwnedRoads& of(const Roads* roads) { return *static_cast<const OwnedRoads*>(roads); }
 };
@@ -147,7 +148,13 @@ py::capsule roads(const SharedView& view, const Budget& budget) {
           },
       .must_stop_ = [](const Roads* self) { return OwnedRoads::of(self).budget.is_spent(); },
   };
-  return py::capsule(static_cast<Roads*>(new OwnedRoads{fields, view, budget}), Roads::kCapsuleName,
+  auto* const owned = new OwnedRoads{fields, view, budget, {}};
+  if (view->weighted().closures) {
+    for (const ArcId arc : graph.arcs()) owned->is_open.push_back(view->weighted().allows(arc));
+    owned->arc_class_ = owned->is_open.data();
+    owned->is_class_allowed_ = "\0\1";
+  }
+  return py::capsule(static_cast<Roads*>(owned), Roads::kCapsuleName,
                      [](PyObject* capsule) { delete &OwnedRoads::of(Roads::from(capsule)); });
 }
 

@@ -56,14 +56,31 @@ py::array_t<double> matrix(const View& view, const SitesHandle& starts, const Si
 void bind_routing(py::module_& module) {
   py::class_<View, SharedView>(module, "View")
       .def(py::init([](std::shared_ptr<GraphFile> file, size_t cost,
-                       const std::vector<uint32_t>& avoided, const std::vector<double>& vehicle) {
+                       const std::vector<uint32_t>& avoided, const std::vector<double>& vehicle,
+                       std::shared_ptr<LiveState> live, std::shared_ptr<Closures> closures,
+                       std::vector<double> factors) {
+             if (factors.size() > file->metrics.label_names.size()) throw py::index_error();
              Filter filter(file->metrics.classes, file->metrics.ceiling(avoided, vehicle));
-             return std::make_shared<View>(std::move(file), cost, std::move(filter));
+             std::optional<py::gil_scoped_release> released;
+             if (!factors.empty()) released.emplace();
+             return std::make_shared<View>(std::move(file), cost, std::move(filter),
+                                           Changes{live, closures, std::move(factors)});
            }),
-           "file"_a, "cost"_a, "avoided"_a, "vehicle"_a)
+           "file"_a, "cost"_a, "avoided"_a, "vehicle"_a, "live"_a = nullptr, "closures"_a = nullptr,
+           "factors"_a = std::vector<double>())
+      .def_property_readonly("is_live",
+                             [](const View& self) {
+                               const auto& live = self.changes().live;
+                               return live && std::ranges::any_of(
+                                                  live->metrics->changed,
+                                                  [](const auto& cost) { return bool(cost); });
+                             })
       .def_property_readonly("is_ready", [](const View& self) { return self.prefers_hierarchy(1); })
-      .def_property_readonly(
-          "is_symmetric", [](const View& self) { return bool(self.weighted().cost.is_symmetric); })
+      .def_property_readonly("is_symmetric",
+                             [](const View& self) {
+                               return self.weighted().cost.is_symmetric &&
+                                      !self.weighted().closures && !self.changes().live;
+                             })
       .def("route", route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
            "continue_straight"_a = false, WithoutGil())
       .def("pairs", pairs, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch")

@@ -115,8 +115,7 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   if (places.sites.empty()) return;
   const SegmentIndex index(graph);
   const Metrics metrics(graph);
-  const SegmentIndex::Wishes any_road{[](const Site&) { return true; },
-                                      handicaps(metrics, "snap.places"), 0};
+  const SegmentIndex::Wishes any_road{{}, handicaps(metrics, "snap.places"), 0};
   const auto reach = sections.get<float>("place.reach", places.sites.size());
   std::vector<Site> sites(places.sites.begin(), places.sites.end());
   std::vector<float> moved(sites.size());

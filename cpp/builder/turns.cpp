@@ -189,12 +189,6 @@ class TurnCompiler {
 
 }  // namespace
 
-Groups::Groups(Span<uint32_t> keys, size_t key_count) : first(key_count + 1), order(keys.size()) {
-  for (const uint32_t key : keys) ++first[key];
-  std::partial_sum(first.begin(), first.end(), first.begin());
-  for (size_t index = keys.size(); index-- > 0;) order[--first[keys[index]]] = uint32_t(index);
-}
-
 std::vector<uint32_t> owners(Span<uint32_t> first) {
   std::vector<uint32_t> owner;
   owner.reserve(first.back());

@@ -8,20 +8,11 @@
 
 #include <vector>
 
+#include "base/groups.hpp"
 #include "base/sections.hpp"
 #include "metric/restrictions.hpp"
 
 namespace byway {
-
-// A stable counting sort: the offsets of each key, and the indexes in the order of their keys.
-struct Groups {
-  Groups(Span<uint32_t> keys, size_t key_count);
-  Span<uint32_t> of(uint32_t key) const {
-    return Span<uint32_t>(order).subspan(first[key], first[key + 1] - first[key]);
-  }
-
-  std::vector<uint32_t> first, order;
-};
 
 struct Arcs {
   std::vector<uint32_t> first_vertex;

@@ -66,6 +66,11 @@ void Hierarchy::unpack(Origin origin, std::vector<ArcId>& arcs) const {
   thread_local std::vector<Origin> pending;
   std::vector<Origin>& later = pending;
   while (true) {
+    while (origin >= arc_count && unfolding) {
+      const auto [first, second] = unfolding->halves_of(origin);
+      if (second != first) later.push_back(second);
+      origin = first;
+    }
     while (origin >= arc_count) {
       const size_t first = 2 * size_t(origin - arc_count);
       later.push_back(pairs[first + 1]);

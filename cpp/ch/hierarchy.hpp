@@ -29,6 +29,13 @@ struct Halves {
   Origin first, second;
 };
 
+// Works out halves, for a hierarchy that stores none. Two that are equal are one arc.
+struct Unfolding {
+  virtual ~Unfolding() = default;
+  virtual Halves halves_of(Origin origin) const = 0;
+  virtual size_t bytes() const = 0;
+};
+
 struct HierarchyHeader {
   uint32_t core = 0;
   uint32_t top = 0;
@@ -67,7 +74,8 @@ struct Hierarchy : HierarchyHeader {
 
   PackedArray<VertexId, Rank> rank;
   std::array<Side, 2> sides;
-  PackedArray<size_t, Origin> halves;  // two by two; each refers to earlier ones only
+  PackedArray<size_t, Origin> halves;          // two by two; each refers to earlier ones only
+  std::shared_ptr<const Unfolding> unfolding;  // instead of those
   ClassTable classes;  // of a restricted hierarchy: the graph's, then those of shortcuts
   Span<Weight> table;  // top x top, or empty
 
@@ -81,6 +89,7 @@ struct Hierarchy : HierarchyHeader {
   bool shares_ranks() const { return size() < graph.vertex_count(); }
 
   Halves halves_of(Origin origin) const {
+    if (unfolding) return unfolding->halves_of(origin);
     const size_t first = 2 * size_t(origin - graph.arc_count());
     return {halves[first], halves[first + 1]};
   }

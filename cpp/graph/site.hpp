@@ -54,6 +54,16 @@ inline Site segment_of(const Graph& graph, ArcId arc) {
   return {std::min(from, to), std::max(from, to), graph.shape_of(arc), 0};
 }
 
+// Calls visit(arc) for every arc on a segment that leads to its higher node, or away from that.
+template <class Visit>
+void for_each_arc_on(const Graph& graph, const Site& segment, bool is_rising, Visit&& visit) {
+  const auto [from, to] =
+      is_rising ? std::pair(segment.node, segment.other) : std::pair(segment.other, segment.node);
+  for (const ArcId arc : graph.arcs_from(graph.vertices_of(from))) {
+    if (graph.node_of(graph.head[arc]) == to && graph.shape_of(arc) == segment.shape) visit(arc);
+  }
+}
+
 // The way from one site to the next. The first and last arc are travelled in part where the site
 // lies in mid-segment.
 struct Leg {

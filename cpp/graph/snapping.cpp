@@ -44,17 +44,25 @@ struct Nearest {
   double along = 0;
 };
 
-template <class Suits>
-Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, Suits&& suits) {
+// Of the usable pieces that are nearer than `most`.
+Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, double most,
+                   const SegmentIndex::Wishes& wishes) {
   const Course course(graph, segment);
-  Nearest nearest{INFINITY, segment};
+  Nearest nearest{most * most, {}};
   Point to = course.point(0);
   for (size_t piece = 0; piece < course.last(); ++piece) {
     const Point from = std::exchange(to, course.point(piece + 1));
     const auto [square, along] = plane.project(from, to);
-    if (square < nearest.metres && suits(course, piece)) nearest = {square, segment, piece, along};
+    if (square >= nearest.metres) continue;
+    // Only inner nodes let one piece be closed and the next not, and their fractions are at hand.
+    const bool is_measured = graph.has_inner_nodes() || wishes.heading != Site::kAnyHeading;
+    const double middle =
+        is_measured ? (course.fraction(piece) + course.fraction(piece + 1)) / 2 : 0.5;
+    if (!wishes.is_usable || wishes.is_usable({segment.node, segment.other, segment.shape,
+                                               float(middle), wishes.heading}))
+      nearest = {square, segment, piece, along};
   }
-  nearest.metres = std::sqrt(nearest.metres);
+  nearest.metres = nearest.segment.node == kNone ? INFINITY : std::sqrt(nearest.metres);
   return nearest;
 }
 
@@ -132,19 +140,12 @@ std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const 
 
   const auto try_segment = [&](uint32_t entry) {
     Nearest& best = entry & kOnIsland ? island : main;
-    Site segment = segment_of(graph_, arc_of(entry));
-    auto found = nearest_on(graph_, plane, Site(segment), [&](const Course& course, size_t piece) {
-      if (wishes.heading == Site::kAnyHeading) return true;
-      segment.fraction = float((course.fraction(piece) + course.fraction(piece + 1)) / 2);
-      segment.heading = wishes.heading;
-      return wishes.is_usable(segment);
-    });
+    auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), best.metres, wishes);
     if (found.metres >= best.metres) return;
     // No preference takes a point beyond the radius.
     if (wishes.handicap)
       found.metres += found.metres > radius ? most_handicap : wishes.handicap(arc_of(entry));
-    if (found.metres < best.metres && wishes.is_usable(segment_of(graph_, arc_of(entry))))
-      best = found;
+    if (found.metres < best.metres) best = found;
   };
 
   // Depth first, and the nearest child first.

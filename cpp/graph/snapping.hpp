@@ -56,7 +56,7 @@ class SegmentIndex {
   Box bounds() const { return boxes_.empty() ? Box{} : boxes_.back(); }
 
   struct Wishes {
-    // Of a segment, or with a heading, of a spot on it.
+    // Of a spot in the middle of a piece. If it is empty, all are.
     std::function<bool(const Site&)> is_usable;
     // How much further off a road counts than it lies, up to kMostHandicapMetres.
     std::function<double(ArcId)> handicap;

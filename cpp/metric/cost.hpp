@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <unordered_map>
+#include <vector>
 
 #include "base/types.hpp"
 
@@ -39,9 +41,14 @@ struct CostHeader {
   uint32_t is_symmetric = 0;  // each arc has a twin the other way, of its weight and class
 };
 
+// Of each road that is dearer in some pieces than in others, by its original arc: how much of its
+// cost lies before each point of its course.
+using Shares = std::unordered_map<ArcId, std::vector<double>>;
+
 struct Cost : CostHeader {
   ById<ArcId, Weight> weights;
   ById<ArcId, double> input;  // the values as given; kept only where `weights` loses something
+  const Shares* shares = nullptr;
 
   Distance operator[](ArcId arc) const {
     const Weight weight = weights[arc];

@@ -1,7 +1,7 @@
 // What a file says of its arcs beyond their ends: each cost, and their labels and limits.
 #pragma once
 
-#include "graph/graph.hpp"
+#include "metric/closures.hpp"
 #include "metric/cost.hpp"
 #include "metric/restrictions.hpp"
 
@@ -30,8 +30,14 @@ struct Metric {
   const Metrics& metrics;
   const Cost& cost;
   const Filter& filter;
+  const Closures* closures = nullptr;
 
-  bool allows(ArcId arc) const { return filter.is_open() || filter.allows(metrics.class_of(arc)); }
+  bool allows_class_of(ArcId arc) const {
+    return filter.is_open() || filter.allows(metrics.class_of(arc));
+  }
+  bool allows(ArcId arc) const {
+    return allows_class_of(arc) && !(closures && closures->blocks(arc));
+  }
 };
 
 }  // namespace byway

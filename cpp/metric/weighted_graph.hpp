@@ -12,8 +12,17 @@ namespace byway {
 // Differences of this add up exactly, so stopping on the way never changes the roads' cost.
 inline Distance weight_before(const Graph& graph, const Cost& cost, ArcId arc, const Site& site) {
   assert(!site.is_node());
-  const Distance road = cost[graph.original(arc)];
-  const auto to_site = Distance(std::llround(double(road) * site.fraction));
+  const ArcId original = graph.original(arc);
+  const Distance road = cost[original];
+  double share = site.fraction;
+  if (cost.shares && cost.shares->contains(original)) {
+    const auto& before = cost.shares->at(original);
+    const Course course(graph, site);
+    const size_t piece = course.piece_at(share);
+    const double from = course.fraction(piece), to = course.fraction(piece + 1);
+    share = std::lerp(before[piece], before[piece + 1], (share - from) / (to - from));
+  }
+  const auto to_site = Distance(std::llround(double(road) * share));
   return cost[arc] - (graph.node_of(graph.tail[arc]) == site.node ? road - to_site : to_site);
 }
 
@@ -63,14 +72,43 @@ struct WeightedGraph : Metric {
     }
   }
 
-  // Calls visit(arc) for the usable arcs of a segment that lead from these vertices to its far end.
+  auto vertices_at(NodeId node, Direction direction) const {
+    return direction == kForward ? graph.starts_of(node) : graph.vertices_of(node);
+  }
+
+  // Calls visit(arc) for the arcs of allowed classes by which a site is left (kForward) or reached.
+  // Closures are not heeded, since they may lie beyond the part that is travelled.
   template <class Visit>
-  void for_each_arc_between(auto vertices, NodeId to, uint32_t shape, Visit&& visit) const {
-    for (const ArcId arc : graph.arcs_from(vertices)) {
-      if (graph.node_of(graph.head[arc]) == to && graph.shape_of(arc) == shape && allows(arc)) {
+  void for_each_arc_at(const Site& site, Direction direction, Visit&& visit) const {
+    const auto consider = [&](ArcId arc) {
+      if (allows_class_of(arc) &&
+          (!site.has_heading() || fits_heading(graph, arc, site, direction)))
         visit(arc);
+    };
+    if (site.is_node()) {
+      for (const VertexId vertex : vertices_at(site.node, direction)) {
+        if (direction == kForward) {
+          for (const ArcId arc : graph.arcs_from(vertex)) consider(arc);
+        } else {
+          for (const ArcId arc : graph.arcs_into(vertex)) consider(arc);
+        }
+      }
+      return;
+    }
+    for (const auto& [from, to] : {std::pair(site.node, site.other), {site.other, site.node}}) {
+      for (const ArcId arc : graph.arcs_from(vertices_at(from, direction))) {
+        if (graph.node_of(graph.head[arc]) == to && graph.shape_of(arc) == site.shape)
+          consider(arc);
       }
     }
+  }
+
+  // `Site{}` stands for an end of the arc.
+  bool is_open(ArcId arc, const Site& from, const Site& to) const {
+    return !closures || !closures->blocks(arc, from, to);
+  }
+  bool is_open(ArcId arc, const Site& site, Direction direction) const {
+    return direction == kForward ? is_open(arc, site, Site{}) : is_open(arc, Site{}, site);
   }
 
   // Of an arc by which a site is left (kForward) or reached.
@@ -84,23 +122,14 @@ struct WeightedGraph : Metric {
   // Calls visit(anchor) for each way to leave (kForward) or to reach the site.
   template <class Visit>
   void for_each_anchor(const Site& site, Direction direction, Visit&& visit) const {
-    const auto vertices = [&](NodeId node) {
-      return direction == kForward ? graph.starts_of(node) : graph.vertices_of(node);
-    };
     if (site.is_at_vertices()) {
-      for (const VertexId vertex : vertices(site.node)) visit(Anchor{vertex, kNone, 0});
+      for (const VertexId vertex : vertices_at(site.node, direction))
+        visit(Anchor{vertex, kNone, 0});
       return;
     }
-    const auto visit_arc = [&](ArcId arc, VertexId = {}) {
-      if (site.has_heading() && !fits_heading(graph, arc, site, direction)) return;
-      visit(anchor_on(arc, site, direction));
-    };
-    if (site.is_node()) {
-      for (const VertexId vertex : vertices(site.node)) for_each_arc(vertex, direction, visit_arc);
-      return;
-    }
-    for_each_arc_between(vertices(site.node), site.other, site.shape, visit_arc);
-    for_each_arc_between(vertices(site.other), site.node, site.shape, visit_arc);
+    for_each_arc_at(site, direction, [&](ArcId arc) {
+      if (is_open(arc, site, direction)) visit(anchor_on(arc, site, direction));
+    });
   }
 
   std::vector<Anchor> anchors(const Site& site, Direction direction) const {
@@ -109,10 +138,12 @@ struct WeightedGraph : Metric {
     return found;
   }
 
-  bool is_usable(const Site& segment) const {
-    bool has_anchor = filter.is_open() && !segment.has_heading();
-    if (!has_anchor) for_each_anchor(segment, kForward, [&](const Anchor&) { has_anchor = true; });
-    return has_anchor;
+  // Of a spot in mid-segment.
+  bool is_usable(const Site& spot) const {
+    bool has_arc = filter.is_open() && !closures && !spot.has_heading();
+    if (!has_arc)
+      for_each_arc_at(spot, kForward, [&](ArcId arc) { has_arc |= is_open(arc, spot, spot); });
+    return has_arc;
   }
 
   // Whether an arc by which one site is left goes on to reach another.
@@ -123,7 +154,7 @@ struct WeightedGraph : Metric {
     if (!from.is_node() && !to.is_node() &&
         (head == to.other ? to.fraction <= from.fraction : from.fraction <= to.fraction))
       return false;
-    return !to.has_heading() || fits_heading(graph, arc, to, kBackward);
+    return is_open(arc, from, to) && (!to.has_heading() || fits_heading(graph, arc, to, kBackward));
   }
 
   // Of such an arc, between the two.
@@ -136,8 +167,8 @@ struct WeightedGraph : Metric {
   void for_each_joining(const Site& from, const Site& to, Visit&& visit) const {
     if (from.is_at_vertices() || to.is_at_vertices()) return;
     if (!from.is_node() && !to.is_node() && from.segment() != to.segment()) return;
-    for_each_anchor(from, kForward, [&](const Anchor& anchor) {
-      if (leads_on(anchor.arc, from, to)) visit(anchor);
+    for_each_arc_at(from, kForward, [&](ArcId arc) {
+      if (leads_on(arc, from, to)) visit(anchor_on(arc, from, kForward));
     });
   }
 

@@ -35,6 +35,29 @@ Span<ClassId> GraphFile::plain_arc_classes() const {
   return plain_arc_classes_;
 }
 
+template <class Keys>
+static Groups grouped(const Keys& keys, size_t key_count) {
+  std::vector<uint32_t> plain;
+  for (const uint32_t key : keys.all()) plain.push_back(key);
+  return {plain, key_count};
+}
+
+const Groups& GraphFile::arcs_of_edges() const {
+  std::call_once(are_edges_grouped_,
+                 [&] { arcs_of_edges_ = grouped(graph.arc_edge, graph.edge_ids.size()); });
+  return arcs_of_edges_;
+}
+
+const Groups& GraphFile::arcs_of_classes() const {
+  std::call_once(are_classes_grouped_,
+                 [&] { arcs_of_classes_ = grouped(metrics.arc_class, metrics.classes.size()); });
+  return arcs_of_classes_;
+}
+
+bool GraphFile::lacks_small_cuts() const {
+  return (skeleton.is_ready() || hierarchies[0].plain.core > 0) && !skeleton.get(Budget());
+}
+
 void GraphFile::verify() const {
   graph.file.verify_checksums();
   graph.validate();

@@ -7,6 +7,7 @@
 #include "ch/query/landmarks.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
+#include "routing/lazy_skeleton.hpp"
 #include "routing/view_cache.hpp"
 
 namespace byway {
@@ -36,16 +37,25 @@ class GraphFile {
   // For plugins, which cannot read them packed. They are unpacked on first use.
   Span<ClassId> plain_arc_classes() const;
 
+  // Made on first use.
+  const Groups& arcs_of_edges() const;
+  const Groups& arcs_of_classes() const;
+
+  // Whether changed costs are known to need a plain search. Graphs like roads are not tried.
+  bool lacks_small_cuts() const;
+
   const Graph graph;
   const Metrics metrics;
   const Places places;
   const SegmentIndex segments;
   const std::function<double(ArcId)> point_handicap;
   std::vector<Hierarchies> hierarchies;  // of each cost
+  const LazySkeleton skeleton{graph, false}, relaxed_skeleton{graph, true};
   mutable ViewCache views;
 
  private:
-  mutable std::once_flag are_classes_unpacked_;
+  mutable std::once_flag are_classes_unpacked_, are_edges_grouped_, are_classes_grouped_;
+  mutable Groups arcs_of_edges_, arcs_of_classes_;
   mutable std::vector<ClassId> plain_arc_classes_;
 };
 

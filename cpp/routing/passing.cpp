@@ -5,7 +5,8 @@
 namespace byway {
 namespace {
 
-// One way to pass a site: after any of its arrivals, the same departures are open.
+// One way to pass a site: after any of its arrivals, the same departures follow. Closures are not
+// heeded yet.
 struct Passage {
   std::vector<Anchor> arrivals, departures;
   Distance distance = kInfinity;  // from the start
@@ -17,10 +18,11 @@ std::vector<Anchor> departures_after(const WeightedGraph& weighted, const Site& 
   const VertexId onward = graph.onward(graph.head[in]);
   if (!site.is_node()) return {{onward, in, weighted.anchor_on(in, site, kForward).offset}};
   std::vector<Anchor> ahead, back;
-  weighted.for_each_arc(onward, kForward, [&](ArcId out, VertexId) {
+  for (const ArcId out : graph.arcs_from(onward)) {
+    if (!weighted.allows_class_of(out)) continue;
     const bool is_back = segment_of(graph, out) == segment_of(graph, in);
     (is_back ? back : ahead).push_back(weighted.anchor_on(out, site, kForward));
-  });
+  }
   if (ahead.empty()) ahead = back;
   std::erase_if(ahead, [&](const Anchor& out) {
     return site.has_heading() && !fits_heading(graph, out.arc, site, kForward);
@@ -28,19 +30,19 @@ std::vector<Anchor> departures_after(const WeightedGraph& weighted, const Site& 
   return ahead;
 }
 
+std::vector<Anchor> arcs_at(const WeightedGraph& weighted, const Site& site, Direction direction) {
+  std::vector<Anchor> found;
+  weighted.for_each_arc_at(site, direction, [&](ArcId arc) {
+    found.push_back(weighted.anchor_on(arc, site, direction));
+  });
+  return found;
+}
+
 std::vector<Passage> passages_of(const WeightedGraph& weighted, const Site& site) {
   const Graph& graph = weighted.graph;
-  auto arrivals = site.is_at_vertices() ? std::vector<Anchor>() : weighted.anchors(site, kBackward);
-  if (site.is_at_vertices()) {
-    for (const VertexId vertex : graph.vertices_of(site.node)) {
-      weighted.for_each_arc(vertex, kBackward, [&](ArcId in, VertexId) {
-        arrivals.push_back(weighted.anchor_on(in, site, kBackward));
-      });
-    }
-  }
   std::vector<Passage> passages;
   std::map<std::pair<ArcId, VertexId>, size_t> known;
-  for (const Anchor& in : arrivals) {
+  for (const Anchor& in : arcs_at(weighted, site, kBackward)) {
     const auto [entry, is_new] = known.try_emplace(
         {graph.original(in.arc), graph.onward(graph.head[in.arc])}, passages.size());
     if (is_new) passages.push_back({{}, departures_after(weighted, site, in.arc)});
@@ -64,11 +66,15 @@ std::vector<Waypoint> waypoints_of(const WeightedGraph& weighted, Span<Site> sit
     if (!waypoints.back().site.has_heading()) waypoints.back().site = site;
     ++waypoints.back().count;
   }
+  const auto anchors = [&](const Site& end, Direction direction) {
+    return end.is_at_vertices() ? weighted.anchors(end, direction)
+                                : arcs_at(weighted, end, direction);
+  };
   for (auto& [site, count, passages] : waypoints) {
     if (&site == &waypoints.front().site) {
-      passages = {{{}, weighted.anchors(site, kForward), 0}};
+      passages = {{{}, anchors(site, kForward), 0}};
     } else if (&site == &waypoints.back().site) {
-      passages = {{weighted.anchors(site, kBackward), {}}};
+      passages = {{anchors(site, kBackward), {}}};
     } else {
       passages = passages_of(weighted, site);
     }
@@ -90,6 +96,12 @@ Approaches between(const WeightedGraph& weighted, const Waypoint& from, size_t l
       continue;
     const Distance distance = weighted.weight_between(out, to.site);
     if (distance < ends.join.distance) ends.join = {distance, out.arc};
+  }
+  for (const Direction side : {kForward, kBackward}) {
+    std::erase_if(ends.anchors[side], [&](const Anchor& at) {
+      return at.arc != kNone &&
+             !weighted.is_open(at.arc, (side == kForward ? from : to).site, side);
+    });
   }
   return ends;
 }

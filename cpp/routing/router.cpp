@@ -47,7 +47,7 @@ void cut_free_loops(const WeightedGraph& weighted, std::vector<ArcId>& arcs, siz
 
 void tidy(const WeightedGraph& weighted, const Approaches& ends, std::vector<ArcId>& arcs) {
   const auto& [leaving, reaching] = ends.anchors;
-  if (arcs.empty() || reaching.empty()) return;
+  if (arcs.empty() || (arcs.size() == 1 && arcs[0] == ends.join.arc)) return;
   const auto used = std::ranges::find(leaving, arcs[0], &Anchor::arc);
   const size_t first = used != leaving.end();
   if (!weighted.graph.arc_original.empty())
@@ -61,14 +61,22 @@ void tidy(const WeightedGraph& weighted, const Approaches& ends, std::vector<Arc
 Router::Router(const View& view, Method method, size_t searches, const Budget& budget)
     : weighted_(view.weighted()), budget_(budget) {
   const auto& stored = view.stored();
-  if (method == Method::kDijkstra || (!weighted_.filter.is_open() && !stored.restricted)) return;
-  if (method == Method::kHierarchy && view.prefers_hierarchy(searches)) {
+  if (method == Method::kDijkstra) return;
+  if (!view.is_changed() && !weighted_.filter.is_open() && !stored.restricted) return;
+  const bool prefers_hierarchy = view.prefers_hierarchy(searches);
+  if (view.is_changed()) view.count_searches(searches);
+  if (prefers_hierarchy && (method == Method::kHierarchy || view.is_changed())) {
     hierarchy_ = view.hierarchy(budget);
     if (!hierarchy_->table.empty() && hierarchy_->longest < TransitNodeQuery::Label::kInfinity) {
       query_.emplace<TransitNodeQuery>(weighted_, *hierarchy_, budget);
     } else {
       query_.emplace<BidirectionalQuery>(weighted_, *hierarchy_, budget);
     }
+    return;
+  }
+  if (view.is_changed()) {
+    hierarchy_ = view.steering_hierarchy();
+    query_.emplace<SteeredSearch>(weighted_, *hierarchy_, budget);
     return;
   }
   view.count_searches(searches);
@@ -92,6 +100,7 @@ Distance Router::distance(const Approaches& ends, std::vector<ArcId>* arcs) {
   };
   if (auto* query = std::get_if<TransitNodeQuery>(&query_)) return run(*query);
   if (auto* query = std::get_if<BidirectionalQuery>(&query_)) return run(*query);
+  if (auto* query = std::get_if<SteeredSearch>(&query_)) return run(*query);
   budget_.check();
   return dijkstra_between(weighted_, ends, budget_, arcs);
 }
@@ -133,7 +142,8 @@ void matrix_costs(const View& view, Method method, Span<Site> starts, Span<Site>
   const WeightedGraph& weighted = view.weighted();
   const Scale scale = weighted.cost.scale;
   const size_t columns = ends.size(), cells = starts.size() * columns;
-  if (method == Method::kDijkstra || (!weighted.filter.is_open() && !view.stored().restricted)) {
+  if (method == Method::kDijkstra ||
+      (!view.is_changed() && !weighted.filter.is_open() && !view.stored().restricted)) {
     dijkstra_matrix(weighted, starts, ends, budget, costs);
   } else if (view.prefers_hierarchy(cells)) {
     for_each_distance(weighted, *view.hierarchy(budget), starts, ends, budget,

@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "ch/query/bidirectional.hpp"
+#include "ch/query/steered_search.hpp"
 #include "ch/query/transit_nodes.hpp"
 #include "routing/view.hpp"
 
@@ -34,7 +35,7 @@ class Router {
   const Budget& budget_;
   Approaches ends_;
   std::shared_ptr<const Hierarchy> hierarchy_;
-  std::variant<std::monostate, BidirectionalQuery, TransitNodeQuery> query_;
+  std::variant<std::monostate, BidirectionalQuery, TransitNodeQuery, SteeredSearch> query_;
 };
 
 void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,

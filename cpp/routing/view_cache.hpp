@@ -31,6 +31,7 @@ class ViewCache {
                       const std::function<Shared()>& make);
 
   Usage usage();
+  size_t most_bytes() const { return most_bytes_; }
 
  private:
   struct Entry {

@@ -64,15 +64,56 @@ class Potential:
     def __call__(self, vertex: int, /) -> float:
         """The exact cost between the vertex and the goal. It is worked out when first asked for."""
 
+class TooHeavyError(OverflowError): ...
+class Closures: ...
+
+class LiveState:
+    """Its columns are those of LiveRows, in cpp/metric/live.hpp."""
+
+    def __init__(
+        self,
+        file: GraphFile,
+        edges: ArrayLike,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        is_closed: ArrayLike,
+        values: Sequence[ArrayLike],
+        paces: ArrayLike,
+        timed: int | None,
+        length: int | None,
+    ) -> None: ...
+    @property
+    def fits(self) -> NDArray[np.uint8]: ...
+    def prepare(self) -> None: ...
+
+def find_closures(
+    file: GraphFile,
+    live: LiveState | None,
+    edges: ArrayLike,
+    areas: Sequence[ArrayLike],
+    budget: Budget,
+) -> Closures | None: ...
+def time_customization(view: View) -> float: ...
+
 class View:
     """One cost of a graph under one query's restrictions. Unreachable costs are infinite."""
 
     def __init__(
-        self, file: GraphFile, cost: int, avoided: Sequence[int], vehicle: Sequence[float]
+        self,
+        file: GraphFile,
+        cost: int,
+        avoided: Sequence[int],
+        vehicle: Sequence[float],
+        live: LiveState | None = None,
+        closures: Closures | None = None,
+        factors: Sequence[float] = ...,
     ) -> None: ...
     @property
     def is_ready(self) -> bool:
         """Whether a lone route will use a hierarchy made for these very restrictions."""
+    @property
+    def is_live(self) -> bool:
+        """Whether any cost differs from the file's, so that an index of one's own is stale."""
     @property
     def is_symmetric(self) -> bool:
         """Whether every trip is known to cost the same both ways."""
@@ -165,6 +206,7 @@ class GraphFile:
     def gather(self, sites: Sequence[Site]) -> Sites: ...
     def place_sites(self, places: NDArray[np.uint32]) -> Sites: ...
     def node_sites(self, nodes: ArrayLike) -> Sites: ...
+    def lacks_small_cuts(self) -> bool: ...
     def bounds(self) -> Box: ...
     def pieces_within(self, view: View, box: Box, most: int) -> NDArray[np.int32]: ...
     def snap(

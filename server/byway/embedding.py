@@ -11,8 +11,13 @@ from byway.limits import Limits
 from byway_client.errors import warn
 
 
-def open_graph(path: str | os.PathLike[str], verify: bool, limits: dict[str, Any]) -> Local:
-    return open_local(path, verify, Limits(**limits))
+def open_graph(
+    path: str | os.PathLike[str],
+    verify: bool,
+    limits: dict[str, Any],
+    live: str | os.PathLike[str] | None = None,
+) -> Local:
+    return open_local(path, verify, Limits(**limits), live, watches=True, note=warn)
 
 
 def build(

@@ -1,23 +1,26 @@
 """An open graph file, and the user's names for what it holds."""
 
 import collections
+import copy
 import functools
 import json
-import math
 import os
+import time
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from byway._native import GraphFile, Sites, View
-from byway.errors import InvalidQueryError, unknown
+from byway._native import Budget, GraphFile, LiveState, Sites, View
+from byway.errors import unknown
 from byway.limits import Limits
 from byway.snapshots import Snapshot
-from byway.v1.planner_pb2 import CostInfo, GraphInfo
+from byway.v1.planner_pb2 import CostInfo, GraphInfo, LiveInfo
 from byway.v1.query_pb2 import Restrictions
+from byway.views import EdgeIds, Views, read_ids
 
 
 class Arrays(NamedTuple):
@@ -37,8 +40,27 @@ class Arrays(NamedTuple):
     """Each node's latitude and longitude, in ten-millionths of a degree; -2**31 if unknown."""
 
 
+@dataclass(frozen=True)
+class Live:
+    """One state of a live file."""
+
+    state: LiveState | None
+    written_at: float
+    rows: int = 0
+    unmatched_rows: int = 0
+    unmatched_note: str = ""
+    fault: str = ""
+    """Why a newer file was refused."""
+
+    def describe(self) -> LiveInfo:
+        age = max(0, time.time() - self.written_at)
+        return LiveInfo(
+            age_seconds=age, rows=self.rows, unmatched_rows=self.unmatched_rows, error=self.fault
+        )
+
+
 class Graph:
-    """A mapped graph file. It never changes, so any number of threads may share it."""
+    """A mapped graph file, under one live state. It never changes, so threads may share it."""
 
     name: str
     costs: tuple[str, ...]
@@ -67,17 +89,29 @@ class Graph:
             for index, name in enumerate(file.strings("category.names"))
         }
         self.has_coordinates = file.has_section("node.points")
-        # Closures over the file, not methods, so that no cycle delays unmapping it after a reload.
-        self._view = functools.lru_cache(256)(
-            functools.partial(_make_view, file, self.costs, self.labels, self.limits)
-        )
+        self._edges, self._live = EdgeIds(file), cast(Live | None, None)
+        self._views = self._views_of_file = Views(file, self._edges, None)
+        # Not a method, so that no cycle delays unmapping the file after a reload.
         self._select = functools.lru_cache(256)(functools.partial(_select_places, file))
 
-    def view(self, cost: str = "", restrictions: Restrictions | None = None) -> View:
-        """The graph under one cost (default: the first) and these restrictions."""
-        key = b"" if restrictions is None else restrictions.SerializeToString(deterministic=True)
-        # A huge key is valid, by repeating a label, but not worth keeping.
-        return (self._view if len(key) < 4096 else self._view.__wrapped__)(cost, key)
+    def view(
+        self,
+        cost: str = "",
+        restrictions: Restrictions | None = None,
+        preferences: Mapping[str, float] | None = None,
+        budget: Budget | None = None,
+    ) -> View:
+        """The graph under one cost (default: the first), these restrictions and the live state."""
+        return self._views.get(cost, restrictions, preferences, budget)
+
+    def _under(self, live: Live | None) -> "Graph":
+        other = copy.copy(self)
+        other._live = live
+        if not live or not live.state:
+            other._views = self._views_of_file
+        elif not self._live or live.state is not self._live.state:
+            other._views = Views(self._file, self._edges, live.state)
+        return other
 
     def category(self, name: str, where: Mapping[str, str], field: str = "category") -> Sites:
         """The places of a category whose attributes match `where`."""
@@ -103,13 +137,7 @@ class Graph:
     @functools.cached_property
     def node_ids(self) -> NDArray[Any]:
         """The user's ids, sorted: int64 or text."""
-        file = self._file
-        if file.has_section("node.ids.numbers"):
-            return file.section("node.ids.numbers").view(np.int64)
-        if file.has_section("node.ids.text"):
-            return _frozen(np.array(file.strings("node.ids"), np.dtypes.StringDType()))
-        first, count = file.section("node.ids.run").view(np.int64)
-        return _frozen(first + np.arange(count))
+        return _frozen(read_ids(self._file, "node.ids"))
 
     @functools.cached_property
     def arrays(self) -> Arrays:
@@ -156,41 +184,14 @@ class Graph:
             indexes=["hierarchy", *(name for name, at in indexes.items() if file.has_section(at))],
             slow_restrictions=file.has_section("arc.class")
             and not file.has_section(indexes["restricted"]),
+            live=self._live.describe() if self._live else None,
+            slow_changes=file.lacks_small_cuts(),
         )
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:
     array.setflags(write=False)
     return array
-
-
-def _make_view(
-    file: GraphFile,
-    costs: tuple[str, ...],
-    labels: tuple[str, ...],
-    limits: tuple[str, ...],
-    cost: str,
-    serialized_restrictions: bytes,
-) -> View:
-    restrictions = Restrictions.FromString(serialized_restrictions)
-    if cost and cost not in costs:
-        raise unknown("cost", "cost", cost, costs)
-    label_indexes = {label: index for index, label in enumerate(labels)}
-    for label in restrictions.avoid:
-        if label not in label_indexes:
-            raise unknown("restrictions.avoid", "label", label, labels)
-    for name, figure in restrictions.vehicle.items():
-        if name not in limits:
-            raise unknown("restrictions.vehicle", "limit", name, limits)
-        if not figure >= 0:
-            cause = "not a number" if math.isnan(figure) else "negative"
-            raise InvalidQueryError(f"{figure:g} is {cause}", field=f"restrictions.vehicle.{name}")
-    return View(
-        file,
-        cost=costs.index(cost) if cost else 0,
-        avoided=[label_indexes[label] for label in restrictions.avoid],
-        vehicle=[restrictions.vehicle.get(name, 0) for name in limits],
-    )
 
 
 def _select_places(file: GraphFile, places: range, where: tuple[tuple[str, str], ...]) -> Sites:

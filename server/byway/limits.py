@@ -18,6 +18,8 @@ class Limits:
     max_score_length: int = 2000
     view_cache: int = 1024
     """MiB, for each graph."""
+    max_closed_edges: int = 1_000_000
+    max_area_corners: int = 100_000
 
     def require(self, name: str, amount: float, field: str, unit: str) -> None:
         most = getattr(self, name)

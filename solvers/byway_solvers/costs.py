@@ -106,11 +106,16 @@ class PartitionIndex(Solver):
     honours = ("budgets",)
 
     def suitability(self, problem: Problem) -> float:
-        return 6 if _loops.has_partition_index(problem.view) else 0
+        return 6 if _loops.has_partition_index(problem.view) and not problem.view.is_live else 0
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if not _loops.has_partition_index(problem.view):
             raise InvalidQueryError(
                 "partition-index needs a graph built with --index partition", field="solver"
+            )
+        if problem.view.is_live:
+            raise InvalidQueryError(
+                "partition-index cannot follow live costs; take label-search, or set ignore_live",
+                field="solver",
             )
         return _lowest_score(problem, uses_partition=True)

@@ -87,7 +87,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
   const Site start = sites.front(), end = sites.back();
   const auto render = [&](const Route& route) {
     const std::vector<Visit> visits(route.size(), {0, 0, file.places.ids.size() ? 0u : kNone});
-    encode_route(file.metrics, file.places, route, visits, {0, {}, true});
+    encode_route(file.metrics, file.places, route, visits, {0, true});
     find_blockers(view.weighted(), route, 5);
   };
   for (const Method method : {Method::kDijkstra, Method::kLandmarks, Method::kHierarchy}) {

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from byway.v1.query_pb2 import Query, Restrictions
 from byway_client.arrays import Heading, PlaceLike, place, place_list
+from byway_client.closures import avoid_areas, closed_edges
 from byway_client.errors import InvalidQueryError, quoted
 from byway_client.frames import read_places
 from byway_client.settings import Settings
@@ -19,6 +20,8 @@ One = TypeVar("One")
 Many = TypeVar("Many")
 Costs = TypeVar("Costs")
 Whole = TypeVar("Whole")
+
+_CLOSURES = {"closed_edges": closed_edges, "avoid_areas": avoid_areas}
 
 
 @dataclass(frozen=True)
@@ -246,6 +249,15 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
         if name not in Settings.__annotations__:
             known = ", ".join(Settings.__annotations__)
             raise TypeError(f"{kind}() has no argument {name!r}; the settings are {known}")
+        if name in _CLOSURES and value is not None:
+            try:
+                query.restrictions.MergeFrom(Restrictions(**_CLOSURES[name](value)))
+            except (TypeError, ValueError, LookupError) as error:
+                if isinstance(error, InvalidQueryError):
+                    raise
+                cause = f"{quoted(str(value))} does not fit: {error}"
+                raise InvalidQueryError(cause, field=name) from None
+            continue
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
         _set(owner, name, _listed(value) if is_list else value, name)

@@ -16,9 +16,20 @@ class Opened:
         self._transport = transport
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str], *, verify: bool = True, **limits: Any) -> Self:
-        """A graph file, in this process. `limits` are flags of `byway serve`, as `max_stops`."""
-        return cls(engine("open").open_graph(path, verify, limits))
+    def open(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        verify: bool = True,
+        live: str | os.PathLike[str] | None = None,
+        **limits: Any,
+    ) -> Self:
+        """A graph file, in this process. `limits` are flags of `byway serve`, as `max_stops`.
+
+        `live` names a file of live costs, which is watched until the planner is closed.
+        """
+        more = () if live is None else (live,)  # an older engine does not take it
+        return cls(engine("open").open_graph(path, verify, limits, *more))
 
     @classmethod
     def connect(

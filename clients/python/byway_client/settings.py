@@ -1,7 +1,7 @@
 """The fields that every kind of query has: their keywords in Python, and their flags."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, NamedTuple, TypedDict
+from typing import Annotated, Any, NamedTuple, TypedDict
 
 
 class Flag(NamedTuple):
@@ -19,6 +19,13 @@ class Settings(TypedDict, total=False):
     vehicle: Annotated[
         Mapping[str, float], Flag("vehicle", "NAME=NUMBER", "Any figure, such as width=2.5.")
     ]
+    closed_edges: Annotated[Iterable[int | str], Flag("close", "EDGE", "By its id. Repeatable.")]
+    avoid_areas: Annotated[
+        Iterable[Any] | Any, Flag("avoid_area", "FILE", "Polygons in GeoJSON. Repeatable.")
+    ]
+    preferences: Annotated[
+        Mapping[str, float], Flag("weigh", "LABEL=FACTOR", "Such as toll=3. Repeatable.")
+    ]
     cost: Annotated[
         str, Flag("cost", "NAME", "What to minimise; by default the graph's first cost.")
     ]
@@ -32,6 +39,7 @@ class Settings(TypedDict, total=False):
         Flag("snap_radius", "METRES", "How far a point may move to a road; by default 5,000."),
     ]
     time_limit_seconds: float
+    ignore_live: Annotated[bool, Flag("ignore_live", "", "Answer without the live costs.")]
     omit_paths: bool
     graph: str
     id: str

@@ -9,22 +9,28 @@
 namespace byway {
 namespace {
 
-void copy_graph(const WeightedGraph& weighted, const Budget& budget, Sections& sections) {
-  const uint32_t size = weighted.graph.vertex_count();
+void copy_graph(const WeightedGraph& weighted, bool frees_turns, const Budget& budget,
+                Sections& sections) {
+  const Graph& graph = weighted.graph;
+  const auto is_first = [&](VertexId vertex) {
+    return !frees_turns || vertex == graph.vertices_of(graph.node_of(vertex)).front();
+  };
+  std::vector<Rank> rank;
+  uint32_t size = 0;
+  for (const VertexId vertex : graph.vertices()) rank.emplace_back((size += is_first(vertex)) - 1);
   Poll poll(budget);
   for (const Direction side : {kForward, kBackward}) {
     SideWriter writer;
-    for (const VertexId vertex : weighted.graph.vertices()) {
+    for (const VertexId vertex : graph.vertices()) {
       poll();
+      if (vertex > 0 && is_first(vertex)) writer.end_rank();
       weighted.for_each_arc(vertex, side, [&](ArcId arc, VertexId other) {
-        writer.add({Rank(+other), weighted.cost.weights[arc]}, arc);
+        writer.add({rank[other], weighted.cost.weights[arc]}, arc);
       });
-      writer.end_rank();
     }
+    writer.end_rank();
     writer.put(sections, side);
   }
-  std::vector<Rank> rank(size);
-  std::iota(rank.begin(), rank.end(), Rank(0));
   sections.put("rank", std::move(rank));
   sections.put<HierarchyHeader>("header", {{size, size, 0}});
 }
@@ -32,6 +38,7 @@ void copy_graph(const WeightedGraph& weighted, const Budget& budget, Sections& s
 // Of parallel shortcuts, only the shortest that is allowed, and no detours.
 void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, const Filter& filter,
                             const Budget& budget, Sections& sections) {
+  const bool has_classes = restricted.is_restricted();
   const Filter all_classes(restricted.classes,
                            {filter.ceiling(), filter.ceiling() + restricted.classes.width});
   std::array<SideWriter, 2> writers;
@@ -50,7 +57,8 @@ void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, co
       Rank taken = kNone;
       for (const uint32_t index : upward.indexes(rank)) {
         const Shortcut shortcut = upward.shortcuts[index];
-        if (shortcut.to == taken || !all_classes.allows(upward.classes[index])) continue;
+        if (shortcut.to == taken || (has_classes && !all_classes.allows(upward.classes[index])))
+          continue;
         if (shortcut.weight != kOversize) taken = shortcut.to;
         allowed.push_back(shortcut);
         origins.push_back(upward.origins[index]);
@@ -70,27 +78,29 @@ void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, co
 
 }  // namespace
 
-std::shared_ptr<const Hierarchy> filter_hierarchy(const WeightedGraph& weighted,
-                                                  const Hierarchy* restricted,
+std::shared_ptr<const Hierarchy> uncontracted(const WeightedGraph& weighted, bool frees_turns,
+                                              const Budget& budget) {
+  Sections sections(weighted.graph.file.path());
+  copy_graph(weighted, frees_turns, budget, sections);
+  summarise(weighted.metrics, weighted.cost, default_top(weighted.graph.vertex_count()), budget,
+            sections, "");
+  return std::make_shared<Hierarchy>(weighted.metrics, weighted.cost, sections, "");
+}
+
+std::shared_ptr<const Hierarchy> filter_hierarchy(const Hierarchy& whole, const Filter& filter,
                                                   const Budget& budget) {
-  const auto& [metrics, cost, filter] = static_cast<const Metric&>(weighted);
-  const Graph& graph = weighted.graph;
-  Sections sections(graph.file.path());
-  const uint32_t usual_top = default_top(graph.vertex_count());
-  if (!restricted) {
-    copy_graph(weighted, budget, sections);
-    summarise(metrics, cost, usual_top, budget, sections, "");
-  } else {
-    // The table comes first, because it shows which shortcuts are detours.
-    const uint32_t top = restricted->top;
-    if (top > restricted->core || (0 < top && top <= usual_top)) {
-      copy_allowed_shortcuts(*restricted, top, filter, budget, sections);
-      summarise(metrics, cost, top, budget, sections, "");
-    }
-    copy_allowed_shortcuts(*restricted, restricted->size(), filter, budget, sections);
-    summarise(metrics, cost, 0, budget, sections, "");
+  Sections sections(whole.graph.file.path());
+  // The table comes first, because it shows which shortcuts are detours.
+  const uint32_t top = whole.top;
+  if (top > whole.core || (0 < top && top <= default_top(whole.graph.vertex_count()))) {
+    copy_allowed_shortcuts(whole, top, filter, budget, sections);
+    summarise(whole.metrics, whole.cost, top, budget, sections, "");
   }
-  return std::make_shared<Hierarchy>(metrics, cost, sections, "");
+  copy_allowed_shortcuts(whole, whole.size(), filter, budget, sections);
+  summarise(whole.metrics, whole.cost, 0, budget, sections, "");
+  const auto filtered = std::make_shared<Hierarchy>(whole.metrics, whole.cost, sections, "");
+  filtered->unfolding = whole.unfolding;
+  return filtered;
 }
 
 }  // namespace byway

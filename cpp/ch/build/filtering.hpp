@@ -9,11 +9,12 @@
 
 namespace byway {
 
-// Keeps the shortcuts of `restricted` that the network allows, less those found to be detours.
-// Without a restricted hierarchy, the result is the network itself as one large core: slow, but as
-// exact.
-std::shared_ptr<const Hierarchy> filter_hierarchy(const WeightedGraph& weighted,
-                                                  const Hierarchy* restricted,
+// Without the shortcuts that the filter forbids, if it has classes, and without most detours.
+std::shared_ptr<const Hierarchy> filter_hierarchy(const Hierarchy& whole, const Filter& filter,
                                                   const Budget& budget);
+
+// The graph itself, as a hierarchy that is all core. With `frees_turns`, a junction is one rank.
+std::shared_ptr<const Hierarchy> uncontracted(const WeightedGraph& weighted, bool frees_turns,
+                                              const Budget& budget);
 
 }  // namespace byway

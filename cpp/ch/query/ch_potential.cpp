@@ -5,20 +5,18 @@
 namespace byway {
 
 ChPotential::ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarchy,
-                         Direction direction, const Site& goal, const Budget& budget)
+                         Direction direction, std::vector<Anchor> goal, const Budget& budget)
     : weighted_(weighted),
       hierarchy_(hierarchy),
       upward_(hierarchy.sides[direction]),
       direction_(direction),
-      goal_(goal),
       tells_arrivals_apart_(direction == kBackward && hierarchy.shares_ranks()),
+      anchors_(std::move(goal)),
       memo_(hierarchy.size()) {
   const Direction side = opposite(direction);
   const Lease<Search<Rank>> climb(hierarchy.size());
-  weighted.for_each_anchor(goal, side, [&](const Anchor& anchor) {
-    climb->relax(hierarchy.rank[anchor.vertex], anchor.offset, kNone, kNone);
-    if (tells_arrivals_apart_) anchors_.push_back(anchor);
-  });
+  for (const Anchor& at : anchors_)
+    climb->relax(hierarchy.rank[at.vertex], at.offset, kNone, kNone);
   const auto& upward = hierarchy.sides[side];
   for (Poll poll(budget); climb->frontier() < kInfinity; poll()) {
     const Rank rank = climb->settle();

@@ -19,7 +19,15 @@ class ChPotential {
  public:
   // kForward gives the distance from a vertex to the goal; kBackward, from it.
   ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
-              const Site& goal, const Budget& budget);
+              const Site& goal, const Budget& budget)
+      : ChPotential(weighted, hierarchy, direction, weighted.anchors(goal, opposite(direction)),
+                    budget) {
+    goal_ = goal;
+  }
+
+  // For vertices only.
+  ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
+              std::vector<Anchor> goal, const Budget& budget);
 
   Distance operator()(VertexId vertex) {
     return tells_arrivals_apart_ ? by_last_arc(vertex) : of_rank(vertex);

@@ -24,6 +24,9 @@ class ShrunkGraphSearch {
         openness_[index_.cell[anchor.vertex]] = kOpen;
       });
     }
+    if (const Closures* closures = trip_.weighted.closures) {
+      for (const ArcId arc : closures->arcs()) openness_[index_.cell[graph_.tail[arc]]] = kOpen;
+    }
   }
 
   void run() {

@@ -3,7 +3,7 @@
 import contextlib
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ from byway.engine.engine import Engine
 from byway.importers.options import ImportOptions
 from byway.importers.tables.parquet import table_of_arrow
 from byway.limits import Limits
+from byway.live.feed import Edition
+from byway.live.updates import updated
 from byway.v1.query_pb2 import Query
 from byway_client.snaps import far_snaps
 
@@ -33,6 +35,8 @@ class Job:
     limits: Limits
     token: str
     """New for each job, since the file may have been replaced since the last."""
+    live: Edition | None = field(default=None, compare=False)
+    """It travels with the job, so that all parts see one state."""
 
 
 class Result(NamedTuple):
@@ -57,7 +61,10 @@ class _Engines:
         with self._lock:
             if not self._kept or self._kept[0] != job:
                 self._kept = None
-                self._kept = job, open_local(job.graph, job.verify, job.limits).engine
+                engine = open_local(job.graph, job.verify, job.limits).engine
+                if live := job.live:
+                    engine.replace_graphs([updated(g, live) for g in engine.graphs.values()])
+                self._kept = job, engine
             kept = self._keep(self._kept, None)
         try:
             yield kept[1]

@@ -2,9 +2,11 @@
 
 import os
 import threading
-from collections.abc import Generator, Iterator
+import weakref
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 from byway.engine.engine import Call, Engine
 from byway.engine.stream import Stream
@@ -21,6 +23,7 @@ class Local:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self._aside = ThreadPoolExecutor(1)
+        self.stop_watching: Callable[[], object] = lambda: None
 
     def solve(self, query: Query, interest: Interest | None = None) -> Answer:
         call = _call(interest)
@@ -50,12 +53,33 @@ class Local:
 
     def close(self) -> None:
         """A graph is unmapped when the last reference to it goes."""
+        self.stop_watching()
         self._aside.shutdown(wait=False)
 
 
-def open_local(path: str | os.PathLike[str], verify: bool, limits: Limits) -> Local:
+def open_local(
+    path: str | os.PathLike[str],
+    verify: bool,
+    limits: Limits,
+    live: str | os.PathLike[str] | None = None,
+    *,
+    watches: bool = False,
+    note: Callable[[str], None] = lambda text: None,
+) -> Local:
     graph = Graph(path, verify=verify, view_cache_bytes=limits.view_cache << 20)
-    return Local(Engine([graph], limits))
+    if live is None:
+        return Local(Engine([graph], limits))
+    from byway.live import updates
+    from byway.live.feed import Feed
+
+    graph = updates.updated(graph, (feed := Feed(Path(live))).first())
+    if text := updates.remark(graph):
+        note(text)
+    local = Local(engine := Engine([graph], limits))
+    if watches:
+        done = updates.watch(feed, graph, lambda newer: engine.replace_graphs([newer]))
+        local.stop_watching = weakref.finalize(local, done.set)
+    return local
 
 
 def _call(interest: Interest | None) -> Call:

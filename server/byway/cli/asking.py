@@ -82,6 +82,7 @@ def read_asker(
     server: connection.Server = "",
     output: Annotated[Path | None, Option("--output", "-o", help="A file, not stdout.")] = None,
     verify: connection.Verify = True,
+    live: connection.Live = None,
 ) -> Asker:
     if limits.time_limit != Limits().time_limit:
         if not limits.time_limit > 0:
@@ -90,6 +91,8 @@ def read_asker(
         limits = dataclasses.replace(limits, time_limit=Limits().time_limit)
     if server and graph:
         settings.graph, graph = graph.name.removesuffix(".byway"), None
-    asker = Asker(connection.connect(graph, server, verify, limits, credentials), settings, output)
-    asker.refuse_to_overwrite(graph)
+    asker = Asker(
+        connection.connect(graph, server, verify, limits, credentials, live), settings, output
+    )
+    asker.refuse_to_overwrite(graph, live)
     return asker

@@ -37,6 +37,7 @@ def batch(
     ] = None,
     server: connection.Server = "",
     verify: connection.Verify = True,
+    live: connection.Live = None,
     scheduler: Annotated[
         str,
         Option(metavar="ADDRESS", help="Its workers open GRAPH.", rich_help_panel=_CLUSTER),
@@ -57,6 +58,7 @@ def batch(
     Example: echo '{"route": {"start": {"node": 1}, "end": {"node": 9}}}' | byway batch city.byway
     """
     from byway.importers.files import is_parquet
+    from byway.live.feed import Feed
 
     paths = list(files or ())
     graph = paths.pop(0) if paths and not server else None
@@ -72,10 +74,18 @@ def batch(
         if output or part_size:
             raise BadParameter("--output and --part-size need --scheduler")
         _stream(
-            connection.connect(graph, server, verify, limits, credentials), source, bool(server)
+            connection.connect(graph, server, verify, limits, credentials, live),
+            source,
+            bool(server),
         )
     elif graph:
-        job = (graph.absolute(), verify, limits, uuid.uuid4().hex)
+        job = (
+            graph.absolute(),
+            verify,
+            limits,
+            uuid.uuid4().hex,
+            Feed(live).first() if live else None,
+        )
         _spread(scheduler, job, source, settings if has_pairs else None, output, part_size)
     else:
         raise BadParameter("--scheduler needs a graph file, not --server")

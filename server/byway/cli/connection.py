@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import BadParameter, Option
 
+from byway.cli.notes import note
 from byway.limits import Limits
 from byway_client.credentials import Credentials
 
@@ -13,10 +14,16 @@ if TYPE_CHECKING:
 
 Server = Annotated[str, Option(metavar="HOST:PORT", help="Ask this server, not a graph file.")]
 Verify = Annotated[bool, Option(help="Check the whole graph file before the first query.")]
+Live = Annotated[Path | None, Option(metavar="FILE", help="A table of live costs and closures.")]
 
 
 def connect(
-    graph: Path | None, server: str, verify: bool, limits: Limits, credentials: Credentials
+    graph: Path | None,
+    server: str,
+    verify: bool,
+    limits: Limits,
+    credentials: Credentials,
+    live: Path | None,
 ) -> "Transport":
     if bool(graph) == bool(server):
         raise BadParameter("give either a graph file or --server HOST:PORT")
@@ -25,7 +32,9 @@ def connect(
         from byway.calling.local import open_local
 
         keep_freed_memory()
-        return open_local(graph, verify, limits)
+        return open_local(graph, verify, limits, live, note=note)
+    if live:
+        raise BadParameter("a server has its own; give it to `byway serve`", param_hint="--live")
     if limits != Limits():
         raise BadParameter("a server has limits of its own; give them to `byway serve`")
     from byway_client.remote import Remote

@@ -9,6 +9,7 @@ from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
+from byway.cli.notes import note
 from byway.limits import Limits
 
 
@@ -23,6 +24,7 @@ def explore(
         str, Option(metavar="URL", help="Offer online tiles; the URL has {z}, {x} and {y}.")
     ] = "",
     verify: connection.Verify = True,
+    live: connection.Live = None,
 ) -> None:
     """Try every kind of query on a map, in your browser. It needs no internet.
 
@@ -34,7 +36,8 @@ def explore(
     is_url = tiles.startswith(("http://", "https://")) and tiles.isascii() and tiles.isprintable()
     if tiles and not (is_url and "{z}" in tiles):
         raise BadParameter("it is not like https://HOST/{z}/{x}/{y}.png", param_hint="--tiles")
-    explorer = Explorer(open_local(graph, verify, limits).engine, listen, tiles)
+    local = open_local(graph, verify, limits, live, watches=True, note=note)
+    explorer = Explorer(local.engine, listen, tiles)
     if not explorer.is_private:
         print(
             f"warning: {listen} is open to other machines, without TLS or a token", file=sys.stderr

@@ -23,6 +23,8 @@ _LIMITS = {
     "max_stops": "Stops of one query.",
     "max_k": "Alternatives of one query.",
     "max_score_length": "Characters of a score.",
+    "max_closed_edges": "Closed edges of one query.",
+    "max_area_corners": "Corners of all the areas that one query avoids.",
     "view_cache": "MiB of hierarchies kept for recent restrictions, for each graph.",
 }
 _CREDENTIALS = {

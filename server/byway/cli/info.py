@@ -22,6 +22,7 @@ def info(
     server: connection.Server = "",
     as_json: Annotated[bool, Option("--json", help="Print a DescribeResponse as JSON.")] = False,
     verify: connection.Verify = True,
+    live: connection.Live = None,
 ) -> None:
     """Show a graph's sizes, costs, labels, limits and categories, and the solvers.
 
@@ -29,7 +30,7 @@ def info(
     """
     from byway.calling.json_form import to_json
 
-    described = connection.connect(graph, server, verify, Limits(), credentials).describe()
+    described = connection.connect(graph, server, verify, Limits(), credentials, live).describe()
     if as_json:
         print(to_json(described, indent=2))
         return
@@ -59,6 +60,11 @@ def _wrapped(listed: str) -> Iterator[str]:
 
 
 def _rows(graph: "GraphInfo") -> dict[str, str]:
+    live = graph.live
+    state = (
+        f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; {live.unmatched_rows:,} fit no edge"
+    )
+    state += live.error and f"; a newer file was refused: {live.error}"
     return {
         "size": f"{graph.node_count:,} nodes, {graph.edge_count:,} edges "
         f"({graph.vertex_count:,} vertices, {graph.arc_count:,} arcs)",
@@ -77,5 +83,7 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
             "; no restricted hierarchy, so restricted queries are slow"
             if graph.slow_restrictions
             else ""
-        ),
-    }
+        )
+        + "; no small separators, so live costs, closures and preferences take a plain search"
+        * graph.slow_changes,
+    } | ({"live": state} if graph.HasField("live") else {})

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
@@ -26,6 +26,10 @@ def serve(
     log_json: Annotated[bool, Option("--log-json", help="Log one JSON object a line.")] = False,
     grace: Annotated[float, Option(min=0, help="Seconds that running calls get on SIGTERM.")] = 60,
     verify: connection.Verify = True,
+    live: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Live costs, to be watched. With several graphs, NAME=FILE."),
+    ] = None,
     max_calls: Annotated[
         int,
         Option(min=1, max=10_000, help="Calls at work, for each worker.", rich_help_panel="Limits"),
@@ -46,4 +50,21 @@ def serve(
     from byway.service.worker import Settings
 
     server = ServerOptions(listen, max_calls, max_idle_streams, max_message, credentials)
-    supervisor.serve(Settings(graphs, verify, limits, server, grace, log_json), workers, metrics)
+    settings = Settings(graphs, verify, limits, server, grace, log_json, _live_files(graphs, live))
+    supervisor.serve(settings, workers, metrics)
+
+
+def _live_files(graphs: list[Path], texts: list[str] | None) -> dict[int, Path]:
+    names, files = [graph.stem for graph in graphs], {}
+    for text in texts or ():
+        name, _, file = text.partition("=")
+        if not (file and name in names):
+            if names[1:]:
+                raise BadParameter(
+                    f"give NAME=FILE, for one of {', '.join(names)}", param_hint="--live"
+                )
+            name, file = names[0], text
+        if names.index(name) in files:
+            raise BadParameter(f"{name} takes one file", param_hint="--live")
+        files[names.index(name)] = Path(file)
+    return files

@@ -3,10 +3,12 @@
 import inspect
 import json
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
 
 from typer import BadParameter, Option
 
+from byway.errors import FileError, InvalidQueryError
 from byway_client.settings import Flag, Settings
 
 if TYPE_CHECKING:
@@ -54,8 +56,24 @@ def _option_value(text: str) -> object:
     return value if isinstance(value, bool | int | float) else text
 
 
+def _read_areas(file: str) -> object:
+    from byway.importers.files import read_text
+    from byway_client.closures import avoid_areas
+
+    try:
+        return avoid_areas(json.loads(read_text(Path(file), "utf-8", print)))["avoid_areas"]
+    except InvalidQueryError as error:
+        raise FileError(f"{file}: {error.cause}") from None
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise FileError(f"{file}: not GeoJSON of polygons: {error}") from None
+
+
 def settings_flags() -> Iterable[inspect.Parameter]:
     def setting(kind: Any, name: str, metavar: str, text: str) -> inspect.Parameter:
+        if kind is bool:
+            dashed = "--" + name.replace("_", "-")
+            annotation = Annotated[bool, Option(dashed, help=text, rich_help_panel="Query")]
+            return flag(name, bool, False).replace(annotation=annotation)
         typed = list[str] if get_origin(kind) else kind
         return flag(name, typed | None, None, metavar=metavar, help=text, rich_help_panel="Query")
 
@@ -71,6 +89,7 @@ def read_settings(**given: Any) -> "Query":
 
     figures = [f"{name}={given[name]}" for name in _SHORTHANDS if given[name] is not None]
     given["vehicle"] = figures + (given["vehicle"] or [])
+    given["avoid_area"] = [*map(_read_areas, given["avoid_area"] or ())]
     settings = {}
     for name, (kind, (word, *_)) in _FLAGS.items():
         value = given[word]

@@ -12,11 +12,16 @@ from byway import _native
 from byway.errors import LimitError
 from byway.kinds.base import Block, Kind, Piece
 from byway.plugin.solver import NoRoute, Result
-from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer
+from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Blocker
 from byway_client.wire import MOST_PART_BYTES
 
 _PARTIAL = Answer(partial=True).SerializeToString()
 _MOST_BLOCKERS = 20
+_CLOSURES = {
+    "closed_edges": "the closed",
+    "avoid_areas": "an avoided area on",
+    "live": "a live closure of",
+}
 
 
 def render(
@@ -76,22 +81,31 @@ def _pack(head: Answer, pieces: Iterable[Piece]) -> Iterator[bytes]:
 
 def _explain_blockers(head: Answer, problem: Kind, no_route: NoRoute) -> None:
     ends = no_route.between or (problem.end and (problem.start, problem.end))
-    if not ends or not problem.query.HasField("restrictions"):
+    query, graph = problem.query, problem.graph
+    if not ends or not (query.HasField("restrictions") or graph._live):
         return
     budget = problem.budget.without_deadline()
-    unrestricted = problem.graph.view(problem.query.cost).route(ends, budget)
+    unrestricted = graph._under(None).view(query.cost).route(ends, budget)
     if unrestricted is None or problem.view.route(ends, budget, "ch-alt") is not None:
         return
+    live = _native.find_blockers(graph.view(query.cost), unrestricted, most=_MOST_BLOCKERS)
+    named = {*map(str, query.restrictions.closed_edges), *query.restrictions.closed_edge_names}
     for fields in _native.find_blockers(problem.view, unrestricted, most=_MOST_BLOCKERS):
+        if "closure" in fields:
+            own = "closed_edges" if fields["edge"] in named else "avoid_areas"
+            fields["closure"] = "live" if fields in live else own
         head.blockers.add(**fields)
-    causes = [
-        f"the {b.limit} limit of {b.limit_value:g} on edge {b.edge}"
-        if b.limit
-        else f"the label {b.label} on edge {b.edge}"
-        for b in head.blockers
-    ]
+    causes = [*map(_in_words, head.blockers)]
     head.reason += (
         " under these restrictions; the unrestricted route is blocked by "
         + ", ".join(causes[:3])
         + (", and more" if causes[3:] else "")
     )
+
+
+def _in_words(blocker: Blocker) -> str:
+    if blocker.closure:
+        return f"{_CLOSURES[blocker.closure]} edge {blocker.edge}"
+    if blocker.limit:
+        return f"the {blocker.limit} limit of {blocker.limit_value:g} on edge {blocker.edge}"
+    return f"the label {blocker.label} on edge {blocker.edge}"

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from byway._native import Budget, Cancellation
+from byway._native import Budget, Cancellation, View
 from byway.engine.answers import render
 from byway.engine.registry import Registry, choose
 from byway.engine.requests import parse
@@ -19,6 +19,7 @@ from byway.limits import Limits
 from byway.v1.answer_pb2 import STATUS_ERROR, Answer
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
+from byway.views import has_closures
 from byway_client.wire import error_answer, join_parts
 
 _MOST_ID_LENGTH = 1024
@@ -136,9 +137,9 @@ class Engine:
         seconds = min(seconds or min(limits.time_limit, limits.max_time_limit), call.deadline - now)
         budget = Budget(seconds, limits.max_query_memory << 20, call.cancellation)
         graph = self._graph(query.graph)
-        view = graph.view(
-            query.cost, query.restrictions if query.HasField("restrictions") else None
-        )
+        if query.ignore_live:
+            graph = graph._under(None)
+        view = self._view(graph, query, kind, budget)
 
         is_custom = kind == "custom"
         takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
@@ -146,6 +147,19 @@ class Engine:
         problem = KINDS[kind](query, kind, request, graph, view, budget)
         problem.read(limits)
         return choose(takers, problem), problem
+
+    def _view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:
+        if (preferences := query.preferences) and not KINDS[kind].takes_preferences:
+            cause = f"{kind} weighs true costs against each other, and takes none"
+            raise InvalidQueryError(cause, field="preferences")
+        if not query.HasField("restrictions"):
+            return graph.view(query.cost, None, preferences, budget)
+        if has_closures(given := query.restrictions):
+            edges = len(given.closed_edges) + len(given.closed_edge_names)
+            self.limits.require("max_closed_edges", edges, "restrictions.closed_edges", "edges")
+            corners = sum(len(area.lats) for area in given.avoid_areas)
+            self.limits.require("max_area_corners", corners, "restrictions.avoid_areas", "corners")
+        return graph.view(query.cost, given, preferences, budget)
 
     def _graph(self, name: str) -> Graph:
         graphs = self.graphs

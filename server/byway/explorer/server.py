@@ -19,6 +19,7 @@ from byway.calling.json_form import query_from_json, to_dict, to_json
 from byway.engine.engine import Call, Engine
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, UnavailableError
 from byway.explorer.example import example_query
+from byway.graph import Graph
 from byway.service.addresses import is_loopback, split_address
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
@@ -42,13 +43,12 @@ class Explorer(ThreadingHTTPServer):
     request_queue_size = 128
 
     def __init__(self, engine: Engine, listen: str, tiles: str = "") -> None:
-        (self.graph,) = engine.graphs.values()
+        self.engine = engine
         box = self.graph._file.bounds()
         if box.south > box.north:
             raise FileError(
                 f"{self.graph.name}: it has no coordinates to draw; build it with --nodes"
             )
-        self.engine = engine
         self.tiles = urlsplit(tiles)
         self.is_private = is_loopback(listen)
         self.slots = threading.Semaphore(_MOST_CALLS)
@@ -69,6 +69,11 @@ class Explorer(ThreadingHTTPServer):
             raise UnavailableError(f"cannot listen on {listen}: {error.strerror}") from None
         self.url = f"http://{host}:{self.server_port}/"
         threading.Thread(target=self.serve_forever, args=(0.05,), daemon=True).start()
+
+    @property
+    def graph(self) -> Graph:
+        (graph,) = self.engine.graphs.values()
+        return graph
 
     def stop(self) -> None:
         self.shutdown()

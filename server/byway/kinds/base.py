@@ -22,6 +22,7 @@ class Kind(Problem):
     """The fields of its request that a solver must name in `honours`."""
     is_quick: ClassVar[bool] = False
     """Whether it is answered too soon to be worth waiting behind another kind."""
+    takes_preferences: ClassVar[bool] = True
 
     def read(self, limits: Limits) -> None:
         """Check the request, and find its places."""

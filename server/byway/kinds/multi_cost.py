@@ -7,6 +7,7 @@ from byway.limits import Limits
 
 class MultiCost(Kind):
     optional = ("budgets",)
+    takes_preferences = False
 
     def read(self, limits: Limits) -> None:
         request = self.request

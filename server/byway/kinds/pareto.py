@@ -7,6 +7,7 @@ from byway.limits import Limits
 
 class Pareto(Kind):
     optional = ("epsilon",)
+    takes_preferences = False
 
     def read(self, limits: Limits) -> None:
         request = self.request

@@ -4,6 +4,7 @@ import bisect
 import importlib.metadata
 import itertools
 import threading
+import time
 from collections.abc import Callable, Iterator
 from multiprocessing.sharedctypes import RawArray
 from typing import Any
@@ -18,6 +19,12 @@ from byway.v1.answer_pb2 import Status
 
 _BUCKETS = (0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, float("inf"))
 _WIDTH = len(_BUCKETS) + 1  # and the sum
+_LIVE_GAUGES = {
+    "age_seconds": "Since the live file that is in force was written.",
+    "rows": "Of that file.",
+    "unmatched_rows": "Those that fit no edge.",
+    "refused": "1 while a newer file stands refused.",
+}
 
 
 class Histograms:
@@ -29,6 +36,9 @@ class Histograms:
             itertools.product(["", *KINDS], ["", *sorted(solvers)], Status.values())
         )
         self._cells = RawArray("d", workers * len(self._series) * _WIDTH)
+        self.live: dict[str, tuple[float, int, int, bool]] = {}
+        """By graph, in the process that serves the metrics: when its state was written, its rows,
+        those that fit no edge, and whether a newer file was refused."""
 
     def observer(self, worker: int) -> Callable[[str, str, int, float], None]:
         """For `Engine.observe`. A replacement counts on where its forerunner stopped."""
@@ -46,7 +56,7 @@ class Histograms:
         return observe
 
     def collect(self) -> Iterator[Any]:
-        from prometheus_client.core import HistogramMetricFamily
+        from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
         from prometheus_client.utils import floatToGoString
 
         family = HistogramMetricFamily(
@@ -60,6 +70,12 @@ class Histograms:
                 buckets = list(zip(bounds, row[:-1].cumsum(), strict=True))
                 family.add_metric(labels, buckets, row[-1])
         yield family
+        states = {name: (time.time() - at, *rest) for name, (at, *rest) in [*self.live.items()]}
+        for index, (name, text) in enumerate(_LIVE_GAUGES.items() if states else ()):
+            gauge = GaugeMetricFamily(f"byway_live_{name}", text, labels=["graph"])
+            for graph, figures in states.items():
+                gauge.add_metric([graph], figures[index])
+            yield gauge
 
     def serve(self, address: str) -> str:
         """Returns the address, with its port filled in."""

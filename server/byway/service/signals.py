@@ -12,9 +12,9 @@ def signal_queue() -> "queue.SimpleQueue[int]":
     return signals
 
 
-def next_signal(signals: "queue.SimpleQueue[int]") -> int | None:
+def next_signal(signals: "queue.SimpleQueue[int]", seconds: float = 0.1) -> int | None:
     """Waits briefly only: a signal that lands on another thread does not wake this one."""
     try:
-        return signals.get(timeout=0.1)
+        return signals.get(timeout=seconds)
     except queue.Empty:
         return None

@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 from byway.engine.engine import by_name
 from byway.errors import FileError, UnavailableError
+from byway.live.updates import read_edition
 from byway.service.addresses import is_loopback, shared_port
+from byway.service.live_files import Editions, LiveFiles, Outcome
 from byway.service.logs import logger, start_logging
 from byway.service.metrics import Histograms
 from byway.service.signals import next_signal, signal_queue
@@ -23,7 +25,8 @@ from byway.snapshots import Snapshot, take_snapshot
 
 # So that a worker that cannot start is not tried again without a pause.
 _RESTART_SECONDS = 1
-_REPLY_SECONDS = 120
+# With live costs, a worker first dissects its graph, which takes minutes for a country.
+_REPLY_SECONDS = 1800
 
 
 def serve(settings: Settings, workers: int, metrics_address: str) -> None:
@@ -46,24 +49,30 @@ class _Worker(NamedTuple):
     process: BaseProcess
     line: Connection
 
-    def hand_over(self, snapshots: list[Snapshot]) -> None:
-        """Returns once it has them open. A worker that fails in this is ended."""
-        try:
+    def hand_over(self, snapshots: list[Snapshot], editions: Editions) -> None:
+        with contextlib.suppress(OSError):
+            self.line.send((bool(snapshots), editions))
             for snapshot in snapshots:
                 send_handle(self.line, snapshot.copy.fileno(), self.process.pid)
-            failure = self.line.recv() if self.line.poll(_REPLY_SECONDS) else "a worker hung"
+
+    def outcomes(self) -> dict[int, Outcome]:
+        """Returns once it has taken what was handed over. A worker that fails in this is ended."""
+        try:
+            reply = self.line.recv() if self.line.poll(_REPLY_SECONDS) else "a worker hung"
         except (EOFError, OSError):
-            failure = "a worker died"
-        if failure:
+            reply = "a worker died"
+        if isinstance(reply, str):
             self.process.kill()
             self.process.join()
-            raise UnavailableError(failure)
+            raise UnavailableError(reply)
+        return dict(reply)
 
 
 class _Supervisor:
     def __init__(self, settings: Settings, metrics: Histograms | None) -> None:
         self._settings, self._metrics = settings, metrics
         self._signals = signal_queue()
+        self._live = LiveFiles(settings.graphs, settings.live, metrics)
         self._snapshots = self._checked_snapshots()
         self._epoch = RawValue(ctypes.c_uint64)
         self._workers: list[_Worker] = []
@@ -73,9 +82,12 @@ class _Supervisor:
             for index in range(count):
                 self._workers.append(self._start(index))
             logger.info("listening on %s", self._settings.server.listen)
-            while (number := next_signal(self._signals)) in (None, signal.SIGHUP):
+            seconds = self._settings.poll_seconds
+            while (number := next_signal(self._signals, seconds)) in (None, signal.SIGHUP):
                 if number:
                     self._reload()
+                elif editions := self._live.changed():
+                    self._change_over([], editions)
                 self._replace_the_dead()
         finally:
             for worker in self._workers:
@@ -85,7 +97,9 @@ class _Supervisor:
 
     def _checked_snapshots(self) -> list[Snapshot]:
         snapshots = [take_snapshot(path) for path in self._settings.graphs]
-        by_name(self._settings.open(snapshots, verify=self._settings.verify))
+        by_name(graphs := self._settings.open(snapshots, verify=self._settings.verify))
+        for index, (good, *_) in self._live.in_force.items():
+            read_edition(graphs[index], good)
         return snapshots
 
     def _start(self, index: int) -> _Worker:
@@ -96,7 +110,8 @@ class _Supervisor:
         worker = _Worker(context.Process(target=serve_under_supervisor, args=arguments), line)
         with far_end:
             worker.process.start()
-        worker.hand_over(self._snapshots)
+        worker.hand_over(self._snapshots, self._live.in_force)
+        self._live.record(self._live.in_force, worker.outcomes())
         logger.info("worker %s started", worker.process.pid)
         return worker
 
@@ -106,14 +121,21 @@ class _Supervisor:
         except FileError as error:
             logger.error(RELOAD_REFUSED, error)
             return
+        self._change_over(self._snapshots, self._live.in_force)
+        logger.info("reloaded")
+
+    def _change_over(self, snapshots: list[Snapshot], editions: Editions) -> None:
+        for worker in self._workers:
+            worker.hand_over(snapshots, editions)
+        outcomes: dict[int, Outcome] = {}
         for worker in self._workers:
             with contextlib.suppress(UnavailableError):
-                worker.hand_over(self._snapshots)
+                outcomes = worker.outcomes()
         self._epoch.value += 1
         for worker in self._workers:
             with contextlib.suppress(OSError):
                 worker.line.send("")
-        logger.info("reloaded")
+        self._live.record(editions, outcomes)
 
     def _replace_the_dead(self) -> None:
         for index, (process, _) in enumerate(self._workers):

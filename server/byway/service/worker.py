@@ -3,7 +3,7 @@
 import contextlib
 import os
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from ctypes import c_uint64
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -15,8 +15,10 @@ from byway.engine.engine import Engine
 from byway.errors import BywayError, FileError
 from byway.graph import Graph
 from byway.limits import Limits
+from byway.live.feed import POLL_SECONDS
 from byway.service.core import ServerOptions
 from byway.service.grpc.server import Server
+from byway.service.live_files import LiveFiles, outcomes_of, with_editions
 from byway.service.logs import logger, start_logging
 from byway.service.metrics import Histograms
 from byway.service.signals import next_signal, signal_queue
@@ -33,6 +35,12 @@ class Settings:
     server: ServerOptions
     grace_seconds: float
     log_json: bool
+    live: Mapping[int, Path]
+    """By the index of its graph."""
+
+    @property
+    def poll_seconds(self) -> float:
+        return POLL_SECONDS if self.live else 0.1
 
     def open(self, files: Sequence[Path | Snapshot], *, verify: bool) -> list[Graph]:
         cache = self.limits.view_cache << 20
@@ -52,47 +60,59 @@ def _serving(
 
 
 def serve_alone(settings: Settings, metrics: Histograms | None) -> None:
-    signals = signal_queue()
-    engine = Engine(settings.open(settings.graphs, verify=settings.verify), settings.limits)
+    def opened() -> list[Graph]:
+        graphs = settings.open(settings.graphs, verify=settings.verify)
+        live.record(live.in_force, outcomes_of(graphs := with_editions(graphs, live.in_force)))
+        return graphs
+
+    signals, live = signal_queue(), LiveFiles(settings.graphs, settings.live, metrics)
+    engine = Engine(opened(), settings.limits)
     with _serving(engine, settings, metrics, 0) as server:
         logger.info("listening on %s", server.address)
-        while (number := next_signal(signals)) in (None, signal.SIGHUP):
+        while (number := next_signal(signals, settings.poll_seconds)) in (None, signal.SIGHUP):
             if number:
                 try:
-                    engine.replace_graphs(settings.open(settings.graphs, verify=settings.verify))
+                    engine.replace_graphs(opened())
                     logger.info("reloaded")
                 except FileError as error:
                     logger.error(RELOAD_REFUSED, error)
+            elif editions := live.changed():
+                engine.replace_graphs(with_editions([*engine.graphs.values()], editions))
+                live.record(editions, outcomes_of([*engine.graphs.values()]))
 
 
 def serve_under_supervisor(
     settings: Settings, metrics: Histograms | None, index: int, line: Connection, epoch: c_uint64
 ) -> None:
-    """The supervisor sends checked snapshots down `line`, and gets "" or a failure back.
+    """The supervisor sends whether checked snapshots follow, and live editions, down `line`. It
+    gets their outcomes back, or a failure as text.
 
-    Later snapshots come into force when it raises `epoch`: for all workers in the same instant.
+    Later ones come into force when it raises `epoch`: for all workers in the same instant.
     """
 
-    def receive() -> list[Graph]:
-        snapshots = [Snapshot(path, os.fdopen(recv_handle(line), "rb")) for path in settings.graphs]
-        return settings.open(snapshots, verify=False)
+    def receive(graphs: list[Graph]) -> list[Graph]:
+        has_snapshots, editions = line.recv()
+        if has_snapshots:
+            files = [Snapshot(path, os.fdopen(recv_handle(line), "rb")) for path in settings.graphs]
+            graphs = settings.open(files, verify=False)
+        return with_editions(graphs, editions)
 
     def change_over() -> None:
-        present, graphs = epoch.value, receive()
+        present, graphs = epoch.value, receive([*engine.graphs.values()])
         engine.replace_graphs(graphs, lambda: epoch.value > present)
-        line.send("")
+        line.send(outcomes_of(graphs))
         line.recv()
         engine.replace_graphs(graphs)
 
     start_logging(settings.log_json)
     signals = signal_queue()
     try:
-        engine = Engine(receive(), settings.limits)
+        engine = Engine(receive([]), settings.limits)
         # The line ends if the supervisor dies.
         with _serving(engine, settings, metrics, index), contextlib.suppress(EOFError, OSError):
-            line.send("")
-            while next_signal(signals) in (None, signal.SIGHUP):
-                if line.poll():
+            line.send(outcomes_of([*engine.graphs.values()]))
+            while next_signal(signals, 0) in (None, signal.SIGHUP):
+                if line.poll(0.1):
                     change_over()
     except BywayError as error:
         line.send(str(error))

@@ -58,7 +58,7 @@ def parse_table(
     table.decimal = options.decimal
     if not kind.holds_places and table.ends_with_total():
         table = table.without_totals(options)
-    if not len(table):
+    if not len(table) and not (kind.may_be_empty and titles):
         raise FileError(f"{name}: the table is empty: it has no rows")
     columns, table.columns = table.columns, {}
     numbered = Table(name, columns, table.lines, decimal=table.decimal, separator=separator)
@@ -87,7 +87,8 @@ def _find_header(lines: list[str], knows: Callable[[str], bool], is_sheet: bool)
     for number, line in enumerate(lines):
         if best and _POSITION.search(line):
             break
-        splits = {separator: _split(line, separator) for separator in separators}
+        possible = separators.strip(" ") if ", " in line else separators
+        splits = {separator: _split(line, separator) for separator in possible}
         is_comment = line.lstrip().startswith(("#", "%"))
         following = next((later for later in lines[number + 1 :] if later.strip()), "")
         for separator, cells in splits.items():

@@ -40,6 +40,7 @@ class TableKind:
     """A place may be called Total, so its position says whether the last row is one."""
     forgives: bool = False
     """Whether a row with too many cells fails alone."""
+    may_be_empty: bool = False
 
 
 @dataclass

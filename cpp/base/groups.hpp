@@ -1,0 +1,26 @@
+// A stable counting sort: the offsets of each key, and the indexes in the order of their keys.
+#pragma once
+
+#include <numeric>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace byway {
+
+struct Groups {
+  Groups() = default;
+  Groups(Span<uint32_t> keys, size_t key_count) : first(key_count + 1), order(keys.size()) {
+    for (const uint32_t key : keys) ++first[key];
+    std::partial_sum(first.begin(), first.end(), first.begin());
+    for (size_t index = keys.size(); index-- > 0;) order[--first[keys[index]]] = uint32_t(index);
+  }
+
+  Span<uint32_t> of(uint32_t key) const {
+    return Span<uint32_t>(order).subspan(first[key], first[key + 1] - first[key]);
+  }
+
+  std::vector<uint32_t> first, order;
+};
+
+}  // namespace byway

@@ -1,0 +1,94 @@
+#include "bindings/handles.hpp"
+#include "cch/customization.hpp"
+
+namespace byway {
+namespace {
+
+using Numbers = Array<uint32_t>;
+
+void require_below(Span<uint32_t> indexes, size_t bound) {
+  if (std::ranges::any_of(indexes,
+                          [&](uint32_t index) { return index >= bound && index != kNone; }))
+    throw py::index_error();
+}
+
+std::shared_ptr<LiveState> read_rows(const std::shared_ptr<GraphFile>& file, const Numbers& edges,
+                                     const Numbers& sources, const Numbers& targets,
+                                     const Array<uint8_t>& is_closed,
+                                     const std::vector<Array<double>>& values,
+                                     const Array<double>& paces, std::optional<uint32_t> timed,
+                                     std::optional<uint32_t> length) {
+  LiveRows rows{
+      span_of(edges), span_of(sources),      span_of(targets),      span_of(is_closed), {},
+      span_of(paces), timed.value_or(kNone), length.value_or(kNone)};
+  for (const auto& column : values) rows.values.push_back(span_of(column));
+  require_below(rows.edges, file->graph.edge_ids.size());
+  for (const auto nodes : {rows.sources, rows.targets})
+    require_below(nodes, file->graph.node_count());
+  const py::gil_scoped_release released;
+  return std::make_shared<LiveState>(file, rows);
+}
+
+// Makes its hierarchies, so that no query waits for them.
+void prepare(const std::shared_ptr<LiveState>& live) {
+  const Metrics& metrics = live->file->metrics;
+  const Filter open(metrics.classes, std::vector(metrics.classes.width, UINT32_MAX));
+  live->hierarchies.resize(metrics.costs.size());
+  for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
+    if (!live->changes(cost)) continue;
+    const View view(live->file, cost, open, {live, {}, {}});
+    live->hierarchies[cost] = view.pruned_hierarchy(Budget());
+    view.bounding_hierarchy(Budget());
+  }
+}
+
+// Null if they close nothing that is open.
+std::shared_ptr<Closures> find_closures(const GraphFile& file, const LiveState* live,
+                                        const Numbers& edges,
+                                        const std::vector<Array<double>>& areas,
+                                        const Budget& budget) {
+  require_below(span_of(edges), file.graph.edge_ids.size());
+  const py::gil_scoped_release released;
+  auto closures = live ? std::make_shared<Closures>(live->metrics->closures)
+                       : std::make_shared<Closures>(file.graph);
+  close_edges(file, span_of(edges), *closures);
+  for (const auto& degrees : areas) {
+    const Span<double> values = span_of(degrees);
+    std::vector<Point> corners;
+    for (size_t i = 0; i + 1 < values.size(); i += 2)
+      corners.push_back(Point::from_degrees(values[i], values[i + 1]));
+    budget.check();
+    close_area(file, Area(std::move(corners)), budget, *closures);
+  }
+  return closures->arcs().empty() ? nullptr : closures;
+}
+
+// For the benchmarks: the seconds of one full customization, alone.
+double time_customization(const View& view) {
+  const auto skeleton = view.file().skeleton.get(Budget());
+  if (!skeleton) throw std::invalid_argument("the graph has no small cuts");
+  const std::shared_ptr<void> unowned;
+  const WeightedGraph& weighted = view.weighted();
+  const auto began = Budget::Clock::now();
+  const Customization made(
+      skeleton, {{unowned, &weighted.metrics}, {unowned, &weighted.cost}, weighted.filter, {}},
+      Budget());
+  return std::chrono::duration<double>(Budget::Clock::now() - began).count();
+}
+
+}  // namespace
+
+void bind_changes(py::module_& module) {
+  py::register_exception<TooHeavy>(module, "TooHeavyError", PyExc_OverflowError);
+  py::class_<Closures, std::shared_ptr<Closures>>(module, "Closures");
+  py::class_<LiveState, std::shared_ptr<LiveState>>(module, "LiveState")
+      .def(py::init(&read_rows), "file"_a, "edges"_a, "sources"_a, "targets"_a, "is_closed"_a,
+           "values"_a, "paces"_a, "timed"_a, "length"_a)
+      .def_property_readonly("fits",
+                             [](const LiveState& self) { return to_array(self.metrics->fits); })
+      .def("prepare", prepare, WithoutGil());
+  module.def("find_closures", find_closures, "file"_a, "live"_a, "edges"_a, "areas"_a, "budget"_a);
+  module.def("time_customization", time_customization, WithoutGil());
+}
+
+}  // namespace byway

@@ -1,0 +1,177 @@
+#include "cch/customization.hpp"
+
+#include <bit>
+
+#include "base/lanes.hpp"
+#include "base/parallel.hpp"
+
+namespace byway {
+namespace {
+
+// The sum of two weights up to this cannot be mistaken for no way.
+constexpr Weight kMostSummable = kNoWay / 2;
+
+// For each first and last lane, no way in the lanes outside.
+const auto kOutside = [] {
+  std::array<std::array<Row<Weight>, Skeleton::kBlock + 1>, Skeleton::kBlock> masks;
+  for (size_t first = 0; first < masks.size(); ++first) {
+    for (size_t last = 0; last < masks[first].size(); ++last) {
+      for (size_t i = 0; i < Row<Weight>::kLanes; ++i)
+        masks[first][last][i] = first <= i / 2 && i / 2 < last ? 0 : kNoWay;
+    }
+  }
+  return masks;
+}();
+
+Weight weight_of(const Metric& metric, ArcId arc) {
+  return metric.allows(arc) ? std::min(metric.cost.weights[arc], kMostSummable + 1) : kNoWay;
+}
+
+}  // namespace
+
+// The row that is being weighed, by depth.
+struct Customization::Scratch : std::vector<Row<Weight>> {
+  using vector::vector;
+};
+
+// Each lower neighbour offers its own row, a block at a time. Only this row is written, so rows of
+// different branches can be weighed at once. Returns whether its weights fit.
+template <class Vectors>
+bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scratch) {
+  using Vector = typename Vectors::Vector;
+  constexpr size_t kLanes = sizeof(Vector) / sizeof(Weight);
+  const Skeleton& skeleton = *skeleton_;
+  Weight* const weights = weights_.data();
+  const auto runs = Skeleton::of_rank(skeleton.runs, skeleton.first_run, rank);
+  const auto lowers = Skeleton::of_rank(skeleton.lowers, skeleton.first_lower, rank);
+  const std::span row(weights + 2 * size_t(skeleton.first_edge[rank]),
+                      2 * skeleton.row(rank).size());
+  if (lowers.empty()) {
+    std::ranges::fill(row, kNoWay);
+  } else {
+    for (const auto& run : runs) scratch[run.block].fill(kNoWay);
+    for (const auto [edge, first_run] : lowers) {
+      const Weight up = weights[2 * size_t(edge)], down = weights[2 * size_t(edge) + 1];
+      if ((up & down) == kNoWay) continue;
+      Vector by[1 + (kLanes == 1)];
+      alignas(64) std::array<uint64_t, Skeleton::kBlock> pairs;
+      pairs.fill(uint64_t(up) << 32 | down);
+      std::memcpy(&by, &pairs, sizeof by);
+      for (const Skeleton::Run* run = &skeleton.runs[first_run];; ++run) {
+        auto* const least = reinterpret_cast<Vector*>(&scratch[run->block]);
+        const auto* const outside =
+            reinterpret_cast<const Vector*>(&kOutside[run->first_lane][run->last_lane]);
+        for (size_t i = 0; i < Vectors::kVectors; ++i) {
+          Vector onward;
+          std::memcpy(&onward, weights + 2 * size_t(run->edge) + i * kLanes, sizeof onward);
+          const Vector added = by[i % std::size(by)], room = ~added, masked = onward | outside[i];
+          const Vector sum = (masked < room ? masked : room) + added, before = least[i];
+          least[i] = sum < before ? sum : before;
+        }
+        if (run->edge + run->last_lane > edge) break;
+      }
+    }
+    for (const auto& run : runs) {
+      for (size_t lane = run.first_lane; lane < run.last_lane; ++lane)
+        std::memcpy(weights + 2 * (run.edge + lane), &scratch[run.block][2 * lane],
+                    2 * sizeof(Weight));
+    }
+  }
+  for (const auto [arc, slot] : Skeleton::of_rank(skeleton.inputs, skeleton.first_input, rank))
+    weights[slot] = std::min(weights[slot], weight_of(metric, arc));
+  bool is_too_heavy = false;
+  for (const Weight weight : row) is_too_heavy |= weight + 1 > kMostSummable + 1;
+  return !is_too_heavy;
+}
+
+Customization::Customization(std::shared_ptr<const Skeleton> of, OwnedMetric owned,
+                             const Budget& budget)
+    : skeleton_(std::move(of)), metric_(std::move(owned)), weights_(2 * skeleton_->to.size()) {
+  constexpr size_t kEdgesWorthThreads = 100'000;
+  const Metric metric = metric_.get();
+  const unsigned workers = skeleton_->to.size() < kEdgesWorthThreads ? 1 : core_count();
+  std::vector<Scratch> scratches(workers, Scratch(skeleton_->block_count));
+  std::atomic<bool> fits = true;
+  for (const auto& ranges : skeleton_->stages | std::views::reverse) {
+    const size_t count = ranges.size() - 1;
+    parallel_for(count, count / 64 + 1, workers, [&](size_t first, size_t last, unsigned worker) {
+      budget.check();
+      vectorised<Weight>([&]<class Vectors>() {
+        for (uint32_t rank = ranges[last]; rank-- > ranges[first];) {
+          if (!weigh_row<Vectors>(rank, metric, scratches[worker])) fits = false;
+        }
+      });
+    });
+  }
+  fits_ = fits;
+}
+
+Customization::Customization(const Customization& base, OwnedMetric owned, Span<ArcId> closed,
+                             const Budget& budget)
+    : skeleton_(base.skeleton_),
+      metric_(std::move(owned)),
+      weights_(base.weights_),
+      fits_(base.fits_) {
+  const Skeleton& skeleton = *skeleton_;
+  const Metric metric = metric_.get();
+  const Graph& graph = metric.metrics.graph;
+  std::vector<uint64_t> stale(skeleton.size() / 64 + 1);
+  const auto mark = [&](uint32_t rank) { stale[rank / 64] |= uint64_t{1} << rank % 64; };
+  for (const ArcId arc : closed)
+    mark(std::max(skeleton.rank[graph.tail[arc]], skeleton.rank[graph.head[arc]]));
+  Scratch scratch(skeleton.block_count);
+  for (size_t word = stale.size(); word-- > 0;) {
+    if (stale[word]) budget.check();
+    while (stale[word]) {
+      const int bit = std::bit_width(stale[word]) - 1;
+      const auto rank = uint32_t(word * 64 + bit);
+      stale[word] ^= uint64_t{1} << bit;
+      vectorised<Weight>(
+          [&]<class Vectors>() { fits_ &= weigh_row<Vectors>(rank, metric, scratch); });
+      // An edge is part of the triangles in the rows of its far end, and of those after it.
+      bool has_changed = false;
+      for (const size_t edge : skeleton.row(rank)) {
+        has_changed = has_changed || std::memcmp(&weights_[2 * edge], &base.weights_[2 * edge],
+                                                 2 * sizeof(Weight));
+        if (has_changed) mark(skeleton.to[edge]);
+      }
+      touched_.push_back(rank);
+    }
+  }
+  std::vector<bool> is_listed(skeleton.size());
+  for (const uint32_t rank : touched_) is_listed[rank] = true;
+  for (size_t i = 0; i < touched_.size(); ++i) {
+    for (const uint32_t edge : skeleton.row(touched_[i])) {
+      if (!is_listed[skeleton.to[edge]]) is_listed[touched_.emplace_back(skeleton.to[edge])] = true;
+    }
+  }
+  std::ranges::sort(touched_);
+}
+
+// Ways are not recorded, since few are ever asked for. The sum shows which one it was.
+Halves Customization::halves_of(Origin origin) const {
+  const Skeleton& skeleton = *skeleton_;
+  const Metric metric = metric_.get();
+  const uint32_t arc_count = metric.metrics.graph.arc_count(), slot = origin - arc_count;
+  const auto rank = uint32_t(std::ranges::upper_bound(skeleton.first_edge, slot / 2) -
+                             skeleton.first_edge.begin() - 1);
+  const Weight weight = weights_[slot];
+  for (const auto& input : Skeleton::of_rank(skeleton.inputs, skeleton.first_input, rank)) {
+    if (input.slot == slot && weight_of(metric, input.arc) == weight) return {input.arc, input.arc};
+  }
+  const uint32_t side = slot % 2, far_end = skeleton.to[slot / 2];
+  for (const auto [edge, run] : Skeleton::of_rank(skeleton.lowers, skeleton.first_lower, rank)) {
+    const uint32_t near = 2 * edge + 1 - side;
+    if (weights_[near] > weight) continue;
+    const uint32_t* const to = skeleton.to.data();
+    const uint32_t* const found = std::lower_bound(
+        to + skeleton.runs[run].edge + skeleton.runs[run].first_lane, to + edge, far_end);
+    const uint32_t far = 2 * uint32_t(found - to) + side;
+    if (*found != far_end || weights_[far] != weight - weights_[near]) continue;
+    return side == kForward ? Halves{arc_count + near, arc_count + far}
+                            : Halves{arc_count + far, arc_count + near};
+  }
+  throw std::logic_error("the hierarchy contradicts itself");
+}
+
+}  // namespace byway

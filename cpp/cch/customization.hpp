@@ -1,0 +1,45 @@
+// A skeleton's edges under one metric: each weighs as the shortest way that stays below its ends.
+#pragma once
+
+#include "cch/skeleton.hpp"
+#include "ch/hierarchy.hpp"
+#include "metric/owned_metric.hpp"
+
+namespace byway {
+
+constexpr Weight kNoWay = UINT32_MAX;
+
+class Customization : public Unfolding {
+ public:
+  Customization(std::shared_ptr<const Skeleton> skeleton, OwnedMetric metric, const Budget& budget);
+
+  // Partial: the metric is that of `base`, with these arcs closed too.
+  Customization(const Customization& base, OwnedMetric metric, Span<ArcId> closed,
+                const Budget& budget);
+
+  // Whether 32 bits were enough. If not, it is of no use.
+  bool fits() const { return fits_; }
+
+  const Skeleton& skeleton() const { return *skeleton_; }
+  Metric metric() const { return metric_.get(); }
+  Span<Weight> weights() const { return weights_; }
+
+  // Of a partial one: the ranks whose rows were weighed again, and their ancestors; rising.
+  Span<uint32_t> touched() const { return touched_; }
+
+  Halves halves_of(Origin origin) const override;
+  size_t bytes() const override { return weights_.size() * sizeof(Weight); }
+
+ private:
+  struct Scratch;
+  template <class Vectors>
+  bool weigh_row(uint32_t rank, const Metric& metric, Scratch& scratch);
+
+  std::shared_ptr<const Skeleton> skeleton_;
+  OwnedMetric metric_;
+  std::vector<Weight> weights_;  // of each edge: upward, then downward
+  std::vector<uint32_t> touched_;
+  bool fits_ = true;
+};
+
+}  // namespace byway

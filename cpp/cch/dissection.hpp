@@ -1,0 +1,27 @@
+// Nested dissection: cuts a graph by a few vertices, and then each part likewise. The cuts are
+// those of Schild and Sommer, "On Balanced Separators in Road Networks", along axes that come from
+// counting hops, so that no coordinates are needed.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "base/budget.hpp"
+#include "base/types.hpp"
+
+namespace byway {
+
+// Undirected: each edge is listed at both its ends.
+struct Adjacency {
+  std::vector<uint32_t> first = {0}, neighbours;
+
+  uint32_t size() const { return uint32_t(first.size() - 1); }
+  Span<uint32_t> of(uint32_t vertex) const {
+    return {neighbours.data() + first[vertex], neighbours.data() + first[vertex + 1]};
+  }
+};
+
+// The vertices, each cut before its parts. Nothing if the graph has no small cuts.
+std::optional<std::vector<uint32_t>> dissect(Adjacency graph, const Budget& budget);
+
+}  // namespace byway

@@ -1,0 +1,172 @@
+#include "metric/live.hpp"
+
+#include <map>
+
+namespace byway {
+namespace {
+
+// What a row names of an original arc: one piece of its course, or all of it.
+struct Stretch {
+  ArcId arc;
+  uint32_t piece = kNone;
+};
+
+void find_between(const Graph& graph, NodeId source, NodeId target, std::vector<Stretch>& found) {
+  const Site from = site_of(graph, source), to = site_of(graph, target);
+  if (from.is_node() && to.is_node()) {
+    for (const ArcId arc : graph.arcs_from(graph.starts_of(source))) {
+      if (graph.node_of(graph.head[arc]) == target) found.push_back({arc});
+    }
+    // Neighbours mean their own segment, and not a longer road between them.
+    const auto is_longer = [&](Stretch one) {
+      return graph.has_inner_nodes() && graph.shape_of(one.arc);
+    };
+    if (!std::ranges::all_of(found, is_longer)) std::erase_if(found, is_longer);
+    return;
+  }
+  const Site& inner = from.is_node() ? to : from;
+  const Course course(graph, inner);
+  const size_t at = course.piece_at(inner.fraction);
+  for (size_t piece = std::max<size_t>(at, 1) - 1; piece <= at; ++piece) {
+    for (const bool is_rising : {false, true}) {
+      if (course.node(piece + !is_rising) != source || course.node(piece + is_rising) != target)
+        continue;
+      for_each_arc_on(graph, inner, is_rising, [&](ArcId arc) {
+        if (graph.original(arc) == arc) found.push_back({arc, uint32_t(piece)});
+      });
+    }
+  }
+}
+
+// The new weights of one cost's roads.
+class LiveCost {
+ public:
+  LiveCost(const Graph& graph, const Cost& base) : graph_(graph), base_(base) {}
+
+  void set(Stretch stretch, double value) {
+    if (roads_.empty()) roads_.assign(graph_.arc_count(), NAN);
+    const double units = std::round(base_.scale.exact_units(value));
+    if (stretch.piece == kNone) {
+      roads_[stretch.arc] = units;
+      if (!pieces_.empty()) pieces_.erase(stretch.arc);
+      return;
+    }
+    auto& pieces = pieces_[stretch.arc];
+    if (pieces.empty()) {
+      const Course course(graph_, segment_of(graph_, stretch.arc));
+      const double road =
+          std::isnan(roads_[stretch.arc]) ? double(base_[stretch.arc]) : roads_[stretch.arc];
+      for (size_t i = 0; i <= course.last(); ++i)
+        pieces.push_back(std::round(road * course.fraction(i)));
+      std::adjacent_difference(pieces.begin(), pieces.end(), pieces.begin());
+    }
+    pieces[stretch.piece + 1] = units;
+  }
+
+  // Null if nothing was set.
+  std::shared_ptr<const Cost> finish(Shares& shares) {
+    if (roads_.empty()) return nullptr;
+    for (auto& [arc, pieces] : shares = std::move(pieces_)) {
+      std::partial_sum(pieces.begin(), pieces.end(), pieces.begin());
+      roads_[arc] = pieces.back();
+      for (double& share : pieces) share /= std::max(1.0, roads_[arc]);
+    }
+    Reweighing reweighing(graph_, base_);
+    for (const ArcId arc : graph_.arcs()) {
+      if (const double road = roads_[graph_.original(arc)]; !std::isnan(road))
+        reweighing.set_road(arc, road);
+    }
+    const auto cost = reweighing.finish();
+    cost->shares = shares.empty() ? nullptr : &shares;
+    return cost;
+  }
+
+ private:
+  const Graph& graph_;
+  const Cost& base_;
+  std::vector<double> roads_;
+  Shares pieces_;  // a zero, and then the weight of each piece
+};
+
+double length_of(const Metrics& metrics, uint32_t cost, Stretch stretch) {
+  const Course course(metrics.graph, segment_of(metrics.graph, stretch.arc));
+  const size_t first = stretch.piece == kNone ? 0 : stretch.piece;
+  const size_t last = stretch.piece == kNone ? course.last() : first + 1;
+  if (cost != kNone) {
+    const Cost& lengths = metrics.costs[cost];
+    return lengths.scale.value(lengths[stretch.arc]) *
+           (course.fraction(last) - course.fraction(first));
+  }
+  double metres = 0;
+  for (size_t i = first; i < last; ++i) {
+    if (!course.point(i).is_known() || !course.point(i + 1).is_known()) return NAN;
+    metres += metres_between(course.point(i), course.point(i + 1));
+  }
+  return metres;
+}
+
+// An edge's value is shared out among its segments as its cost in the file is.
+void share_out(const Graph& graph, const Cost& base, Span<Stretch> stretches, double value,
+               LiveCost& live_cost) {
+  std::map<Site, double> weights;
+  for (const auto [arc, piece] : stretches) weights.emplace(segment_of(graph, arc), base[arc]);
+  double whole = 0;
+  for (const auto& [segment, weight] : weights) whole += weight;
+  for (const Stretch stretch : stretches) {
+    const double weight = weights[segment_of(graph, stretch.arc)];
+    live_cost.set(stretch, value * (whole > 0 ? weight / whole : 1 / double(weights.size())));
+  }
+}
+
+void close(const Graph& graph, Stretch stretch, Closures& closures) {
+  const NodeId from = graph.node_of(graph.tail[stretch.arc]);
+  const Site segment = segment_of(graph, stretch.arc);
+  if (stretch.piece != kNone) return closures.close(segment, stretch.piece, from == segment.node);
+  for (const ArcId arc : graph.arcs_from(graph.vertices_of(from))) {
+    if (graph.original(arc) == stretch.arc) closures.close(arc);
+  }
+}
+
+}  // namespace
+
+LiveMetrics::LiveMetrics(const Metrics& base, const Groups& of_edges, const LiveRows& rows)
+    : Metrics(base), closures(graph), fits(rows.edges.size()), shares_(costs.size()) {
+  std::vector<LiveCost> live_costs;
+  for (const Cost& cost : base.costs) live_costs.emplace_back(graph, cost);
+  std::vector<Stretch> stretches;
+  for (size_t row = 0; row < fits.size(); ++row) {
+    const uint32_t edge = rows.edges[row];
+    const bool has_nodes = rows.sources[row] != kNone;
+    stretches.clear();
+    if (has_nodes) {
+      find_between(graph, NodeId(rows.sources[row]), NodeId(rows.targets[row]), stretches);
+      std::erase_if(stretches,
+                    [&](Stretch one) { return edge != kNone && graph.arc_edge[one.arc] != edge; });
+    } else {
+      for (const uint32_t arc : of_edges.of(edge)) {
+        if (graph.original(ArcId(arc)) == arc) stretches.push_back({ArcId(arc)});
+      }
+    }
+    fits[row] = !stretches.empty();
+    for (const Stretch stretch : stretches) {
+      if (rows.is_closed[row]) close(graph, stretch, closures);
+      if (rows.paces.empty() || std::isnan(rows.paces[row])) continue;
+      const double time = length_of(base, rows.length, stretch) * rows.paces[row];
+      std::isnan(time) ? void(fits[row] = false) : live_costs[rows.timed].set(stretch, time);
+    }
+    for (size_t cost = 0; cost < costs.size(); ++cost) {
+      if (rows.values[cost].empty() || std::isnan(rows.values[cost][row])) continue;
+      const double value = rows.values[cost][row];
+      if (!has_nodes && stretches.size() > 1) {
+        share_out(graph, base.costs[cost], stretches, value, live_costs[cost]);
+      } else {
+        for (const Stretch stretch : stretches) live_costs[cost].set(stretch, value);
+      }
+    }
+  }
+  for (size_t cost = 0; cost < costs.size(); ++cost) {
+    if (changed.emplace_back(live_costs[cost].finish(shares_[cost]))) costs[cost] = *changed.back();
+  }
+}
+
+}  // namespace byway

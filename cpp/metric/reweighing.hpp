@@ -1,0 +1,85 @@
+// Costs that are not the file's: the roads weigh differently, and the turns as before.
+#pragma once
+
+#include <memory>
+
+#include "base/groups.hpp"
+#include "metric/metrics.hpp"
+
+namespace byway {
+
+struct TooHeavy : std::runtime_error {
+  TooHeavy() : std::runtime_error("the costs would be too large to add up exactly") {}
+};
+
+// A copy of a cost, in which some roads get new weights.
+class Reweighing {
+ public:
+  Reweighing(const Graph& graph, const Cost& base)
+      : graph_(graph),
+        base_(base),
+        made_(
+            std::make_shared<Owner>(Owner{base, {base.weights.begin(), base.weights.end()}, {}})) {
+    if (base.heaviest_arc >= kOversize)
+      made_->own_input.assign(base.input.begin(), base.input.end());
+  }
+
+  double road(ArcId arc) const { return double(int64_t(base_[graph_.original(arc)])); }
+
+  void set_road(ArcId arc, double units) {
+    const auto road = Distance(int64_t(std::min<double>(units, kMostTotalWeight) + 0.5));
+    const Distance weight = base_[arc] - base_[graph_.original(arc)] + road;
+    made_->own_weights[arc] = Weight(std::min<Distance>(weight, kOversize));
+    if (weight < kOversize) return;
+    made_->own_input.resize(graph_.arc_count());
+    made_->own_input[arc] = base_.scale.value(weight);
+  }
+
+  std::shared_ptr<Cost> finish() {
+    Owner& cost = *made_;
+    cost.weights = Span<Weight>(cost.own_weights);
+    cost.input = Span<double>(cost.own_input);
+    Distance total = 0;
+    Weight heaviest = 0;
+    for (const Weight weight : cost.own_weights)
+      total += weight, heaviest = std::max(heaviest, weight);
+    cost.heaviest_arc = heaviest;
+    for (ArcId arc(0);
+         heaviest == kOversize && arc < graph_.arc_count() && total < kMostTotalWeight; ++arc) {
+      total += cost[arc] - cost.weights[arc];
+      cost.heaviest_arc = std::max(cost.heaviest_arc, cost[arc]);
+    }
+    if (total >= kMostTotalWeight) throw TooHeavy();
+    return made_;
+  }
+
+ private:
+  struct Owner : Cost {
+    std::vector<Weight> own_weights;
+    std::vector<double> own_input;
+  };
+
+  const Graph& graph_;
+  const Cost& base_;
+  std::shared_ptr<Owner> made_;
+};
+
+// `factors` are those of the labels.
+inline std::shared_ptr<const Cost> with_preferences(const Metrics& metrics, const Cost& base,
+                                                    const Groups& of_classes,
+                                                    Span<double> factors) {
+  Reweighing reweighing(metrics.graph, base);
+  for (ClassId id = 0; id < metrics.classes.size(); ++id) {
+    double factor = 1;
+    for (size_t label = 0; label < factors.size(); ++label) {
+      if (metrics.classes[id][label / 32] >> label % 32 & 1) factor *= factors[label];
+    }
+    if (factor == 1) continue;
+    factor = std::min<double>(factor, kMostTotalWeight);
+    for (const uint32_t arc : of_classes.of(id))
+      reweighing.set_road(ArcId(arc), factor * reweighing.road(ArcId(arc)));
+  }
+  return reweighing.finish();
+}
+
+}  // namespace byway

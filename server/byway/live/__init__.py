@@ -1,0 +1,1 @@
+"""Live costs: noticing a new file, reading it, and putting it in force."""
