@@ -49,7 +49,7 @@ endfunction()
 
 # Each folder uses only those before it.
 add_library(byway_core STATIC)
-byway_sources(byway_core base graph metric ch ch/query ch/build cch partition routing)
+byway_sources(byway_core base graph metric ch ch/query ch/build cch partition routing clock)
 target_include_directories(byway_core PUBLIC cpp)
 target_link_libraries(byway_core PUBLIC Threads::Threads)
 
@@ -74,7 +74,7 @@ add_custom_command(
   DEPENDS ${protos} protos/generate.py)
 
 add_library(byway_solvers STATIC ${stubs}/field_numbers.hpp)
-byway_sources(byway_solvers solvers/tours solvers/stops solvers/multicost solvers/alternatives answer)
+byway_sources(byway_solvers solvers/tours solvers/stops solvers/windows solvers/multicost solvers/alternatives answer)
 target_include_directories(byway_solvers PRIVATE ${stubs})
 target_link_libraries(byway_solvers PUBLIC byway_core)
 

@@ -16,6 +16,7 @@ SUITES = (
     "restrictions",
     "traffic",
     "updates",
+    "clock",
     "maps",
     "driving",
     "files",

@@ -4,7 +4,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
-from byway.building.town import town_map
+from byway.building.town import TOWN_SPEEDS, town_map
 from support import build, drawn_table, grid_table
 
 settings.register_profile(
@@ -40,7 +40,9 @@ def town(built):
 def city(tmp_path_factory):
     """The generated town of `byway demo`."""
     folder = tmp_path_factory.mktemp("city")
-    return build(folder, town_map(), name="city.osm", index={"index": "partition"})
+    return build(
+        folder, town_map(), name="city.osm", speeds=TOWN_SPEEDS, index={"index": "partition"}
+    )
 
 
 @pytest.fixture(scope="session")

@@ -109,7 +109,16 @@ def spell(route):
 
 
 def build(
-    folder, content, *, name="roads.csv", nodes=None, places=None, turns=None, index=None, **options
+    folder,
+    content,
+    *,
+    name="roads.csv",
+    nodes=None,
+    places=None,
+    turns=None,
+    speeds=None,
+    index=None,
+    **options,
 ):
     """Each file is given as its path, its text or its bytes."""
 
@@ -125,10 +134,12 @@ def build(
         file(nodes, "nodes.csv"),
         [file(places, "places.csv")] if places else [],
     )
-    turns = file(turns, "turns.csv")
+    tables = file(turns, "turns.csv"), file(speeds, "speeds.csv")
     output = folder / "roads.byway"
     reading = ImportOptions(note=notes.append, **options)
-    build_graph(lambda: read_network(*inputs, reading, turns), output, IndexOptions(**index or {}))
+    build_graph(
+        lambda: read_network(*inputs, reading, *tables), output, IndexOptions(**index or {})
+    )
     return Built(output, notes)
 
 

@@ -7,8 +7,8 @@ import pytest
 from support import ROOT
 
 ROOMS = ["base", "graph", "metric", "ch", "ch/query", "ch/build", "cch", "partition", "routing"]
-ROOMS += ["import", "builder", "solvers/tours", "solvers/stops", "solvers/multicost"]
-ROOMS += ["solvers/alternatives", "answer", "include/byway", "bindings"]
+ROOMS += ["clock", "import", "builder", "solvers/tours", "solvers/stops", "solvers/windows"]
+ROOMS += ["solvers/multicost", "solvers/alternatives", "answer", "include/byway", "bindings"]
 
 
 @pytest.mark.parametrize("room", ROOMS)

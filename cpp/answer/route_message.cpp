@@ -46,11 +46,11 @@ struct Steps {
   }
 };
 
-void write_totals(Wire& out, uint32_t number, const Metrics& metrics, Span<Distance> totals) {
+void write_totals(Wire& out, uint32_t number, const Metrics& metrics, Span<double> totals) {
   for (size_t cost = 0; cost < totals.size(); ++cost) {
     Wire entry;
     entry.text(field::route::totals_entry::kKey, metrics.cost_names[cost]);
-    entry.real(field::route::totals_entry::kValue, metrics.costs[cost].scale.value(totals[cost]));
+    entry.real(field::route::totals_entry::kValue, totals[cost]);
     out.message(number, entry);
   }
 }
@@ -65,7 +65,7 @@ void write_ids(Wire& out, uint32_t numbers_field, uint32_t texts_field, const Id
   }
 }
 
-Wire leg_message(const Metrics& metrics, const Leg& leg, Span<Distance> totals) {
+Wire leg_message(const Metrics& metrics, const Leg& leg, Span<double> totals) {
   const Graph& graph = metrics.graph;
   Wire out;
   write_totals(out, field::leg::kTotals, metrics, totals);
@@ -79,8 +79,40 @@ Wire leg_message(const Metrics& metrics, const Leg& leg, Span<Distance> totals) 
   return out;
 }
 
+double seconds_between(Moment from, Moment until) { return double(until - from) / kSecond; }
+
+void write_point(Wire& out, uint32_t number, Point point) {
+  if (!point.is_known()) return;
+  Wire degrees;
+  degrees.real(field::point::kLat, point.lat / Point::kPerDegree);
+  degrees.real(field::point::kLon, point.lon / Point::kPerDegree);
+  out.message(number, degrees);
+}
+
+Wire wait_message(const Graph& graph, const Wait& wait, size_t leg, const Timing& timing) {
+  Wire out;
+  out.number(field::wait::kLeg, leg);
+  out.text(field::wait::kEdge, graph.edge_ids.label(graph.arc_edge[wait.arc]));
+  Site spot = segment_of(graph, wait.arc);
+  const bool is_rising = graph.node_of(graph.tail[wait.arc]) == spot.node;
+  spot.fraction = float(std::clamp(is_rising ? wait.progress : 1 - wait.progress, 0.0, 1.0));
+  if (!graph.points.empty() && graph.points[spot.node].is_known() &&
+      graph.points[spot.other].is_known())
+    write_point(out, field::wait::kPoint, position(graph, spot));
+  out.text(field::wait::kBeginAt, timing.spell(wait.from));
+  out.real(field::wait::kSeconds, seconds_between(wait.from, wait.until));
+  return out;
+}
+
+void write_times(Wire& visit, const Timetable::Entry& entry, const Timing& timing) {
+  visit.text(field::visit::kArriveAt, timing.spell(entry.arrival));
+  visit.real(field::visit::kWaitSeconds, seconds_between(entry.arrival, entry.begin));
+  visit.text(field::visit::kLeaveAt, timing.spell(entry.leave));
+  visit.number(field::visit::kHoursUnknown, entry.has_unreadable_hours);
+}
+
 Wire visit_message(const Metrics& metrics, const Places& places, const Visit& visit,
-                   const Site& site, size_t nodes_passed, Span<Distance> totals) {
+                   const Site& site, size_t nodes_passed, Span<double> totals) {
   const Graph& graph = metrics.graph;
   Wire out;
   out.number(field::visit::kStop, visit.stop);
@@ -93,12 +125,7 @@ Wire visit_message(const Metrics& metrics, const Places& places, const Visit& vi
     out.text(field::visit::kPlaceName, places.names[visit.place]);
     if (places.points[visit.place].is_known()) point = places.points[visit.place];
   }
-  if (point.is_known()) {
-    Wire degrees;
-    degrees.real(field::point::kLat, point.lat / Point::kPerDegree);
-    degrees.real(field::point::kLon, point.lon / Point::kPerDegree);
-    out.message(field::visit::kPoint, degrees);
-  }
+  write_point(out, field::visit::kPoint, point);
   write_totals(out, field::visit::kTotals, metrics, totals);
   return out;
 }
@@ -127,7 +154,10 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   Wire out;
   Steps steps;
   std::vector<Point> line;
-  std::vector<Distance> totals(metrics.costs.size()), leg_totals(metrics.costs.size());
+  std::vector<Distance> sums(metrics.costs.size());
+  std::vector<double> totals(sums.size()), leg_totals(sums.size());
+  const Timing& timing = options.timing;
+  const Timetable* const timetable = timing.timetable;
   for (size_t i = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
     const size_t nodes_before = steps.nodes.size();
@@ -135,13 +165,29 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
     if (options.has_path && !graph.points.empty())
       add_points(graph, leg, std::span(steps.nodes).subspan(nodes_before), line);
     for (size_t cost = 0; cost < totals.size(); ++cost) {
-      totals[cost] += leg_totals[cost] = total(graph, metrics.costs[cost], leg);
+      const Distance units = total(graph, metrics.costs[cost], leg);
+      leg_totals[cost] = metrics.costs[cost].scale.value(units);
+      totals[cost] = metrics.costs[cost].scale.value(sums[cost] += units);
+    }
+    if (timetable) {
+      const auto& entry = timetable->legs[i];
+      const Moment left = i ? timetable->legs[i - 1].leave : timetable->departure;
+      leg_totals[timing.cost_index] = seconds_between(left, entry.arrival);
+      totals[timing.cost_index] = seconds_between(timetable->departure, entry.arrival);
+      for (const Wait& wait : entry.waits)
+        out.message(field::route::kWaits, wait_message(graph, wait, i, timing));
     }
     if (options.has_path) out.message(field::route::kLegs, leg_message(metrics, leg, leg_totals));
     if (i < visits.size()) {
-      out.message(field::route::kVisits,
-                  visit_message(metrics, places, visits[i], leg.to, steps.nodes.size(), totals));
+      Wire visit = visit_message(metrics, places, visits[i], leg.to, steps.nodes.size(), totals);
+      if (timetable) write_times(visit, timetable->legs[i], timing);
+      out.message(field::route::kVisits, visit);
     }
+  }
+  if (timetable) {
+    totals[timing.cost_index] = seconds_between(timetable->departure, timetable->end());
+    out.text(field::route::kDepartAt, timing.spell(timetable->departure));
+    out.text(field::route::kArriveAt, timing.spell(timetable->end()));
   }
   out.real(field::route::kCost, options.cost);
   write_totals(out, field::route::kTotals, metrics, totals);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "clock/timed_router.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
 #include "metric/weighted_graph.hpp"
@@ -17,9 +18,16 @@ struct Visit {
   uint32_t place;  // among the graph's places, or kNone
 };
 
+struct Timing {
+  const Timetable* timetable = nullptr;  // null without a clock
+  size_t cost_index = 0;
+  std::function<std::string(Moment)> spell;
+};
+
 struct RouteOptions {
   double cost;  // a total, a weighted one, or a score
   bool has_path;
+  Timing timing = {};
 };
 
 // The bytes of the route as one entry of Answer.routes. There are no more visits than legs.

@@ -46,10 +46,10 @@ void PackedBytes::lend(Sections& to, const std::string& name) const {
   to.borrow(is_plain_ ? name : name + Sections::kPacked, bytes_);
 }
 
-void pack(Sections& sections, const std::string& name) {
+void pack(Sections& sections, const std::string& name, bool may_take_no_bits) {
   if (!sections.has(name)) return;
   const auto values = sections.get<uint32_t>(name);
-  uint32_t any = 0;
+  uint32_t any = !may_take_no_bits;
   for (const uint32_t value : values) any |= value;
   put_packed(sections, name, values.size(), std::bit_width(any), 0,
              [&](size_t index) { return uint64_t(values[index]); });

@@ -136,7 +136,8 @@ class PackedPairs : public PackedBytes {
 };
 
 // These replace a plain section, if there is one, by its packed form.
-void pack(Sections& sections, const std::string& name);
+// Entries may take no bits at all only where their reader knows how many there are.
+void pack(Sections& sections, const std::string& name, bool may_take_no_bits = true);
 void pack_pairs(Sections& sections, const std::string& name);
 
 }  // namespace byway

@@ -7,6 +7,8 @@ namespace byway {
 namespace {
 
 double total_value(const RouteHandle& route, const Cost& cost) {
+  if (route.clock && &cost == &route.view->weighted().cost)
+    return double(route.timetable.end() - route.timetable.departure) / kSecond;
   Distance sum = 0;
   for (const Leg& leg : route.legs) sum += total(route.view->graph(), cost, leg);
   return cost.scale.value(sum);
@@ -22,8 +24,10 @@ py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
   const double cost = route.score ? *route.score : total_value(route, route.view->weighted().cost);
-  const auto bytes =
-      encode_route(route.view->metrics(), file.places, route.legs, visits, {cost, has_path});
+  RouteOptions options{cost, has_path};
+  if (route.clock)
+    options.timing = {&route.timetable, route.view->cost_index(), route.clock->spell};
+  const auto bytes = encode_route(route.view->metrics(), file.places, route.legs, visits, options);
   return py::make_tuple(cost, py::bytes(bytes));
 }
 

@@ -63,7 +63,7 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
   SegmentIndex::Wishes wishes{
       {}, file->point_handicap, radius, heading.value_or(Site::kAnyHeading)};
   const WeightedGraph& weighted = view.weighted();
-  if (heading || weighted.closures || !weighted.filter.is_open())
+  if (heading || weighted.closures || !weighted.filter.passes_all())
     wishes.is_usable = [&](const Site& spot) { return weighted.is_usable(spot); };
   std::vector<Snap> snaps(count);
   {
@@ -243,6 +243,7 @@ void bind_graph(py::module_& module) {
              return std::make_shared<SitesHandle>(self, std::move(sites));
            })
       .def("place_sites", place_sites)
+      .def("places_of", [](const GraphFile&, const SitesHandle& sites) { return sites.places; })
       .def("node_sites", node_sites)
       .def("pieces_within", pieces_within, "view"_a, "box"_a, "most"_a)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })

@@ -8,8 +8,8 @@
 
 #include <optional>
 
+#include "clock/timed_router.hpp"
 #include "graph/site_list.hpp"
-#include "routing/view.hpp"
 
 namespace byway {
 
@@ -38,6 +38,13 @@ inline const Site& checked(const Graph& graph, const Site& site) {
   return site;
 }
 
+inline std::vector<Site> checked_route(const Graph& graph, std::vector<Site> sites) {
+  if (sites.empty()) throw std::invalid_argument("a route needs a site");
+  if (sites.size() == 1) sites.push_back(sites[0]);
+  for (const Site& site : sites) checked(graph, site);
+  return sites;
+}
+
 struct SitesHandle : SiteList {
   SitesHandle(std::shared_ptr<const GraphFile> of, std::vector<Site> all,
               std::vector<uint32_t> of_places = {})
@@ -54,14 +61,73 @@ struct SitesHandle : SiteList {
 
 using SharedSites = std::shared_ptr<SitesHandle>;
 
+// `fill(starts, ends, costs)` runs without the interpreter's lock.
+template <bool kIsMatrix, class Fill>
+py::array_t<double> table_of(const View& view, const SitesHandle& starts, const SitesHandle& ends,
+                             const Budget& budget, Fill&& fill) {
+  const Span<Site> from = starts.on(view).sites, to = ends.on(view).sites;
+  if (kIsMatrix) budget.check_memory(8.0 * double(from.size()) * double(to.size()));
+  if (!kIsMatrix && from.size() != to.size())
+    throw std::invalid_argument("pairs need as many ends as starts");
+  py::array_t<double> costs(kIsMatrix ? std::vector{from.size(), to.size()}
+                                      : std::vector{from.size()});
+  double* const cells = costs.mutable_data();
+  {
+    const py::gil_scoped_release released;
+    fill(from, to, cells);
+  }
+  return costs;
+}
+
+inline Method method_named(std::string_view name) {
+  if (name == "ch") return Method::kHierarchy;
+  if (name == "ch-alt") return Method::kLandmarks;
+  if (name == "dijkstra") return Method::kDijkstra;
+  throw std::invalid_argument("the method is one of ch, ch-alt and dijkstra");
+}
+
 // The stop, and which of its candidates, at the end of each leg.
 using Visits = std::vector<std::pair<uint32_t, uint32_t>>;
+
+struct ClockHandle {
+  ClockHandle(SharedView of, std::shared_ptr<RoadCalendar> roads, Moment moment, bool is_last,
+              std::vector<Stay> of_stops, std::function<std::string(Moment)> as_text)
+      : view(std::move(of)),
+        calendar(std::move(roads)),
+        clock(*view, *calendar, moment - is_last * kLongestTrip),
+        is_deadline(is_last),
+        stays(std::move(of_stops)),
+        spell(std::move(as_text)) {}
+
+  Moment moment(double seconds) const {
+    if (!(seconds >= 0)) throw std::invalid_argument("a time is negative or not a number");
+    if (is_deadline) throw std::invalid_argument("with arrive_by, a clock has only routes");
+    return std::min(clock.departure + clock.ticks_of(seconds), clock.last + 1);
+  }
+  const Stay& stay(uint32_t stop, uint32_t candidate) const {
+    if (stop >= stays.size() ||
+        (stays[stop].hours && candidate >= stays[stop].hours->calendars.size()))
+      throw py::index_error("there is no such stop, or candidate");
+    return stays[stop];
+  }
+
+  SharedView view;
+  std::shared_ptr<RoadCalendar> calendar;
+  Clock clock;
+  bool is_deadline;
+  std::vector<Stay> stays;
+  std::function<std::string(Moment)> spell;
+};
+
+using SharedClock = std::shared_ptr<ClockHandle>;
 
 struct RouteHandle {
   SharedView view;
   Route legs;
   Visits visits;
   std::optional<double> score;
+  SharedClock clock = nullptr;
+  Timetable timetable = {};  // with a clock
 };
 
 inline std::vector<RouteHandle> routes_of(const SharedView& view, std::vector<Leg> legs) {
@@ -75,6 +141,7 @@ struct Outcome {
   std::optional<Visits> visits;  // none without a route
   double lower_bound;
   bool is_proven;
+  std::optional<uint32_t> missed = {};  // without a route: a stop that cannot be made in time
 };
 
 }  // namespace byway

@@ -6,7 +6,7 @@ namespace byway {
 
 using Bind = void(py::module_& module);
 Bind bind_base, bind_graph, bind_answer, bind_changes, bind_routing, bind_primitives;
-Bind bind_builder, bind_tables;
+Bind bind_clock, bind_builder, bind_tables;
 Bind bind_stops, bind_tours, bind_multicost, bind_alternatives;
 
 static void translate_exception(std::exception_ptr thrown) {
@@ -37,7 +37,7 @@ PYBIND11_MODULE(_native, module) {
   using namespace byway;
   py::register_local_exception_translator(translate_exception);
   for (Bind* bind : {bind_base, bind_graph, bind_answer, bind_changes, bind_routing,
-                     bind_primitives, bind_builder, bind_tables})
+                     bind_primitives, bind_clock, bind_builder, bind_tables})
     bind(module);
   auto loops = module.def_submodule("loops");
   py::class_<Outcome>(loops, "Outcome")
@@ -45,6 +45,7 @@ PYBIND11_MODULE(_native, module) {
            "is_proven"_a)
       .def_readonly("visits", &Outcome::visits)
       .def_readonly("lower_bound", &Outcome::lower_bound)
-      .def_readonly("is_proven", &Outcome::is_proven);
+      .def_readonly("is_proven", &Outcome::is_proven)
+      .def_readonly("missed", &Outcome::missed);
   for (Bind* bind : {bind_stops, bind_tours, bind_multicost, bind_alternatives}) bind(loops);
 }

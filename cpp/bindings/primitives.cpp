@@ -139,7 +139,7 @@ py::capsule roads(const SharedView& view, const Budget& budget) {
       .tail = numbers(graph.tail),
       .head = numbers(graph.head),
       .resolution = cost.scale.resolution(),
-      .arc_class_ = filter.is_open() ? nullptr : view->file().plain_arc_classes().data(),
+      .arc_class_ = filter.passes_all() ? nullptr : view->file().plain_arc_classes().data(),
       .is_class_allowed_ = filter.signature().data(),
       .weights_ = cost.weights.data(),
       .large_weight_ =

@@ -4,51 +4,24 @@
 namespace byway {
 namespace {
 
-Method method_named(std::string_view name) {
-  if (name == "ch") return Method::kHierarchy;
-  if (name == "ch-alt") return Method::kLandmarks;
-  if (name == "dijkstra") return Method::kDijkstra;
-  throw std::invalid_argument("the method is one of ch, ch-alt and dijkstra");
-}
-
 std::optional<RouteHandle> route(const SharedView& view, std::vector<Site> sites,
                                  const Budget& budget, std::string_view method,
                                  bool continue_straight) {
-  if (sites.empty()) throw std::invalid_argument("a route needs a site");
-  if (sites.size() == 1) sites.push_back(sites[0]);
-  for (const Site& site : sites) checked(view->graph(), site);
-  auto legs = continue_straight && sites.size() > 2
-                  ? pass_through(*view, method_named(method), sites, budget)
-                  : Router(*view, method_named(method), sites.size() - 1, budget).through(sites);
+  sites = checked_route(view->graph(), std::move(sites));
+  const bool passes = continue_straight && sites.size() > 2;
+  const size_t searches = (sites.size() - 1) * (passes ? kSearchesForAPassingLeg : 1);
+  Router router(*view, method_named(method), searches, budget);
+  auto legs = passes ? router.passing(sites) : router.through(sites);
   if (legs.size() + 1 < sites.size()) return std::nullopt;
   return RouteHandle{view, std::move(legs), {}, {}};
 }
 
-template <auto kFill>
+template <auto kFill, bool kIsMatrix>
 py::array_t<double> table(const View& view, const SitesHandle& starts, const SitesHandle& ends,
-                          const Budget& budget, std::string_view method,
-                          std::vector<size_t> shape) {
-  py::array_t<double> costs(shape);
-  double* const cells = costs.mutable_data();
-  {
-    const py::gil_scoped_release released;
-    kFill(view, method_named(method), starts.on(view).sites, ends.on(view).sites, budget, cells);
-  }
-  return costs;
-}
-
-py::array_t<double> pairs(const View& view, const SitesHandle& starts, const SitesHandle& ends,
                           const Budget& budget, std::string_view method) {
-  if (starts.sites.size() != ends.sites.size())
-    throw std::invalid_argument("pairs need as many ends as starts");
-  return table<pair_costs>(view, starts, ends, budget, method, {starts.sites.size()});
-}
-
-py::array_t<double> matrix(const View& view, const SitesHandle& starts, const SitesHandle& ends,
-                           const Budget& budget, std::string_view method) {
-  budget.check_memory(8.0 * double(starts.sites.size()) * double(ends.sites.size()));
-  return table<matrix_costs>(view, starts, ends, budget, method,
-                             {starts.sites.size(), ends.sites.size()});
+  return table_of<kIsMatrix>(view, starts, ends, budget, [&](auto from, auto to, double* costs) {
+    kFill(view, method_named(method), from, to, budget, costs);
+  });
 }
 
 }  // namespace
@@ -83,8 +56,9 @@ void bind_routing(py::module_& module) {
                              })
       .def("route", route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
            "continue_straight"_a = false, WithoutGil())
-      .def("pairs", pairs, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch")
-      .def("matrix", matrix, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch");
+      .def("pairs", table<pair_costs, false>, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch")
+      .def("matrix", table<matrix_costs, true>, "starts"_a, "ends"_a, "budget"_a,
+           "method"_a = "ch");
 }
 
 }  // namespace byway

@@ -4,6 +4,8 @@
 #include "solvers/stops/less.hpp"
 #include "solvers/stops/product_search.hpp"
 #include "solvers/stops/widening.hpp"
+#include "solvers/windows/timed_orders.hpp"
+#include "solvers/windows/timed_product.hpp"
 
 namespace byway {
 namespace {
@@ -16,15 +18,36 @@ struct ErrandsHandle {
   SharedView view;
   std::vector<SharedSites> stops;
   Errands errands;
+  double cost_limit;
+
+  static std::optional<Visits> visits_of(const Plan& plan) {
+    if (plan.cost >= kInfinity) return std::nullopt;
+    Visits visits;
+    for (const auto [stop, candidate] : plan.visits) visits.emplace_back(stop, candidate);
+    return visits;
+  }
 
   Outcome outcome(const Plan& plan) const {
-    std::optional<Visits> visits;
-    if (plan.cost < kInfinity) {
-      visits.emplace();
-      for (const auto [stop, candidate] : plan.visits) visits->emplace_back(stop, candidate);
-    }
-    return {visits, view->weighted().cost.scale.value(plan.lower_bound),
+    return {visits_of(plan), view->weighted().cost.scale.value(plan.lower_bound),
             plan.lower_bound >= plan.cost};
+  }
+
+  template <auto kMethod, class... Settings>
+  Outcome timed(const ClockHandle& under, const Budget& budget, Settings... settings) const {
+    const Clock& clock = under.clock;
+    Agenda agenda{errands, clock, under.stays};
+    agenda.cost_limit =
+        errands.is_orienteering ? std::min(under.moment(cost_limit), clock.last) : clock.last;
+    if (errands.is_sequence) {
+      Rules chain;
+      for (uint32_t stop = 1; stop < errands.stop_count(); ++stop)
+        chain.emplace_back(stop - 1, stop);
+      agenda.precedence = {errands.stop_count(), chain};
+    }
+    const TimedPlan plan = kMethod(agenda, settings..., budget);
+    const Moment bound = plan.is_proven ? plan.cost : std::max(plan.lower_bound, clock.departure);
+    return {visits_of(plan), clock.seconds_to(bound), plan.is_proven,
+            plan.missed == kNone ? std::nullopt : std::optional(plan.missed)};
   }
 
   template <auto kMethod>
@@ -70,7 +93,7 @@ ErrandsHandle make_errands(SharedView view, const Site& start, const std::option
     errands.prizes = *prizes;
     errands.cost_limit = view->weighted().cost.scale.units_within(cost_limit);
   }
-  return {std::move(view), std::move(stops), std::move(errands)};
+  return {std::move(view), std::move(stops), std::move(errands), cost_limit};
 }
 
 }  // namespace
@@ -101,6 +124,10 @@ void bind_stops(py::module_& module) {
         return self.outcome(search_locally(self.errands, effort, budget));
       },
       "budget"_a, "effort"_a, WithoutGil());
+  errands.def("timed_product", &ErrandsHandle::timed<timed_product, bool>, "clock"_a, "budget"_a,
+              "is_steered"_a, WithoutGil());
+  errands.def("timed_orders", &ErrandsHandle::timed<timed_orders, double, double>, "clock"_a,
+              "budget"_a, "effort"_a, "most_steps"_a, WithoutGil());
 }
 
 }  // namespace byway

@@ -89,7 +89,8 @@ void put_topology(Sections& sections, Arcs arcs) {
   sections.put("arc.head", std::move(arcs.head));
   sections.put("vertex.first_out", std::move(arcs.first_out));
   if (!arcs.classes.empty()) sections.put("arc.class", std::move(arcs.classes));
-  const bool has_turns = sections.has("source.turn.first") || !arcs.onward.empty();
+  const bool has_turns = sections.has("source.turn.first") || !arcs.onward.empty() ||
+                         sections.has("class.first_schedule");
   if (!has_turns && !sections.has("node.bend")) return;
   sections.put("vertex.node", owners(arcs.first_vertex));
   sections.put("node.first_vertex", std::move(arcs.first_vertex));
@@ -111,8 +112,11 @@ void assemble(Sections& sections) {
     put_cost(sections, index, values, arcs);
   }
   sections.put("arc.edge", of_arcs(sections.get<uint32_t>("source.edge", link_count), arcs));
-  if (sections.has("source.shape"))
-    sections.put("arc.shape", of_arcs(sections.get<uint32_t>("source.shape", link_count), arcs));
+  for (const std::string name : {"shape", "pattern"}) {
+    if (sections.has("source." + name))
+      sections.put("arc." + name,
+                   of_arcs(sections.get<uint32_t>("source." + name, link_count), arcs));
+  }
   put_topology(sections, std::move(arcs));
   sections.remove_prefix("source.");
 
@@ -127,9 +131,10 @@ void assemble(Sections& sections) {
 
 void pack_network(Sections& sections) {
   for (const char* name :
-       {"arc.class", "arc.edge", "arc.original", "arc.shape", "edge.street", "node.bend",
-        "node.first_vertex", "shape.ends", "shape.nodes", "vertex.onward"})
+       {"arc.class", "arc.edge", "arc.original", "arc.pattern", "arc.shape", "edge.street",
+        "node.bend", "node.first_vertex", "shape.ends", "shape.nodes", "vertex.onward"})
     pack(sections, name);
+  for (const char* name : {"pattern.share", "pattern.when"}) pack(sections, name, false);
 }
 
 }  // namespace byway

@@ -1,7 +1,7 @@
 #include "builder/components.hpp"
 
 #include "builder/connectivity.hpp"
-#include "graph/course.hpp"
+#include "metric/metrics.hpp"
 
 namespace byway {
 namespace {
@@ -10,10 +10,11 @@ constexpr uint32_t kLargeComponent = 1000;
 
 // Local roads count with the roads that they serve.
 std::vector<uint32_t> components_of(const Graph& graph) {
+  const Metrics metrics(graph);
   return strong_components(graph.vertex_count(), [&](uint32_t number, uint32_t i) -> uint32_t {
     const VertexId vertex(number);
     const ArcId arc(graph.first_out[vertex] + i), beyond = graph.first_out[VertexId(number + 1)];
-    if (arc < beyond) return graph.head[arc];
+    if (arc < beyond) return metrics.is_dormant(arc) ? vertex : graph.head[arc];
     return arc == beyond ? +graph.onward(vertex) : +kNone;
   });
 }

@@ -9,9 +9,10 @@ constexpr Depth kUnreached = UINT8_MAX;
 
 class DepthFinder {
  public:
-  DepthFinder(const Arcs& arcs, size_t link_count, Span<Depth> tagged)
+  DepthFinder(const Arcs& arcs, size_t link_count, Span<Depth> tagged, std::vector<bool> is_dormant)
       : arcs_(arcs),
         tagged_(tagged),
+        is_skipped_(std::move(is_dormant)),
         vertex_count_(arcs.first_out.size() - 1),
         tail_(owners(arcs.first_out)),
         entering_(arcs.head, vertex_count_),
@@ -21,8 +22,19 @@ class DepthFinder {
     }
   }
 
-  // A road that sinks takes those behind it along, hence the rounds.
+  // What can be reached must not depend on the roads that are open only at times.
   std::vector<Depth> run() {
+    sink();
+    if (std::count(is_skipped_.begin(), is_skipped_.end(), true)) {
+      is_skipped_.assign(is_skipped_.size(), false);
+      sink();
+    }
+    return std::move(depths_);
+  }
+
+ private:
+  // A road that sinks takes those behind it along, hence the rounds.
+  void sink() {
     const auto core = find_core();
     for (bool has_sunk = true; std::exchange(has_sunk, false);) {
       const auto inward = flood(core, kForward), outward = flood(core, kBackward);
@@ -39,12 +51,11 @@ class DepthFinder {
         }
       }
     }
-    return std::move(depths_);
   }
 
- private:
   // A gate makes one arc of a link deeper than the rest.
   Depth depth_of(uint32_t arc) const {
+    if (is_skipped_[arcs_.classes[arc]]) return kUnreached;
     return std::max(depths_[arcs_.link[arc]], tagged_[arcs_.classes[arc]]);
   }
 
@@ -96,6 +107,7 @@ class DepthFinder {
 
   const Arcs& arcs_;
   Span<Depth> tagged_;
+  std::vector<bool> is_skipped_;
   size_t vertex_count_;
   std::vector<uint32_t> tail_;
   Groups entering_;
@@ -104,8 +116,9 @@ class DepthFinder {
 
 }  // namespace
 
-std::vector<Depth> find_depths(const Arcs& arcs, size_t link_count, Span<Depth> tagged) {
-  return DepthFinder(arcs, link_count, tagged).run();
+std::vector<Depth> find_depths(const Arcs& arcs, size_t link_count, Span<Depth> tagged,
+                               const std::vector<bool>& is_dormant) {
+  return DepthFinder(arcs, link_count, tagged, is_dormant).run();
 }
 
 }  // namespace byway

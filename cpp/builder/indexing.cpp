@@ -5,6 +5,7 @@
 #include "ch/build/landmark_sets.hpp"
 #include "ch/build/layout.hpp"
 #include "ch/build/summary.hpp"
+#include "metric/reweighing.hpp"
 #include "routing/graph_file.hpp"
 
 namespace byway {
@@ -36,10 +37,15 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
   Progress progress(
       std::string(name) + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
       options.is_quiet);
+  // The relaxed hierarchy of time also bounds the trips that have a clock.
+  std::shared_ptr<const Cost> best;
+  if (kind == HierarchyKind::kRelaxed && metrics.schedules.has_conditions() &&
+      metrics.cost_names[cost_index] == "time")
+    best = at_best_shares(metrics, metrics.costs[cost_index]);
   const Cost& cost = metrics.costs[cost_index];
   const uint32_t top = top_for(metrics.graph, options);
   {
-    Overlay overlay(metrics, cost, kind);
+    Overlay overlay(metrics, best ? *best : cost, kind);
     const auto report = [&](size_t done, size_t total) { progress.update(done, total); };
     const auto order = contract(overlay, {options.degree_limit, options.threads, report});
     // The weight of an oversize arc is found through its origin.

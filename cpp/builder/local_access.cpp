@@ -33,16 +33,20 @@ class Splitter {
       : arcs_(arcs), access_(source.get<Access>("source.access")) {
     source.require_below(arcs.classes, access_.size(), "source.class");
     source.require(arcs.classes.size() == arcs.head.size(), "source.class", "is missing");
+    const auto dormant = source.get<uint8_t>("class.dormant");
+    std::vector<bool> is_dormant;
     for (const auto [through_class, local_class, tier] : access_) {
+      is_dormant.push_back(local_class < dormant.size() && dormant[local_class]);
       source.require(tier <= kMostTiers, "source.access", "has too deep a tier");
       // Depth 1 is for the exceptions to limits.
       tagged_[kThrough].push_back(Depth(tier ? tier + 1 : 0));
       tagged_[kLocal].push_back(Depth(tier ? tier + 1 : through_class != local_class));
     }
     const size_t link_count = source.get<uint32_t>("source.tail").size();
-    depths_[kLocal] = depths_[kThrough] = find_depths(arcs, link_count, tagged_[kThrough]);
+    depths_[kLocal] = depths_[kThrough] =
+        find_depths(arcs, link_count, tagged_[kThrough], is_dormant);
     if (tagged_[kLocal] != tagged_[kThrough]) {
-      const auto local = find_depths(arcs, link_count, tagged_[kLocal]);
+      const auto local = find_depths(arcs, link_count, tagged_[kLocal], is_dormant);
       std::ranges::transform(local, depths_[kThrough], depths_[kLocal].begin(), std::ranges::max);
     }
   }

@@ -6,6 +6,7 @@
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
 #include "metric/handicaps.hpp"
+#include "metric/weighted_graph.hpp"
 
 namespace byway {
 namespace {
@@ -115,7 +116,11 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   if (places.sites.empty()) return;
   const SegmentIndex index(graph);
   const Metrics metrics(graph);
-  const SegmentIndex::Wishes any_road{{}, handicaps(metrics, "snap.places"), 0};
+  const Filter open(metrics.classes, metrics.ceiling({}, {}));
+  const WeightedGraph untimed{{metrics, metrics.costs[0], open}};
+  SegmentIndex::Wishes any_road{{}, handicaps(metrics, "snap.places"), 0};
+  if (!open.passes_all())
+    any_road.is_usable = [&](const Site& spot) { return untimed.is_usable(spot); };
   const auto reach = sections.get<float>("place.reach", places.sites.size());
   std::vector<Site> sites(places.sites.begin(), places.sites.end());
   std::vector<float> moved(sites.size());

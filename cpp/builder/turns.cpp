@@ -170,7 +170,8 @@ class TurnCompiler {
     }
     if (link_classes_.empty()) return;
     ClassId& class_id = arcs_.classes.emplace_back(link_classes_[link]);
-    for (const uint32_t rule : rules_) {
+    // The longest rule has the last word.
+    for (const uint32_t rule : rules_ | std::views::reverse) {
       if (!rule_classes_.empty() && rule_classes_[rule] != link_classes_[link])
         class_id = rule_classes_[rule];
     }

@@ -45,10 +45,17 @@ struct CostHeader {
 // cost lies before each point of its course.
 using Shares = std::unordered_map<ArcId, std::vector<double>>;
 
+// Which roads have a live value, by their original arc; and of those in `Shares`, which pieces.
+struct LiveRoads {
+  std::vector<bool> is_set;
+  std::unordered_map<ArcId, std::vector<bool>> pieces;  // absent where all have
+};
+
 struct Cost : CostHeader {
   ById<ArcId, Weight> weights;
   ById<ArcId, double> input;  // the values as given; kept only where `weights` loses something
   const Shares* shares = nullptr;
+  const LiveRoads* live = nullptr;
 
   Distance operator[](ArcId arc) const {
     const Weight weight = weights[arc];

@@ -48,7 +48,7 @@ class LiveCost {
     const double units = std::round(base_.scale.exact_units(value));
     if (stretch.piece == kNone) {
       roads_[stretch.arc] = units;
-      if (!pieces_.empty()) pieces_.erase(stretch.arc);
+      if (!pieces_.empty()) pieces_.erase(stretch.arc), live_.pieces.erase(stretch.arc);
       return;
     }
     auto& pieces = pieces_[stretch.arc];
@@ -59,12 +59,14 @@ class LiveCost {
       for (size_t i = 0; i <= course.last(); ++i)
         pieces.push_back(std::round(road * course.fraction(i)));
       std::adjacent_difference(pieces.begin(), pieces.end(), pieces.begin());
+      live_.pieces[stretch.arc].assign(course.last(), !std::isnan(roads_[stretch.arc]));
     }
     pieces[stretch.piece + 1] = units;
+    live_.pieces[stretch.arc][stretch.piece] = true;
   }
 
   // Null if nothing was set.
-  std::shared_ptr<const Cost> finish(Shares& shares) {
+  std::shared_ptr<const Cost> finish(Shares& shares, LiveRoads& live) {
     if (roads_.empty()) return nullptr;
     for (auto& [arc, pieces] : shares = std::move(pieces_)) {
       std::partial_sum(pieces.begin(), pieces.end(), pieces.begin());
@@ -72,12 +74,14 @@ class LiveCost {
       for (double& share : pieces) share /= std::max(1.0, roads_[arc]);
     }
     Reweighing reweighing(graph_, base_);
+    (live = std::move(live_)).is_set.resize(graph_.arc_count());
     for (const ArcId arc : graph_.arcs()) {
       if (const double road = roads_[graph_.original(arc)]; !std::isnan(road))
-        reweighing.set_road(arc, road);
+        reweighing.set_road(arc, road), live.is_set[arc] = true;
     }
     const auto cost = reweighing.finish();
     cost->shares = shares.empty() ? nullptr : &shares;
+    cost->live = &live;
     return cost;
   }
 
@@ -86,6 +90,7 @@ class LiveCost {
   const Cost& base_;
   std::vector<double> roads_;
   Shares pieces_;  // a zero, and then the weight of each piece
+  LiveRoads live_;
 };
 
 double length_of(const Metrics& metrics, uint32_t cost, Stretch stretch) {
@@ -130,7 +135,11 @@ void close(const Graph& graph, Stretch stretch, Closures& closures) {
 }  // namespace
 
 LiveMetrics::LiveMetrics(const Metrics& base, const Groups& of_edges, const LiveRows& rows)
-    : Metrics(base), closures(graph), fits(rows.edges.size()), shares_(costs.size()) {
+    : Metrics(base),
+      closures(graph),
+      fits(rows.edges.size()),
+      shares_(costs.size()),
+      roads_(costs.size()) {
   std::vector<LiveCost> live_costs;
   for (const Cost& cost : base.costs) live_costs.emplace_back(graph, cost);
   std::vector<Stretch> stretches;
@@ -165,7 +174,8 @@ LiveMetrics::LiveMetrics(const Metrics& base, const Groups& of_edges, const Live
     }
   }
   for (size_t cost = 0; cost < costs.size(); ++cost) {
-    if (changed.emplace_back(live_costs[cost].finish(shares_[cost]))) costs[cost] = *changed.back();
+    if (changed.emplace_back(live_costs[cost].finish(shares_[cost], roads_[cost])))
+      costs[cost] = *changed.back();
   }
 }
 

@@ -29,6 +29,7 @@ struct LiveMetrics : Metrics {
 
  private:
   std::vector<Shares> shares_;
+  std::vector<LiveRoads> roads_;
 };
 
 }  // namespace byway

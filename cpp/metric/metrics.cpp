@@ -62,6 +62,8 @@ Metrics::Metrics(const Graph& of) : graph(of) {
   classes.width = classes.label_words + uint32_t(limit_names.size());
   classes.words = file.get<uint32_t>("class.words");
   file.require(classes.size() > 0, "class.words", "is empty");
+  classes.dormant = file.get_optional<uint8_t>("class.dormant", classes.size());
+  schedules = {graph, classes.size()};
 }
 
 void Metrics::validate() const {
@@ -72,6 +74,7 @@ void Metrics::validate() const {
     validate_cost(graph, costs[i], "cost." + std::to_string(i));
   }
   validate_classes(*this);
+  schedules.validate(graph, classes.size());
 }
 
 std::vector<uint32_t> Metrics::ceiling(Span<uint32_t> avoided_labels, Span<double> vehicle) const {

@@ -3,7 +3,7 @@
 
 #include "metric/closures.hpp"
 #include "metric/cost.hpp"
-#include "metric/restrictions.hpp"
+#include "metric/schedules.hpp"
 
 namespace byway {
 
@@ -18,8 +18,10 @@ struct Metrics {
   std::vector<Span<double>> limit_values;  // of each limit, falling
   ClassTable classes;
   PackedArray<ArcId, ClassId> arc_class;  // empty if every arc is free
+  Schedules schedules;
 
   ClassId class_of(ArcId arc) const { return arc_class.empty() ? 0 : arc_class[arc]; }
+  bool is_dormant(ArcId arc) const { return classes.is_dormant(class_of(arc)); }
 
   // What a query tolerates that avoids these labels and has these figures, one for each limit.
   std::vector<uint32_t> ceiling(Span<uint32_t> avoided_labels, Span<double> vehicle) const;
@@ -33,7 +35,7 @@ struct Metric {
   const Closures* closures = nullptr;
 
   bool allows_class_of(ArcId arc) const {
-    return filter.is_open() || filter.allows(metrics.class_of(arc));
+    return filter.passes_all() || filter.allows(metrics.class_of(arc));
   }
   bool allows(ArcId arc) const {
     return allows_class_of(arc) && !(closures && closures->blocks(arc));

@@ -20,7 +20,9 @@ struct ClassTable {
   uint32_t label_words = 0;
   uint32_t width = 0;
   Span<uint32_t> words;
+  Span<uint8_t> dormant = {};  // of each class: whether only a query with a clock can use it
 
+  bool is_dormant(ClassId id) const { return !dormant.empty() && dormant[id]; }
   size_t size() const { return width ? words.size() / width : 1; }
   ClassWords operator[](ClassId id) const { return words.data() + size_t(id) * width; }
 
@@ -49,10 +51,21 @@ class Filter {
     for (ClassId id = 0; id < usable_.size(); ++id) {
       usable_[id] = classes.is_within(classes[id], ceiling_.data());
       is_open_ &= bool(usable_[id]);
+      passes_all_ &= bool(usable_[id] &= !classes.is_dormant(id));
     }
   }
 
+  // The same ceiling, with the classes that are usable at some times.
+  Filter passing(std::vector<char> usable) const {
+    Filter other = *this;
+    other.is_open_ = other.passes_all_ = !std::ranges::count(usable, 0);
+    other.usable_ = std::move(usable);
+    return other;
+  }
+
+  // Whether it passes all that the stored hierarchies hold, which is no dormant arc.
   bool is_open() const { return is_open_; }
+  bool passes_all() const { return passes_all_; }
   bool allows(ClassId id) const { return usable_[id]; }
   ClassWords ceiling() const { return ceiling_.data(); }
 
@@ -62,7 +75,7 @@ class Filter {
  private:
   std::vector<uint32_t> ceiling_;
   std::vector<char> usable_;
-  bool is_open_ = true;
+  bool is_open_ = true, passes_all_ = true;
 };
 
 }  // namespace byway

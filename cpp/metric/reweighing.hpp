@@ -64,6 +64,16 @@ class Reweighing {
   std::shared_ptr<Owner> made_;
 };
 
+// No higher than the time of any road at any hour.
+inline std::shared_ptr<const Cost> at_best_shares(const Metrics& metrics, const Cost& base) {
+  Reweighing reweighing(metrics.graph, base);
+  for (const ArcId arc : metrics.graph.arcs()) {
+    if (const double share = metrics.schedules.best_share(metrics.class_of(arc)); share > 1)
+      reweighing.set_road(arc, std::floor(reweighing.road(arc) / share));
+  }
+  return reweighing.finish();
+}
+
 // `factors` are those of the labels.
 inline std::shared_ptr<const Cost> with_preferences(const Metrics& metrics, const Cost& base,
                                                     const Groups& of_classes,

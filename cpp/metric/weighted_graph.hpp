@@ -53,6 +53,7 @@ struct Join {
 struct Approaches {
   std::array<std::vector<Anchor>, 2> anchors;
   Join join;
+  std::vector<ArcId> joining;  // for the clock, under which the cheapest join need not be the best
 };
 
 struct WeightedGraph : Metric {
@@ -140,7 +141,7 @@ struct WeightedGraph : Metric {
 
   // Of a spot in mid-segment.
   bool is_usable(const Site& spot) const {
-    bool has_arc = filter.is_open() && !closures && !spot.has_heading();
+    bool has_arc = filter.passes_all() && !closures && !spot.has_heading();
     if (!has_arc)
       for_each_arc_at(spot, kForward, [&](ArcId arc) { has_arc |= is_open(arc, spot, spot); });
     return has_arc;

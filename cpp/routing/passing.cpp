@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "routing/router.hpp"
+
 namespace byway {
 namespace {
 
@@ -72,7 +74,7 @@ std::vector<Waypoint> waypoints_of(const WeightedGraph& weighted, Span<Site> sit
   };
   for (auto& [site, count, passages] : waypoints) {
     if (&site == &waypoints.front().site) {
-      passages = {{{}, anchors(site, kForward), 0}};
+      passages = {{{}, anchors(site, kForward)}};
     } else if (&site == &waypoints.back().site) {
       passages = {{anchors(site, kBackward), {}}};
     } else {
@@ -85,7 +87,7 @@ std::vector<Waypoint> waypoints_of(const WeightedGraph& weighted, Span<Site> sit
 Approaches between(const WeightedGraph& weighted, const Waypoint& from, size_t left,
                    const Waypoint& to, size_t reached) {
   const Graph& graph = weighted.graph;
-  Approaches ends{{from.passages[left].departures, to.passages[reached].arrivals}, {}};
+  Approaches ends{{from.passages[left].departures, to.passages[reached].arrivals}, {}, {}};
   for (const Anchor& out : ends.anchors[kForward]) {
     const auto is_the_same = [&](const Anchor& in) {
       return in.arc != kNone && graph.original(in.arc) == graph.original(out.arc) &&
@@ -94,6 +96,7 @@ Approaches between(const WeightedGraph& weighted, const Waypoint& from, size_t l
     if (out.arc == kNone || std::ranges::none_of(ends.anchors[kBackward], is_the_same) ||
         !weighted.leads_on(out.arc, from.site, to.site))
       continue;
+    ends.joining.push_back(out.arc);
     const Distance distance = weighted.weight_between(out, to.site);
     if (distance < ends.join.distance) ends.join = {distance, out.arc};
   }
@@ -108,19 +111,23 @@ Approaches between(const WeightedGraph& weighted, const Waypoint& from, size_t l
 
 }  // namespace
 
-Route pass_through(const View& view, Method method, Span<Site> sites, const Budget& budget) {
-  constexpr size_t kSearchesForALeg = 5;
-  const WeightedGraph& weighted = view.weighted();
-  Router router(view, method, kSearchesForALeg * sites.size(), budget);
+Route pass_through(const WeightedGraph& weighted, Span<Site> sites, Distance at_start,
+                   const LegSearch& search, const Budget& budget) {
   auto waypoints = waypoints_of(weighted, sites);
+  waypoints[0].passages[0].distance = at_start;
+  const auto drive = [&](size_t to, size_t left, size_t reached, std::vector<ArcId>* arcs) {
+    const Waypoint& from = waypoints[to - 1];
+    return search({from.site, waypoints[to].site, {}},
+                  between(weighted, from, left, waypoints[to], reached),
+                  from.passages[left].distance, arcs);
+  };
   for (size_t i = 1; i < waypoints.size(); ++i) {
     for (size_t left = 0; left < waypoints[i - 1].passages.size(); ++left) {
       const Distance so_far = waypoints[i - 1].passages[left].distance;
       for (size_t reached = 0; reached < waypoints[i].passages.size(); ++reached) {
         Passage& passage = waypoints[i].passages[reached];
         if (so_far >= passage.distance) continue;
-        const Distance distance = so_far + router.distance(between(weighted, waypoints[i - 1], left,
-                                                                   waypoints[i], reached));
+        const Distance distance = drive(i, left, reached, nullptr);
         if (distance < passage.distance) passage.distance = distance, passage.before = left;
       }
     }
@@ -135,7 +142,7 @@ Route pass_through(const View& view, Method method, Span<Site> sites, const Budg
     if (i == 0) break;
     const size_t left = to.passages[reached].before;
     Leg& leg = route.emplace_back(Leg{waypoints[i - 1].site, to.site, {}});
-    router.distance(between(weighted, waypoints[i - 1], left, to, reached), &leg.arcs);
+    drive(i, left, reached, &leg.arcs);
     budget.check_memory(kBytesOfAStep * double(arc_count += leg.arcs.size()));
     reached = left;
   }

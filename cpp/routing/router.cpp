@@ -4,6 +4,7 @@
 
 #include "ch/query/many_to_many.hpp"
 #include "metric/dijkstra.hpp"
+#include "routing/passing.hpp"
 
 namespace byway {
 namespace {
@@ -117,6 +118,13 @@ Route Router::through(Span<Site> sites) {
     route.push_back(std::move(leg));
   }
   return route;
+}
+
+Route Router::passing(Span<Site> sites) {
+  const auto search = [&](const Leg&, const Approaches& ends, Distance so_far, auto* arcs) {
+    return so_far + distance(ends, arcs);
+  };
+  return pass_through(weighted_, sites, 0, search, budget_);
 }
 
 void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,

@@ -30,6 +30,9 @@ class Router {
   // The legs between successive sites, up to the first that does not exist.
   Route through(Span<Site> sites);
 
+  // See pass_through().
+  Route passing(Span<Site> sites);
+
  private:
   const WeightedGraph& weighted_;
   const Budget& budget_;

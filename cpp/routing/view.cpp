@@ -82,6 +82,10 @@ View::Shared View::hierarchy(const Budget& budget) const {
   return cache().find_or_make(key_, budget, [&] { return pruned_hierarchy(budget); });
 }
 
+OwnedMetric View::metric_without_own_closures() const {
+  return {metric_.metrics, metric_.cost, metric_.filter, live_closures(changes_)};
+}
+
 View::Shared View::customized(const OwnedMetric& metric, bool frees_turns,
                               const Budget& budget) const {
   if (const auto skeleton = (frees_turns ? file_->relaxed_skeleton : file_->skeleton).get(budget)) {
@@ -94,11 +98,8 @@ View::Shared View::customized(const OwnedMetric& metric, bool frees_turns,
 View::Shared View::rough_hierarchy(const Budget& budget) const {
   const auto whole = [&] {
     return cache().find_or_make(
-        "r" + std::to_string(cost_index_) + "," + weights_key_, budget, [&] {
-          return customized(
-              {metric_.metrics, metric_.cost, metric_.filter, live_closures(changes_)}, false,
-              budget);
-        });
+        "r" + std::to_string(cost_index_) + "," + weights_key_, budget,
+        [&] { return customized(metric_without_own_closures(), false, budget); });
   };
   if (!changes_.closures) return whole();
   // Kept by the view alone, since most closures are asked about once.
@@ -114,8 +115,7 @@ View::Shared View::rough_hierarchy(const Budget& budget) const {
   });
 }
 
-View::Shared View::pruned_hierarchy(const Budget& budget) const {
-  const Shared rough = rough_hierarchy(budget);
+View::Shared View::pruned(const Shared& rough, const Budget& budget) const {
   if (!rough->unfolding) return rough;
   Hierarchy with_top = *rough;
   with_top.top =

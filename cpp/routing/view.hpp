@@ -51,13 +51,19 @@ class View {
   void count_searches(size_t searches) const { searches_ += searches; }
 
   // Customized, and fit for many queries.
-  Shared pruned_hierarchy(const Budget& budget) const;
+  Shared pruned_hierarchy(const Budget& budget) const {
+    return pruned(rough_hierarchy(budget), budget);
+  }
+
+  // For bounds that are worked out above a view, and kept with the hierarchies of its live state.
+  ViewCache& cache() const { return is_live_ ? changes_.live->views : file_->views; }
+  OwnedMetric metric_without_own_closures() const;
+  Shared customized(const OwnedMetric& metric, bool frees_turns, const Budget& budget) const;
+  Shared pruned(const Shared& rough, const Budget& budget) const;
 
  private:
-  ViewCache& cache() const { return is_live_ ? changes_.live->views : file_->views; }
   Shared ready_hierarchy(const std::string& key) const;
   Shared rough_hierarchy(const Budget& budget) const;
-  Shared customized(const OwnedMetric& metric, bool frees_turns, const Budget& budget) const;
 
   std::shared_ptr<const GraphFile> file_;
   size_t cost_index_;

@@ -153,6 +153,59 @@ class View:
     def roads(self, budget: Budget) -> object:
         """For `byway::Roads::from` in C++."""
 
+LONGEST_TRIP: int
+"""Moments and lengths of time are in microseconds."""
+
+_Source: TypeAlias = Callable[[int, int], list[tuple[int, int, int]]]
+
+class Calendar:
+    def __init__(self, source: _Source, /) -> None: ...
+
+class RoadCalendar:
+    def __init__(self, source: _Source, /) -> None: ...
+
+class OpeningHours:
+    def __init__(self, calendars: list[Calendar | None], is_unreadable: list[bool]) -> None: ...
+
+class Stay:
+    def __init__(
+        self, duration: int, windows: list[tuple[int, int]], hours: OpeningHours | None
+    ) -> None: ...
+
+class Clock:
+    """A view from a query's departure on. Times are seconds since then; infinity is never."""
+
+    def __init__(
+        self,
+        view: View,
+        calendar: RoadCalendar,
+        moment: int,
+        is_deadline: bool,
+        stays: Sequence[Stay],
+        spell: Callable[[int], str],
+    ) -> None: ...
+    def route(
+        self,
+        sites: Sequence[Site],
+        budget: Budget,
+        method: Method = "ch",
+        *,
+        continue_straight: bool = False,
+        visits: Sequence[tuple[int, int]] = (),
+    ) -> Route | None:
+        """The one that ends first, making these stops at the sites after the first."""
+    def pairs(
+        self, starts: Sites, ends: Sites, budget: Budget, method: Method = "ch", *, after: float = 0
+    ) -> NDArray[np.float64]:
+        """How long each trip takes, if it leaves this long after the departure."""
+    def matrix(
+        self, starts: Sites, ends: Sites, budget: Budget, method: Method = "ch", *, after: float = 0
+    ) -> NDArray[np.float64]: ...
+    def cross(self, arc: int, after: float) -> float:
+        """When its head is reached."""
+    def leave(self, stop: int, candidate: int, after: float) -> float:
+        """When a stop is over that is reached then."""
+
 class Snapped:
     sites: Sites | None
     """None if a point is refused, or the view has no road at all."""
@@ -205,6 +258,7 @@ class GraphFile:
     def find_names(self, names: list[str]) -> Sites: ...
     def gather(self, sites: Sequence[Site]) -> Sites: ...
     def place_sites(self, places: NDArray[np.uint32]) -> Sites: ...
+    def places_of(self, sites: Sites) -> list[int]: ...
     def node_sites(self, nodes: ArrayLike) -> Sites: ...
     def lacks_small_cuts(self) -> bool: ...
     def bounds(self) -> Box: ...

@@ -28,6 +28,7 @@ def build(
     index: str | None,
     columns: Mapping[str, str],
     turns: Any = None,
+    speeds: Any = None,
     **reading: Any,
 ) -> None:
     from byway.building.builder import IndexOptions, build_graph
@@ -51,9 +52,12 @@ def build(
             [] if places is None else [source("places", places)],
             options,
             None if turns is None else source("turns", turns),
+            None if speeds is None else source("speeds", speeds),
         )
 
     inputs = [
-        Path(one) for one in (edges, nodes, places, turns) if isinstance(one, str | os.PathLike)
+        Path(one)
+        for one in (edges, nodes, places, turns, speeds)
+        if isinstance(one, str | os.PathLike)
     ]
     build_graph(read, output, IndexOptions(index=index, note=warn), inputs)

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from byway._native import Budget, GraphFile, LiveState, Sites, View
+from byway.clock.calendars import Calendars
 from byway.errors import unknown
 from byway.limits import Limits
 from byway.snapshots import Snapshot
@@ -93,6 +94,7 @@ class Graph:
         self._views = self._views_of_file = Views(file, self._edges, None)
         # Not a method, so that no cycle delays unmapping the file after a reload.
         self._select = functools.lru_cache(256)(functools.partial(_select_places, file))
+        self._calendars = functools.cache(functools.partial(Calendars, file))
 
     def view(
         self,
@@ -186,6 +188,8 @@ class Graph:
             and not file.has_section(indexes["restricted"]),
             live=self._live.describe() if self._live else None,
             slow_changes=file.lacks_small_cuts(),
+            timezone="".join(file.strings("clock.zone")),
+            has_schedules=file.has_section("when.texts.text"),
         )
 
 

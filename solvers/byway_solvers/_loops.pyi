@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.plugin import Budget, Route, Site, Sites, View
+from byway.plugin import Budget, Clock, Route, Site, Sites, View
 
 Pairs: TypeAlias = Sequence[tuple[int, int]]
 
@@ -22,6 +22,8 @@ class Outcome:
     """The stops with their candidates, if a route was found."""
     lower_bound: float
     is_proven: bool
+    missed: int | None
+    """Without a route: a stop that cannot be made in time."""
     def __init__(self, visits: Pairs | None, lower_bound: float, is_proven: bool) -> None: ...
 
 class Gap:
@@ -52,6 +54,10 @@ class Errands:
         self, budget: Budget, epsilon: float = 0, prunes: bool = True, beam: int = 0
     ) -> Outcome: ...
     def local_search(self, budget: Budget, effort: float) -> Outcome: ...
+    def timed_product(self, clock: Clock, budget: Budget, is_steered: bool) -> Outcome: ...
+    def timed_orders(
+        self, clock: Clock, budget: Budget, effort: float, most_steps: float
+    ) -> Outcome: ...
 
 class Tour:
     def __init__(

@@ -19,11 +19,11 @@ _CELLS_PER_BLOCK = 4_000_000
 
 class _PointToPoint(Solver):
     kinds: ClassVar[tuple[str, ...]] = ("route", "pairs", "matrix")
-    honours = ("via", "continue_straight")
+    honours = ("via", "continue_straight", "depart_at", "arrive_by")
     method: ClassVar[Literal["dijkstra", "ch", "ch-alt"]]
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
-        view, budget = problem.view, problem.budget
+        view, budget = problem.clock or problem.view, problem.budget
         if problem.kind == "pairs":
             return Solution(table=[view.pairs(problem.starts, problem.ends, budget, self.method)])
         if problem.kind == "matrix":
@@ -47,15 +47,20 @@ class _PointToPoint(Solver):
         rows = max(1, cells // max(1, len(problem.ends)))
         for first in range(0, len(problem.starts), rows):
             starts = problem.starts[first : first + rows]
-            yield problem.view.matrix(starts, problem.ends, problem.budget, self.method)
+            yield (problem.clock or problem.view).matrix(
+                starts, problem.ends, problem.budget, self.method
+            )
 
     def _find_gap(self, problem: Problem) -> NoRoute:
         assert problem.end
         names = ["the start", *(f"via[{i}]" for i in range(len(problem.via))), "the end"]
         legs = itertools.pairwise([problem.start, *problem.via, problem.end])
+        roads = problem.clock or problem.view
         for index, leg in enumerate(legs):
-            if not problem.via or problem.view.route(leg, problem.budget, self.method) is None:
+            if not problem.via or roads.route(leg, problem.budget, self.method) is None:
                 return NoRoute(f"there is no route from {names[index]} to {names[index + 1]}", leg)
+        if not problem.request.continue_straight:
+            return NoRoute("a road is closed by the time that the route comes to it")
         return NoRoute("every route by way of these places turns round or breaks a rule at one")
 
 

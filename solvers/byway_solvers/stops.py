@@ -52,8 +52,8 @@ def _epsilon(problem: Problem) -> float:
     return getattr(problem.request, "epsilon", 0)
 
 
-def _finish(problem: Problem, outcome: Outcome) -> Solution | NoRoute:
-    found = to_solution(problem, outcome, STOPPED_EARLY)
+def finish(problem: Problem, outcome: Outcome, unproven: str = STOPPED_EARLY) -> Solution | NoRoute:
+    found = to_solution(problem, outcome, unproven)
     if isinstance(found, Solution):
         (route,) = found.routes
         if problem.kind == "orienteering":
@@ -105,7 +105,7 @@ class Gsp(Solver):
             )
         outcome = errands_of(problem, in_order=True).gsp(problem.budget, _epsilon(problem))
         if problem.kind == "sequence":
-            return _finish(problem, outcome)
+            return finish(problem, outcome)
         reason, bound = (
             "gsp keeps the order given, and has no ratio unless costs are symmetric",
             0.0,
@@ -121,12 +121,15 @@ class ProductDijkstra(Solver):
     """Dijkstra's algorithm on the product of the roads and the stops made."""
 
     kinds = ("sequence", "errands", "orienteering")
-    honours = ("precedence", "epsilon")
+    honours = ("precedence", "epsilon", "depart_at")
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind != "sequence":
             refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "product-dijkstra", _USE_LOCAL_SEARCH)
-        return _finish(problem, errands_of(problem).product_dijkstra(problem.budget, prunes=False))
+        errands, budget = errands_of(problem), problem.budget
+        if problem.clock:
+            return finish(problem, errands.timed_product(problem.clock, budget, is_steered=False))
+        return finish(problem, errands.product_dijkstra(budget, prunes=False))
 
 
 class Less(Solver):
@@ -160,7 +163,7 @@ class Less(Solver):
             raise LimitError(
                 f"{error}; {_USE_LOCAL_SEARCH}" if problem.kind == "errands" else error
             ) from None
-        return _finish(problem, outcome)
+        return finish(problem, outcome)
 
 
 class Corridor(Solver):
@@ -171,7 +174,7 @@ class Corridor(Solver):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "corridor", _USE_LOCAL_SEARCH)
-        return _finish(problem, errands_of(problem).corridor(problem.budget, _epsilon(problem)))
+        return finish(problem, errands_of(problem).corridor(problem.budget, _epsilon(problem)))
 
 
 class Split(Solver):

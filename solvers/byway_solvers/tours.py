@@ -107,7 +107,7 @@ class LocalSearch(Solver):
     """Iterated local search, for more stops than an exact method can take."""
 
     kinds = ("errands", "tour")
-    honours = ("precedence", "epsilon")
+    honours = ("precedence", "epsilon", "depart_at")
     options = {"effort": 1.0}
 
     def suitability(self, problem: Problem) -> float:
@@ -118,9 +118,12 @@ class LocalSearch(Solver):
         if not 0 <= effort <= 1e6:
             raise InvalidQueryError("it must be from 0 to 1,000,000", field="options.effort")
         unproven = "local search gives no guarantee beyond its lower bound"
+        # Unnamed, it answers because no method that could honour epsilon would finish.
+        if problem.kind == "errands" and problem.request.epsilon and problem.query.solver:
+            raise InvalidQueryError("local-search cannot honour it", field="errands.epsilon")
+        if clock := problem.clock:
+            outcome = stops.errands_of(problem).timed_orders(clock, problem.budget, effort, 1)
+            return to_solution(problem, outcome, unproven)
         if problem.kind == "tour":
             return _solve(problem, lambda tour: tour.local_search(problem.budget, effort), unproven)
-        # Unnamed, it answers because no method that could honour epsilon would finish.
-        if problem.request.epsilon and problem.query.solver:
-            raise InvalidQueryError("local-search cannot honour it", field="errands.epsilon")
         return to_solution(problem, stops.search_locally(problem, effort), unproven)

@@ -27,9 +27,11 @@ def is_symmetric(problem: Problem) -> bool:
 
 def route_through(problem: Problem, visits: list[tuple[int, int]]) -> Route | None:
     sites = [problem.start, *(problem.stops[stop][candidate] for stop, candidate in visits)]
-    route = problem.view.route(
-        [*sites, problem.end] if problem.end else sites, problem.budget.without_deadline()
-    )
+    sites += [problem.end] if problem.end else []
+    budget = problem.budget.without_deadline()
+    if problem.clock:
+        return problem.clock.route(sites, budget, visits=visits)
+    route = problem.view.route(sites, budget)
     if route:
         route.visits = visits
     return route
@@ -40,24 +42,29 @@ def to_solution(problem: Problem, outcome: Outcome, unproven: str) -> Solution |
     if visits is None:
         if not math.isinf(lower_bound):
             raise LimitError("no route was found, though one may exist", field=problem.kind)
-        return _explain(problem)
+        return _explain(problem, outcome.missed)
     route = route_through(problem, visits)
     assert route, "the solver's own route does not exist"
     return Solution([route], outcome.is_proven, lower_bound, unproven)
 
 
-def _explain(problem: Problem) -> NoRoute:
+def _name_of(problem: Problem, stop: int) -> str:
+    if problem.kind == "tour":
+        return f"visit[{stop}]"
+    category = problem.request.stops[stop].category
+    return f"stops[{stop}]" + (f" ({category})" if category else "")
+
+
+def _explain(problem: Problem, missed: int | None) -> NoRoute:
     """Name the first stop that no route can make."""
-    view, start, end, budget = problem.view, problem.start, problem.end, problem.budget
+    clock, start, end, budget = problem.clock, problem.start, problem.end, problem.budget
+    view = clock or problem.view
     if end and not view.route([start, end], budget):
         return NoRoute()
     if problem.kind == "orienteering":
         return NoRoute("the end lies beyond the budget")
     for index, candidates in enumerate(problem.stops):
-        name = f"visit[{index}]"
-        if problem.kind != "tour":
-            category = problem.request.stops[index].category
-            name = f"stops[{index}]" + (f" ({category})" if category else "")
+        name = _name_of(problem, index)
         if not candidates:
             cause = (
                 "matches its `where`" if problem.request.stops[index].where else "is near a road"
@@ -66,12 +73,19 @@ def _explain(problem: Problem) -> NoRoute:
         there = view.matrix(problem.gather([start]), candidates, budget)[0]
         if np.isinf(there).all():
             return NoRoute(f"{name} cannot be reached from the start", (start, candidates[0]))
+        if clock and all(math.isinf(clock.leave(index, *at)) for at in enumerate(there.tolist())):
+            return NoRoute(f"{name} cannot be made in time, even straight from the start")
         if (
             end
+            and not clock
             and np.isinf(there + view.matrix(candidates, problem.gather([end]), budget)[:, 0]).all()
         ):
             return NoRoute(
                 f"{name} cannot be left for the end", (candidates[int(there.argmin())], end)
             )
     order = "in this order" if problem.kind == "sequence" else "in any allowed order"
+    if missed is not None:
+        return NoRoute(
+            f"{_name_of(problem, missed)} cannot be made in time with the others {order}"
+        )
     return NoRoute(f"each stop can be made alone, but not all of them {order}")

@@ -1,4 +1,4 @@
-"""Fuzzes the parsers of scores, tag values, headers, angles and WKT, with atheris.
+"""Fuzzes the parsers of scores, tag values, times, headers, angles and WKT, with atheris.
 
 Any text is refused with a named error or read to a sensible value. An accepted score never falls.
 """
@@ -9,9 +9,12 @@ import inspect
 import math
 import operator
 import sys
+from datetime import date
 
 import atheris
 
+from byway.clock.hours import intervals, tidied
+from byway.clock.zones import Zone
 from byway.errors import InvalidQueryError
 from byway.importers.geometry.angles import read_angle, read_couple
 from byway.importers.geometry.shapes import parse_geometry
@@ -23,6 +26,7 @@ from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 
 FUZZED = (
+    "byway.clock",
     "byway.importers.osm",
     "byway.importers.geometry",
     "byway_solvers.score",
@@ -33,12 +37,15 @@ WORDS = [
     *("max(", "min(", "sqrt(", "exp(", "**", "0.5", "1e308", "1e-320", "ft", "mph", "kg", "PT"),
     *("none", "walk", "DE:zone", "signals", "yes", "\u0663", "\u00b2"),
     *("no@", "yes@", "weight>", "length<=", "destination", "|designated"),
+    *("Mo-Fr ", "22:00-06:00", "Nov", " AND ", "PH", "sunset", "24h", "off", "2026-03-29T02:", "+"),
     *("POINT(", "LINESTRING(", "MULTI", "SRID=1;", "°", "N", "W", "lat", "lon", "start", "1 2"),
 ]
 BINARY = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 BINARY |= {"^": math.pow, "max": max, "min": min}
 KEYS = ["maxspeed", "maxheight", "maxweight", "duration", "oneway", "access", "maxspeed:forward"]
 KEYS += ["access:conditional", "hgv:conditional", "maxaxleload:conditional", "source:maxspeed"]
+KEYS += ["oneway:conditional", "maxspeed:conditional", "hour_on", "day_on", "date_on"]
+ZONE = Zone("Europe/Berlin", (49.4, 8.7))
 READER = TagReader(load_profile("car"))
 
 
@@ -74,9 +81,19 @@ def check_tag_value(text):
             assert value is None or value > 0, text
     for key in KEYS:
         for passage in filter(
-            None, READER.way({"highway": "primary", "maxaxleload": "9", key: text})[:2]
+            None,
+            READER.way({"highway": "primary", "maxaxleload": "9", "hour_off": "9", key: text})[:2],
         ):
             assert 0 < passage.speed < math.inf and min(passage.rule.limits) > 0, (key, text)
+
+
+def check_time(text):
+    with contextlib.suppress(InvalidQueryError):
+        moment = ZONE.read(text, "fuzz", date(2026, 3, 29))
+        assert abs(ZONE.read(ZONE.spell(moment), "fuzz") - moment) < 1000, text
+    if hours := tidied(text):
+        first = ZONE.read("2026-03-28T12:00", "fuzz")
+        assert all(a <= b for _, a, b in intervals([hours], ZONE, first, first + 10**11)), text
 
 
 def check_position(text):
@@ -93,6 +110,7 @@ def fuzz(data):
     for text in (as_words, data.decode(errors="replace")):
         check_score(text)
         check_tag_value(text)
+        check_time(text)
         check_position(text)
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from byway_client.arrays import Heading
     from byway_client.async_planner import AsyncPlanner
     from byway_client.embedded import build
-    from byway_client.kinds import Stop, queries
+    from byway_client.kinds import Stay, Stop, queries
     from byway_client.planner import Planner
     from byway_client.results import Answer, NoRouteError, Route
 
@@ -37,6 +37,7 @@ __all__ = [
     "NoRouteError",
     "Planner",
     "Route",
+    "Stay",
     "Stop",
     "TimeLimitError",
     "UnauthenticatedError",

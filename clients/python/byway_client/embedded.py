@@ -27,6 +27,8 @@ def build(
     nodes: Any = None,
     places: Any = None,
     turns: Any = None,
+    speeds: Any = None,
+    timezone: str = "",
     undirected: bool = False,
     profile: str = "",
     index: Literal["partition"] | None = None,
@@ -36,9 +38,11 @@ def build(
 ) -> Path:
     """As `byway build`, whose notes become warnings. Returns the output's path, for `Planner.open`.
 
-    `edges`, `nodes`, `places` and `turns` are each a file, a data frame or a dict of arrays, with
-    the columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a NetworkX graph.
+    `edges`, `nodes`, `places`, `turns` and `speeds` are each a file, a data frame or a dict of
+    arrays, with the columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a
+    NetworkX graph.
     """
+    newer = {"turns": turns, "speeds": speeds, "timezone": timezone or None}  # than some engines
     engine("build").build(
         edges,
         Path(output),
@@ -51,6 +55,6 @@ def build(
         profile=profile,
         crs="" if crs is None else str(crs),
         layer=layer,
-        **({} if turns is None else {"turns": turns}),  # an older engine does not take it
+        **{name: value for name, value in newer.items() if value is not None},
     )
     return Path(output)

@@ -3,6 +3,7 @@
 import abc
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, time
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, Unpack
 
 from google.protobuf.message import Message
@@ -23,6 +24,9 @@ Whole = TypeVar("Whole")
 
 _CLOSURES = {"closed_edges": closed_edges, "avoid_areas": avoid_areas}
 
+Windows: TypeAlias = Iterable[tuple[str | datetime | time | None, str | datetime | time | None]]
+"""The earliest and the latest beginning; a time alone is on the day of departure."""
+
 
 @dataclass(frozen=True)
 class Stop:
@@ -31,6 +35,19 @@ class Stop:
     candidates: str | ArrayLike
     where: Mapping[str, str] = field(default_factory=dict)
     prize: float | None = None
+    duration_seconds: float = 0
+    windows: Windows = ()
+    opening_hours: Iterable[str] = ()
+    """One for each of a list of places."""
+
+
+@dataclass(frozen=True)
+class Stay:
+    """What a visit of a tour asks of the clock."""
+
+    duration_seconds: float = 0
+    windows: Windows = ()
+    opening_hours: str = ""
 
 
 Stops: TypeAlias = Iterable[str | Stop | ArrayLike]
@@ -117,13 +134,15 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
         visit: ArrayLike,
         *,
         precedence: Precedence = (),
+        stays: Iterable[Stay] = (),
         **settings: Unpack[Settings],
     ) -> One:
-        """The cheapest route through all of the places."""
+        """The cheapest route through all of the places. `stays` has one entry for each, or none."""
         places = read_places(visit, "tour.visit")
         fields = {
             "visit": place_list(places.values, "tour.visit"),
             "precedence": _rules(precedence),
+            "stays": map(_stay, stays),
         }
         query = new_query("tour", _ends("tour", start, end) | fields, settings)
         route: One = self._ask(query, Wanted("route", {"tour.visit": places}))
@@ -224,11 +243,24 @@ def _rules(precedence: Precedence) -> Iterable[dict[str, int]]:
     return ({"before": before, "after": after} for before, after in precedence)
 
 
+def _spelled(moment: object) -> object:
+    return moment.isoformat() if isinstance(moment, datetime | time) else moment
+
+
+def _stay(stay: Stop | Stay) -> dict[str, Any]:
+    hours = stay.opening_hours
+    return {
+        "duration_seconds": stay.duration_seconds,
+        "windows": ({"earliest": _spelled(a), "latest": _spelled(b)} for a, b in stay.windows),
+        "opening_hours": hours if isinstance(stay, Stay) else _listed(hours),
+    }
+
+
 def _stops(kind: str, stops: Stops) -> list[dict[str, Any]]:
     listed = []
     for index, given in enumerate(_listed(stops)):
         stop = given if isinstance(given, Stop) else Stop(given)
-        fields: dict[str, Any] = {"where": stop.where, "prize": stop.prize}
+        fields: dict[str, Any] = {"where": stop.where, "prize": stop.prize, **_stay(stop)}
         if isinstance(stop.candidates, str):
             fields["category"] = stop.candidates
         else:
@@ -260,7 +292,7 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             continue
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
-        _set(owner, name, _listed(value) if is_list else value, name)
+        _set(owner, name, _listed(value) if is_list else _spelled(value), name)
     return query
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,6 +53,19 @@ class Route:
     @property
     def legs(self) -> Sequence[answer_pb2.Leg]:
         return self.message.legs
+
+    @property
+    def depart_at(self) -> datetime | None:
+        """With a clock."""
+        return datetime.fromisoformat(text) if (text := self.message.depart_at) else None
+
+    @property
+    def arrive_at(self) -> datetime | None:
+        return datetime.fromisoformat(text) if (text := self.message.arrive_at) else None
+
+    @property
+    def waits(self) -> Sequence[answer_pb2.Wait]:
+        return self.message.waits
 
     @property
     def points(self) -> NDArray[np.float64]:

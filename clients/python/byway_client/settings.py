@@ -1,6 +1,7 @@
 """The fields that every kind of query has: their keywords in Python, and their flags."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Annotated, Any, NamedTuple, TypedDict
 
 
@@ -22,6 +23,13 @@ class Settings(TypedDict, total=False):
     closed_edges: Annotated[Iterable[int | str], Flag("close", "EDGE", "By its id. Repeatable.")]
     avoid_areas: Annotated[
         Iterable[Any] | Any, Flag("avoid_area", "FILE", "Polygons in GeoJSON. Repeatable.")
+    ]
+    depart_at: Annotated[
+        str | datetime, Flag("depart_at", "TIME", "Local, such as 2026-03-02T07:40; or now.")
+    ]
+    arrive_by: Annotated[
+        str | datetime,
+        Flag("arrive_by", "TIME", "For a route, which then leaves as late as it can."),
     ]
     preferences: Annotated[
         Mapping[str, float], Flag("weigh", "LABEL=FACTOR", "Such as toll=3. Repeatable.")

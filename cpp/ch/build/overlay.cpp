@@ -63,6 +63,7 @@ Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
   const bool is_restricted = kind == HierarchyKind::kRestricted;
   if (is_restricted) {
     classes_ = metrics.classes;
+    classes_.dormant = {};
     class_words_.assign(classes_.words.begin(), classes_.words.end());
     for (ClassId id = 0; id < classes_.size(); ++id) {
       class_ids_.emplace(std::vector(classes_[id], classes_[id] + classes_.width), id);
@@ -83,6 +84,7 @@ Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
   for (const ArcId arc : graph.arcs()) {
     const VertexId from = own(graph.tail[arc]), to = own(graph.head[arc]);
     const ClassId class_id = is_restricted ? metrics.class_of(arc) : 0;
+    if (kind != HierarchyKind::kRelaxed && metrics.is_dormant(arc)) continue;
     if (from != to) insert(from, {to, cost.weights[arc], arc, class_id});
   }
 }

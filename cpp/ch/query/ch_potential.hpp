@@ -43,14 +43,16 @@ class ChPotential {
     return best;
   }
 
- private:
-  struct Memo : Sparse<SettlingLabel, Rank> {};
-
+  // The least of the vertices that share its rank.
   Distance of_rank(VertexId vertex) {
     const Rank rank = hierarchy_.rank[vertex];
     const SettlingLabel known = (*memo_)[rank];
     return (known.is_settled() ? known : settle(rank)).distance();
   }
+
+ private:
+  struct Memo : Sparse<SettlingLabel, Rank> {};
+
   Distance by_last_arc(VertexId vertex);
   SettlingLabel settle(Rank root);
   SettlingLabel settle_within(Rank rank, int depth);

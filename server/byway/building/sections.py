@@ -1,5 +1,6 @@
 """A network as the sections that `byway-build` reads. See docs/file-format.md."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -13,8 +14,11 @@ from byway.importers.network import (
     Indexes,
     InnerNodes,
     Network,
+    Patterns,
     Places,
     Rules,
+    Schedule,
+    offsets,
 )
 from byway.importers.units import unit_of
 
@@ -45,12 +49,19 @@ def _network(network: Network) -> Iterator[Section]:
             yield f"source.cost.{index}.is_shared", np.ones(1, np.uint8)
         if turns and name in turns.costs:
             yield f"source.turn.cost.{index}", turns.costs[name]
+    whens = {text: i for i, text in enumerate(network.patterns.whens)} if network.patterns else {}
+    if network.patterns and len(network.patterns.entries):
+        yield from _patterns(network.patterns)
     if network.rules and (network.rules.labels or network.rules.limits):
-        yield from _classes(network.rules, turns.rules if turns else None)
+        yield from _classes(network.rules, turns.rules if turns else None, whens)
         for what, metres in network.shunned.items():
             if metres:
                 handicaps = [metres.get(label, 0) for label in network.rules.labels]
                 yield f"snap.{what}", np.array(handicaps, np.uint8)
+    if whens:
+        yield from _strings("when.texts", whens)
+    if network.timezone:
+        yield from _strings("clock.zone", [network.timezone])
     if turns:
         yield "source.turn.first", turns.first
         yield "source.turn.links", turns.links
@@ -88,7 +99,30 @@ def _ids(name: str, ids: Ids) -> Iterator[Section]:
         yield f"{name}.numbers", np.asarray(ids, np.int64)
 
 
-def _classes(rules: Rules, of_turn: Indexes | None) -> Iterator[Section]:
+def _patterns(patterns: Patterns) -> Iterator[Section]:
+    yield "source.pattern", patterns.of_link
+    yield "pattern.first", patterns.first
+    yield "pattern.when", (patterns.entries >> 32).astype(np.uint32)
+    yield "pattern.share", patterns.entries.astype(np.uint32)
+    yield "pattern.shares", patterns.shares
+
+
+def _schedules(
+    of_classes: Sequence[tuple[Schedule, ...]], class_of: Indexes, whens: dict[str, int]
+) -> Iterator[Section]:
+    """It adds to `whens`."""
+    rows, numbers, states = [], list[int](), list[tuple[float, int]]()
+    for schedule in itertools.chain(*of_classes):
+        rows.append([len(numbers), len(schedule.whens), len(states), schedule.is_gate])
+        numbers += [whens.setdefault(text, len(whens)) for text in schedule.whens]
+        states += [(share, class_of[rule]) for rule, share in schedule.states]
+    yield "class.first_schedule", offsets(np.array([*map(len, of_classes)]))
+    yield "schedule.rows", np.array(rows, np.uint32)
+    yield "schedule.whens", np.array(numbers, np.uint32)
+    yield "schedule.states", np.array(states, "f4,u4")
+
+
+def _classes(rules: Rules, of_turn: Indexes | None, whens: dict[str, int]) -> Iterator[Section]:
     """Number the distinct combinations of labels and limits; class 0 has none."""
     yield from _strings("label.names", rules.labels)
     yield from _strings("limit.names", rules.limits)
@@ -100,6 +134,9 @@ def _classes(rules: Rules, of_turn: Indexes | None) -> Iterator[Section]:
         access = np.column_stack([used, rules.local[used], rules.tiers[used]]).astype(np.uint32)
         access = access if access[:, 2].any() or (access[:, 1] != used).any() else None
         used = np.union1d(used, rules.local[used])
+    timed = [rule for rule in used.tolist() if rule in rules.schedules] if rules.schedules else []
+    states = [state for rule in timed for one in rules.schedules[rule] for state, _ in one.states]
+    used = np.union1d(used, np.array(states, int))
     label_words = (len(rules.labels) + 31) // 32
     words = np.zeros((label_words + len(rules.limits), 1 + len(used)), np.uint32)
     for index, has_label in enumerate(rules.labels.values()):
@@ -110,12 +147,23 @@ def _classes(rules: Rules, of_turn: Indexes | None) -> Iterator[Section]:
         yield f"limit.{index}.values", -negated[1:]
 
     classes = np.zeros(words.shape[1], np.int64)
-    for word in words:
+    # Classes with the same words differ if their schedules do.
+    timings: dict[tuple[tuple[Schedule, ...], bool], int] = {((), False): 0}
+    timing = np.zeros(words.shape[1], np.uint32)
+    for rule in timed:
+        key = rules.schedules[rule], rule in rules.dormant
+        timing[1 + np.searchsorted(used, rule)] = timings.setdefault(key, len(timings))
+    for word in [*[timing] * bool(timed), *words]:
         pairs = classes.astype(np.uint64) << 32 | word
         _, examples, classes = np.unique(pairs, return_index=True, return_inverse=True)
     yield "class.words", words[:, examples].T
     number = np.zeros(used[-1] + 1, np.uint32)
     number[used] = classes[1:]
+    if timed:
+        listed = [*timings]
+        schedules, is_dormant = zip(*(listed[index] for index in timing[examples]), strict=True)
+        yield from _schedules(schedules, number, whens)
+        yield "class.dormant", np.array(is_dormant)
     if access is not None:
         # Links then name a row of this table, and the builder chooses between its two classes.
         yield "source.access", np.column_stack([number[access[:, :2]], access[:, 2]])

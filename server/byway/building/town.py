@@ -1,7 +1,7 @@
 """A generated town, as an OpenStreetMap file: something for every kind of query to show.
 
 A river runs between two halves of a street grid. A toll motorway, a bridge with a low arch and a
-ferry cross it.
+ferry cross it. It has a rush hour, and its shops close.
 """
 
 import random
@@ -24,6 +24,18 @@ _CROSSINGS = {
 }
 _PLACES = {"fuel": 4, "pharmacy": 4, "atm": 6, "cafe": 7, "post_office": 2}
 _SHOPS = {"bakery": 5, "supermarket": 3}
+_HOURS = {
+    "pharmacy": ["Mo-Fr 08:00-17:30", "Mo-Sa 08:00-20:00; PH off"],
+    "bakery": ["06:00-13:00", "Mo-Sa 07:00-18:00"],
+    "post_office": ["Mo-Fr 09:00-12:00,14:00-17:00"] * 2,
+}
+
+TOWN_SPEEDS = """\
+label,when,share
+motorway,"Mo-Fr 07:00-09:00,16:30-18:30",0.3
+primary,"Mo-Fr 07:00-09:00,16:30-18:30",0.4
+secondary,"Mo-Fr 07:00-09:00,16:30-18:30",0.6
+"""
 
 
 def node_id(row: int, column: int) -> int:
@@ -60,7 +72,9 @@ def town_map() -> bytes:
                 brand = ("North", "South")[index % 2]
                 name = f"{brand} {category.replace('_', ' ')} {index // 2 + 1}"
                 at = chance.uniform(0, ROWS - 1), chance.randrange(COLUMNS) + 0.2
-                add_node(1000 + len(osm), *at, {key: category, "brand": brand, "name": name})
+                tags = {key: category, "brand": brand, "name": name}
+                tags |= {"opening_hours": _HOURS[category][index % 2]} if category in _HOURS else {}
+                add_node(1000 + len(osm), *at, tags)
 
     for row in range(ROWS):
         street = {

@@ -12,11 +12,11 @@ def figure(value: float) -> str:
 
 def amounts(totals: Mapping[str, float], units: Mapping[str, str]) -> str:
     return ", ".join(
-        f"{name} {_amount(total, units.get(name, ''))}" for name, total in sorted(totals.items())
+        f"{name} {amount(total, units.get(name, ''))}" for name, total in sorted(totals.items())
     )
 
 
-def _amount(value: float, unit: str) -> str:
+def amount(value: float, unit: str) -> str:
     if unit in _METRES:
         metres = round(value * _METRES[unit])
         return f"{metres} m" if metres < 1000 else f"{metres / 1000:,.1f} km"

@@ -35,6 +35,12 @@ def build(
             help="A table: from_edge, to_edge, then forbidden or costs. Also GMNS and pgRouting."
         ),
     ] = None,
+    speeds: Annotated[
+        Path | None, Option(help="A table: edge or label, when (Mo-Fr 07:00-09:30) and share.")
+    ] = None,
+    timezone: Annotated[
+        str, Option(metavar="NAME", help="Such as Europe/Berlin; by default from the coordinates.")
+    ] = "",
     undirected: Annotated[bool, Option("--undirected", help="Each edge goes both ways.")] = False,
     profile: Annotated[
         str, Option(help="For OpenStreetMap: car (default), truck, bike, foot, or a .toml file.")
@@ -89,18 +95,21 @@ def build(
     format_named(output, ["byway"], "byway")
     note = (lambda text: None) if quiet else reading.note
     reading = dataclasses.replace(
-        reading, costs=costs, undirected=undirected, profile=profile, note=note
+        reading, costs=costs, undirected=undirected, profile=profile, timezone=timezone, note=note
     )
     indexing = IndexOptions(
         restricted, degree_limit, top, index, cells, contour_size, threads, quiet, note
     )
 
     if detect_format(files[0]) == "graph":
-        if files[1:] or costs or nodes or places or turns or undirected or profile:
+        if any([files[1:], costs, nodes, places, turns, speeds, timezone, undirected, profile]):
             raise FileError(f"{files[0]}: a graph file is indexed again alone, with no other input")
         index_graph(files[0], output, indexing)
         return
-    inputs = [*files, *filter(None, [nodes, turns]), *(places or ())]
+    inputs = [*files, *filter(None, [nodes, turns, speeds]), *(places or ())]
     build_graph(
-        lambda: read_network(files, nodes, places or (), reading, turns), output, indexing, inputs
+        lambda: read_network(files, nodes, places or (), reading, turns, speeds),
+        output,
+        indexing,
+        inputs,
     )

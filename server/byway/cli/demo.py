@@ -65,14 +65,16 @@ def demo(
 
 def _build(source: Path | None, output: Path | None, folder: Path) -> Path:
     from byway.building.builder import IndexOptions, build_graph
-    from byway.building.town import town_map
+    from byway.building.town import TOWN_SPEEDS, town_map
     from byway.importers.detection import detect_format
     from byway.importers.formats import read_network
     from byway.importers.options import ImportOptions
 
     options = IndexOptions(quiet=False, note=note) if source else IndexOptions(index="partition")
     reading = ImportOptions(note=options.note)
+    speeds = None
     if not source:
+        (speeds := folder / "speeds.csv").write_text(TOWN_SPEEDS)
         (source := folder / "town.osm").write_bytes(town_map())
     elif detect_format(source) == "graph":
         if output:
@@ -80,7 +82,9 @@ def _build(source: Path | None, output: Path | None, folder: Path) -> Path:
         return source
     inputs = [source]
     output = output or folder / f"{source.name.partition('.')[0] or 'map'}.byway"
-    build_graph(lambda: read_network(inputs, None, (), reading), output, options, inputs)
+    build_graph(
+        lambda: read_network(inputs, None, (), reading, None, speeds), output, options, inputs
+    )
     return output
 
 

@@ -65,6 +65,8 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
         f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; {live.unmatched_rows:,} fit no edge"
     )
     state += live.error and f"; a newer file was refused: {live.error}"
+    clock = [graph.timezone, "some roads depend on the time" * graph.has_schedules]
+    more = {"clock": "; ".join(filter(None, clock)), "live": state * graph.HasField("live")}
     return {
         "size": f"{graph.node_count:,} nodes, {graph.edge_count:,} edges "
         f"({graph.vertex_count:,} vertices, {graph.arc_count:,} arcs)",
@@ -86,4 +88,4 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
         )
         + "; no small separators, so live costs, closures and preferences take a plain search"
         * graph.slow_changes,
-    } | ({"live": state} if graph.HasField("live") else {})
+    } | {name: text for name, text in more.items() if text}

@@ -1,6 +1,7 @@
 """What the commands that read a table of places share."""
 
 import dataclasses
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,7 +36,9 @@ class PlaceFiles:
         table.report(self.options)
         return pairs
 
-    def read_lists(self, asker: Asker, *paths: Path) -> list["PlaceRows"]:
+    def read_lists(
+        self, asker: Asker, *paths: Path, take: "Callable[[Table], None] | None" = None
+    ) -> list["PlaceRows"]:
         """Their places are looked up on the graph; those that fail or move far are named."""
         from byway.bulk.pairs import ask_rows
         from byway.bulk.places import LIST, area_of, read_list
@@ -43,7 +46,10 @@ class PlaceFiles:
 
         asker.refuse_to_overwrite(*paths)
         area = area_of(asker.graph)
-        lists = [read_list(read_table(p, LIST, self.options), area, self.options) for p in paths]
+        tables = [read_table(path, LIST, self.options) for path in paths]
+        if take:
+            take(*tables)
+        lists = [read_list(table, area, self.options) for table in tables]
         self.options.columns.require_met()
         for places in lists:
             places.table.report(self.options)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import BadParameter, Exit, Option
 
+from byway.cli import stays
 from byway.cli.asking import Asker, read_asker
 from byway.cli.flags import with_groups
 from byway.cli.notes import note
@@ -22,6 +23,8 @@ class Question:
     asker: Asker
     form: str
     headings: dict[str, float]
+    durations: list[str]
+    windows: list[str]
 
     def ask(self, kind: str, **fields: Any) -> None:
         self.write(self.solve(kind, **fields))
@@ -39,6 +42,10 @@ class Question:
             if not places.get(name):
                 raise BadParameter(f"this query has no place {name!r}", param_hint="--heading")
             places[name]["heading_degrees"] = degrees
+        stops = fields.get("stops", [])
+        if kind == "tour" and (self.durations or self.windows):
+            stops = fields.setdefault("stays", [{} for _ in next(iter(fields["visit"].values()))])
+        stays.add_flags(stops, self.durations, self.windows)
         query = Query(**{kind: fields})  # type: ignore[arg-type]
         query.MergeFrom(self.asker.settings)
         answer = checked(self.asker.transport.solve(query))
@@ -75,8 +82,16 @@ def read_question(
         list[str] | None,
         Option(metavar="WHERE=DEGREES", help="from=90, to=180, or 0=45 for the first --via."),
     ] = None,
+    stay: Annotated[
+        list[str] | None,
+        Option(metavar="STOP=SECONDS", help="How long a stop lasts; 0 is the first."),
+    ] = None,
+    window: Annotated[
+        list[str] | None,
+        Option(metavar="STOP=FROM..UNTIL", help="When it may begin: 0=09:00..09:30, or 1=..18:15."),
+    ] = None,
 ) -> Question:
     forms = ("txt", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet")
     headings = {at: number(text, "--heading") for at, text in named(heading, "--heading").items()}
     chosen = form or format_named(asker.output, forms, "txt").replace("txt", "summary")
-    return Question(asker, chosen, headings)
+    return Question(asker, chosen, headings, stay or [], window or [])

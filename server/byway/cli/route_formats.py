@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from byway.calling.json_form import to_json
-from byway.cli.amounts import amounts, figure
+from byway.cli.amounts import amount, amounts, figure
 from byway.cli.notes import for_terminal
 from byway.cli.table_formats import TABLE_WRITERS, Output, Style
 from byway.errors import InvalidQueryError
@@ -19,6 +19,7 @@ from byway.v1.query_pb2 import Query
 from byway_client.geometry import positions, route_feature
 
 _MOST_STREETS = 6
+_TIMES = ("arrive_at", "wait_seconds", "leave_at")
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,22 @@ def _legs(report: Report, route: Route) -> Iterator[tuple[str, Visit | None, Leg
         yield _name(report.query, visit) if visit else report.end or "end", visit, leg
 
 
+def _when(moment: str, route: Route | None = None) -> str:
+    """Without its date, if that is the day on which the route leaves."""
+    return (
+        moment[11:16]
+        if route and moment[:10] == route.depart_at[:10]
+        else moment[:16].replace("T", " ")
+    )
+
+
+def _visit_times(visit: Visit, route: Route) -> str:
+    text = f" at {_when(visit.arrive_at, route)}"
+    text += f", wait {amount(visit.wait_seconds, 's')}" * bool(visit.wait_seconds)
+    text += f", until {_when(visit.leave_at, route)}" * (visit.leave_at != visit.arrive_at)
+    return text + "; its hours are unknown" * visit.hours_unknown
+
+
 def summary(report: Report) -> str:
     query, answer, lines = report.query, report.answer, []
     for number, route in enumerate(answer.routes, 1):
@@ -62,9 +79,17 @@ def summary(report: Report) -> str:
         title = f"Route {number}" if len(answer.routes) > 1 else "Route"
         title += f" from {report.start}" if report.start else ""
         lines.append(f"{title}: {score}{amounts(route.totals, report.units)}")
-        for name, _, leg in _legs(report, route):
+        if route.depart_at:
+            lines.append(
+                f"  leave {_when(route.depart_at)}, arrive {_when(route.arrive_at, route)}"
+            )
+        for index, (name, visit, leg) in enumerate(_legs(report, route)):
             if len(route.legs) > 1 or route.visits or report.end:
-                lines.append(f"  to {name} ({amounts(leg.totals, report.units)})")
+                times = _visit_times(visit, route) if visit and visit.arrive_at else ""
+                lines.append(f"  to {name} ({amounts(leg.totals, report.units)}){times}")
+            for wait in (wait for wait in route.waits if wait.leg == index):
+                length, begin = amount(wait.seconds, "s"), _when(wait.begin_at, route)
+                lines.append(f"    wait {length} at {begin}, on edge {wait.edge}")
             streets = list(leg.streets)
             if len(streets) > _MOST_STREETS:
                 streets[_MOST_STREETS // 2 : -_MOST_STREETS // 2] = ["..."]
@@ -93,7 +118,8 @@ def _waypoints(report: Report, form: str) -> Iterator[_Waypoint]:
         if report.start:
             yield _Waypoint(report.start, first[0], first[1], {})
         for visit in route.visits:
-            properties = {**visit.totals, "stop": visit.stop}
+            properties: dict[str, Any] = {**visit.totals, "stop": visit.stop}
+            properties |= {name: getattr(visit, name) for name in _TIMES if visit.arrive_at}
             yield _Waypoint(
                 _name(report.query, visit), visit.point.lat, visit.point.lon, properties
             )
@@ -147,8 +173,18 @@ def _leg_table(report: Report, name: str) -> Output:
                 at = [visit.point.lat, visit.point.lon]
             totals = [leg.totals[cost] for cost in costs]
             rows.append([number, index, title, *at, *totals, "|".join(leg.streets)])
+            if route.depart_at:
+                last = Visit(arrive_at=route.arrive_at)
+                rows[-1] += [getattr(visit or last, name) for name in _TIMES]
     place = [report.titles.get(usual, usual) for usual in ("to", "lat", "lon")]
-    header = ["route", "leg", *place, *costs, "streets"]
+    header = [
+        "route",
+        "leg",
+        *place,
+        *costs,
+        "streets",
+        *_TIMES * bool(report.answer.routes[0].depart_at),
+    ]
     columns = [[row[at] for row in rows] for at in range(len(header))]
     return Output(name, header, len(rows), [columns], report.style)
 

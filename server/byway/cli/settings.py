@@ -3,6 +3,7 @@
 import inspect
 import json
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
 
@@ -74,7 +75,7 @@ def settings_flags() -> Iterable[inspect.Parameter]:
             dashed = "--" + name.replace("_", "-")
             annotation = Annotated[bool, Option(dashed, help=text, rich_help_panel="Query")]
             return flag(name, bool, False).replace(annotation=annotation)
-        typed = list[str] if get_origin(kind) else kind
+        typed = str if kind == str | datetime else list[str] if get_origin(kind) else kind
         return flag(name, typed | None, None, metavar=metavar, help=text, rich_help_panel="Query")
 
     for name, unit in _SHORTHANDS.items():

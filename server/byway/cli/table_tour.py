@@ -1,6 +1,7 @@
 """`byway tour --visits`: a tour of a table's places, under their own names."""
 
 import dataclasses
+import re
 import unicodedata
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,11 @@ from typing import Any
 from typer import BadParameter
 
 from byway.bulk.places import PlaceRows
-from byway.cli import words
+from byway.cli import stays, words
 from byway.cli.notes import note
 from byway.cli.place_files import PlaceFiles, exit_if_failed
 from byway.cli.question import Question
-from byway.errors import InvalidQueryError, quoted, unknown
+from byway.errors import FileError, InvalidQueryError, quoted, unknown
 from byway.v1.query_pb2 import Query
 from byway_client.arrays import place, place_list
 
@@ -25,7 +26,12 @@ def tour_of_table(
     end: str | None,
     rules: list[dict[str, int]],
 ) -> None:
-    (places,) = files.read_lists(question.asker, path)
+    if question.durations or question.windows:
+        raise BadParameter("with --visits, give --stay and --window as columns of the table")
+    is_timed = bool(question.asker.settings.depart_at)
+    (places,) = files.read_lists(
+        question.asker, path, take=stays.take_columns if is_timed else None
+    )
     table, (values,), names = places.table, places.sides, places.names()
     first = 0 if start is None else _row_called(question, places, start, "--from")
     last = None if end is None else _row_called(question, places, end, "--to")
@@ -38,12 +44,21 @@ def tour_of_table(
 
     left_out = {*places.errors, first, last}
     rows = [row for row in range(len(table)) if row not in left_out]
-    report = question.solve(
-        "tour",
-        **ends,
-        visit=place_list(values[rows], "--visits"),
-        precedence=_rules(rules, rows, len(table), first, last),
-        known_far="tour.visit",
+    try:
+        report = question.solve(
+            "tour",
+            **ends,
+            visit=place_list(values[rows], "--visits"),
+            precedence=_rules(rules, rows, len(table), first, last),
+            stays=stays.of_rows(table, rows) if is_timed else None,
+            known_far="tour.visit",
+        )
+    except InvalidQueryError as error:
+        if at := re.match(r"tour\.stays\[(\d+)", error.field):
+            raise FileError(f"{places.where(rows[int(at[1])])}: {error.cause}") from None
+        raise
+    report.answer.reason = re.sub(
+        r"visit\[(\d+)\]", lambda at: places.where(rows[int(at[1])]), report.answer.reason
     )
     for route in report.answer.routes:
         for visit in route.visits:

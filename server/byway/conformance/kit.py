@@ -58,8 +58,10 @@ def check_solver(
             request, check_custom = custom(random, oracle)
             query.custom.Pack(request)
         answer = engine.solve(query)
-        # A solver may heed epsilon for one of its kinds and refuse it for another.
-        if answer.error.field == f"{kind}.epsilon":
+        # A solver may heed epsilon for one of its kinds and refuse it for another; or need a clock.
+        if answer.error.field == f"{kind}.epsilon" or (
+            answer.error.field == "depart_at" and not query.depart_at
+        ):
             continue
         try:
             require(answer.status != STATUS_ERROR, answer.error.message)

@@ -5,6 +5,7 @@ from typing import Any
 
 from byway.conformance.samples import COSTS, LABELS, SNAP_METRES, Json, Sample, Spot, Where
 
+_NOON = "2026-03-02T12:00:00"
 SCORES = (
     "time^2 + 4*length^2",
     "length + 10*max(time - 8, 0)",
@@ -22,7 +23,13 @@ def random_query(random: Random, sample: Sample, kind: str, honours: set[str]) -
     }
     query: Json = {"restrictions": restrictions} if random.random() < 0.6 else {}
     request = _random_request(random, sample, kind, honours, query.get("restrictions", {}))
-    return query | {"cost": random.choice(COSTS), "snap_radius_meters": SNAP_METRES, kind: request}
+    query |= {"cost": random.choice(COSTS), "snap_radius_meters": SNAP_METRES, kind: request}
+    # The sample's roads are the same at all hours, so a clock must change nothing.
+    return (
+        query | {"cost": "time", "depart_at": _NOON}
+        if "depart_at" in honours and random.random() < 0.4
+        else query
+    )
 
 
 def spelled(value: Any, sample: Sample) -> Any:

@@ -15,6 +15,7 @@ from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, u
 from byway.graph import Graph
 from byway.kinds import KINDS
 from byway.kinds.base import Kind, require_amount
+from byway.kinds.times import Times
 from byway.limits import Limits
 from byway.v1.answer_pb2 import STATUS_ERROR, Answer
 from byway.v1.planner_pb2 import DescribeResponse
@@ -146,6 +147,8 @@ class Engine:
         request = self._unpack(query) if is_custom else getattr(query, kind)
         problem = KINDS[kind](query, kind, request, graph, view, budget)
         problem.read(limits)
+        if query.depart_at or query.arrive_by:
+            problem.clock = (times := Times(problem)).clock(problem.read_stays(times))
         return choose(takers, problem), problem
 
     def _view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:

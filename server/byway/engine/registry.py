@@ -88,13 +88,10 @@ def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
     """Name the most suitable solver that heeds the whole query, and fill in its options."""
     for field in problem.optional:
         if getattr(problem.request, field):
-            heeding = {name: solver for name, solver in takers.items() if field in solver.honours}
-            if not heeding:
-                names = " and ".join(takers)
-                raise InvalidQueryError(
-                    f"{names} cannot honour it", field=f"{problem.kind}.{field}"
-                )
-            takers = heeding
+            takers = _heeding(takers, field, f"{problem.kind}.{field}")
+    if problem.clock:
+        field = "arrive_by" if problem.query.arrive_by else "depart_at"
+        takers = _heeding(takers, field, field)
     given = problem.query.options if problem.query.HasField("options") else None
     for option in given.fields if given else ():
         having = {name: solver for name, solver in takers.items() if option in solver.options}
@@ -115,6 +112,12 @@ def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
         }
         problem.options = {**defaults, **read}
     return best
+
+
+def _heeding(takers: Mapping[str, Solver], name: str, field: str) -> Mapping[str, Solver]:
+    if heeding := {key: solver for key, solver in takers.items() if name in solver.honours}:
+        return heeding
+    raise InvalidQueryError(f"{' and '.join(takers)} cannot honour it", field=field)
 
 
 def _read_option(name: str, given: Any, default: object) -> object:

@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from byway.errors import FileError
+from byway.clock.zones import Zone, is_zone
+from byway.errors import FileError, quoted
 from byway.importers import edge_shapes
 from byway.importers.detection import detect_format
 from byway.importers.dimacs import read_coordinates_file, read_dimacs
 from byway.importers.edge_table import EDGES, has_ends, read_edges, usual_costs
 from byway.importers.graphml import read_graphml, read_networkx
 from byway.importers.lines import read_lines
-from byway.importers.network import Network
+from byway.importers.network import UNKNOWN_COORDINATE, Network
 from byway.importers.node_table import NODES, read_nodes
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.place_table import PLACES, read_places
+from byway.importers.speed_table import SPEEDS, SpeedTable
 from byway.importers.tables.column import column_of
 from byway.importers.tables.reading import read_table
 from byway.importers.tables.table import Table
@@ -32,11 +34,17 @@ def read_network(
     places: Sequence[Source],
     options: ImportOptions,
     turns: Source | None = None,
+    speeds: Source | None = None,
 ) -> Network:
     """A source may also be a NetworkX graph."""
     if turns is not None and _format(sources[0]) == "osm":
         raise FileError("--turns: on a map, the profile and the map's own restrictions decide")
-    network = _read_roads(sources, nodes, options)
+    if options.timezone and not is_zone(options.timezone):
+        raise FileError(f"--timezone: {quoted(options.timezone)} is no zone, such as Europe/Berlin")
+    slowed = None if speeds is None else SpeedTable(read_table(speeds, SPEEDS, options))
+    network = _read_roads(sources, nodes, options, slowed)
+    network.patterns = slowed.patterns(network, options) if slowed else None
+    network.timezone = options.timezone or _timezone_of(network)
     if turns is not None:
         network.turns = read_turns(read_table(turns, TURNS, options), network, options)
     for given in places:
@@ -45,13 +53,23 @@ def read_network(
     return network
 
 
+def _timezone_of(network: Network) -> str:
+    points = np.empty((0, 2)) if network.points is None else network.points
+    sample = points[:: len(points) // 10_000 + 1]
+    if "time" not in network.costs or not len(sample := sample[sample[:, 0] != UNKNOWN_COORDINATE]):
+        return ""
+    return Zone.at(*(np.median(sample, axis=0) / 1e7).tolist()).name
+
+
 def _format(source: object) -> str:
     if isinstance(source, Path):
         return detect_format(source)
     return "frame" if isinstance(source, Table) else "networkx"
 
 
-def _read_roads(sources: Sequence[Any], nodes: Source | None, options: ImportOptions) -> Network:
+def _read_roads(
+    sources: Sequence[Any], nodes: Source | None, options: ImportOptions, slowed: SpeedTable | None
+) -> Network:
     (kind, *other_kinds), source = sorted({*map(_format, sources)}), sources[0]
     if options.profile and (kind != "osm" or other_kinds):
         raise FileError("--profile is for OpenStreetMap files only")
@@ -72,7 +90,7 @@ def _read_roads(sources: Sequence[Any], nodes: Source | None, options: ImportOpt
         from byway.importers.osm.importer import read_osm  # osmium is slow to load
 
         _refuse_nodes(nodes)
-        return read_osm(source, options)
+        return read_osm(source, options, slowed.named_nodes() if slowed else [])
 
     table = read_table(source, EDGES, options)
     if has_ends(table, must_be_whole=kind == "layer") and (

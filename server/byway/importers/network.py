@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,15 @@ MOST_COST = 1e15
 UNKNOWN_COORDINATE = np.iinfo(np.int32).min
 
 
+class Schedule(NamedTuple):
+    """What conditional tags make of a road, or with `is_gate` of the turn into it."""
+
+    whens: tuple[str, ...]
+    states: tuple[tuple[int, float], ...]
+    """For each set of whens that hold, as bits: a combination, and a share of the speed."""
+    is_gate: bool
+
+
 @dataclass
 class Rules:
     """Combinations of labels and limits. Each array has one entry for each combination."""
@@ -30,6 +39,22 @@ class Rules:
     """0 for through roads. A route may rise out of the others and then sink into them, once."""
     local: Indexes | None = None
     """The combination that holds instead for trips that begin or end there."""
+    schedules: dict[int, tuple[Schedule, ...]] = field(default_factory=dict)
+    """Of some combinations. They replace its labels and limits in a query with a clock."""
+    dormant: Collection[int] = ()
+    """The combinations that only such a query can use."""
+
+
+@dataclass
+class Patterns:
+    """Each slows its links while some whens hold. Pattern 0 has no entries."""
+
+    of_link: Indexes
+    first: Indexes
+    entries: NDArray[np.uint64]
+    """An index into `whens` in the high half, rising, and one into `shares` in the low."""
+    whens: list[str]
+    shares: Reals
 
 
 @dataclass
@@ -106,6 +131,10 @@ class Network:
     places: list[Places] = field(default_factory=list)
     shunned: dict[str, dict[str, int]] = field(default_factory=dict)
     """For `points` and `places`: how many metres further off a road with a label counts."""
+    road_classes: tuple[list[str], Indexes] | None = None
+    """On a map: their names, and that of each link."""
+    patterns: Patterns | None = None
+    timezone: str = ""
 
     def find_nodes(self, ids: Ids) -> tuple[Indexes, NDArray[np.bool_]]:
         """The index of each id, and whether it was found at all."""

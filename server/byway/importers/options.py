@@ -32,6 +32,7 @@ class ImportOptions:
     costs: Sequence[str] = ()
     undirected: bool = False
     profile: str = ""
+    timezone: str = ""
     encoding: str = ""
     decimal: str = ""
     """"." or ",", where a file leaves it open."""

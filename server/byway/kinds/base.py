@@ -7,7 +7,9 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from byway._native import Stay
 from byway.errors import InvalidQueryError
+from byway.kinds.times import Times
 from byway.limits import Limits
 from byway.plugin.problem import Problem
 from byway.plugin.solver import Result, Solution
@@ -26,6 +28,10 @@ class Kind(Problem):
 
     def read(self, limits: Limits) -> None:
         """Check the request, and find its places."""
+
+    def read_stays(self, times: Times) -> list[Stay]:
+        """With a clock, after `read`: one for each of `stops`."""
+        return []
 
     def write(self, found: Result, head: Answer) -> Iterable["Piece"]:
         """Add the kind's own small fields to `head`, and return its large ones, serialised.

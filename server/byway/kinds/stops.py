@@ -2,8 +2,10 @@
 
 import graphlib
 
+from byway._native import Stay
 from byway.errors import InvalidQueryError
 from byway.kinds.base import Kind
+from byway.kinds.times import Times, refuse_without_clock
 from byway.limits import Limits
 from byway.v1.place_pb2 import Stop
 
@@ -24,8 +26,16 @@ class StopsKind(Kind):
             field = f"{self.kind}.stops[{index}]"
             if stop.HasField("prize"):
                 self.check_prize(stop, f"{field}.prize")
+            if not self.query.depart_at:
+                refuse_without_clock(stop, field)
             self.budget.check()
             stops.append(self.candidates(stop, field))
+
+    def read_stays(self, times: Times) -> list[Stay]:
+        return [
+            times.stay_at(stop, sites, f"{self.kind}.stops[{index}]")
+            for index, (stop, sites) in enumerate(zip(self.request.stops, self.stops, strict=True))
+        ]
 
     def read_precedence(self) -> None:
         if not self.request.precedence:

@@ -11,13 +11,11 @@ from byway.graph import Graph
 from byway.importers.edge_table import TRUTH
 from byway.importers.network import MOST_COST, Indexes, Reals, find_ids
 from byway.importers.options import column_name
+from byway.importers.speed_table import ROAD_COLUMNS
 from byway.importers.tables.table import Table, TableKind
 
 _NONE = np.iinfo(np.uint32).max
-_NAMES = {
-    "edge": ["edge", "edge_id", "id", "link_id", "way", "way_id", "osmid"],
-    "source": ["source", "from", "from_node", "from_node_id", "u"],
-    "target": ["target", "to", "to_node", "to_node_id", "v"],
+_NAMES = ROAD_COLUMNS | {
     "closed": ["closed"],
     "speed": ["speed", "speed_kph", "speed_kmh"],
 }
@@ -118,7 +116,7 @@ def _find(
     table: Table, graph: Graph, edge: str | None, source: str | None, target: str | None
 ) -> tuple[NDArray[np.intp], Indexes, Indexes, Indexes]:
     """A row for each edge that one names, with its indexes. Whole edges come before their parts."""
-    has_edge, has_nodes = (_is_given(table, column) for column in (edge, source))
+    has_edge, has_nodes = (table.is_given(column) for column in (edge, source))
     table.refuse(edge or source or "", ~has_edge & ~has_nodes, "is empty")
     is_known = np.ones(len(table), dtype=bool)
     nodes = np.full((2, len(table)), _NONE, np.uint32)
@@ -133,9 +131,3 @@ def _find(
         rows, edges = np.append(np.flatnonzero(has_edge)[index], rows), np.append(named, edges)
     order = np.argsort(has_nodes[rows], kind="stable")
     return rows[order], edges[order], nodes[0, rows[order]], nodes[1, rows[order]]
-
-
-def _is_given(table: Table, column: str | None) -> NDArray[np.bool_]:
-    if column and table.columns[column].plain_integers() is None:
-        return np.asarray(table[column] != "")
-    return np.full(len(table), bool(column))

@@ -3,7 +3,7 @@
 from pathlib import Path as _Path
 
 from byway import _native
-from byway._native import Budget, Potential, Route, Site, Sites, View
+from byway._native import Budget, Clock, Potential, Route, Site, Sites, View
 from byway.graph import Arrays, Graph
 from byway.plugin.problem import Problem
 from byway.plugin.solver import NoRoute, Solution, Solver
@@ -15,6 +15,7 @@ __all__ = [
     "INCLUDE_DIR",
     "Arrays",
     "Budget",
+    "Clock",
     "Graph",
     "NoRoute",
     "Potential",

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from byway._native import Budget, Site, Sites, View
+from byway._native import Budget, Clock, Site, Sites, View
 from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
 from byway.v1.place_pb2 import Place, PlaceList, Stop
@@ -28,6 +28,8 @@ class Problem:
     graph: Graph
     view: View
     budget: Budget
+    clock: Clock | None = None
+    """The view from `depart_at` on, for a solver that honours that."""
 
     start: Site
     end: Site | None = None

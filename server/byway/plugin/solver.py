@@ -60,7 +60,7 @@ class Solver(abc.ABC):
     """Its options, each with a default that also fixes its type."""
 
     honours: ClassVar[Sequence[str]] = ()
-    """Which of via, continue_straight, precedence, epsilon, budgets and max_stretch it heeds."""
+    """The optional fields that it heeds, such as via, precedence and depart_at."""
 
     def suitability(self, problem: Problem) -> float:
         """With no solver named, the highest answers. The built-in defaults lie from 1 to 10."""

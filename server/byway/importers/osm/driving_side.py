@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from byway.importers.osm.rules import Passage
 from byway.importers.osm.streets import StreetMap
-from byway.importers.osm.tags import Passage
 
 # In ten-millionths of a degree. The smallest cell in which roundabouts agree decides.
 _CELLS = (10**10, 40_000_000, 10_000_000, 2_500_000)

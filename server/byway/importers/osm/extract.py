@@ -16,9 +16,11 @@ import osmium
 from byway.errors import FileError
 from byway.importers.network import TEXT, Places
 from byway.importers.osm.access import Tags
+from byway.importers.osm.conditions import OLD_KEYS, SUFFIX
 from byway.importers.osm.objects import MISSING, MapObjects, Object, read_tags, tags_with, unescape
+from byway.importers.osm.rules import Obstacle, Passage
 from byway.importers.osm.source import open_source
-from byway.importers.osm.tags import Obstacle, Passage, TagReader
+from byway.importers.osm.tags import TagReader
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
 _PLACE_KEYS = ("amenity", "shop", "tourism")
@@ -29,8 +31,12 @@ _PLACE_REACH_METRES = 1000
 class Restriction:
     number: int
     kind: str
+    """Empty if it has only conditional ones."""
     members: list[tuple[str, str, int]]
     """Role, type and id."""
+    conditional: str
+    hours: Tags
+    """The tags of the older form."""
 
 
 class Extract:
@@ -70,8 +76,9 @@ class Extract:
         keys = {
             "n": [*reader.node_keys, *_PLACE_KEYS],
             "w": [*reader.road_keys, *_PLACE_KEYS],
-            "r": [*reader.road_keys, *self._turn_keys, *_PLACE_KEYS],
+            "r": [*reader.road_keys, *_PLACE_KEYS],
         }
+        keys["r"] += [key + suffix for key in self._turn_keys for suffix in ("", SUFFIX)]
         try:
             with tempfile.TemporaryDirectory(prefix="byway-") as folder:
                 objects = MapObjects(open_source(path, Path(folder), note), Path(folder), {**keys})
@@ -93,18 +100,24 @@ class Extract:
         profile, keys = self._reader.profile, self._turn_keys
         for relation in objects.with_keys("r"):
             tags = relation.tags()
-            kind = next((tags[key] for key in keys if key in tags), None)
+            kind, conditional = (
+                next((tags[key + suffix] for key in keys if key + suffix in tags), "")
+                for suffix in ("", SUFFIX)
+            )
             exempt = {vehicle.strip() for vehicle in tags.get("except", "").split(";")}
             types = {key.removeprefix("restriction").lstrip(":") for key in keys}
             is_for_us = tags.get("type", "restriction").partition(":")[2] in types
             if (
-                kind
+                (kind or conditional)
                 and is_for_us
                 and profile.obeys_turn_restrictions
                 and exempt.isdisjoint(profile.vehicle)
             ):
                 members = relation.members()
-                self.restrictions.append(Restriction(relation.id, kind, members))
+                hours = {key: tags[key] for key in OLD_KEYS if key in tags}
+                self.restrictions.append(
+                    Restriction(relation.id, kind, members, conditional, hours)
+                )
                 self.absent_ways.update(ref for _, kind, ref in members if kind == "w")
             elif tags.get("type") == "multipolygon":
                 self._read_area(relation, tags)

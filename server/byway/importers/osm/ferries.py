@@ -4,8 +4,8 @@ import numpy as np
 
 from byway.importers.network import Reals
 from byway.importers.osm.extract import Extract
+from byway.importers.osm.rules import Passage
 from byway.importers.osm.streets import StreetMap
-from byway.importers.osm.tags import Passage
 
 
 def voyage_lengths(streets: StreetMap, extract: Extract) -> Reals:

@@ -5,22 +5,23 @@ from pathlib import Path
 import numpy as np
 
 from byway.errors import FileError
-from byway.importers.network import TEXT, Indexes, Network, Reals, Rules
+from byway.importers.network import TEXT, Indexes, Network, Reals, Rules, Schedule
 from byway.importers.options import ImportOptions
 from byway.importers.osm.driving_side import keeps_left
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.ferries import open_terminals, voyage_lengths
 from byway.importers.osm.profile import Profile, load_profile
-from byway.importers.osm.restrictions import forbidden_sequences
+from byway.importers.osm.restrictions import restricted_sequences
+from byway.importers.osm.rules import SOMETIMES_CLOSED, Passage, Rule
 from byway.importers.osm.streets import StreetMap
-from byway.importers.osm.tags import Passage, Rule, TagReader
+from byway.importers.osm.tags import TagReader
 from byway.importers.osm.turns import MapTurns
 
 _COSTS = ("time", "distance")
 _QUICK_BYTES = 16 << 20
 
 
-def read_osm(path: Path, options: ImportOptions) -> Network:
+def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Network:
     if options.undirected:
         raise FileError("--undirected: on a map, the profile decides which roads are one-way")
     if unknown := [name for name in options.costs if name not in _COSTS]:
@@ -34,14 +35,14 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
 
     extract = Extract(path, reader, options.note, progress)
     progress(f"finding the junctions of {len(extract.way_ids):,} roads")
-    streets = StreetMap(extract)
+    streets = StreetMap(extract, junctions)
     if not len(streets.node_ids):
         if len(streets.way_ids):
             raise FileError(
                 f"{path}: its roads lack their nodes; from Overpass, ask for `out geom`"
             )
         raise FileError(f"{path}: it has no roads for the profile {options.profile or 'car'}")
-    forbidden, broken = forbidden_sequences(extract, streets)
+    restricted, broken = restricted_sequences(extract, streets, reader)
 
     if streets.missing_count:
         options.note(f"{path}: {streets.missing_count} nodes are missing; roads are cut there")
@@ -61,7 +62,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         )
     progress(f"timing the turns between {len(streets.road_way):,} pieces of road")
     map_turns = MapTurns(streets, extract, profile, passages, is_left)
-    turns, rules = map_turns.all(forbidden), map_turns.rules
+    turns, rules = map_turns.all(restricted), map_turns.rules
     del map_turns
     # Closed links are left out, and the rest numbered anew.
     links = np.flatnonzero(streets.link_passage).astype(np.uint32)
@@ -72,6 +73,8 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         "distance": np.repeat(np.round(streets.roads.lengths, 2), 2),
     }
     places = extract.places()
+    classes = [*dict.fromkeys([*profile.speeds.highways, *(p.highway for p in passages)])]
+    class_of = np.array([classes.index(p.highway) for p in passages], np.uint32)
     return Network(
         node_ids=streets.node_ids,
         edge_ids=streets.way_ids,
@@ -87,6 +90,7 @@ def read_osm(path: Path, options: ImportOptions) -> Network:
         shapes=streets.roads.inner_nodes(links >> 1),
         places=[places] if len(places.ids) else [],
         shunned={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
+        road_classes=(classes, class_of[streets.link_passage[links]]),
     )
 
 
@@ -104,8 +108,10 @@ def _seconds(streets: StreetMap, extract: Extract, passages: list[Passage]) -> R
 
 
 def _rules(of_link: Indexes, rules: list[Rule], profile: Profile) -> Rules:
-    labels = dict.fromkeys([*profile.labels, "ferry", "destination_only"])
+    labels = dict.fromkeys([*profile.labels, "ferry", "destination_only", SOMETIMES_CLOSED])
     exceptions = dict.fromkeys(rule.local for rule in rules if rule.local)
+    for rule in [*rules, *exceptions]:
+        exceptions.update((state, None) for one in rule.schedules for state, _ in one.states)
     numbers = {rule: number for number, rule in enumerate(exceptions, len(rules))}
     rules = [*rules, *exceptions]
     return Rules(
@@ -117,4 +123,13 @@ def _rules(of_link: Indexes, rules: list[Rule], profile: Profile) -> Rules:
         },
         np.array([rule.tier for rule in rules], np.uint32),
         np.array([numbers[r.local] if r.local else i for i, r in enumerate(rules)], np.uint32),
+        {
+            number: tuple(
+                Schedule(whens, tuple((numbers[state], share) for state, share in states), is_gate)
+                for whens, states, is_gate in rule.schedules
+            )
+            for number, rule in enumerate(rules)
+            if rule.schedules
+        },
+        {number for number, rule in enumerate(rules) if rule.is_dormant},
     )

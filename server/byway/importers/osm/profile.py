@@ -61,6 +61,7 @@ class Figures:
                     dict.fromkeys(values, _amount(figure, least))
                 )
         self.keys = {*self._figures}
+        self.highways = [*self._figures.get("highway", ())]
 
     def of(self, tags: Mapping[str, str]) -> list[float]:
         """In the order in which their keys first appear in the table."""

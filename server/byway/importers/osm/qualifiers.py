@@ -4,22 +4,19 @@ import re
 from collections.abc import Iterator
 
 from byway.importers.osm.access import Tags, find_access
+from byway.importers.osm.conditions import clauses
 from byway.importers.osm.profile import Profile
 from byway.importers.osm.values import read_limit
 
 _BY_VEHICLE = ("toll", "maxspeed")
 _PURPOSES = ("destination", "delivery")
 _SIZE = re.compile(r"([a-z]+?)\s*([<>]=?)\s*(.+)")
-_CLAUSE = re.compile(r"([^@;]+(?:;[^@;]+)*?)@\s*(\([^()]*\)|[^;()]*)")
 
 
-def clauses(text: str) -> Iterator[tuple[str, list[str]]]:
+def _clauses(text: str) -> Iterator[tuple[str, list[str]]]:
     """Each value of a conditional tag, with the conditions of which any makes it hold."""
-    for value, condition in _CLAUSE.findall(text.lower()[:255]):
-        yield (
-            value.strip(),
-            [part.strip() for part in re.split("[;,](?!\\d)", condition.strip("()"))],
-        )
+    for value, condition in clauses(text):
+        yield value, [part.strip() for part in re.split("[;,](?!\\d)", condition)]
 
 
 class Qualifiers:
@@ -47,7 +44,7 @@ class Qualifiers:
         local = {**through}
         for key in self._units:
             exceptions = [given[f"{key}:{p}"] for p in _PURPOSES if f"{key}:{p}" in given]
-            for value, conditions in clauses(given.get(f"{key}:conditional", "")):
+            for value, conditions in _clauses(given.get(f"{key}:conditional", "")):
                 exceptions += [value] * (not {*conditions}.isdisjoint(_PURPOSES))
             if exceptions and key in local:
                 local[key] = exceptions[-1]
@@ -65,7 +62,7 @@ class Qualifiers:
     ) -> None:
         plain = find_access(through, [key], self._profile, {})
         is_closed = bool(plain and plain.is_closed)
-        for value, conditions in clauses(through.get(f"{key}:conditional", "")):
+        for value, conditions in _clauses(through.get(f"{key}:conditional", "")):
             if not (access := find_access({key: value}, [key], self._profile, {})):
                 continue
             is_open = not access.is_closed and not access.is_for_some

@@ -1,11 +1,16 @@
 """Turn restrictions, as sequences of links that no route may contain."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from byway.importers.osm.conditions import clauses
 from byway.importers.osm.extract import Extract, Restriction
+from byway.importers.osm.rules import Rule
 from byway.importers.osm.streets import StreetMap
+from byway.importers.osm.tags import TagReader
 from byway.importers.turns import Path
 
 
@@ -13,13 +18,16 @@ class _BrokenError(Exception):
     pass
 
 
-def forbidden_sequences(extract: Extract, streets: StreetMap) -> tuple[set[Path], list[int]]:
-    """The sequences, and the ids of the relations that are broken."""
+def restricted_sequences(
+    extract: Extract, streets: StreetMap, reader: TagReader
+) -> tuple[list[tuple[Path, Rule | None]], list[int]]:
+    """Each with its rule, or None if it is always forbidden; and the ids of broken relations."""
+    is_dormant = np.array([bool(p and p.rule.is_dormant) for p in extract.passages])
     named = [ref for r in extract.restrictions for _, kind, ref in r.members if kind == "w"]
     roads: dict[int, list[int]] = {}
     for road in np.flatnonzero(np.isin(streets.way_ids, named)[streets.road_way]).tolist():
         roads.setdefault(streets.way_of(2 * road), []).append(road)
-    sequences: set[Path] = set()
+    sequences = []
     broken = []
     for restriction in extract.restrictions:
         try:
@@ -27,14 +35,47 @@ def forbidden_sequences(extract: Extract, streets: StreetMap) -> tuple[set[Path]
                 kind == "w" and ref in extract.absent_ways for _, kind, ref in restriction.members
             ):
                 raise _BrokenError
-            sequences.update(list(_sequences(restriction, streets, roads)))
+            kinds = {restriction.kind, *(kind for kind, _ in clauses(restriction.conditional))}
+            banned = {
+                kind: {*_sequences(replace(restriction, kind=kind), streets, roads, is_dormant)}
+                for kind in kinds - {"", "none"}
+            }
+            sequences += [*_with_rules(restriction, banned, reader)]
         except _BrokenError:
             broken.append(restriction.number)
     return sequences, broken
 
 
+def _with_rules(
+    restriction: Restriction, banned: dict[str, set[Path]], reader: TagReader
+) -> Iterator[tuple[Path, Rule | None]]:
+    """A turn with conditions is read as a gate that has them."""
+
+    def access(kind: str, path: Path) -> str:
+        return "no" if path in banned.get(kind, ()) else "yes"
+
+    for number, path in enumerate(sorted(set().union(*banned.values()))):
+        if not (restriction.conditional or restriction.hours):
+            yield path, None
+            continue
+        tags = {**restriction.hours, "access": access(restriction.kind, path)}
+        if timed := [
+            f"{access(k, path)} @ ({when})" for k, when in clauses(restriction.conditional)
+        ]:
+            tags["access:conditional"] = "; ".join(timed)
+        gate, faults = reader.node(tags)
+        if faults.get("access:conditional"):
+            faults = {"restriction:conditional": restriction.conditional}
+        reader.count(faults if number == 0 else {}, f"relation {restriction.number}")
+        if gate.rule != reader.free:
+            yield path, gate.rule
+
+
 def _sequences(
-    restriction: Restriction, streets: StreetMap, roads: dict[int, list[int]]
+    restriction: Restriction,
+    streets: StreetMap,
+    roads: dict[int, list[int]],
+    is_dormant: NDArray[np.bool_],
 ) -> Iterator[Path]:
     sources, via_nodes, via_ways, targets = (
         [ref for role, kind, ref in restriction.members if (role, kind) == wanted]
@@ -62,6 +103,12 @@ def _sequences(
             if not paths:
                 raise _BrokenError
             drivable = [path for path in paths if streets.link_passage[list(path)].all()]
+            # A road that is open only at times must not hide the turn that is meant, or be the
+            # only way on.
+            plain = [p for p in drivable if not is_dormant[streets.link_passage[list(p)]].any()]
+            drivable = plain or [
+                p for p in drivable if not is_only or is_dormant[streets.link_passage[p[0]]]
+            ]
             if drivable[1:] and restriction.kind != "no_u_turn":
                 raise _BrokenError  # a way runs through the junction, so the turn is unclear
             for path in drivable:

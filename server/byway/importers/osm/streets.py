@@ -18,7 +18,7 @@ class StreetMap:
     The *link* with an end's number leaves by that end, and arrives by the other: `link ^ 1`.
     """
 
-    def __init__(self, extract: Extract) -> None:
+    def __init__(self, extract: Extract, junctions: list[int]) -> None:
         refs, points = extract.refs, extract.points
         del extract.refs, extract.points
         self.way_ids = np.frombuffer(extract.way_ids, np.int64)
@@ -44,7 +44,7 @@ class StreetMap:
             nodes,
             is_joined,
             metres_between(points[:-1], points[1:]),
-            self.find_nodes([*extract.obstacles, *vias]),
+            self.find_nodes([*extract.obstacles, *vias, *junctions]),
         )
         self.road_way = way[roads.first]
         self.end_node = nodes[np.column_stack([roads.first, roads.last]).reshape(-1)]

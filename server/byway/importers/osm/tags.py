@@ -4,11 +4,13 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from byway.importers.osm.access import CLOSED, OPEN, Access, Tags, find_access
+from byway.importers.osm.conditions import OLD_KEYS, SUFFIX, timed_variants
 from byway.importers.osm.profile import Profile
 from byway.importers.osm.qualifiers import Qualifiers
+from byway.importers.osm.rules import Obstacle, Passage, Rule, scheduled
 from byway.importers.osm.values import read_duration, read_limit, read_speed
 
 _Value = TypeVar("_Value")
@@ -21,46 +23,6 @@ _ONEWAY = {
 }
 _IMPLIED_MAXSPEED = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
 _WALKING_SPEED = 5
-
-
-class Rule(NamedTuple):
-    labels: frozenset[str]
-    limits: tuple[float, ...]
-    """In the order of the profile's."""
-    tier: int = 0
-    """Of `local_access`, from 1."""
-    local: "Rule | None" = None
-    """What holds for local traffic, if that is less."""
-
-    def joined(self, other: "Rule") -> "Rule":
-        local = None
-        if self.local or other.local:
-            local = (self.local or self).joined(other.local or other)
-        limits = tuple(map(min, self.limits, other.limits))
-        return Rule(self.labels | other.labels, limits, max(self.tier, other.tier), local)
-
-
-class Passage(NamedTuple):
-    """How a way is travelled in one direction."""
-
-    rule: Rule
-    speed: float
-    seconds: float = 0
-    """For the whole way, if it has a `duration`."""
-    highway: str = ""
-    is_roundabout: bool = False
-    driving_side: str = ""
-    is_ferry: bool = False
-
-
-class Obstacle(NamedTuple):
-    """What passing through a node takes."""
-
-    rule: Rule | None
-    """None if it is blocked."""
-    seconds: float = 0
-    has_signal: tuple[bool, bool] = (False, False)
-    """For traffic along its way, and against it."""
 
 
 class TagReader:
@@ -80,13 +42,17 @@ class TagReader:
         self.node_keys = {"barrier", "highway", *profile.delays.keys, *rule_keys}
         """A node that has none of these is no obstacle."""
         of_nodes = profile.passable_barriers, profile.blocking, profile.beside_the_road
-        self.node_qualifiers = {"direction", "traffic_signals:direction"}.union(
+        self._restricting = [*profile.vehicle, "access"], profile.oneway, [*self._limit_keys]
+        self.node_qualifiers = {"direction", "traffic_signals:direction", *OLD_KEYS}.union(
             *(tag_set.values for tag_set in (*of_nodes, *profile.labels.values()))
         )
         keys = self.road_keys | rule_keys | profile.speed_caps.keys
         keys |= {"maxspeed", "maxspeed:advisory", *_IMPLIED_MAXSPEED, "duration", "foot", "bicycle"}
         keys.update(["junction", "driving_side"], profile.oneway)
         keys.update(*(tag_set.values for tag_set in profile.tag_sets_of_ways()))
+        timed = {*rule_keys, "maxspeed", "toll", *profile.oneway}
+        timed.update(*(tag_set.values for tag_set in profile.labels.values()))
+        keys |= {key + SUFFIX for key in timed if SUFFIX not in key} | {*OLD_KEYS}
         self.way_keys = {key + suffix for key in keys for suffix in ("", ":forward", ":backward")}
         self.way_keys |= {
             key.replace(":conditional", f"{suffix}:conditional")
@@ -97,6 +63,23 @@ class TagReader:
     def way(self, given: Tags) -> tuple[Passage | None, Passage | None, Tags]:
         """Along the way and against it, None where it is closed; and its unreadable tags."""
         self._faults = {}
+        plain = self._plain_way(given)
+        whens, variants = timed_variants(given, self._restricting, self._faults)
+        states = [*map(self._plain_way, variants)]
+        along, against = (
+            _at_all_times(plain[side], whens, [state[side] for state in states]) for side in (0, 1)
+        )
+        return along, against, self._faults
+
+    def node(self, given: Tags) -> tuple[Obstacle, Tags]:
+        """With its unreadable tags."""
+        self._faults = {}
+        plain = self._plain_node(given)
+        whens, variants = timed_variants(given, self._restricting, self._faults)
+        states = [(self._plain_node(tags).rule, 1) for tags in variants]
+        return plain._replace(rule=scheduled(plain.rule, whens, states, is_gate=True)), self._faults
+
+    def _plain_way(self, given: Tags) -> list[Passage | None]:
         passages = []
         for index, suffix in enumerate((":forward", ":backward")):
             directed = {k.replace(suffix, ""): v for k, v in given.items() if suffix in k}
@@ -107,11 +90,9 @@ class TagReader:
             if not passage or not (self._directions(tags)[index] or self._access(tags, own)):
                 passage = self._pushed(tags, local, is_wrong_way=bool(passage))
             passages.append(passage)
-        return passages[0], passages[1], self._faults
+        return passages
 
-    def node(self, given: Tags) -> tuple[Obstacle, Tags]:
-        """With its unreadable tags."""
-        self._faults = {}
+    def _plain_node(self, given: Tags) -> Obstacle:
         profile = self.profile
         tags, local = self._qualifiers.resolve(given)
         barrier = tags.get("barrier")
@@ -127,7 +108,7 @@ class TagReader:
         faces = tags.get("traffic_signals:direction", tags.get("direction"))
         signals = has_signal and faces != "backward", has_signal and faces != "forward"
         seconds = min(profile.delays.of(tags), default=0)
-        return Obstacle(None if access == CLOSED else rule, seconds, signals), self._faults
+        return Obstacle(None if access == CLOSED else rule, seconds, signals)
 
     def count(self, faults: Mapping[str, str], where: str) -> None:
         for key, value in faults.items():
@@ -239,3 +220,14 @@ class TagReader:
         except ValueError:
             self._faults[key] = tags[key]
             return None
+
+
+def _at_all_times(
+    plain: Passage | None, whens: tuple[str, ...], states: list[Passage | None]
+) -> Passage | None:
+    base = plain or max(filter(None, states), key=lambda state: state.speed, default=None)
+    if not (base and whens):
+        return plain
+    shares = [(state.rule, state.speed / base.speed) if state else (None, 1) for state in states]
+    rule = scheduled(plain.rule if plain else None, whens, shares, is_gate=False)
+    return rule and base._replace(rule=rule)

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from byway.importers.network import Indexes, Reals, Turns
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.profile import Profile
+from byway.importers.osm.rules import Obstacle, Passage, Rule
 from byway.importers.osm.streets import StreetMap
-from byway.importers.osm.tags import Obstacle, Passage, Rule
 from byway.importers.turns import Path, escapes, joined, turns_of_pairs, turns_of_paths
 
 _LINKS_AT_ONCE = 1 << 17
@@ -38,8 +38,10 @@ class MapTurns:
         ]
         self._has_signal = np.array([obstacle.has_signal for obstacle in self._obstacles])
         self._delay = np.array([obstacle.seconds for obstacle in self._obstacles])
-        self._is_gate = np.array([not o.rule or o.rule.tier > 0 for o in self._obstacles])
-        self._tier = np.array([passage.rule.tier for passage in passages])
+        self._is_gate = np.array(
+            [not o.rule or o.rule.tier > 0 or o.rule.is_dormant for o in self._obstacles]
+        )
+        self._tier = np.array([99 if p.rule.is_dormant else p.rule.tier for p in passages])
         self._is_ferry = np.array([passage.is_ferry for passage in passages])
 
         classes = [profile.turns.of_road(passage.highway) for passage in passages]
@@ -48,13 +50,16 @@ class MapTurns:
         for ends in (streets.end_node, streets.end_node.reshape(-1, 2)[:, ::-1].reshape(-1)):
             np.maximum.at(self._foremost, ends, self._precedence[streets.link_passage])
 
-    def all(self, forbidden: set[Path]) -> Turns:
+    def all(self, restricted: list[tuple[Path, Rule | None]]) -> Turns:
         passage = self._streets.link_passage
-        paths = {*forbidden}
-        for path in forbidden:
-            paths.update(escapes(path, lambda link: [link ^ 1] * bool(passage[link ^ 1])))
-        parts = [turns_of_paths(sorted(paths), np.ones(len(paths), dtype=bool), {})]
-        rules = [passage[parts[0].links[parts[0].first[1:] - 1]]]
+        gates: dict[Path, list[Rule | None]] = {}
+        for given, gate in restricted:
+            for path in (given, *escapes(given, lambda link: [link ^ 1] * bool(passage[link ^ 1]))):
+                gates.setdefault(path, []).append(gate)
+        numbers = np.array([self._after_path(path, gates) for path in sorted(gates)], int)
+        parts = [turns_of_paths(sorted(gates), numbers < 0, {})]
+        rules = [np.where(numbers < 0, passage[parts[0].links[parts[0].first[1:] - 1]], numbers)]
+        rules[0] = rules[0].astype(np.uint32)
         links = np.flatnonzero(passage).astype(np.uint32)
         for first in range(0, len(links), _LINKS_AT_ONCE):
             part, rule = self._after(links[first : first + _LINKS_AT_ONCE])
@@ -63,6 +68,18 @@ class MapTurns:
         turns = joined(parts)
         turns.rules = np.concatenate(rules)
         return turns
+
+    def _after_path(self, path: Path, gates: dict[Path, list[Rule | None]]) -> int:
+        """The rule of its last link, which takes in those of all shorter turns; -1 if forbidden."""
+        streets, (into, out) = self._streets, path[-2:]
+        met = [gate for first in range(len(path) - 1) for gate in gates.get(path[first:], ())]
+        if streets.link_toward[out] != streets.link_toward[into ^ 1]:
+            met.append(self._obstacles[self._obstacle[streets.end_node[out]]].rule)
+        number = int(streets.link_passage[out])
+        for gate in met:
+            if (number := self._beyond(gate, number)) < 0:
+                break
+        return number
 
     def _after(self, links: Indexes) -> tuple[Turns, Indexes]:
         """The turns from these links that are not free, and the rule of each."""
@@ -83,9 +100,10 @@ class MapTurns:
         cases, case = np.unique(
             obstacle[passing].astype(np.int64) << 32 | rule[passing], return_inverse=True
         )
-        beyond = np.array([self._beyond(c >> 32, c & 0xFFFFFFFF) for c in cases.tolist()], int)[
-            case
+        joined_rules = [
+            self._beyond(self._obstacles[c >> 32].rule, c & 0xFFFFFFFF) for c in cases.tolist()
         ]
+        beyond = np.array(joined_rules, int)[case]
         is_forbidden[passing[beyond < 0]] = True
         rule[passing[beyond >= 0]] = beyond[beyond >= 0]
 
@@ -95,16 +113,16 @@ class MapTurns:
         return turns, rule[kept]
 
     def _ends_for_some(self, links: Indexes) -> NDArray[np.bool_]:
-        """Whether a road that is more local than each meets it at its head."""
+        """Whether a road that is more local than each, or dormant, meets it at its head."""
         streets = self._streets
         index, other = streets.ends.match(streets.end_node[links ^ 1])
         passage = streets.link_passage
         is_deeper = self._tier[passage[other]] > self._tier[passage[links[index]]]
         return np.bincount(index[is_deeper], minlength=len(links)) > 0
 
-    def _beyond(self, obstacle: int, passage: int) -> int:
+    def _beyond(self, barrier: Rule | None, passage: int) -> int:
         """The rule of a link that is entered through an obstacle; -1 if that is closed."""
-        if (barrier := self._obstacles[obstacle].rule) is None:
+        if barrier is None:
             return -1
         if (rule := self.rules[passage].joined(barrier)) == self.rules[passage]:
             return passage

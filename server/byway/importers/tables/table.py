@@ -149,6 +149,12 @@ class Table:
         options.note(f"{self.where(-1)}: a row of totals, left out")
         return self.rows(np.arange(len(self)) < len(self) - 1)
 
+    def is_given(self, column: str | None) -> NDArray[np.bool_]:
+        """Which cells are not empty."""
+        if column and self.columns[column].plain_integers() is None:
+            return np.asarray(self[column] != "")
+        return np.full(len(self), bool(column))
+
     def lacks_value(self, column: str) -> NDArray[np.bool_]:
         """Empty cells; and among numbers, those such as NaN or #N/A, which could else be names."""
         if not np.isnan(self.columns[column].plain_numbers(".,")).any():

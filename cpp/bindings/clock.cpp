@@ -1,0 +1,104 @@
+#include <pybind11/functional.h>
+
+#include "bindings/handles.hpp"
+
+namespace byway {
+namespace {
+
+using Intervals = std::vector<std::tuple<uint32_t, Moment, Moment>>;
+
+Calendar::Source source_of(std::function<Intervals(Moment, Moment)> ask) {
+  return [ask = std::move(ask)](Moment from, Moment until) {
+    std::vector<Calendar::Interval> found;
+    for (const auto& [when, first, last] : ask(from, until)) found.push_back({when, first, last});
+    return found;
+  };
+}
+
+std::optional<RouteHandle> timed_route(const SharedClock& self, std::vector<Site> sites,
+                                       const Budget& budget, std::string_view method,
+                                       bool continue_straight, const Visits& visits) {
+  sites = checked_route(self->view->graph(), std::move(sites));
+  const bool passes = continue_straight && sites.size() > 2;
+  if (visits.size() >= sites.size() || ((passes || self->is_deadline) && !visits.empty()))
+    throw std::invalid_argument("there are more visits than legs, or the route makes no stops");
+  std::vector<Call> calls;
+  for (const auto& [stop, candidate] : visits)
+    calls.push_back({&self->stay(stop, candidate), candidate});
+  TimedRouter router(self->clock, method_named(method), budget);
+  Moment departure = self->clock.departure;
+  Route legs = self->is_deadline ? router.leaving_last(sites, passes, departure)
+                                 : router.through(sites, calls, passes, departure);
+  if (legs.empty()) return std::nullopt;
+  Timetable timetable = router.timetable(legs, calls, departure);
+  return RouteHandle{self->view, std::move(legs), visits, {}, self, std::move(timetable)};
+}
+
+template <auto kFill, bool kIsMatrix>
+py::array_t<double> timed_table(const ClockHandle& self, const SitesHandle& starts,
+                                const SitesHandle& ends, const Budget& budget,
+                                std::string_view method, double after) {
+  const Moment now = self.moment(after);
+  return table_of<kIsMatrix>(
+      *self.view, starts, ends, budget, [&](auto from, auto to, double* costs) {
+        kFill(self.clock, method_named(method), from, to, now, budget, costs);
+      });
+}
+
+}  // namespace
+
+void bind_clock(py::module_& module) {
+  module.attr("LONGEST_TRIP") = kLongestTrip;
+  py::class_<Calendar, std::shared_ptr<Calendar>>(module, "Calendar")
+      .def(py::init([](std::function<Intervals(Moment, Moment)> ask) {
+        return std::make_shared<Calendar>(source_of(std::move(ask)));
+      }));
+  py::class_<RoadCalendar, std::shared_ptr<RoadCalendar>>(module, "RoadCalendar")
+      .def(py::init([](std::function<Intervals(Moment, Moment)> ask) {
+        return std::make_shared<RoadCalendar>(source_of(std::move(ask)));
+      }));
+  py::class_<OpeningHours, std::shared_ptr<OpeningHours>>(module, "OpeningHours")
+      .def(py::init([](const std::vector<std::shared_ptr<Calendar>>& calendars,
+                       std::vector<bool> is_unreadable) {
+             return OpeningHours{{calendars.begin(), calendars.end()}, std::move(is_unreadable)};
+           }),
+           "calendars"_a, "is_unreadable"_a);
+  py::class_<Stay>(module, "Stay")
+      .def(py::init([](Moment duration, const std::vector<std::pair<Moment, Moment>>& windows,
+                       std::shared_ptr<OpeningHours> hours) {
+             Stay stay{duration, {}, std::move(hours)};
+             for (const auto& [earliest, latest] : windows)
+               stay.windows.push_back({earliest, latest});
+             return stay;
+           }),
+           "duration"_a, "windows"_a, "hours"_a);
+  py::class_<ClockHandle, SharedClock>(module, "Clock")
+      .def(py::init<SharedView, std::shared_ptr<RoadCalendar>, Moment, bool, std::vector<Stay>,
+                    std::function<std::string(Moment)>>(),
+           "view"_a, "calendar"_a, "moment"_a, "is_deadline"_a, "stays"_a, "spell"_a)
+      .def("route", timed_route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
+           "continue_straight"_a = false, "visits"_a = Visits(), WithoutGil())
+      .def("pairs", timed_table<timed_pairs, false>, "starts"_a, "ends"_a, "budget"_a,
+           "method"_a = "ch", py::kw_only(), "after"_a = 0)
+      .def("matrix", timed_table<timed_matrix, true>, "starts"_a, "ends"_a, "budget"_a,
+           "method"_a = "ch", py::kw_only(), "after"_a = 0)
+      .def(
+          "cross",
+          [](const ClockHandle& self, uint32_t arc, double after) -> double {
+            const Clock& clock = self.clock;
+            if (arc >= clock.weighted.graph.arc_count())
+              throw py::index_error("there is no such arc");
+            if (!clock.weighted.allows(ArcId(arc))) return INFINITY;
+            return clock.seconds_to(Traveller(clock).cross(ArcId(arc), self.moment(after)));
+          },
+          "arc"_a, "after"_a)
+      .def(
+          "leave",
+          [](const ClockHandle& self, uint32_t stop, uint32_t candidate, double after) {
+            return self.clock.seconds_to(
+                self.stay(stop, candidate).leave(candidate, self.moment(after)));
+          },
+          "stop"_a, "candidate"_a, "after"_a);
+}
+
+}  // namespace byway

@@ -1,0 +1,48 @@
+#include "clock/calendar.hpp"
+
+namespace byway {
+
+void Calendar::Reader::seek(Moment moment) {
+  if (!week_ || moment < week_->front().from || moment >= week_->back().until)
+    week_ = calendar_.week_at(moment);
+  slot_ = *std::ranges::upper_bound(*week_, moment, {}, &Slot::until);
+}
+
+Moment Calendar::next_holding(Moment now, Moment last) const {
+  for (Reader reader(*this); now <= last; now = reader.at(now).until) {
+    if (!reader.at(now).holding->empty()) return now;
+  }
+  return kInfinity;
+}
+
+auto Calendar::week_at(Moment moment) const -> std::shared_ptr<const std::vector<Slot>> {
+  constexpr size_t kMostWeeks = 128;
+  const Moment first = moment / kWeek * kWeek, last = first + kWeek;
+  std::unique_lock lock(mutex_);
+  if (const auto known = weeks_.find(first); known != weeks_.end()) return known->second;
+  lock.unlock();  // the source takes the interpreter's lock
+
+  std::map<Moment, std::vector<std::pair<uint32_t, int>>> changes = {{first, {}}, {last, {}}};
+  for (const auto& [when, from, until] : source_(first, last)) {
+    changes[std::clamp(from, first, last)].emplace_back(when, 1);
+    changes[std::clamp(until, first, last)].emplace_back(when, -1);
+  }
+  const auto slots = std::make_shared<std::vector<Slot>>();
+  std::map<uint32_t, int> held;
+  lock.lock();
+  for (auto change = changes.begin(); change->first < last; ++change) {
+    for (const auto& [when, step] : change->second) {
+      if ((held[when] += step) == 0) held.erase(when);
+    }
+    Holding holding;
+    for (const auto& [when, count] : held) holding.push_back(when);
+    const Holding* const shared = &*holdings_.insert(std::move(holding)).first;
+    if (slots->empty() || slots->back().holding != shared)
+      slots->push_back({change->first, 0, shared});
+    slots->back().until = std::next(change)->first;
+  }
+  if (weeks_.size() >= kMostWeeks) weeks_.clear();
+  return weeks_[first] = slots;
+}
+
+}  // namespace byway

@@ -1,0 +1,69 @@
+// When some whens hold, in real time. Their syntax, holidays and the changes of the clocks are a
+// library's business, which is asked about a week at a time.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <set>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace byway {
+
+// Microseconds since 1970, or a length of time in them; kInfinity is never.
+using Moment = Distance;
+
+constexpr Moment kSecond = 1'000'000, kHour = 3600 * kSecond, kDay = 24 * kHour, kWeek = 7 * kDay;
+
+class Calendar {
+ public:
+  struct Interval {
+    uint32_t when;
+    Moment from, until;
+  };
+  // Those within the two moments. It may be called from any thread.
+  using Source = std::function<std::vector<Interval>(Moment from, Moment until)>;
+
+  // The whens that hold, rising. Equal ones have one address.
+  using Holding = std::vector<uint32_t>;
+  struct Slot {
+    Moment from = 0, until = 0;
+    const Holding* holding = nullptr;
+  };
+
+  explicit Calendar(Source source) : source_(std::move(source)) {}
+
+  // One thread's way to read it.
+  class Reader {
+   public:
+    explicit Reader(const Calendar& calendar) : calendar_(calendar) {}
+
+    const Slot& at(Moment moment) {
+      if (moment < slot_.from || moment >= slot_.until) seek(moment);
+      return slot_;
+    }
+
+   private:
+    void seek(Moment moment);
+
+    const Calendar& calendar_;
+    std::shared_ptr<const std::vector<Slot>> week_;
+    Slot slot_;
+  };
+
+  // The first moment from `now` on at which any when holds; kInfinity if that is after `last`.
+  Moment next_holding(Moment now, Moment last) const;
+
+ private:
+  std::shared_ptr<const std::vector<Slot>> week_at(Moment moment) const;
+
+  Source source_;
+  mutable std::mutex mutex_;
+  mutable std::map<Moment, std::shared_ptr<const std::vector<Slot>>> weeks_;
+  mutable std::set<Holding> holdings_;
+};
+
+}  // namespace byway

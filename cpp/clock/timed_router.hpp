@@ -1,0 +1,75 @@
+// Routes and tables under a clock: A* on the real graph, or the view's own searches while the roads
+// are steady.
+#pragma once
+
+#include "base/search.hpp"
+#include "clock/bounds.hpp"
+#include "clock/stay.hpp"
+#include "clock/traveller.hpp"
+#include "routing/router.hpp"
+
+namespace byway {
+
+// A stop at the end of a leg.
+struct Call {
+  const Stay* stay;
+  uint32_t candidate;
+};
+
+struct Timetable {
+  struct Entry {
+    Moment arrival, begin, leave;
+    bool has_unreadable_hours;
+    std::vector<Wait> waits;
+  };
+  Moment departure;
+  std::vector<Entry> legs;
+
+  Moment end() const { return legs.back().leave; }
+};
+
+class TimedRouter {
+ public:
+  // Method::kDijkstra uses no index.
+  TimedRouter(const Clock& clock, Method method, const Budget& budget);
+
+  // kInfinity if there is no way. If `arcs` is given, the path is put there.
+  Moment arrive(const Site& from, const Site& to, Moment now, std::vector<ArcId>* arcs = nullptr);
+
+  // Any trip between the same sites that lies within these moments takes as long as the last one.
+  std::pair<Moment, Moment> lasts_alike();
+
+  void arrive_at_all(const Site& from, Span<Site> ends, Moment now, Moment* arrivals);
+
+  // These are empty if there is no route. With `passes`, see pass_through().
+  Route through(Span<Site> sites, Span<Call> calls, bool passes, Moment now);
+  // Finds the latest departure, to a millisecond, that arrives by the clock's last moment.
+  Route leaving_last(Span<Site> sites, bool passes, Moment& departure);
+
+  Timetable timetable(const Route& route, Span<Call> calls, Moment now);
+
+ private:
+  struct Marks : Sparse<char, VertexId> {};
+
+  Moment search(const Leg& leg, const Approaches& ends, Moment now, std::vector<ArcId>* arcs);
+  template <class Key, class Settle>
+  void explore(Span<Anchor> origins, Moment now, const Moment& enough, Key&& key, Settle&& settle);
+
+  const Clock& clock_;
+  const Method method_;
+  const Budget& budget_;
+  Traveller traveller_;
+  std::optional<Bounds> bounds_;
+  Lease<Search<VertexId, ArcId>> labels_;
+  Lease<Marks> is_end_;
+  size_t steps_ = 0;
+  Moment left_at_ = 0, steady_until_ = 0;  // of the last trip
+};
+
+// In seconds; each start leaves at `now`. A matrix is filled row by row.
+void timed_pairs(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends, Moment now,
+                 const Budget& budget, double* costs);
+void timed_matrix(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends, Moment now,
+                  const Budget& budget, double* costs);
+
+}  // namespace byway

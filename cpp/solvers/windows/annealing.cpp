@@ -1,0 +1,294 @@
+#include "solvers/windows/annealing.hpp"
+
+#include <numeric>
+#include <random>
+
+namespace byway {
+namespace {
+
+// An order runs from the start to the end, and then lists the stops that are left out. Times are
+// microseconds since the departure.
+class Annealing {
+ public:
+  Annealing(TimedLegs& legs, const Budget& budget)
+      : legs_(legs), agenda_(legs.agenda), poll_(budget), size_(legs.size()), end_(size_ - 1) {
+    for (uint32_t from = 0; from < size_; ++from) {
+      for (uint32_t to = 0; to < size_; ++to) guesses_.push_back(capped(legs.least(from, to)));
+    }
+    is_driven_.resize(guesses_.size());
+    list_windows();
+    list_neighbours();
+    order_ = first_order();
+    position_.resize(agenda_.stop_count());
+    states_.resize(order_.size());
+  }
+
+  // From a heat, in mean legs, down to next to none.
+  void cool(size_t moves, double heat) {
+    constexpr size_t kStages = 60;
+    constexpr double kLastHeat = 0.003;
+    auto best = order_;
+    double best_value = INFINITY;
+    for (size_t stage = 0; stage < kStages; ++stage) {
+      const double cooled = std::pow(kLastHeat / heat, double(stage) / (kStages - 1));
+      adopt(0);
+      for (size_t move = 0; move <= moves / kStages; ++move) {
+        const State& last = states_[length_];
+        if (const double value = value_of(last) + last.lateness * kSurely; value < best_value)
+          best_value = value, best = order_;
+        try_move(value_of(last) - mean_leg_ * heat * cooled * std::log(uniform()));
+      }
+      fine_ = std::clamp(fine_ * (states_[length_].lateness > 0 ? 1.3 : 0.85), 0.3, 1000.0);
+    }
+    order_ = best;
+  }
+
+  // Returns whether any guess was wrong.
+  bool drive(Plan& best) {
+    adopt(0);
+    best.keep_better(legs_.plan_of(std::span(order_).subspan(1, length_ - 1)));
+    if (legs_.are_exact()) return false;
+    bool was_wrong = false;
+    double guessed = 1, driven = 1;
+    for (size_t i = 0; i < length_; ++i) {
+      const size_t cell = size_t(order_[i]) * size_ + order_[i + 1];
+      const Moment now = agenda_.clock.departure + Moment(std::min(states_[i].time, kNever));
+      const Moment arrival = legs_.arrive(order_[i], order_[i + 1], now);
+      const double took = arrival >= kInfinity ? kNever : double(arrival - now);
+      if (!is_driven_[cell] && took < 4 * guesses_[cell]) guessed += guesses_[cell], driven += took;
+      was_wrong |= took != guesses_[cell];
+      guesses_[cell] = took, is_driven_[cell] = true;
+      states_[i + 1] = after(states_[i], order_[i], order_[i + 1]);
+    }
+    for (size_t cell = 0; cell < guesses_.size(); ++cell)
+      guesses_[cell] *= is_driven_[cell] || guesses_[cell] == kNever ? 1 : driven / guessed;
+    return was_wrong;
+  }
+
+ private:
+  struct State {
+    double time = 0, lateness = 0, driving = 0, prize = 0;
+  };
+  struct Window {
+    double earliest, latest;
+  };
+  struct Call {
+    double duration = 0, prize = 0;
+    std::vector<Window> windows;  // rising
+  };
+
+  static constexpr double kNever = 2.0 * kLongestTrip, kSurely = 1e6;
+  // Waits hide most changes from the end, so driving counts a little too.
+  static constexpr double kDriving = 0.1;
+  static constexpr size_t kNeighbours = 10;
+
+  static double capped(Moment time) { return std::min(double(time), kNever); }
+  double guess(uint32_t from, uint32_t to) const { return guesses_[size_t(from) * size_ + to]; }
+  size_t below(size_t bound) { return size_t(uint32_t(random_()) * uint64_t(bound) >> 31); }
+  double uniform() { return (double(random_()) + 1) / 0x1p31; }
+
+  void list_windows() {
+    constexpr size_t kMostOpenings = 24;
+    const Moment departure = agenda_.clock.departure;
+    calls_.resize(size_);
+    calls_[end_].windows = {{0, double(agenda_.cost_limit - departure)}};
+    for (uint32_t site = 1; site < end_; ++site) {
+      const auto [stop, candidate] = legs_.flat.choices[site];
+      const Stay& stay = agenda_.stays[stop];
+      Call& call = calls_[site];
+      call = {capped(stay.duration), agenda_.is_orienteering ? agenda_.prizes[stop] : 0, {}};
+      const Calendar* const hours = stay.hours ? stay.hours->calendars[candidate].get() : nullptr;
+      for (Moment now = departure; call.windows.size() < kMostOpenings; ++now) {
+        const Moment begin = stay.begin(candidate, now);
+        if (begin >= kInfinity) break;
+        for (const auto [earliest, latest] : stay.windows) {
+          if (earliest <= begin) now = std::max(now, latest);
+        }
+        if (hours) now = std::min(now, Calendar::Reader(*hours).at(begin).until - 1);
+        call.windows.push_back({double(begin - departure), double(now - departure)});
+      }
+    }
+  }
+
+  void list_neighbours() {
+    std::vector<uint32_t> others(end_ - 1);
+    std::iota(others.begin(), others.end(), 1);
+    const size_t count = std::min(kNeighbours, others.size());
+    for (uint32_t site = 0; site < end_; ++site) {
+      poll_(size_);
+      const Window own = site ? calls_[site].windows[0] : Window{0, 0};
+      const auto apart = [&](uint32_t other) {
+        const Window its = calls_[other].windows[0];
+        if (site && legs_.stop_of(other) == legs_.stop_of(site)) return kNever;
+        return std::min(guess(site, other), guess(other, site)) +
+               std::max({0.0, own.earliest - its.latest, its.earliest - own.latest});
+      };
+      std::ranges::partial_sort(others, others.begin() + count, {}, apart);
+      neighbours_.emplace_back(others.begin(), others.begin() + count);
+      const double leg = count ? apart(others[std::min<size_t>(2, count - 1)]) : 0;
+      mean_leg_ += std::min(leg, double(kDay)) / end_;
+    }
+    const double prizes = std::accumulate(agenda_.prizes.begin(), agenda_.prizes.end(), 0.0);
+    if (prizes > 0) for_prize_ = 20 * mean_leg_ * agenda_.stop_count() / prizes;
+  }
+
+  // By deadline, and else to the nearest, as far as precedence allows.
+  std::vector<uint32_t> first_order() {
+    std::vector<uint32_t> order = {0}, waiting_for, open;
+    if (agenda_.is_orienteering) order.push_back(end_);
+    for (uint32_t stop = 0; stop < agenda_.stop_count(); ++stop) {
+      waiting_for.push_back(uint32_t(agenda_.precedence.earlier[stop].size()));
+      if (!waiting_for.back() && !legs_.flat.of_stop(stop).empty()) open.push_back(stop);
+    }
+    while (!open.empty()) {
+      poll_(open.size());
+      const auto next = std::ranges::min_element(open, {}, [&](uint32_t stop) {
+        return std::pair(agenda_.stays[stop].deadline(),
+                         guess(order.back(), legs_.flat.first[stop]));
+      });
+      const uint32_t stop = *next;
+      open.erase(next);
+      order.push_back(legs_.flat.first[stop]);
+      for (const uint32_t later : agenda_.precedence.later[stop]) {
+        if (--waiting_for[later] == 0) open.push_back(later);
+      }
+    }
+    if (!agenda_.is_orienteering) order.push_back(end_);
+    return order;
+  }
+
+  // A late route goes back in time, so that one late stop does not make all later ones late.
+  State after(State state, uint32_t from, uint32_t to) const {
+    const Call& call = calls_[to];
+    const double leg = guess(from, to), arrival = state.time + leg;
+    const Window* window = call.windows.data();
+    while (window->latest < arrival && window != &call.windows.back()) ++window;
+    const double late = std::max(0.0, arrival - window->latest);
+    return {std::max(arrival - late, window->earliest) + call.duration, state.lateness + late,
+            state.driving + leg, state.prize + call.prize};
+  }
+
+  double value_of(const State& state) const {
+    return state.time + (1 + fine_) * state.lateness + kDriving * state.driving -
+           for_prize_ * state.prize;
+  }
+
+  void adopt(size_t from) {
+    for (size_t i = from; i < order_.size(); ++i) {
+      if (order_[i] == end_) length_ = i;
+      if (i && order_[i] != end_) position_[legs_.stop_of(order_[i])] = uint32_t(i);
+    }
+    for (size_t i = std::max<size_t>(from, 1); i <= length_; ++i)
+      states_[i] = after(states_[i - 1], order_[i - 1], order_[i]);
+  }
+
+  // Proposes `changed_` for the positions from the one returned on; 0 if there is no such move.
+  size_t propose() {
+    const size_t count = order_.size() - 1 - !agenda_.is_orienteering;
+    if (count == 0) return 0;
+    const size_t one = 1 + below(count), kind = below(16);
+    uint32_t site = order_[one];
+    if (site == end_) return 0;
+    const auto choices = legs_.flat.of_stop(legs_.stop_of(site));
+    if (choices.size() > 1 && kind % 2) site = choices[below(choices.size())];
+    size_t other = 1 + below(count);
+    if (const size_t how = below(8); how < 4) {
+      other = position_[legs_.stop_of(neighbours_[site][below(neighbours_[site].size())])] +
+              how % 2 - below(2);
+    } else if (how < 7) {
+      other = one + below(13) - 6;
+    }
+    if (other < 1 || other > count) return 0;
+    const auto [first, last] = std::minmax({one, other});
+    changed_.assign(order_.begin() + first, order_.begin() + last + 1);
+    changed_[one - first] = site;
+    if (kind < 12) {
+      const size_t run = std::min(kind < 7 ? 1 : 2 + below(kind < 11 ? 2 : 12), changed_.size());
+      const auto cut = one < other ? changed_.begin() + run : changed_.end() - run;
+      if (below(3) == 0)
+        one < other ? std::reverse(changed_.begin(), cut) : std::reverse(cut, changed_.end());
+      std::ranges::rotate(changed_, cut);
+    } else if (kind < 14) {
+      std::ranges::reverse(changed_);
+    } else {
+      std::swap(changed_.front(), changed_.back());
+    }
+    return first;
+  }
+
+  bool breaks_precedence(size_t first) {
+    is_passed_.assign(changed_.size(), false);
+    for (const uint32_t site : changed_) {
+      const uint32_t stop = legs_.stop_of(site);
+      for (const uint32_t later : agenda_.precedence.later[stop]) {
+        if (const size_t at = position_[later] - first; at < is_passed_.size() && is_passed_[at])
+          return true;
+      }
+      is_passed_[position_[stop] - first] = true;
+    }
+    return false;
+  }
+
+  void try_move(double most) {
+    poll_();
+    const size_t first = propose(), beyond = first + changed_.size();
+    if (!first || first > length_ || (!agenda_.precedence.is_empty && breaks_precedence(first)))
+      return;
+    const State& whole = states_[length_];
+    State state = states_[first - 1];
+    for (uint32_t i = uint32_t(first), at = order_[first - 1]; at != end_; ++i) {
+      const uint32_t next = i < beyond ? changed_[i - first] : order_[i];
+      state = after(state, std::exchange(at, next), next);
+      if (!agenda_.is_orienteering && value_of(state) > most) return;
+      if (i < beyond || i > length_ || beyond > length_) continue;
+      // The rest is as before, so it can end no earlier than by what has been gained.
+      const State& old = states_[i];
+      const double gain = std::max(0.0, old.time - state.time);
+      const double rest_lateness = whole.lateness - old.lateness;
+      const State least = {whole.time - gain, state.lateness + std::max(0.0, rest_lateness - gain),
+                           state.driving + whole.driving - old.driving,
+                           state.prize + whole.prize - old.prize};
+      if (value_of(least) > most) return;
+      if (state.time == old.time) {
+        state = least;
+        break;
+      }
+    }
+    if (value_of(state) > most) return;
+    std::ranges::copy(changed_, order_.begin() + first);
+    adopt(first);
+  }
+
+  TimedLegs& legs_;
+  const Agenda& agenda_;
+  Poll poll_;
+  const uint32_t size_, end_;
+  std::vector<double> guesses_;
+  std::vector<bool> is_driven_;
+  std::vector<Call> calls_;
+  std::vector<std::vector<uint32_t>> neighbours_;
+  double mean_leg_ = 1, fine_ = 2, for_prize_ = 0;
+  std::minstd_rand random_;
+
+  std::vector<uint32_t> order_, position_, changed_;
+  size_t length_ = 0;  // the position of the end
+  std::vector<State> states_;
+  std::vector<char> is_passed_;
+};
+
+}  // namespace
+
+void anneal(TimedLegs& legs, double effort, const Budget& budget, Plan& best) {
+  constexpr int kMostCorrections = 8;
+  const double stops = legs.agenda.stop_count();
+  const auto moves = size_t(effort * stops * std::min(200 * stops, 20'000.0));
+  Annealing annealing(legs, budget);
+  // A short run first, so that there is a route if the time runs out.
+  annealing.cool(moves / 30, 0.3);
+  annealing.drive(best);
+  annealing.cool(moves, 1);
+  for (int round = 0; annealing.drive(best) && round < kMostCorrections; ++round)
+    annealing.cool(moves / 10, 0.1);
+}
+
+}  // namespace byway

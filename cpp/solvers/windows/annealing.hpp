@@ -1,0 +1,13 @@
+// Simulated annealing over the order of an agenda's stops, and their candidates. It runs on a table
+// of guessed trips, and pays for lateness. Each result is then driven in truth, which corrects the
+// guesses for the next round.
+#pragma once
+
+#include "solvers/windows/timed_legs.hpp"
+
+namespace byway {
+
+// It improves `best`, if it can.
+void anneal(TimedLegs& legs, double effort, const Budget& budget, Plan& best);
+
+}  // namespace byway

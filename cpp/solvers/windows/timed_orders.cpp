@@ -1,0 +1,183 @@
+#include "solvers/windows/timed_orders.hpp"
+
+#include "base/flat_map.hpp"
+#include "solvers/windows/annealing.hpp"
+#include "solvers/windows/outlook.hpp"
+
+namespace byway {
+namespace {
+
+class Orders {
+ public:
+  Orders(TimedLegs& legs, const Budget& budget, TimedPlan& best)
+      : legs_(legs),
+        agenda_(legs.agenda),
+        outlook_(legs, budget),
+        budget_(budget),
+        poll_(budget),
+        best_(best),
+        all_(agenda_.stop_count() == 64 ? UINT64_MAX : (uint64_t{1} << agenda_.stop_count()) - 1),
+        earlier_(Precedence::masks(agenda_.precedence.earlier)) {}
+
+  // Returns the least bound of the states that it dropped.
+  Moment pass(size_t width) {
+    Moment dropped = kInfinity;
+    steps_ = 0, trails_.clear();
+    std::vector<Label> layer = {{0, agenda_.clock.departure, 0, 0, 0, kNone}};
+    while (!layer.empty()) {
+      if (layer.size() > width) {
+        std::ranges::nth_element(layer, layer.begin() + width, {}, [](const Label& label) {
+          return std::tuple(-label.prize_in_sight, label.bound, label.left_at);
+        });
+        dropped = std::min(
+            dropped, std::ranges::min(std::span(layer).subspan(width), {}, &Label::bound).bound);
+        layer.resize(width);
+      }
+      std::ranges::sort(layer, {}, &Label::left_at);
+      best_.missed = most_urgent(agenda_, [&](uint32_t stop) { return layer[0].made >> stop & 1; });
+      layer = extend(layer);
+    }
+    return dropped;
+  }
+
+  double steps() const { return double(steps_); }
+
+ private:
+  struct Label {
+    uint64_t made;
+    Moment left_at, bound;
+    float prize_in_sight;
+    uint32_t site, before;  // among the trails
+  };
+  struct Trail {
+    uint32_t site, before;
+  };
+
+  // Returns whether it can still lead to a better route.
+  bool judge(Label& label) const {
+    const uint64_t left = all_ & ~label.made;
+    if (!agenda_.is_orienteering) {
+      const Moment enough = std::min(best_.cost, agenda_.cost_limit + 1);
+      return (label.bound = outlook_.end(left, label.site, label.left_at, enough)) < kInfinity;
+    }
+    const double prize =
+        agenda_.prize_of(label.made | outlook_.within_reach(left, label.site, label.left_at));
+    label.prize_in_sight = float(prize + agenda_.prize_of(label.made));
+    label.bound = label.left_at + outlook_.to_end(label.site);
+    return label.bound <= agenda_.cost_limit && best_.is_beaten_by(prize, label.bound);
+  }
+
+  void finish(const Label& label) {
+    const uint32_t end = legs_.flat.end();
+    const double prize = agenda_.prize_of(label.made);
+    const auto is_better = [&](Moment then) {
+      return then <= agenda_.cost_limit && best_.is_beaten_by(prize, then);
+    };
+    if (!is_better(label.left_at + legs_.least(label.site, end))) return;
+    const Moment ended = legs_.arrive(label.site, end, label.left_at);
+    if (!is_better(ended)) return;
+    Plan plan{{}, ended, 0, prize};
+    for (Trail at = trails_.back(); at.site; at = trails_[at.before])
+      plan.visits.push_back(legs_.flat.choices[at.site]);
+    std::ranges::reverse(plan.visits);
+    best_.keep_better(plan);
+  }
+
+  std::vector<Label> extend(Span<Label> layer) {
+    // A state that has failed keeps its moment, which spares judging any later way to it.
+    struct Known {
+      Moment left_at = kInfinity;
+      uint32_t index = kNone;
+    };
+    std::vector<Label> next;
+    FlatMap<Known> states({});
+    for (const Label& from : layer) {
+      trails_.push_back({from.site, from.before});
+      budget_.check_memory(1.5 * states.bytes() +
+                           double(sizeof(Label) * (2 * next.size() + layer.size()) +
+                                  2 * sizeof(Trail) * trails_.size()));
+      if (agenda_.is_orienteering || from.made == all_) finish(from);
+      for (uint64_t left = all_ & ~from.made; left; left &= left - 1) {
+        const auto stop = uint32_t(std::countr_zero(left));
+        if (earlier_[stop] & ~from.made) continue;
+        for (const uint32_t site : legs_.flat.of_stop(stop)) {
+          poll_(4), ++steps_;
+          const Moment hoped = legs_.leave(site, from.left_at + legs_.least(from.site, site));
+          Label label{from.made | uint64_t{1} << stop, hoped, 0, 0, site,
+                      uint32_t(trails_.size() - 1)};
+          if (hoped >= kInfinity) continue;
+          Known& known = states(label.made, site);
+          if (hoped >= known.left_at) continue;
+          bool is_promising = judge(label);
+          if (is_promising)
+            label.left_at = legs_.leave(site, legs_.arrive(from.site, site, from.left_at));
+          if (label.left_at >= known.left_at) continue;
+          known.left_at = label.left_at;
+          if (!is_promising || (label.left_at != hoped && !judge(label))) continue;
+          if (known.index == kNone) known.index = uint32_t(next.size()), next.emplace_back();
+          next[known.index] = label;
+        }
+      }
+    }
+    return next;
+  }
+
+  TimedLegs& legs_;
+  const Agenda& agenda_;
+  const Outlook outlook_;
+  const Budget& budget_;
+  Poll poll_;
+  TimedPlan& best_;
+  const uint64_t all_;
+  const std::vector<uint64_t> earlier_;
+  std::vector<Trail> trails_;
+  size_t steps_ = 0;
+};
+
+}  // namespace
+
+TimedPlan timed_orders(const Agenda& agenda, double effort, double most_steps,
+                       const Budget& budget) {
+  constexpr size_t kGrowth = 6;
+  constexpr double kStepsOfASearch = 2000;
+  TimedLegs legs(agenda, budget);
+  TimedPlan best;
+  const auto prove = [&](Moment bound) {
+    if (agenda.is_orienteering) {
+      const bool has_all = !best.is_beaten_by(agenda.prize_of(UINT64_MAX), legs.bound_of_others);
+      best.is_proven = bound >= kInfinity && has_all;
+      return;
+    }
+    best.lower_bound = std::min(
+        best.cost, std::max({best.lower_bound, legs.bound, std::min(bound, legs.bound_of_others)}));
+    best.is_proven = best.lower_bound == best.cost;
+  };
+  if (legs.bound >= kInfinity) {
+    best.missed =
+        most_urgent(agenda, [&](uint32_t stop) { return !legs.flat.of_stop(stop).empty(); });
+    return prove(0), best;
+  }
+  try {
+    const Moment plain_bound = agenda.is_orienteering ? 0 : earliest_end(legs);
+    prove(plain_bound);
+    if (!best.is_proven) anneal(legs, effort, budget, best);
+    prove(plain_bound);
+    if (agenda.stop_count() > kMostOrderedStops) return best;
+    Orders orders(legs, budget, best);
+    // Without any route, it goes on until it has one, or a proof that there is none.
+    double cost = 1;
+    for (size_t width = 200; !best.is_proven && (cost <= most_steps || best.cost >= kInfinity);
+         width *= kGrowth) {
+      const size_t searches = legs.searches();
+      const Moment dropped = orders.pass(width);
+      prove(dropped);
+      if (dropped >= kInfinity || (!agenda.is_orienteering && dropped >= best.cost)) break;
+      cost = kGrowth * (orders.steps() + kStepsOfASearch * double(legs.searches() - searches));
+    }
+  } catch (const Stopped& stopped) {
+    if (stopped.cause == StopCause::kCancelled || best.cost >= kInfinity) throw;
+  }
+  return best;
+}
+
+}  // namespace byway

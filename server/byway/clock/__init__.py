@@ -1,0 +1,1 @@
+"""Time zones, opening hours, and a query's times."""

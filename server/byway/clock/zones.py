@@ -1,0 +1,109 @@
+"""A graph's local time. A *moment* is a count of microseconds since 1970."""
+
+import contextlib
+import importlib.resources
+import re
+import zoneinfo
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+
+from byway.errors import InvalidQueryError, quoted
+
+MICROSECOND = timedelta(microseconds=1)
+_EPOCH = datetime(1970, 1, 1)
+_DAY = timedelta(days=1) // MICROSECOND
+_YEARS = range(1972, 2200)
+TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Without a name, its clocks never change."""
+
+    name: str = ""
+    centre: tuple[float, float] | None = None
+
+    @classmethod
+    def at(cls, lat: float, lon: float) -> "Zone":
+        import tzfpy  # its outlines take a while to load
+
+        name = tzfpy.get_tz(lon, lat)
+        return cls(name if is_zone(name) else "", (lat, lon))
+
+    @property
+    def rules(self) -> zoneinfo.ZoneInfo:
+        return zoneinfo.ZoneInfo(self.name or "UTC")
+
+    @property
+    def country(self) -> str | None:
+        listed = importlib.resources.files("tzdata.zoneinfo").joinpath("zone.tab").read_text()
+        found = re.search(rf"^(\w\w)\t\S+\t{re.escape(self.name)}\s", listed, re.M)
+        return found[1] if found else None
+
+    def local(self, moment: int) -> datetime:
+        return (_EPOCH + moment * MICROSECOND).replace(tzinfo=UTC).astimezone(self.rules)
+
+    def spell(self, moment: int) -> str:
+        local = self.local(moment // 1000 * 1000)
+        precision = "milliseconds" if local.microsecond else "seconds"
+        return (local if self.name else local.replace(tzinfo=None)).isoformat(timespec=precision)
+
+    def read(self, text: str, field: str, day: date | None = None) -> int:
+        """With a `day`, a time alone will do. Of an hour that comes twice, the first is meant."""
+        if text == "now":
+            return moment_of(datetime.now(UTC).replace(microsecond=0), timedelta())
+        given = None
+        if day and (parts := TIME_OF_DAY.fullmatch(text)):
+            hours, minutes, seconds = (int(part or 0) for part in parts.groups())
+            given = datetime.combine(day, time()) + timedelta(
+                0, 3600 * hours + 60 * minutes + seconds
+            )
+        elif re.match(r"[\d-]{8,10}[T ]\d", text):
+            with contextlib.suppress(ValueError):
+                given = datetime.fromisoformat(text)
+        if not given:
+            cause = "is not a date and time, such as 2026-03-02T07:40:00"
+        elif given.year not in _YEARS:
+            cause = f"is not in the years {_YEARS[0]} to {_YEARS[-1]}"
+        elif given.tzinfo and not self.name:
+            cause = "has an offset, but the graph has no time zone; build it with --timezone"
+        else:
+            offset = given.utcoffset() if given.tzinfo else self.rules.utcoffset(given)
+            moment = moment_of(given, offset or timedelta())
+            if given.tzinfo or self.local(moment).replace(tzinfo=None) == given:
+                return moment
+            cause = f"does not exist in {self.name}: the clocks go forward then"
+        raise InvalidQueryError(f"{quoted(text)} {cause}", field=field)
+
+    def stretches(self, first: int, last: int) -> Iterator[tuple[datetime, datetime, timedelta]]:
+        """The local times between two moments, cut where the clocks change; with their offsets."""
+        while first < last:
+            offset = self._offset(first)
+            same = first
+            while same < last and self._offset(other := min(same + _DAY, last)) == offset:
+                same = other
+            while other - same > 1:
+                middle = (same + other) // 2
+                same, other = (middle, other) if self._offset(middle) == offset else (same, middle)
+            yield (
+                _EPOCH + first * MICROSECOND + offset,
+                _EPOCH + other * MICROSECOND + offset,
+                offset,
+            )
+            first = other
+
+    def _offset(self, moment: int) -> timedelta:
+        return self.local(moment).utcoffset() or timedelta()
+
+
+def moment_of(local: datetime, offset: timedelta) -> int:
+    return (local.replace(tzinfo=None) - offset - _EPOCH) // MICROSECOND
+
+
+def is_zone(name: str) -> bool:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (ValueError, LookupError, OSError):
+        return False
+    return True

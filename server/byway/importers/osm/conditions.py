@@ -1,0 +1,113 @@
+"""Conditional tags: their clauses, and the plain tags that they come to at each time."""
+
+import functools
+import re
+from collections.abc import Iterator, Sequence
+
+from byway.clock.hours import tidied
+from byway.importers.osm.access import Tags
+
+SUFFIX = ":conditional"
+OLD_KEYS = [f"{unit}_{side}" for unit in ("date", "day", "hour") for side in ("on", "off")]
+_MOST_WHENS = 6
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
+_ABOUT_TIME = re.compile(
+    rf"^[^<>=]*(\d|\b(mo|tu|we|th|fr|sa|su|{'|'.join(_MONTHS)})\b)[^<>=]*$", re.I
+)
+
+
+def clauses(text: str) -> Iterator[tuple[str, str]]:
+    """Each value with its condition, in lower case and without brackets."""
+    value, *rest = text.lower()[:255].split("@")
+    for index, part in enumerate(rest, 1):
+        cut = len(part) if index == len(rest) else part.find(";", max(part.rfind(")"), 0))
+        if ")" not in part and index < len(rest):
+            cut = part.rfind(";")
+        yield value.strip(), " ".join(re.sub("[()]", " ", part[:cut]).split())
+        value = part[cut + 1 :]
+
+
+def timed_variants(
+    given: Tags, restricting: Sequence[Sequence[str]], faults: dict[str, str]
+) -> tuple[tuple[str, ...], list[Tags]]:
+    """The whens that matter, and the tags for each set of them that hold, as bits.
+
+    The older `hour_on` limits the first group of `restricting` keys of which there is any.
+    """
+    timed = []
+    for key in filter(lambda key: key.endswith(SUFFIX), given):
+        if "@" not in given[key]:
+            faults[key] = given[key]
+        for value, condition in clauses(given[key]):
+            whens, others, is_unreadable = _read_condition(condition)
+            if is_unreadable:
+                faults[key] = given[key]
+            elif whens and len(others) < 2:
+                timed.append((key, value, whens, others))
+    old = _old_form(given, faults)
+    listed = tuple(dict.fromkeys([*(w for _, _, whens, _ in timed for w in whens), *old]))
+    if len(listed) > _MOST_WHENS:
+        faults.update((key, given[key]) for key, *_ in timed)
+        return (), []
+    limited = next((keys for keys in restricting if not given.keys().isdisjoint(keys)), ())
+    variants: list[Tags] = []
+    for bits in range(2 ** len(listed) if listed else 0):
+        holding = {when for index, when in enumerate(listed) if bits >> index & 1}
+        tags = {k: v for k, v in given.items() if k not in limited or holding >= {*old}}
+        for key, value, whens, others in timed:
+            if holding >= {*whens} and others:
+                tags[key] = f"{value} @ ({others[0]}); {tags[key]}"
+            elif holding >= {*whens}:
+                tags[key.removesuffix(SUFFIX)] = value
+        variants.append(tags)
+    return listed, variants
+
+
+@functools.lru_cache(4096)
+def _read_condition(condition: str) -> tuple[list[str], list[str], bool]:
+    """Of its parts that must all hold: those about time, and the others."""
+    whens, others, is_unreadable = [], [], False
+    for part in re.split(r"\band\b", condition):
+        rules = [rule.strip() for rule in part.split(";")]
+        times = [rule for rule in rules if tidied(rule)]
+        is_unreadable |= any(_ABOUT_TIME.match(rule) for rule in rules if rule not in times)
+        # Mappers mean "or" by a semicolon, where opening hours mean "instead".
+        has_exceptions = any(re.search(r"\b(off|closed)\b", rule) for rule in times)
+        if when := tidied(("; " if has_exceptions else ", ").join(times)):
+            whens.append(when)
+        else:
+            others.append(part.strip())
+            is_unreadable |= bool(times)
+    return whens, others, is_unreadable
+
+
+def _old_form(tags: Tags, faults: dict[str, str]) -> list[str]:
+    if tags.keys().isdisjoint(OLD_KEYS):
+        return []
+
+    def ranges(unit: str) -> list[tuple[str, str]]:
+        ons, offs = (
+            re.findall(r"[^;, ]+", tags.get(f"{unit}_{side}", "")) for side in ("on", "off")
+        )
+        return [*zip(ons, offs if unit == "hour" else offs or ons, strict=True)]
+
+    def date(text: str) -> str:
+        *year, month, day = text.split("-")
+        return " ".join([*year, _MONTHS[int(month) - 1], day])
+
+    def hour(text: str) -> str:
+        return text[:5] if ":" in text else f"{text}:00"
+
+    try:
+        parts = (
+            [f"{date(on)}-{date(off)}" for on, off in ranges("date")],
+            [f"{on[:2]}-{off[:2]}" for on, off in ranges("day")],
+            [f"{hour(on)}-{hour(off)}" for on, off in ranges("hour")],
+        )
+        if when := tidied(" ".join(map(",".join, parts))):
+            return [when]
+    except (ValueError, IndexError):
+        pass
+    key = next(key for key in reversed(OLD_KEYS) if key in tags)
+    faults[key] = tags[key]
+    return []

@@ -1,0 +1,192 @@
+"""Speed tables: the share of their speed that edges keep at some times of the week."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.clock.hours import tidied
+from byway.errors import FileError, unknown
+from byway.importers.network import Ids, Indexes, InnerNodes, Network, Patterns, find_ids, offsets
+from byway.importers.options import ImportOptions, column_name
+from byway.importers.tables.table import Table, TableKind
+from byway.importers.turns import LinksByKey
+
+ROAD_COLUMNS = {
+    "edge": ["edge", "edge_id", "id", "link_id", "way", "way_id", "osmid"],
+    "source": ["source", "from", "from_node", "from_node_id", "u"],
+    "target": ["target", "to", "to_node", "to_node_id", "v"],
+}
+_NAMES = ROAD_COLUMNS | {
+    "label": ["label", "highway", "class"],
+    "when": ["when"],
+    "share": ["share"],
+}
+_MOST_WHENS = 100_000
+_MOST_ENTRIES = 1 << 31
+_ANY, _UNKNOWN = -1, -2
+
+
+def _refuse_without_header(table: Table) -> list[str]:
+    raise FileError(f"{table.name}: no header; add a line such as edge,when,share")
+
+
+SPEEDS = TableKind(
+    lambda title: any(column_name(title) in names for names in _NAMES.values()),
+    _refuse_without_header,
+)
+
+
+class SpeedTable:
+    """A row holds for the links that fit all that it names."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._edge, self._source, self._target, self._label = (
+            table.take(role, _NAMES[role]) for role in ("edge", "source", "target", "label")
+        )
+        if bool(self._source) != bool(self._target) or not (
+            self._edge or self._source or self._label
+        ):
+            raise table.lacking("it needs the column edge or label, or source and target")
+        when, share = table.require("when", ["when"]), table.require("share", ["share"])
+        values = table.numbers(share)
+        table.refuse(share, (values < 0) | (values > 1), "is not from 0 to 1")
+        self._shares, of_row = np.unique(values, return_inverse=True)
+        texts, numbers = _numbered(table, when)
+        if len(texts) > _MOST_WHENS:
+            raise FileError(f"{table.name}: it has over {_MOST_WHENS:,} different values of when")
+        whens, tidy = np.unique([tidied(text) or "" for text in texts], return_inverse=True)
+        cause = "is not in the syntax of opening hours, such as Mo-Fr 07:00-09:30"
+        table.refuse(when, (whens == "")[numbers := tidy[numbers]], cause)
+        self._whens: list[str] = whens.tolist()
+        self._entries = numbers.astype(np.uint64) << 32 | of_row.astype(np.uint64)
+
+    def named_nodes(self) -> list[int]:
+        """On a map these must be junctions, so that a row's segment is a link."""
+        if not (
+            self._source and self._target and (has := self._table.is_given(self._source)).any()
+        ):
+            return []
+        ids = np.unique(np.concatenate(self._table.rows(has).ids(self._source, self._target)))
+        return [int(text) for text in map(str, ids.tolist()) if text.isdecimal() and len(text) < 19]
+
+    def patterns(self, network: Network, options: ImportOptions) -> Patterns:
+        if "time" not in network.costs:
+            raise FileError(
+                f"--speeds: it needs a cost called time, not {', '.join(network.costs)}"
+            )
+        table = self._table
+        labels, named = self._labels(network)
+        columns = [
+            self._indexes(self._edge, network.edge_ids),
+            *(self._indexes(column, network.node_ids) for column in (self._source, self._target)),
+            named,
+        ]
+        table.refuse(
+            self._target or "", (columns[1] == _ANY) != (columns[2] == _ANY), "needs both nodes"
+        )
+        is_empty = np.all([column == _ANY for column in columns], axis=0)
+        table.refuse(self._edge or self._source or self._label or "", is_empty, "is empty")
+        group = np.zeros(len(table), np.int64)
+        for column in filter(np.ptp, columns):
+            group = np.unique(group << 32 | column - _UNKNOWN, return_inverse=True)[1]
+        rows = LinksByKey(group.astype(np.uint32), count := int(group.max()) + 1)
+        examples = np.unique(group, return_index=True)[1]
+        groups, links = _links_of(network, [column[examples] for column in columns], labels)
+        if (is_lost := (np.bincount(groups, minlength=count) == 0)[group]).any():
+            count_lost = f"{is_lost.sum():,} of {len(table):,} rows fit no edge"
+            example = f"{table.unit} {table.lines[is_lost.argmax()]}"
+            options.note(f"{table.name}: {count_lost}, such as {example}")
+        table.report(options)
+
+        order = np.lexsort((groups, links))
+        slowed, first = np.unique(links[order], return_index=True)
+        listed, bounds = groups[order].tolist(), [*first.tolist(), len(order)]
+        by_groups: dict[tuple[int, ...], int] = {}
+        by_entries = {b"": 0}
+        of_link, size = np.zeros(len(network.tail), np.uint32), 0
+        for link, begin, end in zip(slowed.tolist(), bounds, bounds[1:], strict=False):
+            if (key := tuple(listed[begin:end])) not in by_groups:
+                entries = self._lowest(self._entries[rows.match(np.array(key, np.uint32))[1]])
+                size += len(entries) // 8 * (entries not in by_entries)
+                by_groups[key] = by_entries.setdefault(entries, len(by_entries))
+            if size > _MOST_ENTRIES:
+                raise FileError(f"{table.name}: its patterns have over {_MOST_ENTRIES:,} entries")
+            of_link[link] = by_groups[key]
+        sizes = np.array([len(entries) // 8 for entries in by_entries])
+        joined = np.frombuffer(b"".join(by_entries), np.uint64)
+        return Patterns(of_link, offsets(sizes), joined, self._whens, self._shares)
+
+    def _lowest(self, entries: NDArray[np.uint64]) -> bytes:
+        """Of each when. A share of 1 changes nothing."""
+        entries = np.sort(entries[self._shares[entries & 0xFFFFFFFF] < 1])
+        return bytes(entries[np.unique(entries >> 32, return_index=True)[1]])
+
+    def _indexes(self, column: str | None, known: Ids) -> NDArray[np.int64]:
+        found = np.full(len(self._table), _ANY)
+        if column and (has := self._table.is_given(column)).any():
+            index, is_found = find_ids(known, self._table.rows(has).ids(column)[0], is_sorted=False)
+            found[has] = np.where(is_found, index.astype(np.int64), _UNKNOWN)
+        return found
+
+    def _labels(self, network: Network) -> tuple[list[NDArray[np.bool_]], NDArray[np.int64]]:
+        """For each label that is named, which links have it; and each row's."""
+        if not self._label:
+            return [], np.full(len(self._table), _ANY)
+        texts, numbers = _numbered(self._table, self._label)
+        rules, (classes, class_of_link) = network.rules, network.road_classes or ([], None)
+        known = [*(rules.labels if rules else ()), *filter(None, classes)]
+        masks = []
+        for number, text in enumerate(texts):
+            if rules and text in rules.labels:
+                masks.append(rules.labels[text][rules.of_link])
+            elif text and text in classes:
+                masks.append(np.asarray(class_of_link == classes.index(text)))
+            elif text:
+                where = self._table.where(int((numbers == number).argmax()))
+                raise FileError(f"{where}: {unknown('', 'label', text, known).cause}")
+            else:
+                masks.append(np.zeros(0, dtype=bool))
+        return masks, np.where(np.array([*map(bool, texts)])[numbers], numbers, _ANY)
+
+
+def _numbered(table: Table, column: str) -> tuple[list[str], NDArray[np.int64]]:
+    """Its distinct texts, and each row's among them."""
+    known: dict[str, int] = {}
+    blocks = (
+        table.columns[column].rows(slice(at, at + 10**6)) for at in range(0, len(table), 10**6)
+    )
+    numbers = (known.setdefault(text, len(known)) for block in blocks for text in block.tolist())
+    of_row = np.fromiter(numbers, np.int64, len(table))
+    return [*known], of_row
+
+
+def _links_of(
+    network: Network,
+    named: list[NDArray[np.int64]],
+    masks: list[NDArray[np.bool_]],
+) -> tuple[Indexes, Indexes]:
+    """Each group of rows with each link that fits it."""
+    ids, (edge, source, target, label) = network.edge_ids, named
+    edge_of_link = find_ids(ids, ids, is_sorted=False)[0][network.edge]
+    found: list[tuple[NDArray[np.integer], NDArray[np.integer]]] = []
+    for keys, count, wanted, is_by_it in (
+        (network.tail, len(network.node_ids), source, source >= 0),
+        (edge_of_link, len(ids), edge, (edge >= 0) & (source == _ANY)),
+    ):
+        index, links = LinksByKey(keys, count).match(wanted[is_by_it].astype(np.uint32))
+        found.append((np.flatnonzero(is_by_it)[index], links))
+    for group in np.flatnonzero((edge == _ANY) & (source == _ANY)):
+        labelled = np.flatnonzero(masks[label[group]])
+        found.append((np.full(len(labelled), group), labelled))
+    groups, links = (np.concatenate(side) for side in zip(*found, strict=True))
+
+    fits = np.ones(len(links), dtype=bool)
+    for wanted, held in ((edge, edge_of_link), (target, network.head)):
+        fits &= (wanted[groups] == _ANY) | (wanted[groups] == held[links])
+    for number in np.unique(label[label >= 0]):
+        fits &= (label[groups] != number) | masks[number][links]
+    if isinstance(network.shapes, InnerNodes):
+        # Neighbours mean their own segment, and not a longer road between them.
+        is_bent = (network.shapes.of_link[links] > 0) & (source[groups] >= 0)
+        fits &= ~(is_bent & np.isin(groups, groups[fits & ~is_bent]))
+    return groups[fits].astype(np.uint32), links[fits].astype(np.uint32)

@@ -1,0 +1,86 @@
+"""Reads a query's departure, and what its stops ask of the clock."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from byway._native import LONGEST_TRIP, Clock, OpeningHours, Sites, Stay
+from byway.clock.zones import TIME_OF_DAY
+from byway.errors import InvalidQueryError, LimitError
+from byway.plugin.problem import Problem
+from byway.v1.place_pb2 import Stop, Window
+
+_MOST_WINDOWS = 1000
+
+
+def refuse_without_clock(stop: Any, field: str) -> None:
+    if stop.duration_seconds or stop.windows:
+        name = "windows" if stop.windows else "duration_seconds"
+        raise InvalidQueryError("it needs depart_at", field=f"{field}.{name}")
+
+
+class Times:
+    def __init__(self, problem: Problem) -> None:
+        query, graph = problem.query, problem.graph
+        field = "arrive_by" if query.arrive_by else "depart_at"
+        cost = query.cost or graph.costs[0]
+        cause = ""
+        if query.arrive_by and query.depart_at:
+            cause = "give either this or depart_at"
+        elif query.arrive_by and problem.kind != "route":
+            cause = f"only a route takes it; give {problem.kind} a depart_at"
+        elif "time" not in graph.costs:
+            cause = f"the graph has no cost called time; it has {', '.join(graph.costs)}"
+        elif cost != "time":
+            cause = f"the query's cost must be time, not {cost}"
+        elif query.preferences:
+            cause = "it does not combine with preferences, since the best route ends first"
+        if cause:
+            raise InvalidQueryError(cause, field=field)
+        self._problem, self.calendars = problem, graph._calendars()
+        self._zone = self.calendars.zone
+        self._moment = self._zone.read(getattr(query, field), field)
+
+    def stay(self, stop: Any, hours: OpeningHours | None, field: str) -> Stay:
+        """Of a `Stop` or a `Stay` message."""
+        seconds = stop.duration_seconds
+        if not 0 <= seconds * 1e6 <= LONGEST_TRIP:
+            cause = f"{seconds:g} is not from 0 to {LONGEST_TRIP // 10**6:,}"
+            raise InvalidQueryError(cause, field=f"{field}.duration_seconds")
+        if len(stop.windows) > _MOST_WINDOWS:
+            raise LimitError(f"a stop has at most {_MOST_WINDOWS:,}", field=f"{field}.windows")
+        self._problem.budget.check()
+        windows = [
+            self._window(window, f"{field}.windows[{index}]")
+            for index, window in enumerate(stop.windows or [Window()])
+        ]
+        return Stay(round(seconds * 1e6), windows, hours)
+
+    def stay_at(self, stop: Stop, candidates: Sites, field: str) -> Stay:
+        texts = stop.opening_hours
+        if texts and (stop.category or len(texts) != len(candidates)):
+            raise InvalidQueryError("give one for each of `places`", field=f"{field}.opening_hours")
+        calendars = self.calendars
+        hours = calendars.of_places(candidates) if stop.category else calendars.of_texts(texts)
+        return self.stay(stop, hours, field)
+
+    def clock(self, stays: Sequence[Stay]) -> Clock:
+        problem = self._problem
+        is_deadline = bool(problem.query.arrive_by)
+        roads = self.calendars.of_roads
+        return Clock(problem.view, roads, self._moment, is_deadline, stays, self._zone.spell)
+
+    def _window(self, window: Window, field: str) -> tuple[int, int]:
+        read, last = self._zone.read, self._moment + LONGEST_TRIP
+        if not (window.earliest or window.latest):
+            return 0, last
+        day = self._zone.local(self._moment).date()
+        earliest = read(window.earliest, f"{field}.earliest", day) if window.earliest else 0
+        if not window.latest:
+            return earliest, last
+        latest = read(window.latest, f"{field}.latest", day)
+        if latest < earliest and all(map(TIME_OF_DAY.fullmatch, (window.earliest, window.latest))):
+            latest = read(window.latest, f"{field}.latest", day + timedelta(days=1))
+        if latest < earliest:
+            raise InvalidQueryError("it ends before it begins", field=field)
+        return earliest, min(latest, last)

@@ -1,0 +1,72 @@
+"""Stops under a clock: with durations, windows and opening hours, through traffic.
+
+The inner loops are in cpp/solvers/windows.
+"""
+
+import math
+
+from byway.errors import InvalidQueryError, LimitError, TimeLimitError
+from byway.plugin import Clock, NoRoute, Problem, Solution, Solver
+from byway_solvers import _loops
+from byway_solvers.stops import errands_of, finish
+from byway_solvers.visits import refuse_beyond
+
+# Each takes a few seconds at worst.
+_MOST_DEFAULT_PRODUCT_STOPS = 7
+_MOST_DEFAULT_STEPS = 1.2e7
+_FEW_CANDIDATES = 64
+
+
+class _Timed(Solver):
+    kinds = ("sequence", "errands", "orienteering", "tour")
+    honours = ("precedence", "epsilon", "depart_at")
+
+
+def _clock(problem: Problem) -> Clock:
+    if not problem.clock:
+        raise InvalidQueryError(f"missing; {problem.query.solver} needs it", field="depart_at")
+    return problem.clock
+
+
+class TimedProduct(_Timed):
+    """A* on the product of the roads and the stops made, for few stops of many places."""
+
+    def suitability(self, problem: Problem) -> float:
+        if not problem.clock:
+            return -1
+        count = len(problem.stops)
+        if problem.kind == "sequence" and count > _FEW_CANDIDATES:
+            return 7
+        has_many = sum(map(len, problem.stops)) > max(_FEW_CANDIDATES, count)
+        return 7 * (
+            has_many and (problem.kind == "sequence" or count <= _MOST_DEFAULT_PRODUCT_STOPS)
+        )
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        if problem.kind != "sequence":
+            refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "timed-product", "use timed-orders")
+        errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
+        try:
+            outcome = errands.timed_product(clock, budget.share(0.8), is_steered=True)
+        except (TimeLimitError, LimitError):
+            outcome = errands.timed_orders(clock, budget, effort=0.3, most_steps=1)
+        return finish(problem, outcome)
+
+
+class TimedOrders(_Timed):
+    """Annealing, and then dynamic programming over the sets of stops, pruned by their windows."""
+
+    def suitability(self, problem: Problem) -> float:
+        return 6 if problem.clock else -1
+
+    def solve(self, problem: Problem) -> Solution | NoRoute:
+        errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
+        most_steps = math.inf if problem.query.solver else _MOST_DEFAULT_STEPS
+        # The passes settle few stops by themselves, and do not run for very many.
+        effort = 0.2 if len(problem.stops) <= 20 else 4 if len(problem.stops) <= 64 else 1
+        outcome = errands.timed_orders(clock, budget, effort, most_steps)
+        # It tries only the likeliest places of a stop.
+        is_undecided = outcome.visits is None and not outcome.is_proven
+        if is_undecided and len(problem.stops) <= _loops.MOST_PRODUCT_STOPS:
+            outcome = errands.timed_product(clock, budget, is_steered=True)
+        return finish(problem, outcome, "there are too many orders, or places, to try them all")
