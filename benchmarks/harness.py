@@ -159,7 +159,7 @@ def run_peer(script: str, package: str, request: object, python: str = sys.execu
     ran = subprocess.run(
         command, input=json.dumps(request), text=True, check=True, stdout=subprocess.PIPE
     )
-    return json.loads(ran.stdout)
+    return json.loads(ran.stdout.splitlines()[-1])  # some peers log to standard output
 
 
 def duration(seconds: float) -> str:

@@ -17,6 +17,7 @@ SUITES = (
     "traffic",
     "updates",
     "clock",
+    "reach",
     "maps",
     "driving",
     "files",

@@ -52,6 +52,14 @@ SENSIBLE = {
     "omit_paths": [False],
     "time_limit_seconds": [1e-9, 1e-4, 0.02],
     "snap_radius_meters": [0, 500],
+    "depart_at": ["2026-03-06T17:40", "2026-10-25T00:59:00Z", "2199-12-31T23:59"],
+    "arrive_by": ["2026-03-06T17:40", "1972-01-01T00:00"],
+    "duration_seconds": [0, 300],
+    "earliest": ["17:00", "2026-03-06T17:50"],
+    "latest": ["18:00", "2199-01-01T00:00"],
+    "opening_hours": ["Mo-Fr 08:00-17:45", "off", "PH", "ask"],
+    "totals": ["distance"],
+    "inbound": [False, True],
     "id": ["q"],
     "graph": ["roads"],
 }
@@ -64,10 +72,12 @@ USUALLY_ABSENT |= {
     "closed_edge_names",
     "avoid_areas",
     "preferences",
+    "arrive_by",
 }
+TIMED = {"depart_at", "duration_seconds", "windows", "opening_hours", "stays"}
 
 
-def fill(message, random, oddness):
+def fill(message, random, oddness, absent):
     """Sensible values, each of which is odd or missing with the chance `oddness`."""
 
     def is_odd():
@@ -76,7 +86,7 @@ def fill(message, random, oddness):
     def value(field, sensible):
         return random.choice(ODD[field.cpp_type] if is_odd() else sensible)
 
-    fields = [f for f in message.DESCRIPTOR.fields if f.name not in ("solver", "options")]
+    fields = [f for f in message.DESCRIPTOR.fields if f.name not in ("solver", "options", *absent)]
     chosen = [random.choice(oneof.fields) for oneof in message.DESCRIPTOR.oneofs]
     if message.DESCRIPTOR.name == "PlaceList" and not is_odd():
         wanted = random.choice([["nodes"], ["names"], ["lats", "lons"]])
@@ -86,7 +96,7 @@ def fill(message, random, oddness):
         if is_absent or is_odd() or (field.containing_oneof and field not in chosen):
             continue
         held, count = getattr(message, field.name), random.choice([0, 1, 70]) if is_odd() else 4
-        if field.name in MAPS:
+        if field.name in MAPS and field.message_type:
             key, entry = field.message_type.fields
             held[value(key, MAPS[field.name][:1])] = value(entry, MAPS[field.name][1:])
         elif field.name == "custom":
@@ -94,10 +104,10 @@ def fill(message, random, oddness):
         elif field.message_type:
             for inner in [held.add() for _ in range(count)] if field.is_repeated else [held]:
                 inner.SetInParent()
-                fill(inner, random, oddness)
+                fill(inner, random, oddness, absent)
         elif field.is_repeated:
             sensible = SENSIBLE.get(field.name) or SENSIBLE[field.name[:-1]]
-            count = count if field.name not in ("costs", "avoid") else random.randrange(3)
+            count = count if field.name not in ("costs", "avoid", "totals") else random.randrange(3)
             held.extend(value(field, sensible) for _ in range(count))
         else:
             setattr(message, field.name, value(field, SENSIBLE[field.name]))
@@ -105,7 +115,9 @@ def fill(message, random, oddness):
 
 def any_query(random):
     query, oddness = Query(), random.choice([0, 0.01, 0.03, 0.1, 0.4])
-    fill(query, random, oddness)
+    fill(query, random, oddness, random.choice([TIMED, TIMED, ()]))
+    if query.HasField("isochrone") and random.random() > oddness:
+        query.isochrone.budgets[:] = [0, 60, 5000]
     fitting = [name for name, s in SOLVERS.items() if query.WhichOneof("kind") in s.kinds]
     query.solver = random.choice(["", *(SOLVERS if random.random() < oddness else fitting)])
     for name, default in SOLVERS[query.solver].options.items() if query.solver else ():
@@ -138,7 +150,8 @@ def check(answer):
     elif answer.status == STATUS_NO_ROUTE:
         assert answer.reason
     else:
-        assert answer.HasField("table") or answer.routes[0].cost >= answer.lower_bound
+        has_no_routes = answer.HasField("table") or answer.HasField("isochrone")
+        assert has_no_routes or answer.routes[0].cost >= answer.lower_bound
 
 
 @given(st.randoms(use_true_random=True))
@@ -146,7 +159,7 @@ def test_any_query_gets_an_answer_or_a_named_error(ask, random):
     queries = [any_query(random) for _ in range(60)]
     answers = ask(SolveStreamRequest(queries=queries).SerializeToString())
     assert sum(not answer.partial for answer in answers) == len(queries)
-    assert any(answer.routes for answer in answers)
+    assert any(answer.status != STATUS_ERROR for answer in answers)
     for answer in answers:
         check(answer)
 

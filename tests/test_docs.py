@@ -44,9 +44,11 @@ def test_the_example_in_each_help_works(name, tmp_path, city):
         reader.command(example + " &" * (name in ("serve", "explore")))
 
 
-@pytest.mark.parametrize("text", examples("docs/queries.md", "json") + examples("docs/clock.md", "json"))
+@pytest.mark.parametrize(
+    "text", examples("docs/queries.md", "json") + examples("docs/clock.md", "json")
+)
 def test_each_query_finds_a_route(city, text):
-    assert city.ask(**json.loads(text))["routes"]
+    assert city.ask(**json.loads(text)).keys() & {"routes", "isochrone"}
 
 
 def test_the_profile(built, tmp_path):

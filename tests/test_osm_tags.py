@@ -98,7 +98,14 @@ def passing(profile, text):
 def test_who_may_go_which_way(profile, tags, directions):
     """A `p` is pushed."""
     passages = zip("><", read(profile, tags), strict=True)
-    assert "".join("p" if "pushing" in p.rule.labels else m for m, p in passages if p) == directions
+    assert (
+        "".join(
+            "p" if "pushing" in p.rule.labels else m
+            for m, p in passages
+            if p and not p.rule.is_dormant
+        )
+        == directions
+    )
 
 
 @pytest.mark.parametrize(

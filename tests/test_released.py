@@ -130,3 +130,10 @@ def test_a_released_table_keeps_its_text_ids_and_large_costs(released):
 
 def test_a_released_file_keeps_its_units(released):
     assert released("units").graph.describe().costs[0].unit == "min"
+
+
+def test_a_map_with_speeds_and_conditional_tags(released):
+    town = released("clock")
+    times = ("", "2026-03-02T08:00", "2026-03-02T12:00")
+    assert [town.path_of(65, 67, depart_at=at) for at in times] == ["ADEC", "ABC", "ADEC"]
+    assert town.route(65, 68, depart_at=times[2])["cost"] == 2 * town.route(65, 68)["cost"]

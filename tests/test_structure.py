@@ -8,7 +8,14 @@ from support import ROOT
 
 ROOMS = ["base", "graph", "metric", "ch", "ch/query", "ch/build", "cch", "partition", "routing"]
 ROOMS += ["clock", "import", "builder", "solvers/tours", "solvers/stops", "solvers/windows"]
-ROOMS += ["solvers/multicost", "solvers/alternatives", "answer", "include/byway", "bindings"]
+ROOMS += [
+    "solvers/multicost",
+    "solvers/alternatives",
+    "solvers/reach",
+    "answer",
+    "include/byway",
+    "bindings",
+]
 
 
 @pytest.mark.parametrize("room", ROOMS)

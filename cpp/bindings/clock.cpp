@@ -37,12 +37,14 @@ std::optional<RouteHandle> timed_route(const SharedClock& self, std::vector<Site
 template <auto kFill, bool kIsMatrix>
 py::array_t<double> timed_table(const ClockHandle& self, const SitesHandle& starts,
                                 const SitesHandle& ends, const Budget& budget,
-                                std::string_view method, double after) {
+                                std::string_view method, double after,
+                                const std::vector<std::string>& totals) {
   const Moment now = self.moment(after);
-  return table_of<kIsMatrix>(
-      *self.view, starts, ends, budget, [&](auto from, auto to, double* costs) {
-        kFill(self.clock, method_named(method), from, to, now, budget, costs);
-      });
+  const Clock later(*self.view, *self.calendar, now);
+  return table_of<kIsMatrix>(*self.view, &later, starts, ends, budget, method, totals,
+                             [&](auto from, auto to, double* costs) {
+                               kFill(later, method_named(method), from, to, budget, costs);
+                             });
 }
 
 }  // namespace
@@ -79,9 +81,9 @@ void bind_clock(py::module_& module) {
       .def("route", timed_route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
            "continue_straight"_a = false, "visits"_a = Visits(), WithoutGil())
       .def("pairs", timed_table<timed_pairs, false>, "starts"_a, "ends"_a, "budget"_a,
-           "method"_a = "ch", py::kw_only(), "after"_a = 0)
+           "method"_a = "ch", py::kw_only(), "after"_a = 0, "totals"_a = std::vector<std::string>())
       .def("matrix", timed_table<timed_matrix, true>, "starts"_a, "ends"_a, "budget"_a,
-           "method"_a = "ch", py::kw_only(), "after"_a = 0)
+           "method"_a = "ch", py::kw_only(), "after"_a = 0, "totals"_a = std::vector<std::string>())
       .def(
           "cross",
           [](const ClockHandle& self, uint32_t arc, double after) -> double {

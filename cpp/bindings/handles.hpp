@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "clock/timed_router.hpp"
+#include "clock/totals.hpp"
 #include "graph/site_list.hpp"
 
 namespace byway {
@@ -61,29 +62,44 @@ struct SitesHandle : SiteList {
 
 using SharedSites = std::shared_ptr<SitesHandle>;
 
-// `fill(starts, ends, costs)` runs without the interpreter's lock.
-template <bool kIsMatrix, class Fill>
-py::array_t<double> table_of(const View& view, const SitesHandle& starts, const SitesHandle& ends,
-                             const Budget& budget, Fill&& fill) {
-  const Span<Site> from = starts.on(view).sites, to = ends.on(view).sites;
-  if (kIsMatrix) budget.check_memory(8.0 * double(from.size()) * double(to.size()));
-  if (!kIsMatrix && from.size() != to.size())
-    throw std::invalid_argument("pairs need as many ends as starts");
-  py::array_t<double> costs(kIsMatrix ? std::vector{from.size(), to.size()}
-                                      : std::vector{from.size()});
-  double* const cells = costs.mutable_data();
-  {
-    const py::gil_scoped_release released;
-    fill(from, to, cells);
-  }
-  return costs;
-}
-
 inline Method method_named(std::string_view name) {
   if (name == "ch") return Method::kHierarchy;
   if (name == "ch-alt") return Method::kLandmarks;
   if (name == "dijkstra") return Method::kDijkstra;
   throw std::invalid_argument("the method is one of ch, ch-alt and dijkstra");
+}
+
+// Without `totals`, `fill(starts, ends, costs)` makes it, without the interpreter's lock.
+template <bool kIsMatrix, class Fill>
+py::array_t<double> table_of(const View& view, const Clock* clock, const SitesHandle& starts,
+                             const SitesHandle& ends, const Budget& budget, std::string_view method,
+                             const std::vector<std::string>& totals, Fill&& fill) {
+  const Span<Site> from = starts.on(view).sites, to = ends.on(view).sites;
+  if (kIsMatrix)
+    budget.check_memory(8.0 * double(from.size()) * double(to.size()) * double(1 + totals.size()));
+  if (!kIsMatrix && from.size() != to.size())
+    throw std::invalid_argument("pairs need as many ends as starts");
+  const Strings& names = view.metrics().cost_names;
+  std::vector<uint32_t> others;
+  for (const std::string& name : totals) {
+    for (others.push_back(0); names[others.back()] != name;) {
+      if (++others.back() == names.size()) throw std::invalid_argument("there is no cost " + name);
+    }
+  }
+  auto shape = kIsMatrix ? std::vector{from.size(), to.size()} : std::vector{from.size()};
+  if (!totals.empty()) shape.insert(shape.begin(), 1 + totals.size());
+  py::array_t<double> costs(shape);
+  double* const cells = costs.mutable_data();
+  {
+    const py::gil_scoped_release released;
+    if (totals.empty()) {
+      fill(from, to, cells);
+    } else {
+      (kIsMatrix ? matrix_totals : pair_totals)({view, clock, from, to, others, cells},
+                                                method_named(method), budget);
+    }
+  }
+  return costs;
 }
 
 // The stop, and which of its candidates, at the end of each leg.

@@ -18,10 +18,12 @@ std::optional<RouteHandle> route(const SharedView& view, std::vector<Site> sites
 
 template <auto kFill, bool kIsMatrix>
 py::array_t<double> table(const View& view, const SitesHandle& starts, const SitesHandle& ends,
-                          const Budget& budget, std::string_view method) {
-  return table_of<kIsMatrix>(view, starts, ends, budget, [&](auto from, auto to, double* costs) {
-    kFill(view, method_named(method), from, to, budget, costs);
-  });
+                          const Budget& budget, std::string_view method,
+                          const std::vector<std::string>& totals) {
+  return table_of<kIsMatrix>(view, nullptr, starts, ends, budget, method, totals,
+                             [&](auto from, auto to, double* costs) {
+                               kFill(view, method_named(method), from, to, budget, costs);
+                             });
 }
 
 }  // namespace
@@ -56,9 +58,10 @@ void bind_routing(py::module_& module) {
                              })
       .def("route", route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
            "continue_straight"_a = false, WithoutGil())
-      .def("pairs", table<pair_costs, false>, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch")
-      .def("matrix", table<matrix_costs, true>, "starts"_a, "ends"_a, "budget"_a,
-           "method"_a = "ch");
+      .def("pairs", table<pair_costs, false>, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch",
+           py::kw_only(), "totals"_a = std::vector<std::string>())
+      .def("matrix", table<matrix_costs, true>, "starts"_a, "ends"_a, "budget"_a, "method"_a = "ch",
+           py::kw_only(), "totals"_a = std::vector<std::string>());
 }
 
 }  // namespace byway

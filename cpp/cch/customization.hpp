@@ -28,7 +28,7 @@ class Customization : public Unfolding {
   Span<uint32_t> touched() const { return touched_; }
 
   Halves halves_of(Origin origin) const override;
-  size_t bytes() const override { return weights_.size() * sizeof(Weight); }
+  size_t size() const override { return weights_.size(); }
 
  private:
   struct Scratch;

@@ -33,7 +33,7 @@ struct Halves {
 struct Unfolding {
   virtual ~Unfolding() = default;
   virtual Halves halves_of(Origin origin) const = 0;
-  virtual size_t bytes() const = 0;
+  virtual size_t size() const = 0;  // of its origins
 };
 
 struct HierarchyHeader {

@@ -205,28 +205,26 @@ auto steadiness(const Clock& clock, Method method, Moment now) {
   return [=](double cost) { return seconds >= 0 && (cost <= seconds || std::isinf(cost)); };
 }
 
-double seconds_from(const Clock& clock, Moment now, Moment arrival) {
-  return arrival > clock.last ? INFINITY : double(arrival - now) / kSecond;
-}
-
 }  // namespace
 
-void timed_pairs(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends, Moment now,
+void timed_pairs(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends,
                  const Budget& budget, double* costs) {
+  const Moment now = clock.departure;
   const auto holds = steadiness(clock, method, now);
   if (holds(0)) pair_costs(clock.view, method, starts, ends, budget, costs);
   parallel_for(starts.size(), 64, 0, [&](size_t first, size_t last, unsigned) {
     TimedRouter router(clock, method, budget);
     for (size_t i = first; i < last; ++i) {
       if (!holds(0) || !holds(costs[i]))
-        costs[i] = seconds_from(clock, now, router.arrive(starts[i], ends[i], now));
+        costs[i] = clock.seconds_to(router.arrive(starts[i], ends[i], now));
     }
   });
 }
 
-void timed_matrix(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends, Moment now,
+void timed_matrix(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends,
                   const Budget& budget, double* costs) {
   constexpr size_t kFewEnds = 8;
+  const Moment now = clock.departure;
   const auto holds = steadiness(clock, method, now);
   if (holds(0)) matrix_costs(clock.view, method, starts, ends, budget, costs);
   const size_t grain = 1 + 100'000 / clock.view.graph().vertex_count();
@@ -245,7 +243,7 @@ void timed_matrix(const Clock& clock, Method method, Span<Site> starts, Span<Sit
                      router.arrive_at_all(starts[row], ends, now, arrivals.data());
                    }
                    for (size_t i = 0; i < ends.size(); ++i)
-                     cells[i] = seconds_from(clock, now, arrivals[i]);
+                     cells[i] = clock.seconds_to(arrivals[i]);
                  }
                });
 }

@@ -66,10 +66,10 @@ class TimedRouter {
   Moment left_at_ = 0, steady_until_ = 0;  // of the last trip
 };
 
-// In seconds; each start leaves at `now`. A matrix is filled row by row.
-void timed_pairs(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends, Moment now,
+// In seconds. A matrix is filled row by row.
+void timed_pairs(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends,
                  const Budget& budget, double* costs);
-void timed_matrix(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends, Moment now,
+void timed_matrix(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends,
                   const Budget& budget, double* costs);
 
 }  // namespace byway

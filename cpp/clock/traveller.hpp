@@ -19,6 +19,14 @@ class Traveller {
 
   // These say when the far end is reached, if the near one is left `now`.
   Moment cross(ArcId arc, Moment now) { return cross(arc, now, 0, cost_[arc]); }
+  // Between two spots, given as the arc's weight before them.
+  Moment cross(ArcId arc, Moment now, Distance from, Distance to) {
+    const uint32_t pattern = clock_.schedules.pattern_of(arc);
+    ClassId id = clock_.schedules.has_conditions() ? clock_.weighted.metrics.class_of(arc) : kNone;
+    if (clock_.schedules.of(id).empty()) id = kNone;
+    if (pattern == 0 && id == kNone) return std::min(now + clock_.ticks(to - from), kInfinity);
+    return cross_scheduled(arc, {pattern, id, false}, now, from, to);
+  }
   Moment from_site(const Anchor& anchor, Moment now) {
     if (anchor.arc == kNone) return now;
     return cross(anchor.arc, now, cost_[anchor.arc] - anchor.offset, cost_[anchor.arc]);
@@ -64,14 +72,6 @@ class Traveller {
     bool is_live;
   };
 
-  // Between two spots, given as the arc's weight before them.
-  Moment cross(ArcId arc, Moment now, Distance from, Distance to) {
-    const uint32_t pattern = clock_.schedules.pattern_of(arc);
-    ClassId id = clock_.schedules.has_conditions() ? clock_.weighted.metrics.class_of(arc) : kNone;
-    if (clock_.schedules.of(id).empty()) id = kNone;
-    if (pattern == 0 && id == kNone) return std::min(now + clock_.ticks(to - from), kInfinity);
-    return cross_scheduled(arc, {pattern, id, false}, now, from, to);
-  }
   Moment cross_scheduled(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Moment drive(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Distance weight_to(ArcId arc, const Site& site, Direction direction) const;

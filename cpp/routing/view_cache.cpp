@@ -5,8 +5,8 @@ namespace {
 
 // The ranks and shortcuts are the file's own.
 size_t own_bytes(const Hierarchy& hierarchy) {
-  size_t bytes =
-      hierarchy.table.size_bytes() + (hierarchy.unfolding ? hierarchy.unfolding->bytes() : 0);
+  size_t bytes = hierarchy.table.size_bytes() +
+                 (hierarchy.unfolding ? hierarchy.unfolding->size() * sizeof(Weight) : 0);
   for (const auto& side : hierarchy.sides) {
     bytes += side.first.size_bytes() + side.shortcuts.size() * (sizeof(Shortcut) + sizeof(Origin));
   }

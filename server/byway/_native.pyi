@@ -127,10 +127,22 @@ class View:
     ) -> Route | None:
         """The cheapest route through the sites in order, if there is one."""
     def pairs(
-        self, starts: Sites, ends: Sites, budget: Budget, method: Method = "ch"
+        self,
+        starts: Sites,
+        ends: Sites,
+        budget: Budget,
+        method: Method = "ch",
+        *,
+        totals: Sequence[str] = (),
     ) -> NDArray[np.float64]: ...
     def matrix(
-        self, starts: Sites, ends: Sites, budget: Budget, method: Method = "ch"
+        self,
+        starts: Sites,
+        ends: Sites,
+        budget: Budget,
+        method: Method = "ch",
+        *,
+        totals: Sequence[str] = (),
     ) -> NDArray[np.float64]: ...
     def sweep(
         self,
@@ -195,11 +207,25 @@ class Clock:
     ) -> Route | None:
         """The one that ends first, making these stops at the sites after the first."""
     def pairs(
-        self, starts: Sites, ends: Sites, budget: Budget, method: Method = "ch", *, after: float = 0
+        self,
+        starts: Sites,
+        ends: Sites,
+        budget: Budget,
+        method: Method = "ch",
+        *,
+        after: float = 0,
+        totals: Sequence[str] = (),
     ) -> NDArray[np.float64]:
         """How long each trip takes, if it leaves this long after the departure."""
     def matrix(
-        self, starts: Sites, ends: Sites, budget: Budget, method: Method = "ch", *, after: float = 0
+        self,
+        starts: Sites,
+        ends: Sites,
+        budget: Budget,
+        method: Method = "ch",
+        *,
+        after: float = 0,
+        totals: Sequence[str] = (),
     ) -> NDArray[np.float64]: ...
     def cross(self, arc: int, after: float) -> float:
         """When its head is reached."""

@@ -119,6 +119,31 @@ class Alternatives:
     is_exhausted: bool
     was_stopped: bool
 
+class Isochrone:
+    nodes: NDArray[np.uint32]
+    costs: NDArray[np.float64]
+    origins: NDArray[np.uint32]
+    areas: list[str]
+
+def isochrone(
+    view: View,
+    clock: Clock | None,
+    places: Sites,
+    cost_limits: Sequence[float],
+    is_inbound: bool,
+    budget: Budget,
+) -> Isochrone: ...
+def nearest(
+    view: View,
+    clock: Clock | None,
+    place: Site,
+    candidates: Sites,
+    k: int,
+    cost_limit: float,
+    is_inbound: bool,
+    most_steps: int,
+    budget: Budget,
+) -> list[Route] | None: ...
 def has_partition_index(view: View) -> bool: ...
 def lowest_score(
     view: View,

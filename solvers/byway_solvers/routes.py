@@ -11,7 +11,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.plugin import NoRoute, Problem, Solution, Solver
+from byway.plugin import NoRoute, Problem, Reached, Solution, Solver
+from byway_solvers.reach import by_flood
 
 # Each block selects the search space of all ends again, so blocks are as large as is comfortable.
 _CELLS_PER_BLOCK = 4_000_000
@@ -19,13 +20,16 @@ _CELLS_PER_BLOCK = 4_000_000
 
 class _PointToPoint(Solver):
     kinds: ClassVar[tuple[str, ...]] = ("route", "pairs", "matrix")
-    honours = ("via", "continue_straight", "depart_at", "arrive_by")
+    honours = ("via", "continue_straight", "depart_at", "arrive_by", "totals")
     method: ClassVar[Literal["dijkstra", "ch", "ch-alt"]]
 
-    def solve(self, problem: Problem) -> Solution | NoRoute:
+    def solve(self, problem: Problem) -> Reached | Solution | NoRoute:
         view, budget = problem.clock or problem.view, problem.budget
         if problem.kind == "pairs":
-            return Solution(table=[view.pairs(problem.starts, problem.ends, budget, self.method)])
+            totals = problem.request.totals
+            return Solution(
+                table=[view.pairs(problem.starts, problem.ends, budget, self.method, totals=totals)]
+            )
         if problem.kind == "matrix":
             return Solution(table=self._row_blocks(problem))
         assert problem.end
@@ -44,12 +48,11 @@ class _PointToPoint(Solver):
 
     def _row_blocks(self, problem: Problem) -> Iterator[NDArray[np.float64]]:
         cells = min(_CELLS_PER_BLOCK, problem.budget.memory_bytes // 16)
-        rows = max(1, cells // max(1, len(problem.ends)))
+        roads, totals = problem.clock or problem.view, problem.request.totals
+        rows = max(1, cells // max(1, len(problem.ends) * (1 + len(totals))))
         for first in range(0, len(problem.starts), rows):
             starts = problem.starts[first : first + rows]
-            yield (problem.clock or problem.view).matrix(
-                starts, problem.ends, problem.budget, self.method
-            )
+            yield roads.matrix(starts, problem.ends, problem.budget, self.method, totals=totals)
 
     def _find_gap(self, problem: Problem) -> NoRoute:
         assert problem.end
@@ -67,7 +70,11 @@ class _PointToPoint(Solver):
 class Dijkstra(_PointToPoint):
     """Dijkstra's algorithm, from both ends; needs no index."""
 
+    kinds = (*_PointToPoint.kinds, "isochrone", "nearest")
     method = "dijkstra"
+
+    def solve(self, problem: Problem) -> Reached | Solution | NoRoute:
+        return super().solve(problem) if problem.kind in _PointToPoint.kinds else by_flood(problem)
 
 
 class ContractionHierarchy(_PointToPoint):

@@ -61,9 +61,10 @@ class TimedOrders(_Timed):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
-        most_steps = math.inf if problem.query.solver else _MOST_DEFAULT_STEPS
+        is_small = len(problem.stops) <= 20
+        most_steps = math.inf if problem.query.solver else _MOST_DEFAULT_STEPS * (1 + 4 * is_small)
         # The passes settle few stops by themselves, and do not run for very many.
-        effort = 0.2 if len(problem.stops) <= 20 else 4 if len(problem.stops) <= 64 else 1
+        effort = 0.2 if is_small else 4 if len(problem.stops) <= 64 else 1
         outcome = errands.timed_orders(clock, budget, effort, most_steps)
         # It tries only the likeliest places of a stop.
         is_undecided = outcome.visits is None and not outcome.is_proven

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from byway_client.embedded import build
     from byway_client.kinds import Stay, Stop, queries
     from byway_client.planner import Planner
-    from byway_client.results import Answer, NoRouteError, Route
+    from byway_client.results import Answer, Isochrone, NoRouteError, Route
 
 __all__ = [
     "Answer",
@@ -33,6 +33,7 @@ __all__ = [
     "FileError",
     "Heading",
     "InvalidQueryError",
+    "Isochrone",
     "LimitError",
     "NoRouteError",
     "Planner",

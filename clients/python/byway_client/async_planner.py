@@ -10,7 +10,7 @@ from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
 from byway_client.opening import Opened, only_queries
-from byway_client.results import Answer, Costs, Route
+from byway_client.results import Answer, Costs, Isochrone, Route
 from byway_client.transport import Interest, Transport
 from byway_client.wanted import Wanted, streamed
 
@@ -22,7 +22,8 @@ _MOST_CALLS = 64
 
 
 class AsyncPlanner(
-    Opened, Kinds[_Later[Route], _Later[list[Route]], _Later[Costs], _Later[Answer]]
+    Opened,
+    Kinds[_Later[Route], _Later[list[Route]], _Later[Costs], _Later[Answer], _Later[Isochrone]],
 ):
     """As `Planner`, with each method awaited."""
 

@@ -21,6 +21,7 @@ One = TypeVar("One")
 Many = TypeVar("Many")
 Costs = TypeVar("Costs")
 Whole = TypeVar("Whole")
+Area = TypeVar("Area")
 
 _CLOSURES = {"closed_edges": closed_edges, "avoid_areas": avoid_areas}
 
@@ -54,7 +55,7 @@ Stops: TypeAlias = Iterable[str | Stop | ArrayLike]
 Precedence: TypeAlias = Iterable[tuple[int, int]]
 
 
-class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
+class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
     """A place is a node's id, or a latitude and a longitude. Without an `end`, a route with stops
     ends at the last of them.
     """
@@ -78,15 +79,30 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
             "route", start, end, settings, via=places, continue_straight=continue_straight or None
         )
 
-    def pairs(self, starts: ArrayLike, ends: ArrayLike, **settings: Unpack[Settings]) -> Costs:
-        """The cost from each start to the end of the same index; infinite without a route."""
-        return self._table("pairs", starts, ends, settings)
+    def pairs(
+        self,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        *,
+        totals: Iterable[str] = (),
+        **settings: Unpack[Settings],
+    ) -> Costs:
+        """The cost from each start to the end of the same index; infinite without a route.
+
+        With `totals`, a dict of such tables: "cost", and each of those.
+        """
+        return self._table("pairs", starts, ends, totals, settings)
 
     def matrix(
-        self, starts: ArrayLike, ends: ArrayLike | None = None, **settings: Unpack[Settings]
+        self,
+        starts: ArrayLike,
+        ends: ArrayLike | None = None,
+        *,
+        totals: Iterable[str] = (),
+        **settings: Unpack[Settings],
     ) -> Costs:
         """The cost from each start to each end; without `ends`, to each start."""
-        return self._table("matrix", starts, starts if ends is None else ends, settings)
+        return self._table("matrix", starts, starts if ends is None else ends, totals, settings)
 
     def sequence(
         self,
@@ -195,6 +211,45 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
         routes: Many = self._ask(new_query("alternatives", fields, settings), Wanted("routes"))
         return routes
 
+    def isochrone(
+        self,
+        places: ArrayLike,
+        budgets: float | Iterable[float],
+        *,
+        inbound: bool = False,
+        **settings: Unpack[Settings],
+    ) -> Area:
+        """All that lies within each budget of the nearest of a list of places."""
+        listed = read_places(places, "isochrone.places")
+        limits = [*budgets] if isinstance(budgets, Iterable) else [budgets]
+        fields = {
+            "places": place_list(listed.values, "isochrone.places"),
+            "budgets": limits,
+            "inbound": inbound,
+        }
+        query = new_query("isochrone", fields, settings)
+        area: Area = self._ask(query, Wanted("isochrone", {"isochrone.places": listed}, limits))
+        return area
+
+    def nearest(
+        self,
+        start: PlaceLike,
+        stop: str | Stop | ArrayLike,
+        k: int = 1,
+        *,
+        budget: float | None = None,
+        inbound: bool = False,
+        **settings: Unpack[Settings],
+    ) -> Many:
+        """A route to each of the k cheapest candidates, or with `inbound` from each."""
+        fields: dict[str, Any] = {
+            "place": place(start, "nearest.place"),
+            "stop": _stops("nearest", [stop])[0],
+        }
+        fields |= {"k": k, "budget": budget, "inbound": inbound}
+        routes: Many = self._ask(new_query("nearest", fields, settings), Wanted("routes"))
+        return routes
+
     def custom(self, request: Message, **settings: Unpack[Settings]) -> Whole:
         """A plugin's own kind of query. Its result is in the answer's `message.custom`."""
         query = new_query("custom", {}, settings)
@@ -209,16 +264,25 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole]):
         route: One = self._ask(query, Wanted("route"))
         return route
 
-    def _table(self, kind: str, starts: ArrayLike, ends: ArrayLike, settings: Settings) -> Costs:
+    def _table(
+        self,
+        kind: str,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        totals: Iterable[str],
+        settings: Settings,
+    ) -> Costs:
         sides = {f"{kind}.starts": starts, f"{kind}.ends": ends}
         lists = {field: read_places(given, field) for field, given in sides.items()}
         packed = [place_list(places.values, field) for field, places in lists.items()]
-        query = new_query(kind, {"starts": packed[0], "ends": packed[1]}, settings)
+        query = new_query(
+            kind, {"starts": packed[0], "ends": packed[1], "totals": _listed(totals)}, settings
+        )
         costs: Costs = self._ask(query, Wanted(kind, lists))
         return costs
 
 
-class _Queries(Kinds[Query, Query, Query, Query]):
+class _Queries(Kinds[Query, Query, Query, Query, Query]):
     def _ask(self, query: Query, wanted: Wanted) -> Query:
         return query
 

@@ -9,11 +9,11 @@ from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
 from byway_client.opening import Opened, only_queries
-from byway_client.results import Answer, Costs, Route
+from byway_client.results import Answer, Costs, Isochrone, Route
 from byway_client.wanted import Wanted, streamed
 
 
-class Planner(Opened, Kinds[Route, list[Route], Costs, Answer]):
+class Planner(Opened, Kinds[Route, list[Route], Costs, Answer, Isochrone]):
     """Any number of threads may share one."""
 
     def solve(self, query: Query) -> Answer:

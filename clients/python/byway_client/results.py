@@ -1,5 +1,6 @@
 """What the planners return."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -81,6 +82,51 @@ class Route:
 
 
 @dataclass(frozen=True, repr=False)
+class Isochrone:
+    """GeoPandas reads it: `GeoDataFrame.from_features(isochrone, crs=4326)`."""
+
+    message: answer_pb2.Isochrone
+    budgets: Sequence[float]
+
+    @property
+    def nodes(self) -> NDArray[Any]:
+        return (
+            np.array(self.message.names)
+            if self.message.names
+            else np.array(self.message.nodes, np.int64)
+        )
+
+    @property
+    def costs(self) -> NDArray[np.float64]:
+        return np.array(self.message.costs, np.float64)
+
+    @property
+    def places(self) -> NDArray[np.uint32]:
+        """The index of the one that is nearest to each node."""
+        return np.array(self.message.places or [0] * len(self.message.costs), np.uint32)
+
+    @property
+    def areas(self) -> list[dict[str, Any]]:
+        """A GeoJSON geometry for each budget; none without coordinates."""
+        return [*map(json.loads, self.message.areas)]
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        features = [
+            {
+                "type": "Feature",
+                "geometry": area,
+                "properties": {"budget": budget if budget < np.inf else None},
+            }
+            for area, budget in zip(self.areas, self.budgets, strict=False)
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
+    def __repr__(self) -> str:
+        return f"Isochrone(budgets={[*self.budgets]}, {len(self.message.costs)} nodes)"
+
+
+@dataclass(frozen=True, repr=False)
 class Answer:
     """If the query failed, or has no route, `route`, `routes` and `table` raise its error."""
 
@@ -117,6 +163,15 @@ class Answer:
             raise ValueError("this kind of query has no table")
         table = self.message.table
         return np.array(table.costs, dtype=np.float64).reshape(table.rows, table.columns)
+
+    @property
+    def totals(self) -> dict[str, NDArray[np.float64]]:
+        """The other costs of a table's routes, each laid out as `table`."""
+        table = checked(self.message).table
+        return {
+            name: np.array(other.costs, dtype=np.float64).reshape(table.rows, table.columns)
+            for name, other in sorted(table.totals.items())
+        }
 
     def __repr__(self) -> str:
         return f"Answer(id={self.id!r}, {answer_pb2.Status.Name(self.message.status)})"

@@ -10,11 +10,12 @@ def count_places(places: PlaceList) -> int:
 
 def is_often_large(query: Query) -> bool:
     """Such a query is best streamed at once, or it may be worked out twice."""
-    return query.WhichOneof("kind") in ("pairs", "matrix", "pareto")
+    return query.WhichOneof("kind") in ("pairs", "matrix", "pareto", "isochrone")
 
 
 def known_answer_bytes(query: Query) -> int:
     """Where that can be far more than the query's own."""
     if not query.HasField("matrix"):
         return 0
-    return 8 * count_places(query.matrix.starts) * count_places(query.matrix.ends)
+    matrix = query.matrix
+    return 8 * count_places(matrix.starts) * count_places(matrix.ends) * (1 + len(matrix.totals))

@@ -1,23 +1,24 @@
 """What a planner's method makes of its answer."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from byway.v1 import answer_pb2
 from byway_client.errors import warn
 from byway_client.frames import Places, labelled
-from byway_client.results import Answer
+from byway_client.results import Answer, Isochrone
 from byway_client.snaps import MOST_NAMED, FarSnap, far_snaps, moved
 from byway_client.wire import checked
 
 
 class Wanted(NamedTuple):
     part: str = ""
-    """route, routes, pairs or matrix; by default the whole answer."""
+    """route, routes, pairs, matrix or isochrone; by default the whole answer."""
     lists: Mapping[str, Places] = MappingProxyType({})
     """The lists of places that may have names, by field."""
+    budgets: Sequence[float] = ()
 
     def of(self, message: answer_pb2.Answer) -> Any:
         answer = Answer(checked(message))
@@ -26,8 +27,13 @@ class Wanted(NamedTuple):
             more = [f"and {len(far) - MOST_NAMED} more"] if far[MOST_NAMED:] else []
             warn("; ".join(named + more))
         if self.part in ("pairs", "matrix"):
-            costs = answer.table[:, 0] if self.part == "pairs" else answer.table
-            return labelled(costs, *self.lists.values())
+            tables = {
+                name: labelled(costs[:, 0] if self.part == "pairs" else costs, *self.lists.values())
+                for name, costs in {"cost": answer.table, **answer.totals}.items()
+            }
+            return tables if message.table.totals else tables["cost"]
+        if self.part == "isochrone":
+            return Isochrone(message.isochrone, self.budgets)
         for places in self.lists.values():
             for visit in answer.route.visits if places.names is not None else ():
                 visit.place_name = str(places.names[visit.stop])

@@ -71,7 +71,16 @@ def join_parts(parts: Iterable[Answer]) -> Answer:
     if rest[-1].status == STATUS_ERROR:
         return rest[-1]
     for part in rest:
+        # Protobuf would replace the entries of a map.
+        for name in [*part.table.totals]:
+            whole.table.totals[name].MergeFrom(part.table.totals[name])
+            del part.table.totals[name]
         whole.MergeFrom(part)
+    if whole.isochrone.continued:
+        areas = whole.isochrone.areas
+        for entry in reversed(whole.isochrone.continued):
+            areas[entry - 1] += areas.pop(entry)
+        whole.isochrone.ClearField("continued")
     whole.partial = False
     if whole.HasField("table"):
         whole.table.first_row = 0

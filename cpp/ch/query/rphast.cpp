@@ -24,10 +24,14 @@ uint32_t end_of_set(const char* flags, uint32_t count) {
 }  // namespace
 
 Terminals::Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> sites,
-                     Direction side) {
+                     Direction side, const Companion* companion) {
   for (const Site& site : sites) {
     weighted.for_each_anchor(site, side, [&](const Anchor& anchor) {
-      terminals.push_back({hierarchy.rank[anchor.vertex], anchor.offset});
+      Distance offset = anchor.offset;
+      if (companion && anchor.arc != kNone)
+        offset =
+            companion->packed(offset, companion->weighted.anchor_on(anchor.arc, site, side).offset);
+      terminals.push_back({hierarchy.rank[anchor.vertex], offset});
     });
     first.push_back(uint32_t(terminals.size()));
   }
@@ -42,29 +46,38 @@ Terminals::Terminals(uint32_t count) {
 
 template <class Lane>
 Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
-                     Span<Site> sources, Span<Site> targets, const Budget& budget)
-    : Rphast(hierarchy, direction, Terminals(weighted, hierarchy, sources, direction),
-             Terminals(weighted, hierarchy, targets, opposite(direction)), budget) {
+                     Span<Site> sources, Span<Site> targets, const Budget& budget,
+                     Companion* companion)
+    : Rphast(hierarchy, direction, Terminals(weighted, hierarchy, sources, direction, companion),
+             Terminals(weighted, hierarchy, targets, opposite(direction), companion), budget,
+             companion) {
   const bool is_forward = direction == kForward;
   Poll poll(budget);
-  weighted.for_each_join(is_forward ? sources : targets, is_forward ? targets : sources,
-                         [&](uint32_t from, uint32_t to, Distance distance) {
-                           poll();
-                           budget.check_memory(2.0 * sizeof(DirectJoin) * double(joins_.size()));
-                           if (!is_forward) std::swap(from, to);
-                           joins_.push_back({from, to, to_lane<Lane>(distance)});
-                         });
+  weighted.for_each_join(
+      is_forward ? sources : targets, is_forward ? targets : sources,
+      [&](uint32_t from, uint32_t to, Distance distance) {
+        poll();
+        budget.check_memory(2.0 * sizeof(DirectJoin) * double(joins_.size()));
+        if (companion) {
+          Leg leg{(is_forward ? sources : targets)[from], (is_forward ? targets : sources)[to], {}};
+          if (const ArcId arc = weighted.join(leg.from, leg.to).arc; arc != kNone) leg.arcs = {arc};
+          distance =
+              companion->packed(distance, total(weighted.graph, companion->weighted.cost, leg));
+        }
+        if (!is_forward) std::swap(from, to);
+        joins_.push_back({from, to, to_lane<Lane>(distance)});
+      });
   if (!is_forward) std::ranges::sort(joins_, {}, &DirectJoin::source);
 }
 
 template <class Lane>
 Rphast<Lane>::Rphast(const Hierarchy& hierarchy, Direction direction, const Terminals& sources,
-                     const Terminals& targets, const Budget& budget)
+                     const Terminals& targets, const Budget& budget, Companion* companion)
     : hierarchy_(hierarchy),
       budget_(budget),
       direction_(direction),
-      up_(select(direction, sources)),
-      down_(select(opposite(direction), targets)),
+      up_(select(direction, sources, companion)),
+      down_(select(opposite(direction), targets, companion)),
       twin_(up_.ranks.size(), kNone) {
   budget.check_memory(double(sizeof(Row<Lane>) * (up_.first.size() + down_.first.size())));
   for (uint32_t i = 0, j = 0; i < up_.ranks.size() && j < down_.ranks.size();) {
@@ -105,7 +118,8 @@ std::vector<Rank> Rphast<Lane>::search_space(Direction side, const Terminals& te
 }
 
 template <class Lane>
-auto Rphast<Lane>::select(Direction side, const Terminals& terminals) const -> Space {
+auto Rphast<Lane>::select(Direction side, const Terminals& terminals, Companion* companion) const
+    -> Space {
   const auto& upward = hierarchy_.sides[side];
   const uint32_t core = hierarchy_.core;
   Space space{search_space(side, terminals), {}, {}};
@@ -137,7 +151,27 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals) const -> S
     space.first.push_back(uint32_t(next - space.hops.data()));
   }
   assert(space.first.back() == hop_count);
+  if (companion) take_along(side, *companion, space);
   return space;
+}
+
+template <class Lane>
+void Rphast<Lane>::take_along(Direction side, Companion& companion, Space& space) const {
+  const auto& upward = hierarchy_.sides[side];
+  std::vector<Distance> longest(space.first.size() - 1);
+  Poll poll(budget_);
+  for (uint32_t index = 0; index < longest.size(); ++index) {
+    poll();
+    const bool is_rank = index < space.ranks.size();
+    uint32_t shortcut = is_rank ? upward.first[space.ranks[index]] : 0;
+    for (const uint32_t at : ids_between(space.first[index], space.first[index + 1])) {
+      Hop& hop = space.hops[at];
+      if (is_rank)
+        hop.weight = Lane(companion.packed(hop.weight, companion.of(upward.origins[shortcut++])));
+      longest[index] = std::max(longest[index], longest[hop.to] + companion.second_of(hop.weight));
+    }
+    companion.require_room(longest[index]);
+  }
 }
 
 template <class Lane>

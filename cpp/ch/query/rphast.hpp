@@ -11,7 +11,7 @@
 
 #include "base/budget.hpp"
 #include "base/lanes.hpp"
-#include "ch/hierarchy.hpp"
+#include "ch/query/companion.hpp"
 #include "metric/weighted_graph.hpp"
 
 namespace byway {
@@ -24,7 +24,7 @@ struct Terminals {
   };
 
   Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> sites,
-            Direction side);
+            Direction side, const Companion* companion = nullptr);
 
   // The first `count` ranks themselves.
   explicit Terminals(uint32_t count);
@@ -48,9 +48,10 @@ class Rphast {
 
   // A kBackward sweep goes against the arcs: it finds the cost from each target to the sources.
   Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
-         Span<Site> sources, Span<Site> targets, const Budget& budget);
+         Span<Site> sources, Span<Site> targets, const Budget& budget,
+         Companion* companion = nullptr);
   Rphast(const Hierarchy& hierarchy, Direction direction, const Terminals& sources,
-         const Terminals& targets, const Budget& budget);
+         const Terminals& targets, const Budget& budget, Companion* companion = nullptr);
 
   // Sets each target's row to the least, lane by lane, of a source's row plus the distance from it.
   // `seeds` are the rows of the sources from `first_source` on; the others take no part.
@@ -85,7 +86,8 @@ class Rphast {
     Lane weight;
   };
 
-  Space select(Direction side, const Terminals& terminals) const;
+  Space select(Direction side, const Terminals& terminals, Companion* companion) const;
+  void take_along(Direction side, Companion& companion, Space& space) const;
   std::vector<Rank> search_space(Direction side, const Terminals& terminals) const;
   void push_up(uint32_t first_source, Span<Row<Lane>> seeds, Scratch& scratch) const;
   void pull_down(Row<Lane>* results, Scratch& scratch) const;

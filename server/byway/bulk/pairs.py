@@ -1,6 +1,6 @@
 """Asks about the rows of a table. A row that is refused gets an error, and the rest go on."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ class Block(NamedTuple):
     rows: slice
     costs: NDArray[np.float64]
     """NaN for a bad row, and for the rows of a list, which are only looked up."""
+    totals: NDArray[np.float64]
     errors: dict[int, str]
     notes: list[tuple[int, str]]
     """Both by the row of the whole table."""
@@ -31,24 +32,25 @@ class Block(NamedTuple):
         return [self.errors.get(row, "") for row in range(self.rows.start, self.rows.stop)]
 
 
-def refuse_result_columns(table: Table) -> None:
-    if taken := {"cost", "error"} & table.columns.keys():
+def refuse_result_columns(table: Table, totals: Sequence[str] = ()) -> None:
+    if taken := {"cost", "error", *totals} & table.columns.keys():
         raise FileError(f"{table.name}: it has a column {min(taken)} already; rename it")
 
 
 def ask_rows(
-    solve: Callable[[Query], Answer], settings: Query, places: PlaceRows
+    solve: Callable[[Query], Answer], settings: Query, places: PlaceRows, totals: Sequence[str] = ()
 ) -> Iterator[Block]:
     """In order. A query that is refused is halved, until each bad row stands alone."""
     for first in range(0, len(places.table), _ROWS_PER_QUERY):
         rows = range(first, min(first + _ROWS_PER_QUERY, len(places.table)))
         errors = {row: places.errors[row] for row in places.errors.keys() & rows}
-        block = Block(slice(first, rows.stop), np.full(len(rows), np.nan), errors, [])
+        cells = np.full((1 + len(totals), len(rows)), np.nan)
+        block = Block(slice(first, rows.stop), cells[0], cells[1:], errors, [])
         pending = [np.setdiff1d(rows, list(errors), assume_unique=True)]
         while pending:
             part = pending.pop()
             try:
-                answer = checked(solve(_query(places, part, settings)))
+                answer = checked(solve(_query(places, part, settings, totals)))
             except InvalidQueryError as error:
                 if error.field not in _SIDES or error.index is None:
                     raise
@@ -58,7 +60,8 @@ def ask_rows(
                     pending += np.array_split(part, 2)[::-1]
                 continue
             if answer.table.costs:
-                block.costs[part - first] = answer.table.costs
+                others = (answer.table.totals[name].costs for name in totals)
+                cells[:, part - first] = [answer.table.costs, *others]
             block.notes.extend(
                 (int(part[far.entry or 0]), _SIDES[far.field] + f"it {moved(far.metres)}")
                 for far in far_snaps(answer)
@@ -66,9 +69,11 @@ def ask_rows(
         yield block
 
 
-def _query(places: PlaceRows, rows: NDArray[np.intp], settings: Query) -> Query:
+def _query(
+    places: PlaceRows, rows: NDArray[np.intp], settings: Query, totals: Sequence[str]
+) -> Query:
     starts, *ends = (place_list(side[rows], "places") for side in places.sides)
-    query = Query(pairs={"starts": starts, "ends": ends[0]}) if ends else Query()
+    query = Query(pairs={"starts": starts, "ends": ends[0], "totals": totals}) if ends else Query()
     query.MergeFrom(settings)
     if not ends:  # a matrix of no columns finds its places, and does nothing else
         query.MergeFrom(Query(matrix={"starts": starts, "ends": {}}))

@@ -19,6 +19,7 @@ _ALWAYS_WRITTEN: dict[str, dict[str, object]] = {
     "Route": {"cost": 0},
     "Visit": {"stop": 0, "position": 0},
     "Table": {"costs": ()},
+    "Totals": {"costs": ()},
     "CostInfo": {"rounded": False},
     "GraphInfo": {"labels": (), "limits": (), "categories": {}, "has_coordinates": False},
 }

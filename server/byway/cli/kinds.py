@@ -196,4 +196,27 @@ def alternatives(
     )
 
 
-COMMANDS = (route, sequence, errands, orienteering, tour, multi_cost, pareto, alternatives)
+@_command
+def nearest(
+    question: Question,
+    start: Start,
+    stop: Annotated[str, _flag("--stop", "STOP", "fuel, or fuel,brand=Aral, or @PLACE@PLACE.")],
+    k: Annotated[int, Option("-k", "--k", min=1, max=2**31, help="How many places.")] = 1,
+    budget: Annotated[float | None, Option(help="The most that a route may cost.")] = None,
+    inbound: Annotated[bool, Option("--inbound", help="From the places, not to them.")] = False,
+) -> None:
+    """The cheapest places of a kind, by road.
+
+    Example: byway nearest city.byway --from 49.41,8.665 --stop pharmacy -k 3
+    """
+    question.ask(
+        "nearest",
+        place=words.place(start),
+        stop=words.stop(stop),
+        k=k,
+        budget=budget,
+        inbound=inbound,
+    )
+
+
+COMMANDS = (route, sequence, errands, orienteering, tour, multi_cost, pareto, alternatives, nearest)

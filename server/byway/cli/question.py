@@ -37,12 +37,12 @@ class Question:
         from byway_client.wire import checked
 
         vias = {str(index): via for index, via in enumerate(fields.get("via", ()))}
-        places = {"from": fields["start"], "to": fields["end"], **vias}
+        places = {"from": fields.get("start") or fields["place"], "to": fields.get("end"), **vias}
         for name, degrees in self.headings.items():
             if not places.get(name):
                 raise BadParameter(f"this query has no place {name!r}", param_hint="--heading")
             places[name]["heading_degrees"] = degrees
-        stops = fields.get("stops", [])
+        stops = [fields["stop"]] if kind == "nearest" else fields.get("stops", [])
         if kind == "tour" and (self.durations or self.windows):
             stops = fields.setdefault("stays", [{} for _ in next(iter(fields["visit"].values()))])
         stays.add_flags(stops, self.durations, self.windows)

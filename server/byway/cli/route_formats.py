@@ -43,7 +43,7 @@ def _name(query: Query, visit: Visit) -> str:
     kind = query.WhichOneof("kind") or ""
     if kind in ("route", "tour"):
         return visit.place_name or f"{'via' if kind == 'route' else 'visit'} {visit.stop}"
-    stop = getattr(query, kind).stops[visit.stop]
+    stop = query.nearest.stop if kind == "nearest" else getattr(query, kind).stops[visit.stop]
     if not stop.category:
         return f"stop {visit.stop}, place {visit.candidate}"
     return f"{stop.category}: {visit.place_name or visit.place_id}"

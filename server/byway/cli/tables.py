@@ -18,6 +18,10 @@ from byway.cli.table_formats import TABLE_WRITERS, Columns, Output, as_numbers
 _CELLS_PER_QUERY = 2_000_000
 
 _command = with_groups(asker=read_asker, files=read_place_files)
+Totals = Annotated[
+    list[str] | None,
+    Option("--total", metavar="COST", help="Another cost of the same routes. Repeatable."),
+]
 
 
 @_command
@@ -27,6 +31,7 @@ def pairs(
     table: Annotated[
         Path, Option("--pairs", help="Has start and end, or start_lat, start_lon and so on.")
     ],
+    totals: Totals = None,
 ) -> None:
     """Add the cost of each pair to a table. Writes CSV, or .xlsx or .parquet as --output ends.
 
@@ -38,7 +43,7 @@ def pairs(
 
     form = format_named(asker.output, TABLE_WRITERS, "csv")
     places = files.read_pairs(asker, table)
-    refuse_result_columns(given := places.table)
+    refuse_result_columns(given := places.table, totals := totals or [])
     kept: Columns = [column.tolist() for column in given.columns.values()]
     if form == "xlsx":
         mark = given.likely_mark()
@@ -46,13 +51,23 @@ def pairs(
 
     def blocks() -> Iterator[Columns]:
         far = Listing("far places")
-        for block in ask_rows(asker.transport.solve, asker.settings, places):
+        for block in ask_rows(asker.transport.solve, asker.settings, places, totals):
             places.errors.update(block.errors)
             for row, text in block.notes:
                 far.add(f"{places.where(row)}: {text}")
-            yield [*(cells[block.rows] for cells in kept), block.costs.tolist(), block.messages()]
+            yield [
+                *(cells[block.rows] for cells in kept),
+                block.costs.tolist(),
+                *block.totals.tolist(),
+                block.messages(),
+            ]
 
-    header = [*(files.title(given, name, name, form) for name in given.columns), "cost", "error"]
+    header = [
+        *(files.title(given, name, name, form) for name in given.columns),
+        "cost",
+        *totals,
+        "error",
+    ]
     style = files.style(given, form, list(given.columns))
     _write(asker, form, Output(str(asker.output), header, len(given), blocks(), style))
     exit_if_failed(places, "see `error`")
@@ -65,10 +80,11 @@ def matrix(
     starts: Annotated[Path, Option("--from", help="A table of places, or GeoJSON or GPX points.")],
     ends: Annotated[Path | None, Option("--to", help="Likewise; by default the same.")] = None,
     long: Annotated[bool, Option("--long", help="A row for each pair: from, to, cost.")] = False,
+    totals: Totals = None,
 ) -> None:
     """The cost from each place of a table to each of another. Writes CSV, .xlsx or .parquet.
 
-    A place that is not found gets empty cells, and the exit code is 1.
+    A place that is not found gets empty cells, and the exit code is 1. --total implies --long.
 
     Example: byway matrix city.byway --from depots.csv --height 3.8 -o costs.csv
     """
@@ -79,6 +95,7 @@ def matrix(
     from byway_client.wire import checked
 
     form = format_named(asker.output, TABLE_WRITERS, "csv")
+    long, totals = long or bool(totals), totals or []
     lists = files.read_lists(asker, *filter(None, (starts, ends)))
     origins, targets = lists[0], lists[-1]
     row_names, column_names = origins.labels(), targets.labels()
@@ -92,25 +109,31 @@ def matrix(
         for first in range(0, len(row_names), step):
             names = row_names[first : first + step]
             rows = sound[0][slice(*np.searchsorted(sound[0], [first, first + step]))]
-            query = Query(
-                matrix={"starts": place_list(origins.sides[0][rows], "starts"), "ends": packed}
-            )
+            packed_starts = place_list(origins.sides[0][rows], "starts")
+            query = Query(matrix={"starts": packed_starts, "ends": packed, "totals": totals})
             query.MergeFrom(asker.settings)
-            found = np.asarray(checked(asker.transport.solve(query)).table.costs)
-            costs = np.full((len(names), len(column_names)), np.nan)
-            costs[np.ix_(rows - first, sound[1])] = found.reshape(-1, len(sound[1]))
+            table = checked(asker.transport.solve(query)).table
+            found = np.array([table.costs, *(table.totals[name].costs for name in totals)])
+            tables = np.full((len(found), len(names), len(column_names)), np.nan)
+            tables[:, (rows - first)[:, None], sound[1]] = found.reshape(
+                len(found), -1, len(sound[1])
+            )
             if long:
                 repeated = np.repeat(names, len(column_names)).tolist()
-                yield [repeated, column_names.tolist() * len(names), costs.ravel().tolist()]
+                yield [
+                    repeated,
+                    column_names.tolist() * len(names),
+                    *tables.reshape(len(found), -1).tolist(),
+                ]
             else:
-                yield [names.tolist(), *costs.T.tolist()]
+                yield [names.tolist(), *tables[0].T.tolist()]
 
     corner = (
         "from"
         if long or form == "xlsx"
         else files.title(origins.table, origins.name_column, "from", form)
     )
-    header = [corner, *(["to", "cost"] if long else map(str, column_names.tolist()))]
+    header = [corner, *(["to", "cost", *totals] if long else map(str, column_names.tolist()))]
     count = len(row_names) * (len(column_names) if long else 1)
     style = files.style(origins.table, form, [])
     _write(asker, form, Output(str(asker.output), header, count, blocks(), style))

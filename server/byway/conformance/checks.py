@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from byway.conformance.oracles import Oracle, Walk
+from byway.conformance.reach import check_isochrone, check_nearest, check_totals
 from byway.conformance.samples import COSTS, Json, Where
 from byway.conformance.turn_search import covers, passed_by
 from byway.conformance.walks import legs_of, require
@@ -45,7 +46,10 @@ def _check_value(answer: Answer, got: float, best: float, epsilon: float = 0) ->
 
 def _check_table(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
     starts, ends = request["starts"]["nodes"], request["ends"]["nodes"]
-    pairs = zip(starts, ends, strict=True) if kind == "pairs" else itertools.product(starts, ends)
+    pairs = [
+        *(zip(starts, ends, strict=True) if kind == "pairs" else itertools.product(starts, ends))
+    ]
+    check_totals(oracle, pairs, request, answer)
     wanted = list(itertools.starmap(oracle.distance, pairs))
     require(list(answer.table.costs) == wanted, f"the costs are {wanted}")
 
@@ -201,5 +205,7 @@ CHECKS: dict[str, Callable[[Oracle, str, Json, Answer], None]] = {
     **dict.fromkeys(("route", "sequence", "errands", "orienteering", "tour"), _check_stops),
     "multi_cost": _check_multi_cost,
     "pareto": _check_pareto,
+    "isochrone": check_isochrone,
+    "nearest": check_nearest,
     "alternatives": _check_alternatives,
 }

@@ -27,7 +27,7 @@ def random_query(random: Random, sample: Sample, kind: str, honours: set[str]) -
     # The sample's roads are the same at all hours, so a clock must change nothing.
     return (
         query | {"cost": "time", "depart_at": _NOON}
-        if "depart_at" in honours and random.random() < 0.4
+        if "depart_at" in honours and random.random() < 0.4 and not request.get("inbound")
         else query
     )
 
@@ -76,7 +76,22 @@ def _random_request(
     if kind in ("pairs", "matrix"):
         starts = places(0, 40)
         ends = places(len(starts), len(starts)) if kind == "pairs" else places(0, 20)
-        return {"starts": {"nodes": starts}, "ends": {"nodes": ends}}
+        totals = random.sample(COSTS, random.randint(1, 2)) if sometimes("totals") else []
+        return {"starts": {"nodes": starts}, "ends": {"nodes": ends}, "totals": totals}
+    if kind == "isochrone":
+        budgets = sorted(random.sample([0, 4, 9, 30, 90, 900], 2))
+        return {
+            "places": {"nodes": places(1, 3)},
+            "budgets": budgets,
+            "inbound": random.random() < 0.5,
+        }
+    if kind == "nearest":
+        settings = {"k": random.randint(1, 4), "budget": random.choice([0, 30, 900, 1e9])}
+        return settings | {
+            "place": {"node": place()},
+            "stop": stop(),
+            "inbound": random.random() < 0.5,
+        }
     request: Json = {"start": {"node": place()}, "end": {"node": place()}}
     count = 0
     if kind in ("sequence", "errands", "orienteering", "tour"):

@@ -44,7 +44,9 @@ def read_network(
     slowed = None if speeds is None else SpeedTable(read_table(speeds, SPEEDS, options))
     network = _read_roads(sources, nodes, options, slowed)
     network.patterns = slowed.patterns(network, options) if slowed else None
-    network.timezone = options.timezone or _timezone_of(network)
+    # Other graphs get theirs when a query first needs it.
+    needs_zone = slowed or network.road_classes
+    network.timezone = options.timezone or (_timezone_of(network) if needs_zone else "")
     if turns is not None:
         network.turns = read_turns(read_table(turns, TURNS, options), network, options)
     for given in places:
@@ -56,7 +58,7 @@ def read_network(
 def _timezone_of(network: Network) -> str:
     points = np.empty((0, 2)) if network.points is None else network.points
     sample = points[:: len(points) // 10_000 + 1]
-    if "time" not in network.costs or not len(sample := sample[sample[:, 0] != UNKNOWN_COORDINATE]):
+    if not len(sample := sample[sample[:, 0] != UNKNOWN_COORDINATE]):
         return ""
     return Zone.at(*(np.median(sample, axis=0) / 1e7).tolist()).name
 

@@ -55,6 +55,10 @@ class Kind(Problem):
         if not may_be_open or self.request.HasField("end"):
             self.end = self.site(self.request.end, f"{self.kind}.end")
 
+    def refuse_inbound_clock(self) -> None:
+        if self.request.inbound and self.query.depart_at:
+            raise InvalidQueryError("it cannot be measured inbound", field="depart_at")
+
 
 class Block(NamedTuple):
     """A piece that must not share a reply with another, since protobuf would merge the two."""

@@ -5,6 +5,8 @@ from byway.limits import Limits
 
 
 class Custom(TableKind):
+    optional = ()
+
     def read(self, limits: Limits) -> None:
         pass
 

@@ -1,21 +1,27 @@
 """What the kinds that answer with a table share."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.errors import InvalidQueryError
+from byway.errors import InvalidQueryError, unknown
 from byway.kinds.base import Block, Kind, Piece
 from byway.limits import Limits
 from byway.plugin.solver import Result, Solution
-from byway.v1.answer_pb2 import Answer, Table
+from byway.v1.answer_pb2 import Answer, Table, Totals
 from byway_client.sizes import count_places
-from byway_client.wire import MOST_PART_BYTES, field_header
+from byway_client.wire import MOST_PART_BYTES, field_header, framed
+
+_MAP_KEY, _MAP_VALUE = 1, 2
 
 
 class TableKind(Kind):
+    optional: ClassVar[tuple[str, ...]] = ("totals",)
+    _totals: Sequence[str] = ()
+
     def columns(self, starts: int, ends: int) -> int:
         """Of the table, which has a row for each start."""
         return 1
@@ -27,7 +33,13 @@ class TableKind(Kind):
                 raise InvalidQueryError("missing", field=f"{kind}.{field}")
         rows = count_places(request.starts)
         cells = rows * self.columns(rows, count_places(request.ends))
-        limits.require("max_table_cells", cells, kind, "cells")
+        self._totals = totals = request.totals
+        for index, name in enumerate(totals):
+            if name not in self.graph.costs:
+                raise unknown(f"{kind}.totals", "cost", name, self.graph.costs)
+            if name in totals[:index]:
+                raise InvalidQueryError(f"{name} is listed twice", field=f"{kind}.totals")
+        limits.require("max_table_cells", cells * (1 + len(totals)), kind, "cells")
         self.starts = self.sites(request.starts, f"{kind}.starts")
         self.ends = self.sites(request.ends, f"{kind}.ends")
 
@@ -37,24 +49,39 @@ class TableKind(Kind):
             return pieces
         rows = len(self.starts)
         columns = self.columns(rows, len(getattr(self, "ends", self.starts)))
-        return itertools.chain(pieces, _blocks(found.table, rows, columns))
+        return itertools.chain(pieces, _blocks(found.table, rows, columns, self._totals))
 
 
-def _blocks(blocks: Iterable[NDArray[np.float64]], rows: int, columns: int) -> Iterator[Piece]:
-    most = (MOST_PART_BYTES - 100) // 8
+def _blocks(
+    blocks: Iterable[NDArray[np.float64]], rows: int, columns: int, totals: Sequence[str]
+) -> Iterator[Piece]:
+    room = MOST_PART_BYTES - 100 - sum(30 + len(name.encode()) for name in totals)
+    most = room // (8 + 8 * len(totals))
     # Whole rows, unless one row alone is too long.
     step = most // columns * columns if 0 < columns <= most else most
     if rows * columns == 0:
-        yield Answer(table=Table(rows=rows, columns=columns)).SerializeToString()
+        empty = Table(rows=rows, columns=columns, totals=dict.fromkeys(totals, Totals()))
+        yield Answer(table=empty).SerializeToString()
     sent = 0
     for block in blocks:
-        cells = np.ascontiguousarray(block, dtype=np.float64).reshape(-1)
-        for first in range(0, len(cells), step):
-            costs = cells[first : first + step]
+        cells = np.ascontiguousarray(block, dtype=np.float64).reshape(1 + len(totals), -1)
+        for first in range(0, cells.shape[1], step):
+            costs, *others = cells[:, first : first + step]
             table = Table(rows=rows, columns=columns, first_row=sent // columns).SerializeToString()
-            table += field_header(Table.COSTS_FIELD_NUMBER, costs.nbytes)
-            header = field_header(Answer.TABLE_FIELD_NUMBER, len(table) + costs.nbytes)
-            yield Block(b"".join((header, table, costs.data)))
+            parts = [table, *_nested([Table.COSTS_FIELD_NUMBER], [costs.data.cast("B")])]
+            for name, values in zip(totals, others, strict=True):
+                value = _nested([_MAP_VALUE, Totals.COSTS_FIELD_NUMBER], [values.data.cast("B")])
+                parts += _nested(
+                    [Table.TOTALS_FIELD_NUMBER], [framed(_MAP_KEY, name.encode()), *value]
+                )
+            yield Block(b"".join(_nested([Answer.TABLE_FIELD_NUMBER], parts)))
             sent += len(costs)
     if sent != rows * columns:
         raise ValueError(f"its table has {sent} cells, not {rows * columns}")
+
+
+def _nested(numbers: list[int], parts: list[bytes | memoryview]) -> list[bytes | memoryview]:
+    """Within these fields, the outermost first; nothing is copied."""
+    for number in reversed(numbers):
+        parts = [field_header(number, sum(map(len, parts))), *parts]
+    return parts

@@ -6,7 +6,7 @@ from byway import _native
 from byway._native import Budget, Clock, Potential, Route, Site, Sites, View
 from byway.graph import Arrays, Graph
 from byway.plugin.problem import Problem
-from byway.plugin.solver import NoRoute, Solution, Solver
+from byway.plugin.solver import NoRoute, Reached, Solution, Solver
 
 INCLUDE_DIR = str(_Path(_native.__file__).with_name("include"))
 """For a compiler's -I, so that it finds <byway/roads.hpp>."""
@@ -20,6 +20,7 @@ __all__ = [
     "NoRoute",
     "Potential",
     "Problem",
+    "Reached",
     "Route",
     "Site",
     "Sites",

@@ -30,11 +30,26 @@ class Solution(Result):
     """A result with the fields of every kind that needs no class of its own."""
 
     table: Iterable[NDArray[np.float64]] | None = None
-    """For `pairs` and `matrix`: blocks of whole rows. A generator keeps memory bounded."""
+    """For `pairs` and `matrix`: blocks of whole rows. A generator keeps memory bounded.
+
+    With `totals`, a block is a stack: the costs, and then each total.
+    """
     similarities: Sequence[float] | NDArray[np.float64] = ()
     exhausted: bool = False
     prize: float = 0
     custom: Message | None = None
+
+
+@dataclass(slots=True)
+class Reached(Result):
+    """The result of an `isochrone`."""
+
+    nodes: Sequence[int] | NDArray[np.uint32] = ()
+    """Indexes into the graph's `node_ids`."""
+    costs: Sequence[float] | NDArray[np.float64] = ()
+    places: Sequence[int] | NDArray[np.uint32] = ()
+    """With several places: the nearest to each node."""
+    areas: Sequence[str] = ()
 
 
 @dataclass(slots=True)

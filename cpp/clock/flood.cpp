@@ -1,0 +1,89 @@
+#include "clock/flood.hpp"
+
+namespace byway {
+
+Flood::Flood(const View& view, const Clock* clock, Direction side, Span<Site> from,
+             const Budget& budget)
+    : weighted(clock ? clock->weighted : view.weighted()),
+      direction(side),
+      origins(from),
+      zero(clock ? clock->departure : 0),
+      clock_(clock),
+      poll_(budget),
+      search_(view.graph().vertex_count()),
+      origins_of_(view.graph().vertex_count()) {
+  if (clock && direction == kBackward) throw std::invalid_argument("a clock runs forward only");
+  if (clock) traveller_.emplace(*clock);
+}
+
+void Flood::restart() {
+  search_->clear();
+  for (uint32_t origin = 0; origin < origins.size(); ++origin) {
+    poll_();
+    weighted.for_each_anchor(origins[origin], direction, [&](const Anchor& at) {
+      const Distance label = traveller_ ? traveller_->from_site(at, zero) : at.offset;
+      if (!search_->improve(at.vertex, label, kNone, at.arc)) return;
+      search_->enqueue(at.vertex, label);
+      origins_of_->again(at.vertex) = origin;
+    });
+  }
+}
+
+VertexId Flood::settle() {
+  poll_();
+  const VertexId vertex = search_->settle();
+  const Distance here = label(vertex);
+  if (const VertexId parent = search_->parent(vertex); origins.size() > 1 && parent != kNone)
+    origins_of_->again(vertex) = origin_of(parent);
+  weighted.for_each_arc(vertex, direction, [&](ArcId arc, VertexId next) {
+    search_->relax(next, cross(arc, here, 0, weighted.cost[arc]), vertex, arc);
+  });
+  return vertex;
+}
+
+Flood::Way Flood::way_by(const Anchor& last) {
+  const Distance here = label(last.vertex);
+  if (here >= kInfinity) return {};
+  return {traveller_ ? traveller_->to_site(last, here) : here + last.offset, last};
+}
+
+Flood::Way Flood::direct_way(const Site& origin, const Site& site) {
+  const Join join = traveller_              ? traveller_->join(origin, site, zero)
+                    : direction == kForward ? weighted.join(origin, site)
+                                            : weighted.join(site, origin);
+  return {join.distance, {kNone, join.arc, 0}};
+}
+
+Flood::Way Flood::best_way(const Site& site) {
+  const auto anchors = weighted.anchors(site, opposite(direction));
+  Way best = direct_way(origins[0], site);
+  const auto consider = [&](const Anchor& at) {
+    if (const Way way = way_by(at); way.label < best.label) best = way;
+  };
+  std::ranges::for_each(anchors, consider);
+  while (!anchors.empty() && frontier() < best.label) {
+    const VertexId vertex = settle();
+    for (const Anchor& at : anchors) {
+      if (at.vertex == vertex) consider(at);
+    }
+  }
+  return best;
+}
+
+Leg Flood::leg_of(const Way& way, const Site& site) const {
+  std::vector<ArcId> arcs;
+  if (way.last.arc != kNone) arcs.push_back(way.last.arc);
+  for (VertexId vertex = way.last.vertex; vertex != kNone; vertex = search_->parent(vertex)) {
+    if (search_->via(vertex) != kNone) arcs.push_back(search_->via(vertex));
+  }
+  if (direction == kBackward) return {site, origins[0], std::move(arcs)};
+  std::ranges::reverse(arcs);
+  return {origins[0], site, std::move(arcs)};
+}
+
+Distance Flood::label_at(double cost) const {
+  return clock_ ? std::min(zero + clock_->ticks_of(cost), clock_->last)
+                : weighted.cost.scale.units_within(cost);
+}
+
+}  // namespace byway

@@ -1,0 +1,104 @@
+#include "clock/totals.hpp"
+
+#include "ch/query/many_to_many.hpp"
+#include "clock/flood.hpp"
+#include "clock/timed_router.hpp"
+
+namespace byway {
+namespace {
+
+void write_cell(const TableOfTotals& table, size_t cell, size_t size, double cost, const Leg& leg) {
+  table.cells[cell] = cost;
+  for (size_t i = 0; i < table.costs.size(); ++i) {
+    const Cost& other = table.view.metrics().costs.at(table.costs[i]);
+    const bool is_the_same =
+        std::isinf(cost) || (table.clock && table.costs[i] == table.view.cost_index());
+    table.cells[(i + 1) * size + cell] =
+        is_the_same ? cost : other.scale.value(total(table.view.graph(), other, leg));
+  }
+}
+
+bool sweep_totals(const TableOfTotals& table, const Budget& budget) try {
+  const View& view = table.view;
+  const size_t columns = table.ends.size(), size = table.starts.size() * columns;
+  const auto hierarchy = view.hierarchy(budget);
+  for (size_t i = 0; i < table.costs.size(); ++i) {
+    const Cost& other = view.metrics().costs.at(table.costs[i]);
+    if (!Companion::can_ride(*hierarchy, other)) return false;
+    Companion companion(*hierarchy, view.weighted(), other);
+    Rphast<Distance> sweep(view.weighted(), *hierarchy, kForward, table.starts, table.ends, budget,
+                           &companion);
+    const Scale scale = view.weighted().cost.scale, other_scale = other.scale;
+    double *const costs = table.cells, *const totals = table.cells + (i + 1) * size;
+    sweep_all_pairs(sweep, table.starts.size(), columns,
+                    [&](size_t row, size_t column, Distance both) {
+                      costs[row * columns + column] = scale.value(companion.first_of(both));
+                      totals[row * columns + column] = other_scale.value(companion.second_of(both));
+                    });
+  }
+  return true;
+} catch (const Companion::Overflow&) {
+  return false;
+}
+
+// `ends_of(cell)` gives its start and its end.
+void unpack_totals(const TableOfTotals& table, size_t size, Method method, const Budget& budget,
+                   auto&& ends_of) {
+  parallel_for(size, 256, 0, [&](size_t first, size_t last, unsigned) {
+    std::optional<TimedRouter> timed;
+    std::optional<Router> router;
+    table.clock ? void(timed.emplace(*table.clock, method, budget))
+                : void(router.emplace(table.view, method, size - first, budget));
+    Leg leg;
+    for (size_t cell = first; cell < last; ++cell) {
+      std::tie(leg.from, leg.to) = ends_of(cell);
+      leg.arcs.clear();
+      const double cost = timed ? table.clock->seconds_to(timed->arrive(
+                                      leg.from, leg.to, table.clock->departure, &leg.arcs))
+                                : table.view.weighted().cost.scale.value(
+                                      router->distance(leg.from, leg.to, &leg.arcs));
+      write_cell(table, cell, size, cost, leg);
+    }
+  });
+}
+
+}  // namespace
+
+void pair_totals(const TableOfTotals& table, Method method, const Budget& budget) {
+  unpack_totals(table, table.starts.size(), method, budget,
+                [&](size_t cell) { return std::pair(table.starts[cell], table.ends[cell]); });
+}
+
+void matrix_totals(const TableOfTotals& table, Method method, const Budget& budget) {
+  constexpr size_t kFewEnds = 8, kVerticesFloodedForAPath = 500;
+  const View& view = table.view;
+  const size_t columns = table.ends.size(), size = table.starts.size() * columns;
+  if (method != Method::kDijkstra) {
+    if (!table.clock && view.prefers_hierarchy(size) && sweep_totals(table, budget)) return;
+    if (columns <=
+        (table.clock ? kFewEnds : view.graph().vertex_count() / kVerticesFloodedForAPath)) {
+      return unpack_totals(table, size, method, budget, [&](size_t cell) {
+        return std::pair(table.starts[cell / columns], table.ends[cell % columns]);
+      });
+    }
+  }
+  parallel_for(table.starts.size(), 1 + 100'000 / view.graph().vertex_count(), 0,
+               [&](size_t first, size_t last, unsigned) {
+                 for (size_t row = first; row < last; ++row) {
+                   budget.check();
+                   Flood flood(view, table.clock, kForward, table.starts.subspan(row, 1), budget);
+                   flood.run([&] {
+                     Distance furthest = 0;
+                     for (size_t column = 0; column < columns; ++column) {
+                       const Flood::Way way = flood.best_way(table.ends[column]);
+                       furthest = std::max(furthest, way.label);
+                       write_cell(table, row * columns + column, size, flood.cost_of(way.label),
+                                  flood.leg_of(way, table.ends[column]));
+                     }
+                     return furthest;
+                   });
+                 }
+               });
+}
+
+}  // namespace byway

@@ -1,0 +1,162 @@
+#include "solvers/reach/isochrone.hpp"
+
+#include "solvers/reach/areas.hpp"
+
+namespace byway {
+namespace {
+
+class Spreading {
+ public:
+  Spreading(Flood& flood, Span<double> cost_limits, const Budget& budget)
+      : flood_(flood),
+        weighted_(flood.weighted),
+        graph_(weighted_.graph),
+        is_forward_(flood.direction == kForward),
+        budget_(budget),
+        nodes_(graph_.node_count()),
+        entries_(graph_.arc_count()),
+        strokes_(graph_.points.empty() ? 0 : cost_limits.size()) {
+    for (const double limit : cost_limits) limits_.push_back(flood.label_at(limit));
+  }
+
+  Isochrone run() {
+    flood_.run([&] {
+      nodes_->clear(), entries_->clear();
+      for (auto& of_limit : strokes_) of_limit.clear();
+      for (uint32_t origin = 0; origin < flood_.origins.size(); ++origin) set_out(origin);
+      while (flood_.frontier() <= limits_.back()) pass(flood_.settle());
+      for (const ArcId road : entries_->touched()) follow(road, Site{}, (*entries_)[road]);
+      return limits_.back();
+    });
+    Isochrone found;
+    for (const NodeId node : nodes_->touched()) {
+      found.nodes.push_back(node);
+      found.costs.push_back(flood_.cost_of((*nodes_)[node].label.distance()));
+      found.origins.push_back((*nodes_)[node].origin);
+    }
+    found.areas = areas_of(strokes_, budget_);
+    return found;
+  }
+
+ private:
+  struct Reached {
+    SettlingLabel label;
+    uint32_t origin;
+  };
+  struct Nodes : Sparse<Reached, NodeId> {};
+  struct Entries : Sparse<Reached, ArcId> {};
+
+  template <class Store, class Index>
+  void keep(Store& store, Index index, Distance label, uint32_t origin) {
+    const SettlingLabel known = store[index].label;
+    if (label > limits_.back() || label >= known.distance()) return;
+    (known.is_reached() ? store.again(index) : store.touch(index)) = {{label, false}, origin};
+  }
+
+  void set_out(uint32_t origin) {
+    const Site& site = flood_.origins[origin];
+    if (const NodeId node = node_at(graph_, site); node != kNone)
+      keep(*nodes_, node, flood_.zero, origin);
+    if (!strokes_.empty()) stroke(0, position(graph_, site), position(graph_, site));
+    if (site.is_node()) return;
+    weighted_.for_each_arc_at(site, flood_.direction, [&](ArcId arc) {
+      if (graph_.original(arc) == arc) follow(arc, site, {{flood_.zero, false}, origin});
+    });
+  }
+
+  // Notes the junction, and when each of its roads is entered, after any turn.
+  void pass(VertexId vertex) {
+    const Distance label = flood_.label(vertex);
+    const uint32_t origin = flood_.origin_of(vertex);
+    const NodeId node = graph_.node_of(vertex);
+    if (is_forward_ || vertex < *graph_.starts_of(node).end()) keep(*nodes_, node, label, origin);
+    if (strokes_.empty() && !graph_.has_inner_nodes()) return;
+    const auto enter = [&](ArcId arc) {
+      const ArcId road = graph_.original(arc);
+      if (!weighted_.allows_class_of(arc) || (!is_forward_ && road != arc)) return;
+      const Distance turn = weighted_.cost[arc] - weighted_.cost[road];
+      keep(*entries_, road, flood_.cross(arc, label, 0, turn), origin);
+    };
+    if (is_forward_) return void(std::ranges::for_each(graph_.arcs_from(vertex), enter));
+    std::ranges::for_each(graph_.arcs_into(vertex), enter);
+  }
+
+  // Along a road in the flood's direction, from a spot on it or else from its end.
+  void follow(ArcId road, const Site& from, const Reached& entry) {
+    poll_(2);
+    Site spot = segment_of(graph_, road);
+    if (spot.node == spot.other) return;
+    const Course course(graph_, spot);
+    const bool rises = (graph_.node_of(graph_.tail[road]) == spot.node) == is_forward_;
+    const Site begin = from.is_node() ? at(spot, !rises) : from;
+    const Distance first = weight_before(graph_, weighted_.cost, road, begin);
+    const auto label_at = [&](double fraction) {
+      const Distance weight = weight_before(graph_, weighted_.cost, road, at(spot, fraction));
+      return flood_.cross(road, entry.label.distance(), std::min(first, weight),
+                          std::max(first, weight));
+    };
+    size_t limit = std::ranges::lower_bound(limits_, entry.label.distance()) - limits_.begin();
+    double done = begin.fraction;
+    Point here = strokes_.empty() ? Point{}
+                 : from.is_node() ? course.point(rises ? 0 : course.last())
+                                  : position(graph_, from);
+    for (size_t step = 1; step <= course.last(); ++step) {
+      const size_t index = rises ? step : course.last() - step;
+      const double next = course.fraction(index);
+      if (!from.is_node() && (rises ? next <= done : next >= done)) continue;
+      if (!weighted_.is_open(road, at(spot, done), at(spot, next))) return;
+      const Distance label = label_at(next);
+      if (step < course.last() && course.node(index) != kNone)
+        keep(*nodes_, course.node(index), label, entry.origin);
+      for (; label > limits_[limit]; ++limit) {
+        if (!strokes_.empty()) {
+          done = last_within(done, next, limits_[limit], label_at);
+          const Point end = course.position_at(done);
+          if (course.point(index).is_known()) stroke(limit, std::exchange(here, end), end);
+        }
+        if (limit + 1 == limits_.size()) return;
+      }
+      if (!strokes_.empty())
+        stroke(limit, std::exchange(here, course.point(index)), course.point(index));
+      done = next;
+    }
+  }
+
+  static Site at(Site segment, double fraction) {
+    return segment.fraction = float(fraction), segment;
+  }
+
+  static double last_within(double inside, double outside, Distance limit, const auto& label_at) {
+    for (int halving = 0; halving < 14; ++halving) {
+      const double middle = (inside + outside) / 2;
+      (label_at(middle) <= limit ? inside : outside) = middle;
+    }
+    return inside;
+  }
+
+  void stroke(size_t limit, Point from, Point to) {
+    if (from.is_known() && to.is_known()) strokes_[limit].push_back({from, to});
+    if (++stroke_count_ % 4096 == 0)
+      budget_.check_memory(2.0 * sizeof(Stroke) * double(stroke_count_));
+  }
+
+  Flood& flood_;
+  const WeightedGraph& weighted_;
+  const Graph& graph_;
+  const bool is_forward_;
+  const Budget& budget_;
+  Poll poll_{budget_};
+  std::vector<Distance> limits_;
+  Lease<Nodes> nodes_;
+  Lease<Entries> entries_;
+  std::vector<std::vector<Stroke>> strokes_;
+  size_t stroke_count_ = 0;
+};
+
+}  // namespace
+
+Isochrone find_isochrone(Flood& flood, Span<double> cost_limits, const Budget& budget) {
+  return Spreading(flood, cost_limits, budget).run();
+}
+
+}  // namespace byway

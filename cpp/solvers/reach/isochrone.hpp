@@ -1,0 +1,23 @@
+// All that lies within some cost limits of the nearest origin: the nodes, and the ground round the
+// roads, up to the spot on each at which the limit is reached.
+#pragma once
+
+#include <string>
+
+#include "clock/flood.hpp"
+
+namespace byway {
+
+// So many outlines can lie apart within one cell.
+constexpr size_t kMostCostLimits = 32;
+
+struct Isochrone {
+  std::vector<uint32_t> nodes, origins;
+  std::vector<double> costs;
+  std::vector<std::string> areas;  // GeoJSON, for each limit; none without coordinates
+};
+
+// The limits rise.
+Isochrone find_isochrone(Flood& flood, Span<double> cost_limits, const Budget& budget);
+
+}  // namespace byway

@@ -1,0 +1,53 @@
+#include "solvers/reach/nearest.hpp"
+
+#include <set>
+
+#include "routing/router.hpp"
+
+namespace byway {
+
+std::optional<std::vector<Near>> find_nearest(Flood& flood, const SiteList& candidates,
+                                              const Stay* stay, size_t k, Distance limit,
+                                              size_t most_steps, const Budget& budget) {
+  const Site& origin = flood.origins[0];
+  const auto& by_node = candidates.by_node();
+  std::optional<std::vector<Near>> found;
+  Poll poll(budget);
+  flood.run([&]() -> Distance {
+    found.emplace();
+    std::set<Site> taken;
+    Heap<Distance, std::pair<uint32_t, Flood::Way>> offers;
+    const auto offer = [&](uint32_t candidate, const Flood::Way& way) {
+      poll();
+      const Distance label = stay ? stay->leave(candidate, way.label) : way.label;
+      if (label <= limit) offers.push(label, {candidate, way});
+    };
+    for (const NodeId node : {origin.node, origin.other}) {
+      if (node == kNone) continue;
+      by_node.for_each(
+          node, [&](uint32_t i) { offer(i, flood.direct_way(origin, candidates.sites[i])); });
+    }
+    for (size_t steps = 0, arc_count = 0;; ++steps) {
+      while (!offers.empty() && offers.top().key <= flood.frontier()) {
+        const auto [label, entry] = offers.pop();
+        const Site& site = candidates.sites[entry.first];
+        if (!taken.insert(site).second) continue;
+        found->push_back({entry.first, flood.leg_of(entry.second, site)});
+        budget.check_memory(kBytesOfAStep * double(arc_count += found->back().leg.arcs.size()));
+        if (found->size() == std::min(k, candidates.sites.size())) return label;
+      }
+      if (flood.frontier() > limit) return limit;
+      if (steps == most_steps) return found.reset(), 0;
+      const VertexId vertex = flood.settle();
+      by_node.for_each(flood.weighted.graph.node_of(vertex), [&](uint32_t i) {
+        flood.weighted.for_each_anchor(candidates.sites[i], opposite(flood.direction),
+                                       [&](const Anchor& at) {
+                                         if (at.vertex == vertex) offer(i, flood.way_by(at));
+                                       });
+      });
+    }
+  });
+  return found;
+}
+
+}  // namespace byway

@@ -1,0 +1,82 @@
+"""`byway isochrone`"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import BadParameter, Option
+
+from byway.cli import words
+from byway.cli.asking import Asker, read_asker
+from byway.cli.flags import with_groups
+from byway.cli.notes import note
+from byway.cli.output_names import format_named
+from byway.cli.place_files import PlaceFiles, exit_if_failed, read_place_files
+from byway.cli.table_formats import TABLE_WRITERS, Output
+
+
+@with_groups(asker=read_asker, files=read_place_files)
+def isochrone(
+    asker: Asker,
+    files: PlaceFiles,
+    budget: Annotated[list[float], Option(help="In the query's cost. Repeatable.")],
+    start: Annotated[
+        list[str] | None, Option("--from", metavar="PLACE", help="Repeatable.")
+    ] = None,
+    table: Annotated[Path | None, Option("--places", help="Or a table of them.")] = None,
+    inbound: Annotated[bool, Option("--inbound", help="Towards the places.")] = False,
+) -> None:
+    """All that lies within some budgets. Writes GeoJSON; or the nodes, if --output is a table.
+
+    Example: byway isochrone city.byway --from 49.41,8.665 --budget 60 --budget 120 -o reach.geojson
+    """
+    import numpy as np
+
+    from byway.v1.query_pb2 import Query
+    from byway_client.arrays import place_list
+    from byway_client.results import Isochrone
+    from byway_client.snaps import far_snaps
+    from byway_client.wire import checked
+
+    if bool(start) == bool(table):
+        raise BadParameter("give either --from or --places")
+    form = format_named(
+        asker.output,
+        ["geojson", "json", *TABLE_WRITERS],
+        "geojson" if asker.graph.has_coordinates else "csv",
+    )
+    if form not in TABLE_WRITERS and not asker.graph.has_coordinates and asker.graph.name:
+        raise BadParameter("GeoJSON needs a graph with coordinates (--nodes)", param_hint="-o")
+    query, lists = (
+        Query(omit_paths=form not in TABLE_WRITERS),
+        files.read_lists(asker, *filter(None, [table])),
+    )
+    query.MergeFrom(asker.settings)
+    names = np.array(start)
+    for rows in lists:
+        sound = np.delete(np.arange(len(rows.table)), list(rows.errors))
+        names = rows.labels()[sound]
+        query.isochrone.places.CopyFrom(place_list(rows.sides[0][sound], "--places"))
+    fields = {
+        "budgets": sorted({*budget}),
+        "inbound": inbound,
+        "places": start and words.place_list(start, "--from"),
+    }
+    query.MergeFrom(Query(isochrone=fields))
+    answer = checked(asker.transport.solve(query))
+    for far in far_snaps(answer) if start else ():
+        note(str(far))
+    found = Isochrone(answer.isochrone, query.isochrone.budgets)
+    with asker.writing() as file:
+        if form in TABLE_WRITERS:
+            order = np.argsort(found.costs, kind="stable")
+            columns = [
+                values[order].tolist() for values in (found.nodes, found.costs, names[found.places])
+            ]
+            TABLE_WRITERS[form](
+                file, Output(str(asker.output), ["node", "cost", "place"], len(order), [columns])
+            )
+        else:
+            file.write(json.dumps(found.__geo_interface__).encode() + b"\n")
+    for rows in lists:
+        exit_if_failed(rows, "they are left out")

@@ -1,0 +1,69 @@
+"""All that lies within each budget of the nearest of some places."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from byway.errors import InvalidQueryError, LimitError
+from byway.kinds.base import Kind, Piece, require_amount
+from byway.limits import Limits
+from byway.plugin.solver import Reached, Result
+from byway.v1 import answer_pb2
+from byway_client.wire import MOST_PART_BYTES, framed
+
+_MOST_BUDGETS = 32
+_NODES_IN_A_PIECE = 100_000
+_Message = answer_pb2.Isochrone
+
+
+class Isochrone(Kind):
+    def read(self, limits: Limits) -> None:
+        budgets = self.request.budgets
+        if len(budgets) > _MOST_BUDGETS:
+            raise LimitError(f"there are at most {_MOST_BUDGETS}", field="isochrone.budgets")
+        for budget in budgets:
+            require_amount(budget, "isochrone.budgets", may_be_infinite=True)
+        if not budgets or any(a >= b for a, b in itertools.pairwise(budgets)):
+            raise InvalidQueryError("give one or more, rising", field="isochrone.budgets")
+        self.refuse_inbound_clock()
+        self.starts = self.sites(self.request.places, "isochrone.places")
+        if not self.starts:
+            raise InvalidQueryError("missing", field="isochrone.places")
+
+    def write(self, found: Result, head: answer_pb2.Answer) -> Iterable[Piece]:
+        if not isinstance(found, Reached):
+            raise TypeError(f"it returned {type(found).__name__}, not Reached")
+        head.isochrone.SetInParent()
+        pieces = itertools.chain(() if self.query.omit_paths else self._nodes(found), _areas(found))
+        return (framed(answer_pb2.Answer.ISOCHRONE_FIELD_NUMBER, piece) for piece in pieces)
+
+    def _nodes(self, found: Reached) -> Iterator[bytes]:
+        ids = self.graph.node_ids
+        step = _NODES_IN_A_PIECE if ids.dtype == np.int64 else 1000
+        for first in range(0, len(found.nodes), step):
+            rows = slice(first, first + step)
+            own = ids[np.asarray(found.nodes[rows])]
+            columns = {
+                _Message.COSTS_FIELD_NUMBER: np.asarray(found.costs[rows], np.float64).tobytes()
+            }
+            if len(self.starts) > 1:
+                columns[_Message.PLACES_FIELD_NUMBER] = np.asarray(
+                    found.places[rows], np.uint32
+                ).tobytes()
+            if ids.dtype == np.int64:
+                named = framed(_Message.NODES_FIELD_NUMBER, own.tobytes())
+            else:
+                named = _Message(names=own.tolist()).SerializeToString()
+            yield b"".join([named, *itertools.starmap(framed, columns.items())])
+
+
+def _areas(found: Reached) -> Iterator[bytes]:
+    entries, step = itertools.count(), MOST_PART_BYTES - 100
+    for area in found.areas:
+        for first, entry in zip(range(0, len(area), step), entries, strict=False):
+            piece = _Message(areas=[area[first : first + step]], continued=[entry] * bool(first))
+            yield piece.SerializeToString()
+
+
+KIND = Isochrone

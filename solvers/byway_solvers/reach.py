@@ -1,0 +1,70 @@
+"""Isochrones and nearest places. The inner loops are in cpp/solvers/reach."""
+
+import math
+import sys
+
+import numpy as np
+
+from byway.plugin import NoRoute, Problem, Reached, Route, Site, Solution, Solver
+from byway_solvers import _loops
+
+# A sweep costs about as much as this many steps of a flood: in all, and for each candidate.
+_STEPS_OF_A_SWEEP, _STEPS_OF_A_CANDIDATE = 3000, 30
+
+
+def by_flood(problem: Problem, most_steps: int = sys.maxsize) -> Reached | Solution | NoRoute:
+    view, clock, request, budget = problem.view, problem.clock, problem.request, problem.budget
+    if problem.kind == "isochrone":
+        found = _loops.isochrone(
+            view, clock, problem.starts, request.budgets, request.inbound, budget
+        )
+        return Reached(
+            nodes=found.nodes, costs=found.costs, places=found.origins, areas=found.areas
+        )
+    (candidates,), k = problem.stops, request.k or 1
+    most = request.budget if request.HasField("budget") else math.inf
+    if not candidates:
+        return NoRoute("the stop has no place that matches its `where` and is near a road")
+    routes = _loops.nearest(
+        view, clock, problem.start, candidates, k, most, request.inbound, most_steps, budget
+    )
+    if routes := _by_sweep(problem, k, most) if routes is None else routes:
+        return Solution(routes)
+    if most < math.inf:
+        return NoRoute("no place lies within the budget")
+    ends = problem.start, candidates[0]
+    return NoRoute(
+        f"no place can be reached{' in time' * bool(clock)}",
+        (ends[1], ends[0]) if request.inbound else ends,
+    )
+
+
+def _by_sweep(problem: Problem, k: int, most: float) -> list[Route]:
+    (candidates,), is_inbound = problem.stops, problem.request.inbound
+    sides = problem.gather([problem.start]), candidates
+    costs = problem.view.matrix(sides[is_inbound], sides[not is_inbound], problem.budget).ravel()
+    routes: dict[Site, Route] = {}
+    for index in np.argsort(costs, kind="stable").tolist():
+        if len(routes) == k or costs[index] > most or math.isinf(costs[index]):
+            break
+        if (site := candidates[index]) not in routes:
+            sites = [site, site, problem.start] if is_inbound else [problem.start, site]
+            route = problem.view.route(sites, problem.budget)
+            assert route
+            route.visits, routes[site] = [(0, index)], route
+    return [*routes.values()]
+
+
+class Reach(Solver):
+    """A flood that ends at its budget; for places that lie far off, one sweep of the hierarchy."""
+
+    kinds = ("isochrone", "nearest")
+    honours = ("depart_at",)
+
+    def suitability(self, problem: Problem) -> float:
+        return 5
+
+    def solve(self, problem: Problem) -> Reached | Solution | NoRoute:
+        if problem.clock or not problem.stops:
+            return by_flood(problem)
+        return by_flood(problem, _STEPS_OF_A_SWEEP + _STEPS_OF_A_CANDIDATE * len(problem.stops[0]))
