@@ -75,7 +75,7 @@ add_custom_command(
 
 add_library(byway_solvers STATIC ${stubs}/field_numbers.hpp)
 byway_sources(byway_solvers solvers/tours solvers/stops solvers/windows solvers/multicost solvers/alternatives
-              solvers/reach answer)
+              solvers/reach solvers/matching guidance answer)
 target_include_directories(byway_solvers PRIVATE ${stubs})
 target_link_libraries(byway_solvers PUBLIC byway_core)
 

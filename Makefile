@@ -28,6 +28,7 @@ test: install $(VENV)/.group-test
 
 # Needs Go, Node and Chromium.
 test-slow: install clients $(BIN)/grpcurl $(VENV)/.group-test-slow
+	cd tests/osrm_clients && npm ci --silent --ignore-scripts --no-audit
 	$(BIN)/pytest -m slow $(PARALLEL)
 
 # Needs GoogleTest. It leaves a sanitized `byway` behind, which tests/native/byway runs.
@@ -92,7 +93,7 @@ bench: install $(VENV)/.group-bench
 
 clean:
 	rm -rf $(VENV) build server/byway/v1/*_pb2*
-	rm -rf clients/go/gen $(addprefix clients/node/,src/gen dist node_modules)
+	rm -rf clients/go/gen $(addprefix clients/node/,src/gen dist node_modules) tests/osrm_clients/node_modules
 
 $(VENV)/.pip:
 	$(PYTHON) -m venv $(VENV)

@@ -20,6 +20,7 @@ SUITES = (
     "reach",
     "maps",
     "driving",
+    "navigation",
     "files",
     "errands",
     "tours",

@@ -12,6 +12,8 @@ ROOMS += [
     "solvers/multicost",
     "solvers/alternatives",
     "solvers/reach",
+    "solvers/matching",
+    "guidance",
     "answer",
     "include/byway",
     "bindings",

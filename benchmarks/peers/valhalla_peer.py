@@ -15,7 +15,8 @@ tiles.mkdir(parents=True, exist_ok=True)
 config = valhalla.get_config(tile_dir=tiles, tile_extract="")
 config["mjolnir"].setdefault("logging", {})["type"] = ""
 (settings := tiles.with_name("valhalla.json")).write_text(json.dumps(config))
-command = [sys.executable, "-m", "valhalla", "valhalla_build_tiles", "-c", settings, request["map"]]
+builder = Path(valhalla.__file__).with_name("bin") / "valhalla_build_tiles"
+command = [builder, "-c", settings, request["map"]]
 subprocess.run(command, check=True, capture_output=True)
 
 actor, seconds = valhalla.Actor(str(settings)), []

@@ -1,8 +1,10 @@
 // The encoded polyline format, with six decimal places.
 #pragma once
 
+#include <array>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "base/types.hpp"
 #include "graph/geometry.hpp"
@@ -29,6 +31,23 @@ inline std::string encode_polyline(Span<Point> points) {
   }
   text.resize(end - text.data());
   return text;
+}
+
+// The same line with five decimal places. A lone point comes twice.
+inline std::string coarser_polyline(std::string_view text) {
+  std::vector<Point> points;
+  std::array<int64_t, 2> at = {};
+  for (size_t next = 0, axis = 0; next < text.size(); axis ^= 1) {
+    uint64_t bits = 0;
+    for (int shift = 0, digit = 0x20; digit >= 0x20 && next < text.size() && shift < 40; shift += 5)
+      bits |= uint64_t((digit = text[next++] - 63) & 0x1F) << shift;
+    at[axis] += int64_t(bits >> 1) ^ -int64_t(bits & 1);
+    if (axis) points.push_back({int32_t(at[0]), int32_t(at[1])});
+  }
+  std::string coarser = encode_polyline(points);
+  return std::ranges::count_if(coarser, [](char digit) { return digit < 0x20 + 63; }) == 2
+             ? coarser + "??"
+             : coarser;
 }
 
 }  // namespace byway

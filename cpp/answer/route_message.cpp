@@ -4,12 +4,13 @@
 #include "answer/wire.hpp"
 #include "field_numbers.hpp"
 #include "graph/course.hpp"
+#include "guidance/steps.hpp"
 
 namespace byway {
 namespace {
 
 // The user's nodes and edges along a route, added leg by leg.
-struct Steps {
+struct Path {
   std::vector<NodeId> nodes;
   std::vector<EdgeId> edges;
 
@@ -104,6 +105,57 @@ Wire wait_message(const Graph& graph, const Wait& wait, size_t leg, const Timing
   return out;
 }
 
+Wire step_message(const Step& step, const Signs& signs, const Leg& part, const Metrics& metrics,
+                  Span<double> totals) {
+  Wire out;
+  out.text(field::step::kManeuver, step.maneuver);
+  out.text(field::step::kModifier, step.modifier);
+  out.number(field::step::kExit, step.exit);
+  out.text(field::step::kInstruction, instruction_of(step, signs));
+  write_totals(out, field::step::kTotals, metrics, totals);
+  if (step.road != kNone) {
+    out.text(field::step::kStreet, signs.name(step.road));
+    out.text(field::step::kRef, signs.ref(step.road));
+    out.text(field::step::kDestination, signs.destination(step.road));
+    out.number(field::step::kIsFerry, signs.kind(step.road).is_ferry);
+  }
+  for (const auto& [number, degrees] :
+       {std::pair(field::step::kBearingBeforeDegrees, step.bearing_before),
+        std::pair(field::step::kBearingAfterDegrees, step.bearing_after)}) {
+    if (!std::isnan(degrees)) out.number(number, std::lround(degrees + 360) % 360);
+  }
+  if (const auto line = trace(metrics.graph, part); !line.empty()) {
+    write_point(out, field::step::kPoint, line[0]);
+    out.text(field::step::kGeometry, encode_polyline(line));
+  }
+  return out;
+}
+
+void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry) {
+  const Graph& graph = view.graph();
+  const Metrics& metrics = view.metrics();
+  const auto steps = steps_of(view.weighted(), view.file().signs, leg);
+  const auto site_at = [&](size_t arc) {
+    return arc == leg.arcs.size() ? leg.to
+           : arc == 0             ? leg.from
+                                  : Site{graph.node_of(graph.tail[leg.arcs[arc]])};
+  };
+  const auto moment_at = [&](size_t arc) {
+    return arc == leg.arcs.size() ? entry->arrival : entry->entered[arc];
+  };
+  std::vector<double> totals(metrics.costs.size());
+  for (size_t i = 0; i < steps.size(); ++i) {
+    const size_t first = steps[i].first, last = steps[std::min(i + 1, steps.size() - 1)].first;
+    const Leg part{
+        site_at(first), site_at(last), {leg.arcs.begin() + first, leg.arcs.begin() + last}};
+    for (size_t cost = 0; cost < totals.size(); ++cost)
+      totals[cost] = metrics.costs[cost].scale.value(total(graph, metrics.costs[cost], part));
+    if (entry) totals[view.cost_index()] = seconds_between(moment_at(first), moment_at(last));
+    out.message(field::leg::kSteps,
+                step_message(steps[i], view.file().signs, part, metrics, totals));
+  }
+}
+
 void write_times(Wire& visit, const Timetable::Entry& entry, const Timing& timing) {
   visit.text(field::visit::kArriveAt, timing.spell(entry.arrival));
   visit.real(field::visit::kWaitSeconds, seconds_between(entry.arrival, entry.begin));
@@ -152,7 +204,7 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   const Graph& graph = metrics.graph;
   assert(visits.size() <= route.size());
   Wire out;
-  Steps steps;
+  Path path;
   std::vector<Point> line;
   std::vector<Distance> sums(metrics.costs.size());
   std::vector<double> totals(sums.size()), leg_totals(sums.size());
@@ -160,10 +212,10 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   const Timetable* const timetable = timing.timetable;
   for (size_t i = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
-    const size_t nodes_before = steps.nodes.size();
-    if (options.has_path || !visits.empty()) steps.add(graph, leg);
+    const size_t nodes_before = path.nodes.size();
+    if (options.has_path || !visits.empty()) path.add(graph, leg);
     if (options.has_path && !graph.points.empty())
-      add_points(graph, leg, std::span(steps.nodes).subspan(nodes_before), line);
+      add_points(graph, leg, std::span(path.nodes).subspan(nodes_before), line);
     for (size_t cost = 0; cost < totals.size(); ++cost) {
       const Distance units = total(graph, metrics.costs[cost], leg);
       leg_totals[cost] = metrics.costs[cost].scale.value(units);
@@ -177,9 +229,14 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
       for (const Wait& wait : entry.waits)
         out.message(field::route::kWaits, wait_message(graph, wait, i, timing));
     }
-    if (options.has_path) out.message(field::route::kLegs, leg_message(metrics, leg, leg_totals));
+    if (options.has_path || options.steps_on) {
+      Wire written = leg_message(metrics, leg, leg_totals);
+      if (options.steps_on)
+        write_steps(written, *options.steps_on, leg, timetable ? &timetable->legs[i] : nullptr);
+      out.message(field::route::kLegs, written);
+    }
     if (i < visits.size()) {
-      Wire visit = visit_message(metrics, places, visits[i], leg.to, steps.nodes.size(), totals);
+      Wire visit = visit_message(metrics, places, visits[i], leg.to, path.nodes.size(), totals);
       if (timetable) write_times(visit, timetable->legs[i], timing);
       out.message(field::route::kVisits, visit);
     }
@@ -192,8 +249,8 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   out.real(field::route::kCost, options.cost);
   write_totals(out, field::route::kTotals, metrics, totals);
   if (options.has_path) {
-    write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, steps.nodes);
-    write_ids(out, field::route::kEdges, field::route::kEdgeNames, graph.edge_ids, steps.edges);
+    write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, path.nodes);
+    write_ids(out, field::route::kEdges, field::route::kEdgeNames, graph.edge_ids, path.edges);
     if (!line.empty() && std::ranges::all_of(line, &Point::is_known))
       out.text(field::route::kGeometry, encode_polyline(line));
   }

@@ -28,6 +28,7 @@ struct RouteOptions {
   double cost;  // a total, a weighted one, or a score
   bool has_path;
   Timing timing = {};
+  const View* steps_on = nullptr;  // null without steps
 };
 
 // The bytes of the route as one entry of Answer.routes. There are no more visits than legs.

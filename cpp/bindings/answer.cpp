@@ -1,5 +1,8 @@
+#include <charconv>
+
 #include "answer/blockers.hpp"
 #include "answer/census.hpp"
+#include "answer/polyline.hpp"
 #include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
 
@@ -15,7 +18,8 @@ double total_value(const RouteHandle& route, const Cost& cost) {
 }
 
 // Also returns the route's cost, which saves the engine a second call.
-py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path) {
+py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path,
+                 bool has_steps) {
   const GraphFile& file = route.view->file();
   std::vector<Visit> visits;
   for (const auto& [stop, candidate] : route.visits) {
@@ -24,7 +28,7 @@ py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
   const double cost = route.score ? *route.score : total_value(route, route.view->weighted().cost);
-  RouteOptions options{cost, has_path};
+  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr};
   if (route.clock)
     options.timing = {&route.timetable, route.view->cost_index(), route.clock->spell};
   const auto bytes = encode_route(route.view->metrics(), file.places, route.legs, visits, options);
@@ -41,6 +45,27 @@ py::list blockers(const View& view, const RouteHandle& route, size_t most) {
                                : py::dict("edge"_a = id, "label"_a = name));
   }
   return listed;
+}
+
+// Rows of tenths, with null for infinity.
+py::bytes json_table(const Array<double>& cells) {
+  if (cells.ndim() != 2) throw std::invalid_argument("a table has rows and columns");
+  const size_t rows = cells.shape(0), columns = cells.shape(1);
+  std::string text = "[";
+  for (size_t row = 0; row < rows; ++row) {
+    text += row ? ",[" : "[";
+    for (const double value : span_of(cells).subspan(row * columns, columns)) {
+      char digits[24] = "null,", *end = digits + 5;
+      if (value >= 0 && value < 1e17) {
+        const auto tenths = int64_t(value * 10 + 0.5);
+        end = std::to_chars(digits, digits + 20, tenths / 10).ptr;
+        *end++ = '.', *end++ = char('0' + tenths % 10), *end++ = ',';
+      }
+      text.append(digits, end);
+    }
+    columns ? void(text.back() = ']') : void(text += ']');
+  }
+  return text += ']';
 }
 
 }  // namespace
@@ -90,7 +115,9 @@ void bind_answer(py::module_& module) {
     return py::bytes(last_field(data, number));
   });
 
-  module.def("encode_route", encode, "route"_a, "stops"_a, "has_path"_a);
+  module.def("encode_route", encode, "route"_a, "stops"_a, "has_path"_a, "has_steps"_a);
+  module.def("coarser_polyline", coarser_polyline);
+  module.def("json_table", json_table, "cells"_a);
   module.def("find_blockers", blockers, "view"_a, "route"_a, "most"_a);
 }
 

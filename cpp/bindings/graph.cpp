@@ -92,6 +92,33 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
   return {std::make_shared<SitesHandle>(file, std::move(sites)), {}, {}, pieces};
 }
 
+// For each: its latitude, longitude, distance, street, and the nodes on either side.
+py::list roads_near(const GraphFile& file, const View& view, double lat, double lon, double radius,
+                    size_t most) {
+  const Graph& graph = file.graph;
+  const SegmentIndex::Wishes wishes{
+      [&](const Site& spot) { return view.weighted().is_usable(spot); }, {}, radius};
+  py::list found;
+  for (const auto& [site, position, metres] :
+       file.segments.near(Point::from_degrees(lat, lon), wishes, most)) {
+    std::string_view street;
+    view.weighted().for_each_arc_at(site, kForward,
+                                    [&](ArcId arc) { street = file.signs.name(arc); });
+    const Course course(graph, site);
+    const size_t piece = course.piece_at(site.fraction);
+    const auto id = [&](size_t index, NodeId otherwise) {
+      return graph.node_ids.is_text()
+                 ? 0
+                 : graph.node_ids.number(course.node(index) == kNone ? otherwise
+                                                                     : course.node(index));
+    };
+    found.append(py::make_tuple(position.lat / Point::kPerDegree, position.lon / Point::kPerDegree,
+                                metres, street,
+                                std::array{id(piece, site.node), id(piece + 1, site.other)}));
+  }
+  return found;
+}
+
 SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted) {
   std::vector<Site> sites;
   std::vector<uint32_t> places;
@@ -242,6 +269,7 @@ void bind_graph(py::module_& module) {
              for (const Site& site : sites) checked(self->graph, site);
              return std::make_shared<SitesHandle>(self, std::move(sites));
            })
+      .def("roads_near", roads_near, "view"_a, "lat"_a, "lon"_a, "radius"_a, "most"_a)
       .def("place_sites", place_sites)
       .def("places_of", [](const GraphFile&, const SitesHandle& sites) { return sites.places; })
       .def("node_sites", node_sites)

@@ -7,7 +7,7 @@ namespace byway {
 using Bind = void(py::module_& module);
 Bind bind_base, bind_graph, bind_answer, bind_changes, bind_routing, bind_primitives;
 Bind bind_clock, bind_builder, bind_tables;
-Bind bind_stops, bind_tours, bind_multicost, bind_alternatives, bind_reach;
+Bind bind_stops, bind_tours, bind_multicost, bind_alternatives, bind_reach, bind_matching;
 
 static void translate_exception(std::exception_ptr thrown) {
   const auto raise = [](const char* name, const char* cause, const char* field = "") {
@@ -47,6 +47,7 @@ PYBIND11_MODULE(_native, module) {
       .def_readonly("lower_bound", &Outcome::lower_bound)
       .def_readonly("is_proven", &Outcome::is_proven)
       .def_readonly("missed", &Outcome::missed);
-  for (Bind* bind : {bind_stops, bind_tours, bind_multicost, bind_alternatives, bind_reach})
+  for (Bind* bind :
+       {bind_stops, bind_tours, bind_multicost, bind_alternatives, bind_reach, bind_matching})
     bind(loops);
 }

@@ -112,7 +112,7 @@ void assemble(Sections& sections) {
     put_cost(sections, index, values, arcs);
   }
   sections.put("arc.edge", of_arcs(sections.get<uint32_t>("source.edge", link_count), arcs));
-  for (const std::string name : {"shape", "pattern"}) {
+  for (const std::string name : {"shape", "pattern", "sign"}) {
     if (sections.has("source." + name))
       sections.put("arc." + name,
                    of_arcs(sections.get<uint32_t>("source." + name, link_count), arcs));
@@ -130,9 +130,9 @@ void assemble(Sections& sections) {
 }
 
 void pack_network(Sections& sections) {
-  for (const char* name :
-       {"arc.class", "arc.edge", "arc.original", "arc.pattern", "arc.shape", "edge.street",
-        "node.bend", "node.first_vertex", "shape.ends", "shape.nodes", "vertex.onward"})
+  for (const char* name : {"arc.class", "arc.edge", "arc.original", "arc.pattern", "arc.shape",
+                           "arc.sign", "edge.street", "node.bend", "node.first_vertex",
+                           "shape.ends", "shape.nodes", "vertex.onward"})
     pack(sections, name);
   for (const char* name : {"pattern.share", "pattern.when"}) pack(sections, name, false);
 }

@@ -183,7 +183,8 @@ Timetable TimedRouter::timetable(const Route& route, Span<Call> calls, Moment no
   Timetable table{now, std::vector<Timetable::Entry>(route.size())};
   for (size_t i = 0; i < route.size(); ++i) {
     Timetable::Entry& entry = table.legs[i];
-    entry.arrival = entry.begin = entry.leave = traveller_.along(route[i], now, &entry.waits);
+    entry.arrival = entry.begin = entry.leave =
+        traveller_.along(route[i], now, &entry.waits, &entry.entered);
     if (i < calls.size()) {
       const auto [stay, candidate] = calls[i];
       entry.begin = stay->begin(candidate, entry.arrival);

@@ -21,6 +21,7 @@ struct Timetable {
     Moment arrival, begin, leave;
     bool has_unreadable_hours;
     std::vector<Wait> waits;
+    std::vector<Moment> entered;  // each arc
   };
   Moment departure;
   std::vector<Entry> legs;

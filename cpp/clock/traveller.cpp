@@ -87,9 +87,11 @@ Distance Traveller::weight_to(ArcId arc, const Site& site, Direction direction) 
   return weight_before(clock_.weighted.graph, cost_, arc, site);
 }
 
-Moment Traveller::along(const Leg& leg, Moment now, std::vector<Wait>* waits) {
+Moment Traveller::along(const Leg& leg, Moment now, std::vector<Wait>* waits,
+                        std::vector<Moment>* entered) {
   waits_ = waits;
   for (const ArcId& arc : leg.arcs) {
+    if (entered) entered->push_back(now);
     now = cross(arc, now, weight_to(arc, &arc == &leg.arcs.front() ? leg.from : Site{}, kForward),
                 weight_to(arc, &arc == &leg.arcs.back() ? leg.to : Site{}, kBackward));
   }

@@ -34,7 +34,8 @@ class Traveller {
   Moment to_site(const Anchor& anchor, Moment now) {
     return anchor.arc == kNone ? now : cross(anchor.arc, now, 0, anchor.offset);
   }
-  Moment along(const Leg& leg, Moment now, std::vector<Wait>* waits = nullptr);
+  Moment along(const Leg& leg, Moment now, std::vector<Wait>* waits = nullptr,
+               std::vector<Moment>* entered = nullptr);
 
   // Without passing a vertex; the arc is kNone where the sites coincide.
   Join join(const Site& from, const Site& to, Moment now);

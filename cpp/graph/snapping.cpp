@@ -127,27 +127,8 @@ std::vector<size_t> SegmentIndex::level_sizes(size_t segments) {
   return sizes;
 }
 
-std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const {
-  if (entries_.empty()) return std::nullopt;
+void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment) const {
   const Plane plane(point);
-  const double radius = wishes.radius, most_handicap = wishes.handicap ? kMostHandicapMetres : 0;
-  Nearest main, island;  // with their handicaps
-  const auto horizon = [&] {
-    const double main_wins_within =
-        std::min(island.metres + kIslandHandicapMetres, radius + most_handicap);
-    return std::min(main.metres, std::max(island.metres, main_wins_within));
-  };
-
-  const auto try_segment = [&](uint32_t entry) {
-    Nearest& best = entry & kOnIsland ? island : main;
-    auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), best.metres, wishes);
-    if (found.metres >= best.metres) return;
-    // No preference takes a point beyond the radius.
-    if (wishes.handicap)
-      found.metres += found.metres > radius ? most_handicap : wishes.handicap(arc_of(entry));
-    if (found.metres < best.metres) best = found;
-  };
-
   // Depth first, and the nearest child first.
   const auto descend = [&](auto& again, size_t level, size_t index) -> void {
     const size_t count = level ? level_first_[level] - level_first_[level - 1] : entries_.size();
@@ -173,10 +154,53 @@ std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const 
     }
   };
   descend(descend, level_first_.size() - 2, 0);
+}
+
+std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const {
+  if (entries_.empty()) return std::nullopt;
+  const Plane plane(point);
+  const double radius = wishes.radius, most_handicap = wishes.handicap ? kMostHandicapMetres : 0;
+  Nearest main, island;  // with their handicaps
+  const auto horizon = [&] {
+    const double main_wins_within =
+        std::min(island.metres + kIslandHandicapMetres, radius + most_handicap);
+    return std::min(main.metres, std::max(island.metres, main_wins_within));
+  };
+
+  const auto try_segment = [&](uint32_t entry) {
+    Nearest& best = entry & kOnIsland ? island : main;
+    auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), best.metres, wishes);
+    if (found.metres >= best.metres) return;
+    // No preference takes a point beyond the radius.
+    if (wishes.handicap)
+      found.metres += found.metres > radius ? most_handicap : wishes.handicap(arc_of(entry));
+    if (found.metres < best.metres) best = found;
+  };
+
+  for_each_near(point, horizon, try_segment);
 
   const Nearest& nearest = main.metres <= horizon() ? main : island;
   if (nearest.segment.node == kNone) return std::nullopt;
   return settle(graph_, nearest, point, wishes.heading);
+}
+
+std::vector<Snap> SegmentIndex::near(Point point, const Wishes& wishes, size_t most) const {
+  if (entries_.empty() || most == 0) return {};
+  const Plane plane(point);
+  std::vector<Snap> found;
+  const auto horizon = [&] { return found.size() < most ? wishes.radius : found.back().metres; };
+  for_each_near(point, horizon, [&](uint32_t entry) {
+    const auto [metres, segment, piece, along] =
+        nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), horizon(), wishes);
+    if (metres >= horizon()) return;
+    const Course course(graph_, segment);
+    Site site = segment;
+    site.fraction = float(std::lerp(course.fraction(piece), course.fraction(piece + 1), along));
+    if (found.size() == most) found.pop_back();
+    found.insert(std::ranges::upper_bound(found, metres, {}, &Snap::metres),
+                 {site, interpolate(course.point(piece), course.point(piece + 1), along), metres});
+  });
+  return found;
 }
 
 std::vector<ArcId> SegmentIndex::within(const Box& box, size_t most) const {

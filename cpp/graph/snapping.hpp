@@ -69,10 +69,16 @@ class SegmentIndex {
   // Nothing if no segment at all is usable.
   std::optional<Snap> snap(Point point, const Wishes& wishes) const;
 
+  // The nearest spot on each of the `most` nearest segments within the radius; all in mid-segment.
+  std::vector<Snap> near(Point point, const Wishes& wishes, size_t most) const;
+
   // One arc for each segment near the box, at most `most`, evenly thinned.
   std::vector<ArcId> within(const Box& box, size_t most) const;
 
  private:
+  // Calls try_segment(entry) for those that may lie within horizon() metres.
+  void for_each_near(Point point, auto&& horizon, auto&& try_segment) const;
+
   const Graph& graph_;
   Span<uint32_t> entries_;
   Span<Box> boxes_;

@@ -63,6 +63,7 @@ void GraphFile::verify() const {
   graph.validate();
   metrics.validate();
   places.validate(graph);
+  signs.validate();
   segments.validate();
   if (PartitionIndex::is_in(graph.file)) PartitionIndex(metrics).validate(metrics);
   for (const auto& [plain, restricted, relaxed, landmarks] : hierarchies) {

@@ -6,6 +6,7 @@
 
 #include "ch/query/landmarks.hpp"
 #include "graph/places.hpp"
+#include "graph/signs.hpp"
 #include "graph/snapping.hpp"
 #include "routing/lazy_skeleton.hpp"
 #include "routing/view_cache.hpp"
@@ -47,6 +48,7 @@ class GraphFile {
   const Graph graph;
   const Metrics metrics;
   const Places places;
+  const Signs signs{graph};
   const SegmentIndex segments;
   const std::function<double(ArcId)> point_handicap;
   std::vector<Hierarchies> hierarchies;  // of each cost

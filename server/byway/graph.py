@@ -65,6 +65,8 @@ class Graph:
 
     name: str
     costs: tuple[str, ...]
+    units: tuple[str, ...]
+    """Of each cost; empty if unknown."""
     labels: tuple[str, ...]
     limits: tuple[str, ...]
     has_coordinates: bool
@@ -82,6 +84,7 @@ class Graph:
             file.verify()
         self.name = os.fsencode(Path(path).stem).decode(errors="replace")
         self.costs = tuple(file.strings("cost.names"))
+        self.units = tuple(file.strings("cost.units") or [""] * len(self.costs))
         self.labels = tuple(file.strings("label.names"))
         self.limits = tuple(file.strings("limit.names"))
         first = file.section("category.first").view(np.uint32).tolist()
@@ -166,7 +169,6 @@ class Graph:
     def describe(self) -> GraphInfo:
         file = self._file
         indexes = {"restricted": "index.0.restricted.header", "partition": "index.partition.cell"}
-        units = dict(zip(self.costs, file.strings("cost.units"), strict=False))
         outermost = file.section("index.boxes").view(np.int32)[-4:] / 1e7
         return GraphInfo(
             name=self.name,
@@ -174,7 +176,7 @@ class Graph:
             file_bytes=file.size,
             **file.counts,
             costs=[
-                CostInfo(name=name, unit=units.get(name), **file.cost_header(index))
+                CostInfo(name=name, unit=self.units[index], **file.cost_header(index))
                 for index, name in enumerate(self.costs)
             ],
             bounds=dict(zip(("south", "west", "north", "east"), outermost, strict=False)) or None,

@@ -144,6 +144,25 @@ def nearest(
     most_steps: int,
     budget: Budget,
 ) -> list[Route] | None: ...
+
+class Matched:
+    routes: list[Route]
+    confidences: list[float]
+    parts: NDArray[np.int32]
+    lats: NDArray[np.float64]
+    lons: NDArray[np.float64]
+    metres: NDArray[np.float64]
+
+def match(
+    view: View,
+    lats: Sequence[float],
+    lons: Sequence[float],
+    seconds: Sequence[float],
+    accuracy: float,
+    length_cost: int | None,
+    has_leg_per_fix: bool,
+    budget: Budget,
+) -> Matched: ...
 def has_partition_index(view: View) -> bool: ...
 def lowest_score(
     view: View,

@@ -250,6 +250,25 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         routes: Many = self._ask(new_query("nearest", fields, settings), Wanted("routes"))
         return routes
 
+    def match(
+        self,
+        points: ArrayLike,
+        times_seconds: Iterable[float] = (),
+        *,
+        accuracy_meters: float = 0,
+        leg_per_fix: bool = False,
+        **settings: Unpack[Settings],
+    ) -> Whole:
+        """The roads that a trace followed, as the answer's `routes` and `message.match`."""
+        fields = {
+            "points": place_list(read_places(points, "match.points").values, "match.points"),
+            "times_seconds": times_seconds,
+            "accuracy_meters": accuracy_meters,
+            "leg_per_fix": leg_per_fix,
+        }
+        answer: Whole = self._ask(new_query("match", fields, settings), Wanted())
+        return answer
+
     def custom(self, request: Message, **settings: Unpack[Settings]) -> Whole:
         """A plugin's own kind of query. Its result is in the answer's `message.custom`."""
         query = new_query("custom", {}, settings)

@@ -56,6 +56,11 @@ class Route:
         return self.message.legs
 
     @property
+    def steps(self) -> list[answer_pb2.Step]:
+        """Of all legs, if they were asked for."""
+        return [step for leg in self.legs for step in leg.steps]
+
+    @property
     def depart_at(self) -> datetime | None:
         """With a clock."""
         return datetime.fromisoformat(text) if (text := self.message.depart_at) else None

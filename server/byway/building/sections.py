@@ -80,6 +80,11 @@ def _network(network: Network) -> Iterator[Section]:
         names, street = np.unique(network.streets, return_inverse=True)
         yield from _strings("street.names", names.tolist())
         yield "edge.street", street.astype(np.uint32)
+    if signs := network.signs:
+        yield "source.sign", signs.of_link
+        yield "sign.kinds", signs.kinds
+        yield from _strings("sign.refs", signs.refs)
+        yield from _strings("sign.destinations", signs.destinations)
     if network.places:
         yield from _places(network.places)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from byway.cli import batch, build, demo, explore, info, isochrone, kinds, serve, tables
+from byway.cli import batch, build, demo, explore, info, isochrone, kinds, match, serve, tables
 
 app = typer.Typer(
     help="Byway plans routes, errands, tours and alternatives, under any restrictions."
@@ -35,5 +35,5 @@ def _before_any_command(
 
 for command in (build.build, info.info, serve.serve, batch.batch, explore.explore, demo.demo):
     app.command()(command)
-for command in (*kinds.COMMANDS, isochrone.isochrone, tables.pairs, tables.matrix):
+for command in (*kinds.COMMANDS, isochrone.isochrone, match.match, tables.pairs, tables.matrix):
     app.command(rich_help_panel="Queries")(command)

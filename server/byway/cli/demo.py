@@ -33,10 +33,11 @@ def demo(
     from byway.calling.local import open_local
     from byway.cli.route_formats import Report, summary, units_of
     from byway.explorer.example import example_query
-    from byway.explorer.server import Explorer
     from byway.limits import Limits
     from byway.service.core import ServerOptions
     from byway.service.grpc.server import Server
+    from byway.service.http.explorer import drawn_graph
+    from byway.service.http.server import HttpServer
     from byway_client.remote import Remote
     from byway_client.wire import checked
 
@@ -54,7 +55,11 @@ def demo(
             return
         print(f"gRPC:     {server.address} (try: byway info --server {server.address})")
         try:
-            print(f"Explorer: {_listen(lambda address: Explorer(engine, address), 8080, once).url}")
+            drawn_graph(engine)
+            http = _listen(
+                lambda at: HttpServer(server.service, ServerOptions("", http=at)), 8080, once
+            )
+            print(f"Explorer: {http.url}")
         except FileError as error:
             print(f"No explorer: {error}")
         print("Ctrl-C stops it.", flush=True)

@@ -31,14 +31,19 @@ def explore(
     Example: byway explore city.byway --listen 127.0.0.1:8080
     """
     from byway.calling.local import open_local
-    from byway.explorer.server import Explorer
+    from byway.service.addresses import is_loopback
+    from byway.service.core import ServerOptions, Service
+    from byway.service.http.explorer import drawn_graph
+    from byway.service.http.server import HttpServer
 
     is_url = tiles.startswith(("http://", "https://")) and tiles.isascii() and tiles.isprintable()
     if tiles and not (is_url and "{z}" in tiles):
         raise BadParameter("it is not like https://HOST/{z}/{x}/{y}.png", param_hint="--tiles")
     local = open_local(graph, verify, limits, live, watches=True, note=note)
-    explorer = Explorer(local.engine, listen, tiles)
-    if not explorer.is_private:
+    drawn_graph(local.engine)
+    is_private, options = is_loopback(listen), ServerOptions("", http=listen, tiles=tiles)
+    explorer = HttpServer(Service(local.engine, options), options)
+    if not is_private:
         print(
             f"warning: {listen} is open to other machines, without TLS or a token", file=sys.stderr
         )

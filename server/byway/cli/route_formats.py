@@ -90,7 +90,12 @@ def summary(report: Report) -> str:
             for wait in (wait for wait in route.waits if wait.leg == index):
                 length, begin = amount(wait.seconds, "s"), _when(wait.begin_at, route)
                 lines.append(f"    wait {length} at {begin}, on edge {wait.edge}")
-            streets = list(leg.streets)
+            for step in leg.steps:
+                length = amounts(step.totals, report.units)
+                lines.append(
+                    f"    {step.instruction}" + f" ({length})" * (step.maneuver != "arrive")
+                )
+            streets = [] if leg.steps else list(leg.streets)
             if len(streets) > _MOST_STREETS:
                 streets[_MOST_STREETS // 2 : -_MOST_STREETS // 2] = ["..."]
             if streets:

@@ -1,5 +1,6 @@
 """`byway serve`"""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +20,13 @@ def serve(
     listen: Annotated[
         str, Option(metavar="HOST:PORT", help="Port 0 picks a free one.")
     ] = "127.0.0.1:50051",
+    http: Annotated[
+        str, Option(metavar="HOST:PORT", help="Also serve OSRM's API, /solve and the explorer.")
+    ] = "",
+    allow_origin: Annotated[
+        list[str] | None,
+        Option(metavar="ORIGIN", help="A site whose pages may ask, or *. Repeatable."),
+    ] = None,
     workers: Annotated[int, Option(min=1, max=1024, help="Processes that share the port.")] = 1,
     metrics: Annotated[
         str, Option(metavar="HOST:PORT", help="Serve Prometheus metrics here.")
@@ -46,10 +54,26 @@ def serve(
     Example: byway serve city.byway --listen 127.0.0.1:50051 --workers 4
     """
     from byway.service import supervisor
+    from byway.service.addresses import split_address
     from byway.service.core import ServerOptions
     from byway.service.worker import Settings
 
-    server = ServerOptions(listen, max_calls, max_idle_streams, max_message, credentials)
+    if http:
+        split_address(http, "--http")
+    for origin in allow_origin or ():
+        if not http or not re.fullmatch(r"\*|https?://[\w.:\[\]-]+", origin, re.ASCII):
+            raise BadParameter(
+                "it needs --http, and is * or like https://HOST", param_hint="--allow-origin"
+            )
+    server = ServerOptions(
+        listen,
+        max_calls,
+        max_idle_streams,
+        max_message,
+        credentials,
+        http=http,
+        origins=allow_origin or (),
+    )
     settings = Settings(graphs, verify, limits, server, grace, log_json, _live_files(graphs, live))
     supervisor.serve(settings, workers, metrics)
 

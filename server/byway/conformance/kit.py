@@ -45,6 +45,7 @@ def check_solver(
     sample = random_sample(random, 7 if "alternatives" in kinds else 20, is_plain=bool(custom))
     with tempfile.TemporaryDirectory() as folder:
         engine = Engine([sample.build(Path(folder))], registry=registry)
+    require("match" not in kinds, "the kit has no oracle for match, whose answers are guesses")
     for kind in list(kinds) * _QUERIES_PER_KIND:
         fields = random_query(random, sample, kind if isinstance(kind, str) else "route", honours)
         chosen = {"solver": name, "options": options or {}}

@@ -35,9 +35,12 @@ def render(
     if not isinstance(found, Result):
         raise TypeError(f"it returned {type(found).__name__}, not a Solution or NoRoute")
 
-    has_path = not problem.query.omit_paths
-    routes = [_native.encode_route(route, problem.stops, has_path) for route in found.routes]
-    routes.sort(key=itemgetter(0))
+    has_path, has_steps = not problem.query.omit_paths, problem.query.steps
+    routes = [
+        _native.encode_route(route, problem.stops, has_path, has_steps) for route in found.routes
+    ]
+    if problem.sorts_routes:
+        routes.sort(key=itemgetter(0))
     head = Answer(id=query_id, solver=solver, status=STATUS_OPTIMAL)
     if not found.optimal:
         head.status, head.lower_bound, head.reason = (

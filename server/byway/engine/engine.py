@@ -146,6 +146,8 @@ class Engine:
         takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
         request = self._unpack(query) if is_custom else getattr(query, kind)
         problem = KINDS[kind](query, kind, request, graph, view, budget)
+        if query.steps and not problem.has_routes:
+            raise InvalidQueryError(f"{kind} gives no routes", field="steps")
         problem.read(limits)
         if query.depart_at or query.arrive_by:
             problem.clock = (times := Times(problem)).clock(problem.read_stays(times))
@@ -153,7 +155,7 @@ class Engine:
 
     def _view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:
         if (preferences := query.preferences) and not KINDS[kind].takes_preferences:
-            cause = f"{kind} weighs true costs against each other, and takes none"
+            cause = f"{kind} goes by true costs, and takes none"
             raise InvalidQueryError(cause, field="preferences")
         if not query.HasField("restrictions"):
             return graph.view(query.cost, None, preferences, budget)

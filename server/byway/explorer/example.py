@@ -26,7 +26,7 @@ def example_query(engine: Engine, graph: Graph) -> dict[str, Any]:
         if attempt < _TRIES // 2:
             query = {"errands": ends | {"stops": stops}} if stops else query
             query |= {"restrictions": restrictions} if restrictions else {}
-        if engine.solve(query_from_json(json.dumps(query))).routes:
+        if engine.solve(query_from_json(json.dumps(query | {"graph": graph.name}))).routes:
             break
     return query
 

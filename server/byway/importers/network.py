@@ -1,6 +1,6 @@
 """What every importer yields, and the builder receives."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -93,6 +93,15 @@ class InnerNodes:
 
 
 @dataclass
+class Signs:
+    of_link: Indexes
+    kinds: NDArray[np.uint8]
+    """Rows of an importance, and of whether it is a link, a roundabout and a ferry."""
+    refs: Sequence[str]
+    destinations: Sequence[str]
+
+
+@dataclass
 class Turns:
     """Each turn is two or more links in a row. Those that fit a route all apply to it."""
 
@@ -133,6 +142,7 @@ class Network:
     """For `points` and `places`: how many metres further off a road with a label counts."""
     road_classes: tuple[list[str], Indexes] | None = None
     """On a map: their names, and that of each link."""
+    signs: Signs | None = None
     patterns: Patterns | None = None
     timezone: str = ""
 

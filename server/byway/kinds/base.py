@@ -25,6 +25,8 @@ class Kind(Problem):
     is_quick: ClassVar[bool] = False
     """Whether it is answered too soon to be worth waiting behind another kind."""
     takes_preferences: ClassVar[bool] = True
+    has_routes: ClassVar[bool] = True
+    sorts_routes: ClassVar[bool] = True
 
     def read(self, limits: Limits) -> None:
         """Check the request, and find its places."""

@@ -6,6 +6,7 @@ from byway.limits import Limits
 
 class Custom(TableKind):
     optional = ()
+    has_routes = True
 
     def read(self, limits: Limits) -> None:
         pass

@@ -18,6 +18,8 @@ _Message = answer_pb2.Isochrone
 
 
 class Isochrone(Kind):
+    has_routes = False
+
     def read(self, limits: Limits) -> None:
         budgets = self.request.budgets
         if len(budgets) > _MOST_BUDGETS:

@@ -20,6 +20,7 @@ _MAP_KEY, _MAP_VALUE = 1, 2
 
 class TableKind(Kind):
     optional: ClassVar[tuple[str, ...]] = ("totals",)
+    has_routes: ClassVar[bool] = False
     _totals: Sequence[str] = ()
 
     def columns(self, starts: int, ends: int) -> int:

@@ -98,7 +98,7 @@ def _amounts(table: Table, column: str | None) -> Reals:
 
 def _pace(table: Table, graph: Graph) -> tuple[float, int, int | None]:
     """What a unit of length takes at 1 km/h; the cost that is time; and the one that is length."""
-    units = [cost.unit for cost in graph.describe().costs]
+    units = graph.units
     timed = next((index for index, unit in enumerate(units) if unit in _SECONDS), None)
     if timed is None and "time" in graph.costs:
         timed = graph.costs.index("time")

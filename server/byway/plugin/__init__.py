@@ -6,7 +6,7 @@ from byway import _native
 from byway._native import Budget, Clock, Potential, Route, Site, Sites, View
 from byway.graph import Arrays, Graph
 from byway.plugin.problem import Problem
-from byway.plugin.solver import NoRoute, Reached, Solution, Solver
+from byway.plugin.solver import Matched, NoRoute, Reached, Solution, Solver
 
 INCLUDE_DIR = str(_Path(_native.__file__).with_name("include"))
 """For a compiler's -I, so that it finds <byway/roads.hpp>."""
@@ -17,6 +17,7 @@ __all__ = [
     "Budget",
     "Clock",
     "Graph",
+    "Matched",
     "NoRoute",
     "Potential",
     "Problem",

@@ -53,6 +53,18 @@ class Reached(Result):
 
 
 @dataclass(slots=True)
+class Matched(Result):
+    """The result of a `match`, with its routes in the order of the trace."""
+
+    confidences: Sequence[float] = ()
+    parts: Sequence[int] | NDArray[np.int32] = ()
+    """For each fix, the index of its route, or -1; and below, where it landed."""
+    lats: Sequence[float] | NDArray[np.float64] = ()
+    lons: Sequence[float] | NDArray[np.float64] = ()
+    metres: Sequence[float] | NDArray[np.float64] = ()
+
+
+@dataclass(slots=True)
 class NoRoute:
     """Proof that the query has no answer."""
 

@@ -1,7 +1,7 @@
 """What holds for a caller by any protocol: tokens, limits on load, and stopping."""
 
 import hmac
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from byway.engine.engine import Engine
@@ -19,6 +19,11 @@ class ServerOptions:
     """MiB."""
     credentials: Credentials = field(default_factory=Credentials)
     shares_port: bool = False
+    http: str = ""
+    origins: Sequence[str] = ()
+    """Of the other sites whose pages may ask over HTTP."""
+    tiles: str = ""
+    """The URL of online tiles for the explorer."""
 
 
 class Service:

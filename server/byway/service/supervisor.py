@@ -31,17 +31,21 @@ _REPLY_SECONDS = 1800
 
 def serve(settings: Settings, workers: int, metrics_address: str) -> None:
     start_logging(settings.log_json)
-    listen, credentials = settings.server.listen, settings.server.credentials
-    if not is_loopback(listen) and not (credentials.certificate or credentials.tokens):
-        logger.warning("%s is open to other machines, without TLS or a token", listen)
+    options, credentials = settings.server, settings.server.credentials
+    for address in filter(None, (options.listen, options.http)):
+        if not is_loopback(address) and not (credentials.certificate or credentials.tokens):
+            logger.warning("%s is open to other machines, without TLS or a token", address)
     metrics = Histograms(workers) if metrics_address else None
     if metrics:
         logger.info("metrics on http://%s/metrics", metrics.serve(metrics_address))
     if workers == 1:
         serve_alone(settings, metrics)
         return
-    with shared_port(listen) as address:
-        shared = dataclasses.replace(settings.server, listen=address, shares_port=True)
+    with contextlib.ExitStack() as ports:
+        listen, http = (
+            a and ports.enter_context(shared_port(a)) for a in (options.listen, options.http)
+        )
+        shared = dataclasses.replace(options, listen=listen, http=http, shares_port=True)
         _Supervisor(dataclasses.replace(settings, server=shared), metrics).run(workers)
 
 

@@ -54,9 +54,18 @@ def _serving(
     keep_freed_memory()
     engine.observe = metrics.observer(index) if metrics else None
     server = Server(engine, settings.server)
+    http = None
+    if settings.server.http:
+        from byway.service.http.server import HttpServer  # slow to load
+
+        http = HttpServer(server.service, settings.server)
+        if index == 0:
+            logger.info("HTTP on %s", http.url)
     yield server
     logger.info("stopping")
     server.stop(settings.grace_seconds)
+    if http:
+        http.stop()
 
 
 def serve_alone(settings: Settings, metrics: Histograms | None) -> None:

@@ -7,11 +7,11 @@ const WITH_CATEGORIES = ["errands", "sequence", "orienteering"];
 export class Form {
   fields = byId("form").elements;
 
-  constructor({ graphs: [graph], solvers, example, time_limit }, onChange) {
+  constructor({ graphs: [graph], solvers, example, time_limit, graph: name }, onChange) {
     const { fields } = this, kind = "errands" in example ? "errands" : "route";
     const { start, end, stops = [] } = example[kind], { avoid = [], vehicle = {} } = example.restrictions ?? {};
     // Each stop has a category or a point.
-    Object.assign(this, { solvers, time_limit, onChange, start: start.point, end: end.point, stops });
+    Object.assign(this, { solvers, name, time_limit, onChange, start: start.point, end: end.point, stops });
 
     const costs = graph.costs.map((cost) => cost.name);
     fields.kind.value = kind;
@@ -102,6 +102,7 @@ export class Form {
       cost: fields.cost.value,
       solver: fields.solver.value || undefined,
       time_limit_seconds: this.time_limit,
+      ...(this.name && { graph: this.name }),
       restrictions: this.restrictions(),
       [kind]: { start: { point: this.start }, end: this.hasEnd ? { point: this.end } : undefined, ...own },
     };

@@ -23,6 +23,8 @@ from byway.importers.osm.source import open_source
 from byway.importers.osm.tags import TagReader
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
+_SIGN_KEYS = ["highway", "junction", "ref"]
+_SIGN_KEYS += [f"destination{a}{b}" for a in ("", ":ref") for b in ("", ":forward", ":backward")]
 _PLACE_KEYS = ("amenity", "shop", "tourism")
 _PLACE_REACH_METRES = 1000
 
@@ -55,6 +57,10 @@ class Extract:
         """Two for each way: the index into `passages` along it and against it."""
         self.passages: dict[Passage | None, int] = {None: 0}
         self.streets: list[str] = []
+        self.signs: dict[str, int] = {}
+        """The distinct tags that steps need, as they are written."""
+        self.way_signs = array("I")
+        self._find_sign = tags_with(_SIGN_KEYS).findall
         self.obstacles: dict[int, Obstacle] = {}
         self.voyages: dict[int, tuple[list[int], list[int]]] = {}
         """Of each ferry relation: all its ways, and those that take a share of its duration."""
@@ -212,6 +218,8 @@ class Extract:
         self.way_passages.extend(passages)
         names = _NAME.findall(way.written_tags) or _REF.findall(way.written_tags)
         self.streets.append(self._unescape(names[-1] if names else ""))
+        sign = "".join(self._find_sign(way.written_tags))
+        self.way_signs.append(self.signs.setdefault(sign, len(self.signs)))
         self._road_bodies.append(way.body)
 
     def _judge_afresh(self, written_tags: str) -> tuple[tuple[int, ...], Tags]:

@@ -13,6 +13,7 @@ from byway.importers.osm.ferries import open_terminals, voyage_lengths
 from byway.importers.osm.profile import Profile, load_profile
 from byway.importers.osm.restrictions import restricted_sequences
 from byway.importers.osm.rules import SOMETIMES_CLOSED, Passage, Rule
+from byway.importers.osm.signs import signs_of
 from byway.importers.osm.streets import StreetMap
 from byway.importers.osm.tags import TagReader
 from byway.importers.osm.turns import MapTurns
@@ -90,6 +91,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         shapes=streets.roads.inner_nodes(links >> 1),
         places=[places] if len(places.ids) else [],
         shunned={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
+        signs=signs_of(streets, extract, links),
         road_classes=(classes, class_of[streets.link_passage[links]]),
     )
 

@@ -65,13 +65,17 @@ def _documents(path: Path, text: str) -> Iterator[Any]:
         yield document
 
 
-def read_waypoints(path: Path) -> Table:
-    """Or, if there are none, the points of the routes."""
+def parse_gpx(path: Path) -> ElementTree.Element:
     try:
         with open_unpacked(path) as file:
-            gpx = ElementTree.parse(file)
+            return ElementTree.parse(file).getroot()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise FileError(f"{path}: damaged or cut off: {error}") from None
+
+
+def read_waypoints(path: Path) -> Table:
+    """Or, if there are none, the points of the routes."""
+    gpx = parse_gpx(path)
     points = gpx.findall("{*}wpt") or gpx.findall("{*}rte/{*}rtept")
     if not points:
         raise FileError(f"{path}: it has no waypoints")

@@ -21,7 +21,7 @@ _LAST_REPLY_SECONDS = 1
 class Server:
     def __init__(self, engine: Engine, options: ServerOptions) -> None:
         host, _ = split_address(options.listen)
-        service = Service(engine, options)
+        self.service = service = Service(engine, options)
         self._admission = admission = service.admission
         threads = admission.most_open + _SPARE_THREADS
         self._server = server = grpc.server(

@@ -1,0 +1,70 @@
+"""Byway and OSRM behind the same HTTP API, each on one core."""
+
+import contextlib
+import http.client
+import json
+import os
+import socket
+import subprocess
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from harness import BYWAY, SCRATCH, build, run_peer
+
+
+class Api:
+    def __init__(self, port: int) -> None:
+        self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=300)
+
+    def text(self, service: str, points: Iterable[Sequence[float]], options: str = "") -> bytes:
+        listed = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in points)
+        try:
+            return self._get(f"/{service}/v1/car/{listed}?{options}")
+        except ConnectionError:  # an idle connection was closed
+            self._connection.close()
+            return self._get(f"/{service}/v1/car/{listed}?{options}")
+
+    def _get(self, url: str) -> bytes:
+        self._connection.request("GET", url)
+        return self._connection.getresponse().read()
+
+    def ask(self, service: str, points: Iterable[Sequence[float]], options: str = "") -> Any:
+        return json.loads(self.text(service, points, options))
+
+
+@contextlib.contextmanager
+def _started(command: Sequence[object], port: int) -> Iterator[Api]:
+    core, quiet = sorted(os.sched_getaffinity(0))[:1], subprocess.DEVNULL
+    with subprocess.Popen(
+        list(map(str, command)),
+        stdout=quiet,
+        stderr=quiet,
+        preexec_fn=lambda: os.sched_setaffinity(0, core),
+    ) as server:
+        try:
+            while server.poll() is None:
+                with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                    break
+                time.sleep(0.1)
+            yield Api(port)
+        finally:
+            server.kill()
+
+
+@contextlib.contextmanager
+def both(source: Path) -> Iterator[tuple[Api, Api]]:
+    """Byway, and then OSRM."""
+    name, python = source.name.partition(".")[0], os.environ.get("PEER_PYTHON", "python3.12")
+    request = {"map": str(source), "folder": str(SCRATCH / f"osrm-{name}")}
+    osrm = [*run_peer("osrm_routed.py", "osrm-bindings", request, python), "-t1", "-i127.0.0.1"]
+    osrm += ["--max-table-size=2000", "--max-matching-size=10000", "-lERROR"]
+    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
+        ours, theirs = a.getsockname()[1], b.getsockname()[1]
+    serve = [BYWAY, "serve", build(name, source).path, "--listen=127.0.0.1:0"]
+    with (
+        _started([*serve, f"--http=127.0.0.1:{ours}"], ours) as byway,
+        _started([*osrm, f"-p{theirs}"], theirs) as peer,
+    ):
+        yield byway, peer

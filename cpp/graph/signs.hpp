@@ -1,0 +1,46 @@
+// What a driver sees of each road beside its name. Only maps have these.
+#pragma once
+
+#include "graph/graph.hpp"
+
+namespace byway {
+
+struct Signs {
+  struct Kind {
+    uint8_t importance;  // from 0, a track or a driveway, to kMotorway
+    uint8_t is_link, is_roundabout, is_ferry;
+  };
+  static constexpr uint8_t kTrunk = 6, kMotorway = 7;
+
+  explicit Signs(const Graph& of)
+      : graph(of),
+        arc_sign(PackedArray<ArcId>::optional(graph.file, "arc.sign", graph.arc_count())),
+        kinds(graph.file.get<Kind>("sign.kinds")),
+        refs(graph.file, "sign.refs"),
+        destinations(graph.file, "sign.destinations") {}
+
+  void validate() const {
+    for (const Strings* texts : {&refs, &destinations}) texts->validate(graph.file);
+    graph.file.require_below(
+        arc_sign.all(), std::min({kinds.size(), refs.size(), destinations.size()}), "arc.sign");
+  }
+
+  Kind kind(ArcId arc) const { return arc_sign.empty() ? Kind{1, 0, 0, 0} : kinds[arc_sign[arc]]; }
+  std::string_view ref(ArcId arc) const { return arc_sign.empty() ? "" : refs[arc_sign[arc]]; }
+  std::string_view destination(ArcId arc) const {
+    return arc_sign.empty() ? "" : destinations[arc_sign[arc]];
+  }
+  // A road without a name goes by its ref elsewhere, but not here.
+  std::string_view name(ArcId arc) const {
+    if (graph.edge_street.empty()) return {};
+    const std::string_view street = graph.street_names[graph.edge_street[graph.arc_edge[arc]]];
+    return street == ref(arc) ? "" : street;
+  }
+
+  const Graph& graph;
+  PackedArray<ArcId> arc_sign;
+  Span<Kind> kinds;
+  Strings refs, destinations;
+};
+
+}  // namespace byway

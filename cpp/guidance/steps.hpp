@@ -1,0 +1,26 @@
+// Turn-by-turn steps for a finished leg, in the words of OSRM's API. A junction gets a step only if
+// a driver who follows the road, or else the plainest way on, would go wrong there.
+#pragma once
+
+#include <string>
+
+#include "graph/signs.hpp"
+#include "metric/weighted_graph.hpp"
+
+namespace byway {
+
+// It runs from one arc of its leg up to that of the next step.
+struct Step {
+  size_t first;
+  ArcId road;  // that which it names; kNone if the leg has no arcs
+  std::string_view maneuver, modifier;
+  double bearing_before, bearing_after;  // not a number if unknown
+  uint32_t exit = 0;
+};
+
+std::vector<Step> steps_of(const WeightedGraph& weighted, const Signs& signs, const Leg& leg);
+
+// In English.
+std::string instruction_of(const Step& step, const Signs& signs);
+
+}  // namespace byway

@@ -1,0 +1,97 @@
+"""`byway match`"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from byway.cli.asking import Asker, read_asker
+from byway.cli.flags import with_groups
+from byway.cli.notes import note
+from byway.cli.output_names import format_named
+from byway.cli.reading import read_options
+from byway.cli.table_formats import TABLE_WRITERS, Columns, Output
+from byway.errors import quoted
+from byway.importers.options import ImportOptions
+
+if TYPE_CHECKING:
+    from byway.v1.answer_pb2 import Answer
+
+
+@with_groups(asker=read_asker, reading=read_options)
+def match(
+    asker: Asker,
+    reading: ImportOptions,
+    files: Annotated[list[Path], Option("--trace", help="GPX, GeoJSON or a table. Repeatable.")],
+    accuracy: Annotated[float, Option(metavar="METRES", help="Of the fixes; by default 10.")] = 0,
+) -> None:
+    """The roads that GPS traces followed. Writes GeoJSON, JSON lines, or a table of the fixes.
+
+    A trace that fails is named, the rest are written, and the exit code is 1.
+
+    Example: byway match city.byway --trace drive.csv -o matched.geojson
+    """
+    import numpy as np
+
+    from byway.bulk.places import area_of
+    from byway.calling.json_form import to_json
+    from byway.importers.traces import read_traces
+    from byway.v1.query_pb2 import Query
+    from byway_client.arrays import place_list
+    from byway_client.batch import answer_in_order
+    from byway_client.geometry import route_feature
+
+    form = format_named(asker.output, ["geojson", "json", "jsonl", *TABLE_WRITERS], "geojson")
+    asker.refuse_to_overwrite(*files)
+    area = area_of(asker.graph)
+    traces = [(path, trace) for path in files for trace in read_traces(path, area, reading)]
+    reading.columns.require_met()
+
+    def queries() -> Iterator[Query]:
+        for path, (name, points, seconds) in traces:
+            if (seconds < np.fmax.accumulate(seconds)).any():
+                note(f"{path}, trace {quoted(name)}: its times run backwards, so they are left out")
+                seconds = seconds[:0]
+            fields = {"times_seconds": seconds.tolist(), "accuracy_meters": accuracy}
+            query = Query(match={"points": place_list(points, "--trace"), **fields})
+            query.MergeFrom(asker.settings)
+            yield query
+
+    answers = [*answer_in_order(asker.transport, queries())]
+    for (path, trace), answer in zip(traces, answers, strict=True):
+        answer.id = trace.name if len(files) == 1 else f"{path.name}: {trace.name}"
+        if not answer.routes:
+            cause = answer.error.message or answer.reason
+            note(f"error: {path}, trace {quoted(trace.name)}: {cause}")
+    with asker.writing() as file:
+        if form in TABLE_WRITERS:
+            header = ["trace", "fix", "route", "lat", "lon", "distance_meters"]
+            count = sum(len(answer.match.routes) for answer in answers)
+            TABLE_WRITERS[form](
+                file, Output(str(asker.output), header, count, map(_fixes, answers))
+            )
+        elif form == "geojson":
+            features = [
+                _with(route_feature(route), trace=answer.id, confidence=confidence)
+                for answer in answers
+                for route, confidence in zip(answer.routes, answer.match.confidences, strict=True)
+            ]
+            file.write(
+                json.dumps({"type": "FeatureCollection", "features": features}).encode() + b"\n"
+            )
+        else:
+            file.writelines(to_json(answer).encode() + b"\n" for answer in answers)
+    if not all(answer.routes for answer in answers):
+        raise Exit(1)
+
+
+def _with(feature: dict[str, Any], **properties: object) -> dict[str, Any]:
+    return feature | {"properties": feature["properties"] | properties}
+
+
+def _fixes(answer: "Answer") -> Columns:
+    found = answer.match
+    figures: Columns = [[*found.routes], [*found.lats], [*found.lons], [*found.distances_meters]]
+    return [[answer.id] * len(found.routes), [*range(len(found.routes))], *figures]

@@ -1,0 +1,50 @@
+"""What a driver sees of each road: its kind, its number, and where its signs point."""
+
+import numpy as np
+
+from byway.importers.network import Indexes, Signs
+from byway.importers.osm.extract import Extract
+from byway.importers.osm.objects import read_tags
+from byway.importers.osm.streets import StreetMap
+
+_IMPORTANCE = {"motorway": 7, "trunk": 6, "primary": 5, "secondary": 4, "tertiary": 3}
+_IMPORTANCE |= {"unclassified": 2, "residential": 2, "service": 0, "track": 0}
+
+
+def signs_of(streets: StreetMap, extract: Extract, links: Indexes) -> Signs:
+    written, passages = [*extract.signs], [*extract.passages]
+
+    def sign(number: int, passage: int, is_against: bool) -> tuple[tuple[int, ...], str, str]:
+        tags, how = read_tags(written[number]), passages[passage]
+        highway, side = tags.get("highway", ""), ":backward" if is_against else ":forward"
+        kind = (
+            _IMPORTANCE.get(highway.removesuffix("_link"), 1),
+            highway.endswith("_link"),
+            tags.get("junction") in ("roundabout", "circular"),
+            bool(how and how.is_ferry),
+        )
+        ref, places = (
+            tags.get(key + side) or tags.get(key, "") for key in ("destination:ref", "destination")
+        )
+        pointed = ": ".join(text.replace(";", ", ") for text in (ref, places) if text)
+        return kind, tags.get("ref", ""), pointed
+
+    of_way = np.frombuffer(extract.way_signs, np.uint32)
+    keys = of_way[streets.road_way[links >> 1]].astype(np.int64) << 32
+    keys |= (
+        np.frombuffer(extract.way_passages, np.uint32)[
+            2 * streets.road_way[links >> 1] + (links & 1)
+        ]
+        << 1
+        | links & 1
+    )
+    distinct, of_link = np.unique(keys, return_inverse=True)
+    known: dict[tuple[tuple[int, ...], str, str], int] = {}
+    numbers = [
+        known.setdefault(sign(key >> 32, key >> 1 & 0x7FFFFFFF, bool(key & 1)), len(known))
+        for key in distinct.tolist()
+    ]
+    kinds, refs, destinations = zip(*known, strict=True)
+    return Signs(
+        np.array(numbers, np.uint32)[of_link], np.array(kinds, np.uint8), refs, destinations
+    )

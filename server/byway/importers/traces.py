@@ -1,0 +1,122 @@
+"""GPS traces from GPX, GeoJSON lines or tables. A file may hold many."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from byway.errors import FileError, quoted
+from byway.importers.detection import detect_format
+from byway.importers.files import read_text
+from byway.importers.located import locate
+from byway.importers.network import Reals
+from byway.importers.node_table import knows_place
+from byway.importers.options import ImportOptions
+from byway.importers.tables.features import parse_gpx
+from byway.importers.tables.positions import Area
+from byway.importers.tables.reading import read_table
+from byway.importers.tables.table import Table, TableKind
+
+_TRACE = ["trace", "trace_id", "track", "track_id", "trip", "trip_id", "vehicle", "vehicle_id"]
+_TIME = ["time", "timestamp", "seconds", "datetime", "date_time", "t", "zeit"]
+
+
+class Trace(NamedTuple):
+    name: str
+    points: Reals
+    """Rows of a latitude and a longitude."""
+    seconds: Reals
+    """NaN where a time is missing."""
+
+
+def _refuse_without_header(table: Table) -> list[str]:
+    raise FileError(f"{table.name}: no header; add a line such as lat,lon,time")
+
+
+_FIXES = TableKind(knows_place, _refuse_without_header, holds_places=True)
+
+
+def read_traces(path: Path, area: Area | None, options: ImportOptions) -> list[Trace]:
+    form = detect_format(path)
+    if form == "gpx":
+        if traces := [*_of_gpx(path)]:
+            return traces
+    elif form == "geojson" and (traces := [*_of_lines(path, options)]):
+        return traces
+    return [*_of_table(read_table(path, _FIXES, options), area, options)]
+
+
+def _seconds(text: object, where: str) -> float:
+    if text is None or not str(text).strip():
+        return math.nan
+    try:
+        return float(str(text))
+    except ValueError:
+        try:
+            moment = datetime.fromisoformat(str(text).strip())
+        except ValueError:
+            raise FileError(
+                f"{where}: {quoted(str(text))} is neither seconds nor an ISO time"
+            ) from None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def _trace(
+    path: Path, name: str, points: Sequence[Sequence[Any]], times: Sequence[object]
+) -> Trace:
+    where = f"{path}, trace {quoted(name)}"
+    try:
+        degrees = np.array(points, float).reshape(len(times), 2)
+    except (ValueError, TypeError):
+        raise FileError(f"{where}: a position is not two numbers, or has no time") from None
+    return Trace(name, degrees, np.array([_seconds(time, where) for time in times]))
+
+
+def _of_gpx(path: Path) -> Iterator[Trace]:
+    gpx = parse_gpx(path)
+    for number, line in enumerate(gpx.findall("{*}trk") + gpx.findall("{*}rte"), 1):
+        if fixes := line.findall("{*}trkseg/{*}trkpt") or line.findall("{*}rtept"):
+            points = [(fix.get("lat", ""), fix.get("lon", "")) for fix in fixes]
+            name = (line.findtext("{*}name") or "").strip() or str(number)
+            yield _trace(path, name, points, [fix.findtext("{*}time") for fix in fixes])
+
+
+def _of_lines(path: Path, options: ImportOptions) -> Iterator[Trace]:
+    """Nothing unless it is one document of lines; the reader of tables then has its say."""
+    try:
+        document = json.loads(read_text(path, options.encoding, options.note))
+        for number, feature in enumerate(document.get("features", [document]), 1):
+            geometry, given = feature.get("geometry", feature), feature.get("properties") or {}
+            line, times = geometry["coordinates"], given.get("coordTimes") or given.get("times")
+            if geometry["type"] == "MultiLineString":
+                line, times = [*itertools.chain(*line)], times and [*itertools.chain(*times)]
+            elif geometry["type"] != "LineString":
+                continue
+            points = [(position[1], position[0]) for position in line]
+            yield _trace(path, str(given.get("name", number)), points, times or [None] * len(line))
+    except json.JSONDecodeError:
+        return
+    except (LookupError, TypeError, AttributeError, RecursionError):
+        raise FileError(f"{path}: it is not GeoJSON of lines or of points") from None
+
+
+def _of_table(table: Table, area: Area | None, options: ImportOptions) -> Iterator[Trace]:
+    trace, time = table.take("trace", _TRACE), table.take("time", _TIME)
+    table, located = locate(table, area, options, may_be_ids=False)
+    if located.column:
+        raise table.lacking("a trace needs positions, not nodes")
+    for row, (column, cause) in located.faults.items():
+        raise table.fault(row, column, cause)
+    table.report(options)
+    cells = table.columns[time].tolist() if time else [""] * len(table)
+    seconds = np.array([_seconds(cell, table.where(row)) for row, cell in enumerate(cells)])
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(table.columns[trace].tolist() if trace else ["1"] * len(table)):
+        rows.setdefault(name, []).append(row)
+    for name, own in rows.items():
+        yield Trace(name, located.values[own], seconds[own])

@@ -1,0 +1,71 @@
+"""The roads that a GPS trace followed."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from byway.errors import InvalidQueryError, LimitError
+from byway.kinds.base import Kind, Piece
+from byway.limits import Limits
+from byway.plugin.solver import Matched, Result
+from byway.v1 import answer_pb2
+from byway_client.wire import framed
+
+_MOST_FIXES = 5_000_000
+_FIXES_IN_A_PIECE = 100_000
+_Message = answer_pb2.Match
+
+
+class Match(Kind):
+    optional = ("leg_per_fix",)
+    takes_preferences = False
+    sorts_routes = False
+
+    def read(self, limits: Limits) -> None:
+        request, points = self.request, self.request.points
+        if len(points.lats) > _MOST_FIXES:
+            raise LimitError(f"a trace has at most {_MOST_FIXES:,} fixes", field="match.points")
+        cause = ""
+        if not self.graph.has_coordinates:
+            cause = "this graph has no coordinates"
+        elif points.nodes or points.names or not 2 <= len(points.lats) == len(points.lons):
+            cause = "give two or more lats, and as many lons"
+        if cause:
+            raise InvalidQueryError(cause, field="match.points")
+        is_sound = (np.abs(points.lats) <= 90) & (np.abs(points.lons) <= 180)
+        if not is_sound.all():
+            cause = "it is not in degrees (lat ±90, lon ±180)"
+            raise InvalidQueryError(cause, field="match.points", index=int(is_sound.argmin()))
+        times = np.asarray(request.times_seconds)
+        if len(times) not in (0, len(points.lats)):
+            cause = f"there are {len(times)} for {len(points.lats)} fixes"
+            raise InvalidQueryError(cause, field="match.times_seconds")
+        if (is_wrong := np.isinf(times) | (times < np.fmax.accumulate(times))).any():
+            cause = "it is infinite, or before an earlier one"
+            raise InvalidQueryError(
+                cause, field="match.times_seconds", index=int(is_wrong.argmax())
+            )
+        if not (request.accuracy_meters == 0 or 0.01 <= request.accuracy_meters <= 1000):
+            cause = f"{request.accuracy_meters:g} is not from 0.01 to 1,000"
+            raise InvalidQueryError(cause, field="match.accuracy_meters")
+
+    def write(self, found: Result, head: answer_pb2.Answer) -> Iterable[Piece]:
+        if not isinstance(found, Matched):
+            raise TypeError(f"it returned {type(found).__name__}, not Matched")
+        return (framed(answer_pb2.Answer.MATCH_FIELD_NUMBER, piece) for piece in _pieces(found))
+
+
+def _pieces(found: Matched) -> Iterator[bytes]:
+    columns = {
+        _Message.ROUTES_FIELD_NUMBER: np.asarray(found.parts, np.int32),
+        _Message.LATS_FIELD_NUMBER: np.asarray(found.lats, float),
+        _Message.LONS_FIELD_NUMBER: np.asarray(found.lons, float),
+        _Message.DISTANCES_METERS_FIELD_NUMBER: np.asarray(found.metres, float),
+        _Message.CONFIDENCES_FIELD_NUMBER: np.asarray(found.confidences, float),
+    }
+    for first in range(0, len(found.parts), _FIXES_IN_A_PIECE):
+        rows = slice(first, first + _FIXES_IN_A_PIECE)
+        yield b"".join(framed(number, values[rows].tobytes()) for number, values in columns.items())
+
+
+KIND = Match

@@ -1,0 +1,40 @@
+"""OSRM's HTTP API, version 1, as a translation to Byway's queries. See docs/osrm.md."""
+
+import re
+
+from byway.errors import BywayError, InvalidQueryError, LimitError, quoted
+from byway.service.http.exchange import Reply, Request, refusal, status_of
+from byway.service.http.osrm.asking import Asked, OsrmError
+from byway.service.http.osrm.services import SERVICES
+from byway_client.errors import BusyError
+
+_CODES = {
+    401: "Unauthenticated",
+    429: "TooManyRequests",
+    499: "Cancelled",
+    503: "Unavailable",
+    504: "Timeout",
+}
+
+
+def handle(request: Request) -> Reply:
+    if not (
+        parts := re.fullmatch(r"/([^/]+)/([^/]+)/([^/]+)/(.+?)(?:\.json)?", request.path, re.S)
+    ):
+        return refusal(404, "InvalidUrl", "give /SERVICE/v1/PROFILE/LON,LAT;LON,LAT")
+    name, version, profile, coordinates = parts.groups()
+    if name not in SERVICES:
+        raise OsrmError("InvalidService", f"{quoted(name)} is none of {', '.join(SERVICES)}")
+    if version != "v1":
+        raise OsrmError("InvalidVersion", "there is only v1")
+    return Reply(SERVICES[name](Asked(request, profile, coordinates)))
+
+
+def refuse(error: BywayError) -> Reply:
+    if isinstance(error, OsrmError):
+        return refusal(400, error.name, error.cause)
+    if isinstance(error, InvalidQueryError):
+        return refusal(400, "InvalidValue", str(error))
+    if isinstance(error, LimitError) and not isinstance(error, BusyError):
+        return refusal(400, "TooBig", str(error))
+    return refusal(status_of(error), _CODES.get(status_of(error), "InternalError"), str(error))

@@ -1,0 +1,172 @@
+"""A request's coordinates and options, and what all services do with them."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.errors import BywayError, InvalidQueryError, quoted
+from byway.service.http.exchange import Request
+from byway.v1.answer_pb2 import Answer, Route
+from byway.v1.query_pb2 import Query
+from byway_client.geometry import positions
+
+_HEADING_RANGE = 45
+_NUMBER = r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+
+
+class OsrmError(BywayError):
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__(cause)
+        self.name = name
+
+
+def read_coordinates(text: str) -> NDArray[np.float64]:
+    """Rows of a latitude and a longitude."""
+    encoded = re.fullmatch(r"polyline(6?)\(((?:[_-~]{0,6}+[?-^][_-~]{0,6}+[?-^])++)\)", text)
+    if encoded:
+        points = positions(Route(geometry=encoded[2])) * (1 if encoded[1] else 10)
+    elif re.fullmatch(rf"(?:{_NUMBER},{_NUMBER};)++", text + ";", re.ASCII):
+        points = np.array([*map(float, re.split("[,;]", text))]).reshape(-1, 2)[:, ::-1]
+    else:
+        raise OsrmError("InvalidUrl", f"{quoted(text)} is not LON,LAT;LON,LAT or polyline(...)")
+    if not (np.abs(points) <= (90, 180)).all():
+        raise OsrmError("InvalidValue", "Invalid coordinate value.")
+    return points
+
+
+class Asked:
+    """Each option is taken once. One that is left over is refused."""
+
+    def __init__(self, request: Request, profile: str, coordinates: str) -> None:
+        self._request, graphs = request, request.engine.graphs
+        self._left = {name: [*values] for name, values in request.arguments.items()}
+        if profile not in graphs and len(graphs) > 1:
+            raise OsrmError(
+                "InvalidUrl", f"the profile {quoted(profile)} is none of {', '.join(graphs)}"
+            )
+        self.graph = graph = graphs.get(profile) or next(iter(graphs.values()))
+        if not graph.has_coordinates or not {"time", "distance"} <= {*graph.costs}:
+            raise OsrmError(
+                "NotImplemented", f"{graph.name} needs coordinates, and the costs time and distance"
+            )
+        self.points = read_coordinates(coordinates)
+        self.radii = self.each(
+            "radiuses", lambda text: math.inf if text == "unlimited" else float(text)
+        )
+        self.headings = self.each("bearings", _heading)
+        self.each("approaches", ["unrestricted"].index)
+        self.take("hints")
+        self.flag("generate_hints")
+        self.choice("snapping", "default")
+        self.has_waypoints = not self.flag("skip_waypoints")
+        self.query = self._settings()
+
+    def take(self, name: str) -> str | None:
+        if len(values := self._left.pop(name, [])) > 1:
+            raise OsrmError("InvalidQuery", f"{name} is given twice")
+        return values[0] if values else None
+
+    def read(self, name: str, convert: Callable[[str], Any], default: Any = None) -> Any:
+        if (text := self.take(name)) is None:
+            return default
+        try:
+            return convert(text)
+        except (ValueError, OverflowError):
+            raise OsrmError(
+                "InvalidOptions", f"{name}: Byway cannot honour {quoted(text)}"
+            ) from None
+
+    def choice(self, name: str, *choices: str) -> str:
+        """The first is the default."""
+        return choices[int(self.read(name, lambda text: choices.index(text.lower()), 0))]
+
+    def flag(self, name: str) -> bool:
+        return self.choice(name, "false", "true") == "true"
+
+    def each(self, name: str, convert: Callable[[str], Any]) -> list[Any]:
+        """One for each coordinate; None where there is none."""
+        values = self.read(name, lambda text: [convert(t) if t else None for t in text.split(";")])
+        if values and len(values) != len(self.points):
+            raise OsrmError(
+                "InvalidOptions",
+                f"Number of elements in {name} does not match number of coordinates",
+            )
+        return values or [None] * len(self.points)
+
+    def refuse_headings(self, indexes: Sequence[int]) -> None:
+        if any(self.headings[index] is not None for index in indexes):
+            raise OsrmError(
+                "InvalidOptions", "bearings: Byway honours them for routes, and the ends of trips"
+            )
+
+    def require_all_taken(self) -> None:
+        for name in self._left:
+            raise OsrmError("InvalidQuery", f"{quoted(name)} is no option that Byway has here")
+
+    def place(self, index: int) -> dict[str, Any]:
+        lat, lon = self.points[index].tolist()
+        return {"point": {"lat": lat, "lon": lon}, "heading_degrees": self.headings[index]}
+
+    def places(self, indexes: Sequence[int]) -> dict[str, Any]:
+        lats, lons = self.points[[*indexes]].T.tolist()
+        return {"lats": lats, "lons": lons}
+
+    def solve(
+        self, fields: dict[str, Any], indexes: dict[str, Sequence[int]]
+    ) -> tuple[Answer, list[Any]]:
+        """`indexes` has each field's coordinates. With where each landed, and how far it moved."""
+        self.require_all_taken()
+        self.query.MergeFrom(Query(**fields))
+        try:
+            answer = self._request.solve(self.query)
+        except InvalidQueryError as error:
+            if error.field in indexes:
+                raise _no_segment(indexes[error.field][error.index or 0]) from None
+            raise
+        snapped: list[Any] = [None] * len(self.points)
+        done = dict.fromkeys(indexes, 0)
+        for snaps in answer.snaps:
+            own = indexes[snaps.field][done[snaps.field] :]
+            done[snaps.field] += len(snaps.lats)
+            for index, *spot in zip(
+                own, snaps.lats, snaps.lons, snaps.distances_meters, strict=False
+            ):
+                snapped[index] = spot
+        for index, (spot, radius) in enumerate(zip(snapped, self.radii, strict=True)):
+            if spot and radius is not None and not spot[2] <= radius:
+                raise _no_segment(index)
+        return answer, snapped
+
+    def _settings(self) -> Query:
+        query = Query(graph=self.graph.name, cost="time", snap_radius_meters=math.inf)
+        query.depart_at, query.arrive_by = (
+            self.take("depart_at") or "",
+            self.take("arrive_by") or "",
+        )
+        query.ignore_live = self.flag("ignore_live")
+        if labels := self.take("exclude"):
+            query.restrictions.avoid.extend(labels.split(","))
+        for name in self._left.keys() & self.graph.limits:
+            query.restrictions.vehicle[name] = self.read(name, float)
+        if edges := self.take("closed_edges"):
+            query.restrictions.closed_edge_names.extend(edges.split(","))
+        for text in self._left.pop("avoid_area", ()):
+            lats, lons = read_coordinates(text).T.tolist()
+            query.restrictions.avoid_areas.add(lats=lats, lons=lons)
+        return query
+
+
+def _heading(text: str) -> float | None:
+    degrees, within = map(int, text.split(","))
+    if not 0 <= degrees <= 360 or within not in (_HEADING_RANGE, 180):
+        raise ValueError
+    return degrees if within == _HEADING_RANGE else None
+
+
+def _no_segment(index: int) -> OsrmError:
+    """Clients read the number from this very text."""
+    return OsrmError("NoSegment", f"Could not find a matching segment for coordinate {index}")

@@ -1,0 +1,219 @@
+"""Each takes its own options, asks one query, and returns the reply's JSON."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from byway._native import json_table
+from byway.importers.network import metres_between, to_points
+from byway.service.http.exchange import as_json
+from byway.service.http.osrm.asking import Asked, OsrmError
+from byway.service.http.osrm.objects import RouteWriter, waypoint, waypoints
+
+_MOST_NEAREST = 100
+
+
+def _reply(asked: Asked, name: str, listed: Callable[[], Any], **fields: object) -> bytes:
+    return as_json({"code": "Ok", **fields} | ({name: listed()} if asked.has_waypoints else {}))
+
+
+def _count(asked: Asked) -> int:
+    if len(asked.points) < 2:
+        raise OsrmError("InvalidOptions", "Number of coordinates needs to be at least two.")
+    return len(asked.points)
+
+
+def _take_all_as_waypoints(asked: Asked) -> None:
+    asked.choice("waypoints", ";".join(map(str, range(len(asked.points)))))
+
+
+def _positive(text: str) -> float:
+    if not 0 < (value := float(text)) < math.inf:
+        raise ValueError
+    return value
+
+
+def _alternatives(text: str) -> int:
+    return range(100).index(int({"false": "0", "true": "1"}.get(text.lower(), text)))
+
+
+def route(asked: Asked) -> bytes:
+    last, writer = _count(asked) - 1, RouteWriter(asked)
+    others = asked.read("alternatives", _alternatives, 0)
+    is_straight = asked.choice("continue_straight", "default", "true", "false") != "false"
+    _take_all_as_waypoints(asked)
+    request: dict[str, Any] = {"start": asked.place(0), "end": asked.place(last)}
+    if others and last == 1 and not (asked.query.depart_at or asked.query.arrive_by):
+        kind, request["k"], request["max_stretch"] = "alternatives", 1 + others, 1.4
+    else:
+        kind, request["continue_straight"] = "route", is_straight
+        request["via"] = [*map(asked.place, range(1, last))]
+    indexes: dict[str, Sequence[int]] = {f"{kind}.start": [0], f"{kind}.end": [last]}
+    indexes |= {f"route.via[{index - 1}]": [index] for index in range(1, last)}
+    answer, spots = asked.solve({kind: request}, indexes)
+    if not answer.routes:
+        raise OsrmError("NoRoute", f"Impossible route between points: {answer.reason}")
+    return _reply(
+        asked,
+        "waypoints",
+        lambda: waypoints(asked, spots),
+        routes=[*map(writer.route, answer.routes)],
+    )
+
+
+def table(asked: Asked) -> bytes:
+    everyone = range(len(asked.points))
+
+    def chosen(text: str) -> Sequence[int]:
+        return (
+            everyone if text == "all" else [everyone.index(int(part)) for part in text.split(";")]
+        )
+
+    rows, columns = (asked.read(name, chosen, everyone) for name in ("sources", "destinations"))
+    wanted = asked.choice(
+        "annotations", "duration", "distance", "duration,distance", "distance,duration"
+    )
+    speed, factor = (
+        asked.read("fallback_speed", _positive),
+        asked.read("scale_factor", _positive, 1),
+    )
+    falls_back_from_spots = asked.choice("fallback_coordinate", "input", "snapped") == "snapped"
+    asked.refuse_headings(everyone)
+    request = {
+        "starts": asked.places(rows),
+        "ends": asked.places(columns),
+        "totals": ["distance"] * ("distance" in wanted),
+    }
+    answer, spots = asked.solve(
+        {"matrix": request}, {"matrix.starts": rows, "matrix.ends": columns}
+    )
+    costs = {"durations": answer.table.costs}
+    costs |= {f"{name}s": other.costs for name, other in answer.table.totals.items()}
+    tables = {name: np.array(cells).reshape(len(rows), -1) for name, cells in costs.items()}
+    fields: dict[str, Any] = {"code": "Ok"}
+    if speed:
+        cells = np.argwhere(np.isinf(tables["durations"]))
+        degrees = np.array(
+            [
+                spot[:2] if spot and falls_back_from_spots else point
+                for spot, point in zip(spots, asked.points.tolist(), strict=True)
+            ]
+        )
+        points = to_points(*degrees.T)
+        metres = metres_between(points[rows][cells[:, 0]], points[columns][cells[:, 1]])
+        for name, values in tables.items():
+            values[*cells.T] = metres / speed if name == "durations" else metres
+        fields["fallback_speed_cells"] = cells.tolist()
+    tables["durations"] *= factor
+    if asked.has_waypoints:
+        named = waypoints(asked, spots)
+        fields |= {"sources": [named[i] for i in rows], "destinations": [named[i] for i in columns]}
+    written = (
+        b',"%s":%s' % (name.encode(), json_table(cells))
+        for name, cells in tables.items()
+        if name[:-1] in wanted
+    )
+    return b"".join([as_json(fields)[:-1], *written, b"}"])
+
+
+def trip(asked: Asked) -> bytes:
+    count, writer = _count(asked), RouteWriter(asked)
+    is_round = asked.choice("roundtrip", "true", "false") == "true"
+    has_first = asked.choice("source", "any", "first") == "first"
+    has_last = asked.choice("destination", "any", "last") == "last"
+    if not is_round and not has_first:
+        raise OsrmError("NotImplemented", "roundtrip=false needs source=first")
+    start = count - 1 if has_last and not has_first else 0
+    end = start if is_round else count - 1 if has_last else None
+    visits = [index for index in range(count) if index not in (start, end)]
+    asked.refuse_headings(visits)
+    request: dict[str, Any] = {
+        "start": asked.place(start),
+        "end": end if end is None else asked.place(end),
+        "visit": asked.places(visits),
+    }
+    if is_round and has_first and has_last:
+        request["precedence"] = [
+            {"before": index, "after": len(visits) - 1} for index in range(len(visits) - 1)
+        ]
+    answer, spots = asked.solve(
+        {"tour": request}, {"tour.start": [start], "tour.end": [end or 0], "tour.visit": visits}
+    )
+    if not answer.routes:
+        raise OsrmError("NoTrips", f"No trip visiting all destinations possible: {answer.reason}")
+    position = {visits[visit.stop]: at for at, visit in enumerate(answer.routes[0].visits, 1)} | {
+        start: 0
+    }
+
+    def listed() -> list[Any]:
+        return [
+            one | {"trips_index": 0, "waypoint_index": position.get(index, count - 1)}
+            for index, one in enumerate(waypoints(asked, spots))
+        ]
+
+    return _reply(asked, "waypoints", listed, trips=[writer.route(answer.routes[0])])
+
+
+def match(asked: Asked) -> bytes:
+    everyone, writer = range(_count(asked)), RouteWriter(asked)
+    times = [math.nan if time is None else time for time in asked.each("timestamps", float)]
+    asked.choice("gaps", "split", "ignore")
+    asked.flag("tidy")
+    _take_all_as_waypoints(asked)
+    asked.refuse_headings(everyone)
+    radii = [radius for radius in asked.radii if radius is not None]
+    accuracy = min(max(float(np.median(radii)), 1), 1000) if radii else 0
+    request = {
+        "points": asked.places(everyone),
+        "times_seconds": times,
+        "accuracy_meters": accuracy,
+        "leg_per_fix": True,
+    }
+    answer, _ = asked.solve({"match": request}, {})
+    if not answer.routes:
+        raise OsrmError("NoMatch", "Could not match the trace.")
+    found = answer.match
+
+    def listed() -> list[Any]:
+        spots = zip(found.lats, found.lons, found.distances_meters, strict=True)
+        points, passed = (
+            waypoints(asked, [None if math.isnan(spot[0]) else spot for spot in spots]),
+            Counter[int](),
+        )
+        for point, part in zip(points, found.routes, strict=True):
+            if point:
+                point.update(
+                    matchings_index=part, waypoint_index=passed[part], alternatives_count=0
+                )
+                passed[part] += 1
+        return points
+
+    matchings = [
+        writer.route(one) | {"confidence": confidence}
+        for one, confidence in zip(answer.routes, found.confidences, strict=True)
+    ]
+    return _reply(asked, "tracepoints", listed, matchings=matchings)
+
+
+def nearest(asked: Asked) -> bytes:
+    number = asked.read("number", lambda text: range(1, _MOST_NEAREST + 1).index(int(text)) + 1, 1)
+    if len(asked.points) > 1:
+        raise OsrmError("InvalidOptions", "Only one input coordinate is supported")
+    asked.refuse_headings([0])
+    # A table of no columns checks the settings and the radius, and is counted as a query.
+    asked.solve({"matrix": {"starts": asked.places([0]), "ends": {}}}, {"matrix.starts": [0]})
+    graph = asked.graph._under(None) if asked.query.ignore_live else asked.graph
+    lat, lon = asked.points[0].tolist()
+    radius = math.inf if asked.radii[0] is None else asked.radii[0] + 0.01
+    roads = graph._file.roads_near(
+        graph.view("time", asked.query.restrictions), lat, lon, radius, number
+    )
+    return _reply(
+        asked, "waypoints", lambda: [waypoint(*road[:4]) | {"nodes": road[4]} for road in roads]
+    )
+
+
+SERVICES = {service.__name__: service for service in (route, table, trip, match, nearest)}

@@ -1,0 +1,148 @@
+"""GPS traces, and the roads that they are matched to."""
+
+import itertools
+import json
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from byway.importers.options import ImportOptions
+from byway.importers.traces import read_traces
+from byway_client import Planner
+from maps import DEGREES_PER_CHARACTER, drawn_map, point
+from support import byway, data, spell
+
+BLOCKS = """
+    A---B---C---D
+    |   |   |   |
+    E---F---G---H
+
+    X---Y
+"""
+METRE = DEGREES_PER_CHARACTER / 100
+
+
+@pytest.fixture
+def blocks(built):
+    return built(drawn_map(BLOCKS, BC={"maxheight": "3"}), name="map.osm")
+
+
+def along(*corners, step=0.2):
+    """Rows and columns, a fix every 20 m."""
+    lengths = np.append(0, np.cumsum(np.abs(np.diff(corners, axis=0)).sum(axis=1)))
+    at = np.append(np.arange(0, lengths[-1], step), lengths[-1])
+    return [*zip(*(np.interp(at, lengths, axis) for axis in np.transpose(corners)), strict=True)]
+
+
+def matched(town, spots, restrictions=None, **fields):
+    lats, lons = zip(*(point(*spot) for spot in spots), strict=True)
+    answer = town.ask(
+        match={"points": {"lats": lats, "lons": lons}} | fields, restrictions=restrictions
+    )
+    return [*map(spell, answer.get("routes", ()))], answer
+
+
+def test_standing_still_and_outliers_add_nothing(blocks):
+    chance, trace = np.random.default_rng(1), along((0, 0), (0, 8), (2, 8), (2, 12))
+    trace[20:20] = (np.array([0, 4]) + chance.normal(0, 0.08, (300, 2))).tolist()
+    trace[5], trace[330] = (2, 1), (40, 40)
+    paths, answer = matched(blocks, trace)
+    assert paths == ["ABCGH"] and answer["routes"][0]["totals"]["distance"] == pytest.approx(
+        1400, abs=1
+    )
+    assert [i for i, part in enumerate(answer["match"]["routes"]) if part < 0] == [5, 330]
+    assert answer["match"]["confidences"][0] > 0.9
+
+
+def test_a_gap_is_bridged_if_it_can_be_and_else_ends_a_part(blocks):
+    trace = along((0, 0), (0, 1)) + along((0, 11), (0, 12)) + along((4, 0), (4, 4))
+    paths, answer = matched(blocks, trace)
+    assert paths == ["ABCD", "XY"] and answer["match"]["routes"] == [0] * 12 + [1] * 21
+    times = [*range(len(trace))]
+    assert len(matched(blocks, trace[:12], times_seconds=["NaN", *times[1:12]])[0]) == 2
+
+
+def test_it_keeps_to_the_querys_restrictions(blocks):
+    trace = [(0, 1), (0, 3), (0, 9), (0, 11)]
+    assert matched(blocks, trace)[0] == ["BC"]
+    assert matched(blocks, trace, {"vehicle": {"height": 4}})[0] == ["BFGC"]
+
+
+def test_a_trace_may_turn_round_in_mid_street(blocks):
+    _, answer = matched(blocks, along((0, 0), (0, 3), (0, 0)))
+    assert [round(leg["totals"]["distance"]) for leg in answer["routes"][0]["legs"]] == [300, 300]
+
+
+@given(seed=st.integers(0, 2**32))
+def test_a_noisy_drive_gives_its_route_again_with_any_legs(city, seed):
+    chance = np.random.default_rng(seed)
+    with Planner.open(city.path) as planner:
+        route = planner.route(*chance.choice(np.arange(1, 235), 2, replace=False).tolist())
+        line = route.points
+        fixes = np.concatenate(
+            [np.linspace(a, b, 6)[:-1] for a, b in itertools.pairwise(line)] + [line[-1:]]
+        )
+        fixes += chance.normal(0, 4 * METRE, fixes.shape)
+        whole, split = (planner.match(fixes, leg_per_fix=is_split) for is_split in (False, True))
+    assert "".join(map(chr, route.nodes[1:-1])) in "".join(map(chr, whole.route.nodes))
+    assert whole.route.totals["distance"] == pytest.approx(route.totals["distance"], abs=40)
+    assert (
+        split.route.totals == pytest.approx(whole.route.totals)
+        and len(split.route.legs) == len(fixes) - 1
+    )
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"points": {"nodes": [65, 66]}}, "match.points: give two or more lats"),
+        ({"points": {"lats": [0, 91], "lons": [0, 0]}}, "match.points[1]: it is not in degrees"),
+        ({"times_seconds": [5, 4]}, "match.times_seconds[1]"),
+        ({"times_seconds": [5]}, "there are 1 for 2 fixes"),
+        ({"accuracy_meters": -1}, "match.accuracy_meters"),
+    ],
+)
+def test_a_bad_trace_names_its_field(blocks, fields, message):
+    assert message in blocks.error(match={"points": {"lats": [0, 0], "lons": [10, 10]}} | fields)
+
+
+def test_the_command_reads_many_traces_of_any_form(blocks, tmp_path):
+    one, other = (
+        [point(*spot) for spot in along(*ends, step=1)]
+        for ends in ([(0, 0), (0, 4)], [(4, 0), (4, 4)])
+    )
+    rows = [
+        f"{name},{lat},{lon},2026-03-02T08:0{i}:00"
+        for name, line in (("a", one), ("b", other))
+        for i, (lat, lon) in enumerate(line)
+    ]
+    (tmp_path / "t.csv").write_text("\n".join(["trip,lat,lon,time", *rows]))
+    fixes = "".join(f'<trkpt lat="{lat}" lon="{lon}"/>' for lat, lon in one)
+    far = '<rte><name>far</name><rtept lat="9" lon="9"/><rtept lat="9" lon="9.1"/></rte>'
+    (tmp_path / "t.gpx").write_text(f"<gpx><trk><trkseg/><trkseg>{fixes}</trkseg></trk>{far}</gpx>")
+    (tmp_path / "t.geojson").write_text(
+        json.dumps({"type": "LineString", "coordinates": [p[::-1] for p in other]})
+    )
+    done = byway(
+        "match", blocks.path, *(f"--trace={path}" for path in sorted(tmp_path.glob("t.*")))
+    )
+    found = {
+        f["properties"]["trace"]: round(f["properties"]["distance"])
+        for f in json.loads(done.stdout)["features"]
+    }
+    assert found == dict.fromkeys(["t.csv: a", "t.csv: b", "t.geojson: 1", "t.gpx: 1"], 400)
+    assert done.returncode == 1 and "trace 'far': no two fixes" in done.stderr
+    byway("match", blocks.path, "--trace", tmp_path / "t.csv", "-o", tmp_path / "fixes.csv")
+    assert (tmp_path / "fixes.csv").read_text().splitlines()[6].startswith("b,0,0,-0.00359")
+
+
+@pytest.mark.slow
+def test_gpx_as_devices_write_it():
+    for path in data("gpx").iterdir():
+        traces = read_traces(path, None, ImportOptions())
+        assert traces and all(
+            len(t.points) == len(t.seconds) and math.isfinite(t.points.sum()) for t in traces
+        )

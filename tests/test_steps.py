@@ -1,0 +1,132 @@
+"""Turn-by-turn steps."""
+
+from itertools import pairwise
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from maps import drawn_map, osm_text, point
+from support import byway, place
+from test_random_maps import built_at_random, ends
+
+
+def told(route):
+    return [step["instruction"] for leg in route["legs"] for step in leg["steps"]]
+
+
+def named(name, **tags):
+    return {"name": name} | tags
+
+
+def test_a_road_that_bends_or_is_crossed_says_nothing_and_one_that_is_renamed_does(built):
+    drawing = "\n    A-B-C\n      | |\n      D E-F"
+    tags = {
+        "ABC": named("High"),
+        "CE": named("High"),
+        "EF": named("Low", ref="K 1"),
+        "BD": named("Mill"),
+    }
+    town = built(drawn_map(drawing, **tags), name="map.osm")
+    assert told(town.route(65, 70, steps=True)) == [
+        "Head east on High",
+        "Continue onto Low (K 1)",
+        "Arrive",
+    ]
+    assert told(town.route(68, 65, steps=True))[1] == "Turn left at the end of the road onto High"
+    assert told(town.route(65, 68, steps=True))[1] == "Turn right onto Mill"
+
+
+def sketched(built, points, *ways):
+    """Points are rows and columns of 100 m."""
+    nodes = {number: point(*at) for number, at in enumerate(points, 1)}
+    listed = {n: (refs, {"highway": "primary"} | tags) for n, (refs, tags) in enumerate(ways, 1)}
+    return built(osm_text(nodes, listed), name="map.osm")
+
+
+def test_two_turns_across_a_dual_carriageway_are_one(built):
+    points = [(0.15, 0), (0.15, 3), (0.15, 6), (0, 6), (0, 3), (0, 0), (-3, 3), (3, 3)]
+    one_way = named("Ring", oneway="yes")
+    town = sketched(
+        built, points, ([1, 2, 3], one_way), ([4, 5, 6], one_way), ([7, 5, 2, 8], named("Cross"))
+    )
+    assert told(town.route(1, 6, steps=True))[1:] == ["Make a U-turn onto Ring", "Arrive"]
+    assert told(town.route(1, 7, steps=True))[1:] == ["Turn left onto Cross", "Arrive"]
+
+
+def test_forks_ramps_merges_and_ferries(built):
+    points = [(0, 0), (0, 5), (-1, 10), (1, 10), (2, 15), (3, 10), (4, 20), (4, 30), (4, 35)]
+    motorway = {"highway": "motorway", "ref": "A 5"}
+    ramp = {
+        "highway": "motorway_link",
+        "oneway": "yes",
+        "destination": "Basel;Bern",
+        "destination:ref": "A 5",
+    }
+    ways = [
+        ([1, 2], named("Main")),
+        ([2, 3], named("North")),
+        ([2, 4], named("South")),
+        ([4, 5], ramp),
+        ([4, 6], named("South")),
+    ]
+    ways += [
+        ([3, 5, 7], motorway),
+        ([7, 8], {"highway": "", "route": "ferry", "name": "Belle"}),
+        ([8, 9], named("Quay")),
+    ]
+    town = sketched(built, points, *ways)
+    assert told(town.route(1, 4, steps=True))[:2] == [
+        "Head east on Main",
+        "Keep right at the fork onto South",
+    ]
+    assert told(town.route(point(0.5, 7.5), 9, steps=True))[1:] == [
+        "Take the ramp towards A 5: Basel, Bern",
+        "Merge left onto A 5",
+        "Take the ferry Belle",
+        "Leave the ferry onto Quay",
+        "Arrive",
+    ]
+
+
+@given(seed=st.integers(0, 2**32))
+def test_steps_add_up_to_their_leg(seed):
+    random, city, planner, spots = built_at_random(seed)
+    start, via, end = spots(3)
+    request = ends(city, start, end) | {
+        "via": [city.place(via)],
+        "continue_straight": random.random() < 0.5,
+    }
+    for settings in ({}, {"depart_at": "2026-03-02T08:00"}):
+        for route in planner.ask(route=request, steps=True, **settings).get("routes", ()):
+            for leg in route["legs"]:
+                assert [step["maneuver"] for step in leg["steps"][:: len(leg["steps"]) - 1]] == [
+                    "depart",
+                    "arrive",
+                ]
+                for name, total in leg["totals"].items():
+                    assert sum(step["totals"][name] for step in leg["steps"]) == pytest.approx(
+                        total
+                    )
+                assert all(a["geometry"] and b["point"] for a, b in pairwise(leg["steps"]))
+
+
+def test_every_kind_with_routes_has_steps_and_the_command_prints_them(city, grid):
+    trip = {"start": place(1), "end": place(234)}
+    for query in (
+        {"alternatives": trip},
+        {"pareto": trip},
+        {"errands": trip | {"stops": [{"category": "atm"}]}},
+    ):
+        assert all(
+            len(told(route)) > 2
+            for route in city.ask(**query, steps=True, omit_paths=True)["routes"]
+        )
+    assert told(grid.route(0, 99, steps=True)) == ["Set out", "Arrive"]
+    assert "steps: matrix gives no routes" in city.error(
+        matrix={"starts": {}, "ends": {}}, steps=True
+    )
+    assert (
+        "Head east on Street 1 (distance"
+        in byway("route", city.path, "--from", 1, "--to", 4, "--steps").stdout
+    )
