@@ -12,7 +12,7 @@ import osmium
 import larger
 import new_york
 import portos
-from harness import SCRATCH, Targets, build, data, require, run_peer, serving
+from harness import SCRATCH, Build, Targets, build, data, require, run_peer, serving
 from new_york import NODES, listed, random_nodes
 from suites.traffic import located
 
@@ -21,6 +21,10 @@ TITLE = "Isochrones, nearest places and totals"
 
 def isochrone(places: dict[str, object], most: float) -> dict[str, object]:
     return {"isochrone": {"places": places, "budgets": [most / 3, 2 * most / 3, most]}}
+
+
+def plain_tiles(count: int) -> Build:
+    return build(f"plain-{count}", larger.tiled(count)[0], "--cost=time")
 
 
 def malta(targets: Targets) -> None:
@@ -54,7 +58,7 @@ def run() -> list[str]:
         for node in random_nodes(20, 1):
             costs = client.costs({"matrix": listed([node], [*range(1, NODES + 1)])})[1]
             queries.append(isochrone({"nodes": [node]}, float(np.quantile(costs, 1 / 8))))
-        seconds, parts = client.time(queries, 3)
+        seconds, parts = client.time(queries, 7)
         require(
             abs(sum(len(p.isochrone.nodes) for p in parts) / 20 / NODES - 1 / 8) < 1e-3, "nodes"
         )
@@ -80,10 +84,9 @@ def run() -> list[str]:
         )
         targets.time("a 1000 x 1000 matrix with a second total", both, plain, "without", 2.5, 1.6)
     small = [isochrone({"nodes": [node]}, 20_000) for node in random_nodes(500, 5)]
-    seconds_on = []
-    for graph in (build(f"plain-{n}", larger.tiled(n)[0], "--cost=time") for n in (1, 10)):
-        with serving(graph) as client:
-            seconds_on.append(client.time(small, 5)[0])
-    targets.time("a small isochrone on ten New Yorks", seconds_on[1], seconds_on[0], "on one", 1.2)
+    with serving(plain_tiles(1)) as on_one, serving(plain_tiles(10)) as on_ten:
+        rounds = [[client.time(small)[0] for client in (on_ten, on_one)] for _ in range(25)]
+    ten, single = np.median(rounds, axis=0).tolist()
+    targets.time("a small isochrone on ten New Yorks", ten, single, "on one", 1.2)
     malta(targets)
     return [str(targets)]

@@ -25,6 +25,10 @@ class Flood {
   Distance frontier() { return search_->frontier(); }
   VertexId settle();
   Distance label(VertexId vertex) const { return search_->distance(vertex); }
+  // kNone where it set out.
+  ArcId whole_arc_to(VertexId vertex) const {
+    return search_->parent(vertex) == kNone ? ArcId(kNone) : search_->via(vertex);
+  }
   uint32_t origin_of(VertexId vertex) const {
     return origins.size() > 1 ? (*origins_of_)[vertex] : 0;
   }

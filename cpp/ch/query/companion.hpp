@@ -3,6 +3,7 @@
 #pragma once
 
 #include <bit>
+#include <optional>
 
 #include "base/workspace.hpp"
 #include "ch/hierarchy.hpp"
@@ -20,7 +21,8 @@ class Companion {
     const Graph& graph = hierarchy.graph;
     const auto has_turn = [&](ArcId arc) { return cost[arc] != cost[graph.original(arc)]; };
     return hierarchy.core == 0 && hierarchy.longest < kInfinityAs<Weight> &&
-           !(hierarchy.shares_ranks() && std::ranges::any_of(graph.arcs(), has_turn));
+           !(!graph.arc_original.empty() && hierarchy.shares_ranks() &&
+             std::ranges::any_of(graph.arcs(), has_turn));
   }
 
   Companion(const Hierarchy& hierarchy, const WeightedGraph& first, const Cost& cost)
@@ -42,7 +44,19 @@ class Companion {
     return both >= kInfinity ? kInfinity : both & ((Distance{1} << shift_) - 1);
   }
 
+  // For many shortcuts, one pass over them all is quicker than unpacking each.
+  void expect(size_t shortcuts) {
+    constexpr size_t kPassedForOneUnpacked = 30;
+    const size_t count = origin_count(hierarchy_), arcs = hierarchy_.graph.arc_count();
+    if (all_ || hierarchy_.unfolding || shortcuts * kPassedForOneUnpacked < count) return;
+    Distance* const all = all_.emplace(arcs + count)->data();
+    for (const ArcId arc : hierarchy_.graph.arcs()) all[arc] = weighted.cost[arc];
+    const auto halves = hierarchy_.halves;
+    for (size_t i = 0; i < count; ++i) all[arcs + i] = all[halves[2 * i]] + all[halves[2 * i + 1]];
+  }
+
   Distance of(Origin origin) {
+    if (all_) return (**all_)[origin];
     if (const Distance total = known(origin); total != kInfinity) return total;
     for (pending_.push_back(origin); !pending_.empty();) {
       const auto [first, second] = hierarchy_.halves_of(pending_.back());
@@ -59,6 +73,7 @@ class Companion {
   const WeightedGraph weighted;
 
  private:
+  struct All : Sparse<Distance> {};
   struct Known : Sparse<SettlingLabel> {};
 
   static size_t origin_count(const Hierarchy& hierarchy) {
@@ -72,6 +87,7 @@ class Companion {
   const Hierarchy& hierarchy_;
   const int shift_;
   Lease<Known> known_;
+  std::optional<Lease<All>> all_;
   std::vector<Origin> pending_;
 };
 

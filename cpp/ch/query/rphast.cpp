@@ -158,6 +158,7 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals, Companion*
 template <class Lane>
 void Rphast<Lane>::take_along(Direction side, Companion& companion, Space& space) const {
   const auto& upward = hierarchy_.sides[side];
+  companion.expect(space.hops.size());
   std::vector<Distance> longest(space.first.size() - 1);
   Poll poll(budget_);
   for (uint32_t index = 0; index < longest.size(); ++index) {

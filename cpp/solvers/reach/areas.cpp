@@ -21,7 +21,8 @@ class Grid {
   }
 
   GridPoint of(Point point) const {
-    return {eastward(origin_.lon, point.lon) / width_, (double(point.lat) - origin_.lat) / height_};
+    return {eastward(origin_.lon, point.lon) * (1 / width_),
+            (double(point.lat) - origin_.lat) * (1 / height_)};
   }
 
   void write(GridPoint point, std::string& text) const {
@@ -52,6 +53,9 @@ class Grid {
 
 std::string as_geojson(const std::vector<Polygon>& polygons, const Grid& grid) {
   std::string text = R"({"type":"MultiPolygon","coordinates":[)";
+  size_t corners = 0;
+  for (const Ring& ring : polygons | std::views::join) corners += ring.size() + 2;
+  text.reserve(26 * corners);
   const auto close = [&] {
     if (text.back() == ',') text.pop_back();
     text += "],";

@@ -21,21 +21,17 @@ class Spreading {
 
   Isochrone run() {
     flood_.run([&] {
-      nodes_->clear(), entries_->clear();
+      nodes_->clear(), entries_->clear(), found_ = {};
       for (auto& of_limit : strokes_) of_limit.clear();
       for (uint32_t origin = 0; origin < flood_.origins.size(); ++origin) set_out(origin);
       while (flood_.frontier() <= limits_.back()) pass(flood_.settle());
       for (const ArcId road : entries_->touched()) follow(road, Site{}, (*entries_)[road]);
       return limits_.back();
     });
-    Isochrone found;
-    for (const NodeId node : nodes_->touched()) {
-      found.nodes.push_back(node);
-      found.costs.push_back(flood_.cost_of((*nodes_)[node].label.distance()));
-      found.origins.push_back((*nodes_)[node].origin);
-    }
-    found.areas = areas_of(strokes_, budget_);
-    return found;
+    for (const NodeId node : nodes_->touched())
+      add(node, (*nodes_)[node].label.distance(), (*nodes_)[node].origin);
+    found_.areas = areas_of(strokes_, budget_);
+    return std::move(found_);
   }
 
  private:
@@ -46,6 +42,12 @@ class Spreading {
   struct Nodes : Sparse<Reached, NodeId> {};
   struct Entries : Sparse<Reached, ArcId> {};
 
+  void add(NodeId node, Distance label, uint32_t origin) {
+    found_.nodes.push_back(node);
+    found_.costs.push_back(flood_.cost_of(label));
+    found_.origins.push_back(origin);
+  }
+
   template <class Store, class Index>
   void keep(Store& store, Index index, Distance label, uint32_t origin) {
     const SettlingLabel known = store[index].label;
@@ -55,7 +57,7 @@ class Spreading {
 
   void set_out(uint32_t origin) {
     const Site& site = flood_.origins[origin];
-    if (const NodeId node = node_at(graph_, site); node != kNone)
+    if (const NodeId node = node_at(graph_, site); node != kNone && !is_plain_)
       keep(*nodes_, node, flood_.zero, origin);
     if (!strokes_.empty()) stroke(0, position(graph_, site), position(graph_, site));
     if (site.is_node()) return;
@@ -69,11 +71,19 @@ class Spreading {
     const Distance label = flood_.label(vertex);
     const uint32_t origin = flood_.origin_of(vertex);
     const NodeId node = graph_.node_of(vertex);
-    if (is_forward_ || vertex < *graph_.starts_of(node).end()) keep(*nodes_, node, label, origin);
+    if (is_plain_) {
+      add(node, label, origin);
+    } else if (is_forward_ || vertex < *graph_.starts_of(node).end()) {
+      keep(*nodes_, node, label, origin);
+    }
     if (strokes_.empty() && !graph_.has_inner_nodes()) return;
+    const ArcId came_by = flood_.whole_arc_to(vertex);
+    const Site behind = came_by == kNone ? Site{} : segment_of(graph_, came_by);
     const auto enter = [&](ArcId arc) {
       const ArcId road = graph_.original(arc);
       if (!weighted_.allows_class_of(arc) || (!is_forward_ && road != arc)) return;
+      if (segment_of(graph_, road) == behind) return;
+      if (graph_.arc_original.empty()) return follow(road, Site{}, {{label, false}, origin});
       const Distance turn = weighted_.cost[arc] - weighted_.cost[road];
       keep(*entries_, road, flood_.cross(arc, label, 0, turn), origin);
     };
@@ -83,9 +93,19 @@ class Spreading {
 
   // Along a road in the flood's direction, from a spot on it or else from its end.
   void follow(ArcId road, const Site& from, const Reached& entry) {
+    const Site segment = segment_of(graph_, road);
+    if (segment.node == segment.other) return;
+    size_t limit = 0;
+    while (entry.label.distance() > limits_[limit]) ++limit;
+    if (segment.shape != 0 || !from.is_node() || weighted_.closures ||
+        flood_.cross(road, entry.label.distance(), 0, weighted_.cost[road]) > limits_[limit])
+      return follow_by_pieces(road, segment, from, entry, limit);
+    if (!strokes_.empty()) stroke(limit, graph_.points[segment.node], graph_.points[segment.other]);
+  }
+
+  [[gnu::noinline]] void follow_by_pieces(ArcId road, const Site& spot, const Site& from,
+                                          const Reached& entry, size_t limit) {
     poll_(2);
-    Site spot = segment_of(graph_, road);
-    if (spot.node == spot.other) return;
     const Course course(graph_, spot);
     const bool rises = (graph_.node_of(graph_.tail[road]) == spot.node) == is_forward_;
     const Site begin = from.is_node() ? at(spot, !rises) : from;
@@ -95,7 +115,6 @@ class Spreading {
       return flood_.cross(road, entry.label.distance(), std::min(first, weight),
                           std::max(first, weight));
     };
-    size_t limit = std::ranges::lower_bound(limits_, entry.label.distance()) - limits_.begin();
     double done = begin.fraction;
     Point here = strokes_.empty() ? Point{}
                  : from.is_node() ? course.point(rises ? 0 : course.last())
@@ -144,6 +163,7 @@ class Spreading {
   const WeightedGraph& weighted_;
   const Graph& graph_;
   const bool is_forward_;
+  const bool is_plain_ = graph_.vertex_node.empty();  // each node is settled once
   const Budget& budget_;
   Poll poll_{budget_};
   std::vector<Distance> limits_;
@@ -151,6 +171,7 @@ class Spreading {
   Lease<Entries> entries_;
   std::vector<std::vector<Stroke>> strokes_;
   size_t stroke_count_ = 0;
+  Isochrone found_;
 };
 
 }  // namespace

@@ -12,11 +12,8 @@ uint32_t Raster::find_or_add(int64_t x, int64_t y) {
   return index = uint32_t(tiles_.size() - 1);
 }
 
-void Raster::set(Cell cell) {
-  const int64_t x = cell.x >> 6, y = cell.y >> 6;
-  if (recent_ == kNone || tiles_[recent_].x != x || tiles_[recent_].y != y)
-    recent_ = find_or_add(x, y);
-  tiles_[recent_].rows[cell.y & 63] |= uint64_t{1} << (cell.x & 63);
+Raster::Rows& Raster::rows_at(Cell cell) {
+  return tiles_[find_or_add(cell.x >> 6, cell.y >> 6)].rows;
 }
 
 bool Raster::has(Cell cell) const {
@@ -32,16 +29,22 @@ void Raster::draw(GridPoint from, GridPoint to) {
   Cell cell{nearest(from.x), nearest(from.y)};
   const Cell last{nearest(to.x), nearest(to.y)};
   const int east = to.x > from.x ? 1 : -1, north = to.y > from.y ? 1 : -1;
-  const double width = std::abs(to.x - from.x), height = std::abs(to.y - from.y);
+  constexpr double kUnit = 1 << 24;
+  const auto width = int64_t(kUnit * std::abs(to.x - from.x));
+  const auto height = int64_t(kUnit * std::abs(to.y - from.y));
   // Below zero, the line leaves the cell sideways.
-  double error = ((double(cell.x) - from.x) * east + 0.5) * height -
-                 ((double(cell.y) - from.y) * north + 0.5) * width;
-  for (set(cell); cell.x != last.x || cell.y != last.y; set(cell)) {
-    if (cell.y == last.y || (cell.x != last.x && error < 0)) {
-      cell.x += east, error += height;
-    } else {
-      cell.y += north, error -= width;
-    }
+  auto error = int64_t(((double(cell.x) - from.x) * east + 0.5) * double(height) -
+                       ((double(cell.y) - from.y) * north + 0.5) * double(width));
+  Rows* rows = &rows_at(cell);
+  for (int64_t left = std::abs(last.x - cell.x) + std::abs(last.y - cell.y);; --left) {
+    (*rows)[cell.y & 63] |= uint64_t{1} << (cell.x & 63);
+    if (left == 0) return;
+    // Without a branch, which could not be predicted.
+    const int is_sideways = (cell.y == last.y) | ((cell.x != last.x) & (error < 0));
+    const Cell before = cell;
+    cell.x += east * is_sideways, cell.y += north * (1 - is_sideways);
+    error += ((height + width) & -int64_t(is_sideways)) - width;
+    if (((cell.x ^ before.x) | (cell.y ^ before.y)) >> 6) rows = &rows_at(cell);
   }
 }
 

@@ -45,7 +45,7 @@ class Raster {
     return index_.get(uint64_t(x), uint32_t(y) & INT32_MAX);
   }
   uint32_t find_or_add(int64_t x, int64_t y);
-  void set(Cell cell);
+  Rows& rows_at(Cell cell);
   bool has(Cell cell) const;
   void spread(bool is_diagonal, bool shrinks);
   Ring trace(Cell first, double reach, uint32_t number, FlatMap<uint32_t>& ring_of) const;
