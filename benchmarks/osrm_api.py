@@ -20,11 +20,12 @@ class Api:
 
     def text(self, service: str, points: Iterable[Sequence[float]], options: str = "") -> bytes:
         listed = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in points)
+        url = f"/{service}/v1/car/{listed}?{options}".removesuffix("?")
         try:
-            return self._get(f"/{service}/v1/car/{listed}?{options}")
+            return self._get(url)
         except ConnectionError:  # an idle connection was closed
             self._connection.close()
-            return self._get(f"/{service}/v1/car/{listed}?{options}")
+            return self._get(url)
 
     def _get(self, url: str) -> bytes:
         self._connection.request("GET", url)

@@ -52,7 +52,7 @@ Machine: {machine}.
 ## Where Byway loses
 
 A peer in the caller's process pays for no network, and `ch-router` builds and searches without the
-restrictions that Byway heeds. Valhalla, GraphHopper and pgRouting were not measured.
+restrictions that Byway heeds. GraphHopper and pgRouting were not measured.
 
 {losses}
 """

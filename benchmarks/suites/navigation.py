@@ -166,10 +166,10 @@ def run() -> list[str]:
     targets, source = Targets(), data(portos.PORTO)
     points = np.random.default_rng(1).choice(portos.street_points(source), (500, 2))
     with both(source) as apis:
-        (ours, table), (theirs, _) = (
+        (ours, our_table), (theirs, their_table) = (
             timed(lambda api=api: api.text("table", points[:, 0]), 7) for api in apis
         )
-        require(table.count(b"],[") >= 499, "the table")
+        require(our_table.count(b"],[") == their_table.count(b"],[") == 499, "the table")
         targets.time("`table`, 500 x 500", ours, theirs, "OSRM", 0.5)
         ours, theirs = (
             timed(lambda api=api: [api.text("route", trip, "steps=true") for trip in points], 5)[0]

@@ -13,7 +13,7 @@
 #include "answer/route_message.hpp"
 #include "graph/course.hpp"
 #include "partition/partition_index.hpp"
-#include "routing/passing.hpp"
+#include "routing/router.hpp"
 #include "solvers/alternatives/alternatives.hpp"
 #include "solvers/multicost/label_search.hpp"
 #include "solvers/multicost/pareto.hpp"
@@ -87,14 +87,14 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
   const Site start = sites.front(), end = sites.back();
   const auto render = [&](const Route& route) {
     const std::vector<Visit> visits(route.size(), {0, 0, file.places.ids.size() ? 0u : kNone});
-    encode_route(file.metrics, file.places, route, visits, {0, true});
+    encode_route(file.metrics, file.places, route, visits, {0, true, {}, &view});
     find_blockers(view.weighted(), route, 5);
   };
   for (const Method method : {Method::kDijkstra, Method::kLandmarks, Method::kHierarchy}) {
     attempt([&](const Budget& budget) {
       for (const Site& site : sites)
         render(Router(view, method, 99, budget).through(std::array{start, site, end}));
-      render(pass_through(view, method, sites, budget));
+      render(Router(view, method, 99, budget).passing(sites));
       std::vector<double> costs(sites.size() * sites.size());
       matrix_costs(view, method, sites, sites, budget, costs.data());
     });
