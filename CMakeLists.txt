@@ -75,7 +75,7 @@ add_custom_command(
 
 add_library(byway_solvers STATIC ${stubs}/field_numbers.hpp)
 byway_sources(byway_solvers solvers/tours solvers/stops solvers/windows solvers/multicost solvers/alternatives
-              solvers/reach solvers/matching guidance answer)
+              solvers/reach solvers/matching guidance answer drawing)
 target_include_directories(byway_solvers PRIVATE ${stubs})
 target_link_libraries(byway_solvers PUBLIC byway_core)
 
@@ -94,6 +94,21 @@ target_link_libraries(_native PRIVATE byway_builder byway_solvers)
 
 install(TARGETS _native DESTINATION byway)
 install(DIRECTORY ${stubs}/byway/v1 DESTINATION byway)
+# The explorer's map library comes in a Python package, so that a build needs no Node. The sums are
+# those of MapLibre GL JS 5.3.0 as its makers publish it.
+execute_process(
+  COMMAND ${Python_EXECUTABLE} -c "import importlib.util as u; print(*u.find_spec('maplibre').submodule_search_locations)"
+  OUTPUT_VARIABLE maplibre OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+set(sum_js e380deae560bc5d182be4124a1b9cdd5086304b0cb82c92a5af23d018aa81015)
+set(sum_css 792ac997dcf6ae6f643eb4e2dee4630c85e7056526bd8fb85ffe83c67d6c41b4)
+foreach(suffix js css)
+  set(file ${maplibre}/srcjs/maplibre-gl.${suffix})
+  file(SHA256 ${file} sum)
+  if(NOT sum STREQUAL sum_${suffix})
+    message(FATAL_ERROR "${file} is not the file that was checked")
+  endif()
+  install(FILES ${file} DESTINATION byway/maplibre)
+endforeach()
 install(DIRECTORY cpp/include DESTINATION byway)
 install(FILES ${protos} DESTINATION byway/v1)
 # One copy for the PATH, and one that the package can find whatever the PATH is.

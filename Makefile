@@ -7,6 +7,8 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 NATIVE := CMakeLists.txt $(shell find cpp protos -type f)
 CONFIGURE := cmake --log-level=WARNING -G Ninja -DCMAKE_BUILD_TYPE=Release
 PARALLEL ?= --numprocesses=auto --dist=loadgroup
+NPM := tests/npm/node_modules/.package-lock.json
+BIOME := tests/npm/node_modules/.bin/biome check
 CPP_SOURCES = $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: install run clients test test-slow test-sanitized debug coverage fuzz lint format bench clean
@@ -27,8 +29,7 @@ test: install $(VENV)/.group-test
 	$(BIN)/pytest -m "not slow" $(PARALLEL)
 
 # Needs Go, Node and Chromium.
-test-slow: install clients $(BIN)/grpcurl $(VENV)/.group-test-slow
-	cd tests/osrm_clients && npm ci --silent --ignore-scripts --no-audit
+test-slow: install clients $(BIN)/grpcurl $(VENV)/.group-test-slow $(NPM)
 	$(BIN)/pytest -m slow $(PARALLEL)
 
 # Needs GoogleTest. It leaves a sanitized `byway` behind, which tests/native/byway runs.
@@ -75,15 +76,17 @@ fuzz: install $(VENV)/.group-fuzz
 
 # Other versions of clang-format lay some lines out differently.
 CLANG_FORMAT ?= clang-format-19
-lint: install $(VENV)/.group-lint
+lint: install $(VENV)/.group-lint $(NPM)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@$(CLANG_FORMAT) --dry-run --Werror $(CPP_SOURCES)
+	$(BIOME) --error-on-warnings
 	$(BIN)/mypy
 	$(BIN)/buf lint protos
 	$(BIN)/buf breaking protos --against tests/released/schema.binpb
 
-format: $(VENV)/.group-lint
+format: $(VENV)/.group-lint $(NPM)
+	$(BIOME) --write
 	$(BIN)/ruff format --quiet .
 	$(BIN)/ruff check --quiet --fix .
 	@$(CLANG_FORMAT) -i $(CPP_SOURCES)
@@ -93,12 +96,15 @@ bench: install $(VENV)/.group-bench
 
 clean:
 	rm -rf $(VENV) build server/byway/v1/*_pb2*
-	rm -rf clients/go/gen $(addprefix clients/node/,src/gen dist node_modules) tests/osrm_clients/node_modules
+	rm -rf clients/go/gen $(addprefix clients/node/,src/gen dist node_modules) tests/npm/node_modules
 
 $(VENV)/.pip:
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
 	touch $@
+
+$(NPM): tests/npm/package-lock.json
+	cd tests/npm && npm ci --silent --ignore-scripts --no-audit
 
 $(BIN)/grpcurl:
 	GOBIN=$(CURDIR)/$(BIN) go install github.com/fullstorydev/grpcurl/cmd/grpcurl@v1.9.4

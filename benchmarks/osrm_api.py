@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from harness import BYWAY, SCRATCH, build, run_peer
+from harness import BYWAY, SCRATCH, Build, build, run_peer
 
 
 class Api:
@@ -22,12 +22,12 @@ class Api:
         listed = ";".join(f"{lon:.6f},{lat:.6f}" for lat, lon in points)
         url = f"/{service}/v1/car/{listed}?{options}".removesuffix("?")
         try:
-            return self._get(url)
+            return self.get(url)
         except ConnectionError:  # an idle connection was closed
             self._connection.close()
-            return self._get(url)
+            return self.get(url)
 
-    def _get(self, url: str) -> bytes:
+    def get(self, url: str) -> bytes:
         self._connection.request("GET", url)
         return self._connection.getresponse().read()
 
@@ -54,6 +54,18 @@ def _started(command: Sequence[object], port: int) -> Iterator[Api]:
             server.kill()
 
 
+def _free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def serving_http(graph: Build) -> contextlib.AbstractContextManager[Api]:
+    port = _free_port()
+    return _started(
+        [BYWAY, "serve", graph.path, "--listen=127.0.0.1:0", f"--http=127.0.0.1:{port}"], port
+    )
+
+
 @contextlib.contextmanager
 def both(source: Path) -> Iterator[tuple[Api, Api]]:
     """Byway, and then OSRM."""
@@ -61,11 +73,9 @@ def both(source: Path) -> Iterator[tuple[Api, Api]]:
     request = {"map": str(source), "folder": str(SCRATCH / f"osrm-{name}")}
     osrm = [*run_peer("osrm_routed.py", "osrm-bindings", request, python), "-t1", "-i127.0.0.1"]
     osrm += ["--max-table-size=2000", "--max-matching-size=10000", "-lERROR"]
-    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
-        ours, theirs = a.getsockname()[1], b.getsockname()[1]
-    serve = [BYWAY, "serve", build(name, source).path, "--listen=127.0.0.1:0"]
+    theirs = _free_port()
     with (
-        _started([*serve, f"--http=127.0.0.1:{ours}"], ours) as byway,
+        serving_http(build(name, source)) as byway,
         _started([*osrm, f"-p{theirs}"], theirs) as peer,
     ):
         yield byway, peer

@@ -21,6 +21,7 @@ SUITES = (
     "maps",
     "driving",
     "navigation",
+    "explorer",
     "files",
     "errands",
     "tours",

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from harness import table
 
-ROUTERS = ("ch-router", "routingkit-cch", "OSRM", "OR-Tools")
+ROUTERS = ("ch-router", "routingkit-cch", "OSRM", "Valhalla", "OR-Tools")
 _ROW = re.compile(r"^\| (.+?) \| .*? \| (.*?) \| \*\*(.+?)\*\* \|", re.MULTILINE)
 
 

@@ -1,19 +1,23 @@
-"""The explorer: its endpoint, and its page in headless Chromium."""
+"""The explorer: what its server gives."""
 
 import contextlib
+import gzip
 import json
+import math
 import re
-import shutil
 import subprocess
 import urllib.error
 import urllib.request
+from urllib.parse import urlencode
 
+import numpy as np
+import pyogrio
 import pytest
+import shapely
 
 from maps import drawn_map
-from support import BYWAY, byway, data
+from support import BYWAY, byway
 
-slow = pytest.mark.slow
 ROUTE = {"route": {"start": {"node": 1}, "end": {"node": 234}}}
 
 
@@ -38,7 +42,7 @@ def fetch(url, body=None, **headers):
     request = urllib.request.Request(url, body, {"Content-Type": "application/json"} | headers)
     try:
         with urllib.request.urlopen(request, timeout=30) as reply:
-            return reply.status, reply.read().decode()
+            return reply.status, reply.read().decode(errors="surrogateescape")
     except urllib.error.HTTPError as error:
         return error.code, error.read().decode()
 
@@ -60,6 +64,10 @@ def test_the_endpoint_is_the_same_engine(url, city):
         ("setup", None, {"Host": "other.example"}, 403, "loopback"),
         ("../server.py", None, {}, 404, ""),
         ("roads?box=nan,1,2&query={}", None, {}, 400, "SOUTH,WEST"),
+        ("tiles/3/8/0", None, {}, 404, "no such tile"),
+        ('traffic/0/0/0?query={"restrictions":{"avoid":["x"]}}', None, {}, 400, "toll"),
+        ("search?text=a&lat=nan&lon=0", None, {}, 400, "lat: give a number"),
+        ("read", b"lat,lon", {}, 400, "application/octet-stream"),
     ],
 )
 def test_a_bad_request_is_refused(url, path, body, headers, status, message):
@@ -71,96 +79,78 @@ def test_a_graph_without_coordinates_is_refused(grid):
     assert "no coordinates" in byway("explore", grid.path, "--listen", "127.0.0.1:0").stderr
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        )
-
-
-@contextlib.contextmanager
-def visiting(browser, url):
-    """Fails if the page asks any other address, or has an error."""
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
-    page.route(lambda asked: not asked.startswith(url), lambda r: faults.append(r) or r.abort())
-    page.on("pageerror", lambda error: faults.append(error))
-    page.goto(url)
-    answered(page)
-    yield page
-    page.close()
-    assert not faults
+def tile(url, path, folder, zoom, layer, lat=49.409, lon=8.68, **query):
+    """As GDAL reads it, in degrees."""
+    north = math.asinh(math.tan(math.radians(lat))) / math.tau
+    x, y = int((0.5 + lon / 360) * 2**zoom), int((0.5 - north) * 2**zoom)
+    status, text = fetch(f"{url}{path}/{zoom}/{x}/{y}?{urlencode({'query': json.dumps(query)})}")
+    assert status == 200
+    (file := folder / f"{zoom}-{x}-{y}.pbf").write_bytes(text.encode(errors="surrogateescape"))
+    return pyogrio.read_dataframe(file, layer=layer).to_crs(4326)
 
 
-def answered(page):
-    page.wait_for_selector("#result[aria-busy=false]")
-    return page.inner_text("#result")
+def test_tiles_hold_the_roads_where_they_are(url, city, tmp_path):
+    roads = tile(url, "tiles", tmp_path, 12, "roads").set_index("name")
+    assert roads.loc[["Toll Bridge", "Low Arch Bridge", "Avenue 12"], "class"].tolist() == [7, 4, 2]
+    assert roads.index[roads.is_ferry].tolist() == ["River Ferry"]
+    assert (
+        roads.geometry["Avenue 12"].geom_type == "LineString"
+        or len(roads.geometry["Avenue 12"].geoms) == 1
+    )
+    points = city.graph.arrays.points[:, ::-1] / 1e7
+    inside = shapely.points(points[shapely.contains_xy(roads.union_all().envelope, *points.T)])
+    assert len(inside) > 100 and shapely.distance(roads.union_all(), inside).max() < 1e-4
+    assert min(tile(url, "tiles", tmp_path, 8, "roads")["class"][lambda c: c > 1]) == 4
+    assert {*tile(url, "tiles", tmp_path, 10, "towns").name} == {"Westbank", "Eastbank"}
 
 
-def choose(page, kind):
-    page.select_option("[name=kind]", kind)
-    return answered(page)
+def test_tiles_show_what_is_closed_and_slow(city, tmp_path):
+    route = city.route(1, 2)
+    (live := tmp_path / "live.csv").write_text(f"source,target,time\n1,2,{3 * route['cost']}\n")
+    truck = {"vehicle": {"height": 4}}
+    with exploring(city.path, "--live", live) as url:
+        states = tile(url, "traffic", tmp_path, 10, "traffic", restrictions=truck)
+        assert states.state.tolist() == ["closed", "jammed"]
+        assert np.allclose(states.geometry[1].bounds, [8.66, 49.4, 8.6622, 49.4], atol=6e-4)
+        states = tile(url, "traffic", tmp_path, 10, "traffic", restrictions=truck, ignore_live=True)
+        assert states.state.tolist() == ["closed"]
 
 
-@slow
-def test_clicks_and_restrictions_change_the_route(browser, url, city):
-    with visiting(browser, url) as page:
-        assert re.search(r"Proven best · less · [\d.]+ ms(?s:.*)River Ferry", answered(page))
-        choose(page, "route")
-        page.mouse.click(520, 400)
-        page.mouse.click(1150, 400)
-        page.fill("[data-limit=height]", "3")
-        page.press("[data-limit=height]", "Tab")
-        assert "Low Arch Bridge" in answered(page)
-        query = json.loads(page.text_content("#json"))
-        assert query["restrictions"] == {"avoid": ["toll"], "vehicle": {"height": 3}}
-        assert f"{city.ask(**query)['routes'][0]['totals']['distance']:,.0f}" in answered(page)
-        page.check("#avoid [value=bridge]")
-        page.check("#avoid [value=ferry]")
-        assert "No route" in answered(page)
-        assert page.locator("path.route").count() == 0
+def test_search_ranks_by_fit_then_kind_then_distance(built):
+    drawing = "\n    A---B---C---D---E\n"
+    names = {"AB": "Mühlweg", "BC": "Alter Mühlweg", "CD": "Straße am Markt", "DE": "Mühlweg"}
+    tags = {way: {"name": name} for way, name in names.items()}
+    tags |= {"C": {"amenity": "cafe", "name": "Mühlweg", "addr:city": "Mühlheim"}}
+    with exploring(built(drawn_map(drawing, **tags), name="map.osm").path) as url:
+
+        def found(text, lon=10):
+            status, text = fetch(f"{url}search?{urlencode({'text': text, 'lat': 0, 'lon': lon})}")
+            assert status == 200, text
+            return json.loads(text)["found"]
+
+        assert [(one["name"], one["kind"], one["town"]) for one in found("MUHLWEG")] == [
+            ("Mühlweg", "street", "Mühlheim"),
+            ("Mühlweg", "cafe", "Mühlheim"),
+            ("Alter Mühlweg", "street", "Mühlheim"),
+        ]
+        assert found("mühlweg")[0]["point"]["lon"] < found("mühlweg", 11)[0]["point"]["lon"]
+        assert found("mühl")[0]["name"] == "Mühlheim"
+        assert [one["name"] for one in found("markt strasse")] == ["Straße am Markt"]
+        assert found("\0 ?") == found("nowhere") == []
 
 
-@slow
-def test_every_kind_has_a_view(browser, url):
-    with visiting(browser, url) as page:
-        for kind in ("sequence", "orienteering", "multi_cost"):
-            assert "Proven best" in choose(page, kind)
-            assert page.locator("path.route").count() == 1
-        choose(page, "tour")
-        page.mouse.click(600, 250)
-        assert "To your stop" in answered(page)
-        choose(page, "alternatives")
-        assert len({line.get_attribute("stroke") for line in page.locator("path.route").all()}) == 3
-        choose(page, "pareto")
-        dots = page.locator("#plot circle")
-        assert dots.count() == page.locator("path.route").count() > 1
-        dots.last.hover()
-        assert page.get_attribute("path.chosen", "stroke") == dots.last.get_attribute("fill")
-
-
-@slow
-def test_names_from_the_map_stay_text(browser, built):
-    name = "<img src=x onerror=alert(1)><i>"
-    drawing = "\n    A---B---C\n    |       |\n    D-------E\n"
-    tags = {way: {"name": name} for way in ("AB", "BC", "AD", "CE", "DE")}
-    roads = built(drawn_map(drawing, B={"amenity": name, "name": name}, **tags), name="map.osm")
-    with exploring(roads.path) as url, visiting(browser, url) as page:
-        assert f"To {name}" in answered(page)
-        assert page.inner_text(".leaflet-tooltip") == name
-        assert page.locator("img, i").count() == 0
-
-
-@slow
-def test_a_real_citys_roads_are_drawn(browser, built):
-    painted = """[...document.querySelectorAll("canvas")].some((tile) =>
-        tile.getContext("2d").getImageData(0, 0, 512, 512).data.filter(Boolean).length > 40000)"""
-    with (
-        exploring(built(data("osm/heidelberg.osm.pbf")).path) as url,
-        visiting(browser, url) as page,
-    ):
-        assert "Proven best" in answered(page)
-        page.wait_for_load_state("networkidle")
-        assert page.evaluate(painted)
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("../../a.csv", b"lat,lon\n49.41,8.67\n", ".._.._a.csv: 1 places"),
+        ("a.csv", b"node\n1\n2\n", "positions, not nodes"),
+        ("..", b"SQLite format 3\0", "give GPX"),
+        ("a.gpx", b"<gpx><trk>", "a.gpx"),
+        ("a.gz", gzip.compress(b"0" * (33 << 20)), "over 32 MiB"),
+    ],
+    ids=range(5),
+)
+def test_a_bad_dropped_file_is_refused(url, name, content, message):
+    headers = {"Content-Type": "application/octet-stream"}
+    status, text = fetch(f"{url}read?name={name}", content, **headers)
+    assert status == 400 and message in text and "byway-" not in text

@@ -11,7 +11,7 @@ from test_http import exchange, serving_http
 
 pytestmark = pytest.mark.slow
 POINTS = [(8.665, 49.41), (8.70, 49.405), (8.67, 49.403)]
-PACKAGES = ROOT / "tests/osrm_clients/node_modules"
+PACKAGES = ROOT / "tests/npm/node_modules"
 
 
 @pytest.fixture(scope="module")

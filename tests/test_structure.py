@@ -15,6 +15,7 @@ ROOMS += [
     "solvers/matching",
     "guidance",
     "answer",
+    "drawing",
     "include/byway",
     "bindings",
 ]

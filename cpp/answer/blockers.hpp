@@ -9,11 +9,9 @@
 namespace byway {
 
 struct Blocker {
-  EdgeId edge;
+  ArcId arc;                    // the first of its edge
   std::string_view name;        // empty for a closure
   std::optional<double> limit;  // none for a label
-
-  bool operator==(const Blocker&) const = default;
 };
 
 // The first `most`, in the order of the route.
@@ -24,25 +22,28 @@ inline std::vector<Blocker> find_blockers(const WeightedGraph& weighted, const R
   const ClassWords ceiling = weighted.filter.ceiling();
   std::vector<Blocker> blockers;
   const auto add = [&](const Blocker& blocker) {
-    if (blockers.size() < most && !std::ranges::count(blockers, blocker))
+    const auto is_the_same = [&](const Blocker& other) {
+      return graph.arc_edge[other.arc] == graph.arc_edge[blocker.arc] &&
+             other.name == blocker.name && other.limit == blocker.limit;
+    };
+    if (blockers.size() < most && std::ranges::none_of(blockers, is_the_same))
       blockers.push_back(blocker);
   };
   for (const Leg& leg : route) {
     for (const ArcId& arc : leg.arcs) {
       if (!weighted.is_open(arc, &arc == &leg.arcs.front() ? leg.from : Site{},
                             &arc == &leg.arcs.back() ? leg.to : Site{}))
-        add({graph.arc_edge[arc], {}, std::nullopt});
+        add({arc, {}, std::nullopt});
       const ClassWords words = metrics.classes[metrics.class_of(arc)];
       for (size_t label = 0; label < metrics.label_names.size(); ++label) {
         if ((words[label / 32] & ~ceiling[label / 32]) >> label % 32 & 1) {
-          add({graph.arc_edge[arc], metrics.label_names[label], std::nullopt});
+          add({arc, metrics.label_names[label], std::nullopt});
         }
       }
       for (size_t limit = 0; limit < metrics.limit_names.size(); ++limit) {
         const size_t word = metrics.classes.label_words + limit;
         if (words[word] <= ceiling[word]) continue;
-        add({graph.arc_edge[arc], metrics.limit_names[limit],
-             metrics.limit_values[limit][words[word] - 1]});
+        add({arc, metrics.limit_names[limit], metrics.limit_values[limit][words[word] - 1]});
       }
     }
   }

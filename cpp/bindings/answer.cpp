@@ -5,6 +5,7 @@
 #include "answer/polyline.hpp"
 #include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
+#include "graph/course.hpp"
 
 namespace byway {
 namespace {
@@ -38,11 +39,23 @@ py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops
 // Each as the fields of a byway.v1.Blocker.
 py::list blockers(const View& view, const RouteHandle& route, size_t most) {
   py::list listed;
-  for (const auto& [edge, name, limit] : find_blockers(view.weighted(), route.legs, most)) {
-    const std::string id = view.graph().edge_ids.label(edge);
-    listed.append(name.empty() ? py::dict("edge"_a = id, "closure"_a = "")
-                  : limit      ? py::dict("edge"_a = id, "limit"_a = name, "limit_value"_a = *limit)
-                               : py::dict("edge"_a = id, "label"_a = name));
+  const Graph& graph = view.graph();
+  for (const auto& [arc, name, limit] : find_blockers(view.weighted(), route.legs, most)) {
+    py::dict fields = name.empty() ? py::dict("closure"_a = "")
+                      : limit      ? py::dict("limit"_a = name, "limit_value"_a = *limit)
+                                   : py::dict("label"_a = name);
+    const EdgeId edge = graph.arc_edge[arc];
+    fields["edge"] = graph.edge_ids.label(edge);
+    if (!graph.edge_street.empty()) fields["street"] = graph.street_names[graph.edge_street[edge]];
+    const auto has_point = [&](VertexId end) {
+      return graph.points[graph.node_of(end)].is_known();
+    };
+    if (!graph.points.empty() && has_point(graph.tail[arc]) && has_point(graph.head[arc])) {
+      const auto [lat, lon] = Course(graph, segment_of(graph, arc)).position_at(0.5);
+      fields["point"] =
+          py::dict("lat"_a = lat / Point::kPerDegree, "lon"_a = lon / Point::kPerDegree);
+    }
+    listed.append(fields);
   }
   return listed;
 }

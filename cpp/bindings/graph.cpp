@@ -92,33 +92,6 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
   return {std::make_shared<SitesHandle>(file, std::move(sites)), {}, {}, pieces};
 }
 
-// For each: its latitude, longitude, distance, street, and the nodes on either side.
-py::list roads_near(const GraphFile& file, const View& view, double lat, double lon, double radius,
-                    size_t most) {
-  const Graph& graph = file.graph;
-  const SegmentIndex::Wishes wishes{
-      [&](const Site& spot) { return view.weighted().is_usable(spot); }, {}, radius};
-  py::list found;
-  for (const auto& [site, position, metres] :
-       file.segments.near(Point::from_degrees(lat, lon), wishes, most)) {
-    std::string_view street;
-    view.weighted().for_each_arc_at(site, kForward,
-                                    [&](ArcId arc) { street = file.signs.name(arc); });
-    const Course course(graph, site);
-    const size_t piece = course.piece_at(site.fraction);
-    const auto id = [&](size_t index, NodeId otherwise) {
-      return graph.node_ids.is_text()
-                 ? 0
-                 : graph.node_ids.number(course.node(index) == kNone ? otherwise
-                                                                     : course.node(index));
-    };
-    found.append(py::make_tuple(position.lat / Point::kPerDegree, position.lon / Point::kPerDegree,
-                                metres, street,
-                                std::array{id(piece, site.node), id(piece + 1, site.other)}));
-  }
-  return found;
-}
-
 SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted) {
   std::vector<Site> sites;
   std::vector<uint32_t> places;
@@ -138,24 +111,6 @@ SharedSites node_sites(const SharedGraph& file, const Array<int64_t>& nodes) {
     sites.push_back(site_of(file->graph, NodeId(node)));
   }
   return std::make_shared<SitesHandle>(file, std::move(sites));
-}
-
-// For a map: a row for each straight piece, with its two points and whether the view leaves it
-// open.
-py::array_t<int32_t> pieces_within(const GraphFile& file, const View& view, const Box& box,
-                                   size_t most) {
-  std::vector<int32_t> rows;
-  for (const ArcId arc : file.segments.within(box, most)) {
-    Site spot = segment_of(file.graph, arc);
-    const Course course(file.graph, spot);
-    for (size_t piece = 0; piece < course.last(); ++piece) {
-      const Point from = course.point(piece), to = course.point(piece + 1);
-      spot.fraction = float((course.fraction(piece) + course.fraction(piece + 1)) / 2);
-      rows.insert(rows.end(),
-                  {from.lat, from.lon, to.lat, to.lon, view.weighted().is_usable(spot)});
-    }
-  }
-  return to_array(rows);
 }
 
 // A read-only array over the mapping, which it keeps open.
@@ -269,11 +224,9 @@ void bind_graph(py::module_& module) {
              for (const Site& site : sites) checked(self->graph, site);
              return std::make_shared<SitesHandle>(self, std::move(sites));
            })
-      .def("roads_near", roads_near, "view"_a, "lat"_a, "lon"_a, "radius"_a, "most"_a)
       .def("place_sites", place_sites)
       .def("places_of", [](const GraphFile&, const SitesHandle& sites) { return sites.places; })
       .def("node_sites", node_sites)
-      .def("pieces_within", pieces_within, "view"_a, "box"_a, "most"_a)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
            "most_in_piece"_a, "heading"_a)

@@ -64,6 +64,7 @@ void GraphFile::verify() const {
   metrics.validate();
   places.validate(graph);
   signs.validate();
+  towns.names.validate(graph.file);
   segments.validate();
   if (PartitionIndex::is_in(graph.file)) PartitionIndex(metrics).validate(metrics);
   for (const auto& [plain, restricted, relaxed, landmarks] : hierarchies) {

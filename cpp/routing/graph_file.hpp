@@ -8,6 +8,7 @@
 #include "graph/places.hpp"
 #include "graph/signs.hpp"
 #include "graph/snapping.hpp"
+#include "graph/towns.hpp"
 #include "routing/lazy_skeleton.hpp"
 #include "routing/view_cache.hpp"
 
@@ -49,6 +50,7 @@ class GraphFile {
   const Metrics metrics;
   const Places places;
   const Signs signs{graph};
+  const Towns towns{graph.file};
   const SegmentIndex segments;
   const std::function<double(ArcId)> point_handicap;
   std::vector<Hierarchies> hierarchies;  // of each cost

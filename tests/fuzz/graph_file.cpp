@@ -11,6 +11,7 @@
 
 #include "answer/blockers.hpp"
 #include "answer/route_message.hpp"
+#include "drawing/tiles.hpp"
 #include "graph/course.hpp"
 #include "partition/partition_index.hpp"
 #include "routing/router.hpp"
@@ -169,7 +170,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         Point::from_degrees(0, 10.0013),
         {is_usable, file->point_handicap, 5000, tolerated ? Site::kAnyHeading : 90});
     sites.push_back(snap ? snap->site : site_of(graph, NodeId(graph.node_count() / 2)));
-    file->segments.within(file->segments.bounds(), 5);
+    const TileFrame frame(14, 8647, 8191);  // it holds the seeds' roads
+    map_tile(*file, frame), traffic_tile(view, frame);
     ask_everything(view, sites);
   }
   return 0;

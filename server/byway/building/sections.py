@@ -85,6 +85,11 @@ def _network(network: Network) -> Iterator[Section]:
         yield "sign.kinds", signs.kinds
         yield from _strings("sign.refs", signs.refs)
         yield from _strings("sign.destinations", signs.destinations)
+    if network.towns:
+        ranks, titles, points = zip(*network.towns, strict=True)
+        yield from _strings("town.names", titles)
+        yield "town.points", np.array(points, np.int32)
+        yield "town.ranks", np.array(ranks, np.uint8)
     if network.places:
         yield from _places(network.places)
 

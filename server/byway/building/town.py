@@ -92,4 +92,7 @@ def town_map() -> bytes:
             [node_id(row, column) for row in range(ROWS)],
             {"highway": kind, "name": f"Avenue {column + 1}"},
         )
+    for number, (name, middle) in enumerate([("Westbank", 3.5), ("Eastbank", 13.5)], 5000):
+        add_node(number, 8.5, middle, {"place": "village", "name": name})
+    osm[:] = sorted(osm, key=lambda element: element.tag)
     return bytes(tostring(osm, encoding="utf-8"))

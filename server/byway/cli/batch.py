@@ -73,11 +73,7 @@ def batch(
     if not scheduler:
         if output or part_size:
             raise BadParameter("--output and --part-size need --scheduler")
-        _stream(
-            connection.connect(graph, server, verify, limits, credentials, live),
-            source,
-            bool(server),
-        )
+        _stream(connection.connect(graph, server, verify, limits, credentials, live), source)
     elif graph:
         job = (
             graph.absolute(),
@@ -91,14 +87,14 @@ def batch(
         raise BadParameter("--scheduler needs a graph file, not --server")
 
 
-def _stream(transport: "Transport", source: Path | None, is_remote: bool) -> None:
+def _stream(transport: "Transport", source: Path | None) -> None:
     from byway.calling.json_form import to_json
     from byway.calling.query_lines import count_lines, read_queries
     from byway_client.batch import answer_in_order
     from byway_client.snaps import far_snaps
 
     total = count_lines(source) if sys.stderr.isatty() else None
-    pool = _message_pool(transport) if is_remote else None
+    pool = connection.message_pool(transport)
     count = errors = 0
     far_places = Listing("far places")
     with progress("queries", total, writes_stdout=True) as advance:
@@ -110,14 +106,6 @@ def _stream(transport: "Transport", source: Path | None, is_remote: bool) -> Non
                 far_places.add(f"query {answer.id}: {far}")
             advance(1)
     _report(errors, count, "queries")
-
-
-def _message_pool(transport: Any) -> Any:
-    """Asks a server for its plugins' messages as they are needed. A local engine's are loaded."""
-    from google.protobuf.descriptor_pool import DescriptorPool
-    from grpc_reflection.v1alpha import proto_reflection_descriptor_database as reflection
-
-    return DescriptorPool(reflection.ProtoReflectionDescriptorDatabase(transport))
 
 
 def _report(errors: int, count: int, what: str) -> None:

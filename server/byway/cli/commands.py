@@ -4,7 +4,19 @@ from typing import Annotated
 
 import typer
 
-from byway.cli import batch, build, demo, explore, info, isochrone, kinds, match, serve, tables
+from byway.cli import (
+    batch,
+    build,
+    demo,
+    explore,
+    info,
+    isochrone,
+    kinds,
+    match,
+    query,
+    serve,
+    tables,
+)
 
 app = typer.Typer(
     help="Byway plans routes, errands, tours and alternatives, under any restrictions."
@@ -35,5 +47,12 @@ def _before_any_command(
 
 for command in (build.build, info.info, serve.serve, batch.batch, explore.explore, demo.demo):
     app.command()(command)
-for command in (*kinds.COMMANDS, isochrone.isochrone, match.match, tables.pairs, tables.matrix):
+for command in (
+    *kinds.COMMANDS,
+    isochrone.isochrone,
+    match.match,
+    tables.pairs,
+    tables.matrix,
+    query.query,
+):
     app.command(rich_help_panel="Queries")(command)

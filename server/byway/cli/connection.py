@@ -1,7 +1,7 @@
 """The flags by which a command reaches a graph file or a server."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import BadParameter, Option
 
@@ -40,3 +40,16 @@ def connect(
     from byway_client.remote import Remote
 
     return Remote(server, credentials)
+
+
+def message_pool(transport: Any) -> Any:
+    """Asks a server for its plugins' messages as they are needed. A local engine's are loaded."""
+    from byway_client.remote import Remote
+
+    if not isinstance(transport, Remote):
+        return None
+    from google.protobuf.descriptor_pool import DescriptorPool
+    from grpc_reflection.v1alpha import proto_reflection_descriptor_database as reflection
+
+    channel: Any = transport
+    return DescriptorPool(reflection.ProtoReflectionDescriptorDatabase(channel))

@@ -45,7 +45,7 @@ def demo(
         engine = open_local(_build(source, output, Path(folder)), True, Limits()).engine
     server = _listen(lambda address: Server(engine, ServerOptions(address)), 50051, once)
     try:
-        text = json.dumps(example_query(engine, *engine.graphs.values()))
+        text = json.dumps(example_query(engine, *engine.graphs.values())[0])
         query = query_from_json(text)
         answer = checked(Remote(server.address).solve(query))
         report = Report(query, answer, units_of(engine.describe().graphs[0]))

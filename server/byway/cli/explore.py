@@ -23,6 +23,9 @@ def explore(
     tiles: Annotated[
         str, Option(metavar="URL", help="Offer online tiles; the URL has {z}, {x} and {y}.")
     ] = "",
+    credit: Annotated[
+        str, Option(metavar="TEXT", help="Whose data it is. OpenStreetMap's is credited anyway.")
+    ] = "",
     verify: connection.Verify = True,
     live: connection.Live = None,
 ) -> None:
@@ -41,7 +44,10 @@ def explore(
         raise BadParameter("it is not like https://HOST/{z}/{x}/{y}.png", param_hint="--tiles")
     local = open_local(graph, verify, limits, live, watches=True, note=note)
     drawn_graph(local.engine)
-    is_private, options = is_loopback(listen), ServerOptions("", http=listen, tiles=tiles)
+    is_private, options = (
+        is_loopback(listen),
+        ServerOptions("", http=listen, tiles=tiles, credit=credit),
+    )
     explorer = HttpServer(Service(local.engine, options), options)
     if not is_private:
         print(

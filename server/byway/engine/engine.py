@@ -140,7 +140,7 @@ class Engine:
         graph = self._graph(query.graph)
         if query.ignore_live:
             graph = graph._under(None)
-        view = self._view(graph, query, kind, budget)
+        view = self.view(graph, query, kind, budget)
 
         is_custom = kind == "custom"
         takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
@@ -153,7 +153,7 @@ class Engine:
             problem.clock = (times := Times(problem)).clock(problem.read_stays(times))
         return choose(takers, problem), problem
 
-    def _view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:
+    def view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:
         if (preferences := query.preferences) and not KINDS[kind].takes_preferences:
             cause = f"{kind} goes by true costs, and takes none"
             raise InvalidQueryError(cause, field="preferences")

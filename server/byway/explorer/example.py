@@ -12,8 +12,8 @@ from byway.graph import Graph
 _TRIES = 10
 
 
-def example_query(engine: Engine, graph: Graph) -> dict[str, Any]:
-    """As JSON: errands across the map in a truck, or as much of that as the graph allows."""
+def example_query(engine: Engine, graph: Graph) -> tuple[dict[str, Any], float]:
+    """As JSON: errands across the map in a truck, or as much as the graph allows; its cost."""
     categories = graph.describe().categories
     usual = [name for name in ("fuel", "atm", "pharmacy") if name in categories]
     stops = [{"category": name} for name in usual or sorted(categories)[:2]]
@@ -26,9 +26,11 @@ def example_query(engine: Engine, graph: Graph) -> dict[str, Any]:
         if attempt < _TRIES // 2:
             query = {"errands": ends | {"stops": stops}} if stops else query
             query |= {"restrictions": restrictions} if restrictions else {}
-        if engine.solve(query_from_json(json.dumps(query | {"graph": graph.name}))).routes:
-            break
-    return query
+        for route in engine.solve(
+            query_from_json(json.dumps(query | {"graph": graph.name}))
+        ).routes:
+            return query, route.cost
+    return query, 0
 
 
 def _far_apart(graph: Graph, chance: np.random.Generator) -> list[dict[str, Any]]:

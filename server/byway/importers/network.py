@@ -101,6 +101,13 @@ class Signs:
     destinations: Sequence[str]
 
 
+class Town(NamedTuple):
+    rank: int
+    """0 for a city; then a town, a village, a suburb, and anything smaller."""
+    name: str
+    point: tuple[int, int]
+
+
 @dataclass
 class Turns:
     """Each turn is two or more links in a row. Those that fit a route all apply to it."""
@@ -143,6 +150,7 @@ class Network:
     road_classes: tuple[list[str], Indexes] | None = None
     """On a map: their names, and that of each link."""
     signs: Signs | None = None
+    towns: Sequence[Town] = ()
     patterns: Patterns | None = None
     timezone: str = ""
 

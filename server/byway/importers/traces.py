@@ -41,14 +41,18 @@ def _refuse_without_header(table: Table) -> list[str]:
 _FIXES = TableKind(knows_place, _refuse_without_header, holds_places=True)
 
 
-def read_traces(path: Path, area: Area | None, options: ImportOptions) -> list[Trace]:
+def read_lines(path: Path, options: ImportOptions) -> list[Trace]:
+    """None unless it is GPX or GeoJSON, and has lines."""
     form = detect_format(path)
-    if form == "gpx":
-        if traces := [*_of_gpx(path)]:
-            return traces
-    elif form == "geojson" and (traces := [*_of_lines(path, options)]):
-        return traces
-    return [*_of_table(read_table(path, _FIXES, options), area, options)]
+    return [
+        *(_of_gpx(path) if form == "gpx" else _of_lines(path, options) if form == "geojson" else ())
+    ]
+
+
+def read_traces(path: Path, area: Area | None, options: ImportOptions) -> list[Trace]:
+    return read_lines(path, options) or [
+        *_of_table(read_table(path, _FIXES, options), area, options)
+    ]
 
 
 def _seconds(text: object, where: str) -> float:

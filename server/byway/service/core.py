@@ -24,6 +24,8 @@ class ServerOptions:
     """Of the other sites whose pages may ask over HTTP."""
     tiles: str = ""
     """The URL of online tiles for the explorer."""
+    credit: str = ""
+    """For the map's data."""
 
 
 class Service:

@@ -3,9 +3,10 @@
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") node.addEventListener(name, value);
+    else if (name === "style") Object.assign(node.style, value);
     else node.setAttribute(name, value);
   }
-  node.append(...children);
+  node.append(...children.filter(Boolean));
   return node;
 }
 
@@ -14,10 +15,10 @@ export const html = (tag, attributes, ...children) => fill(document.createElemen
 export const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+export const button = (attributes, ...children) => html("button", { type: "button", ...attributes }, ...children);
+
 export const byId = (id) => document.getElementById(id);
 
-export const figure = (value) =>
-  value.toLocaleString("en", Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 });
-
-export const pin = (text, kind = "") =>
-  L.divIcon({ html: html("span", {}, text), className: `pin ${kind}`, iconSize: [24, 24] });
+export function complain(text) {
+  byId("fault").textContent = text;
+}

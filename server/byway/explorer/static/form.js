@@ -1,110 +1,110 @@
-// The form and the clicked places, and the query that they stand for.
+// The form's settings. A field with a name holds the part of the trip that has that name.
 
-import { byId, html } from "./dom.js";
+import { byId, complain, html } from "./dom.js";
+import { graph, setup } from "./server.js";
+import { changed, needs, toQuery, trip } from "./trip.js";
+import { capital, limitFigure, limitUnit, listed, plain, plural, readNumber, typedUnit } from "./words.js";
 
-const WITH_CATEGORIES = ["errands", "sequence", "orienteering"];
+const RELUCTANCE = 3;
+const COSTS = new Map(Object.entries({ time: "Quickest", distance: "Shortest" }));
 
-export class Form {
-  fields = byId("form").elements;
+const fields = byId("form").elements;
+const controls = (id) => byId(id).querySelectorAll("[data-key]");
 
-  constructor({ graphs: [graph], solvers, example, time_limit, graph: name }, onChange) {
-    const { fields } = this, kind = "errands" in example ? "errands" : "route";
-    const { start, end, stops = [] } = example[kind], { avoid = [], vehicle = {} } = example.restrictions ?? {};
-    // Each stop has a category or a point.
-    Object.assign(this, { solvers, name, time_limit, onChange, start: start.point, end: end.point, stops });
+function refuse(input, title) {
+  input.ariaInvalid = true;
+  complain(`${title}: “${input.value}” is not a number, so it is not used.`);
+}
 
-    const costs = graph.costs.map((cost) => cost.name);
-    fields.kind.value = kind;
-    fields.cost.append(...costs.map((name) => new Option(name, name)));
-    fields.category.append(...Object.entries(graph.categories).map(([name, n]) => new Option(`${name} (${n})`, name)));
-    fields.score.value = costs.slice(0, 2).map((name) => `${/^[a-z_]\w*$/i.test(name) ? name : `\`${name}\``}^2`).join(" + ");
-    for (const label of graph.labels) {
-      const box = Object.assign(html("input", { type: "checkbox", value: label }), { checked: avoid.includes(label) });
-      byId("avoid").append(html("label", { class: "chip" }, box, " ", label));
-    }
-    for (const limit of graph.limits) {
-      const value = Object.hasOwn(vehicle, limit) ? vehicle[limit] : "";
-      byId("vehicle").append(html("label", {}, limit, " ", html("input", { type: "number", min: 0, step: "any", "data-limit": limit, value })));
-    }
-    for (const id of ["avoid", "vehicle"]) byId(id).hidden = !byId(id).elements.length;
+// NaN, after saying so, if the text is no number.
+export function numberIn(input, title, ifEmpty = Number.NaN) {
+  const value = input.value.trim() ? readNumber(input.value) : ifEmpty;
+  input.ariaInvalid = false;
+  if (Number.isNaN(value)) refuse(input, title);
+  return value;
+}
 
-    byId("form").addEventListener("submit", (event) => event.preventDefault());
-    byId("form").addEventListener("change", ({ target }) => {
-      if (target === fields.category) this.stops.push({ category: target.value });
-      fields.category.value = "";
-      if (target.name !== "click") onChange();
-    });
+function readField(field) {
+  const title = field.parentElement.firstChild.textContent.trim();
+  if ("number" in field.dataset) return numberIn(field, title);
+  if (!("numbers" in field.dataset)) return field.type === "checkbox" ? field.checked : field.value;
+  const values = field.value
+    .trim()
+    .split(/[,;]?\s+|;/)
+    .map(readNumber);
+  if (!values.some(Number.isNaN)) return [...new Set(values)].sort((a, b) => a - b);
+  refuse(field, title);
+  return Number.NaN;
+}
+
+function take({ target }) {
+  const {
+    name,
+    dataset: { key },
+  } = target;
+  const without = (values) => Object.fromEntries(Object.entries(values).filter(([other]) => other !== key));
+  if (name) {
+    const value = readField(target);
+    if (Number.isNaN(value)) return;
+    if (name === "kind" && value === "json") trip.json = JSON.stringify(toQuery(), null, 1);
+    if (name === "kind") trip.solver = "";
+    trip[name] = value;
+  } else if (target.tagName === "INPUT") {
+    const value = numberIn(target, capital(plain(key)), 0);
+    if (Number.isNaN(value)) return;
+    trip.vehicle = value ? { ...trip.vehicle, [key]: value } : without(trip.vehicle);
+  } else {
+    trip.avoid = [...trip.avoid.filter((label) => label !== key), ...(target.value === "never" ? [key] : [])];
+    trip.preferences =
+      target.value === "rather not" ? { ...trip.preferences, [key]: RELUCTANCE } : without(trip.preferences);
   }
+  changed(name === "kind" || name === "json");
+}
 
-  get kind() {
-    return this.fields.kind.value;
+export function offerForm() {
+  byId("graph").textContent = graph.name;
+  fields.cost.append(...graph.costs.map(({ name }) => new Option(COSTS.get(name) ?? `Least ${plain(name)}`, name)));
+  fields.category.append(...Object.keys(graph.categories).map((name) => new Option(capital(plain(name)), name)));
+  for (const limit of graph.limits) {
+    const input = html("input", { inputmode: "decimal", "data-key": limit, "data-number": "" });
+    byId("vehicle").append(
+      html("label", {}, capital(plain(limit)) + (limitUnit(limit) && ` (${limitUnit(limit)})`), input),
+    );
   }
+  for (const label of graph.labels) {
+    const choices = ["yes", "rather not", "never"].map((text) => new Option(text));
+    byId("labels").append(html("label", {}, capital(plural(label)), html("select", { "data-key": label }, ...choices)));
+  }
+  byId("form").addEventListener("submit", (event) => event.preventDefault());
+  for (const part of [byId("form"), fields.solver]) part.addEventListener("change", take);
+}
 
-  // Those that this kind of query can take.
-  get usedStops() {
-    if (WITH_CATEGORIES.includes(this.kind)) return this.stops;
-    return ["route", "tour"].includes(this.kind) ? this.stops.filter((stop) => stop.point) : [];
+export function showForm() {
+  const solvers = setup.solvers.filter(({ kinds }) => kinds.includes(trip.kind));
+  fields.solver.replaceChildren(new Option("The default solver", ""), ...solvers.map(({ name }) => new Option(name)));
+  for (const field of [...fields].filter(({ name }) => name)) {
+    if (field.type === "checkbox") field.checked = trip[field.name];
+    else field.value = [trip[field.name]].flat().join(", ");
+    field.ariaInvalid = false;
   }
-
-  get hasEnd() {
-    return !(this.fields.open.checked && [...WITH_CATEGORIES, "tour"].includes(this.kind));
+  if (trip.clock && !needs(trip.clock)) fields.clock.value = "depart_at";
+  for (const input of controls("vehicle")) {
+    input.value = Object.hasOwn(trip.vehicle, input.dataset.key) ? trip.vehicle[input.dataset.key] : "";
+    input.ariaInvalid = false;
   }
-
-  click(point) {
-    const { click } = this.fields;
-    if (click.value === "stop") this.stops.push({ point });
-    else this[click.value] = point;
-    click.value = { start: "end", end: "start", stop: "stop" }[click.value];
-    this.onChange();
+  const shunned = needs("preferences") ? Object.keys(trip.preferences) : [];
+  for (const select of controls("labels")) {
+    const { key } = select.dataset;
+    select.options[1].disabled = !needs("preferences");
+    select.value = trip.avoid.includes(key) ? "never" : shunned.includes(key) ? "rather not" : "yes";
   }
-
-  remove(stop) {
-    this.stops = this.stops.filter((other) => other !== stop);
-    this.onChange();
-  }
-
-  show() {
-    const { fields, kind } = this;
-    for (const part of document.querySelectorAll("[data-kinds]")) part.hidden = !part.dataset.kinds.split(" ").includes(kind);
-    if (byId("form").querySelector("[hidden] [name=click]:checked")) fields.click.value = "start";
-    if (kind === "tour" && !this.usedStops.length) fields.click.value = "stop";
-    const names = this.solvers.filter((solver) => solver.kinds.includes(kind)).map((solver) => solver.name);
-    const chosen = fields.solver.value;
-    fields.solver.replaceChildren(new Option("the default", ""), ...names.map((name) => new Option(name, name, false, name === chosen)));
-    byId("stops").replaceChildren(...this.usedStops.map((stop) => {
-      const name = stop.category ?? `${stop.point.lat.toFixed(3)}, ${stop.point.lon.toFixed(3)}`;
-      return html("li", {}, name, html("button", { type: "button", "aria-label": `Remove ${name}`, click: () => this.remove(stop) }, "×"));
-    }));
-  }
-
-  restrictions() {
-    const avoid = [...byId("avoid").elements].filter((box) => box.checked).map((box) => box.value);
-    const figures = [...byId("vehicle").elements].filter((input) => input.value).map((input) => [input.dataset.limit, +input.value]);
-    if (!avoid.length && !figures.length) return undefined;
-    return { avoid: avoid.length ? avoid : undefined, vehicle: figures.length ? Object.fromEntries(figures) : undefined };
-  }
-
-  query() {
-    const { fields, kind, usedStops } = this;
-    const list = (stops) => ({ lats: stops.map(({ point }) => point.lat), lons: stops.map(({ point }) => point.lon) });
-    const stops = usedStops.map((stop) => (stop.point ? { places: list([stop]) } : stop));
-    const own = {
-      route: () => (usedStops.length ? { via: usedStops } : {}),
-      errands: () => ({ stops }),
-      sequence: () => ({ stops }),
-      orienteering: () => ({ stops, budget: fields.budget.value ? +fields.budget.value : "Infinity" }),
-      tour: () => ({ visit: list(usedStops) }),
-      multi_cost: () => ({ score: fields.score.value }),
-      pareto: () => ({}),
-      alternatives: () => ({ k: +fields.k.value, theta: +fields.theta.value }),
-    }[kind]();
-    return {
-      cost: fields.cost.value,
-      solver: fields.solver.value || undefined,
-      time_limit_seconds: this.time_limit,
-      ...(this.name && { graph: this.name }),
-      restrictions: this.restrictions(),
-      [kind]: { start: { point: this.start }, end: this.hasEnd ? { point: this.end } : undefined, ...own },
-    };
-  }
+  byId("restricted").textContent = listed(
+    Object.entries(trip.vehicle).map(([limit, value]) => `${plain(limit)} ${limitFigure(limit, value)}`),
+    trip.avoid.map((label) => `no ${plural(String(label))}`),
+    shunned.map((label) => `few ${plural(label)}`),
+  );
+  for (const unit of document.querySelectorAll("[data-unit]")) [unit.textContent] = typedUnit(trip.cost);
+  for (const part of document.querySelectorAll("[data-needs]"))
+    part.hidden = !part.dataset.needs.split(" ").some(needs);
+  complain("");
 }

@@ -1,96 +1,153 @@
-// Shows an answer: its routes on the map and in a list, and a Pareto front as a plot. Choosing a
-// route in any of the three chooses it in the others.
+// Shows an answer, in the panel and on the map. Choosing a route or a step in one chooses it in the other.
 
-import { byId, figure, html, pin, svg } from "./dom.js";
+import { button, byId, html } from "./dom.js";
+import { itinerary } from "./itinerary.js";
+import { decodePolyline, draw, feature, map, positionOf } from "./map.js";
+import { showVisits } from "./pins.js";
+import { nameOf } from "./places.js";
+import { tradeOffPlot } from "./plots.js";
+import { graph, openingHours } from "./server.js";
+import { needs, pointsOf, trip, usedStops } from "./trip.js";
+import { amount, amounts, blockage, capital, figure, listed, plain, timeOfDay } from "./words.js";
 
-const COLOURS = ["#1f63c6", "#e08a00", "#8a3fb8", "#0f8f7a", "#c2357c", "#6b7a12"];
+const COLOURS = ["#1a62d6", "#b3348c", "#0b7d6b", "#b35c00", "#6f42c1", "#5c6b0e"];
+const MOST_WITH_HOURS = 100;
 
-function decodePolyline(text) {
-  const points = [], at = [0, 0];
-  for (let i = 0, axis = 0; i < text.length; axis ^= 1) {
-    let zigzag = 0, digit;
-    for (let scale = 1; (digit ?? 32) >= 32; scale *= 32) {
-      digit = text.charCodeAt(i++) - 63;
-      zigzag += (digit & 31) * scale;
-    }
-    at[axis] += zigzag % 2 ? -(zigzag + 1) / 2 : zigzag / 2;
-    if (axis) points.push([at[0] / 1e6, at[1] / 1e6]);
-  }
-  return points;
-}
+const ramp = (index, count, from, to) => `hsl(${from + ((to - from) * index) / Math.max(1, count - 1)}, 70%, 38%)`;
 
-const amounts = (totals) => Object.entries(totals).map(([name, total]) => `${name} ${figure(total)}`).join(" · ");
-
-function stopName(query, visit) {
-  const stops = (query.errands ?? query.sequence ?? query.orienteering)?.stops;
-  return visit.place_name || stops?.[visit.stop].category || "your stop";
-}
-
-function legList(query, route) {
-  return html("ol", {}, ...route.legs.map((leg, index) => {
-    const visit = route.visits?.[index], streets = [...(leg.streets ?? [])];
-    if (streets.length > 6) streets.splice(3, streets.length - 6, "…");
-    const details = [amounts(leg.totals), streets.join(", ")].filter(Boolean).join(" · ");
-    return html("li", {}, `To ${visit ? stopName(query, visit) : "the end"}`, html("small", {}, details));
-  }));
-}
-
-function plot(routes, [xCost, yCost], colours, choose) {
-  const axis = (cost, from, to) => {
-    const values = routes.map((route) => route.totals[cost]), low = Math.min(...values), high = Math.max(...values);
-    return { low, high, at: values.map((value) => from + (to - from) * (high > low ? (value - low) / (high - low) : 0.5)) };
-  };
-  const x = axis(xCost, 62, 335), y = axis(yCost, 112, 12);
-  const label = (left, top, anchor, text) => svg("text", { x: left, y: top, "text-anchor": anchor }, text);
-  return svg("svg", { viewBox: "0 0 345 140", role: "img", "aria-label": `${yCost} against ${xCost}` },
-    svg("path", { d: "M52 5V122H343" }),
-    label(56, 135, "start", figure(x.low)), label(198, 135, "middle", xCost), label(343, 135, "end", figure(x.high)),
-    label(48, 116, "end", figure(y.low)), label(48, 66, "end", yCost), label(48, 15, "end", figure(y.high)),
-    ...routes.map((route, i) => svg("circle", { cx: x.at[i], cy: y.at[i], r: 5, fill: colours[i], pointerover: () => choose(i) },
-      svg("title", {}, amounts(route.totals)))));
-}
-
-export function showAnswer(layer, query, answer, milliseconds) {
-  const routes = answer.routes ?? [];
-  const verdict = {
-    STATUS_OPTIMAL: "Proven best",
-    STATUS_FEASIBLE: `Not proven best: ${answer.reason}`,
-    STATUS_NO_ROUTE: `No route: ${answer.reason}`,
-  }[answer.status];
-  byId("status").textContent = verdict ? `${verdict} · ${answer.solver} · ${milliseconds.toFixed(1)} ms` : answer.error.message;
-  byId("status").className = routes.length ? "" : "failed";
-
-  const colours = routes.map((_, i) =>
-    query.pareto ? `hsl(${215 - (185 * i) / Math.max(1, routes.length - 1)} 75% 42%)` : COLOURS[i % COLOURS.length]);
-  layer.clearLayers();
-  const lines = routes.map((route, i) =>
-    L.polyline(decodePolyline(route.geometry ?? ""), { color: colours[i], className: "route", bubblingMouseEvents: routes.length === 1 })
-      .on("click", () => choose(i)).addTo(layer));
-  routes[0]?.visits?.forEach((visit, i) => {
-    if (!visit.point) return;
-    const { lat, lon } = visit.point, label = { permanent: Boolean(visit.place_id), direction: "top", offset: [0, -12] };
-    L.marker([lat, lon], { icon: pin(String(i + 1)), zIndexOffset: -100 }).bindTooltip(html("span", {}, stopName(query, visit)), label).addTo(layer);
-  });
-
-  const items = routes.map((route, i) => {
-    const title = (query.multi_cost ? `score ${figure(route.cost)} · ` : "") + amounts(route.totals);
-    const item = html("li", { tabindex: 0, click: () => choose(i), focus: () => choose(i) }, html("b", {}, title), legList(query, route));
-    item.style.borderColor = colours[i];
-    return item;
-  });
-  byId("routes").replaceChildren(...items);
-
-  const costs = Object.keys(routes[0]?.totals ?? {});
-  const axes = [query.cost, costs.find((name) => name !== query.cost) ?? query.cost];
-  byId("plot").replaceChildren(...(query.pareto && routes.length ? [plot(routes, axes, colours, choose)] : []));
-
-  function choose(chosen) {
-    const dots = byId("plot").querySelectorAll("circle");
-    lines.forEach((line, i) => {
-      line.setStyle(i === chosen ? { weight: 6, opacity: 1 } : { weight: 4, opacity: 0.65 });
-      for (const node of [items[i], dots[i], line.getElement()]) node?.classList.toggle("chosen", i === chosen);
+// The answer's routes, each with its line, its colour and its stops in words.
+export async function describeRoutes(query, { routes = [] }) {
+  const ids = routes.flatMap(({ visits = [] }) => visits.flatMap(({ place_id }) => place_id ?? []));
+  const hours = ids.length && needs("moment") ? await openingHours(ids.slice(0, MOST_WITH_HOURS)) : {};
+  const stops = usedStops();
+  return routes.map((route, index) => {
+    const colour = query.pareto ? ramp(index, routes.length, 217, 330) : COLOURS[index % COLOURS.length];
+    const visits = (route.visits ?? []).map((visit, i) => {
+      const { category, ...stop } = query.nearest?.stop ?? stops[visit.stop] ?? {};
+      const name = visit.place_name || (category ? capital(plain(category)) : stop.point ? nameOf(stop) : "A stop");
+      const number = 1 + (query.nearest ? index : i);
+      return {
+        ...visit,
+        name,
+        number,
+        colour,
+        category: visit.place_name && category,
+        hours: hours[visit.place_id] ?? stop.opening_hours,
+      };
     });
-    lines[chosen]?.bringToFront();
+    return { ...route, colour, visits, positions: decodePolyline(route.geometry) };
+  });
+}
+
+export const reachFeatures = (query, { isochrone }) =>
+  (isochrone?.areas ?? []).map((area, i, { length }) => {
+    const budget = query.isochrone.budgets[i];
+    return feature("MultiPolygon", JSON.parse(area).coordinates, { budget, colour: ramp(i, length, 150, 260) });
+  });
+
+function verdict({ status, reason, error, blockers = [], match, similarities }) {
+  if (error) return error.message;
+  if (status === "STATUS_NO_ROUTE") {
+    const causes = [...new Set(blockers.map(blockage))].slice(0, 3);
+    return causes.length ? `No route: blocked by ${causes.join(", and by ")}.` : `${capital(reason)}.`;
   }
+  if (match)
+    return `${figure(match.routes.filter((part) => part >= 0).length)} of ${figure(match.routes.length)} fixes lie on these roads`;
+  if (similarities)
+    return `The best route, and others; no two are over ${Math.ceil(100 * Math.max(...similarities))}% alike`;
+  return status === "STATUS_OPTIMAL" ? "Proven best" : `The best that was found: ${reason}`;
+}
+
+function routeCard(query, route, click) {
+  const { colour, totals, cost, depart_at, arrive_at, visits } = route;
+  const details = listed(
+    query.nearest && visits[0].name,
+    query.multi_cost && `score ${figure(cost)}`,
+    depart_at && `leave ${timeOfDay(depart_at)}, arrive ${timeOfDay(arrive_at, depart_at)}`,
+  );
+  const title = button({ class: "title", click }, html("b", {}, amounts(totals)), html("small", {}, details));
+  return html("li", { style: { borderColor: colour } }, title);
+}
+
+let shown = { routes: [] };
+
+function choose(chosen) {
+  const { query, routes } = shown;
+  draw(
+    "routes",
+    routes.map(({ positions, colour }, index) =>
+      feature("LineString", positions, { colour, index, is_chosen: index === chosen }),
+    ),
+  );
+  const steps = routes[chosen]?.legs?.flatMap((leg) => leg.steps ?? []) ?? [];
+  draw(
+    "steps",
+    steps.flatMap(({ point }, index) => (point ? feature("Point", positionOf(point), { index }) : [])),
+  );
+  draw("step", []);
+  showVisits(query.nearest ? routes.flatMap(({ visits }) => visits) : (routes[chosen]?.visits ?? []));
+  const dots = byId("plot").querySelectorAll("circle");
+  for (const [index, route] of routes.entries()) {
+    const card = byId("routes").children[index];
+    card.firstChild.ariaPressed = index === chosen;
+    dots[index]?.classList.toggle("chosen", index === chosen);
+    card.children[1]?.remove();
+    if (index !== chosen) continue;
+    card.append(itinerary(route, route.visits, needs("end") ? nameOf(trip.end) : "The end"));
+    if (routes.length > 1) card.querySelector("details")?.removeAttribute("open");
+  }
+}
+
+map.on("click", "routes", ({ features: [{ properties }] }) => properties.is_chosen || choose(properties.index));
+map.on("click", "steps", ({ features: [{ properties }] }) => {
+  const step = byId("routes").querySelectorAll(".step")[properties.index];
+  step.closest("details").open = true;
+  step.focus();
+});
+
+// Returns the positions that it covers.
+export function showAnswer(query, answer, routes) {
+  shown = { query, routes };
+  const { milliseconds, ...fields } = answer;
+  const reach = reachFeatures(query, answer);
+  byId("status").textContent = reach.length ? "In reach within" : verdict(answer);
+  byId("status").className = answer.error || answer.status === "STATUS_NO_ROUTE" ? "failed" : "";
+  byId("solved").textContent = answer.solver ? `${answer.solver}, in ${milliseconds.toFixed(1)} ms` : "";
+  const key = reach.map(({ properties: { budget, colour } }) =>
+    html(
+      "li",
+      { style: { borderColor: colour } },
+      html("b", { class: "title" }, amount(query.cost ?? graph.costs[0].name, +budget)),
+    ),
+  );
+  const isUnknown = !routes.length && !reach.length && !byId("status").className;
+  const raw =
+    isUnknown || answer.custom
+      ? [html("li", {}, html("pre", {}, JSON.stringify(fields, null, 1).slice(0, 100_000)))]
+      : [];
+  byId("routes").replaceChildren(
+    ...routes.map((route, index) => routeCard(query, route, () => choose(index))),
+    ...key,
+    ...raw,
+  );
+  byId("plot").replaceChildren(
+    query.pareto && routes.length > 1
+      ? tradeOffPlot(
+          routes,
+          routes.map(({ colour }) => colour),
+          choose,
+        )
+      : "",
+  );
   choose(0);
+
+  const blockers = (answer.blockers ?? []).flatMap(({ point }) => (point ? [positionOf(point)] : []));
+  draw("reach", reach.toReversed());
+  draw("blockers", [feature("MultiPoint", blockers)]);
+  draw("fixes", answer.match ? [feature("MultiPoint", pointsOf(query.match.points).map(positionOf))] : []);
+  return [
+    routes.flatMap(({ positions }) => positions),
+    reach.at(-1)?.geometry.coordinates.flat(2) ?? [],
+    blockers,
+  ].flat();
 }

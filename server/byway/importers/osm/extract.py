@@ -14,13 +14,14 @@ import numpy as np
 import osmium
 
 from byway.errors import FileError
-from byway.importers.network import TEXT, Places
+from byway.importers.network import TEXT, Places, Town
 from byway.importers.osm.access import Tags
 from byway.importers.osm.conditions import OLD_KEYS, SUFFIX
 from byway.importers.osm.objects import MISSING, MapObjects, Object, read_tags, tags_with, unescape
 from byway.importers.osm.rules import Obstacle, Passage
 from byway.importers.osm.source import open_source
 from byway.importers.osm.tags import TagReader
+from byway.importers.osm.towns import Located, towns_of
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
 _SIGN_KEYS = ["highway", "junction", "ref"]
@@ -68,7 +69,8 @@ class Extract:
         self.absent_ways: set[int] = set()
         """Those that restrictions name and the file does not have."""
 
-        self._places: dict[str, tuple[dict[str, str], int, int]] = {}
+        self._places: dict[str, Located] = {}
+        self._towns: list[Located] = []
         self._outlines: dict[int, list[tuple[str, dict[str, str]]]] = {}
         self._parents: dict[int, list[Object]] = {}
         self._find_road_tags = tags_with(reader.way_keys).findall
@@ -80,7 +82,7 @@ class Extract:
         vehicles = reader.profile.vehicle
         self._turn_keys = [*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction"]
         keys = {
-            "n": [*reader.node_keys, *_PLACE_KEYS],
+            "n": [*reader.node_keys, *_PLACE_KEYS, "place"],
             "w": [*reader.road_keys, *_PLACE_KEYS],
             "r": [*reader.road_keys, *_PLACE_KEYS],
         }
@@ -159,6 +161,8 @@ class Extract:
                 self.obstacles[node.id] = obstacle
             if is_place(node.written_tags) and (point := node.point()):
                 self._places[f"node/{node.id}"] = (node.tags(), *point)
+            if ",place=" in node.written_tags and (point := node.point()):
+                self._towns.append((node.tags(), *point))
 
     def _read_ways(self, objects: MapObjects) -> None:
         is_road, is_place = tags_with(self._reader.road_keys).search, tags_with(_PLACE_KEYS).search
@@ -228,6 +232,9 @@ class Extract:
             self.passages.setdefault(p, len(self.passages)) for p in (forward, backward)
         ), faults
 
+    def towns(self) -> list[Town]:
+        return towns_of(self._towns, self._places.values())
+
     def places(self) -> Places:
         rows = [
             (category, name, tags.get("name", ""), json.dumps(tags, ensure_ascii=False), point)
@@ -241,6 +248,6 @@ class Extract:
         )
 
 
-def _categories(tags: dict[str, str]) -> set[str]:
+def _categories(tags: Tags) -> set[str]:
     values = ((key, v.strip()) for key in _PLACE_KEYS for v in tags.get(key, "").split(";"))
     return {key if value == "yes" else value for key, value in values if value not in ("", "no")}

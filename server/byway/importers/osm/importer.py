@@ -92,6 +92,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         places=[places] if len(places.ids) else [],
         shunned={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
         signs=signs_of(streets, extract, links),
+        towns=extract.towns(),
         road_classes=(classes, class_of[streets.link_passage[links]]),
     )
 

@@ -14,7 +14,7 @@ from byway.service.addresses import is_loopback
 from byway.service.admission import Ticket
 from byway.service.core import ServerOptions, Service
 from byway.service.http import osrm
-from byway.service.http.exchange import Reply, Request, refusal, status_of
+from byway.service.http.exchange import Reply, Request, as_json, refusal, status_of
 from byway.service.http.explorer import Explorer
 from byway.service.logs import logger
 from byway_client.wire import error_answer
@@ -25,6 +25,8 @@ Send: TypeAlias = Callable[[dict[str, Any]], Awaitable[None]]
 # JSON takes many times its size to parse.
 _MOST_BODY_BYTES = 16 << 20
 _PATIENCE_SECONDS = 30
+# No other site's page may send these types without asking first.
+_POSTED = {"/solve": "application/json", "/read": "application/octet-stream"}
 
 
 class App:
@@ -32,7 +34,7 @@ class App:
         self._service, self._origins = service, options.origins
         self._most_bytes = min(_MOST_BODY_BYTES, options.max_message << 20)
         self._checks_host = is_loopback(options.http) and not options.credentials.tokens
-        self._explorer = Explorer(options.tiles)
+        self._explorer = Explorer(options)
         self._threads = ThreadPoolExecutor(options.max_calls)
         self._policy = self._explorer.content_policy.encode()
 
@@ -74,16 +76,17 @@ class App:
             return refusal(403, "Forbidden", "use a loopback address")
         if method == "OPTIONS":
             return Reply(b"")
-        is_solve = request.path == "/solve"
-        if method not in (["POST"] if is_solve else ["GET", "HEAD"]):
-            return refusal(405, "InvalidUrl", f"use {'POST' if is_solve else 'GET'}")
+        is_solve, body_type = request.path == "/solve", _POSTED.get(request.path)
+        if method not in (["POST"] if body_type else ["GET", "HEAD"]):
+            return refusal(405, "InvalidUrl", f"use {'POST' if body_type else 'GET'}")
         try:
             if request.path != "/health":
                 self._service.authenticate(lambda: headers.get("authorization", ""))
-            if is_solve:
-                request.body = await self._body(headers, receive)
+            if body_type:
+                request.body = await self._body(body_type, headers, receive)
             ticket.work(len(request.body))
-            handle = _solve if is_solve else self._explorer.handler(request.path) or osrm.handle
+            own = {"/solve": _solve, "/health": _health}.get(request.path)
+            handle = own or self._explorer.handler(request.path) or osrm.handle
             return await self._until_gone(handle, request, receive)
         except BywayError as error:
             if is_solve:
@@ -93,10 +96,9 @@ class App:
             logger.exception("a request failed")
             return refusal(500, "InternalError", "the server failed")
 
-    async def _body(self, headers: dict[str, str], receive: Receive) -> bytes:
-        # No other site's page may send this type without asking first.
-        if headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
-            raise InvalidQueryError("Content-Type: it must be application/json")
+    async def _body(self, wanted: str, headers: dict[str, str], receive: Receive) -> bytes:
+        if headers.get("content-type", "").partition(";")[0].strip().lower() != wanted:
+            raise InvalidQueryError(f"Content-Type: it must be {wanted}")
         body = bytearray()
         try:
             async with asyncio.timeout(_PATIENCE_SECONDS):
@@ -132,6 +134,10 @@ class App:
             timer.cancel()
             for task in watching:
                 task.cancel()
+
+
+def _health(request: Request) -> Reply:
+    return Reply(as_json({"code": "Ok"}))
 
 
 def _solve(request: Request) -> Reply:

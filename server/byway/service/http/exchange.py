@@ -25,6 +25,9 @@ class Request:
     body: bytes = b""
     solving_seconds: float = 0
 
+    def argument(self, name: str) -> str:
+        return self.arguments.get(name, [""])[0]
+
     def solve(self, query: Query) -> Answer:
         """A bad query raises its error."""
         began, parts, size = time.perf_counter(), [], 0

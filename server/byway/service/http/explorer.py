@@ -1,28 +1,36 @@
-"""The explorer's page, what it must know of a graph, and the roads that it draws."""
+"""The explorer's page, and what it asks of a graph beside queries."""
 
+import math
+import re
+import weakref
 from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from xstatic.pkg import leaflet
-
 import byway.explorer
-from byway._native import Box
+from byway import _native
+from byway.bulk.places import area_of
 from byway.calling.json_form import query_from_json, to_dict
 from byway.engine.engine import Engine
 from byway.errors import FileError, InvalidQueryError
+from byway.explorer.dropped import read_dropped
 from byway.explorer.example import example_query
+from byway.explorer.gazetteer import Gazetteer
 from byway.graph import Graph
+from byway.service.core import ServerOptions
 from byway.service.http.exchange import Reply, Request, as_json, refusal
+from byway.v1.query_pb2 import Query
 
 _PAGE_SECONDS = 5
-_MOST_SEGMENTS_PER_TILE = 60_000
+_MOST_ROADS = 60_000
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
-_FILES = {
-    f"/{path.name}": path for path in Path(byway.explorer.__file__).with_name("static").iterdir()
-}
-_FILES |= {f"/leaflet{end}": Path(leaflet.BASE_DIR, f"leaflet{end}") for end in (".js", ".css")}
+_FOLDERS = [
+    Path(byway.explorer.__file__).with_name("static"),
+    Path(_native.__file__).with_name("maplibre"),
+]
+_FILES = {f"/{path.name}": path for folder in _FOLDERS for path in folder.iterdir()}
 _FILES["/"] = _FILES["/index.html"]
+_TILE = re.compile(r"/(tiles|traffic)/(\d\d?)/(\d{1,7})/(\d{1,7})", re.ASCII)
 
 
 def drawn_graph(engine: Engine) -> Graph:
@@ -34,46 +42,125 @@ def drawn_graph(engine: Engine) -> Graph:
 
 
 class Explorer:
-    def __init__(self, tiles: str) -> None:
-        self._tiles, parts = tiles, urlsplit(tiles)
-        origin = f"{parts.scheme}://{parts.netloc.replace('{s}', '*')}" if parts.netloc else ""
-        self.content_policy = f"default-src 'self'; img-src data: {origin}".strip()
+    def __init__(self, options: ServerOptions) -> None:
+        self._options, parts = options, urlsplit(options.tiles)
+        online = f"{parts.scheme}://{parts.netloc.replace('{s}', '*')}" if parts.netloc else ""
+        self.content_policy = (
+            f"default-src 'self'; worker-src blob:; img-src data: blob: {online};"
+            f" connect-src 'self' {online}"
+        ).strip()
+        self._gazetteers = weakref.WeakKeyDictionary[_native.GraphFile, Gazetteer]()
+        self._handlers: dict[str, Callable[[Request, Graph], Reply]] = {
+            "/setup": self._setup,
+            "/search": self._search,
+            "/hours": self._hours,
+            "/road": _road,
+            "/roads": _roads,
+            "/read": _read,
+        }
 
     def handler(self, path: str) -> Callable[[Request], Reply] | None:
         if file := _FILES.get(path):
             return lambda request: Reply(file.read_bytes(), f"{_TYPES[file.suffix]}; charset=utf-8")
-        return {"/setup": self._setup, "/roads": _roads, "/health": _health}.get(path)
+        if not (handle := _tile if _TILE.fullmatch(path) else self._handlers.get(path)):
+            return None
 
-    def _setup(self, request: Request) -> Reply:
+        def on_the_graph(request: Request) -> Reply:
+            try:
+                graph = drawn_graph(request.engine)
+            except FileError as error:
+                return refusal(404, "InvalidUrl", str(error))
+            return handle(request, graph)
+
+        return on_the_graph
+
+    def _setup(self, request: Request, graph: Graph) -> Reply:
         engine, limits = request.engine, request.engine.limits
-        try:
-            graph = drawn_graph(engine)
-        except FileError as error:
-            return refusal(404, "InvalidUrl", str(error))
         box, described = graph._file.bounds(), to_dict(engine.describe())
+        example, cost = example_query(engine, graph)
         setup = {
             "graphs": [one for one in described["graphs"] if one["name"] == graph.name],
             "bounds": [degrees / 1e7 for degrees in (box.south, box.west, box.north, box.east)],
-            "example": example_query(engine, graph),
-            "tiles": self._tiles,
+            "example": example,
+            "example_cost": cost,
+            "is_map": "destination_only" in graph.labels,  # every profile gives it
+            "credit": self._options.credit,
+            "tiles": self._options.tiles,
             "time_limit": min(_PAGE_SECONDS, limits.time_limit, limits.max_time_limit),
             "graph": graph.name if len(engine.graphs) > 1 else "",
         }
         return Reply(as_json(described | setup))
 
+    def _gazetteer(self, graph: Graph) -> Gazetteer:
+        if graph._file not in self._gazetteers:
+            self._gazetteers[graph._file] = Gazetteer(graph)
+        return self._gazetteers[graph._file]
 
-def _health(request: Request) -> Reply:
-    return Reply(as_json({"code": "Ok"}))
+    def _search(self, request: Request, graph: Graph) -> Reply:
+        text = request.argument("text")[:200]
+        found = self._gazetteer(graph).search(graph, text, *_position(request))
+        return Reply(as_json({"found": found}))
+
+    def _hours(self, request: Request, graph: Graph) -> Reply:
+        places = request.arguments.get("place", [])
+        return Reply(as_json({"hours": self._gazetteer(graph).opening_hours(graph, places)}))
 
 
-def _roads(request: Request) -> Reply:
-    """Five int32 for each piece of road: its two points, and whether the query may use it."""
+def _number(request: Request, name: str, most: float) -> float:
     try:
-        texts, query = request.arguments["box"][0].split(","), request.arguments["query"][0]
+        if abs(value := float(request.argument(name))) <= most:
+            return value
+    except ValueError:
+        pass
+    raise InvalidQueryError(f"give a number within ±{most:g}", field=name)
+
+
+def _position(request: Request) -> tuple[float, float]:
+    return _number(request, "lat", 90), _number(request, "lon", 180)
+
+
+def _view(request: Request, graph: Graph) -> _native.View:
+    query = query_from_json(request.argument("query") or "{}")
+    graph = graph._under(None) if query.ignore_live else graph
+    return request.engine.view(
+        graph, Query(restrictions=query.restrictions), "route", _native.Budget(_PAGE_SECONDS)
+    )
+
+
+def _tile(request: Request, graph: Graph) -> Reply:
+    _, layers, *numbers = request.path.split("/")
+    zoom, x, y = map(int, numbers)
+    if zoom > 22 or max(x, y) >> zoom:
+        return refusal(404, "InvalidUrl", "there is no such tile")
+    if layers == "tiles":
+        tile = _native.map_tile(graph._file, zoom, x, y)
+    else:
+        tile = _native.traffic_tile(_view(request, graph), zoom, x, y)
+    return Reply(tile, "application/vnd.mapbox-vector-tile")
+
+
+def _road(request: Request, graph: Graph) -> Reply:
+    """The nearest, open or not; nothing if there is none within the radius."""
+    view, radius = graph._under(None).view(), _number(request, "radius", math.inf)
+    near = _native.roads_near(view, *_position(request), radius, 1)
+    return Reply(as_json({"edge": near[0].edge, "street": near[0].street} if near else {}))
+
+
+def _read(request: Request, graph: Graph) -> Reply:
+    name, is_trace = request.argument("name"), request.argument("trace") == "true"
+    return Reply(as_json(read_dropped(name, request.body, is_trace, area_of(graph.describe()))))
+
+
+def _roads(request: Request, graph: Graph) -> Reply:
+    """Five int32 for each piece of road: its two points, and whether the query may use it.
+
+    The page draws tiles instead, but this is released.
+    """
+    try:
+        texts = request.argument("box").split(",")
         south, west, north, east = (round(max(-180, min(180, float(text))) * 1e7) for text in texts)
-    except (LookupError, ValueError):
+    except ValueError:
         raise InvalidQueryError("give box=SOUTH,WEST,NORTH,EAST and a query") from None
-    graph = drawn_graph(request.engine)
-    view = graph.view("", query_from_json(query).restrictions)
-    pieces = graph._file.pieces_within(view, Box(south, west, north, east), _MOST_SEGMENTS_PER_TILE)
+    box = _native.Box(south, west, north, east)
+    pieces = _native.pieces_within(_view(request, graph), box, _MOST_ROADS)
     return Reply(pieces.tobytes(), "application/octet-stream")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from byway._native import coarser_polyline
+from byway._native import coarser_polyline, roads_near
 from byway.service.http.osrm.asking import Asked
 from byway.v1.answer_pb2 import Leg, Route, Step
 from byway_client.geometry import route_feature
@@ -104,9 +104,11 @@ def waypoint(lat: float, lon: float, metres: float, street: str) -> dict[str, An
 
 def waypoints(asked: Asked, spots: Sequence[Any]) -> list[Any]:
     """Of latitudes, longitudes and moves; None stays."""
-    near, view = asked.graph._file.roads_near, asked.graph.view()
+    view = asked.graph.view()
 
     def named(lat: float, lon: float, metres: float) -> dict[str, Any]:
-        return waypoint(lat, lon, metres, "".join(road[3] for road in near(view, lat, lon, 1, 1)))
+        return waypoint(
+            lat, lon, metres, "".join(road.street for road in roads_near(view, lat, lon, 1, 1))
+        )
 
     return [spot and named(*spot) for spot in spots]

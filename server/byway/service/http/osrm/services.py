@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from byway._native import json_table
+from byway._native import json_table, roads_near
 from byway.importers.network import metres_between, to_points
 from byway.service.http.exchange import as_json
 from byway.service.http.osrm.asking import Asked, OsrmError
@@ -208,11 +208,11 @@ def nearest(asked: Asked) -> bytes:
     graph = asked.graph._under(None) if asked.query.ignore_live else asked.graph
     lat, lon = asked.points[0].tolist()
     radius = math.inf if asked.radii[0] is None else asked.radii[0] + 0.01
-    roads = graph._file.roads_near(
-        graph.view("time", asked.query.restrictions), lat, lon, radius, number
-    )
+    roads = roads_near(graph.view("time", asked.query.restrictions), lat, lon, radius, number)
     return _reply(
-        asked, "waypoints", lambda: [waypoint(*road[:4]) | {"nodes": road[4]} for road in roads]
+        asked,
+        "waypoints",
+        lambda: [waypoint(r.lat, r.lon, r.metres, r.street) | {"nodes": r.nodes} for r in roads],
     )
 
 

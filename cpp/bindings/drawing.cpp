@@ -1,0 +1,106 @@
+#include "bindings/handles.hpp"
+#include "drawing/tiles.hpp"
+#include "graph/course.hpp"
+
+namespace byway {
+namespace {
+
+struct RoadNear {
+  double lat, lon, metres;
+  std::string street, edge;
+  std::array<int64_t, 2> nodes;  // on either side; 0 if ids are text
+};
+
+std::vector<RoadNear> roads_near(const View& view, double lat, double lon, double radius,
+                                 size_t most) {
+  const Graph& graph = view.graph();
+  const SegmentIndex::Wishes wishes{
+      [&](const Site& spot) { return view.weighted().is_usable(spot); }, {}, radius};
+  std::vector<RoadNear> found;
+  for (const Snap& snap : view.file().segments.near(Point::from_degrees(lat, lon), wishes, most)) {
+    ArcId road = kNone;
+    view.weighted().for_each_arc_at(snap.site, kForward, [&](ArcId arc) { road = arc; });
+    if (road == kNone) continue;
+    const Course course(graph, snap.site);
+    const size_t piece = course.piece_at(snap.site.fraction);
+    const auto id = [&](size_t index, NodeId otherwise) {
+      const NodeId node = course.node(index) == kNone ? otherwise : course.node(index);
+      return graph.node_ids.is_text() ? 0 : graph.node_ids.number(node);
+    };
+    found.push_back({snap.position.lat / Point::kPerDegree,
+                     snap.position.lon / Point::kPerDegree,
+                     snap.metres,
+                     std::string(view.file().signs.name(road)),
+                     graph.edge_ids.label(graph.arc_edge[road]),
+                     {id(piece, snap.site.node), id(piece + 1, snap.site.other)}});
+  }
+  return found;
+}
+
+// For each street, the middle of its segment that is nearest to a position.
+py::array_t<int32_t> street_points(const GraphFile& file, const std::vector<uint32_t>& streets,
+                                   double lat, double lon) {
+  const Graph& graph = file.graph;
+  std::vector<Point> points(streets.size());
+  if (!streets.empty() && !graph.edge_street.empty()) {
+    const py::gil_scoped_release released;
+    std::vector<uint32_t> slot_of(graph.street_names.size(), kNone);
+    for (uint32_t slot = 0; slot < streets.size(); ++slot) slot_of.at(streets[slot]) = slot;
+    std::vector<double> least(streets.size(), INFINITY);
+    for (const ArcId arc : file.segments.within(file.segments.bounds(), SIZE_MAX)) {
+      const uint32_t slot = slot_of[graph.edge_street[graph.arc_edge[arc]]];
+      if (slot == kNone) continue;
+      const Point middle = Course(graph, segment_of(graph, arc)).position_at(0.5);
+      const double metres = metres_between(middle, Point::from_degrees(lat, lon));
+      if (metres < least[slot]) least[slot] = metres, points[slot] = middle;
+    }
+  }
+  std::vector<int32_t> rows;
+  for (const Point point : points) rows.insert(rows.end(), {point.lat, point.lon});
+  return to_array(rows);
+}
+
+// A row for each straight piece, with its two points and whether the view leaves it open.
+py::array_t<int32_t> pieces_within(const View& view, const Box& box, size_t most) {
+  std::vector<int32_t> rows;
+  for (const ArcId arc : view.file().segments.within(box, most)) {
+    Site spot = segment_of(view.graph(), arc);
+    const Course course(view.graph(), spot);
+    for (size_t piece = 0; piece < course.last(); ++piece) {
+      const Point from = course.point(piece), to = course.point(piece + 1);
+      spot.fraction = float((course.fraction(piece) + course.fraction(piece + 1)) / 2);
+      rows.insert(rows.end(),
+                  {from.lat, from.lon, to.lat, to.lon, view.weighted().is_usable(spot)});
+    }
+  }
+  return to_array(rows);
+}
+
+template <class Source, auto kDraw>
+py::bytes tile(const Source& source, uint32_t zoom, uint32_t x, uint32_t y) {
+  std::string bytes;
+  {
+    const py::gil_scoped_release released;
+    bytes = kDraw(source, TileFrame(zoom, x, y));
+  }
+  return bytes;
+}
+
+}  // namespace
+
+void bind_drawing(py::module_& module) {
+  py::class_<RoadNear>(module, "RoadNear")
+      .def_readonly("lat", &RoadNear::lat)
+      .def_readonly("lon", &RoadNear::lon)
+      .def_readonly("metres", &RoadNear::metres)
+      .def_readonly("street", &RoadNear::street)
+      .def_readonly("edge", &RoadNear::edge)
+      .def_readonly("nodes", &RoadNear::nodes);
+  module.def("roads_near", roads_near, "view"_a, "lat"_a, "lon"_a, "radius"_a, "most"_a);
+  module.def("street_points", street_points, "file"_a, "streets"_a, "lat"_a, "lon"_a);
+  module.def("pieces_within", pieces_within, "view"_a, "box"_a, "most"_a);
+  module.def("map_tile", tile<GraphFile, map_tile>, "file"_a, "zoom"_a, "x"_a, "y"_a);
+  module.def("traffic_tile", tile<View, traffic_tile>, "view"_a, "zoom"_a, "x"_a, "y"_a);
+}
+
+}  // namespace byway

@@ -1,0 +1,24 @@
+// The URL holds the query and the names of its places, so that reload, back and sharing work.
+
+import { adopt, trip, usedPlaces } from "./trip.js";
+
+// Browsers refuse much longer ones. A long trace then stays in the tab's history only.
+const MOST_URL_LENGTH = 200_000;
+
+export function remember(query, isFirst) {
+  const parts = new URLSearchParams({ query: trip.kind === "json" ? trip.json : JSON.stringify(query) });
+  if (usedPlaces().some(({ name }) => name)) for (const { name = "" } of usedPlaces()) parts.append("name", name);
+  const text = String(parts);
+  if (text === history.state) return;
+  history[isFirst ? "replaceState" : "pushState"](text, "", `#${text.length > MOST_URL_LENGTH ? "" : text}`);
+}
+
+// False if the URL has no query.
+export function recall() {
+  const parts = new URLSearchParams(location.hash.slice(1) || history.state || "");
+  if (!parts.has("query")) return false;
+  adopt(parts.get("query"));
+  const names = parts.getAll("name");
+  for (const [i, place] of usedPlaces().entries()) place.name = names[i];
+  return true;
+}

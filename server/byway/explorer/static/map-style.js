@@ -1,0 +1,151 @@
+// How the map looks. The server's tiles have the layers roads, towns, places and traffic.
+
+const INK = "#3d4651";
+const get = (name) => ["get", name];
+const byZoom = (...stops) => ["interpolate", ["exponential", 1.5], ["zoom"], ...stops];
+
+// For tracks, lanes, streets, tertiary, secondary and primary roads, trunk roads and motorways.
+const byClass = (values) => ["step", get("class"), ...values.flatMap((value, i) => (i ? [i, value] : [value]))];
+const FILLS = ["#fff", "#fff", "#fff", "#fff", "#fff3c4", "#ffe09a", "#fdc583", "#f9b072"];
+const CASINGS = ["#cdc8bc", "#bdb7a9", "#aea796", "#a29a88", "#c4a955", "#cc9a3c", "#cc8636", "#c9712a"];
+
+function width(casing) {
+  const at = (widths, more) => ["+", more, ["*", byClass(widths), ["case", get("is_link"), 0.6, 1]]];
+  return byZoom(
+    8,
+    at([0, 0, 0, 0, 0.2, 0.4, 0.8, 1], casing * 0.5),
+    12,
+    at([0, 0.3, 0.6, 1.6, 2.4, 3, 3.4, 3.8], casing * 0.9),
+    14,
+    at([0.8, 1.4, 3, 4.5, 5.5, 6.5, 7, 7.5], casing * 1.4),
+    18,
+    at([7, 9, 18, 22, 24, 26, 28, 30], casing * 2),
+  );
+}
+
+const layer = (id, type, source, paint, layout = {}, filter = true) => {
+  const [name, part] = source.split(".");
+  return { id, type, source: name, ...(part && { "source-layer": part }), paint, layout, filter };
+};
+const line = (id, source, paint, filter, order = 0) =>
+  layer(id, "line", source, paint, { "line-cap": "round", "line-join": "round", "line-sort-key": order }, filter);
+const label = (id, source, colour, layout, filter) =>
+  layer(
+    id,
+    "symbol",
+    source,
+    { "text-color": colour, "text-halo-color": "#fffffff0", "text-halo-width": 1.4 },
+    { "text-field": get("name"), "text-font": ["regular"], "text-letter-spacing": 0.02, ...layout },
+    filter,
+  );
+const dots = (id, source, radius, fill, stroke, filter) =>
+  layer(
+    id,
+    "circle",
+    source,
+    { "circle-radius": radius, "circle-color": fill, "circle-stroke-color": stroke, "circle-stroke-width": 1.5 },
+    {},
+    filter,
+  );
+
+const isShut = ["in", get("state"), ["literal", ["closed", "part-time"]]];
+const isRoad = ["!", get("is_ferry")];
+const routeWidth = (more) =>
+  byZoom(10, ["+", more, ["case", get("is_chosen"), 4, 2.5]], 17, ["+", more, ["case", get("is_chosen"), 8, 5]]);
+const routeOrder = ["case", get("is_chosen"), 1, 0];
+
+const LAYERS = [
+  line(
+    "ferries",
+    "map.roads",
+    { "line-color": "#5b93c9", "line-width": 1.5, "line-dasharray": [3, 3] },
+    get("is_ferry"),
+  ),
+  line("casings", "map.roads", { "line-color": byClass(CASINGS), "line-width": width(1) }, isRoad, get("class")),
+  line("roads", "map.roads", { "line-color": byClass(FILLS), "line-width": width(0) }, isRoad, get("class")),
+  layer("reach", "fill", "reach", { "fill-color": get("colour"), "fill-opacity": 0.2 }),
+  line("reach-edges", "reach", { "line-color": get("colour"), "line-width": 1.2 }),
+  line(
+    "jams",
+    "traffic.traffic",
+    { "line-color": ["match", get("state"), "slow", "#f29900", "#c5221f"], "line-width": byZoom(10, 2.5, 17, 12) },
+    ["!", isShut],
+  ),
+  layer(
+    "closed",
+    "line",
+    "traffic.traffic",
+    {
+      "line-color": ["match", get("state"), "closed", "#c5221f", "#8a93a0"],
+      "line-width": byZoom(10, 1.2, 17, 6),
+      "line-dasharray": [1.5, 1],
+    },
+    {},
+    isShut,
+  ),
+  layer("areas", "fill", "areas", { "fill-color": "#c5221f", "fill-opacity": 0.15 }),
+  line("area-edges", "areas", { "line-color": "#c5221f", "line-width": 2 }),
+  line("draft", "draft", { "line-color": "#c5221f", "line-width": 2, "line-dasharray": [2, 2] }),
+  dots("corners", "draft", 4, "#fff", "#c5221f"),
+  { ...label("places", "map.places", "#7a5c8f", { "text-size": 11, "text-max-width": 8 }), minzoom: 16 },
+  {
+    ...label(
+      "streets",
+      "map.roads",
+      INK,
+      { "symbol-placement": "line", "text-size": byZoom(12, 10, 18, 14), "symbol-sort-key": ["-", get("class")] },
+      [">=", ["+", ["zoom"], get("class")], 15],
+    ),
+    minzoom: 12,
+  },
+  label(
+    "numbers",
+    "map.roads",
+    "#8a4b12",
+    {
+      "text-field": get("ref"),
+      "text-font": ["medium"],
+      "text-size": 11,
+      "symbol-placement": "line",
+      "symbol-spacing": 400,
+      "text-padding": 30,
+      "text-rotation-alignment": "viewport",
+    },
+    ["all", [">=", get("class"), 5], ["!", get("is_link")]],
+  ),
+  line("route-casings", "routes", { "line-color": "#fff", "line-width": routeWidth(3) }, true, routeOrder),
+  line("routes", "routes", { "line-color": get("colour"), "line-width": routeWidth(0) }, true, routeOrder),
+  line("step", "step", { "line-color": "#ffd400", "line-width": byZoom(10, 4, 17, 8) }),
+  dots("fixes", "fixes", 1.5, INK, "#ffffff80"),
+  { ...dots("steps", "steps", 3, "#fff", INK), minzoom: 13 },
+  dots("blockers", "blockers", 7, "#c5221f", "#fff"),
+  // A rank is 0 for a city, then a town, a village, a suburb and anything smaller.
+  label("towns", "map.towns", ["step", get("rank"), "#1d2733", 3, "#5d6570"], {
+    "text-font": ["medium"],
+    "text-size": ["match", get("rank"), 0, 18, 1, 15, 2, 13, 3, 12.5, 11],
+    "symbol-sort-key": get("rank"),
+    "text-padding": 6,
+    "text-max-width": 8,
+  }),
+];
+
+export function mapStyle(vectorSource, onlineTiles) {
+  const drawn = new Set(LAYERS.filter((one) => !one["source-layer"]).map((one) => one.source));
+  const empty = { type: "geojson", data: { type: "FeatureCollection", features: [] } };
+  const online = { type: "raster", tiles: [onlineTiles.replace("{s}", "a")], tileSize: 256, maxzoom: 19 };
+  return {
+    version: 8,
+    glyphs: "unused/{fontstack}/{range}",
+    sources: {
+      map: vectorSource("tiles"),
+      traffic: vectorSource("traffic"),
+      ...(onlineTiles && { online }),
+      ...Object.fromEntries([...drawn].map((name) => [name, empty])),
+    },
+    layers: [
+      { id: "ground", type: "background", paint: { "background-color": "#f5f3ed" } },
+      ...(onlineTiles ? [{ id: "online", type: "raster", source: "online" }] : []),
+      ...LAYERS,
+    ],
+  };
+}

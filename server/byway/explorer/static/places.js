@@ -1,0 +1,110 @@
+// The trip's start, stops and end, as rows of the form.
+
+import { button, byId, html } from "./dom.js";
+import { numberIn } from "./form.js";
+import { searchBox } from "./search.js";
+import { graph, roadAt } from "./server.js";
+import { changed, needs, trip, usedPlaces } from "./trip.js";
+import { plain, spelled } from "./words.js";
+
+const MOST_LOOKED_UP = 12;
+const NEAR_METRES = 150;
+
+const rows = new WeakMap();
+const streets = new Map();
+
+function categories(text) {
+  const names = needs("categories") ? Object.keys(graph.categories) : [];
+  return names
+    .filter((name) => `any ${plain(name)} ${name}`.includes(text))
+    .sort((a, b) => graph.categories[b] - graph.categories[a])
+    .slice(0, text ? 3 : 8)
+    .map((category) => ({
+      category,
+      name: `Any ${plain(category)}`,
+      kind: `${graph.categories[category]} on the map`,
+    }));
+}
+
+function stayFields(stop) {
+  const field = (title, key, attributes) => {
+    const change = (event) => {
+      event.stopPropagation();
+      const value = key === "minutes" ? numberIn(event.target, title, 0) : event.target.value;
+      if (Number.isNaN(value)) return;
+      stop[key] = value;
+      changed();
+    };
+    return html("label", { class: key }, title, " ", html("input", { value: stop[key] ?? "", change, ...attributes }));
+  };
+  return html(
+    "div",
+    { class: "stay row", hidden: "" },
+    field("Minutes there", "minutes", { inputmode: "decimal", "data-number": "" }),
+    field("Not before", "earliest", { type: "time" }),
+    field("Not after", "latest", { type: "time" }),
+    field("Open", "opening_hours", { placeholder: "Mo-Fr 08:00-18:00" }),
+  );
+}
+
+function newRow(place) {
+  const role = place === trip.start ? "start" : place === trip.end ? "end" : "stop";
+  const pick = (found) => {
+    Object.assign(place, { name: undefined, point: undefined, category: undefined }, found);
+    changed(true);
+  };
+  const box = searchBox(`The ${role}`, pick, role === "stop" ? categories : undefined);
+  const dot = html("span", { class: `pin ${role}`, "aria-hidden": true }, { start: "A", end: "B" }[role]);
+  const row = html("li", {}, dot, html("div", { class: "search" }, ...box));
+  if (role !== "stop") return row;
+  const stay = stayFields(place);
+  const toggle = ({ target }) => {
+    stay.hidden = !stay.hidden;
+    target.ariaExpanded = !stay.hidden;
+  };
+  const remove = () => {
+    trip.stops = trip.stops.filter((stop) => stop !== place);
+    changed();
+    byId("add-stop").firstChild.focus();
+  };
+  row.append(
+    button({ "data-needs": "stays", "aria-expanded": false, click: toggle }, "Times"),
+    button({ "aria-label": "Remove this stop", class: "remove", click: remove }, "×"),
+    stay,
+  );
+  return row;
+}
+
+export const nameOf = ({ name, category, point }) =>
+  category ? `Any ${plain(category)}` : name || streets.get(spelled(point)) || spelled(point);
+
+async function fill(row, place, looksUp) {
+  const { point, name } = place;
+  const input = row.querySelector("input");
+  input.value = input.defaultValue = nameOf(place);
+  row.querySelector(".opening_hours")?.toggleAttribute("hidden", !point);
+  if (!looksUp || !point || name || streets.has(spelled(point))) return;
+  const { street } = await roadAt(point, NEAR_METRES);
+  streets.set(spelled(point), street);
+  if (input.value === input.defaultValue) input.value = nameOf(place);
+  input.defaultValue = nameOf(place);
+}
+
+// Rows are kept, since one may have the focus.
+export function showPlaces() {
+  const places = usedPlaces();
+  for (const place of places) if (!rows.has(place)) rows.set(place, newRow(place));
+  const wanted = places.map((place) => rows.get(place));
+  const { children } = byId("places");
+  if (wanted.length !== children.length || wanted.some((row, i) => row !== children[i]))
+    byId("places").replaceChildren(...wanted);
+  return Promise.all(places.map((place, i) => fill(wanted[i], place, places.length <= MOST_LOOKED_UP)));
+}
+
+export function offerStops() {
+  const add = (stop) => {
+    trip.stops.push(stop);
+    changed(true);
+  };
+  byId("add-stop").append(...searchBox("Add a stop", add, categories));
+}

@@ -1,0 +1,84 @@
+// A text box that suggests towns, streets and places, and reads coordinates.
+
+import { html } from "./dom.js";
+import { map, pointOf } from "./map.js";
+import { search } from "./server.js";
+import { listed, plain, readPoint, spelled } from "./words.js";
+
+let boxes = 0;
+
+// `pick` gets a suggestion. `more(text)` gives those to put first.
+export function searchBox(title, pick, more = () => []) {
+  const id = `suggestions-${boxes++}`;
+  const list = html("ul", {
+    id,
+    role: "listbox",
+    "aria-label": "Suggestions",
+    mousedown: (event) => event.preventDefault(),
+  });
+  const input = html("input", {
+    role: "combobox",
+    "aria-label": title,
+    placeholder: title,
+    "aria-controls": id,
+    spellcheck: false,
+  });
+  let [found, active, pending] = [[], 0, undefined];
+
+  function offer(suggestions, index = 0) {
+    [found, active] = [suggestions ?? [], index];
+    list.replaceChildren(
+      ...found.map(({ name, point, kind, town }, i) =>
+        html(
+          "li",
+          { id: `${id}-${i}`, role: "option", "aria-selected": i === active, click: () => take(i) },
+          name ?? spelled(point),
+          html("small", {}, listed(kind && plain(kind), town)),
+        ),
+      ),
+    );
+    if (suggestions && !found.length)
+      list.append(html("li", { role: "option", "aria-disabled": true }, "Nothing has that name"));
+    list.hidden = !suggestions;
+    input.ariaExpanded = Boolean(suggestions);
+    input.setAttribute("aria-activedescendant", found.length ? `${id}-${active}` : "");
+  }
+
+  function take(index) {
+    const { name, point, category } = found[index];
+    offer();
+    input.value = input.defaultValue;
+    pick(category ? { category } : { name, point });
+  }
+
+  async function suggest(text) {
+    const point = readPoint(text);
+    const named = point ? [{ point }] : text.trim() ? await search(text, pointOf(map.getCenter())) : [];
+    const all = [...more(text.trim().toLowerCase()), ...named];
+    if (input.value === text && input === document.activeElement) offer(all.length || text ? all : undefined);
+  }
+
+  const refresh = () => {
+    pending = suggest(input.value);
+  };
+  input.addEventListener("input", refresh);
+  input.addEventListener("focus", () => (input.value ? input.select() : refresh()));
+  input.addEventListener("change", (event) => event.stopPropagation());
+  input.addEventListener("blur", () => {
+    offer();
+    input.value = input.defaultValue;
+  });
+  input.addEventListener("keydown", async (event) => {
+    const step = { ArrowDown: 1, ArrowUp: found.length - 1 }[event.key];
+    if (event.key === "Escape") offer();
+    if (step !== undefined && found.length) {
+      event.preventDefault();
+      offer(found, (active + step) % found.length);
+    }
+    if (event.key !== "Enter") return;
+    await pending;
+    if (found.length) take(active);
+  });
+  offer();
+  return [input, list];
+}
