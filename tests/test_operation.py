@@ -1,5 +1,6 @@
 """What an operator relies on: limits on load, credentials, reloads, stops, workers and metrics."""
 
+import functools
 import json
 import os
 import shutil
@@ -130,6 +131,40 @@ def test_workers_share_the_port_are_replaced_and_have_their_metrics_summed(grid,
         )
         server.terminate()
         assert server.wait(20) == 0
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_named_views_are_shared_and_survive_a_reload(grid, workers):
+    places = {"nodes": [*range(0, 3600, 50)]}
+    query = {
+        "restrictions": {"avoid": ["toll"]},
+        "cost": "length",
+        "matrix": {"starts": places, "ends": places},
+    }
+    lone = json.dumps({"restrictions": query["restrictions"], "route": ENDS})
+    with serving(grid.path, "--workers", workers, "--view", "toll") as server:
+        for _ in range(2):
+            ask = functools.partial(byway, "batch", "--server", server.address)
+            assert json.loads(ask(stdin=lone).stdout)["solver"] == "ch"  # as its view is ready
+            assert (
+                json.loads(ask(stdin=json.dumps(query)).stdout)["table"]
+                == grid.ask(**query)["table"]
+            )
+            server.send_signal(signal.SIGHUP)
+            read_until(server, "reloaded")
+    refused = byway("serve", grid.path, "--view", "tol", "--listen", "127.0.0.1:0")
+    assert refused.returncode == 1 and "--view: " in refused.stderr and "toll" in refused.stderr
+
+
+def test_freed_memory_goes_back(grid):
+    places = {"nodes": [*range(3600)]}
+    with serving(grid.path) as server, grpc.insecure_channel(server.address) as channel:
+        before = memory_of(server.pid, "RssAnon")
+        request = SolveStreamRequest(queries=[{"matrix": {"starts": places, "ends": places}}] * 3)
+        for _ in PlannerServiceStub(channel).SolveStream(iter([request]), timeout=60):
+            pass
+        assert memory_of(server.pid, "VmHWM") > before + (100 << 20)
+        eventually(lambda: memory_of(server.pid, "RssAnon") < before + (33 << 20))
 
 
 def test_a_token_guards_all_but_health_checks(grid, tmp_path):

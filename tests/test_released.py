@@ -17,7 +17,7 @@ def released(request, tmp_path):
         path = FOLDER / f"{name}.byway"
         if request.param == "as written":
             return Built(path)
-        flags = ["--index=partition"] * name.startswith("map")
+        flags = ["--index=partition", "--index=labels"] * name.startswith("map")
         assert byway("build", path, *flags, "-o", tmp_path / path.name).returncode == 0
         return Built(tmp_path / path.name)
 

@@ -112,6 +112,25 @@ class TestViews:
         assert (answers[-1]["solver"], self.made(planner)) == ("ch", 1)
         assert len({answer["routes"][0]["cost"] for answer in answers}) == 1
 
+    def test_a_few_small_tables_need_no_view(self, grid):
+        planner, toll = Built(grid.path), {"restrictions": {"avoid": ["toll"]}}
+        table = planner.matrix(NODES[:9], **toll)
+        assert (table, self.made(planner)) == (
+            planner.matrix(NODES[:9], solver="dijkstra", **toll),
+            0,
+        )
+
+    def test_hub_labels_follow_restrictions_that_keep_coming(self, built):
+        planner = built(grid_table(30), costs=["time"], index={"index": "labels"})
+        assert "labels" in planner.graph.describe().indexes
+        starts, ends = (
+            {"nodes": random.Random(seed).choices(range(900), k=500)} for seed in (1, 2)
+        )
+        for avoid, made in [([], 0), (["toll"], 1), (["toll"], 2), (["toll"], 2)]:
+            query = {"pairs": {"starts": starts, "ends": ends}, "restrictions": {"avoid": avoid}}
+            assert planner.ask(**query)["table"] == planner.ask(**query, solver="dijkstra")["table"]
+            assert self.made(planner) == made
+
     def test_the_cache_is_bounded_in_bytes(self, grid):
         planner = Built(grid.path)
         planner.graph = Graph(grid.path, view_cache_bytes=1000)

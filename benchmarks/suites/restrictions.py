@@ -1,6 +1,6 @@
 """New York with synthetic labels and limits (16 labels, 29 heights, 57 weights), beside `ch-router`
 *without* restrictions. The truck is 3.8 m and 12 t, and avoids three labels. New restrictions are
-one to four random labels, a height and a weight; that search is timed alone, in this process.
+one to four random labels, a height and a weight, and differ for every query.
 """
 
 import random
@@ -57,13 +57,30 @@ def run() -> list[str]:
             avoid=chance.sample(graph.labels, chance.randint(1, 4)),
             vehicle={"height": chance.uniform(2, 4.5), "weight": chance.uniform(2, 40)},
         )
-        for _ in range(1000)
+        for _ in range(6000)
     ]
     theirs, _ = peer.time(starts, ends)
-    ours, _ = time_searches(graph, unseen, "ch-alt", 10)
-    targets.time("distance, new restrictions", ours, theirs, "ch-router", 4, 2)
     with serving(built) as client:
-        first, _ = client.costs({"restrictions": TRUCK, "matrix": listed(starts[:50], ends[:50])})
+        lone = [
+            {"restrictions": own, "pairs": listed([a], [b])}
+            for own, a, b in zip(unseen, starts, ends, strict=False)
+        ]
+        client.time(lone[5000:])  # so that the file is in memory
+        targets.time(
+            "a lone pair, new restrictions", client.time(lone[:5000])[0], theirs, "ch-router", 4, 2
+        )
+        small = {"matrix": listed(starts[:50], ends[:50])}
+        first = statistics.median(
+            client.each({"restrictions": own} | small for own in unseen[-20:])[0]
+        )
+        targets.time(
+            "a 50 x 50 `matrix`, new restrictions",
+            first,
+            new_york.one_dijkstra(),
+            "Dijkstra",
+            0.5,
+            0.2,
+        )
         ours, costs = client.costs({"restrictions": TRUCK, "pairs": listed(starts, ends)}, 5)
         few = {
             "restrictions": TRUCK,
@@ -85,7 +102,7 @@ def run() -> list[str]:
             2,
             1.2,
         )
-    targets.time("the whole build", built.seconds, peer.build_seconds, "ch-router", 4, 2)
+    targets.time("the whole build", built.seconds, peer.build_seconds, "ch-router", 1.2, 0.7)
     plain = new_york.plain().size
     targets.add(
         "file",
@@ -97,7 +114,6 @@ def run() -> list[str]:
     )
     return [
         str(targets),
-        f"The first matrix for the truck, 50 x 50, makes its view and takes {duration(first)}.",
-        "Searches without a view, and their speed-up over bidirectional Dijkstra:",
+        "Searches without a view, in this process, and their speed-up over bidirectional Dijkstra:",
         by_number_of_restrictions(graph),
     ]

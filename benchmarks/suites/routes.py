@@ -6,7 +6,7 @@ targets).
 import routingkit_cch
 
 import new_york
-from harness import Targets, require, serving, timed
+from harness import Targets, build, require, serving, timed
 from new_york import NODES, listed, random_nodes
 
 TITLE = "Routes, pairs and matrices"
@@ -38,7 +38,7 @@ def run() -> list[str]:
         theirs, cells = cch_matrix(starts[:1000], ends[:1000])
         ours, costs = client.costs({"matrix": listed(starts[:1000], ends[:1000])}, 9)
         require(costs == cells, "matrix")
-        targets.time("`matrix`, 1000 x 1000", ours, theirs, "routingkit-cch", 1 / 20, 1 / 50)
+        targets.time("`matrix`, 1000 x 1000", ours, theirs, "routingkit-cch", 0.025, 0.015)
 
         theirs, _ = peer.time(starts[:10_000], ends[:10_000], with_path=True)
         pairs = zip(starts[:10_000], ends, strict=False)
@@ -46,10 +46,18 @@ def run() -> list[str]:
             ({"route": {"start": {"node": a}, "end": {"node": b}}} for a, b in pairs), 3
         )
         require([answer.routes[0].cost for answer in answers] == wanted[:10_000], "routes")
-        targets.time("`route` with its path", ours, theirs, "ch-router", 4, 2)
+        targets.time("`route` with its path", ours, theirs, "ch-router", 0.7, 0.4)
+
+    labelled = build("ny-hubs", graph.path, "--index=labels")
+    with serving(labelled) as client:
+        theirs, _ = peer.time(starts, ends)
+        ours, costs = client.costs({"pairs": listed(starts, ends)}, 15)
+        require(costs == wanted, "hub labels")
+        work = f"`pairs` with hub labels ({labelled.size / 1e6:.0f} MB), each"
+        targets.time(work, ours / len(starts), theirs, "ch-router", 0.08, 0.04)
 
     targets.time(
-        "`byway build`, reading included", graph.seconds, peer.build_seconds, "ch-router", 0.5, 0.25
+        "`byway build`, reading included", graph.seconds, peer.build_seconds, "ch-router", 0.25, 0.2
     )
     targets.add(
         "file, bytes a node", f"{graph.size / 1e6:.0f} MB", "", graph.size / NODES, 300, 150

@@ -65,6 +65,30 @@ class Sparse {
   std::vector<Index> touched_;
 };
 
+// Every pool that has been used, so that what has lain idle since the last call can be freed.
+class Pools {
+ public:
+  static void add(void (*empty)()) {
+    const std::lock_guard lock(all().mutex_);
+    all().empties_.push_back(empty);
+  }
+  static void empty_all() {
+    std::unique_lock lock(all().mutex_);
+    const auto empties = all().empties_;
+    lock.unlock();
+    for (const auto empty : empties) empty();
+  }
+
+ private:
+  static Pools& all() {
+    static Pools* const shared = new Pools;
+    return *shared;
+  }
+
+  std::mutex mutex_;
+  std::vector<void (*)()> empties_;
+};
+
 // Borrows a workspace (anything with fit and clear) from a pool. A pool, not thread_local, so that
 // memory follows the number of running queries and not the number of the server's threads.
 template <class Workspace>
@@ -76,6 +100,7 @@ class Lease {
       if (auto& idle = pool().idle; !idle.empty()) {
         held_ = std::move(idle.back());
         idle.pop_back();
+        pool().unused = std::min(pool().unused, idle.size());
       }
     }
     if (!held_) held_ = std::make_unique<Workspace>();
@@ -99,12 +124,22 @@ class Lease {
   struct Pool {
     std::mutex mutex;
     std::vector<std::unique_ptr<Workspace>> idle;
+    size_t unused = 0;  // the first so many, since empty_pool()
   };
 
   // Never destroyed: a query may still be running while the process exits.
   static Pool& pool() {
-    static Pool* const shared = new Pool;
+    static Pool* const shared = (Pools::add(empty_pool), new Pool);
     return *shared;
+  }
+
+  static void empty_pool() {
+    std::vector<std::unique_ptr<Workspace>> freed;  // once the lock is given up
+    const std::lock_guard lock(pool().mutex);
+    auto& idle = pool().idle;
+    std::move(idle.begin(), idle.begin() + pool().unused, std::back_inserter(freed));
+    std::erase(idle, nullptr);
+    pool().unused = idle.size();
   }
 
   std::unique_ptr<Workspace> held_;

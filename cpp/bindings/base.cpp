@@ -39,9 +39,13 @@ void bind_base(py::module_& module) {
 #ifdef __GLIBC__
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    // malloc_trim() can shrink only the first arena fully.
+    mallopt(M_ARENA_MAX, int(core_count() + 3) / 4);
 #endif
   });
   module.def("release_freed_memory", [] {
+    const py::gil_scoped_release released;
+    Pools::empty_all();
 #ifdef __GLIBC__
     malloc_trim(0);
 #endif

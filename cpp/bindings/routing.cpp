@@ -1,5 +1,6 @@
 #include "bindings/handles.hpp"
 #include "routing/passing.hpp"
+#include "routing/shared_views.hpp"
 
 namespace byway {
 namespace {
@@ -29,6 +30,16 @@ py::array_t<double> table(const View& view, const SitesHandle& starts, const Sit
 }  // namespace
 
 void bind_routing(py::module_& module) {
+  module.def(
+      "write_views",
+      [](const std::vector<SharedView>& views, const std::string& path) {
+        write_views(views, path);
+      },
+      "views"_a, "path"_a, WithoutGil());
+  module.def(
+      "adopt_views",
+      [](const GraphFile& file, int opened) { adopt_views(file, Sections::map("--view", opened)); },
+      "file"_a, "opened"_a);
   py::class_<View, SharedView>(module, "View")
       .def(py::init([](std::shared_ptr<GraphFile> file, size_t cost,
                        const std::vector<uint32_t>& avoided, const std::vector<double>& vehicle,

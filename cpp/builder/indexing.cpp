@@ -2,6 +2,7 @@
 
 #include "builder/spatial.hpp"
 #include "ch/build/contraction.hpp"
+#include "ch/build/labelling.hpp"
 #include "ch/build/landmark_sets.hpp"
 #include "ch/build/layout.hpp"
 #include "ch/build/summary.hpp"
@@ -62,6 +63,18 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
   return hierarchy;
 }
 
+void add_labels(const Hierarchy& plain, std::string_view cost, const IndexOptions& options,
+                Sections& sections) {
+  const std::string title = "hub labels of " + std::string(cost);
+  if (!can_label(plain))
+    return options.note(title + " are left out: its hierarchy has a core, or costs past 31 bits");
+  const Progress progress(title, options.is_quiet);
+  add_hub_labels(plain, Budget(), sections);
+  progress.finish(
+      std::to_string(sections.get<Hub>(plain.prefix + "up.hubs").size() / plain.size()) +
+      " hubs to a label");
+}
+
 }  // namespace
 
 void add_indexes(Sections& sections, const IndexOptions& options) {
@@ -78,7 +91,9 @@ void add_indexes(Sections& sections, const IndexOptions& options) {
     const Hierarchy general =
         add(is_restricted ? HierarchyKind::kRestricted : HierarchyKind::kPlain);
     add_landmarks(general, options.threads, sections);
-    if (is_restricted && !is_like_plain(general)) add(HierarchyKind::kPlain);
+    const Hierarchy plain =
+        is_restricted && !is_like_plain(general) ? add(HierarchyKind::kPlain) : general;
+    if (options.has_hub_labels) add_labels(plain, metrics.cost_names[cost], options, sections);
     if (graph.has_turns()) add(HierarchyKind::kRelaxed);
   }
   if (options.partition) {

@@ -10,6 +10,7 @@ namespace byway {
 
 struct IndexOptions {
   bool has_restricted = true;
+  bool has_hub_labels = false;
   std::optional<double> degree_limit;
   std::optional<uint32_t> top;
   std::optional<PartitionOptions> partition;

@@ -22,6 +22,8 @@
 namespace byway {
 namespace {
 
+using namespace std::literals;
+
 constexpr const char* kUsage = R"(Usage: byway-build FILE... -o GRAPH [OPTION...]
 
 Builds a graph file from DIMACS .gr and .co files, or indexes an existing graph
@@ -33,6 +35,7 @@ file again. `byway build` reads every other format.
       --no-restricted      leave out the restricted hierarchy, for a quick build
       --degree-limit N     leave a core once its average degree reaches N
       --top N              how many vertices get a table of their distances
+      --index labels       also build hub labels, for pairs
       --index partition    also build the partition index, for scores
       --cells N            its cells (default: one for every 420 vertices)
       --contour-size N     its groups for each skyline (default: 4)
@@ -78,7 +81,7 @@ Arguments parse_arguments(int count, char** words) {
   };
   Arguments arguments;
   IndexOptions& index = arguments.index;
-  std::string extra_index;
+  bool has_partition = false;
   PartitionOptions partition;
   for (int flag; (flag = getopt_long(count, words, "o:qh", kFlags, nullptr)) != -1;) {
     switch (flag) {
@@ -88,7 +91,11 @@ Arguments parse_arguments(int count, char** words) {
       case 'r': index.has_restricted = false; break;
       case 'd': index.degree_limit = whole_number("degree-limit", 0, 1'000'000); break;
       case 't': index.top = whole_number("top", 0, 100'000); break;
-      case 'i': extra_index = optarg; break;
+      case 'i':
+        if (optarg != "labels"sv && optarg != "partition"sv)
+          throw std::invalid_argument("--index takes labels or partition");
+        (optarg == "labels"sv ? index.has_hub_labels : has_partition) = true;
+        break;
       case 'n': partition.cells = whole_number("cells", 1, kMostVertices); break;
       case 's': partition.contour_size = whole_number("contour-size", 1, 1000); break;
       case 'j': index.threads = whole_number("threads", 1, 1024); break;
@@ -97,10 +104,10 @@ Arguments parse_arguments(int count, char** words) {
       default: throw std::invalid_argument("see byway-build --help");
     }
   }
-  if (extra_index == "partition") {
+  if (has_partition) {
     index.partition = partition;
-  } else if (!extra_index.empty() || partition != PartitionOptions()) {
-    throw std::invalid_argument("--index takes partition, and --cells and --contour-size need it");
+  } else if (partition != PartitionOptions()) {
+    throw std::invalid_argument("--cells and --contour-size need --index partition");
   }
   arguments.inputs.assign(words + optind, words + count);
   if (arguments.inputs.empty() || arguments.output.empty()) {

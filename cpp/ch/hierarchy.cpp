@@ -22,6 +22,9 @@ Hierarchy::Hierarchy(const Metrics& of, const Cost& by, const Sections& sections
     side.shortcuts = {sections, side_prefix + "links"};
     side.origins = {sections, side_prefix + "origins", side.shortcuts.size()};
     side.classes = {sections, side_prefix + "classes", is_restricted() ? side.shortcuts.size() : 0};
+    if (!sections.has(name + "up.first_hub")) continue;
+    side.first_hub = sections.get<uint64_t>(side_prefix + "first_hub", offsets);
+    side.hubs = sections.get<Hub>(side_prefix + "hubs");
   }
   table = sections.get_optional<Weight>(name + "table", size_t(top) * top);
 }
@@ -35,6 +38,9 @@ void Hierarchy::validate() const {
     storage.require_offsets(side.first, side.shortcuts.size(), name + "first");
     storage.require_below(side.origins.all(), arc_count + halves.size() / 2, name + "origins");
     storage.require_below(side.classes.all(), classes.size(), name + "classes");
+    if (has_hub_labels())
+      storage.require_offsets(side.first_hub, side.hubs.size(), name + "first_hub");
+    storage.require_below(side.hubs | std::views::transform(&Hub::rank), size(), name + "hubs");
     bool is_possible = true;
     for (const Rank from : ranks()) {
       for (const uint32_t index : side.indexes(from)) {

@@ -25,6 +25,11 @@ struct Shortcut {
   Weight weight;  // kOversize only inside the core
 };
 
+struct Hub {
+  Rank rank;
+  Weight distance;
+};
+
 struct Halves {
   Origin first, second;
 };
@@ -48,7 +53,12 @@ struct Hierarchy : HierarchyHeader {
     PackedPairs<Shortcut> shortcuts;  // of one rank: by `to`, then by weight
     PackedArray<size_t, Origin> origins;
     PackedArray<size_t, ClassId> classes;  // in a restricted hierarchy only
+    Span<uint64_t> first_hub;              // empty without hub labels
+    Span<Hub> hubs;
 
+    Span<Hub> label(Rank rank) const {
+      return hubs.subspan(first_hub[rank], first_hub[rank + 1] - first_hub[rank]);
+    }
     auto indexes(Rank rank) const { return first.run(rank); }
     auto with(Rank rank, auto&& work) const {
       return shortcuts.with(first[rank], first[Rank(rank + 1)], work);
@@ -85,7 +95,7 @@ struct Hierarchy : HierarchyHeader {
     return sides[kForward].shortcuts.size() + sides[kBackward].shortcuts.size();
   }
   bool is_restricted() const { return !classes.words.empty(); }
-
+  bool has_hub_labels() const { return !sides[kForward].first_hub.empty(); }
   bool shares_ranks() const { return size() < graph.vertex_count(); }
 
   Halves halves_of(Origin origin) const {

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "ch/query/hub_query.hpp"
 #include "ch/query/many_to_many.hpp"
 #include "metric/dijkstra.hpp"
 #include "routing/passing.hpp"
@@ -55,6 +56,23 @@ void tidy(const WeightedGraph& weighted, const Approaches& ends, std::vector<Arc
     follow_on(weighted.graph, arcs, first, first ? used->vertex : leaving[0].vertex);
   cut_free_loops(weighted, arcs, first,
                  arcs.size() - (arcs.size() > first && reaching[0].arc != kNone));
+}
+
+void costs_by_hubs(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> starts,
+                   Span<Site> ends, const Budget& budget, double* costs) {
+  constexpr size_t kAhead = 4, kGrain = 4096;
+  parallel_for(starts.size(), kGrain, 0, [&](size_t first, size_t last, unsigned) {
+    budget.check();
+    HubQuery query(hierarchy);
+    std::array<Approaches, kAhead> coming;
+    for (size_t i = first; i < last + kAhead; ++i) {
+      Approaches& approaches = coming[i % kAhead];
+      if (i >= first + kAhead) costs[i - kAhead] = weighted.cost.scale.value(query.run(approaches));
+      if (i >= last) continue;
+      weighted.find_approaches(starts[i], ends[i], approaches);
+      query.prefetch(approaches);
+    }
+  });
 }
 
 }  // namespace
@@ -130,6 +148,11 @@ Route Router::passing(Span<Site> sites) {
 void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,
                 const Budget& budget, double* costs) {
   assert(starts.size() == ends.size());
+  if (const auto labelled =
+          method == Method::kDijkstra ? nullptr : view.labelled_for(starts.size(), budget))
+    return costs_by_hubs(view.weighted(), *labelled, starts, ends, budget, costs);
+  if (method == Method::kHierarchy && !view.prefers_hierarchy(starts.size()))
+    method = Method::kLandmarks;
   // In the order of their starts, successive searches find half their memory in the cache.
   std::vector<uint64_t> order(starts.size());
   for (size_t i = 0; i < starts.size(); ++i) order[i] = uint64_t(starts[i].node) << 32 | i;
@@ -150,14 +173,25 @@ void matrix_costs(const View& view, Method method, Span<Site> starts, Span<Site>
   const WeightedGraph& weighted = view.weighted();
   const Scale scale = weighted.cost.scale;
   const size_t columns = ends.size(), cells = starts.size() * columns;
-  if (method == Method::kDijkstra ||
-      (!view.is_changed() && !weighted.filter.is_open() && !view.stored().restricted)) {
-    dijkstra_matrix(weighted, starts, ends, budget, costs);
-  } else if (view.prefers_hierarchy(cells)) {
-    for_each_distance(weighted, *view.hierarchy(budget), starts, ends, budget,
+  const auto sweep = [&](const Hierarchy& hierarchy) {
+    for_each_distance(weighted, hierarchy, starts, ends, budget,
                       [=](size_t row, size_t column, Distance distance) {
                         costs[row * columns + column] = scale.value(distance);
                       });
+  };
+  // Filtering the search spaces of a few places is quicker than filtering the whole hierarchy.
+  constexpr size_t kFewCells = 8;
+  const size_t places = starts.size() + columns;
+  const auto& restricted = view.stored().restricted;
+  if (method == Method::kDijkstra ||
+      (!view.is_changed() && !weighted.filter.is_open() && !restricted)) {
+    dijkstra_matrix(weighted, starts, ends, budget, costs);
+  } else if (!view.is_changed() && restricted && restricted->core == 0 && cells > kFewCells &&
+             !view.prefers_hierarchy(places)) {
+    view.count_searches(places);
+    sweep(*restricted);
+  } else if (view.prefers_hierarchy(cells)) {
+    sweep(*view.hierarchy(budget));
   } else {
     Router router(view, Method::kLandmarks, cells, budget);
     for (size_t cell = 0; cell < cells; ++cell) {

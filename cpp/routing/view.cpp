@@ -2,6 +2,7 @@
 
 #include "cch/rough_hierarchy.hpp"
 #include "ch/build/filtering.hpp"
+#include "ch/build/labelling.hpp"
 #include "ch/build/layout.hpp"
 
 namespace byway {
@@ -80,6 +81,31 @@ View::Shared View::hierarchy(const Budget& budget) const {
   constexpr size_t kSearchesForAUse = 20, kSearchesWorthPruning = 1000;
   if ((searches_ += kSearchesForAUse) < kSearchesWorthPruning) return rough_hierarchy(budget);
   return cache().find_or_make(key_, budget, [&] { return pruned_hierarchy(budget); });
+}
+
+View::Shared View::with_hub_labels(const Budget& budget) const {
+  const Shared bare = hierarchy(budget);
+  if (is_changed() || !stored().plain.has_hub_labels() || bare->has_hub_labels() ||
+      !can_label(*bare))
+    return bare;
+  Sections sections = bare->storage;
+  add_hub_labels(*bare, budget, sections);
+  return std::make_shared<Hierarchy>(bare->metrics, bare->cost, sections, bare->prefix);
+}
+
+View::Shared View::labelled_for(size_t pairs, const Budget& budget) const {
+  constexpr double kMostSecondsForAHub = 1e-6;
+  if (is_changed() || !stored().plain.has_hub_labels()) return nullptr;
+  Shared found = cache().find("l" + key_);
+  if (!found) found = ready_hierarchy(key_);
+  if (found && found->has_hub_labels()) return found;
+  const Span<Hub> usual = stored().plain.sides[kForward].hubs;
+  if ((pairs_ += pairs) < graph().vertex_count() || 6 * usual.size_bytes() > cache().most_bytes() ||
+      kMostSecondsForAHub * double(usual.size()) > budget.seconds_left())
+    return nullptr;
+  pairs_ = 0;
+  if (!can_label(*hierarchy(budget))) return nullptr;
+  return cache().find_or_make("l" + key_, budget, [&] { return with_hub_labels(budget); });
 }
 
 OwnedMetric View::metric_without_own_closures() const {

@@ -27,6 +27,7 @@ class View {
   const Metrics& metrics() const { return *metric_.metrics; }
   const WeightedGraph& weighted() const { return weighted_; }
   size_t cost_index() const { return cost_index_; }
+  const std::string& key() const { return key_; }
   const Changes& changes() const { return changes_; }
   const GraphFile::Hierarchies& stored() const { return file_->hierarchies[cost_index_]; }
 
@@ -37,6 +38,13 @@ class View {
 
   // Filters or customizes one, unless that has been done for an equivalent view.
   Shared hierarchy(const Budget& budget) const;
+
+  // That with hub labels, if the file has some and the view is unchanged; else as it is.
+  Shared with_hub_labels(const Budget& budget) const;
+
+  // One with hub labels, once the pairs that were asked for have taken about as long as making it
+  // does, if it fits the cache and the budget; else null.
+  Shared labelled_for(size_t pairs, const Budget& budget) const;
 
   // A route may turn round at a stop, so where turns are restricted, a detour by way of a stop can
   // undercut the distance in hierarchy(). Distances in this one are never undercut.
@@ -73,7 +81,7 @@ class View {
   WeightedGraph weighted_;
   // Each tells more views apart than the last: by restrictions, preferences and closures.
   std::string filter_key_, weights_key_, key_;
-  mutable std::atomic<size_t> searches_ = 0;
+  mutable std::atomic<size_t> searches_ = 0, pairs_ = 0;
   mutable ViewCache patched_{0};
 };
 

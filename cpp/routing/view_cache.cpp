@@ -8,7 +8,8 @@ size_t own_bytes(const Hierarchy& hierarchy) {
   size_t bytes = hierarchy.table.size_bytes() +
                  (hierarchy.unfolding ? hierarchy.unfolding->size() * sizeof(Weight) : 0);
   for (const auto& side : hierarchy.sides) {
-    bytes += side.first.size_bytes() + side.shortcuts.size() * (sizeof(Shortcut) + sizeof(Origin));
+    bytes += side.first.size_bytes() + side.shortcuts.size() * (sizeof(Shortcut) + sizeof(Origin)) +
+             side.first_hub.size_bytes() + side.hubs.size_bytes();
   }
   return bytes;
 }
@@ -21,6 +22,11 @@ ViewCache::Shared ViewCache::find(const std::string& key) {
   if (found == entries_.end()) return nullptr;
   found->second.last_use = ++clock_;
   return found->second.hierarchy;
+}
+
+void ViewCache::pin(const std::string& key, Shared hierarchy) {
+  const std::lock_guard lock(mutex_);
+  entries_.try_emplace(key, Entry{std::move(hierarchy), 0, 0});
 }
 
 ViewCache::Shared ViewCache::find_or_make(const std::string& key, const Budget& budget,
@@ -57,7 +63,7 @@ ViewCache::Shared ViewCache::find_or_make(const std::string& key, const Budget& 
 void ViewCache::evict() {
   while (usage_.bytes > most_bytes_ && usage_.views > 1) {
     const auto oldest = std::ranges::min_element(entries_, {}, [](const auto& entry) {
-      return entry.second.hierarchy ? entry.second.last_use : UINT64_MAX;
+      return entry.second.bytes ? entry.second.last_use : UINT64_MAX;
     });
     assert(oldest->second.hierarchy && oldest->second.bytes <= usage_.bytes);
     usage_.bytes -= oldest->second.bytes;

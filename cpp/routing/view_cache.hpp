@@ -30,13 +30,16 @@ class ViewCache {
   Shared find_or_make(const std::string& key, const Budget& budget,
                       const std::function<Shared()>& make);
 
+  // It is never evicted, and not counted.
+  void pin(const std::string& key, Shared hierarchy);
+
   Usage usage();
   size_t most_bytes() const { return most_bytes_; }
 
  private:
   struct Entry {
     Shared hierarchy;  // null while it is being made
-    size_t bytes = 0;
+    size_t bytes = 0;  // 0 then too, and if it is pinned
     uint64_t last_use = 0;
   };
 

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ def build(
     output: Path,
     nodes: Any,
     places: Any,
-    index: str | None,
+    index: str | Sequence[str] | None,
     columns: Mapping[str, str],
     turns: Any = None,
     speeds: Any = None,

@@ -169,6 +169,7 @@ class Graph:
     def describe(self) -> GraphInfo:
         file = self._file
         indexes = {"restricted": "index.0.restricted.header", "partition": "index.partition.cell"}
+        indexes["labels"] = next((n for n in file.section_sizes if n.endswith(".hubs")), "")
         outermost = file.section("index.boxes").view(np.int32)[-4:] / 1e7
         return GraphInfo(
             name=self.name,

@@ -97,6 +97,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
         render(Router(view, method, 99, budget).through(std::array{start, site, end}));
       render(Router(view, method, 99, budget).passing(sites));
       std::vector<double> costs(sites.size() * sites.size());
+      pair_costs(view, method, sites, sites, budget, costs.data());
       matrix_costs(view, method, sites, sites, budget, costs.data());
     });
   }
@@ -145,7 +146,8 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Input input(data, size);
   const std::string path =
-      SEEDS + std::string(input.PickValueInArray({"map", "map-2", "local", "lines", "table"})) +
+      SEEDS +
+      std::string(input.PickValueInArray({"map", "map-2", "local", "lines", "table", "clock"})) +
       ".byway";
   std::shared_ptr<GraphFile> file;
   try {

@@ -31,7 +31,7 @@ def build(
     timezone: str = "",
     undirected: bool = False,
     profile: str = "",
-    index: Literal["partition"] | None = None,
+    index: Literal["partition", "labels"] | Sequence[str] | None = None,
     crs: Any = None,
     layer: str = "",
     columns: Mapping[str, str] | None = None,

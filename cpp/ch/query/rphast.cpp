@@ -50,7 +50,7 @@ Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
                      Companion* companion)
     : Rphast(hierarchy, direction, Terminals(weighted, hierarchy, sources, direction, companion),
              Terminals(weighted, hierarchy, targets, opposite(direction), companion), budget,
-             companion) {
+             companion, hierarchy.is_restricted() ? weighted.filter.ceiling() : nullptr) {
   const bool is_forward = direction == kForward;
   Poll poll(budget);
   weighted.for_each_join(
@@ -72,19 +72,38 @@ Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
 
 template <class Lane>
 Rphast<Lane>::Rphast(const Hierarchy& hierarchy, Direction direction, const Terminals& sources,
-                     const Terminals& targets, const Budget& budget, Companion* companion)
+                     const Terminals& targets, const Budget& budget, Companion* companion,
+                     ClassWords ceiling)
     : hierarchy_(hierarchy),
       budget_(budget),
       direction_(direction),
+      ceiling_(ceiling),
       up_(select(direction, sources, companion)),
       down_(select(opposite(direction), targets, companion)),
       twin_(up_.ranks.size(), kNone) {
+  assert(!ceiling || (hierarchy.core == 0 && !companion));
   budget.check_memory(double(sizeof(Row<Lane>) * (up_.first.size() + down_.first.size())));
   for (uint32_t i = 0, j = 0; i < up_.ranks.size() && j < down_.ranks.size();) {
     const Rank up = up_.ranks[i], down = down_.ranks[j];
     if (up == down) twin_[i] = j;
     i += up <= down;
     j += down <= up;
+  }
+}
+
+// Of parallel shortcuts, the shortest that is allowed.
+template <class Lane>
+void Rphast<Lane>::for_each_allowed(Direction side, Rank rank, auto&& visit) const {
+  const auto& upward = hierarchy_.sides[side];
+  if (!ceiling_) return upward.for_each(rank, visit);
+  const ClassTable& classes = hierarchy_.classes;
+  Rank taken = kNone;
+  for (const uint32_t index : upward.indexes(rank)) {
+    const Shortcut shortcut = upward.shortcuts[index];
+    if (shortcut.to == taken || !classes.is_within(classes[upward.classes[index]], ceiling_))
+      continue;
+    taken = shortcut.to;
+    visit(shortcut);
   }
 }
 
@@ -106,7 +125,7 @@ std::vector<Rank> Rphast<Lane>::search_space(Direction side, const Terminals& te
       poll();
       marks[word] ^= uint64_t{1} << highest_bit;
       ranks.push_back(rank);
-      upward.for_each(rank, [&](Shortcut shortcut) {
+      for_each_allowed(side, rank, [&](Shortcut shortcut) {
         mark(shortcut.to);
         __builtin_prefetch(&upward.first[shortcut.to]);
       });
@@ -137,7 +156,7 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals, Companion*
     const Rank rank = space.ranks[index];
     index_of[rank] = index;
     if (rank >= core) {
-      upward.for_each(rank, [&](Shortcut shortcut) {
+      for_each_allowed(side, rank, [&](Shortcut shortcut) {
         *next++ = {index_of[shortcut.to], to_lane<Lane>(shortcut.weight)};
       });
     }
@@ -150,7 +169,7 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals, Companion*
     }
     space.first.push_back(uint32_t(next - space.hops.data()));
   }
-  assert(space.first.back() == hop_count);
+  space.hops.resize(space.first.back());
   if (companion) take_along(side, *companion, space);
   return space;
 }

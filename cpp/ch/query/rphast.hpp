@@ -47,11 +47,13 @@ class Rphast {
   };
 
   // A kBackward sweep goes against the arcs: it finds the cost from each target to the sources.
+  // A restricted hierarchy, which must have no core, is filtered on the way.
   Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
          Span<Site> sources, Span<Site> targets, const Budget& budget,
          Companion* companion = nullptr);
   Rphast(const Hierarchy& hierarchy, Direction direction, const Terminals& sources,
-         const Terminals& targets, const Budget& budget, Companion* companion = nullptr);
+         const Terminals& targets, const Budget& budget, Companion* companion = nullptr,
+         ClassWords ceiling = nullptr);
 
   // Sets each target's row to the least, lane by lane, of a source's row plus the distance from it.
   // `seeds` are the rows of the sources from `first_source` on; the others take no part.
@@ -86,6 +88,7 @@ class Rphast {
     Lane weight;
   };
 
+  void for_each_allowed(Direction side, Rank rank, auto&& visit) const;
   Space select(Direction side, const Terminals& terminals, Companion* companion) const;
   void take_along(Direction side, Companion& companion, Space& space) const;
   std::vector<Rank> search_space(Direction side, const Terminals& terminals) const;
@@ -99,6 +102,7 @@ class Rphast {
   const Hierarchy& hierarchy_;
   const Budget& budget_;
   Direction direction_;
+  ClassWords ceiling_;  // null to take every shortcut
   Space up_, down_;
   std::vector<uint32_t> twin_;  // of each index of `up_` in `down_`, or kNone
   std::vector<DirectJoin> joins_;

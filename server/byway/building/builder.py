@@ -20,7 +20,7 @@ class IndexOptions:
     restricted: bool = True
     degree_limit: int | None = None
     top: int | None = None
-    index: str | None = None
+    index: str | Sequence[str] | None = None
     cells: int | None = None
     contour_size: int | None = None
     threads: int | None = None
@@ -30,7 +30,9 @@ class IndexOptions:
     def flags(self) -> list[str]:
         values = {name: value for name, value in vars(self).items() if name != "note"}
         switches = {"no-restricted": not values.pop("restricted"), "quiet": values.pop("quiet")}
+        indexes = values.pop("index") or ()
         return [
+            *(f"--index={name}" for name in ([indexes] if isinstance(indexes, str) else indexes)),
             *(f"--{name.replace('_', '-')}={v}" for name, v in values.items() if v is not None),
             *(f"--{name}" for name, is_on in switches.items() if is_on),
         ]

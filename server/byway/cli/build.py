@@ -2,9 +2,9 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from byway.cli.flags import with_groups
 from byway.cli.output_names import format_named
@@ -65,12 +65,18 @@ def build(
         ),
     ] = None,
     index: Annotated[
-        Literal["partition"] | None,
-        Option(help="Also build the partition index, for scores.", rich_help_panel=_INDEX),
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Also: labels, for pairs; partition, for scores. Repeatable.",
+            rich_help_panel=_INDEX,
+        ),
     ] = None,
     cells: Annotated[
         int | None,
-        Option(min=1, help="Its cells; by default one for 420 vertices.", rich_help_panel=_INDEX),
+        Option(
+            min=1, help="Of the partition; by default one for 420 vertices.", rich_help_panel=_INDEX
+        ),
     ] = None,
     contour_size: Annotated[
         int | None,
@@ -89,6 +95,8 @@ def build(
     from byway.importers.detection import detect_format
     from byway.importers.formats import read_network
 
+    if {*(index or ())} - {"labels", "partition"}:
+        raise BadParameter("it takes labels or partition", param_hint="--index")
     costs = cost or []
     if len({name.lower() for name in costs}) < len(costs) or not all(costs):
         raise FileError("--cost: each needs a name of its own")

@@ -8,6 +8,7 @@ from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
 from byway.cli.flags import with_shared_flags
+from byway.cli.settings import named, number
 from byway.limits import Limits
 from byway_client.credentials import Credentials
 
@@ -28,6 +29,13 @@ def serve(
         Option(metavar="ORIGIN", help="A site whose pages may ask, or *. Repeatable."),
     ] = None,
     workers: Annotated[int, Option(min=1, max=1024, help="Processes that share the port.")] = 1,
+    view: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RESTRICTIONS",
+            help="Such as toll,height=3.8: made once, for all workers. Repeatable.",
+        ),
+    ] = None,
     metrics: Annotated[
         str, Option(metavar="HOST:PORT", help="Serve Prometheus metrics here.")
     ] = "",
@@ -74,8 +82,28 @@ def serve(
         http=http,
         origins=allow_origin or (),
     )
-    settings = Settings(graphs, verify, limits, server, grace, log_json, _live_files(graphs, live))
+    settings = Settings(
+        graphs,
+        verify,
+        limits,
+        server,
+        grace,
+        log_json,
+        _live_files(graphs, live),
+        [*map(_restrictions, view or ())],
+    )
     supervisor.serve(settings, workers, metrics)
+
+
+def _restrictions(text: str) -> bytes:
+    from byway.v1.query_pb2 import Restrictions
+
+    parts = [part.strip() for part in text.split(",")]
+    figures = named([part for part in parts if "=" in part], "--view")
+    return Restrictions(
+        avoid=[part for part in parts if "=" not in part],
+        vehicle={name: number(figure, "--view") for name, figure in figures.items()},
+    ).SerializeToString()
 
 
 def _live_files(graphs: list[Path], texts: list[str] | None) -> dict[int, Path]:

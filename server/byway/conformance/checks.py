@@ -99,7 +99,9 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     legs = legs_of(oracle, route, [*places, places[-1] if end is None else end])
     junctions = {node for _, node, _ in oracle._search.turns}
     for leg in legs:
-        is_direct = _repeated(leg) <= junctions and len(set(leg.steps)) == len(leg.steps)
+        # The two ways round an undirected loop look like one step.
+        steps = [s for s in leg.steps if s.tail != s.head or not oracle._sample.undirected]
+        is_direct = _repeated(leg) <= junctions and len(set(steps)) == len(steps)
         require(is_direct, "a leg has a loop")
     loss, best = min(outcomes)
     require(

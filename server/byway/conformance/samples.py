@@ -161,7 +161,7 @@ def random_sample(random: Random, most_nodes: int, *, is_plain: bool) -> Sample:
         restricted=random.random() < 0.9,
         degree_limit=random.choice([None, None, 0, 2, 3]),
         top=random.choice([None, 0, 2, 5]),
-        index="partition",
+        index=["partition", "labels"][: 1 + len(edges) % 2],
         cells=random.randint(1, 5),
         contour_size=random.randint(1, 3),
         threads=1,

@@ -55,7 +55,7 @@ class _Worker(NamedTuple):
 
     def hand_over(self, snapshots: list[Snapshot], editions: Editions) -> None:
         with contextlib.suppress(OSError):
-            self.line.send((bool(snapshots), editions))
+            self.line.send((len(snapshots), editions))
             for snapshot in snapshots:
                 send_handle(self.line, snapshot.copy.fileno(), self.process.pid)
 
@@ -104,7 +104,7 @@ class _Supervisor:
         by_name(graphs := self._settings.open(snapshots, verify=self._settings.verify))
         for index, (good, *_) in self._live.in_force.items():
             read_edition(graphs[index], good)
-        return snapshots
+        return snapshots + self._settings.make_views(graphs)
 
     def _start(self, index: int) -> _Worker:
         """Returns once the worker is serving. Spawned, since gRPC does not survive a fork."""

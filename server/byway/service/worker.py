@@ -10,7 +10,6 @@ from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
 from pathlib import Path
 
-from byway._native import keep_freed_memory
 from byway.engine.engine import Engine
 from byway.errors import BywayError, FileError
 from byway.graph import Graph
@@ -20,9 +19,12 @@ from byway.service.core import ServerOptions
 from byway.service.grpc.server import Server
 from byway.service.live_files import LiveFiles, outcomes_of, with_editions
 from byway.service.logs import logger, start_logging
+from byway.service.memory import manage_memory
 from byway.service.metrics import Histograms
+from byway.service.named_views import adopt_views, make_views
 from byway.service.signals import next_signal, signal_queue
 from byway.snapshots import Snapshot
+from byway.v1.query_pb2 import Restrictions
 
 RELOAD_REFUSED = "reload refused, so the old graphs serve on: %s"
 
@@ -37,6 +39,8 @@ class Settings:
     log_json: bool
     live: Mapping[int, Path]
     """By the index of its graph."""
+    views: Sequence[bytes] = ()
+    """Restrictions, serialised."""
 
     @property
     def poll_seconds(self) -> float:
@@ -46,12 +50,15 @@ class Settings:
         cache = self.limits.view_cache << 20
         return [Graph(file, verify=verify, view_cache_bytes=cache) for file in files]
 
+    def make_views(self, graphs: Sequence[Graph]) -> list[Snapshot]:
+        return make_views(graphs, [*map(Restrictions.FromString, self.views)])
+
 
 @contextlib.contextmanager
 def _serving(
     engine: Engine, settings: Settings, metrics: Histograms | None, index: int
 ) -> Iterator[Server]:
-    keep_freed_memory()
+    manage_memory()
     engine.observe = metrics.observer(index) if metrics else None
     server = Server(engine, settings.server)
     http = None
@@ -71,6 +78,7 @@ def _serving(
 def serve_alone(settings: Settings, metrics: Histograms | None) -> None:
     def opened() -> list[Graph]:
         graphs = settings.open(settings.graphs, verify=settings.verify)
+        adopt_views(graphs, settings.make_views(graphs))
         live.record(live.in_force, outcomes_of(graphs := with_editions(graphs, live.in_force)))
         return graphs
 
@@ -93,17 +101,19 @@ def serve_alone(settings: Settings, metrics: Histograms | None) -> None:
 def serve_under_supervisor(
     settings: Settings, metrics: Histograms | None, index: int, line: Connection, epoch: c_uint64
 ) -> None:
-    """The supervisor sends whether checked snapshots follow, and live editions, down `line`. It
+    """The supervisor sends how many checked snapshots follow, and live editions, down `line`. It
     gets their outcomes back, or a failure as text.
 
     Later ones come into force when it raises `epoch`: for all workers in the same instant.
     """
 
     def receive(graphs: list[Graph]) -> list[Graph]:
-        has_snapshots, editions = line.recv()
-        if has_snapshots:
-            files = [Snapshot(path, os.fdopen(recv_handle(line), "rb")) for path in settings.graphs]
-            graphs = settings.open(files, verify=False)
+        count, editions = line.recv()
+        if count:
+            paths = [*settings.graphs, *settings.graphs][:count]  # the graphs, then their views
+            files = [Snapshot(path, os.fdopen(recv_handle(line), "rb")) for path in paths]
+            graphs = settings.open(files[: len(settings.graphs)], verify=False)
+            adopt_views(graphs, files[len(graphs) :])
         return with_editions(graphs, editions)
 
     def change_over() -> None:

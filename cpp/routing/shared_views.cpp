@@ -1,0 +1,36 @@
+#include "routing/shared_views.hpp"
+
+namespace byway {
+
+void write_views(Span<std::shared_ptr<View>> views, const std::string& path) {
+  Sections all(path);
+  std::vector<View::Shared> made;
+  for (const auto& view : views) {
+    assert(!view->is_changed());
+    if (view->key().empty() || !view->stored().restricted) continue;
+    const std::string prefix = std::to_string(made.size()) + ".";
+    const Sections& own = made.emplace_back(view->with_hub_labels(Budget()))->storage;
+    all.put(prefix + "key", std::vector(view->key().begin(), view->key().end()));
+    all.put<size_t>(prefix + "cost", {view->cost_index()});
+    for (const std::string& name : own.names()) {
+      if (!name.starts_with("rank") && !name.starts_with("shortcuts"))
+        all.borrow(prefix + name, own.get<std::byte>(name));
+    }
+  }
+  all.write(path);
+}
+
+void adopt_views(const GraphFile& file, Sections written) {
+  for (size_t index = 0; written.has(std::to_string(index) + ".key"); ++index) {
+    const std::string prefix = std::to_string(index) + ".";
+    const Hierarchy& whole =
+        *file.hierarchies.at(written.get<size_t>(prefix + "cost")[0]).restricted;
+    whole.rank.lend(written, prefix + "rank");
+    whole.halves.lend(written, prefix + "shortcuts");
+    const auto key = written.get<char>(prefix + "key");
+    file.views.pin({key.begin(), key.end()},
+                   std::make_shared<Hierarchy>(file.metrics, whole.cost, written, prefix));
+  }
+}
+
+}  // namespace byway
