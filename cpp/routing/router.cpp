@@ -60,7 +60,7 @@ void tidy(const WeightedGraph& weighted, const Approaches& ends, std::vector<Arc
 
 void costs_by_hubs(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> starts,
                    Span<Site> ends, const Budget& budget, double* costs) {
-  constexpr size_t kAhead = 4, kGrain = 4096;
+  constexpr size_t kAhead = 8, kGrain = 4096;
   parallel_for(starts.size(), kGrain, 0, [&](size_t first, size_t last, unsigned) {
     budget.check();
     HubQuery query(hierarchy);
@@ -68,9 +68,10 @@ void costs_by_hubs(const WeightedGraph& weighted, const Hierarchy& hierarchy, Sp
     for (size_t i = first; i < last + kAhead; ++i) {
       Approaches& approaches = coming[i % kAhead];
       if (i >= first + kAhead) costs[i - kAhead] = weighted.cost.scale.value(query.run(approaches));
+      query.prefetch_labels(coming[(i + kAhead / 2) % kAhead]);
       if (i >= last) continue;
       weighted.find_approaches(starts[i], ends[i], approaches);
-      query.prefetch(approaches);
+      query.prefetch_offsets(approaches);
     }
   });
 }
