@@ -37,5 +37,5 @@ class HiddenMarkov(Solver):
             parts=found.parts,
             lats=found.lats,
             lons=found.lons,
-            metres=found.metres,
+            distances_meters=found.metres,
         )

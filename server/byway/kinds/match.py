@@ -60,7 +60,7 @@ def _pieces(found: Matched) -> Iterator[bytes]:
         _Message.ROUTES_FIELD_NUMBER: np.asarray(found.parts, np.int32),
         _Message.LATS_FIELD_NUMBER: np.asarray(found.lats, float),
         _Message.LONS_FIELD_NUMBER: np.asarray(found.lons, float),
-        _Message.DISTANCES_METERS_FIELD_NUMBER: np.asarray(found.metres, float),
+        _Message.DISTANCES_METERS_FIELD_NUMBER: np.asarray(found.distances_meters, float),
         _Message.CONFIDENCES_FIELD_NUMBER: np.asarray(found.confidences, float),
     }
     for first in range(0, len(found.parts), _FIXES_IN_A_PIECE):

@@ -61,7 +61,7 @@ class Matched(Result):
     """For each fix, the index of its route, or -1; and below, where it landed."""
     lats: Sequence[float] | NDArray[np.float64] = ()
     lons: Sequence[float] | NDArray[np.float64] = ()
-    metres: Sequence[float] | NDArray[np.float64] = ()
+    distances_meters: Sequence[float] | NDArray[np.float64] = ()
 
 
 @dataclass(slots=True)
