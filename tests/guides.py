@@ -17,7 +17,7 @@ from pathlib import Path
 from byway.building.town import town_map
 from support import ROOT, eventually
 
-USUAL_PORTS = ["50050", "50051", "50052", "8080", "8786"]
+USUAL_PORTS = ["5000", "50050", "50051", "50052", "8080", "8786"]
 PORT_OF_PROGRAM = {"byway serve": "50051", "byway explore": "8080", "envoy": "50050"}
 PORT_OF_PROGRAM |= {"dask scheduler": "8786"}
 
@@ -92,6 +92,8 @@ class Reader(contextlib.ExitStack):
             usual = given[1]
         elif line.startswith("byway"):
             line += f" --listen 127.0.0.1:{usual}"
+        if given := re.search(r"--http \S+:(\d+)", line):
+            usual = given[1]  # it opens last
         process = subprocess.Popen(
             self.moved(line).split(), cwd=self.folder, env=self.environment, start_new_session=True
         )

@@ -107,9 +107,8 @@ def _explain_blockers(head: Answer, problem: Kind, no_route: NoRoute) -> None:
 
 
 def _in_words(blocker: Blocker) -> str:
-    edge = f"edge {blocker.edge}" + f" ({blocker.street})" * bool(blocker.street)
     if blocker.closure:
-        return f"{_CLOSURES[blocker.closure]} {edge}"
+        return f"{_CLOSURES[blocker.closure]} edge {blocker.edge}"
     if blocker.limit:
-        return f"the {blocker.limit} limit of {blocker.limit_value:g} on {edge}"
-    return f"the label {blocker.label} on {edge}"
+        return f"the {blocker.limit} limit of {blocker.limit_value:g} on edge {blocker.edge}"
+    return f"the label {blocker.label} on edge {blocker.edge}"
