@@ -53,6 +53,7 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
     for (const auto [edge, first_run] : lowers) {
       const Weight up = weights[2 * size_t(edge)], down = weights[2 * size_t(edge) + 1];
       if ((up & down) == kNoWay) continue;
+      // The way to the lower neighbour in both directions, for each pair of lanes.
       Vector by[1 + (kLanes == 1)];
       alignas(64) std::array<uint64_t, Skeleton::kBlock> pairs;
       pairs.fill(uint64_t(up) << 32 | down);
@@ -64,11 +65,14 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
         for (size_t i = 0; i < Vectors::kVectors; ++i) {
           Vector onward;
           std::memcpy(&onward, weights + 2 * size_t(run->edge) + i * kLanes, sizeof onward);
-          const Vector added = by[i % std::size(by)], room = ~added, masked = onward | outside[i];
-          const Vector sum = (masked < room ? masked : room) + added, before = least[i];
+          const Vector added = by[i % std::size(by)];
+          const Vector masked = onward | outside[i];
+          const Vector room = ~added;  // a sum stops at no way
+          const Vector sum = (masked < room ? masked : room) + added;
+          const Vector before = least[i];
           least[i] = sum < before ? sum : before;
         }
-        if (run->edge + run->last_lane > edge) break;
+        if (run->edge + run->last_lane > edge) break;  // its row has come to this rank
       }
     }
     for (const auto& run : runs) {
@@ -79,7 +83,7 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
   }
   for (const auto [arc, slot] : Skeleton::of_rank(skeleton.inputs, skeleton.first_input, rank))
     weights[slot] = std::min(weights[slot], weight_of(metric, arc));
-  bool is_too_heavy = false;
+  bool is_too_heavy = false;  // plus one, no way wraps round to zero
   for (const Weight weight : row) is_too_heavy |= weight + 1 > kMostSummable + 1;
   return !is_too_heavy;
 }
@@ -142,7 +146,10 @@ Customization::Customization(const Customization& base, OwnedMetric owned, Span<
   for (const uint32_t rank : touched_) is_listed[rank] = true;
   for (size_t i = 0; i < touched_.size(); ++i) {
     for (const uint32_t edge : skeleton.row(touched_[i])) {
-      if (!is_listed[skeleton.to[edge]]) is_listed[touched_.emplace_back(skeleton.to[edge])] = true;
+      const uint32_t ancestor = skeleton.to[edge];
+      if (is_listed[ancestor]) continue;
+      is_listed[ancestor] = true;
+      touched_.push_back(ancestor);
     }
   }
   std::ranges::sort(touched_);

@@ -1,4 +1,6 @@
 // A skeleton's edges under one metric: each weighs as the shortest way that stays below its ends.
+// This is the basic customization of the paper in skeleton.hpp, by lower triangles, and its partial
+// update. Here a whole row is weighed at a time, so that the triangles fill vector lanes.
 #pragma once
 
 #include "cch/skeleton.hpp"

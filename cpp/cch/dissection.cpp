@@ -23,7 +23,9 @@ std::vector<uint32_t> spread(const Adjacency& graph, uint32_t origin, std::vecto
   hops[origin] = 0;
   for (size_t i = 0; i < met.size(); ++i) {
     for (const uint32_t other : graph.of(met[i])) {
-      if (hops[other] < 0) hops[other] = hops[met[i]] + 1, met.push_back(other);
+      if (hops[other] >= 0) continue;
+      hops[other] = hops[met[i]] + 1;
+      met.push_back(other);
     }
   }
   return met;
@@ -42,12 +44,18 @@ std::vector<std::vector<int32_t>> hops_from_corners(const Adjacency& graph, size
   return corners;
 }
 
+// A larger part is worth more tries.
+size_t axis_count(uint32_t size) {
+  if (size < 24) return 1;
+  return size < 1000 ? 3 : 6;
+}
+
 // The cut that is smallest for the lesser of its sides.
 std::vector<uint32_t> find_cut(const Adjacency& graph, const Budget& budget) {
   constexpr std::array<std::pair<size_t, size_t>, 6> kAxes = {
       {{0, 1}, {0, 2}, {1, 2}, {2, 3}, {0, 3}, {1, 3}}};
   const uint32_t size = graph.size();
-  const size_t axes = size < 24 ? 1 : size < 1000 ? 3 : 6, ends = std::max(1u, size * 3 / 10);
+  const size_t axes = axis_count(size), ends = std::max(1u, size * 3 / 10);
   const auto corners = hops_from_corners(graph, kAxes[axes - 1].second + 1);
   std::vector<std::pair<int32_t, uint32_t>> line(size);
   std::vector<MinCut::Role> roles(size);
@@ -58,10 +66,9 @@ std::vector<uint32_t> find_cut(const Adjacency& graph, const Budget& budget) {
     for (uint32_t v = 0; v < size; ++v) line[v] = {corners[one][v] - corners[other][v], v};
     std::nth_element(line.begin(), line.begin() + ends, line.end());
     std::nth_element(line.begin() + ends, line.end() - ends, line.end());
-    for (size_t i = 0; i < size; ++i)
-      roles[line[i].second] = i < ends          ? MinCut::kSource
-                              : i + ends < size ? MinCut::kInner
-                                                : MinCut::kSink;
+    for (size_t i = 0; i < ends; ++i) roles[line[i].second] = MinCut::kSource;
+    for (size_t i = ends; i < size - ends; ++i) roles[line[i].second] = MinCut::kInner;
+    for (size_t i = size - ends; i < size; ++i) roles[line[i].second] = MinCut::kSink;
     const double most = std::min(least_ratio * (size / 2 + 1), 200 + 4 * std::sqrt(size));
     if (!flow.run(roles, size_t(most), budget)) continue;
     std::vector<uint32_t> cut;
@@ -71,7 +78,10 @@ std::vector<uint32_t> find_cut(const Adjacency& graph, const Budget& budget) {
       near += flow.is_near(vertex);
     }
     const double ratio = double(cut.size()) / double(std::min(near, size - near - cut.size()) + 1);
-    if (ratio < least_ratio) least_ratio = ratio, best = std::move(cut);
+    if (ratio < least_ratio) {
+      least_ratio = ratio;
+      best = std::move(cut);
+    }
   }
   if (best.empty()) throw NoSmallCuts();
   return best;
@@ -84,7 +94,10 @@ void split(const Part& whole, Span<uint32_t> cut, std::vector<uint32_t>& order,
   size_t position = whole.position;
   std::vector<int32_t> hops(graph.size(), -1);
   std::vector<uint32_t> number(graph.size(), kNone);
-  for (const uint32_t vertex : cut) order[position++] = whole.names[vertex], hops[vertex] = 0;
+  for (const uint32_t vertex : cut) {
+    order[position++] = whole.names[vertex];
+    hops[vertex] = 0;
+  }
   for (uint32_t root = 0; root < graph.size(); ++root) {
     if (hops[root] >= 0) continue;
     const auto members = spread(graph, root, hops);
@@ -92,8 +105,8 @@ void split(const Part& whole, Span<uint32_t> cut, std::vector<uint32_t>& order,
       for (const uint32_t vertex : members) order[position++] = whole.names[vertex];
       continue;
     }
-    Part& part =
-        parts.emplace_back(Part{{}, {}, std::exchange(position, position + members.size())});
+    Part& part = parts.emplace_back(Part{{}, {}, position});
+    position += members.size();
     for (uint32_t i = 0; i < members.size(); ++i) number[members[i]] = i;
     for (const uint32_t vertex : members) {
       part.names.push_back(whole.names[vertex]);
@@ -119,7 +132,8 @@ std::optional<std::vector<uint32_t>> dissect(Adjacency graph, const Budget& budg
       parallel_for(parts.size(), 1, 0, [&](size_t index, size_t, unsigned) {
         budget.check();
         std::vector<Part> pending;
-        for (pending.push_back(std::move(parts[index])); !pending.empty();) {
+        pending.push_back(std::move(parts[index]));
+        while (!pending.empty()) {
           const Part part = std::move(pending.back());
           pending.pop_back();
           split(part, find_cut(part.graph, budget), order,

@@ -27,13 +27,15 @@ class MinCut {
         is_behind_[2 * vertex] = is_behind_[2 * vertex + 1] = true;
       }
     }
-    for (size_t flow = 0, earlier = SIZE_MAX; std::exchange(earlier, flow) != flow;) {
+    size_t flow = 0, earlier;
+    do {
+      earlier = flow;
       if (graph_.size() > 1000) budget.check();
       is_seen_ = is_behind_;
       for (const uint32_t vertex : rim) flow += augment(vertex);
       if (flow > most) return false;
       is_reversed_ = !is_reversed_;
-    }
+    } while (flow != earlier);
     return true;
   }
 
@@ -44,16 +46,20 @@ class MinCut {
   static constexpr uint32_t kFromSource = kNone - 1;
 
   // A vertex is entered at the side 2v and left at 2v + 1. `tried` counts the ways on from there.
-  struct Step {
+  struct Fork {
     uint32_t side, tried;
   };
 
   // Depth first. What one search has seen, the others of its round leave alone.
   bool augment(uint32_t source) {
     if (std::exchange(is_seen_[2 * source], true)) return false;
-    for (path_.assign(1, {2 * source, 0}); !path_.empty();) {
+    path_.assign(1, {2 * source, 0});
+    while (!path_.empty()) {
       auto& [side, tried] = path_.back();
-      if (side % 2 && roles_[side / 2] == kSink) return send(), true;
+      if (side % 2 && roles_[side / 2] == kSink) {
+        send();
+        return true;
+      }
       const uint32_t next = onward(side, tried);
       if (next == kNone) {
         path_.pop_back();
@@ -74,7 +80,8 @@ class MinCut {
     }
     const auto neighbours = graph_.of(vertex);
     while (tried < neighbours.size()) {
-      const uint32_t other = neighbours[is_reversed_ ? neighbours.size() - ++tried : tried++];
+      const uint32_t other = neighbours[is_reversed_ ? neighbours.size() - 1 - tried : tried];
+      ++tried;
       if (!is_seen_[2 * other]) return 2 * other;
     }
     return before != kNone && !is_seen_[side - 1] ? side - 1 : kNone;
@@ -92,7 +99,7 @@ class MinCut {
   Span<Role> roles_;
   std::vector<uint32_t> before_;  // whence a vertex gets its unit
   std::vector<uint8_t> is_behind_, is_seen_;
-  std::vector<Step> path_;
+  std::vector<Fork> path_;
   bool is_reversed_ = false;
 };
 

@@ -14,7 +14,7 @@ class RowWriter {
         sections_(sections),
         name_(Hierarchy::side_name(side)),
         first_(sections.reserve<uint32_t>(name_ + "first", skeleton_.size() + 1)),
-        links_(sections.reserve<Shortcut>(name_ + "links", skeleton_.to.size())),
+        shortcuts_(sections.reserve<Shortcut>(name_ + "links", skeleton_.to.size())),
         origins_(sections.reserve<Origin>(name_ + "origins", skeleton_.to.size())),
         climb_(skeleton_.size()) {
     first_[0] = 0;
@@ -28,12 +28,13 @@ class RowWriter {
     for (const uint32_t edge : skeleton_.row(rank_)) {
       const Weight weight = weights[2 * size_t(edge)];
       const uint32_t to = skeleton_.to[edge];
-      links_[count] = {Rank(to), weight};
+      shortcuts_[count] = {Rank(to), weight};
       origins_[count] = first_origin + 2 * edge;
       count += weight != kNoWay;
       climb = std::max(climb, weight == kNoWay ? 0 : (*climb_)[to] + weight);
     }
-    longest_climb_ = std::max(longest_climb_, climb_->touch(rank_) = climb);
+    climb_->touch(rank_) = climb;
+    longest_climb_ = std::max(longest_climb_, climb);
     first_[++rank_] = count;
   }
 
@@ -42,7 +43,7 @@ class RowWriter {
     const uint32_t from = first[rank_], count = first[up_to] - from, to = first_[rank_];
     if (rank_ == up_to) return;
     std::ranges::copy(base.storage.get<Shortcut>(name_ + "links").subspan(from, count),
-                      links_.begin() + to);
+                      shortcuts_.begin() + to);
     std::ranges::copy(base.storage.get<Origin>(name_ + "origins").subspan(from, count),
                       origins_.begin() + to);
     for (uint32_t rank = rank_ + 1; rank <= up_to; ++rank) first_[rank] = first[rank] - from + to;
@@ -65,7 +66,7 @@ class RowWriter {
   Sections& sections_;
   std::string name_;
   std::span<uint32_t> first_;
-  std::span<Shortcut> links_;
+  std::span<Shortcut> shortcuts_;
   std::span<Origin> origins_;
   Lease<Climbs> climb_;
   uint32_t rank_ = 0;
@@ -84,8 +85,10 @@ std::shared_ptr<const Hierarchy> rough_hierarchy_of(
   for (const Direction side : {kForward, kBackward}) {
     RowWriter writer(*customization, side, sections);
     if (base) {
-      for (const uint32_t rank : customization->touched())
-        writer.copy_rows(*base, rank), writer.write_row();
+      for (const uint32_t rank : customization->touched()) {
+        writer.copy_rows(*base, rank);
+        writer.write_row();
+      }
       writer.copy_rows(*base, skeleton.size());
     } else {
       for (uint32_t rank = 0; rank < skeleton.size(); ++rank) writer.write_row();

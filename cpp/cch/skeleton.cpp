@@ -7,22 +7,27 @@
 namespace byway {
 namespace {
 
+// A vertex that no path passes through is a *leaf*: it ranks last, and needs no shortcuts.
+enum class Role { kInner, kLeafReached, kLeafLeft };
+
+Role role_of(const Graph& graph, VertexId vertex) {
+  if (graph.arcs_into(vertex).empty()) return Role::kLeafLeft;
+  return graph.arcs_from(vertex).empty() ? Role::kLeafReached : Role::kInner;
+}
+
 class SkeletonMaker {
  public:
   SkeletonMaker(const Graph& graph, bool frees_turns, const Budget& budget)
       : graph_(graph), budget_(budget) {
-    // A vertex that no path passes through is a *leaf*: it ranks last, and needs no shortcuts.
     made_.rank.resize(graph.vertex_count());
-    for (const int wanted : {0, 1, 2}) {
+    for (const Role wanted : {Role::kInner, Role::kLeafReached, Role::kLeafLeft}) {
       for (const VertexId vertex : graph.vertices()) {
-        const int kind = frees_turns                       ? 0
-                         : graph.arcs_into(vertex).empty() ? 2
-                                                           : graph.arcs_from(vertex).empty();
-        if (kind != wanted) continue;
+        const Role role = frees_turns ? Role::kInner : role_of(graph, vertex);
+        if (role != wanted) continue;
         count_ += !frees_turns || vertex == graph.vertices_of(graph.node_of(vertex)).front();
         made_.rank[vertex] = count_ - 1;
       }
-      if (wanted == 0) inner_count_ = count_;
+      if (wanted == Role::kInner) inner_count_ = count_;
     }
   }
 
@@ -105,7 +110,8 @@ class SkeletonMaker {
       if (staged.of(number).empty()) continue;
       auto& ranges = made_.stages.emplace_back();
       for (uint32_t i = staged.first[number]; i < staged.first[number + 1]; ++i) {
-        const uint32_t rank = staged.order[i] = walk[staged.order[i]];
+        const uint32_t rank = walk[staged.order[i]];
+        staged.order[i] = rank;
         if (parent[rank] == kNone || stage_of(parent[rank]) != number) ranges.push_back(i);
       }
       ranges.push_back(staged.first[number + 1]);
@@ -132,7 +138,8 @@ class SkeletonMaker {
       const auto all = graph.of(rank);
       add(rank, {all.begin(), std::ranges::lower_bound(all, rank)});
       const Span<uint32_t> row = rows[rank];
-      if ((total += row.size()) > most) return false;
+      total += row.size();
+      if (total > most) return false;
       if (rank < inner_count_ && row.size() > 1) add(row.back(), row.first(row.size() - 1));
     }
     made_.to.reserve(total + 2 * Skeleton::kPadding);

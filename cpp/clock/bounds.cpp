@@ -20,6 +20,17 @@ View::Shared floor_of(const Clock& clock, bool frees_turns, const Budget& budget
   });
 }
 
+std::string key_of_span(const View& view, bool frees_turns,
+                        const std::set<const Calendar::Holding*>& holdings) {
+  const auto usable = view.weighted().filter.signature();
+  std::string key = (frees_turns ? "s" : "t") + std::string(usable.begin(), usable.end());
+  for (const Calendar::Holding* holding : holdings) {
+    key.append(reinterpret_cast<const char*>(holding->data()), sizeof(uint32_t) * holding->size());
+    key.append(sizeof(uint32_t), '\xff');
+  }
+  return key;
+}
+
 }  // namespace
 
 Bounds::Bounds(const Clock& of, bool frees_turns, const Budget& within)
@@ -31,14 +42,18 @@ Bounds::Bounds(const Clock& of, bool frees_turns, const Budget& within)
 void Bounds::narrow_to(Moment now, Moment least) {
   constexpr size_t kFewSlots = 3, kStepsForAVertex = 4;
   constexpr Moment kGrid = kHour / 2;
-  span = nullptr, from = 0, until = kInfinity, wanted_.clear();
+  span = nullptr;
+  from = 0;
+  until = kInfinity;
+  span_key_.clear();
   if (clock.schedules.empty() || least > kDay) return;
   Calendar::Reader reader(clock.calendar);
   std::set<const Calendar::Holding*> holdings;
   const auto gather = [&](Moment first, Moment last) {
-    Moment end = first = reader.at(first).from;
+    const Moment begin = reader.at(first).from;
+    Moment end = begin;
     for (; end <= last; end = reader.at(end).until) holdings.insert(reader.at(end).holding);
-    return std::pair(first, end);
+    return std::pair(begin, end);
   };
   auto ends = gather(now, now + least + least / 8);
   // Otherwise hardly two trips would share a span.
@@ -48,23 +63,17 @@ void Bounds::narrow_to(Moment now, Moment least) {
   if (!clock.schedules.has_conditions() && std::ranges::any_of(holdings, is_empty)) return;
 
   const View& view = clock.view;
-  const auto usable = view.weighted().filter.signature();
-  wanted_ = (frees_turns_ ? "s" : "t") + std::string(usable.begin(), usable.end());
-  for (const Calendar::Holding* holding : holdings) {
-    wanted_.append(reinterpret_cast<const char*>(holding->data()),
-                   sizeof(uint32_t) * holding->size());
-    wanted_.append(sizeof(uint32_t), '\xff');
-  }
-  span = view.cache().find(wanted_);
+  span_key_ = key_of_span(view, frees_turns_, holdings);
+  span = view.cache().find(span_key_);
   const size_t worth = kStepsForAVertex * view.graph().vertex_count();
-  if (const size_t lost = span ? 0 : clock.calendar.add_demand(wanted_, 0); lost > worth) {
+  if (!span && clock.calendar.add_demand(span_key_, 0) > worth) {
     const LazySkeleton& skeleton =
         frees_turns_ ? view.file().relaxed_skeleton : view.file().skeleton;
     skeleton.begun();
     if (!skeleton.is_ready() || !skeleton.get(budget)) return;
-    clock.calendar.add_demand(wanted_, -lost);
+    clock.calendar.forget_demand(span_key_);
     try {
-      span = view.cache().find_or_make(wanted_, budget, [&] { return weigh_span(holdings); });
+      span = view.cache().find_or_make(span_key_, budget, [&] { return weigh_span(holdings); });
     } catch (const Stopped&) {
       budget.check();
     }
@@ -73,7 +82,7 @@ void Bounds::narrow_to(Moment now, Moment least) {
 }
 
 void Bounds::count_steps(size_t steps) const {
-  if (!span && !wanted_.empty()) clock.calendar.add_demand(wanted_, steps);
+  if (!span && !span_key_.empty()) clock.calendar.add_demand(span_key_, steps);
 }
 
 View::Shared Bounds::weigh_span(const std::set<const Calendar::Holding*>& holdings) const {

@@ -28,7 +28,7 @@ class Bounds {
   View::Shared weigh_span(const std::set<const Calendar::Holding*>& holdings) const;
 
   bool frees_turns_;
-  std::string wanted_;
+  std::string span_key_;  // in the cache; empty if no span would help
 };
 
 // Bounds on the way to a goal.
@@ -40,12 +40,10 @@ class Guide {
 
   // No trip that leaves the vertex `now` reaches the goal before this.
   Moment arrival(VertexId vertex, Moment now) {
-    if (has_span()) {
-      const Moment within = now + ticks(potential(kSpan).of_rank(vertex));
-      if (within <= bounds_.until) return within;
-      return std::max(bounds_.until, now + ticks(potential(kFloor).of_rank(vertex)));
-    }
-    return now + ticks(potential(kFloor).of_rank(vertex));
+    if (!bounds_.span) return now + ticks(potential(kFloor).of_rank(vertex));
+    const Moment within = now + ticks(potential(kSpan).of_rank(vertex));
+    if (within <= bounds_.until) return within;
+    return std::max(bounds_.until, now + ticks(potential(kFloor).of_rank(vertex)));
   }
 
   // At any hour.
@@ -54,7 +52,6 @@ class Guide {
  private:
   enum Which { kFloor, kSpan };
 
-  bool has_span() const { return bool(bounds_.span); }
   Moment ticks(Distance units) const {
     return units >= kInfinity ? kInfinity : bounds_.clock.ticks(units);
   }

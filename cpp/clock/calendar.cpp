@@ -32,7 +32,8 @@ auto Calendar::week_at(Moment moment) const -> std::shared_ptr<const std::vector
   lock.lock();
   for (auto change = changes.begin(); change->first < last; ++change) {
     for (const auto& [when, step] : change->second) {
-      if ((held[when] += step) == 0) held.erase(when);
+      held[when] += step;
+      if (held[when] == 0) held.erase(when);
     }
     Holding holding;
     for (const auto& [when, count] : held) holding.push_back(when);

@@ -9,6 +9,11 @@ size_t RoadCalendar::add_demand(const std::string& bound, size_t steps) const {
   return demand_[bound] += steps;
 }
 
+void RoadCalendar::forget_demand(const std::string& bound) const {
+  const std::lock_guard lock(mutex_);
+  demand_.erase(bound);
+}
+
 Clock::Clock(const View& of, const RoadCalendar& roads, Moment leaving)
     : view(of),
       schedules(view.metrics().schedules),
@@ -49,9 +54,10 @@ ClassState state_of_class(const Clock& clock, ClassId id, const Calendar::Holdin
   ClassState joined{INFINITY};
   for (const auto& schedule : schedules.of(id)) {
     size_t index = 0;
-    for (uint32_t i = 0; i < schedule.when_count; ++i)
-      index |= size_t(std::ranges::binary_search(holding, schedules.whens[schedule.first_when + i]))
-               << i;
+    for (uint32_t i = 0; i < schedule.when_count; ++i) {
+      const uint32_t when = schedules.whens[schedule.first_when + i];
+      index |= size_t(std::ranges::binary_search(holding, when)) << i;
+    }
     const auto [share, class_id] = schedules.states_of(schedule)[index];
     const double usable = clock.view.weighted().filter.allows(class_id) ? share : 0;
     if (schedule.is_gate) {

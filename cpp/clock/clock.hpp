@@ -17,6 +17,7 @@ struct RoadCalendar : Calendar {
 
   // Adds to the steps that searches have spent for want of a bound, and returns them all.
   size_t add_demand(const std::string& bound, size_t steps) const;
+  void forget_demand(const std::string& bound) const;
 
  private:
   mutable std::mutex mutex_;

@@ -1,5 +1,7 @@
 #include "clock/flood.hpp"
 
+#include "metric/dijkstra.hpp"
+
 namespace byway {
 
 Flood::Flood(const View& view, const Clock* clock, Direction side, Span<Site> from,
@@ -53,9 +55,10 @@ Flood::Way Flood::way_by(const Anchor& last) {
 }
 
 Flood::Way Flood::direct_way(const Site& origin, const Site& site) {
-  const Join join = traveller_              ? traveller_->join(origin, site, zero)
-                    : direction == kForward ? weighted.join(origin, site)
-                                            : weighted.join(site, origin);
+  const auto plain_join = [&] {
+    return direction == kForward ? weighted.join(origin, site) : weighted.join(site, origin);
+  };
+  const Join join = traveller_ ? traveller_->join(origin, site, zero) : plain_join();
   return {join.distance, {kNone, join.arc, 0}};
 }
 
@@ -78,9 +81,7 @@ Flood::Way Flood::best_way(const Site& site) {
 Leg Flood::leg_of(const Way& way, const Site& site) const {
   std::vector<ArcId> arcs;
   if (way.last.arc != kNone) arcs.push_back(way.last.arc);
-  for (VertexId vertex = way.last.vertex; vertex != kNone; vertex = search_->parent(vertex)) {
-    if (search_->via(vertex) != kNone) arcs.push_back(search_->via(vertex));
-  }
+  append_path(*search_, kBackward, way.last.vertex, arcs);
   if (direction == kBackward) return {site, origins[0], std::move(arcs)};
   std::ranges::reverse(arcs);
   return {origins[0], site, std::move(arcs)};

@@ -18,8 +18,15 @@ class Flood {
   // `work` is called on a fresh flood, perhaps again, and returns the last label that matters.
   template <class Work>
   void run(Work&& work) {
-    const auto afresh = [&] { return restart(), work(); };
-    traveller_ ? traveller_->within_horizons(zero, afresh) : afresh();
+    const auto afresh = [&] {
+      restart();
+      return work();
+    };
+    if (traveller_) {
+      traveller_->within_horizons(zero, afresh);
+    } else {
+      afresh();
+    }
   }
 
   Distance frontier() { return search_->frontier(); }

@@ -1,6 +1,7 @@
 #include "clock/timed_router.hpp"
 
 #include "base/parallel.hpp"
+#include "metric/dijkstra.hpp"
 #include "routing/passing.hpp"
 
 namespace byway {
@@ -42,7 +43,9 @@ void TimedRouter::explore(Span<Anchor> origins, Moment now, const Moment& enough
 Moment TimedRouter::search(const Leg& leg, const Approaches& ends, Moment now,
                            std::vector<ArcId>* arcs) {
   if (now > clock_.last) return kInfinity;
-  left_at_ = now, steady_until_ = 0, steps_ = 0;
+  left_at_ = now;
+  steady_until_ = 0;
+  steps_ = 0;
   traveller_.forget();
   is_end_->clear();
   for (const Anchor& at : ends.anchors[kBackward]) is_end_->touch(at.vertex) = true;
@@ -54,40 +57,42 @@ Moment TimedRouter::search(const Leg& leg, const Approaches& ends, Moment now,
   }
   Anchor last{};
   const Moment arrival = traveller_.within_horizons(now, [&] {
-    auto [best, arc] = traveller_.join(leg.from, leg.to, ends.joining, now);
-    last = {kNone, arc, 0};
-    explore(
-        ends.anchors[kForward], now, best,
-        [&](VertexId vertex, Moment at) { return guide ? guide->arrival(vertex, at) : at; },
-        [&, &best = best](VertexId vertex, Moment at) {
-          for (const Anchor& anchor : ends.anchors[kBackward]) {
-            const Moment there =
-                anchor.vertex == vertex ? traveller_.to_site(anchor, at) : kInfinity;
-            if (there < best) best = there, last = anchor;
-          }
-        });
+    const Join join = traveller_.join(leg.from, leg.to, ends.joining, now);
+    Moment best = join.distance;
+    last = {kNone, join.arc, 0};
+    const auto key = [&](VertexId vertex, Moment at) {
+      return guide ? guide->arrival(vertex, at) : at;
+    };
+    explore(ends.anchors[kForward], now, best, key, [&](VertexId vertex, Moment at) {
+      for (const Anchor& anchor : ends.anchors[kBackward]) {
+        if (anchor.vertex != vertex) continue;
+        const Moment there = traveller_.to_site(anchor, at);
+        if (there >= best) continue;
+        best = there;
+        last = anchor;
+      }
+    });
     return best;
   });
   if (bounds_) bounds_->count_steps(steps_);
   if (arrival > clock_.last) return kInfinity;
   if (!arcs) return arrival;
+  append_path(*labels_, kForward, last.vertex, *arcs);
   if (last.arc != kNone) arcs->push_back(last.arc);
-  for (VertexId vertex = last.vertex; vertex != kNone; vertex = labels_->parent(vertex)) {
-    if (labels_->via(vertex) != kNone) arcs->push_back(labels_->via(vertex));
-  }
-  std::ranges::reverse(*arcs);
   return arrival;
 }
 
 Moment TimedRouter::arrive(const Site& from, const Site& to, Moment now, std::vector<ArcId>* arcs) {
   if (now > clock_.last) return kInfinity;
-  left_at_ = now, steady_until_ = kInfinity;
+  left_at_ = now;
+  steady_until_ = kInfinity;
   if (coincide(from, to)) return now;
-  if (method_ != Method::kDijkstra && (steady_until_ = clock_.steady_until(now))) {
+  steady_until_ = method_ == Method::kDijkstra ? 0 : clock_.steady_until(now);
+  if (steady_until_) {
     const Distance distance = Router(clock_.view, method_, 1, budget_).distance(from, to, arcs);
-    const Moment arrival = distance < kInfinity ? now + clock_.ticks(distance) : kInfinity;
-    if (distance >= kInfinity || arrival <= steady_until_)
-      return arrival > clock_.last ? kInfinity : arrival;
+    if (distance >= kInfinity) return kInfinity;
+    const Moment arrival = now + clock_.ticks(distance);
+    if (arrival <= steady_until_) return arrival > clock_.last ? kInfinity : arrival;
     if (arcs) arcs->clear();
   }
   Approaches ends;
@@ -112,7 +117,8 @@ void TimedRouter::arrive_at_all(const Site& from, Span<Site> ends, Moment now, M
   is_end_->clear();
   for (size_t end = 0; end < ends.size(); ++end) {
     clock_.weighted.for_each_anchor(ends[end], kBackward, [&](const Anchor& at) {
-      targets.emplace_back(at, end), is_end_->touch(at.vertex) = true;
+      targets.emplace_back(at, end);
+      is_end_->touch(at.vertex) = true;
     });
   }
   std::ranges::sort(targets, {}, vertex_of);
@@ -122,17 +128,17 @@ void TimedRouter::arrive_at_all(const Site& from, Span<Site> ends, Moment now, M
       all[end] = traveller_.join(from, ends[end], now).distance;
     size_t missing = std::ranges::count(all, kInfinity);
     Moment enough = missing ? kInfinity : std::ranges::max(all);
-    explore(
-        clock_.weighted.anchors(from, kForward), now, enough,
-        [](VertexId, Moment at) { return at; },
-        [&](VertexId vertex, Moment at) {
-          for (const auto& [anchor, end] :
-               std::ranges::equal_range(targets, vertex, {}, vertex_of)) {
-            const Moment there = traveller_.to_site(anchor, at);
-            if (there < all[end] && std::exchange(all[end], there) == kInfinity && --missing == 0)
-              enough = std::ranges::max(all);
-          }
-        });
+    const auto reach_ends = [&](VertexId vertex, Moment at) {
+      for (const auto& [anchor, end] : std::ranges::equal_range(targets, vertex, {}, vertex_of)) {
+        const Moment there = traveller_.to_site(anchor, at);
+        if (there >= all[end]) continue;
+        const bool is_first = all[end] == kInfinity;
+        all[end] = there;
+        if (is_first && --missing == 0) enough = std::ranges::max(all);
+      }
+    };
+    const auto key = [](VertexId, Moment at) { return at; };
+    explore(clock_.weighted.anchors(from, kForward), now, enough, key, reach_ends);
     return std::ranges::max(all);
   });
 }
@@ -149,7 +155,8 @@ Route TimedRouter::through(Span<Site> sites, Span<Call> calls, bool passes, Mome
     now = arrive(leg.from, leg.to, now, &leg.arcs);
     if (i < calls.size()) now = calls[i].stay->leave(calls[i].candidate, now);
     if (now > clock_.last) return {};
-    budget_.check_memory(kBytesOfAStep * double(arc_count += leg.arcs.size()));
+    arc_count += leg.arcs.size();
+    budget_.check_memory(kBytesOfAStep * double(arc_count));
   }
   return route;
 }
@@ -175,7 +182,8 @@ Route TimedRouter::leaving_last(Span<Site> sites, bool passes, Moment& departure
     departure = *(std::ranges::partition_point(steps, is_in_time) - 1) * kStep;
     Route other = through(sites, {}, passes, departure + kStep);
     if (arrival(other, departure + kStep) > deadline) return through(sites, {}, passes, departure);
-    best = std::move(other), departure += kStep;
+    best = std::move(other);
+    departure += kStep;
   }
 }
 
@@ -224,29 +232,27 @@ void timed_pairs(const Clock& clock, Method method, Span<Site> starts, Span<Site
 
 void timed_matrix(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends,
                   const Budget& budget, double* costs) {
-  constexpr size_t kFewEnds = 8;
   const Moment now = clock.departure;
   const auto holds = steadiness(clock, method, now);
   if (holds(0)) matrix_costs(clock.view, method, starts, ends, budget, costs);
-  const size_t grain = 1 + 100'000 / clock.view.graph().vertex_count();
-  parallel_for(ends.empty() ? 0 : starts.size(), grain, 0,
-               [&](size_t first, size_t last, unsigned) {
-                 TimedRouter router(clock, method, budget);
-                 std::vector<Moment> arrivals(ends.size());
-                 for (size_t row = first; row < last; ++row) {
-                   const std::span cells(costs + row * ends.size(), ends.size());
-                   if (holds(0) && std::ranges::all_of(cells, holds)) continue;
-                   budget.check();
-                   if (method != Method::kDijkstra && ends.size() <= kFewEnds) {
-                     for (size_t i = 0; i < ends.size(); ++i)
-                       arrivals[i] = router.arrive(starts[row], ends[i], now);
-                   } else {
-                     router.arrive_at_all(starts[row], ends, now, arrivals.data());
-                   }
-                   for (size_t i = 0; i < ends.size(); ++i)
-                     cells[i] = clock.seconds_to(arrivals[i]);
-                 }
-               });
+  if (ends.empty()) return;
+  const size_t grain = searches_in_a_task(clock.view.graph());
+  parallel_for(starts.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
+    TimedRouter router(clock, method, budget);
+    std::vector<Moment> arrivals(ends.size());
+    for (size_t row = first; row < last; ++row) {
+      const std::span cells(costs + row * ends.size(), ends.size());
+      if (holds(0) && std::ranges::all_of(cells, holds)) continue;
+      budget.check();
+      if (method != Method::kDijkstra && ends.size() <= kFewTimedEnds) {
+        for (size_t i = 0; i < ends.size(); ++i)
+          arrivals[i] = router.arrive(starts[row], ends[i], now);
+      } else {
+        router.arrive_at_all(starts[row], ends, now, arrivals.data());
+      }
+      for (size_t i = 0; i < ends.size(); ++i) cells[i] = clock.seconds_to(arrivals[i]);
+    }
+  });
 }
 
 }  // namespace byway

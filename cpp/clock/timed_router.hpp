@@ -50,7 +50,7 @@ class TimedRouter {
   Timetable timetable(const Route& route, Span<Call> calls, Moment now);
 
  private:
-  struct Marks : Sparse<char, VertexId> {};
+  struct Ends : Sparse<char, VertexId> {};
 
   Moment search(const Leg& leg, const Approaches& ends, Moment now, std::vector<ArcId>* arcs);
   template <class Key, class Settle>
@@ -62,10 +62,13 @@ class TimedRouter {
   Traveller traveller_;
   std::optional<Bounds> bounds_;
   Lease<Search<VertexId, ArcId>> labels_;
-  Lease<Marks> is_end_;
+  Lease<Ends> is_end_;
   size_t steps_ = 0;
   Moment left_at_ = 0, steady_until_ = 0;  // of the last trip
 };
+
+// Up to this many, a steered search for each end is quicker than one flood for all.
+constexpr size_t kFewTimedEnds = 8;
 
 // In seconds. A matrix is filled row by row.
 void timed_pairs(const Clock& clock, Method method, Span<Site> starts, Span<Site> ends,

@@ -3,6 +3,7 @@
 #include "ch/query/many_to_many.hpp"
 #include "clock/flood.hpp"
 #include "clock/timed_router.hpp"
+#include "metric/dijkstra.hpp"
 
 namespace byway {
 namespace {
@@ -41,24 +42,45 @@ bool sweep_totals(const TableOfTotals& table, const Budget& budget) try {
   return false;
 }
 
-// `ends_of(cell)` gives its start and its end.
+// With a search for each cell. `ends_of(cell)` gives its start and its end.
 void unpack_totals(const TableOfTotals& table, size_t size, Method method, const Budget& budget,
                    auto&& ends_of) {
   parallel_for(size, 256, 0, [&](size_t first, size_t last, unsigned) {
-    std::optional<TimedRouter> timed;
-    std::optional<Router> router;
-    table.clock ? void(timed.emplace(*table.clock, method, budget))
-                : void(router.emplace(table.view, method, size - first, budget));
-    Leg leg;
-    for (size_t cell = first; cell < last; ++cell) {
-      std::tie(leg.from, leg.to) = ends_of(cell);
-      leg.arcs.clear();
-      const double cost = timed ? table.clock->seconds_to(timed->arrive(
-                                      leg.from, leg.to, table.clock->departure, &leg.arcs))
-                                : table.view.weighted().cost.scale.value(
-                                      router->distance(leg.from, leg.to, &leg.arcs));
-      write_cell(table, cell, size, cost, leg);
+    const auto fill = [&](auto&& find) {
+      Leg leg;
+      for (size_t cell = first; cell < last; ++cell) {
+        std::tie(leg.from, leg.to) = ends_of(cell);
+        leg.arcs.clear();
+        const double cost = find(leg);
+        write_cell(table, cell, size, cost, leg);
+      }
+    };
+    if (const Clock* const clock = table.clock) {
+      TimedRouter router(*clock, method, budget);
+      fill([&](Leg& leg) {
+        return clock->seconds_to(router.arrive(leg.from, leg.to, clock->departure, &leg.arcs));
+      });
+    } else {
+      Router router(table.view, method, size - first, budget);
+      const Scale scale = table.view.weighted().cost.scale;
+      fill([&](Leg& leg) { return scale.value(router.distance(leg.from, leg.to, &leg.arcs)); });
     }
+  });
+}
+
+void flood_row(const TableOfTotals& table, size_t row, const Budget& budget) {
+  const size_t columns = table.ends.size(), size = table.starts.size() * columns;
+  budget.check();
+  Flood flood(table.view, table.clock, kForward, table.starts.subspan(row, 1), budget);
+  flood.run([&] {
+    Distance furthest = 0;
+    for (size_t column = 0; column < columns; ++column) {
+      const Flood::Way way = flood.best_way(table.ends[column]);
+      furthest = std::max(furthest, way.label);
+      write_cell(table, row * columns + column, size, flood.cost_of(way.label),
+                 flood.leg_of(way, table.ends[column]));
+    }
+    return furthest;
   });
 }
 
@@ -70,35 +92,23 @@ void pair_totals(const TableOfTotals& table, Method method, const Budget& budget
 }
 
 void matrix_totals(const TableOfTotals& table, Method method, const Budget& budget) {
-  constexpr size_t kFewEnds = 8, kVerticesFloodedForAPath = 500;
+  constexpr size_t kVerticesFloodedForAPath = 500;
   const View& view = table.view;
   const size_t columns = table.ends.size(), size = table.starts.size() * columns;
   if (method != Method::kDijkstra) {
     if (!table.clock && view.prefers_hierarchy(size) && sweep_totals(table, budget)) return;
-    if (columns <=
-        (table.clock ? kFewEnds : view.graph().vertex_count() / kVerticesFloodedForAPath)) {
+    const size_t few =
+        table.clock ? kFewTimedEnds : view.graph().vertex_count() / kVerticesFloodedForAPath;
+    if (columns <= few) {
       return unpack_totals(table, size, method, budget, [&](size_t cell) {
         return std::pair(table.starts[cell / columns], table.ends[cell % columns]);
       });
     }
   }
-  parallel_for(table.starts.size(), 1 + 100'000 / view.graph().vertex_count(), 0,
-               [&](size_t first, size_t last, unsigned) {
-                 for (size_t row = first; row < last; ++row) {
-                   budget.check();
-                   Flood flood(view, table.clock, kForward, table.starts.subspan(row, 1), budget);
-                   flood.run([&] {
-                     Distance furthest = 0;
-                     for (size_t column = 0; column < columns; ++column) {
-                       const Flood::Way way = flood.best_way(table.ends[column]);
-                       furthest = std::max(furthest, way.label);
-                       write_cell(table, row * columns + column, size, flood.cost_of(way.label),
-                                  flood.leg_of(way, table.ends[column]));
-                     }
-                     return furthest;
-                   });
-                 }
-               });
+  const size_t grain = searches_in_a_task(view.graph());
+  parallel_for(table.starts.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
+    for (size_t row = first; row < last; ++row) flood_row(table, row, budget);
+  });
 }
 
 }  // namespace byway

@@ -11,19 +11,12 @@ Traveller::Traveller(const Clock& clock)
       horizon_(clock.last) {}
 
 double Traveller::pattern_share(uint32_t pattern, const Calendar::Holding& holding) {
-  if (const auto* const known = (*patterns_)[pattern].holding; known != &holding) {
-    (known ? patterns_->again(pattern) : patterns_->touch(pattern)) = {
-        &holding, share_of_pattern(clock_.schedules, pattern, holding)};
-  }
-  return (*patterns_)[pattern].state;
+  return patterns_->recall(pattern, holding,
+                           [&] { return share_of_pattern(clock_.schedules, pattern, holding); });
 }
 
 ClassState Traveller::class_state(ClassId id, const Calendar::Holding& holding) {
-  if (const auto* const known = (*classes_)[id].holding; known != &holding) {
-    Memo<ClassState>& memo = known ? classes_->again(id) : classes_->touch(id);
-    memo.holding = &holding, memo.state = state_of_class(clock_, id, holding);
-  }
-  return (*classes_)[id].state;
+  return classes_->recall(id, holding, [&] { return state_of_class(clock_, id, holding); });
 }
 
 void Traveller::wait(ArcId arc, double progress, Moment from, Moment until) {
@@ -43,7 +36,11 @@ Moment Traveller::cross_scheduled(ArcId arc, Pace pace, Moment now, Distance fro
   const Graph& graph = clock_.weighted.graph;
   const ArcId original = graph.original(arc);
   const Distance road = cost_[original], turn = cost_[arc] - road;
-  if (from < turn) now += clock_.ticks(std::min(to, turn) - from), from = std::min(to, turn);
+  if (from < turn) {
+    const Distance turned = std::min(to, turn);
+    now += clock_.ticks(turned - from);
+    from = turned;
+  }
   pace.is_live = cost_.live && cost_.live->is_set[arc];
   if (!pace.is_live || !cost_.live->pieces.contains(original))
     return drive(arc, pace, now, from, to);
@@ -56,7 +53,8 @@ Moment Traveller::cross_scheduled(ArcId arc, Pace pace, Moment now, Distance fro
     const auto part = Distance(std::llround(double(road) * before[piece + is_rising]));
     const Distance end = std::clamp(turn + (is_rising ? part : road - part), from, to);
     pace.is_live = is_live[piece];
-    now = drive(arc, pace, now, std::exchange(from, end), end);
+    now = drive(arc, pace, now, from, end);
+    from = end;
   }
   return now;
 }
@@ -73,10 +71,11 @@ Moment Traveller::drive(ArcId arc, Pace pace, Moment now, Distance from, Distanc
       return std::min(now + Moment(int64_t(left / share + 0.5)), slot.until);
     if (share == 0 && waits_) {
       const Distance road = cost_[clock_.weighted.graph.original(arc)];
-      wait(arc, 1 - (left + double(clock_.ticks(cost_[arc] - to))) / double(clock_.ticks(road)),
-           now, slot.until);
+      const double ahead = left + double(clock_.ticks(cost_[arc] - to));
+      wait(arc, 1 - ahead / double(clock_.ticks(road)), now, slot.until);
     }
-    left -= done, now = slot.until;
+    left -= done;
+    now = slot.until;
   }
   return std::min(now, kInfinity);
 }
@@ -92,8 +91,9 @@ Moment Traveller::along(const Leg& leg, Moment now, std::vector<Wait>* waits,
   waits_ = waits;
   for (const ArcId& arc : leg.arcs) {
     if (entered) entered->push_back(now);
-    now = cross(arc, now, weight_to(arc, &arc == &leg.arcs.front() ? leg.from : Site{}, kForward),
-                weight_to(arc, &arc == &leg.arcs.back() ? leg.to : Site{}, kBackward));
+    const Site from = &arc == &leg.arcs.front() ? leg.from : Site{};
+    const Site to = &arc == &leg.arcs.back() ? leg.to : Site{};
+    now = cross(arc, now, weight_to(arc, from, kForward), weight_to(arc, to, kBackward));
   }
   waits_ = nullptr;
   return now;

@@ -43,10 +43,10 @@ class Traveller {
 
   // A road can stay closed for months, and few trips care when it opens. So a search first runs as
   // if what stays closed for a day never opened. `search` returns the last moment that matters.
-  template <class Search>
-  Moment within_horizons(Moment now, Search&& search) {
+  Moment within_horizons(Moment now, auto&& search) {
     for (Moment reach = kDay;; reach *= 8) {
-      horizon_ = std::min(now + reach, clock_.last), was_cut_ = false;
+      horizon_ = std::min(now + reach, clock_.last);
+      was_cut_ = false;
       const Moment moment = search();
       const Moment horizon = std::exchange(horizon_, clock_.last);
       if (!was_cut_ || moment <= horizon || horizon == clock_.last) return moment;
@@ -55,7 +55,10 @@ class Traveller {
 
   // The stretch of time round `now` in which all that was crossed since forget() stays as it is.
   std::pair<Moment, Moment> unchanged_round(Moment now);
-  void forget() { patterns_->clear(), classes_->clear(); }
+  void forget() {
+    patterns_->clear();
+    classes_->clear();
+  }
 
  private:
   template <class State>
@@ -63,8 +66,17 @@ class Traveller {
     const Calendar::Holding* holding;
     State state;
   };
-  struct Patterns : Sparse<Memo<double>> {};
-  struct Classes : Sparse<Memo<ClassState>> {};
+  template <class State>
+  struct Memos : Sparse<Memo<State>> {
+    State recall(uint32_t id, const Calendar::Holding& holding, auto&& work_out) {
+      const Calendar::Holding* const known = (*this)[id].holding;
+      if (known != &holding) {
+        Memo<State>& memo = known ? this->again(id) : this->touch(id);
+        memo = {&holding, work_out()};
+      }
+      return (*this)[id].state;
+    }
+  };
 
   // What sets the pace on a stretch of road.
   struct Pace {
@@ -76,7 +88,11 @@ class Traveller {
   Moment cross_scheduled(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Moment drive(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Distance weight_to(ArcId arc, const Site& site, Direction direction) const;
-  bool is_beyond_horizon(Moment now) { return now > horizon_ && (was_cut_ = true); }
+  bool is_beyond_horizon(Moment now) {
+    if (now <= horizon_) return false;
+    was_cut_ = true;
+    return true;
+  }
   void wait(ArcId arc, double progress, Moment from, Moment until);
   double pattern_share(uint32_t pattern, const Calendar::Holding& holding);
   ClassState class_state(ClassId id, const Calendar::Holding& holding);
@@ -84,8 +100,8 @@ class Traveller {
   const Clock& clock_;
   const Cost& cost_;
   Calendar::Reader reader_;
-  Lease<Patterns> patterns_;
-  Lease<Classes> classes_;
+  Lease<Memos<double>> patterns_;
+  Lease<Memos<ClassState>> classes_;
   Moment horizon_;
   bool was_cut_ = false;
   std::vector<Wait>* waits_ = nullptr;

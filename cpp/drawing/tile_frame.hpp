@@ -28,8 +28,8 @@ class TileFrame {
 
   Spot spot_of(Point point) const {
     const double north = std::asinh(std::tan(point.lat * kRadiansPerUnit));
-    return {world_ * (0.5 + point.lon * kRadiansPerUnit / kTurn) - corner_.x,
-            world_ * (0.5 - north / kTurn) - corner_.y};
+    return {world_ * (0.5 + point.lon * kRadiansPerUnit / kCircle) - corner_.x,
+            world_ * (0.5 - north / kCircle) - corner_.y};
   }
 
   // The part of a straight line that lies inside. None of one that crosses the antimeridian.
@@ -39,7 +39,8 @@ class TileFrame {
       if (step == 0 && (start < -kMargin || start > kSide + kMargin)) return std::nullopt;
       if (step == 0) continue;
       const double low = (-kMargin - start) / step, high = (kSide + kMargin - start) / step;
-      first = std::max(first, std::min(low, high)), last = std::min(last, std::max(low, high));
+      first = std::max(first, std::min(low, high));
+      last = std::min(last, std::max(low, high));
     }
     if (first > last || std::abs(to.x - from.x) > world_ / 2) return std::nullopt;
     const auto at = [&](double share) {
@@ -52,12 +53,12 @@ class TileFrame {
   Box box;
 
  private:
-  static constexpr double kSide = TileLayer::kExtent, kMargin = 64, kTurn = 2 * std::numbers::pi;
+  static constexpr double kSide = TileLayer::kExtent, kMargin = 64, kCircle = 2 * std::numbers::pi;
 
   Point point_at(Spot spot) const {
-    const double north = kTurn * (0.5 - (corner_.y + spot.y) / world_);
+    const double north = kCircle * (0.5 - (corner_.y + spot.y) / world_);
     return Point::from_degrees(
-        360 / kTurn * std::atan(std::sinh(north)),
+        360 / kCircle * std::atan(std::sinh(north)),
         std::clamp(360 * (corner_.x + spot.x) / world_ - 180, -180.0, 180.0));
   }
 

@@ -21,7 +21,8 @@ std::vector<Line> joined(std::vector<Line> lines) {
       return std::ranges::lower_bound(ends, std::pair(line.back(), 0u));
     };
     for (auto end = first_at(); end != ends.end() && end->first == line.back();) {
-      Line next = std::exchange(lines[end++->second], {});
+      Line next = std::exchange(lines[end->second], {});
+      ++end;
       if (next.empty()) continue;
       if (next.front() != line.back()) std::ranges::reverse(next);
       line.insert(line.end(), next.begin() + 1, next.end());
@@ -32,7 +33,9 @@ std::vector<Line> joined(std::vector<Line> lines) {
   for (Line& seed : lines) {
     if (seed.empty()) continue;
     Line& line = whole.emplace_back(std::exchange(seed, {}));
-    extend(line), std::ranges::reverse(line), extend(line);
+    extend(line);
+    std::ranges::reverse(line);
+    extend(line);
   }
   return whole;
 }
@@ -40,7 +43,7 @@ std::vector<Line> joined(std::vector<Line> lines) {
 class Pen {
  public:
   Pen(const GraphFile& file, const TileFrame& frame)
-      : graph_(file.graph), frame_(frame), roads_(file.segments.within(frame.box, SIZE_MAX)) {
+      : frame_(frame), roads_(file.segments.within(frame.box, SIZE_MAX)) {
     static constexpr std::array<uint32_t, 8> kFirstZooms = {13, 12, 10, 9, 8, 6, 0, 0};
     std::erase_if(roads_, [&](ArcId road) {
       const Signs::Kind kind = file.signs.kind(road);
@@ -59,7 +62,8 @@ class Pen {
     for (size_t index = first + 1; index <= last; ++index) {
       const TileFrame::Spot to = frame_.spot_of(course.point(index));
       if (index < last && std::abs(to.x - from.x) + std::abs(to.y - from.y) < 5 * cell_) continue;
-      const auto part = frame_.clipped(std::exchange(from, to), to);
+      const auto part = frame_.clipped(from, to);
+      from = to;
       if (!part) continue;
       const Pixel start = pixel_at((*part)[0]), end = pixel_at((*part)[1]);
       if (start == end || (roads_.size() > kCrowd && is_covered(start, end))) continue;
@@ -78,11 +82,10 @@ class Pen {
 
   bool is_covered(Pixel a, Pixel b) {
     if (b < a) std::swap(a, b);
-    return std::exchange(drawn_(key_of(a), uint32_t(b.x + 1024) << 16 | uint32_t(b.y + 1024)),
-                         true);
+    const uint32_t other_end = uint32_t(b.x + 1024) << 16 | uint32_t(b.y + 1024);
+    return std::exchange(drawn_(key_of(a), other_end), true);
   }
 
-  const Graph& graph_;
   const TileFrame& frame_;
   std::vector<ArcId> roads_;
   int32_t cell_ = 1;
@@ -142,7 +145,8 @@ std::string_view slowness(const View& view, const Site& segment) {
   };
   for (const bool is_rising : {false, true})
     for_each_arc_on(view.graph(), segment, is_rising, weigh);
-  return worst >= 2 ? "jammed" : worst >= 1.25 ? "slow" : "";
+  if (worst >= 2) return "jammed";
+  return worst >= 1.25 ? "slow" : "";
 }
 
 }  // namespace
@@ -168,7 +172,7 @@ std::string traffic_tile(const View& view, const TileFrame& frame) {
     const std::string_view if_open = view.changes().live ? slowness(view, spot) : "";
     const std::string_view if_shut = view.metrics().is_dormant(road) ? "part-time" : "closed";
     const auto state_of = [&](size_t piece) {
-      spot.fraction = float((course.fraction(piece) + course.fraction(piece + 1)) / 2);
+      spot.fraction = float(course.middle_of(piece));
       return view.weighted().is_usable(spot) ? if_open : if_shut;
     };
     for (size_t first = 0, last; first < course.last(); first = last) {

@@ -25,7 +25,9 @@ class TileLayer {
   using Properties = std::vector<std::pair<std::string_view, Value>>;
 
   explicit TileLayer(std::string_view name) {
-    layer_.number(kVersion, 2), layer_.text(kName, name), layer_.number(kLayerExtent, kExtent);
+    layer_.number(kVersion, 2);
+    layer_.text(kName, name);
+    layer_.number(kLayerExtent, kExtent);
   }
 
   // One line of one pixel is a point.

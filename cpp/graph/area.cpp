@@ -12,7 +12,8 @@ int side_of(Point a, Point b, Point point) {
 
 Box box_of(Point a, Point b) {
   Box box;
-  box.include(a), box.include(b);
+  box.include(a);
+  box.include(b);
   return box;
 }
 

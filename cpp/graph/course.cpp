@@ -20,6 +20,17 @@ double Course::fraction(size_t index) const {
   return measured_.back() > 0 ? measured_[index] / measured_.back() : 0;
 }
 
+double Course::metres(size_t first, size_t last) const {
+  double sum = 0;
+  Point to = point(first);
+  for (size_t piece = first; piece < last; ++piece) {
+    const Point from = std::exchange(to, point(piece + 1));
+    if (!from.is_known() || !to.is_known()) return NAN;
+    sum += metres_between(from, to);
+  }
+  return sum;
+}
+
 size_t Course::piece_at(double wanted) const {
   const auto bends = std::views::iota(size_t{1}, last());
   const auto is_passed = [&](size_t index) { return fraction(index) <= wanted; };
@@ -58,15 +69,15 @@ bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction dir
   if (graph.points.empty()) return false;
   const Site segment = segment_of(graph, arc);
   const Course course(graph, segment);
-  const bool is_rising = graph.node_of(graph.tail[arc]) == segment.node;
-  if (site.is_node()) {
-    const size_t piece = is_rising == (direction == kForward) ? 0 : course.last() - 1;
-    return course.fits(piece, is_rising, site.heading);
-  }
+  const bool is_rising = rises_on(graph, arc, segment);
+  const auto fits = [&](size_t piece) {
+    return degrees_apart(course.bearing_of(piece, is_rising), site.heading) <= kHeadingTolerance;
+  };
+  if (site.is_node()) return fits(is_rising == (direction == kForward) ? 0 : course.last() - 1);
   constexpr double kRounding = 1e-7;
-  for (size_t piece = course.piece_at(site.fraction - kRounding);
-       piece <= course.piece_at(site.fraction + kRounding); ++piece) {
-    if (course.fits(piece, is_rising, site.heading)) return true;
+  const size_t last = course.piece_at(site.fraction + kRounding);
+  for (size_t piece = course.piece_at(site.fraction - kRounding); piece <= last; ++piece) {
+    if (fits(piece)) return true;
   }
   return false;
 }

@@ -26,15 +26,19 @@ class Course {
 
   // How much of the way lies before a point. It never falls; from node to node it rises.
   double fraction(size_t index) const;
+  double middle_of(size_t piece) const { return (fraction(piece) + fraction(piece + 1)) / 2; }
+
+  // From one point to a later one; not a number if any on the way has no coordinates.
+  double metres(size_t first, size_t last) const;
+  double metres() const { return metres(0, last()); }
 
   // The last point that lies at or before this fraction, short of the far end.
   size_t piece_at(double fraction) const;
   Point position_at(double fraction) const;
 
-  // Whether the piece after a point runs in a heading, towards the higher node or away from it.
-  bool fits(size_t piece, bool is_rising, float heading) const {
-    const double degrees = bearing(point(piece + !is_rising), point(piece + is_rising));
-    return degrees_apart(degrees, heading) <= kHeadingTolerance;
+  // Of the piece after a point, towards the higher node or away from it.
+  double bearing_of(size_t piece, bool is_rising) const {
+    return bearing(point(piece + !is_rising), point(piece + is_rising));
   }
 
  private:
@@ -63,13 +67,16 @@ void for_each_bend(const Graph& graph, const Leg& leg, size_t arc_index, Visit&&
   if (graph.shape_of(arc) == 0) return;
   const Site segment = segment_of(graph, arc);
   const Course course(graph, segment);
-  const bool is_rising = graph.node_of(graph.tail[arc]) == segment.node;
+  const bool is_rising = rises_on(graph, arc, segment);
   size_t first = 1, last = course.last();
   const auto cut = [&](const Site& site, bool keeps_higher) {
     if (site.is_node()) return;
     const size_t piece = course.piece_at(site.fraction);
-    (keeps_higher ? first : last) =
-        piece + (keeps_higher || course.fraction(piece) < site.fraction);
+    if (keeps_higher) {
+      first = piece + 1;
+    } else {
+      last = piece + (course.fraction(piece) < site.fraction);
+    }
   };
   if (arc_index == 0) cut(leg.from, is_rising);
   if (arc_index + 1 == leg.arcs.size()) cut(leg.to, !is_rising);

@@ -30,7 +30,8 @@ constexpr double kFullTurn = 360 * Point::kPerDegree;
 // How far `to` lies east of `from`, the short way round.
 inline double eastward(double from, double to) {
   const double east = to - from;
-  return east > kFullTurn / 2 ? east - kFullTurn : east < -kFullTurn / 2 ? east + kFullTurn : east;
+  if (east > kFullTurn / 2) return east - kFullTurn;
+  return east < -kFullTurn / 2 ? east + kFullTurn : east;
 }
 
 // The great-circle distance.

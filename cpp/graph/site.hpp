@@ -54,6 +54,11 @@ inline Site segment_of(const Graph& graph, ArcId arc) {
   return {std::min(from, to), std::max(from, to), graph.shape_of(arc), 0};
 }
 
+// Whether an arc that lies on the segment leads to its higher node.
+inline bool rises_on(const Graph& graph, ArcId arc, const Site& segment) {
+  return graph.node_of(graph.tail[arc]) == segment.node;
+}
+
 // Calls visit(arc) for every arc on a segment that leads to its higher node, or away from that.
 template <class Visit>
 void for_each_arc_on(const Graph& graph, const Site& segment, bool is_rising, Visit&& visit) {

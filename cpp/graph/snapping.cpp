@@ -48,27 +48,28 @@ struct Nearest {
 Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, double most,
                    const SegmentIndex::Wishes& wishes) {
   const Course course(graph, segment);
-  Nearest nearest{most * most, {}};
+  Nearest nearest;
+  double least_square = most * most;
   Point to = course.point(0);
   for (size_t piece = 0; piece < course.last(); ++piece) {
     const Point from = std::exchange(to, course.point(piece + 1));
     const auto [square, along] = plane.project(from, to);
-    if (square >= nearest.metres) continue;
+    if (square >= least_square) continue;
     // Only inner nodes let one piece be closed and the next not, and their fractions are at hand.
     const bool is_measured = graph.has_inner_nodes() || wishes.heading != Site::kAnyHeading;
-    const double middle =
-        is_measured ? (course.fraction(piece) + course.fraction(piece + 1)) / 2 : 0.5;
-    if (!wishes.is_usable || wishes.is_usable({segment.node, segment.other, segment.shape,
-                                               float(middle), wishes.heading}))
-      nearest = {square, segment, piece, along};
+    const auto middle = float(is_measured ? course.middle_of(piece) : 0.5);
+    const Site spot{segment.node, segment.other, segment.shape, middle, wishes.heading};
+    if (wishes.is_usable && !wishes.is_usable(spot)) continue;
+    least_square = square;
+    nearest = {INFINITY, segment, piece, along};
   }
-  nearest.metres = nearest.segment.node == kNone ? INFINITY : std::sqrt(nearest.metres);
+  if (nearest.segment.node != kNone) nearest.metres = std::sqrt(least_square);
   return nearest;
 }
 
 // A spot that cannot be told from a node is that node. With a heading it stays on its road, which
 // alone is known to fit.
-Snap settle(const Graph& graph, const Nearest& nearest, Point point, float heading) {
+Snap snap_to(const Graph& graph, const Nearest& nearest, Point point, float heading) {
   Site site = nearest.segment;
   const Course course(graph, site);
   const double from = course.fraction(nearest.piece), to = course.fraction(nearest.piece + 1);
@@ -122,7 +123,8 @@ void SegmentIndex::validate() const {
 std::vector<size_t> SegmentIndex::level_sizes(size_t segments) {
   std::vector<size_t> sizes;
   for (size_t size = segments; size > 1 || (size == 1 && sizes.empty());) {
-    sizes.push_back(size = (size + kFanOut - 1) / kFanOut);
+    size = (size + kFanOut - 1) / kFanOut;
+    sizes.push_back(size);
   }
   return sizes;
 }
@@ -131,8 +133,8 @@ void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment
   const Plane plane(point);
   // Depth first, and the nearest child first.
   const auto descend = [&](auto& again, size_t level, size_t index) -> void {
-    const size_t count = level ? level_first_[level] - level_first_[level - 1] : entries_.size();
-    const size_t first = index * kFanOut, size = std::min<size_t>(count - first, kFanOut);
+    const size_t first = index * kFanOut;
+    const size_t size = std::min<size_t>(count_below(level) - first, kFanOut);
     std::array<double, kFanOut> squares{};
     if (level > 0) {
       for (size_t i = 0; i < size; ++i)
@@ -150,7 +152,11 @@ void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment
       }
       if (std::sqrt(least) > horizon()) return;
       squares[next] = INFINITY;
-      level > 0 ? again(again, level - 1, first + next) : try_segment(entries_[first + next]);
+      if (level > 0) {
+        again(again, level - 1, first + next);
+      } else {
+        try_segment(entries_[first + next]);
+      }
     }
   };
   descend(descend, level_first_.size() - 2, 0);
@@ -181,7 +187,7 @@ std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const 
 
   const Nearest& nearest = main.metres <= horizon() ? main : island;
   if (nearest.segment.node == kNone) return std::nullopt;
-  return settle(graph_, nearest, point, wishes.heading);
+  return snap_to(graph_, nearest, point, wishes.heading);
 }
 
 std::vector<Snap> SegmentIndex::near(Point point, const Wishes& wishes, size_t most) const {
@@ -207,7 +213,7 @@ std::vector<ArcId> SegmentIndex::within(const Box& box, size_t most) const {
   if (entries_.empty()) return {};
   std::vector<size_t> open = {0};
   for (size_t level = level_first_.size() - 1; level-- > 0;) {
-    const size_t count = level ? level_first_[level] - level_first_[level - 1] : entries_.size();
+    const size_t count = count_below(level);
     std::vector<size_t> children;
     for (const size_t index : open) {
       if (!boxes_[level_first_[level] + index].meets(box)) continue;

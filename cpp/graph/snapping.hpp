@@ -76,6 +76,11 @@ class SegmentIndex {
   std::vector<ArcId> within(const Box& box, size_t most) const;
 
  private:
+  // The boxes of the level beneath, or the entries beneath the leaves.
+  size_t count_below(size_t level) const {
+    return level ? level_first_[level] - level_first_[level - 1] : entries_.size();
+  }
+
   // Calls try_segment(entry) for those that may lie within horizon() metres.
   void for_each_near(Point point, auto&& horizon, auto&& try_segment) const;
 

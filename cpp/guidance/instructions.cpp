@@ -1,11 +1,13 @@
+// The English for a step.
 #include "guidance/steps.hpp"
 
 namespace byway {
 namespace {
 
 std::string ordinal(uint32_t number) {
-  const uint32_t last = number % 100 / 10 == 1 ? 0 : number % 10;
-  return std::to_string(number) + (last == 1 ? "st" : last == 2 ? "nd" : last == 3 ? "rd" : "th");
+  static constexpr std::array kEndings = {"th", "st", "nd", "rd"};
+  const bool is_teen = number % 100 / 10 == 1;
+  return std::to_string(number) + kEndings[is_teen || number % 10 > 3 ? 0 : number % 10];
 }
 
 std::string action_of(const Step& step, bool is_ferry) {
@@ -34,6 +36,13 @@ std::string action_of(const Step& step, bool is_ferry) {
   return maneuver == "end of road" ? turn + " at the end of the road" : turn;
 }
 
+// What comes between the action and the name of the road.
+const char* preposition_of(const Step& step, bool is_ferry) {
+  if (step.maneuver == "continue" && step.modifier != "uturn") return " to stay on ";
+  if (is_ferry) return " ";
+  return step.maneuver == "depart" ? " on " : " onto ";
+}
+
 }  // namespace
 
 std::string instruction_of(const Step& step, const Signs& signs) {
@@ -43,12 +52,11 @@ std::string instruction_of(const Step& step, const Signs& signs) {
   std::string text = action_of(step, is_ferry);
   const std::string name(signs.name(step.road)), ref(signs.ref(step.road));
   if (!name.empty() || !ref.empty()) {
-    const bool stays = step.maneuver == "continue" && step.modifier != "uturn";
-    text += stays ? " to stay on " : is_ferry ? " " : step.maneuver == "depart" ? " on " : " onto ";
+    text += preposition_of(step, is_ferry);
     text += name.empty() || ref.empty() ? name + ref : name + " (" + ref + ")";
   }
   if (const auto destination = signs.destination(step.road); !destination.empty())
-    (text += " towards ") += destination;
+    text.append(" towards ").append(destination);
   return text;
 }
 

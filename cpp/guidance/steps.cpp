@@ -7,16 +7,18 @@ constexpr double kStraightOn = 20, kSlight = 50, kSharp = 125, kAbout = 165;
 // Turns that lie this close together are one, as across a dual carriageway.
 constexpr double kOneTurnMetres = 28;
 
+std::string_view to_side(bool is_right) { return is_right ? "slight right" : "slight left"; }
+
+// A turn that is not a number is straight on.
 std::string_view modifier_of(double rightward) {
   const double size = std::abs(rightward);
   if (!(size > kStraightOn)) return "straight";
   if (size > kAbout) return "uturn";
-  if (rightward > 0)
-    return size < kSlight ? "slight right" : size < kSharp ? "right" : "sharp right";
-  return size < kSlight ? "slight left" : size < kSharp ? "left" : "sharp left";
+  const bool is_right = rightward > 0;
+  if (size < kSlight) return to_side(is_right);
+  if (size < kSharp) return is_right ? "right" : "left";
+  return is_right ? "sharp right" : "sharp left";
 }
-
-std::string_view to_side(bool is_right) { return is_right ? "slight right" : "slight left"; }
 
 double turn_between(double before, double after) { return std::remainder(after - before, 360); }
 
@@ -34,12 +36,8 @@ class Guidance {
       pass(i);
       if (!signs_.kind(arcs_[i]).is_roundabout && is_named(arcs_[i])) named_ = arcs_[i];
     }
-    steps_.push_back({arcs_.size(),
-                      arcs_.back(),
-                      "arrive",
-                      {},
-                      bearing_at(leg_.to, arcs_.back(), kBackward),
-                      NAN});
+    const double bearing = bearing_at(leg_.to, arcs_.back(), kBackward);
+    steps_.push_back({arcs_.size(), arcs_.back(), "arrive", {}, bearing, NAN});
     return std::move(steps_);
   }
 
@@ -56,14 +54,13 @@ class Guidance {
     if (graph_.points.empty()) return NAN;
     const Site segment = segment_of(graph_, arc);
     const Course course(graph_, segment);
-    const bool is_low = (graph_.node_of(graph_.tail[arc]) == segment.node) == (end == kForward);
+    const bool is_low = rises_on(graph_, arc, segment) == (end == kForward);
     const Point here = course.point(is_low ? 0 : course.last());
     Point there = here;
     for (size_t i = 1; i <= course.last(); ++i) {
       there = course.point(is_low ? i : course.last() - i);
-      if (std::abs(double(there.lat) - here.lat) + 0.7 * std::abs(eastward(here.lon, there.lon)) >
-          kUnits)
-        break;
+      const double north = double(there.lat) - here.lat, east = eastward(here.lon, there.lon);
+      if (std::abs(north) + 0.7 * std::abs(east) > kUnits) break;
     }
     return end == kForward ? bearing(here, there) : bearing(there, here);
   }
@@ -71,9 +68,7 @@ class Guidance {
   double bearing_at(const Site& site, ArcId arc, Direction end) const {
     if (site.is_node() || graph_.points.empty()) return bearing_of(arc, end);
     const Course course(graph_, site);
-    const size_t piece = course.piece_at(site.fraction);
-    const bool is_rising = graph_.node_of(graph_.tail[arc]) == site.node;
-    return bearing(course.point(piece + !is_rising), course.point(piece + is_rising));
+    return course.bearing_of(course.piece_at(site.fraction), rises_on(graph_, arc, site));
   }
 
   bool is_named(ArcId arc) const { return !signs_.name(arc).empty() || !signs_.ref(arc).empty(); }
@@ -111,7 +106,8 @@ class Guidance {
     } else if (from.is_ferry != to.is_ferry) {
       step.maneuver = "notification";
     } else if (segment_of(graph_, in) == segment_of(graph_, out)) {
-      step.maneuver = "continue", step.modifier = "uturn";
+      step.maneuver = "continue";
+      step.modifier = "uturn";
     } else {
       choose(step, in, turn, from, to);
     }
@@ -121,7 +117,10 @@ class Guidance {
   void go_round(Step step, bool leaves) {
     Step& last = steps_.back();
     if (last.maneuver != "roundabout") {
-      if (leaves) step.maneuver = "exit roundabout", steps_.push_back(step);
+      if (leaves) {
+        step.maneuver = "exit roundabout";
+        steps_.push_back(step);
+      }
       return;
     }
     last.exit +=
@@ -149,7 +148,8 @@ class Guidance {
     const bool is_plain =
         rival == options_.end() && (stays || options_.empty() || !(size > kSlight));
     if (from.is_link && !to.is_link && to.importance >= Signs::kTrunk && size < kSlight) {
-      step.maneuver = "merge", step.modifier = to_side(turn < 0);
+      step.maneuver = "merge";
+      step.modifier = to_side(turn < 0);
     } else if (!from.is_link && to.is_link && to.importance >= Signs::kTrunk && !options_.empty()) {
       step.maneuver = from.importance >= Signs::kTrunk ? "off ramp" : "on ramp";
       const Option& main =
@@ -160,7 +160,8 @@ class Guidance {
       if (is_renamed) step.maneuver = "new name";
     } else if (rival != options_.end() && size < kSlight && std::abs(rival->turn) < kSlight &&
                std::abs(rival->turn - turn) < kSlight) {
-      step.maneuver = "fork", step.modifier = to_side(turn > rival->turn);
+      step.maneuver = "fork";
+      step.modifier = to_side(turn > rival->turn);
     } else if (stays) {
       step.maneuver = "continue";
     } else {
@@ -185,28 +186,31 @@ class Guidance {
   // Returns whether the step before now stands for both, or neither is needed.
   bool join_last(const Step& step) {
     const auto is_turn = [](const Step& one) {
-      return std::ranges::count(std::array<std::string_view, 5>{"turn", "end of road", "continue",
-                                                                "new name", "fork"},
-                                one.maneuver) &&
-             one.modifier != "uturn";
+      static constexpr std::array<std::string_view, 5> kTurns = {"turn", "end of road", "continue",
+                                                                 "new name", "fork"};
+      return std::ranges::count(kTurns, one.maneuver) && one.modifier != "uturn";
     };
     Step& last = steps_.back();
     if (!is_turn(last) || !is_turn(step) || !is_short(last.first, step.first)) return false;
     const double turn = turn_between(last.bearing_before, step.bearing_after);
     const bool returns = is_one_road(arcs_[last.first - 1], step.road);
-    if (std::abs(turn) < kSlight && returns) return steps_.pop_back(), true;
+    if (std::abs(turn) < kSlight && returns) {
+      steps_.pop_back();
+      return true;
+    }
     // A left and then a right make no single turn.
     if (std::abs(turn) < kSlight && last.maneuver != "new name" && step.maneuver != "new name" &&
         std::abs(turn_between(last.bearing_before, last.bearing_after)) > kSlight)
       return false;
     const bool is_about = std::abs(turn) > (returns ? kSharp : kAbout);
-    if (last.maneuver == "new name" || is_about)
-      last.maneuver = is_about ? "continue" : step.maneuver;
+    if (last.maneuver == "new name") last.maneuver = step.maneuver;
+    if (is_about) last.maneuver = "continue";
     if (last.maneuver != "fork" || std::abs(turn) > kSlight) {
-      last.maneuver = last.maneuver == "fork" ? "turn" : last.maneuver;
+      if (last.maneuver == "fork") last.maneuver = "turn";
       last.modifier = is_about ? "uturn" : modifier_of(turn);
     }
-    last.road = step.road, last.bearing_after = step.bearing_after;
+    last.road = step.road;
+    last.bearing_after = step.bearing_after;
     return true;
   }
 

@@ -23,11 +23,11 @@ class Closures {
   void close(const Site& segment, size_t piece, bool is_rising) {
     const Course course(graph_, segment);
     const bool is_whole = !graph_.has_inner_nodes() || segment.shape == 0;
-    for_each_arc_on(graph_, segment, is_rising,
-                    [&](ArcId arc) { is_whole ? close(arc) : close_in_part(arc); });
-    if (!is_whole)
-      pieces_[key(segment.shape, is_rising)].emplace_back(course.fraction(piece),
-                                                          course.fraction(piece + 1));
+    if (is_whole)
+      return for_each_arc_on(graph_, segment, is_rising, [&](ArcId arc) { close(arc); });
+    for_each_arc_on(graph_, segment, is_rising, [&](ArcId arc) { close_in_part(arc); });
+    auto& pieces = pieces_[key(segment.shape, is_rising)];
+    pieces.emplace_back(course.fraction(piece), course.fraction(piece + 1));
   }
 
   bool blocks(ArcId arc) const { return is_closed_[arc]; }
@@ -36,7 +36,7 @@ class Closures {
   bool blocks(ArcId arc, const Site& from, const Site& to) const {
     if (!is_closed_[arc] || is_wholly_closed_[arc]) return is_closed_[arc];
     const Site segment = segment_of(graph_, arc);
-    const bool is_rising = graph_.node_of(graph_.tail[arc]) == segment.node;
+    const bool is_rising = rises_on(graph_, arc, segment);
     const float one = from.is_node() ? float(!is_rising) : from.fraction;
     const float other = to.is_node() ? float(is_rising) : to.fraction;
     return std::ranges::any_of(pieces_.at(key(segment.shape, is_rising)), [&](const auto& piece) {

@@ -4,6 +4,15 @@
 
 namespace byway {
 
+void append_path(const Search<VertexId, ArcId>& tree, Direction direction, VertexId vertex,
+                 std::vector<ArcId>& arcs) {
+  const size_t first = arcs.size();
+  for (; vertex != kNone; vertex = tree.parent(vertex)) {
+    if (tree.via(vertex) != kNone) arcs.push_back(tree.via(vertex));
+  }
+  if (direction == kForward) std::reverse(arcs.begin() + first, arcs.end());
+}
+
 Dijkstra::Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Anchor> origins,
                    const Budget& budget)
     : weighted_(weighted),
@@ -37,14 +46,6 @@ Distance Dijkstra::reach(const Site& site) {
   }
 }
 
-void Dijkstra::append_path(VertexId vertex, std::vector<ArcId>& arcs) const {
-  const size_t first = arcs.size();
-  for (; vertex != kNone; vertex = search_->parent(vertex)) {
-    if (search_->via(vertex) != kNone) arcs.push_back(search_->via(vertex));
-  }
-  if (direction_ == kForward) std::reverse(arcs.begin() + first, arcs.end());
-}
-
 Distance dijkstra_between(const WeightedGraph& weighted, const Approaches& ends,
                           const Budget& budget, std::vector<ArcId>* arcs) {
   Dijkstra forward(weighted, kForward, ends.anchors[kForward], budget);
@@ -54,18 +55,21 @@ Distance dijkstra_between(const WeightedGraph& weighted, const Approaches& ends,
   VertexId middle = kNone;
   const auto meet = [&](VertexId vertex) {
     const Distance through = forward.tree().distance(vertex) + backward.tree().distance(vertex);
-    if (through < best) best = through, middle = vertex;
+    if (through < best) {
+      best = through;
+      middle = vertex;
+    }
   };
   for (const VertexId vertex : forward.tree().reached()) meet(vertex);
   while (forward.frontier() + backward.frontier() < best) {
     const bool is_forward = forward.tree().reached().size() <= backward.tree().reached().size();
-    weighted.for_each_arc((is_forward ? forward : backward).settle(),
-                          is_forward ? kForward : kBackward,
+    const VertexId vertex = (is_forward ? forward : backward).settle();
+    weighted.for_each_arc(vertex, is_forward ? kForward : kBackward,
                           [&](ArcId, VertexId next) { meet(next); });
   }
   if (arcs && middle != kNone) {
-    forward.append_path(middle, *arcs);
-    backward.append_path(middle, *arcs);
+    append_path(forward.tree(), kForward, middle, *arcs);
+    append_path(backward.tree(), kBackward, middle, *arcs);
   } else if (arcs && join.arc != kNone) {
     arcs->push_back(join.arc);
   }
@@ -76,7 +80,7 @@ void dijkstra_matrix(const WeightedGraph& weighted, Span<Site> starts, Span<Site
                      const Budget& budget, double* costs) {
   const bool by_row = starts.size() <= ends.size();
   const auto origins = by_row ? starts : ends, others = by_row ? ends : starts;
-  const size_t grain = 1 + 100'000 / weighted.graph.vertex_count();
+  const size_t grain = searches_in_a_task(weighted.graph);
   parallel_for(origins.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
     for (size_t i = first; i < last; ++i) {
       budget.check();

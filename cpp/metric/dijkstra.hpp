@@ -1,13 +1,19 @@
-// Searches on the plain graph, which need no index.
+// Dijkstra's algorithm on the plain graph, which needs no index.
 #pragma once
-
-#include <optional>
 
 #include "base/budget.hpp"
 #include "base/search.hpp"
 #include "metric/weighted_graph.hpp"
 
 namespace byway {
+
+// Appends the arcs between the origins of a search and a vertex that it has reached, in the order
+// of travel. None for kNone.
+void append_path(const Search<VertexId, ArcId>& tree, Direction direction, VertexId vertex,
+                 std::vector<ArcId>& arcs);
+
+// The grain for parallel_for(), where each index takes a search of much of the graph.
+inline size_t searches_in_a_task(const Graph& graph) { return 1 + 100'000 / graph.vertex_count(); }
 
 // A search from a site (kForward), or towards it, that advances as far as it is asked to.
 class Dijkstra {
@@ -22,9 +28,6 @@ class Dijkstra {
 
   // The distance of a site by way of a vertex, so without the joins to the origins.
   Distance reach(const Site& site);
-
-  // Appends the arcs between the origins and a reached vertex, in the order of travel.
-  void append_path(VertexId vertex, std::vector<ArcId>& arcs) const;
 
  private:
   const WeightedGraph& weighted_;

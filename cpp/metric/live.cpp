@@ -48,7 +48,10 @@ class LiveCost {
     const double units = std::round(base_.scale.exact_units(value));
     if (stretch.piece == kNone) {
       roads_[stretch.arc] = units;
-      if (!pieces_.empty()) pieces_.erase(stretch.arc), live_.pieces.erase(stretch.arc);
+      if (!pieces_.empty()) {
+        pieces_.erase(stretch.arc);
+        live_.pieces.erase(stretch.arc);
+      }
       return;
     }
     auto& pieces = pieces_[stretch.arc];
@@ -68,16 +71,20 @@ class LiveCost {
   // Null if nothing was set.
   std::shared_ptr<const Cost> finish(Shares& shares, LiveRoads& live) {
     if (roads_.empty()) return nullptr;
-    for (auto& [arc, pieces] : shares = std::move(pieces_)) {
+    shares = std::move(pieces_);
+    for (auto& [arc, pieces] : shares) {
       std::partial_sum(pieces.begin(), pieces.end(), pieces.begin());
       roads_[arc] = pieces.back();
       for (double& share : pieces) share /= std::max(1.0, roads_[arc]);
     }
     Reweighing reweighing(graph_, base_);
-    (live = std::move(live_)).is_set.resize(graph_.arc_count());
+    live = std::move(live_);
+    live.is_set.resize(graph_.arc_count());
     for (const ArcId arc : graph_.arcs()) {
-      if (const double road = roads_[graph_.original(arc)]; !std::isnan(road))
-        reweighing.set_road(arc, road), live.is_set[arc] = true;
+      const double road = roads_[graph_.original(arc)];
+      if (std::isnan(road)) continue;
+      reweighing.set_road(arc, road);
+      live.is_set[arc] = true;
     }
     const auto cost = reweighing.finish();
     cost->shares = shares.empty() ? nullptr : &shares;
@@ -97,17 +104,10 @@ double length_of(const Metrics& metrics, uint32_t cost, Stretch stretch) {
   const Course course(metrics.graph, segment_of(metrics.graph, stretch.arc));
   const size_t first = stretch.piece == kNone ? 0 : stretch.piece;
   const size_t last = stretch.piece == kNone ? course.last() : first + 1;
-  if (cost != kNone) {
-    const Cost& lengths = metrics.costs[cost];
-    return lengths.scale.value(lengths[stretch.arc]) *
-           (course.fraction(last) - course.fraction(first));
-  }
-  double metres = 0;
-  for (size_t i = first; i < last; ++i) {
-    if (!course.point(i).is_known() || !course.point(i + 1).is_known()) return NAN;
-    metres += metres_between(course.point(i), course.point(i + 1));
-  }
-  return metres;
+  if (cost == kNone) return course.metres(first, last);
+  const Cost& lengths = metrics.costs[cost];
+  return lengths.scale.value(lengths[stretch.arc]) *
+         (course.fraction(last) - course.fraction(first));
 }
 
 // An edge's value is shared out among its segments as its cost in the file is.
@@ -161,7 +161,11 @@ LiveMetrics::LiveMetrics(const Metrics& base, const Groups& of_edges, const Live
       if (rows.is_closed[row]) close(graph, stretch, closures);
       if (rows.paces.empty() || std::isnan(rows.paces[row])) continue;
       const double time = length_of(base, rows.length, stretch) * rows.paces[row];
-      std::isnan(time) ? void(fits[row] = false) : live_costs[rows.timed].set(stretch, time);
+      if (std::isnan(time)) {
+        fits[row] = false;
+      } else {
+        live_costs[rows.timed].set(stretch, time);
+      }
     }
     for (size_t cost = 0; cost < costs.size(); ++cost) {
       if (rows.values[cost].empty() || std::isnan(rows.values[cost][row])) continue;
@@ -174,8 +178,8 @@ LiveMetrics::LiveMetrics(const Metrics& base, const Groups& of_edges, const Live
     }
   }
   for (size_t cost = 0; cost < costs.size(); ++cost) {
-    if (changed.emplace_back(live_costs[cost].finish(shares_[cost], roads_[cost])))
-      costs[cost] = *changed.back();
+    changed.push_back(live_costs[cost].finish(shares_[cost], roads_[cost]));
+    if (changed.back()) costs[cost] = *changed.back();
   }
 }
 

@@ -41,11 +41,13 @@ class Reweighing {
     cost.input = Span<double>(cost.own_input);
     Distance total = 0;
     Weight heaviest = 0;
-    for (const Weight weight : cost.own_weights)
-      total += weight, heaviest = std::max(heaviest, weight);
+    for (const Weight weight : cost.own_weights) {
+      total += weight;
+      heaviest = std::max(heaviest, weight);
+    }
     cost.heaviest_arc = heaviest;
-    for (ArcId arc(0);
-         heaviest == kOversize && arc < graph_.arc_count() && total < kMostTotalWeight; ++arc) {
+    for (const ArcId arc : graph_.arcs()) {
+      if (heaviest < kOversize || total >= kMostTotalWeight) break;
       total += cost[arc] - cost.weights[arc];
       cost.heaviest_arc = std::max(cost.heaviest_arc, cost[arc]);
     }

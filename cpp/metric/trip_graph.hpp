@@ -59,13 +59,13 @@ class TripGraph {
   Distance weight(const Cost& cost, StepId step) const {
     if (!is_added(step)) [[likely]]
       return cost[ArcId(step)];
-    const auto& [ends, arc] = added(step);
-    if (arc == kNone) return 0;
+    const Added& part = added(step);
+    if (part.arc == kNone) return 0;
     const auto before = [&](Direction side, Distance at_a_vertex) {
-      if (added(step).ends[side] != origin(side) || sites[side].is_node()) return at_a_vertex;
-      return weight_before(weighted.graph, cost, added(step).arc, sites[side]);
+      if (part.ends[side] != origin(side) || sites[side].is_node()) return at_a_vertex;
+      return weight_before(weighted.graph, cost, part.arc, sites[side]);
     };
-    return before(kBackward, cost[arc]) - before(kForward, 0);
+    return before(kBackward, cost[part.arc]) - before(kForward, 0);
   }
   Distance weight(StepId step) const { return weight(weighted.cost, step); }
 

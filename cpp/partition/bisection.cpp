@@ -77,12 +77,14 @@ class Bisector {
       }
       return true;
     };
+    const auto has_room = [](int flow, int sign) { return flow != sign; };
+    const auto send = [](int8_t& flow, int sign) {
+      flow = int8_t(flow + sign);
+      return true;
+    };
     bool has_sent = false;
     for (const VertexId vertex : reached) {
-      if (!is_sink_[vertex] || !walk(vertex, [](int flow, int sign) { return flow != sign; }))
-        continue;
-      has_sent =
-          walk(vertex, [](int8_t& flow, int sign) { return flow = int8_t(flow + sign), true; });
+      if (is_sink_[vertex] && walk(vertex, has_room)) has_sent = walk(vertex, send);
     }
     return has_sent;
   }
@@ -93,7 +95,7 @@ class Bisector {
     std::vector<std::pair<int64_t, VertexId>> line;
     for (const VertexId vertex : members) line.emplace_back(hops_[vertex], vertex);
     spread(members, {&other, 1}, false);
-    for (auto& [place, vertex] : line) place -= hops_[vertex] == kNone ? 0 : hops_[vertex];
+    for (auto& [position, vertex] : line) position -= hops_[vertex] == kNone ? 0 : hops_[vertex];
     std::ranges::sort(line);
     for (size_t i = 0; i < line.size(); ++i) members[i] = line[i].second;
   }

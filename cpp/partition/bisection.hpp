@@ -1,8 +1,8 @@
 // Cuts a graph into cells with few arcs between them.
 //
-// The paper uses METIS. The builder shortcuts no library, so it bisects by least cuts, which suit
-// roads: vertices are lined up between two far ends, and a maximum flow parts the first third from
-// the last.
+// The paper in skyline.hpp uses METIS. The builder links no library, so it bisects by least cuts,
+// which suit roads: vertices are lined up between two far ends, and a maximum flow parts the first
+// third from the last.
 #pragma once
 
 #include <vector>

@@ -30,7 +30,8 @@ void add_skyline(VertexId exit, Span<Totals> points, size_t costs, size_t contou
     out.groups.push_back({exit, uint32_t(out.paths.size() / costs)});
     const auto contour = out.contours.insert(out.contours.end(), costs, kOversize);
     for (size_t point = 0; point < points.size(); ++point) {
-      for (size_t i = 0; i < costs && group_of[point] == group; ++i) {
+      if (group_of[point] != group) continue;
+      for (size_t i = 0; i < costs; ++i) {
         out.paths.push_back(Weight(points[point][i]));
         contour[i] = std::min(contour[i], out.paths.back());
       }
@@ -53,8 +54,10 @@ bool add_cell(const Metrics& metrics, Span<uint32_t> cell, Span<VertexId> member
       continue;
     const CellSkyline skyline(metrics, cell, entry, any, labels_left, Budget());
     const auto fits = [&](const auto& label) { return covers(label.totals, most); };
-    if (!skyline.is_complete || !std::ranges::all_of(skyline.labels, fits))
-      return entries.clear(), false;
+    if (!skyline.is_complete || !std::ranges::all_of(skyline.labels, fits)) {
+      entries.clear();
+      return false;
+    }
     labels_left -= std::min(labels_left, skyline.labels.size());
     std::map<VertexId, std::vector<Totals>> by_exit;
     for (const auto& label : skyline.labels) {
@@ -89,14 +92,13 @@ void PartitionIndex::validate(const Metrics& metrics) const {
   file.require_offsets(first_class, classes.size(), kPrefix + "first_class");
   file.require_offsets(first_group, groups.size() - 1, kPrefix + "first_group");
   file.require_below(cell, first_class.size() - 1, kPrefix + "cell");
-  file.require(
-      metrics.costs.size() <= kMostCosts &&
-          std::ranges::is_sorted(groups, {}, &Group::first_path) &&
-          std::ranges::all_of(groups,
-                              [&](Group group) { return group.exit < graph.vertex_count(); }) &&
-          std::ranges::all_of(
-              classes, [&](ClassId id) { return id == kNone || id < metrics.classes.size(); }),
-      kPrefix + "groups", "refers to something that does not exist");
+  const auto has_an_exit = [&](Group group) { return group.exit < graph.vertex_count(); };
+  const auto is_a_class = [&](ClassId id) { return id == kNone || id < metrics.classes.size(); };
+  file.require(metrics.costs.size() <= kMostCosts &&
+                   std::ranges::is_sorted(groups, {}, &Group::first_path) &&
+                   std::ranges::all_of(groups, has_an_exit) &&
+                   std::ranges::all_of(classes, is_a_class),
+               kPrefix + "groups", "refers to something that does not exist");
 }
 
 std::string PartitionIndex::build(const Metrics& metrics, const PartitionOptions& options,

@@ -10,13 +10,14 @@ namespace {
 
 double squared_distance(const Totals& a, const Totals& b) {
   double sum = 0;
-  for (size_t i = 0; i < kMostCosts; ++i)
-    sum += (double(a[i]) - double(b[i])) * (double(a[i]) - double(b[i]));
+  for (size_t i = 0; i < kMostCosts; ++i) {
+    const double apart = double(a[i]) - double(b[i]);
+    sum += apart * apart;
+  }
   return sum;
 }
 
-// In the plane a group is a run of the skyline, and its diameter lies between its ends (equation
-// 3).
+// In the plane a group is a run of the skyline, whose ends give its diameter (equation 3).
 std::vector<uint32_t> group_exactly(Span<Totals> points, size_t count) {
   const size_t size = points.size();
   std::vector<double> diameter(size);  // the least, for the points up to each
@@ -28,8 +29,10 @@ std::vector<uint32_t> group_exactly(Span<Totals> points, size_t count) {
       for (size_t first = last; first > 0; --first) {
         const double run = squared_distance(points[first], points[last]);
         if (run >= least) break;
-        if (diameter[first - 1] < least)
-          least = std::max(run, diameter[first - 1]), run_start[groups][last] = first;
+        if (diameter[first - 1] < least) {
+          least = std::max(run, diameter[first - 1]);
+          run_start[groups][last] = first;
+        }
       }
       diameter[last] = least;
     }
@@ -37,7 +40,8 @@ std::vector<uint32_t> group_exactly(Span<Totals> points, size_t count) {
   std::vector<uint32_t> group(size);
   for (size_t end = size, index = count; end > 0;) {
     const size_t first = run_start[--index][end - 1];
-    std::fill(group.begin() + first, group.begin() + std::exchange(end, first), uint32_t(index));
+    std::fill(group.begin() + first, group.begin() + end, uint32_t(index));
+    end = first;
   }
   return group;
 }
@@ -50,7 +54,10 @@ std::vector<uint32_t> group_greedily(Span<Totals> points, size_t count) {
     const Totals& base = points[std::ranges::max_element(to_base) - to_base.begin()];
     for (size_t i = 0; i < points.size(); ++i) {
       const double distance = squared_distance(base, points[i]);
-      if (distance < to_base[i]) to_base[i] = distance, group[i] = index;
+      if (distance < to_base[i]) {
+        to_base[i] = distance;
+        group[i] = index;
+      }
     }
   }
   return group;
@@ -64,7 +71,9 @@ CellSkyline::CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId e
   std::unordered_map<VertexId, Front<kMostCosts>> fronts;
   Heap<Totals, std::tuple<VertexId, uint32_t, ArcId>> queue;
   queue.push({}, {entry, kNone, kNone});
-  for (Poll poll(budget); !queue.empty() && (is_complete = labels.size() <= most_labels); poll(8)) {
+  for (Poll poll(budget); !queue.empty(); poll(8)) {
+    is_complete = labels.size() <= most_labels;
+    if (!is_complete) return;
     const auto [totals, reached] = queue.pop();
     const auto [vertex, parent, via] = reached;
     if (fronts[vertex].covers(totals)) continue;

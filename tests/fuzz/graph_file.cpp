@@ -69,7 +69,11 @@ Sections with_edited_sections(const std::string& path, Input& input) {
     std::vector bytes(before.begin(), before.end());
     edit(bytes, bytes.size(), input);
     bytes.shrink_to_fit();
-    bytes.empty() ? sections.remove_prefix(name) : sections.put(name, std::move(bytes));
+    if (bytes.empty()) {
+      sections.remove_prefix(name);
+    } else {
+      sections.put(name, std::move(bytes));
+    }
   }
   return sections;
 }
@@ -173,7 +177,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         {is_usable, file->point_handicap, 5000, tolerated ? Site::kAnyHeading : 90});
     sites.push_back(snap ? snap->site : site_of(graph, NodeId(graph.node_count() / 2)));
     const TileFrame frame(14, 8647, 8191);  // it holds the seeds' roads
-    map_tile(*file, frame), traffic_tile(view, frame);
+    map_tile(*file, frame);
+    traffic_tile(view, frame);
     ask_everything(view, sites);
   }
   return 0;

@@ -53,10 +53,10 @@ void offer_shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, PathSel
     return true;
   };
   const auto is_too_many = [&] { return selection.size() > kMostOthers; };
-  if (!list_while([&] {
-        return is_too_many() || selection.offered() <= kRefusalsPerPath * selection.size();
-      }))
-    return;
+  const auto are_taken = [&] {
+    return is_too_many() || selection.offered() <= kRefusalsPerPath * selection.size();
+  };
+  if (!list_while(are_taken)) return;
   while (!selection.is_full() && !is_too_many()) {
     const auto taken = selection.paths();
     const auto path = shortest_dissimilar(paths, wanted, taken, taken.back().length,
@@ -99,7 +99,11 @@ void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelectio
     for (size_t count = 0; count < kMostSingleVia; ++count) {
       auto path = selection.next_from(source, longest);
       if (!path) return;
-      has_long_plateau(paths, *path) ? selection.offer(*path) : dips.push_back(std::move(*path));
+      if (has_long_plateau(paths, *path)) {
+        selection.offer(*path);
+      } else {
+        dips.push_back(std::move(*path));
+      }
     }
   };
 
@@ -180,7 +184,10 @@ std::vector<Path> best_of_all_paths(SimplePaths& paths, const Wanted& wanted, Bu
   const auto list = [&](size_t most) {
     for (; most > 0 && !result.is_optimal; --most) {
       const auto path = exact.next_from(source);
-      if (path) exact.offer(*path), unseen = path->length;
+      if (path) {
+        exact.offer(*path);
+        unseen = path->length;
+      }
       result.is_optimal = !path;
     }
   };
@@ -213,10 +220,8 @@ std::vector<Path> choose(SimplePaths& paths, const Wanted& wanted, AlternativesM
                          Budget& budget, Alternatives& result) {
   using enum AlternativesMethod;
   if (method == kKspDml) return best_of_all_paths(paths, wanted, budget, result);
-  PathSelection selection(paths, wanted,
-                          method == kPlateaus  ? default_rule(wanted)
-                          : method == kSsvpDml ? Rule::kBest
-                                               : Rule::kGreedy);
+  const Rule rule = method == kSsvpDml ? Rule::kBest : Rule::kGreedy;
+  PathSelection selection(paths, wanted, method == kPlateaus ? default_rule(wanted) : rule);
   result.was_stopped = !within_share(budget, 1, [&] {
     if (method == kPlateaus) {
       result.is_exhausted = offer_default(paths, wanted, selection);

@@ -1,5 +1,7 @@
 // The methods for k dissimilar paths: each pairs a source of paths with a rule for choosing among
-// them.
+// them. Source: Chondrogiannis, Bouros, Gamper, Leser and Blumenthal, "Finding k-Dissimilar Paths
+// with Minimum Collective Length": KSP-DML is its section 4, and the single-via methods section 5.
+// The default, by plateaus, is not from the paper.
 #pragma once
 
 #include "solvers/alternatives/selection.hpp"

@@ -1,7 +1,5 @@
 #include "solvers/alternatives/ellipse.hpp"
 
-#include <numeric>
-
 namespace byway {
 
 Ellipse::Ellipse(SimplePaths& paths, Distance longest) {
@@ -31,23 +29,25 @@ Ellipse::Ellipse(SimplePaths& paths, Distance longest) {
   }
   first_out.push_back(uint32_t(arcs.size()));
 
-  first_in.assign(size() + 1, 0);
-  for (const Arc& arc : arcs) ++first_in[arc.head];
-  std::partial_sum(first_in.begin(), first_in.end(), first_in.begin());
-  by_head.resize(arcs.size());
-  for (uint32_t arc = 0; arc < arcs.size(); ++arc) by_head[--first_in[arcs[arc].head]] = arc;
+  std::vector<uint32_t> heads(arcs.size());
+  std::ranges::transform(arcs, heads.begin(), &Arc::head);
+  by_head = Groups(heads, size());
 }
 
 std::vector<Distance> Ellipse::distances(Span<Distance> weights, Poll& poll) const {
   std::vector<Distance> distance(size(), kInfinity);
   Heap<Distance> queue;
-  for (queue.push(distance[kTarget] = 0, kTarget); !queue.empty(); poll()) {
+  distance[kTarget] = 0;
+  queue.push(0, kTarget);
+  for (; !queue.empty(); poll()) {
     const auto [key, vertex] = queue.pop();
     if (key > distance[vertex]) continue;
     for (const uint32_t arc : arcs_into(vertex)) {
       const uint32_t tail = arcs[arc].tail;
-      if (key + weights[arc] < distance[tail])
-        queue.push(distance[tail] = key + weights[arc], tail);
+      const Distance from_tail = key + weights[arc];
+      if (from_tail >= distance[tail]) continue;
+      distance[tail] = from_tail;
+      queue.push(from_tail, tail);
     }
   }
   return distance;

@@ -1,6 +1,7 @@
 // The part of a trip that paths up to some length can use, copied into a small graph of its own.
 #pragma once
 
+#include "base/groups.hpp"
 #include "solvers/alternatives/simple_paths.hpp"
 
 namespace byway {
@@ -18,10 +19,7 @@ struct Ellipse {
   auto arcs_from(uint32_t vertex) const {
     return ids_between(first_out[vertex], first_out[vertex + 1]);
   }
-  Span<uint32_t> arcs_into(uint32_t vertex) const {
-    return Span<uint32_t>(by_head).subspan(first_in[vertex],
-                                           first_in[vertex + 1] - first_in[vertex]);
-  }
+  Span<uint32_t> arcs_into(uint32_t vertex) const { return by_head.of(vertex); }
 
   // From each vertex to the target, by these weights of the arcs.
   std::vector<Distance> distances(Span<Distance> weights, Poll& poll) const;
@@ -29,7 +27,8 @@ struct Ellipse {
   static constexpr uint32_t kSource = 0, kTarget = 1;
   std::vector<VertexId> vertices;
   std::vector<Arc> arcs;
-  std::vector<uint32_t> first_out, first_in, by_head;
+  std::vector<uint32_t> first_out;
+  Groups by_head;
   bool is_whole = true;  // no path of any length leaves it
 };
 

@@ -83,7 +83,7 @@ std::optional<Path> HierarchyViaPaths::through(VertexId via, Distance length) {
   std::array<std::vector<StepId>, 2> halves;
   std::array<VertexId, 2> tips = {via, via};
   passed_->clear();
-  passed_->insert(paths_.place_of(via));
+  passed_->insert(paths_.junction_of(via));
 
   // Both halves grow together, since a path that turns back on itself mostly does so at once.
   const auto grow_until = [&](auto&& has_arrived) {
@@ -91,9 +91,9 @@ std::optional<Path> HierarchyViaPaths::through(VertexId via, Distance length) {
       for (const Direction side : {kForward, kBackward}) {
         if (has_arrived(side)) continue;
         const StepId step = tight_step(tips[side], side);
-        if (step == kNone ||
-            !passed_->insert(paths_.place_of(tips[side] = trip.end_of(step, side))))
-          return false;
+        if (step == kNone) return false;
+        tips[side] = trip.end_of(step, side);
+        if (!passed_->insert(paths_.junction_of(tips[side]))) return false;
         halves[side].push_back(step);
       }
     }
@@ -110,8 +110,9 @@ std::optional<Path> HierarchyViaPaths::through(VertexId via, Distance length) {
       merges_[side]->touch(trip.end_of(step, opposite(side))) = merge;
     shared += paths_.least(side, VertexId(merge - 1));
   }
-  if (wanted_.similarity(paths_.shortest->length, length, shared) >= wanted_.theta ||
-      !grow_until([&](Direction side) { return tips[side] == trip.origin(opposite(side)); }))
+  if (wanted_.similarity(paths_.shortest->length, length, shared) >= wanted_.theta)
+    return std::nullopt;
+  if (!grow_until([&](Direction side) { return tips[side] == trip.origin(opposite(side)); }))
     return std::nullopt;
   std::vector<StepId> steps(halves[kBackward].rbegin(), halves[kBackward].rend());
   steps.insert(steps.end(), halves[kForward].begin(), halves[kForward].end());

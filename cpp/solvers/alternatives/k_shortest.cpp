@@ -16,7 +16,7 @@ std::optional<Path> KShortestPaths::next(Distance longest) {
       search_deviation(pending);
       continue;
     }
-    // A search avoids the places before it, but may itself pass two vertices of one junction. Such
+    // A search avoids the junctions before it, but may itself pass two vertices of one. Such
     // a path is no answer, though paths that leave it before that can be.
     const Path& path = branches_[pending.branch].path;
     const size_t simple_steps = paths_.simple_prefix(path.steps);
@@ -41,11 +41,11 @@ void KShortestPaths::add_deviations(uint32_t index, size_t simple_steps) {
        ++position) {
     const StepId taken = branch.path.steps[position];
     const VertexId vertex = trip.end_of(taken, kBackward);
-    passed_->insert(paths_.place_of(vertex));
+    passed_->insert(paths_.junction_of(vertex));
     Distance least = kInfinity;
     if (position >= branch.path.turning_point) {
       paths_.for_each_step(vertex, kForward, [&](StepId step, VertexId next) {
-        if (step == taken || passed_->has(paths_.place_of(next)) ||
+        if (step == taken || passed_->has(paths_.junction_of(next)) ||
             std::ranges::count(branch.banned, step))
           return;
         least = std::min(least, trip.weight(step) + paths_.least(kForward, next));

@@ -114,24 +114,24 @@ class OverlapSearch {
   bool is_hopeless(uint32_t vertex, const Vector& totals) const {
     if (!covers(totals, caps_)) return true;
     const Distance* rest = &rests_[vertex * tolls_.size()];
-    return std::ranges::any_of(tolls_,
-                               [&](const Toll& toll) {
-                                 return priced(toll.prices, totals) + *rest++ > toll.ceiling;
-                               }) ||
-           fronts_[vertex].covers(totals);
+    for (const Toll& toll : tolls_) {
+      if (priced(toll.prices, totals) + *rest++ > toll.ceiling) return true;
+    }
+    return fronts_[vertex].covers(totals);
   }
 
   // In lexicographic order, so the first path that passes is the shortest of those not beaten.
   void search_labels() {
     Heap<Vector, Reached> queue;
-    for (queue.push(start_, {Ellipse::kSource, kNone, kNone}); !queue.empty() && !best_; poll_(2)) {
+    queue.push(start_, {Ellipse::kSource, kNone, kNone});
+    for (; !queue.empty() && !best_; poll_(2)) {
       const auto [totals, reached] = queue.pop();
       if (fronts_[reached.vertex].covers(totals)) continue;
       paths_.budget.check_memory(double(2 * labels_.size() * sizeof(Label) + 2 * queue.bytes()));
       fronts_[reached.vertex].add(totals);
       const auto label = uint32_t(labels_.size());
-      labels_.push_back(
-          {totals, reached.parent, reached.arc, std::exchange(last_label_[reached.vertex], label)});
+      labels_.push_back({totals, reached.parent, reached.arc, last_label_[reached.vertex]});
+      last_label_[reached.vertex] = label;
       if (reached.vertex == Ellipse::kTarget && passes(totals)) {
         std::vector<uint32_t> arcs;
         for (uint32_t at = label; at; at = labels_[at].parent) arcs.push_back(labels_[at].arc);
@@ -187,28 +187,28 @@ class OverlapSearch {
     };
     if (!can_be_completed(Ellipse::kTarget, {})) return;
     const Lease<Marks> passed(paths_.trip.size());
-    const auto place_of = [&](uint32_t vertex) {
-      return paths_.place_of(ellipse_.vertices[vertex]);
+    const auto junction_of = [&](uint32_t vertex) {
+      return paths_.junction_of(ellipse_.vertices[vertex]);
     };
     for (uint32_t vertex = 0; vertex < ellipse_.size(); ++vertex)
-      passed->touch(place_of(vertex)) = 0;
+      passed->touch(junction_of(vertex)) = 0;
     std::vector<Fork> forks = {{Ellipse::kTarget, {}}};
     std::vector<uint32_t> arcs;
     for (; !forks.empty(); poll_()) {
       Fork& fork = forks.back();
       const auto choices = ellipse_.arcs_into(fork.vertex);
       if (fork.tried == choices.size()) {
-        passed->again(place_of(fork.vertex)) = 0;
+        passed->again(junction_of(fork.vertex)) = 0;
         forks.pop_back();
         continue;
       }
       const uint32_t arc = choices[fork.tried++], tail = ellipse_.arcs[arc].tail;
       const Vector suffix = plus(fork.suffix, rises_[arc]);
-      if (passed->has(place_of(tail)) || !can_be_completed(tail, suffix)) continue;
+      if (passed->has(junction_of(tail)) || !can_be_completed(tail, suffix)) continue;
       arcs.resize(forks.size() - 1);
       arcs.push_back(arc);
       if (tail == Ellipse::kSource && passes(plus(start_, suffix))) offer(arcs);
-      passed->again(place_of(tail)) = 1;
+      passed->again(junction_of(tail)) = 1;
       forks.push_back({tail, suffix});
     }
   }
@@ -258,11 +258,14 @@ std::optional<Path> shortest_dissimilar(SimplePaths& paths, const Wanted& wanted
   if (longest < paths.shortest->length) return std::nullopt;
   std::deque<Overlap> overlaps;
   for (const Path& other : others) overlaps.emplace_back(paths, other);
-  const auto search = others.size() == 1   ? raise_limit<1>
-                      : others.size() == 2 ? raise_limit<2>
-                      : others.size() <= 4 ? raise_limit<4>
-                                           : raise_limit<kMostOthers>;
-  return search(paths, wanted, overlaps, least, std::min(longest, kMostTotalWeight));
+  longest = std::min(longest, kMostTotalWeight);
+  switch (others.size()) {
+    case 1: return raise_limit<1>(paths, wanted, overlaps, least, longest);
+    case 2: return raise_limit<2>(paths, wanted, overlaps, least, longest);
+    case 3:
+    case 4: return raise_limit<4>(paths, wanted, overlaps, least, longest);
+    default: return raise_limit<kMostOthers>(paths, wanted, overlaps, least, longest);
+  }
 }
 
 }  // namespace byway

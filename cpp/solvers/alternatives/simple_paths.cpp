@@ -38,9 +38,10 @@ StepId SimplePaths::first_step_of_segment(StepId step) const {
     const VertexId vertex = trip.end_of(of, direction);
     return vertex < trip.source() ? +graph.node_of(vertex) : +vertex;
   };
-  const auto road = [&](StepId of) {
+  const auto road = [&](StepId of) -> uint32_t {
     const ArcId arc = trip.arc_of(of);
-    return arc == kNone ? kNone : is_map ? graph.shape_of(arc) : +graph.original(arc);
+    if (arc == kNone) return kNone;
+    return is_map ? graph.shape_of(arc) : +graph.original(arc);
   };
   const uint32_t from = node(step, kBackward), to = node(step, kForward);
   StepId first =
@@ -71,7 +72,7 @@ size_t SimplePaths::simple_prefix(Span<StepId> steps) {
   poll_(steps.size() / 4);
   avoided_->clear();
   size_t count = 0;
-  while (count < steps.size() && avoided_->insert(place_of(trip.end_of(steps[count], kForward))))
+  while (count < steps.size() && avoided_->insert(junction_of(trip.end_of(steps[count], kForward))))
     ++count;
   return count;
 }
@@ -84,31 +85,32 @@ Path SimplePaths::path_of(std::vector<StepId> steps, size_t turning_point) const
 
 // A*. If the goal is walled in, it would flood the graph to find that out. So once it has gone on
 // for a while, a second search spreads from the goal, and ends both if it runs dry.
-template <class Weight>
 std::optional<std::vector<StepId>> SimplePaths::search(VertexId from, Direction direction,
-                                                       Weight&& weight) {
+                                                       auto&& weight) {
   constexpr size_t kStepsBeforeDoubt = 1000;
   const VertexId goal = trip.origin(opposite(direction));
   search_->clear();
   enclosed_->clear();
   enclosed_->insert(goal);
   search_->relax(from, 0, kNone, kNone);
+  bool is_in_doubt = true;
   for (size_t steps = 0, spread = 0; !search_->is_settled(goal); ++steps) {
     if (search_->frontier() >= kInfinity) return std::nullopt;
     poll_(2);
     const VertexId vertex = search_->settle();
     for_each_step(vertex, direction, [&](StepId step, VertexId next) {
       const Distance to_next = search_->distance(vertex) + weight(step);
-      if (avoided_->has(place_of(next)) || !search_->improve(next, to_next, vertex, step)) return;
+      if (avoided_->has(junction_of(next)) || !search_->improve(next, to_next, vertex, step))
+        return;
       if (least(direction, next) < kInfinity)
         search_->enqueue(next, to_next + least(direction, next));
     });
-    if (steps < kStepsBeforeDoubt || spread == SIZE_MAX) continue;
+    if (steps < kStepsBeforeDoubt || !is_in_doubt) continue;
     if (spread == enclosed_->touched().size()) return std::nullopt;
     const VertexId inside(enclosed_->touched()[spread++]);
-    if (search_->distance(inside) < kInfinity) spread = SIZE_MAX;
+    if (search_->distance(inside) < kInfinity) is_in_doubt = false;
     for_each_step(inside, opposite(direction), [&](StepId, VertexId next) {
-      if (!avoided_->has(place_of(next))) enclosed_->insert(next);
+      if (!avoided_->has(junction_of(next))) enclosed_->insert(next);
     });
   }
   std::vector<StepId> steps;
@@ -120,7 +122,7 @@ std::optional<std::vector<StepId>> SimplePaths::search(VertexId from, Direction 
 std::optional<std::vector<StepId>> SimplePaths::detour(VertexId from, Direction direction,
                                                        Span<StepId> kept, Span<StepId> banned) {
   avoided_->clear();
-  for (const StepId step : kept) avoided_->insert(place_of(trip.end_of(step, direction)));
+  for (const StepId step : kept) avoided_->insert(junction_of(trip.end_of(step, direction)));
   return search(from, direction, [&](StepId step) {
     return std::ranges::count(banned, step) ? kInfinity : trip.weight(step);
   });

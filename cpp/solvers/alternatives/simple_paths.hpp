@@ -22,7 +22,11 @@ struct Path {
 // A set, of any kind of id, that is emptied in proportion to its size.
 struct Marks : Sparse<uint32_t> {
   bool has(uint32_t index) const { return (*this)[index]; }
-  bool insert(uint32_t index) { return !has(index) && (touch(index) = 1); }
+  bool insert(uint32_t index) {
+    if (has(index)) return false;
+    touch(index) = 1;
+    return true;
+  }
 };
 
 class SimplePaths {
@@ -37,8 +41,8 @@ class SimplePaths {
   // To the end (kForward), or from the start.
   Distance least(Direction direction, VertexId vertex) { return potentials_[direction](vertex); }
 
-  // Likewise, the least over the vertices of its place.
-  Distance least_from_place(Direction direction, VertexId vertex) {
+  // Likewise, the least over the vertices of its junction.
+  Distance least_from_junction(Direction direction, VertexId vertex) {
     if (!has_turns_ || vertex >= trip.source()) return least(direction, vertex);
     Distance best = kInfinity;
     for (const VertexId twin : view.graph().vertices_of(view.graph().node_of(vertex))) {
@@ -50,7 +54,7 @@ class SimplePaths {
   bool has_turns() const { return has_turns_; }
 
   // The same for all vertices of one node, and for all steps over one segment in one direction.
-  uint32_t place_of(VertexId vertex) const {
+  uint32_t junction_of(VertexId vertex) const {
     return has_turns_ && vertex < trip.source() ? first_vertex_of_junction(vertex) : +vertex;
   }
   StepId segment_of(StepId step) const { return has_turns_ ? first_step_of_segment(step) : step; }
@@ -68,14 +72,14 @@ class SimplePaths {
   }
   bool passes_an_end(StepId step) const;
 
-  // How many of the steps go by before a place is met again.
+  // How many of the steps go by before a junction is met again.
   size_t simple_prefix(Span<StepId> steps);
   bool is_simple(const Path& path) { return simple_prefix(path.steps) == path.steps.size(); }
 
   Path path_of(std::vector<StepId> steps, size_t turning_point) const;
 
   // The shortest way from `from` to the trip's end (kForward) or back to its start, in the order of
-  // travel. It avoids the places of `kept`, and does not begin with one of `banned`.
+  // travel. It avoids the junctions of `kept`, and does not begin with one of `banned`.
   std::optional<std::vector<StepId>> detour(VertexId from, Direction direction, Span<StepId> kept,
                                             Span<StepId> banned);
 
@@ -86,8 +90,7 @@ class SimplePaths {
   uint32_t first_vertex_of_junction(VertexId vertex) const;
   StepId first_step_of_segment(StepId step) const;
 
-  template <class Weight>
-  std::optional<std::vector<StepId>> search(VertexId from, Direction direction, Weight&& weight);
+  std::optional<std::vector<StepId>> search(VertexId from, Direction direction, auto&& weight);
 
   bool has_spot_, has_turns_;
   std::array<TripPotential, 2> potentials_;

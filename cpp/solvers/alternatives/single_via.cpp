@@ -94,8 +94,8 @@ bool SingleViaPaths::try_repairs(VertexId via) {
   for (const Direction kept : {kForward, kBackward}) {
     if (!known[kept].found && known[kept].least <= longest) repair(via, kept, longest);
     // On a tie, the way there is kept.
-    if (known[kept].found && (!found || known[kept].least < longest) &&
-        known[kept].least <= longest) {
+    const bool is_shorter = found ? known[kept].least < longest : known[kept].least <= longest;
+    if (known[kept].found && is_shorter) {
       found = known[kept].found;
       longest = known[kept].least;
     }

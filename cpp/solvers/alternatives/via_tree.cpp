@@ -19,7 +19,7 @@ uint64_t ViaTree::fingerprint_of(StepId step) {
 void ViaTree::grow(Distance longest) {
   for (; search_->frontier() <= longest; poll_(2)) {
     const VertexId vertex = search_->settle();
-    Way way{paths_.least_from_place(direction_, vertex), 0, uint32_t(vertices_.size()), 0};
+    Way way{paths_.least_from_junction(direction_, vertex), 0, uint32_t(vertices_.size()), 0};
     if (const VertexId before = parent(vertex); before != kNone) {
       way.nearest = std::min(way.nearest, nearest(before));
       way.fingerprint = fingerprint(before) + fingerprint_of(step_to(vertex));
@@ -57,13 +57,16 @@ void ViaTree::append_steps(VertexId vertex, std::vector<StepId>& steps) const {
 // The way is marked from its tip, and only as far back as the vertex could lie.
 bool ViaTree::passes(VertexId tip, VertexId vertex) {
   if (tip != tip_) tip_ = unmarked_ = tip;
-  const Distance least =
-      paths_.has_turns() ? paths_.least_from_place(opposite(direction_), vertex) : distance(vertex);
+  const Distance least = paths_.has_turns()
+                             ? paths_.least_from_junction(opposite(direction_), vertex)
+                             : distance(vertex);
   for (; unmarked_ != kNone && distance(unmarked_) >= least; unmarked_ = parent(unmarked_)) {
-    const uint32_t place = paths_.place_of(unmarked_);
-    (place == unmarked_ ? ways_->again(place) : ways_->touch(place)).passed_by = tip + 1;
+    const uint32_t junction = paths_.junction_of(unmarked_);
+    // Where the junction is the vertex itself, grow() has touched it.
+    Way& way = junction == unmarked_ ? ways_->again(junction) : ways_->touch(junction);
+    way.passed_by = tip + 1;
   }
-  return (*ways_)[paths_.place_of(vertex)].passed_by == tip + 1;
+  return (*ways_)[paths_.junction_of(vertex)].passed_by == tip + 1;
 }
 
 }  // namespace byway

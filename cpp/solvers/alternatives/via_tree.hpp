@@ -28,7 +28,7 @@ class ViaTree {
   Distance shared(VertexId vertex, const Overlap& overlap, std::vector<Distance>& sums) const;
   void append_steps(VertexId vertex, std::vector<StepId>& steps) const;
 
-  // Whether the way to `tip` passes the place of `vertex`. Asking about one tip again is quick.
+  // Whether the way to `tip` passes the junction of `vertex`. Asking about one tip again is quick.
   bool passes(VertexId tip, VertexId vertex);
 
   static uint64_t fingerprint_of(StepId step);
@@ -38,7 +38,7 @@ class ViaTree {
     Distance nearest;
     uint64_t fingerprint;
     uint32_t index;      // in `vertices_`
-    uint32_t passed_by;  // of a place: the last tip whose way was seen to pass it, plus one
+    uint32_t passed_by;  // of a junction: the last tip whose way was seen to pass it, plus one
   };
   struct Ways : Sparse<Way> {};
 

@@ -25,9 +25,8 @@ struct Wanted {
   double similarity(Distance one, Distance other, Distance shared) const {
     const auto [shorter, longer] = std::minmax(one, other);
     shared = std::min(shared, shorter);
-    const Distance whole = measure == Similarity::kJaccard   ? shorter + longer - shared
-                           : measure == Similarity::kShorter ? shorter
-                                                             : longer;
+    Distance whole = measure == Similarity::kShorter ? shorter : longer;
+    if (measure == Similarity::kJaccard) whole = shorter + longer - shared;
     return whole ? double(shared) / double(whole) : 1;
   }
 };

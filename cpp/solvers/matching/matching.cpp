@@ -38,13 +38,15 @@ class Matcher {
   Matching run(bool has_leg_per_fix) {
     found_.landings.resize(trace_.fixes.size());
     for (uint32_t fix = 0; fix < trace_.fixes.size();) {
-      states_.clear(), arcs_.clear(), live_.clear();
+      states_.clear();
+      arcs_.clear();
+      survivors_.clear();
       for (size_t dropped = 0; fix < trace_.fixes.size() && dropped <= kMostDropped; ++fix) {
         poll_(32);
         if (list_candidates(fix)) dropped = advance(fix) ? 0 : dropped + 1;
       }
-      if (live_.empty()) break;
-      const State& last = states_[std::ranges::min(live_, {}, &Live::score).state];
+      if (survivors_.empty()) break;
+      const State& last = states_[std::ranges::min(survivors_, {}, &Survivor::score).state];
       add_route(last, has_leg_per_fix);
       fix = last.fix + 1;
     }
@@ -52,7 +54,7 @@ class Matcher {
   }
 
  private:
-  struct Live {
+  struct Survivor {
     uint32_t state;
     double score;  // with the fixes that it has dropped since
     size_t age;
@@ -68,11 +70,8 @@ class Matcher {
 
   double length_of(ArcId road) const {
     if (lengths_) return lengths_->scale.value((*lengths_)[road]);
-    const Course course(graph_, segment_of(graph_, road));
-    double metres = 0;
-    for (size_t i = 0; i < course.last(); ++i)
-      metres += metres_between(course.point(i), course.point(i + 1));
-    return metres;
+    const double metres = Course(graph_, segment_of(graph_, road)).metres();
+    return std::isnan(metres) ? kEarthRadius : metres;  // too far for any way
   }
 
   bool list_candidates(uint32_t fix) {
@@ -81,7 +80,7 @@ class Matcher {
       weighted_.for_each_arc_at(spot.site, kForward, [&](ArcId arc) {
         if (!weighted_.is_open(arc, spot.site, spot.site)) return;
         const double length = length_of(arc), share = spot.site.fraction;
-        const bool is_rising = graph_.node_of(graph_.tail[arc]) == spot.site.node;
+        const bool is_rising = rises_on(graph_, arc, spot.site);
         candidates_.push_back({spot, arc, length * (is_rising ? share : 1 - share), length, fix});
       });
     }
@@ -94,33 +93,36 @@ class Matcher {
   bool advance(uint32_t fix) {
     const Point here = trace_.fixes[fix];
     const double moved =
-        live_.empty() ? INFINITY : metres_between(trace_.fixes[states_.back().fix], here);
+        survivors_.empty() ? INFINITY : metres_between(trace_.fixes[states_.back().fix], here);
     // The errors of close fixes are much the same.
-    const bool counts = live_.empty() || metres_between(last_counted_, here) > noise_;
+    const bool counts = survivors_.empty() || metres_between(last_counted_, here) > noise_;
     const double weight = counts ? 1 : 0.03;
     if (counts) last_counted_ = here;
-    ways_.assign(candidates_.size(), {live_.empty() ? 0 : INFINITY});
-    if (!live_.empty()) find_ways(fix, 0.7 * trace_.accuracy_metres + 0.05 * moved, weight);
+    ways_.assign(candidates_.size(), {survivors_.empty() ? 0 : INFINITY});
+    if (!survivors_.empty()) find_ways(fix, 0.7 * trace_.accuracy_metres + 0.05 * moved, weight);
 
-    std::vector<Live> live;
+    std::vector<Survivor> next;
     for (size_t i = 0; i < candidates_.size(); ++i) {
       if (std::isinf(ways_[i].score)) continue;
-      live.push_back(
+      next.push_back(
           {uint32_t(i), ways_[i].score + weight * misfit(candidates_[i].spot.metres), 0});
     }
-    const size_t fresh = live.size();
-    for (const auto [state, score, age] : live_) {
+    const size_t fresh = next.size();
+    for (const auto [state, score, age] : survivors_) {
       if (age < kMostDropped || !fresh)
-        live.push_back({state, score + kDropScore * std::max(weight, 0.3), age + 1});
+        next.push_back({state, score + kDropScore * std::max(weight, 0.3), age + 1});
     }
-    const double worst = std::ranges::min(live, {}, &Live::score).score + kBeam;
-    live_.clear();
+    const double worst = std::ranges::min(next, {}, &Survivor::score).score + kBeam;
+    survivors_.clear();
     bool has_advanced = false;
-    for (size_t i = 0; i < live.size(); ++i) {
+    for (size_t i = 0; i < next.size(); ++i) {
       // A state that dropped this fix is of use only while those that took it are poor.
-      if (live[i].score > worst - (i < fresh ? 0 : kBeam - 2)) continue;
-      if (i < fresh) live[i].state = keep(live[i].state, live[i].score), has_advanced = true;
-      live_.push_back(live[i]);
+      if (next[i].score > worst - (i < fresh ? 0 : kBeam - 2)) continue;
+      if (i < fresh) {
+        next[i].state = keep(next[i].state, next[i].score);
+        has_advanced = true;
+      }
+      survivors_.push_back(next[i]);
     }
     budget_.check_memory(2.0 *
                          double(states_.size() * sizeof(State) + arcs_.size() * sizeof(ArcId)));
@@ -130,12 +132,17 @@ class Matcher {
   uint32_t keep(uint32_t candidate, double score) {
     const Way& way = ways_[candidate];
     State state = candidates_[candidate];
-    state.score = score, state.before = way.source, state.first_arc = uint32_t(arcs_.size());
+    state.score = score;
+    state.before = way.source;
+    state.first_arc = uint32_t(arcs_.size());
     if (way.stands) {
       const State& source = states_[way.source];
-      state.spot = source.spot, state.arc = source.arc, state.along = source.along;
+      state.spot = source.spot;
+      state.arc = source.arc;
+      state.along = source.along;
     } else if (way.tail != kNone) {
-      arcs_.push_back(state.arc = way.arc);
+      state.arc = way.arc;
+      arcs_.push_back(way.arc);
       for (VertexId at = way.tail; search_->parent(at) != kNone; at = search_->parent(at))
         arcs_.push_back(ArcId(search_->via(at)));
       arcs_.push_back(states_[way.source].arc);
@@ -149,33 +156,41 @@ class Matcher {
     return uint32_t(states_.size() - 1);
   }
 
+  // From the fix of each survivor.
+  void measure_straight_lines(Point here) {
+    straight_.clear();
+    for (size_t i = 0; i < survivors_.size(); ++i) {
+      const uint32_t from = states_[survivors_[i].state].fix;
+      const bool is_known = i && from == states_[survivors_[i - 1].state].fix;
+      straight_.push_back(is_known ? straight_.back() : metres_between(trace_.fixes[from], here));
+    }
+  }
+
+  bool is_too_fast(uint32_t from_fix, uint32_t to_fix, double metres) const {
+    if (trace_.seconds.empty()) return false;
+    const double seconds = trace_.seconds[to_fix] - trace_.seconds[from_fix] + 1;
+    return metres > kFastest * seconds + 2 * wishes_.radius;
+  }
+
   // `scale` is the length by which a way may differ from the straight line for a score of 1.
   void find_ways(uint32_t fix, double scale, double weight) {
     const Point here = trace_.fixes[fix];
-    const double least = std::ranges::min(live_, {}, &Live::score).score;
-    straight_.clear();
-    for (size_t i = 0; i < live_.size(); ++i) {
-      const uint32_t from = states_[live_[i].state].fix;
-      const bool is_known = i && from == states_[live_[i - 1].state].fix;
-      straight_.push_back(is_known ? straight_.back() : metres_between(trace_.fixes[from], here));
-    }
+    const double least = std::ranges::min(survivors_, {}, &Survivor::score).score;
+    measure_straight_lines(here);
     const double furthest = std::ranges::max(straight_);
     double best = INFINITY;
     const auto offer = [&](size_t candidate, size_t source, double metres, Way way) {
-      const State& from = states_[way.source = live_[source].state];
-      if (!trace_.seconds.empty() &&
-          metres >
-              kFastest * (trace_.seconds[fix] - trace_.seconds[from.fix] + 1) + 2 * wishes_.radius)
-        return;
+      way.source = survivors_[source].state;
+      if (is_too_fast(states_[way.source].fix, fix, metres)) return;
       const double excess = metres - straight_[source];
-      way.score += live_[source].score + std::max({0.0, excess, -excess - noise_}) / scale;
+      way.score += survivors_[source].score + std::max({0.0, excess, -excess - noise_}) / scale;
       if (way.score >= ways_[candidate].score) return;
       ways_[candidate] = way;
       best = std::min(best, way.score + weight * misfit(candidates_[candidate].spot.metres));
     };
     // A label is the length from a source, plus what that source is worse than the best.
     const auto handicap = [&](size_t source) {
-      return (live_[source].score - least) * scale + furthest - straight_[source];
+      return (survivors_[source].score - least) * scale + furthest - straight_[source];
     };
     const auto reach = [&](VertexId vertex, double label, VertexId parent, uint32_t via) {
       if (!search_->improve(vertex, Distance(label * kUnitsInAMetre), parent, via)) return;
@@ -185,8 +200,8 @@ class Matcher {
       search_->enqueue(vertex, Distance((label + std::max(0.0, rest)) * kUnitsInAMetre));
     };
     search_->clear();
-    for (uint32_t source = 0; source < live_.size(); ++source) {
-      const State& from = states_[live_[source].state];
+    for (uint32_t source = 0; source < survivors_.size(); ++source) {
+      const State& from = states_[survivors_[source].state];
       for (size_t i = 0; i < candidates_.size(); ++i) {
         if (candidates_[i].spot.site.segment() == from.spot.site.segment())
           stay_on_segment(from, candidates_[i], scale,
@@ -202,10 +217,10 @@ class Matcher {
       poll_(4);
       const VertexId vertex = search_->settle(), parent = search_->parent(vertex);
       const double label = double(search_->distance(vertex)) / kUnitsInAMetre;
-      const uint32_t source = sources_->again(vertex) =
-          parent == kNone ? search_->via(vertex) : (*sources_)[parent];
+      const uint32_t source = parent == kNone ? search_->via(vertex) : (*sources_)[parent];
+      sources_->again(vertex) = source;
       const ArcId came =
-          parent == kNone ? states_[live_[source].state].arc : ArcId(search_->via(vertex));
+          parent == kNone ? states_[survivors_[source].state].arc : ArcId(search_->via(vertex));
       const NodeId behind = graph_.node_of(graph_.tail[came]);
       for (const ArcId arc : graph_.arcs_from(vertex)) {
         if (!weighted_.allows_class_of(arc)) continue;
@@ -272,7 +287,8 @@ class Matcher {
                       arcs.end());
       leg.to = state.spot.site;
     }
-    trim(route.front(), kForward), trim(route.back(), kBackward);
+    trim(route.front(), kForward);
+    trim(route.back(), kBackward);
     found_.routes.push_back(std::move(route));
     // A trace that errs as much as was stated scores about 1 a fix.
     const double mean = last.score / double(last.fix - chain[0]->fix + 1);
@@ -296,7 +312,7 @@ class Matcher {
 
   std::vector<State> states_, candidates_;
   std::vector<ArcId> arcs_;
-  std::vector<Live> live_;
+  std::vector<Survivor> survivors_;
   std::vector<Way> ways_;
   std::vector<double> straight_;
   Matching found_;

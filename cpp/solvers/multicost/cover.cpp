@@ -93,7 +93,9 @@ void cover_front(Criteria& criteria, double factor, Distance below, const Budget
     for (const size_t i : {0, 1}) {
       Totals box = boxes[next];
       box[i] = covered_from(totals[i], factor);
-      if (box[i]-- > least[i]) boxes.push_back(box);
+      if (box[i] <= least[i]) continue;
+      --box[i];
+      boxes.push_back(box);
     }
   }
 }

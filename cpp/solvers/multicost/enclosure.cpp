@@ -24,7 +24,10 @@ Enclosure::Enclosure(const Incumbent& best, const Totals& least, Span<Floor> flo
   boxes_.erase(boxes_.begin(), boxes_.begin() + first);
   for (const Box& box : boxes_) {
     const double score = best.score_of(box.low);
-    if (score < least_score_) least_score_ = score, most_promising_ = box.low;
+    if (score < least_score_) {
+      least_score_ = score;
+      most_promising_ = box.low;
+    }
   }
 }
 

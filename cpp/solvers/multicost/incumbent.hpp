@@ -21,8 +21,10 @@ struct Incumbent {
   // Returns the path's totals.
   Totals offer(Leg path) {
     const Totals totals = criteria.totals(path);
-    if (covers(totals, cost_limits) && score_of(totals) < value)
-      leg = std::move(path), value = score_of(totals);
+    if (covers(totals, cost_limits) && score_of(totals) < value) {
+      leg = std::move(path);
+      value = score_of(totals);
+    }
     return totals;
   }
 };

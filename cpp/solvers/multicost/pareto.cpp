@@ -28,7 +28,7 @@ class ParetoSearch {
     queue_.push(head_of(criteria_.least(kForward, trip.source())),
                 {local(trip.source()), kNone, kNone});
     for (Poll poll(budget_); !queue_.empty();) {
-      budget_.check_memory(double(trail_.size() * (sizeof(Trace) + kCosts * (kCosts > 2)) +
+      budget_.check_memory(double(trail_.size() * (sizeof(Crumb) + kCosts * (kCosts > 2)) +
                                   2 * queue_.bytes() + answer_bytes_));
       if (kCosts == 2 && is_cover_better(front)) {
         const Distance below = covered_from(criteria_.totals(front.back())[1], slack_);
@@ -36,7 +36,8 @@ class ParetoSearch {
       }
       // The successor on the shortest way on mostly comes next, and then skips the queue.
       for (std::optional<Entry> next = queue_.pop(); next; poll()) {
-        const auto [estimate, label] = *std::exchange(next, std::nullopt);
+        const auto [estimate, label] = *next;
+        next.reset();
         if (is_covered(label.vertex, estimate)) break;
         vertices_[label.vertex].front.add(estimate);
         trail_.push_back({label.parent, label.step});
@@ -56,7 +57,7 @@ class ParetoSearch {
     uint32_t vertex, parent;
     StepId step;
   };
-  struct Trace {
+  struct Crumb {
     uint32_t parent;
     StepId step;
   };
@@ -137,7 +138,7 @@ class ParetoSearch {
     for (Distance& total : totals) total = covered_from(total, slack_);
     found_.add(totals);
     std::vector<StepId> steps;
-    for (Trace at = trail_.back(); at.parent != kNone; at = trail_[at.parent])
+    for (Crumb at = trail_.back(); at.parent != kNone; at = trail_[at.parent])
       steps.push_back(at.step);
     std::ranges::reverse(steps);
     front.push_back(criteria_.trip.leg(steps));
@@ -151,7 +152,7 @@ class ParetoSearch {
   Lease<LocalNumbers> numbers_;
   std::vector<Vertex> vertices_;
   std::vector<Arc> arcs_;
-  std::deque<Trace> trail_;
+  std::deque<Crumb> trail_;
   Heap<Vector, Label> queue_;
   Front<kCosts> found_;  // each shrunk by the slack
   size_t answer_bytes_ = 0;

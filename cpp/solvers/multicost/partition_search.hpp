@@ -1,5 +1,5 @@
 // The path with the lowest score, on the shrunk graph of the partition index: branch and bound with
-// contour skylines (IV.B of the paper in skyline.hpp).
+// contour skylines (IV.B of the paper in partition/skyline.hpp).
 //
 // The paper first filters every vertex by a bound (IV.A). A label's own bound is at least that, so
 // here only the vertices that the search meets are looked at. Skylines know nothing of

@@ -22,7 +22,8 @@ struct Dual {
 };
 
 double power(double a, double b) {
-  return b == 2 ? a * a : b == 0.5 ? std::sqrt(a) : std::pow(a, b);
+  if (b == 2) return a * a;
+  return b == 0.5 ? std::sqrt(a) : std::pow(a, b);
 }
 double exponential(double a) { return std::exp(a); }
 
@@ -33,6 +34,13 @@ Dual power(Dual a, Dual b) {
 }
 Dual exponential(Dual a) { return {std::exp(a.value), a.slope * std::exp(a.value)}; }
 
+// How many more numbers are on the stack after it.
+int growth_of(Score::Operation operation) {
+  using enum Score::Operation;
+  if (operation == kNumber || operation == kCost) return 1;
+  return operation == kSqrt || operation == kExp ? 0 : -1;
+}
+
 }  // namespace
 
 Score::Score(std::vector<Instruction> program, Curvature shape)
@@ -40,7 +48,7 @@ Score::Score(std::vector<Instruction> program, Curvature shape)
   int depth = 0;
   bool is_valid = true;
   for (const auto [operation, operand] : program_) {
-    depth += operation <= Operation::kCost ? 1 : operation < Operation::kSqrt ? -1 : 0;
+    depth += growth_of(operation);
     is_valid &= depth > 0 && depth <= int(kMostDepth) && operation >= Operation::kNumber &&
                 operation <= Operation::kExp &&
                 (operation != Operation::kCost || (operand >= 0 && operand < kMostCosts));

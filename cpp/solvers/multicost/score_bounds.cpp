@@ -14,7 +14,11 @@ Figures least_between(const Score& score, const Figures& from, const Figures& to
   double low = 0, high = 1;
   for (int step = 0; step < 30; ++step) {
     const double third = (high - low) / 3;
-    score(at(low + third)) < score(at(high - third)) ? high -= third : low += third;
+    if (score(at(low + third)) < score(at(high - third))) {
+      high -= third;
+    } else {
+      low += third;
+    }
   }
   return at((low + high) / 2);
 }

@@ -24,7 +24,7 @@ class ScoreSearch {
         best_(best),
         budget_(budget),
         bounds_(criteria, best, budget),
-        front_of_(criteria.trip.size()) {}
+        skyline_of_(criteria.trip.size()) {}
 
   // The least that a path with these totals at `vertex` can score, or more if it is no better.
   double bound(VertexId vertex, const Totals& totals) {
@@ -38,7 +38,7 @@ class ScoreSearch {
     if (is_covered(label)) return;
     const double key = bound(label.vertex, label.totals);
     if (key >= best_.value) return;
-    add_to_front(label);
+    add_to_skyline(label);
     queue_.push(key, uint32_t(labels_.size()));
     labels_.push_back(label);
   }
@@ -74,47 +74,49 @@ class ScoreSearch {
     Distance first, second;
     uint32_t label;
   };
-  using Front = std::vector<Held>;
+  using Skyline = std::vector<Held>;
 
   bool is_covered(const Label& label) const {
-    if ((*front_of_)[label.vertex] == 0) return false;
-    const Front& front = fronts_[(*front_of_)[label.vertex] - 1];
-    auto held = std::ranges::upper_bound(front, label.totals[0], {}, &Held::first);
-    while (held != front.begin()) {
-      const bool may_cover = (--held)->second <= label.totals[1];
+    if ((*skyline_of_)[label.vertex] == 0) return false;
+    const Skyline& skyline = skylines_[(*skyline_of_)[label.vertex] - 1];
+    auto held = std::ranges::upper_bound(skyline, label.totals[0], {}, &Held::first);
+    while (held != skyline.begin()) {
+      --held;
+      const bool may_cover = held->second <= label.totals[1];
       if (criteria_.size() <= 2) return may_cover;
       if (may_cover && covers(labels_[held->label].totals, label.totals)) return true;
     }
     return false;
   }
 
-  void add_to_front(const Label& label) {
-    if ((*front_of_)[label.vertex] == 0) {
-      fronts_.emplace_back();
-      front_of_->touch(label.vertex) = uint32_t(fronts_.size());
+  void add_to_skyline(const Label& label) {
+    if ((*skyline_of_)[label.vertex] == 0) {
+      skylines_.emplace_back();
+      skyline_of_->touch(label.vertex) = uint32_t(skylines_.size());
     }
-    Front& front = fronts_[(*front_of_)[label.vertex] - 1];
-    const auto place = std::ranges::lower_bound(front, label.totals[0], {}, &Held::first);
+    Skyline& skyline = skylines_[(*skyline_of_)[label.vertex] - 1];
+    const auto position = std::ranges::lower_bound(skyline, label.totals[0], {}, &Held::first);
     const auto is_dominated = [&](const Held& held) {
       if (held.second < label.totals[1]) return false;
       Label& old = labels_[held.label];
-      return old.is_dominated = covers(label.totals, old.totals);
+      old.is_dominated = covers(label.totals, old.totals);
+      return old.is_dominated;
     };
-    const size_t index = place - front.begin();
-    front.erase(std::remove_if(place, front.end(), is_dominated), front.end());
-    front.insert(front.begin() + index,
-                 {label.totals[0], label.totals[1], uint32_t(labels_.size())});
+    const size_t index = position - skyline.begin();
+    skyline.erase(std::remove_if(position, skyline.end(), is_dominated), skyline.end());
+    skyline.insert(skyline.begin() + index,
+                   {label.totals[0], label.totals[1], uint32_t(labels_.size())});
   }
 
-  // An index into `fronts_`, plus one.
-  struct FrontIndexes : Sparse<uint32_t> {};
+  // An index into `skylines_`, plus one.
+  struct SkylineIndexes : Sparse<uint32_t> {};
 
   Criteria& criteria_;
   Incumbent& best_;
   const Budget& budget_;
   ScoreBounds bounds_;
-  Lease<FrontIndexes> front_of_;
-  std::vector<Front> fronts_;
+  Lease<SkylineIndexes> skyline_of_;
+  std::vector<Skyline> skylines_;
   std::deque<Label> labels_;
   Heap<double> queue_;
 };

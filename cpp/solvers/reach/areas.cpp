@@ -31,7 +31,8 @@ class Grid {
     end = write_degrees(origin_.lon + point.x * width_, end);
     *end++ = ',';
     end = write_degrees(origin_.lat + point.y * height_, end);
-    *end++ = ']', *end++ = ',';
+    *end++ = ']';
+    *end++ = ',';
     text.append(buffer, end);
   }
 
@@ -84,7 +85,10 @@ std::vector<std::string> areas_of(const std::vector<std::vector<Stroke>>& stroke
   Poll poll(budget);
   std::vector<std::string> areas;
   for (const auto& of_limit : strokes) {
-    for (const auto [from, to] : of_limit) poll(), roads.draw(grid.of(from), grid.of(to));
+    for (const auto [from, to] : of_limit) {
+      poll();
+      roads.draw(grid.of(from), grid.of(to));
+    }
     // Each outline runs a little further out, so that rounding cannot make two cross.
     const double reach = 0.3 + 0.4 * (double(areas.size()) + 0.5) / double(strokes.size());
     areas.push_back(as_geojson(roads.closed().outlines(reach), grid));

@@ -21,7 +21,9 @@ class Spreading {
 
   Isochrone run() {
     flood_.run([&] {
-      nodes_->clear(), entries_->clear(), found_ = {};
+      nodes_->clear();
+      entries_->clear();
+      found_ = {};
       for (auto& of_limit : strokes_) of_limit.clear();
       for (uint32_t origin = 0; origin < flood_.origins.size(); ++origin) set_out(origin);
       while (flood_.frontier() <= limits_.back()) pass(flood_.settle());
@@ -52,7 +54,8 @@ class Spreading {
   void keep(Store& store, Index index, Distance label, uint32_t origin) {
     const SettlingLabel known = store[index].label;
     if (label > limits_.back() || label >= known.distance()) return;
-    (known.is_reached() ? store.again(index) : store.touch(index)) = {{label, false}, origin};
+    Reached& reached = known.is_reached() ? store.again(index) : store.touch(index);
+    reached = {{label, false}, origin};
   }
 
   void set_out(uint32_t origin) {
@@ -87,8 +90,11 @@ class Spreading {
       const Distance turn = weighted_.cost[arc] - weighted_.cost[road];
       keep(*entries_, road, flood_.cross(arc, label, 0, turn), origin);
     };
-    if (is_forward_) return void(std::ranges::for_each(graph_.arcs_from(vertex), enter));
-    std::ranges::for_each(graph_.arcs_into(vertex), enter);
+    if (is_forward_) {
+      for (const ArcId arc : graph_.arcs_from(vertex)) enter(arc);
+    } else {
+      for (const ArcId arc : graph_.arcs_into(vertex)) enter(arc);
+    }
   }
 
   // Along a road in the flood's direction, from a spot on it or else from its end.
@@ -107,7 +113,7 @@ class Spreading {
                                           const Reached& entry, size_t limit) {
     poll_(2);
     const Course course(graph_, spot);
-    const bool rises = (graph_.node_of(graph_.tail[road]) == spot.node) == is_forward_;
+    const bool rises = rises_on(graph_, road, spot) == is_forward_;
     const Site begin = from.is_node() ? at(spot, !rises) : from;
     const Distance first = weight_before(graph_, weighted_.cost, road, begin);
     const auto label_at = [&](double fraction) {
@@ -116,9 +122,13 @@ class Spreading {
                           std::max(first, weight));
     };
     double done = begin.fraction;
-    Point here = strokes_.empty() ? Point{}
-                 : from.is_node() ? course.point(rises ? 0 : course.last())
-                                  : position(graph_, from);
+    Point here;
+    if (!strokes_.empty())
+      here = from.is_node() ? course.point(rises ? 0 : course.last()) : position(graph_, from);
+    const auto stroke_to = [&](Point there) {
+      stroke(limit, here, there);
+      here = there;
+    };
     for (size_t step = 1; step <= course.last(); ++step) {
       const size_t index = rises ? step : course.last() - step;
       const double next = course.fraction(index);
@@ -130,19 +140,18 @@ class Spreading {
       for (; label > limits_[limit]; ++limit) {
         if (!strokes_.empty()) {
           done = last_within(done, next, limits_[limit], label_at);
-          const Point end = course.position_at(done);
-          if (course.point(index).is_known()) stroke(limit, std::exchange(here, end), end);
+          if (course.point(index).is_known()) stroke_to(course.position_at(done));
         }
         if (limit + 1 == limits_.size()) return;
       }
-      if (!strokes_.empty())
-        stroke(limit, std::exchange(here, course.point(index)), course.point(index));
+      if (!strokes_.empty()) stroke_to(course.point(index));
       done = next;
     }
   }
 
   static Site at(Site segment, double fraction) {
-    return segment.fraction = float(fraction), segment;
+    segment.fraction = float(fraction);
+    return segment;
   }
 
   static double last_within(double inside, double outside, Distance limit, const auto& label_at) {

@@ -1,5 +1,5 @@
 // All that lies within some cost limits of the nearest origin: the nodes, and the ground round the
-// roads, up to the spot on each at which the limit is reached.
+// roads, up to the spot on each at which the limit is reached. One flood serves all the limits.
 #pragma once
 
 #include <string>

@@ -33,17 +33,22 @@ std::optional<std::vector<Near>> find_nearest(Flood& flood, const SiteList& cand
         const Site& site = candidates.sites[entry.first];
         if (!taken.insert(site).second) continue;
         found->push_back({entry.first, flood.leg_of(entry.second, site)});
-        budget.check_memory(kBytesOfAStep * double(arc_count += found->back().leg.arcs.size()));
+        arc_count += found->back().leg.arcs.size();
+        budget.check_memory(kBytesOfAStep * double(arc_count));
         if (found->size() == std::min(k, candidates.sites.size())) return label;
       }
       if (flood.frontier() > limit) return limit;
-      if (steps == most_steps) return found.reset(), 0;
+      if (steps == most_steps) {
+        found.reset();
+        return 0;
+      }
       const VertexId vertex = flood.settle();
       by_node.for_each(flood.weighted.graph.node_of(vertex), [&](uint32_t i) {
+        const auto offer_if_here = [&](const Anchor& at) {
+          if (at.vertex == vertex) offer(i, flood.way_by(at));
+        };
         flood.weighted.for_each_anchor(candidates.sites[i], opposite(flood.direction),
-                                       [&](const Anchor& at) {
-                                         if (at.vertex == vertex) offer(i, flood.way_by(at));
-                                       });
+                                       offer_if_here);
       });
     }
   });

@@ -5,11 +5,12 @@
 namespace byway {
 
 uint32_t Raster::find_or_add(int64_t x, int64_t y) {
-  uint32_t& index = index_(uint64_t(x), uint32_t(y) & INT32_MAX);
+  uint32_t& index = index_(uint64_t(x), row_key(y));
   if (index != kNone) return index;
   budget_.check_memory(5.0 * sizeof(Tile) * double(tiles_.size()));
+  index = uint32_t(tiles_.size());
   tiles_.push_back({x, y, {}});
-  return index = uint32_t(tiles_.size() - 1);
+  return index;
 }
 
 Raster::Rows& Raster::rows_at(Cell cell) {
@@ -42,7 +43,8 @@ void Raster::draw(GridPoint from, GridPoint to) {
     // Without a branch, which could not be predicted.
     const int is_sideways = (cell.y == last.y) | ((cell.x != last.x) & (error < 0));
     const Cell before = cell;
-    cell.x += east * is_sideways, cell.y += north * (1 - is_sideways);
+    cell.x += east * is_sideways;
+    cell.y += north * (1 - is_sideways);
     error += ((height + width) & -int64_t(is_sideways)) - width;
     if (((cell.x ^ before.x) | (cell.y ^ before.y)) >> 6) rows = &rows_at(cell);
   }
@@ -93,18 +95,25 @@ Ring Raster::trace(Cell first, double reach, uint32_t number, FlatMap<uint32_t>&
   Cell cell = first, out = {-1, 0};
   std::pair<int64_t, int64_t> last_step;
   do {
-    if (out.x < 0) ring_of(uint64_t(cell.x), uint32_t(cell.y) & INT32_MAX) = number;
+    if (out.x < 0) ring_of(uint64_t(cell.x), row_key(cell.y)) = number;
     const Cell along = {-out.y, out.x}, ahead = {cell.x + along.x, cell.y + along.y};
     const Cell corner = {ahead.x + out.x, ahead.y + out.y};
-    const auto [next, next_out] = !has(ahead)   ? std::pair(cell, along)
-                                  : has(corner) ? std::pair(corner, Cell{-along.x, -along.y})
-                                                : std::pair(ahead, out);
+    Cell next = ahead, next_out = out;
+    if (!has(ahead)) {
+      next = cell;
+      next_out = along;
+    } else if (has(corner)) {
+      next = corner;
+      next_out = {-along.x, -along.y};
+    }
     // Both kinds of corner are cut at the same angle, so a staircase is one straight line.
     const std::pair step(out.x + next_out.x, out.y + next_out.y);
     if (step != last_step)
       ring.push_back(
           {double(cell.x) + reach * double(out.x), double(cell.y) + reach * double(out.y)});
-    last_step = step, cell = next, out = next_out;
+    last_step = step;
+    cell = next;
+    out = next_out;
   } while (cell.x != first.x || cell.y != first.y || out.x != -1);
   return ring;
 }
@@ -125,9 +134,7 @@ std::vector<Polygon> Raster::outlines(double reach) const {
   std::vector<Polygon> polygons;
   std::vector<uint32_t> polygon_of;
   FlatMap<uint32_t> ring_of(kNone);
-  const auto ring_at = [&](Cell cell) {
-    return ring_of.get(uint64_t(cell.x), uint32_t(cell.y) & INT32_MAX);
-  };
+  const auto ring_at = [&](Cell cell) { return ring_of.get(uint64_t(cell.x), row_key(cell.y)); };
   Poll poll(budget_);
   for (const Cell side : west_sides) {
     if (ring_at(side) != kNone) continue;
@@ -138,8 +145,10 @@ std::vector<Polygon> Raster::outlines(double reach) const {
     Cell beyond = side;
     double westmost = double(side.x) - 1;
     for (const GridPoint point : ring) {
-      if (point.x < westmost)
-        westmost = point.x, beyond = {int64_t(std::floor(point.x)), std::llround(point.y)};
+      if (point.x < westmost) {
+        westmost = point.x;
+        beyond = {int64_t(std::floor(point.x)), std::llround(point.y)};
+      }
     }
     if (beyond.x == side.x) {
       polygon_of.push_back(uint32_t(polygons.size()));

@@ -41,9 +41,10 @@ class Raster {
     int64_t x, y;
   };
 
-  uint32_t find(int64_t x, int64_t y) const {
-    return index_.get(uint64_t(x), uint32_t(y) & INT32_MAX);
-  }
+  // As the second number of a FlatMap, which cannot be kNone.
+  static uint32_t row_key(int64_t y) { return uint32_t(y) & INT32_MAX; }
+
+  uint32_t find(int64_t x, int64_t y) const { return index_.get(uint64_t(x), row_key(y)); }
   uint32_t find_or_add(int64_t x, int64_t y);
   Rows& rows_at(Cell cell);
   bool has(Cell cell) const;

@@ -36,7 +36,8 @@ Distance CostTable::cost_of(Span<uint32_t> order) const {
   Distance cost = 0;
   uint32_t last = start();
   for (const uint32_t site : order) {
-    cost = std::min(kInfinity, cost + (*this)(std::exchange(last, site), site));
+    cost = std::min(kInfinity, cost + (*this)(last, site));
+    last = site;
   }
   return std::min(kInfinity, cost + (*this)(last, end()));
 }

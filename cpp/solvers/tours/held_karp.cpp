@@ -56,7 +56,8 @@ Tour solve(const CostTable& table, const Budget& budget) {
     }
     if (best.first >= kInfinity) return {{}, kInfinity, kInfinity};
     assert(made >> best.second & 1);
-    next = tour.order[std::popcount(made) - 1] = best.second;
+    next = best.second;
+    tour.order[std::popcount(made) - 1] = next;
   }
   tour.cost = tour.lower_bound = table.cost_of(tour.order);
   return tour;

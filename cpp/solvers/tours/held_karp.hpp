@@ -1,5 +1,5 @@
-// The exact tour by dynamic programming over subsets (Held and Karp), with a row of vector lanes
-// for the stop that comes next.
+// The exact tour by dynamic programming over subsets. Source: Held and Karp, "A Dynamic Programming
+// Approach to Sequencing Problems". Here a row of vector lanes stands for the stop that comes next.
 #pragma once
 
 #include "solvers/tours/cost_table.hpp"

@@ -64,17 +64,21 @@ class Shaker {
         if (is_later[table_.stop_of(path[i])]) last = std::min(last, i);
       }
     }
-    std::tuple<int64_t, size_t, uint32_t> best = {INT64_MAX, 0, 0};
+    int64_t least = INT64_MAX;
+    size_t best_at = 0;
+    uint32_t best_site = 0;
     for (size_t at = first; at <= last; ++at) {
       const int64_t saved = moves_.cost(path[at - 1], path[at]);
       for (const uint32_t site : table_.sites_of(stop)) {
-        if (is_careless && std::get<1>(best) && below(2)) continue;
-        best = std::min(
-            best,
-            {moves_.cost(path[at - 1], site) + moves_.cost(site, path[at]) - saved, at, site});
+        if (is_careless && best_at && below(2)) continue;
+        const int64_t added = moves_.cost(path[at - 1], site) + moves_.cost(site, path[at]) - saved;
+        if (added >= least) continue;
+        least = added;
+        best_at = at;
+        best_site = site;
       }
     }
-    path.insert(path.begin() + std::get<1>(best), std::get<2>(best));
+    path.insert(path.begin() + best_at, best_site);
   }
 
   const CostTable& table_;
@@ -125,14 +129,14 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
     Poll poll(budget);
     const bool has_choices = table.start() > stops;
     const bool is_plain = !has_choices && table.precedence.is_empty && stops >= 8;
-    const auto settle = [&](Order& path) {
+    const auto polish = [&](Order& path) {
       if (has_choices) choose_candidates(table, moves, path);
       moves.set_path(path, true);
       moves.descend(poll);
       poll(table.size());
     };
     Order current = best, trial;
-    settle(current);
+    polish(current);
     best = current = moves.path();
     int64_t best_length = moves.length(), current_length = best_length;
 
@@ -146,7 +150,7 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
       } else {
         shaker.reinsert(trial, restarts ? stops : 12);
       }
-      settle(trial);
+      polish(trial);
       // A small loss is taken now and then, to get out of a valley.
       const int64_t slack = current_length / int64_t(stops + 1) * shaker.below(100) / 800;
       if (restarts || moves.length() < current_length) last_gain = shake;
@@ -156,7 +160,10 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
       } else {
         moves.set_path(current, false);
       }
-      if (current_length < best_length) best = current, best_length = current_length;
+      if (current_length < best_length) {
+        best = current;
+        best_length = current_length;
+      }
     }
   } catch (const Stopped& stopped) {
     if (stopped.cause == StopCause::kCancelled) throw;

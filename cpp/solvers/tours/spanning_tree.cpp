@@ -13,13 +13,8 @@ class SpanningTree {
     weights_.reserve(size_t(size) * size);
     for (uint32_t a = 0; a < size; ++a) {
       poll_(size);
-      for (uint32_t b = 0; b < size; ++b) {
-        const auto [low, high] = std::minmax(a, b);
-        const Distance weight = high == table.end()     ? table(low, high)
-                                : high == table.start() ? table(high, low)
-                                                        : std::min(table(a, b), table(b, a));
-        weights_.push_back(int64_t(std::min(weight, table.longest())));
-      }
+      for (uint32_t b = 0; b < size; ++b)
+        weights_.push_back(int64_t(std::min(between(a, b), table.longest())));
     }
   }
 
@@ -39,7 +34,10 @@ class SpanningTree {
       for (size_t i = 0; i < outside.size(); ++i) {
         const uint32_t site = outside[i];
         const int64_t edge = weights_[size_t(added) * size + site] + penalty[added] + penalty[site];
-        if (edge < nearest[site]) nearest[site] = edge, parent[site] = added;
+        if (edge < nearest[site]) {
+          nearest[site] = edge;
+          parent[site] = added;
+        }
         if (nearest[site] < nearest[outside[best]]) best = i;
       }
       added = std::exchange(outside[best], outside.back());
@@ -51,6 +49,13 @@ class SpanningTree {
   std::vector<uint32_t> parent;
 
  private:
+  Distance between(uint32_t a, uint32_t b) const {
+    const auto [low, high] = std::minmax(a, b);
+    if (high == table_.end()) return table_(low, high);
+    if (high == table_.start()) return table_(high, low);
+    return std::min(table_(a, b), table_(b, a));
+  }
+
   const CostTable& table_;
   Poll poll_;
   std::vector<int64_t> weights_;
@@ -123,12 +128,16 @@ Distance tour_lower_bound(const CostTable& table, Distance known, const Budget& 
       excess[table.start()] = excess[table.end()] = -1;
       for (uint32_t site = 0; site < size; ++site) bound += penalty[site] * excess[site];
       for (uint32_t site = 0; site < size; ++site) {
-        if (tree.parent[site] != kNone) ++excess[site], ++excess[tree.parent[site]];
+        if (tree.parent[site] != kNone) {
+          ++excess[site];
+          ++excess[tree.parent[site]];
+        }
       }
       for (const int over : excess) spread += over * over;
       best = std::max(best, bound);
       if (spread == 0 || best >= int64_t(known)) break;
-      const double step = (pace *= 0.95) * double(int64_t(known) - bound) / double(spread);
+      pace *= 0.95;
+      const double step = pace * double(int64_t(known) - bound) / double(spread);
       const auto most = double(table.longest());
       for (uint32_t site = 0; site < size; ++site) {
         penalty[site] =

@@ -25,7 +25,10 @@ ThreeOpt::ThreeOpt(const CostTable& table, const Budget& budget)
 void ThreeOpt::set_path(const std::vector<uint32_t>& path, bool is_new) {
   for (size_t i = 1; i < path.size() && is_new; ++i) {
     const uint32_t was_at = position_[path[i - 1]];
-    if (was_at == kNone || path_[was_at + 1] != path[i]) wake(path[i - 1]), wake(path[i]);
+    if (was_at == kNone || path_[was_at + 1] != path[i]) {
+      wake(path[i - 1]);
+      wake(path[i]);
+    }
   }
   for (const uint32_t site : path_) position_[site] = kNone;
   path_ = path;
@@ -66,30 +69,30 @@ bool ThreeOpt::improve_at(uint32_t first) {
     return (at + 1 < path_.size() && visit(at, path_[at + 1])) ||
            (at > 0 && visit(at - 1, path_[at - 1]));
   };
-  const auto for_each_shortcut = [&](uint32_t loose, int64_t gain, auto&& visit) {
+  const auto for_each_joint = [&](uint32_t loose, int64_t gain, auto&& visit) {
     for (const auto& [spent, site] : nearest_[loose]) {
       if (spent >= gain) break;
       const int64_t left = gain - spent;
-      if (for_each_cut(site, [&](uint32_t cut, uint32_t next) {
-            return visit(cut, next, left + cut_cost(cut));
-          })) {
-        return true;
-      }
+      const auto go_on = [&](uint32_t cut, uint32_t next) {
+        return visit(cut, next, left + cut_cost(cut));
+      };
+      if (for_each_cut(site, go_on)) return true;
     }
     return false;
   };
+  const auto may_close = [&](uint32_t loose, int64_t gain) {
+    return gain > either_way(loose, first);
+  };
   return for_each_cut(first, [&](uint32_t cut1, uint32_t loose1) {
-    return for_each_shortcut(
-        loose1, cut_cost(cut1), [&](uint32_t cut2, uint32_t loose2, int64_t gain2) {
-          if (cut2 == cut1) return false;
-          if (gain2 > either_way(loose2, first) && try_cuts({cut1, cut2, std::max(cut1, cut2)}))
-            return true;
-          return for_each_shortcut(
-              loose2, gain2, [&](uint32_t cut3, uint32_t loose3, int64_t gain3) {
-                return cut3 != cut1 && cut3 != cut2 && gain3 > either_way(loose3, first) &&
-                       try_cuts({cut1, cut2, cut3});
-              });
-        });
+    const auto second_cut = [&](uint32_t cut2, uint32_t loose2, int64_t gain2) {
+      if (cut2 == cut1) return false;
+      if (may_close(loose2, gain2) && try_cuts({cut1, cut2, std::max(cut1, cut2)})) return true;
+      return for_each_joint(loose2, gain2, [&](uint32_t cut3, uint32_t loose3, int64_t gain3) {
+        if (cut3 == cut1 || cut3 == cut2) return false;
+        return may_close(loose3, gain3) && try_cuts({cut1, cut2, cut3});
+      });
+    };
+    return for_each_joint(loose1, cut_cost(cut1), second_cut);
   });
 }
 
@@ -116,7 +119,11 @@ bool ThreeOpt::try_cuts(std::array<uint32_t, 3> cuts) {
     for (const auto& [x, y] : {std::pair(c, b), {c, b_back}, {c_back, b}, {b_back, c_back}}) {
       const int64_t total =
           joint(i, x.from) + inside(x) + joint(x.to, y.from) + inside(y) + joint(y.to, k + 1);
-      if (total < least) least = total, best = {x, y}, count = 2;
+      if (total < least) {
+        least = total;
+        best = {x, y};
+        count = 2;
+      }
     }
   }
   if (count == 0) return false;
@@ -127,7 +134,10 @@ bool ThreeOpt::try_cuts(std::array<uint32_t, 3> cuts) {
     stretch_.push_back(path_[to]);
   }
   if (!obeys_precedence(stretch_)) return false;
-  for (const uint32_t cut : cuts) wake(path_[cut]), wake(path_[cut + 1]);
+  for (const uint32_t cut : cuts) {
+    wake(path_[cut]);
+    wake(path_[cut + 1]);
+  }
   std::ranges::copy(stretch_, path_.begin() + i + 1);
   index_from(i + 1);
   return true;

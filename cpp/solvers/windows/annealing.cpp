@@ -34,8 +34,11 @@ class Annealing {
       adopt(0);
       for (size_t move = 0; move <= moves / kStages; ++move) {
         const State& last = states_[length_];
-        if (const double value = value_of(last) + last.lateness * kSurely; value < best_value)
-          best_value = value, best = order_;
+        const double value = value_of(last) + last.lateness * kSurely;
+        if (value < best_value) {
+          best_value = value;
+          best = order_;
+        }
         try_move(value_of(last) - mean_leg_ * heat * cooled * std::log(uniform()));
       }
       fine_ = std::clamp(fine_ * (states_[length_].lateness > 0 ? 1.3 : 0.85), 0.3, 1000.0);
@@ -55,13 +58,18 @@ class Annealing {
       const Moment now = agenda_.clock.departure + Moment(std::min(states_[i].time, kNever));
       const Moment arrival = legs_.arrive(order_[i], order_[i + 1], now);
       const double took = arrival >= kInfinity ? kNever : double(arrival - now);
-      if (!is_driven_[cell] && took < 4 * guesses_[cell]) guessed += guesses_[cell], driven += took;
+      if (!is_driven_[cell] && took < 4 * guesses_[cell]) {
+        guessed += guesses_[cell];
+        driven += took;
+      }
       was_wrong |= took != guesses_[cell];
-      guesses_[cell] = took, is_driven_[cell] = true;
+      guesses_[cell] = took;
+      is_driven_[cell] = true;
       states_[i + 1] = after(states_[i], order_[i], order_[i + 1]);
     }
-    for (size_t cell = 0; cell < guesses_.size(); ++cell)
-      guesses_[cell] *= is_driven_[cell] || guesses_[cell] == kNever ? 1 : driven / guessed;
+    for (size_t cell = 0; cell < guesses_.size(); ++cell) {
+      if (!is_driven_[cell] && guesses_[cell] != kNever) guesses_[cell] *= driven / guessed;
+    }
     return was_wrong;
   }
 
@@ -72,7 +80,7 @@ class Annealing {
   struct Window {
     double earliest, latest;
   };
-  struct Call {
+  struct Demand {
     double duration = 0, prize = 0;
     std::vector<Window> windows;  // rising
   };
@@ -90,22 +98,22 @@ class Annealing {
   void list_windows() {
     constexpr size_t kMostOpenings = 24;
     const Moment departure = agenda_.clock.departure;
-    calls_.resize(size_);
-    calls_[end_].windows = {{0, double(agenda_.cost_limit - departure)}};
+    demands_.resize(size_);
+    demands_[end_].windows = {{0, double(agenda_.cost_limit - departure)}};
     for (uint32_t site = 1; site < end_; ++site) {
       const auto [stop, candidate] = legs_.flat.choices[site];
       const Stay& stay = agenda_.stays[stop];
-      Call& call = calls_[site];
-      call = {capped(stay.duration), agenda_.is_orienteering ? agenda_.prizes[stop] : 0, {}};
+      Demand& demand = demands_[site];
+      demand = {capped(stay.duration), agenda_.is_orienteering ? agenda_.prizes[stop] : 0, {}};
       const Calendar* const hours = stay.hours ? stay.hours->calendars[candidate].get() : nullptr;
-      for (Moment now = departure; call.windows.size() < kMostOpenings; ++now) {
+      for (Moment now = departure; demand.windows.size() < kMostOpenings; ++now) {
         const Moment begin = stay.begin(candidate, now);
         if (begin >= kInfinity) break;
         for (const auto [earliest, latest] : stay.windows) {
           if (earliest <= begin) now = std::max(now, latest);
         }
         if (hours) now = std::min(now, Calendar::Reader(*hours).at(begin).until - 1);
-        call.windows.push_back({double(begin - departure), double(now - departure)});
+        demand.windows.push_back({double(begin - departure), double(now - departure)});
       }
     }
   }
@@ -116,9 +124,9 @@ class Annealing {
     const size_t count = std::min(kNeighbours, others.size());
     for (uint32_t site = 0; site < end_; ++site) {
       poll_(size_);
-      const Window own = site ? calls_[site].windows[0] : Window{0, 0};
+      const Window own = site ? demands_[site].windows[0] : Window{0, 0};
       const auto apart = [&](uint32_t other) {
-        const Window its = calls_[other].windows[0];
+        const Window its = demands_[other].windows[0];
         if (site && legs_.stop_of(other) == legs_.stop_of(site)) return kNever;
         return std::min(guess(site, other), guess(other, site)) +
                std::max({0.0, own.earliest - its.latest, its.earliest - own.latest});
@@ -159,13 +167,13 @@ class Annealing {
 
   // A late route goes back in time, so that one late stop does not make all later ones late.
   State after(State state, uint32_t from, uint32_t to) const {
-    const Call& call = calls_[to];
+    const Demand& demand = demands_[to];
     const double leg = guess(from, to), arrival = state.time + leg;
-    const Window* window = call.windows.data();
-    while (window->latest < arrival && window != &call.windows.back()) ++window;
+    const Window* window = demand.windows.data();
+    while (window->latest < arrival && window != &demand.windows.back()) ++window;
     const double late = std::max(0.0, arrival - window->latest);
-    return {std::max(arrival - late, window->earliest) + call.duration, state.lateness + late,
-            state.driving + leg, state.prize + call.prize};
+    return {std::max(arrival - late, window->earliest) + demand.duration, state.lateness + late,
+            state.driving + leg, state.prize + demand.prize};
   }
 
   double value_of(const State& state) const {
@@ -182,6 +190,23 @@ class Annealing {
       states_[i] = after(states_[i - 1], order_[i - 1], order_[i]);
   }
 
+  // A position beside a neighbour of the site, near its own, or anywhere. It may be out of range.
+  size_t pick_other(size_t one, uint32_t site, size_t count) {
+    const size_t anywhere = 1 + below(count), how = below(8);
+    if (how >= 4) return how < 7 ? one + below(13) - 6 : anywhere;
+    const uint32_t neighbour = neighbours_[site][below(neighbours_[site].size())];
+    return position_[legs_.stop_of(neighbour)] + how % 2 - below(2);
+  }
+
+  // Moves a run from one end of `changed_` to the other, now and then reversed.
+  void move_run(size_t length, bool is_forward) {
+    const auto begin = changed_.begin(), end = changed_.end();
+    const size_t run = std::min(length, changed_.size());
+    const auto cut = is_forward ? begin + run : end - run;
+    if (below(3) == 0) std::reverse(is_forward ? begin : cut, is_forward ? cut : end);
+    std::rotate(begin, cut, end);
+  }
+
   // Proposes `changed_` for the positions from the one returned on; 0 if there is no such move.
   size_t propose() {
     const size_t count = order_.size() - 1 - !agenda_.is_orienteering;
@@ -191,23 +216,15 @@ class Annealing {
     if (site == end_) return 0;
     const auto choices = legs_.flat.of_stop(legs_.stop_of(site));
     if (choices.size() > 1 && kind % 2) site = choices[below(choices.size())];
-    size_t other = 1 + below(count);
-    if (const size_t how = below(8); how < 4) {
-      other = position_[legs_.stop_of(neighbours_[site][below(neighbours_[site].size())])] +
-              how % 2 - below(2);
-    } else if (how < 7) {
-      other = one + below(13) - 6;
-    }
+    const size_t other = pick_other(one, site, count);
     if (other < 1 || other > count) return 0;
     const auto [first, last] = std::minmax({one, other});
     changed_.assign(order_.begin() + first, order_.begin() + last + 1);
     changed_[one - first] = site;
-    if (kind < 12) {
-      const size_t run = std::min(kind < 7 ? 1 : 2 + below(kind < 11 ? 2 : 12), changed_.size());
-      const auto cut = one < other ? changed_.begin() + run : changed_.end() - run;
-      if (below(3) == 0)
-        one < other ? std::reverse(changed_.begin(), cut) : std::reverse(cut, changed_.end());
-      std::ranges::rotate(changed_, cut);
+    if (kind < 7) {
+      move_run(1, one < other);
+    } else if (kind < 12) {
+      move_run(2 + below(kind < 11 ? 2 : 12), one < other);
     } else if (kind < 14) {
       std::ranges::reverse(changed_);
     } else {
@@ -238,7 +255,8 @@ class Annealing {
     State state = states_[first - 1];
     for (uint32_t i = uint32_t(first), at = order_[first - 1]; at != end_; ++i) {
       const uint32_t next = i < beyond ? changed_[i - first] : order_[i];
-      state = after(state, std::exchange(at, next), next);
+      state = after(state, at, next);
+      at = next;
       if (!agenda_.is_orienteering && value_of(state) > most) return;
       if (i < beyond || i > length_ || beyond > length_) continue;
       // The rest is as before, so it can end no earlier than by what has been gained.
@@ -265,7 +283,7 @@ class Annealing {
   const uint32_t size_, end_;
   std::vector<double> guesses_;
   std::vector<bool> is_driven_;
-  std::vector<Call> calls_;
+  std::vector<Demand> demands_;
   std::vector<std::vector<uint32_t>> neighbours_;
   double mean_leg_ = 1, fine_ = 2, for_prize_ = 0;
   std::minstd_rand random_;

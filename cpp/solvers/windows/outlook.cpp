@@ -100,7 +100,8 @@ Moment Outlook::end(uint64_t left, uint32_t site, Moment now, Moment enough) con
     const Moment begin = std::max(now + to_stop(site, stop), task.opens);
     bound = std::max(bound, begin + task.duration + task.to_end);
     // All that must be over before this one is must fit in before then.
-    busy += entries[stop] = entry(stop, left, site);
+    entries[stop] = entry(stop, left, site);
+    busy += entries[stop];
     if (std::max(begin, busy) > task.deadline || bound >= enough) return kInfinity;
     busy += task.duration;
   }
@@ -135,9 +136,9 @@ Moment earliest_end(const TimedLegs& legs) {
   for (uint32_t stop = 0; stop < agenda.stop_count(); ++stop) {
     Moment entry = kInfinity;
     for (const uint32_t to : legs.flat.of_stop(stop)) {
-      for (uint32_t from = 0; from < end; ++from)
-        entry =
-            std::min(entry, from && legs.stop_of(from) == stop ? kInfinity : legs.least(from, to));
+      for (uint32_t from = 0; from < end; ++from) {
+        if (from == 0 || legs.stop_of(from) != stop) entry = std::min(entry, legs.least(from, to));
+      }
     }
     releases.push_back(release_of(agenda.stays[stop].opens(), entry, agenda.stays[stop].duration));
   }

@@ -59,14 +59,17 @@ Selection TimedLegs::select(const Budget& budget) {
 Moment TimedLegs::search(uint32_t from, uint32_t to, Moment now) {
   constexpr size_t kMostTrips = 16;
   auto& trips = trips_[uint64_t(from) << 32 | to];
-  for (const Trip& trip : trips) {
+  for (const KnownTrip& trip : trips) {
     if (trip.from <= now && now + trip.duration <= trip.until) return now + trip.duration;
   }
   ++searches_;
   const Moment arrival = router_.arrive(flat.sites[from], flat.sites[to], now);
   if (arrival >= kInfinity) return kInfinity;
   auto [first, last] = router_.lasts_alike();
-  if (arrival > last) first = now, last = arrival;
+  if (arrival > last) {
+    first = now;
+    last = arrival;
+  }
   if (trips.size() == kMostTrips) trips.pop_back();
   trips.insert(trips.begin(), {first, last, arrival - now});
   return arrival;
@@ -78,7 +81,8 @@ Plan TimedLegs::plan_of(Span<uint32_t> order) {
   uint32_t at = 0;
   uint64_t made = 0;
   for (const uint32_t site : order) {
-    now = leave(site, arrive(std::exchange(at, site), site, now));
+    now = leave(site, arrive(at, site, now));
+    at = site;
     plan.visits.push_back(flat.choices[site]);
     made |= uint64_t{1} << stop_of(site) % 64;
   }

@@ -40,7 +40,8 @@ class TimedLegs {
   const FlatSites flat;
 
  private:
-  struct Trip {
+  // Any trip between its sites that lies within `from` and `until` takes this long.
+  struct KnownTrip {
     Moment from, until, duration;
   };
 
@@ -49,7 +50,7 @@ class TimedLegs {
 
   std::vector<Moment> least_;
   TimedRouter router_;
-  std::unordered_map<uint64_t, std::vector<Trip>> trips_;
+  std::unordered_map<uint64_t, std::vector<KnownTrip>> trips_;
   size_t searches_ = 0;
 };
 

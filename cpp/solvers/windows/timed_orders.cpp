@@ -22,15 +22,16 @@ class Orders {
   // Returns the least bound of the states that it dropped.
   Moment pass(size_t width) {
     Moment dropped = kInfinity;
-    steps_ = 0, trails_.clear();
+    steps_ = 0;
+    trails_.clear();
     std::vector<Label> layer = {{0, agenda_.clock.departure, 0, 0, 0, kNone}};
     while (!layer.empty()) {
       if (layer.size() > width) {
         std::ranges::nth_element(layer, layer.begin() + width, {}, [](const Label& label) {
           return std::tuple(-label.prize_in_sight, label.bound, label.left_at);
         });
-        dropped = std::min(
-            dropped, std::ranges::min(std::span(layer).subspan(width), {}, &Label::bound).bound);
+        for (const Label& label : std::span(layer).subspan(width))
+          dropped = std::min(dropped, label.bound);
         layer.resize(width);
       }
       std::ranges::sort(layer, {}, &Label::left_at);
@@ -58,7 +59,8 @@ class Orders {
     const uint64_t left = all_ & ~label.made;
     if (!agenda_.is_orienteering) {
       const Moment enough = std::min(best_.cost, agenda_.cost_limit + 1);
-      return (label.bound = outlook_.end(left, label.site, label.left_at, enough)) < kInfinity;
+      label.bound = outlook_.end(left, label.site, label.left_at, enough);
+      return label.bound < kInfinity;
     }
     const double prize =
         agenda_.prize_of(label.made | outlook_.within_reach(left, label.site, label.left_at));
@@ -101,20 +103,24 @@ class Orders {
         const auto stop = uint32_t(std::countr_zero(left));
         if (earlier_[stop] & ~from.made) continue;
         for (const uint32_t site : legs_.flat.of_stop(stop)) {
-          poll_(4), ++steps_;
+          poll_(4);
+          ++steps_;
           const Moment hoped = legs_.leave(site, from.left_at + legs_.least(from.site, site));
           Label label{from.made | uint64_t{1} << stop, hoped, 0, 0, site,
                       uint32_t(trails_.size() - 1)};
           if (hoped >= kInfinity) continue;
           Known& known = states(label.made, site);
           if (hoped >= known.left_at) continue;
-          bool is_promising = judge(label);
+          const bool is_promising = judge(label);
           if (is_promising)
             label.left_at = legs_.leave(site, legs_.arrive(from.site, site, from.left_at));
           if (label.left_at >= known.left_at) continue;
           known.left_at = label.left_at;
           if (!is_promising || (label.left_at != hoped && !judge(label))) continue;
-          if (known.index == kNone) known.index = uint32_t(next.size()), next.emplace_back();
+          if (known.index == kNone) {
+            known.index = uint32_t(next.size());
+            next.emplace_back();
+          }
           next[known.index] = label;
         }
       }
@@ -155,7 +161,8 @@ TimedPlan timed_orders(const Agenda& agenda, double effort, double most_steps,
   if (legs.bound >= kInfinity) {
     best.missed =
         most_urgent(agenda, [&](uint32_t stop) { return !legs.flat.of_stop(stop).empty(); });
-    return prove(0), best;
+    prove(0);
+    return best;
   }
   try {
     const Moment plain_bound = agenda.is_orienteering ? 0 : earliest_end(legs);
@@ -165,14 +172,16 @@ TimedPlan timed_orders(const Agenda& agenda, double effort, double most_steps,
     if (agenda.stop_count() > kMostOrderedStops) return best;
     Orders orders(legs, budget, best);
     // Without any route, it goes on until it has one, or a proof that there is none.
-    double cost = 1;
-    for (size_t width = 200; !best.is_proven && (cost <= most_steps || best.cost >= kInfinity);
+    double next_steps = 1;
+    for (size_t width = 200;
+         !best.is_proven && (next_steps <= most_steps || best.cost >= kInfinity);
          width *= kGrowth) {
       const size_t searches = legs.searches();
       const Moment dropped = orders.pass(width);
       prove(dropped);
       if (dropped >= kInfinity || (!agenda.is_orienteering && dropped >= best.cost)) break;
-      cost = kGrowth * (orders.steps() + kStepsOfASearch * double(legs.searches() - searches));
+      next_steps =
+          kGrowth * (orders.steps() + kStepsOfASearch * double(legs.searches() - searches));
     }
   } catch (const Stopped& stopped) {
     if (stopped.cause == StopCause::kCancelled || best.cost >= kInfinity) throw;

@@ -23,7 +23,10 @@ class TimedProduct {
       if (agenda.stop_count() > kMostProductStops) throw std::invalid_argument("too many stops");
       earlier_ = Precedence::masks(agenda.precedence.earlier);
     }
-    for (const SiteList* stop : agenda.stops) budget.check(), by_node_.push_back(&stop->by_node());
+    for (const SiteList* stop : agenda.stops) {
+      budget.check();
+      by_node_.push_back(&stop->by_node());
+    }
     if (agenda.end) end_anchors_ = weighted_.anchors(*agenda.end, kBackward);
     if (is_steered) prepare_guides();
   }
@@ -32,13 +35,16 @@ class TimedProduct {
     const Moment departure = agenda_.clock.departure;
     try {
       traveller_.within_horizons(departure, [&] {
-        queue_.clear(), visits_.clear(), labels_ = FlatMap<Moment>(kInfinity);
+        queue_.clear();
+        visits_.clear();
+        labels_ = FlatMap<Moment>(kInfinity);
         visits_.push_back({{kNone, 0}, kNone});
         leave(agenda_.start, 0, departure, 0);
         while (!queue_.empty() && is_wanted(queue_.top().key.first)) scan();
         return is_wanted(agenda_.cost_limit) ? agenda_.cost_limit : best_.cost;
       });
-      best_.is_proven = true, best_.lower_bound = best_.cost;
+      best_.is_proven = true;
+      best_.lower_bound = best_.cost;
     } catch (const Stopped& stopped) {
       if (stopped.cause == StopCause::kCancelled || best_.cost >= kInfinity) throw;
     }
@@ -87,10 +93,16 @@ class TimedProduct {
     return agenda_.is_sequence ? stop < stage : stage >> stop & 1;
   }
 
+  uint32_t count_made(Stage stage) const {
+    return agenda_.is_sequence ? stage : std::popcount(stage);
+  }
+
   const Prospect& prospect(Stage stage) {
     if (prospect_ && stage == prospect_stage_) return *prospect_;
-    const auto [entry, is_new] = prospects_.try_emplace(prospect_stage_ = stage);
-    Prospect& found = *(prospect_ = &entry->second);
+    const auto [entry, is_new] = prospects_.try_emplace(stage);
+    Prospect& found = entry->second;
+    prospect_ = &found;
+    prospect_stage_ = stage;
     if (!is_new) return found;
     poll_(agenda_.stop_count());
     for (uint32_t stop = 0; stop < agenda_.stop_count(); ++stop) {
@@ -134,8 +146,7 @@ class TimedProduct {
     labels_(key_of(stage, choice), choice.candidate) = left;
     visits_.push_back({choice, visit});
     queue_.push({left, left}, {kNone, stage, uint32_t(visits_.size() - 1)});
-    if (agenda_.is_sequence ? stage > furthest_ : std::popcount(stage) > std::popcount(furthest_))
-      furthest_ = stage;
+    if (count_made(stage) > count_made(furthest_)) furthest_ = stage;
   }
 
   bool may_end(Stage stage) { return agenda_.is_orienteering || prospect(stage).next.empty(); }
@@ -143,17 +154,21 @@ class TimedProduct {
   void finish(Stage stage, Moment now, uint32_t visit) {
     const double prize = agenda_.prize_of(stage);
     if (now > agenda_.cost_limit || !best_.is_beaten_by(prize, now)) return;
-    best_.visits.clear(), best_.cost = now, best_.prize = prize;
+    best_.visits.clear();
+    best_.cost = now;
+    best_.prize = prize;
     for (; visit; visit = visits_[visit].before) best_.visits.push_back(visits_[visit].choice);
     std::ranges::reverse(best_.visits);
   }
 
-  // Calls visit(choice) for the candidates that may be next, and are at the node or beside it.
-  template <class Near>
-  void for_each_near(NodeId node, Stage stage, Near&& near) {
-    for (const uint32_t stop : prospect(stage).next)
-      by_node_[stop]->for_each(node,
-                               [&](uint32_t candidate) { poll_(), near(Choice{stop, candidate}); });
+  // Calls near(choice) for the candidates that may be next, and are at the node or beside it.
+  void for_each_near(NodeId node, Stage stage, auto&& near) {
+    for (const uint32_t stop : prospect(stage).next) {
+      by_node_[stop]->for_each(node, [&](uint32_t candidate) {
+        poll_();
+        near(Choice{stop, candidate});
+      });
+    }
   }
 
   void leave(const Site& site, Stage stage, Moment now, uint32_t visit) {
@@ -171,7 +186,8 @@ class TimedProduct {
   }
 
   void scan() {
-    poll_(4), ++steps_;
+    poll_(4);
+    ++steps_;
     budget_.check_memory(
         1.5 * labels_.bytes() +
         double(2 * queue_.bytes() + 200 * prospects_.size() + 2 * sizeof(Visit) * visits_.size()));

@@ -1,6 +1,9 @@
-// The search on the product of the roads and the stops made (Rice, 6.3), under a clock. Earlier is
-// never worse, so one label for each state is enough. The thesis searches from both ends; the
-// moment of the end is not known, so this search runs forward only, and may be steered instead.
+// The search on the product of the roads and the stops made, under a clock. Source: Rice,
+// "Algorithms for Constrained Route Planning in Road Networks", section 6.3.
+//
+// Earlier is never worse, so one label for each state is enough. The thesis searches from both
+// ends; the moment of the end is not known, so this search runs forward only, and may be steered
+// instead.
 #pragma once
 
 #include "solvers/windows/agenda.hpp"
