@@ -18,6 +18,7 @@ import pyarrow.parquet
 from byway.bulk import tasks
 from byway.calling.query_lines import read_lines
 from byway.errors import BywayError, FileError, UnavailableError
+from byway.importers.errors import damaged
 from byway.v1.query_pb2 import Query
 
 _LINES_PER_PART = 1000
@@ -45,7 +46,7 @@ def parts_of_pairs(path: Path, size: int | None, settings: Query) -> Iterator[Pa
             arguments = (pyarrow.table(rows), str(path), settings.SerializeToString())
             yield Part(len(rows), tasks.answer_pairs, arguments)
     except (pyarrow.ArrowException, OSError) as error:
-        raise FileError(f"{path}: damaged or cut off: {error}") from None
+        raise damaged(path, error) from None
 
 
 def run_parts(

@@ -66,8 +66,7 @@ class PlaceRows:
         labels = np.array(self.names(), dtype=TEXT)
         for row in np.flatnonzero(labels == "").tolist():
             spelled = ",".join(map(str, np.atleast_1d(values[row]).tolist()))
-            place = f"{self.table.unit} {self.table.lines[row]}"
-            labels[row] = place if row in self.errors else spelled
+            labels[row] = self.table.line(row) if row in self.errors else spelled
         return labels
 
     def where(self, row: int) -> str:

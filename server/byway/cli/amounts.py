@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-_SECONDS = {"s": 1, "min": 60, "h": 3600}
-_METRES = {"m": 1, "km": 1000}
+from byway.importers.units import METRES, SECONDS
 
 
 def figure(value: float) -> str:
@@ -17,12 +16,12 @@ def amounts(totals: Mapping[str, float], units: Mapping[str, str]) -> str:
 
 
 def amount(value: float, unit: str) -> str:
-    if unit in _METRES:
-        metres = round(value * _METRES[unit])
+    if unit in ("m", "km"):  # miles stay miles
+        metres = round(value * METRES[unit])
         return f"{metres} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
-    if unit not in _SECONDS:
+    if unit not in SECONDS:
         return f"{figure(value)} {unit}".strip()
-    seconds = value * _SECONDS[unit]
+    seconds = value * SECONDS[unit]
     if round(seconds) < 60:
         return f"{seconds:.0f} s"
     hours, minutes = divmod(round(seconds / 60), 60)

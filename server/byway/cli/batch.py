@@ -57,7 +57,7 @@ def batch(
 
     Example: echo '{"route": {"start": {"node": 1}, "end": {"node": 9}}}' | byway batch city.byway
     """
-    from byway.importers.files import is_parquet
+    from byway.importers.detection import is_parquet
     from byway.live.feed import Feed
 
     paths = list(files or ())

@@ -8,14 +8,14 @@ from opening_hours import OpeningHours, State, validate
 
 from byway.clock.zones import Zone, moment_of
 
-MOST_LENGTH = 1000
+_MOST_LENGTH = 1000
 _SUN = re.compile("sunrise|sunset|dawn|dusk", re.I)
 
 
 def tidied(text: str) -> str | None:
     """As the library takes it; None if it cannot be read, or is only a comment."""
     text = re.sub(r"\b24 ?h\b", "00:00-24:00", " ".join(text.replace("\u2013", "-").split()))
-    is_readable = text.isprintable() and len(text) <= MOST_LENGTH and validate(text)
+    is_readable = text.isprintable() and len(text) <= _MOST_LENGTH and validate(text)
     return text if is_readable and not re.fullmatch(r'"[^"]*"', text) else None
 
 

@@ -10,9 +10,9 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from byway.errors import InvalidQueryError, quoted
 
-MICROSECOND = timedelta(microseconds=1)
+_MICROSECOND = timedelta(microseconds=1)
 _EPOCH = datetime(1970, 1, 1)
-_DAY = timedelta(days=1) // MICROSECOND
+_DAY = timedelta(days=1) // _MICROSECOND
 _YEARS = range(1972, 2200)
 TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
@@ -42,7 +42,7 @@ class Zone:
         return found[1] if found else None
 
     def local(self, moment: int) -> datetime:
-        return (_EPOCH + moment * MICROSECOND).replace(tzinfo=UTC).astimezone(self.rules)
+        return (_EPOCH + moment * _MICROSECOND).replace(tzinfo=UTC).astimezone(self.rules)
 
     def spell(self, moment: int) -> str:
         local = self.local(moment // 1000 * 1000)
@@ -56,9 +56,8 @@ class Zone:
         given = None
         if day and (parts := TIME_OF_DAY.fullmatch(text)):
             hours, minutes, seconds = (int(part or 0) for part in parts.groups())
-            given = datetime.combine(day, time()) + timedelta(
-                0, 3600 * hours + 60 * minutes + seconds
-            )
+            since_midnight = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+            given = datetime.combine(day, time()) + since_midnight
         elif re.match(r"[\d-]{8,10}[T ]\d", text):
             with contextlib.suppress(ValueError):
                 given = datetime.fromisoformat(text)
@@ -87,8 +86,8 @@ class Zone:
                 middle = (same + other) // 2
                 same, other = (middle, other) if self._offset(middle) == offset else (same, middle)
             yield (
-                _EPOCH + first * MICROSECOND + offset,
-                _EPOCH + other * MICROSECOND + offset,
+                _EPOCH + first * _MICROSECOND + offset,
+                _EPOCH + other * _MICROSECOND + offset,
                 offset,
             )
             first = other
@@ -98,7 +97,7 @@ class Zone:
 
 
 def moment_of(local: datetime, offset: timedelta) -> int:
-    return (local.replace(tzinfo=None) - offset - _EPOCH) // MICROSECOND
+    return (local.replace(tzinfo=None) - offset - _EPOCH) // _MICROSECOND
 
 
 def is_zone(name: str) -> bool:

@@ -53,3 +53,10 @@ def detect_format(path: Path) -> Format:
         return "geojson"
     has_dimacs_name = re.search(r"\.(gr|co)(\.(gz|bz2|xz))?$", path.name, re.I)
     return "dimacs" if has_dimacs_name or _DIMACS.match(text) else "text"
+
+
+def is_parquet(path: Path) -> bool:
+    if not path.is_file():  # a pipe can be read only once
+        return False
+    with open_unpacked(path) as file:
+        return file.read(4) == b"PAR1"

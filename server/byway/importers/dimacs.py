@@ -9,15 +9,15 @@ from byway import _native
 from byway.importers.files import read_text
 from byway.importers.network import Ids, Network
 from byway.importers.options import ImportOptions
-from byway.importers.tables.column import column_of
+from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table
 
 
 def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
-    by_name = {str(path).encode(errors="replace").decode(): path for path in paths}
+    names = [str(path).encode(errors="replace").decode() for path in paths]
     sections = _native.read_dimacs(
-        [str(path).encode(errors="replace").decode() for path in paths],
-        lambda name: read_text(by_name[name], options.encoding, options.note).encode(),
+        names,
+        lambda name: read_text(paths[names.index(name)], options.encoding, options.note).encode(),
         options.costs,
         options.undirected,
     )
@@ -46,5 +46,4 @@ def read_coordinates_file(path: Path, options: ImportOptions) -> Table:
     text = read_text(path, options.encoding, options.note)
     read = _native.read_dimacs_coordinates(text.encode(), ascii(str(path))[1:-1])
     columns = {"id": read["node"], "x": read["x"] / 1e6, "y": read["y"] / 1e6}
-    cells = {name: column_of(values) for name, values in columns.items()}
-    return Table(str(path), cells, np.arange(1, len(read["node"]) + 1), unit="entry", decimal=".")
+    return typed_table(str(path), columns.items(), range(1, len(read["node"]) + 1), "entry")

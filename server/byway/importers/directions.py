@@ -7,20 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.importers.options import ImportOptions
-from byway.importers.tables.table import NO_VALUE, Table
+from byway.importers.tables.spelling import NO, NO_VALUE, YES, without_zero_decimals
+from byway.importers.tables.table import Table
 
 _TITLES = ["oneway", "one_way", "one way", "one-way", "is_oneway", "isoneway"]
 _ALONG, _AGAINST, _BOTH, _CLOSED = (True, False), (False, True), (True, True), (False, False)
 _WORDS = {
-    word: directions
-    for directions, words in {
-        _ALONG: "yes y true 1 ft forward ja j oui si sí sim tak wahr vrai",
-        _AGAINST: "-1 tf reverse reversed backward",
-        _BOTH: "no n false 0 b both alternating unknown nein nee non não nie falsch faux",
-        _CLOSED: "reversible closed",
-    }.items()
-    for word in words.split()
-} | dict.fromkeys(NO_VALUE, _BOTH)
+    **dict.fromkeys([*YES, "ft", "forward"], _ALONG),
+    **dict.fromkeys(["-1", "tf", "reverse", "reversed", "backward"], _AGAINST),
+    **dict.fromkeys([*NO, *NO_VALUE, "b", "both", "alternating", "unknown"], _BOTH),
+    **dict.fromkeys(["reversible", "closed"], _CLOSED),
+}
 
 
 class Directions(NamedTuple):
@@ -57,7 +54,7 @@ def _letters(cells: set[str], where: str, options: ImportOptions) -> dict[str, t
 def _read(cell: str, words: dict[str, tuple[bool, bool]]) -> tuple[bool, bool] | None:
     """Where OSMnx has merged ways, it writes a list; a direction is open if it is so on all."""
     entries = re.split(r"\||, ", cell.lower().strip("[]"))
-    found = [words.get(re.sub(r"(?<=\d)[.,]0+$", "", entry.strip("'"))) for entry in entries]
+    found = [words.get(without_zero_decimals(entry.strip("'"))) for entry in entries]
     if None in found:
         return None
     return all(one and one[0] for one in found), all(one and one[1] for one in found)
@@ -71,9 +68,8 @@ def has_reverse(
 ) -> NDArray[np.bool_]:
     """For each row, whether a candidate with the same mark runs the other way."""
     mark = np.unique(marks, return_inverse=True)[1]
-    ends = np.minimum(tails, heads).astype(np.uint64) << 32 | np.maximum(tails, heads).astype(
-        np.uint64
-    )
+    lower, higher = np.minimum(tails, heads), np.maximum(tails, heads)
+    ends = lower.astype(np.uint64) << 32 | higher.astype(np.uint64)
     road = np.unique(ends, return_inverse=True)[1] * len(mark) + mark
     runs = 2 * road + (tails > heads)
     return np.isin(runs ^ 1, runs[is_candidate])

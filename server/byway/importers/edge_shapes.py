@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from byway.errors import FileError
 from byway.importers.edge_table import GEOMETRY
-from byway.importers.geometry.crs import to_degrees
+from byway.importers.geometry.crs import are_in_range, to_degrees
 from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
 from byway.importers.network import (
     UNKNOWN_COORDINATE,
@@ -58,7 +58,7 @@ def find_geometry(table: Table) -> Geometry | None:
 
 def read_courses(table: Table, geometry: Geometry, options: ImportOptions) -> Courses:
     """The parts of a row follow one another."""
-    column = next((name for name, role in table.used.items() if role == "geometry"), "")
+    column = table.taken().get("geometry", "")
     for row in geometry.unreadable:
         raise table.fault(row, column, "is not a LINESTRING")
     lines = geometry.parts(geometry.sizes > 1)
@@ -66,7 +66,7 @@ def read_courses(table: Table, geometry: Geometry, options: ImportOptions) -> Co
     if degrees is None:
         raise FileError(f"{table.name}: its geometry is projected; give its --crs")
     row_of = np.repeat(lines.rows, lines.sizes)
-    for row in row_of[~(np.abs(degrees) <= (180, 90)).all(axis=1)]:
+    for row in row_of[~are_in_range(degrees)]:
         raise table.fault(row, column, "is not in degrees")
     rows, first, sizes = np.unique(row_of, return_index=True, return_counts=True)
     points = to_points(degrees[:, 1], degrees[:, 0])
@@ -75,7 +75,7 @@ def read_courses(table: Table, geometry: Geometry, options: ImportOptions) -> Co
 
 def add_shapes(table: Table, courses: Courses, network: Network, options: ImportOptions) -> bool:
     """False, with nothing changed, if the lines do not meet where their ids say that they do."""
-    columns = {role: name for name, role in table.used.items()}
+    columns = table.taken()
     ids = table.ids(columns["source"], columns["target"])
     ends = np.array([network.find_nodes(side)[0][courses.rows] for side in ids])
     tips = courses.points[[courses.first, courses.last]]

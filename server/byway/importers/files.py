@@ -77,8 +77,12 @@ def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
     except EOFError:
         raise FileError(f"{path}: cut off: the compressed data ends early") from None
     except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-        cause = getattr(error, "strerror", None) or f"damaged: {error}"
-        raise FileError(f"{path}: {cause}") from None
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: Exception) -> FileError:
+    cause = getattr(error, "strerror", None) or f"damaged: {error}"
+    return FileError(f"{path}: {cause}")
 
 
 def archive_members(path: Path) -> list[str]:
@@ -87,9 +91,7 @@ def archive_members(path: Path) -> list[str]:
         with path.open("rb") as file:
             members = zipfile.ZipFile(file).infolist() if file.read(4) == b"PK\x03\x04" else []
     except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        raise FileError(
-            f"{path}: {getattr(error, 'strerror', None) or f'damaged: {error}'}"
-        ) from None
+        raise _unreadable(path, error) from None
     if sum(member.file_size for member in members) > _most_unpacked(path):
         raise FileError(f"{path}: {UNPACKS_TOO_FAR}")
     return [member.filename for member in members if not member.filename.startswith("__MACOSX/")]
@@ -103,13 +105,6 @@ def _only_member(path: Path, archive: zipfile.ZipFile) -> IO[bytes]:
         return archive.open(names[0])
     except (RuntimeError, NotImplementedError) as error:
         raise FileError(f"{path}: {error}") from None
-
-
-def is_parquet(path: Path) -> bool:
-    if not path.is_file():  # a pipe can be read only once
-        return False
-    with open_unpacked(path) as file:
-        return file.read(4) == b"PAR1"
 
 
 def marked_encoding(start: bytes) -> str | None:

@@ -15,7 +15,7 @@ from byway.importers.dimacs import read_coordinates_file, read_dimacs
 from byway.importers.edge_table import EDGES, has_ends, read_edges, usual_costs
 from byway.importers.graphml import read_graphml, read_networkx
 from byway.importers.lines import read_lines
-from byway.importers.network import UNKNOWN_COORDINATE, Network
+from byway.importers.network import Network
 from byway.importers.node_table import NODES, read_nodes
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.place_table import PLACES, read_places
@@ -56,11 +56,8 @@ def read_network(
 
 
 def _timezone_of(network: Network) -> str:
-    points = np.empty((0, 2)) if network.points is None else network.points
-    sample = points[:: len(points) // 10_000 + 1]
-    if not len(sample := sample[sample[:, 0] != UNKNOWN_COORDINATE]):
-        return ""
-    return Zone.at(*(np.median(sample, axis=0) / 1e7).tolist()).name
+    sample = network.known_degrees(step=len(network.node_ids) // 10_000 + 1)
+    return Zone.at(*np.median(sample, axis=0).tolist()).name if len(sample) else ""
 
 
 def _format(source: object) -> str:
@@ -143,7 +140,8 @@ def _read_edge_table(
     network = _with_nodes(read_edges(table, options), nodes, options)
     if courses and not edge_shapes.add_shapes(table, courses, network, options):
         if is_layer:
-            table.columns.pop("distance" if is_measured else "", None)
+            if is_measured:
+                del table.columns["distance"]
             return None
         options.note(f"{table.name}: its lines do not end at their nodes, so they are left out")
     table.report(options)

@@ -8,10 +8,11 @@ from xml.etree import ElementTree
 
 from byway.errors import FileError
 from byway.importers import edge_shapes, node_table
-from byway.importers.edge_table import ID, read_edges
+from byway.importers.edge_attributes import ID
+from byway.importers.edge_table import read_edges
+from byway.importers.errors import MissingExtraError, damaged
 from byway.importers.files import open_unpacked
 from byway.importers.geometry.crs import UnknownSystemError
-from byway.importers.geometry.shapes import MissingExtraError
 from byway.importers.network import Network
 from byway.importers.options import ImportOptions
 from byway.importers.tables.column import is_given
@@ -96,11 +97,8 @@ def _parse(path: Path) -> Records:
                     names[key] = name = element.get("attr.name", key or "").lower()
                     if default := element.findtext("{*}default"):
                         for owner, held in defaults.items():
-                            held |= (
-                                {name: default}
-                                if element.get("for", "all") in (owner, "all")
-                                else {}
-                            )
+                            if element.get("for", "all") in (owner, "all"):
+                                held[name] = default
                 elif kind == "hyperedge":
                     raise FileError(f"{path}: it has a hyperedge, which is no road")
                 elif kind in records:
@@ -116,7 +114,7 @@ def _parse(path: Path) -> Records:
                     records[kind].append(_record(kind, data, element.attrib))
                     element.clear()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise FileError(f"{path}: damaged or cut off: {error}") from None
+        raise damaged(path, error) from None
     # NetworkX numbers the edges between each two nodes from 0, and those are no ids.
     has_own = any(not record.keys().isdisjoint(ID) for record in records["edge"])
     if not has_own and len({*filter(None, edge_ids)}) == len(edge_ids):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.errors import FileError, quoted
-from byway.importers.network import Indexes, InnerNodes, Network, find_ids
+from byway.importers.network import Indexes, InnerNodes, Network
 from byway.importers.tables.table import Table
 from byway.importers.turns import LinksByKey, Path
 
@@ -20,9 +20,8 @@ class Junctions:
 
     def __init__(self, table: Table, network: Network) -> None:
         self._table, self.network = table, network
-        ids = network.edge_ids
-        self._edge = find_ids(ids, ids, is_sorted=False)[0][network.edge]
-        self._of_edge = LinksByKey(self._edge, len(ids))
+        self._edge = network.first_edges()
+        self._of_edge = LinksByKey(self._edge, len(network.edge_ids))
         self.leaving = LinksByKey(network.tail, len(network.node_ids))
         self._shape = np.zeros(len(network.tail), np.uint32)
         if isinstance(network.shapes, InnerNodes):

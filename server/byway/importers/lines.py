@@ -4,11 +4,12 @@ import numpy as np
 
 from byway.errors import FileError
 from byway.importers.directions import Directions, has_reverse, read_oneway
-from byway.importers.edge_table import ID, STREET, is_open, read_costs, read_rules
-from byway.importers.geometry.crs import UnknownSystemError, fit_degrees, to_degrees
-from byway.importers.geometry.shapes import Geometry, MissingExtraError
+from byway.importers.edge_attributes import ID, STREET, is_open, read_costs, read_rules
+from byway.importers.errors import MissingExtraError
+from byway.importers.geometry.crs import UnknownSystemError, are_in_range, fit_degrees, to_degrees
+from byway.importers.geometry.shapes import Geometry
 from byway.importers.network import Indexes, Network, Reals, metres_between, to_points
-from byway.importers.options import ImportOptions
+from byway.importers.options import ImportOptions, column_name
 from byway.importers.roads import Roads
 from byway.importers.tables.table import Table
 
@@ -87,7 +88,7 @@ def _in_degrees(table: Table, lines: Geometry, options: ImportOptions) -> Reals 
             f"{table.name}: projected, so distances are in its own units and there are no "
             "coordinates; to have them, give its --crs"
         )
-    elif (is_off := ~(np.abs(degrees) <= (180, 90)).all(axis=1)).any():
+    elif (is_off := ~are_in_range(degrees)).any():
         row = np.repeat(lines.rows, lines.sizes)[is_off.argmax()]
         raise table.fault(row, "", "is not in degrees, as that of the others is")
     return degrees
@@ -112,7 +113,7 @@ def _road_costs(
 
     Also returns which costs were given.
     """
-    names = [name.lower() for name in options.costs] or ["distance"]
+    names = [*map(column_name, options.costs)] or ["distance"]
     given = [
         name for name in names if options.costs and (name != "distance" or name in table.columns)
     ]

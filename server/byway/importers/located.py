@@ -8,7 +8,8 @@ from byway.importers.network import Ids, Reals
 from byway.importers.node_table import NODE
 from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area, PositionFinder, Positions
-from byway.importers.tables.table import NO_VALUE, Table
+from byway.importers.tables.spelling import NO_VALUE
+from byway.importers.tables.table import Table
 from byway_client import headers
 
 
@@ -40,7 +41,7 @@ def at_positions(table: Table, positions: Positions) -> Located:
     positions.require_degrees(table)
     faults = {
         row: (name, "has no value" if name and table.cell(row, name).lower() in NO_VALUE else cause)
-        for row, (name, cause) in positions.faults(table).items()
+        for row, (name, cause) in positions.faults().items()
     }
     return Located(positions.values[:, ::-1], faults)
 

@@ -158,6 +158,15 @@ class Network:
         """The index of each id, and whether it was found at all."""
         return find_ids(self.node_ids, ids)
 
+    def first_edges(self) -> Indexes:
+        """Of each link, the first edge that has the id of its own."""
+        return find_ids(self.edge_ids, self.edge_ids, is_sorted=False)[0][self.edge]
+
+    def known_degrees(self, step: int = 1) -> Reals:
+        """Rows of a latitude and a longitude, of every so many nodes."""
+        points = np.empty((0, 2)) if self.points is None else self.points[::step]
+        return np.asarray(points[points[:, 0] != UNKNOWN_COORDINATE] / 1e7)
+
 
 def find_ids(known: Ids, ids: Ids, *, is_sorted: bool = True) -> tuple[Indexes, NDArray[np.bool_]]:
     """The first index of each id among those known, and whether it was found at all."""

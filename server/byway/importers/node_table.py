@@ -15,7 +15,8 @@ from byway.importers.network import (
 )
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.positions import PositionFinder, Positions
-from byway.importers.tables.table import NO_VALUE, Table, TableKind
+from byway.importers.tables.spelling import NO_VALUE
+from byway.importers.tables.table import Table, TableKind
 from byway_client import headers
 
 NODE = ["node", "node_id", "nodeid", "node id"]
@@ -63,7 +64,7 @@ def read_nodes(
     if not (positions := positions or find_coordinates(table, options)):
         raise table.lacking("the columns 'lat' and 'lon' are missing")
     lons, lats = positions.values.T
-    for row, (name, cause) in positions.faults(table).items():
+    for row, (name, cause) in positions.faults().items():
         is_unknown = not name or table.cell(row, name).lower() in NO_VALUE
         if not is_unknown and (positions.are_degrees or np.isnan(lats[row] + lons[row])):
             raise table.fault(row, name, cause)
@@ -79,9 +80,7 @@ def read_nodes(
         nodes, _ = network.find_nodes(ids)
     last_row = np.zeros(len(network.node_ids), dtype=np.intp)
     last_row[nodes] = np.arange(len(nodes))
-    differs = (np.abs(lats - lats[last_row[nodes]]) > 0) | (
-        np.abs(lons - lons[last_row[nodes]]) > 0
-    )
+    differs = (np.abs(positions.values - positions.values[last_row[nodes]]) > 0).any(axis=1)
     table.refuse(column, differs, "is listed again further down, at another position")
     if missing := len(network.node_ids) - len(np.unique(nodes[~np.isnan(lats + lons)])):
         options.note(f"{table.name}: {missing} of the graph's nodes have no coordinates")

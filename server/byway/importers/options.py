@@ -45,3 +45,6 @@ class ImportOptions:
     """Told what was guessed, and what was left out."""
     report: Callable[[str], None] | None = None
     """Told what is no cause for doubt; by default `note` is."""
+
+    def inform(self, text: str) -> None:
+        (self.report or self.note)(text)

@@ -7,7 +7,7 @@ import numpy as np
 from byway.errors import FileError
 from byway.importers import node_table
 from byway.importers.located import locate
-from byway.importers.network import TEXT, UNKNOWN_COORDINATE, Network, Places, to_points
+from byway.importers.network import TEXT, Network, Places, to_points
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.positions import Area
 from byway.importers.tables.table import Table, TableKind
@@ -71,6 +71,5 @@ def read_places(table: Table, network: Network, options: ImportOptions) -> Place
 
 
 def _area(network: Network) -> Area | None:
-    points = np.empty((0, 2)) if network.points is None else network.points
-    degrees = points[points[:, 0] != UNKNOWN_COORDINATE] / 1e7
+    degrees = network.known_degrees()
     return Area(*degrees.min(axis=0), *degrees.max(axis=0)) if len(degrees) else None

@@ -1,20 +1,18 @@
 """Speed tables: the share of their speed that edges keep at some times of the week."""
 
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
 from byway.clock.hours import tidied
 from byway.errors import FileError, unknown
 from byway.importers.network import Ids, Indexes, InnerNodes, Network, Patterns, find_ids, offsets
-from byway.importers.options import ImportOptions, column_name
-from byway.importers.tables.table import Table, TableKind
+from byway.importers.options import ImportOptions
+from byway.importers.road_rows import ROAD_COLUMNS, unmatched_note
+from byway.importers.tables.table import Table, TableKind, needs_header, one_of
 from byway.importers.turns import LinksByKey
 
-ROAD_COLUMNS = {
-    "edge": ["edge", "edge_id", "id", "link_id", "way", "way_id", "osmid"],
-    "source": ["source", "from", "from_node", "from_node_id", "u"],
-    "target": ["target", "to", "to_node", "to_node_id", "v"],
-}
 _NAMES = ROAD_COLUMNS | {
     "label": ["label", "highway", "class"],
     "when": ["when"],
@@ -25,14 +23,7 @@ _MOST_ENTRIES = 1 << 31
 _ANY, _UNKNOWN = -1, -2
 
 
-def _refuse_without_header(table: Table) -> list[str]:
-    raise FileError(f"{table.name}: no header; add a line such as edge,when,share")
-
-
-SPEEDS = TableKind(
-    lambda title: any(column_name(title) in names for names in _NAMES.values()),
-    _refuse_without_header,
-)
+SPEEDS = TableKind(one_of(chain(*_NAMES.values())), needs_header("a line such as edge,when,share"))
 
 
 class SpeedTable:
@@ -92,10 +83,8 @@ class SpeedTable:
         rows = LinksByKey(group.astype(np.uint32), count := int(group.max()) + 1)
         examples = np.unique(group, return_index=True)[1]
         groups, links = _links_of(network, [column[examples] for column in columns], labels)
-        if (is_lost := (np.bincount(groups, minlength=count) == 0)[group]).any():
-            count_lost = f"{is_lost.sum():,} of {len(table):,} rows fit no edge"
-            example = f"{table.unit} {table.lines[is_lost.argmax()]}"
-            options.note(f"{table.name}: {count_lost}, such as {example}")
+        if text := unmatched_note(table, (np.bincount(groups, minlength=count) > 0)[group]):
+            options.note(text)
         table.report(options)
 
         order = np.lexsort((groups, links))
@@ -167,7 +156,7 @@ def _links_of(
 ) -> tuple[Indexes, Indexes]:
     """Each group of rows with each link that fits it."""
     ids, (edge, source, target, label) = network.edge_ids, named
-    edge_of_link = find_ids(ids, ids, is_sorted=False)[0][network.edge]
+    edge_of_link = network.first_edges()
     found: list[tuple[NDArray[np.integer], NDArray[np.integer]]] = []
     for keys, count, wanted, is_by_it in (
         (network.tail, len(network.node_ids), source, source >= 0),

@@ -1,7 +1,6 @@
 """GPS traces from GPX, GeoJSON lines or tables. A file may hold many."""
 
 import itertools
-import json
 import math
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -12,15 +11,15 @@ import numpy as np
 
 from byway.errors import FileError, quoted
 from byway.importers.detection import detect_format
-from byway.importers.files import read_text
+from byway.importers.geometry.crs import to_degrees
 from byway.importers.located import locate
 from byway.importers.network import Reals
 from byway.importers.node_table import knows_place
 from byway.importers.options import ImportOptions
-from byway.importers.tables.features import parse_gpx
+from byway.importers.tables.features import parse_gpx, read_features
 from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
-from byway.importers.tables.table import Table, TableKind
+from byway.importers.tables.table import Table, TableKind, needs_header
 
 _TRACE = ["trace", "trace_id", "track", "track_id", "trip", "trip_id", "vehicle", "vehicle_id"]
 _TIME = ["time", "timestamp", "seconds", "datetime", "date_time", "t", "zeit"]
@@ -34,25 +33,23 @@ class Trace(NamedTuple):
     """NaN where a time is missing."""
 
 
-def _refuse_without_header(table: Table) -> list[str]:
-    raise FileError(f"{table.name}: no header; add a line such as lat,lon,time")
-
-
-_FIXES = TableKind(knows_place, _refuse_without_header, holds_places=True)
+_FIXES = TableKind(knows_place, needs_header("a line such as lat,lon,time"), holds_places=True)
 
 
 def read_lines(path: Path, options: ImportOptions) -> list[Trace]:
     """None unless it is GPX or GeoJSON, and has lines."""
-    form = detect_format(path)
-    return [
-        *(_of_gpx(path) if form == "gpx" else _of_lines(path, options) if form == "geojson" else ())
-    ]
+    match detect_format(path):
+        case "gpx":
+            return [*_of_gpx(path)]
+        case "geojson":
+            return [*_of_geojson(path, options)]
+    return []
 
 
 def read_traces(path: Path, area: Area | None, options: ImportOptions) -> list[Trace]:
-    return read_lines(path, options) or [
-        *_of_table(read_table(path, _FIXES, options), area, options)
-    ]
+    if traces := read_lines(path, options):
+        return traces
+    return [*_of_table(read_table(path, _FIXES, options), area, options)]
 
 
 def _seconds(text: object, where: str) -> float:
@@ -90,23 +87,29 @@ def _of_gpx(path: Path) -> Iterator[Trace]:
             yield _trace(path, name, points, [fix.findtext("{*}time") for fix in fixes])
 
 
-def _of_lines(path: Path, options: ImportOptions) -> Iterator[Trace]:
-    """Nothing unless it is one document of lines; the reader of tables then has its say."""
-    try:
-        document = json.loads(read_text(path, options.encoding, options.note))
-        for number, feature in enumerate(document.get("features", [document]), 1):
-            geometry, given = feature.get("geometry", feature), feature.get("properties") or {}
-            line, times = geometry["coordinates"], given.get("coordTimes") or given.get("times")
-            if geometry["type"] == "MultiLineString":
-                line, times = [*itertools.chain(*line)], times and [*itertools.chain(*times)]
-            elif geometry["type"] != "LineString":
-                continue
-            points = [(position[1], position[0]) for position in line]
-            yield _trace(path, str(given.get("name", number)), points, times or [None] * len(line))
-    except json.JSONDecodeError:
+def _of_geojson(path: Path, options: ImportOptions) -> Iterator[Trace]:
+    features, crs = read_features(path, options)
+    traces = []
+    for number, (given, parts, are_lines) in enumerate(features, 1):
+        if not are_lines:
+            continue
+        try:
+            points = [(position[1], position[0]) for position in itertools.chain(*parts)]
+            times = given.get("coordTimes") or given.get("times") or [None] * len(points)
+            if isinstance(times[0] if times else None, list):  # one list for each part
+                times = [*itertools.chain(*times)]
+        except (LookupError, TypeError):
+            raise FileError(f"{path}: it is not GeoJSON of lines or of points") from None
+        traces.append(_trace(path, str(given.get("name", number)), points, times))
+    if not traces:
         return
-    except (LookupError, TypeError, AttributeError, RecursionError):
-        raise FileError(f"{path}: it is not GeoJSON of lines or of points") from None
+    positions = np.concatenate([trace.points[:, ::-1] for trace in traces])
+    degrees = to_degrees(positions, crs, str(path), options)
+    if degrees is None:
+        raise FileError(f"{path}: its coordinates are projected, not degrees; give their --crs")
+    ends = np.cumsum([len(trace.points) for trace in traces])
+    for trace, points in zip(traces, np.split(degrees[:, ::-1], ends[:-1]), strict=True):
+        yield trace._replace(points=points)
 
 
 def _of_table(table: Table, area: Area | None, options: ImportOptions) -> Iterator[Trace]:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.errors import FileError, quoted
-from byway.importers.edge_table import TRUTH
 from byway.importers.junctions import Junctions
 from byway.importers.network import (
     MOST_COST,
@@ -19,28 +18,18 @@ from byway.importers.network import (
     find_ids,
     offsets,
 )
-from byway.importers.options import ImportOptions, column_name
-from byway.importers.tables.table import Table, TableKind
-from byway.importers.turns import (
-    escapes,
-    joined,
-    turns_of_pairs,
-    turns_of_paths,
-)
-from byway.importers.units import unit_of
+from byway.importers.options import ImportOptions
+from byway.importers.tables.table import Table, TableKind, needs_header, one_of
+from byway.importers.turns import escapes, joined, turns_of_pairs, turns_of_paths
+from byway.importers.units import SECONDS, unit_of
 
 _FROM = ["from_edge", "from edge", "ib_link_id"]
 _TO = ["to_edge", "to edge", "ob_link_id", "target_id"]
 _MOST_EDGES_IN_PATH = 64
-_SECONDS = {"s": 1, "min": 60, "h": 3600}
-
-
-def _refuse_headless(table: Table) -> list[str]:
-    raise FileError(f"{table.name}: no header; add one, such as from_edge,to_edge,forbidden")
 
 
 _KNOWN = {*_FROM, *_TO, "forbidden", "path", "via_path", "to_cost", "penalty", "cost", "node_id"}
-TURNS = TableKind(lambda title: column_name(title) in _KNOWN, _refuse_headless)
+TURNS = TableKind(one_of(_KNOWN), needs_header("one, such as from_edge,to_edge,forbidden"))
 
 
 def read_turns(table: Table, network: Network, options: ImportOptions) -> Turns:
@@ -52,13 +41,12 @@ def read_turns(table: Table, network: Network, options: ImportOptions) -> Turns:
     pairs = np.flatnonzero(is_pair)
     at, into, out = junctions.between(edges[first[pairs]], edges[first[pairs] + 1])
     row = pairs[at]
+    nodes = None
     if column := table.take("turn node", ["node", "node_id", "via_node"]):
         nodes, is_known = network.find_nodes(table.ids(column)[0])
         table.refuse(column, ~is_known, "is not a node of the network")
         is_there = nodes[row] == network.tail[out]
         row, into, out = row[is_there], into[is_there], out[is_there]
-    else:
-        nodes = None
     long = [
         (index, path)
         for index in np.flatnonzero(~is_pair).tolist()
@@ -71,7 +59,7 @@ def read_turns(table: Table, network: Network, options: ImportOptions) -> Turns:
             junctions.require_meeting(index, path, None if nodes is None else int(nodes[index]))
         options.note(
             f"{table.name}: {len(unfit)} turns run against one-ways or closed edges, and are left "
-            f"out, such as {table.unit} {table.lines[unfit[0]]}"
+            f"out, such as {table.line(unfit[0])}"
         )
 
     kept = _once_each(table, row, into.astype(np.int64) << 32 | out, is_forbidden, costs, is_gmns)
@@ -135,20 +123,17 @@ def _read_paths(table: Table, network: Network) -> tuple[Indexes, Indexes]:
 def _read_effects(
     table: Table, network: Network, is_gmns: bool
 ) -> tuple[NDArray[np.bool_], dict[str, Reals]]:
-    is_forbidden = np.zeros(len(table), dtype=bool)
-    if flag := table.take("forbidden", ["forbidden"]):
-        cells = np.strings.lower(table[flag])
-        table.refuse(flag, ~np.isin(cells, ["", *TRUTH]), "is neither true nor false")
-        is_forbidden = np.isin(cells, [word for word, truth in TRUTH.items() if truth])
+    flag = table.take("forbidden", ["forbidden"])
+    is_forbidden = table.truths(flag)
 
     columns = {name: table.take(f"turn_{name}", [name]) for name in network.costs}
     divisors = dict.fromkeys(columns, 1)
     # GMNS gives seconds. pgRouting has only one cost.
     units = {name: network.units.get(name) or unit_of(name) for name in columns}
-    times = [n for n in columns if units[n] in _SECONDS or re.search("time|duration", n)]
+    times = [n for n in columns if units[n] in SECONDS or re.search("time|duration", n)]
     if times and not columns[times[0]] and "penalty" in table.unused():
         columns[times[0]] = table.take(f"turn_{times[0]}", ["penalty"])
-        divisors[times[0]] = _SECONDS.get(units[times[0]], 1)
+        divisors[times[0]] = SECONDS.get(units[times[0]], 1)
     if not any(columns.values()):
         default = next(iter(columns))
         columns[default] = table.take(f"turn_{default}", ["cost", "to_cost"])
@@ -183,7 +168,7 @@ def _once_each(
     differs = is_repeat[1:] & np.diff(effects[:, order]).any(axis=0)
     if differs.any() and not takes_cheapest:
         one, other = sorted(row[order[differs.argmax() :][:2]])
-        raise FileError(f"{table.where(other)}: {table.unit} {table.lines[one]} has this turn too")
+        raise FileError(f"{table.where(other)}: {table.line(one)} has this turn too")
     return np.asarray(order[~is_repeat])
 
 

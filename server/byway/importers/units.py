@@ -1,7 +1,11 @@
-"""The unit of a cost, where its name says it."""
+"""The units that a cost may have, and the names that say one."""
 
 import re
 
+SECONDS = {"s": 1, "min": 60, "h": 3600}
+METRES = {"m": 1, "km": 1000, "mi": 1609.344}
+
+_AMOUNTS = ("time", "duration", "length", "distance", "dist", "cost", "in")
 _UNITS = {
     word: unit
     for unit, words in {
@@ -21,13 +25,5 @@ def unit_of(cost: str) -> str:
     *what, last = re.findall(r"[a-z]+", cost.lower()) or [""]
     if last == "min" and what[-1:] in (["time"], ["duration"]):
         return "min"
-    is_amount = not what or what[-1] in (
-        "time",
-        "duration",
-        "length",
-        "distance",
-        "dist",
-        "cost",
-        "in",
-    )
+    is_amount = not what or what[-1] in _AMOUNTS
     return _UNITS.get(last, "") if is_amount and (what or len(last) > 1) else ""

@@ -1,5 +1,6 @@
 """A live file's table, as changes to a graph."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,19 +9,17 @@ from numpy.typing import NDArray
 from byway._native import LiveState, TooHeavyError
 from byway.errors import FileError
 from byway.graph import Graph
-from byway.importers.edge_table import TRUTH
 from byway.importers.network import MOST_COST, Indexes, Reals, find_ids
 from byway.importers.options import column_name
-from byway.importers.speed_table import ROAD_COLUMNS
-from byway.importers.tables.table import Table, TableKind
+from byway.importers.road_rows import ROAD_COLUMNS
+from byway.importers.tables.table import Table, TableKind, one_of
+from byway.importers.units import METRES, SECONDS
 
 _NONE = np.iinfo(np.uint32).max
 _NAMES = ROAD_COLUMNS | {
     "closed": ["closed"],
     "speed": ["speed", "speed_kph", "speed_kmh"],
 }
-_SECONDS = {"s": 1, "min": 60, "h": 3600}
-_METRES = {"m": 1, "km": 1000, "mi": 1609.344}
 
 
 def _name_as_osrm(table: Table) -> list[str]:
@@ -29,11 +28,7 @@ def _name_as_osrm(table: Table) -> list[str]:
     return ["source", "target", "speed", "rate", "comment"][: len(table.columns)]
 
 
-LIVE = TableKind(
-    lambda title: any(column_name(title) in names for names in _NAMES.values()),
-    _name_as_osrm,
-    may_be_empty=True,
-)
+LIVE = TableKind(one_of(chain(*_NAMES.values())), _name_as_osrm, may_be_empty=True)
 
 
 def read_rows(table: Table, graph: Graph) -> tuple[LiveState, NDArray[np.bool_]]:
@@ -46,11 +41,7 @@ def read_rows(table: Table, graph: Graph) -> tuple[LiveState, NDArray[np.bool_]]
         raise _lacking(table, f"one of the columns closed, speed, {', '.join(graph.costs)}")
 
     values = [_amounts(table, column) for column in costs]
-    is_closed = np.zeros(len(table), dtype=bool)
-    if closed:
-        cells = np.strings.lower(table[closed])
-        table.refuse(closed, ~np.isin(cells, ["", *TRUTH]), "is neither true nor false")
-        is_closed = np.isin(cells, [word for word, truth in TRUTH.items() if truth])
+    is_closed = table.truths(closed)
     speeds = _amounts(table, speed)
     for amounts in filter(len, values):
         is_closed |= np.isinf(amounts)
@@ -99,17 +90,17 @@ def _amounts(table: Table, column: str | None) -> Reals:
 def _pace(table: Table, graph: Graph) -> tuple[float, int, int | None]:
     """What a unit of length takes at 1 km/h; the cost that is time; and the one that is length."""
     units = graph.units
-    timed = next((index for index, unit in enumerate(units) if unit in _SECONDS), None)
+    timed = next((index for index, unit in enumerate(units) if unit in SECONDS), None)
     if timed is None and "time" in graph.costs:
         timed = graph.costs.index("time")
-    length = next((index for index, unit in enumerate(units) if unit in _METRES), None)
+    length = next((index for index, unit in enumerate(units) if unit in METRES), None)
     if timed is None or (length is None and not graph.has_coordinates):
         raise FileError(
             f"{table.name}: a speed needs a graph with a time, and with coordinates or a length in "
             f"a known unit; give one of the columns {', '.join(graph.costs)} instead"
         )
-    metres = 1 if length is None else _METRES[units[length]]
-    return 3.6 * metres / _SECONDS.get(units[timed], 1), timed, length
+    metres = 1 if length is None else METRES[units[length]]
+    return 3.6 * metres / SECONDS.get(units[timed], 1), timed, length
 
 
 def _find(
@@ -118,6 +109,7 @@ def _find(
     """A row for each edge that one names, with its indexes. Whole edges come before their parts."""
     has_edge, has_nodes = (table.is_given(column) for column in (edge, source))
     table.refuse(edge or source or "", ~has_edge & ~has_nodes, "is empty")
+    table.refuse(source or "", table.is_given(target) & ~has_nodes, "is empty")
     is_known = np.ones(len(table), dtype=bool)
     nodes = np.full((2, len(table)), _NONE, np.uint32)
     if source and target and has_nodes.any():

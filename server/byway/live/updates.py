@@ -11,6 +11,7 @@ from pathlib import Path
 from byway.errors import FileError
 from byway.graph import Graph, Live
 from byway.importers.options import ImportOptions
+from byway.importers.road_rows import unmatched_note
 from byway.importers.tables.reading import read_table
 from byway.live.feed import POLL_SECONDS, Edition, Feed
 from byway.live.rows import LIVE, read_rows
@@ -69,11 +70,8 @@ def read_edition(graph: Graph, edition: Edition) -> Live:
             raise FileError(str(error).replace(str(copy), str(edition.path))) from None
     table.name = str(edition.path)
     state, fits = read_rows(table, graph)
-    note = ""
-    if unmatched := int((~fits).sum()):
-        example = f"{table.unit} {table.lines[fits.argmin()]}"
-        note = f"{table.name}: {unmatched:,} of {len(table):,} rows fit no edge, such as {example}"
-    return Live(state, edition.written_at, len(table), unmatched, note)
+    unmatched = int((~fits).sum())
+    return Live(state, edition.written_at, len(table), unmatched, unmatched_note(table, fits))
 
 
 def _require_last_row(edition: Edition) -> None:

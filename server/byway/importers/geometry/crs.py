@@ -3,9 +3,10 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from byway.errors import FileError, quoted
-from byway.importers.geometry.shapes import MissingExtraError
+from byway.importers.errors import MissingExtraError
 from byway.importers.network import Reals
 from byway.importers.options import ImportOptions
 
@@ -19,6 +20,11 @@ _DEGREES = re.compile(
 
 class UnknownSystemError(FileError):
     pass
+
+
+def are_in_range(positions: Reals) -> NDArray[np.bool_]:
+    """Which rows are a longitude and a latitude."""
+    return np.asarray((np.abs(positions) <= (180, 90)).all(axis=1))
 
 
 def fit_degrees(positions: Reals) -> bool:
@@ -53,5 +59,5 @@ def to_degrees(positions: Reals, named: str, source: str, options: ImportOptions
     degrees = np.column_stack(transformer.transform(*positions.T.tolist()))
     if not fit_degrees(degrees):
         raise FileError(f"{source}: its coordinates do not fit the system {quoted(system.name)}")
-    (options.report or options.note)(f"{source}: converted from {system.name}")
+    options.inform(f"{source}: converted from {system.name}")
     return degrees

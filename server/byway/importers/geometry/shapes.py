@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.errors import FileError
+from byway.importers.errors import MissingExtraError
 from byway.importers.network import Reals
 
-MOST_COORDINATE = 1e12
+_MOST_COORDINATE = 1e12
 
 _WKT = re.compile(
     r"(?:SRID=(\d{1,9});)?\s*(MULTI)?(POINT|LINESTRING)\s*(?:ZM?\s*|M\s*)?(EMPTY|\(.*\))",
@@ -20,11 +20,6 @@ _WKT = re.compile(
 _PARTS = re.compile(r"\(\s*\([^()]*\)(\s*,\s*\([^()]*\))*\s*\)")
 _ANY_WKT = re.compile(r"(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON)\b", re.I)
 _HEX_WKB = re.compile(r"0[01][0-9A-Fa-f]{40,}")
-
-
-class MissingExtraError(FileError):
-    def __init__(self, source: str, what: str, extra: str) -> None:
-        super().__init__(f"{source}: {what} needs the extra byway[{extra}]")
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ class GeometryBuilder:
             is_sound = all(len(part) > 1 if are_lines else len(part) == 1 for part in parts)
         except (LookupError, TypeError, ValueError, OverflowError):
             numbers, is_sound = [], False
-        if is_sound and sum(map(abs, numbers)) < MOST_COORDINATE * max(len(numbers), 1):
+        if is_sound and sum(map(abs, numbers)) < _MOST_COORDINATE * max(len(numbers), 1):
             self._numbers += numbers
             self._sizes += map(len, parts)
             self._rows += [row] * len(parts)
@@ -132,6 +127,6 @@ def geometry_of_shapes(shapes: Any, crs: str) -> Geometry:
     parts, rows = parts[is_kept], rows[is_kept]
     sizes = shapely.get_num_coordinates(parts).astype(np.intp)
     positions = shapely.get_coordinates(parts)
-    is_wild = ~(np.abs(positions) < MOST_COORDINATE).all(axis=1)
+    is_wild = ~(np.abs(positions) < _MOST_COORDINATE).all(axis=1)
     unreadable = np.unique(np.repeat(rows, sizes)[is_wild]).tolist()
     return Geometry(positions, sizes, rows, crs, unreadable).parts(~np.isin(rows, unreadable))

@@ -14,6 +14,7 @@ import numpy as np
 import osmium
 
 from byway.errors import FileError
+from byway.importers.errors import damaged
 from byway.importers.network import TEXT, Places, Town
 from byway.importers.osm.access import Tags
 from byway.importers.osm.conditions import OLD_KEYS, SUFFIX
@@ -21,7 +22,7 @@ from byway.importers.osm.objects import MISSING, MapObjects, Object, read_tags, 
 from byway.importers.osm.rules import Obstacle, Passage
 from byway.importers.osm.source import open_source
 from byway.importers.osm.tags import TagReader
-from byway.importers.osm.towns import Located, towns_of
+from byway.importers.osm.towns import TaggedPoint, towns_of
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
 _SIGN_KEYS = ["highway", "junction", "ref"]
@@ -69,8 +70,8 @@ class Extract:
         self.absent_ways: set[int] = set()
         """Those that restrictions name and the file does not have."""
 
-        self._places: dict[str, Located] = {}
-        self._towns: list[Located] = []
+        self._places: dict[str, TaggedPoint] = {}
+        self._towns: list[TaggedPoint] = []
         self._outlines: dict[int, list[tuple[str, dict[str, str]]]] = {}
         self._parents: dict[int, list[Object]] = {}
         self._find_road_tags = tags_with(reader.way_keys).findall
@@ -102,7 +103,7 @@ class Extract:
             ParseError,
             osmium.InvalidLocationError,
         ) as error:
-            raise FileError(f"{path}: damaged or cut off: {error}") from None
+            raise damaged(path, error) from None
 
     def _read_relations(self, objects: MapObjects) -> None:
         profile, keys = self._reader.profile, self._turn_keys

@@ -32,7 +32,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
 
     def progress(step: str) -> None:
         if is_large:
-            (options.report or options.note)(f"{path}: {step}")
+            options.inform(f"{path}: {step}")
 
     extract = Extract(path, reader, options.note, progress)
     progress(f"finding the junctions of {len(extract.way_ids):,} roads")
@@ -58,9 +58,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
     open_terminals(streets, passages)
     is_left = keeps_left(streets, passages, profile.driving_side)
     if is_left.mean() >= 0.01:
-        (options.report or options.note)(
-            f"{path}: traffic keeps left on {is_left.mean():.0%} of the roads"
-        )
+        options.inform(f"{path}: traffic keeps left on {is_left.mean():.0%} of the roads")
     progress(f"timing the turns between {len(streets.road_way):,} pieces of road")
     map_turns = MapTurns(streets, extract, profile, passages, is_left)
     turns, rules = map_turns.all(restricted), map_turns.rules

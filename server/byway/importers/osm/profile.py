@@ -147,9 +147,8 @@ class TurnCosts:
 
     def _read_road(self, road: Mapping[str, Any]) -> tuple[float, float]:
         _require_keys(road, "precedence", "turning_round")
-        return _amount(road.get("precedence", 0)), _amount(
-            road.get("turning_round", self._usual[1])
-        )
+        turning_round = road.get("turning_round", self._usual[1])
+        return _amount(road.get("precedence", 0)), _amount(turning_round)
 
     def of_road(self, highway: str) -> tuple[float, float]:
         """Its precedence, and the time to turn round on it."""

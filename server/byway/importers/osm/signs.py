@@ -29,15 +29,10 @@ def signs_of(streets: StreetMap, extract: Extract, links: Indexes) -> Signs:
         pointed = ": ".join(text.replace(";", ", ") for text in (ref, places) if text)
         return kind, tags.get("ref", ""), pointed
 
-    of_way = np.frombuffer(extract.way_signs, np.uint32)
-    keys = of_way[streets.road_way[links >> 1]].astype(np.int64) << 32
-    keys |= (
-        np.frombuffer(extract.way_passages, np.uint32)[
-            2 * streets.road_way[links >> 1] + (links & 1)
-        ]
-        << 1
-        | links & 1
-    )
+    way, is_against = streets.road_way[links >> 1], links & 1
+    tagged = np.frombuffer(extract.way_signs, np.uint32)[way]
+    passage = np.frombuffer(extract.way_passages, np.uint32)[2 * way + is_against]
+    keys = tagged.astype(np.int64) << 32 | passage << 1 | is_against
     distinct, of_link = np.unique(keys, return_inverse=True)
     known: dict[tuple[tuple[int, ...], str, str], int] = {}
     numbers = [

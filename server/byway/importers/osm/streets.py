@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from byway.importers.network import Indexes, metres_between
+from byway.importers.network import Indexes, find_ids, metres_between
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.objects import MISSING
 from byway.importers.roads import Roads
@@ -57,9 +57,8 @@ class StreetMap:
 
     def find_nodes(self, numbers: list[int]) -> Indexes:
         """Of those that lie on a road."""
-        wanted = np.array(numbers, np.int64)
-        at = np.minimum(np.searchsorted(self.node_ids, wanted), len(self.node_ids) - 1)
-        return np.asarray(at[self.node_ids[at] == wanted], np.uint32)
+        nodes, is_found = find_ids(self.node_ids, np.array(numbers, np.int64))
+        return nodes[is_found]
 
     def leaving(self, node: int) -> list[int]:
         return [end for end in self.ends[node] if self.link_passage[end]]

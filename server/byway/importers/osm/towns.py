@@ -10,10 +10,10 @@ _RANKS = {"city": 0, "town": 1, "village": 2, "suburb": 3}
 _RANKS |= dict.fromkeys(["hamlet", "quarter", "neighbourhood"], 4)
 _ADDRESSES_OF_A_CITY = 50
 
-Located = tuple[Tags, int, int]
+TaggedPoint = tuple[Tags, int, int]
 
 
-def towns_of(nodes: Iterable[Located], places: Iterable[Located]) -> list[Town]:
+def towns_of(nodes: Iterable[TaggedPoint], places: Iterable[TaggedPoint]) -> list[Town]:
     """An extract that was filtered to roads has no towns, so its places' addresses stand in."""
     towns = [
         Town(_RANKS[tags["place"]], tags["name"], (lat, lon))

@@ -13,7 +13,8 @@ from byway.errors import FileError, quoted
 from byway.importers.files import read_utf8
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.column import Column, SplitColumn
-from byway.importers.tables.table import NUMERIC, Table, TableKind
+from byway.importers.tables.spelling import NUMERIC
+from byway.importers.tables.table import Table, TableKind
 
 MOST_LINES_ABOVE_HEADER = 100
 
@@ -52,9 +53,8 @@ def parse_table(
     if above := [line for line in above if line[:1] not in "#%"]:
         options.note(f"{name}: {len(above)} lines above the table are left out: {quoted(above[0])}")
     start = sum(len(line) + 1 for line in lines[:skipped])
-    rows = _Rows(name, text[len(top[:start].encode()) :], separator, titles)
-    rows.number_from(skipped if is_sheet else top.count("\n", 0, start), is_sheet)
-    table = rows.table(kind)
+    layout = _Layout(skipped if is_sheet else top.count("\n", 0, start), separator, titles)
+    table = _Rows(name, text[len(top[:start].encode()) :], layout, is_sheet).table(kind)
     table.decimal = options.decimal
     if not kind.holds_places and table.ends_with_total():
         table = table.without_totals(options)
@@ -63,11 +63,7 @@ def parse_table(
     columns, table.columns = table.columns, {}
     numbered = Table(name, columns, table.lines, decimal=table.decimal, separator=separator)
     for title, column in zip(titles or kind.name_columns(numbered), columns.values(), strict=True):
-        key = column_name(title)
-        if key in table.columns and (table.columns[key].texts != column.texts).any():
-            raise FileError(f"{name}, line {skipped}: two columns are called {quoted(key)}")
-        if key:
-            table.columns[key], table.titles[key] = column, title
+        table.add(title, column, f"{name}, line {skipped}")
     return table
 
 
@@ -126,14 +122,11 @@ def _above_numbers(lines: list[str], number: int, separator: str) -> _Layout:
 class _Rows:
     """The text below the header. Each step is on arrays; only odd rows are looked at one by one."""
 
-    def __init__(
-        self, name: str, text: memoryview, separator: str, titles: list[str] | None
-    ) -> None:
-        self._name, self._text, self._separator, self._titles = name, text, separator, titles
-        self._cells = Cells(text, separator)
+    def __init__(self, name: str, text: memoryview, layout: _Layout, is_sheet: bool) -> None:
+        self._name, self._text = name, text
+        skipped, self._separator, self._titles = layout
+        self._cells = Cells(text, self._separator)
         self._first, self._widths = self._cells.first_cell[:-1], np.diff(self._cells.first_cell)
-
-    def number_from(self, skipped: int, is_sheet: bool) -> None:
         self._unit = "row" if is_sheet else "line"
         offsets = np.arange(len(self._first)) if is_sheet else self._cells.first_line[:-1]
         self._lines = skipped + 1 + offsets

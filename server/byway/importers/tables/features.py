@@ -4,10 +4,11 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from byway.errors import FileError
+from byway.importers.errors import damaged
 from byway.importers.files import open_unpacked, read_text
 from byway.importers.geometry.shapes import GeometryBuilder
 from byway.importers.options import ImportOptions
@@ -15,25 +16,49 @@ from byway.importers.tables.frames import table_of_records
 from byway.importers.tables.table import Table
 
 
-def read_geojson(path: Path, options: ImportOptions) -> Table:
-    records: list[dict[str, Any]] = []
-    shapes, crs = GeometryBuilder(), ""
+class Feature(NamedTuple):
+    properties: dict[str, Any]
+    parts: Any
+    """Lists of positions, as the file has them; None unless they are points or lines."""
+    are_lines: bool
+
+
+def read_features(path: Path, options: ImportOptions) -> tuple[list[Feature], str]:
+    """With the coordinate system that the file names."""
+    features: list[Feature] = []
+    crs = ""
     for document in _documents(path, read_text(path, options.encoding, options.note)):
         if isinstance(document, dict) and "osm3s" in document:
             raise FileError(f"{path}: Overpass's JSON is not read; ask it for [out:xml]")
         try:
             crs = crs or _crs(document.get("crs") or "")
             for feature in document.get("features", [document]):
-                geometry = feature.get("geometry") or {}
-                if (kind := geometry.get("type")) in _PARTS:
-                    parts = _PARTS[kind](geometry["coordinates"])
-                    shapes.add(len(records), parts, are_lines="Line" in kind)
-                own_id = {"id": feature["id"]} if "id" in feature else {}
-                records.append(own_id | (feature.get("properties") or {}))
+                features.append(_feature(feature))
         except (AttributeError, LookupError, TypeError):
-            raise FileError(f"{path}, feature {len(records) + 1}: not a GeoJSON feature") from None
-    if not records:
+            raise FileError(f"{path}, feature {len(features) + 1}: not a GeoJSON feature") from None
+    return features, crs
+
+
+def _feature(given: Any) -> Feature:
+    """A bare geometry will do."""
+    geometry = given.get("geometry", given) or {}
+    kind = geometry.get("type")
+    parts = _PARTS[kind](geometry["coordinates"]) if kind in _PARTS else None
+    own_id = {"id": given["id"]} if "id" in given else {}
+    are_lines = kind in ("LineString", "MultiLineString")
+    return Feature(own_id | (given.get("properties") or {}), parts, are_lines)
+
+
+def read_geojson(path: Path, options: ImportOptions) -> Table:
+    features, crs = read_features(path, options)
+    if not features:
         raise FileError(f"{path}: empty: it has no features")
+    shapes = GeometryBuilder()
+    for row, feature in enumerate(features):
+        if feature.parts is not None:
+            shapes.add(row, feature.parts, are_lines=feature.are_lines)
+    records = [feature.properties for feature in features]
+    del features  # their positions take most of the memory
     table = table_of_records(str(path), records, "feature")
     table.geometry = shapes.finish(crs)
     return table
@@ -70,7 +95,7 @@ def parse_gpx(path: Path) -> ElementTree.Element:
         with open_unpacked(path) as file:
             return ElementTree.parse(file).getroot()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise FileError(f"{path}: damaged or cut off: {error}") from None
+        raise damaged(path, error) from None
 
 
 def read_waypoints(path: Path) -> Table:

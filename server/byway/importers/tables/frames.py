@@ -1,21 +1,33 @@
 """Tables from what Python holds: records, data frames and dicts of arrays."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from byway.errors import FileError, quoted
 from byway.importers.geometry.shapes import geometry_of_shapes
+from byway.importers.options import column_name
 from byway.importers.tables.column import column_of
 from byway.importers.tables.table import Table
 
 
+def typed_table(name: str, columns: Iterable[tuple[str, Any]], rows: range, unit: str) -> Table:
+    """From titles with their values, in any format that has types of its own."""
+    table = Table(name, {}, np.arange(rows.start, rows.stop), unit=unit, decimal=".")
+    for title, values in columns:
+        table.add(title, column_of(values))
+    return table
+
+
 def table_of_records(name: str, records: Sequence[Mapping[str, object]], unit: str) -> Table:
-    titles = {key.lower(): key for record in records for key in record}
-    lowered = [{key.lower(): value for key, value in record.items()} for record in records]
-    columns = {key: column_of(record.get(key) for record in lowered) for key in titles}
-    return Table(name, columns, np.arange(1, len(records) + 1), titles, unit=unit, decimal=".")
+    """Records need not spell a key alike."""
+    keys = {title: column_name(title) for title in dict.fromkeys(chain(*records))}
+    titles = {key: title for title, key in keys.items()}
+    keyed = [{keys[title]: value for title, value in record.items()} for record in records]
+    columns = ((title, [record.get(key) for record in keyed]) for key, title in titles.items())
+    return typed_table(name, columns, range(1, len(records) + 1), unit)
 
 
 def table_of_columns(name: str, data: Any) -> Table:
@@ -27,25 +39,26 @@ def table_of_columns(name: str, data: Any) -> Table:
     if named := [title for title in index_names if title and title not in data]:
         data = data.reset_index(named)
     shapes = getattr(data, "active_geometry_name", None)
-    columns, titles = {}, {}
+    columns = []
     for title, cells in data.items():
-        if (key := " ".join(str(title).lower().split())) in columns:
-            raise FileError(f"{name}: two columns are called {quoted(key)}")
         if isinstance(cells, str) or not isinstance(cells, Iterable):
+            key = column_name(str(title))
             raise FileError(f"{name}: the column {quoted(key)} is not a sequence")
         if title != shapes:
-            columns[key], titles[key] = column_of(_floats_as_stored(cells)), str(title)
-    lengths = {key: len(column.texts) for key, column in columns.items()}
-    if len({*lengths.values()}) > 1:
+            columns.append((str(title), _values(cells)))
+    lengths = {column_name(title): len(values) for title, values in columns}
+    if len({len(values) for _, values in columns}) > 1:
         raise FileError(f"{name}: its columns differ in length: {lengths}")
     if not (count := max(lengths.values(), default=len(data) if shapes else 0)):
         raise FileError(f"{name}: the table is empty: it has no rows")
-    table = Table(name, columns, np.arange(count), titles, unit="row", decimal=".")
+    table = typed_table(name, columns, range(count), "row")
     if shapes:
         table.geometry = geometry_of_shapes(data.geometry, data.crs.to_string() if data.crs else "")
     return table
 
 
-def _floats_as_stored(cells: Any) -> Any:
+def _values(cells: Any) -> Any:
     """Iterating over a series would widen a float32."""
-    return np.asarray(cells) if getattr(getattr(cells, "dtype", None), "kind", "") == "f" else cells
+    if getattr(getattr(cells, "dtype", None), "kind", "") == "f":
+        return np.asarray(cells)
+    return cells if isinstance(cells, Sized) else [*cells]

@@ -4,13 +4,12 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from byway.errors import FileError, quoted
+from byway.importers.errors import MissingExtraError, damaged
 from byway.importers.files import archive_members, open_unpacked
-from byway.importers.geometry.shapes import MissingExtraError, geometry_of_wkb
-from byway.importers.options import ImportOptions, column_name
-from byway.importers.tables.column import column_of
+from byway.importers.geometry.shapes import geometry_of_wkb
+from byway.importers.options import ImportOptions
+from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table
 
 
@@ -30,7 +29,7 @@ def read_layer(path: Path, shape: str, options: ImportOptions) -> Table:
             )
             count = pyogrio.read_info(source, layer=layer)["features"]
     except (RuntimeError, ValueError, OSError, MemoryError) as error:
-        raise FileError(f"{path}: damaged or cut off: {error}") from None
+        raise damaged(path, error) from None
     for text in dict.fromkeys(str(complaint.message) for complaint in complaints):
         options.note(f"{path}: {text}")
     rows = len(fields[0] if shapes is None else shapes)
@@ -38,9 +37,8 @@ def read_layer(path: Path, shape: str, options: ImportOptions) -> Table:
         raise FileError(f"{path}: cut off: it has {rows} of its {count} features")
     if not rows:
         raise FileError(f"{path}: the layer {quoted(layer)} is empty")
-    titles = {column_name(title): title for title in about["fields"]}
-    columns = {column_name(t): column_of(f) for t, f in zip(about["fields"], fields, strict=True)}
-    table = Table(str(path), columns, np.arange(1, rows + 1), titles, "feature", decimal=".")
+    columns = zip(about["fields"], fields, strict=True)
+    table = typed_table(str(path), columns, range(1, rows + 1), "feature")
     if shapes is not None:
         table.geometry = geometry_of_wkb(shapes, about["crs"] or "", table.name)
     return table

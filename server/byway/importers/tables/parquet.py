@@ -4,17 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from byway.errors import FileError
-from byway.importers.geometry.shapes import (
-    Geometry,
-    GeometryBuilder,
-    MissingExtraError,
-    geometry_of_wkb,
-)
-from byway.importers.options import ImportOptions, column_name
-from byway.importers.tables.column import column_of
+from byway.importers.errors import MissingExtraError, damaged
+from byway.importers.files import open_unpacked
+from byway.importers.geometry.shapes import Geometry, GeometryBuilder, geometry_of_wkb
+from byway.importers.options import ImportOptions
+from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table
 
 
@@ -25,7 +20,8 @@ def read_parquet(path: Path, options: ImportOptions) -> Table:
     except ImportError:
         raise MissingExtraError(str(path), "reading Parquet", "parquet") from None
     try:
-        data = pyarrow.parquet.read_table(path)
+        with open_unpacked(path) as file:
+            data = pyarrow.parquet.read_table(pyarrow.BufferReader(file.read()))
         data.validate(full=True)
         geo = (data.schema.metadata or {}).get(b"geo")
         title, geometry = (
@@ -33,7 +29,7 @@ def read_parquet(path: Path, options: ImportOptions) -> Table:
         )
         table = table_of_arrow(data.drop_columns([title] if title else []), str(path))
     except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
-        raise FileError(f"{path}: damaged or cut off: {error}") from None
+        raise damaged(path, error) from None
     table.geometry = geometry
     return table
 
@@ -43,15 +39,12 @@ def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
 
     if not data.num_rows:
         raise FileError(f"{name}: the table is empty: it has no rows")
-    titles = {column_name(title): title for title in data.column_names}
-    columns = {
-        column_name(title): column_of(
-            column.to_numpy() if is_floating(column.type) else column.to_pylist()
-        )
+    columns = (
+        (title, column.to_numpy() if is_floating(column.type) else column.to_pylist())
         for title, column in zip(data.column_names, data.columns, strict=True)
         if not is_binary(column.type) and not is_struct(column.type)
-    }
-    return Table(name, columns, first_row + np.arange(data.num_rows), titles, "row", decimal=".")
+    )
+    return typed_table(name, columns, range(first_row, first_row + data.num_rows), "row")
 
 
 def _geometry(

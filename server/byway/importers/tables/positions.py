@@ -12,7 +12,7 @@ import numpy as np
 
 from byway.errors import FileError
 from byway.importers.geometry.angles import read_angle, read_couple
-from byway.importers.geometry.crs import fit_degrees, to_degrees
+from byway.importers.geometry.crs import are_in_range, fit_degrees, to_degrees
 from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
 from byway.importers.network import Reals
 from byway.importers.options import ImportOptions
@@ -50,21 +50,22 @@ class Positions(NamedTuple):
     """Whether the table says so, rather than their range alone."""
     are_projected: bool = False
 
-    def faults(self, table: Table) -> dict[int, tuple[str, str]]:
+    def faults(self) -> dict[int, tuple[str, str]]:
         """For each row that is not a position in degrees: a column, and the cause."""
         lons, lats = self.values.T
-        rows = np.flatnonzero(~((np.abs(lons) <= 180) & (np.abs(lats) <= 90))).tolist()
+        rows = np.flatnonzero(~are_in_range(self.values)).tolist()
         if len(self.columns) < 2:
             column, cause = [*self.columns, ""][0], "is not a point in degrees"
             return dict.fromkeys(rows, (column, cause))
         may_be_swapped = rows and not (np.abs(lons) > 90).any()
         hint = "; are lat and lon swapped?" if may_be_swapped else ""
-        return {
-            row: (self.columns[0], "is not a latitude in degrees" + hint * (lat == lat))
-            if not abs(lat := float(lats[row])) <= 90
-            else (self.columns[1], "is not a longitude in degrees")
-            for row in rows
-        }
+        faults = dict.fromkeys(rows, (self.columns[1], "is not a longitude in degrees"))
+        for row in rows:
+            if np.isnan(lats[row]):
+                faults[row] = self.columns[0], "is not a latitude in degrees"
+            elif abs(lats[row]) > 90:
+                faults[row] = self.columns[0], f"is not a latitude in degrees{hint}"
+        return faults
 
     def require_degrees(self, table: Table) -> None:
         if self.are_projected:
@@ -104,11 +105,7 @@ class PositionFinder:
         cells = [
             name
             for title, name in free.items()
-            if (
-                headers.side_of(headers.words(title)) == side
-                if side
-                else headers.is_position(title)
-            )
+            if _may_be_position(title, side)
             and self.holds_positions(name, must_fit=not headers.is_position(title))
         ]
         if found := sound or ([] if cells else found):
@@ -219,6 +216,10 @@ class PositionFinder:
         if degrees is None:
             return Positions(points, columns, are_degrees=False, are_projected=True)
         return Positions(degrees, columns, are_degrees=bool(geometry.crs or self._options.crs))
+
+
+def _may_be_position(title: str, side: str) -> bool:
+    return headers.side_of(headers.words(title)) == side if side else headers.is_position(title)
 
 
 def _roles(side: str) -> tuple[str, str, str]:

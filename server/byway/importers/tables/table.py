@@ -1,4 +1,4 @@
-"""A table: what its columns are taken for, and how their cells are read as numbers and ids."""
+"""A table, whose columns are taken for roles and read as numbers, ids or truths."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -10,19 +10,11 @@ from numpy.typing import NDArray
 from byway.errors import FileError, quoted
 from byway.importers.geometry.shapes import Geometry
 from byway.importers.network import Ids, Reals, Texts
-from byway.importers.options import ColumnChoices, ImportOptions
+from byway.importers.options import ColumnChoices, ImportOptions, column_name
+from byway.importers.tables import spelling
 from byway.importers.tables.column import Column, contains
+from byway.importers.tables.spelling import NO_VALUE, NUMERIC
 
-# One mark with three digits after it may be a decimal mark, or may set off thousands.
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group} '\u2019\xa0\u202f]\d{{3}})+([{mark}]\d*)?")
-    for mark, group in (".,", ",.")
-}
-NUMERIC = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
-_WHOLE = re.compile(r"(-?[1-9]\d*|0)([.,]0{1,2}|[.,]0{4,})?")
-_SCIENTIFIC = re.compile(r"-?\d([.,]\d+)?[eE]\+\d+")
-NO_VALUE = ["", "na", "n/a", "nan", "null", "none", "\\n", "<na>", "#n/a"]
 _TOTAL = re.compile(
     r"(grand |gesamt)?(totals?|totaal|totale|sum|summe|somme|suma|gesamt|ergebnis|razem|итого):?",
     re.I,
@@ -41,6 +33,21 @@ class TableKind:
     forgives: bool = False
     """Whether a row with too many cells fails alone."""
     may_be_empty: bool = False
+
+
+def one_of(titles: Iterable[str]) -> Callable[[str], bool]:
+    """The `knows` of a kind whose titles can be listed."""
+    known = {*titles}
+    return lambda title: column_name(title) in known
+
+
+def needs_header(example: str) -> Callable[["Table"], list[str]]:
+    """The `name_columns` of a kind that has no form without a header."""
+
+    def refuse(table: Table) -> list[str]:
+        raise FileError(f"{table.name}: no header; add {example}")
+
+    return refuse
 
 
 @dataclass
@@ -70,6 +77,14 @@ class Table:
     def __getitem__(self, column: str) -> Texts:
         return self.columns[column].texts
 
+    def add(self, title: str, column: Column, where: str = "") -> None:
+        """One without a title is left out. A title may be repeated only with the same cells."""
+        key = column_name(title)
+        if key in self.columns and (self[key] != column.texts).any():
+            raise FileError(f"{where or self.name}: two columns are called {quoted(key)}")
+        if key:
+            self.columns[key], self.titles[key] = column, title
+
     def title(self, column: str) -> str:
         return self.titles.get(column, column)
 
@@ -91,6 +106,10 @@ class Table:
             self.used.setdefault(found, role)
         return found
 
+    def taken(self) -> dict[str, str]:
+        """The column of each role."""
+        return {role: name for name, role in self.used.items()}
+
     def require(self, role: str, names: Iterable[str]) -> str:
         if found := self.take(role, names := list(names)):
             return found
@@ -110,10 +129,13 @@ class Table:
         if unused := [name for name in self.columns if name not in self.used]:
             options.note(f"{text}; unused: {', '.join(unused)}")
         else:
-            (options.report or options.note)(text)
+            options.inform(text)
+
+    def line(self, row: int | np.integer) -> str:
+        return f"{self.unit} {self.lines[row]}"
 
     def where(self, row: int) -> str:
-        return f"{self.name}, {self.unit} {self.lines[row]}"
+        return f"{self.name}, {self.line(row)}"
 
     def cell(self, row: int, column: str) -> str:
         return self.columns[column].rows([row]).tolist()[0]
@@ -177,25 +199,24 @@ class Table:
             self.refuse(column, self[column] == "", "is empty")
         mark = self._mark(column)
         values = self.columns[column].plain_numbers(mark)
-        odd = np.flatnonzero(np.isnan(values) & (self[column] != "")).tolist()
-        values[odd] = [self._spelled_number(row, column, mark, optional) for row in odd]
+        for row in np.flatnonzero(np.isnan(values) & (self[column] != "")).tolist():
+            try:
+                values[row] = spelling.read_number(self[column][row], mark, optional)
+            except ValueError as error:
+                raise self.fault(row, column, str(error)) from None
         if not optional:
             self.refuse(column, np.isnan(values), "is not a number (NaN)")
             self.refuse(column, np.isinf(values) & (not may_be_infinite), "is infinite")
         return values
 
-    def _spelled_number(self, row: int, column: str, mark: str, optional: bool) -> float:
-        text, other = self[column][row].replace("\u2212", "-"), "," if mark == "." else "."
-        if optional and text.lower() in NO_VALUE:
-            return np.nan
-        if _GROUPED[mark].fullmatch(text):
-            text = re.sub(rf"[^-\d{mark}]", "", text)
-        elif other in text and NUMERIC.fullmatch(text):
-            raise self.fault(row, column, f"has {other!r} where the decimal mark is {mark!r}")
-        try:
-            return float(text.replace(mark, ".").replace("_", "?"))
-        except ValueError:
-            raise self.fault(row, column, "is not a number") from None
+    def truths(self, column: str | None, *, if_empty: bool = False) -> NDArray[np.bool_]:
+        if not column:
+            return np.full(len(self), if_empty)
+        cells, cell_of_row = np.unique(self[column], return_inverse=True)
+        read = [spelling.read_truth(cell) if cell else if_empty for cell in cells.tolist()]
+        is_unknown = np.array([truth is None for truth in read], dtype=bool)
+        self.refuse(column, is_unknown[cell_of_row], "is neither true nor false")
+        return np.array(read, dtype=bool)[cell_of_row]
 
     def likely_mark(self) -> str:
         """The decimal mark to write beside this table's own numbers."""
@@ -211,10 +232,10 @@ class Table:
             return self.decimal
         if self.separator != ";" and not contains(cells, ","):
             return "."
-        marks = _evident_marks(cells)
-        is_marked = (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
+        marks = spelling.evident_marks(cells)
+        is_marked = spelling.has_mark(cells)
         if not marks and is_marked.any():
-            marks = set().union(*(_evident_marks(self[name]) for name in self.columns))
+            marks = set().union(*(spelling.evident_marks(self[name]) for name in self.columns))
             if not marks and self.separator == ";" and not contains(cells, "."):
                 return ","
             if len(marks) != 1 and NUMERIC.fullmatch(cells[row := int(is_marked.argmax())]):
@@ -234,50 +255,18 @@ class Table:
         return [self[column] for column in columns]
 
     def _whole_numbers(self, column: str) -> Ids | None:
-        """Ids that pandas or a spreadsheet has saved as 17.0, 17,00 or 1,017."""
         cells = self[column].tolist()
-        has_only_zeros = all(cell[-4:] in (".000", ",000") for cell in cells)
-        numbers = []
+        if all(cell[-4:] in (".000", ",000") for cell in cells):
+            cells = [cell[:-4] for cell in cells]
+        numbers: list[int] = []
         for row, cell in enumerate(cells):
-            if has_only_zeros:
-                cell = cell[:-4]
-            if _SCIENTIFIC.fullmatch(cell):
-                numbers.append(self._exact_scientific(row, column))
-            elif match := _WHOLE.fullmatch(cell):
-                numbers.append(int(match[1][:20]))
-            elif re.fullmatch(r"-?[1-9]\d{0,2}([,. '\u2019\xa0\u202f]\d{3})+", cell) and (
-                "." not in cell or self.separator == ";"
-            ):
-                numbers.append(int(re.sub(r"[^-\d]", "", cell)[:20]))
-            elif cell.lower() in ("nan", "null", "#n/a", "\\n", "<na>") and numbers:
+            if numbers and cell.lower() in ("nan", "null", "#n/a", "\\n", "<na>"):
                 raise self.fault(row, column, "is not an id; the value is missing")
-            else:
+            try:
+                number = spelling.read_id(cell, may_points_group=self.separator == ";")
+            except ValueError as error:
+                raise self.fault(row, column, str(error)) from None
+            if number is None:
                 return None
+            numbers.append(number)
         return np.array(numbers, np.int64) if all(-(2**63) <= n < 2**63 for n in numbers) else None
-
-    def _exact_scientific(self, row: int, column: str) -> int:
-        mantissa, exponent = re.split(r"[eE]\+", self[column][row])
-        digits = len(mantissa.lstrip("-")) - 2
-        value = float(f"{mantissa.replace(',', '.')}e{exponent}")
-        # Excel shortens numbers of twelve digits or more.
-        if (
-            (abs(value) >= 1e11 and digits < int(exponent))
-            or abs(value) > 2**53
-            or not value.is_integer()
-        ):
-            raise self.fault(row, column, "is an id that was rounded on saving; save it in full")
-        return int(value)
-
-
-def _evident_marks(cells: Texts) -> set[str]:
-    marks = set()
-    for cell in cells[
-        (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
-    ].tolist():
-        if NUMERIC.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell):
-            last = max(".,", key=cell.rfind)
-            if cell.count(last) == 1:
-                marks.add(last)
-            elif _GROUPED[other := "." if last == "," else ","].fullmatch(cell):
-                marks.add(other)
-    return marks

@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from byway.errors import FileError, quoted
+from byway.importers.errors import damaged
 from byway.importers.options import ImportOptions
 from byway.importers.tables.delimited import MOST_LINES_ABOVE_HEADER, parse_table
 from byway.importers.tables.table import Table, TableKind
 
-MOST_ROWS = 1_048_576
-MOST_CELLS = 50_000_000
+_MOST_ROWS = 1_048_576
+_MOST_CELLS = 50_000_000
 
 
 def read_workbook(path: Path, kind: TableKind, options: ImportOptions) -> Table:
@@ -33,10 +34,10 @@ def read_workbook(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     except FileError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part causes
-        raise FileError(f"{path}: damaged or cut off: {error}") from None
+        raise damaged(path, error) from None
     width = max(map(len, rows), default=0)
-    if width * len(rows) > MOST_CELLS:
-        raise FileError(f"{path}: the sheet spans over {MOST_CELLS:,} cells; save it as CSV")
+    if width * len(rows) > _MOST_CELLS:
+        raise FileError(f"{path}: the sheet spans over {_MOST_CELLS:,} cells; save it as CSV")
     if not width:
         raise FileError(f"{path}: the sheet {quoted(sheet.title)} is empty")
     text = io.StringIO()
@@ -76,7 +77,7 @@ def _texts(rows: Iterable[tuple[Any, ...]], mark: str, path: Path) -> list[list[
     count = 0
     for row in rows:
         count += len(row)
-        if count > MOST_CELLS or len(texts) == MOST_ROWS:
+        if count > _MOST_CELLS or len(texts) == _MOST_ROWS:
             raise FileError(f"{path}: the sheet spans too many rows or cells; save it as CSV")
         texts.append(cells := [_text(value, mark) for value in row])
         while cells and not cells[-1]:

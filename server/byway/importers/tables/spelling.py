@@ -1,0 +1,94 @@
+"""Numbers, ids and truths as people and spreadsheets write them in a cell.
+
+A reader raises ValueError, with the cause as it follows the cell in a message.
+"""
+
+import math
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from byway.importers.network import Texts
+
+NUMERIC = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
+NO_VALUE = ["", "na", "n/a", "nan", "null", "none", "\\n", "<na>", "#n/a"]
+YES = ["yes", "y", "true", "1", "ja", "j", "oui", "si", "sí", "sim", "tak", "wahr", "vrai"]
+NO = ["no", "n", "false", "0", "nein", "nee", "non", "não", "nie", "falsch", "faux"]
+
+_TRUTHS = dict.fromkeys([*YES, "t"], True) | dict.fromkeys([*NO, "f"], False)
+# One mark with three digits after it may be a decimal mark, or may set off thousands.
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group} '\u2019\xa0\u202f]\d{{3}})+([{mark}]\d*)?")
+    for mark, group in (".,", ",.")
+}
+_WHOLE = re.compile(r"(-?[1-9]\d*|0)([.,]0{1,2}|[.,]0{4,})?")
+_GROUPED_WHOLE = re.compile(r"-?[1-9]\d{0,2}([,. '\u2019\xa0\u202f]\d{3})+")
+_SCIENTIFIC = re.compile(r"-?\d([.,]\d+)?[eE]\+\d+")
+
+
+def without_zero_decimals(cell: str) -> str:
+    """A column of 1 and 0 is saved as 1.0 or 1,00 once it has a gap."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", cell)
+
+
+def read_truth(cell: str) -> bool | None:
+    return _TRUTHS.get(without_zero_decimals(cell.lower()))
+
+
+def has_mark(cells: Texts) -> NDArray[np.bool_]:
+    return (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
+
+
+def evident_marks(cells: Texts) -> set[str]:
+    """The decimal marks of the cells that can be read in one way only."""
+    marks = set()
+    for cell in cells[has_mark(cells)].tolist():
+        if NUMERIC.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell):
+            last = max(".,", key=cell.rfind)
+            if cell.count(last) == 1:
+                marks.add(last)
+            elif _GROUPED[_other(last)].fullmatch(cell):
+                marks.add(_other(last))
+    return marks
+
+
+def _other(mark: str) -> str:
+    return "," if mark == "." else "."
+
+
+def read_number(cell: str, mark: str, may_be_missing: bool) -> float:
+    text = cell.replace("\u2212", "-")
+    if may_be_missing and text.lower() in NO_VALUE:
+        return math.nan
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(rf"[^-\d{mark}]", "", text)
+    elif _other(mark) in text and NUMERIC.fullmatch(text):
+        raise ValueError(f"has {_other(mark)!r} where the decimal mark is {mark!r}")
+    try:
+        return float(text.replace(mark, ".").replace("_", "?"))
+    except ValueError:
+        raise ValueError("is not a number") from None
+
+
+def read_id(cell: str, may_points_group: bool) -> int | None:
+    """One that pandas or a spreadsheet has saved as 17.0, 17,00 or 1,017. None if it is text."""
+    if _SCIENTIFIC.fullmatch(cell):
+        return _exact_scientific(cell)
+    if whole := _WHOLE.fullmatch(cell):
+        return int(whole[1][:21])
+    if _GROUPED_WHOLE.fullmatch(cell) and (may_points_group or "." not in cell):
+        return int(re.sub(r"[^-\d]", "", cell)[:21])
+    return None
+
+
+def _exact_scientific(cell: str) -> int:
+    mantissa, exponent = re.split(r"[eE]\+", cell)
+    digits = len(mantissa.lstrip("-")) - 2
+    value = float(cell.replace(",", "."))
+    # Excel shortens numbers of twelve digits or more.
+    is_shortened = 1e11 <= abs(value) <= 2**53 and digits < int(exponent)
+    if is_shortened or abs(value) > 2**53 or not value.is_integer():
+        raise ValueError("is an id that was rounded on saving; save it in full")
+    return int(value)
