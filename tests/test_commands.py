@@ -120,6 +120,14 @@ def test_an_input_is_never_overwritten(city):
     assert "overwrite" in byway("route", city.path, *TRIP, "-o", city.path).stderr
 
 
+def test_nor_is_an_area_to_avoid(city, tmp_path):
+    ring = [[8.6, 49.3], [8.61, 49.3], [8.61, 49.31], [8.6, 49.3]]
+    text = json.dumps({"type": "Polygon", "coordinates": [ring]})
+    (area := tmp_path / "area.geojson").write_text(text)
+    done = byway("route", city.path, *TRIP, "--avoid-area", area, "-o", area)
+    assert "overwrite" in done.stderr and area.read_text() == text
+
+
 def test_a_matrix_as_a_table(city, tmp_path):
     (places := tmp_path / "places.csv").write_text("Name;Node\n=cmd();1\n@home;234\n-7;50\n")
     names, costs = ["'=cmd()", "'@home", "-7"], city.matrix([1, 234, 50])

@@ -5,10 +5,12 @@ import json
 import math
 
 import numpy as np
+import pyarrow.parquet
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from byway.errors import FileError
 from byway.importers.options import ImportOptions
 from byway.importers.traces import read_traces
 from byway_client import Planner
@@ -137,6 +139,30 @@ def test_the_command_reads_many_traces_of_any_form(blocks, tmp_path):
     assert done.returncode == 1 and "trace 'far': no two fixes" in done.stderr
     byway("match", blocks.path, "--trace", tmp_path / "t.csv", "-o", tmp_path / "fixes.csv")
     assert (tmp_path / "fixes.csv").read_text().splitlines()[6].startswith("b,0,0,-0.00359")
+
+
+@pytest.mark.parametrize("names", [("far", "near"), ("near", "far")])
+def test_a_trace_that_fails_leaves_the_others_in_parquet(blocks, tmp_path, names):
+    lines = {"far": [(91, 9), (91, 9.1)], "near": [point(0, 0), point(0, 1)]}
+    tracks = (
+        "".join(f'<rtept lat="{lat}" lon="{lon}"/>' for lat, lon in lines[name]) for name in names
+    )
+    text = "".join(f"<rte><name>{n}</name>{t}</rte>" for n, t in zip(names, tracks, strict=True))
+    (traces := tmp_path / "t.gpx").write_text(f"<gpx>{text}</gpx>")
+    done = byway("match", blocks.path, "--trace", traces, "-o", tmp_path / "fixes.parquet")
+    written = pyarrow.parquet.read_table(tmp_path / "fixes.parquet")
+    assert (done.returncode, written["trace"].to_pylist()) == (1, ["near", "near"])
+
+
+def test_geojson_traces_may_be_projected_or_one_to_a_line(tmp_path):
+    line = {"type": "LineString", "coordinates": [[475917.625, 5473310.495]] * 2}
+    feature = json.dumps({"geometry": line, "properties": {"coordTimes": [0, 5]}})
+    (path := tmp_path / "t.geojsonl").write_text(f"{feature}\n{feature}\n")
+    traces = read_traces(path, None, ImportOptions(crs="EPSG:25832"))
+    assert [(t.name, t.seconds.tolist()) for t in traces] == [("1", [0, 5]), ("2", [0, 5])]
+    assert traces[1].points[1].tolist() == pytest.approx([49.412, 8.668], abs=1e-6)
+    with pytest.raises(FileError, match="projected, not degrees; give their --crs"):
+        read_traces(path, None, ImportOptions())
 
 
 @pytest.mark.slow

@@ -302,6 +302,14 @@ def test_a_tour_starts_at_the_first_row_or_a_known_name_also_on_a_server(city, s
         assert "no table has a column 'nope'" in byway(*tour, "--column", "name=Nope").stderr
 
 
+def test_a_stay_without_a_value_takes_no_time(city, saved):
+    table = saved("node,minutes\n1,\n40,#N/A\n234,5\n")
+    flags = "--depart-at=2026-03-02T12:00", "--format=json"
+    (route,) = json.loads(byway("tour", city.path, "--visits", table, *flags).stdout)["routes"]
+    stays = {visit["stop"]: visit["leave_at"] != visit["arrive_at"] for visit in route["visits"]}
+    assert stays == {1: False, 2: True}
+
+
 def test_csv_keeps_its_form_unless_the_inputs_is_asked_for(city, saved, tmp_path):
     content = "Auftrag;Start_Lat;Start_Lon;End_Lat;End_Lon\nMüller;49,412;8,668;49,404;8,695\n"
     pairs = ["pairs", city.path, "--pairs", saved(content.encode("utf-8-sig"))]

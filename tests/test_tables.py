@@ -134,6 +134,24 @@ def test_parquet(built, tmp_path):
     assert (planner.matrix([1, 2, 3]), planner.graph.labels) == (COSTS, ("toll",))
 
 
+def test_packed_parquet(built, tmp_path):
+    pyarrow.parquet.write_table(pyarrow.table({"u": [1], "v": [2], "cost": [7]}), tmp_path / "e")
+    assert built(gzip.compress((tmp_path / "e").read_bytes())).route(1, 2)["cost"] == 7
+
+
+def test_parquet_may_not_have_two_columns_of_one_name_either(built, tmp_path):
+    columns = {"u": [1], "v": [2], "Cost": [7], "cost": [8]}
+    pyarrow.parquet.write_table(pyarrow.table(columns), tmp_path / "edges.parquet")
+    with pytest.raises(FileError, match="two columns are called 'cost'"):
+        built(tmp_path / "edges.parquet")
+
+
+def test_a_cost_is_found_by_its_title_in_any_format(built):
+    line = {"type": "LineString", "coordinates": [[10, 0], [10.001, 0]]}
+    feature = {"geometry": line, "properties": {"Travel  Time ": 7}}
+    assert built(json.dumps(feature), costs=["travel time"]).route(1, 2)["cost"] == 7
+
+
 class TestCoordinates:
     def test_nodes_and_places_by_coordinates(self, built):
         places = "Category;Lat;Lon;Brand\nfuel;49,415;8,6901;North\n"

@@ -2,12 +2,12 @@
 
 import os
 import subprocess
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from byway import _native
+from byway.building.outputs import refuse_to_overwrite, scratch_in
 from byway.building.sections import to_sections
 from byway.errors import FileError
 from byway.importers.network import Network
@@ -42,13 +42,12 @@ def build_graph(
     read: Callable[[], Network], output: Path, options: IndexOptions, inputs: Sequence[Path] = ()
 ) -> None:
     """`read` is called only once the output is known to be writable, and freed before indexing."""
-    if output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
-        raise FileError(f"{output}: the output would overwrite an input")
+    refuse_to_overwrite(output, inputs)
     if output.exists() and not output.is_file():
         raise FileError(f"{output}: cannot be written: it is not a regular file")
-    _scratch_beside(output).cleanup()
+    scratch_in(output.parent, output).cleanup()
     sections = to_sections(read())
-    with _scratch_beside(output) as folder:
+    with scratch_in(output.parent, output) as folder:
         _native.write_sections(os.fsencode(source := Path(folder, "source")), sections)
         del sections
         _native.release_freed_memory()
@@ -57,24 +56,10 @@ def build_graph(
         index_graph(Path(f"/dev/fd/{nameless.fileno()}"), output, options, nameless.fileno())
 
 
-def _scratch_beside(output: Path) -> "tempfile.TemporaryDirectory[str]":
-    try:
-        return tempfile.TemporaryDirectory(prefix=".byway-", dir=output.parent)
-    except OSError as error:
-        raise FileError(f"{output}: cannot be written: {error.strerror}") from None
-
-
 def index_graph(source: Path, output: Path, options: IndexOptions, *descriptors: int) -> None:
     """Index an importer's output, or a graph file again."""
-    command: list[str | Path] = [
-        BUILDER,
-        "--embedded",
-        *options.flags(),
-        "-o",
-        output,
-        "--",
-        source,
-    ]
+    flags = ["--embedded", *options.flags()]
+    command: list[str | Path] = [BUILDER, *flags, "-o", output, "--", source]
     # Progress goes straight to our standard error; notes and a failure come on standard output.
     # The builder stops when its standard input closes, as it does even if we are killed.
     pipe = subprocess.PIPE

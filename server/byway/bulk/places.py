@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from byway.errors import FileError, quoted
 from byway.importers.located import Located, at_nodes, at_positions, locate, name_column
@@ -52,6 +53,9 @@ class PlaceRows:
     errors: dict[int, str]
     """By row."""
     name_column: str | None = None
+
+    def sound_rows(self) -> NDArray[np.intp]:
+        return np.delete(np.arange(len(self.table)), list(self.errors))
 
     def names(self) -> list[str]:
         """Empty where a place has none."""

@@ -3,22 +3,22 @@
 import contextlib
 import dataclasses
 import functools
-import shutil
 import sys
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NoReturn
 
-from typer import Argument, BadParameter, Option
+from typer import Argument, BadParameter, Context, Exit, Option
 
+from byway.building.outputs import refuse_to_overwrite, writing_whole
 from byway.cli import connection
-from byway.cli.flags import with_shared_flags
-from byway.errors import FileError
+from byway.cli.notes import note
+from byway.cli.shared_flags import with_shared_flags
+from byway.cli.table_formats import TABLE_WRITERS, OutputTable
 from byway.limits import Limits
 from byway_client.credentials import Credentials
 
 if TYPE_CHECKING:
+    from byway.v1.answer_pb2 import Answer
     from byway.v1.planner_pb2 import GraphInfo
     from byway.v1.query_pb2 import Query
     from byway_client.transport import Transport
@@ -39,39 +39,44 @@ class Asker:
         held = [g for g in self.transport.describe().graphs if self.settings.graph in ("", g.name)]
         return held[0] if len(held) == 1 else GraphInfo()
 
-    def refuse_to_overwrite(self, *inputs: Path | None) -> None:
-        output = self.output
-        if (
-            output
-            and output.exists()
-            and any(p and p.exists() and p.samefile(output) for p in inputs)
-        ):
-            raise FileError(f"{output}: the output would overwrite an input")
+    def query(self, **fields: Any) -> "Query":
+        from byway.v1.query_pb2 import Query
 
-    @contextlib.contextmanager
-    def writing(self) -> Iterator[BinaryIO]:
-        """A file appears whole or not at all."""
-        if not self.output:
-            yield sys.stdout.buffer
-        elif self.output.exists() and not self.output.is_file():
-            with self.output.open("wb") as device:
-                yield device
-        else:
-            target = self.output.resolve()
-            try:
-                scratch = tempfile.TemporaryDirectory(prefix=".byway-", dir=target.parent)
-            except OSError as error:
-                raise FileError(f"{self.output}: cannot be written: {error.strerror}") from None
-            with scratch as folder:
-                with (draft := Path(folder, "draft")).open("wb") as file:
-                    yield file
-                if target.exists():
-                    shutil.copymode(target, draft)
-                draft.replace(target)
+        query = Query(**fields)
+        query.MergeFrom(self.settings)
+        return query
+
+    def solve(self, query: "Query") -> "Answer":
+        """An error answer is raised."""
+        from byway_client.wire import checked
+
+        return checked(self.transport.solve(query))
+
+    def refuse_to_overwrite(self, *inputs: Path | None) -> None:
+        refuse_to_overwrite(self.output, inputs)
+
+    def writing(self) -> contextlib.AbstractContextManager[BinaryIO]:
+        if self.output:
+            return writing_whole(self.output)
+        return contextlib.nullcontext(sys.stdout.buffer)
+
+    def write_text(self, text: str) -> None:
+        with self.writing() as file:
+            file.write(text.encode())
+
+    def write_table(self, form: str, table: OutputTable) -> None:
+        with self.writing() as file:
+            TABLE_WRITERS[form](file, table, str(self.output or "output"))
+
+
+def exit_without_route(answer: "Answer") -> NoReturn:
+    note(f"no route: {answer.reason}")
+    raise Exit(1)
 
 
 @with_shared_flags
 def read_asker(
+    context: Context,
     settings: "Query",
     limits: Limits,
     credentials: Credentials,
@@ -91,8 +96,6 @@ def read_asker(
         limits = dataclasses.replace(limits, time_limit=Limits().time_limit)
     if server and graph:
         settings.graph, graph = graph.name.removesuffix(".byway"), None
-    asker = Asker(
-        connection.connect(graph, server, verify, limits, credentials, live), settings, output
-    )
-    asker.refuse_to_overwrite(graph, live)
-    return asker
+    refuse_to_overwrite(output, [graph, live, *map(Path, context.params["avoid_area"] or ())])
+    transport = connection.connect(graph, server, verify, limits, credentials, live)
+    return Asker(transport, settings, output)

@@ -1,18 +1,15 @@
 """`byway batch`"""
 
 import sys
-import uuid
-from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
-from byway.cli.flags import with_shared_flags
-from byway.cli.notes import Listing
+from byway.cli.notes import Listing, note_errors
 from byway.cli.progress import progress
+from byway.cli.shared_flags import with_shared_flags
 from byway.errors import UnavailableError
 from byway.limits import Limits
 from byway_client.credentials import Credentials
@@ -58,7 +55,6 @@ def batch(
     Example: echo '{"route": {"start": {"node": 1}, "end": {"node": 9}}}' | byway batch city.byway
     """
     from byway.importers.detection import is_parquet
-    from byway.live.feed import Feed
 
     paths = list(files or ())
     graph = paths.pop(0) if paths and not server else None
@@ -75,14 +71,12 @@ def batch(
             raise BadParameter("--output and --part-size need --scheduler")
         _stream(connection.connect(graph, server, verify, limits, credentials, live), source)
     elif graph:
-        job = (
-            graph.absolute(),
-            verify,
-            limits,
-            uuid.uuid4().hex,
-            Feed(live).first() if live else None,
-        )
-        _spread(scheduler, job, source, settings if has_pairs else None, output, part_size)
+        try:
+            from byway.cli.spreading import new_job, spread
+        except ImportError as error:
+            raise UnavailableError(f"--scheduler needs the extra byway[dask]: {error}") from None
+        job = new_job(graph, verify, limits, live)
+        spread(scheduler, job, source, settings if has_pairs else None, output, part_size)
     else:
         raise BadParameter("--scheduler needs a graph file, not --server")
 
@@ -105,47 +99,4 @@ def _stream(transport: "Transport", source: Path | None) -> None:
             for far in far_snaps(answer) if answer.snaps else ():
                 far_places.add(f"query {answer.id}: {far}")
             advance(1)
-    _report(errors, count, "queries")
-
-
-def _report(errors: int, count: int, what: str) -> None:
-    if errors:
-        print(f"{errors:,} of {count:,} {what} got an error answer", file=sys.stderr)
-
-
-def _spread(
-    scheduler: str,
-    job: tuple[Any, ...],
-    source: Path | None,
-    pair_settings: "Query | None",
-    output: Path | None,
-    part_size: int | None,
-) -> None:
-    try:
-        from byway.bulk import cluster, tasks
-    except ImportError as error:
-        raise UnavailableError(f"--scheduler needs the extra byway[dask]: {error}") from None
-
-    if source and pair_settings is not None:
-        parts, what = cluster.parts_of_pairs(source, part_size, pair_settings), "pairs"
-    else:
-        parts, what = cluster.parts_of_lines(source, part_size), "queries"
-    finished = cluster.run_parts(scheduler, tasks.Job(*job), parts, in_order=not output)
-    count = errors = 0
-    far_places = Listing("far places")
-    with progress(what, None, writes_stdout=not output) as advance, closing(finished):
-
-        def results() -> Iterator[tuple[int, bytes]]:
-            nonlocal count, errors
-            for index, size, result in finished:
-                yield index, result.content
-                count, errors = count + size, errors + result.errors
-                for text in result.notes:
-                    far_places.add(text)
-                advance(size)
-
-        if output:
-            cluster.write_parts(output, ".parquet" if what == "pairs" else ".jsonl", results())
-        else:
-            sys.stdout.buffer.writelines(content for _, content in results())
-    _report(errors, count, what)
+    note_errors(errors, count, "queries")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from byway_client.transport import Transport
 
 Server = Annotated[str, Option(metavar="HOST:PORT", help="Ask this server, not a graph file.")]
+Listen = Annotated[str, Option(metavar="HOST:PORT", help="Port 0 picks a free one.")]
 Verify = Annotated[bool, Option(help="Check the whole graph file before the first query.")]
 Live = Annotated[Path | None, Option(metavar="FILE", help="A table of live costs and closures.")]
 

@@ -31,7 +31,8 @@ def demo(
     """
     from byway.calling.json_form import query_from_json
     from byway.calling.local import open_local
-    from byway.cli.route_formats import Report, summary, units_of
+    from byway.cli.report import Report, units_of
+    from byway.cli.summary import summary
     from byway.explorer.example import example_query
     from byway.limits import Limits
     from byway.service.core import ServerOptions

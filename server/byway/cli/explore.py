@@ -1,15 +1,14 @@
 """`byway explore`"""
 
 import signal
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
-from byway.cli.flags import with_shared_flags
 from byway.cli.notes import note
+from byway.cli.shared_flags import with_shared_flags
 from byway.limits import Limits
 
 
@@ -17,9 +16,7 @@ from byway.limits import Limits
 def explore(
     limits: Limits,
     graph: Annotated[Path, Argument(help="A graph file with coordinates.")],
-    listen: Annotated[
-        str, Option(metavar="HOST:PORT", help="Port 0 picks a free one.")
-    ] = "127.0.0.1:8080",
+    listen: connection.Listen = "127.0.0.1:8080",
     tiles: Annotated[
         str, Option(metavar="URL", help="Offer online tiles; the URL has {z}, {x} and {y}.")
     ] = "",
@@ -44,14 +41,10 @@ def explore(
         raise BadParameter("it is not like https://HOST/{z}/{x}/{y}.png", param_hint="--tiles")
     local = open_local(graph, verify, limits, live, watches=True, note=note)
     drawn_graph(local.engine)
-    is_private, options = (
-        is_loopback(listen),
-        ServerOptions("", http=listen, tiles=tiles, credit=credit),
-    )
+    is_private = is_loopback(listen)
+    options = ServerOptions("", http=listen, tiles=tiles, credit=credit)
     explorer = HttpServer(Service(local.engine, options), options)
     if not is_private:
-        print(
-            f"warning: {listen} is open to other machines, without TLS or a token", file=sys.stderr
-        )
+        note(f"warning: {listen} is open to other machines, without TLS or a token")
     print(f"Open {explorer.url} in a browser. Ctrl-C stops it.", flush=True)
     signal.pause()

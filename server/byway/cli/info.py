@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from byway.cli import connection
-from byway.cli.flags import with_shared_flags
+from byway.cli.shared_flags import with_shared_flags
 from byway.limits import Limits
 from byway_client.credentials import Credentials
 
@@ -60,14 +60,13 @@ def _wrapped(listed: str) -> Iterator[str]:
 
 
 def _rows(graph: "GraphInfo") -> dict[str, str]:
-    live = graph.live
-    state = (
-        f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; {live.unmatched_rows:,} fit no edge"
-    )
-    state += live.error and f"; a newer file was refused: {live.error}"
-    clock = [graph.timezone, "some roads depend on the time" * graph.has_schedules]
-    more = {"clock": "; ".join(filter(None, clock)), "live": state * graph.HasField("live")}
-    return {
+    indexes = ", ".join(graph.indexes)
+    if graph.slow_restrictions:
+        indexes += "; no restricted hierarchy, so restricted queries are slow"
+    if graph.slow_changes:
+        indexes += "; no small separators,"
+        indexes += " so live costs, closures and preferences take a plain search"
+    rows = {
         "size": f"{graph.node_count:,} nodes, {graph.edge_count:,} edges "
         f"({graph.vertex_count:,} vertices, {graph.arc_count:,} arcs)",
         "file": f"{graph.file_bytes:,} bytes, format version {graph.format_version}",
@@ -80,12 +79,19 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
         "limits": ", ".join(graph.limits),
         "categories": ", ".join(f"{name} ({n:,})" for name, n in sorted(graph.categories.items())),
         "coordinates": "yes" if graph.has_coordinates else "no",
-        "indexes": ", ".join(graph.indexes)
-        + (
-            "; no restricted hierarchy, so restricted queries are slow"
-            if graph.slow_restrictions
-            else ""
-        )
-        + "; no small separators, so live costs, closures and preferences take a plain search"
-        * graph.slow_changes,
-    } | {name: text for name, text in more.items() if text}
+        "indexes": indexes,
+    }
+    clock = [graph.timezone, "some roads depend on the time" * graph.has_schedules]
+    if any(clock):
+        rows["clock"] = "; ".join(filter(None, clock))
+    if graph.HasField("live"):
+        rows["live"] = _live_state(graph)
+    return rows
+
+
+def _live_state(graph: "GraphInfo") -> str:
+    live = graph.live
+    state = (
+        f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; {live.unmatched_rows:,} fit no edge"
+    )
+    return f"{state}; a newer file was refused: {live.error}" if live.error else state

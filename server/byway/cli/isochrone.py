@@ -12,7 +12,7 @@ from byway.cli.flags import with_groups
 from byway.cli.notes import note
 from byway.cli.output_names import format_named
 from byway.cli.place_files import PlaceFiles, exit_if_failed, read_place_files
-from byway.cli.table_formats import TABLE_WRITERS, Output
+from byway.cli.table_formats import TABLE_WRITERS, OutputTable
 
 
 @with_groups(asker=read_asker, files=read_place_files)
@@ -32,11 +32,9 @@ def isochrone(
     """
     import numpy as np
 
-    from byway.v1.query_pb2 import Query
     from byway_client.arrays import place_list
     from byway_client.results import Isochrone
     from byway_client.snaps import far_snaps
-    from byway_client.wire import checked
 
     if bool(start) == bool(table):
         raise BadParameter("give either --from or --places")
@@ -47,36 +45,24 @@ def isochrone(
     )
     if form not in TABLE_WRITERS and not asker.graph.has_coordinates and asker.graph.name:
         raise BadParameter("GeoJSON needs a graph with coordinates (--nodes)", param_hint="-o")
-    query, lists = (
-        Query(omit_paths=form not in TABLE_WRITERS),
-        files.read_lists(asker, *filter(None, [table])),
-    )
-    query.MergeFrom(asker.settings)
-    names = np.array(start)
-    for rows in lists:
-        sound = np.delete(np.arange(len(rows.table)), list(rows.errors))
-        names = rows.labels()[sound]
-        query.isochrone.places.CopyFrom(place_list(rows.sides[0][sound], "--places"))
-    fields = {
-        "budgets": sorted({*budget}),
-        "inbound": inbound,
-        "places": start and words.place_list(start, "--from"),
-    }
-    query.MergeFrom(Query(isochrone=fields))
-    answer = checked(asker.transport.solve(query))
+    lists = files.read_lists(asker, *filter(None, [table]))
+    places: object
+    if start:
+        names, places = np.array(start), words.place_list(start, "--from")
+    else:
+        sound = lists[0].sound_rows()
+        names, places = lists[0].labels()[sound], place_list(lists[0].sides[0][sound], "--places")
+    fields = {"budgets": sorted({*budget}), "inbound": inbound, "places": places}
+    query = asker.query(isochrone=fields, omit_paths=form not in TABLE_WRITERS)
+    answer = asker.solve(query)
     for far in far_snaps(answer) if start else ():
         note(str(far))
     found = Isochrone(answer.isochrone, query.isochrone.budgets)
-    with asker.writing() as file:
-        if form in TABLE_WRITERS:
-            order = np.argsort(found.costs, kind="stable")
-            columns = [
-                values[order].tolist() for values in (found.nodes, found.costs, names[found.places])
-            ]
-            TABLE_WRITERS[form](
-                file, Output(str(asker.output), ["node", "cost", "place"], len(order), [columns])
-            )
-        else:
-            file.write(json.dumps(found.__geo_interface__).encode() + b"\n")
+    if form in TABLE_WRITERS:
+        order = np.argsort(found.costs, kind="stable")
+        columns = [each[order].tolist() for each in (found.nodes, found.costs, names[found.places])]
+        asker.write_table(form, OutputTable(["node", "cost", "place"], len(order), [columns]))
+    else:
+        asker.write_text(json.dumps(found.__geo_interface__) + "\n")
     for rows in lists:
         exit_if_failed(rows, "they are left out")

@@ -9,7 +9,6 @@ from byway.cli import words
 from byway.cli.flags import with_groups
 from byway.cli.place_files import PlaceFiles, read_place_files
 from byway.cli.question import Question, read_question
-from byway.cli.settings import named, number
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:
@@ -147,7 +146,7 @@ def multi_cost(
 
     Example: byway multi-cost city.byway --from 49.41,8.665 --to 49.405,8.70 --score 'time+distance'
     """
-    budgets = {name: number(text, "--budget") for name, text in named(budget, "--budget").items()}
+    budgets = words.named_numbers(budget, "--budget")
     question.ask("multi_cost", **words.ends(start, end), score=score, budgets=budgets)
 
 

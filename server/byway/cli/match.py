@@ -1,6 +1,5 @@
 """`byway match`"""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,7 +11,7 @@ from byway.cli.flags import with_groups
 from byway.cli.notes import note
 from byway.cli.output_names import format_named
 from byway.cli.reading import read_options
-from byway.cli.table_formats import TABLE_WRITERS, Columns, Output
+from byway.cli.table_formats import TABLE_WRITERS, Columns, OutputTable
 from byway.errors import quoted
 from byway.importers.options import ImportOptions
 
@@ -37,6 +36,7 @@ def match(
 
     from byway.bulk.places import area_of
     from byway.calling.json_form import to_json
+    from byway.cli.route_formats import feature_collection
     from byway.importers.traces import read_traces
     from byway.v1.query_pb2 import Query
     from byway_client.arrays import place_list
@@ -55,9 +55,7 @@ def match(
                 note(f"{path}, trace {quoted(name)}: its times run backwards, so they are left out")
                 seconds = seconds[:0]
             fields = {"times_seconds": seconds.tolist(), "accuracy_meters": accuracy}
-            query = Query(match={"points": place_list(points, "--trace"), **fields})
-            query.MergeFrom(asker.settings)
-            yield query
+            yield asker.query(match={"points": place_list(points, "--trace"), **fields})
 
     answers = [*answer_in_order(asker.transport, queries())]
     for (path, trace), answer in zip(traces, answers, strict=True):
@@ -65,24 +63,19 @@ def match(
         if not answer.routes:
             cause = answer.error.message or answer.reason
             note(f"error: {path}, trace {quoted(trace.name)}: {cause}")
-    with asker.writing() as file:
-        if form in TABLE_WRITERS:
-            header = ["trace", "fix", "route", "lat", "lon", "distance_meters"]
-            count = sum(len(answer.match.routes) for answer in answers)
-            TABLE_WRITERS[form](
-                file, Output(str(asker.output), header, count, map(_fixes, answers))
-            )
-        elif form == "geojson":
-            features = [
-                _with(route_feature(route), trace=answer.id, confidence=confidence)
-                for answer in answers
-                for route, confidence in zip(answer.routes, answer.match.confidences, strict=True)
-            ]
-            file.write(
-                json.dumps({"type": "FeatureCollection", "features": features}).encode() + b"\n"
-            )
-        else:
-            file.writelines(to_json(answer).encode() + b"\n" for answer in answers)
+    if form in TABLE_WRITERS:
+        header = ["trace", "fix", "route", "lat", "lon", "distance_meters"]
+        count = sum(len(answer.match.routes) for answer in answers)
+        asker.write_table(form, OutputTable(header, count, map(_fixes, answers)))
+    elif form == "geojson":
+        features = [
+            _with(route_feature(route), trace=answer.id, confidence=confidence)
+            for answer in answers
+            for route, confidence in zip(answer.routes, answer.match.confidences, strict=True)
+        ]
+        asker.write_text(feature_collection(features))
+    else:
+        asker.write_text("".join(to_json(answer) + "\n" for answer in answers))
     if not all(answer.routes for answer in answers):
         raise Exit(1)
 

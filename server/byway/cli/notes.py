@@ -21,6 +21,11 @@ def note(text: str) -> None:
     print(for_terminal(text), file=sys.stderr)
 
 
+def note_errors(errors: int, count: int, what: str) -> None:
+    if errors:
+        note(f"{errors:,} of {count:,} {what} got an error answer")
+
+
 class Listing:
     """Prints the first few remarks of one sort, and says so if more follow."""
 

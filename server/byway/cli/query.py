@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
-from byway.cli.asking import Asker, read_asker
+from byway.cli.asking import Asker, exit_without_route, read_asker
 from byway.cli.connection import message_pool
 from byway.cli.flags import with_groups
-from byway.cli.notes import note
 from byway.cli.output_names import format_named
 
 
@@ -21,15 +20,12 @@ def query(
     """
     from byway.calling.json_form import query_from_json, to_json
     from byway.v1.answer_pb2 import STATUS_NO_ROUTE
-    from byway_client.wire import checked
 
     format_named(asker.output, ["json"], "json")
     pool = message_pool(asker.transport)
     asked = query_from_json(text, pool)
     asked.MergeFrom(asker.settings)
-    answer = checked(asker.transport.solve(asked))
-    with asker.writing() as file:
-        file.write(to_json(answer, pool).encode() + b"\n")
+    answer = asker.solve(asked)
+    asker.write_text(to_json(answer, pool) + "\n")
     if answer.status == STATUS_NO_ROUTE:
-        note(f"no route: {answer.reason}")
-        raise Exit(1)
+        exit_without_route(answer)

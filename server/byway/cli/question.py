@@ -1,19 +1,19 @@
 """Asks one query that returns routes, and writes its answer."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
-from typer import BadParameter, Exit, Option
+from typer import BadParameter, Option
 
 from byway.cli import stays
-from byway.cli.asking import Asker, read_asker
+from byway.cli.asking import Asker, exit_without_route, read_asker
 from byway.cli.flags import with_groups
 from byway.cli.notes import note
 from byway.cli.output_names import format_named
-from byway.cli.settings import named, number
+from byway.cli.words import named_numbers
 
 if TYPE_CHECKING:
-    from byway.cli.route_formats import Report
+    from byway.cli.report import Report
 
 Format = Literal["summary", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet"]
 
@@ -31,10 +31,8 @@ class Question:
 
     def solve(self, kind: str, *, known_far: str = "", **fields: Any) -> "Report":
         """Points that move far are named, but for those of the field `known_far`."""
-        from byway.cli.route_formats import Report, units_of
-        from byway.v1.query_pb2 import Query
+        from byway.cli.report import Report, units_of
         from byway_client.snaps import far_snaps
-        from byway_client.wire import checked
 
         vias = {str(index): via for index, via in enumerate(fields.get("via", ()))}
         places = {"from": fields.get("start") or fields["place"], "to": fields.get("end"), **vias}
@@ -46,9 +44,8 @@ class Question:
         if kind == "tour" and (self.durations or self.windows):
             stops = fields.setdefault("stays", [{} for _ in next(iter(fields["visit"].values()))])
         stays.add_flags(stops, self.durations, self.windows)
-        query = Query(**{kind: fields})  # type: ignore[arg-type]
-        query.MergeFrom(self.asker.settings)
-        answer = checked(self.asker.transport.solve(query))
+        query = self.asker.query(**{kind: fields})
+        answer = self.asker.solve(query)
         for far in far_snaps(answer):
             if far.field != known_far:
                 note(str(far))
@@ -57,14 +54,14 @@ class Question:
 
     def write(self, report: "Report") -> None:
         """Exits with 1 if there is no route."""
-        from byway.cli.route_formats import write_report
+        from byway.cli.route_formats import TEXT_WRITERS, leg_table
 
-        if report.answer.routes or self.form == "json":
-            with self.asker.writing() as file:
-                write_report(file, report, self.form, str(self.asker.output or "output"))
+        if self.form in TEXT_WRITERS and (report.answer.routes or self.form == "json"):
+            self.asker.write_text(TEXT_WRITERS[self.form](report))
+        elif report.answer.routes:
+            self.asker.write_table(self.form, leg_table(report))
         if not report.answer.routes:
-            note(f"no route: {report.answer.reason}")
-            raise Exit(1)
+            exit_without_route(report.answer)
 
 
 @with_groups(asker=read_asker)
@@ -91,7 +88,7 @@ def read_question(
         Option(metavar="STOP=FROM..UNTIL", help="When it may begin: 0=09:00..09:30, or 1=..18:15."),
     ] = None,
 ) -> Question:
-    forms = ("txt", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet")
-    headings = {at: number(text, "--heading") for at, text in named(heading, "--heading").items()}
+    forms = [name.replace("summary", "txt") for name in get_args(Format)]
+    headings = named_numbers(heading, "--heading")
     chosen = form or format_named(asker.output, forms, "txt").replace("txt", "summary")
     return Question(asker, chosen, headings, stay or [], window or [])

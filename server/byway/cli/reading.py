@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from byway.cli.notes import note
-from byway.cli.settings import named
+from byway.cli.words import named
 from byway.importers.options import ColumnChoices, ImportOptions
 
 

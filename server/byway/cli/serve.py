@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 from byway.cli import connection
-from byway.cli.flags import with_shared_flags
-from byway.cli.settings import named, number
+from byway.cli.shared_flags import with_shared_flags
+from byway.cli.words import named_numbers
 from byway.limits import Limits
 from byway_client.credentials import Credentials
 
@@ -18,9 +18,7 @@ def serve(
     limits: Limits,
     credentials: Credentials,
     graphs: Annotated[list[Path], Argument(help="Graph files; queries name one by its stem.")],
-    listen: Annotated[
-        str, Option(metavar="HOST:PORT", help="Port 0 picks a free one.")
-    ] = "127.0.0.1:50051",
+    listen: connection.Listen = "127.0.0.1:50051",
     http: Annotated[
         str, Option(metavar="HOST:PORT", help="Also serve OSRM's API, /solve and the explorer.")
     ] = "",
@@ -99,10 +97,9 @@ def _restrictions(text: str) -> bytes:
     from byway.v1.query_pb2 import Restrictions
 
     parts = [part.strip() for part in text.split(",")]
-    figures = named([part for part in parts if "=" in part], "--view")
     return Restrictions(
         avoid=[part for part in parts if "=" not in part],
-        vehicle={name: number(figure, "--view") for name, figure in figures.items()},
+        vehicle=named_numbers([part for part in parts if "=" in part], "--view"),
     ).SerializeToString()
 
 

@@ -5,10 +5,10 @@ import json
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
+from typing import TYPE_CHECKING, Any, cast, get_args, get_origin
 
-from typer import BadParameter, Option
-
+from byway.cli.flags import flag
+from byway.cli.words import named, named_numbers
 from byway.errors import FileError, InvalidQueryError
 from byway_client.settings import Flag, Settings
 
@@ -21,32 +21,6 @@ _FLAGS: dict[str, tuple[Any, Flag]] = {
     if hasattr(hint, "__metadata__")
 }
 _SHORTHANDS = {"height": "metres", "weight": "tonnes"}
-
-
-def flag(name: str, kind: Any, default: object, **settings: Any) -> inspect.Parameter:
-    annotation = Annotated[kind, Option(**settings)]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
-    )
-
-
-def named(texts: list[str] | None, flag: str) -> dict[str, str]:
-    """Of a flag that is repeated with NAME=VALUE."""
-    values: dict[str, str] = {}
-    for text in texts or ():
-        name, equals, value = text.partition("=")
-        if not (name and equals) or name in values:
-            cause = "is given twice" if name in values else "is not NAME=VALUE"
-            raise BadParameter(f"{text!r} {cause}", param_hint=flag)
-        values[name] = value
-    return values
-
-
-def number(text: str, flag: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise BadParameter(f"{text!r} is not a number", param_hint=flag) from None
 
 
 def _option_value(text: str) -> object:
@@ -73,8 +47,7 @@ def settings_flags() -> Iterable[inspect.Parameter]:
     def setting(kind: Any, name: str, metavar: str, text: str) -> inspect.Parameter:
         if kind is bool:
             dashed = "--" + name.replace("_", "-")
-            annotation = Annotated[bool, Option(dashed, help=text, rich_help_panel="Query")]
-            return flag(name, bool, False).replace(annotation=annotation)
+            return flag(name, bool, False, dashed, help=text, rich_help_panel="Query")
         typed = str if kind == str | datetime else list[str] if get_origin(kind) else kind
         return flag(name, typed | None, None, metavar=metavar, help=text, rich_help_panel="Query")
 
@@ -94,13 +67,10 @@ def read_settings(**given: Any) -> "Query":
     settings = {}
     for name, (kind, (word, *_)) in _FLAGS.items():
         value = given[word]
-        if get_origin(kind) is Mapping:
-            value = {
-                key: number(text, f"--{word}")
-                if get_args(kind)[1] is float
-                else _option_value(text)
-                for key, text in named(value, f"--{word}").items()
-            }
+        if get_origin(kind) is Mapping and get_args(kind)[1] is float:
+            value = named_numbers(value, f"--{word}")
+        elif get_origin(kind) is Mapping:
+            value = {key: _option_value(text) for key, text in named(value, f"--{word}").items()}
         if value:
             settings[name] = value
     return new_query("", {}, cast(Settings, settings))

@@ -1,11 +1,12 @@
 """How long stops last and when they may begin, from flags or from a table's columns."""
 
+import math
 import re
 from typing import TYPE_CHECKING, Any
 
 from typer import BadParameter
 
-from byway.cli.settings import number
+from byway.cli.words import number
 
 if TYPE_CHECKING:
     from byway.importers.tables.table import Table
@@ -19,6 +20,7 @@ _COLUMNS = {
     "minutes": ["duration_minutes", "service_minutes", "duration (min)", "minutes"],
     "duration": ["duration", "service", "service time", "service_time", "stay"],
 }
+_SECONDS = {"seconds": 1, "minutes": 60}
 _TIME = r"\d\d?:\d\d(?::\d\d)?"
 
 
@@ -52,30 +54,39 @@ def take_columns(table: "Table") -> None:
 
 
 def of_rows(table: "Table", rows: list[int]) -> list[dict[str, Any]]:
-    columns = {role: name for name, role in table.used.items() if role in _COLUMNS}
-    stays: list[dict[str, Any]] = [{"windows": []} for _ in range(len(table))]
-    for role, column in columns.items():
+    stays: dict[int, dict[str, Any]] = {row: {"windows": []} for row in rows}
+    own_windows: dict[int, dict[str, str]] = {}
+    for role, column in table.taken().items():
+        if role not in _COLUMNS:
+            continue
         cells = table.columns[column].tolist()
-        amounts = table.numbers(column, optional=True) if role in ("seconds", "minutes") else None
+        amounts = table.numbers(column, optional=True) if role in _SECONDS else None
         for row in filter(cells.__getitem__, rows):
-            stay, cell = stays[row], cells[row]
             if amounts is not None:
-                stay["duration_seconds"] = amounts[row] * (60 if role == "minutes" else 1)
+                if not math.isnan(amounts[row]):
+                    stays[row]["duration_seconds"] = amounts[row] * _SECONDS[role]
             elif role == "duration":
-                if not re.fullmatch(_TIME, cell):
-                    cause = "has no unit; write 0:05, or call the column minutes or seconds"
-                    raise table.fault(row, column, cause)
-                parts = zip(cell.split(":"), (3600, 60, 1), strict=False)
-                stay["duration_seconds"] = sum(int(part) * size for part, size in parts)
-            elif role == "opening_hours":
-                stay[role] = cell
+                stays[row]["duration_seconds"] = _duration(table, row, column)
             elif role == "window":
-                listed = [_window(part.strip()) for part in re.split("[;,]", cell)]
-                if not all(listed):
-                    raise table.fault(row, column, "is not like 09:00-12:00")
-                stay["windows"] = listed
+                stays[row]["windows"] = _windows(table, row, column)
+            elif role == "opening_hours":
+                stays[row][role] = cells[row]
             else:
-                stay.setdefault("own", {})[role] = cell
-    for stay in stays:
-        stay["windows"] += [stay.pop("own")] if "own" in stay else []
-    return [stays[row] for row in rows]
+                own_windows.setdefault(row, {})[role] = cells[row]
+    for row, window in own_windows.items():
+        stays[row]["windows"].append(window)
+    return [*stays.values()]
+
+
+def _duration(table: "Table", row: int, column: str) -> int:
+    if not re.fullmatch(_TIME, cell := table.cell(row, column)):
+        cause = "has no unit; write 0:05, or call the column minutes or seconds"
+        raise table.fault(row, column, cause)
+    return sum(int(part) * size for part, size in zip(cell.split(":"), (3600, 60, 1), strict=False))
+
+
+def _windows(table: "Table", row: int, column: str) -> list[dict[str, str] | None]:
+    windows = [_window(part.strip()) for part in re.split("[;,]", table.cell(row, column))]
+    if not all(windows):
+        raise table.fault(row, column, "is not like 09:00-12:00")
+    return windows

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import functools
 import io
 import math
 import re
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO, TypeAlias
 
 from byway.errors import FileError
+from byway.importers.errors import MissingExtraError
 
 Columns: TypeAlias = Sequence[Sequence[Any]]
 """Some rows of a table, by column. NaN is an empty cell."""
@@ -27,16 +29,15 @@ class Style:
 
 
 @dataclass(frozen=True)
-class Output:
-    name: str
+class OutputTable:
     header: Sequence[str]
     row_count: int
     blocks: Iterable[Columns]
     style: Style = Style()
 
 
-def _csv(file: BinaryIO, output: Output, separator: str = "") -> None:
-    style = output.style
+def _csv(file: BinaryIO, table: OutputTable, name: str, separator: str = "") -> None:
+    style = table.style
 
     def cell(value: object) -> object:
         if isinstance(value, float):
@@ -48,8 +49,8 @@ def _csv(file: BinaryIO, output: Output, separator: str = "") -> None:
         return value
 
     encode = codecs.getincrementalencoder(style.encoding)().encode
-    header = [output.header]
-    for columns in output.blocks:  # nothing is written until the first block has come
+    header = [table.header]
+    for columns in table.blocks:  # nothing is written until the first block has come
         text = io.StringIO()
         rows = (map(cell, row) for row in (*header, *zip(*columns, strict=True)))
         csv.writer(text, delimiter=separator or style.separator).writerows(rows)
@@ -57,13 +58,13 @@ def _csv(file: BinaryIO, output: Output, separator: str = "") -> None:
         header = []
 
 
-def _workbook(file: BinaryIO, output: Output) -> None:
+def _workbook(file: BinaryIO, table: OutputTable, name: str) -> None:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
-    if output.row_count >= _SHEET_ROWS or len(output.header) > _SHEET_COLUMNS:
+    if table.row_count >= _SHEET_ROWS or len(table.header) > _SHEET_COLUMNS:
         most = f"{_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns"
-        raise FileError(f"{output.name}: a sheet holds {most}; write CSV or Parquet")
+        raise FileError(f"{name}: a sheet holds {most}; write CSV or Parquet")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Byway")
     sheet.freeze_panes = "A2"
@@ -77,43 +78,46 @@ def _workbook(file: BinaryIO, output: Output) -> None:
         odd = r"[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
         text = re.sub(odd, lambda found: f"_x{ord(found[0]):04X}_", str(value))
         if len(text) > _CELL_LETTERS:
-            raise FileError(f"{output.name}: a cell holds {_CELL_LETTERS:,} letters; write CSV")
+            raise FileError(f"{name}: a cell holds {_CELL_LETTERS:,} letters; write CSV")
         written = WriteOnlyCell(sheet, text)
         written.data_type = "s"
         written.quotePrefix = bool(_FORMULA.match(text))  # so that editing it keeps it text
         return written if text else None
 
-    sheet.append(list(map(cell, output.header)))
+    sheet.append(list(map(cell, table.header)))
     try:
-        for columns in output.blocks:
+        for columns in table.blocks:
             for row in zip(*columns, strict=True):
                 sheet.append(list(map(cell, row)))
     finally:
         book.save(file)  # which alone removes openpyxl's scratch file
 
 
-def _parquet(file: BinaryIO, output: Output) -> None:
+def _parquet(file: BinaryIO, table: OutputTable, name: str) -> None:
     try:
         import pyarrow.parquet
     except ImportError:
-        raise FileError(f"{output.name}: Parquet needs the extra byway[parquet]") from None
-    if len({*output.header}) < len(output.header):
-        raise FileError(f"{output.name}: two columns would have the same name; use --long")
+        raise MissingExtraError(name, "Parquet", "parquet") from None
+    if len({*table.header}) < len(table.header):
+        raise FileError(f"{name}: two columns would have the same name; use --long")
     writer = None
-    for columns in output.blocks:
-        block = pyarrow.table(list(columns), names=output.header)
+    for columns in table.blocks:
+        if table.row_count and not columns[0]:  # its columns would have no types
+            continue
+        block = pyarrow.table(list(columns), names=table.header)
         writer = writer or pyarrow.parquet.ParquetWriter(file, block.schema)
         writer.write_table(block)
     if writer:
         writer.close()
 
 
-TABLE_WRITERS: dict[str, Callable[[BinaryIO, Output], None]] = {
+TABLE_WRITERS: dict[str, Callable[[BinaryIO, OutputTable, str], None]] = {
     "csv": _csv,
-    "tsv": lambda file, output: _csv(file, output, "\t"),
+    "tsv": functools.partial(_csv, separator="\t"),
     "xlsx": _workbook,
     "parquet": _parquet,
 }
+"""Each also takes what its messages call the file."""
 
 
 def as_numbers(cells: list[str], mark: str) -> Sequence[Any]:

@@ -64,7 +64,7 @@ def tour_of_table(
         for visit in route.visits:
             visit.stop = rows[visit.stop]
             visit.place_name = names[visit.stop]
-    taken = {role: name for name, role in table.used.items()}
+    taken = table.taken()
     titles = {
         usual: files.title(table, taken.get(role), usual, question.form)
         for usual, role in (("to", "name"), ("lat", "lat"), ("lon", "lon"))

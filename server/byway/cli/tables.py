@@ -13,7 +13,7 @@ from byway.cli.notes import Listing
 from byway.cli.output_names import format_named
 from byway.cli.place_files import PlaceFiles, exit_if_failed, read_place_files
 from byway.cli.progress import progress
-from byway.cli.table_formats import TABLE_WRITERS, Columns, Output, as_numbers
+from byway.cli.table_formats import TABLE_WRITERS, Columns, OutputTable, as_numbers
 
 _CELLS_PER_QUERY = 2_000_000
 
@@ -62,14 +62,10 @@ def pairs(
                 block.messages(),
             ]
 
-    header = [
-        *(files.title(given, name, name, form) for name in given.columns),
-        "cost",
-        *totals,
-        "error",
-    ]
+    titles = [files.title(given, name, name, form) for name in given.columns]
+    header = [*titles, "cost", *totals, "error"]
     style = files.style(given, form, list(given.columns))
-    _write(asker, form, Output(str(asker.output), header, len(given), blocks(), style))
+    _write_with_progress(asker, form, OutputTable(header, len(given), blocks(), style))
     exit_if_failed(places, "see `error`")
 
 
@@ -90,66 +86,52 @@ def matrix(
     """
     import numpy as np
 
-    from byway.v1.query_pb2 import Query
     from byway_client.arrays import place_list
-    from byway_client.wire import checked
 
     form = format_named(asker.output, TABLE_WRITERS, "csv")
     long, totals = long or bool(totals), totals or []
     lists = files.read_lists(asker, *filter(None, (starts, ends)))
     origins, targets = lists[0], lists[-1]
     row_names, column_names = origins.labels(), targets.labels()
-    sound = [
-        np.delete(np.arange(len(side.table)), list(side.errors)) for side in (origins, targets)
-    ]
-    packed = place_list(targets.sides[0][sound[1]], "ends")
+    sound_starts, sound_ends = origins.sound_rows(), targets.sound_rows()
+    packed = place_list(targets.sides[0][sound_ends], "ends")
     step = max(1, _CELLS_PER_QUERY // len(column_names))
 
     def blocks() -> Iterator[Columns]:
         for first in range(0, len(row_names), step):
             names = row_names[first : first + step]
-            rows = sound[0][slice(*np.searchsorted(sound[0], [first, first + step]))]
+            rows = sound_starts[slice(*np.searchsorted(sound_starts, [first, first + step]))]
             packed_starts = place_list(origins.sides[0][rows], "starts")
-            query = Query(matrix={"starts": packed_starts, "ends": packed, "totals": totals})
-            query.MergeFrom(asker.settings)
-            table = checked(asker.transport.solve(query)).table
+            fields = {"starts": packed_starts, "ends": packed, "totals": totals}
+            table = asker.solve(asker.query(matrix=fields)).table
             found = np.array([table.costs, *(table.totals[name].costs for name in totals)])
             tables = np.full((len(found), len(names), len(column_names)), np.nan)
-            tables[:, (rows - first)[:, None], sound[1]] = found.reshape(
-                len(found), -1, len(sound[1])
-            )
+            found = found.reshape(len(found), len(rows), len(sound_ends))
+            tables[:, (rows - first)[:, None], sound_ends] = found
             if long:
                 repeated = np.repeat(names, len(column_names)).tolist()
-                yield [
-                    repeated,
-                    column_names.tolist() * len(names),
-                    *tables.reshape(len(found), -1).tolist(),
-                ]
+                costs = tables.reshape(len(tables), -1).tolist()
+                yield [repeated, column_names.tolist() * len(names), *costs]
             else:
                 yield [names.tolist(), *tables[0].T.tolist()]
 
-    corner = (
-        "from"
-        if long or form == "xlsx"
-        else files.title(origins.table, origins.name_column, "from", form)
-    )
+    corner = "from"
+    if not long and form != "xlsx":
+        corner = files.title(origins.table, origins.name_column, corner, form)
     header = [corner, *(["to", "cost", *totals] if long else map(str, column_names.tolist()))]
     count = len(row_names) * (len(column_names) if long else 1)
     style = files.style(origins.table, form, [])
-    _write(asker, form, Output(str(asker.output), header, count, blocks(), style))
+    _write_with_progress(asker, form, OutputTable(header, count, blocks(), style))
     for places in lists:
         exit_if_failed(places, "their cells are empty")
 
 
-def _write(asker: Asker, form: str, output: Output) -> None:
-    with (
-        asker.writing() as file,
-        progress("rows", output.row_count, writes_stdout=not asker.output) as advance,
-    ):
+def _write_with_progress(asker: Asker, form: str, table: OutputTable) -> None:
+    with progress("rows", table.row_count, writes_stdout=not asker.output) as advance:
 
         def counted() -> Iterator[Columns]:
-            for columns in output.blocks:
+            for columns in table.blocks:
                 yield columns
                 advance(len(columns[0]))
 
-        TABLE_WRITERS[form](file, dataclasses.replace(output, blocks=counted()))
+        asker.write_table(form, dataclasses.replace(table, blocks=counted()))

@@ -1,13 +1,34 @@
-"""Places, stops and rules as they are typed on the command line, as the fields of a query."""
+"""Numbers, places, stops and rules as they are typed on the command line."""
 
 import re
 from typing import Any
 
 from typer import BadParameter
 
-from byway.cli.settings import named
-
 _DEGREES = r"\s*([-+]?\d+\.?\d*|[-+]?\.\d+)\s*"
+
+
+def named(texts: list[str] | None, flag: str) -> dict[str, str]:
+    """Of a flag that is repeated with NAME=VALUE."""
+    values: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not (name and equals) or name in values:
+            cause = "is given twice" if name in values else "is not NAME=VALUE"
+            raise BadParameter(f"{text!r} {cause}", param_hint=flag)
+        values[name] = value
+    return values
+
+
+def number(text: str, flag: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise BadParameter(f"{text!r} is not a number", param_hint=flag) from None
+
+
+def named_numbers(texts: list[str] | None, flag: str) -> dict[str, float]:
+    return {name: number(text, flag) for name, text in named(texts, flag).items()}
 
 
 def place(text: str) -> dict[str, Any]:

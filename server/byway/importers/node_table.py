@@ -80,8 +80,10 @@ def read_nodes(
         nodes, _ = network.find_nodes(ids)
     last_row = np.zeros(len(network.node_ids), dtype=np.intp)
     last_row[nodes] = np.arange(len(nodes))
-    differs = (np.abs(positions.values - positions.values[last_row[nodes]]) > 0).any(axis=1)
-    table.refuse(column, differs, "is listed again further down, at another position")
+    differs = np.abs(positions.values - positions.values[last_row[nodes]]) > 0
+    table.refuse(
+        column, differs[:, 0] | differs[:, 1], "is listed again further down, at another position"
+    )
     if missing := len(network.node_ids) - len(np.unique(nodes[~np.isnan(lats + lons)])):
         options.note(f"{table.name}: {missing} of the graph's nodes have no coordinates")
     degrees = None if positions.are_projected else positions.values

@@ -108,8 +108,8 @@ def _of_geojson(path: Path, options: ImportOptions) -> Iterator[Trace]:
     if degrees is None:
         raise FileError(f"{path}: its coordinates are projected, not degrees; give their --crs")
     ends = np.cumsum([len(trace.points) for trace in traces])
-    for trace, points in zip(traces, np.split(degrees[:, ::-1], ends[:-1]), strict=True):
-        yield trace._replace(points=points)
+    for trace, own in zip(traces, np.split(degrees[:, ::-1], ends[:-1]), strict=True):
+        yield trace._replace(points=own)
 
 
 def _of_table(table: Table, area: Area | None, options: ImportOptions) -> Iterator[Trace]:
