@@ -54,6 +54,39 @@ def test_two_turns_across_a_dual_carriageway_are_one(built):
     assert told(town.route(1, 7, steps=True))[1:] == ["Turn left onto Cross", "Arrive"]
 
 
+def test_turns_at_the_two_ends_of_a_long_hairpin_are_both_told(built):
+    points = [(0, 0), (0, 3), (3, 3), (3, 3.2), (0, 3.2), (0, 6), (-3, 3), (-3, 3.2)]
+    town = sketched(
+        built,
+        points,
+        ([1, 2], named("Main")),
+        ([7, 2, 3, 4, 5, 8], named("Hairpin")),
+        ([5, 6], named("Main")),
+    )
+    assert told(town.route(1, 6, steps=True))[1:] == [
+        "Turn right at the end of the road onto Hairpin",
+        "Turn right onto Main",
+        "Arrive",
+    ]
+
+
+def test_a_route_that_sets_out_on_a_ferry_or_changes_to_another_names_it_like_a_road(built):
+    ferry = {"highway": "", "route": "ferry"}
+    town = sketched(
+        built,
+        [(0, 0), (0, 5), (0, 10), (0, 15), (0, 20)],
+        ([1, 2], named("Pier")),
+        ([2, 3], named("Belle", **ferry)),
+        ([3, 4], named("Swan", **ferry)),
+        ([4, 5], named("Quay")),
+    )
+    assert told(town.route(2, 4, steps=True)) == [
+        "Head east on Belle",
+        "Continue onto Swan",
+        "Arrive",
+    ]
+
+
 def test_forks_ramps_merges_and_ferries(built):
     points = [(0, 0), (0, 5), (-1, 10), (1, 10), (2, 15), (3, 10), (4, 20), (4, 30), (4, 35)]
     motorway = {"highway": "motorway", "ref": "A 5"}

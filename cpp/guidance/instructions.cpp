@@ -39,7 +39,7 @@ std::string action_of(const Step& step, bool is_ferry) {
 // What comes between the action and the name of the road.
 const char* preposition_of(const Step& step, bool is_ferry) {
   if (step.maneuver == "continue" && step.modifier != "uturn") return " to stay on ";
-  if (is_ferry) return " ";
+  if (is_ferry && step.maneuver == "notification") return " ";
   return step.maneuver == "depart" ? " on " : " onto ";
 }
 

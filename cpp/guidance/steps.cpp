@@ -175,11 +175,8 @@ class Guidance {
 
   bool is_short(size_t first, size_t last) const {
     double metres = graph_.points.empty() ? INFINITY : 0;
-    for (size_t i = first; i < last && metres < kOneTurnMetres; ++i) {
-      const Site segment = segment_of(graph_, arcs_[i]);
-      const Course course(graph_, segment);
-      metres += metres_between(course.point(0), course.point(course.last()));
-    }
+    for (size_t i = first; i < last && metres < kOneTurnMetres; ++i)
+      metres += Course(graph_, segment_of(graph_, arcs_[i])).metres();
     return metres < kOneTurnMetres;
   }
 
