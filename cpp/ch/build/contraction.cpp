@@ -68,12 +68,24 @@ class Contraction {
     return count * degree * degree * degree > 1e7 + 1e4 * overlay_.size();
   }
 
-  // An estimate is dear where the degree is high, and one lost neighbour changes little there.
+  float median_importance() const {
+    constexpr size_t kSample = 2048;
+    std::vector<float> sample;
+    for (size_t i = 0; i < remaining_.size(); i += 1 + remaining_.size() / kSample)
+      sample.push_back(standing_[remaining_[i]].importance());
+    std::ranges::nth_element(sample, sample.begin() + sample.size() / 2);
+    return sample[sample.size() / 2];
+  }
+
+  // An estimate is dear where the degree is high, and one lost neighbour changes little there. The
+  // more important half of the vertices will not be chosen soon, so theirs may grow older still.
   void renew_estimates() {
+    const float median = median_importance();
     std::vector<VertexId> stale;
     for (const VertexId vertex : remaining_) {
-      const size_t changes = standing_[vertex].changes;
-      if (changes && 3 * changes >= overlay_.at(vertex, kForward).size()) stale.push_back(vertex);
+      const Standing& standing = standing_[vertex];
+      const size_t urgency = size_t(standing.changes) * (standing.importance() <= median ? 3 : 1);
+      if (urgency && urgency >= overlay_.at(vertex, kForward).size()) stale.push_back(vertex);
     }
     in_parallel(stale, [&](size_t i, WitnessSearch& search) {
       standing_[stale[i]].growth = search.estimate(stale[i]);

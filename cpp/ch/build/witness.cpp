@@ -8,22 +8,29 @@ constexpr size_t kMostSteps = 10'000;
 // Most witnesses are short. Once they are found, the other targets need a smaller radius.
 constexpr uint32_t kHopsBeforeNarrowing = 2;
 
+// Few entries of a longer list improve a label, so a quick pass first picks them out.
+constexpr size_t kShortList = 6;
+
 // A hub with more pairs of entries than this waits until its neighbours are gone.
 constexpr size_t kMostPairs = 40'000;
 
 }  // namespace
 
 WitnessSearch::WitnessSearch(const Overlay& overlay, const std::vector<char>& is_chosen)
-    : overlay_(overlay), is_chosen_(is_chosen), steps_(kMostSteps) {
+    : overlay_(overlay), is_chosen_(is_chosen), steps_(kMostSteps), improving_(kMostSteps) {
   labels_.fit(overlay.size());
 }
 
 void WitnessSearch::plan(VertexId vertex, ContractionPlan& plan) {
-  make_plan(vertex, {.forward_hops = 6, .searches = 16, .finds_needless = true}, plan);
+  constexpr Effort kFull = {
+      .forward_hops = 6, .searches = 32, .entering = UINT32_MAX, .finds_needless = true};
+  make_plan(vertex, kFull, plan);
 }
 
 float WitnessSearch::estimate(VertexId vertex) {
-  make_plan(vertex, {.forward_hops = 2, .searches = 3, .finds_needless = false}, trial_);
+  constexpr Effort kRough = {
+      .forward_hops = 2, .searches = 4, .entering = 48, .finds_needless = false};
+  make_plan(vertex, kRough, trial_);
   return trial_.growth;
 }
 
@@ -63,18 +70,24 @@ void WitnessSearch::make_plan(VertexId vertex, const Effort& effort, Contraction
     last_hops_.push_back(least);
   }
 
+  const size_t stride = 1 + entering_.size() / (size_t(effort.entering) + 1);
+  size_t neighbour = 0, sampled = 0;
   for (auto first = entering_.begin(), last = first; first != entering_.end(); first = last) {
     while (last != entering_.end() && last->other == first->other) ++last;
+    if (neighbour++ % stride) continue;
+    sampled += last - first;
     if (!gather({first, last})) return;
     decide(first->other, effort, plan);
   }
+  const float scale = sampled ? float(entering_.size()) / float(sampled) : 1;
   for (const auto& [in, out] : plan.shortcuts) {
     const uint64_t hops = uint64_t(overlay_.hops(in.origin)) + overlay_.hops(out.origin);
     if (hops > overlay_.arc_count()) return;
-    added_hops += float(hops);
+    added_hops += scale * float(hops);
   }
-  plan.growth = float(plan.shortcuts.size() + 1) / float(entering.size() + leaving.size() + 1) +
-                added_hops / removed_hops;
+  const float added = scale * float(plan.shortcuts.size());
+  plan.growth =
+      (added + 1) / float(entering.size() + leaving.size() + 1) + added_hops / removed_hops;
 }
 
 // Lists the paths through the vertex that begin with one of some parallel entries, by target, but
@@ -170,7 +183,7 @@ void WitnessSearch::expand(uint32_t first, uint32_t last, int64_t radius, ClassW
     const auto leaving = overlay_.at(here.vertex, kForward);
     if (count + leaving.size() >= steps_.size()) break;
     if (here.distance != distance(here.vertex) || here.distance > radius) continue;
-    for (const auto& entry : leaving) {
+    const auto relax = [&](const Overlay::Entry& entry) {
       const VertexId next = entry.other;
       const Distance to_next = Distance(here.distance) + entry.weight;
       // Written without branches: whether a step is taken cannot be predicted.
@@ -179,11 +192,23 @@ void WitnessSearch::expand(uint32_t first, uint32_t last, int64_t radius, ClassW
       const bool is_shorter = to_next < labels[next].distance();
       const bool is_near = int64_t(to_next) <= radius;
       bool is_taken = is_shorter & is_near & !is_gone;
-      if (kIsRestricted && is_taken) is_taken = classes.is_within(classes[entry.class_id], ceiling);
+      if (kIsRestricted) is_taken &= classes.is_within(classes[entry.class_id], ceiling);
       labels[next] = labels[next].replaced_if(is_taken, {to_next, count});
       steps_[count] = {next, Weight(to_next), index, entry.class_id};
       count += is_taken;
+    };
+    if (leaving.size() <= kShortList) {
+      for (const auto& entry : leaving) relax(entry);
+      continue;
     }
+    const Overlay::Entry** const improving = improving_.data();
+    size_t improving_count = 0;
+    for (const auto& entry : leaving) {
+      const Distance to_beat = std::min(labels[entry.other].distance(), Distance(radius) + 1);
+      improving[improving_count] = &entry;
+      improving_count += Distance(here.distance) + entry.weight < to_beat;
+    }
+    for (const auto* entry : std::span(improving, improving_count)) relax(*entry);
   }
   step_count_ = count;
 }

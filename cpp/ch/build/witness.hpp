@@ -33,7 +33,7 @@ class alignas(64) WitnessSearch {
 
   void plan(VertexId vertex, ContractionPlan& plan);
 
-  // The growth that a plan would report, from shorter searches.
+  // The growth that a plan would report, from fewer and shorter searches.
   float estimate(VertexId vertex);
 
  private:
@@ -41,6 +41,7 @@ class alignas(64) WitnessSearch {
   struct Effort {
     uint32_t forward_hops;
     uint32_t searches;
+    uint32_t entering;  // with more entries, only a sample of the neighbours is searched from
     bool finds_needless;
   };
 
@@ -82,6 +83,7 @@ class alignas(64) WitnessSearch {
   VertexId vertex_ = kNone;
   Sparse<Label, VertexId> labels_;
   std::vector<Step> steps_;
+  std::vector<const Overlay::Entry*> improving_;
   uint32_t step_count_ = 0;
   std::vector<Candidate> open_;
   std::vector<uint32_t> ceilings_;
