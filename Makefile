@@ -69,7 +69,7 @@ fuzz: install $(VENV)/.group-fuzz
 	  -DBYWAY_SANITIZE=address,undefined,fuzzer-no-link
 	cmake --build build/fuzz --target fuzz-census fuzz-delimited fuzz-dimacs fuzz-graph_file
 	build/fuzz/tests/fuzz/fuzz-delimited $(FUZZER)
-	build/fuzz/tests/fuzz/fuzz-census $(FUZZER)
+	build/fuzz/tests/fuzz/fuzz-census $(FUZZER) -seed_inputs=tests/fuzz/census.seed
 	build/fuzz/tests/fuzz/fuzz-dimacs $(FUZZER) -seed_inputs=tests/fuzz/dimacs.seed
 	build/fuzz/tests/fuzz/fuzz-graph_file $(FUZZER) -max_len=64
 	python tests/fuzz/text.py $(FUZZER) -max_len=40

@@ -18,24 +18,6 @@ double total_value(const RouteHandle& route, const Cost& cost) {
   return cost.scale.value(sum);
 }
 
-// Also returns the route's cost, which saves the engine a second call.
-py::tuple encode(const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path,
-                 bool has_steps) {
-  const GraphFile& file = route.view->file();
-  std::vector<Visit> visits;
-  for (const auto& [stop, candidate] : route.visits) {
-    const auto places = stop < stops.size() ? Span<uint32_t>(stops[stop]->on(*route.view).places)
-                                            : Span<uint32_t>();
-    visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
-  }
-  const double cost = route.score ? *route.score : total_value(route, route.view->weighted().cost);
-  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr};
-  if (route.clock)
-    options.timing = {&route.timetable, route.view->cost_index(), route.clock->spell};
-  const auto bytes = encode_route(route.view->metrics(), file.places, route.legs, visits, options);
-  return py::make_tuple(cost, py::bytes(bytes));
-}
-
 // Each as the fields of a byway.v1.Blocker.
 py::list blockers(const View& view, const RouteHandle& route, size_t most) {
   py::list listed;
@@ -83,6 +65,23 @@ py::bytes json_table(const Array<double>& cells) {
 
 }  // namespace
 
+std::pair<double, std::string> encode(const RouteHandle& route,
+                                      const std::vector<SharedSites>& stops, bool has_path,
+                                      bool has_steps) {
+  const GraphFile& file = route.view->file();
+  std::vector<Visit> visits;
+  for (const auto& [stop, candidate] : route.visits) {
+    const auto places = stop < stops.size() ? Span<uint32_t>(stops[stop]->on(*route.view).places)
+                                            : Span<uint32_t>();
+    visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
+  }
+  const double cost = route.score ? *route.score : total_value(route, route.view->weighted().cost);
+  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr};
+  if (route.clock)
+    options.timing = {&route.timetable, route.view->cost_index(), route.clock->spell};
+  return {cost, encode_route(route.view->metrics(), file.places, route.legs, visits, options)};
+}
+
 void bind_answer(py::module_& module) {
   py::class_<RouteHandle>(module, "Route")
       .def_property_readonly(
@@ -128,7 +127,14 @@ void bind_answer(py::module_& module) {
     return py::bytes(last_field(data, number));
   });
 
-  module.def("encode_route", encode, "route"_a, "stops"_a, "has_path"_a, "has_steps"_a);
+  module.def(
+      "encode_route",
+      [](const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path,
+         bool has_steps) {
+        const auto [cost, bytes] = encode(route, stops, has_path, has_steps);
+        return py::make_tuple(cost, py::bytes(bytes));
+      },
+      "route"_a, "stops"_a, "has_path"_a, "has_steps"_a);
   module.def("coarser_polyline", coarser_polyline);
   module.def("json_table", json_table, "cells"_a);
   module.def("find_blockers", blockers, "view"_a, "route"_a, "most"_a);

@@ -8,12 +8,6 @@ namespace {
 
 using SharedGraph = std::shared_ptr<GraphFile>;
 
-// An inner node is a spot in mid-segment to a search, and a node to a plugin.
-struct SiteHandle : Site {
-  SiteHandle(const Graph& graph, const Site& site) : Site(site), at(node_at(graph, site)) {}
-  NodeId at;
-};
-
 std::vector<std::string_view> slice(const Strings& strings, size_t first = 0,
                                     size_t last = SIZE_MAX) {
   std::vector<std::string_view> list;
@@ -57,14 +51,9 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
              size_t most_in_piece, std::optional<float> heading) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
-    if (!(std::abs(lats.data()[i]) <= 90 && std::abs(lons.data()[i]) <= 180))
-      return {{}, i, {}, {}};
+    if (!Point::is_on_globe(lats.data()[i], lons.data()[i])) return {{}, i, {}, {}};
   }
-  SegmentIndex::Wishes wishes{
-      {}, file->point_handicap, radius, heading.value_or(Site::kAnyHeading)};
-  const WeightedGraph& weighted = view.weighted();
-  if (heading || weighted.closures || !weighted.filter.passes_all())
-    wishes.is_usable = [&](const Site& spot) { return weighted.is_usable(spot); };
+  const auto wishes = view.snapping(radius, heading.value_or(Site::kAnyHeading));
   std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;

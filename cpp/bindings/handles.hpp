@@ -10,6 +10,7 @@
 
 #include "clock/timed_router.hpp"
 #include "clock/totals.hpp"
+#include "graph/course.hpp"
 #include "graph/site_list.hpp"
 
 namespace byway {
@@ -45,6 +46,12 @@ inline std::vector<Site> checked_route(const Graph& graph, std::vector<Site> sit
   for (const Site& site : sites) checked(graph, site);
   return sites;
 }
+
+// An inner node is a spot in mid-segment to a search, and a node to a plugin.
+struct SiteHandle : Site {
+  SiteHandle(const Graph& graph, const Site& site) : Site(site), at(node_at(graph, site)) {}
+  NodeId at;
+};
 
 struct SitesHandle : SiteList {
   SitesHandle(std::shared_ptr<const GraphFile> of, std::vector<Site> all,
@@ -145,6 +152,11 @@ struct RouteHandle {
   SharedClock clock = nullptr;
   Timetable timetable = {};  // with a clock
 };
+
+// Its cost, and its bytes as an entry of Answer.routes.
+std::pair<double, std::string> encode(const RouteHandle& route,
+                                      const std::vector<SharedSites>& stops, bool has_path,
+                                      bool has_steps);
 
 inline std::vector<RouteHandle> routes_of(const SharedView& view, std::vector<Leg> legs) {
   std::vector<RouteHandle> routes(legs.size(), {view, Route(1), {}, {}});

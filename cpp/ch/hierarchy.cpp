@@ -1,5 +1,7 @@
 #include "ch/hierarchy.hpp"
 
+#include "base/workspace.hpp"
+
 namespace byway {
 
 Hierarchy::Hierarchy(const Metrics& of, const Cost& by, const Sections& sections,
@@ -66,30 +68,74 @@ void Hierarchy::validate() const {
   }
 }
 
-void Hierarchy::unpack(Origin origin, std::vector<ArcId>& arcs) const {
+size_t Hierarchy::own_bytes() const {
+  size_t bytes = table.size_bytes() + (unfolding ? unfolding->size() * sizeof(Weight) : 0);
+  for (const Side& side : sides) {
+    bytes += side.first.size_bytes() + side.shortcuts.size() * (sizeof(Shortcut) + sizeof(Origin)) +
+             side.first_hub.size_bytes() + side.hubs.size_bytes();
+  }
+  return bytes;
+}
+
+// Breadth first, in a linked list. Unlike a walk down each shortcut's tree, this has no branch to
+// mispredict, and its reads from memory do not wait for one another.
+void Hierarchy::unpack(Span<Origin> origins, std::vector<ArcId>& arcs) const {
+  struct Piece {
+    Origin origin;
+    uint32_t next;
+  };
+  struct Unpacking {
+    void fit(size_t size) {
+      if (size > pieces.size()) pieces.resize(2 * size), queue.resize(4 * size + 1);
+    }
+    void clear() {}
+
+    std::vector<Piece> pieces;
+    std::vector<uint32_t> queue;  // the pieces that are shortcuts
+  };
+
   const uint32_t arc_count = graph.arc_count();
   const auto pairs = halves;  // a copy, which no store can change
-  thread_local std::vector<Origin> pending;
-  std::vector<Origin>& later = pending;
-  while (true) {
-    while (origin >= arc_count && unfolding) {
-      const auto [first, second] = unfolding->halves_of(origin);
-      if (second != first) later.push_back(second);
-      origin = first;
+  const Lease<Unpacking> work(origins.size());
+  Piece* pieces = work->pieces.data();
+  uint32_t* queue = work->queue.data();
+  size_t count = 0, queued = 0;
+  const auto place = [&](size_t index, Piece piece) {
+    pieces[index] = piece;
+    queue[queued] = uint32_t(index);
+    queued += piece.origin >= arc_count;
+  };
+  for (; count < origins.size(); ++count) place(count, {origins[count], uint32_t(count + 1)});
+  for (size_t done = 0; done < queued;) {
+    const size_t last = queued;
+    work->fit(std::max(count + last - done, (last + 1) / 2 + last - done));
+    pieces = work->pieces.data();
+    queue = work->queue.data();
+    for (; done < last; ++done) {
+      const uint32_t index = queue[done];
+      const auto [origin, next] = pieces[index];
+      const size_t pair = 2 * size_t(origin - arc_count);
+      const auto [first, second] =
+          unfolding ? unfolding->halves_of(origin) : Halves{pairs[pair], pairs[pair + 1]};
+      if (unfolding && first == second) {
+        place(index, {first, next});
+        continue;
+      }
+      place(index, {first, uint32_t(count)});
+      place(count++, {second, next});
     }
-    while (origin >= arc_count) {
-      const size_t first = 2 * size_t(origin - arc_count);
-      later.push_back(pairs[first + 1]);
-      origin = pairs[first];
-    }
-    // Whoever asks for a path reads these next, and this loop waits for memory anyway.
-    const ArcId arc = arcs.emplace_back(origin);
+  }
+
+  const size_t before = arcs.size();
+  arcs.resize(before + count);
+  uint32_t index = 0;
+  for (ArcId& arc : std::span(arcs).subspan(before)) {
+    arc = ArcId(pieces[index].origin);
+    index = pieces[index].next;
+    // Whoever asks for a path reads these next.
     __builtin_prefetch(&cost.weights[arc]);
     __builtin_prefetch(&graph.head[arc]);
     graph.arc_edge.prefetch(arc);
-    if (later.empty()) return;
-    origin = later.back();
-    later.pop_back();
   }
 }
 

@@ -60,6 +60,10 @@ struct Hierarchy : HierarchyHeader {
       return hubs.subspan(first_hub[rank], first_hub[rank + 1] - first_hub[rank]);
     }
     auto indexes(Rank rank) const { return first.run(rank); }
+    void prefetch(Rank rank) const {
+      __builtin_prefetch((shortcuts.begin() + first[rank]).address());
+      classes.prefetch(first[rank]);
+    }
     auto with(Rank rank, auto&& work) const {
       return shortcuts.with(first[rank], first[Rank(rank + 1)], work);
     }
@@ -94,6 +98,8 @@ struct Hierarchy : HierarchyHeader {
   size_t shortcut_count() const {
     return sides[kForward].shortcuts.size() + sides[kBackward].shortcuts.size();
   }
+  // Of one that is made for a view, whose ranks and halves are the file's.
+  size_t own_bytes() const;
   bool is_restricted() const { return !classes.words.empty(); }
   bool has_hub_labels() const { return !sides[kForward].first_hub.empty(); }
   bool shares_ranks() const { return size() < graph.vertex_count(); }
@@ -118,9 +124,9 @@ struct Hierarchy : HierarchyHeader {
     return side == kForward ? table[size_t(from) * top + to] : table[size_t(to) * top + from];
   }
 
-  // Appends the arcs that a shortcut stands for. Where ranks are shared, each may be any of the
+  // Appends the arcs that some shortcuts stand for. Where ranks are shared, each may be any of the
   // arcs of its road.
-  void unpack(Origin origin, std::vector<ArcId>& arcs) const;
+  void unpack(Span<Origin> origins, std::vector<ArcId>& arcs) const;
 };
 
 }  // namespace byway

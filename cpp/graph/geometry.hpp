@@ -16,6 +16,9 @@ struct Point {
   static constexpr int32_t kUnknown = INT32_MIN;
   static constexpr double kPerDegree = 1e7;
 
+  static bool is_on_globe(double lat, double lon) {
+    return std::abs(lat) <= 90 && std::abs(lon) <= 180;
+  }
   static Point from_degrees(double lat, double lon) {
     return {int32_t(std::lround(lat * kPerDegree)), int32_t(std::lround(lon * kPerDegree))};
   }

@@ -34,6 +34,26 @@ struct ClassTable {
     return excess == 0;
   }
 
+  // Likewise of every class. Word by word, since a ceiling's word that bars nothing needs no pass.
+  std::vector<char> all_within(ClassWords ceiling) const {
+    std::vector<char> within(size(), true);
+    const auto require = [&, count = size(), stride = size_t(width)](uint32_t word, auto&& holds) {
+      const uint32_t* const column = words.data() + word;
+      char* const flags = within.data();
+      for (size_t id = 0; id < count; ++id) flags[id] &= holds(column[id * stride]);
+    };
+    for (uint32_t word = 0; word < width; ++word) {
+      const uint32_t most = ceiling[word];
+      if (most == UINT32_MAX) continue;
+      if (word < label_words) {
+        require(word, [most](uint32_t labels) { return (labels & ~most) == 0; });
+      } else {
+        require(word, [most](uint32_t tightness) { return tightness <= most; });
+      }
+    }
+    return within;
+  }
+
   // The class of a path: the union of the labels, the tightest of each limit.
   void join(ClassWords a, ClassWords b, uint32_t* joined) const {
     uint32_t i = 0;
@@ -46,20 +66,18 @@ struct ClassTable {
 class Filter {
  public:
   Filter(const ClassTable& classes, std::vector<uint32_t> ceiling)
-      : ceiling_(std::move(ceiling)), usable_(classes.size()) {
+      : ceiling_(std::move(ceiling)), usable_(classes.all_within(ceiling_.data())) {
     assert(ceiling_.size() == classes.width);
-    for (ClassId id = 0; id < usable_.size(); ++id) {
-      usable_[id] = classes.is_within(classes[id], ceiling_.data());
-      is_open_ &= bool(usable_[id]);
-      passes_all_ &= bool(usable_[id] &= !classes.is_dormant(id));
-    }
+    is_open_ = passes_every_class();
+    for (ClassId id = 0; id < classes.dormant.size(); ++id) usable_[id] &= !classes.dormant[id];
+    passes_all_ = passes_every_class();
   }
 
   // The same ceiling, with the classes that are usable at some times.
   Filter passing(std::vector<char> usable) const {
     Filter other = *this;
-    other.is_open_ = other.passes_all_ = !std::ranges::count(usable, 0);
     other.usable_ = std::move(usable);
+    other.is_open_ = other.passes_all_ = other.passes_every_class();
     return other;
   }
 
@@ -73,9 +91,11 @@ class Filter {
   Span<char> signature() const { return usable_; }
 
  private:
+  bool passes_every_class() const { return std::ranges::find(usable_, 0) == usable_.end(); }
+
   std::vector<uint32_t> ceiling_;
   std::vector<char> usable_;
-  bool is_open_ = true, passes_all_ = true;
+  bool is_open_, passes_all_;
 };
 
 }  // namespace byway

@@ -87,7 +87,7 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
   if (view.is_changed()) view.count_searches(searches);
   if (prefers_hierarchy && (method == Method::kHierarchy || view.is_changed())) {
     hierarchy_ = view.hierarchy(budget);
-    if (!hierarchy_->table.empty() && hierarchy_->longest < TransitNodeQuery::Label::kInfinity) {
+    if (TransitNodeQuery::suits(*hierarchy_)) {
       query_.emplace<TransitNodeQuery>(weighted_, *hierarchy_, budget);
     } else {
       query_.emplace<BidirectionalQuery>(weighted_, *hierarchy_, budget);

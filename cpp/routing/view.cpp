@@ -62,6 +62,13 @@ View::View(std::shared_ptr<const GraphFile> file, size_t cost_index, Filter filt
     key_ += "c" + std::to_string(cost_index) + "," + text_of(changes_.closures->arcs());
 }
 
+SegmentIndex::Wishes View::snapping(double radius, float heading) const {
+  SegmentIndex::Wishes wishes{{}, file_->point_handicap, radius, heading};
+  if (heading != Site::kAnyHeading || weighted_.closures || !weighted_.filter.passes_all())
+    wishes.is_usable = [this](const Site& spot) { return weighted_.is_usable(spot); };
+  return wishes;
+}
+
 View::Shared View::ready_hierarchy(const std::string& key) const {
   if (!key.empty()) return cache().find(key);
   return is_live_ ? changes_.live->hierarchies.at(cost_index_) : Shared(file_, &stored().plain);

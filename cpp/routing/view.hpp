@@ -36,6 +36,9 @@ class View {
 
   View with_cost(size_t cost_index) const { return {file_, cost_index, metric_.filter, changes_}; }
 
+  // How a point finds the nearest road that the view allows.
+  SegmentIndex::Wishes snapping(double radius, float heading = Site::kAnyHeading) const;
+
   // Filters or customizes one, unless that has been done for an equivalent view.
   Shared hierarchy(const Budget& budget) const;
 
@@ -56,6 +59,8 @@ class View {
   // Whether `searches` more point queries should use hierarchy(): it is ready, or the queries that
   // have done without it have lost about as much time as making it takes.
   bool prefers_hierarchy(size_t searches) const;
+  // Whether the next point query would wait while hierarchy() is made.
+  bool is_hierarchy_due() const { return prefers_hierarchy(1) && !ready_hierarchy(key_); }
   void count_searches(size_t searches) const { searches_ += searches; }
 
   // Customized, and fit for many queries.

@@ -1,4 +1,4 @@
-// The hierarchies that were filtered for recent restrictions, bounded in bytes.
+// What has been made for recent views, such as their hierarchies, bounded in bytes.
 #pragma once
 
 #include <condition_variable>
@@ -15,34 +15,45 @@ namespace byway {
 
 class ViewCache {
  public:
-  using Shared = std::shared_ptr<const Hierarchy>;
-
   struct Usage {
     size_t views = 0, bytes = 0, made = 0;
   };
 
   explicit ViewCache(size_t most_bytes) : most_bytes_(most_bytes) {}
 
-  // Never waits; null if the hierarchy is not there yet.
-  Shared find(const std::string& key);
+  // Never waits; null if it is not there yet. A key always stands for things of one type.
+  template <class Made = Hierarchy>
+  std::shared_ptr<const Made> find(const std::string& key) {
+    return std::static_pointer_cast<const Made>(find_any(key));
+  }
 
   // Of the threads that ask for one key, one calls `make` and the others wait within their budgets.
-  Shared find_or_make(const std::string& key, const Budget& budget,
-                      const std::function<Shared()>& make);
+  template <class Made = Hierarchy>
+  std::shared_ptr<const Made> find_or_make(const std::string& key, const Budget& budget,
+                                           auto&& make) {
+    return std::static_pointer_cast<const Made>(find_or_make_any(key, budget, [&] {
+      const std::shared_ptr<const Made> made = make();
+      return Entry{made, made->own_bytes()};
+    }));
+  }
 
   // It is never evicted, and not counted.
-  void pin(const std::string& key, Shared hierarchy);
+  void pin(const std::string& key, std::shared_ptr<const Hierarchy> hierarchy);
 
   Usage usage();
   size_t most_bytes() const { return most_bytes_; }
 
  private:
+  using Any = std::shared_ptr<const void>;
   struct Entry {
-    Shared hierarchy;  // null while it is being made
+    Any made;          // null while it is being made
     size_t bytes = 0;  // 0 then too, and if it is pinned
     uint64_t last_use = 0;
   };
 
+  Any find_any(const std::string& key);
+  Any find_or_make_any(const std::string& key, const Budget& budget,
+                       const std::function<Entry()>& make);
   void evict();
 
   const size_t most_bytes_;

@@ -301,6 +301,31 @@ class GraphFile:
     ) -> Snapped: ...
     def view_usage(self) -> ViewUsage: ...
 
+class Trips:
+    """Many routes, or many lone pairs, each with a view of its own."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int) -> tuple[View, Site, Site]:
+        """A trip's view, start and end."""
+    def routes(self, budget: Budget, method: Method = "ch") -> list[Route | None]:
+        """None where there is no route, or no time for it."""
+    def costs(self, budget: Budget, method: Method = "ch") -> list[float | None]:
+        """Infinity where there is no route; None where there is no time for it."""
+    @property
+    def _first(self) -> int: ...
+    def _encode(
+        self, results: list[Route | float | None], head: bytes, has_path: bool, most_bytes: int
+    ) -> dict[int, bytes]: ...
+
+class Bundle:
+    first: int
+    @property
+    def restrictions(self) -> list[bytes]: ...
+    def __len__(self) -> int: ...
+    def trips(
+        self, views: Sequence[View | None], snap_radius: float, first_number: int, budget: Budget
+    ) -> list[Trips]: ...
+
 class Census:
     bytes: int
     messages: int
@@ -318,6 +343,7 @@ UNPACKS_TOO_FAR: str
 
 loops: Any
 
+def find_bundles(request: bytes) -> list[Bundle]: ...
 def last_field(data: bytes, number: int) -> bytes: ...
 def core_count() -> int: ...
 def keep_freed_memory() -> None: ...

@@ -94,6 +94,13 @@ class Views:
                 self._changed.popitem(last=False)
         return view
 
+    def of_plain_query(self, cost: str, restrictions: bytes) -> View | None:
+        """None if `get` would refuse these."""
+        try:
+            return self._plain(cost, restrictions)
+        except InvalidQueryError:
+            return None
+
 
 def has_closures(restrictions: Restrictions) -> bool:
     return bool(

@@ -5,13 +5,13 @@ searches themselves are the primitives of a view, in cpp/metric, cpp/ch and cpp/
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.plugin import NoRoute, Problem, Reached, Solution, Solver
+from byway.plugin import NoRoute, Problem, Reached, Route, Solution, Solver, Trips
 from byway_solvers.reach import by_flood
 
 # Each block selects the search space of all ends again, so blocks are as large as is comfortable.
@@ -45,6 +45,10 @@ class _PointToPoint(Solver):
         if problem.via:
             route.visits = [(stop, 0) for stop in range(len(problem.via))]
         return Solution([route])
+
+    def solve_trips(self, problem: Problem, trips: Trips) -> Sequence[Route | float | None]:
+        find = trips.routes if problem.kind == "route" else trips.costs
+        return find(problem.budget, self.method)
 
     def _row_blocks(self, problem: Problem) -> Iterator[NDArray[np.float64]]:
         cells = min(_CELLS_PER_BLOCK, problem.budget.memory_bytes // 16)

@@ -39,8 +39,7 @@ void copy_graph(const WeightedGraph& weighted, bool frees_turns, const Budget& b
 void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, const Filter& filter,
                             const Budget& budget, Sections& sections) {
   const bool has_classes = restricted.is_restricted();
-  const Filter all_classes(restricted.classes,
-                           {filter.ceiling(), filter.ceiling() + restricted.classes.width});
+  const auto usable = restricted.classes.all_within(filter.ceiling());
   std::array<SideWriter, 2> writers;
   Detours detours(restricted, sections.get<Weight>("table"), writers);
   std::vector<Shortcut> allowed;
@@ -57,8 +56,7 @@ void copy_allowed_shortcuts(const Hierarchy& restricted, uint32_t rank_count, co
       Rank taken = kNone;
       for (const uint32_t index : upward.indexes(rank)) {
         const Shortcut shortcut = upward.shortcuts[index];
-        if (shortcut.to == taken || (has_classes && !all_classes.allows(upward.classes[index])))
-          continue;
+        if (shortcut.to == taken || (has_classes && !usable[upward.classes[index]])) continue;
         if (shortcut.weight != kOversize) taken = shortcut.to;
         allowed.push_back(shortcut);
         origins.push_back(upward.origins[index]);

@@ -8,7 +8,9 @@ BidirectionalQuery::BidirectionalQuery(const WeightedGraph& weighted, const Hier
       hierarchy_(hierarchy),
       landmarks_(landmarks),
       poll_(budget),
-      searches_{Lease<Search<Rank>>(hierarchy.size()), Lease<Search<Rank>>(hierarchy.size())} {}
+      searches_{Lease<Search<Rank>>(hierarchy.size()), Lease<Search<Rank>>(hierarchy.size())} {
+  if (hierarchy.is_restricted()) usable_ = hierarchy.classes.all_within(weighted.filter.ceiling());
+}
 
 Distance BidirectionalQuery::run(const Approaches& ends) {
   poll_(16);
@@ -42,7 +44,7 @@ void BidirectionalQuery::meet(Rank rank) {
   summit_ = rank;
 }
 
-// Settles one rank and calls reach(next, distance, rank, index) for its usable shortcuts.
+// Settles one rank and calls reach(next, distance) for each rank whose label it improves.
 template <bool kIsFiltered, class Reach>
 void BidirectionalQuery::scan(Direction side, Reach&& reach) {
   poll_();
@@ -50,10 +52,8 @@ void BidirectionalQuery::scan(Direction side, Reach&& reach) {
   const Rank rank = search.settle();
   const Distance distance = search.distance(rank);
   meet(rank);
-  const auto allows = [&](const Hierarchy::Side& upward, uint32_t index) {
-    const ClassTable& classes = hierarchy_.classes;
-    return !kIsFiltered ||
-           classes.is_within(classes[upward.classes[index]], weighted_.filter.ceiling());
+  const auto allows = [usable = usable_.data()](const Hierarchy::Side& upward, uint32_t index) {
+    return !kIsFiltered || usable[upward.classes[index]];
   };
 
   // Stall on demand: a rank that is reached sooner from above lies on no shortest way up.
@@ -68,17 +68,26 @@ void BidirectionalQuery::scan(Direction side, Reach&& reach) {
   };
   if (rank >= hierarchy_.core && from_above.with(rank, stalls)) return;
 
-  // Parallel shortcuts come shortest first, so after one is taken the rest fail the cheap test.
+  // Which shortcuts improve a label cannot be predicted, so they are first listed without a branch.
+  constexpr uint32_t kAtOnce = 64;
   const auto& upward = hierarchy_.sides[side];
-  uint32_t index = upward.first[rank];
-  upward.for_each(rank, [&](Shortcut shortcut) {
-    const Distance to_next =
-        distance +
-        (shortcut.weight == kOversize ? hierarchy_.weight(side, index) : shortcut.weight);
-    if (to_next < search.distance(shortcut.to) && allows(upward, index))
-      reach(shortcut.to, to_next, rank, index);
-    ++index;
-  });
+  const uint32_t end = upward.first[Rank(rank + 1)];
+  for (uint32_t index = upward.first[rank]; index < end;) {
+    std::array<uint32_t, kAtOnce> improving;
+    size_t count = 0;
+    upward.shortcuts.with(index, index + std::min(end - index, kAtOnce), [&](const auto shortcuts) {
+      for (const Shortcut shortcut : shortcuts) {
+        const bool is_shorter = distance + shortcut.weight < search.distance(shortcut.to);
+        improving[count] = index;
+        count += is_shorter & allows(upward, index++);
+      }
+    });
+    for (const uint32_t taken : std::span(improving).first(count)) {
+      const Rank next = upward.shortcuts[taken].to;
+      const Distance to_next = distance + hierarchy_.weight(side, taken);
+      if (search.improve(next, to_next, rank, taken)) reach(next, to_next);
+    }
+  }
 }
 
 Direction BidirectionalQuery::nearer_side() {
@@ -101,9 +110,10 @@ void BidirectionalQuery::climb_to(uint32_t barrier) {
   }
   for (Direction side; searches_[side = nearer_side()]->frontier() < best_;) {
     auto& search = *searches_[side];
-    scan<kIsFiltered>(side, [&](Rank next, Distance distance, Rank parent, uint32_t index) {
-      search.improve(next, distance, parent, index);
-      if (next >= barrier) search.enqueue(next, distance);
+    scan<kIsFiltered>(side, [&](Rank next, Distance distance) {
+      if (next < barrier) return;
+      search.enqueue(next, distance);
+      for (const auto& shortcuts : hierarchy_.sides) shortcuts.prefetch(next);
     });
   }
 }
@@ -134,8 +144,7 @@ void BidirectionalQuery::search_above(uint32_t barrier) {
   while (!is_done()) {
     const Direction side = nearer_side();
     auto& search = *searches_[side];
-    scan<kIsFiltered>(side, [&](Rank next, Distance distance, Rank parent, uint32_t index) {
-      search.improve(next, distance, parent, index);
+    scan<kIsFiltered>(side, [&](Rank next, Distance distance) {
       meet(next);
       const Distance key = distance + bounds.to_goal(side, next);
       if (key < best_) search.enqueue(next, key);
@@ -143,25 +152,26 @@ void BidirectionalQuery::search_above(uint32_t barrier) {
   }
 }
 
-void BidirectionalQuery::append_path(std::vector<ArcId>& arcs) {
-  if (summit_ == kNone) {
-    if (joining_arc_ != kNone) arcs.push_back(joining_arc_);
-    return;
-  }
-  append_half(kForward, arcs);
-  append_half(kBackward, arcs);
+void BidirectionalQuery::append_path(std::vector<ArcId>& arcs) const {
+  std::vector<Origin> origins;
+  append_origins(origins);
+  hierarchy_.unpack(origins, arcs);
 }
 
-void BidirectionalQuery::append_half(Direction side, std::vector<ArcId>& arcs) const {
-  const auto& search = *searches_[side];
-  std::vector<Origin> origins;
-  Rank rank = summit_;
-  for (; search.parent(rank) != kNone; rank = search.parent(rank)) {
-    origins.push_back(hierarchy_.sides[side].origins[search.via(rank)]);
+void BidirectionalQuery::append_origins(std::vector<Origin>& origins) const {
+  if (summit_ == kNone) {
+    if (joining_arc_ != kNone) origins.push_back(joining_arc_);
+    return;
   }
-  if (search.via(rank) != kNone) origins.push_back(search.via(rank));
-  if (side == kForward) std::ranges::reverse(origins);
-  for (const Origin origin : origins) hierarchy_.unpack(origin, arcs);
+  for (const Direction side : {kForward, kBackward}) {
+    const auto& search = *searches_[side];
+    const size_t first = origins.size();
+    Rank rank = summit_;
+    for (; search.parent(rank) != kNone; rank = search.parent(rank))
+      origins.push_back(hierarchy_.sides[side].origins[search.via(rank)]);
+    if (search.via(rank) != kNone) origins.push_back(search.via(rank));
+    if (side == kForward) std::reverse(origins.begin() + first, origins.end());
+  }
 }
 
 }  // namespace byway

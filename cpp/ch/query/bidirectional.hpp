@@ -25,7 +25,8 @@ class BidirectionalQuery {
   Distance run_between_ranks(Rank from, Rank to);
 
   // Appends the arcs of the path that the last run found.
-  void append_path(std::vector<ArcId>& arcs);
+  void append_path(std::vector<ArcId>& arcs) const;
+  void append_origins(std::vector<Origin>& origins) const;
 
  private:
   // Dijkstra from both ends below `barrier`, then among the ranks above it.
@@ -40,14 +41,13 @@ class BidirectionalQuery {
   void scan(Direction side, Reach&& reach);
   void meet(Rank rank);
 
-  void append_half(Direction side, std::vector<ArcId>& arcs) const;
-
   const WeightedGraph& weighted_;
   const Hierarchy& hierarchy_;
   const Landmarks* landmarks_;
   Poll poll_;
   std::array<Lease<Search<Rank>>, 2> searches_;
   std::array<std::vector<Access>, 2> accesses_;
+  std::vector<char> usable_;  // of each class of a restricted hierarchy
 
   Distance best_ = kInfinity;
   Rank summit_ = kNone;  // where the two halves meet; kNone for a direct join

@@ -5,7 +5,7 @@ never parsed on their way out.
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 
 from byway import _native
@@ -16,6 +16,7 @@ from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_NO_ROUTE, STATUS_OPTIMAL
 from byway_client.wire import MOST_PART_BYTES
 
 _PARTIAL = Answer(partial=True).SerializeToString()
+_SMALL_ANSWER_BYTES = MOST_PART_BYTES // 8
 _MOST_BLOCKERS = 20
 _CLOSURES = {
     "closed_edges": "the closed",
@@ -53,16 +54,27 @@ def render(
     own_pieces = problem.write(found, head)
     if len(routes) == 1 and not own_pieces:
         whole = b"".join((head.SerializeToString(), *problem._snaps, routes[0][1]))
-        if len(whole) <= MOST_PART_BYTES // 8:
+        if len(whole) <= _SMALL_ANSWER_BYTES:
             return head, (whole,)
     pieces = itertools.chain(problem._snaps, map(itemgetter(1), routes), own_pieces)
     return head, _pack(head, pieces)
 
 
+def render_trips(
+    solver: str,
+    problem: Kind,
+    trips: _native.Trips,
+    found: Sequence[_native.Route | float | None],
+) -> dict[int, bytes]:
+    """The answers of those that have a small one, by their index in the bundle."""
+    head = Answer(solver=solver, status=STATUS_OPTIMAL).SerializeToString()
+    return trips._encode(list(found), head, not problem.query.omit_paths, _SMALL_ANSWER_BYTES)
+
+
 def _pack(head: Answer, pieces: Iterable[Piece]) -> Iterator[bytes]:
     """Every part has the id, status and solver; the last has the rest of the head."""
     whole_head = head.SerializeToString()
-    if len(whole_head) > MOST_PART_BYTES // 8:
+    if len(whole_head) > _SMALL_ANSWER_BYTES:
         raise LimitError("the solver's own result is too large for one reply")
     held: list[bytes] = []
     size = 0

@@ -8,22 +8,24 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from byway._native import Budget, Cancellation, View
-from byway.engine.answers import render
-from byway.engine.registry import Registry, choose
-from byway.engine.requests import parse
+from byway.engine.answers import render, render_trips
+from byway.engine.registry import Registry, allow_bundles, choose, takes_trips
+from byway.engine.requests import Bundled, parse
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, unknown
 from byway.graph import Graph
 from byway.kinds import KINDS
 from byway.kinds.base import Kind, require_amount
 from byway.kinds.times import Times
 from byway.limits import Limits
-from byway.v1.answer_pb2 import STATUS_ERROR, Answer
+from byway.plugin.problem import DEFAULT_SNAP_RADIUS_METERS
+from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_OPTIMAL, Answer
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway.views import has_closures
 from byway_client.wire import error_answer, join_parts
 
 _MOST_ID_LENGTH = 1024
+_SECONDS_FOR_A_BUNDLE = 0.05
 
 logger = logging.getLogger("byway")
 
@@ -118,28 +120,65 @@ class Engine:
             logger.exception("%s failed", who)
             raise BywayError(f"{who} failed: {type(error).__name__}: {str(error)[:500]}") from None
         finally:
-            if self.observe:
-                try:
-                    self.observe(kind, name, status, time.monotonic() - began)
-                except Exception:
-                    logger.exception("a query could not be counted")
+            self._count(kind, name, status, time.monotonic() - began)
 
-    def _pose(self, query: Query, kind: str, call: Call, now: float) -> tuple[str, Kind]:
-        """Check the query, find its places and name its solver."""
-        if not kind:
-            raise InvalidQueryError(f"the query has no kind; give one of {', '.join(KINDS)}")
-        limits = self.limits
-        seconds = query.time_limit_seconds
+    def answer_bundle(self, bundled: Bundled, call: Call, first_number: int) -> dict[int, bytes]:
+        """The serialised answers that come quickly and without trouble, by their index.
+
+        The other queries are for `parts`, which alone reports errors and explains a missing route.
+        """
+        query, began = bundled.queries[0], time.monotonic()
+        kind = query.WhichOneof("kind") or ""
+        call = Call(call.cancellation, min(call.deadline, began + _SECONDS_FOR_A_BUNDLE))
+        answers: dict[int, bytes] = {}
+        try:
+            if not allow_bundles(self.registry.takers(kind, query.solver)):
+                return answers
+            graph, cost = self._graph(query), query.cost
+            views = [graph._views.of_plain_query(cost, own) for own in bundled.bundle.restrictions]
+            radius = query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
+            budget = self._budget(query, call, began)
+            for trips in filter(None, bundled.bundle.trips(views, radius, first_number, budget)):
+                first = bundled.queries[trips._first]
+                name, problem = self._pose(first, kind, call, time.monotonic(), graph)
+                if not takes_trips(solver := self.registry.solvers[name]):
+                    continue
+                own = render_trips(name, problem, trips, solver.solve_trips(problem, trips))
+                answers |= own
+                seconds, began = time.monotonic() - began, time.monotonic()
+                for _ in own if self.observe else ():
+                    self._count(kind, name, STATUS_OPTIMAL, seconds / len(own))
+        except (BywayError, MemoryError):
+            pass
+        except (Exception, SystemExit):
+            logger.exception("solve_trips failed")
+        return answers
+
+    def _count(self, kind: str, solver: str, status: int, seconds: float) -> None:
+        if self.observe:
+            try:
+                self.observe(kind, solver, status, seconds)
+            except Exception:
+                logger.exception("a query could not be counted")
+
+    def _budget(self, query: Query, call: Call, now: float) -> Budget:
+        limits, seconds = self.limits, query.time_limit_seconds
         if seconds:
             require_amount(seconds, "time_limit_seconds")
             limits.require("max_time_limit", seconds, "time_limit_seconds", "seconds")
+        seconds = min(seconds or min(limits.time_limit, limits.max_time_limit), call.deadline - now)
+        return Budget(seconds, limits.max_query_memory << 20, call.cancellation)
+
+    def _pose(
+        self, query: Query, kind: str, call: Call, now: float, graph: Graph | None = None
+    ) -> tuple[str, Kind]:
+        """Check the query, find its places and name its solver."""
+        if not kind:
+            raise InvalidQueryError(f"the query has no kind; give one of {', '.join(KINDS)}")
+        budget = self._budget(query, call, now)
         if query.snap_radius_meters:
             require_amount(query.snap_radius_meters, "snap_radius_meters", may_be_infinite=True)
-        seconds = min(seconds or min(limits.time_limit, limits.max_time_limit), call.deadline - now)
-        budget = Budget(seconds, limits.max_query_memory << 20, call.cancellation)
-        graph = self._graph(query.graph)
-        if query.ignore_live:
-            graph = graph._under(None)
+        graph = graph or self._graph(query)
         view = self.view(graph, query, kind, budget)
 
         is_custom = kind == "custom"
@@ -148,7 +187,7 @@ class Engine:
         problem = KINDS[kind](query, kind, request, graph, view, budget)
         if query.steps and not problem.has_routes:
             raise InvalidQueryError(f"{kind} gives no routes", field="steps")
-        problem.read(limits)
+        problem.read(self.limits)
         if query.depart_at or query.arrive_by:
             problem.clock = (times := Times(problem)).clock(problem.read_stays(times))
         return choose(takers, problem), problem
@@ -166,15 +205,14 @@ class Engine:
             self.limits.require("max_area_corners", corners, "restrictions.avoid_areas", "corners")
         return graph.view(query.cost, given, preferences, budget)
 
-    def _graph(self, name: str) -> Graph:
-        graphs = self.graphs
-        if name in graphs:
-            return graphs[name]
-        if name:
+    def _graph(self, query: Query) -> Graph:
+        graphs, name = self.graphs, query.graph
+        if name and name not in graphs:
             raise unknown("graph", "graph", name, graphs)
-        if len(graphs) > 1:
+        if name not in graphs and len(graphs) > 1:
             raise InvalidQueryError(f"missing; give one of {', '.join(graphs)}", field="graph")
-        return next(iter(graphs.values()))
+        graph = graphs.get(name) or next(iter(graphs.values()))
+        return graph._under(None) if query.ignore_live else graph
 
     def _unpack(self, query: Query) -> Any:
         name = query.custom.TypeName()

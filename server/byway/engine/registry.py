@@ -84,6 +84,20 @@ def _kind_names(solver: Solver) -> list[str]:
     return [kind if isinstance(kind, str) else kind.DESCRIPTOR.full_name for kind in solver.kinds]
 
 
+def allow_bundles(takers: Mapping[str, Solver]) -> bool:
+    """Whether one of these takes trips, and no other has to see each query to say if it suits."""
+    others = [solver for solver in takers.values() if not takes_trips(solver)]
+    return len(others) < len(takers) and all(
+        type(solver).suitability is Solver.suitability for solver in others
+    )
+
+
+def takes_trips(solver: Solver) -> bool:
+    """An inherited `solve_trips` does not count beside a `solve` of the solver's own."""
+    defined = (vars(kind).keys() & {"solve", "solve_trips"} for kind in type(solver).__mro__)
+    return "solve_trips" in next(filter(None, defined))
+
+
 def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
     """Name the most suitable solver that heeds the whole query, and fill in its options."""
     for field in problem.optional:

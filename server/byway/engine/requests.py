@@ -2,11 +2,12 @@
 
 import functools
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from google.protobuf.message import DecodeError, Message
 
-from byway._native import Census, Schema, last_field
+from byway._native import Bundle, Census, Schema, find_bundles, last_field
 from byway.errors import BywayError, InvalidQueryError, LimitError
 from byway.limits import Limits
 from byway.v1.answer_pb2 import Answer
@@ -14,8 +15,19 @@ from byway.v1.planner_pb2 import SolveStreamRequest
 from byway.v1.query_pb2 import Query
 from byway_client.wire import error_answer
 
-Piece: TypeAlias = tuple[Sequence[Query | Answer], int]
-"""Some queries of a message, or the refusal of one; and the memory that they take."""
+
+@dataclass(slots=True)
+class Bundled:
+    """A run of queries that may go to their solver in one call. See cpp/answer/bundle.hpp."""
+
+    bundle: Bundle
+    queries: Sequence[Query]
+
+
+Job: TypeAlias = Query | Bundled | Answer
+"""An answer is the refusal of a query that cannot be read."""
+Piece: TypeAlias = tuple[Sequence[Job], int]
+"""Some queries of a message, and the memory that they take."""
 
 _Parsed = TypeVar("_Parsed", bound=Message)
 
@@ -61,9 +73,16 @@ def _split(request: bytes, most_memory: int) -> Iterator[tuple[bytes, Census]]:
 def _queries(data: bytes, census: Census, limits: Limits) -> Piece:
     _require_few(census, limits)
     try:
-        return list(SolveStreamRequest.FromString(data).queries), census.memory
+        queries = SolveStreamRequest.FromString(data).queries
     except DecodeError:
         raise InvalidQueryError("the query is not a valid byway.v1.Query, or is too deep") from None
+    jobs: list[Job] = []
+    taken = 0
+    for bundle in find_bundles(data):
+        jobs += queries[taken : bundle.first]
+        taken = bundle.first + len(bundle)
+        jobs.append(Bundled(bundle, queries[bundle.first : taken]))
+    return [*jobs, *queries[taken:]], census.memory
 
 
 def _require_few(census: Census, limits: Limits) -> None:

@@ -8,13 +8,13 @@ slow ones. Quick kinds have threads of their own, so they never wait behind a se
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Collection, Generator, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from byway._native import core_count
 from byway.engine.engine import Call, Engine
-from byway.engine.requests import pieces
+from byway.engine.requests import Bundled, Job, pieces
 from byway.errors import BywayError, UnavailableError
 from byway.kinds import is_quick
 from byway.v1.answer_pb2 import Answer
@@ -39,12 +39,16 @@ class Slot(Protocol):
 
 @dataclass
 class _Lane:
-    waiting: deque[tuple[int, Query | Answer, int]] = field(default_factory=deque)
-    """Each query with its number, and with the size of its piece if it is the last of that."""
+    waiting: deque[tuple[int, Job, int]] = field(default_factory=deque)
+    """Each with its first query's number, and the size of its piece if it is the last of that."""
     began: dict[object, float] = field(default_factory=dict)
     """When each thread took its query."""
     wanted_threads: int = 1
     finished: int = 0
+
+
+def _query_count(job: Job) -> int:
+    return len(job.queries) if isinstance(job, Bundled) else 1
 
 
 class Stream:
@@ -55,7 +59,7 @@ class Stream:
         self._has_room = threading.Condition(self._lock)
         self._lanes = (_Lane(), _Lane())
         self._unsent: deque[bytes] = deque()
-        self._unsent_bytes = self._waiting_bytes = 0
+        self._unsent_bytes = self._waiting_bytes = self._waiting_queries = 0
         self._is_reading = True
         self._holds_request = self._is_closed = False
         self._failure: BaseException | None = None
@@ -135,17 +139,16 @@ class Stream:
             lane.began[token] = time.monotonic()
 
     def _read(self, requests: Iterable[bytes]) -> None:
-        number = 0
+        number = 1
         try:
             for request in requests:
                 with self._lock:
                     self._holds_request = True
                 if self._slot:
                     self._slot.work(len(request))
-                for queries, size in pieces(request, self._engine.limits):
+                for jobs, size in pieces(request, self._engine.limits):
                     with self._lock:
-                        self._enqueue(queries, number, size)
-                        number += len(queries)
+                        number = self._enqueue(jobs, number, size)
                         self._has_room.wait_for(self._can_read)
                         if self._is_closed:
                             return
@@ -161,21 +164,28 @@ class Stream:
                 self._is_reading = False
                 self._can_send.notify()
 
-    def _enqueue(self, queries: Sequence[Query | Answer], before: int, size: int) -> None:
-        for count, query in enumerate(queries, 1):
-            lane = self._lanes[isinstance(query, Query) and is_quick(query)]
-            lane.waiting.append((before + count, query, size * (count == len(queries))))
-        self._waiting_bytes += size if queries else 0
+    def _enqueue(self, jobs: Sequence[Job], number: int, size: int) -> int:
+        """Returns the number of the next query."""
+        for count, job in enumerate(jobs, 1):
+            lane = self._lanes[
+                is_quick(job) if isinstance(job, Query) else isinstance(job, Bundled)
+            ]
+            lane.waiting.append((number, job, size * (count == len(jobs))))
+            number += _query_count(job)
+            self._waiting_queries += _query_count(job)
+        self._waiting_bytes += size if jobs else 0
         was_busy = self._is_busy()
         for lane in self._lanes:
             self._start_threads(lane)
         if not was_busy:
             self._can_send.notify()
+        return number
 
     def _can_read(self) -> bool:
-        waiting = sum(len(lane.waiting) for lane in self._lanes)
-        has_room = waiting < _MOST_WAITING_QUERIES and self._waiting_bytes < _MOST_WAITING_BYTES
-        return has_room or self._is_closed
+        return self._is_closed or (
+            self._waiting_queries < _MOST_WAITING_QUERIES
+            and self._waiting_bytes < _MOST_WAITING_BYTES
+        )
 
     def _work(self, lane: _Lane, token: object) -> None:
         try:
@@ -184,11 +194,22 @@ class Stream:
             self.close(BywayError(f"the stream failed: {type(error).__name__}"))
             raise
 
-    def _parts(self, query: Query | Answer, number: int) -> Iterable[bytes]:
-        if isinstance(query, Query):
-            return self._engine.parts(query, self._call, str(number))
-        query.id = query.id or str(number)
-        return [query.SerializeToString()]
+    def _parts(self, lane: _Lane, job: Job, number: int) -> Iterable[Collection[bytes]]:
+        """A few at a time."""
+        if isinstance(job, Query):
+            return zip(self._engine.parts(job, self._call, str(number)))
+        if isinstance(job, Answer):
+            job.id = job.id or str(number)
+            return [[job.SerializeToString()]]
+        answers = self._engine.answer_bundle(job, self._call, number)
+        if len(answers) < len(job.queries):
+            left = [
+                (number + i, query, 0) for i, query in enumerate(job.queries) if i not in answers
+            ]
+            with self._lock:
+                lane.waiting.extendleft(reversed(left))
+                self._waiting_queries += len(left)
+        return [answers.values()]
 
     def _answer_waiting(self, lane: _Lane, token: object) -> None:
         while True:
@@ -198,14 +219,15 @@ class Stream:
                     self._can_send.notify()
                     self._has_room.notify_all()
                     return
-                number, query, size = lane.waiting.popleft()
+                number, job, size = lane.waiting.popleft()
+                self._waiting_queries -= _query_count(job)
                 self._waiting_bytes -= size
                 lane.began[token] = time.monotonic()
                 lane.finished += 1
-            for part in self._parts(query, number):
+            for parts in self._parts(lane, job, number):
                 with self._lock:
-                    self._unsent.append(part)
-                    self._unsent_bytes += len(part)
+                    self._unsent += parts
+                    self._unsent_bytes += sum(map(len, parts))
                     if self._unsent_bytes < MOST_PART_BYTES // 4:
                         continue
                     self._can_send.notify()

@@ -3,7 +3,7 @@
 from pathlib import Path as _Path
 
 from byway import _native
-from byway._native import Budget, Clock, Potential, Route, Site, Sites, View
+from byway._native import Budget, Clock, Potential, Route, Site, Sites, Trips, View
 from byway.graph import Arrays, Graph
 from byway.plugin.problem import Problem
 from byway.plugin.solver import Matched, NoRoute, Reached, Solution, Solver
@@ -27,5 +27,6 @@ __all__ = [
     "Sites",
     "Solution",
     "Solver",
+    "Trips",
     "View",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from google.protobuf.message import Message
 from numpy.typing import NDArray
 
-from byway._native import Route, Site
+from byway._native import Route, Site, Trips
 from byway.plugin.problem import Option, Problem
 
 
@@ -96,3 +96,11 @@ class Solver(abc.ABC):
     @abc.abstractmethod
     def solve(self, problem: Problem) -> Result | NoRoute:
         """Raise `byway.errors.InvalidQueryError` to refuse the query."""
+
+    def solve_trips(self, problem: Problem, trips: Trips) -> Sequence[Route | float | None]:
+        """Optional: many simple `route` or one-pair `pairs` queries of a stream, in one call.
+
+        `problem` is the first of them. Return the best route of each, or for `pairs` its cost. A
+        trip that gets None is given to `solve`.
+        """
+        return [None] * len(trips)

@@ -1,0 +1,39 @@
+// Finds the queries of a stream's request that can go to their solver in one call. Posing a query
+// in Python takes longer than finding a route.
+//
+// A *plain* query is a route from one place to another, or a single pair, with no clock, steps,
+// heading, closures or preferences. A bundle is a run of plain queries that differ only in their
+// ids, places, avoided labels and vehicles. Whatever is in doubt is not plain.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace byway {
+
+struct PlainQuery {
+  struct Degrees {
+    double lat, lon;
+  };
+  using Place = std::variant<int64_t, std::string, Degrees>;
+
+  std::string id;
+  std::string restrictions;  // serialised
+  std::array<Place, 2> ends;
+};
+
+struct Bundle {
+  static constexpr size_t kFewest = 2, kMost = 128;
+
+  size_t first;  // the index of its first query in the request
+  bool is_route;
+  std::vector<PlainQuery> queries;
+};
+
+// Of a serialised SolveStreamRequest, in order.
+std::vector<Bundle> find_bundles(std::string_view request);
+
+}  // namespace byway

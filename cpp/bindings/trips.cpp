@@ -1,0 +1,133 @@
+#include "answer/trip.hpp"
+#include "bindings/handles.hpp"
+
+namespace byway {
+namespace {
+
+// Some queries of a bundle.
+struct Trips {
+  bool is_route;
+  std::vector<Trip> all = {};
+  std::vector<size_t> indexes = {};  // in the bundle
+};
+
+SharedView view_of(const Trip& trip) { return std::const_pointer_cast<View>(trip.view); }
+
+// Those whose views are not ready, and those whose views are: they suit different solvers.
+std::array<Trips, 2> find_trips(const Bundle& bundle, const std::vector<SharedView>& views,
+                                double snap_radius, size_t first_number, const Budget& budget) {
+  std::array<Trips, 2> found = {Trips{bundle.is_route}, Trips{bundle.is_route}};
+  for (size_t i = 0; i < bundle.queries.size() && !budget.is_spent(); ++i) {
+    if (!views.at(i)) continue;
+    auto trip = find_trip(bundle.queries[i], bundle.is_route, views[i], snap_radius);
+    if (!trip) continue;
+    if (trip->id.empty()) trip->id = std::to_string(first_number + i);
+    Trips& trips = found[views[i]->prefers_hierarchy(1)];
+    trips.all.push_back(std::move(*trip));
+    trips.indexes.push_back(i);
+  }
+  return found;
+}
+
+// Leaves out a trip that would hold up the others, and all that the budget does not reach.
+template <class Result>
+std::vector<std::optional<Result>> solve_each(const Trips& trips, const Budget& budget,
+                                              auto&& solve) {
+  std::vector<std::optional<Result>> results(trips.all.size());
+  try {
+    for (size_t i = 0; i < results.size(); ++i) {
+      budget.check();
+      if (!trips.all[i].view->is_hierarchy_due()) results[i] = solve(trips.all[i]);
+    }
+  } catch (const Stopped&) {
+  }
+  return results;
+}
+
+auto routes_of_trips(const Trips& trips, const Budget& budget, std::string_view method_name) {
+  const Method method = method_named(method_name);
+  return solve_each<RouteHandle>(
+      trips, budget, [&](const Trip& trip) -> std::optional<RouteHandle> {
+        Route legs = Router(*trip.view, method, 1, budget).through(trip.ends);
+        if (legs.empty()) return std::nullopt;
+        return RouteHandle{view_of(trip), std::move(legs), {}, {}};
+      });
+}
+
+auto costs_of_trips(const Trips& trips, const Budget& budget, std::string_view method_name) {
+  const Method method = method_named(method_name);
+  return solve_each<double>(trips, budget, [&](const Trip& trip) {
+    double cost;
+    pair_costs(*trip.view, method, {&trip.ends[0], 1}, {&trip.ends[1], 1}, budget, &cost);
+    return cost;
+  });
+}
+
+std::string answer_of(const Trip& trip, const RouteHandle* route, bool has_path) {
+  if (!route) return {};
+  const auto [cost, written] = encode(*route, {}, has_path, false);
+  return encode_route_answer(trip, cost, written);
+}
+
+std::string answer_of(const Trip& trip, std::optional<double> cost, bool) {
+  return cost ? encode_pair_answer(trip, *cost) : std::string();
+}
+
+template <class Result>
+std::vector<std::string> answers_of(const Trips& trips, const py::list& given, bool has_path) {
+  const auto results = given.cast<std::vector<Result>>();
+  if (results.size() != trips.all.size())
+    throw std::invalid_argument("there must be one result for each trip");
+  const py::gil_scoped_release released;
+  std::vector<std::string> answers;
+  for (size_t i = 0; i < results.size(); ++i)
+    answers.push_back(answer_of(trips.all[i], results[i], has_path));
+  return answers;
+}
+
+// Each after `head`, by its index in the bundle. One that is too long is left out.
+py::dict encode_answers(const Trips& trips, const py::list& results, const std::string& head,
+                        bool has_path, size_t most_bytes) {
+  const auto answers = trips.is_route ? answers_of<const RouteHandle*>(trips, results, has_path)
+                                      : answers_of<std::optional<double>>(trips, results, has_path);
+  py::dict by_index;
+  for (size_t i = 0; i < answers.size(); ++i) {
+    if (answers[i].empty() || answers[i].size() > most_bytes) continue;
+    by_index[py::int_(trips.indexes[i])] = py::bytes(head + answers[i]);
+  }
+  return by_index;
+}
+
+}  // namespace
+
+void bind_trips(py::module_& module) {
+  py::class_<Trips>(module, "Trips")
+      .def("__len__", [](const Trips& self) { return self.all.size(); })
+      .def("__getitem__",
+           [](const Trips& self, py::ssize_t index) {
+             const Trip& trip = self.all.at(index < 0 ? index + self.all.size() : index);
+             const Graph& graph = trip.view->graph();
+             return std::tuple(view_of(trip), SiteHandle(graph, trip.ends[0]),
+                               SiteHandle(graph, trip.ends[1]));
+           })
+      .def("routes", routes_of_trips, "budget"_a, "method"_a = "ch", WithoutGil())
+      .def("costs", costs_of_trips, "budget"_a, "method"_a = "ch", WithoutGil())
+      .def_property_readonly("_first", [](const Trips& self) { return self.indexes.at(0); })
+      .def("_encode", encode_answers, "results"_a, "head"_a, "has_path"_a, "most_bytes"_a);
+
+  py::class_<Bundle>(module, "Bundle")
+      .def_readonly("first", &Bundle::first)
+      .def("__len__", [](const Bundle& self) { return self.queries.size(); })
+      .def_property_readonly("restrictions",
+                             [](const Bundle& self) {
+                               py::list each;
+                               for (const auto& query : self.queries)
+                                 each.append(py::bytes(query.restrictions));
+                               return each;
+                             })
+      .def("trips", find_trips, "views"_a, "snap_radius"_a, "first_number"_a, "budget"_a,
+           WithoutGil());
+  module.def("find_bundles", find_bundles, "request"_a);
+}
+
+}  // namespace byway
