@@ -95,7 +95,7 @@ class Sample:
         angle = 1 + 5.9 * (self.nodes.index(place) / len(self.nodes)) ** 1.37
         return math.sin(angle), 10 + math.cos(angle)
 
-    def build(self, folder: Path) -> Graph:
+    def build(self, folder: Path, speeds: Path | None = None) -> Graph:
         def table(name: str, header: list[str], rows: list[list[object]]) -> Path:
             with (folder / name).open("w", newline="") as file:
                 csv.writer(file).writerows([header, *rows])
@@ -132,6 +132,7 @@ class Sample:
             [places],
             ImportOptions(COSTS, self.undirected),
             turns if self.turns else None,
+            speeds,
         )
         network.places[0].reach = SNAP_METRES
         build_graph(lambda: network, folder / "sample.byway", self.index)
