@@ -7,15 +7,16 @@ import re
 import signal
 import socket
 import ssl
-import threading
 import time
 import urllib.parse
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import trustme
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from maps import drawn_map
 from support import eventually, place, read_until, serving
 
 WEST, MIDDLE, EAST = "8.665,49.41", "8.67,49.403", "8.70,49.405"
@@ -158,6 +159,16 @@ def test_errors_are_json_with_osrms_codes(server, path, code, message):
     assert reply.status in (400, 404) and answer["code"] == code and message in answer["message"]
 
 
+def test_a_coordinate_with_no_road_in_its_bearing_is_named(built):
+    street = built(drawn_map("\n    A-------B"), name="map.osm")
+    with serving_http(street.path) as server:
+        for index, bearings in enumerate(["0,45;;", ";0,45;", ";;0,45"]):
+            _, answer = exchange(
+                server, f"/route/v1/car/10,0;10.002,0;10.004,0?bearings={bearings}"
+            )
+            assert answer["code"] == "NoSegment" and answer["message"].endswith(f" {index}")
+
+
 OPTIONS = "radiuses bearings timestamps sources destinations number alternatives height exclude"
 OPTIONS += " avoid_area closed_edges depart_at arrive_by fallback_speed scale_factor waypoints"
 PARTS = [*"01,;.%)~é\0", "-1", "45", "1e999", "nan", "polyline(", "??", WEST, EAST]
@@ -223,13 +234,23 @@ def test_a_caller_that_hangs_up_frees_its_slot_and_idle_ones_lock_nobody_out(gri
             slow.sendall(b"%s\r\nContent-Length: %d\r\n\r\n%s" % (head, len(body), body))
             time.sleep(0.3)
             assert exchange(server, "/solve", quick)[0].status == 429
+            assert exchange(server, "/health")[0].status == 200
+            # Nor do those who were refused, and stay connected.
+            for _ in range(8):
+                line = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
+                held.callback(line.close)
+                line.request("GET", "/setup")
+                assert line.getresponse().status == 429
         began = time.monotonic()
         eventually(lambda: exchange(server, "/solve", quick)[0].status == 200)
         assert time.monotonic() - began < 30  # the search would run for 60 s
 
 
 def test_a_server_that_stops_finishes_what_it_has_begun(grid):
-    with serving_http(grid.path) as server:
-        threading.Timer(0.5, server.terminate).start()
-        reply, answer = exchange(server, "/solve", SLOW | {"time_limit_seconds": 1.5})
+    with serving_http(grid.path) as server, ThreadPoolExecutor(1) as caller:
+        asked = caller.submit(exchange, server, "/solve", SLOW | {"time_limit_seconds": 3})
+        time.sleep(0.5)
+        server.terminate()
+        eventually(lambda: exchange(server, "/health")[0].status == 503)
+        reply, answer = asked.result()
         assert reply.status == 200 and answer["routes"] and server.wait(20) == 0

@@ -188,6 +188,13 @@ def test_a_port_in_use_is_an_error(grid, address):
     )
 
 
+@pytest.mark.parametrize("flag", ["--listen", "--http", "--metrics"])
+@pytest.mark.parametrize("wrong", ["127..0.1:0", "127.0.0.1:0070000"])
+def test_a_malformed_address_names_its_flag(grid, flag, wrong):
+    ran = byway("serve", grid.path, "--listen", "127.0.0.1:0", flag, wrong)
+    assert (ran.returncode, ran.stderr) == (1, f"error: {flag}: '{wrong}' is not HOST:PORT\n")
+
+
 def test_a_quick_query_overtakes_slow_ones_in_its_stream(stub):
     slow = Query(solver="ksp-dml", alternatives=ROUTE | {"k": 5, "theta": 0.05})
     quick = [Query(id="route", route=ROUTE), Query(id="tour", tour=ROUTE)]

@@ -24,6 +24,10 @@ class Admission:
         self._waiting_bytes = 0
         self._is_stopping = False
 
+    def require_serving(self) -> None:
+        if self._is_stopping:
+            raise UnavailableError(_STOPPING)
+
     def enter(self, ticket: "Ticket") -> None:
         """When there is no room, the call that has been idle longest makes way."""
         with self._lock:
@@ -42,16 +46,16 @@ class Admission:
         with self._lock:
             if ticket in self._working:
                 return
-            if self._is_stopping and not ticket.has_worked:
-                raise UnavailableError(_STOPPING)
+            if not ticket.has_worked:
+                self.require_serving()
+            may_wait = ticket.has_worked and self._waiting_bytes <= self._max_waiting_bytes
+            if self._is_full() and not may_wait:
+                raise self._busy()
             self._idle_since.pop(ticket, None)
-            if len(self._working) >= self._max_calls:
-                if not ticket.has_worked or self._waiting_bytes > self._max_waiting_bytes:
-                    raise self._busy()
-                self._waiting_bytes += request_bytes
-                while len(self._working) >= self._max_calls and ticket in self._open:
-                    self._has_slot.wait()
-                self._waiting_bytes -= request_bytes
+            self._waiting_bytes += request_bytes
+            while self._is_full() and ticket in self._open:
+                self._has_slot.wait()
+            self._waiting_bytes -= request_bytes
             if ticket not in self._open:
                 raise CancelledError("the call has been closed")
             self._working.add(ticket)
@@ -87,6 +91,9 @@ class Admission:
                     self._forget(ticket)
             for ticket in closing:
                 ticket.close(UnavailableError(_STOPPING))
+
+    def _is_full(self) -> bool:
+        return len(self._working) >= self._max_calls
 
     def _forget(self, ticket: "Ticket") -> None:
         self._open.discard(ticket)

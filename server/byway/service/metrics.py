@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from byway.engine.registry import ENTRY_POINT_GROUP
-from byway.errors import UnavailableError
 from byway.kinds import KINDS
-from byway.service.addresses import split_address
+from byway.service.addresses import binding, split_address
 from byway.v1.answer_pb2 import Status
 
 _BUCKETS = (0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, float("inf"))
@@ -84,8 +83,6 @@ class Histograms:
         registry = CollectorRegistry()
         registry.register(self)
         host, port = split_address(address, "--metrics")
-        try:
+        with binding(address):
             server, _ = start_http_server(port, host.strip("[]"), registry)
-        except OSError as error:
-            raise UnavailableError(f"cannot listen on {address}: {error.strerror}") from None
         return f"{host}:{server.server_port}"

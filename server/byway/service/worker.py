@@ -79,7 +79,8 @@ def serve_alone(settings: Settings, metrics: Histograms | None) -> None:
     def opened() -> list[Graph]:
         graphs = settings.open(settings.graphs, verify=settings.verify)
         adopt_views(graphs, settings.make_views(graphs))
-        live.record(live.in_force, outcomes_of(graphs := with_editions(graphs, live.in_force)))
+        graphs = with_editions(graphs, live.in_force)
+        live.record(live.in_force, outcomes_of(graphs))
         return graphs
 
     signals, live = signal_queue(), LiveFiles(settings.graphs, settings.live, metrics)

@@ -65,11 +65,8 @@ def _abort(context: grpc.ServicerContext, error: BywayError) -> NoReturn:
     # All this travels in headers, of which gRPC takes 8 kB. The status escapes a byte to three.
     details = error_message(error)
     status = cut(details.message, 2500 if details.message.isascii() else 1500)
-    details.message, details.field, details.cause = (
-        "",
-        cut(details.field, 200),
-        cut(details.cause, 1500),
-    )
+    details.message = ""
+    details.field, details.cause = cut(details.field, 200), cut(details.cause, 1500)
     # A proxy cannot read the details.
     busy = [("byway-busy", "1")] * isinstance(error, BusyError)
     context.set_trailing_metadata((*busy, (ERROR_TRAILER, details.SerializeToString())))

@@ -47,11 +47,8 @@ class Server:
         server.start()
 
     def _bind(self, address: str, credentials: Credentials) -> int:
-        key, certificate, authority = (
-            credentials.key,
-            credentials.certificate,
-            credentials.authority,
-        )
+        key, certificate = credentials.key, credentials.certificate
+        authority = credentials.authority
         if authority and not certificate:
             raise UnavailableError("--tls-ca: mutual TLS needs --tls-cert and --tls-key too")
         try:

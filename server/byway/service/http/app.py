@@ -10,7 +10,7 @@ from urllib.parse import parse_qs
 from byway.calling.json_form import query_from_json, to_json
 from byway.engine.engine import Call
 from byway.errors import BywayError, InvalidQueryError, LimitError
-from byway.service.addresses import is_loopback
+from byway.service.addresses import is_loopback, is_loopback_host
 from byway.service.admission import Ticket
 from byway.service.core import ServerOptions, Service
 from byway.service.http import osrm
@@ -72,7 +72,7 @@ class App:
     ) -> Reply:
         # Another site's page can reach loopback only under a name of its own.
         host = re.sub(r":\d+$", "", headers.get("host", "")) or "localhost"
-        if self._checks_host and not is_loopback(f"{host}:0"):
+        if self._checks_host and not is_loopback_host(host):
             return refusal(403, "Forbidden", "use a loopback address")
         if method == "OPTIONS":
             return Reply(b"")
@@ -80,18 +80,17 @@ class App:
         if method not in (["POST"] if body_type else ["GET", "HEAD"]):
             return refusal(405, "InvalidUrl", f"use {'POST' if body_type else 'GET'}")
         try:
-            if request.path != "/health":
-                self._service.authenticate(lambda: headers.get("authorization", ""))
+            if request.path == "/health":  # it takes no slot, since a full server is healthy
+                self._service.admission.require_serving()
+                return Reply(as_json({"code": "Ok"}))
+            self._service.authenticate(lambda: headers.get("authorization", ""))
             if body_type:
                 request.body = await self._body(body_type, headers, receive)
             ticket.work(len(request.body))
-            own = {"/solve": _solve, "/health": _health}.get(request.path)
-            handle = own or self._explorer.handler(request.path) or osrm.handle
+            handle = _solve if is_solve else self._explorer.handler(request.path) or osrm.handle
             return await self._until_gone(handle, request, receive)
         except BywayError as error:
-            if is_solve:
-                return Reply(to_json(error_answer("", error)).encode(), status=status_of(error))
-            return osrm.refuse(error)
+            return _failed("", error) if is_solve else osrm.refuse(error)
         except Exception:
             logger.exception("a request failed")
             return refusal(500, "InternalError", "the server failed")
@@ -136,10 +135,6 @@ class App:
                 task.cancel()
 
 
-def _health(request: Request) -> Reply:
-    return Reply(as_json({"code": "Ok"}))
-
-
 def _solve(request: Request) -> Reply:
     try:
         query = query_from_json(request.body.decode("utf-8-sig"))
@@ -148,9 +143,11 @@ def _solve(request: Request) -> Reply:
     try:
         return Reply(to_json(request.solve(query)).encode())
     except BywayError as error:
-        return Reply(
-            to_json(error_answer(query.id[:1024], error)).encode(), status=status_of(error)
-        )
+        return _failed(query.id[:1024], error)
+
+
+def _failed(query_id: str, error: BywayError) -> Reply:
+    return Reply(to_json(error_answer(query_id, error)).encode(), status=status_of(error))
 
 
 def _shared_with(origin: str, allowed: Collection[str]) -> list[tuple[bytes, bytes]]:

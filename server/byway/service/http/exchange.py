@@ -13,7 +13,7 @@ from byway.v1.query_pb2 import Query
 from byway_client.wire import join_parts
 
 _MOST_ANSWER_BYTES = 256 << 20
-_STATUS = {1: 499, 3: 400, 4: 504, 8: 429, 12: 501, 14: 503, 16: 401}
+_STATUS_BY_GRPC_CODE = {1: 499, 3: 400, 4: 504, 8: 429, 12: 501, 14: 503, 16: 401}
 
 
 @dataclass
@@ -54,4 +54,4 @@ def refusal(status: int, code: str, message: str) -> Reply:
 
 
 def status_of(error: BywayError) -> int:
-    return _STATUS.get(error.code, 500)
+    return _STATUS_BY_GRPC_CODE.get(error.code, 500)

@@ -15,7 +15,7 @@ import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from byway.errors import BywayError, UnavailableError
-from byway.service.addresses import split_address
+from byway.service.addresses import binding, resolve, split_address
 from byway.service.core import ServerOptions, Service
 from byway.service.http.app import App
 from byway.service.http.exchange import refusal
@@ -49,13 +49,9 @@ class HttpServer:
                 config.load()
             except ssl.SSLError:
                 raise UnavailableError("--tls-key: it is not the certificate's") from None
-        try:
-            family, _, _, _, address = socket.getaddrinfo(
-                host.strip("[]"), port, type=socket.SOCK_STREAM
-            )[0]
+        with binding(options.http):
+            family, address = resolve(host, port)
             listener = socket.create_server(address, family=family, reuse_port=options.shares_port)
-        except OSError as error:
-            raise UnavailableError(f"cannot listen on {options.http}: {error.strerror}") from None
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         scheme = "https" if options.credentials.certificate else "http"
         self.url = f"{scheme}://{host}:{listener.getsockname()[1]}/"

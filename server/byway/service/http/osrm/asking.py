@@ -143,10 +143,8 @@ class Asked:
 
     def _settings(self) -> Query:
         query = Query(graph=self.graph.name, cost="time", snap_radius_meters=math.inf)
-        query.depart_at, query.arrive_by = (
-            self.take("depart_at") or "",
-            self.take("arrive_by") or "",
-        )
+        query.depart_at = self.take("depart_at") or ""
+        query.arrive_by = self.take("arrive_by") or ""
         query.ignore_live = self.flag("ignore_live")
         if labels := self.take("exclude"):
             query.restrictions.avoid.extend(labels.split(","))

@@ -46,12 +46,8 @@ class RouteWriter:
         return _figures(leg.totals) | {"summary": summary, "steps": steps}
 
     def _step(self, step: Step) -> dict[str, Any]:
-        point, kind = step.point, step.maneuver
-        location, before, after = (
-            [point.lon, point.lat],
-            step.bearing_before_degrees,
-            step.bearing_after_degrees,
-        )
+        kind, location = step.maneuver, [step.point.lon, step.point.lat]
+        before, after = step.bearing_before_degrees, step.bearing_after_degrees
         maneuver = {
             "type": kind,
             "location": location,
@@ -107,8 +103,7 @@ def waypoints(asked: Asked, spots: Sequence[Any]) -> list[Any]:
     view = asked.graph.view()
 
     def named(lat: float, lon: float, metres: float) -> dict[str, Any]:
-        return waypoint(
-            lat, lon, metres, "".join(road.street for road in roads_near(view, lat, lon, 1, 1))
-        )
+        near = roads_near(view, lat, lon, 1, 1)
+        return waypoint(lat, lon, metres, near[0].street if near else "")
 
     return [spot and named(*spot) for spot in spots]

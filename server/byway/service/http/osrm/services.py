@@ -52,7 +52,9 @@ def route(asked: Asked) -> bytes:
         kind, request["continue_straight"] = "route", is_straight
         request["via"] = [*map(asked.place, range(1, last))]
     indexes: dict[str, Sequence[int]] = {f"{kind}.start": [0], f"{kind}.end": [last]}
+    # Snaps name each via as a field, and an error gives its index apart.
     indexes |= {f"route.via[{index - 1}]": [index] for index in range(1, last)}
+    indexes["route.via"] = range(1, last)
     answer, spots = asked.solve({kind: request}, indexes)
     if not answer.routes:
         raise OsrmError("NoRoute", f"Impossible route between points: {answer.reason}")
@@ -76,10 +78,8 @@ def table(asked: Asked) -> bytes:
     wanted = asked.choice(
         "annotations", "duration", "distance", "duration,distance", "distance,duration"
     )
-    speed, factor = (
-        asked.read("fallback_speed", _positive),
-        asked.read("scale_factor", _positive, 1),
-    )
+    speed = asked.read("fallback_speed", _positive)
+    factor = asked.read("scale_factor", _positive, 1)
     falls_back_from_spots = asked.choice("fallback_coordinate", "input", "snapped") == "snapped"
     asked.refuse_headings(everyone)
     request = {
@@ -144,9 +144,8 @@ def trip(asked: Asked) -> bytes:
     )
     if not answer.routes:
         raise OsrmError("NoTrips", f"No trip visiting all destinations possible: {answer.reason}")
-    position = {visits[visit.stop]: at for at, visit in enumerate(answer.routes[0].visits, 1)} | {
-        start: 0
-    }
+    order = [start, *(visits[visit.stop] for visit in answer.routes[0].visits)]
+    position = {index: at for at, index in enumerate(order)}
 
     def listed() -> list[Any]:
         return [
@@ -179,10 +178,8 @@ def match(asked: Asked) -> bytes:
 
     def listed() -> list[Any]:
         spots = zip(found.lats, found.lons, found.distances_meters, strict=True)
-        points, passed = (
-            waypoints(asked, [None if math.isnan(spot[0]) else spot for spot in spots]),
-            Counter[int](),
-        )
+        points = waypoints(asked, [None if math.isnan(spot[0]) else spot for spot in spots])
+        passed = Counter[int]()
         for point, part in zip(points, found.routes, strict=True):
             if point:
                 point.update(
