@@ -93,6 +93,8 @@ def test_each_failure_has_its_own_exception(planner):
         planner.route(1.5, 2)
     with pytest.raises(byway_client.InvalidQueryError, match=r"alternatives\.k: .* does not fit"):
         planner.alternatives(1, 2, k=-1)
+    with pytest.raises(byway_client.InvalidQueryError, match=r"nearest\.stop: give a list"):
+        planner.nearest(1, [1.5])
     with pytest.raises(byway_client.LimitError, match="--max-k"):
         planner.alternatives(1, 2, k=10**6)
     with pytest.raises(TypeError, match="no argument 'height'"):

@@ -15,7 +15,7 @@ def open_graph(
     path: str | os.PathLike[str],
     verify: bool,
     limits: dict[str, Any],
-    live: str | os.PathLike[str] | None = None,
+    live: str | os.PathLike[str] | None,
 ) -> Local:
     return open_local(path, verify, Limits(**limits), live, watches=True, note=warn)
 
@@ -23,12 +23,13 @@ def open_graph(
 def build(
     edges: Any,
     output: Path,
+    *,
     nodes: Any,
     places: Any,
+    turns: Any,
+    speeds: Any,
     index: str | Sequence[str] | None,
     columns: Mapping[str, str],
-    turns: Any = None,
-    speeds: Any = None,
     **reading: Any,
 ) -> None:
     from byway.building.builder import IndexOptions, build_graph

@@ -28,7 +28,9 @@ def by_flood(problem: Problem, most_steps: int = sys.maxsize) -> Reached | Solut
     routes = _loops.nearest(
         view, clock, problem.start, candidates, k, most, request.inbound, most_steps, budget
     )
-    if routes := _by_sweep(problem, k, most) if routes is None else routes:
+    if routes is None:  # the flood ran out of steps
+        routes = _by_sweep(problem, k, most)
+    if routes:
         return Solution(routes)
     if most < math.inf:
         return NoRoute("no place lies within the budget")

@@ -14,6 +14,7 @@ from byway_solvers.visits import STOPPED_EARLY, is_symmetric, refuse_beyond, to_
 
 # Beyond this, the exact method takes over a tenth of a second.
 _MOST_DEFAULT_EXACT_STOPS = 19
+_BYTES_FOR_A_SET = 192
 
 
 def _solve(
@@ -66,11 +67,9 @@ class HeldKarp(Solver):
 
     def suitability(self, problem: Problem) -> float:
         count = len(problem.stops)
-        return (
-            5
-            if count <= _MOST_DEFAULT_EXACT_STOPS and 192 << count < problem.budget.memory_bytes
-            else 0
-        )
+        if count > _MOST_DEFAULT_EXACT_STOPS:
+            return 0
+        return 5 if _BYTES_FOR_A_SET << count < problem.budget.memory_bytes else 0
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         refuse_beyond(problem, _loops.MOST_HELD_KARP_STOPS, "held-karp", "use local-search")

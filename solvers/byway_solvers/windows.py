@@ -15,6 +15,8 @@ from byway_solvers.visits import refuse_beyond
 _MOST_DEFAULT_PRODUCT_STOPS = 7
 _MOST_DEFAULT_STEPS = 1.2e7
 _FEW_CANDIDATES = 64
+_FEW_STOPS = 20
+_MOST_PROVEN_STOPS = 64  # by timed-orders
 
 
 class _Timed(Solver):
@@ -35,12 +37,11 @@ class TimedProduct(_Timed):
         if not problem.clock:
             return -1
         count = len(problem.stops)
-        if problem.kind == "sequence" and count > _FEW_CANDIDATES:
+        if problem.kind == "sequence" and count > _MOST_PROVEN_STOPS:
             return 7
         has_many = sum(map(len, problem.stops)) > max(_FEW_CANDIDATES, count)
-        return 7 * (
-            has_many and (problem.kind == "sequence" or count <= _MOST_DEFAULT_PRODUCT_STOPS)
-        )
+        is_small = problem.kind == "sequence" or count <= _MOST_DEFAULT_PRODUCT_STOPS
+        return 7 if has_many and is_small else 0
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind != "sequence":
@@ -61,10 +62,10 @@ class TimedOrders(_Timed):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
-        is_small = len(problem.stops) <= 20
+        is_small = len(problem.stops) <= _FEW_STOPS
         most_steps = math.inf if problem.query.solver else _MOST_DEFAULT_STEPS * (1 + 4 * is_small)
         # The passes settle few stops by themselves, and do not run for very many.
-        effort = 0.2 if is_small else 4 if len(problem.stops) <= 64 else 1
+        effort = 0.2 if is_small else 4 if len(problem.stops) <= _MOST_PROVEN_STOPS else 1
         outcome = errands.timed_orders(clock, budget, effort, most_steps)
         # It tries only the likeliest places of a stop.
         is_undecided = outcome.visits is None and not outcome.is_proven

@@ -42,19 +42,20 @@ def build(
     arrays, with the columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a
     NetworkX graph.
     """
-    newer = {"turns": turns, "speeds": speeds, "timezone": timezone or None}  # than some engines
     engine("build").build(
         edges,
         Path(output),
-        nodes,
-        places,
-        index,
+        nodes=nodes,
+        places=places,
+        turns=turns,
+        speeds=speeds,
+        index=index,
         columns=columns or {},
         costs=[costs] if isinstance(costs, str) else costs,
         undirected=undirected,
         profile=profile,
         crs="" if crs is None else str(crs),
         layer=layer,
-        **{name: value for name, value in newer.items() if value is not None},
+        timezone=timezone,
     )
     return Path(output)

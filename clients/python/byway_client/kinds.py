@@ -242,11 +242,13 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Many:
         """A route to each of the k cheapest candidates, or with `inbound` from each."""
-        fields: dict[str, Any] = {
+        fields = {
             "place": place(start, "nearest.place"),
-            "stop": _stops("nearest", [stop])[0],
+            "stop": _stop(stop, "nearest.stop"),
+            "k": k,
+            "budget": budget,
+            "inbound": inbound,
         }
-        fields |= {"k": k, "budget": budget, "inbound": inbound}
         routes: Many = self._ask(new_query("nearest", fields, settings), Wanted("routes"))
         return routes
 
@@ -339,18 +341,16 @@ def _stay(stay: Stop | Stay) -> dict[str, Any]:
     }
 
 
+def _stop(given: str | Stop | ArrayLike, path: str) -> dict[str, Any]:
+    stop = given if isinstance(given, Stop) else Stop(given)
+    fields = {"where": stop.where, "prize": stop.prize, **_stay(stop)}
+    if isinstance(stop.candidates, str):
+        return fields | {"category": stop.candidates}
+    return fields | {"places": place_list(read_places(stop.candidates, path).values, path)}
+
+
 def _stops(kind: str, stops: Stops) -> list[dict[str, Any]]:
-    listed = []
-    for index, given in enumerate(_listed(stops)):
-        stop = given if isinstance(given, Stop) else Stop(given)
-        fields: dict[str, Any] = {"where": stop.where, "prize": stop.prize, **_stay(stop)}
-        if isinstance(stop.candidates, str):
-            fields["category"] = stop.candidates
-        else:
-            path = f"{kind}.stops[{index}]"
-            fields["places"] = place_list(read_places(stop.candidates, path).values, path)
-        listed.append(fields)
-    return listed
+    return [_stop(stop, f"{kind}.stops[{i}]") for i, stop in enumerate(_listed(stops))]
 
 
 def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
@@ -368,10 +368,7 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             try:
                 query.restrictions.MergeFrom(Restrictions(**_CLOSURES[name](value)))
             except (TypeError, ValueError, LookupError) as error:
-                if isinstance(error, InvalidQueryError):
-                    raise
-                cause = f"{quoted(str(value))} does not fit: {error}"
-                raise InvalidQueryError(cause, field=name) from None
+                raise _misfit(value, error, name) from None
             continue
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
@@ -384,4 +381,8 @@ def _set(message: Message, name: str, value: object, path: str) -> None:
         if value is not None:
             message.MergeFrom(type(message)(**{name: value}))
     except (TypeError, ValueError, AttributeError) as error:
-        raise InvalidQueryError(f"{quoted(str(value))} does not fit: {error}", field=path) from None
+        raise _misfit(value, error, path) from None
+
+
+def _misfit(value: object, error: Exception, path: str) -> InvalidQueryError:
+    return InvalidQueryError(f"{quoted(str(value))} does not fit: {error}", field=path)

@@ -28,8 +28,7 @@ class Opened:
 
         `live` names a file of live costs, which is watched until the planner is closed.
         """
-        more = () if live is None else (live,)  # an older engine does not take it
-        return cls(engine("open").open_graph(path, verify, limits, *more))
+        return cls(engine("open").open_graph(path, verify, limits, live))
 
     @classmethod
     def connect(

@@ -95,11 +95,8 @@ class Isochrone:
 
     @property
     def nodes(self) -> NDArray[Any]:
-        return (
-            np.array(self.message.names)
-            if self.message.names
-            else np.array(self.message.nodes, np.int64)
-        )
+        names = self.message.names
+        return np.array(names) if names else np.array(self.message.nodes, np.int64)
 
     @property
     def costs(self) -> NDArray[np.float64]:

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable, Sequence
 
 from byway.conformance.oracles import Oracle, Walk
-from byway.conformance.reach import check_isochrone, check_nearest, check_totals
+from byway.conformance.reach import check_isochrone, check_nearest
 from byway.conformance.samples import COSTS, Json, Where
 from byway.conformance.turn_search import covers, passed_by
-from byway.conformance.walks import legs_of, require
-from byway.v1.answer_pb2 import STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Route, Visit
+from byway.conformance.walks import legs_of, place_of, require
+from byway.v1.answer_pb2 import STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Route
 
 _FUNCTIONS = {"max": max, "min": min, "sqrt": math.sqrt, "exp": math.exp}
 
@@ -44,12 +44,27 @@ def _check_value(answer: Answer, got: float, best: float, epsilon: float = 0) ->
     require(not epsilon or got <= best * (1 + epsilon), f"it is not within epsilon of {best}")
 
 
+def _check_totals(
+    oracle: Oracle, pairs: list[tuple[Where, Where]], request: Json, answer: Answer
+) -> None:
+    """Of routes that tie any may count, so only the least total is known."""
+    for name in request["totals"]:
+        for pair, got in zip(pairs, answer.table.totals[name].costs, strict=True):
+            front = oracle._search.front(*pair, (oracle._cost, name))
+            least = min(front, default=(math.inf, math.inf))[1]
+            is_fixed = not front or name == oracle._cost
+            require(
+                got == least if is_fixed else least <= got < math.inf,
+                f"the least {name} of {pair} is {least}",
+            )
+
+
 def _check_table(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
     starts, ends = request["starts"]["nodes"], request["ends"]["nodes"]
     pairs = [
         *(zip(starts, ends, strict=True) if kind == "pairs" else itertools.product(starts, ends))
     ]
-    check_totals(oracle, pairs, request, answer)
+    _check_totals(oracle, pairs, request, answer)
     wanted = list(itertools.starmap(oracle.distance, pairs))
     require(list(answer.table.costs) == wanted, f"the costs are {wanted}")
 
@@ -71,13 +86,6 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
             sum(request["stops"][stop]["prize"] for stop in order) if kind == "orienteering" else 0
         )
 
-    def place_of(visit: Visit) -> Where:
-        if visit.place_id:
-            return oracle._sample.places[int(visit.place_id)][1]
-        listed: list[Where] = given[visit.stop].get("places", {}).get("nodes", [])
-        require(visit.candidate < len(listed), f"stop {visit.stop} has no such candidate")
-        return listed[visit.candidate]
-
     start, end = request["start"]["node"], request.get("end", {}).get("node")
     sizes = range(len(stops) + 1) if kind == "orienteering" else [len(stops)]
     outcomes = [
@@ -93,7 +101,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     order = [visit.stop for visit in route.visits]
     require(len(set(order)) == len(order) and len(order) in sizes, "each stop is made once")
     require(set(order) <= set(range(len(stops))) and is_allowed(order), "the order is not allowed")
-    places = [start, *map(place_of, route.visits)]
+    places = [start, *(place_of(oracle, given[visit.stop], visit) for visit in route.visits)]
     for stop, place in zip(order, places[1:], strict=True):
         require(place in stops[stop], f"stop {stop} is not there")
     legs = legs_of(oracle, route, [*places, places[-1] if end is None else end])

@@ -41,11 +41,11 @@ def check_solver(
     name = solver if isinstance(solver, str) else "under-test"
     registry = Registry({} if isinstance(solver, str) else {name: solver})
     kinds, honours = registry.solvers[name].kinds, set(registry.solvers[name].honours)
+    require("match" not in kinds, "the kit has no oracle for match, whose answers are guesses")
     # Every path is listed for alternatives. A custom check is not told of turns or of spots.
     sample = random_sample(random, 7 if "alternatives" in kinds else 20, is_plain=bool(custom))
     with tempfile.TemporaryDirectory() as folder:
         engine = Engine([sample.build(Path(folder))], registry=registry)
-    require("match" not in kinds, "the kit has no oracle for match, whose answers are guesses")
     for kind in list(kinds) * _QUERIES_PER_KIND:
         fields = random_query(random, sample, kind if isinstance(kind, str) else "route", honours)
         chosen = {"solver": name, "options": options or {}}
@@ -66,9 +66,10 @@ def check_solver(
             continue
         try:
             require(answer.status != STATUS_ERROR, answer.error.message)
-            CHECKS[kind](oracle, kind, fields[kind], answer) if isinstance(
-                kind, str
-            ) else check_custom(answer)
+            if isinstance(kind, str):
+                CHECKS[kind](oracle, kind, fields[kind], answer)
+            else:
+                check_custom(answer)
         except AssertionError as error:
             error.add_note(f"query: {to_json(query)}\nanswer: {to_json(answer)}\ngraph: {sample}")
             raise

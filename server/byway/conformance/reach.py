@@ -1,10 +1,8 @@
-"""Whether isochrones, nearest places and a table's totals are right."""
-
-import math
+"""Whether isochrones and nearest places are right."""
 
 from byway.conformance.oracles import Oracle
 from byway.conformance.samples import Json, Where
-from byway.conformance.walks import legs_of, require
+from byway.conformance.walks import legs_of, place_of, require
 from byway.v1.answer_pb2 import Answer
 
 
@@ -34,29 +32,9 @@ def check_nearest(oracle: Oracle, kind: str, request: Json, answer: Answer) -> N
     found: set[Where] = set()
     for route in answer.routes:
         (visit,) = route.visits
-        is_listed = "places" in stop
-        other = (
-            stop["places"]["nodes"][visit.candidate]
-            if is_listed
-            else oracle._sample.places[int(visit.place_id)][1]
-        )
+        other = place_of(oracle, stop, visit)
         require(other in oracle.candidates(stop) - found, "a place is no candidate, or comes twice")
         found.add(other)
         legs_of(
             oracle, route, [other, other, place] if request["inbound"] else [place, other, other]
         )
-
-
-def check_totals(
-    oracle: Oracle, pairs: list[tuple[Where, Where]], request: Json, answer: Answer
-) -> None:
-    """Of routes that tie any may count, so only the least total is known."""
-    for name in request["totals"]:
-        for pair, got in zip(pairs, answer.table.totals[name].costs, strict=True):
-            front = oracle._search.front(*pair, (oracle._cost, name))
-            least = min(front, default=(math.inf, math.inf))[1]
-            is_fixed = not front or name == oracle._cost
-            require(
-                got == least if is_fixed else least <= got < math.inf,
-                f"the least {name} of {pair} is {least}",
-            )

@@ -4,13 +4,22 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from byway.conformance.oracles import Oracle, Walk
-from byway.conformance.samples import Spot, Where
-from byway.v1.answer_pb2 import Route
+from byway.conformance.samples import Json, Spot, Where
+from byway.v1.answer_pb2 import Route, Visit
 
 
 def require(holds: object, otherwise: str) -> None:
     if not holds:
         raise AssertionError(otherwise)
+
+
+def place_of(oracle: Oracle, stop: Json, visit: Visit) -> Where:
+    """The candidate that a visit names."""
+    if visit.place_id:
+        return oracle._sample.places[int(visit.place_id)][1]
+    listed: list[Where] = stop.get("places", {}).get("nodes", [])
+    require(visit.candidate < len(listed), f"stop {visit.stop} has no such candidate")
+    return listed[visit.candidate]
 
 
 def legs_of(oracle: Oracle, route: Route, places: Sequence[Where]) -> list[Walk]:

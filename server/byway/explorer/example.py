@@ -26,10 +26,9 @@ def example_query(engine: Engine, graph: Graph) -> tuple[dict[str, Any], float]:
         if attempt < _TRIES // 2:
             query = {"errands": ends | {"stops": stops}} if stops else query
             query |= {"restrictions": restrictions} if restrictions else {}
-        for route in engine.solve(
-            query_from_json(json.dumps(query | {"graph": graph.name}))
-        ).routes:
-            return query, route.cost
+        answer = engine.solve(query_from_json(json.dumps(query | {"graph": graph.name})))
+        if answer.routes:
+            return query, answer.routes[0].cost
     return query, 0
 
 

@@ -6,7 +6,6 @@ signed  = ("+" | "-") signed | atom ("^" signed | "²" | "³")?
 atom    = number | cost | function "(" sum ("," sum)* ")" | "(" sum ")"
 """
 
-import functools
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -71,33 +70,36 @@ class _Parser:
             raise self._unexpected(quoted(token) if token else "an operator")
         self._advance()
 
-    def _chain(self, operators: tuple[str, ...], operand: Callable[[], None]) -> None:
-        operand()
-        while self._token in operators:
-            operator = self._advance()
-            operand()
-            self._steps.append(Step(*operator))
+    def _apply(self, read_operand: Callable[[], None]) -> None:
+        """The operator at hand, to what has been read and to its right operand."""
+        operator = self._advance()
+        read_operand()
+        self._steps.append(Step(*operator))
 
     def _sum(self) -> None:
-        self._chain(("+", "-"), functools.partial(self._chain, ("*", "/"), self._signed))
+        self._product()
+        while self._token in ("+", "-"):
+            self._apply(self._product)
+
+    def _product(self) -> None:
+        self._signed()
+        while self._token in ("*", "/"):
+            self._apply(self._signed)
 
     def _signed(self) -> None:
         self._depth += 1
         if self._depth > MOST_NESTING:
             raise error_at(self._position, f"it is nested more than {MOST_NESTING} deep")
         if self._token in ("+", "-"):
-            self._steps.append(Step("number", self._position))
+            self._steps.append(Step("number", self._position))  # -x is 0 - x
+            self._apply(self._signed)
         else:
             self._atom()
-            if self._token != "^":
-                if self._token in _POWERS:
-                    power, position = self._advance()
-                    self._steps += [Step("number", position, _POWERS[power]), Step("^", position)]
-                self._depth -= 1
-                return
-        operator = self._advance()
-        self._signed()
-        self._steps.append(Step(*operator))
+            if self._token == "^":
+                self._apply(self._signed)
+            elif self._token in _POWERS:
+                power, position = self._advance()
+                self._steps += [Step("number", position, _POWERS[power]), Step("^", position)]
         self._depth -= 1
 
     def _atom(self) -> None:
@@ -112,9 +114,10 @@ class _Parser:
             self._steps.append(Step("number", position, float(text)))
         elif re.match(r"[^\W\d²³]|`.", self._token):
             name, position = self._advance()
-            self._call(name, position) if self._token == "(" else self._cost(
-                name.strip("`"), position
-            )
+            if self._token == "(":
+                self._call(name, position)
+            else:
+                self._cost(name.strip("`"), position)
         else:
             raise self._unexpected("a number, a cost or a function")
 

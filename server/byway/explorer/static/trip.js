@@ -44,7 +44,7 @@ export function freshTrip() {
   const { start, end } = setup.example.errands ?? setup.example.route;
   const [south, west, north, east] = setup.bounds;
   const costs = graph.costs.map(({ name }) => name);
-  const third = +(setup.example_cost / typedUnit(costs[0])[1] / 4).toPrecision(1) || 1;
+  const quarter = +(setup.example_cost / typedUnit(costs[0])[1] / 4).toPrecision(1) || 1;
   const categories = Object.keys(graph.categories);
   return {
     kind: "route",
@@ -52,8 +52,8 @@ export function freshTrip() {
     start: { point: start.point ?? { lat: south, lon: west } },
     end: { point: end.point ?? { lat: north, lon: east } },
     stops: [],
-    budget: +(6 * third).toPrecision(2),
-    budgets: [1, 2, 3].map((times) => +(times * third).toPrecision(2)),
+    budget: +(6 * quarter).toPrecision(2),
+    budgets: [1, 2, 3].map((times) => +(times * quarter).toPrecision(2)),
     score: costs
       .slice(0, 2)
       .map((name) => `${/^[a-z_]\w*$/i.test(name) ? name : `\`${name}\``}^2`)
