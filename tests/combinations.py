@@ -14,12 +14,14 @@ from byway.conformance.queries import random_query, spelled
 from byway.conformance.samples import COSTS, LABELS, Spot, random_sample
 from byway.conformance.turn_search import passed_by
 from byway.conformance.walks import legs_of
+from byway.engine.registry import Registry
 from support import Built
 
 CLOCKS = {"depart_at", "arrive_by"}
 # Roads are slow from Monday to Friday, and no trip leaves those days.
 WEDNESDAY = "2026-03-04T12:00"
 HONOURS = {"via", "precedence", "budgets", "max_stretch", "totals"}
+SOLVERS = Registry().solvers
 
 
 class World:
@@ -66,12 +68,13 @@ class World:
 class Case:
     """A query with just these features. A `heading` needs coordinates, and so does `match`."""
 
-    def __init__(self, random, world, kind, features):
+    def __init__(self, random, world, kind, features, solver=""):
         self.world, self.kind, self.features = world, kind, features
+        honours = HONOURS.intersection(SOLVERS[solver].honours) if solver else HONOURS
         self.closures, closed = random_closures(random, world.sample)
         self.sample = world.under(features, closed if "closures" in features else [])
         for _ in range(1000):
-            self.query = random_query(random, self.sample, kind, HONOURS)
+            self.query = random_query(random, self.sample, kind, honours) | {"solver": solver}
             self.request = self.query[kind]
             if self._suits():
                 break

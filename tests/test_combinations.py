@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from byway.calling.json_form import query_from_json
 from byway.errors import InvalidQueryError
 from byway.kinds import KINDS
-from combinations import CLOCKS, Case, World
+from combinations import CLOCKS, SOLVERS, Case, World
 from support import ROOT
 
 COLUMNS = [
@@ -57,12 +57,22 @@ def world_of(seed, is_small):
     return World(Random(seed), 7 if is_small else 12)
 
 
-def cases(seed, kind, combinations):
+def cases(seed, kind, combinations, solver=""):
     """Those that this seed's graph allows. It is small where an oracle lists every path."""
     random, world = Random(seed), world_of(seed, kind in ("alternatives", "match"))
     for features in combinations:
         if world.sample.has_spots or not (kind == "match" or "heading" in features):
-            yield Case(random, world, kind, features)
+            yield Case(random, world, kind, features, solver)
+
+
+def check_or_refused(case, refused):
+    answer = case.answer(case.features)
+    if not refused:
+        case.check(answer)
+        return
+    assert answer.error.code == InvalidQueryError.code, case.features
+    assert answer.error.field in refused
+    assert answer.error.message.startswith(f"{answer.error.field}: ")
 
 
 @every_kind
@@ -71,15 +81,27 @@ def cases(seed, kind, combinations):
 def test_every_pair_of_features_and_all_at_once(kind, seed):
     all_at_once = [taken_by(kind) - both for both in CLASHES]
     for case in cases(seed, kind, pairs_for(kind) + all_at_once):
-        answer = case.answer(case.features)
-        if refused := refused_of(kind, case.features):
-            assert answer.error.code == InvalidQueryError.code, case.features
-            assert answer.error.field in refused
-            assert answer.error.message.startswith(f"{answer.error.field}: ")
-        else:
-            case.check(answer)
+        check_or_refused(case, refused_of(kind, case.features))
 
 
+@every_kind
+@settings(max_examples=settings().max_examples // 8)
+@given(seed=st.integers(0, 2**32))
+def test_a_named_solver_takes_the_same_or_refuses_by_name(kind, seed):
+    random = Random(seed)
+    most = frozenset(name for name in sorted(taken_by(kind)) if random.random() < 0.7)
+    combinations = dict.fromkeys(most - both for both in CLASHES)
+    for name in (name for name, solver in SOLVERS.items() if kind in solver.kinds):
+        for case in cases(seed, kind, combinations, name):
+            refused = case.features & CLOCKS - {*SOLVERS[name].honours}
+            if name.startswith("timed-") and "depart_at" not in case.features:
+                refused = {"depart_at"}
+            if name == "partition-index" and "live" in case.features:
+                refused = {"solver"}
+            check_or_refused(case, refused)
+
+
+@pytest.mark.slow
 @every_kind
 def test_the_checks_notice_if_either_of_a_pair_is_ignored(kind):
     unnoticed = {pair: {*pair} for pair in pairs_for(kind) if not refused_of(kind, pair)}
