@@ -86,6 +86,24 @@ def test_a_route_is_geojson(planner):
     assert feature["properties"]["distance"] == route.totals["distance"]
 
 
+@pytest.mark.parametrize(
+    ("kind", "arguments", "start"),
+    [
+        ("route", {"via": 5}, "route.via: '5' does not fit"),
+        ("errands", {"stops": None}, "errands.stops: 'None' does not fit"),
+        ("errands", {"stops": [], "precedence": [0, 1]}, "errands.precedence[0]: '0' does not"),
+        ("sequence", {"stops": Stop("atm", windows=["9:00"])}, "sequence.stops[0].windows[0]: '9"),
+        ("tour", {"visit": [3], "stays": [300]}, "tour.stays[0]: '300' does not fit"),
+        ("nearest", {"stop": [1.5]}, "nearest.stop: give a list"),
+    ],
+)
+def test_an_argument_of_the_wrong_shape_is_named_and_quoted(kind, arguments, start):
+    ends = {"place": 1} if kind == "nearest" else {"start": 1, "end": 2}
+    with pytest.raises(byway_client.InvalidQueryError) as caught:
+        getattr(queries, kind)(**ends, **arguments)
+    assert str(caught.value).startswith(start)
+
+
 def test_each_failure_has_its_own_exception(planner):
     with pytest.raises(byway_client.InvalidQueryError, match=r"route\.end: .* no node 99999"):
         planner.route(1, 99999)
@@ -93,8 +111,6 @@ def test_each_failure_has_its_own_exception(planner):
         planner.route(1.5, 2)
     with pytest.raises(byway_client.InvalidQueryError, match=r"alternatives\.k: .* does not fit"):
         planner.alternatives(1, 2, k=-1)
-    with pytest.raises(byway_client.InvalidQueryError, match=r"nearest\.stop: give a list"):
-        planner.nearest(1, [1.5])
     with pytest.raises(byway_client.LimitError, match="--max-k"):
         planner.alternatives(1, 2, k=10**6)
     with pytest.raises(TypeError, match="no argument 'height'"):

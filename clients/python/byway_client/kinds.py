@@ -1,7 +1,7 @@
 """A method for each kind of query, written once for both planners and for `queries`."""
 
 import abc
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, Unpack
@@ -10,7 +10,8 @@ from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from byway.v1.query_pb2 import Query, Restrictions
-from byway_client.arrays import Heading, PlaceLike, place, place_list
+from byway_client.arrays import Heading, PlaceLike, place_list
+from byway_client.arrays import place as one_place
 from byway_client.closures import avoid_areas, closed_edges
 from byway_client.errors import InvalidQueryError, quoted
 from byway_client.frames import read_places
@@ -73,8 +74,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest path. With `continue_straight`, it does not turn round at a `via`."""
-        listed = read_places(_listed(via), "route.via").values
-        places = [place(p, f"route.via[{i}]") for i, p in enumerate(listed)]
+        places = _each(read_places(via, "route.via").values, "route.via", one_place)
         return self._trip(
             "route", start, end, settings, via=places, continue_straight=continue_straight or None
         )
@@ -114,7 +114,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest route that makes the stops in order."""
-        listed = _stops("sequence", stops)
+        listed = _each(stops, "sequence.stops", _stop)
         return self._trip("sequence", start, end, settings, stops=listed, epsilon=epsilon)
 
     def errands(
@@ -128,7 +128,10 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest route that makes the stops, in the best order."""
-        fields = {"stops": _stops("errands", stops), "precedence": _rules(precedence)}
+        fields = {
+            "stops": _each(stops, "errands.stops", _stop),
+            "precedence": _each(precedence, "errands.precedence", _rule),
+        }
         return self._trip("errands", start, end, settings, epsilon=epsilon, **fields)
 
     def orienteering(
@@ -140,7 +143,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The most prize within the budget, and then the lowest cost."""
-        listed = _stops("orienteering", stops)
+        listed = _each(stops, "orienteering.stops", _stop)
         return self._trip("orienteering", start, end, settings, stops=listed, budget=budget)
 
     def tour(
@@ -157,8 +160,8 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         places = read_places(visit, "tour.visit")
         fields = {
             "visit": place_list(places.values, "tour.visit"),
-            "precedence": _rules(precedence),
-            "stays": map(_stay, stays),
+            "precedence": _each(precedence, "tour.precedence", _rule),
+            "stays": _each(stays, "tour.stays", _stay),
         }
         query = new_query("tour", _ends("tour", start, end) | fields, settings)
         route: One = self._ask(query, Wanted("route", {"tour.visit": places}))
@@ -221,7 +224,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
     ) -> Area:
         """All that lies within each budget of the nearest of a list of places."""
         listed = read_places(places, "isochrone.places")
-        limits = [*budgets] if isinstance(budgets, Iterable) else [budgets]
+        limits = [*_listed(budgets)] if isinstance(budgets, Iterable) else [budgets]
         fields = {
             "places": place_list(listed.values, "isochrone.places"),
             "budgets": limits,
@@ -233,7 +236,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
 
     def nearest(
         self,
-        start: PlaceLike,
+        place: PlaceLike,
         stop: str | Stop | ArrayLike,
         k: int = 1,
         *,
@@ -243,7 +246,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
     ) -> Many:
         """A route to each of the k cheapest candidates, or with `inbound` from each."""
         fields = {
-            "place": place(start, "nearest.place"),
+            "place": one_place(place, "nearest.place"),
             "stop": _stop(stop, "nearest.stop"),
             "k": k,
             "budget": budget,
@@ -314,43 +317,57 @@ queries = _Queries()
 
 def _listed(given: Any) -> Any:
     """A lone name is one entry, not a list of letters."""
-    return [given] if isinstance(given, str | Stop | Heading) else given
+    return [given] if isinstance(given, str | Stop | Stay | Heading) else given
+
+
+def _each(given: Any, path: str, convert: Callable[[Any, str], Any]) -> list[Any]:
+    """`convert` gets each entry with its path, and one that does not fit is named by that."""
+    converted, at_fault = [], (given, path)
+    try:
+        for index, entry in enumerate(list(_listed(given))):
+            at_fault = entry, f"{path}[{index}]"
+            converted.append(convert(*at_fault))
+    except (TypeError, ValueError, AttributeError) as error:
+        raise _misfit(*at_fault, error) from None
+    return converted
 
 
 def _ends(kind: str, start: PlaceLike, end: PlaceLike | None) -> dict[str, Any]:
     return {
-        "start": place(start, f"{kind}.start"),
-        "end": None if end is None else place(end, f"{kind}.end"),
+        "start": one_place(start, f"{kind}.start"),
+        "end": None if end is None else one_place(end, f"{kind}.end"),
     }
 
 
-def _rules(precedence: Precedence) -> Iterable[dict[str, int]]:
-    return ({"before": before, "after": after} for before, after in precedence)
+def _rule(rule: tuple[int, int], path: str) -> dict[str, int]:
+    before, after = rule
+    return {"before": before, "after": after}
 
 
 def _spelled(moment: object) -> object:
     return moment.isoformat() if isinstance(moment, datetime | time) else moment
 
 
-def _stay(stay: Stop | Stay) -> dict[str, Any]:
+def _window(window: tuple[object, object], path: str) -> dict[str, object]:
+    earliest, latest = map(_spelled, window)
+    return {"earliest": earliest, "latest": latest}
+
+
+def _stay(stay: Stop | Stay, path: str) -> dict[str, Any]:
     hours = stay.opening_hours
     return {
         "duration_seconds": stay.duration_seconds,
-        "windows": ({"earliest": _spelled(a), "latest": _spelled(b)} for a, b in stay.windows),
+        "windows": _each(stay.windows, f"{path}.windows", _window),
         "opening_hours": hours if isinstance(stay, Stay) else _listed(hours),
     }
 
 
 def _stop(given: str | Stop | ArrayLike, path: str) -> dict[str, Any]:
     stop = given if isinstance(given, Stop) else Stop(given)
-    fields = {"where": stop.where, "prize": stop.prize, **_stay(stop)}
+    fields = {"where": stop.where, "prize": stop.prize, **_stay(stop, path)}
     if isinstance(stop.candidates, str):
         return fields | {"category": stop.candidates}
     return fields | {"places": place_list(read_places(stop.candidates, path).values, path)}
-
-
-def _stops(kind: str, stops: Stops) -> list[dict[str, Any]]:
-    return [_stop(stop, f"{kind}.stops[{i}]") for i, stop in enumerate(_listed(stops))]
 
 
 def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
@@ -368,7 +385,7 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             try:
                 query.restrictions.MergeFrom(Restrictions(**_CLOSURES[name](value)))
             except (TypeError, ValueError, LookupError) as error:
-                raise _misfit(value, error, name) from None
+                raise _misfit(value, name, error) from None
             continue
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
@@ -381,8 +398,8 @@ def _set(message: Message, name: str, value: object, path: str) -> None:
         if value is not None:
             message.MergeFrom(type(message)(**{name: value}))
     except (TypeError, ValueError, AttributeError) as error:
-        raise _misfit(value, error, path) from None
+        raise _misfit(value, path, error) from None
 
 
-def _misfit(value: object, error: Exception, path: str) -> InvalidQueryError:
+def _misfit(value: object, path: str, error: Exception) -> InvalidQueryError:
     return InvalidQueryError(f"{quoted(str(value))} does not fit: {error}", field=path)

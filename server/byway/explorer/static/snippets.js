@@ -36,12 +36,12 @@ function python(query) {
     return value === true ? "True" : value === "NaN" ? 'float("nan")' : (stringify(value) ?? "None");
   }
   const {
-    [trip.kind]: { place, start = place, end, ...own },
+    [trip.kind]: { start, end, ...own },
     restrictions = {},
     ...settings
   } = query;
   const { closed_edge_names, ...others } = restrictions;
-  const fields = { ...(start && { start }), ...(start && !place && { end }), ...own, ...others, ...settings };
+  const fields = { ...(start && { start, end }), ...own, ...others, ...settings };
   const parts = named({ ...fields, ...(closed_edge_names && { closed_edges: closed_edge_names }) });
   const classes = ["Planner", ...["Stay", "Stop"].filter((name) => parts.some((part) => part.includes(`${name}(`)))];
   const call = `planner.${trip.kind}(\n${parts.map((part) => `    ${part},\n`).join("")})`;
