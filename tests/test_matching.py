@@ -156,13 +156,40 @@ def test_a_trace_that_fails_leaves_the_others_in_parquet(blocks, tmp_path, names
 
 def test_geojson_traces_may_be_projected_or_one_to_a_line(tmp_path):
     line = {"type": "LineString", "coordinates": [[475917.625, 5473310.495]] * 2}
-    feature = json.dumps({"geometry": line, "properties": {"coordTimes": [0, 5]}})
+    feature = json.dumps({"geometry": line, "properties": {"name": None, "coordTimes": [0, 5]}})
     (path := tmp_path / "t.geojsonl").write_text(f"{feature}\n{feature}\n")
     traces = read_traces(path, None, ImportOptions(crs="EPSG:25832"))
     assert [(t.name, t.seconds.tolist()) for t in traces] == [("1", [0, 5]), ("2", [0, 5])]
     assert traces[1].points[1].tolist() == pytest.approx([49.412, 8.668], abs=1e-6)
     with pytest.raises(FileError, match="projected, not degrees; give their --crs"):
         read_traces(path, None, ImportOptions())
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("0", "1215,5"),
+        ("46.095,0", "47.310,5"),
+        ("2026-03-14T08:00:00", "2026-03-14T08:20:15.5"),
+        ("14.3.2026 08:00", "14.03.2026 08:20:15,5"),
+        ("2026/03/14 08:00:00", "2026/03/14 08:20:15.5"),
+    ],
+)
+def test_times_as_spreadsheets_write_them(tmp_path, times):
+    rows = "".join(f"49,41;8,66;{time}\n" for time in (*times, "#N/A"))
+    (path := tmp_path / "t.csv").write_text(f"lat;lon;time\n{rows}")
+    (trace,) = read_traces(path, None, ImportOptions())
+    assert trace.seconds[1] - trace.seconds[0] == 1215.5 and math.isnan(trace.seconds[2])
+
+
+@pytest.mark.parametrize(
+    ("later", "step", "are_days"), [("46095.33350694", 15, True), ("46095.43333333", 0.1, False)]
+)
+def test_a_spreadsheets_days_are_not_taken_for_seconds(tmp_path, later, step, are_days):
+    (path := tmp_path / "t.csv").write_text(f"lat,lon,time\n1,2,46095.33333333\n1,2,{later}\n")
+    (trace,) = read_traces(path, None, ImportOptions(note=(notes := []).append))
+    assert trace.seconds[1] - trace.seconds[0] == pytest.approx(step)
+    assert ("counts days" in "".join(notes)) == are_days
 
 
 @pytest.mark.slow

@@ -1,9 +1,7 @@
 """GPS traces from GPX, GeoJSON lines or tables. A file may hold many."""
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +9,7 @@ import numpy as np
 
 from byway.errors import FileError, quoted
 from byway.importers.detection import detect_format
+from byway.importers.fix_times import read_time, read_times
 from byway.importers.geometry.crs import to_degrees
 from byway.importers.located import locate
 from byway.importers.network import Reals
@@ -52,21 +51,6 @@ def read_traces(path: Path, area: Area | None, options: ImportOptions) -> list[T
     return [*_of_table(read_table(path, _FIXES, options), area, options)]
 
 
-def _seconds(text: object, where: str) -> float:
-    if text is None or not str(text).strip():
-        return math.nan
-    try:
-        return float(str(text))
-    except ValueError:
-        try:
-            moment = datetime.fromisoformat(str(text).strip())
-        except ValueError:
-            raise FileError(
-                f"{where}: {quoted(str(text))} is neither seconds nor an ISO time"
-            ) from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-
-
 def _trace(
     path: Path, name: str, points: Sequence[Sequence[Any]], times: Sequence[object]
 ) -> Trace:
@@ -75,7 +59,7 @@ def _trace(
         degrees = np.array(points, float).reshape(len(times), 2)
     except (ValueError, TypeError):
         raise FileError(f"{where}: a position is not two numbers, or has no time") from None
-    return Trace(name, degrees, np.array([_seconds(time, where) for time in times]))
+    return Trace(name, degrees, np.array([read_time(time, where) for time in times]))
 
 
 def _of_gpx(path: Path) -> Iterator[Trace]:
@@ -100,7 +84,8 @@ def _of_geojson(path: Path, options: ImportOptions) -> Iterator[Trace]:
                 times = [*itertools.chain(*times)]
         except (LookupError, TypeError):
             raise FileError(f"{path}: it is not GeoJSON of lines or of points") from None
-        traces.append(_trace(path, str(given.get("name", number)), points, times))
+        name = number if given.get("name") in (None, "") else given["name"]
+        traces.append(_trace(path, str(name), points, times))
     if not traces:
         return
     positions = np.concatenate([trace.points[:, ::-1] for trace in traces])
@@ -120,8 +105,7 @@ def _of_table(table: Table, area: Area | None, options: ImportOptions) -> Iterat
     for row, (column, cause) in located.faults.items():
         raise table.fault(row, column, cause)
     table.report(options)
-    cells = table.columns[time].tolist() if time else [""] * len(table)
-    seconds = np.array([_seconds(cell, table.where(row)) for row, cell in enumerate(cells)])
+    seconds = read_times(table, time, options) if time else np.full(len(table), np.nan)
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(table.columns[trace].tolist() if trace else ["1"] * len(table)):
         rows.setdefault(name, []).append(row)
