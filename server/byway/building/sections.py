@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.importers.network import (
+    NO_INDEX,
     TEXT,
     UNKNOWN_COORDINATE,
     Ids,
@@ -16,6 +17,7 @@ from byway.importers.network import (
     Network,
     Patterns,
     Places,
+    Reals,
     Rules,
     Schedule,
     offsets,
@@ -23,8 +25,6 @@ from byway.importers.network import (
 from byway.importers.units import unit_of
 
 Section: TypeAlias = tuple[str, NDArray[Any]]
-
-_NONE = np.iinfo(np.uint32).max
 
 
 def to_sections(network: Network) -> dict[str, NDArray[np.uint8]]:
@@ -66,6 +66,13 @@ def _network(network: Network) -> Iterator[Section]:
         yield "source.turn.first", turns.first
         yield "source.turn.links", turns.links
         yield "source.turn.forbidden", turns.is_forbidden
+    yield from _geometry(network)
+    yield from _names(network)
+    if network.places:
+        yield from _places(network.places)
+
+
+def _geometry(network: Network) -> Iterator[Section]:
     if network.points is not None:
         yield "node.points", network.points
     if isinstance(shapes := network.shapes, InnerNodes):
@@ -76,6 +83,9 @@ def _network(network: Network) -> Iterator[Section]:
         yield "edge.shape", shapes.of_edge
         yield "shape.first", shapes.first
         yield "shape.points", shapes.points
+
+
+def _names(network: Network) -> Iterator[Section]:
     if network.streets is not None:
         names, street = np.unique(network.streets, return_inverse=True)
         yield from _strings("street.names", names.tolist())
@@ -90,8 +100,6 @@ def _network(network: Network) -> Iterator[Section]:
         yield from _strings("town.names", titles)
         yield "town.points", np.array(points, np.int32)
         yield "town.ranks", np.array(ranks, np.uint8)
-    if network.places:
-        yield from _places(network.places)
 
 
 def _strings(name: str, strings: Iterable[str]) -> Iterator[Section]:
@@ -139,33 +147,22 @@ def _classes(rules: Rules, of_turn: Indexes | None, whens: dict[str, int]) -> It
     holders = {"source.class": rules.of_link, "source.turn.class": of_turn}
     held = {name: rule for name, rule in holders.items() if rule is not None}
     used = np.flatnonzero(np.bincount(np.concatenate([*held.values()])))
-    access = None
-    if rules.tiers is not None and rules.local is not None:
-        access = np.column_stack([used, rules.local[used], rules.tiers[used]]).astype(np.uint32)
-        access = access if access[:, 2].any() or (access[:, 1] != used).any() else None
+    access = _access(rules, used)
+    if rules.local is not None:
         used = np.union1d(used, rules.local[used])
     timed = [rule for rule in used.tolist() if rule in rules.schedules] if rules.schedules else []
     states = [state for rule in timed for one in rules.schedules[rule] for state, _ in one.states]
     used = np.union1d(used, np.array(states, int))
-    label_words = (len(rules.labels) + 31) // 32
-    words = np.zeros((label_words + len(rules.limits), 1 + len(used)), np.uint32)
-    for index, has_label in enumerate(rules.labels.values()):
-        words[index // 32, 1:] |= has_label[used].astype(np.uint32) << index % 32
-    for index, limits in enumerate(rules.limits.values()):
-        negated, tightness = np.unique(np.append(-np.inf, -limits[used]), return_inverse=True)
-        words[label_words + index] = tightness
-        yield f"limit.{index}.values", -negated[1:]
+    words, limit_values = _words(rules, used)
+    yield from ((f"limit.{index}.values", values) for index, values in enumerate(limit_values))
 
-    classes = np.zeros(words.shape[1], np.int64)
     # Classes with the same words differ if their schedules do.
     timings: dict[tuple[tuple[Schedule, ...], bool], int] = {((), False): 0}
     timing = np.zeros(words.shape[1], np.uint32)
     for rule in timed:
         key = rules.schedules[rule], rule in rules.dormant
         timing[1 + np.searchsorted(used, rule)] = timings.setdefault(key, len(timings))
-    for word in [*[timing] * bool(timed), *words]:
-        pairs = classes.astype(np.uint64) << 32 | word
-        _, examples, classes = np.unique(pairs, return_index=True, return_inverse=True)
+    examples, classes = _distinct_columns([timing, *words] if timed else [*words])
     yield "class.words", words[:, examples].T
     number = np.zeros(used[-1] + 1, np.uint32)
     number[used] = classes[1:]
@@ -182,6 +179,41 @@ def _classes(rules: Rules, of_turn: Indexes | None, whens: dict[str, int]) -> It
         yield from ((name, number[rule]) for name, rule in held.items())
 
 
+def _access(rules: Rules, used: NDArray[np.intp]) -> Indexes | None:
+    """Rows of a combination, the one for local traffic, and the tier. None if all are public."""
+    if rules.tiers is None or rules.local is None:
+        return None
+    local, tiers = rules.local[used], rules.tiers[used]
+    if not tiers.any() and (local == used).all():
+        return None
+    return np.column_stack([used, local, tiers]).astype(np.uint32)
+
+
+def _words(rules: Rules, used: NDArray[np.intp]) -> tuple[Indexes, list[Reals]]:
+    """A column for class 0, then one for each combination; and each limit's values, falling.
+
+    A column has a bit for each label, and then the rank of each limit among its values.
+    """
+    label_words = (len(rules.labels) + 31) // 32
+    words = np.zeros((label_words + len(rules.limits), 1 + len(used)), np.uint32)
+    for index, has_label in enumerate(rules.labels.values()):
+        words[index // 32, 1:] |= has_label[used].astype(np.uint32) << index % 32
+    limit_values = []
+    for row, limits in enumerate(rules.limits.values(), label_words):
+        negated, words[row] = np.unique(np.append(-np.inf, -limits[used]), return_inverse=True)
+        limit_values.append(-negated[1:])
+    return words, limit_values
+
+
+def _distinct_columns(rows: Sequence[Indexes]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first of each, and the number of every column. `np.unique` on an axis is far slower."""
+    numbers = np.zeros(len(rows[0]), np.intp)
+    for row in rows:
+        pairs = numbers.astype(np.uint64) << 32 | row
+        _, firsts, numbers = np.unique(pairs, return_index=True, return_inverse=True)
+    return firsts, numbers
+
+
 def _places(lists: Sequence[Places]) -> Iterator[Section]:
     categories, category = np.unique(
         np.concatenate([p.categories for p in lists]), return_inverse=True
@@ -193,7 +225,7 @@ def _places(lists: Sequence[Places]) -> Iterator[Section]:
         texts = [text for places in lists for text in getattr(places, name)]
         yield from _strings(f"place.{name}", [texts[index] for index in order])
 
-    sites = np.tile(np.array([_NONE, _NONE, 0, 0], np.uint32), (len(order), 1))
+    sites = np.tile(np.array([NO_INDEX, NO_INDEX, 0, 0], np.uint32), (len(order), 1))
     points = np.full((len(order), 2), UNKNOWN_COORDINATE, np.int32)
     first = 0
     for places in lists:

@@ -15,6 +15,7 @@ from typing import Any
 import distributed
 import pyarrow.parquet
 
+from byway.building.outputs import writing_whole
 from byway.bulk import tasks
 from byway.calling.query_lines import read_lines
 from byway.errors import BywayError, FileError, UnavailableError
@@ -94,6 +95,6 @@ def write_parts(folder: Path, suffix: str, results: Iterator[tuple[int, bytes]])
     if any(folder.iterdir()):
         raise FileError(f"{folder}: it is not empty, and the parts of two jobs would mix")
     for index, content in results:
-        (draft := folder / ".part").write_bytes(content)
-        draft.rename(folder / f"part-{index:06}{suffix}")
+        with writing_whole(folder / f"part-{index:06}{suffix}") as file:
+            file.write(content)
     (folder / "_SUCCESS").touch()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from byway.errors import FileError, quoted
 from byway.importers.network import Indexes, InnerNodes, Network
 from byway.importers.tables.table import Table
-from byway.importers.turns import LinksByKey, Path
+from byway.importers.turns import LinkPath, LinksByKey
 
 _MOST_WAYS_OF_A_PATH = 1000
 _MOST_TURNS = 100_000_000
@@ -51,11 +51,11 @@ class Junctions:
         fits &= (sources != targets)[at] | self.is_back(into, out)
         return at[fits], into[fits], out[fits]
 
-    def along(self, row: int, edges: list[int]) -> list[Path]:
+    def along(self, row: int, edges: list[int]) -> list[LinkPath]:
         """A line may be several links long."""
 
-        def ways() -> Iterator[Path | None]:
-            pending: list[tuple[Path, int]] = [((link,), 0) for link in self._of_edge[edges[0]]]
+        def ways() -> Iterator[LinkPath | None]:
+            pending: list[tuple[LinkPath, int]] = [((link,), 0) for link in self._of_edge[edges[0]]]
             while pending:
                 path, at = pending.pop()
                 yield path if at + 1 == len(edges) else None

@@ -15,6 +15,7 @@ Ids: TypeAlias = NDArray[Any]
 
 TEXT = np.dtypes.StringDType()
 MOST_COST = 1e15
+NO_INDEX = np.iinfo(np.uint32).max
 UNKNOWN_COORDINATE = np.iinfo(np.int32).min
 
 

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from byway.importers.network import Indexes, Reals, Turns, offsets, runs
 
-Path: TypeAlias = tuple[int, ...]
-"""Links in a row."""
+LinkPath: TypeAlias = tuple[int, ...]
 
 _FURTHEST_RETREAT = 8
 
@@ -35,10 +34,10 @@ class LinksByKey:
         return indexes, self._links[runs(self._first[keys], counts)]
 
 
-def escapes(path: Path, back_along: Callable[[int], Iterable[int]]) -> Iterator[Path]:
+def escapes(path: LinkPath, back_along: Callable[[int], Iterable[int]]) -> Iterator[LinkPath]:
     """The ways to throw off a rule by turning round on its way, and then round again."""
 
-    def retreat(driven: Path, link: int, limit: int) -> Iterator[Path]:
+    def retreat(driven: LinkPath, link: int, limit: int) -> Iterator[LinkPath]:
         for back in back_along(path[link]):
             if limit == 0:  # to go back further counts too, or the rules would never end
                 yield (*driven, back)
@@ -59,7 +58,7 @@ def turns_of_pairs(
 
 
 def turns_of_paths(
-    paths: Sequence[Path], is_forbidden: NDArray[np.bool_], costs: Mapping[str, Reals]
+    paths: Sequence[LinkPath], is_forbidden: NDArray[np.bool_], costs: Mapping[str, Reals]
 ) -> Turns:
     links = np.array([link for path in paths for link in path], np.uint32)
     return Turns(offsets(np.array([*map(len, paths)], np.uint32)), links, is_forbidden, {**costs})

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from byway._native import LiveState, TooHeavyError
 from byway.errors import FileError
 from byway.graph import Graph
-from byway.importers.network import MOST_COST, Indexes, Reals, find_ids
+from byway.importers.network import MOST_COST, NO_INDEX, Indexes, Reals, find_ids
 from byway.importers.options import column_name
 from byway.importers.road_rows import ROAD_COLUMNS
 from byway.importers.tables.table import Table, TableKind, one_of
 from byway.importers.units import METRES, SECONDS
 
-_NONE = np.iinfo(np.uint32).max
 _NAMES = ROAD_COLUMNS | {
     "closed": ["closed"],
     "speed": ["speed", "speed_kph", "speed_kmh"],
@@ -111,13 +110,13 @@ def _find(
     table.refuse(edge or source or "", ~has_edge & ~has_nodes, "is empty")
     table.refuse(source or "", table.is_given(target) & ~has_nodes, "is empty")
     is_known = np.ones(len(table), dtype=bool)
-    nodes = np.full((2, len(table)), _NONE, np.uint32)
+    nodes = np.full((2, len(table)), NO_INDEX, np.uint32)
     if source and target and has_nodes.any():
         for side, ids in enumerate(table.rows(has_nodes).ids(source, target)):
             nodes[side, has_nodes], is_found = find_ids(graph.node_ids, ids)
             is_known[has_nodes] &= is_found
     rows = np.flatnonzero(is_known & ~has_edge)
-    edges: NDArray[Any] = np.full(len(rows), _NONE, np.uint32)
+    edges: NDArray[Any] = np.full(len(rows), NO_INDEX, np.uint32)
     if edge and (has_edge := has_edge & is_known).any():
         index, named = graph._edges.find(table.rows(has_edge).ids(edge)[0])
         rows, edges = np.append(np.flatnonzero(has_edge)[index], rows), np.append(named, edges)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.importers.osm.rules import Passage
-from byway.importers.osm.streets import StreetMap
+from byway.importers.osm.streets import StreetMap, of_reverse
 
 # In ten-millionths of a degree. The smallest cell in which roundabouts agree decides.
 _CELLS = (10**10, 40_000_000, 10_000_000, 2_500_000)
@@ -35,7 +35,7 @@ def _votes(
 ) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
     """The roads of roundabouts, each with 1 if it curves clockwise and -1 if the other way."""
     is_ring = np.array([p.is_roundabout for p in passages])[streets.link_passage]
-    links = np.flatnonzero(is_ring & ~is_ring.reshape(-1, 2)[:, ::-1].reshape(-1))
+    links = np.flatnonzero(is_ring & ~of_reverse(is_ring))
     setting_out, overall = (
         streets.bearings(streets.end_node[links], toward)
         for toward in (streets.link_toward[links], streets.end_node[links ^ 1])

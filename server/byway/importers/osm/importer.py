@@ -27,7 +27,8 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         raise FileError("--undirected: on a map, the profile decides which roads are one-way")
     if unknown := [name for name in options.costs if name not in _COSTS]:
         raise FileError(f"--cost: a map has no cost {unknown[0]!r}; it has time and distance")
-    reader = TagReader(profile := load_profile(options.profile or "car"))
+    profile_name = options.profile or "car"
+    reader = TagReader(profile := load_profile(profile_name))
     is_large = path.stat().st_size > _QUICK_BYTES
 
     def progress(step: str) -> None:
@@ -42,7 +43,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
             raise FileError(
                 f"{path}: its roads lack their nodes; from Overpass, ask for `out geom`"
             )
-        raise FileError(f"{path}: it has no roads for the profile {options.profile or 'car'}")
+        raise FileError(f"{path}: it has no roads for the profile {profile_name}")
     restricted, broken = restricted_sequences(extract, streets, reader)
 
     if streets.missing_count:
@@ -71,7 +72,6 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         "time": _seconds(streets, extract, passages),
         "distance": np.repeat(np.round(streets.roads.lengths, 2), 2),
     }
-    places = extract.places()
     classes = [*dict.fromkeys([*profile.speeds.highways, *(p.highway for p in passages)])]
     class_of = np.array([classes.index(p.highway) for p in passages], np.uint32)
     return Network(
@@ -87,10 +87,10 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         points=streets.points,
         streets=np.array(extract.streets, dtype=TEXT),
         shapes=streets.roads.inner_nodes(links >> 1),
-        places=[places] if len(places.ids) else [],
+        places=extract.places.listed(),
         shunned={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
         signs=signs_of(streets, extract, links),
-        towns=extract.towns(),
+        towns=extract.places.towns(),
         road_classes=(classes, class_of[streets.link_passage[links]]),
     )
 

@@ -6,7 +6,7 @@ Python meets no other object, and no node of a way one by one.
 
 import itertools
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,10 +33,10 @@ class Object(NamedTuple):
     def tags(self) -> dict[str, str]:
         return read_tags(self.written_tags)
 
-    def members(self) -> list[tuple[str, str, int]]:
-        """Role, type and id."""
-        listed = (member.partition("@") for member in self.body[1:].split(",") if member)
-        return [(unescape(role), ref[0], int(ref[1:])) for ref, _, role in listed]
+    def members(self, kind: str, *roles: str) -> list[int]:
+        """The ids of those of one kind, n or w, that have one of these roles; by default any."""
+        listed = (one[1:].partition("@") for one in self.body[1:].split(",") if one[:1] == kind)
+        return [int(ref) for ref, _, role in listed if not roles or role in roles]
 
     def point(self) -> tuple[int, int] | None:
         x, y = (part[1:] for part in self.body.split(" "))
@@ -69,7 +69,7 @@ def tags_with(keys: Iterable[str]) -> re.Pattern[str]:
 class MapObjects:
     """`keys` holds those that matter for n, w and r: nodes, ways and relations."""
 
-    def __init__(self, source: Any, scratch: Path, keys: dict[str, Collection[str]]) -> None:
+    def __init__(self, source: Any, scratch: Path, keys: Mapping[str, Collection[str]]) -> None:
         self._source, self._scratch, self._keys = source, scratch, keys
         self._passes = itertools.count()
         with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:

@@ -1,17 +1,17 @@
 """Turn restrictions, as sequences of links that no route may contain."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from byway.importers.osm.conditions import clauses
 from byway.importers.osm.extract import Extract, Restriction
+from byway.importers.osm.objects import Object
 from byway.importers.osm.rules import Rule
 from byway.importers.osm.streets import StreetMap
 from byway.importers.osm.tags import TagReader
-from byway.importers.turns import Path
+from byway.importers.turns import LinkPath
 
 
 class _BrokenError(Exception):
@@ -20,38 +20,37 @@ class _BrokenError(Exception):
 
 def restricted_sequences(
     extract: Extract, streets: StreetMap, reader: TagReader
-) -> tuple[list[tuple[Path, Rule | None]], list[int]]:
+) -> tuple[list[tuple[LinkPath, Rule | None]], list[int]]:
     """Each with its rule, or None if it is always forbidden; and the ids of broken relations."""
     is_dormant = np.array([bool(p and p.rule.is_dormant) for p in extract.passages])
-    named = [ref for r in extract.restrictions for _, kind, ref in r.members if kind == "w"]
+    named = [way for one in extract.restrictions for way in one.relation.members("w")]
     roads: dict[int, list[int]] = {}
     for road in np.flatnonzero(np.isin(streets.way_ids, named)[streets.road_way]).tolist():
         roads.setdefault(streets.way_of(2 * road), []).append(road)
     sequences = []
     broken = []
     for restriction in extract.restrictions:
+        relation = restriction.relation
         try:
-            if any(
-                kind == "w" and ref in extract.absent_ways for _, kind, ref in restriction.members
-            ):
+            if not extract.absent_ways.isdisjoint(relation.members("w")):
                 raise _BrokenError
             kinds = {restriction.kind, *(kind for kind, _ in clauses(restriction.conditional))}
             banned = {
-                kind: {*_sequences(replace(restriction, kind=kind), streets, roads, is_dormant)}
+                kind: {*_sequences(relation, kind, streets, roads, is_dormant)}
                 for kind in kinds - {"", "none"}
             }
             sequences += [*_with_rules(restriction, banned, reader)]
         except _BrokenError:
-            broken.append(restriction.number)
+            broken.append(relation.id)
     return sequences, broken
 
 
 def _with_rules(
-    restriction: Restriction, banned: dict[str, set[Path]], reader: TagReader
-) -> Iterator[tuple[Path, Rule | None]]:
+    restriction: Restriction, banned: dict[str, set[LinkPath]], reader: TagReader
+) -> Iterator[tuple[LinkPath, Rule | None]]:
     """A turn with conditions is read as a gate that has them."""
 
-    def access(kind: str, path: Path) -> str:
+    def access(kind: str, path: LinkPath) -> str:
         return "no" if path in banned.get(kind, ()) else "yes"
 
     for number, path in enumerate(sorted(set().union(*banned.values()))):
@@ -66,30 +65,25 @@ def _with_rules(
         gate, faults = reader.node(tags)
         if faults.get("access:conditional"):
             faults = {"restriction:conditional": restriction.conditional}
-        reader.count(faults if number == 0 else {}, f"relation {restriction.number}")
+        reader.count(faults if number == 0 else {}, f"relation {restriction.relation.id}")
         if gate.rule != reader.free:
             yield path, gate.rule
 
 
 def _sequences(
-    restriction: Restriction,
+    relation: Object,
+    kind: str,
     streets: StreetMap,
     roads: dict[int, list[int]],
     is_dormant: NDArray[np.bool_],
-) -> Iterator[Path]:
-    sources, via_nodes, via_ways, targets = (
-        [ref for role, kind, ref in restriction.members if (role, kind) == wanted]
-        for wanted in (("from", "w"), ("via", "n"), ("via", "w"), ("to", "w"))
-    )
-    is_only = restriction.kind.startswith("only_")
+) -> Iterator[LinkPath]:
+    sources, via_ways, targets = (relation.members("w", role) for role in ("from", "via", "to"))
+    via_nodes = relation.members("n", "via")
+    is_only = kind.startswith("only_")
     is_whole = sources and targets and len(via_nodes) + bool(via_ways) == 1
-    if (
-        not is_whole
-        or not restriction.kind.startswith(("no_", "only_"))
-        or (is_only and targets[1:])
-    ):
+    if not is_whole or not kind.startswith(("no_", "only_")) or (is_only and targets[1:]):
         raise _BrokenError
-    if restriction.kind.endswith("_on_red"):
+    if kind.endswith("_on_red"):
         return
     for source in sources:
         for target in targets:
@@ -99,7 +93,7 @@ def _sequences(
             if via_ways:
                 paths = list(_by_ways(streets, roads, source, via_ways, target))
             else:
-                paths = _by_node(streets, source, via_nodes[0], target, restriction.kind)
+                paths = _by_node(streets, source, via_nodes[0], target, kind)
             if not paths:
                 raise _BrokenError
             drivable = [path for path in paths if streets.link_passage[list(path)].all()]
@@ -109,13 +103,13 @@ def _sequences(
             drivable = plain or [
                 p for p in drivable if not is_only or is_dormant[streets.link_passage[p[0]]]
             ]
-            if drivable[1:] and restriction.kind != "no_u_turn":
+            if drivable[1:] and kind != "no_u_turn":
                 raise _BrokenError  # a way runs through the junction, so the turn is unclear
             for path in drivable:
                 yield from _departures(streets, path) if is_only else [path]
 
 
-def _by_node(streets: StreetMap, source: int, via: int, target: int, kind: str) -> list[Path]:
+def _by_node(streets: StreetMap, source: int, via: int, target: int, kind: str) -> list[LinkPath]:
     ends = [end for node in streets.find_nodes([via]) for end in streets.ends[node]]
     return [
         (into ^ 1, out)
@@ -128,7 +122,7 @@ def _by_node(streets: StreetMap, source: int, via: int, target: int, kind: str) 
 
 def _by_ways(
     streets: StreetMap, roads: dict[int, list[int]], source: int, via: list[int], target: int
-) -> Iterator[Path]:
+) -> Iterator[LinkPath]:
     """Each via way is travelled whole, in whichever direction and order joins them up."""
 
     def runs(way: int) -> list[list[int]]:
@@ -151,7 +145,7 @@ def _by_ways(
                     yield (into ^ 1, *path, out)
 
 
-def _departures(streets: StreetMap, path: Path) -> Iterator[Path]:
+def _departures(streets: StreetMap, path: LinkPath) -> Iterator[LinkPath]:
     """Every way to begin a prescribed path and then leave it."""
     for length in range(1, len(path)):
         for link in streets.leaving(streets.head(path[length - 1])):

@@ -1,6 +1,9 @@
 """The roads of an extract, from junction to junction."""
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from byway.importers.network import Indexes, find_ids, metres_between
 from byway.importers.osm.extract import Extract
@@ -10,6 +13,13 @@ from byway.importers.turns import LinksByKey
 
 # The first few metres of a road say little of where it leads.
 _BEARING_METRES = 10
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+def of_reverse(of_link: NDArray[_Scalar]) -> NDArray[_Scalar]:
+    """For each link, the value of the one that runs against it."""
+    return of_link.reshape(-1, 2)[:, ::-1].reshape(-1)
 
 
 class StreetMap:
@@ -39,7 +49,7 @@ class StreetMap:
         self.points = np.empty((len(self.node_ids), 2), np.int32)
         self.points[nodes] = points
 
-        vias = [ref for r in extract.restrictions for _, kind, ref in r.members if kind == "n"]
+        vias = [node for one in extract.restrictions for node in one.relation.members("n")]
         self.roads = roads = Roads(
             nodes,
             is_joined,
@@ -69,7 +79,7 @@ class StreetMap:
     def way_of(self, link: int) -> int:
         return int(self.way_ids[self.road_way[link >> 1]])
 
-    def bearings(self, starts: Indexes, ends: Indexes) -> np.ndarray:
+    def bearings(self, starts: Indexes, ends: Indexes) -> NDArray[np.floating]:
         """Between nodes: degrees clockwise from north; NaN if they lie at one point."""
         here, there = self.points[starts], self.points[ends]
         north = (there[:, 0] - here[:, 0]).astype(np.float32)

@@ -7,10 +7,11 @@ from byway.importers.network import Indexes, Reals, Turns
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.profile import Profile
 from byway.importers.osm.rules import Obstacle, Passage, Rule
-from byway.importers.osm.streets import StreetMap
-from byway.importers.turns import Path, escapes, joined, turns_of_pairs, turns_of_paths
+from byway.importers.osm.streets import StreetMap, of_reverse
+from byway.importers.turns import LinkPath, escapes, joined, turns_of_pairs, turns_of_paths
 
 _LINKS_AT_ONCE = 1 << 17
+_DORMANT_TIER = 99  # deeper than any of a profile's
 
 
 class MapTurns:
@@ -41,25 +42,28 @@ class MapTurns:
         self._is_gate = np.array(
             [not o.rule or o.rule.tier > 0 or o.rule.is_dormant for o in self._obstacles]
         )
-        self._tier = np.array([99 if p.rule.is_dormant else p.rule.tier for p in passages])
+        self._tier = np.array(
+            [_DORMANT_TIER if p.rule.is_dormant else p.rule.tier for p in passages]
+        )
         self._is_ferry = np.array([passage.is_ferry for passage in passages])
 
         classes = [profile.turns.of_road(passage.highway) for passage in passages]
         self._precedence, self._turning_round = np.array(classes, np.float32).T
         self._foremost = np.zeros(len(streets.node_ids), np.float32)
-        for ends in (streets.end_node, streets.end_node.reshape(-1, 2)[:, ::-1].reshape(-1)):
+        for ends in (streets.end_node, of_reverse(streets.end_node)):
             np.maximum.at(self._foremost, ends, self._precedence[streets.link_passage])
 
-    def all(self, restricted: list[tuple[Path, Rule | None]]) -> Turns:
+    def all(self, restricted: list[tuple[LinkPath, Rule | None]]) -> Turns:
         passage = self._streets.link_passage
-        gates: dict[Path, list[Rule | None]] = {}
+        gates: dict[LinkPath, list[Rule | None]] = {}
         for given, gate in restricted:
             for path in (given, *escapes(given, lambda link: [link ^ 1] * bool(passage[link ^ 1]))):
                 gates.setdefault(path, []).append(gate)
-        numbers = np.array([self._after_path(path, gates) for path in sorted(gates)], int)
-        parts = [turns_of_paths(sorted(gates), numbers < 0, {})]
-        rules = [np.where(numbers < 0, passage[parts[0].links[parts[0].first[1:] - 1]], numbers)]
-        rules[0] = rules[0].astype(np.uint32)
+        paths = sorted(gates)
+        numbers = np.array([self._after_path(path, gates) for path in paths], int)
+        is_forbidden, last_links = numbers < 0, [path[-1] for path in paths]
+        parts = [turns_of_paths(paths, is_forbidden, {})]
+        rules = [np.where(is_forbidden, passage[last_links], numbers).astype(np.uint32)]
         links = np.flatnonzero(passage).astype(np.uint32)
         for first in range(0, len(links), _LINKS_AT_ONCE):
             part, rule = self._after(links[first : first + _LINKS_AT_ONCE])
@@ -69,7 +73,7 @@ class MapTurns:
         turns.rules = np.concatenate(rules)
         return turns
 
-    def _after_path(self, path: Path, gates: dict[Path, list[Rule | None]]) -> int:
+    def _after_path(self, path: LinkPath, gates: dict[LinkPath, list[Rule | None]]) -> int:
         """The rule of its last link, which takes in those of all shorter turns; -1 if forbidden."""
         streets, (into, out) = self._streets, path[-2:]
         met = [gate for first in range(len(path) - 1) for gate in gates.get(path[first:], ())]
