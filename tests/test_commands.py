@@ -18,7 +18,7 @@ import pyarrow.parquet
 import pytest
 
 from maps import drawn_map
-from support import BYWAY, byway, serving
+from support import BYWAY, ROOT, byway, serving
 
 TRIP = ["--from", "1", "--to", "234"]
 HOSTILE = "=1+1 <b>&\x1b[31m"
@@ -126,6 +126,12 @@ def test_nor_is_an_area_to_avoid(city, tmp_path):
     (area := tmp_path / "area.geojson").write_text(text)
     done = byway("route", city.path, *TRIP, "--avoid-area", area, "-o", area)
     assert "overwrite" in done.stderr and area.read_text() == text
+
+
+def test_nor_is_a_profile(tmp_path):
+    (profile := tmp_path / "van.toml").write_text(text := 'based_on = "car"')
+    done = byway("build", ROOT / "tests/released/map.osm", "--profile", profile, "-o", profile)
+    assert "overwrite" in done.stderr and profile.read_text() == text
 
 
 def test_a_matrix_as_a_table(city, tmp_path):

@@ -8,6 +8,7 @@ import signal
 import threading
 import urllib.request
 
+import pandas
 import pytest
 
 from byway.errors import FileError
@@ -77,6 +78,14 @@ def test_a_bad_file_is_refused_and_leaves_the_last_good_state(roads, text, messa
     live = roads.graph.describe().live
     assert (roads.route(1, 3)["cost"], live.rows, live.unmatched_rows) == (14, 2, 1)
     assert message in live.error
+
+
+def test_parquet_without_rows_clears_all(roads, tmp_path):
+    rows = pandas.DataFrame({"edge": [7], "time": [4]})
+    for count, cost in ((1, 14), (0, 20)):
+        rows[:count].to_parquet(live := tmp_path / "live.parquet")
+        with Planner.open(roads.path, live=live) as planner:
+            assert planner.route(1, 3).cost == cost
 
 
 def test_a_ways_time_is_shared_out_and_a_segments_stays_on_it(built):

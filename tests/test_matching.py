@@ -173,6 +173,14 @@ def test_geojson_traces_may_be_projected_or_one_to_a_line(tmp_path):
         ("2026-03-14T08:00:00", "2026-03-14T08:20:15.5"),
         ("14.3.2026 08:00", "14.03.2026 08:20:15,5"),
         ("2026/03/14 08:00:00", "2026/03/14 08:20:15.5"),
+        ("1\xa0000", "2\xa0215,5"),
+        ("1773475200000", "1773476415500"),
+        ("1773475200000000000", "1773476415500000000"),
+        ("12/03/2026 23:50", "13/03/2026 0:10:15.5"),
+        ("3/12/2026 11:50:00 PM", "3/13/2026 00:10:15.5"),
+        ("3/4/2026 8:00", "3/4/2026 8:20:15.5"),
+        ("14 Mar 2026 08:00:00", "14 Mar 2026 08:20:15.5"),
+        ("8:00:00", "08:20:15.5"),
     ],
 )
 def test_times_as_spreadsheets_write_them(tmp_path, times):
@@ -180,6 +188,16 @@ def test_times_as_spreadsheets_write_them(tmp_path, times):
     (path := tmp_path / "t.csv").write_text(f"lat;lon;time\n{rows}")
     (trace,) = read_traces(path, None, ImportOptions())
     assert trace.seconds[1] - trace.seconds[0] == 1215.5 and math.isnan(trace.seconds[2])
+
+
+@pytest.mark.parametrize(
+    ("later", "cause"),
+    [("4/4/2026 0:10", "may have its day or its month first"), ("noon", "is neither seconds")],
+)
+def test_a_time_that_is_in_doubt_is_named(tmp_path, later, cause):
+    (path := tmp_path / "t.csv").write_text(f"lat,lon,time\n1,2,3/4/2026 23:50\n1,2,{later}\n")
+    with pytest.raises(FileError, match=f"line 3, column time: '{later}' {cause}"):
+        read_traces(path, None, ImportOptions())
 
 
 @pytest.mark.parametrize(

@@ -273,7 +273,7 @@ def test_any_value_is_read_as_a_positive_number_or_refused(text):
     [
         ('based_on = "car"\ntop_sped = 80', "the setting top_sped is unknown"),
         ('based_on = "car"\n[speeds]\nmotorway = "fast"', "speeds: 'fast' is not a number"),
-        ('based_on = "boat"', "unknown profile 'boat'"),
+        ('based_on = "boat"', "mine.toml: based_on: unknown profile 'boat'"),
         ("vehicle = [", "Invalid"),
         ('based_on = "car"\nmaxspeed_share = 80', "maxspeed_share: 80 is not a share"),
         ('based_on = "car"\nlocal_access = ["access=private"]', "local_access: it must be a list"),

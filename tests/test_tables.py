@@ -66,6 +66,7 @@ def test_every_form_gives_the_same_graph(built, form):
         (CLEAN.replace("1.5", "1,5"), "line 2: it has 6 cells where 5 are expected"),
         (CLEAN.replace("target", "colour"), "the column 'target' .* is missing"),
         (CLEAN.replace("name", "cost"), "two columns are called 'cost'"),
+        ('// Roads\n{"features": [], "type": "FeatureCollection"}', "not JSON"),
         (CLEAN.replace("Weg", '"Weg'), "line 3: a quote is never closed"),
         (CLEAN.replace("\n2,2", "\n2,1.23457E+13"), "line 3, column source: .* was rounded"),
         (
@@ -139,9 +140,10 @@ def test_packed_parquet(built, tmp_path):
     assert built(gzip.compress((tmp_path / "e").read_bytes())).route(1, 2)["cost"] == 7
 
 
-def test_parquet_may_not_have_two_columns_of_one_name_either(built, tmp_path):
-    columns = {"u": [1], "v": [2], "Cost": [7], "cost": [8]}
-    pyarrow.parquet.write_table(pyarrow.table(columns), tmp_path / "edges.parquet")
+@pytest.mark.parametrize("other", ["Cost", "cost"])
+def test_parquet_may_not_have_two_columns_of_one_name_either(built, tmp_path, other):
+    rows = pyarrow.table([[1], [2], [7], [8]], ["u", "v", other, "cost"])
+    pyarrow.parquet.write_table(rows, tmp_path / "edges.parquet")
     with pytest.raises(FileError, match="two columns are called 'cost'"):
         built(tmp_path / "edges.parquet")
 

@@ -115,6 +115,7 @@ def build(
         index_graph(files[0], output, indexing)
         return
     inputs = [*files, *filter(None, [nodes, turns, speeds]), *(places or ())]
+    inputs += [Path(profile)] if profile.endswith(".toml") else []
     build_graph(
         lambda: read_network(files, nodes, places or (), reading, turns, speeds),
         output,

@@ -36,7 +36,7 @@ def _read_areas(file: str) -> object:
     from byway_client.closures import avoid_areas
 
     try:
-        return avoid_areas(json.loads(read_text(Path(file), "utf-8", print)))["avoid_areas"]
+        return avoid_areas(json.loads(read_text(Path(file))))["avoid_areas"]
     except InvalidQueryError as error:
         raise FileError(f"{file}: {error.cause}") from None
     except (ValueError, TypeError, LookupError, RecursionError) as error:

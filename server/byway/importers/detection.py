@@ -49,7 +49,9 @@ def detect_format(path: Path) -> Format:
                 return _ROOTS[found[1]]
             raise FileError(f"{path}: a change file; apply it to a map (osmium apply-changes)")
         raise FileError(f"{path}: XML or HTML, but neither OpenStreetMap, GraphML nor GPX")
-    if text.startswith(("{", "\x1e")):
+    # What was pasted with a comment or a fence above it is then refused as JSON, not as a table.
+    is_pasted = text.startswith(("//", "/*", "```")) and "\n{" in text
+    if is_pasted or text.startswith(("{", "\x1e")):
         return "geojson"
     has_dimacs_name = re.search(r"\.(gr|co)(\.(gz|bz2|xz))?$", path.name, re.I)
     return "dimacs" if has_dimacs_name or _DIMACS.match(text) else "text"

@@ -117,7 +117,7 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def read_text(path: Path, encoding: str, note: Callable[[str], None]) -> str:
+def read_text(path: Path, encoding: str = "", note: Callable[[str], None] = lambda _: None) -> str:
     """The whole text, with every line end as \\n."""
     return str(read_utf8(path, encoding, note)[0], "utf-8")
 

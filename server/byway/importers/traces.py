@@ -9,7 +9,7 @@ import numpy as np
 
 from byway.errors import FileError, quoted
 from byway.importers.detection import detect_format
-from byway.importers.fix_times import read_time, read_times
+from byway.importers.fix_times import times_of_column, times_of_values
 from byway.importers.geometry.crs import to_degrees
 from byway.importers.located import locate
 from byway.importers.network import Reals
@@ -39,7 +39,7 @@ def read_lines(path: Path, options: ImportOptions) -> list[Trace]:
     """None unless it is GPX or GeoJSON, and has lines."""
     match detect_format(path):
         case "gpx":
-            return [*_of_gpx(path)]
+            return [*_of_gpx(path, options)]
         case "geojson":
             return [*_of_geojson(path, options)]
     return []
@@ -52,23 +52,27 @@ def read_traces(path: Path, area: Area | None, options: ImportOptions) -> list[T
 
 
 def _trace(
-    path: Path, name: str, points: Sequence[Sequence[Any]], times: Sequence[object]
+    path: Path,
+    name: str,
+    points: Sequence[Sequence[Any]],
+    times: Sequence[object],
+    options: ImportOptions,
 ) -> Trace:
     where = f"{path}, trace {quoted(name)}"
     try:
         degrees = np.array(points, float).reshape(len(times), 2)
     except (ValueError, TypeError):
         raise FileError(f"{where}: a position is not two numbers, or has no time") from None
-    return Trace(name, degrees, np.array([read_time(time, where) for time in times]))
+    return Trace(name, degrees, times_of_values(times, where, options))
 
 
-def _of_gpx(path: Path) -> Iterator[Trace]:
+def _of_gpx(path: Path, options: ImportOptions) -> Iterator[Trace]:
     gpx = parse_gpx(path)
     for number, line in enumerate(gpx.findall("{*}trk") + gpx.findall("{*}rte"), 1):
         if fixes := line.findall("{*}trkseg/{*}trkpt") or line.findall("{*}rtept"):
             points = [(fix.get("lat", ""), fix.get("lon", "")) for fix in fixes]
             name = (line.findtext("{*}name") or "").strip() or str(number)
-            yield _trace(path, name, points, [fix.findtext("{*}time") for fix in fixes])
+            yield _trace(path, name, points, [fix.findtext("{*}time") for fix in fixes], options)
 
 
 def _of_geojson(path: Path, options: ImportOptions) -> Iterator[Trace]:
@@ -85,7 +89,7 @@ def _of_geojson(path: Path, options: ImportOptions) -> Iterator[Trace]:
         except (LookupError, TypeError):
             raise FileError(f"{path}: it is not GeoJSON of lines or of points") from None
         name = number if given.get("name") in (None, "") else given["name"]
-        traces.append(_trace(path, str(name), points, times))
+        traces.append(_trace(path, str(name), points, times, options))
     if not traces:
         return
     positions = np.concatenate([trace.points[:, ::-1] for trace in traces])
@@ -105,7 +109,7 @@ def _of_table(table: Table, area: Area | None, options: ImportOptions) -> Iterat
     for row, (column, cause) in located.faults.items():
         raise table.fault(row, column, cause)
     table.report(options)
-    seconds = read_times(table, time, options) if time else np.full(len(table), np.nan)
+    seconds = times_of_column(table, time, options) if time else np.full(len(table), np.nan)
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(table.columns[trace].tolist() if trace else ["1"] * len(table)):
         rows.setdefault(name, []).append(row)

@@ -225,7 +225,7 @@ class Profile:
 
 def load_profile(name: str) -> Profile:
     """A built-in profile by its name, or a .toml file."""
-    settings = _DEFAULTS | _read_settings(name, may_be_based=True)
+    settings = _DEFAULTS | _read_settings(name)
     readers = {key: kind.__metadata__[0] for key, kind in Profile.__annotations__.items()}
     for key in sorted(settings.keys() ^ readers.keys()):
         raise FileError(
@@ -244,17 +244,19 @@ def load_profile(name: str) -> Profile:
     return Profile(**settings)
 
 
-def _read_settings(name: str, *, may_be_based: bool) -> dict[str, Any]:
+def _read_settings(name: str, heir: str = "") -> dict[str, Any]:
+    """Only a built-in profile can have an `heir`, which is based on it."""
     built_in = {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
-    if name not in built_in and not (may_be_based and Path(name).is_file()):
-        raise FileError(f"unknown profile {name!r}; give {', '.join(built_in)} or a .toml file")
+    if name not in built_in and (heir or not Path(name).is_file()):
+        cause = f"unknown profile {name!r}; give {', '.join(built_in)}"
+        raise FileError(f"{heir}: based_on: {cause}" if heir else f"{cause} or a .toml file")
     try:
-        settings = tomllib.loads(read_text(built_in.get(name, Path(name)), "utf-8", print))
+        settings = tomllib.loads(read_text(built_in.get(name, Path(name))))
     except tomllib.TOMLDecodeError as error:
         raise FileError(f"{name}: {error}") from None
     if "based_on" not in settings:
         return settings
-    base = _read_settings(str(settings.pop("based_on")), may_be_based=False)
+    base = _read_settings(str(settings.pop("based_on")), heir=name)
     # A walker that is based on the car does not turn, slow down or keep out of driveways like one.
     vehicle = settings.get("vehicle", base["vehicle"])
     if "motor_vehicle" in base["vehicle"] and "motor_vehicle" not in str(vehicle):

@@ -10,10 +10,10 @@ from byway.importers.files import open_unpacked
 from byway.importers.geometry.shapes import Geometry, GeometryBuilder, geometry_of_wkb
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import typed_table
-from byway.importers.tables.table import Table
+from byway.importers.tables.table import Table, TableKind
 
 
-def read_parquet(path: Path, options: ImportOptions) -> Table:
+def read_parquet(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     try:
         import pyarrow
         import pyarrow.parquet
@@ -21,7 +21,7 @@ def read_parquet(path: Path, options: ImportOptions) -> Table:
         raise MissingExtraError(str(path), "reading Parquet", "parquet") from None
     try:
         with open_unpacked(path) as file:
-            data = pyarrow.parquet.read_table(pyarrow.BufferReader(file.read()))
+            data = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(file.read())).read()
         data.validate(full=True)
         geo = (data.schema.metadata or {}).get(b"geo")
         title, geometry = (
@@ -30,6 +30,8 @@ def read_parquet(path: Path, options: ImportOptions) -> Table:
         table = table_of_arrow(data.drop_columns([title] if title else []), str(path))
     except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise damaged(path, error) from None
+    if not len(table) and not kind.may_be_empty:
+        raise FileError(f"{path}: the table is empty: it has no rows")
     table.geometry = geometry
     return table
 
@@ -37,8 +39,6 @@ def read_parquet(path: Path, options: ImportOptions) -> Table:
 def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
     from pyarrow.types import is_binary, is_floating, is_struct
 
-    if not data.num_rows:
-        raise FileError(f"{name}: the table is empty: it has no rows")
     columns = (
         (title, column.to_numpy() if is_floating(column.type) else column.to_pylist())
         for title, column in zip(data.column_names, data.columns, strict=True)

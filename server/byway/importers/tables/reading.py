@@ -22,7 +22,7 @@ def read_table(source: Path | Table, kind: TableKind, options: ImportOptions) ->
 def _read_file(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     match detect_format(path):
         case "parquet":
-            return read_parquet(path, options)
+            return read_parquet(path, kind, options)
         case "workbook":
             return read_workbook(path, kind, options)
         case "layer":
