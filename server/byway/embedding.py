@@ -61,4 +61,4 @@ def build(
         for one in (edges, nodes, places, turns, speeds)
         if isinstance(one, str | os.PathLike)
     ]
-    build_graph(read, output, IndexOptions(index=index, note=warn), inputs)
+    build_graph(read, output, IndexOptions(index=index, note=warn), [*inputs, *options.own_files])

@@ -146,13 +146,13 @@ def _classes(rules: Rules, of_turn: Indexes | None, whens: dict[str, int]) -> It
     yield from _strings("limit.names", rules.limits)
     holders = {"source.class": rules.of_link, "source.turn.class": of_turn}
     held = {name: rule for name, rule in holders.items() if rule is not None}
-    used = np.flatnonzero(np.bincount(np.concatenate([*held.values()])))
+    used = _union(*held.values())
     access = _access(rules, used)
     if rules.local is not None:
-        used = np.union1d(used, rules.local[used])
+        used = _union(used, rules.local[used])
     timed = [rule for rule in used.tolist() if rule in rules.schedules] if rules.schedules else []
     states = [state for rule in timed for one in rules.schedules[rule] for state, _ in one.states]
-    used = np.union1d(used, np.array(states, int))
+    used = _union(used, np.array(states, int))
     words, limit_values = _words(rules, used)
     yield from ((f"limit.{index}.values", values) for index, values in enumerate(limit_values))
 
@@ -179,6 +179,11 @@ def _classes(rules: Rules, of_turn: Indexes | None, whens: dict[str, int]) -> It
         yield from ((name, number[rule]) for name, rule in held.items())
 
 
+def _union(*numbers: NDArray[np.integer]) -> NDArray[np.intp]:
+    """Sorted. For numbers as dense as these, `np.union1d` is far slower."""
+    return np.flatnonzero(np.bincount(np.concatenate(numbers)))
+
+
 def _access(rules: Rules, used: NDArray[np.intp]) -> Indexes | None:
     """Rows of a combination, the one for local traffic, and the tier. None if all are public."""
     if rules.tiers is None or rules.local is None:
@@ -200,18 +205,21 @@ def _words(rules: Rules, used: NDArray[np.intp]) -> tuple[Indexes, list[Reals]]:
         words[index // 32, 1:] |= has_label[used].astype(np.uint32) << index % 32
     limit_values = []
     for row, limits in enumerate(rules.limits.values(), label_words):
-        negated, words[row] = np.unique(np.append(-np.inf, -limits[used]), return_inverse=True)
+        of_column = np.append(-np.inf, -limits[used])
+        words[row] = np.searchsorted(negated := np.unique(of_column), of_column)
         limit_values.append(-negated[1:])
     return words, limit_values
 
 
 def _distinct_columns(rows: Sequence[Indexes]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The first of each, and the number of every column. `np.unique` on an axis is far slower."""
+    """One of each, and the number of every column. Its `return_inverse` makes `np.unique` slow."""
     numbers = np.zeros(len(rows[0]), np.intp)
     for row in rows:
         pairs = numbers.astype(np.uint64) << 32 | row
-        _, firsts, numbers = np.unique(pairs, return_index=True, return_inverse=True)
-    return firsts, numbers
+        numbers = np.searchsorted(np.unique(pairs), pairs)
+    examples = np.empty(numbers.max() + 1, np.intp)
+    examples[numbers] = np.arange(len(numbers))
+    return examples, numbers
 
 
 def _places(lists: Sequence[Places]) -> Iterator[Section]:

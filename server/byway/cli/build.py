@@ -114,8 +114,7 @@ def build(
             raise FileError(f"{files[0]}: a graph file is indexed again alone, with no other input")
         index_graph(files[0], output, indexing)
         return
-    inputs = [*files, *filter(None, [nodes, turns, speeds]), *(places or ())]
-    inputs += [Path(profile)] if profile.endswith(".toml") else []
+    inputs = [*files, *filter(None, [nodes, turns, speeds]), *(places or ()), *reading.own_files]
     build_graph(
         lambda: read_network(files, nodes, places or (), reading, turns, speeds),
         output,

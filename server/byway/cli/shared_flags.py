@@ -22,7 +22,7 @@ _LIMITS = {
     "max_score_length": "Characters of a score.",
     "max_closed_edges": "Closed edges of one query.",
     "max_area_corners": "Corners of all the areas that one query avoids.",
-    "view_cache": "MiB of hierarchies kept for recent restrictions, for each graph.",
+    "view_cache": "MiB kept for recent restrictions and busy categories, for each graph.",
 }
 _CREDENTIALS = {
     "tls_cert": "Our own certificate, in PEM; or set BYWAY_TLS_CERT to its text.",

@@ -66,11 +66,12 @@ def read_rules(table: Table, edge: Indexes) -> Rules:
 
 
 def _read_labels(table: Table, column: str) -> dict[str, NDArray[np.bool_]]:
-    cells, cell_of_row = np.unique(table[column], return_inverse=True)
+    cells: dict[str, int] = {}
+    cell_of_row = np.array(
+        [cells.setdefault(cell, len(cells)) for cell in table[column].tolist()], int
+    )
     # Lists as pandas and PostgreSQL write them are read too.
-    sets = [
-        {label.strip(" []{}'\"") for label in re.split(r"[|;,]", cell)} for cell in cells.tolist()
-    ]
+    sets = [{label.strip(" []{}'\"") for label in re.split(r"[|;,]", cell)} for cell in cells]
     labels = {}
     by_folded: dict[str, str] = {}
     for label in sorted(set().union(*sets) - {""}):
@@ -83,10 +84,10 @@ def _read_labels(table: Table, column: str) -> dict[str, NDArray[np.bool_]]:
 
 def _as_meant(limits: Reals) -> Reals:
     """A float32 of 3.8 is often saved as 3.799999952316284, which would bar a 3.8 m vehicle."""
-    distinct, index = np.unique(limits, return_inverse=True)
+    distinct = np.unique(limits)
     short = np.array([float(f"{limit:.6g}") for limit in distinct.tolist()])
     with np.errstate(over="ignore"):
         is_widened = np.isclose(
             short.astype(np.float32).astype(float), distinct, rtol=1e-14, atol=0
         )
-    return np.where(is_widened, short, distinct)[index]
+    return np.where(is_widened, short, distinct)[np.searchsorted(distinct, limits)]

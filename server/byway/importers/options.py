@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from byway.errors import FileError, quoted
 
@@ -45,6 +46,11 @@ class ImportOptions:
     """Told what was guessed, and what was left out."""
     report: Callable[[str], None] | None = None
     """Told what is no cause for doubt; by default `note` is."""
+
+    @property
+    def own_files(self) -> list[Path]:
+        """Inputs that these options name."""
+        return [Path(self.profile)] if self.profile.endswith(".toml") else []
 
     def inform(self, text: str) -> None:
         (self.report or self.note)(text)
