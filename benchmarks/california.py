@@ -1,12 +1,15 @@
 """California with random costs, as in the paper of the partition index."""
 
+import functools
 import random
 from dataclasses import dataclass
+from typing import Any
 
 from byway.plugin import Graph
 from harness import build, data, require, serving
 
 NODES = 21_048
+ROADS = "derived/california.csv.gz"
 
 
 @dataclass(frozen=True)
@@ -19,14 +22,16 @@ class Outcome:
     build_seconds: float
 
 
+def random_ends(chance: random.Random) -> dict[str, Any]:
+    return {end: {"node": chance.randrange(NODES)} for end in ("start", "end")}
+
+
+@functools.cache
 def sum_of_squares(costs: str) -> Outcome:
     flags = ["--undirected", "--index=partition", "--cells=50", *(f"--cost={c}" for c in costs)]
-    built = build(f"california-{costs}", data("derived/california.csv.gz"), *flags)
+    built = build(f"california-{costs}", data(ROADS), *flags)
     chance, score = random.Random(1), " + ".join(f"{name}^2" for name in costs)
-    requests = [
-        {end: {"node": chance.randrange(NODES)} for end in ("start", "end")} | {"score": score}
-        for _ in range(300)
-    ]
+    requests = [random_ends(chance) | {"score": score} for _ in range(300)]
     with serving(built) as client:
         (labels, by_labels), (cells, by_cells) = (
             client.time(({"solver": solver, "multi_cost": r} for r in requests), 5)

@@ -1,4 +1,4 @@
-"""Builds, servers, timers and tables for the suites."""
+"""Builds, servers, peers and timers for the suites."""
 
 import contextlib
 import functools
@@ -9,11 +9,12 @@ import resource
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import grpc
 
@@ -24,7 +25,11 @@ from byway.v1.query_pb2 import Query
 
 ROOT = Path(__file__).resolve().parent.parent
 SCRATCH = ROOT / "build" / "bench"
+PEERS = Path(__file__).with_name("peers")
 BYWAY = Path(sys.executable).with_name("byway")
+
+_NEED_PYTHON_3_12 = ("osrm-bindings", "pyvalhalla")
+_DEADLINE_EXCEEDED = 4
 
 Result = TypeVar("Result")
 
@@ -35,7 +40,7 @@ def data(name: str) -> Path:
 
 def require(holds: object, otherwise: str) -> None:
     if not holds:
-        sys.exit(f"the answers disagree: {otherwise}")
+        raise RuntimeError(f"a check failed: {otherwise}")
 
 
 def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
@@ -48,34 +53,52 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
     return statistics.median(seconds), result
 
 
+def children(pid: int) -> list[int]:
+    return [*map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())]
+
+
+def private_memory(pid: int) -> int:
+    """The bytes that a process has in memory and not from a file."""
+    return 1024 * int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
+
+
+def settled_memory(pid: int) -> int:
+    """The same, once an idle server has had the ten seconds in which it gives freed memory back."""
+    time.sleep(10)
+    return private_memory(pid)
+
+
 def _family_memory(pid: int) -> int:
     """The resident bytes of a process and its children."""
     try:
         pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        return pages * resource.getpagesize() + sum(map(_family_memory, children(pid)))
     except OSError:
         return 0
-    return pages * resource.getpagesize() + sum(_family_memory(int(child)) for child in children)
 
 
-def measured(*command: object) -> tuple[float, float, int]:
-    """Its seconds, its CPU seconds, and the peak of all its processes' memory, every 10 ms."""
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    cpu_seconds: float
+    peak_bytes: int
+    """Of all its processes, sampled every 10 ms."""
+
+
+def measured(*command: object) -> Usage:
     before, began, peak = os.times(), time.perf_counter(), 0
-    with subprocess.Popen(list(map(str, command))) as process:
+    with subprocess.Popen([*map(str, command)], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             peak = max(peak, _family_memory(process.pid))
             time.sleep(0.01)
     if process.returncode:
-        sys.exit(f"{command[0]} failed")
-    return time.perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4]), peak
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return Usage(time.perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4]), peak)
 
 
 @dataclass(frozen=True)
-class Build:
+class Build(Usage):
     path: Path
-    seconds: float
-    cpu_seconds: float
-    peak_bytes: int
 
     @property
     def size(self) -> int:
@@ -84,14 +107,14 @@ class Build:
 
 @functools.cache
 def build(name: str, *words: object) -> Build:
-    SCRATCH.mkdir(parents=True, exist_ok=True)
+    """Once in a run, however many suites ask."""
     path = SCRATCH / f"{name}.byway"
-    return Build(path, *measured(BYWAY, "build", "-q", *words, "-o", path))
+    return Build(**vars(measured(BYWAY, "build", "-q", *words, "-o", path)), path=path)
 
 
 class Client:
     def __init__(self, channel: grpc.Channel, address: str, pid: int) -> None:
-        self.channel, self.address, self.pid = channel, address, pid
+        self.address, self.pid = address, pid
         self.stub = PlannerServiceStub(channel)
 
     def time(
@@ -106,7 +129,8 @@ class Client:
         seconds, replies = timed(lambda: list(self.stub.SolveStream(iter(requests))), repeats)
         answers = sorted((a for reply in replies for a in reply.answers), key=lambda a: int(a.id))
         for answer in answers:
-            require(answer.status != STATUS_ERROR or answer.error.code == 4, answer.error.message)
+            if answer.status == STATUS_ERROR:
+                require(answer.error.code == _DEADLINE_EXCEEDED, answer.error.message)
         return seconds / len(messages), answers
 
     def each(self, queries: Iterable[dict[str, Any]]) -> tuple[list[float], list[Answer]]:
@@ -119,6 +143,21 @@ class Client:
         return seconds, [cost for part in parts for cost in part.table.costs]
 
 
+def was_stopped(answer: Answer) -> bool:
+    return "limit" in answer.reason + answer.error.message
+
+
+@contextlib.contextmanager
+def on_one_core() -> Iterator[None]:
+    """Holds this thread to it for now, and for good the processes that it starts meanwhile."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def serving(
     graph: Build, *flags: object, one_core: bool = True
 ) -> contextlib.AbstractContextManager[Client]:
@@ -127,81 +166,47 @@ def serving(
 
 @contextlib.contextmanager
 def running(command: Sequence[object], one_core: bool) -> Iterator[Client]:
-    cores = sorted(os.sched_getaffinity(0))[: 1 if one_core else None]
-    with subprocess.Popen(
-        list(map(str, command)),
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: os.sched_setaffinity(0, cores),
-    ) as server:
+    with on_one_core() if one_core else contextlib.nullcontext():
+        server = subprocess.Popen([*map(str, command)], stderr=subprocess.PIPE, text=True)
+    with server:
+        assert server.stderr
         try:
-            found = (re.search(r"listening on (\S+)", line) for line in server.stderr or ())
-            address = next(filter(None, found))[1]
+            address = _address(server.stderr)
+            # A server whose pipe is full would stand still.
+            threading.Thread(target=server.stderr.read, daemon=True).start()
             with grpc.insecure_channel(address) as channel:
                 yield Client(channel, address, server.pid)
         finally:
             server.terminate()
 
 
-def private_memory(pid: int) -> int:
-    """The bytes that a process has in memory and not from a file."""
-    return 1024 * int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
+def _address(log: IO[str]) -> str:
+    said = ""
+    for line in log:
+        if found := re.search(r"listening on (\S+)", line):
+            return found[1]
+        said += line
+    raise RuntimeError(f"a server did not start:\n{said}")
 
 
-def run_peer(script: str, package: str, request: object, python: str = sys.executable) -> Any:
-    """Run a peer whose requirements clash with ours, in an environment of its own."""
-    environment = SCRATCH / package
-    if not (environment / "ready").exists():
-        subprocess.run([python, "-m", "venv", environment], check=True)
-        subprocess.run([environment / "bin" / "pip", "install", "--quiet", package], check=True)
-        (environment / "ready").touch()
-    command = [environment / "bin" / "python", Path(__file__).with_name("peers") / script]
-    ran = subprocess.run(
-        command, input=json.dumps(request), text=True, check=True, stdout=subprocess.PIPE
-    )
-    return json.loads(ran.stdout.splitlines()[-1])  # some peers log to standard output
+def environment_of(package: str) -> Path:
+    """A peer whose requirements clash with ours gets one of its own."""
+    folder, python = SCRATCH / package, sys.executable
+    if package in _NEED_PYTHON_3_12:
+        python = os.environ.get("PEER_PYTHON", "python3.12")
+    if not (folder / "ready").exists():
+        subprocess.run([python, "-m", "venv", folder], check=True)
+        subprocess.run([folder / "bin" / "pip", "install", "--quiet", package], check=True)
+        (folder / "ready").touch()
+    return folder
 
 
-def duration(seconds: float) -> str:
-    unit, size = ("µs", 1e-6) if seconds < 1e-3 else ("ms", 1e-3) if seconds < 1 else ("s", 1)
-    return f"{seconds / size:.3g} {unit}"
+def installed(package: str, name: str) -> Path:
+    """One of a peer's files."""
+    return next(environment_of(package).glob(f"lib/*/site-packages/{name}"))
 
 
-def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-
-
-class Targets:
-    """A table of figures. Their targets go to standard error, since the page is for users."""
-
-    def __init__(self) -> None:
-        self._rows: list[list[object]] = []
-
-    def add(
-        self,
-        work: str,
-        ours: str,
-        theirs: str,
-        figure: float,
-        must: float,
-        aim: float | None = None,
-    ) -> None:
-        verdict = "MISSED" if figure > must else "aim met" if aim and figure <= aim else "met"
-        wanted = f"must reach {must:.3g}" + (f", aim {aim:.3g}" if aim else "")
-        print(f"{work}: {figure:.3g}; {wanted}: {verdict}", file=sys.stderr)
-        self._rows.append([work, ours, theirs, f"**{figure:.3g}**"])
-
-    def time(
-        self,
-        work: str,
-        ours: float,
-        theirs: float,
-        peer: str,
-        must: float,
-        aim: float | None = None,
-    ) -> None:
-        self.add(work, duration(ours), f"{peer}: {duration(theirs)}", ours / theirs, must, aim)
-
-    def __str__(self) -> str:
-        return table(["work", "Byway", "against", "figure"], self._rows)
+def run_peer(script: str, package: str, request: object) -> Any:
+    command = [environment_of(package) / "bin" / "python", PEERS / script]
+    output = subprocess.check_output(command, input=json.dumps(request), text=True)
+    return json.loads(output.splitlines()[-1])  # some peers log to standard output

@@ -1,5 +1,6 @@
 """Networks larger than New York: copies of it side by side, and Florida."""
 
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +8,8 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from harness import SCRATCH, data
-from new_york import LABELLED, NODES
+from harness import SCRATCH, Build, build, data
+from new_york import COORDINATES, LABELLED, NODES, PLACES
 
 FLORIDA_NODES = 1_070_376
 ROW = 5
@@ -17,7 +18,6 @@ MARGIN = 3000
 
 
 def write(name: str, table: pa.Table) -> Path:
-    SCRATCH.mkdir(parents=True, exist_ok=True)
     pyarrow.parquet.write_table(table, path := SCRATCH / f"{name}.parquet")
     return path
 
@@ -35,9 +35,7 @@ def joins(tiles: int) -> pa.Table:
 
     A way out of a tile then never pays: a trip inside one has the same answer as in New York.
     """
-    lons, lats = np.loadtxt(
-        data("dimacs/USA-road-d.NY.co.gz"), comments=("c", "p"), usecols=(2, 3)
-    ).T
+    lons, lats = np.loadtxt(data(COORDINATES), comments=("c", "p"), usecols=(2, 3)).T
     west_and_east = lons <= lons.min() + MARGIN, lons >= lons.max() - MARGIN
     north = lats >= lats.max() - MARGIN
     ends = np.empty((2, 0), np.int64)
@@ -52,16 +50,30 @@ def joins(tiles: int) -> pa.Table:
     return pa.table({"source": ends[0], "target": ends[1], "time": block, "distance": block})
 
 
+@functools.cache
 def tiled(tiles: int) -> tuple[Path, Path, Path]:
     """The edges without restrictions, the edges with them, and the places. At most two rows."""
     edges = copies(pyarrow.csv.read_csv(data(LABELLED)), tiles, "source", "target")
     roads = pa.concat_tables([*edges, joins(tiles)], promote_options="default")
-    places = copies(pyarrow.csv.read_csv(data("derived/ny-places.csv.gz")), tiles, "node")
+    places = copies(pyarrow.csv.read_csv(data(PLACES)), tiles, "node")
     return (
         write(f"roads-{tiles}", roads.select(["source", "target", "time", "distance"])),
         write(f"labelled-{tiles}", roads),
         write(f"places-{tiles}", pa.concat_tables(places)),
     )
+
+
+def plain(tiles: int) -> Build:
+    return build(f"plain-{tiles}", tiled(tiles)[0], "--cost=time")
+
+
+def restricted(tiles: int) -> Build:
+    _, labelled, places = tiled(tiles)
+    return build(f"restricted-{tiles}", labelled, "--cost=time", "--places", places)
+
+
+def two_costs(tiles: int) -> Build:
+    return build(f"two-costs-{tiles}", tiled(tiles)[0], "--cost=time", "--cost=distance")
 
 
 def florida() -> Path:

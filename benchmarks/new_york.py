@@ -1,9 +1,10 @@
-"""DIMACS New York as the peers need it, and the builds that several suites share."""
+"""DIMACS New York as the peers need it, and the queries and builds that suites share."""
 
 import functools
 from typing import Any
 
 import numpy as np
+import routingkit_cch
 import scipy.sparse
 from ch_router import CHQuery, ContractionHierarchy
 from numpy.typing import NDArray
@@ -13,8 +14,10 @@ from harness import Build, build, data, timed
 
 NODES = 264_346
 LABELLED = "derived/ny-labelled.csv.gz"
+PLACES = "derived/ny-places.csv.gz"
 COORDINATES = "dimacs/USA-road-d.NY.co.gz"
 TRUCK = {"avoid": ["toll", "no_trucks", "no_vehicles"], "vehicle": {"height": 3.8, "weight": 12}}
+TRUCKS_VIEW = "--view=toll,no_trucks,no_vehicles,height=3.8,weight=12"
 
 
 @functools.cache
@@ -45,11 +48,43 @@ def listed(starts: list[int], ends: list[int]) -> dict[str, Any]:
     return {"starts": {"nodes": starts}, "ends": {"nodes": ends}}
 
 
+def categories(places: int, count: int) -> list[dict[str, Any]]:
+    return [{"category": f"g{places}-{i + 1}"} for i in range(count)]
+
+
+def errands(places: int, stops: int, count: int) -> list[dict[str, Any]]:
+    return [ends | {"stops": categories(places, stops)} for ends in random_ends(count)]
+
+
+def tours(stops: int, count: int) -> list[dict[str, Any]]:
+    trips = (random_nodes(stops + 1, seed) for seed in range(count))
+    return [
+        {"tour": {"start": {"node": a}, "end": {"node": a}, "visit": {"nodes": rest}}}
+        for a, *rest in trips
+    ]
+
+
 def one_dijkstra() -> float:
+    """The yardstick. Take it next to what it measures, since the machine drifts."""
     tails, heads, times = arcs()
     graph = scipy.sparse.csr_array((times.astype(float), (tails, heads)), shape=(NODES, NODES))
     origins = iter(random_nodes(15, 0))
     return timed(lambda: dijkstra(graph, indices=next(origins) - 1), 15)[0]
+
+
+def least_arcs(tails: NDArray[Any], heads: NDArray[Any], costs: NDArray[Any]) -> Any:
+    """A graph for SciPy, which would add parallel arcs up."""
+    order = np.argsort(costs)
+    ends = tails.astype(np.int64) << 32 | heads
+    kept = order[np.unique(ends[order], return_index=True)[1]]
+    return scipy.sparse.csr_array((costs[kept].astype(float), (tails[kept], heads[kept])))
+
+
+@functools.cache
+def peers_skeleton() -> routingkit_cch.CCH:
+    tails, heads, _ = (values.tolist() for values in arcs())
+    order = routingkit_cch.compute_order_inertial(NODES, tails, heads, *coordinates().T.tolist())
+    return routingkit_cch.CCH(order, tails, heads, False)
 
 
 class RoutingKit:
@@ -78,15 +113,17 @@ def plain() -> Build:
     return build("ny-time", data("dimacs/USA-road-t.NY.gr.gz"), "--cost", "time")
 
 
-def labelled() -> Build:
-    return build(
-        "ny-labelled",
-        data(LABELLED),
-        "--cost",
-        "time",
-        "--places",
-        data("derived/ny-places.csv.gz"),
-    )
+def restricted() -> Build:
+    return build("ny-restricted", data(LABELLED), "--cost", "time")
+
+
+def with_places() -> Build:
+    return build("ny-places", data(LABELLED), "--cost", "time", "--places", data(PLACES))
+
+
+def located() -> Build:
+    files = "--places", data(PLACES), "--nodes", data(COORDINATES)
+    return build("ny-located", data(LABELLED), "--cost", "time", *files)
 
 
 def two_costs() -> Build:

@@ -3,7 +3,6 @@
 import contextlib
 import http.client
 import json
-import os
 import socket
 import subprocess
 import time
@@ -11,7 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from harness import BYWAY, SCRATCH, Build, build, run_peer
+import osrm_maps
+import portos
+from harness import BYWAY, Build, on_one_core
 
 
 class Api:
@@ -37,13 +38,10 @@ class Api:
 
 @contextlib.contextmanager
 def _started(command: Sequence[object], port: int) -> Iterator[Api]:
-    core, quiet = sorted(os.sched_getaffinity(0))[:1], subprocess.DEVNULL
-    with subprocess.Popen(
-        list(map(str, command)),
-        stdout=quiet,
-        stderr=quiet,
-        preexec_fn=lambda: os.sched_setaffinity(0, core),
-    ) as server:
+    quiet = subprocess.DEVNULL
+    with on_one_core():
+        server = subprocess.Popen([*map(str, command)], stdout=quiet, stderr=quiet)
+    with server:
         try:
             while server.poll() is None:
                 with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
@@ -69,13 +67,16 @@ def serving_http(graph: Build) -> contextlib.AbstractContextManager[Api]:
 @contextlib.contextmanager
 def both(source: Path) -> Iterator[tuple[Api, Api]]:
     """Byway, and then OSRM."""
-    name, python = source.name.partition(".")[0], os.environ.get("PEER_PYTHON", "python3.12")
-    request = {"map": str(source), "folder": str(SCRATCH / f"osrm-{name}")}
-    osrm = [*run_peer("osrm_routed.py", "osrm-bindings", request, python), "-t1", "-i127.0.0.1"]
+    osrm: list[object] = [
+        osrm_maps.tool("routed"),
+        osrm_maps.prepared(source),
+        "-t1",
+        "-i127.0.0.1",
+    ]
     osrm += ["--max-table-size=2000", "--max-matching-size=10000", "-lERROR"]
     theirs = _free_port()
     with (
-        serving_http(build(name, source)) as byway,
+        serving_http(portos.built(source)) as byway,
         _started([*osrm, f"-p{theirs}"], theirs) as peer,
     ):
         yield byway, peer

@@ -1,16 +1,18 @@
-"""Porto many times over, a degree apart, with motorways between neighbours."""
+"""Maps, points on them, and Porto many times over: a degree apart, and joined by motorways."""
 
+import functools
 import itertools
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import osmium
 from numpy.typing import NDArray
 
-from harness import SCRATCH, data
+from harness import SCRATCH, Build, build, data
 
 PORTO = "osm/porto.osm.pbf"
 STREETS = ("primary", "secondary", "tertiary", "unclassified", "residential")
@@ -18,31 +20,55 @@ _MOTORWAYS_BETWEEN = 4
 _TILE = "\0"  # where an id gets the number of its tile
 
 
+def name_of(source: Path) -> str:
+    return source.name.partition(".")[0]
+
+
+def built(source: Path) -> Build:
+    return build(name_of(source), source)
+
+
+def streets() -> osmium.filter.TagFilter:
+    return osmium.filter.TagFilter(*(("highway", kind) for kind in STREETS))
+
+
+@functools.cache
 def street_points(source: Path) -> NDArray[np.float64]:
-    streets = osmium.filter.TagFilter(*(("highway", kind) for kind in STREETS))
-    ways = osmium.FileProcessor(str(source)).with_locations().with_filter(streets)
+    ways = osmium.FileProcessor(str(source)).with_locations().with_filter(streets())
     return np.array([(n.lat, n.lon) for way in ways if way.is_way() for n in way.nodes])
+
+
+def random_points(tiles: int, chance: np.random.Generator, count: int) -> NDArray[np.float64]:
+    """On the streets of any of the tiles."""
+    points = chance.choice(street_points(data(PORTO)), count)
+    return points - chance.choice(np.array(_shifts(tiles)), count)
+
+
+def trip(start: Sequence[float], end: Sequence[float]) -> dict[str, Any]:
+    ends = {"start": start, "end": end}
+    return {side: {"point": {"lat": lat, "lon": lon}} for side, (lat, lon) in ends.items()}
 
 
 def listed(points: Iterable[Sequence[float]]) -> dict[str, tuple[float, ...]]:
     return dict(zip(("lats", "lons"), zip(*points, strict=True), strict=True))
 
 
-def shifts(tiles: int) -> list[tuple[int, int]]:
+def _shifts(tiles: int) -> list[tuple[int, int]]:
     """In degrees south and west."""
     rows = math.isqrt(tiles)
     return [*itertools.product(range(rows), range(tiles // rows))]
 
 
 def tiled(tiles: int) -> Path:
+    """An earlier run's file will do."""
     path = SCRATCH / f"porto-{tiles}.osm.pbf"
     if not path.exists():
-        SCRATCH.mkdir(parents=True, exist_ok=True)
         _convert(data(PORTO), text := SCRATCH / "porto.opl")
         lines = text.read_text().splitlines()
         with text.open("w") as file:
-            file.writelines(_copies(lines, shifts(tiles)))
-        _convert(text, path)
+            file.writelines(_copies(lines, _shifts(tiles)))
+        _convert(text, draft := SCRATCH / "draft.osm.pbf")
+        draft.replace(path)
         text.unlink()
     return path
 

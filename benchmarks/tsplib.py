@@ -78,7 +78,3 @@ def solve(name: str) -> tuple[float, float]:
     cost = min(a.routes[0].cost - surcharge * len(a.routes[0].edges) for a in answers)
     require(cost >= OPTIMA[name], name)
     return seconds, cost / OPTIMA[name] - 1
-
-
-def solve_all() -> dict[str, tuple[float, float]]:
-    return {name: solve(name) for name in OPTIMA}

@@ -1,4 +1,4 @@
-"""Times OR-Tools' default search on ready matrices, in its own environment. JSON in and out."""
+"""Times OR-Tools' default search on ready matrices. JSON in and out."""
 
 import json
 import math

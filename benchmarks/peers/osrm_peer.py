@@ -1,55 +1,49 @@
-"""Times OSRM, in an environment of its own. JSON in, JSON out."""
+"""Times OSRM's table, and a route from each start to the end of its number. JSON in and out."""
 
 import json
-import resource
 import statistics
 import sys
 import time
-from pathlib import Path
+from collections.abc import Callable
 
 import osrm
-from osrm_map import prepare
 
 request = json.load(sys.stdin)
-folder = Path(request["folder"])
-prepare(request["map"], folder)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-
-router = osrm.OSRM(str(folder / "map.osrm"))
-points = [(lon, lat) for lat, lon in request["points"]]
-half = len(points) // 2
-parameters = osrm.TableParameters(
-    coordinates=points, sources=list(range(half)), destinations=list(range(half, 2 * half))
-)
-seconds = []
-for _ in range(3):
-    began = time.perf_counter()
-    router.Table(parameters)
-    seconds.append(time.perf_counter() - began)
+router = osrm.OSRM(request["map"])
+starts, ends = ([(lon, lat) for lat, lon in request[side]] for side in ("starts", "ends"))
 
 
-def route(trip: int) -> tuple[float, str] | None:
+def timed(work: Callable[[], object]) -> float:
+    seconds = []
+    for _ in range(3):
+        began = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - began)
+    return statistics.median(seconds)
+
+
+def table(size: int) -> float:
+    parameters = osrm.TableParameters(
+        coordinates=starts[:size] + ends[:size],
+        sources=[*range(size)],
+        destinations=[*range(size, 2 * size)],
+    )
+    return timed(lambda: router.Table(parameters))
+
+
+def route(*trip: tuple[float, float]) -> tuple[float, str] | None:
     """Its length, and its whole geometry."""
-    ends = [points[trip], points[half + trip]]
     try:
-        found = router.Route(osrm.RouteParameters(coordinates=ends, overview="full"))["routes"][0]
+        found = router.Route(osrm.RouteParameters(coordinates=[*trip], overview="full"))
     except RuntimeError:
         return None
-    return found["distance"], found["geometry"]
+    best = found["routes"][0]
+    return best["distance"], best["geometry"]
 
 
-route_seconds = []
-for _ in range(3):
-    began = time.perf_counter()
-    routes = [route(trip) for trip in range(half)]
-    route_seconds.append((time.perf_counter() - began) / half)
-
-json.dump(
-    {
-        "build_cpu_seconds": used.ru_utime + used.ru_stime,
-        "matrix_seconds": statistics.median(seconds),
-        "route_seconds": statistics.median(route_seconds),
-        "routes": routes,
-    },
-    sys.stdout,
-)
+reply = {
+    "lengths": [found and found[0] for found in map(route, starts, ends)],
+    "matrix_seconds": [*map(table, request["sizes"])],
+    "route_seconds": timed(lambda: [*map(route, starts, ends)]) / len(starts),
+}
+json.dump(reply, sys.stdout)

@@ -1,17 +1,12 @@
-"""OSRM's routes for some trips, in an environment of its own. JSON in, JSON out."""
+"""OSRM's routes for some trips. JSON in and out."""
 
 import json
 import sys
-from pathlib import Path
 
 import osrm
-from osrm_map import prepare
 
 request = json.load(sys.stdin)
-folder = Path(request["folder"])
-if not (folder / "map.osrm.hsgr").exists():
-    prepare(request["map"], folder)
-router = osrm.OSRM(str(folder / "map.osrm"))
+router = osrm.OSRM(request["map"])
 
 
 def route(trip: list[list[float]]) -> tuple[float, list[int]] | None:

@@ -1,29 +1,29 @@
-"""Times Valhalla's isochrones, in an environment of its own. JSON in, seconds out."""
+"""Times one of Valhalla's actions, by car. JSON in and out."""
 
 import json
-import statistics
-import subprocess
 import sys
 import time
-from pathlib import Path
 
 import valhalla
 
 request = json.load(sys.stdin)
-tiles = Path(request["folder"], "tiles")
-tiles.mkdir(parents=True, exist_ok=True)
-config = valhalla.get_config(tile_dir=tiles, tile_extract="")
-config["mjolnir"].setdefault("logging", {})["type"] = ""
-(settings := tiles.with_name("valhalla.json")).write_text(json.dumps(config))
-builder = Path(valhalla.__file__).with_name("bin") / "valhalla_build_tiles"
-command = [builder, "-c", settings, request["map"]]
-subprocess.run(command, check=True, capture_output=True)
+act = getattr(valhalla.Actor(request["settings"]), request["action"])
+warm_up, queries = (
+    [json.dumps(query | {"costing": "auto"}) for query in request[name]]
+    for name in ("warm_up", "queries")
+)
 
-actor, seconds = valhalla.Actor(str(settings)), []
-for lat, lon in request["points"]:
-    contours = [{"time": budget / 60} for budget in request["budgets"]]
-    asked = {"locations": [{"lat": lat, "lon": lon}], "costing": "auto", "contours": contours}
-    began = time.perf_counter()
-    actor.isochrone(json.dumps(asked | {"polygons": True}))
-    seconds.append(time.perf_counter() - began)
-print("\n", statistics.fmean(seconds[1:]))
+
+def ask(query: str) -> str:
+    try:
+        return str(act(query))
+    except RuntimeError:  # no route
+        return "null"
+
+
+for query in warm_up:
+    ask(query)
+began = time.perf_counter()
+answers = [*map(ask, queries)]
+seconds = (time.perf_counter() - began) / len(queries)
+print("\n", json.dumps([seconds, [*map(json.loads, answers)]]))

@@ -1,1 +1,1 @@
-"""One module for each section of the page. Its docstring is the method."""
+"""One module for each section of the pages. Its docstring is the method."""

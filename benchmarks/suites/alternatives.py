@@ -7,9 +7,8 @@ from typing import Any
 
 import new_york
 from byway.v1.answer_pb2 import Answer
-from harness import Client, Targets, duration, require, serving, table
-
-TITLE = "Alternatives"
+from figures import Targets, duration, table
+from harness import Client, require, serving, was_stopped
 
 SOLVERS = ("plateaus", "ssvp-greedy", "ssvp-dml", "ksp-greedy", "ksp-dml")
 TIME_LIMIT = 0.4
@@ -17,10 +16,6 @@ TIME_LIMIT = 0.4
 
 def length(answer: Answer) -> float:
     return sum(route.cost for route in answer.routes)
-
-
-def finished(answer: Answer) -> bool:
-    return "limit" not in answer.reason
 
 
 def by_solver(client: Client, k: int, theta: float) -> list[object]:
@@ -31,7 +26,7 @@ def by_solver(client: Client, k: int, theta: float) -> list[object]:
             fields | {"alternatives": t | {"k": k, "theta": theta}} for t in new_york.random_ends(5)
         )
         routes = statistics.fmean(len(answer.routes) for answer in answers)
-        share = statistics.fmean(map(finished, answers))
+        share = 1 - statistics.fmean(map(was_stopped, answers))
         row.append(f"{duration(statistics.fmean(seconds))}, {share:.0%}, {routes:.1f}")
     return row
 
@@ -40,22 +35,22 @@ def paper_solvers(
     client: Client, targets: Targets, trips: list[dict[str, Any]], usual: list[Answer]
 ) -> list[Answer]:
     """Returns the answers of `ssvp-dml`."""
-    dijkstra = new_york.one_dijkstra()
 
-    def ask(solver: str, dijkstras: float) -> tuple[list[float], list[Answer]]:
+    def ask(solver: str, dijkstras: float) -> tuple[list[float], list[Answer], float]:
+        dijkstra = new_york.one_dijkstra()
         fields = {"solver": solver, "time_limit_seconds": dijkstras * dijkstra}
-        return client.each(fields | {"alternatives": trip} for trip in trips)
+        return *client.each(fields | {"alternatives": trip} for trip in trips), dijkstra
 
-    seconds, _ = ask("ssvp-greedy", 200)
+    seconds, _, dijkstra = ask("ssvp-greedy", 200)
     targets.time("`ssvp-greedy`, mean", statistics.fmean(seconds), dijkstra, "Dijkstra", 1.2)
-    seconds, single_via = ask("ssvp-dml", 200)
+    seconds, single_via, dijkstra = ask("ssvp-dml", 200)
     targets.time("`ssvp-dml`, median", statistics.median(seconds), dijkstra, "Dijkstra", 3)
-    seconds, answers = ask("ksp-greedy", 100)
+    seconds, answers, dijkstra = ask("ksp-greedy", 100)
     targets.time("`ksp-greedy`, median", statistics.median(seconds), dijkstra, "Dijkstra", 100)
     short = sum(len(answer.routes) < 3 for answer in answers)
     work = "`ksp-greedy`, unfinished after 100 Dijkstras, in %"
     targets.add(work, f"{short} trips", "", 100 * short / len(trips), 20)
-    _, answers = ask("ksp-dml", 20)
+    _, answers, _ = ask("ksp-dml", 20)
     short = sum(len(a.routes) < len(b.routes) for a, b in zip(answers, usual, strict=False))
     saved = statistics.fmean(
         1 - length(a) / length(b) for a, b in zip(answers, usual, strict=False)
@@ -75,34 +70,22 @@ def run() -> list[str]:
             [a.routes[0].cost for a in answers] == [a.lower_bound for a in shortest], "first routes"
         )
         short = sum(len(answer.routes) < 3 for answer in answers)
-        targets.add(
-            "trips with fewer than 3 routes, in %",
-            f"{short} trips",
-            "",
-            100 * short / len(trips),
-            0.1,
-        )
+        work = "trips with fewer than 3 routes, in %"
+        targets.add(work, f"{short} trips", "", 100 * short / len(trips), 0.1)
         reference = paper_solvers(client, targets, trips[:50], answers)
         ratios = [
             length(a) / length(b)
             for a, b in zip(answers, reference, strict=False)
             if len(a.routes) == len(b.routes)
         ]
-        against = f"`ssvp-dml`: {sum(map(finished, reference))} of 50 finished"
-        targets.add(
-            "collective length, excess in %",
-            f"worst {max(ratios) - 1:.1%}",
-            against,
-            100 * (statistics.fmean(ratios) - 1),
-            3,
-        )
-        rows = [by_solver(client, k, 0.5) for k in (2, 3, 4, 5)] + [
-            by_solver(client, 3, theta) for theta in (0.1, 0.3, 0.7, 0.9)
-        ]
+        against = f"`ssvp-dml`: {50 - sum(map(was_stopped, reference))} of 50 finished"
+        worst, excess = f"worst {max(ratios) - 1:.1%}", 100 * (statistics.fmean(ratios) - 1)
+        targets.add("collective length, excess in %", worst, against, excess, 3)
+        rows = [by_solver(client, k, 0.5) for k in (2, 3, 4, 5)]
+        rows += [by_solver(client, 3, theta) for theta in (0.1, 0.3, 0.7, 0.9)]
     return [
         str(targets),
-        f"Each solver, for 5 trips: the mean time, the share that finished in {TIME_LIMIT} "
-        "s, and the mean "
-        "number of routes.",
+        f"Each solver, for 5 trips: the mean time, the share that finished in {TIME_LIMIT} s, and "
+        "the mean number of routes.",
         table(["k", "theta", *(f"`{solver}`" for solver in SOLVERS)], rows),
     ]

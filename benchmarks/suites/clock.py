@@ -16,21 +16,10 @@ import numpy as np
 
 import new_york
 from byway.v1.answer_pb2 import STATUS_OPTIMAL
-from harness import (
-    SCRATCH,
-    Build,
-    Client,
-    Targets,
-    build,
-    data,
-    duration,
-    require,
-    run_peer,
-    serving,
-)
+from figures import Targets, duration
+from harness import SCRATCH, Build, Client, build, data, require, run_peer, serving
 from new_york import listed, random_ends, random_nodes
 
-TITLE = "The clock"
 _UNITS_IN_A_SECOND = 300
 
 
@@ -39,7 +28,6 @@ def at(seconds: float) -> str:
 
 
 def slowed() -> Build:
-    SCRATCH.mkdir(parents=True, exist_ok=True)
     (tails, heads, times), chance = new_york.arcs(), np.random.default_rng(1)
     edges, speeds = SCRATCH / "ny-seconds.csv", SCRATCH / "ny-speeds.csv"
     rows = np.column_stack([tails + 1, heads + 1, times / _UNITS_IN_A_SECOND])
@@ -47,39 +35,30 @@ def slowed() -> Build:
     chosen = 1 + np.flatnonzero(chance.random(len(times)) < 0.3)
     rows = np.column_stack([chosen, chance.uniform(0.3, 0.8, len(chosen))])
     np.savetxt(speeds, rows, "%d,Mo-Fr 07:00-09:30,%.2f", header="edge,when,share", comments="")
-    places = data("derived/ny-places.csv.gz")
+    places = data(new_york.PLACES)
     return build("ny-slowed", edges, "--cost", "time", "--speeds", speeds, "--places", places)
 
 
 def traffic(client: Client, targets: Targets) -> None:
-    one, chance = new_york.one_dijkstra(), np.random.default_rng(1)
-    stops = {"stops": [{"category": f"g1000-{i + 1}"} for i in range(3)]}
-    for work, kind, count, hours, plain, must, aim in (
-        ("`route` at night", "route", 1000, (3, 3), "dijkstra", 0.02, 0.01),
-        ("`route` at rush hour", "route", 500, (7, 9.5), "dijkstra", 0.1, 0.03),
-        (
-            "`errands`, 3 stops of 1,000, at rush hour",
-            "errands",
-            100,
-            (7, 9.5),
-            "product-dijkstra",
-            1,
-            0.2,
-        ),
+    chance, night, rush = np.random.default_rng(1), (3, 3), (7, 9.5)
+    errands = "`errands`, 3 stops of 1,000, at rush hour"
+    # Half of the requests are timed, after the other half.
+    for work, kind, requests, hours, checker, must, aim in (
+        ("`route` at night", "route", random_ends(2000), night, "dijkstra", 0.02, 0.01),
+        ("`route` at rush hour", "route", random_ends(1000), rush, "dijkstra", 0.1, 0.03),
+        (errands, "errands", new_york.errands(1000, 3, 200), rush, "product-dijkstra", 1, 0.2),
     ):
         queries = [
-            {
-                kind: ends | (stops if kind == "errands" else {}),
-                "depart_at": at(60 * round(60 * chance.uniform(*hours))),
-            }
-            for ends in random_ends(2 * count)
+            {kind: request, "depart_at": at(60 * round(60 * chance.uniform(*hours)))}
+            for request in requests
         ]
+        count = len(queries) // 2
         client.time(queries[count:])
         seconds, answers = client.time(queries[:count])
-        _, wanted = client.time(query | {"solver": plain} for query in queries[:5])
+        targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra", must, aim)
+        _, wanted = client.time(query | {"solver": checker} for query in queries[:5])
         for ours, theirs in zip(answers, wanted, strict=False):
             require(abs(ours.lower_bound - theirs.lower_bound) < 1e-3, work)
-        targets.time(work, seconds, one, "Dijkstra", must, aim)
 
 
 def published(targets: Targets) -> str:
@@ -111,28 +90,15 @@ def published(targets: Targets) -> str:
         seconds, answers = map(np.array, client.each(queries))
     # Where a table breaks the triangle inequality, a road network has shorter ways.
     excess = np.maximum(0, np.array([a.routes[0].cost for a in answers]) / [*best.values()] - 1)
-    is_proven, is_small = (
-        np.array([a.status == STATUS_OPTIMAL for a in answers]),
-        np.array(sizes) <= 20,
-    )
+    is_proven = np.array([a.status == STATUS_OPTIMAL for a in answers])
+    is_small = np.array(sizes) <= 20
     require(is_proven[is_small].all() and (excess[is_proven] < 1e-4).all(), "published tours")
+    work = "published tours to 20 stops, the slowest proof, in seconds"
     slowest = seconds[is_small].max()
-    targets.add(
-        "published tours to 20 stops, the slowest proof, in seconds",
-        duration(slowest),
-        f"{is_small.sum()} tours",
-        slowest,
-        10,
-        0.1,
-    )
-    worst = 100 * excess[~is_small].max()
-    targets.add(
-        "those to 45 stops, the worst excess, in %",
-        f"at most {duration(seconds[~is_small].max())}",
-        f"{(~is_small).sum()} tours",
-        round(worst, 3),
-        2,
-    )
+    targets.add(work, duration(slowest), f"{is_small.sum()} tours", slowest, 10, 0.1)
+    work, worst = "those to 45 stops, the worst excess, in %", 100 * excess[~is_small].max()
+    took = f"at most {duration(seconds[~is_small].max())}"
+    targets.add(work, took, f"{(~is_small).sum()} tours", round(worst, 3), 2)
     return (
         f"Of the larger published tours, {(excess[~is_small] < 1e-4).sum()} are optimal, "
         f"{is_proven[~is_small].sum()} proven so, and "
@@ -168,14 +134,8 @@ def hundred_stops(client: Client, targets: Targets) -> str:
     theirs = run_peer("ortools_windows.py", "ortools", requests)
     ratios = [1000 * cost / other for cost, other in zip(ours, theirs, strict=True) if other]
     took = duration(statistics.fmean(request["seconds"] for request in requests))
-    targets.add(
-        "100 stops with windows, the time of the tour",
-        f"in {took}",
-        "OR-Tools, as long",
-        statistics.fmean(ratios),
-        1,
-        0.98,
-    )
+    work = "100 stops with windows, the time of the tour"
+    targets.add(work, f"in {took}", "OR-Tools, as long", statistics.fmean(ratios), 1, 0.98)
     return f"OR-Tools found a tour for {len(ratios)} of the {len(ours)} sets of 100 stops."
 
 

@@ -8,9 +8,8 @@ from collections.abc import Callable
 
 import california
 import new_york
-from harness import Targets, duration, require, serving, table
-
-TITLE = "Scores and fronts"
+from figures import Targets, duration, table
+from harness import require, serving
 
 # Each with its value, and what `label-search` and `partition-index` must reach.
 SCORES: dict[str, tuple[Callable[[float, float], float], float, float]] = {
@@ -21,6 +20,13 @@ SCORES: dict[str, tuple[Callable[[float, float], float], float, float]] = {
 }
 
 
+def in_california(costs: str) -> list[object]:
+    found = california.sum_of_squares(costs)
+    size = f"{found.skyline_bytes / 1e6:.2f} + {found.hierarchy_bytes / 1e6:.1f} MB"
+    times = map(duration, (found.label_seconds, found.index_seconds))
+    return [len(costs), *times, size, duration(found.build_seconds)]
+
+
 def run() -> list[str]:
     targets, trips = Targets(), new_york.random_ends(100)
     with serving(new_york.two_costs()) as client:
@@ -29,6 +35,11 @@ def run() -> list[str]:
             seconds, parts = client.time([{"pareto": trip}])
             fronts.append([route.totals for part in parts for route in part.routes])
             whole.append(seconds)
+        mean = statistics.fmean(whole)
+        targets.time("the whole front", mean, new_york.one_dijkstra(), "Dijkstra", 4, 1)
+        covered, _ = client.each({"pareto": trip | {"epsilon": 0.01}} for trip in trips)
+        mean = statistics.fmean(covered)
+        targets.time("a front within 1%", mean, new_york.one_dijkstra(), "Dijkstra", 4, 1)
         for score, (value, *musts) in SCORES.items():
             best = [min(value(t["time"], t["distance"]) for t in front) for front in fronts]
             for solver, must in zip(("label-search", "partition-index"), musts, strict=True):
@@ -37,20 +48,7 @@ def run() -> list[str]:
                 require(all(map(math.isclose, (a.lower_bound for a in answers), best)), score)
                 dijkstra = new_york.one_dijkstra()
                 targets.time(f"`{score}`, `{solver}`", seconds, dijkstra, "Dijkstra", must)
-        covered, _ = client.each({"pareto": trip | {"epsilon": 0.01}} for trip in trips)
-        for work, times in (("the whole front", whole), ("a front within 1%", covered)):
-            targets.time(work, statistics.fmean(times), new_york.one_dijkstra(), "Dijkstra", 4, 1)
-    rows = [
-        [
-            len(costs),
-            duration(found.label_seconds),
-            duration(found.index_seconds),
-            f"{found.skyline_bytes / 1e6:.2f} + {found.hierarchy_bytes / 1e6:.1f} MB",
-            duration(found.build_seconds),
-        ]
-        for costs in ("ab", "abc")
-        for found in [california.sum_of_squares(costs)]
-    ]
+    rows = map(in_california, ("ab", "abc"))
     return [
         str(targets),
         f"The slowest front takes {duration(max(whole))}. "

@@ -4,7 +4,6 @@ street points. A stop has 1,000 candidates; among 64, they are spread over all t
 """
 
 import statistics
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -12,9 +11,8 @@ import numpy as np
 
 import portos
 from byway.plugin import Graph
-from harness import Build, Targets, build, data, duration, private_memory, serving, table
-
-TITLE = "A country"
+from figures import Targets, duration, megabytes, table
+from harness import Build, build, data, private_memory, serving, settled_memory, was_stopped
 
 TILES = 64
 TRUCK = {"avoid": ["toll"], "vehicle": {"height": 3.8, "weight": 12}}
@@ -23,8 +21,7 @@ Points = Callable[[int], dict[str, tuple[float, ...]]]
 
 
 def trip(points: Points, **fields: object) -> dict[str, Any]:
-    start, end = ({"point": {"lat": a, "lon": b}} for a, b in zip(*points(2).values(), strict=True))
-    return {"start": start, "end": end} | fields
+    return portos.trip(*zip(*points(2).values(), strict=True)) | fields
 
 
 def with_stops(points: Points, **fields: object) -> dict[str, Any]:
@@ -48,48 +45,42 @@ LIMIT_SECONDS = 5
 
 
 def drawn(tiles: int) -> Points:
-    chance, streets = np.random.default_rng(1), portos.street_points(data(portos.PORTO))
-    shifts = np.array(portos.shifts(tiles))
-    return lambda n: portos.listed((chance.choice(streets, n) - chance.choice(shifts, n)).tolist())
+    chance = np.random.default_rng(1)
+    return lambda count: portos.listed(portos.random_points(tiles, chance, count).tolist())
 
 
 def study(graph: Build, tiles: int) -> dict[str, str]:
     points, figures = drawn(tiles), {}
-
-    def megabytes(since: int = 0) -> str:
-        time.sleep(0.5)
-        return f"{(private_memory(client.pid) - since) / 1e6:,.0f} MB"
-
     with serving(graph, "--view-cache", 4096) as client:
-        figures["a worker's own memory, idle"] = megabytes()
+        figures["a worker's own memory, idle"] = megabytes(private_memory(client.pid))
         few = {"pairs": {"starts": points(1), "ends": points(1)}}
         client.time([few])
         before = private_memory(client.pid)
         many = {"matrix": {"starts": points(300), "ends": points(300)}, "restrictions": TRUCK}
         figures["a truck's first matrix, which makes its view"] = duration(client.time([many])[0])
-        figures["the memory that this adds"] = megabytes(before)
+        figures["the memory that this adds"] = megabytes(settled_memory(client.pid) - before)
         for work, (count, ask) in KINDS.items():
             queries = [ask(points) | {"time_limit_seconds": LIMIT_SECONDS} for _ in range(count)]
             seconds, answers = client.each(queries)
-            stopped = sum("limit" in a.reason + a.error.message for a in answers)
+            stopped = sum(map(was_stopped, answers))
             figures[work] = duration(statistics.median(seconds))
             figures[work] += f"; {stopped} of {count} stopped" * bool(stopped)
-        figures["the worker's own memory after all these"] = megabytes()
+        figures["the worker's own memory after all these"] = megabytes(private_memory(client.pid))
+        figures["the same, ten seconds later"] = megabytes(settled_memory(client.pid))
     return figures
 
 
 def run() -> list[str]:
-    one, many = build("porto", data(portos.PORTO)), build("porto-64", portos.tiled(TILES))
-    targets = Targets()
-    for work, figure, spelt in (
-        ("build", lambda graph: graph.seconds, duration),
-        ("its peak memory", lambda graph: graph.peak_bytes, lambda size: f"{size / 1e6:,.0f} MB"),
-        ("its file", lambda graph: graph.size, lambda size: f"{size / 1e6:,.0f} MB"),
+    targets, source = Targets(), portos.tiled(TILES)
+    # Porto is built afresh, so that the two builds are timed next to each other.
+    one, many = build("porto-1", data(portos.PORTO)), portos.built(source)
+    for work, single, whole, spelt in (
+        ("build", one.seconds, many.seconds, duration),
+        ("its peak memory", one.peak_bytes, many.peak_bytes, megabytes),
+        ("its file", one.size, many.size, megabytes),
     ):
-        growth = figure(many) / figure(one) / TILES
-        targets.add(
-            f"{work}, for each tile", spelt(figure(many)), f"one: {spelt(figure(one))}", growth, 1.3
-        )
+        growth = whole / single / TILES
+        targets.add(f"{work}, for each tile", spelt(whole), f"one: {spelt(single)}", growth, 1.3)
     small, large = study(one, 1), study(many, TILES)
     return [
         f"The larger map has {Graph(many.path, verify=False).describe().node_count:,} road nodes.",

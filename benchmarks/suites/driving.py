@@ -7,20 +7,19 @@ goes *through* local roads or parking even where its street can be reached in no
 
 import itertools
 import math
-import os
 import statistics
-import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from random import Random
+from typing import NamedTuple
 
 import osmium
 
-from harness import SCRATCH, build, data, run_peer, serving, table
-from portos import STREETS
+import osrm_maps
+import portos
+from figures import table
+from harness import data, run_peer, serving
 
-TITLE = "Driving"
 MAPS = ("heidelberg", "malta", "baltimore", "porto")
 _ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
 _LOCAL = ("destination", "private", "customers", "delivery", "permit", "residents")
@@ -46,7 +45,7 @@ class Streets:
                 self.local.add(way.id)
             if way.tags.get("service") in _PARKING:
                 self.parking.add(way.id)
-            if way.tags.get("highway") in STREETS and not access:
+            if way.tags.get("highway") in portos.STREETS and not access:
                 self.pieces += itertools.pairwise(node.ref for node in nodes)
 
     def spot(self, chance: Random) -> list[float]:
@@ -60,45 +59,42 @@ class Streets:
         )
 
 
-@dataclass(frozen=True)
-class Trip:
-    ends: list[list[float]]
-    nodes: Sequence[int]
-    peers_nodes: Sequence[int]
+class Traits(NamedTuple):
+    turns_about: bool
+    peer_turns_about: bool
     is_local: bool
     is_parking: bool
-    common: float
-    time_ratio: float
+    is_alike: bool
 
 
 def turns_about(nodes: Sequence[int]) -> bool:
     return any(a == b for a, b in zip(nodes, nodes[2:], strict=False))
 
 
-def compare(name: str) -> list[Trip]:
+def compare(name: str) -> list[tuple[Traits, float]]:
+    """Of each trip, with its time over OSRM's."""
     source, chance = data(f"osm/{name}.osm.pbf"), Random(1)
     streets = Streets(source)
     asked = [[streets.spot(chance), streets.spot(chance)] for _ in range(1000)]
-    request = {"map": str(source), "folder": str(SCRATCH / f"osrm-{name}"), "trips": asked}
-    python = os.environ.get("PEER_PYTHON", "python3.12")
-    peers = run_peer("osrm_trips.py", "osrm-bindings", request, python)
-    places = [[{"point": {"lat": lat, "lon": lon}} for lat, lon in trip] for trip in asked]
-    with serving(build(name, source)) as client:
-        _, answers = client.time({"route": {"start": start, "end": end}} for start, end in places)
+    request = {"map": str(osrm_maps.prepared(source)), "trips": asked}
+    peers = run_peer("osrm_trips.py", "osrm-bindings", request)
+    with serving(portos.built(source)) as client:
+        _, answers = client.time({"route": portos.trip(*ends)} for ends in asked)
     trips = []
-    for ends, answer, theirs in zip(asked, answers, peers, strict=True):
+    for answer, theirs in zip(answers, peers, strict=True):
         if not answer.routes or not theirs or not theirs[0]:
             continue
         (route,), (seconds, nodes) = answer.routes, theirs
         one, other = ({*itertools.pairwise(path)} for path in (route.nodes, nodes))
         longer = max(streets.length(one), streets.length(other))
-        is_local, is_parking = (
-            not ways.isdisjoint(route.edges) for ways in (streets.local, streets.parking)
+        traits = Traits(
+            turns_about=turns_about(route.nodes),
+            peer_turns_about=turns_about(nodes),
+            is_local=not streets.local.isdisjoint(route.edges),
+            is_parking=not streets.parking.isdisjoint(route.edges),
+            is_alike=streets.length(one & other) >= 0.9 * longer,
         )
-        common = streets.length(one & other) / longer if longer else 1
-        trips.append(
-            Trip(ends, [*route.nodes], nodes, is_local, is_parking, common, route.cost / seconds)
-        )
+        trips.append((traits, route.cost / seconds))
     return trips
 
 
@@ -107,19 +103,9 @@ def run() -> list[str]:
     of_map["all"] = [*itertools.chain(*of_map.values())]
     rows = []
     for name, trips in of_map.items():
-        counted = [
-            (
-                turns_about(t.nodes),
-                turns_about(t.peers_nodes),
-                t.is_local,
-                t.is_parking,
-                t.common >= 0.9,
-            )
-            for t in trips
-        ]
-        shares = [f"{statistics.mean(column):.1%}" for column in zip(*counted, strict=True)]
-        ratio = statistics.median(trip.time_ratio for trip in trips)
-        rows.append([name, f"{len(trips):,}", *shares, f"{ratio:.2f}"])
-    print("must reach: 1%, 0.5%, 1%, alike 80%, time 0.92 to 1.08", file=sys.stderr)
+        traits, ratios = zip(*trips, strict=True)
+        shares = [f"{statistics.mean(column):.1%}" for column in zip(*traits, strict=True)]
+        rows.append([name, f"{len(trips):,}", *shares, f"{statistics.median(ratios):.2f}"])
+    rows.append(["target", "", "up to 1%", "", "up to 0.5%", "up to 1%", "80%", "0.92 to 1.08"])
     header = ["map", "trips", "turn about", "OSRM does", "through local roads", "through parking"]
     return [table([*header, "alike", "median time, against OSRM's"], rows)]

@@ -1,16 +1,19 @@
-"""New York with restrictions and random categories, random ends, paths included; means."""
+"""New York with restrictions and random categories, random ends, paths included; means of 150
+trips. A server keeps labels for the categories that `sequence` is often asked for, so its first
+uses are shown apart. They follow a few queries for other categories.
+"""
 
 import random
 import statistics
 from typing import Any
 
+import california
 import new_york
 from byway.plugin import Graph
 from byway.v1.answer_pb2 import STATUS_OPTIMAL
-from harness import Client, Targets, build, data, duration, require, serving, table
-from new_york import TRUCK, random_ends
-
-TITLE = "Sequences and errands"
+from figures import Targets, duration, table
+from harness import Client, build, data, require, serving, was_stopped
+from new_york import TRUCK, errands
 
 TIME_LIMIT = 1
 SOLVERS: dict[str, dict[str, Any]] = {
@@ -25,99 +28,82 @@ SOLVERS: dict[str, dict[str, Any]] = {
 }
 
 
-def requests(
-    density: int, stops: int, count: int, *, is_round: bool = False
-) -> list[dict[str, Any]]:
-    categories = [{"category": f"g{density}-{i + 1}"} for i in range(stops)]
-    return [
-        e | {"stops": categories} | ({"end": e["start"]} if is_round else {})
-        for e in random_ends(count)
-    ]
-
-
 def compare_solvers(client: Client, trips: list[dict[str, Any]]) -> list[str]:
-    _, best = client.time({"errands": trip} for trip in trips)
+    best = [answer.lower_bound for answer in client.time({"errands": trip} for trip in trips)[1]]
     cells = []
-    for fields in map(dict, SOLVERS.values()):
+    for name, settings in SOLVERS.items():
+        fields = settings | {"time_limit_seconds": TIME_LIMIT}
         epsilon = {"epsilon": fields.pop("epsilon", 0)}
-        seconds, answers = client.each(
-            fields | {"errands": t | epsilon, "time_limit_seconds": TIME_LIMIT} for t in trips
-        )
-        errors = [
-            a.routes[0].cost / b.lower_bound - 1
-            for a, b in zip(answers, best, strict=True)
-            if b.lower_bound
-        ]
-        require(
-            all(
-                a.lower_bound == b.lower_bound
-                for a, b in zip(answers, best, strict=True)
-                if a.status == STATUS_OPTIMAL
-            ),
-            fields["solver"],
-        )
-        cut_short = "*" if any("limit" in answer.reason for answer in answers) else ""
-        cells.append(
-            duration(statistics.fmean(seconds))
-            + cut_short
-            + (f" +{statistics.fmean(errors):.1%}" if any(errors) else "")
-        )
+        seconds, answers = client.each(fields | {"errands": trip | epsilon} for trip in trips)
+        errors = []
+        for answer, cost in zip(answers, best, strict=True):
+            require(answer.status != STATUS_OPTIMAL or answer.lower_bound == cost, name)
+            if cost and answer.routes:
+                errors.append(answer.routes[0].cost / cost - 1)
+        star = "*" if any(map(was_stopped, answers)) else ""
+        excess = f" +{statistics.fmean(errors):.1%}" if any(errors) else ""
+        cells.append(duration(statistics.fmean(seconds)) + star + excess)
     return cells
 
 
-def run() -> list[str]:
-    targets, rows = Targets(), []
-    with serving(new_york.labelled()) as client:
-        for work, kind, density, stops, fields, must, aim in [
-            ("`sequence`, 5 stops of 1,000", "sequence", 1000, 5, {}, 0.1, 0.02),
-            ("`errands`, 5 stops of 1,000", "errands", 1000, 5, {}, 0.2, 0.03),
-            ("`errands`, 5 stops of 10,000", "errands", 10_000, 5, {}, 0.2, 0.03),
-            ("the truck, 5 stops of 1,000", "errands", 1000, 5, {"restrictions": TRUCK}, 0.4, 0.05),
-            (
-                "the truck, 5 stops of 10,000",
-                "errands",
-                10_000,
-                5,
-                {"restrictions": TRUCK},
-                0.4,
-                0.05,
-            ),
-            ("`errands`, 7 stops of 10,000", "errands", 10_000, 7, {}, 1, 0.1),
-        ]:
-            seconds, _ = client.time(
-                ({kind: trip} | fields for trip in requests(density, stops, 150)), 3
-            )
-            targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra", must, aim)
-        cases = [(density, 5) for density in (10, 100, 1000, 10_000)] + [
-            (1000, n) for n in (1, 3, 7)
-        ]
-        for is_round in (False, True):
-            for density, stops in cases:
-                trips = requests(density, stops, 3, is_round=is_round)
-                rows.append(
-                    [
-                        f"{stops} x {density:,}" + (", round" if is_round else ""),
-                        *compare_solvers(client, trips),
-                    ]
-                )
+def first_sequences(client: Client, targets: Targets) -> None:
+    client.time({"sequence": trip} for trip in errands(100, 5, 20))
+    first, *others = ({"sequence": trip} for trip in errands(1000, 5, 151))
+    for work, queries in (("the first, in a call of its own", [first]), ("the next 150", others)):
+        seconds, _ = client.time(queries)
+        work = f"`sequence`, 5 stops of 1,000 places: {work}"
+        targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra")
 
-    places = data("derived/california-places.csv.gz")
-    california = build(
-        "california-places", data("derived/california.csv.gz"), "--undirected", "--places", places
-    )
-    chance, kinds = random.Random(1), sorted(Graph(california.path).describe().categories)
+
+def defaults(client: Client, targets: Targets) -> None:
+    truck = {"restrictions": TRUCK}
+    for kind, stops, places, fields, must, aim in [
+        ("sequence", 5, 1000, {}, 0.025, 0.015),
+        ("errands", 5, 1000, {}, 0.2, 0.03),
+        ("errands", 5, 10_000, {}, 0.2, 0.03),
+        ("errands", 5, 1000, truck, 0.4, 0.05),
+        ("errands", 5, 10_000, truck, 0.4, 0.05),
+        ("errands", 7, 10_000, {}, 1, 0.1),
+    ]:
+        queries = [{kind: trip} | fields for trip in errands(places, stops, 150)]
+        seconds, answers = client.time(queries, 3)
+        subject = "the truck" if fields else f"`{kind}`"
+        work = f"{subject}, {stops} stops of {places:,} places"
+        targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra", must, aim)
+        _, (wanted,) = client.time([queries[0] | {"solver": "product-dijkstra"}])
+        require(answers[0].lower_bound == wanted.lower_bound, work)
+
+
+def in_new_york(client: Client) -> list[list[str]]:
+    cases = [(5, 10), (5, 100), (5, 1000), (5, 10_000), (1, 1000), (3, 1000), (7, 1000)]
+    trips = {f"{stops} x {places:,}": errands(places, stops, 3) for stops, places in cases}
+    rounds = {f"{k}, round": [t | {"end": t["start"]} for t in own] for k, own in trips.items()}
+    return [[name, *compare_solvers(client, own)] for name, own in (trips | rounds).items()]
+
+
+def in_california() -> list[str]:
+    roads, places = data(california.ROADS), data("derived/california-places.csv.gz")
+    graph = build("california-places", roads, "--undirected", "--places", places)
+    chance, kinds = random.Random(1), sorted(Graph(graph.path).describe().categories)
     trips = [
-        {end: {"node": chance.randrange(21_048)} for end in ("start", "end")}
-        | {"stops": [{"category": kind} for kind in chance.sample(kinds, 5)]}
+        california.random_ends(chance)
+        | {"stops": [{"category": k} for k in chance.sample(kinds, 5)]}
         for _ in range(10)
     ]
-    with serving(california) as client:
-        rows.append(["California, 5 real kinds", *compare_solvers(client, trips)])
+    with serving(graph) as client:
+        return ["California, 5 real kinds", *compare_solvers(client, trips)]
+
+
+def run() -> list[str]:
+    targets = Targets()
+    with serving(new_york.with_places()) as client:
+        first_sequences(client, targets)
+        defaults(client, targets)
+        rows = in_new_york(client)
     return [
         str(targets),
-        "Each solver on `errands`, for 3 trips (10 in California), one at a time: the mean "
-        "time, and the "
-        "mean excess over the best where there is any. A star marks a stop at the limit of "
+        "Each solver on `errands`, for 3 trips (10 in California), one at a time: the mean time, "
+        "and the mean excess over the best where there is any. A star marks a stop at the limit of "
         f"{TIME_LIMIT} s.",
-        table(["stops x places", *SOLVERS], rows),
+        table(["stops x places", *SOLVERS], [*rows, in_california()]),
     ]

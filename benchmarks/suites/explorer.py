@@ -3,23 +3,23 @@ streets are fetched over HTTP; a screen shows about six. A search is for one let
 slowest kind.
 """
 
+import functools
+
 import numpy as np
 
 import portos
-from harness import build, data, duration, table, timed
+from figures import duration, table
+from harness import timed
 from osrm_api import serving_http
-
-TITLE = "The explorer"
 
 
 def run() -> list[str]:
-    chance, rows = np.random.default_rng(1), []
-    streets = chance.choice(portos.street_points(data(portos.PORTO)), 200)
-    lats, lons = (streets - chance.choice(np.array(portos.shifts(8)), 200)).T
+    rows = []
+    lats, lons = portos.random_points(8, np.random.default_rng(1), 200).T
     shares = np.column_stack(
         [0.5 + lons / 360, 0.5 - np.asinh(np.tan(np.radians(lats))) / 2 / np.pi]
     )
-    with serving_http(build("porto-8", portos.tiled(8))) as api:
+    with serving_http(portos.built(portos.tiled(8))) as api:
         paths = {
             f"a tile at zoom {zoom}": {
                 f"/tiles/{zoom}/{x}/{y}" for x, y in (shares * 2**zoom).astype(int)
@@ -30,7 +30,7 @@ def run() -> list[str]:
         api.get("/search?lat=0&lon=0")  # the first makes its index
         for work, own in paths.items():
             seconds, replies = zip(
-                *(timed(lambda path=path: api.get(path), 3) for path in own), strict=True
+                *(timed(functools.partial(api.get, path), 3) for path in own), strict=True
             )
             largest = f"{max(map(len, replies)) / 1000:.0f} kB"
             rows.append(

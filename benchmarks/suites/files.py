@@ -13,9 +13,8 @@ from byway.bulk.places import LIST, PlaceRows, read_list
 from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
-from harness import SCRATCH, Targets, require, timed
-
-TITLE = "Reading tables"
+from figures import Targets
+from harness import SCRATCH, require, timed
 
 COUNT = 1_000_000
 
@@ -26,7 +25,6 @@ def read(path: Path) -> PlaceRows:
 
 
 def run() -> list[str]:
-    SCRATCH.mkdir(parents=True, exist_ok=True)
     targets, path = Targets(), SCRATCH / "places.csv"
     points = np.round(np.random.default_rng(1).random((COUNT, 2)) + np.array([49, 8]), 6)
     names = [

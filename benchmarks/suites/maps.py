@@ -1,53 +1,131 @@
-"""Porto (© OpenStreetMap contributors), by car, beside OSRM (`osrm-bindings`, contraction
-hierarchies). Byway builds both costs with restrictions; OSRM builds one without. Both have turn
-costs. Points are random street nodes, moved by up to 10 m. Both routes come with their whole
-geometry, and Byway's with its nodes and edges too. A build's memory is that of all its processes.
-OSRM needs Python 3.12: set `PEER_PYTHON` if `python3.12` is not it.
+"""Porto and Malta (© OpenStreetMap contributors), by car, beside OSRM (`osrm-bindings`, contraction
+hierarchies) and Valhalla (`pyvalhalla`), each with its defaults and turn costs. Byway builds both
+costs with restrictions, and OSRM one without; a size is that of the files that a server reads.
+
+Points are random street nodes of Porto, moved by up to 10 m. Routes have their whole geometry and
+no steps; Byway's have their nodes and edges too. Valhalla gets only the smaller matrix, by the
+quicker of its two algorithms. The polygons are for ten minutes, and for one and two thirds of that.
 """
 
-import os
 import statistics
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+import osrm_maps
 import portos
 from byway.plugin import Graph
-from harness import SCRATCH, Targets, build, data, require, run_peer, serving
+from figures import Targets, megabytes
+from harness import Build, data, require, run_peer, serving
+from valhalla_maps import Valhalla
 
-TITLE = "OpenStreetMap"
+LARGE, SMALL = 1000, 100
+
+Points = list[list[float]]
+
+
+def located(points: Points) -> list[dict[str, float]]:
+    return [{"lat": lat, "lon": lon} for lat, lon in points]
+
+
+def agree(ours: Iterable[float], theirs: Iterable[float | None], most: float, what: str) -> None:
+    """Profiles differ, so it is enough that most answers exist and that the usual one is near."""
+    pairs = [*zip(ours, theirs, strict=True)]
+    differences = [abs(a / b - 1) for a, b in pairs if b and 0 < a < np.inf]
+    share, median = len(differences) / len(pairs), statistics.median(differences)
+    print(f"{what}: {share:.1%} compared, median difference {median:.1%}", file=sys.stderr)
+    require(share > 0.96 and median < most, what)
+
+
+def valhallas_routes(peer: Valhalla, starts: Points, ends: Points) -> tuple[float, list[float]]:
+    """The seconds for each, and their metres."""
+    trips = zip(located(starts), located(ends), strict=True)
+    queries = [{"locations": trip, "directions_type": "none"} for trip in trips]
+    seconds, answers = peer.time("route", queries[:50], queries)
+    return seconds, [a and 1000 * a["trip"]["summary"]["length"] for a in answers]
+
+
+def valhallas_matrix(peer: Valhalla, starts: Points, ends: Points) -> tuple[float, list[float]]:
+    """Its seconds, and its metres."""
+
+    def first(count: int) -> list[dict[str, Any]]:
+        sides = {"sources": located(starts[:count]), "targets": located(ends[:count])}
+        return [sides | {"verbose": False}]
+
+    seconds, (answer,) = min(
+        peer.time("matrix", first(10), first(SMALL), source_to_target_algorithm=algorithm)
+        for algorithm in ("costmatrix", "timedistancematrix")
+    )
+    return seconds, [
+        km and 1000 * km for row in answer["sources_to_targets"]["distances"] for km in row
+    ]
+
+
+def queries(targets: Targets, source: Path, graph: Build, valhalla: Valhalla) -> None:
+    chance = np.random.default_rng(1)
+    points = chance.choice(portos.street_points(source), 2 * LARGE)
+    points += chance.uniform(-6e-5, 6e-5, points.shape)
+    starts, ends = points[:LARGE].tolist(), points[LARGE:].tolist()
+
+    def matrix(size: int, **fields: object) -> dict[str, Any]:
+        sides = {"starts": portos.listed(starts[:size]), "ends": portos.listed(ends[:size])}
+        return {"matrix": sides | fields}
+
+    # Byway's turn comes between those of the peers.
+    request = {"map": str(osrm_maps.prepared(source)), "starts": starts, "ends": ends}
+    with serving(graph) as client:
+        osrm = run_peer("osrm_peer.py", "osrm-bindings", request | {"sizes": [LARGE, SMALL]})
+        large, small = (client.time([matrix(size)], 9)[0] for size in (LARGE, SMALL))
+        route, answers = client.time(({"route": t} for t in map(portos.trip, starts, ends)), 5)
+        _, (table,) = client.time([matrix(SMALL, totals=["distance"])])
+    their_route, their_lengths = valhallas_routes(valhalla, starts, ends)
+    their_small, their_cells = valhallas_matrix(valhalla, starts, ends)
+
+    lengths = [a.routes[0].totals["distance"] if a.routes else np.inf for a in answers]
+    agree(lengths, osrm["lengths"], 0.05, "OSRM's routes")
+    agree(lengths, their_lengths, 0.1, "Valhalla's routes")
+    agree(table.table.totals["distance"].costs, their_cells, 0.1, "Valhalla's matrix")
+
+    osrm_large, osrm_small = osrm["matrix_seconds"]
+    targets.time("`route` with geometry", route, osrm["route_seconds"], "OSRM", 0.5, 0.25)
+    targets.time("`route` with geometry", route, their_route, "Valhalla")
+    targets.time(f"`matrix`, {LARGE} x {LARGE} points", large, osrm_large, "OSRM", 0.1, 0.04)
+    targets.time(f"`matrix`, {SMALL} x {SMALL} points", small, osrm_small, "OSRM")
+    targets.time(f"`matrix`, {SMALL} x {SMALL} points", small, their_small, "Valhalla")
+
+
+def isochrones(targets: Targets) -> None:
+    source, budgets = data("osm/malta.osm.pbf"), [200, 400, 600]
+    points = np.random.default_rng(1).choice(portos.street_points(source), 40).tolist()
+    contours = {"contours": [{"time": budget / 60} for budget in budgets], "polygons": True}
+    asked = [contours | {"locations": [location]} for location in located(points)]
+    with serving(portos.built(source)) as client:
+        theirs, answers = Valhalla(source).time("isochrone", asked[:1], asked[1:])
+        require(all(answers), "Valhalla's isochrones")
+        requests = [{"places": portos.listed([point]), "budgets": budgets} for point in points[1:]]
+        ours, _ = client.time(({"isochrone": r, "omit_paths": True} for r in requests), 3)
+    targets.time("three polygons on Malta", ours, theirs, "Valhalla", 0.5, 0.1)
 
 
 def run() -> list[str]:
     targets, source = Targets(), data(portos.PORTO)
-    graph, eight = build("porto", source), build("porto-8", portos.tiled(8))
+    osrm_seconds, graph, valhalla = (
+        osrm_maps.prepare(source),
+        portos.built(source),
+        Valhalla(source),
+    )
+    queries(targets, source, graph, valhalla)
+    isochrones(targets)
+    targets.time("build, CPU time", graph.cpu_seconds, osrm_seconds, "OSRM", 0.25, 0.1)
+    targets.time("build, CPU time", graph.cpu_seconds, valhalla.cpu_seconds, "Valhalla")
+    targets.size("size on disk", graph.size, osrm_maps.size(osrm_maps.prepared(source)), "OSRM")
+    targets.size("size on disk", graph.size, valhalla.size, "Valhalla")
     nodes = Graph(graph.path).describe().node_count
-    chance = np.random.default_rng(1)
-    points = chance.choice(portos.street_points(source), 2000)
-    points = (points + chance.uniform(-6e-5, 6e-5, points.shape)).tolist()
-    request = {"map": str(source), "folder": str(SCRATCH / "osrm"), "points": points}
-    osrm = run_peer(
-        "osrm_peer.py", "osrm-bindings", request, os.environ.get("PEER_PYTHON", "python3.12")
-    )
-    targets.time("build, CPU time", graph.cpu_seconds, osrm["build_cpu_seconds"], "OSRM", 0.25, 0.1)
-    for work, size, count, must, aim in (
-        ("file, bytes a road node", graph.size, nodes, 210, 130),
-        ("building eight Portos, peak bytes a road node", eight.peak_bytes, 8 * nodes, 400, 250),
-    ):
-        targets.add(work, f"{size / 1e6:.0f} MB", f"{count:,} nodes", size / count, must, aim)
-
-    starts, ends = (portos.listed(half) for half in (points[:1000], points[1000:]))
-    places = [{"point": {"lat": lat, "lon": lon}} for lat, lon in points]
-    trips = [{"route": {"start": places[i], "end": places[1000 + i]}} for i in range(1000)]
-    with serving(graph) as client:
-        matrix, _ = client.costs({"matrix": {"starts": starts, "ends": ends}}, 9)
-        route, answers = client.time(trips, 5)
-    targets.time("`matrix`, 1000 x 1000 points", matrix, osrm["matrix_seconds"], "OSRM", 0.1, 0.04)
-    targets.time("`route` with geometry", route, osrm["route_seconds"], "OSRM", 0.5, 0.25)
-
-    differences = sorted(
-        abs(answer.routes[0].totals["distance"] / theirs[0] - 1)
-        for answer, theirs in zip(answers, osrm["routes"], strict=True)
-        if answer.routes and theirs
-    )
-    require(len(differences) > 960 and statistics.median(differences) < 0.05, "distances")
+    targets.add("file, bytes a road node", "", f"{nodes:,} nodes", graph.size / nodes, 210, 130)
+    peak = portos.built(portos.tiled(8)).peak_bytes
+    work = "building eight Portos, peak bytes a road node, all processes"
+    targets.add(work, megabytes(peak), f"{8 * nodes:,} nodes", peak / 8 / nodes, 400, 250)
     return [str(targets)]

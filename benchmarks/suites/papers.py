@@ -9,16 +9,14 @@ from typing import Any
 import california
 import new_york
 from byway.plugin import Graph
-from harness import Client, duration, serving, table
+from figures import duration, table
+from harness import Client, serving
+from new_york import errands, tours
 from suites.alternatives import length
-from suites.errands import requests
-from suites.tours import tours
-
-TITLE = "Beside the papers"
 
 
 def thesis() -> list[list[str]]:
-    built, chance = new_york.labelled(), random.Random(1)
+    built, chance = new_york.with_places(), random.Random(1)
     labels = Graph(built.path).labels
     routes = [
         {"route": trip, "restrictions": {"avoid": chance.sample(labels, 3)}, "omit_paths": True}
@@ -30,9 +28,9 @@ def thesis() -> list[list[str]]:
             return client.time(query | {"solver": solver} for query in queries)[0]
 
         restricted, plain = mean("ch-alt", routes), mean("dijkstra", routes)
-        sequences = [{"sequence": trip} for trip in requests(10, 5, 30)]
+        sequences = [{"sequence": trip} for trip in errands(10, 5, 30)]
         swept, searched = mean("gsp", sequences), mean("product-dijkstra", sequences)
-        corridor = mean("corridor", [{"errands": trip} for trip in requests(10_000, 7, 50)])
+        corridor = mean("corridor", [{"errands": trip} for trip in errands(10_000, 7, 50)])
     return [
         [
             "R 4: a route with restrictions",

@@ -6,17 +6,13 @@ targets).
 import routingkit_cch
 
 import new_york
-from harness import Targets, build, require, serving, timed
+from figures import Targets, megabytes
+from harness import build, require, serving, timed
 from new_york import NODES, listed, random_nodes
-
-TITLE = "Routes, pairs and matrices"
 
 
 def cch_matrix(starts: list[int], ends: list[int]) -> tuple[float, list[int | None]]:
-    tails, heads, times = (values.tolist() for values in new_york.arcs())
-    lats, lons = new_york.coordinates().T
-    order = routingkit_cch.compute_order_inertial(NODES, tails, heads, lats.tolist(), lons.tolist())
-    metric = routingkit_cch.CCHMetric(routingkit_cch.CCH(order, tails, heads, False), times)
+    metric = routingkit_cch.CCHMetric(new_york.peers_skeleton(), new_york.arcs()[2].tolist())
 
     def rows() -> list[list[int | None]]:
         query = routingkit_cch.CCHOneToMany(metric, [end - 1 for end in ends])
@@ -38,7 +34,7 @@ def run() -> list[str]:
         theirs, cells = cch_matrix(starts[:1000], ends[:1000])
         ours, costs = client.costs({"matrix": listed(starts[:1000], ends[:1000])}, 9)
         require(costs == cells, "matrix")
-        targets.time("`matrix`, 1000 x 1000", ours, theirs, "routingkit-cch", 0.025, 0.015)
+        targets.time("`matrix`, 1000 x 1000 nodes", ours, theirs, "routingkit-cch", 0.025, 0.015)
 
         theirs, _ = peer.time(starts[:10_000], ends[:10_000], with_path=True)
         pairs = zip(starts[:10_000], ends, strict=False)
@@ -48,22 +44,17 @@ def run() -> list[str]:
         require([answer.routes[0].cost for answer in answers] == wanted[:10_000], "routes")
         targets.time("`route` with its path", ours, theirs, "ch-router", 0.7, 0.4)
 
-    labelled = build("ny-hubs", graph.path, "--index=labels")
-    with serving(labelled) as client:
+    with_hubs = build("ny-hubs", graph.path, "--index=labels")
+    with serving(with_hubs) as client:
         theirs, _ = peer.time(starts, ends)
         ours, costs = client.costs({"pairs": listed(starts, ends)}, 15)
         require(costs == wanted, "hub labels")
-        work = f"`pairs` with hub labels ({labelled.size / 1e6:.0f} MB), each"
+        work = f"`pairs` with hub labels ({megabytes(with_hubs.size)}), each"
         targets.time(work, ours / len(starts), theirs, "ch-router", 0.08, 0.04)
 
-    targets.time(
-        "`byway build`, reading included", graph.seconds, peer.build_seconds, "ch-router", 0.25, 0.2
-    )
-    targets.add(
-        "file, bytes a node", f"{graph.size / 1e6:.0f} MB", "", graph.size / NODES, 300, 150
-    )
-    peak = graph.peak_bytes
-    targets.add(
-        "the build's peak memory, kB a node", f"{peak / 1e6:.0f} MB", "", peak / NODES / 1000, 2, 1
-    )
+    work = "`byway build`, reading included"
+    targets.time(work, graph.seconds, peer.build_seconds, "ch-router", 0.25, 0.2)
+    size, peak = graph.size, graph.peak_bytes
+    targets.add("file, bytes a node", megabytes(size), "", size / NODES, 300, 150)
+    targets.add("the build's peak, kB a node", megabytes(peak), "", peak / NODES / 1000, 2, 1)
     return [str(targets)]

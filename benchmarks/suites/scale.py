@@ -10,17 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow.parquet
-import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 import larger
 from byway.plugin import Graph
-from harness import Build, Client, Targets, build, duration, require, serving, table, timed
-from new_york import NODES, TRUCK, listed
+from figures import Targets, duration, megabytes, table
+from harness import Build, Client, build, require, serving, timed, was_stopped
+from new_york import NODES, TRUCK, categories, least_arcs, listed
 
-TITLE = "Ten times larger"
-
-TILES = (1, 10)
+BUILDS = {"plain": larger.plain, "restricted": larger.restricted, "two costs": larger.two_costs}
 MIDDLE = 2
 
 Nodes = Callable[[int], list[int]]
@@ -32,7 +30,7 @@ def trip(nodes: Nodes, **fields: object) -> dict[str, Any]:
     return {"start": {"node": start}, "end": {"node": end}} | fields
 
 
-STOPS = [{"category": f"g1000-{i + 1}"} for i in range(5)]
+STOPS = categories(1000, 5)
 # Of each kind: its graph, how many queries, and how many of them go between random ends too.
 KINDS: dict[str, tuple[str, int, int, Ask]] = {
     "`matrix`, 1000 x 1000": ("plain", 3, 3, lambda n: {"matrix": listed(n(1000), n(1000))}),
@@ -73,20 +71,9 @@ def drawn(first: int, count: int) -> Nodes:
     return lambda wanted: [1 + first + chance.randrange(count) for _ in range(wanted)]
 
 
-def builds(tiles: int) -> dict[str, Build]:
-    roads, labelled, places = larger.tiled(tiles)
-    return {
-        "plain": build(f"plain-{tiles}", roads, "--cost=time"),
-        "restricted": build(f"restricted-{tiles}", labelled, "--cost=time", "--places", places),
-        "two costs": build(f"two-costs-{tiles}", roads, "--cost=time", "--cost=distance"),
-    }
-
-
 def check_costs(client: Client, roads: Path, nodes: int) -> None:
     edges = pyarrow.parquet.read_table(roads)
-    least = edges.group_by(["source", "target"]).aggregate([("time", "min")])
-    tails, heads, times = (least[name].to_numpy() for name in ("source", "target", "time_min"))
-    network = scipy.sparse.csr_array((times.astype(float), (tails, heads)))
+    network = least_arcs(*(edges[name].to_numpy() for name in ("source", "target", "time")))
     start, *ends = drawn(0, nodes)(1001)
     _, costs = client.costs({"pairs": listed([start] * len(ends), ends)})
     require(costs == dijkstra(network, indices=start)[ends].tolist(), roads.name)
@@ -103,11 +90,8 @@ def opening(graph: Build, *, verify: bool = False) -> float:
 
 def compare_builds(targets: Targets, name: str, one: Build, ten: Build) -> None:
     targets.time(f"{name} build", ten.seconds, one.seconds, "one", 15)
-    for work, small, large in (
-        ("its file", one.size, ten.size),
-        ("its peak memory", one.peak_bytes, ten.peak_bytes),
-    ):
-        targets.add(work, f"{large / 1e6:.0f} MB", f"one: {small / 1e6:.0f} MB", large / small, 11)
+    targets.size("its file", ten.size, one.size, "one", 11)
+    targets.size("its peak memory", ten.peak_bytes, one.peak_bytes, "one", 11)
     # The same work both times, so the margin is for noise alone.
     in_turn = [(opening(ten), opening(one)) for _ in range(300)]
     slow, quick = map(statistics.median, zip(*in_turn, strict=True))
@@ -127,14 +111,13 @@ def compare_queries(targets: Targets, name: str, one: Client, ten: Client) -> li
         alone, inside, far = ([ask(draw) for _ in range(count)] for draw in draws)
         runs = [(one.time(alone), ten.time(inside)) for _ in range(3)]
         small, large = (statistics.median(run[side][0] for run in runs) for side in (0, 1))
-        wanted, found = (
-            [a.lower_bound for a in answers if not a.partial] for _, answers in runs[0]
-        )
-        require(wanted == found, work)
+        wanted, found = ([a for a in answers if not a.partial] for _, answers in runs[0])
+        for a, b in zip(wanted, found, strict=True):
+            require(a.lower_bound == b.lower_bound or was_stopped(a) or was_stopped(b), work)
         targets.time(f"{work}, in one tile", large, small, "one", 2)
         if far_count:
             seconds, answers = ten.each(far[:far_count])
-            stopped = sum("limit" in answer.reason for answer in answers)
+            stopped = sum(map(was_stopped, answers))
             rows.append([work, duration(statistics.fmean(seconds)), f"{stopped} of {far_count}"])
     return rows
 
@@ -149,22 +132,22 @@ def florida() -> str:
         matrix, _ = client.costs({"matrix": listed(draw(1000), draw(1000))}, 3)
     return (
         f"Florida ({nodes:,} nodes, seeded costs) builds in {duration(graph.seconds)} and "
-        f"{graph.peak_bytes / 1e6:.0f} MB, to a file of {graph.size / 1e6:.0f} MB. A pair takes "
+        f"{megabytes(graph.peak_bytes)}, to a file of {megabytes(graph.size)}. A pair takes "
         f"{duration(pair)}, and a 1000 x 1000 matrix {duration(matrix)}."
     )
 
 
 def run() -> list[str]:
     targets, rows = Targets(), []
-    small, large = map(builds, TILES)
-    for name in small:
+    for name, built in BUILDS.items():
+        small, large = built(1), built(10)
         if name != "two costs":
-            compare_builds(targets, name, small[name], large[name])
-        with serving(small[name]) as one, serving(large[name]) as ten:
+            compare_builds(targets, name, small, large)
+        with serving(small) as one, serving(large) as ten:
             if name == "plain":
                 check_costs(ten, larger.tiled(10)[0], 10 * NODES)
             rows += compare_queries(targets, name, one, ten)
-    checked = duration(opening(large["restricted"], verify=True))
+    checked = duration(opening(larger.restricted(10), verify=True))
     return [
         str(targets),
         f"Opening the larger restricted file with all its checks takes {checked}.",

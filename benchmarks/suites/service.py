@@ -1,16 +1,16 @@
 """New York. The server may use every core here. Unary calls come one after another from one Python
 caller, which parses each reply; the echo is a bare grpcio server that returns the request's bytes.
+A worker's memory for a truck is taken ten seconds after it has answered matrices for it.
 """
 
+import functools
 import itertools
 import os
 import signal
 import statistics
 import sys
 import time
-from collections.abc import Iterator
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import grpc
@@ -21,13 +21,14 @@ from byway.v1.planner_pb2 import SolveRequest
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.remote import Remote
+from figures import Targets, duration, megabytes
 from harness import (
+    PEERS,
     SCRATCH,
     Build,
     Client,
-    Targets,
     build,
-    duration,
+    children,
     private_memory,
     require,
     running,
@@ -36,19 +37,17 @@ from harness import (
 )
 from new_york import TRUCK, listed, random_ends, random_nodes
 
-TITLE = "The service"
-
 SOAK_QUERIES = 1_000_000
 ENDLESS = {"solver": "ksp-dml", "alternatives": random_ends(1)[0] | {"k": 5, "theta": 0.1}}
 
 
 def latencies(client: Client, count: int) -> list[float]:
     requests = [SolveRequest(query={"route": ends}) for ends in random_ends(count)]
-    return [timed(lambda r=request: client.stub.Solve(r))[0] for request in requests]
+    return [timed(functools.partial(client.stub.Solve, request))[0] for request in requests]
 
 
 def unary(targets: Targets) -> None:
-    echo = [sys.executable, Path(__file__).parent.parent / "peers" / "echo.py"]
+    echo = [sys.executable, PEERS / "echo.py"]
     with serving(new_york.plain(), one_core=False) as ours, running(echo, False) as theirs:
         # In turns, so that both meet the same drift of the machine.
         rounds = [[statistics.fmean(latencies(c, 1000)) for c in (ours, theirs)] for _ in range(9)]
@@ -65,24 +64,43 @@ def unary(targets: Targets) -> None:
         targets.time("99th percentile, beside an endless query", slow, usual, "without", 3)
 
 
-def worker_memory(graph: Build, nodes: int) -> float:
-    """The mean of four workers, once each has answered routes."""
-    with serving(graph, "--workers", 4, one_core=False) as server:
-        for seed in range(40):
+def worker_memory(
+    graph: Build, queries: list[dict[str, Any]], *flags: str, after_seconds: float = 0
+) -> float:
+    """The mean of four workers, once each has answered the queries."""
+    with serving(graph, "--workers", 4, *flags, one_core=False) as server:
+        for _ in range(40):
             own_connection = [("grpc.use_local_subchannel_pool", 1)]
             with grpc.insecure_channel(server.address, own_connection) as channel:
-                pairs = itertools.pairwise(1 + node % nodes for node in random_nodes(200, seed))
-                Client(channel, server.address, server.pid).time(
-                    {"route": {"start": {"node": a}, "end": {"node": b}}} for a, b in pairs
-                )
-        children = Path(f"/proc/{server.pid}/task/{server.pid}/children").read_text().split()
+                Client(channel, server.address, server.pid).time(queries)
+        time.sleep(after_seconds)
         # The smallest child is multiprocessing's own helper.
-        return statistics.fmean(sorted(private_memory(int(pid)) for pid in children)[-4:])
+        return statistics.fmean(sorted(map(private_memory, children(server.pid)))[-4:])
+
+
+def workers(targets: Targets) -> None:
+    (SCRATCH / "tiny.gr").write_text("p sp 2 2\na 1 2 1\na 2 1 1\n")
+    tiny, graph = build("tiny", SCRATCH / "tiny.gr"), new_york.plain()
+    idle = worker_memory(tiny, [{"route": {"start": {"node": 1}, "end": {"node": 2}}}] * 500)
+    added = worker_memory(graph, [{"route": ends} for ends in random_ends(500)]) - idle
+    targets.add(
+        "private memory of each of 4 workers",
+        f"{added / 1e6:.1f} MB more than the interpreter's {megabytes(idle)}",
+        f"file: {megabytes(graph.size)}",
+        added / graph.size,
+        0.25,
+    )
+    matrix = {"matrix": listed(random_nodes(300, 1), random_nodes(300, 2)), "restrictions": TRUCK}
+    shared, own = (
+        worker_memory(new_york.restricted(), [matrix], *flags, after_seconds=10)
+        for flags in ([new_york.TRUCKS_VIEW], [])
+    )
+    targets.size("all of a worker's, for a truck that `--view` names", shared, own, "unnamed")
 
 
 def mixed_queries() -> list[dict[str, Any]]:
-    """A thousand, of every kind; one in ten has restrictions."""
-    stops = [{"category": f"g10000-{i}"} for i in (1, 2, 3)]
+    """A thousand, of ten kinds; one in ten has restrictions."""
+    stops = new_york.categories(10_000, 3)
     nodes = random_nodes(8, 3)
     others: list[tuple[str, dict[str, Any]]] = [
         ("sequence", {"stops": stops}),
@@ -103,16 +121,13 @@ def mixed_queries() -> list[dict[str, Any]]:
 def soak(targets: Targets) -> str:
     queries = [Query(**fields) for fields in mixed_queries()]
     memory, reloads, first_round, answered = [], 0, [], 0
-
-    def endlessly() -> Iterator[Query]:
-        return itertools.islice(itertools.cycle(queries), SOAK_QUERIES)
-
+    endless = itertools.islice(itertools.cycle(queries), SOAK_QUERIES)
     began = time.perf_counter()
     with (
-        serving(new_york.labelled(), one_core=False) as server,
+        serving(new_york.with_places(), one_core=False) as server,
         closing(Remote(server.address)) as remote,
     ):
-        for index, answer in enumerate(answer_in_order(remote, endlessly())):
+        for index, answer in enumerate(answer_in_order(remote, endless)):
             outcome = (answer.status, answer.lower_bound)
             if index < len(queries):
                 first_round.append(outcome)
@@ -126,32 +141,17 @@ def soak(targets: Targets) -> str:
     seconds, quarter = time.perf_counter() - began, len(memory) // 4
     peaks = [max(memory[i * quarter :][:quarter]) for i in range(4)]
     targets.add("soak: queries lost", f"{answered:,} answered", "", SOAK_QUERIES - answered, 0)
-    targets.add(
-        "soak: memory in the last quarter",
-        f"{peaks[3] / 1e6:.0f} MB",
-        f"the second: {peaks[1] / 1e6:.0f} MB",
-        peaks[3] / peaks[1],
-        1.1,
-    )
+    targets.size("soak: memory in the last quarter", peaks[3], peaks[1], "the second", 1.1)
     return (
-        f"The soak mixes every kind, 99% of them routes, with {reloads} reloads, and takes "
+        f"The soak mixes ten kinds, 99% of them routes, with {reloads} reloads, and takes "
         f"{duration(seconds)}. Its private memory peaks, quarter by quarter, at "
         f"{', '.join(f'{peak / 1e6:.0f}' for peak in peaks)} MB."
     )
 
 
 def run() -> list[str]:
-    targets, graph = Targets(), new_york.plain()
+    targets = Targets()
     unary(targets)
-    (SCRATCH / "tiny.gr").write_text("p sp 2 2\na 1 2 1\na 2 1 1\n")
-    idle = worker_memory(build("tiny", SCRATCH / "tiny.gr"), 2)
-    added = worker_memory(graph, new_york.NODES) - idle
-    targets.add(
-        "private memory of each of 4 workers",
-        f"{added / 1e6:.1f} MB more than the interpreter's {idle / 1e6:.0f} MB",
-        f"file: {graph.size / 1e6:.0f} MB",
-        added / graph.size,
-        0.25,
-    )
+    workers(targets)
     note = soak(targets)
     return [str(targets), note]

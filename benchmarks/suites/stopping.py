@@ -1,4 +1,4 @@
-"""Each solver gets a query that it cannot finish, and is stopped after 0.2 s in each of three ways.
+"""Each solver below gets a query that it cannot finish, and is stopped after 0.2 s in three ways.
 The figure is the delay until the caller has the answer (time limit), or until a server with one
 slot takes the next call (deadline, cancellation). A delay of 0 is a stop ahead of time: the server
 keeps a tenth of a deadline back for the reply. Routes and stops are on New York; scores on a grid
@@ -14,12 +14,12 @@ import grpc
 
 import new_york
 from byway.v1.planner_pb2 import SolveRequest
-from harness import SCRATCH, Build, Client, Targets, build, duration, private_memory, serving, table
+from figures import Targets, duration, megabytes, table
+from harness import SCRATCH, Build, Client, build, private_memory, require, serving, settled_memory
 from new_york import listed, random_ends, random_nodes
 
-TITLE = "Stopping"
-
 SECONDS = 0.2
+WAYS = ("time limit", "deadline", "cancellation")
 TRIP = random_ends(1)[0]
 SIDE = 60
 CORNERS = {"start": {"node": 0}, "end": {"node": SIDE**2 - 1}}
@@ -74,9 +74,8 @@ def delay(client: Client, query: dict[str, Any], way: str) -> float:
     stop = time.perf_counter() + SECONDS
     call = client.stub.Solve.future(request, timeout=SECONDS if way == "deadline" else None)
     if way == "cancellation":
-        time.sleep(stop - time.perf_counter())
-        if not call.cancel():
-            raise SystemExit(f"{query['solver']} ended before it could be stopped: {call.code()}")
+        time.sleep(max(0, stop - time.perf_counter()))
+        require(call.cancel(), f"{query['solver']} ended before it could be stopped")
     else:
         call.code()
     while way != "time limit" and client.stub.Solve.future(PROBE).code() != grpc.StatusCode.OK:
@@ -84,22 +83,28 @@ def delay(client: Client, query: dict[str, Any], way: str) -> float:
     return max(0, time.perf_counter() - stop)
 
 
+def delays_of(client: Client, queries: dict[str, dict[str, Any]]) -> dict[str, list[float]]:
+    return {
+        solver: [delay(client, query | {"solver": solver}, way) for way in WAYS]
+        for solver, query in queries.items()
+    }
+
+
 def run() -> list[str]:
-    targets, delays, kept = Targets(), {}, []
-    ways = ("time limit", "deadline", "cancellation")
-    for graph, queries in ((new_york.labelled(), on_new_york()), (grid(), on_the_grid())):
-        with serving(graph, "--max-calls", 1, one_core=False) as client:
-            before = private_memory(client.pid)
-            for solver, query in queries.items():
-                delays[solver] = [delay(client, query | {"solver": solver}, way) for way in ways]
-            kept.append(private_memory(client.pid) - before)
-    for index, way in enumerate(ways):
-        worst = max(delays, key=lambda solver: delays[solver][index])
-        targets.add(f"{way}, worst delay in ms", f"`{worst}`", "", 1000 * delays[worst][index], 50)
+    with serving(new_york.with_places(), "--max-calls", 1, one_core=False) as client:
+        before = private_memory(client.pid)
+        delays = delays_of(client, on_new_york())
+        held, kept = private_memory(client.pid) - before, settled_memory(client.pid) - before
+    with serving(grid(), "--max-calls", 1, one_core=False) as client:
+        delays |= delays_of(client, on_the_grid())
+    targets = Targets()
+    for index, way in enumerate(WAYS):
+        worst, solver = max((times[index], solver) for solver, times in delays.items())
+        targets.add(f"{way}, worst delay in ms", f"`{solver}`", "", 1000 * worst, 50)
     rows = [[f"`{solver}`", *map(duration, times)] for solver, times in delays.items()]
     return [
         str(targets),
-        table(["solver", *ways], rows),
-        f"After all of them, the New York server keeps {kept[0] / 1e6:.0f} MB more than at its "
-        "start: workspaces, and freed blocks that it will use again.",
+        table(["solver", *WAYS], rows),
+        f"After all of them, the New York server holds {megabytes(held)} more than at its start. "
+        f"Ten idle seconds later it has given freed memory back, and keeps {megabytes(kept)} more.",
     ]

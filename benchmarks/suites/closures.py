@@ -1,0 +1,57 @@
+"""New York with labels, coordinates and places. An area is a square of 2 km round a random node,
+and preferences are random factors up to 4 on two labels. Each query has its own, and has its path.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import new_york
+from figures import Targets
+from harness import require, serving
+from new_york import listed, one_dijkstra, random_ends, random_nodes
+
+
+def squares(seed: int) -> Iterator[dict[str, Any]]:
+    for lat, lon in np.random.default_rng(seed).choice(new_york.coordinates(), 1000):
+        north, east = 0.009, 0.009 / np.cos(np.radians(lat))
+        lats = [lat - north, lat - north, lat + north, lat + north]
+        lons = [lon - east, lon + east, lon + east, lon - east]
+        yield {"restrictions": {"avoid_areas": [{"lats": lats, "lons": lons}]}}
+
+
+def round_areas(kind: str, requests: list[dict[str, Any]], seed: int) -> list[dict[str, Any]]:
+    return [{kind: one} | area for one, area in zip(requests, squares(seed), strict=False)]
+
+
+def with_preferences(*labels: str) -> list[dict[str, Any]]:
+    factors = np.random.default_rng(1).uniform(1, 4, (200, 2))
+    return [
+        {"route": ends, "preferences": dict(zip(labels, drawn, strict=True))}
+        for ends, drawn in zip(random_ends(200), factors, strict=True)
+    ]
+
+
+def run() -> list[str]:
+    targets = Targets()
+    tables = [listed(random_nodes(100, i), random_nodes(100, 99 + i)) for i in range(40)]
+    routes, matrices = round_areas("route", random_ends(300), 1), round_areas("matrix", tables, 3)
+    errands = round_areas("errands", new_york.errands(1000, 5, 200), 2)
+    cases = [
+        ("`route` round a new area", routes, "dijkstra", 0.03, 0.01),
+        ("`errands`, 5 stops of 1,000, round one", errands, "corridor", 0.5, 0.15),
+        ("`matrix`, 100 x 100, round one", matrices, "dijkstra", 0.5, 0.15),
+    ]
+    for label in ("toll", "motorway"):
+        work = f"`route` with new preferences on {label} and unpaved"
+        cases.append((work, with_preferences(label, "unpaved"), "dijkstra", 0.15, 0.05))
+    with serving(new_york.located()) as client:
+        client.time(round_areas("matrix", tables[:10], 0))  # the first makes the skeleton
+        for work, queries, checker, must, aim in cases:
+            seconds, answers = client.time(queries)
+            targets.time(work, seconds, one_dijkstra(), "Dijkstra", must, aim)
+            _, wanted = client.time(query | {"solver": checker} for query in queries[:3])
+            for ours, theirs in zip(answers, wanted, strict=False):
+                require((ours.lower_bound, ours.table) == (theirs.lower_bound, theirs.table), work)
+    return [str(targets)]
