@@ -17,7 +17,6 @@ LABELLED = "derived/ny-labelled.csv.gz"
 PLACES = "derived/ny-places.csv.gz"
 COORDINATES = "dimacs/USA-road-d.NY.co.gz"
 TRUCK = {"avoid": ["toll", "no_trucks", "no_vehicles"], "vehicle": {"height": 3.8, "weight": 12}}
-TRUCKS_VIEW = "--view=toll,no_trucks,no_vehicles,height=3.8,weight=12"
 
 
 @functools.cache

@@ -1,7 +1,8 @@
 """New York with synthetic labels and limits (16 labels, 29 heights, 57 weights), beside `ch-router`
 *without* restrictions. The truck is 3.8 m and 12 t, and avoids three labels. New restrictions are
 one to four random labels, a height and a weight, and differ for every query. A lone
-pair is a query of its own, in a stream. The truck's hub labels are made at the start, by `--view`.
+pair is a query of its own, in a stream. The truck's hub labels are timed once the server has
+answered enough pairs to make them.
 """
 
 import random
@@ -61,9 +62,11 @@ def the_truck(client: Client, targets: Targets, peer: RoutingKit) -> list[float]
 
 def with_hub_labels(targets: Targets, peer: RoutingKit, wanted: list[float]) -> None:
     graph = build("ny-restricted-hubs", new_york.restricted().path, "--index=labels")
-    with serving(graph, new_york.TRUCKS_VIEW) as client:
+    query = {"restrictions": TRUCK, "pairs": listed(STARTS, ENDS)}
+    with serving(graph) as client:
+        client.time([query] * 20)
         theirs, _ = peer.time(STARTS, ENDS)
-        ours, costs = client.costs({"restrictions": TRUCK, "pairs": listed(STARTS, ENDS)}, 15)
+        ours, costs = client.costs(query, 15)
     work = "`pairs`, the truck, with hub labels"
     require(costs == wanted, work)
     targets.time(work, ours / len(STARTS), theirs, "ch-router", 0.08, 0.04)

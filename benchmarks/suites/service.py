@@ -1,5 +1,5 @@
 """New York. The server may use every core here. Unary calls come one after another from one Python
-caller, which parses each reply; the echo is a bare grpcio server that returns the request's bytes.
+caller, which parses each reply; the *bare* server is grpcio alone, and sends an empty one.
 A worker's memory for a truck is taken ten seconds after it has answered matrices for it.
 """
 
@@ -38,6 +38,7 @@ from harness import (
 from new_york import TRUCK, listed, random_ends, random_nodes
 
 SOAK_QUERIES = 1_000_000
+TRUCKS_VIEW = "--view=toll,no_trucks,no_vehicles,height=3.8,weight=12"
 ENDLESS = {"solver": "ksp-dml", "alternatives": random_ends(1)[0] | {"k": 5, "theta": 0.1}}
 
 
@@ -47,12 +48,12 @@ def latencies(client: Client, count: int) -> list[float]:
 
 
 def unary(targets: Targets) -> None:
-    echo = [sys.executable, PEERS / "echo.py"]
-    with serving(new_york.plain(), one_core=False) as ours, running(echo, False) as theirs:
+    bare = [sys.executable, PEERS / "empty_server.py"]
+    with serving(new_york.plain(), one_core=False) as ours, running(bare, False) as theirs:
         # In turns, so that both meet the same drift of the machine.
         rounds = [[statistics.fmean(latencies(c, 1000)) for c in (ours, theirs)] for _ in range(9)]
-        route, echoed = map(statistics.median, zip(*rounds, strict=True))
-        targets.time("unary `route`", route, echoed, "echo", 1 / 0.7)
+        route, empty = map(statistics.median, zip(*rounds, strict=True))
+        targets.time("unary `route`", route, empty, "bare", 1 / 0.7)
 
         calm, busy = [], []
         for _ in range(5):
@@ -93,7 +94,7 @@ def workers(targets: Targets) -> None:
     matrix = {"matrix": listed(random_nodes(300, 1), random_nodes(300, 2)), "restrictions": TRUCK}
     shared, own = (
         worker_memory(new_york.restricted(), [matrix], *flags, after_seconds=10)
-        for flags in ([new_york.TRUCKS_VIEW], [])
+        for flags in ([TRUCKS_VIEW], [])
     )
     targets.size("all of a worker's, for a truck that `--view` names", shared, own, "unnamed")
 

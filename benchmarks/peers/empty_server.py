@@ -1,4 +1,4 @@
-"""The least that a grpcio server can do: return each request's bytes."""
+"""The least that a grpcio server can do: send an empty reply."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +7,7 @@ import grpc
 
 if __name__ == "__main__":
     server = grpc.server(ThreadPoolExecutor(8))
-    handlers = {"Solve": grpc.unary_unary_rpc_method_handler(lambda request, context: request)}
+    handlers = {"Solve": grpc.unary_unary_rpc_method_handler(lambda request, context: b"")}
     server.add_registered_method_handlers("byway.v1.PlannerService", handlers)
     port = server.add_insecure_port("127.0.0.1:0")
     server.start()
