@@ -15,10 +15,12 @@ import trustme
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from byway.building.town import town_map
+from byway.service.named_views import adopt_views, make_views
 from byway.v1.answer_pb2 import STATUS_FEASIBLE
 from byway.v1.planner_pb2 import SolveRequest, SolveStreamRequest
 from byway.v1.planner_pb2_grpc import PlannerServiceStub
-from support import byway, eventually, memory_of, read_until, serving
+from byway.v1.query_pb2 import Restrictions
+from support import byway, eventually, grid_table, memory_of, read_until, serving
 
 ENDS = {"start": {"node": 0}, "end": {"node": 3599}}
 LINE = json.dumps({"route": ENDS})
@@ -154,6 +156,16 @@ def test_named_views_are_shared_and_survive_a_reload(grid, workers):
             read_until(server, "reloaded")
     refused = byway("serve", grid.path, "--view", "tol", "--listen", "127.0.0.1:0")
     assert refused.returncode == 1 and "--view: " in refused.stderr and "toll" in refused.stderr
+
+
+def test_the_process_that_made_a_named_view_uses_the_shared_copy_and_its_labels(built):
+    planner = built(grid_table(20), costs=["time"], index={"index": "labels"})
+    graphs, no_toll = [planner.graph], {"avoid": ["toll"]}
+    adopt_views(graphs, make_views(graphs, [Restrictions(**no_toll)]))
+    nodes = {"nodes": [*range(400)] * 2}
+    planner.ask(restrictions=no_toll, pairs={"starts": nodes, "ends": nodes})
+    usage = planner.graph._file.view_usage()
+    assert (usage.views, usage.made) == (0, 1)
 
 
 def test_freed_memory_goes_back(grid):

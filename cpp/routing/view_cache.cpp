@@ -12,7 +12,9 @@ ViewCache::Any ViewCache::find_any(const std::string& key) {
 
 void ViewCache::pin(const std::string& key, std::shared_ptr<const Hierarchy> hierarchy) {
   const std::lock_guard lock(mutex_);
-  entries_.try_emplace(key, Entry{std::move(hierarchy), 0, 0});
+  const Entry replaced = std::exchange(entries_[key], {std::move(hierarchy), 0, 0});
+  usage_.bytes -= replaced.bytes;
+  usage_.views -= replaced.bytes > 0;
 }
 
 ViewCache::Any ViewCache::find_or_make_any(const std::string& key, const Budget& budget,

@@ -37,7 +37,7 @@ class ViewCache {
     }));
   }
 
-  // It is never evicted, and not counted.
+  // It replaces what has this key, is never evicted, and is not counted.
   void pin(const std::string& key, std::shared_ptr<const Hierarchy> hierarchy);
 
   Usage usage();
