@@ -108,8 +108,8 @@ class RoutingKit:
 routing_kit = functools.cache(RoutingKit)
 
 
-def plain() -> Build:
-    return build("ny-time", data("dimacs/USA-road-t.NY.gr.gz"), "--cost", "time")
+def plain(name: str = "ny-time") -> Build:
+    return build(name, data("dimacs/USA-road-t.NY.gr.gz"), "--cost", "time")
 
 
 def restricted() -> Build:

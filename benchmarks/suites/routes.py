@@ -3,6 +3,8 @@ hierarchy (`ch-router`) and its customizable one (`routingkit-cch`, one-to-many 
 targets).
 """
 
+import statistics
+
 import routingkit_cch
 
 import new_york
@@ -32,7 +34,7 @@ def run() -> list[str]:
         targets.time("`pairs`, 20,000, each", ours / len(starts), theirs, "ch-router", 0.6, 0.25)
 
         theirs, cells = cch_matrix(starts[:1000], ends[:1000])
-        ours, costs = client.costs({"matrix": listed(starts[:1000], ends[:1000])}, 9)
+        ours, costs = client.costs({"matrix": listed(starts[:1000], ends[:1000])}, 51)
         require(costs == cells, "matrix")
         targets.time("`matrix`, 1000 x 1000 nodes", ours, theirs, "routingkit-cch", 0.025, 0.015)
 
@@ -53,7 +55,10 @@ def run() -> list[str]:
         targets.time(work, ours / len(starts), theirs, "ch-router", 0.08, 0.04)
 
     work = "`byway build`, reading included"
-    targets.time(work, graph.seconds, peer.build_seconds, "ch-router", 0.25, 0.2)
+    again = [new_york.plain(f"ny-time-{n}").seconds for n in range(2)]
+    targets.time(
+        work, statistics.median([graph.seconds, *again]), peer.build_seconds, "ch-router", 0.25, 0.2
+    )
     size, peak = graph.size, graph.peak_bytes
     targets.add("file, bytes a node", megabytes(size), "", size / NODES, 300, 150)
     targets.add("the build's peak, kB a node", megabytes(peak), "", peak / NODES / 1000, 2, 1)

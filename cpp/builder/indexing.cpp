@@ -51,7 +51,7 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
     const auto order = contract(overlay, {options.degree_limit, options.threads, report});
     // The weight of an oversize arc is found through its origin.
     const bool has_paths = kind != HierarchyKind::kRelaxed || cost.heaviest_arc >= kOversize;
-    lay_out(metrics.graph, overlay, order, top, has_paths, sections, prefix);
+    lay_out(metrics.graph, overlay, order, top, has_paths, options.threads, sections, prefix);
   }
   const bool serves_as_plain =
       kind == HierarchyKind::kPlain || (kind == HierarchyKind::kRestricted &&

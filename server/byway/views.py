@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from byway._native import Budget, GraphFile, LiveState, TooHeavyError, View, find_closures
+from byway._native import (
+    Budget,
+    GraphFile,
+    LiveState,
+    TooHeavyError,
+    View,
+    find_closures,
+    plain_view,
+)
 from byway.errors import InvalidQueryError, quoted, unknown
 from byway.v1.query_pb2 import Area, Restrictions
 
@@ -115,7 +123,9 @@ class _ViewMaker:
         self._labels = {name: index for index, name in enumerate(file.strings("label.names"))}
 
     def from_bytes(self, cost: str, restrictions: bytes) -> View:
-        return self.make(cost, Restrictions.FromString(restrictions), None, None)
+        """Reading them natively saves a sixth of a lone pair's time. `make` words any fault."""
+        view = plain_view(self._file, self._cost(cost), restrictions, self._live)
+        return view or self.make(cost, Restrictions.FromString(restrictions), None, None)
 
     def make(
         self,
@@ -124,8 +134,7 @@ class _ViewMaker:
         preferences: Mapping[str, float] | None,
         budget: Budget | None,
     ) -> View:
-        if cost and cost not in self._costs:
-            raise unknown("cost", "cost", cost, self._costs)
+        cost_index = self._cost(cost)
         avoided = [self._label(label, "restrictions.avoid") for label in restrictions.avoid]
         for name, figure in restrictions.vehicle.items():
             if name not in self._limits:
@@ -145,7 +154,7 @@ class _ViewMaker:
         try:
             return View(
                 self._file,
-                self._costs.index(cost) if cost else 0,
+                cost_index,
                 avoided,
                 [restrictions.vehicle.get(name, 0) for name in self._limits],
                 self._live,
@@ -154,6 +163,11 @@ class _ViewMaker:
             )
         except TooHeavyError as error:
             raise InvalidQueryError(str(error), field="preferences") from None
+
+    def _cost(self, name: str) -> int:
+        if name and name not in self._costs:
+            raise unknown("cost", "cost", name, self._costs)
+        return self._costs.index(name) if name else 0
 
     def _label(self, name: str, field: str) -> int:
         if name not in self._labels:

@@ -106,7 +106,7 @@ class ShortcutPacker {
 uint32_t default_top(size_t vertices) { return uint32_t(3 * std::sqrt(double(vertices))); }
 
 void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_t top,
-             bool has_paths, Sections& sections, const std::string& prefix) {
+             bool has_paths, unsigned threads, Sections& sections, const std::string& prefix) {
   const auto core = uint32_t(overlay.size() - order.size());
   top = std::clamp(top, core, overlay.size());
   sections.put<HierarchyHeader>(prefix + "header", {{core, top, 0}});
@@ -114,9 +114,11 @@ void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_
   std::vector<Rank> rank(overlay.size());
   assert(vertices.size() == overlay.size());
   for (Rank i(0); i < vertices.size(); ++i) rank[vertices[i]] = i;
-  overlay.sort_by([&](const Overlay::Entry& entry) {
-    return std::tuple(rank[entry.other], entry.weight, entry.origin);
-  });
+  overlay.sort_by(
+      [&](const Overlay::Entry& entry) {
+        return std::tuple(rank[entry.other], entry.weight, entry.origin);
+      },
+      threads);
 
   // One array at a time, each packed before the next is made: this is the peak of a build's memory.
   const auto put_packed = [&](const std::string& name, auto values) {
@@ -147,10 +149,12 @@ void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_
   for (const Direction side : {kForward, kBackward}) {
     const std::string name = Hierarchy::side_name(side);
     const auto put_each = [&](const char* column, auto&& of_entry) {
-      std::vector<decltype(of_entry(Overlay::Entry{}))> values;
-      values.reserve(first[side].back());
-      for (const VertexId vertex : vertices)
-        std::ranges::transform(overlay.at(vertex, side), std::back_inserter(values), of_entry);
+      std::vector<decltype(of_entry(Overlay::Entry{}))> values(first[side].back());
+      parallel_for(vertices.size(), 8192, threads, [&](size_t from, size_t until, unsigned) {
+        for (size_t i = from; i < until; ++i)
+          std::ranges::transform(overlay.at(vertices[i], side), values.begin() + first[side][i],
+                                 of_entry);
+      });
       put_packed(name + column, std::move(values));
     };
     put_each("links", [&](const auto& entry) { return Shortcut{rank[entry.other], entry.weight}; });

@@ -6,6 +6,8 @@
 #include <array>
 #include <vector>
 
+#include "base/mapping.hpp"
+#include "base/parallel.hpp"
 #include "base/types.hpp"
 
 namespace byway {
@@ -18,6 +20,7 @@ class Lists {
     size_t total = 0;
     for (const uint32_t size : room) total += size;
     entries_.reserve(3 * total);  // takes no memory until it is used
+    prefer_huge_pages(entries_.data(), entries_.capacity() * sizeof(Entry));
     for (size_t list = 0; list < room.size(); ++list) move(lists_[list], room[list]);
   }
 
@@ -47,9 +50,11 @@ class Lists {
     if (grade < list.grade && (grade == 0 || !free_[grade].empty())) move(list, list.size);
   }
 
-  void sort_by(auto&& key) {
-    for (const List& list : lists_)
-      std::ranges::sort(std::span(entries_).subspan(list.first, list.size), {}, key);
+  void sort_by(auto&& key, unsigned threads) {
+    parallel_for(lists_.size(), 8192, threads, [&](size_t first, size_t last, unsigned) {
+      for (const List& list : std::span(lists_).subspan(first, last - first))
+        std::ranges::sort(std::span(entries_).subspan(list.first, list.size), {}, key);
+    });
   }
 
  private:

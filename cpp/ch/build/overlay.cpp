@@ -81,6 +81,7 @@ Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
   }
   halves_.reserve(2 * size_t(arc_count_));
   shortcut_hops_.reserve(halves_.capacity());
+  prefer_huge_pages(halves_.data(), halves_.capacity() * sizeof(Halves));
   for (const ArcId arc : graph.arcs()) {
     const VertexId from = own(graph.tail[arc]), to = own(graph.head[arc]);
     const ClassId class_id = is_restricted ? metrics.class_of(arc) : 0;

@@ -52,8 +52,8 @@ class Overlay {
   // Makes the neighbours forget the vertex. Its own lists stay: they are its shortcuts.
   void detach(VertexId vertex);
 
-  void sort_by(auto&& key) {
-    for (auto& side : entries_) side.sort_by(key);
+  void sort_by(auto&& key, unsigned threads) {
+    for (auto& side : entries_) side.sort_by(key, threads);
   }
 
  private:

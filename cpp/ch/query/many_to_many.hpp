@@ -1,6 +1,8 @@
 // Many-to-many distances: one sweep for each row of lanes, with one source to a lane.
 #pragma once
 
+#include <numeric>
+
 #include "base/parallel.hpp"
 #include "ch/query/rphast.hpp"
 
@@ -42,14 +44,25 @@ void sweep_all_pairs(Rphast<Lane>& sweep, size_t sources, size_t targets, Store&
 template <class Store>
 void for_each_distance(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> starts,
                        Span<Site> ends, const Budget& budget, Store&& store) {
+  const bool is_forward = starts.size() <= 2 * ends.size();
+  const Span<Site> given = is_forward ? starts : ends, targets = is_forward ? ends : starts;
+  // Sources that lie close together share most of their way up.
+  std::vector<uint32_t> order(given.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](uint32_t index) { return given[index].node; });
+  std::vector<Site> sources;
+  for (const uint32_t index : order) sources.push_back(given[index]);
   with_lanes(hierarchy, 1, [&]<class Lane>() {
-    if (starts.size() <= 2 * ends.size()) {
-      Rphast<Lane> sweep(weighted, hierarchy, kForward, starts, ends, budget);
-      sweep_all_pairs(sweep, starts.size(), ends.size(), store);
+    Rphast<Lane> sweep(weighted, hierarchy, is_forward ? kForward : kBackward, sources, targets,
+                       budget);
+    if (is_forward) {
+      sweep_all_pairs(
+          sweep, sources.size(), targets.size(),
+          [&](size_t start, size_t end, Distance cost) { store(order[start], end, cost); });
     } else {
-      Rphast<Lane> sweep(weighted, hierarchy, kBackward, ends, starts, budget);
-      sweep_all_pairs(sweep, ends.size(), starts.size(),
-                      [&](size_t end, size_t start, Distance cost) { store(start, end, cost); });
+      sweep_all_pairs(
+          sweep, sources.size(), targets.size(),
+          [&](size_t end, size_t start, Distance cost) { store(start, order[end], cost); });
     }
   });
 }
