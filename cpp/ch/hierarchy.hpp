@@ -62,7 +62,7 @@ struct Hierarchy : HierarchyHeader {
     auto indexes(Rank rank) const { return first.run(rank); }
     void prefetch(Rank rank) const {
       __builtin_prefetch((shortcuts.begin() + first[rank]).address());
-      classes.prefetch(first[rank]);
+      if (!classes.empty()) classes.prefetch(first[rank]);
     }
     auto with(Rank rank, auto&& work) const {
       return shortcuts.with(first[rank], first[Rank(rank + 1)], work);
