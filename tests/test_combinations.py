@@ -75,6 +75,7 @@ def check_or_refused(case, refused):
     assert answer.error.message.startswith(f"{answer.error.field}: ")
 
 
+@pytest.mark.slow
 @every_kind
 @settings(max_examples=settings().max_examples // 4)
 @given(seed=st.integers(0, 2**32))
@@ -84,6 +85,7 @@ def test_every_pair_of_features_and_all_at_once(kind, seed):
         check_or_refused(case, refused_of(kind, case.features))
 
 
+@pytest.mark.slow
 @every_kind
 @settings(max_examples=settings().max_examples // 8)
 @given(seed=st.integers(0, 2**32))
