@@ -71,33 +71,37 @@ std::vector<VertexId> vertices_by_rank(const Overlay& overlay, Span<VertexId> or
 // one reads memory in one run.
 class ShortcutPacker {
  public:
-  explicit ShortcutPacker(const Overlay& overlay)
-      : overlay_(overlay), packed_as_(overlay.halves().size(), kNone) {
-    halves.reserve(packed_as_.size());
+  explicit ShortcutPacker(Overlay& overlay)
+      : arcs_(overlay.arc_count()), all_(overlay.take_halves()), packed_as_(all_.size(), kNone) {
+    kept_.reserve(all_.size());
   }
 
   void pack(Origin root) {
     for (pending_ = {root}; packed(root) == kNone;) {
       const Origin origin = pending_.back();
-      const auto [first, second] = overlay_.halves()[origin - overlay_.arc_count()];
+      const auto [first, second] = all_[origin - arcs_];
       if (packed(first) == kNone || packed(second) == kNone) {
         pending_.push_back(packed(first) == kNone ? first : second);
         continue;
       }
-      packed_as_[origin - overlay_.arc_count()] = Origin(overlay_.arc_count() + halves.size());
-      halves.push_back({packed(first), packed(second)});
+      packed_as_[origin - arcs_] = Origin(arcs_ + kept_.size());
+      kept_.push_back({packed(first), packed(second)});
       pending_.pop_back();
     }
   }
 
   Origin packed(Origin origin) const {
-    return origin < overlay_.arc_count() ? origin : packed_as_[origin - overlay_.arc_count()];
+    return origin < arcs_ ? origin : packed_as_[origin - arcs_];
   }
 
-  std::vector<Halves> halves;
+  std::vector<Halves> finish() {
+    all_ = std::vector<Halves>();
+    return std::move(kept_);
+  }
 
  private:
-  const Overlay& overlay_;
+  uint32_t arcs_;
+  std::vector<Halves> all_, kept_;
   std::vector<Origin> packed_as_, pending_;
 };
 
@@ -142,7 +146,7 @@ void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_
       }
     }
   }
-  put_packed("shortcuts", std::move(packer.halves));
+  put_packed("shortcuts", packer.finish());
 
   const auto words = overlay.classes().words;
   if (!words.empty()) sections.put(prefix + "classes", std::vector(words.begin(), words.end()));

@@ -32,7 +32,6 @@ class Overlay {
   VertexId own(VertexId of_graph) const { return own_.empty() ? of_graph : own_[of_graph]; }
   uint32_t arc_count() const { return arc_count_; }
   const ClassTable& classes() const { return classes_; }
-  const std::vector<Halves>& halves() const { return halves_; }
   Span<Entry> at(VertexId vertex, Direction side) const { return entries_[side][vertex]; }
 
   // How many arcs an entry stands for.
@@ -54,6 +53,12 @@ class Overlay {
 
   void sort_by(auto&& key, unsigned threads) {
     for (auto& side : entries_) side.sort_by(key, threads);
+  }
+
+  // No shortcut can be added after this.
+  std::vector<Halves> take_halves() {
+    shortcut_hops_ = std::vector<uint32_t>();
+    return std::move(halves_);
   }
 
  private:
