@@ -14,13 +14,14 @@ class HubQuery {
       : hierarchy_(hierarchy), closeness_(hierarchy.size()) {}
 
   // Fetching labels takes longer than using them, so the caller asks for them some pairs ahead.
-  void prefetch_offsets(const Approaches& ends) const {
+  // GCC drops a call that only prefetches, unless it is inlined.
+  [[gnu::always_inline]] void prefetch_offsets(const Approaches& ends) const {
     for (const Direction side : {kForward, kBackward}) {
       for (const Anchor& anchor : ends.anchors[side])
         __builtin_prefetch(&hierarchy_.sides[side].first_hub[hierarchy_.rank[anchor.vertex]]);
     }
   }
-  void prefetch_labels(const Approaches& ends) const {
+  [[gnu::always_inline]] void prefetch_labels(const Approaches& ends) const {
     for (const Direction side : {kForward, kBackward}) {
       for (const Anchor& anchor : ends.anchors[side]) {
         const Span<Hub> hubs = label(side, anchor);
