@@ -298,16 +298,21 @@ void Rphast<Lane>::pull_down(Row<Lane>* results, Scratch& scratch) const {
   Row<Lane>* const down = scratch.down.data();
   char* const is_seeded = scratch.is_seeded.data();
   vectorised<Lane>([&]<class Vectors>() {
+    // Copies, since a stored row may alias anything that is reached through a reference.
+    const auto [rows, first, hops] = std::tuple(down, down_.first.data(), down_.hops.data());
     Vectors row;
-    for (uint32_t index = hierarchy_.core; index < size; ++index) {
-      is_seeded[index] ? row.load(down[index]) : row.make_infinite();
-      is_seeded[index] = false;
-      for (const Hop hop : down_.at(index)) row.pull(down[hop.to], hop.weight);
-      row.store(down[index]);
+    const auto pull = [&](size_t index) {
+      for (const Hop& hop : std::span(hops + first[index], hops + first[index + 1]))
+        row.pull(rows[hop.to], hop.weight);
+    };
+    for (uint32_t index = hierarchy_.core, end = size; index < end; ++index) {
+      std::exchange(is_seeded[index], false) ? row.load(rows[index]) : row.make_infinite();
+      pull(index);
+      row.store(rows[index]);
     }
     for (size_t target = 0; target < target_count; ++target) {
       row.make_infinite();
-      for (const Hop hop : down_.at(size + target)) row.pull(down[hop.to], hop.weight);
+      pull(size + target);
       row.store(results[target]);
     }
   });
