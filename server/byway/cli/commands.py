@@ -56,3 +56,11 @@ for command in (
     query.query,
 ):
     app.command(rich_help_panel="Queries")(command)
+
+
+def run(words: list[str]) -> None:
+    # Typer takes 50 ms to prepare them all.
+    for known in app.registered_commands:
+        if known.callback and [known.callback.__name__.replace("_", "-")] == words[:1]:
+            app.registered_commands = [known]
+    app(words)

@@ -21,9 +21,9 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     code: object = 0
     try:
-        from byway.cli.commands import app  # here, where Ctrl-C is caught
+        from byway.cli.commands import run  # here, where Ctrl-C is caught
 
-        app()
+        run(sys.argv[1:])
     except SystemExit as stop:
         code = stop.code
     except BywayError as error:
