@@ -7,15 +7,18 @@ import io
 import json
 import math
 
+import numpy as np
 import pyarrow
 import pyarrow.parquet
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays, floating_dtypes, integer_dtypes, unsigned_integer_dtypes
 
 from byway._native import Cells
 from byway.errors import FileError
 from byway.importers.files import read_text
+from byway.importers.tables.column import column_of
 from support import byway, place
 
 CLEAN = "id,source,target,cost,name\n1,1,2,1.5,Straße\n2,2,3,1200.25,Weg\n3,3,1,4,\n"
@@ -275,6 +278,15 @@ def test_cells_are_split_as_pythons_csv_module_does(text, separator):
     assert [cells.row(row) for row in range(len(cells.first_cell) - 1)] == [
         [cell.strip() for cell in row or [""]] for row in wanted
     ]
+
+
+@pytest.mark.filterwarnings("error")
+@given(arrays(integer_dtypes() | unsigned_integer_dtypes() | floating_dtypes(), 3))
+def test_typed_numbers_are_read_as_their_text_would_be(values):
+    typed, spelt = column_of(values), column_of([*values])
+    assert np.array_equal(typed.plain_numbers("."), spelt.plain_numbers("."), equal_nan=True)
+    assert np.array_equal(typed.plain_integers(), spelt.plain_integers())
+    assert typed.rows([2, 0]).tolist() == spelt.rows([2, 0]).tolist()
 
 
 def test_a_float32_limit_admits_its_own_figure(built, tmp_path):

@@ -72,6 +72,32 @@ class SplitColumn(Column):
         return self._cells.couples(self._rows, self._column)
 
 
+class NumberColumn(Column):
+    """Of a format with types. Its numbers are spelt only if the text is asked for."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        self._values = values
+
+    @functools.cached_property
+    def texts(self) -> Texts:  # type: ignore[override]
+        is_missing = np.isnan(self._values)
+        return np.where(is_missing, "", np.where(is_missing, 0, self._values).astype(TEXT))
+
+    def rows(self, chosen: Any) -> Column:
+        return NumberColumn(self._values[chosen])
+
+    def plain_numbers(self, decimal_marks: str) -> Reals:
+        # NumPy writes a float32 in its own few digits, so a limit of 3.8 stays 3.8.
+        if self._values.dtype.type in (np.float16, np.float32):
+            return super().plain_numbers(decimal_marks)
+        return np.where(np.isinf(self._values), np.nan, self._values.astype(np.float64))
+
+    def plain_integers(self) -> NDArray[np.int64] | None:
+        if np.can_cast(self._values.dtype, np.int64):
+            return self._values.astype(np.int64)
+        return super().plain_integers()
+
+
 def contains(cells: Texts, text: str) -> bool:
     return bool((np.strings.find(cells, text) >= 0).any())
 
@@ -85,10 +111,11 @@ def is_given(value: object) -> bool:
 def column_of(values: Iterable[object]) -> Column:
     """From a format that has types of its own. A list becomes `a|b`, like labels."""
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf":
-        # NumPy writes a float32 in its own few digits, so a limit of 3.8 stays 3.8.
-        return Column(np.where(np.isnan(values), "", values.astype(TEXT)))
+        return NumberColumn(values)
 
     def cell(value: object) -> str:
+        if value is None or (type(value) is str and value.isascii()):
+            return value or ""
         if isinstance(value, list | tuple | set | frozenset | np.ndarray):
             return "|".join(map(str, value))
         return str(value).encode(errors="replace").decode() if is_given(value) else ""

@@ -58,7 +58,8 @@ def table_of_columns(name: str, data: Any) -> Table:
 
 
 def _values(cells: Any) -> Any:
-    """Iterating over a series would widen a float32."""
-    if getattr(getattr(cells, "dtype", None), "kind", "") == "f":
+    """Iterating over a series is slow, and would widen a float32."""
+    dtype = getattr(cells, "dtype", None)
+    if getattr(dtype, "kind", "") == "f" or (isinstance(dtype, np.dtype) and dtype.kind in "iu"):
         return np.asarray(cells)
     return cells if isinstance(cells, Sized) else [*cells]

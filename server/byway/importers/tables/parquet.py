@@ -37,10 +37,15 @@ def read_parquet(path: Path, kind: TableKind, options: ImportOptions) -> Table:
 
 
 def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
-    from pyarrow.types import is_binary, is_floating, is_struct
+    from pyarrow.types import is_binary, is_floating, is_integer, is_struct
+
+    def values(column: Any) -> Any:
+        # With a gap among them, NumPy would round large integers to floats.
+        is_plain = is_floating(column.type) or (is_integer(column.type) and not column.null_count)
+        return column.to_numpy() if is_plain else column.to_pylist()
 
     columns = (
-        (title, column.to_numpy() if is_floating(column.type) else column.to_pylist())
+        (title, values(column))
         for title, column in zip(data.column_names, data.columns, strict=True)
         if not is_binary(column.type) and not is_struct(column.type)
     )
