@@ -3,6 +3,7 @@ Each is built from its map file, with both costs, restrictions and turn costs. P
 street points. A stop has 1,000 candidates; among 64, they are spread over all tiles, as are ends.
 """
 
+import os
 import statistics
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +12,10 @@ import numpy as np
 
 import portos
 from byway.plugin import Graph
+from byway.service.named_views import make_views
+from byway.v1.query_pb2 import Restrictions
 from figures import Targets, duration, megabytes, table
-from harness import Build, build, data, private_memory, serving, settled_memory, was_stopped
+from harness import Build, build, data, private_memory, serving, settled_memory, timed, was_stopped
 
 TILES = 64
 TRUCK = {"avoid": ["toll"], "vehicle": {"height": 3.8, "weight": 12}}
@@ -49,16 +52,21 @@ def drawn(tiles: int) -> Points:
     return lambda count: portos.listed(portos.random_points(tiles, chance, count).tolist())
 
 
+def named_view(graph: Build) -> str:
+    opened = Graph(graph.path, verify=False)
+    seconds, (made,) = timed(lambda: make_views([opened], [Restrictions(**TRUCK)]))
+    with made.copy:
+        return f"{duration(seconds)}, {megabytes(os.fstat(made.copy.fileno()).st_size)}"
+
+
 def study(graph: Build, tiles: int) -> dict[str, str]:
-    points, figures = drawn(tiles), {}
+    points, figures = drawn(tiles), {"making a truck's `--view`, of both costs": named_view(graph)}
     with serving(graph, "--view-cache", 4096) as client:
         figures["a worker's own memory, idle"] = megabytes(private_memory(client.pid))
         few = {"pairs": {"starts": points(1), "ends": points(1)}}
         client.time([few])
-        before = private_memory(client.pid)
         many = {"matrix": {"starts": points(300), "ends": points(300)}, "restrictions": TRUCK}
-        figures["a truck's first matrix, which makes its view"] = duration(client.time([many])[0])
-        figures["the memory that this adds"] = megabytes(settled_memory(client.pid) - before)
+        figures["a truck's first `matrix`, 300 x 300"] = duration(client.time([many])[0])
         for work, (count, ask) in KINDS.items():
             queries = [ask(points) | {"time_limit_seconds": LIMIT_SECONDS} for _ in range(count)]
             seconds, answers = client.each(queries)

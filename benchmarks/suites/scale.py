@@ -1,6 +1,7 @@
 """One New York beside ten: two rows of five mirror images, joined where roads reach the border,
 with the places in every tile. The same trips, inside one middle tile, must cost the same in both.
 Costs between random ends are checked against SciPy's. Builds are of travel time, from Parquet.
+A category of all ten has too many places for the labels that `sequence` uses in one.
 """
 
 import random
