@@ -43,7 +43,9 @@ void use_instructions(Instructions chosen);
 // Operations on rows, in vectors of kBytes, or one lane at a time if that is the size of a lane.
 template <class Lane, size_t kBytes>
 struct Packed {
-  typedef Lane Vector __attribute__((vector_size(kBytes), may_alias));
+  // Wide sums leave the sign bit clear, and AVX2 compares such lanes only as signed.
+  using Compared = std::conditional_t<sizeof(Lane) == 8, int64_t, Lane>;
+  typedef Compared Vector __attribute__((vector_size(kBytes), may_alias));
   static constexpr size_t kVectors = 64 / kBytes;
   Vector vectors[kVectors];
 
@@ -54,13 +56,13 @@ struct Packed {
     for (size_t i = 0; i < kVectors; ++i) reinterpret_cast<Vector*>(&row)[i] = vectors[i];
   }
   [[gnu::always_inline]] void make_infinite() {
-    for (size_t i = 0; i < kVectors; ++i) vectors[i] = Vector{} + kInfinityAs<Lane>;
+    for (size_t i = 0; i < kVectors; ++i) vectors[i] = Vector{} + Compared(kInfinityAs<Lane>);
   }
 
   // this = min(this, row + weight)
   [[gnu::always_inline]] void pull(const Row<Lane>& row, Lane weight) {
     for (size_t i = 0; i < kVectors; ++i) {
-      const Vector sum = reinterpret_cast<const Vector*>(&row)[i] + weight;
+      const Vector sum = reinterpret_cast<const Vector*>(&row)[i] + Compared(weight);
       vectors[i] = sum < vectors[i] ? sum : vectors[i];
     }
   }
@@ -69,7 +71,7 @@ struct Packed {
   [[gnu::always_inline]] void push(Row<Lane>& row, Lane weight) const {
     for (size_t i = 0; i < kVectors; ++i) {
       Vector& held = reinterpret_cast<Vector*>(&row)[i];
-      const Vector sum = vectors[i] + weight, before = held;
+      const Vector sum = vectors[i] + Compared(weight), before = held;
       held = sum < before ? sum : before;
     }
   }
