@@ -38,11 +38,7 @@ VertexId Flood::settle() {
   if (const VertexId parent = search_->parent(vertex); origins.size() > 1 && parent != kNone)
     origins_of_->again(vertex) = origin_of(parent);
   weighted.for_each_arc(vertex, direction, [&](ArcId arc, VertexId next) {
-    if (direction == kForward) {
-      const ArcId onward = weighted.graph.first_out[next];
-      __builtin_prefetch(weighted.graph.head.data() + onward);
-      __builtin_prefetch(weighted.cost.weights.data() + onward);
-    }
+    if (direction == kForward) weighted.prefetch_arcs_from(next);
     search_->relax(next, cross(arc, here, 0, weighted.cost[arc]), vertex, arc);
   });
   return vertex;

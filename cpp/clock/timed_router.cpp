@@ -22,6 +22,7 @@ void TimedRouter::explore(Span<Anchor> origins, Moment now, const Moment& enough
   Heap<std::pair<Moment, Moment>, VertexId> queue;
   const auto reach = [&](VertexId vertex, Moment arrival, VertexId parent, ArcId arc) {
     if (arrival > clock_.last || !labels_->improve(vertex, arrival, parent, arc)) return;
+    clock_.weighted.prefetch_arcs_from(vertex);
     const Moment bound = key(vertex, arrival);
     if (bound < enough && bound <= clock_.last) queue.push({bound, arrival}, vertex);
   };

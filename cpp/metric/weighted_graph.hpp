@@ -73,6 +73,13 @@ struct WeightedGraph : Metric {
     }
   }
 
+  // For a vertex that joins a queue. Inlined, or GCC drops the call as having no effect.
+  [[gnu::always_inline]] void prefetch_arcs_from(VertexId vertex) const {
+    const ArcId first = graph.first_out[vertex];
+    __builtin_prefetch(graph.head.data() + first);
+    __builtin_prefetch(cost.weights.data() + first);
+  }
+
   auto vertices_at(NodeId node, Direction direction) const {
     return direction == kForward ? graph.starts_of(node) : graph.vertices_of(node);
   }

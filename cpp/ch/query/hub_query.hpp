@@ -14,7 +14,7 @@ class HubQuery {
       : hierarchy_(hierarchy), closeness_(hierarchy.size()) {}
 
   // Fetching labels takes longer than using them, so the caller asks for them some pairs ahead.
-  // GCC drops a call that only prefetches, unless it is inlined.
+  // Inlined, or GCC drops the calls as having no effect.
   [[gnu::always_inline]] void prefetch_offsets(const Approaches& ends) const {
     for (const Direction side : {kForward, kBackward}) {
       for (const Anchor& anchor : ends.anchors[side])

@@ -25,6 +25,7 @@ Distance SteeredSearch::run(const Approaches& ends) {
   Distance least = 0;
   const auto reach = [&](VertexId vertex, Distance distance, VertexId parent, ArcId arc) {
     if (!search_->improve(vertex, distance, parent, arc)) return;
+    weighted_.prefetch_arcs_from(vertex);
     const Distance key = distance + rest(vertex);
     if (key <= least) {
       tight.push_back({vertex, Weight(distance)});
