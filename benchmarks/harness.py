@@ -53,6 +53,12 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
     return statistics.median(seconds), result
 
 
+def in_turn(rounds: int, *measures: Callable[[], float]) -> list[float]:
+    """The median of each. They take turns, so that the machine's drift falls on all alike."""
+    taken = [[measure() for measure in measures] for _ in range(rounds)]
+    return [*map(statistics.median, zip(*taken, strict=True))]
+
+
 def children(pid: int) -> list[int]:
     return [*map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())]
 

@@ -1,6 +1,7 @@
 """New York, with its times scaled so that a mean trip takes about half an hour. From 07:00 to 09:30
 a random 30% of the edges keep from 0.3 to 0.8 of their speed. Trips leave at 03:00, or at a random
-minute of that rush hour; the server has answered others first, so it has the bounds for it.
+minute of that rush hour. Each timed batch follows as many other trips. A server takes some seconds
+to make its bounds for the rush hour, so its first trips have a row of their own.
 
 The published tours with windows are those collected by López-Ibáñez and Blum, held against the
 earliest returns that Soulignac proved. The 100 stops are random nodes, on a Saturday, with wide
@@ -45,7 +46,7 @@ def traffic(client: Client, targets: Targets) -> None:
     # Half of the requests are timed, after the other half.
     for work, kind, requests, hours, checker, must, aim in (
         ("`route` at night", "route", random_ends(2000), night, "dijkstra", 0.02, 0.01),
-        ("`route` at rush hour", "route", random_ends(1000), rush, "dijkstra", 0.1, 0.03),
+        ("`route` at rush hour", "route", random_ends(3000), rush, "dijkstra", 0.1, 0.03),
         (errands, "errands", new_york.errands(1000, 3, 200), rush, "product-dijkstra", 1, 0.2),
     ):
         queries = [
@@ -53,7 +54,9 @@ def traffic(client: Client, targets: Targets) -> None:
             for request in requests
         ]
         count = len(queries) // 2
-        client.time(queries[count:])
+        first, _ = client.time(queries[count:])
+        if kind == "route" and hours == rush:
+            targets.time(f"{work}, the first {count:,}", first, new_york.one_dijkstra(), "Dijkstra")
         seconds, answers = client.time(queries[:count])
         targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra", must, aim)
         _, wanted = client.time(query | {"solver": checker} for query in queries[:5])

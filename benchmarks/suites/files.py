@@ -3,7 +3,6 @@ numbers, and keep the names as UTF-8 until they are used. pandas takes all cores
 position in one cell as text.
 """
 
-import functools
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
 from figures import Targets
-from harness import SCRATCH, require, timed
+from harness import SCRATCH, in_turn, require, timed
 
 COUNT = 1_000_000
 
@@ -22,6 +21,14 @@ COUNT = 1_000_000
 def read(path: Path) -> PlaceRows:
     options = ImportOptions()
     return read_list(read_table(path, LIST, options), Area(49, 8, 50, 9), options)
+
+
+def compare(path: Path, dialect: dict[str, str]) -> list[float]:
+    return in_turn(
+        9,
+        lambda: timed(lambda: pandas.read_csv(path, **dialect))[0],
+        lambda: timed(lambda: read(path))[0],
+    )
 
 
 def run() -> list[str]:
@@ -39,8 +46,8 @@ def run() -> list[str]:
         ("both coordinates in one cell", {"name": names, "coordinates": cells}, {}),
     ):
         pandas.DataFrame(columns).to_csv(path, index=False, **dialect)
-        theirs, _ = timed(functools.partial(pandas.read_csv, path, **dialect), 5)
-        ours, places = timed(functools.partial(read, path), 5)
+        theirs, ours = compare(path, dialect)
+        places = read(path)
         require(np.array_equal(places.sides[0], points) and places.names() == names, work)
         targets.time(work, ours, theirs, "pandas", 3)
     return [str(targets)]

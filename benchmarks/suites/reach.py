@@ -7,7 +7,7 @@ import numpy as np
 import larger
 import new_york
 from figures import Targets
-from harness import Client, require, serving
+from harness import Client, in_turn, require, serving
 from new_york import NODES, listed, one_dijkstra, random_nodes
 
 
@@ -36,8 +36,11 @@ def nearest(client: Client, targets: Targets) -> None:
 
 def second_total(client: Client, targets: Targets) -> None:
     table = listed(random_nodes(1000, 3), random_nodes(1000, 4))
-    plain, _ = client.time([{"matrix": table}], 15)
-    both, _ = client.time([{"matrix": table | {"totals": ["distance"]}}], 15)
+    plain, both = in_turn(
+        15,
+        lambda: client.time([{"matrix": table}], 3)[0],
+        lambda: client.time([{"matrix": table | {"totals": ["distance"]}}], 3)[0],
+    )
     targets.time("a 1000 x 1000 matrix with a second total", both, plain, "without", 2.5, 1.6)
 
 
@@ -50,7 +53,6 @@ def run() -> list[str]:
         second_total(client, targets)
     small = [isochrone(node, 20_000) for node in random_nodes(500, 5)]
     with serving(larger.plain(1)) as on_one, serving(larger.plain(10)) as on_ten:
-        rounds = [[client.time(small)[0] for client in (on_ten, on_one)] for _ in range(25)]
-    ten, one = np.median(rounds, axis=0).tolist()
+        ten, one = in_turn(25, lambda: on_ten.time(small)[0], lambda: on_one.time(small)[0])
     targets.time("a small isochrone on ten New Yorks", ten, one, "on one", 1.2)
     return [str(targets)]

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 import larger
 from byway.plugin import Graph
 from figures import Targets, duration, megabytes, table
-from harness import Build, Client, build, require, serving, timed, was_stopped
+from harness import Build, Client, build, in_turn, require, serving, timed, was_stopped
 from new_york import NODES, TRUCK, categories, least_arcs, listed
 
 BUILDS = {"plain": larger.plain, "restricted": larger.restricted, "two costs": larger.two_costs}
@@ -94,8 +94,7 @@ def compare_builds(targets: Targets, name: str, one: Build, ten: Build) -> None:
     targets.size("its file", ten.size, one.size, "one", 11)
     targets.size("its peak memory", ten.peak_bytes, one.peak_bytes, "one", 11)
     # The same work both times, so the margin is for noise alone.
-    in_turn = [(opening(ten), opening(one)) for _ in range(300)]
-    slow, quick = map(statistics.median, zip(*in_turn, strict=True))
+    slow, quick = in_turn(300, lambda: opening(ten), lambda: opening(one))
     targets.time("opening it, unchecked", slow, quick, "one", 1.1)
 
 
