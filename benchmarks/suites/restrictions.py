@@ -12,7 +12,7 @@ import new_york
 from byway.plugin import Graph
 from byway.v1.query_pb2 import Restrictions
 from figures import Targets
-from harness import Client, build, require, serving
+from harness import Client, build, in_turn, require, serving
 from new_york import TRUCK, RoutingKit, listed, one_dijkstra, random_nodes
 
 STARTS, ENDS = random_nodes(20_000, 1), random_nodes(20_000, 2)
@@ -36,8 +36,10 @@ def new_restrictions(client: Client, targets: Targets, peer: RoutingKit) -> None
         for own, a, b in zip(unseen, STARTS, ENDS, strict=True)
     ]
     client.time(lone[15_000:16_000])  # so that the file is in memory
-    theirs, _ = peer.time(STARTS, ENDS)
-    ours = statistics.median(client.time(lone[i : i + 5000])[0] for i in (0, 5000, 10_000))
+    batches = (lone[i : i + 3000] for i in range(0, 15_000, 3000))
+    ours, theirs = in_turn(
+        5, lambda: client.time(next(batches))[0], lambda: peer.time(STARTS, ENDS)[0]
+    )
     targets.time("a lone pair, new restrictions", ours, theirs, "ch-router", 4, 2)
     seconds, _ = client.each({"restrictions": own, "matrix": first(50)} for own in unseen[-20:])
     work = "the first 50 x 50 `matrix` under new restrictions"

@@ -1,15 +1,15 @@
 """DIMACS New York (264,346 nodes), travel time, random ends. The peers are RoutingKit's contraction
 hierarchy (`ch-router`) and its customizable one (`routingkit-cch`, one-to-many with pinned
-targets).
+targets). Byway and each peer take five turns.
 """
 
-import statistics
+import itertools
 
 import routingkit_cch
 
 import new_york
 from figures import Targets, megabytes
-from harness import build, require, serving, timed
+from harness import Client, build, in_turn, require, serving, timed
 from new_york import NODES, listed, random_nodes
 
 
@@ -20,45 +20,57 @@ def cch_matrix(starts: list[int], ends: list[int]) -> tuple[float, list[int | No
         query = routingkit_cch.CCHOneToMany(metric, [end - 1 for end in ends])
         return [query.distances_from(start - 1) for start in starts]
 
-    seconds, found = timed(rows, 3)
+    seconds, found = timed(rows)
     return seconds, [cost for row in found for cost in row]
 
 
 def run() -> list[str]:
     targets, graph, peer = Targets(), new_york.plain(), new_york.routing_kit()
     starts, ends = random_nodes(20_000, 1), random_nodes(20_000, 2)
-    with serving(graph) as client:
-        theirs, wanted = peer.time(starts, ends)
-        ours, costs = client.costs({"pairs": listed(starts, ends)}, 5)
-        require(costs == wanted, "pairs")
-        targets.time("`pairs`, 20,000, each", ours / len(starts), theirs, "ch-router", 0.6, 0.25)
+    _, wanted = peer.time(starts, ends)
 
-        theirs, cells = cch_matrix(starts[:1000], ends[:1000])
-        ours, costs = client.costs({"matrix": listed(starts[:1000], ends[:1000])}, 51)
-        require(costs == cells, "matrix")
+    def pairs(client: Client) -> list[float]:
+        query = {"pairs": listed(starts, ends)}
+        require(client.costs(query)[1] == wanted, "pairs")
+        return in_turn(
+            5, lambda: client.time([query], 5)[0] / len(starts), lambda: peer.time(starts, ends)[0]
+        )
+
+    with serving(graph) as client:
+        ours, theirs = pairs(client)
+        targets.time("`pairs`, 20,000, each", ours, theirs, "ch-router", 0.6, 0.25)
+
+        square = starts[:1000], ends[:1000]
+        matrix = {"matrix": listed(*square)}
+        require(client.costs(matrix)[1] == cch_matrix(*square)[1], "matrix")
+        ours, theirs = in_turn(
+            5, lambda: client.time([matrix], 21)[0], lambda: cch_matrix(*square)[0]
+        )
         targets.time("`matrix`, 1000 x 1000 nodes", ours, theirs, "routingkit-cch", 0.025, 0.015)
 
-        theirs, _ = peer.time(starts[:10_000], ends[:10_000], with_path=True)
-        pairs = zip(starts[:10_000], ends, strict=False)
-        ours, answers = client.time(
-            ({"route": {"start": {"node": a}, "end": {"node": b}}} for a, b in pairs), 3
+        trips = starts[:10_000], ends[:10_000]
+        routes = [
+            {"route": {"start": {"node": a}, "end": {"node": b}}}
+            for a, b in zip(*trips, strict=True)
+        ]
+        costs = [answer.routes[0].cost for answer in client.time(routes)[1]]
+        require(costs == wanted[:10_000], "routes")
+        ours, theirs = in_turn(
+            5, lambda: client.time(routes, 3)[0], lambda: peer.time(*trips, with_path=True)[0]
         )
-        require([answer.routes[0].cost for answer in answers] == wanted[:10_000], "routes")
         targets.time("`route` with its path", ours, theirs, "ch-router", 0.7, 0.4)
 
     with_hubs = build("ny-hubs", graph.path, "--index=labels")
     with serving(with_hubs) as client:
-        theirs, _ = peer.time(starts, ends)
-        ours, costs = client.costs({"pairs": listed(starts, ends)}, 15)
-        require(costs == wanted, "hub labels")
+        ours, theirs = pairs(client)
         work = f"`pairs` with hub labels ({megabytes(with_hubs.size)}), each"
-        targets.time(work, ours / len(starts), theirs, "ch-router", 0.08, 0.04)
+        targets.time(work, ours, theirs, "ch-router", 0.08, 0.04)
 
-    work = "`byway build`, reading included"
-    again = [new_york.plain(f"ny-time-{n}").seconds for n in range(2)]
-    targets.time(
-        work, statistics.median([graph.seconds, *again]), peer.build_seconds, "ch-router", 0.25, 0.2
+    names = (f"ny-time-{number}" for number in itertools.count())
+    ours, theirs = in_turn(
+        5, lambda: new_york.plain(next(names)).seconds, lambda: new_york.RoutingKit().build_seconds
     )
+    targets.time("`byway build`, reading included", ours, theirs, "ch-router", 0.25, 0.2)
     size, peak = graph.size, graph.peak_bytes
     targets.add("file, bytes a node", megabytes(size), "", size / NODES, 300, 150)
     targets.add("the build's peak, kB a node", megabytes(peak), "", peak / NODES / 1000, 2, 1)

@@ -29,6 +29,7 @@ from harness import (
     Client,
     build,
     children,
+    in_turn,
     private_memory,
     require,
     running,
@@ -50,9 +51,11 @@ def latencies(client: Client, count: int) -> list[float]:
 def unary(targets: Targets) -> None:
     bare = [sys.executable, PEERS / "empty_server.py"]
     with serving(new_york.plain(), one_core=False) as ours, running(bare, False) as theirs:
-        # In turns, so that both meet the same drift of the machine.
-        rounds = [[statistics.fmean(latencies(c, 1000)) for c in (ours, theirs)] for _ in range(9)]
-        route, empty = map(statistics.median, zip(*rounds, strict=True))
+        route, empty = in_turn(
+            9,
+            lambda: statistics.fmean(latencies(ours, 1000)),
+            lambda: statistics.fmean(latencies(theirs, 1000)),
+        )
         targets.time("unary `route`", route, empty, "bare", 1 / 0.7)
 
         calm, busy = [], []
