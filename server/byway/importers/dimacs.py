@@ -6,18 +6,22 @@ from pathlib import Path
 import numpy as np
 
 from byway import _native
-from byway.importers.files import read_text
+from byway.importers.files import read_utf8
 from byway.importers.network import Ids, Network
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table
 
 
+def _text_of(path: Path, options: ImportOptions) -> bytes:
+    return bytes(read_utf8(path, options.encoding, options.note)[0])
+
+
 def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
     names = [str(path).encode(errors="replace").decode() for path in paths]
     sections = _native.read_dimacs(
         names,
-        lambda name: read_text(paths[names.index(name)], options.encoding, options.note).encode(),
+        lambda name: _text_of(paths[names.index(name)], options),
         options.costs,
         options.undirected,
     )
@@ -43,7 +47,6 @@ def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
 
 def read_coordinates_file(path: Path, options: ImportOptions) -> Table:
     """A .co file as a node table, for a network in another format."""
-    text = read_text(path, options.encoding, options.note)
-    read = _native.read_dimacs_coordinates(text.encode(), ascii(str(path))[1:-1])
+    read = _native.read_dimacs_coordinates(_text_of(path, options), ascii(str(path))[1:-1])
     columns = {"id": read["node"], "x": read["x"] / 1e6, "y": read["y"] / 1e6}
     return typed_table(str(path), columns.items(), range(1, len(read["node"]) + 1), "entry")

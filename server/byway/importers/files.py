@@ -58,6 +58,10 @@ class _Unpacking(io.RawIOBase):
             raise FileError(f"{self._path}: {UNPACKS_TOO_FAR}")
         return count
 
+    def readall(self) -> bytes:
+        """The inherited one asks for a few kilobytes at a time."""
+        return b"".join(iter(lambda: self.read(1 << 20), b""))
+
 
 @contextlib.contextmanager
 def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
