@@ -70,8 +70,9 @@ not measured.
 ## Method
 
 [`make bench`](../CONTRIBUTING.md#benchmarks) writes the three pages. Byway and its peer are timed
-one after the other, and their answers are checked. Trust the ratios, since the machine's speed
-drifts. It is: {machine}.
+one after the other, and their answers are checked. The machine's speed drifts, so trust the ratios
+more than the times; even they can move by a fifth between runs.
+It is: {machine}.
 
 Queries go through `SolveStream`, up to 1,000 in a message, to a server held to one core, which may
 answer several in one call to a solver. The time includes parsing the replies. Work that is repeated
