@@ -3,6 +3,8 @@ VENV := .venv
 BUILD := build/native
 BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Tests start hundreds of commands, and each would compile the Python sources again.
+unexport PYTHONDONTWRITEBYTECODE
 
 NATIVE := CMakeLists.txt $(shell find cpp protos -type f)
 CONFIGURE := cmake --log-level=WARNING -G Ninja -DCMAKE_BUILD_TYPE=Release
