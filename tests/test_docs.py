@@ -28,12 +28,14 @@ def examples(page, *languages):
         if examples(page, "console", "python") and page != INSTALLS_A_PLUGIN
     ],
 )
+@pytest.mark.slow
 def test_a_page_can_be_followed(page, tmp_path, city):
     with Reader(tmp_path, city) as reader:
         reader.follow(page)
 
 
 @pytest.mark.parametrize("name", typer.main.get_command(app).commands)
+@pytest.mark.slow
 def test_the_example_in_each_help_works(name, tmp_path, city):
     example = typer.main.get_command(app).commands[name].help.split("Example: ")[1].strip()
     (tmp_path / "trips.csv").write_text("start,end\n1,2\n")

@@ -85,6 +85,7 @@ def stay_of(stop):
 
 
 @given(seed=SEEDS)
+@pytest.mark.slow
 def test_stops_are_made_in_the_order_that_ends_first(seed):
     random, town, planner = built_at_random(seed)
     for kind, solvers in [*SOLVERS.items()] * 2:

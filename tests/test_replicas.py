@@ -48,6 +48,7 @@ def test_batch_resends_what_a_broken_stream_left_and_writes_each_answer_once(gri
     assert (batch.returncode, written) == (0, wanted)
 
 
+@pytest.mark.slow
 def test_batch_resends_though_no_answer_had_come_and_the_server_is_long_away(grid):
     slow = json.dumps(ENDLESS | {"time_limit_seconds": 3})
     with (
