@@ -119,6 +119,15 @@ def test_a_bad_table_of_speeds_is_refused(built, speeds, message):
         ({"access:conditional": "no @ (22:00-06:00 AND snow)"}, DIRECT, DIRECT, DIRECT),
         ({"access:conditional": "no @ (Feb 20-Mar 10)"}, DIRECT, ROUND, ROUND),
         ({"access:conditional": "no @ (sunset-sunrise)"}, DIRECT, DIRECT, ROUND),
+        ({"access:conditional": "no @ (sunset-07:00)"}, DIRECT, DIRECT, ROUND),
+        ({"access:conditional": "no @ ((sunset-08:00)-sunset)"}, DIRECT, ROUND, DIRECT),
+        ({"access:conditional": "no @ (Su, Mo 22:00:00 - 6:00:00)"}, DIRECT, DIRECT, ROUND),
+        ({"access:conditional": "no @ (Mo; Tu 10:00-11:00)"}, DIRECT, ROUND, ROUND),
+        ({"access:conditional": "no @ (Su and Mo)"}, DIRECT, ROUND, ROUND),
+        ({"access:conditional": "no @ (Mo,PH)"}, DIRECT, ROUND, ROUND),
+        ({"access:conditional": "no @ (Nov - Mar)"}, DIRECT, ROUND, ROUND),
+        ({"opening_hours": "08:00-19:00"}, DIRECT, DIRECT, ROUND),
+        ({"opening_hours": "Sa 08:00-13:00", "amenity": "marketplace"}, DIRECT, DIRECT, DIRECT),
         ({"access:conditional": "no @ (22:00-06:00)", "motorcar": "yes"}, DIRECT, DIRECT, DIRECT),
         ({"access:conditional": "destination @ (22:00-06:00)"}, DIRECT, DIRECT, ROUND),
         ({"access:backward:conditional": "no @ (22:00-06:00)"}, DIRECT, DIRECT, DIRECT),
@@ -202,6 +211,58 @@ def test_a_route_waits_before_a_gate_that_is_about_to_open(built):
     assert town.path_of(A, E, avoid=["sometimes_closed"]) == ROUND
 
 
+@pytest.mark.parametrize(
+    ("tags", "night"),
+    [
+        ({"barrier": "gate"}, ROUND),
+        ({"barrier": "toll_booth"}, DIRECT),
+        ({"shop": "kiosk"}, DIRECT),
+    ],
+)
+def test_of_the_nodes_on_a_road_only_a_gate_is_shut_outside_its_hours(built, tags, night):
+    town = built(drawn_map(DETOUR, C=tags | {"opening_hours": "8:00-19:00"}), name="map.osm")
+    assert [town.path_of(A, E, depart_at=at) for at in ("", NOON, NIGHT)] == [DIRECT, DIRECT, night]
+
+
+@pytest.mark.parametrize(
+    ("zone", "holiday"), [("Europe/Berlin", "10-03"), ("US/Eastern", "11-26"), ("Iceland", "06-17")]
+)
+def test_roads_keep_the_holidays_of_their_zones_country(built, zone, holiday):
+    drawn = drawn_map(DETOUR, BCD={"access:conditional": "no @ PH"})
+    town = built(drawn, name="map.osm", timezone=zone)
+    assert town.path_of(A, E, depart_at=f"2026-{holiday}T12:00") == ROUND
+    assert town.path_of(A, E, depart_at=NOON) == DIRECT
+    assert "holidays" not in town.notes
+
+
+def test_the_build_says_when_it_knows_no_holidays(line):
+    assert "no public holidays are known for AQ" in line("1,PH,0", None, "Antarctica/Troll").notes
+    assert "holidays" not in line("1,Su,0", None, "Antarctica/Troll").notes
+
+
+def test_a_route_is_in_time_for_its_own_arrival(line):
+    town = line("1,07:00-09:00,0.7\n2,08:30-10:00,0")
+    for minute in range(5):
+        departure = f"2026-03-02T08:0{minute}:00+01:00"
+        arrival = town.route(1, 3, depart_at=departure)["arrive_at"]
+        back = town.route(1, 3, arrive_by=arrival)
+        assert datetime.fromisoformat(back["depart_at"]) >= datetime.fromisoformat(departure)
+
+
+def test_long_opening_hours_keep_to_the_time_limit(line):
+    hours = [
+        "; ".join(
+            f"{2100 + stop // 12} Jan {day} 0{stop % 12 // 2}:0{stop % 2}-11:00"
+            for day in range(1, 30)
+        )
+        for stop in range(1000)
+    ]
+    stop = {"places": {"nodes": [2] * 1000}, "opening_hours": hours}
+    request = {"start": place(1), "stops": [stop]}
+    answer = line().ask(errands=request, depart_at=NOON, time_limit_seconds=0.05)
+    assert answer["error"]["code"] == 4
+
+
 def test_a_road_that_opens_at_times_takes_nothing_from_queries_without_a_clock(built):
     timed = {"access": "no", "access:conditional": "yes @ (06:00-11:00)"}
     drawing = "\n    A-B-C-D\n    | |   |\n    E-F---G"
@@ -217,7 +278,7 @@ def test_the_build_counts_conditions_that_it_cannot_read(built):
     town = built(
         drawn_map(
             DETOUR,
-            BC={"access:conditional": "no @ (Mo-Fr 7 bis 9)"},
+            BC={"access:conditional": "no @ (Mo-Fr 7 Uhr früh)"},
             CD={"access:conditional": "no @ snow"},
         ),
         name="map.osm",

@@ -109,6 +109,23 @@ def test_a_truck_can_drive_up_to_a_height_bar_from_either_side(city):
     assert planner.route(point(0, 3), point(0, 5), **truck) is None
 
 
+@pytest.mark.parametrize(
+    ("tags", "passes"),
+    [
+        ({"ABC": {"width": "1.5"}}, False),
+        ({"ABC": {"width": "ca. 3 mt"}}, True),
+        ({"ABC": {"maxheight": "2 mt"}}, False),
+        ({"ABC": {"maxheight": "2m90"}}, False),
+        ({"B": {"barrier": "gate", "width": "2"}}, False),
+        ({"B": {"highway": "crossing", "width": "2"}}, True),
+    ],
+)
+def test_a_truck_keeps_off_what_is_too_narrow_or_low_however_that_is_tagged(city, tags, passes):
+    town = city("\n    A-B-C", **tags)
+    assert bool(way(town, "AC", vehicle={"width": 2.5, "height": 3})) == passes
+    assert "unreadable" not in town.notes
+
+
 def test_time_comes_from_maxspeed_the_road_class_a_ferrys_duration_and_signals(city):
     ferry = {"highway": "", "route": "ferry", "duration": "0:20"}
     planner = city("A-B-C-D", AB={"maxspeed": "72"}, CD=ferry, C={"highway": "traffic_signals"})

@@ -68,6 +68,7 @@ def passing(profile, text):
         ("car", "highway= route=ferry foot=no", "><"),
         ("car", "highway= route=ferry foot=yes access=yes", "><"),
         ("car", "highway= route=shuttle_train", "><"),
+        ("car", "highway= route=shuttle_train bicycle=yes foot=yes", "><"),
         ("bike", "highway= route=shuttle_train", ""),
         ("bike", "oneway=yes", ">p"),
         ("bike", "oneway=yes foot=no", ">"),

@@ -1,5 +1,6 @@
 """Turn-by-turn steps."""
 
+import math
 from itertools import pairwise
 
 import pytest
@@ -30,18 +31,18 @@ def test_a_road_that_bends_or_is_crossed_says_nothing_and_one_that_is_renamed_do
     town = built(drawn_map(drawing, **tags), name="map.osm")
     assert told(town.route(65, 70, steps=True)) == [
         "Head east on High",
-        "Continue onto Low (K 1)",
+        "Turn left onto Low (K 1)",
         "Arrive",
     ]
     assert told(town.route(68, 65, steps=True))[1] == "Turn left at the end of the road onto High"
     assert told(town.route(65, 68, steps=True))[1] == "Turn right onto Mill"
 
 
-def sketched(built, points, *ways):
+def sketched(built, points, *ways, profile="car"):
     """Points are rows and columns of 100 m."""
     nodes = {number: point(*at) for number, at in enumerate(points, 1)}
     listed = {n: (refs, {"highway": "primary"} | tags) for n, (refs, tags) in enumerate(ways, 1)}
-    return built(osm_text(nodes, listed), name="map.osm")
+    return built(osm_text(nodes, listed), name="map.osm", profile=profile)
 
 
 def test_two_turns_across_a_dual_carriageway_are_one(built):
@@ -120,6 +121,61 @@ def test_forks_ramps_merges_and_ferries(built):
         "Leave the ferry onto Quay",
         "Arrive",
     ]
+
+
+def roundabout(built, *arms, profile="car"):
+    """Its nodes 1 to 8 run anticlockwise from the south. The arms end at the nodes from 9 on."""
+
+    def at(degrees, radius):
+        return radius * math.cos(math.radians(degrees)), radius * math.sin(math.radians(degrees))
+
+    points = [at(45 * node, 0.3) for node in range(8)] + [at(arm[1], 3) for arm in arms]
+    ways = [([node, end], tags) for end, (node, _, tags) in enumerate(arms, 9)]
+    ring = [*range(1, 9), 1], {"junction": "roundabout"}
+    return sketched(built, points, ring, *ways, profile=profile)
+
+
+def exit_taken(town, start, end):
+    return town.route(start, end, steps=True)["legs"][0]["steps"][1].get("exit")
+
+
+@pytest.mark.parametrize(
+    ("tags", "number"),
+    [
+        ({"hgv": "no"}, 2),
+        ({"access": "no"}, 2),
+        ({"hgv:forward": "no"}, 2),
+        ({"access": "no", "access:conditional": "yes @ (Su)"}, 2),
+        ({"hgv": "no", "oneway": "-1"}, 1),
+        ({"highway": "footway"}, 1),
+    ],
+)
+def test_a_road_that_is_closed_to_the_vehicle_is_still_an_exit(built, tags, number):
+    town = roundabout(built, (1, 0, {}), (5, 180, {}), (3, 90, tags), profile="truck")
+    assert exit_taken(town, 9, 10) == number
+
+
+@pytest.mark.parametrize("first", [{}, {"access": "no"}])
+def test_two_exits_at_one_node_are_two(built, first):
+    town = roundabout(built, (1, 0, {}), (3, 70, first), (3, 110, {}), (5, 180, {}))
+    assert [exit_taken(town, 9, end) for end in (11, 12)] == [2, 3]
+    assert first or exit_taken(town, 9, 10) == 1
+
+
+@pytest.mark.parametrize("highway", ["motorway", "primary"])
+def test_an_even_split_is_a_step_for_the_branch_that_keeps_its_number_too(built, highway):
+    a1, a2 = ({"highway": highway, "ref": ref} for ref in ("A 1", "A 2"))
+    points = [(0, 0), (0, 5), (-1, 15), (1, 15)]
+    town = sketched(built, points, ([1, 2], a1), ([2, 3], a1), ([2, 4], a2))
+    assert told(town.route(1, 3, steps=True))[1] == "Keep left at the fork onto A 1"
+    assert told(town.route(1, 4, steps=True))[1] == "Keep right at the fork onto A 2"
+
+
+def test_a_trip_that_begins_or_ends_within_a_metre_of_a_junction_has_no_step_there(built):
+    points = [(-3, 0), (0, 0), (0, 3), (3, 3)]
+    ways = ([1, 2], named("West")), ([2, 3], named("Main")), ([3, 4], named("East"))
+    route = sketched(built, points, *ways).route(point(-0.003, 0), point(0.003, 3), steps=True)
+    assert told(route) == ["Head east on Main", "Arrive"]
 
 
 @given(seed=st.integers(0, 2**32))

@@ -243,7 +243,8 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   }
   if (timetable) {
     totals[timing.cost_index] = seconds_between(timetable->departure, timetable->end());
-    out.text(field::route::kDepartAt, timing.spell(timetable->departure));
+    // Rounded down, where other times are rounded up: leaving earlier is never wrong.
+    out.text(field::route::kDepartAt, timing.spell(timetable->departure / 1000 * 1000));
     out.text(field::route::kArriveAt, timing.spell(timetable->end()));
   }
   out.real(field::route::kCost, options.cost);

@@ -18,8 +18,14 @@ std::optional<Trip> find_trip(const PlainQuery& query, bool is_route,
     if (const auto* const degrees = std::get_if<PlainQuery::Degrees>(&place)) {
       if (graph.points.empty() || !Point::is_on_globe(degrees->lat, degrees->lon))
         return std::nullopt;
+      const auto* const other = std::get_if<PlainQuery::Degrees>(&query.ends[side == kForward]);
+      const bool is_round_trip = other && other->lat == degrees->lat && other->lon == degrees->lon;
+      const SnapRole role = is_round_trip      ? SnapRole::kStop
+                            : side == kForward ? SnapRole::kStart
+                                               : SnapRole::kEnd;
       const auto snap = trip.view->file().segments.snap(
-          Point::from_degrees(degrees->lat, degrees->lon), trip.view->snapping(snap_radius));
+          Point::from_degrees(degrees->lat, degrees->lon),
+          trip.view->snapping(snap_radius, Site::kAnyHeading, role));
       if (!snap || snap->metres > snap_radius) return std::nullopt;
       trip.ends[side] = snap->site;
       trip.snaps += encode_snaps(kFieldNames[is_route][side], {&*snap, 1});

@@ -67,13 +67,13 @@ void bind_clock(py::module_& module) {
            "calendars"_a, "is_unreadable"_a);
   py::class_<Stay>(module, "Stay")
       .def(py::init([](Moment duration, const std::vector<std::pair<Moment, Moment>>& windows,
-                       std::shared_ptr<OpeningHours> hours) {
-             Stay stay{duration, {}, std::move(hours)};
+                       std::shared_ptr<OpeningHours> hours, const Budget& budget) {
+             Stay stay{duration, {}, std::move(hours), budget};
              for (const auto& [earliest, latest] : windows)
                stay.windows.push_back({earliest, latest});
              return stay;
            }),
-           "duration"_a, "windows"_a, "hours"_a);
+           "duration"_a, "windows"_a, "hours"_a, "budget"_a);
   py::class_<ClockHandle, SharedClock>(module, "Clock")
       .def(py::init<SharedView, std::shared_ptr<RoadCalendar>, Moment, bool, std::vector<Stay>,
                     std::function<std::string(Moment)>>(),

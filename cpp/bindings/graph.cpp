@@ -48,12 +48,12 @@ struct Snapped {
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
              const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
-             size_t most_in_piece, std::optional<float> heading) {
+             size_t most_in_piece, std::optional<float> heading, SnapRole role) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
     if (!Point::is_on_globe(lats.data()[i], lons.data()[i])) return {{}, i, {}, {}};
   }
-  const auto wishes = view.snapping(radius, heading.value_or(Site::kAnyHeading));
+  const auto wishes = view.snapping(radius, heading.value_or(Site::kAnyHeading), role);
   std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;
@@ -147,6 +147,10 @@ void bind_sites(py::module_& module) {
 
 void bind_graph(py::module_& module) {
   bind_sites(module);
+  py::enum_<SnapRole>(module, "SnapRole")
+      .value("STOP", SnapRole::kStop)
+      .value("START", SnapRole::kStart)
+      .value("END", SnapRole::kEnd);
   py::class_<Snapped>(module, "Snapped")
       .def_readonly("sites", &Snapped::sites)
       .def_readonly("refused", &Snapped::refused)
@@ -218,7 +222,7 @@ void bind_graph(py::module_& module) {
       .def("node_sites", node_sites)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
-           "most_in_piece"_a, "heading"_a)
+           "most_in_piece"_a, "heading"_a, "role"_a)
       .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
       .def("view_usage", [](const GraphFile& self) { return self.views.usage(); });
 }

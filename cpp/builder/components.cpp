@@ -19,9 +19,33 @@ std::vector<uint32_t> components_of(const Graph& graph) {
   });
 }
 
+// The marked vertices, with all that they lead to (kForward) or that lead to them.
+std::vector<bool> spread(const Graph& graph, std::vector<bool> is_marked, Direction direction) {
+  const Metrics metrics(graph);
+  std::vector<VertexId> pending;
+  for (const VertexId vertex : graph.vertices()) {
+    if (is_marked[vertex]) pending.push_back(vertex);
+  }
+  const auto mark = [&](ArcId arc, VertexId next) {
+    if (is_marked[next] || metrics.is_dormant(arc)) return;
+    is_marked[next] = true;
+    pending.push_back(next);
+  };
+  while (!pending.empty()) {
+    const VertexId vertex = pending.back();
+    pending.pop_back();
+    if (direction == kForward) {
+      for (const ArcId arc : graph.arcs_from(vertex)) mark(arc, graph.head[arc]);
+    } else {
+      for (const ArcId arc : graph.arcs_into(vertex)) mark(arc, graph.tail[arc]);
+    }
+  }
+  return is_marked;
+}
+
 }  // namespace
 
-std::vector<bool> find_island_arcs(const Graph& graph) {
+MainNetwork find_main_network(const Graph& graph) {
   const auto component = components_of(graph);
   std::vector<uint32_t> size(graph.vertex_count());
   std::vector<NodeId> last_counted(graph.vertex_count(), kNone);
@@ -38,12 +62,9 @@ std::vector<bool> find_island_arcs(const Graph& graph) {
       size[within] += graph.first_bend[shape + 1] - graph.first_bend[shape];
   }
   const uint32_t large = std::min(kLargeComponent, std::ranges::max(size) / 2 + 1);
-  std::vector<bool> is_island(graph.arc_count());
-  for (const ArcId arc : graph.arcs()) {
-    const uint32_t from = component[graph.tail[arc]], to = component[graph.head[arc]];
-    is_island[arc] = size[from] < large || size[to] < large;
-  }
-  return is_island;
+  std::vector<bool> is_main(graph.vertex_count());
+  for (const VertexId vertex : graph.vertices()) is_main[vertex] = size[component[vertex]] >= large;
+  return {is_main, spread(graph, is_main, kForward), spread(graph, is_main, kBackward)};
 }
 
 std::vector<uint32_t> part_sizes(const Graph& graph) {

@@ -7,9 +7,15 @@
 
 namespace byway {
 
-// For each arc, whether it lies outside every large strongly connected component. A component is
-// small if it has under 1,000 nodes and at most half as many as the largest.
-std::vector<bool> find_island_arcs(const Graph& graph);
+// The main network is all large strongly connected components. A component is small if it has
+// under 1,000 nodes and at most half as many as the largest.
+struct MainNetwork {
+  // For each vertex, whether it belongs to the main network, can be reached from it, and leads to
+  // it.
+  std::vector<bool> contains, reaches, is_reached_from;
+};
+
+MainNetwork find_main_network(const Graph& graph);
 
 // How many nodes each part has that no arc joins to another, in either direction; largest first.
 std::vector<uint32_t> part_sizes(const Graph& graph);

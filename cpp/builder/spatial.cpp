@@ -28,8 +28,13 @@ uint64_t hilbert_key(Point point) {
   return key;
 }
 
-// One entry for each segment whose ends have coordinates, in Hilbert order.
-std::vector<uint32_t> list_segments(const Graph& graph) {
+struct Segments {
+  std::vector<uint32_t>
+      entries;  // one for each segment whose ends have coordinates, in Hilbert order
+  std::vector<uint32_t> leavable, reachable;  // sorted; see SegmentIndex
+};
+
+Segments list_segments(const Graph& graph) {
   // Nobody boards in mid-water, so a ferry is a last resort for a point, as an island is.
   const Metrics metrics(graph);
   std::vector<uint32_t> ferry;
@@ -37,10 +42,21 @@ std::vector<uint32_t> list_segments(const Graph& graph) {
     if (metrics.label_names[label] == "ferry") ferry.push_back(label);
   }
   const Filter on_land(metrics.classes, metrics.ceiling(ferry, {}));
-  auto is_island = find_island_arcs(graph);
-  for (const ArcId arc : graph.arcs()) {
-    if (!on_land.allows(metrics.class_of(arc))) is_island[arc] = true;
-  }
+  const auto is_on_land = [&](ArcId arc) { return on_land.allows(metrics.class_of(arc)); };
+  const MainNetwork main = find_main_network(graph);
+  Segments segments;
+  const auto note_island = [&](const Site& segment, uint32_t entry) {
+    bool is_leavable = false, is_reachable = false;
+    for (const bool is_rising : {false, true}) {
+      for_each_arc_on(graph, segment, is_rising, [&](ArcId arc) {
+        if (!is_on_land(arc) || metrics.is_dormant(arc)) return;
+        is_leavable |= main.is_reached_from[graph.head[arc]];
+        is_reachable |= main.reaches[graph.tail[arc]];
+      });
+    }
+    if (is_leavable) segments.leavable.push_back(entry);
+    if (is_reachable) segments.reachable.push_back(entry);
+  };
   std::vector<std::pair<uint64_t, uint32_t>> keyed;
   std::vector<std::pair<Site, uint32_t>> of_node;
   for (const NodeId node : graph.nodes()) {
@@ -48,7 +64,9 @@ std::vector<uint32_t> list_segments(const Graph& graph) {
     const auto consider = [&](ArcId arc) {
       const Site segment = segment_of(graph, arc);
       if (segment.node != node || segment.other == node) return;
-      of_node.emplace_back(segment, arc | (is_island[arc] ? SegmentIndex::kOnIsland : 0));
+      const bool is_main =
+          is_on_land(arc) && main.contains[graph.tail[arc]] && main.contains[graph.head[arc]];
+      of_node.emplace_back(segment, arc | (is_main ? 0 : SegmentIndex::kOnIsland));
     };
     for (const VertexId vertex : graph.vertices_of(node)) {
       for (const ArcId arc : graph.arcs_from(vertex)) consider(arc);
@@ -60,12 +78,14 @@ std::vector<uint32_t> list_segments(const Graph& graph) {
       const Point a = graph.points[node], b = graph.points[segment.other];
       if ((i > 0 && of_node[i - 1].first == segment) || !a.is_known() || !b.is_known()) continue;
       keyed.emplace_back(hilbert_key(interpolate(a, b, 0.5)), entry);
+      if (entry & SegmentIndex::kOnIsland) note_island(segment, entry);
     }
   }
   std::ranges::sort(keyed);
-  std::vector<uint32_t> entries;
-  for (const auto& [key, entry] : keyed) entries.push_back(entry);
-  return entries;
+  for (const auto& [key, entry] : keyed) segments.entries.push_back(entry);
+  std::ranges::sort(segments.leavable);
+  std::ranges::sort(segments.reachable);
+  return segments;
 }
 
 std::string called(const Places& places, size_t place) {
@@ -89,7 +109,7 @@ void note_places(const Note& note, const std::vector<std::string>& places, const
 void add_spatial_index(Sections& sections) {
   const Graph graph(sections);
   if (graph.points.empty()) return;
-  auto entries = list_segments(graph);
+  auto [entries, leavable, reachable] = list_segments(graph);
   std::vector<Box> below(entries.size()), boxes;
   for (size_t i = 0; i < entries.size(); ++i) {
     const Course course(graph, segment_of(graph, SegmentIndex::arc_of(entries[i])));
@@ -106,6 +126,8 @@ void add_spatial_index(Sections& sections) {
   }
   sections.put("index.inner_boxes", std::move(inner_boxes));
   sections.put("index.segments", std::move(entries));
+  sections.put("index.leavable_segments", std::move(leavable));
+  sections.put("index.reachable_segments", std::move(reachable));
   sections.put("index.boxes", std::move(boxes));
 }
 

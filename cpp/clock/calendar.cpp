@@ -4,23 +4,25 @@ namespace byway {
 
 void Calendar::Reader::seek(Moment moment) {
   if (!week_ || moment < week_->front().from || moment >= week_->back().until)
-    week_ = calendar_.week_at(moment);
+    week_ = calendar_.week_at(moment, budget_);
   slot_ = *std::ranges::upper_bound(*week_, moment, {}, &Slot::until);
 }
 
-Moment Calendar::next_holding(Moment now, Moment last) const {
-  for (Reader reader(*this); now <= last; now = reader.at(now).until) {
+Moment Calendar::next_holding(Moment now, Moment last, const Budget& budget) const {
+  for (Reader reader(*this, &budget); now <= last; now = reader.at(now).until) {
     if (!reader.at(now).holding->empty()) return now;
   }
   return kInfinity;
 }
 
-auto Calendar::week_at(Moment moment) const -> std::shared_ptr<const std::vector<Slot>> {
+auto Calendar::week_at(Moment moment, const Budget* budget) const
+    -> std::shared_ptr<const std::vector<Slot>> {
   constexpr size_t kMostWeeks = 128;
   const Moment first = moment / kWeek * kWeek, last = first + kWeek;
   std::unique_lock lock(mutex_);
   if (const auto known = weeks_.find(first); known != weeks_.end()) return known->second;
   lock.unlock();  // the source takes the interpreter's lock
+  if (budget) budget->check();
 
   std::map<Moment, std::vector<std::pair<uint32_t, int>>> changes = {{first, {}}, {last, {}}};
   for (const auto& [when, from, until] : source_(first, last)) {

@@ -9,6 +9,7 @@
 #include <set>
 #include <vector>
 
+#include "base/budget.hpp"
 #include "base/types.hpp"
 
 namespace byway {
@@ -39,7 +40,9 @@ class Calendar {
   // One thread's way to read it.
   class Reader {
    public:
-    explicit Reader(const Calendar& calendar) : calendar_(calendar) {}
+    // The budget is checked before the source is asked for another week.
+    explicit Reader(const Calendar& calendar, const Budget* budget = nullptr)
+        : calendar_(calendar), budget_(budget) {}
 
     const Slot& at(Moment moment) {
       if (moment < slot_.from || moment >= slot_.until) seek(moment);
@@ -50,15 +53,16 @@ class Calendar {
     void seek(Moment moment);
 
     const Calendar& calendar_;
+    const Budget* budget_;
     std::shared_ptr<const std::vector<Slot>> week_;
     Slot slot_;
   };
 
   // The first moment from `now` on at which any when holds; kInfinity if that is after `last`.
-  Moment next_holding(Moment now, Moment last) const;
+  Moment next_holding(Moment now, Moment last, const Budget& budget) const;
 
  private:
-  std::shared_ptr<const std::vector<Slot>> week_at(Moment moment) const;
+  std::shared_ptr<const std::vector<Slot>> week_at(Moment moment, const Budget* budget) const;
 
   Source source_;
   mutable std::mutex mutex_;

@@ -19,6 +19,7 @@ struct Stay {
   Moment duration;
   std::vector<Window> windows;                // at least one
   std::shared_ptr<const OpeningHours> hours;  // may be null
+  Budget budget;                              // the query's, for working out the hours
 
   // For a route that arrives `now`; kInfinity if it is too late.
   Moment begin(uint32_t candidate, Moment now) const {
@@ -26,7 +27,7 @@ struct Stay {
     Moment first = kInfinity;
     for (const auto [earliest, latest] : windows) {
       Moment begin = std::max(now, earliest);
-      if (open && begin < first) begin = open->next_holding(begin, latest);
+      if (open && begin < first) begin = open->next_holding(begin, latest, budget);
       if (begin <= latest) first = std::min(first, begin);
     }
     return first;

@@ -10,6 +10,11 @@ struct Signs {
     uint8_t importance;  // from 0, a track or a driveway, to kMotorway
     uint8_t is_link, is_roundabout, is_ferry;
   };
+  // A road that leaves a roundabout, and that the graph lacks since its vehicle may not use it.
+  struct ClosedExit {
+    NodeId node;
+    Point toward;
+  };
   static constexpr uint8_t kTrunk = 6, kMotorway = 7;
 
   explicit Signs(const Graph& of)
@@ -17,7 +22,8 @@ struct Signs {
         arc_sign(PackedArray<ArcId>::optional(graph.file, "arc.sign", graph.arc_count())),
         kinds(graph.file.get<Kind>("sign.kinds")),
         refs(graph.file, "sign.refs"),
-        destinations(graph.file, "sign.destinations") {}
+        destinations(graph.file, "sign.destinations"),
+        closed_exits(graph.file.get<ClosedExit>("sign.closed_exits")) {}
 
   void validate() const {
     for (const Strings* texts : {&refs, &destinations}) texts->validate(graph.file);
@@ -37,10 +43,15 @@ struct Signs {
     return street == ref(arc) ? "" : street;
   }
 
+  auto closed_exits_at(NodeId node) const {
+    return std::ranges::equal_range(closed_exits, node, {}, &ClosedExit::node);
+  }
+
   const Graph& graph;
   PackedArray<ArcId> arc_sign;
   Span<Kind> kinds;
   Strings refs, destinations;
+  Span<ClosedExit> closed_exits;  // sorted by node
 };
 
 }  // namespace byway

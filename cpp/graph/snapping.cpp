@@ -104,7 +104,11 @@ Box InnerBox::in(const Box& outer) const {
 }
 
 SegmentIndex::SegmentIndex(const Graph& graph)
-    : graph_(graph), entries_(graph.file.get<uint32_t>("index.segments")), level_first_{0} {
+    : graph_(graph),
+      entries_(graph.file.get<uint32_t>("index.segments")),
+      leavable_(graph.file.get<uint32_t>("index.leavable_segments")),
+      reachable_(graph.file.get<uint32_t>("index.reachable_segments")),
+      level_first_{0} {
   for (const size_t size : level_sizes(entries_.size())) {
     level_first_.push_back(level_first_.back() + size);
   }
@@ -127,6 +131,12 @@ std::vector<size_t> SegmentIndex::level_sizes(size_t segments) {
     sizes.push_back(size);
   }
   return sizes;
+}
+
+bool SegmentIndex::is_on_island(uint32_t entry, SnapRole role) const {
+  if (!(entry & kOnIsland)) return false;
+  return role == SnapRole::kStop ||
+         !std::ranges::binary_search(role == SnapRole::kStart ? leavable_ : reachable_, entry);
 }
 
 void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment) const {
@@ -174,12 +184,14 @@ std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const 
   };
 
   const auto try_segment = [&](uint32_t entry) {
-    Nearest& best = entry & kOnIsland ? island : main;
+    Nearest& best = is_on_island(entry, wishes.role) ? island : main;
     auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), best.metres, wishes);
     if (found.metres >= best.metres) return;
     // No preference takes a point beyond the radius.
     if (wishes.handicap)
-      found.metres += found.metres > radius ? most_handicap : wishes.handicap(arc_of(entry));
+      found.metres += found.metres > radius ? most_handicap
+                                            : wishes.handicap(arc_of(entry), found.metres,
+                                                              wishes.heading != Site::kAnyHeading);
     if (found.metres < best.metres) best = found;
   };
 

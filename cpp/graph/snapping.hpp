@@ -36,6 +36,10 @@ struct Snap {
   double metres;
 };
 
+// What a point is to its query. A stop must be reached and left, a start only left, and an end only
+// reached.
+enum class SnapRole { kStop, kStart, kEnd };
+
 class SegmentIndex {
  public:
   static constexpr uint32_t kFanOut = 16;
@@ -58,11 +62,13 @@ class SegmentIndex {
   struct Wishes {
     // Of a spot in the middle of a piece. If it is empty, all are.
     std::function<bool(const Site&)> is_usable;
-    // How much further off a road counts than it lies, up to kMostHandicapMetres.
-    std::function<double(ArcId)> handicap;
+    // How much further off a road counts than the metres at which it lies, up to
+    // kMostHandicapMetres.
+    std::function<double(ArcId, double metres, bool has_heading)> handicap;
     // A point beyond this of the main network snaps to an island, if one is nearer.
     double radius;
     float heading = Site::kAnyHeading;
+    SnapRole role = SnapRole::kStop;
   };
   static constexpr double kMostHandicapMetres = 50;
 
@@ -81,11 +87,15 @@ class SegmentIndex {
     return level ? level_first_[level] - level_first_[level - 1] : entries_.size();
   }
 
+  bool is_on_island(uint32_t entry, SnapRole role) const;
+
   // Calls try_segment(entry) for those that may lie within horizon() metres.
   void for_each_near(Point point, auto&& horizon, auto&& try_segment) const;
 
   const Graph& graph_;
   Span<uint32_t> entries_;
+  // Sorted entries on islands that lead to the main network, and that it leads to.
+  Span<uint32_t> leavable_, reachable_;
   Span<Box> boxes_;
   Span<InnerBox> inner_boxes_;  // of each entry, in its leaf; empty in format 1
   std::vector<size_t> level_first_;

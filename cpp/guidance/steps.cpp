@@ -6,6 +6,8 @@ namespace {
 constexpr double kStraightOn = 20, kSlight = 50, kSharp = 125, kAbout = 165;
 // Turns that lie this close together are one, as across a dual carriageway.
 constexpr double kOneTurnMetres = 28;
+// A leg that begins or ends this near a junction has no step there.
+constexpr double kAtJunctionMetres = 1;
 
 std::string_view to_side(bool is_right) { return is_right ? "slight right" : "slight left"; }
 
@@ -22,6 +24,10 @@ std::string_view modifier_of(double rightward) {
 
 double turn_between(double before, double after) { return std::remainder(after - before, 360); }
 
+bool forks(double one, double other) {
+  return std::abs(one) < kSlight && std::abs(other) < kSlight && std::abs(one - other) < kSlight;
+}
+
 class Guidance {
  public:
   Guidance(const WeightedGraph& weighted, const Signs& signs, const Leg& leg)
@@ -30,14 +36,22 @@ class Guidance {
   std::vector<Step> run() {
     if (arcs_.empty())
       return {{0, kNone, "depart", {}, NAN, NAN}, {0, kNone, "arrive", {}, NAN, NAN}};
-    steps_.push_back({0, arcs_[0], "depart", {}, NAN, bearing_at(leg_.from, arcs_[0], kForward)});
-    named_ = arcs_[0];
-    for (size_t i = 1; i < arcs_.size(); ++i) {
+    size_t first = 0, last = arcs_.size() - 1;
+    while (first < last && metres_on(first) < kAtJunctionMetres) ++first;
+    while (first < last && metres_on(last) < kAtJunctionMetres) --last;
+    named_ = arcs_[first];
+    steps_.push_back({0, named_, "depart", {}, NAN, bearing_at(first, kForward)});
+    for (size_t i = first + 1; i <= last; ++i) {
       pass(i);
       if (!signs_.kind(arcs_[i]).is_roundabout && is_named(arcs_[i])) named_ = arcs_[i];
     }
-    const double bearing = bearing_at(leg_.to, arcs_.back(), kBackward);
-    steps_.push_back({arcs_.size(), arcs_.back(), "arrive", {}, bearing, NAN});
+    // A leg that ends on a roundabout takes no exit.
+    if (signs_.kind(arcs_[last]).is_roundabout) steps_.back().exit = 0;
+    for (Step& step : steps_) {
+      const bool is_gentle = step.modifier == "straight" || step.modifier.starts_with("slight");
+      if (step.maneuver == "new name" && !is_gentle) step.maneuver = "turn";
+    }
+    steps_.push_back({arcs_.size(), arcs_[last], "arrive", {}, bearing_at(last, kBackward), NAN});
     return std::move(steps_);
   }
 
@@ -65,8 +79,27 @@ class Guidance {
     return end == kForward ? bearing(here, there) : bearing(there, here);
   }
 
-  double bearing_at(const Site& site, ArcId arc, Direction end) const {
-    if (site.is_node() || graph_.points.empty()) return bearing_of(arc, end);
+  // Where the leg's travel on its i-th arc begins (kForward) or ends, if that is in mid-segment.
+  const Site* cut_of(size_t i, Direction end) const {
+    const Site& site = end == kForward ? leg_.from : leg_.to;
+    return i == (end == kForward ? 0 : arcs_.size() - 1) && !site.is_node() ? &site : nullptr;
+  }
+
+  // Not a number without coordinates.
+  double metres_on(size_t i) const {
+    if (graph_.points.empty()) return NAN;
+    const Site segment = segment_of(graph_, arcs_[i]);
+    const bool is_rising = rises_on(graph_, arcs_[i], segment);
+    const Site *from = cut_of(i, kForward), *to = cut_of(i, kBackward);
+    const float share = (to ? to->fraction : is_rising) - (from ? from->fraction : !is_rising);
+    // A loop is no segment, and has no course.
+    return segment.node == segment.other ? NAN : std::abs(share) * Course(graph_, segment).metres();
+  }
+
+  double bearing_at(size_t i, Direction end) const {
+    const ArcId arc = arcs_[i];
+    if (!cut_of(i, end) || graph_.points.empty()) return bearing_of(arc, end);
+    const Site& site = *cut_of(i, end);
     const Course course(graph_, site);
     return course.bearing_of(course.piece_at(site.fraction), rises_on(graph_, arc, site));
   }
@@ -83,10 +116,12 @@ class Guidance {
   // The other ways on. A driver sees a road whether or not the query may take it.
   void list_options(size_t i, double before) {
     options_.clear();
+    const bool is_on_ring = signs_.kind(arcs_[i - 1]).is_roundabout;
     const Site came = segment_of(graph_, arcs_[i - 1]), taken = segment_of(graph_, arcs_[i]);
     for (const ArcId arc : graph_.arcs_from(graph_.onward(graph_.head[arcs_[i - 1]]))) {
       const Site segment = segment_of(graph_, arc);
-      if (segment == came || segment == taken || weighted_.metrics.is_dormant(arc)) continue;
+      const bool is_seen = is_on_ring || !weighted_.metrics.is_dormant(arc);
+      if (segment == came || segment == taken || !is_seen) continue;
       options_.push_back({arc, turn_between(before, bearing_of(arc, kForward)), signs_.kind(arc)});
     }
   }
@@ -100,7 +135,7 @@ class Guidance {
     const double turn = turn_between(step.bearing_before, step.bearing_after);
     list_options(i, step.bearing_before);
     step.modifier = modifier_of(turn);
-    if (from.is_roundabout) return go_round(step, !to.is_roundabout);
+    if (from.is_roundabout) return go_round(step, turn, !to.is_roundabout);
     if (to.is_roundabout) {
       step.maneuver = "roundabout";
     } else if (from.is_ferry != to.is_ferry) {
@@ -114,7 +149,28 @@ class Guidance {
     if (!step.maneuver.empty() && !join_last(step)) steps_.push_back(step);
   }
 
-  void go_round(Step step, bool leaves) {
+  // The exits that a driver passes on the ring's arc before this step, and at the step's own node.
+  uint32_t count_exits(const Step& step, double turn, bool leaves) const {
+    uint32_t count = 0;
+    for_each_bend(graph_, leg_, step.first - 1, [&](const Course& course, size_t bend) {
+      count += signs_.closed_exits_at(course.node(bend)).size();
+    });
+    // Of the exits at one node, that which turns furthest from the ring comes first.
+    const auto ring = std::ranges::find_if(options_, [](auto& o) { return o.kind.is_roundabout; });
+    const double onward = ring == options_.end() ? 0 : ring->turn;
+    const auto is_passed = [&](double other) {
+      return !leaves || (other - turn) * (turn - onward) > 0;
+    };
+    for (const Option& other : options_)
+      count += !other.kind.is_roundabout && is_passed(other.turn);
+    const NodeId node = graph_.node_of(graph_.tail[step.road]);
+    for (const auto& exit : signs_.closed_exits_at(node))
+      count +=
+          is_passed(turn_between(step.bearing_before, bearing(graph_.points[node], exit.toward)));
+    return count + leaves;
+  }
+
+  void go_round(Step step, double turn, bool leaves) {
     Step& last = steps_.back();
     if (last.maneuver != "roundabout") {
       if (leaves) {
@@ -123,11 +179,8 @@ class Guidance {
       }
       return;
     }
-    last.exit +=
-        leaves || any_option([](const Option& other) { return !other.kind.is_roundabout; });
+    last.exit += count_exits(step, turn, leaves);
     if (leaves) last.road = step.road;
-    // A leg that ends on the ring takes no exit.
-    if (!leaves && step.first + 1 == arcs_.size()) last.exit = 0;
   }
 
   void choose(Step& step, ArcId in, double turn, Signs::Kind from, Signs::Kind to) const {
@@ -139,10 +192,14 @@ class Guidance {
       const bool is_lesser = other.kind.importance + 1 < std::min(from.importance, to.importance) ||
                              (other.kind.importance == 0 && to.importance > 0) ||
                              other.kind.is_link > to.is_link;
-      if (stays && !is_one_road(in, other.arc))
-        return !is_lesser && other.kind.importance >= to.importance && size > kSlight + 10 &&
-               std::abs(other.turn) < kStraightOn;
-      return !is_lesser && !(std::abs(other.turn) > size + 25);
+      const bool is_as_straight = !(std::abs(other.turn) > size + 25);
+      if (!stays || is_one_road(in, other.arc)) return !is_lesser && is_as_straight;
+      if (is_lesser || other.kind.importance < to.importance) return false;
+      // At an even split, keeping one's name or number does not show which branch is meant.
+      const bool is_even =
+          to.importance >= Signs::kTrunk ? is_as_straight : std::abs(other.turn) < size + 10;
+      return (is_even && forks(turn, other.turn)) ||
+             (size > kSlight + 10 && std::abs(other.turn) < kStraightOn);
     };
     const auto rival = std::ranges::find_if(options_, is_rival);
     const bool is_plain =
@@ -158,8 +215,7 @@ class Guidance {
         step.modifier = to_side(turn > main.turn);
     } else if (is_plain || std::isnan(turn)) {
       if (is_renamed) step.maneuver = "new name";
-    } else if (rival != options_.end() && size < kSlight && std::abs(rival->turn) < kSlight &&
-               std::abs(rival->turn - turn) < kSlight) {
+    } else if (rival != options_.end() && forks(turn, rival->turn)) {
       step.maneuver = "fork";
       step.modifier = to_side(turn > rival->turn);
     } else if (stays) {

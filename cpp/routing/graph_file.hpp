@@ -52,7 +52,7 @@ class GraphFile {
   const Signs signs{graph};
   const Towns towns{graph.file};
   const SegmentIndex segments;
-  const std::function<double(ArcId)> point_handicap;
+  const std::function<double(ArcId, double, bool)> point_handicap;
   std::vector<Hierarchies> hierarchies;  // of each cost
   const LazySkeleton skeleton{graph, false}, relaxed_skeleton{graph, true};
   mutable ViewCache views;

@@ -62,8 +62,8 @@ View::View(std::shared_ptr<const GraphFile> file, size_t cost_index, Filter filt
     key_ += "c" + std::to_string(cost_index) + "," + text_of(changes_.closures->arcs());
 }
 
-SegmentIndex::Wishes View::snapping(double radius, float heading) const {
-  SegmentIndex::Wishes wishes{{}, file_->point_handicap, radius, heading};
+SegmentIndex::Wishes View::snapping(double radius, float heading, SnapRole role) const {
+  SegmentIndex::Wishes wishes{{}, file_->point_handicap, radius, heading, role};
   if (heading != Site::kAnyHeading || weighted_.closures || !weighted_.filter.passes_all())
     wishes.is_usable = [this](const Site& spot) { return weighted_.is_usable(spot); };
   return wishes;

@@ -37,7 +37,8 @@ class View {
   View with_cost(size_t cost_index) const { return {file_, cost_index, metric_.filter, changes_}; }
 
   // How a point finds the nearest road that the view allows.
-  SegmentIndex::Wishes snapping(double radius, float heading = Site::kAnyHeading) const;
+  SegmentIndex::Wishes snapping(double radius, float heading = Site::kAnyHeading,
+                                SnapRole role = SnapRole::kStop) const;
 
   // Filters or customizes one, unless that has been done for an equivalent view.
   Shared hierarchy(const Budget& budget) const;

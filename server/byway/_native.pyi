@@ -181,7 +181,11 @@ class OpeningHours:
 
 class Stay:
     def __init__(
-        self, duration: int, windows: list[tuple[int, int]], hours: OpeningHours | None
+        self,
+        duration: int,
+        windows: list[tuple[int, int]],
+        hours: OpeningHours | None,
+        budget: Budget,
     ) -> None: ...
 
 class Clock:
@@ -231,6 +235,11 @@ class Clock:
         """When its head is reached."""
     def leave(self, stop: int, candidate: int, after: float) -> float:
         """When a stop is over that is reached then."""
+
+class SnapRole(enum.Enum):
+    STOP = 0
+    START = 1
+    END = 2
 
 class Snapped:
     sites: Sites | None
@@ -298,6 +307,7 @@ class GraphFile:
         field: str,
         most_in_piece: int,
         heading: float | None,
+        role: SnapRole,
     ) -> Snapped: ...
     def view_usage(self) -> ViewUsage: ...
 

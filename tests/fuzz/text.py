@@ -13,7 +13,8 @@ from datetime import date
 
 import atheris
 
-from byway.clock.hours import intervals, tidied
+from byway.clock.hours import intervals
+from byway.clock.spelling import normalize_hours
 from byway.clock.zones import Zone
 from byway.errors import InvalidQueryError
 from byway.importers.geometry.angles import read_angle, read_couple
@@ -45,6 +46,7 @@ BINARY |= {"^": math.pow, "max": max, "min": min}
 KEYS = ["maxspeed", "maxheight", "maxweight", "duration", "oneway", "access", "maxspeed:forward"]
 KEYS += ["access:conditional", "hgv:conditional", "maxaxleload:conditional", "source:maxspeed"]
 KEYS += ["oneway:conditional", "maxspeed:conditional", "hour_on", "day_on", "date_on"]
+KEYS += ["opening_hours"]
 ZONE = Zone("Europe/Berlin", (49.4, 8.7))
 READER = TagReader(load_profile("car"))
 
@@ -91,7 +93,7 @@ def check_time(text):
     with contextlib.suppress(InvalidQueryError):
         moment = ZONE.read(text, "fuzz", date(2026, 3, 29))
         assert abs(ZONE.read(ZONE.spell(moment), "fuzz") - moment) < 1000, text
-    if hours := tidied(text):
+    if hours := normalize_hours(text):
         first = ZONE.read("2026-03-28T12:00", "fuzz")
         assert all(a <= b for _, a, b in intervals([hours], ZONE, first, first + 10**11)), text
 

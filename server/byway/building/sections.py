@@ -93,6 +93,7 @@ def _names(network: Network) -> Iterator[Section]:
     if signs := network.signs:
         yield "source.sign", signs.of_link
         yield "sign.kinds", signs.kinds
+        yield "sign.closed_exits", signs.closed_exits
         yield from _strings("sign.refs", signs.refs)
         yield from _strings("sign.destinations", signs.destinations)
     if network.towns:

@@ -1,14 +1,18 @@
 """The calendars of one graph file: of its roads, and of its places. Each is made on first use."""
 
+import contextlib
 import functools
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
-from byway._native import Calendar, GraphFile, OpeningHours, RoadCalendar, Sites
-from byway.clock.hours import intervals, tidied
+from byway._native import Budget, Calendar, GraphFile, OpeningHours, RoadCalendar, Sites
+from byway.clock.hours import intervals
+from byway.clock.spelling import normalize_hours
 from byway.clock.zones import Zone, is_zone
+
+_MAX_KEPT_CATEGORIES = 256
 
 
 class Calendars:
@@ -17,14 +21,29 @@ class Calendars:
         self.of_roads = RoadCalendar(
             functools.partial(intervals, file.strings("when.texts"), self.zone)
         )
-        # Not methods, so that no cycle delays unmapping the file after a reload.
+        # Not a method, so that no cycle delays unmapping the file after a reload.
         self._of_text = functools.lru_cache(4096)(functools.partial(_calendar_of, self.zone))
-        self.of_places = functools.lru_cache(256)(
-            functools.partial(_of_places, file, self._of_text)
-        )
+        self._of_places: dict[Sites, OpeningHours | None] = {}
 
-    def of_texts(self, texts: Iterable[str]) -> OpeningHours | None:
-        return _of_texts(self._of_text, texts)
+    def of_texts(self, given: Iterable[str], budget: Budget) -> OpeningHours | None:
+        calendars, is_unreadable = [], []
+        for text in map(str.strip, given):
+            budget.check()
+            calendars.append(self._of_text(text) if text else None)
+            is_unreadable.append(bool(text) and not calendars[-1])
+        return OpeningHours(calendars, is_unreadable) if any(calendars + is_unreadable) else None
+
+    def of_places(self, sites: Sites, budget: Budget) -> OpeningHours | None:
+        with contextlib.suppress(KeyError):
+            return self._of_places[sites]
+        if not (places := self._file.places_of(sites)):
+            return None
+        tags = self._file.strings("place.tags", first := places[0], places[-1] + 1)
+        texts = (json.loads(tags[place - first]).get("opening_hours", "") for place in places)
+        if len(self._of_places) >= _MAX_KEPT_CATEGORIES:
+            self._of_places.clear()
+        self._of_places[sites] = hours = self.of_texts(texts, budget)
+        return hours
 
 
 def _zone_of(file: GraphFile) -> Zone:
@@ -36,22 +55,5 @@ def _zone_of(file: GraphFile) -> Zone:
 
 
 def _calendar_of(zone: Zone, text: str) -> Calendar | None:
-    hours = tidied(text)
+    hours = normalize_hours(text)
     return Calendar(functools.partial(intervals, [hours], zone)) if hours else None
-
-
-def _of_texts(find: Callable[[str], Calendar | None], given: Iterable[str]) -> OpeningHours | None:
-    if not any(texts := [text.strip() for text in given]):
-        return None
-    calendars = [find(text) if text else None for text in texts]
-    is_unreadable = [bool(text) and not one for text, one in zip(texts, calendars, strict=True)]
-    return OpeningHours(calendars, is_unreadable)
-
-
-def _of_places(
-    file: GraphFile, find: Callable[[str], Calendar | None], sites: Sites
-) -> OpeningHours | None:
-    if not (places := file.places_of(sites)):
-        return None
-    tags = file.strings("place.tags", first := places[0], places[-1] + 1)
-    return _of_texts(find, (json.loads(tags[p - first]).get("opening_hours", "") for p in places))

@@ -1,6 +1,7 @@
 """A graph's local time. A *moment* is a count of microseconds since 1970."""
 
 import contextlib
+import functools
 import importlib.resources
 import re
 import zoneinfo
@@ -14,6 +15,9 @@ _MICROSECOND = timedelta(microseconds=1)
 _EPOCH = datetime(1970, 1, 1)
 _DAY = timedelta(days=1) // _MICROSECOND
 _YEARS = range(1972, 2200)
+# These stand for another country's zone, whose clocks are the same.
+_ALIASES_ABROAD = {"Iceland": "IS", "EST": "US", "Atlantic/Jan_Mayen": "SJ", "America/Virgin": "VI"}
+_ALIASES_ABROAD |= {"Africa/Asmera": "ER", "Africa/Timbuktu": "ML", "America/Coral_Harbour": "CA"}
 TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
@@ -37,15 +41,18 @@ class Zone:
 
     @property
     def country(self) -> str | None:
-        listed = importlib.resources.files("tzdata.zoneinfo").joinpath("zone.tab").read_text()
-        found = re.search(rf"^(\w\w)\t\S+\t{re.escape(self.name)}\s", listed, re.M)
-        return found[1] if found else None
+        """A zone such as CET or UTC spans many countries, so the map's middle decides."""
+        countries = _countries_of_zones()
+        if self.name in countries or not self.centre:
+            return countries.get(self.name)
+        return countries.get(Zone.at(*self.centre).name)
 
     def local(self, moment: int) -> datetime:
         return (_EPOCH + moment * _MICROSECOND).replace(tzinfo=UTC).astimezone(self.rules)
 
     def spell(self, moment: int) -> str:
-        local = self.local(moment // 1000 * 1000)
+        """Rounded up to the millisecond, so that a route is in time for its own arrival."""
+        local = self.local(-(-moment // 1000) * 1000)
         precision = "milliseconds" if local.microsecond else "seconds"
         return (local if self.name else local.replace(tzinfo=None)).isoformat(timespec=precision)
 
@@ -94,6 +101,21 @@ class Zone:
 
     def _offset(self, moment: int) -> timedelta:
         return self.local(moment).utcoffset() or timedelta()
+
+
+@functools.cache
+def _countries_of_zones() -> dict[str, str]:
+    """By the zones' names, and by aliases such as US/Eastern."""
+    folder = importlib.resources.files("tzdata.zoneinfo")
+    listed = re.findall(r"^(\w\w)\t\S+\t(\S+)", (folder / "zone.tab").read_text("utf-8"), re.M)
+    countries = {zone: country for country, zone in listed}
+    links = re.findall(r"^L (\S+) (\S+)", (folder / "tzdata.zi").read_text("utf-8"), re.M)
+    aliases = {
+        alias: countries[zone]
+        for zone, alias in links
+        if zone in countries and not re.fullmatch("[CEMW]ET", alias)
+    }
+    return aliases | _ALIASES_ABROAD | countries
 
 
 def moment_of(local: datetime, offset: timedelta) -> int:

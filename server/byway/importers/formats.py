@@ -1,12 +1,15 @@
 """Reads the inputs of one build, each by the importer of its format."""
 
 import dataclasses
+import itertools
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from byway.clock.hours import holiday_country
 from byway.clock.zones import Zone, is_zone
 from byway.errors import FileError, quoted
 from byway.importers import edge_shapes
@@ -52,12 +55,32 @@ def read_network(
     for given in places:
         network.places.append(read_places(read_table(given, PLACES, options), network, options))
     options.columns.require_met()
+    _note_missing_holidays(network, options)
     return network
 
 
-def _timezone_of(network: Network) -> str:
+def _note_missing_holidays(network: Network, options: ImportOptions) -> None:
+    schedules = network.rules.schedules.values() if network.rules else ()
+    texts = itertools.chain(
+        network.patterns.whens if network.patterns else (),
+        (when for of_rule in schedules for schedule in of_rule for when in schedule.whens),
+        *(places.tags for places in network.places),
+    )
+    if not any("PH" in text and re.search(r"\bPH\b", text) for text in texts):
+        return
+    zone = Zone(network.timezone or _timezone_of(network), _middle_of(network))
+    if not holiday_country(zone):
+        where = zone.country or zone.name or "a graph without --timezone"
+        options.note(f"no public holidays are known for {where}, so times with PH never hold")
+
+
+def _middle_of(network: Network) -> tuple[float, float] | None:
     sample = network.known_degrees(step=len(network.node_ids) // 10_000 + 1)
-    return Zone.at(*np.median(sample, axis=0).tolist()).name if len(sample) else ""
+    return (float(np.median(sample[:, 0])), float(np.median(sample[:, 1]))) if len(sample) else None
+
+
+def _timezone_of(network: Network) -> str:
+    return Zone.at(*middle).name if (middle := _middle_of(network)) else ""
 
 
 def _format(source: object) -> str:

@@ -100,6 +100,8 @@ class Signs:
     """Rows of an importance, and of whether it is a link, a roundabout and a ferry."""
     refs: Sequence[str]
     destinations: Sequence[str]
+    closed_exits: NDArray[np.int32]
+    """Sorted rows of a roundabout's node, and a point on a closed road that leaves it there."""
 
 
 class Town(NamedTuple):

@@ -46,6 +46,9 @@ class Roads:
         self.first = np.flatnonzero(is_cut[:-1] & self._is_joined).astype(np.uint32)
         self.last = np.flatnonzero(is_cut[1:] & self._is_joined).astype(np.uint32) + 1
 
+    def nodes_of(self, roads: Indexes) -> Indexes:
+        return self._nodes[runs(self.first[roads], self.last[roads] - self.first[roads] + 1)]
+
     def entries_beyond(self, distance: float) -> Indexes:
         """From each end of each road, the first entry that is this far in, or else the far end."""
         along = np.append(0, np.cumsum(self._steps))

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.clock.hours import tidied
+from byway.clock.spelling import normalize_hours
 from byway.errors import FileError, unknown
 from byway.importers.network import Ids, Indexes, InnerNodes, Network, Patterns, find_ids, offsets
 from byway.importers.options import ImportOptions
@@ -45,7 +45,8 @@ class SpeedTable:
         texts, numbers = _numbered(table, when)
         if len(texts) > _MOST_WHENS:
             raise FileError(f"{table.name}: it has over {_MOST_WHENS:,} different values of when")
-        whens, tidy = np.unique([tidied(text) or "" for text in texts], return_inverse=True)
+        strict = [normalize_hours(text) or "" for text in texts]
+        whens, tidy = np.unique(strict, return_inverse=True)
         cause = "is not in the syntax of opening hours, such as Mo-Fr 07:00-09:30"
         table.refuse(when, (whens == "")[numbers := tidy[numbers]], cause)
         self._whens: list[str] = whens.tolist()

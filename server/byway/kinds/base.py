@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from byway._native import Stay
+from byway._native import SnapRole, Stay
 from byway.errors import InvalidQueryError
 from byway.kinds.times import Times
 from byway.limits import Limits
@@ -53,9 +53,11 @@ class Kind(Problem):
         return ()
 
     def read_ends(self, *, may_be_open: bool = False) -> None:
-        self.start = self.site(self.request.start, f"{self.kind}.start")
-        if not may_be_open or self.request.HasField("end"):
-            self.end = self.site(self.request.end, f"{self.kind}.end")
+        request = self.request
+        start_role, end_role = snap_roles(request.start.point, request.end.point)
+        self.start = self._site(request.start, f"{self.kind}.start", start_role)
+        if not may_be_open or request.HasField("end"):
+            self.end = self._site(request.end, f"{self.kind}.end", end_role)
 
     def refuse_inbound_clock(self) -> None:
         if self.request.inbound and self.query.depart_at:
@@ -69,6 +71,11 @@ class Block(NamedTuple):
 
 
 Piece: TypeAlias = bytes | Block
+
+
+def snap_roles(starts: object, ends: object) -> tuple[SnapRole, SnapRole]:
+    """Points that are both the starts and the ends must snap alike, so both ways must be open."""
+    return (SnapRole.STOP, SnapRole.STOP) if starts == ends else (SnapRole.START, SnapRole.END)
 
 
 def require_amount(value: float, field: str, *, may_be_infinite: bool = False) -> None:

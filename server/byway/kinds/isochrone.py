@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from byway._native import SnapRole
 from byway.errors import InvalidQueryError, LimitError
 from byway.kinds.base import Kind, Piece, require_amount
 from byway.limits import Limits
@@ -29,7 +30,8 @@ class Isochrone(Kind):
         if not budgets or any(a >= b for a, b in itertools.pairwise(budgets)):
             raise InvalidQueryError("give one or more, rising", field="isochrone.budgets")
         self.refuse_inbound_clock()
-        self.starts = self.sites(self.request.places, "isochrone.places")
+        role = SnapRole.END if self.request.inbound else SnapRole.START
+        self.starts = self._sites(self.request.places, "isochrone.places", role)
         if not self.starts:
             raise InvalidQueryError("missing", field="isochrone.places")
 

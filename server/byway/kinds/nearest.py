@@ -1,6 +1,6 @@
 """A route to each of the k cheapest candidates of a stop."""
 
-from byway._native import Stay
+from byway._native import SnapRole, Stay
 from byway.errors import InvalidQueryError
 from byway.kinds.base import Kind, require_amount
 from byway.kinds.times import Times, refuse_without_clock
@@ -19,7 +19,8 @@ class Nearest(Kind):
         if not self.query.depart_at:
             refuse_without_clock(request.stop, "nearest.stop")
         self.refuse_inbound_clock()
-        self.start = self.site(request.place, "nearest.place")
+        role = SnapRole.END if request.inbound else SnapRole.START
+        self.start = self._site(request.place, "nearest.place", role)
         self.stops = [self.candidates(request.stop, "nearest.stop")]
 
     def read_stays(self, times: Times) -> list[Stay]:

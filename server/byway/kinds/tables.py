@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.errors import InvalidQueryError, unknown
-from byway.kinds.base import Block, Kind, Piece
+from byway.kinds.base import Block, Kind, Piece, snap_roles
 from byway.limits import Limits
 from byway.plugin.solver import Result, Solution
 from byway.v1.answer_pb2 import Answer, Table, Totals
@@ -41,8 +41,9 @@ class TableKind(Kind):
             if name in totals[:index]:
                 raise InvalidQueryError(f"{name} is listed twice", field=f"{kind}.totals")
         limits.require("max_table_cells", cells * (1 + len(totals)), kind, "cells")
-        self.starts = self.sites(request.starts, f"{kind}.starts")
-        self.ends = self.sites(request.ends, f"{kind}.ends")
+        start_role, end_role = snap_roles(request.starts, request.ends)
+        self.starts = self._sites(request.starts, f"{kind}.starts", start_role)
+        self.ends = self._sites(request.ends, f"{kind}.ends", end_role)
 
     def write(self, found: Result, head: Answer) -> Iterable[Piece]:
         pieces = super().write(found, head)

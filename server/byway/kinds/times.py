@@ -37,8 +37,8 @@ class Times:
             cause = "it does not combine with preferences, since the best route ends first"
         if cause:
             raise InvalidQueryError(cause, field=field)
-        self._problem, self.calendars = problem, graph._calendars()
-        self._zone = self.calendars.zone
+        self._problem, self._calendars = problem, graph._calendars()
+        self._zone = self._calendars.zone
         self._moment = self._zone.read(getattr(query, field), field)
 
     def stay(self, stop: Any, hours: OpeningHours | None, field: str) -> Stay:
@@ -54,20 +54,25 @@ class Times:
             self._window(window, f"{field}.windows[{index}]")
             for index, window in enumerate(stop.windows or [Window()])
         ]
-        return Stay(round(seconds * 1e6), windows, hours)
+        return Stay(round(seconds * 1e6), windows, hours, self._problem.budget)
 
     def stay_at(self, stop: Stop, candidates: Sites, field: str) -> Stay:
         texts = stop.opening_hours
         if texts and (stop.category or len(texts) != len(candidates)):
             raise InvalidQueryError("give one for each of `places`", field=f"{field}.opening_hours")
-        calendars = self.calendars
-        hours = calendars.of_places(candidates) if stop.category else calendars.of_texts(texts)
+        if stop.category:
+            hours = self._calendars.of_places(candidates, self._problem.budget)
+        else:
+            hours = self.opening_hours(texts)
         return self.stay(stop, hours, field)
+
+    def opening_hours(self, texts: Sequence[str]) -> OpeningHours | None:
+        return self._calendars.of_texts(texts, self._problem.budget)
 
     def clock(self, stays: Sequence[Stay]) -> Clock:
         problem = self._problem
         is_deadline = bool(problem.query.arrive_by)
-        roads = self.calendars.of_roads
+        roads = self._calendars.of_roads
         return Clock(problem.view, roads, self._moment, is_deadline, stays, self._zone.spell)
 
     def _window(self, window: Window, field: str) -> tuple[int, int]:

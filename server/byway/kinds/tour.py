@@ -27,7 +27,7 @@ class Tour(StopsKind):
     def read_stays(self, times: Times) -> list[Stay]:
         stays = self.request.stays or [place_pb2.Stay()] * len(self.stops)
         return [
-            times.stay(stay, times.calendars.of_texts([stay.opening_hours]), f"tour.stays[{index}]")
+            times.stay(stay, times.opening_hours([stay.opening_hours]), f"tour.stays[{index}]")
             for index, stay in enumerate(stays)
         ]
 

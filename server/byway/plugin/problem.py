@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from byway._native import Budget, Clock, Site, Sites, View
+from byway._native import Budget, Clock, Site, Sites, SnapRole, View
 from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
 from byway.v1.place_pb2 import Place, PlaceList, Stop
@@ -51,6 +51,13 @@ class Problem:
 
     def site(self, place: Place, field: str) -> Site:
         """Find a place. `field` names it in errors, and in the answer if it is snapped."""
+        return self._site(place, field, SnapRole.STOP)
+
+    def sites(self, places: PlaceList, field: str) -> Sites:
+        """Find a list of places."""
+        return self._sites(places, field, SnapRole.STOP)
+
+    def _site(self, place: Place, field: str, role: SnapRole) -> Site:
         form, heading = place.WhichOneof("form"), None
         if place.HasField("heading_degrees"):
             heading = self._read_heading(place.heading_degrees, f"{field}.heading_degrees")
@@ -62,7 +69,7 @@ class Problem:
             point = place.point
             if not (point.HasField("lat") and point.HasField("lon")):
                 raise InvalidQueryError("give both lat and lon", field=f"{field}.point")
-            return self._snap((point.lat,), (point.lon,), field, False, heading)[0]
+            return self._snap((point.lat,), (point.lon,), field, False, role, heading)[0]
         else:
             raise InvalidQueryError("missing; give a node, a name or a point", field=field)
         if site is None:
@@ -70,15 +77,14 @@ class Problem:
             raise InvalidQueryError(f"the graph has no node {name}", field=field)
         return site
 
-    def sites(self, places: PlaceList, field: str) -> Sites:
-        """Find a list of places."""
+    def _sites(self, places: PlaceList, field: str, role: SnapRole) -> Sites:
         if bool(places.nodes) + bool(places.names) + bool(places.lats or places.lons) > 1:
             raise InvalidQueryError("give only one of nodes, names, or lats and lons", field=field)
         if len(places.lats) != len(places.lons):
             counts = f"{len(places.lats)} lats and {len(places.lons)} lons"
             raise InvalidQueryError(f"it has {counts}", field=field)
         if places.lats:
-            return self._snap(places.lats, places.lons, field, True)
+            return self._snap(places.lats, places.lons, field, True, role)
         try:
             if places.names:
                 return self.graph._file.find_names(list(places.names))
@@ -120,6 +126,7 @@ class Problem:
         lons: Sequence[float],
         field: str,
         is_list: bool,
+        role: SnapRole,
         heading: float | None = None,
     ) -> Sites:
         if not self.graph.has_coordinates:
@@ -128,7 +135,7 @@ class Problem:
             )
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
         snap = self.graph._file.snap
-        setting = radius, self.budget, field, _MOST_SNAPS_IN_PIECE, heading
+        setting = radius, self.budget, field, _MOST_SNAPS_IN_PIECE, heading, role
         snapped = snap(self.view, lats, lons, *setting)
         if (sites := snapped.sites) is not None:
             self._snaps += snapped.pieces

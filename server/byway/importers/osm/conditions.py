@@ -4,34 +4,37 @@ import functools
 import re
 from collections.abc import Iterator, Sequence
 
-from byway.clock.hours import tidied
+from byway.clock.spelling import MONTHS, join_hours, normalize_hours
 from byway.importers.osm.access import Tags
 
 SUFFIX = ":conditional"
 OLD_KEYS = [f"{unit}_{side}" for unit in ("date", "day", "hour") for side in ("on", "off")]
 _MOST_WHENS = 6
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
-_ABOUT_TIME = re.compile(
-    rf"^[^<>=]*(\d|\b(mo|tu|we|th|fr|sa|su|{'|'.join(_MONTHS)})\b)[^<>=]*$", re.I
-)
+_SUN = "sunrise|sunset|dawn|dusk"
+_DAY = "mo|tu|we|th|fr|sa|su"
+_ABOUT_TIME = re.compile(rf"\d|\b({_DAY}|ph|{_SUN}|{'|'.join(MONTHS)})\b", re.I)
+# At one end of a range, `(sunset-01:00)` is an hour before sunset. Alone, it is a range.
+_SUN_OFFSET = rf"\( ?(?:{_SUN}) ?[-+] ?[\d:]+ ?\)"
+_BRACKETS = re.compile(rf"(- ?{_SUN_OFFSET}|{_SUN_OFFSET}(?= ?-))|[()]")
 
 
 def clauses(text: str) -> Iterator[tuple[str, str]]:
-    """Each value with its condition, in lower case and without brackets."""
+    """Each value with its condition, in lower case and without the brackets around it."""
     value, *rest = text.lower()[:255].split("@")
     for index, part in enumerate(rest, 1):
         cut = len(part) if index == len(rest) else part.find(";", max(part.rfind(")"), 0))
         if ")" not in part and index < len(rest):
             cut = part.rfind(";")
-        yield value.strip(), " ".join(re.sub("[()]", " ", part[:cut]).split())
+        yield value.strip(), " ".join(_BRACKETS.sub(r" \1", part[:cut]).split())
         value = part[cut + 1 :]
 
 
 def timed_variants(
     given: Tags, restricting: Sequence[Sequence[str]], faults: dict[str, str]
-) -> tuple[tuple[str, ...], list[Tags]]:
+) -> tuple[tuple[str, ...], list[Tags | None]]:
     """The whens that matter, and the tags for each set of them that hold, as bits.
 
+    Outside its `opening_hours` the object is shut, and has None in place of tags.
     The older `hour_on` limits the first group of `restricting` keys of which there is any.
     """
     timed = []
@@ -45,12 +48,13 @@ def timed_variants(
             elif whens and len(others) < 2:
                 timed.append((key, value, whens, others))
     old = _old_form(given, faults)
-    listed = tuple(dict.fromkeys([*(w for _, _, whens, _ in timed for w in whens), *old]))
+    hours = _opening_hours(given, faults)
+    listed = tuple(dict.fromkeys([*(w for _, _, whens, _ in timed for w in whens), *old, *hours]))
     if len(listed) > _MOST_WHENS:
         faults.update((key, given[key]) for key, *_ in timed)
         return (), []
     limited = next((keys for keys in restricting if not given.keys().isdisjoint(keys)), ())
-    variants: list[Tags] = []
+    variants: list[Tags | None] = []
     for bits in range(2 ** len(listed) if listed else 0):
         holding = {when for index, when in enumerate(listed) if bits >> index & 1}
         tags = {k: v for k, v in given.items() if k not in limited or holding >= {*old}}
@@ -59,21 +63,34 @@ def timed_variants(
                 tags[key] = f"{value} @ ({others[0]}); {tags[key]}"
             elif holding >= {*whens}:
                 tags[key.removesuffix(SUFFIX)] = value
-        variants.append(tags)
+        variants.append(tags if holding >= {*hours} else None)
     return listed, variants
+
+
+def _opening_hours(tags: Tags, faults: dict[str, str]) -> list[str]:
+    if (text := tags.get("opening_hours", "24/7")) == "24/7":
+        return []
+    if not (hours := normalize_hours(text)):
+        faults["opening_hours"] = text
+    return [hours] if hours else []
 
 
 @functools.lru_cache(4096)
 def _read_condition(condition: str) -> tuple[list[str], list[str], bool]:
     """Of its parts that must all hold: those about time, and the others."""
     whens, others, is_unreadable = [], [], False
+    # `Sa and Su` is a list of days, since no day is both.
+    condition = re.sub(rf"\b({_DAY}) and (?=(?:{_DAY}|ph)\b)", r"\1,", condition)
     for part in re.split(r"\band\b", condition):
-        rules = [rule.strip() for rule in part.split(";")]
-        times = [rule for rule in rules if tidied(rule)]
-        is_unreadable |= any(_ABOUT_TIME.match(rule) for rule in rules if rule not in times)
+        rules = {rule: normalize_hours(rule) for rule in part.split(";")}
+        times = [*filter(None, rules.values())]
+        is_unreadable |= any(
+            not hours and _ABOUT_TIME.search(rule) and not re.search("[<>=]", rule)
+            for rule, hours in rules.items()
+        )
         # Mappers mean "or" by a semicolon, where opening hours mean "instead".
         has_exceptions = any(re.search(r"\b(off|closed)\b", rule) for rule in times)
-        if when := tidied(("; " if has_exceptions else ", ").join(times)):
+        if when := join_hours(times, "; " if has_exceptions else ", "):
             whens.append(when)
         else:
             others.append(part.strip())
@@ -93,7 +110,7 @@ def _old_form(tags: Tags, faults: dict[str, str]) -> list[str]:
 
     def date(text: str) -> str:
         *year, month, day = text.split("-")
-        return " ".join([*year, _MONTHS[int(month) - 1], day])
+        return " ".join([*year, MONTHS[int(month) - 1], day])
 
     def hour(text: str) -> str:
         return text[:5] if ":" in text else f"{text}:00"
@@ -104,7 +121,7 @@ def _old_form(tags: Tags, faults: dict[str, str]) -> list[str]:
             [f"{on[:2]}-{off[:2]}" for on, off in ranges("day")],
             [f"{hour(on)}-{hour(off)}" for on, off in ranges("hour")],
         )
-        if when := tidied(" ".join(map(",".join, parts))):
+        if when := normalize_hours(" ".join(map(",".join, parts))):
             return [when]
     except (ValueError, IndexError):
         pass

@@ -7,9 +7,12 @@ from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import ParseError
 
+import numpy as np
 import osmium
+from numpy.typing import NDArray
 
 from byway.errors import FileError
 from byway.importers.errors import damaged
@@ -36,6 +39,15 @@ class Restriction:
     conditional: str
     hours: Tags
     """The tags of the older form."""
+
+
+class _Verdict(NamedTuple):
+    """On a way's tags. The pairs are for along it and against it."""
+
+    passages: tuple[int, ...]
+    faults: Tags
+    is_banned: tuple[bool, ...]
+    """Whether it looks like a way on, and is closed to the vehicle."""
 
 
 class Extract:
@@ -72,6 +84,8 @@ class Extract:
         self._judge = functools.cache(self._judge_afresh)
         self._unescape = functools.cache(unescape)
         self._road_bodies: list[str] = []
+        self._closed_bodies: list[str] = []
+        self._closed_directions: list[tuple[bool, ...]] = []
         vehicles = reader.profile.vehicle
         self._turn_keys = [*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction"]
         keys = {
@@ -150,12 +164,19 @@ class Extract:
                 self._add_road(way)
             self.places.add_way(way)
 
-        refs, points = objects.way_nodes(self._road_bodies + self.places.outlines)
+        bodies = self._road_bodies + self._closed_bodies + self.places.outlines
+        refs, points = objects.way_nodes(bodies)
         on_roads = sum(self.way_sizes)
+        closed_sizes = np.array([body.count("n") for body in self._closed_bodies], int)
+        closed = slice(on_roads, on_roads + closed_sizes.sum())
+        self.closed_branches = _branches(
+            refs[closed], points[closed], closed_sizes, self._closed_directions
+        )
+        """The ways to leave a node by a road that is closed to the vehicle, but looks open."""
         self.refs, self.points = refs[:on_roads], points[:on_roads]
         """Of each road's nodes in turn."""
-        self.places.locate_areas(points[on_roads:])
-        del self._road_bodies, self._judge, self._unescape
+        self.places.locate_areas(points[closed.stop :])
+        del self._road_bodies, self._closed_bodies, self._judge, self._unescape
 
     def _with_inherited_tags(self, way: Object) -> Object:
         """Those of the first relation that opens it, below its own. A street stays a street."""
@@ -171,16 +192,19 @@ class Extract:
                 return way._replace(written_tags=joined)
         return way
 
-    def _passages_of(self, written_tags: str) -> tuple[tuple[int, ...], Tags]:
+    def _passages_of(self, written_tags: str) -> _Verdict:
         return self._judge("".join(self._find_road_tags(written_tags)))
 
     def _is_open(self, written_tags: str) -> bool:
-        return self._passages_of(written_tags)[0] != _CLOSED_BOTH_WAYS
+        return self._passages_of(written_tags).passages != _CLOSED_BOTH_WAYS
 
     def _add_road(self, way: Object) -> None:
-        passages, faults = self._passages_of(way.written_tags)
+        passages, faults, is_banned = self._passages_of(way.written_tags)
         if faults:
             self._reader.count(faults, f"way {way.id}")
+        if any(is_banned):
+            self._closed_bodies.append(way.body)
+            self._closed_directions.append(is_banned)
         if passages == _CLOSED_BOTH_WAYS:
             return
         self.way_ids.append(way.id)
@@ -194,7 +218,25 @@ class Extract:
         self.way_signs.append(self.signs.setdefault(sign, len(self.signs)))
         self._road_bodies.append(way.body)
 
-    def _judge_afresh(self, written_tags: str) -> tuple[tuple[int, ...], Tags]:
-        forward, backward, faults = self._reader.way(read_tags(written_tags))
-        numbers = (self.passages.setdefault(one, len(self.passages)) for one in (forward, backward))
-        return tuple(numbers), faults
+    def _judge_afresh(self, written_tags: str) -> _Verdict:
+        forward, backward, faults = self._reader.way(tags := read_tags(written_tags))
+        numbers = [self.passages.setdefault(one, len(self.passages)) for one in (forward, backward)]
+        looks = zip(self._reader.looks_open(tags), numbers, strict=True)
+        return _Verdict(
+            tuple(numbers), faults, tuple(seen and not number for seen, number in looks)
+        )
+
+
+def _branches(
+    refs: NDArray[np.int64],
+    points: NDArray[np.int32],
+    sizes: NDArray[np.int_],
+    directions: list[tuple[bool, ...]],
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """Each node from which one of these ways leads on, and the point that it leads to."""
+    way = np.repeat(np.arange(len(sizes)), sizes)
+    pieces = np.flatnonzero(way[1:] == way[:-1])
+    along, against = np.array(directions, bool).reshape(-1, 2)[way[pieces]].T
+    leaving = np.append(pieces[along], pieces[against] + 1)
+    toward = np.append(pieces[along] + 1, pieces[against])
+    return refs[leaving], points[toward]

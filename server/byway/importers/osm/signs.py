@@ -1,8 +1,9 @@
 """What a driver sees of each road: its kind, its number, and where its signs point."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from byway.importers.network import Indexes, Signs
+from byway.importers.network import Indexes, Signs, find_ids
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.objects import read_tags
 from byway.importers.osm.streets import StreetMap
@@ -40,6 +41,14 @@ def signs_of(streets: StreetMap, extract: Extract, links: Indexes) -> Signs:
         for key in distinct.tolist()
     ]
     kinds, refs, destinations = zip(*known, strict=True)
-    return Signs(
-        np.array(numbers, np.uint32)[of_link], np.array(kinds, np.uint8), refs, destinations
-    )
+    signs = np.array(numbers, np.uint32)[of_link]
+    is_ring = np.array([is_roundabout for _, _, is_roundabout, _ in kinds])[signs]
+    exits = _closed_exits(streets, extract, np.unique(links[is_ring] >> 1))
+    return Signs(signs, np.array(kinds, np.uint8), refs, destinations, exits)
+
+
+def _closed_exits(streets: StreetMap, extract: Extract, ring_roads: Indexes) -> NDArray[np.int32]:
+    refs, toward = extract.closed_branches
+    nodes, is_found = find_ids(streets.node_ids, refs)
+    is_exit = is_found & np.isin(nodes, streets.roads.nodes_of(ring_roads))
+    return np.unique(np.column_stack([nodes, toward])[is_exit].astype(np.int32), axis=0)

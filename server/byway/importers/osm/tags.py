@@ -23,6 +23,8 @@ _ONEWAY = {
 }
 _IMPLIED_MAXSPEED = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
 _WALKING_SPEED = 5
+# On a square that has one of these, `opening_hours` are those of its market or shop.
+_BUSINESS_KEYS = ("amenity", "shop")
 
 
 class TagReader:
@@ -39,16 +41,17 @@ class TagReader:
         """A way that has none of these is no road."""
         self._limit_keys = {key for _, keys in profile.limits.values() for key in keys}
         rule_keys = {"access", *profile.vehicle, *self._limit_keys, *self._qualifiers.keys}
-        self.node_keys = {"barrier", "highway", *profile.delays.keys, *rule_keys}
+        self.node_keys = {"barrier", "highway", *profile.delays.keys, *rule_keys} - {"width"}
         """A node that has none of these is no obstacle."""
         of_nodes = profile.passable_barriers, profile.blocking, profile.beside_the_road
         self._restricting = [*profile.vehicle, "access"], profile.oneway, [*self._limit_keys]
         self.node_qualifiers = {"direction", "traffic_signals:direction", *OLD_KEYS}.union(
-            *(tag_set.values for tag_set in (*of_nodes, *profile.labels.values()))
+            ["opening_hours", "width"],
+            *(tag_set.values for tag_set in (*of_nodes, *profile.labels.values())),
         )
         keys = self.road_keys | rule_keys | profile.speed_caps.keys
         keys |= {"maxspeed", "maxspeed:advisory", *_IMPLIED_MAXSPEED, "duration", "foot", "bicycle"}
-        keys.update(["junction", "driving_side"], profile.oneway)
+        keys.update(["junction", "driving_side", "opening_hours", *_BUSINESS_KEYS], profile.oneway)
         keys.update(*(tag_set.values for tag_set in profile.tag_sets_of_ways()))
         timed = {*rule_keys, "maxspeed", "toll", *profile.oneway}
         timed.update(*(tag_set.values for tag_set in profile.labels.values()))
@@ -63,9 +66,11 @@ class TagReader:
     def way(self, given: Tags) -> tuple[Passage | None, Passage | None, Tags]:
         """Along the way and against it, None where it is closed; and its unreadable tags."""
         self._faults = {}
+        if not given.keys().isdisjoint(_BUSINESS_KEYS):
+            given = _without(given, "opening_hours")
         plain = self._plain_way(given)
         whens, variants = timed_variants(given, self._restricting, self._faults)
-        states = [*map(self._plain_way, variants)]
+        states = [[None, None] if tags is None else self._plain_way(tags) for tags in variants]
         along, against = (
             _at_all_times(plain[side], whens, [state[side] for state in states]) for side in (0, 1)
         )
@@ -74,10 +79,19 @@ class TagReader:
     def node(self, given: Tags) -> tuple[Obstacle, Tags]:
         """With its unreadable tags."""
         self._faults = {}
+        if not _is_gate(given):
+            given = _without(given, "opening_hours", "width")
         plain = self._plain_node(given)
         whens, variants = timed_variants(given, self._restricting, self._faults)
-        states = [(self._plain_node(tags).rule, 1) for tags in variants]
+        states = [(None if tags is None else self._plain_node(tags).rule, 1) for tags in variants]
         return plain._replace(rule=scheduled(plain.rule, whens, states, is_gate=True)), self._faults
+
+    def looks_open(self, tags: Tags) -> tuple[bool, bool]:
+        """Along a way and against it, whether a driver takes it for a road, whatever it bans."""
+        profile = self.profile
+        if not profile.speeds.of(tags) or profile.never.matches(tags) or tags.get("area") == "yes":
+            return False, False
+        return self._directions(_without(tags, *profile.oneway[:-1]))
 
     def _plain_way(self, given: Tags) -> list[Passage | None]:
         passages = []
@@ -127,6 +141,7 @@ class TagReader:
             # A ferry that admits walkers or bicycles, and leaves out motor vehicles, carries none.
             others = (self._access(tags, [key]) or CLOSED for key in ("foot", "bicycle"))
             is_implied = "motor_vehicle" not in profile.vehicle or {*others} == {CLOSED}
+            is_implied |= tags.get("route") == "shuttle_train"  # which exists to carry them
         if not (access := self._access(tags, profile.vehicle)):
             access = self._access(tags, ["access"])
             is_explicit = access == OPEN and bool(profile.other_speed)
@@ -220,6 +235,16 @@ class TagReader:
         except ValueError:
             self._faults[key] = tags[key]
             return None
+
+
+def _is_gate(node: Tags) -> bool:
+    """The hours and width of any other node, such as a crossing, are not the road's."""
+    is_barrier = node.get("barrier", "no") not in ("no", "kerb", "toll_booth")
+    return is_barrier or node.get("highway") == "elevator"
+
+
+def _without(tags: Tags, *keys: str) -> Tags:
+    return {key: value for key, value in tags.items() if key not in keys}
 
 
 def _at_all_times(

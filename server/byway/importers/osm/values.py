@@ -5,13 +5,15 @@ import re
 from collections.abc import Mapping
 
 _NUMBER = r"(\d{1,9}(?:[.,]\d{0,9})?|[.,]\d{1,9})"
-_AMOUNT = re.compile(rf"{_NUMBER}\s*([a-z/ ]*?)\.?")
+_AMOUNT = re.compile(rf"(?:~|ca\.?|approx\.?|max\.?)? ?{_NUMBER} ?([^\d.]*)\.?")
 _FEET = re.compile(rf"{_NUMBER}\s*(?:'|ft|feet)[\s-]*(?:{_NUMBER}\s*(?:\"|''|in|inch|inches)?)?")
 _PRIMES = str.maketrans("\u2032\u2019\u00b4\u2033\u201d", "'''\"\"")
 
-_METRES = dict.fromkeys(["", "m", "meter", "meters", "metre", "metres"], 1.0)
+_METRES = dict.fromkeys(["", "m", "meter", "meters", "metre", "metres", "mt", "mts", "mtr"], 1.0)
+_METRES |= dict.fromkeys(["mtrs", "metri", "metro", "metros", "mètre", "mètres", "\u043c"], 1.0)
 _METRES |= {"cm": 0.01, "mm": 0.001, "in": 0.0254}
 _TONNES = dict.fromkeys(["", "t", "to", "ton", "tons", "tonne", "tonnes"], 1.0)
+_TONNES |= dict.fromkeys(["mt", "tn", "tonnen", "tonnellate", "toneladas", "\u0442"], 1.0)
 _TONNES |= {"kg": 0.001, "st": 0.90718474, "lt": 1.0160469088, "cwt": 0.05080234544}
 _TONNES |= dict.fromkeys(["lb", "lbs"], 0.00045359237)
 _KM_PER_HOUR = dict.fromkeys(["", "km/h", "kmh", "kph"], 1.0) | {"mph": 1.609344, "knots": 1.852}
@@ -65,7 +67,7 @@ def _number(text: str | None) -> float:
 
 
 def _amount(text: str, units: Mapping[str, float]) -> float:
-    match = _AMOUNT.fullmatch(text)
+    match = _AMOUNT.fullmatch(" ".join(text.split()))
     if not match or match[2] not in units:
         raise ValueError(text)
     factor = units[match[2]]
@@ -83,6 +85,7 @@ def read_limit(text: str, unit: str) -> float:
         if unit == "metres" and (feet := _FEET.fullmatch(part)):
             value = _number(feet[1]) * 0.3048 + _number(feet[2]) * 0.0254
         else:
+            part = re.sub(r"^(\d+) ?([mt]) ?(\d\d?)$", r"\1.\3\2", part)  # 3m50, 3t5
             value = _amount(part, _METRES if unit == "metres" else _TONNES)
         # Rounded, so that a vehicle of 3.81 m is exactly at a limit of 12'6".
         if not (value := round(value, 6)):
