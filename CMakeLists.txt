@@ -30,6 +30,7 @@ if(BYWAY_COVERAGE)
 endif()
 
 find_package(Threads REQUIRED)
+find_library(ZLIB NAMES z libz.so.1 REQUIRED)
 
 # Each folder is compiled as one unit: most of a file's time goes to the standard headers. GCC would
 # stop inlining part of the way through a unit so large, which slows searches by a tenth.
@@ -51,7 +52,7 @@ endfunction()
 add_library(byway_core STATIC)
 byway_sources(byway_core base graph metric ch ch/query ch/build cch partition routing clock)
 target_include_directories(byway_core PUBLIC cpp)
-target_link_libraries(byway_core PUBLIC Threads::Threads)
+target_link_libraries(byway_core PUBLIC Threads::Threads ${ZLIB})
 
 add_library(byway_builder STATIC)
 byway_sources(byway_builder import builder)

@@ -148,46 +148,6 @@ def test_pruning_dense_stops_loses_nothing(grid, seed, size, is_round):
     assert cost("sequence", "gsp") == cost("sequence", "product-dijkstra")
 
 
-@given(seed=st.integers(0, 2**32))
-def test_sequences_stay_right_once_their_categories_are_in_demand(seed):
-    chance = random.Random(seed)
-    sample = random_sample(chance, 14, is_plain=False)
-    top = chance.choice([1, 3, 8])
-    sample.index = dataclasses.replace(sample.index, degree_limit=None, top=top)
-    with tempfile.TemporaryDirectory() as folder:
-        sample.build(Path(folder))
-        planner = Built(Path(folder, "sample.byway"))
-    for cost, avoid in [("time", []), ("fee", []), ("time", ["toll"])]:
-        fields = {"cost": cost, "restrictions": {"avoid": avoid}, "snap_radius_meters": SNAP_METRES}
-        oracle = Oracle(sample, fields)
-        kinds = [{"category": name} for name in ("fuel", "atm", "cafe")]
-        planner.ask(sequence={"start": place(sample.nodes[0]), "stops": kinds * 20}, **fields)
-        for _ in range(20):
-            start, end = (sample.random_place(chance, fields["restrictions"]) for _ in range(2))
-            listed = {"places": {"nodes": chance.sample(sample.nodes, 2)}}
-            stops = chance.choices([*kinds, listed], k=chance.randint(1, 3))
-            end = chance.choice([end, end, None])
-            ends = {"start": {"node": start}} | ({} if end is None else {"end": {"node": end}})
-            answer = planner.ask(sequence=spelled(ends, sample) | {"stops": stops}, **fields)
-            best = oracle.cheapest_in_order(start, [*map(oracle.candidates, stops)], end)
-            assert answer["status"] == ("STATUS_OPTIMAL" if best < math.inf else "STATUS_NO_ROUTE")
-            for route in answer.get("routes", ()):
-                found = route.get("cost", 0), answer.get("lower_bound", 0)
-                assert found == pytest.approx((best, best), abs=0.01)
-
-
-def test_a_category_in_demand_gets_labels_once(built):
-    nodes = random.Random(1).sample(range(3600), 200)
-    places = "category,node\n" + "".join(f"{'ab'[i % 2]},{n}\n" for i, n in enumerate(nodes))
-    planner = built(grid_table(60), costs=["time"], places=places)
-    for start in range(0, 3600, 60):
-        stops = [{"category": "a"}, {"category": "b"}]
-        request = {"start": place(start), "end": place(3599 - start), "stops": stops}
-        ours, plain = (planner.ask(solver=s, sequence=request) for s in ("gsp", "product-dijkstra"))
-        assert ours["routes"][0]["cost"] == ours["lower_bound"] == plain["lower_bound"]
-    assert planner.graph._file.view_usage().made == 2
-
-
 @pytest.mark.parametrize(
     ("solver", "kind", "ratio"),
     [("split", "errands", 3), ("approximate-path", "tour", 3), ("gsp", "errands", 9)],

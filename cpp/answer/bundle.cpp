@@ -95,24 +95,6 @@ bool are_plain_restrictions(std::string_view data) {
   return true;
 }
 
-std::optional<uint32_t> index_among(const Strings& names, const Field& name) {
-  for (uint32_t index = 0; index < names.size() && name.type == Field::kLength; ++index) {
-    if (names[index] == name.content) return index;
-  }
-  return std::nullopt;
-}
-
-bool read_figure(const Field& entry, const Metrics& metrics, std::vector<double>& vehicle) {
-  namespace of = field::restrictions::vehicle_entry;
-  const auto parts = both_fields(entry.content, of::kKey, of::kValue);
-  if (entry.type != Field::kLength || !parts) return false;
-  const auto limit = index_among(metrics.limit_names, (*parts)[0]);
-  const auto figure = fixed_number<double>((*parts)[1], false);
-  if (!limit || !figure || !(*figure >= 0)) return false;
-  vehicle[*limit] = *figure;
-  return true;
-}
-
 // What the queries of a bundle have in common.
 struct Setting {
   uint32_t kind = 0;
@@ -170,25 +152,6 @@ std::vector<Bundle> find_bundles(std::string_view request) {
   }
   std::erase_if(bundles, [](const Bundle& run) { return run.queries.size() < Bundle::kFewest; });
   return bundles;
-}
-
-std::optional<std::vector<uint32_t>> read_ceiling(std::string_view restrictions,
-                                                  const Metrics& metrics) {
-  std::vector<uint32_t> avoided;
-  std::vector<double> vehicle(metrics.limit_names.size());
-  while (!restrictions.empty()) {
-    const auto part = take_field(restrictions);
-    if (!part) return std::nullopt;
-    if (part->number == field::restrictions::kAvoid) {
-      const auto label = index_among(metrics.label_names, *part);
-      if (!label) return std::nullopt;
-      avoided.push_back(*label);
-    } else if (part->number != field::restrictions::kVehicle ||
-               !read_figure(*part, metrics, vehicle)) {
-      return std::nullopt;
-    }
-  }
-  return metrics.ceiling(avoided, vehicle);
 }
 
 }  // namespace byway

@@ -8,12 +8,9 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
-
-#include "metric/metrics.hpp"
 
 namespace byway {
 
@@ -38,9 +35,5 @@ struct Bundle {
 
 // Of a serialised SolveStreamRequest, in order.
 std::vector<Bundle> find_bundles(std::string_view request);
-
-// Of serialised Restrictions that name only labels and limits of the graph, and possible figures.
-std::optional<std::vector<uint32_t>> read_ceiling(std::string_view restrictions,
-                                                  const Metrics& metrics);
 
 }  // namespace byway

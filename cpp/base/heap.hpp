@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/search_counts.hpp"
+
 namespace byway {
 
 template <class Key, class Value = uint32_t>
@@ -23,6 +25,7 @@ class Heap {
   void clear() { entries_.clear(); }
 
   void push(Key key, Value value) {
+    ++search_counts.queue_pushes;
     size_t hole = entries_.size();
     entries_.emplace_back();
     for (; hole > 0 && key < entries_[(hole - 1) / 4].key; hole = (hole - 1) / 4) {
@@ -33,6 +36,7 @@ class Heap {
 
   Entry pop() {
     assert(!empty());
+    ++search_counts.queue_pops;
     const Entry least = entries_.front(), last = entries_.back();
     const size_t size = entries_.size() - 1;
     size_t hole = 0;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "base/cores.hpp"
+#include "base/search_counts.hpp"
 
 namespace byway {
 
@@ -32,15 +33,20 @@ void parallel_for(size_t count, size_t grain, unsigned workers, Work&& work) {
     }
   };
   std::vector<std::thread> helpers;
+  std::vector<SearchCounts> counts(runs > 1 ? workers : 0);
   try {
     for (unsigned worker = 1; worker < std::min<size_t>(workers, runs); ++worker) {
-      helpers.emplace_back(run, worker);
+      helpers.emplace_back([&, worker] {
+        run(worker);
+        counts[worker] = search_counts;
+      });
     }
   } catch (const std::system_error&) {
     // Out of threads: those that did start do all the work.
   }
   run(0);
   for (auto& helper : helpers) helper.join();
+  for (const SearchCounts& more : counts) search_counts += more;
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -12,6 +12,9 @@
 
 #include "base/mapping.hpp"
 
+// From zlib. Every machine with a compiler has the library, but not all have its header.
+extern "C" unsigned long crc32_z(unsigned long crc, const void* bytes, size_t size);
+
 namespace byway {
 namespace {
 
@@ -37,31 +40,7 @@ struct DirectoryEntry {
   uint64_t size = 0;
 };
 
-// The CRC-32 of zlib and PNG, eight bytes at a step. Written out so that a C++ compiler is all
-// that an install needs.
-uint32_t crc32(Span<std::byte> bytes) {
-  static constexpr auto kTables = [] {
-    std::array<std::array<uint32_t, 256>, 8> tables{};
-    for (uint32_t byte = 0; byte < 256; ++byte) {
-      uint32_t crc = byte;
-      for (auto& table : tables) {
-        for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (crc & 1 ? 0xEDB88320 : 0);
-        table[byte] = crc;
-      }
-    }
-    return tables;
-  }();
-  uint32_t crc = UINT32_MAX;
-  for (; bytes.size() >= 8; bytes = bytes.subspan(8)) {
-    uint64_t word;
-    std::memcpy(&word, bytes.data(), 8);
-    word ^= crc;
-    crc = 0;
-    for (int i = 0; i < 8; ++i) crc ^= kTables[7 - i][(word >> (8 * i)) & 0xFF];
-  }
-  for (const auto byte : bytes) crc = (crc >> 8) ^ kTables[0][(crc ^ uint8_t(byte)) & 0xFF];
-  return ~crc;
-}
+uint32_t crc32(Span<std::byte> bytes) { return uint32_t(crc32_z(0, bytes.data(), bytes.size())); }
 
 [[noreturn]] void fail(const std::string& path, const std::string& cause) {
   throw FileError(path + ": " + cause);

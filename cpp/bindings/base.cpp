@@ -23,6 +23,11 @@ void bind_base(py::module_& module) {
       .def("without_deadline", &Budget::without_deadline);
 
   module.def("core_count", core_count);
+  module.def("search_counts", [] {
+    return py::dict("queue_pushes"_a = search_counts.queue_pushes,
+                    "queue_pops"_a = search_counts.queue_pops,
+                    "swept_vertices"_a = search_counts.swept_vertices);
+  });
 
   py::native_enum<Instructions>(module, "Instructions", "enum.Enum")
       .value("PLAIN", Instructions::kPlain)

@@ -29,16 +29,11 @@ std::shared_ptr<LiveState> read_rows(const std::shared_ptr<GraphFile>& file, con
   return std::make_shared<LiveState>(file, rows);
 }
 
-// Makes its hierarchies, so that no query waits for them.
 void prepare(const std::shared_ptr<LiveState>& live) {
   const Metrics& metrics = live->file->metrics;
   const Filter open(metrics.classes, std::vector(metrics.classes.width, UINT32_MAX));
-  live->hierarchies.resize(metrics.costs.size());
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
-    if (!live->changes(cost)) continue;
-    const View view(live->file, cost, open, {live, {}, {}});
-    live->hierarchies[cost] = view.pruned_hierarchy(Budget());
-    view.bounding_hierarchy(Budget());
+    if (live->changes(cost)) View(live->file, cost, open, {live, {}, {}}).indexes().prepare_live();
   }
 }
 

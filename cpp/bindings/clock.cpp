@@ -55,10 +55,6 @@ void bind_clock(py::module_& module) {
       .def(py::init([](std::function<Intervals(Moment, Moment)> ask) {
         return std::make_shared<Calendar>(source_of(std::move(ask)));
       }));
-  py::class_<RoadCalendar, std::shared_ptr<RoadCalendar>>(module, "RoadCalendar")
-      .def(py::init([](std::function<Intervals(Moment, Moment)> ask) {
-        return std::make_shared<RoadCalendar>(source_of(std::move(ask)));
-      }));
   py::class_<OpeningHours, std::shared_ptr<OpeningHours>>(module, "OpeningHours")
       .def(py::init([](const std::vector<std::shared_ptr<Calendar>>& calendars,
                        std::vector<bool> is_unreadable) {
@@ -75,7 +71,7 @@ void bind_clock(py::module_& module) {
            }),
            "duration"_a, "windows"_a, "hours"_a, "budget"_a);
   py::class_<ClockHandle, SharedClock>(module, "Clock")
-      .def(py::init<SharedView, std::shared_ptr<RoadCalendar>, Moment, bool, std::vector<Stay>,
+      .def(py::init<SharedView, std::shared_ptr<Calendar>, Moment, bool, std::vector<Stay>,
                     std::function<std::string(Moment)>>(),
            "view"_a, "calendar"_a, "moment"_a, "is_deadline"_a, "stays"_a, "spell"_a)
       .def("route", timed_route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),

@@ -162,9 +162,9 @@ void bind_graph(py::module_& module) {
       .def_readonly("west", &Box::west)
       .def_readonly("north", &Box::north)
       .def_readonly("east", &Box::east);
-  py::class_<ViewCache::Usage>(module, "ViewUsage")
-      .def_readonly("views", &ViewCache::Usage::views)
-      .def_readonly("made", &ViewCache::Usage::made);
+  py::class_<IndexCache::Usage>(module, "ViewUsage")
+      .def_readonly("views", &IndexCache::Usage::indexes)
+      .def_readonly("made", &IndexCache::Usage::built);
   py::class_<GraphFile, SharedGraph>(module, "GraphFile")
       .def(
           py::init([](const std::string& path, std::optional<int> opened, size_t view_cache_bytes) {
@@ -224,7 +224,7 @@ void bind_graph(py::module_& module) {
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
            "most_in_piece"_a, "heading"_a, "role"_a)
       .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
-      .def("view_usage", [](const GraphFile& self) { return self.views.usage(); });
+      .def("view_usage", [](const GraphFile& self) { return self.indexes.usage(); });
 }
 
 }  // namespace byway

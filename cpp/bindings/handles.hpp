@@ -113,7 +113,7 @@ py::array_t<double> table_of(const View& view, const Clock* clock, const SitesHa
 using Visits = std::vector<std::pair<uint32_t, uint32_t>>;
 
 struct ClockHandle {
-  ClockHandle(SharedView of, std::shared_ptr<RoadCalendar> roads, Moment moment, bool is_last,
+  ClockHandle(SharedView of, std::shared_ptr<Calendar> roads, Moment moment, bool is_last,
               std::vector<Stay> of_stops, std::function<std::string(Moment)> as_text)
       : view(std::move(of)),
         calendar(std::move(roads)),
@@ -135,7 +135,7 @@ struct ClockHandle {
   }
 
   SharedView view;
-  std::shared_ptr<RoadCalendar> calendar;
+  std::shared_ptr<Calendar> calendar;
   Clock clock;
   bool is_deadline;
   std::vector<Stay> stays;

@@ -61,7 +61,8 @@ void bind_routing(py::module_& module) {
                                                   live->metrics->changed,
                                                   [](const auto& cost) { return bool(cost); });
                              })
-      .def_property_readonly("is_ready", [](const View& self) { return self.prefers_hierarchy(1); })
+      .def_property_readonly("is_ready",
+                             [](const View& self) { return self.indexes().prefers_hierarchy(1); })
       .def_property_readonly("is_symmetric",
                              [](const View& self) {
                                return self.weighted().cost.is_symmetric &&

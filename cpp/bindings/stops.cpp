@@ -1,7 +1,6 @@
 #include "bindings/handles.hpp"
 #include "solvers/stops/gsp.hpp"
 #include "solvers/stops/heuristic.hpp"
-#include "solvers/stops/labelled_sequence.hpp"
 #include "solvers/stops/less.hpp"
 #include "solvers/stops/product_search.hpp"
 #include "solvers/stops/widening.hpp"
@@ -57,11 +56,6 @@ struct ErrandsHandle {
                                      [&](const Selection& selection, Plan& best) {
                                        kMethod(errands, selection, budget, best);
                                      }));
-  }
-
-  auto in_order(const Budget& budget, double epsilon, bool prunes) const {
-    const auto plan = prunes ? sequence_by_labels(errands, budget) : std::nullopt;
-    return plan ? outcome(*plan) : widen<gsp>(budget, epsilon, prunes);
   }
 
   auto corridor(const Budget& budget, double epsilon) const {
@@ -120,7 +114,7 @@ void bind_stops(py::module_& module) {
     errands.def(name, method, "budget"_a, "epsilon"_a = 0, "prunes"_a = true, more...,
                 WithoutGil());
   };
-  exact("gsp", &ErrandsHandle::in_order);
+  exact("gsp", &ErrandsHandle::widen<gsp>);
   exact("product_dijkstra", &ErrandsHandle::widen<product_dijkstra>);
   errands.def("corridor", &ErrandsHandle::corridor, "budget"_a, "epsilon"_a, WithoutGil());
   exact("less", &ErrandsHandle::level_sweep, "beam"_a = 0);

@@ -13,14 +13,6 @@ struct Trips {
 
 SharedView view_of(const Trip& trip) { return std::const_pointer_cast<View>(trip.view); }
 
-SharedView plain_view(std::shared_ptr<GraphFile> file, size_t cost, std::string_view restrictions,
-                      std::shared_ptr<LiveState> live) {
-  auto ceiling = read_ceiling(restrictions, file->metrics);
-  if (!ceiling) return nullptr;
-  Filter filter(file->metrics.classes, std::move(*ceiling));
-  return std::make_shared<View>(std::move(file), cost, std::move(filter), Changes{live, {}, {}});
-}
-
 // Those whose views are not ready, and those whose views are: they suit different solvers.
 std::array<Trips, 2> find_trips(const Bundle& bundle, const std::vector<SharedView>& views,
                                 double snap_radius, size_t first_number, const Budget& budget) {
@@ -30,7 +22,7 @@ std::array<Trips, 2> find_trips(const Bundle& bundle, const std::vector<SharedVi
     auto trip = find_trip(bundle.queries[i], bundle.is_route, views[i], snap_radius);
     if (!trip) continue;
     if (trip->id.empty()) trip->id = std::to_string(first_number + i);
-    Trips& trips = found[views[i]->prefers_hierarchy(1)];
+    Trips& trips = found[views[i]->indexes().prefers_hierarchy(1)];
     trips.all.push_back(std::move(*trip));
     trips.indexes.push_back(i);
   }
@@ -45,7 +37,7 @@ std::vector<std::optional<Result>> solve_each(const Trips& trips, const Budget& 
   try {
     for (size_t i = 0; i < results.size(); ++i) {
       budget.check();
-      if (!trips.all[i].view->is_hierarchy_due()) results[i] = solve(trips.all[i]);
+      if (!trips.all[i].view->indexes().is_hierarchy_due()) results[i] = solve(trips.all[i]);
     }
   } catch (const Stopped&) {
   }
@@ -135,7 +127,6 @@ void bind_trips(py::module_& module) {
                              })
       .def("trips", find_trips, "views"_a, "snap_radius"_a, "first_number"_a, "budget"_a,
            WithoutGil());
-  module.def("plain_view", plain_view, "file"_a, "cost"_a, "restrictions"_a, "live"_a);
   module.def("find_bundles", find_bundles, "request"_a);
 }
 

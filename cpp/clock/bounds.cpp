@@ -5,28 +5,30 @@
 namespace byway {
 namespace {
 
-View::Shared floor_of(const Clock& clock, bool frees_turns, const Budget& budget) {
+SharedHierarchy floor_of(const Clock& clock, bool frees_turns, const Budget& budget) {
   const View& view = clock.view;
   if (!clock.beats_view()) {
-    return frees_turns && view.graph().has_turns() ? view.bounding_hierarchy(budget)
-                                                   : view.steering_hierarchy();
+    return frees_turns && view.graph().has_turns() ? view.indexes().turn_free_bound(budget)
+                                                   : view.indexes().ready_bound();
   }
-  if (!view.weighted().cost.live && view.stored().relaxed) return view.bounding_hierarchy(budget);
-  return view.cache().find_or_make("floor", budget, [&] {
+  if (!view.weighted().cost.live && view.stored().relaxed)
+    return view.indexes().turn_free_bound(budget);
+  const auto at_best = [&](const Budget&) {
     OwnedMetric metric = view.metric_without_own_closures();
     metric.cost = at_best_shares(*metric.metrics, *metric.cost);
     metric.filter = metric.filter.passing(std::vector<char>(view.metrics().classes.size(), true));
-    return view.customized(metric, frees_turns || view.graph().has_turns(), budget);
-  });
+    return metric;
+  };
+  return view.indexes().all_hours_bound(at_best, budget);
 }
 
-std::string key_of_span(const View& view, bool frees_turns,
-                        const std::set<const Calendar::Holding*>& holdings) {
-  const auto usable = view.weighted().filter.signature();
-  std::string key = (frees_turns ? "s" : "t") + std::string(usable.begin(), usable.end());
+IndexKey key_of_span(const View& view, bool frees_turns,
+                     const std::set<const Calendar::Holding*>& holdings) {
+  IndexKey key{frees_turns ? IndexKind::kTurnFreeSpanBound : IndexKind::kSpanBound,
+               uint32_t(view.cost_index()), IndexKey::classes_of(view.weighted().filter)};
   for (const Calendar::Holding* holding : holdings) {
-    key.append(reinterpret_cast<const char*>(holding->data()), sizeof(uint32_t) * holding->size());
-    key.append(sizeof(uint32_t), '\xff');
+    key.conditions.insert(key.conditions.end(), holding->begin(), holding->end());
+    key.conditions.push_back(kNone);
   }
   return key;
 }
@@ -40,12 +42,12 @@ Bounds::Bounds(const Clock& of, bool frees_turns, const Budget& within)
       frees_turns_(frees_turns && clock.view.graph().has_turns()) {}
 
 void Bounds::narrow_to(Moment now, Moment least) {
-  constexpr size_t kFewSlots = 3, kStepsForAVertex = 4;
+  constexpr size_t kFewSlots = 3;
   constexpr Moment kGrid = kHour / 2;
   span = nullptr;
   from = 0;
   until = kInfinity;
-  span_key_.clear();
+  span_key_.reset();
   if (clock.schedules.empty() || least > kDay) return;
   Calendar::Reader reader(clock.calendar);
   std::set<const Calendar::Holding*> holdings;
@@ -62,32 +64,19 @@ void Bounds::narrow_to(Moment now, Moment least) {
   const auto is_empty = [](const Calendar::Holding* holding) { return holding->empty(); };
   if (!clock.schedules.has_conditions() && std::ranges::any_of(holdings, is_empty)) return;
 
-  const View& view = clock.view;
-  span_key_ = key_of_span(view, frees_turns_, holdings);
-  span = view.cache().find(span_key_);
-  const size_t worth = kStepsForAVertex * view.graph().vertex_count();
-  if (!span && clock.calendar.add_demand(span_key_, 0) > worth) {
-    const LazySkeleton& skeleton =
-        frees_turns_ ? view.file().relaxed_skeleton : view.file().skeleton;
-    skeleton.begun();
-    if (!skeleton.is_ready() || !skeleton.get(budget)) return;
-    clock.calendar.forget_demand(span_key_);
-    try {
-      span = view.cache().find_or_make(span_key_, budget, [&] { return weigh_span(holdings); });
-    } catch (const Stopped&) {
-      budget.check();
-    }
-  }
+  span_key_ = key_of_span(clock.view, frees_turns_, holdings);
+  const auto metric = [&](const Budget& within) { return metric_of_span(holdings, within); };
+  span = clock.view.indexes().span_bound(*span_key_, metric, budget);
   if (span) std::tie(from, until) = ends;
 }
 
 void Bounds::count_steps(size_t steps) const {
-  if (!span && !span_key_.empty()) clock.calendar.add_demand(span_key_, steps);
+  if (!span && span_key_) clock.view.indexes().count_settled(*span_key_, steps);
 }
 
-View::Shared Bounds::weigh_span(const std::set<const Calendar::Holding*>& holdings) const {
+OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::Holding*>& holdings,
+                                   const Budget& within) const {
   constexpr double kLeastShare = 1.0 / 64;  // so that the weights stay small
-  const Budget half = budget.share(0.5);
   const Schedules& schedules = clock.schedules;
   OwnedMetric metric = clock.view.metric_without_own_closures();
   const Metrics& metrics = *metric.metrics;
@@ -96,7 +85,7 @@ View::Shared Bounds::weigh_span(const std::set<const Calendar::Holding*>& holdin
   std::vector<char> usable(of_class.size());
   of_pattern[0] = INFINITY;
   for (const Calendar::Holding* holding : holdings) {
-    half.check();
+    within.check();
     for (uint32_t id = 1; id < of_pattern.size(); ++id)
       of_pattern[id] = std::max(of_pattern[id], share_of_pattern(schedules, id, *holding));
     for (ClassId id = 0; id < of_class.size(); ++id) {
@@ -119,7 +108,7 @@ View::Shared Bounds::weigh_span(const std::set<const Calendar::Holding*>& holdin
     throw Stopped(StopCause::kMemory);
   }
   metric.filter = metric.filter.passing(std::move(usable));
-  return clock.view.pruned(clock.view.customized(metric, frees_turns_, half), half);
+  return metric;
 }
 
 Guide::Guide(const Bounds& bounds, Span<Site> goal, Guide* then, Direction direction)

@@ -1,8 +1,7 @@
 // Lower bounds for searches under a clock, from two hierarchies. The *floor* holds at all hours,
 // and is weak at rush hour. The other has each road at its best within a span of time, and holds
 // for the trips that end within it. Source: Werner and Zeitz, "Combining Predicted and Live Traffic
-// with Time-Dependent A* Potentials". Here a span's hierarchy is made once searches have lost about
-// as much time for want of it.
+// with Time-Dependent A* Potentials".
 #pragma once
 
 #include "ch/query/ch_potential.hpp"
@@ -21,14 +20,15 @@ class Bounds {
 
   const Clock& clock;
   const Budget& budget;
-  View::Shared floor, span;  // the span may be null
+  SharedHierarchy floor, span;  // the span may be null
   Moment from = 0, until = kInfinity;
 
  private:
-  View::Shared weigh_span(const std::set<const Calendar::Holding*>& holdings) const;
+  OwnedMetric metric_of_span(const std::set<const Calendar::Holding*>& holdings,
+                             const Budget& within) const;
 
   bool frees_turns_;
-  std::string span_key_;  // in the cache; empty if no span would help
+  std::optional<IndexKey> span_key_;  // none if no span would help
 };
 
 // Bounds on the way to a goal.

@@ -2,19 +2,7 @@
 
 namespace byway {
 
-size_t RoadCalendar::add_demand(const std::string& bound, size_t steps) const {
-  constexpr size_t kMostBounds = 4096;
-  const std::lock_guard lock(mutex_);
-  if (demand_.size() > kMostBounds) demand_.clear();
-  return demand_[bound] += steps;
-}
-
-void RoadCalendar::forget_demand(const std::string& bound) const {
-  const std::lock_guard lock(mutex_);
-  demand_.erase(bound);
-}
-
-Clock::Clock(const View& of, const RoadCalendar& roads, Moment leaving)
+Clock::Clock(const View& of, const Calendar& roads, Moment leaving)
     : view(of),
       schedules(view.metrics().schedules),
       calendar(roads),

@@ -11,22 +11,9 @@ namespace byway {
 // A trip that would end later than this after its departure counts as none.
 constexpr Moment kLongestTrip = 400 * kDay;
 
-// That of a graph's roads.
-struct RoadCalendar : Calendar {
-  using Calendar::Calendar;
-
-  // Adds to the steps that searches have spent for want of a bound, and returns them all.
-  size_t add_demand(const std::string& bound, size_t steps) const;
-  void forget_demand(const std::string& bound) const;
-
- private:
-  mutable std::mutex mutex_;
-  mutable std::unordered_map<std::string, size_t> demand_;
-};
-
 class Clock {
  public:
-  Clock(const View& of, const RoadCalendar& roads, Moment leaving);
+  Clock(const View& of, const Calendar& roads, Moment leaving);
   Clock(const Clock&) = delete;
 
   Moment ticks(Distance units) const {
@@ -47,7 +34,7 @@ class Clock {
 
   const View& view;
   const Schedules& schedules;
-  const RoadCalendar& calendar;
+  const Calendar& calendar;
   const Moment departure, last = departure + kLongestTrip;
 
  private:

@@ -96,7 +96,8 @@ void matrix_totals(const TableOfTotals& table, Method method, const Budget& budg
   const View& view = table.view;
   const size_t columns = table.ends.size(), size = table.starts.size() * columns;
   if (method != Method::kDijkstra) {
-    if (!table.clock && view.prefers_hierarchy(size) && sweep_totals(table, budget)) return;
+    if (!table.clock && view.indexes().prefers_hierarchy(size) && sweep_totals(table, budget))
+      return;
     const size_t few =
         table.clock ? kFewTimedEnds : view.graph().vertex_count() / kVerticesFloodedForAPath;
     if (columns <= few) {

@@ -1,7 +1,6 @@
 // The candidates of a stop, or the places of a bulk query.
 #pragma once
 
-#include <atomic>
 #include <bit>
 #include <mutex>
 #include <vector>
@@ -20,11 +19,6 @@ class SiteList {
 
   const std::vector<Site> sites;
   const std::vector<uint32_t> places;
-
-  // For what is made for a list and kept: a name that no other list has, and how often it was
-  // missed.
-  const uint64_t serial = next_serial_++;
-  mutable std::atomic<uint32_t> demand = 0;
 
   // Finds sites by node. It is made on first use and kept, since a category serves many queries.
   class ByNode {
@@ -60,7 +54,6 @@ class SiteList {
   }
 
  private:
-  static inline std::atomic<uint64_t> next_serial_ = 0;
   mutable std::once_flag is_indexed_;
   mutable ByNode by_node_;
 };

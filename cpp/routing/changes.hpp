@@ -12,7 +12,7 @@ struct LiveState {
   LiveState(std::shared_ptr<const GraphFile> of, const LiveRows& rows)
       : file(std::move(of)),
         metrics(std::make_shared<LiveMetrics>(file->metrics, file->arcs_of_edges(), rows)),
-        views(file->views.most_bytes()) {}
+        indexes(file->indexes.max_bytes()) {}
 
   bool changes(size_t cost) const {
     return metrics->changed[cost] || !metrics->closures.arcs().empty();
@@ -20,9 +20,7 @@ struct LiveState {
 
   const std::shared_ptr<const GraphFile> file;
   const std::shared_ptr<const LiveMetrics> metrics;
-  mutable ViewCache views;
-  // Without restrictions, for each cost that changes. No cache can drop these.
-  std::vector<std::shared_ptr<const Hierarchy>> hierarchies;
+  mutable IndexCache indexes;
 };
 
 struct Changes {

@@ -11,7 +11,7 @@ GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
       places(graph),
       segments(graph),
       point_handicap(handicaps(metrics, "snap.points")),
-      views(view_cache_bytes) {
+      indexes(view_cache_bytes) {
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
     const auto read = [&](const char* kind) {
       return Hierarchy(metrics, metrics.costs[cost], graph.file, prefix(cost, kind));

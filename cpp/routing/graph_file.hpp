@@ -9,8 +9,8 @@
 #include "graph/signs.hpp"
 #include "graph/snapping.hpp"
 #include "graph/towns.hpp"
+#include "routing/index_cache.hpp"
 #include "routing/lazy_skeleton.hpp"
-#include "routing/view_cache.hpp"
 
 namespace byway {
 
@@ -43,6 +43,10 @@ class GraphFile {
   const Groups& arcs_of_edges() const;
   const Groups& arcs_of_classes() const;
 
+  const LazySkeleton& skeleton_for(bool frees_turns) const {
+    return frees_turns ? relaxed_skeleton : skeleton;
+  }
+
   // Whether changed costs are known to need a plain search. Graphs like roads are not tried.
   bool lacks_small_cuts() const;
 
@@ -55,7 +59,7 @@ class GraphFile {
   const std::function<double(ArcId, double, bool)> point_handicap;
   std::vector<Hierarchies> hierarchies;  // of each cost
   const LazySkeleton skeleton{graph, false}, relaxed_skeleton{graph, true};
-  mutable ViewCache views;
+  mutable IndexCache indexes;
 
  private:
   mutable std::once_flag are_classes_unpacked_, are_edges_grouped_, are_classes_grouped_;

@@ -83,8 +83,8 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
   const auto& stored = view.stored();
   if (method == Method::kDijkstra) return;
   if (!view.is_changed() && !weighted_.filter.is_open() && !stored.restricted) return;
-  const bool prefers_hierarchy = view.prefers_hierarchy(searches);
-  if (view.is_changed()) view.count_searches(searches);
+  const bool prefers_hierarchy = view.indexes().prefers_hierarchy(searches);
+  if (view.is_changed()) view.indexes().count_searches(searches);
   if (prefers_hierarchy && (method == Method::kHierarchy || view.is_changed())) {
     hierarchy_ = view.hierarchy(budget);
     if (TransitNodeQuery::suits(*hierarchy_)) {
@@ -95,11 +95,11 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
     return;
   }
   if (view.is_changed()) {
-    hierarchy_ = view.steering_hierarchy();
+    hierarchy_ = view.indexes().ready_bound();
     query_.emplace<SteeredSearch>(weighted_, *hierarchy_, budget);
     return;
   }
-  view.count_searches(searches);
+  view.indexes().count_searches(searches);
   query_.emplace<BidirectionalQuery>(weighted_, stored.general(), budget,
                                      method == Method::kLandmarks ? &*stored.landmarks : nullptr);
 }
@@ -149,10 +149,11 @@ Route Router::passing(Span<Site> sites) {
 void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,
                 const Budget& budget, double* costs) {
   assert(starts.size() == ends.size());
-  if (const auto labelled =
-          method == Method::kDijkstra ? nullptr : view.labelled_for(starts.size(), budget))
+  if (const auto labelled = method == Method::kDijkstra
+                                ? nullptr
+                                : view.indexes().hub_labels_for(starts.size(), budget))
     return costs_by_hubs(view.weighted(), *labelled, starts, ends, budget, costs);
-  if (method == Method::kHierarchy && !view.prefers_hierarchy(starts.size()))
+  if (method == Method::kHierarchy && !view.indexes().prefers_hierarchy(starts.size()))
     method = Method::kLandmarks;
   // In the order of their starts, successive searches find half their memory in the cache.
   std::vector<uint64_t> order(starts.size());
@@ -188,10 +189,10 @@ void matrix_costs(const View& view, Method method, Span<Site> starts, Span<Site>
       (!view.is_changed() && !weighted.filter.is_open() && !restricted)) {
     dijkstra_matrix(weighted, starts, ends, budget, costs);
   } else if (!view.is_changed() && restricted && restricted->core == 0 && cells > kFewCells &&
-             !view.prefers_hierarchy(places)) {
-    view.count_searches(places);
+             !view.indexes().prefers_hierarchy(places)) {
+    view.indexes().count_searches(places);
     sweep(*restricted);
-  } else if (view.prefers_hierarchy(cells)) {
+  } else if (view.indexes().prefers_hierarchy(cells)) {
     sweep(*view.hierarchy(budget));
   } else {
     Router router(view, Method::kLandmarks, cells, budget);

@@ -4,13 +4,13 @@ namespace byway {
 
 void write_views(Span<std::shared_ptr<View>> views, const std::string& path) {
   Sections all(path);
-  std::vector<View::Shared> made;
+  std::vector<SharedHierarchy> made;
   for (const auto& view : views) {
     assert(!view->is_changed());
-    if (view->key().empty() || !view->stored().restricted) continue;
+    if (view->indexes().key().is_plain() || !view->stored().restricted) continue;
     const std::string prefix = std::to_string(made.size()) + ".";
-    const Sections& own = made.emplace_back(view->with_hub_labels(Budget()))->storage;
-    all.put(prefix + "key", std::vector(view->key().begin(), view->key().end()));
+    const Sections& own = made.emplace_back(view->indexes().with_hub_labels(Budget()))->storage;
+    all.put(prefix + "key", view->indexes().key().usable_classes);
     all.put<size_t>(prefix + "cost", {view->cost_index()});
     for (const std::string& name : own.names()) {
       if (!name.starts_with("rank") && !name.starts_with("shortcuts"))
@@ -23,13 +23,13 @@ void write_views(Span<std::shared_ptr<View>> views, const std::string& path) {
 void adopt_views(const GraphFile& file, Sections written) {
   for (size_t index = 0; written.has(std::to_string(index) + ".key"); ++index) {
     const std::string prefix = std::to_string(index) + ".";
-    const Hierarchy& whole =
-        *file.hierarchies.at(written.get<size_t>(prefix + "cost")[0]).restricted;
+    const auto cost = uint32_t(written.get<size_t>(prefix + "cost")[0]);
+    const Hierarchy& whole = *file.hierarchies.at(cost).restricted;
     whole.rank.lend(written, prefix + "rank");
     whole.halves.lend(written, prefix + "shortcuts");
-    const auto key = written.get<char>(prefix + "key");
-    file.views.pin({key.begin(), key.end()},
-                   std::make_shared<Hierarchy>(file.metrics, whole.cost, written, prefix));
+    const auto key = written.get<uint8_t>(prefix + "key");
+    file.indexes.pin({IndexKind::kHierarchy, cost, {key.begin(), key.end()}},
+                     std::make_shared<Hierarchy>(file.metrics, whole.cost, written, prefix));
   }
 }
 

@@ -17,7 +17,6 @@ from byway._native import (
     TooHeavyError,
     View,
     find_closures,
-    plain_view,
 )
 from byway.errors import InvalidQueryError, quoted, unknown
 from byway.v1.query_pb2 import Area, Restrictions
@@ -123,9 +122,7 @@ class _ViewMaker:
         self._labels = {name: index for index, name in enumerate(file.strings("label.names"))}
 
     def from_bytes(self, cost: str, restrictions: bytes) -> View:
-        """Reading them natively saves a sixth of a lone pair's time. `make` words any fault."""
-        view = plain_view(self._file, self._cost(cost), restrictions, self._live)
-        return view or self.make(cost, Restrictions.FromString(restrictions), None, None)
+        return self.make(cost, Restrictions.FromString(restrictions), None, None)
 
     def make(
         self,

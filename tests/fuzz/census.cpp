@@ -1,5 +1,5 @@
 // Any bytes get a census that covers them piece by piece, or that says where they break off; and
-// bundles that do not overlap. Their restrictions give a whole ceiling or none.
+// bundles that do not overlap.
 #include "answer/census.hpp"
 
 #include <cstdlib>
@@ -11,16 +11,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
   std::string_view data(reinterpret_cast<const char*>(bytes), size);
   const auto whole = byway::take_census(data, schema, SIZE_MAX);
   if (byway::last_field(data, 1).size() > size || whole.is_whole != (whole.bytes == size)) abort();
-  static const byway::Graph graph(byway::Sections::map(SEEDS "map.byway"));
-  static const byway::Metrics metrics(graph);
   size_t bundled = 0;
   for (const byway::Bundle& bundle : byway::find_bundles(data)) {
     if (bundle.first < bundled) abort();
     bundled = bundle.first + bundle.queries.size();
-    for (const byway::PlainQuery& query : bundle.queries) {
-      const auto ceiling = byway::read_ceiling(query.restrictions, metrics);
-      if (ceiling && ceiling->size() != metrics.classes.width) abort();
-    }
   }
   if (bundled > whole.messages) abort();
   size_t memory = 0;

@@ -1,5 +1,7 @@
 #include "ch/query/climb.hpp"
 
+#include "base/search_counts.hpp"
+
 namespace byway {
 
 static_assert(Climb::Label(0, kMostVertices - 1).tag() == kMostVertices - 1);
@@ -65,6 +67,7 @@ void Climb::run(const Hierarchy& hierarchy, Direction side, Span<Anchor> anchors
     upward.for_each(rank, [&](Shortcut up) { relax(up.to, from_here.plus(up.weight)); });
   }
   accesses_.count = access_count;
+  search_counts.swept_vertices += below_.count + access_count;
 }
 
 // Only the nearest few are tried. Each access dropped saves a row or a column of look-ups.

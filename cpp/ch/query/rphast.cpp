@@ -254,6 +254,7 @@ void Rphast<Lane>::run(uint32_t first_source, Span<Row<Lane>> seeds, Row<Lane>* 
   scratch.is_reached.resize(up_.ranks.size());
   scratch.down.resize(down_.ranks.size());
   scratch.is_seeded.resize(down_.ranks.size());
+  search_counts.swept_vertices += up_.ranks.size() + down_.ranks.size();
   push_up(first_source, seeds, scratch);
   cross_core(scratch);
   pull_down(results, scratch);

@@ -8,7 +8,7 @@ Shortlist::Shortlist(const Errands& errands, const Budget& budget)
       budget_(budget),
       weighted_(errands.view.weighted()),
       poll_(budget),
-      hierarchy_(errands.view.bounding_hierarchy(budget)),
+      hierarchy_(errands.view.indexes().turn_free_bound(budget)),
       corridor_(weighted_.graph.node_count()),
       selection_(errands.stop_count()) {
   size_t total = 0;

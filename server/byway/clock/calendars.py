@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from byway._native import Budget, Calendar, GraphFile, OpeningHours, RoadCalendar, Sites
+from byway._native import Budget, Calendar, GraphFile, OpeningHours, Sites
 from byway.clock.hours import intervals
 from byway.clock.spelling import normalize_hours
 from byway.clock.zones import Zone, is_zone
@@ -18,7 +18,7 @@ _MAX_KEPT_CATEGORIES = 256
 class Calendars:
     def __init__(self, file: GraphFile) -> None:
         self._file, self.zone = file, _zone_of(file)
-        self.of_roads = RoadCalendar(
+        self.of_roads = Calendar(
             functools.partial(intervals, file.strings("when.texts"), self.zone)
         )
         # Not a method, so that no cycle delays unmapping the file after a reload.

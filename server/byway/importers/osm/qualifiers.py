@@ -10,7 +10,7 @@ from byway.importers.osm.values import read_limit
 
 _BY_VEHICLE = ("toll", "maxspeed")
 _PURPOSES = ("destination", "delivery")
-_SIZE = re.compile(r"([a-z]+?)\s*([<>]=?)\s*(.+)")
+_SIZE = re.compile(r"([a-z]+) ?([<>]=?) ?(.+)")
 
 
 def _clauses(text: str) -> Iterator[tuple[str, list[str]]]:

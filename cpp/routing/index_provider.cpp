@@ -1,0 +1,186 @@
+#include "routing/index_provider.hpp"
+
+#include "cch/rough_hierarchy.hpp"
+#include "ch/build/filtering.hpp"
+#include "ch/build/labelling.hpp"
+#include "ch/build/layout.hpp"
+#include "routing/view.hpp"
+
+namespace byway {
+namespace {
+
+// The prices, as measured on road networks.
+namespace price {
+// In point queries.
+size_t filtering(const Graph& graph) { return 16 + graph.vertex_count() / 150; }
+size_t basic_customization(const Graph& graph) { return graph.vertex_count() > 10'000 ? 66 : 16; }
+constexpr size_t kPerfectCustomization = 1000;
+size_t hub_labels(const Graph& graph) { return graph.vertex_count(); }
+// In vertices settled.
+size_t span_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
+}  // namespace price
+
+// Where no hierarchy can be had, one without shortcuts stands in, and every search is Dijkstra's.
+SharedHierarchy uncontracted_for(const OwnedMetric& metric, bool frees_turns,
+                                 const Budget& budget) {
+  const auto held = std::make_shared<std::pair<OwnedMetric, SharedHierarchy>>(metric, nullptr);
+  held->second = uncontracted({held->first.get()}, frees_turns, budget);
+  return {held, held->second.get()};
+}
+
+}  // namespace
+
+IndexProvider::IndexProvider(const View& view)
+    : view_(view),
+      cache_(view.has_live_changes() ? view.changes().live->indexes : view.file().indexes),
+      key_{IndexKind::kHierarchy, uint32_t(view.cost_index()),
+           IndexKey::classes_of(view.weighted().filter), view.changes().factors} {
+  if (const auto& closures = view.changes().closures)
+    key_.closed_arcs.assign(closures->arcs().begin(), closures->arcs().end());
+}
+
+SharedHierarchy IndexProvider::ready(const IndexKey& key) const {
+  if (!key.is_plain() || view_.has_live_changes()) return cache_.find(key);
+  return {view_.shared_file(), &view_.stored().plain};
+}
+
+SharedHierarchy IndexProvider::hierarchy(const Budget& budget) const {
+  if (const auto found = ready(key_)) return found;
+  if (!view_.is_changed()) {
+    return cache_.find_or_build(key_, budget, [&]() -> SharedHierarchy {
+      const auto& restricted = view_.stored().restricted;
+      if (!restricted) return uncontracted_for(view_.metric(), false, budget);
+      return filter_hierarchy(*restricted, view_.weighted().filter, budget);
+    });
+  }
+  constexpr size_t kSearchesForAUse = 20;
+  if (cache_.add_demand(key_, kSearchesForAUse) < price::kPerfectCustomization)
+    return basic_customization(budget);
+  return cache_.find_or_build(key_, budget,
+                              [&] { return perfected(basic_customization(budget), budget); });
+}
+
+bool IndexProvider::prefers_hierarchy(size_t searches) const {
+  if (key_.is_plain()) return true;
+  if (view_.is_changed())
+    return is_due(key_, searches, price::basic_customization(view_.graph())) || ready(key_);
+  return view_.stored().restricted &&
+         (ready(key_) || is_due(key_, searches, price::filtering(view_.graph())));
+}
+
+void IndexProvider::prepare_live() const {
+  cache_.pin(key_, perfected(basic_customization(Budget()), Budget()));
+  turn_free_bound(Budget());
+}
+
+SharedHierarchy IndexProvider::with_hub_labels(const Budget& budget) const {
+  const auto bare = hierarchy(budget);
+  if (view_.is_changed() || !view_.stored().plain.has_hub_labels() || bare->has_hub_labels() ||
+      !can_label(*bare))
+    return bare;
+  Sections sections = bare->storage;
+  add_hub_labels(*bare, budget, sections);
+  return std::make_shared<Hierarchy>(bare->metrics, bare->cost, sections, bare->prefix);
+}
+
+SharedHierarchy IndexProvider::hub_labels_for(size_t pairs, const Budget& budget) const {
+  constexpr double kMaxSecondsForAHub = 1e-6;
+  const Span<Hub> usual = view_.stored().plain.sides[kForward].hubs;
+  if (view_.is_changed() || usual.empty()) return nullptr;
+  if (const auto found = ready(key_); found && found->has_hub_labels()) return found;
+  const IndexKey key{IndexKind::kHubLabels, key_.cost, key_.usable_classes};
+  if (const auto found = cache_.find(key)) return found;
+  if (cache_.add_demand(key, pairs) < price::hub_labels(view_.graph()) ||
+      6 * usual.size_bytes() > cache_.max_bytes() ||
+      kMaxSecondsForAHub * double(usual.size()) > budget.seconds_left() ||
+      !can_label(*hierarchy(budget)))
+    return nullptr;
+  return cache_.find_or_build(key, budget, [&] { return with_hub_labels(budget); });
+}
+
+SharedHierarchy IndexProvider::customized(const OwnedMetric& metric, bool frees_turns,
+                                          const Budget& budget) const {
+  if (const auto skeleton = view_.file().skeleton_for(frees_turns).get(budget)) {
+    const auto customization = std::make_shared<Customization>(skeleton, metric, budget);
+    if (customization->fits()) return rough_hierarchy_of(customization);
+  }
+  return uncontracted_for(metric, frees_turns, budget);
+}
+
+SharedHierarchy IndexProvider::basic_customization(const Budget& budget) const {
+  const auto whole = [&] {
+    return cache_.find_or_build(
+        {IndexKind::kBasicCustomization, key_.cost, key_.usable_classes, key_.factors}, budget,
+        [&] { return customized(view_.metric_without_own_closures(), false, budget); });
+  };
+  if (key_.closed_arcs.empty()) return whole();
+  return with_closures_.find_or_build({}, budget, [&] {
+    const auto base = whole();
+    if (const auto* const weights = static_cast<const Customization*>(base->unfolding.get())) {
+      const auto live = view_.metric_without_own_closures().closures;
+      const auto own = std::span(key_.closed_arcs).subspan(live ? live->arcs().size() : 0);
+      const auto patched = std::make_shared<Customization>(*weights, view_.metric(), own, budget);
+      if (patched->fits()) return rough_hierarchy_of(patched, base.get());
+    }
+    return uncontracted_for(view_.metric(), false, budget);
+  });
+}
+
+SharedHierarchy IndexProvider::perfected(const SharedHierarchy& basic, const Budget& budget) const {
+  if (!basic->unfolding) return basic;
+  const Graph& graph = view_.graph();
+  Hierarchy with_top = *basic;
+  with_top.top = std::min(basic->size(), default_top(graph.node_count() - graph.bend_node.size()));
+  return filter_hierarchy(with_top, view_.weighted().filter, budget);
+}
+
+SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
+  const auto& stored = view_.stored().relaxed;
+  if (!stored) return hierarchy(budget);
+  // Only live costs can fall below the file's.
+  const auto& live = view_.changes().live;
+  if (!live || !live->metrics->changed[key_.cost]) return {view_.shared_file(), &*stored};
+  return cache_.find_or_build({IndexKind::kTurnFreeBound, key_.cost}, budget, [&] {
+    const auto& metrics = view_.metric().metrics;
+    const Filter open(metrics->classes, std::vector(metrics->classes.width, UINT32_MAX));
+    return customized({metrics, {metrics, &metrics->costs[key_.cost]}, open, nullptr}, true,
+                      budget);
+  });
+}
+
+SharedHierarchy IndexProvider::ready_bound() const {
+  IndexKey key{IndexKind::kHierarchy, key_.cost, key_.usable_classes, key_.factors};
+  if (const auto found = ready(key)) return found;
+  key.factors.clear();
+  if (const auto found = ready(key)) return found;
+  key.usable_classes.clear();
+  return ready(key);
+}
+
+SharedHierarchy IndexProvider::all_hours_bound(const MetricSource& metric,
+                                               const Budget& budget) const {
+  return cache_.find_or_build({IndexKind::kAllHoursBound, key_.cost}, budget, [&] {
+    return customized(metric(budget), view_.graph().has_turns(), budget);
+  });
+}
+
+// No query needs it, so none waits for the topology, or spends over half its time on it.
+SharedHierarchy IndexProvider::span_bound(const IndexKey& key, const MetricSource& metric,
+                                          const Budget& budget) const {
+  if (const auto found = cache_.find(key)) return found;
+  if (!is_due(key, 0, price::span_bound(view_.graph()))) return nullptr;
+  const bool frees_turns = key.kind == IndexKind::kTurnFreeSpanBound;
+  const LazySkeleton& skeleton = view_.file().skeleton_for(frees_turns);
+  skeleton.begun();
+  if (!skeleton.is_ready() || !skeleton.get(budget)) return nullptr;
+  try {
+    const Budget half = budget.share(0.5);
+    return cache_.find_or_build(
+        key, budget, [&] { return perfected(customized(metric(half), frees_turns, half), half); });
+  } catch (const Stopped&) {
+    budget.check();
+    return nullptr;
+  }
+}
+
+}  // namespace byway
