@@ -186,11 +186,17 @@ def test_any_url_gets_an_answer_or_a_named_error(ask, service, coordinates, opti
     assert answer["code"] != "InternalError"
 
 
-def test_only_the_named_origins_may_read_replies(server):
-    for origin, allowed in [("https://maps.example",) * 2, ("https://other.example", None)]:
-        for method in ("GET", "OPTIONS"):
-            reply, _ = exchange(server, f"/nearest/v1/car/{WEST}", method=method, Origin=origin)
-            assert (reply.status, reply.getheader("Access-Control-Allow-Origin")) == (200, allowed)
+@pytest.mark.parametrize("method", ["GET", "OPTIONS"])
+def test_only_the_named_origins_may_read_replies(server, method):
+    asking = {"Access-Control-Request-Method": "GET"}
+    for origin, allowed in [("https://other.example", None), ("https://maps.example",) * 2]:
+        reply, _ = exchange(server, "/health", method=method, Origin=origin, **asking)
+        assert (reply.status, reply.getheader("Access-Control-Allow-Origin")) == (200, allowed)
+        assert reply.getheader("Vary").lower() == "origin"
+        assert reply.getheader("X-Content-Type-Options") == "nosniff"
+    assert reply.getheader("Access-Control-Allow-Headers") == "authorization, content-type"
+    reply, _ = exchange(server, "/", method=method, Origin=origin, Host="other.example", **asking)
+    assert reply.status == 403
 
 
 def test_tls_tokens_workers_and_several_graphs(city, grid, tmp_path):

@@ -2,16 +2,21 @@
 
 import asyncio
 import re
-from collections.abc import Awaitable, Callable, Collection
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeAlias
 from urllib.parse import parse_qs
+
+from starlette.datastructures import Headers
+from starlette.middleware.cors import CORSMiddleware
+from starlette.requests import ClientDisconnect
+from starlette.requests import Request as HttpRequest
+from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from byway.calling.json_form import query_from_json, to_json
 from byway.engine.engine import Call
 from byway.errors import BywayError, InvalidQueryError, LimitError
 from byway.service.addresses import is_loopback, is_loopback_host
-from byway.service.admission import Ticket
 from byway.service.core import ServerOptions, Service
 from byway.service.http import osrm
 from byway.service.http.exchange import Reply, Request, as_json, refusal, status_of
@@ -19,100 +24,96 @@ from byway.service.http.explorer import Explorer
 from byway.service.logs import logger
 from byway_client.wire import error_answer
 
-Receive: TypeAlias = Callable[[], Awaitable[dict[str, Any]]]
-Send: TypeAlias = Callable[[dict[str, Any]], Awaitable[None]]
-
 # JSON takes many times its size to parse.
-_MOST_BODY_BYTES = 16 << 20
+_MAX_BODY_BYTES = 16 << 20
 _PATIENCE_SECONDS = 30
 # No other site's page may send these types without asking first.
 _POSTED = {"/solve": "application/json", "/read": "application/octet-stream"}
 
 
-class App:
-    def __init__(self, service: Service, options: ServerOptions) -> None:
-        self._service, self._origins = service, options.origins
-        self._most_bytes = min(_MOST_BODY_BYTES, options.max_message << 20)
-        self._checks_host = is_loopback(options.http) and not options.credentials.tokens
-        self._explorer = Explorer(options)
-        self._threads = ThreadPoolExecutor(options.max_calls)
-        self._policy = self._explorer.content_policy.encode()
+def make_app(service: Service, options: ServerOptions) -> ASGIApp:
+    app = _App(service, options)
+    return _Cors(app, options.origins) if options.origins else app
 
-    async def __call__(self, scope: dict[str, Any], receive: Receive, send: Send) -> None:
-        headers = {
-            name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]
+
+class _Cors(CORSMiddleware):
+    """Leaves preflights to the app, which checks their host and answers 200 for any origin."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        origin = Headers(scope=scope).get("origin", "")
+        await self.simple_response(scope, receive, send, Headers({"origin": origin}))
+
+
+class _App:
+    def __init__(self, service: Service, options: ServerOptions) -> None:
+        self._service, self._explorer = service, Explorer(options)
+        self._max_bytes = min(_MAX_BODY_BYTES, options.max_message << 20)
+        self._checks_host = is_loopback(options.http) and not options.credentials.tokens
+        self._threads = ThreadPoolExecutor(options.max_calls)
+        self._headers = {
+            "content-security-policy": self._explorer.content_policy,
+            "x-content-type-options": "nosniff",
         }
-        ticket: Ticket = scope["state"]["ticket"]
+        if options.origins:
+            self._headers["access-control-allow-headers"] = "authorization, content-type"
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        http, ticket = HttpRequest(scope, receive), scope["state"]["ticket"]
         arguments = parse_qs(scope["query_string"].decode("latin-1"), keep_blank_values=True)
         request = Request(self._service.engine, Call(), scope["path"], arguments)
         try:
-            reply = await self._reply(request, scope["method"], headers, ticket, receive)
-            own = [
-                (b"content-type", reply.content_type.encode()),
-                (b"content-length", b"%d" % len(reply.body)),
-                (b"content-security-policy", self._policy),
-                (b"x-content-type-options", b"nosniff"),
-                (b"server-timing", b"solve;dur=%.3f" % (1000 * request.solving_seconds)),
-                *_shared_with(headers.get("origin", ""), self._origins),
-                *[(b"www-authenticate", b"Bearer")] * (reply.status == 401),
-            ]
-            await send({"type": "http.response.start", "status": reply.status, "headers": own})
-            await send({"type": "http.response.body", "body": reply.body})
+            body, content_type, status = await self._reply(request, http)
+            own = {"server-timing": f"solve;dur={1000 * request.solving_seconds:.3f}"}
+            if status == 401:
+                own["www-authenticate"] = "Bearer"
+            await Response(body, status, self._headers | own, content_type)(scope, receive, send)
         finally:
             ticket.rest()
             ticket.has_worked = False  # so that its next request is never left waiting
 
-    async def _reply(
-        self,
-        request: Request,
-        method: str,
-        headers: dict[str, str],
-        ticket: Ticket,
-        receive: Receive,
-    ) -> Reply:
+    async def _reply(self, request: Request, http: HttpRequest) -> Reply:
         # Another site's page can reach loopback only under a name of its own.
-        host = re.sub(r":\d+$", "", headers.get("host", "")) or "localhost"
+        host = re.sub(r":\d+$", "", http.headers.get("host", "")) or "localhost"
         if self._checks_host and not is_loopback_host(host):
             return refusal(403, "Forbidden", "use a loopback address")
-        if method == "OPTIONS":
+        if http.method == "OPTIONS":
             return Reply(b"")
         is_solve, body_type = request.path == "/solve", _POSTED.get(request.path)
-        if method not in (["POST"] if body_type else ["GET", "HEAD"]):
+        if http.method not in (["POST"] if body_type else ["GET", "HEAD"]):
             return refusal(405, "InvalidUrl", f"use {'POST' if body_type else 'GET'}")
         try:
             if request.path == "/health":  # it takes no slot, since a full server is healthy
                 self._service.admission.require_serving()
                 return Reply(as_json({"code": "Ok"}))
-            self._service.authenticate(lambda: headers.get("authorization", ""))
+            self._service.authenticate(lambda: http.headers.get("authorization", ""))
             if body_type:
-                request.body = await self._body(body_type, headers, receive)
-            ticket.work(len(request.body))
+                request.body = await self._body(body_type, http)
+            http.state.ticket.work(len(request.body))
             handle = _solve if is_solve else self._explorer.handler(request.path) or osrm.handle
-            return await self._until_gone(handle, request, receive)
+            return await self._until_gone(handle, request, http.receive)
         except BywayError as error:
             return _failed("", error) if is_solve else osrm.refuse(error)
         except Exception:
             logger.exception("a request failed")
             return refusal(500, "InternalError", "the server failed")
 
-    async def _body(self, wanted: str, headers: dict[str, str], receive: Receive) -> bytes:
-        if headers.get("content-type", "").partition(";")[0].strip().lower() != wanted:
+    async def _body(self, wanted: str, http: HttpRequest) -> bytes:
+        if http.headers.get("content-type", "").partition(";")[0].strip().lower() != wanted:
             raise InvalidQueryError(f"Content-Type: it must be {wanted}")
         body = bytearray()
         try:
             async with asyncio.timeout(_PATIENCE_SECONDS):
-                while True:
-                    body += (event := await receive()).get("body", b"")
-                    if len(body) > self._most_bytes:
+                async for chunk in http.stream():
+                    body += chunk
+                    if len(body) > self._max_bytes:
                         raise LimitError(
-                            f"the request is past {self._most_bytes >> 20} MiB; use gRPC"
+                            f"the request is past {self._max_bytes >> 20} MiB; use gRPC"
                         )
-                    if not event.get("more_body"):
-                        return bytes(body)
-        except TimeoutError:
+        except (TimeoutError, ClientDisconnect):
             raise InvalidQueryError(
                 f"the request took over {_PATIENCE_SECONDS} s to arrive"
             ) from None
+        return bytes(body)
 
     async def _until_gone(
         self, handle: Callable[[Request], Reply], request: Request, receive: Receive
@@ -148,14 +149,3 @@ def _solve(request: Request) -> Reply:
 
 def _failed(query_id: str, error: BywayError) -> Reply:
     return Reply(to_json(error_answer(query_id, error)).encode(), status=status_of(error))
-
-
-def _shared_with(origin: str, allowed: Collection[str]) -> list[tuple[bytes, bytes]]:
-    vary = [(b"vary", b"origin")] * bool(allowed)
-    if not ("*" in allowed or origin in allowed):
-        return vary
-    return [
-        *vary,
-        (b"access-control-allow-origin", b"*" if "*" in allowed else origin.encode("latin-1")),
-        (b"access-control-allow-headers", b"authorization, content-type"),
-    ]

@@ -17,7 +17,7 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from byway.errors import BywayError, UnavailableError
 from byway.service.addresses import binding, resolve, split_address
 from byway.service.core import ServerOptions, Service
-from byway.service.http.app import App
+from byway.service.http.app import make_app
 from byway.service.http.exchange import refusal
 
 # With its headers. That is about 40,000 coordinates.
@@ -30,7 +30,7 @@ class HttpServer:
         logging.getLogger("uvicorn.error").setLevel(logging.CRITICAL)  # it would quote requests
         with tempfile.TemporaryDirectory(prefix="byway-") as folder:
             config = uvicorn.Config(
-                App(service, options),
+                make_app(service, options),
                 interface="asgi3",
                 http=_protocol_of(service),
                 ws="none",
