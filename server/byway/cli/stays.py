@@ -42,7 +42,7 @@ def add_flags(stops: list[dict[str, Any]], durations: list[str], windows: list[s
 
 
 def _window(text: str) -> dict[str, str] | None:
-    ends = re.fullmatch(r"(.*)\.\.(.*)", text) or re.fullmatch(
+    ends = re.fullmatch(r"(?>(.*)\.\.)(.*)", text) or re.fullmatch(
         rf"({_TIME}) ?[-\u2013] ?({_TIME})", text
     )
     return {"earliest": ends[1].strip(), "latest": ends[2].strip()} if ends else None

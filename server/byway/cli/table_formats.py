@@ -17,7 +17,7 @@ Columns: TypeAlias = Sequence[Sequence[Any]]
 """Some rows of a table, by column. NaN is an empty cell."""
 
 _FORMULA = re.compile(r"\s*[-+=@]|[\t\r\n]")
-_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?([0-9]++[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_576, 16_384, 32_767
 
 

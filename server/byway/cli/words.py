@@ -5,7 +5,7 @@ from typing import Any
 
 from typer import BadParameter
 
-_DEGREES = r"\s*([-+]?\d+\.?\d*|[-+]?\.\d+)\s*"
+_DEGREES = r"\s*([-+]?\d++\.?\d*|[-+]?\.\d+)\s*"
 
 
 def named(texts: list[str] | None, flag: str) -> dict[str, str]:

@@ -19,7 +19,9 @@ _SIGNATURES: dict[bytes, Format] = {
     b"fgb\3": "layer",
 }
 _ROOTS: dict[str, Format] = {"osm": "osm", "graphml": "graphml", "gpx": "gpx"}
-_DIMACS = re.compile(r"(\s*c\b.*[\r\n])*\s*(p\s+(sp|aux)\b|[av]([ \t]+-?\d+){2}[ \t]+\S+\s)", re.I)
+_DIMACS = re.compile(
+    r"(\s*c\b[^\r\n]*+)*+\s*(p\s+(sp|aux)\b|[av]([ \t]+-?\d+){2}[ \t]+\S+\s)", re.I
+)
 _OTHER_WORKBOOK = "a workbook in another format, or with a password; save it as .xlsx or CSV"
 
 

@@ -22,7 +22,7 @@ from byway.importers.tables.table import Table
 Records: TypeAlias = dict[str, list[dict[str, str]]]
 
 # Where OSMnx has merged ways, it writes a Python list; its first entry stands for the edge.
-_FIRST_OF_LIST = re.compile(r"""\[(?:'(.*?)'|"(.*?)"|([^,]*))(?:, .*)?\]""")
+_FIRST_OF_LIST = re.compile(r"""(?=.*\]\Z)\[(?:'(.*?)'|"(.*?)"|([^,]*))(?:, .*)?\]""")
 # Its early versions wrote the coordinate system as a dictionary.
 _OLD_CRS = re.compile(r"\{u?'init': u?'(\w+:\d+)'")
 

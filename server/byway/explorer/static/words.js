@@ -63,13 +63,15 @@ export const timeOfDay = (moment, today = moment) =>
   moment.slice(0, 10) === today.slice(0, 10) ? moment.slice(11, 16) : moment.slice(0, 16).replace("T", " ");
 
 // A comma is a decimal mark. Anything but digits is NaN.
-export const readNumber = (text) => (/^\s*(\d+[.,]?\d*|[.,]\d+)\s*$/.test(text) ? +text.replace(",", ".") : Number.NaN);
+export const readNumber = (text) =>
+  /^\s*(\d+([.,]\d*)?|[.,]\d+)\s*$/.test(text) ? +text.replace(",", ".") : Number.NaN;
 
 export function readPoint(text) {
   const degrees = (mark) => String.raw`([-+]?\d+(?:${mark}\d+)?)°?\s*([NSEW]?)`;
+  const tidy = text.trim().replace(/\s+/g, " "); // a long gap could be matched in countless ways
   const parts =
-    text.trim().match(new RegExp(String.raw`^${degrees("\\.")}\s*[,;\s]\s*${degrees("\\.")}$`, "i")) ??
-    text.trim().match(new RegExp(String.raw`^${degrees(",")}\s*(?:;|,?\s)\s*${degrees(",")}$`, "i"));
+    tidy.match(new RegExp(String.raw`^${degrees("\\.")}\s*[,;\s]\s*${degrees("\\.")}$`, "i")) ??
+    tidy.match(new RegExp(String.raw`^${degrees(",")}\s*(?:;|,?\s)\s*${degrees(",")}$`, "i"));
   if (!parts) return undefined;
   const values = [1, 3].map((at) => +parts[at].replace(",", ".") * (/[SW]/i.test(parts[at + 1]) ? -1 : 1));
   const [lat, lon] = /[EW]/i.test(parts[2]) ? values.reverse() : values;

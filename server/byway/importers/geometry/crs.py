@@ -12,7 +12,7 @@ from byway.importers.options import ImportOptions
 
 # These datums lie within two metres of WGS 84, and so need no library.
 _DEGREES = re.compile(
-    r"(.*EPSG\W+([\d.]+[:/])?)?(4326|4979|4258|4269|4283|4167|4171|4617|4674|6668|7844)"
+    r"(.*EPSG\W++([\d.]+[:/])?)?(4326|4979|4258|4269|4283|4167|4171|4617|4674|6668|7844)"
     r"|.*CRS:?84|\+proj=(longlat|latlong)( \+(ellps|datum)=WGS84| \+no_defs| \+type=crs)*",
     re.I,
 )
