@@ -8,7 +8,7 @@ import itertools
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from byway.importers.tables.table import Table, TableKind
 
 _MOST_ROWS = 1_048_576
 _MOST_CELLS = 50_000_000
+# A sheet counts days, so 24:00 is the same number as its calendar's first midnight.
+_FIRST_DAYS = datetime.timedelta(days=7)
 
 
 def read_workbook(path: Path, kind: TableKind, options: ImportOptions) -> Table:
@@ -30,7 +32,7 @@ def read_workbook(path: Path, kind: TableKind, options: ImportOptions) -> Table:
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             sheet = _choose(book.worksheets, path, kind, options)
-            rows = _texts(sheet.iter_rows(values_only=True), mark, path)
+            rows = _texts(sheet, mark, path)
     except FileError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part causes
@@ -52,9 +54,9 @@ def _choose(sheets: list[Any], path: Path, kind: TableKind, options: ImportOptio
     """The one that is named; or the first that is visible and has the best header."""
 
     def score(sheet: Any) -> tuple[bool, bool, int]:
-        sheet.reset_dimensions()  # some programs write wrong ones
-        head = itertools.islice(sheet.iter_rows(values_only=True), MOST_LINES_ABOVE_HEADER)
-        known = (sum(isinstance(c, str) and kind.knows(c) for c in row) for row in head)
+        head = itertools.islice(_rows(sheet), MOST_LINES_ABOVE_HEADER)
+        values = ([cell["value"] for cell in row] for row in head)
+        known = (sum(isinstance(v, str) and kind.knows(v) for v in row) for row in values)
         return (
             sheet.title == options.layer,
             sheet.sheet_state == "visible",
@@ -72,24 +74,60 @@ def _choose(sheets: list[Any], path: Path, kind: TableKind, options: ImportOptio
     return chosen
 
 
-def _texts(rows: Iterable[tuple[Any, ...]], mark: str, path: Path) -> list[list[str]]:
+def _rows(sheet: Any) -> Iterator[list[dict[str, Any]]]:
+    """The cells that have a value."""
+    sheet.reset_dimensions()  # some programs write wrong ones
+    # openpyxl would pad each row up to its last styled cell, which may be in column 16,384.
+    sheet._get_row = lambda cells, *bounds: cells
+    for row in sheet.iter_rows():
+        yield [cell for cell in row if cell["value"] is not None]
+
+
+def _texts(sheet: Any, mark: str, path: Path) -> list[list[str]]:
     texts: list[list[str]] = []
     count = 0
-    for row in rows:
-        count += len(row)
+    for row in _rows(sheet):
+        filled = {cell["column"]: text for cell in row if (text := _text(sheet, cell, mark))}
+        count += (width := max(filled, default=0))
         if count > _MOST_CELLS or len(texts) == _MOST_ROWS:
             raise FileError(f"{path}: the sheet spans too many rows or cells; save it as CSV")
-        texts.append(cells := [_text(value, mark) for value in row])
-        while cells and not cells[-1]:
-            cells.pop()
+        texts.append(cells := [""] * width)
+        for column, text in filled.items():
+            cells[column - 1] = text
     return texts
 
 
-def _text(value: object, mark: str) -> str:
+def _text(sheet: Any, cell: dict[str, Any], mark: str) -> str:
+    value = cell["value"]
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else repr(value).replace(".", mark)
     if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
+        return _date_and_time(sheet, cell)
+    if isinstance(value, datetime.timedelta) and value.days > 0:
+        return _hours(value)
     # The format spells control characters so.
     text = re.sub("_x(00[0-1][0-9A-F])_", lambda code: chr(int(code[1], 16)), str(value))
-    return "" if value is None else text.replace("\r", "").replace("\0", "")
+    return text.replace("\r", "").replace("\0", "")
+
+
+def _date_and_time(sheet: Any, cell: dict[str, Any]) -> str:
+    """Only the cell's format tells a date from its midnight, and from a time such as 24:00."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.styles.numbers import STRIP_RE
+    from openpyxl.utils.datetime import to_excel
+
+    value: datetime.datetime = cell["value"]
+    shown = {*STRIP_RE.sub("", ReadOnlyCell(sheet, **cell).number_format).lower()}
+    if not shown & {"h", "s"}:
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if not shown & {"d", "y"} and value - sheet.parent.epoch < _FIRST_DAYS:
+        return _hours(
+            datetime.timedelta(seconds=round(86_400 * to_excel(value, sheet.parent.epoch), 3))
+        )
+    return value.isoformat(" ")
+
+
+def _hours(span: datetime.timedelta) -> str:
+    """Such as 24:00:00, which Python would write as 1 day, 0:00:00."""
+    hours, rest = divmod(span, datetime.timedelta(hours=1))
+    return f"{hours}{str(rest)[1:]}"
