@@ -16,7 +16,10 @@ from byway.limits import Limits
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
+from byway.views import has_closures
 from byway_client.transport import Interest
+
+_MAX_BRIEF_BYTES = 1000
 
 
 class Local:
@@ -27,8 +30,7 @@ class Local:
 
     def solve(self, query: Query, interest: Interest | None = None) -> Answer:
         call = _call(interest)
-        is_brief = is_quick(query) and not query.solver
-        if is_brief or threading.current_thread() is not threading.main_thread():
+        if _is_brief(query) or threading.current_thread() is not threading.main_thread():
             return self.engine.solve(query, call)
         # The main thread must not be inside a native search when Ctrl-C comes.
         try:
@@ -80,6 +82,14 @@ def open_local(
         done = updates.watch(feed, graph, lambda newer: engine.replace_graphs([newer]))
         local.stop_watching = weakref.finalize(local, done.set)
     return local
+
+
+def _is_brief(query: Query) -> bool:
+    """Whether it is a few searches of a stored hierarchy, and so over before Ctrl-C matters."""
+    if not is_quick(query) or query.solver or query.ByteSize() > _MAX_BRIEF_BYTES:
+        return False
+    is_timed = query.depart_at or query.arrive_by
+    return not (is_timed or query.preferences or has_closures(query.restrictions))
 
 
 def _call(interest: Interest | None) -> Call:
