@@ -183,10 +183,10 @@ def grid_table(side, seed=1):
 
 
 @contextlib.contextmanager
-def serving(*words, listen="127.0.0.1:0", env=None, program=BYWAY):
+def serving(*words, listen="127.0.0.1:0", env=None, program=BYWAY, **process):
     """A real server on loopback. Yields its process, with its `address` and its `log` so far."""
     command = [program, "serve", *map(str, words), "--listen", listen]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env) as server:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env, **process) as server:
         try:
             server.log = ""
             while not (found := re.search(r"listening on ([^\s\"]+)", server.log)):

@@ -28,8 +28,8 @@ SLOW = {
 
 
 @contextlib.contextmanager
-def serving_http(*words):
-    with serving(*words, "--http", "127.0.0.1:0") as server:
+def serving_http(*words, **process):
+    with serving(*words, "--http", "127.0.0.1:0", **process) as server:
         server.port = int(re.search(r"HTTP on \S+:(\d+)", server.log)[1])
         yield server
 

@@ -3,6 +3,8 @@
 import contextlib
 import os
 import queue
+import subprocess
+import sys
 import time
 
 import grpc
@@ -143,3 +145,43 @@ def test_a_loopback_call_never_goes_to_a_proxy():
     exceptions = dict.fromkeys(("no_proxy", "no_grpc_proxy"), "")
     ran = byway("demo", "--once", env=os.environ | proxies | exceptions)
     assert (ran.returncode, ran.stderr) == (0, "")
+
+
+@pytest.mark.slow
+def test_on_a_full_server_a_stream_that_is_not_read_makes_way(grid):
+    places = {"nodes": range(3000)}
+    request = SolveStreamRequest(queries=[{"matrix": {"starts": places, "ends": places}}])
+    with calling(grid.path, "--max-calls", 1) as (_, channel, open_call):
+        (unread := open_call(STREAM)).sent.put(request.SerializeToString())
+        next(unread)
+        stub = PlannerServiceStub(channel)
+        assert code_of(stub) == "RESOURCE_EXHAUSTED"
+        eventually(lambda: code_of(stub) == "OK")
+        with pytest.raises(grpc.RpcError, match="CANCELLED"):
+            list(unread)
+
+
+INTERRUPTED = """
+import os, signal, sys, threading
+from byway.v1.query_pb2 import Query
+from byway_client import Planner
+
+# It touches no road, but each must be tested against every side: minutes of work.
+area = {"lats": [0, 1] * 49_999 + [2, 2], "lons": [0] * 99_999 + [9]}
+area["lats"][0] = 2
+ends = {"start": {"node": 0}, "end": {"node": 1}}
+query = Query(route=ends, restrictions={"avoid_areas": [area]}, time_limit_seconds=3600)
+planner = Planner.open(sys.argv[1])
+threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    planner.solve(query)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
+
+def test_ctrl_c_ends_an_embedded_route_round_a_huge_area(built):
+    edges = "source,target,cost\n" + "".join(f"{n},{n + 1},1\n" for n in range(10_000))
+    nodes = "id,lat,lon\n" + "".join(f"{n},{n % 2},{5 + n / 1e4}\n" for n in range(10_001))
+    command = [sys.executable, "-c", INTERRUPTED, built(edges, nodes=nodes).path]
+    assert subprocess.check_output(command, text=True, timeout=30) == "interrupted\n"

@@ -3,7 +3,7 @@
 import functools
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from google.protobuf import json_format
@@ -25,11 +25,13 @@ _ALWAYS_WRITTEN: dict[str, dict[str, object]] = {
 }
 # On the wire, where 100 is the limit, two of these levels can take three.
 _MOST_DEPTH = 60
+_VALUES_PER_PIECE = 10_000
 _EXAMPLES = {
     "Place": ', such as {"node": 17} or {"point": {"lat": 49.4, "lon": 8.7}}',
     "PlaceList": ', such as {"nodes": [4, 8]}',
     "Stop": ', such as {"category": "fuel"}',
 }
+_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
@@ -94,10 +96,46 @@ def _checked_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def to_json(message: Message, pool: DescriptorPool | None = None, indent: int | None = None) -> str:
-    separators = None if indent else (",", ":")
-    return json.dumps(
-        to_dict(message, pool), ensure_ascii=False, indent=indent, separators=separators
-    )
+    fields = to_dict(message, pool)
+    return json.dumps(fields, ensure_ascii=False, indent=indent) if indent else _compact(fields)
+
+
+def json_pieces(message: Message) -> Iterator[str]:
+    """`to_json` a piece at a time, so that a large answer never exists as Python objects."""
+    if message.DESCRIPTOR.file.package != "byway.v1":
+        yield to_json(message)
+        return
+    fields: dict[str, Iterable[str]] = {
+        name: [_compact(value)]
+        for name, value in _ALWAYS_WRITTEN.get(message.DESCRIPTOR.name, {}).items()
+    }
+    fields |= {field.name: _field_pieces(field, value) for field, value in message.ListFields()}
+    yield from _object_pieces(fields)
+
+
+def _object_pieces(fields: dict[str, Iterable[str]]) -> Iterator[str]:
+    yield "{"
+    for index, (name, pieces) in enumerate(fields.items()):
+        yield f"{',' * bool(index)}{_compact(name)}:"
+        yield from pieces
+    yield "}"
+
+
+def _field_pieces(field: FieldDescriptor, value: Any) -> Iterator[str]:
+    inner = field.message_type
+    if inner and inner.GetOptions().map_entry:
+        entry = inner.fields_by_name["value"]
+        yield from _object_pieces({key: _field_pieces(entry, value[key]) for key in sorted(value)})
+    elif field.is_repeated:
+        step = 1 if inner else _VALUES_PER_PIECE
+        for first in range(0, len(value), step):
+            listed = _compact(_converter(field)(value[first : first + step], None))
+            yield ("," if first else "[") + listed[1:-1]
+        yield "]"
+    elif inner:
+        yield from json_pieces(value)
+    else:
+        yield _compact(_converter(field)(value, None))
 
 
 def to_dict(message: Message, pool: DescriptorPool | None = None) -> dict[str, Any]:

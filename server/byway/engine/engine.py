@@ -137,7 +137,7 @@ class Engine:
             graph, cost = self._graph(query), query.cost
             views = [graph._views.of_plain_query(cost, own) for own in bundled.bundle.restrictions]
             radius = query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
-            budget = self._budget(query, call, began)
+            budget = self.budget(query, call, began)
             for trips in filter(None, bundled.bundle.trips(views, radius, first_number, budget)):
                 first = bundled.queries[trips._first]
                 name, problem = self._pose(first, kind, call, time.monotonic(), graph)
@@ -161,7 +161,7 @@ class Engine:
             except Exception:
                 logger.exception("a query could not be counted")
 
-    def _budget(self, query: Query, call: Call, now: float) -> Budget:
+    def budget(self, query: Query, call: Call, now: float) -> Budget:
         limits, seconds = self.limits, query.time_limit_seconds
         if seconds:
             require_amount(seconds, "time_limit_seconds")
@@ -175,7 +175,7 @@ class Engine:
         """Check the query, find its places and name its solver."""
         if not kind:
             raise InvalidQueryError(f"the query has no kind; give one of {', '.join(KINDS)}")
-        budget = self._budget(query, call, now)
+        budget = self.budget(query, call, now)
         if query.snap_radius_meters:
             require_amount(query.snap_radius_meters, "snap_radius_meters", may_be_infinite=True)
         graph = graph or self._graph(query)

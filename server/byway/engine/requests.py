@@ -35,15 +35,25 @@ _PIECE_BYTES = 1 << 20
 _MESSAGES_PER_STOP = 8
 _SPARE_MESSAGES = 200_000
 _TEXTS_PER_MIB = 8192
+_JSON_VALUE_BYTES = 64
 
 
 def parse(kind: type[_Parsed], data: bytes, limits: Limits) -> _Parsed:
     if len(data) > _SPARE_MESSAGES:
-        _require_few(_schema(kind.DESCRIPTOR).census(data, 0, 1 << 62), limits)
+        census = _schema(kind.DESCRIPTOR).census(data, 0, 1 << 62)
+        _require_few(census.messages, census.texts, limits)
     try:
         return kind.FromString(data)
     except DecodeError:
         raise InvalidQueryError(f"the request is not a valid {kind.DESCRIPTOR.full_name}") from None
+
+
+def require_small_json(text: bytes, limits: Limits) -> None:
+    """As `parse` does for protobuf. Marks within strings count too, which is the safe side."""
+    objects, lists, values = map(text.count, b"{[,")
+    _require_few(objects, 0, limits)
+    needed = _JSON_VALUE_BYTES * (values + 2 * (objects + lists))
+    limits.require("max_query_memory", needed >> 20, "", "MiB for the parsed JSON")
 
 
 def pieces(request: bytes, limits: Limits) -> Iterator[Piece]:
@@ -71,7 +81,7 @@ def _split(request: bytes, most_memory: int) -> Iterator[tuple[bytes, Census]]:
 
 
 def _queries(data: bytes, census: Census, limits: Limits) -> Piece:
-    _require_few(census, limits)
+    _require_few(census.messages, census.texts, limits)
     try:
         queries = SolveStreamRequest.FromString(data).queries
     except DecodeError:
@@ -85,12 +95,12 @@ def _queries(data: bytes, census: Census, limits: Limits) -> Piece:
     return [*jobs, *queries[taken:]], census.memory
 
 
-def _require_few(census: Census, limits: Limits) -> None:
+def _require_few(messages: int, texts: int, limits: Limits) -> None:
     most_messages = _SPARE_MESSAGES + _MESSAGES_PER_STOP * limits.max_stops
     most_texts = _SPARE_MESSAGES + _TEXTS_PER_MIB * limits.max_query_memory
     for count, most, what, flag in (
-        (census.messages, most_messages, "messages", "--max-stops"),
-        (census.texts, most_texts, "texts", "--max-query-memory"),
+        (messages, most_messages, "messages", "--max-stops"),
+        (texts, most_texts, "texts", "--max-query-memory"),
     ):
         if count > most:
             past = f"past the limit of {most:,}, which grows with {flag}"

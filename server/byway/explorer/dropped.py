@@ -1,8 +1,6 @@
 """Reads a file that is dropped on the page: a trace to match, or places for a tour."""
 
 import math
-import re
-import tempfile
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -20,19 +18,17 @@ _MOST_UNPACKED_BYTES = 32 << 20
 _MOST_PLACES, _MOST_NOTES = 1000, 5
 
 
-def read_dropped(name: str, content: bytes, is_trace: bool, area: Area | None) -> dict[str, Any]:
+def read_dropped(path: Path, is_trace: bool, area: Area | None) -> dict[str, Any]:
     """As JSON. A table holds places, unless `is_trace`."""
     notes: list[str] = []
     options = ImportOptions(note=notes.append)
-    with tempfile.TemporaryDirectory(prefix="byway-") as folder:
-        path = Path(folder, re.sub(r"[^\w .-]|^\.*$", "_", name[-50:]))
-        path.write_bytes(content)
-        try:
-            _refuse_risky(path)
-            traces = read_traces(path, area, options) if is_trace else read_lines(path, options)
-            found = _trace(traces, options) if traces else _places(path, area, options)
-        except FileError as error:
-            raise InvalidQueryError(str(error).replace(f"{folder}/", "")) from None
+    folder = path.parent
+    try:
+        _refuse_risky(path)
+        traces = read_traces(path, area, options) if is_trace else read_lines(path, options)
+        found = _trace(traces, options) if traces else _places(path, area, options)
+    except FileError as error:
+        raise InvalidQueryError(str(error).replace(f"{folder}/", "")) from None
     notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES} more"] * (len(notes) > _MOST_NOTES)
     return found | {"notes": [note.replace(f"{folder}/", "") for note in notes]}
 

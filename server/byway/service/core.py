@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from byway.engine.engine import Engine
 from byway.errors import BywayError, UnauthenticatedError
 from byway.service.admission import Admission, Ticket
+from byway.service.open_files import max_connections
 from byway_client.credentials import Credentials
 
 
@@ -31,8 +32,14 @@ class ServerOptions:
 class Service:
     def __init__(self, engine: Engine, options: ServerOptions) -> None:
         self.engine = engine
+        ports = 2 if options.listen and options.http else 1
+        self.max_connections = max_connections() // ports
+        """For each of gRPC and HTTP."""
         self.admission = Admission(
-            options.max_calls, options.max_idle_streams, options.max_message << 20
+            options.max_calls,
+            options.max_idle_streams,
+            options.max_message << 20,
+            self.max_connections,
         )
         self._tokens = [token.encode() for token in options.credentials.tokens]
 

@@ -12,19 +12,19 @@ _SECONDS = 5
 _SLACK_BYTES = 32 << 20
 
 
-def _private_bytes() -> int:
-    _, resident, shared, *_ = map(int, Path("/proc/self/statm").read_text().split())
+def private_bytes(process: int | str = "self") -> int:
+    _, resident, shared, *_ = map(int, Path(f"/proc/{process}/statm").read_text().split())
     return (resident - shared) * resource.getpagesize()
 
 
 def _release_now_and_then() -> None:
     with contextlib.suppress(OSError):  # only Linux tells
-        least = _private_bytes()
+        least = private_bytes()
         while True:
             time.sleep(_SECONDS)
-            if _private_bytes() > least + _SLACK_BYTES:
+            if private_bytes() > least + _SLACK_BYTES:
                 release_freed_memory()
-            least = min(least, _private_bytes())
+            least = min(least, private_bytes())
 
 
 def manage_memory() -> None:

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from ctypes import c_uint64
 from dataclasses import dataclass
@@ -70,9 +71,10 @@ def _serving(
             logger.info("HTTP on %s", http.url)
     yield server
     logger.info("stopping")
+    deadline = time.monotonic() + settings.grace_seconds
     server.stop(settings.grace_seconds)
     if http:
-        http.stop()
+        http.stop(deadline)
 
 
 def serve_alone(settings: Settings, metrics: Histograms | None) -> None:

@@ -4,6 +4,8 @@ Each takes its requests as a stream. gRPC would otherwise wait for a unary call'
 on a thread that nobody could take back.
 """
 
+import math
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
@@ -38,7 +40,10 @@ class Handlers:
         def handle(requests: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
             try:
                 with self._ticket(context) as ticket:
-                    yield from replies(requests, context, ticket)
+                    for reply in replies(requests, context, ticket):
+                        ticket.sending_since = time.monotonic()
+                        yield reply
+                        ticket.sending_since = math.inf
             except BywayError as error:
                 _abort(context, error)
 

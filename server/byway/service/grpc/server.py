@@ -31,6 +31,10 @@ class Server:
                 ("grpc.max_receive_message_length", options.max_message << 20),
                 ("grpc.so_reuseport", int(options.shares_port)),
                 ("grpc.http2.max_ping_strikes", 0),  # callers may ping as often as they like
+                # gRPC refuses connections past this, so those that do nothing must not last.
+                ("grpc.max_allowed_incoming_connections", service.max_connections),
+                ("grpc.server_handshake_timeout_ms", 10_000),
+                ("grpc.max_connection_idle_ms", 60_000),
             ],
         )
         self._health = health.HealthServicer()

@@ -1,6 +1,7 @@
 """Every request's way in: its origin, token, size and slot; then its handler, on a thread."""
 
 import asyncio
+import io
 import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -13,20 +14,28 @@ from starlette.requests import Request as HttpRequest
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from byway.calling.json_form import query_from_json, to_json
+from byway.calling.json_form import json_pieces, query_from_json, to_json
 from byway.engine.engine import Call
+from byway.engine.requests import require_small_json
 from byway.errors import BywayError, InvalidQueryError, LimitError
 from byway.service.addresses import is_loopback, is_loopback_host
 from byway.service.core import ServerOptions, Service
 from byway.service.http import osrm
+from byway.service.http.backlog import Backlog
+from byway.service.http.connection import Connection
 from byway.service.http.exchange import Reply, Request, as_json, refusal, status_of
 from byway.service.http.explorer import Explorer
 from byway.service.logs import logger
+from byway.v1.answer_pb2 import Answer
+from byway_client.errors import BusyError
 from byway_client.wire import error_answer
 
 # JSON takes many times its size to parse.
 _MAX_BODY_BYTES = 16 << 20
 _PATIENCE_SECONDS = 30
+_CHUNK_BYTES = 64 << 10
+# A caller that takes longer over one chunk gives way when other answers need the memory.
+_STALL_SECONDS = 2
 # No other site's page may send these types without asking first.
 _POSTED = {"/solve": "application/json", "/read": "application/octet-stream"}
 
@@ -50,6 +59,7 @@ class _App:
         self._max_bytes = min(_MAX_BODY_BYTES, options.max_message << 20)
         self._checks_host = is_loopback(options.http) and not options.credentials.tokens
         self._threads = ThreadPoolExecutor(options.max_calls)
+        self._leaving = Backlog(options.max_message << 20, _STALL_SECONDS)
         self._headers = {
             "content-security-policy": self._explorer.content_policy,
             "x-content-type-options": "nosniff",
@@ -58,20 +68,52 @@ class _App:
             self._headers["access-control-allow-headers"] = "authorization, content-type"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        http, ticket = HttpRequest(scope, receive), scope["state"]["ticket"]
-        arguments = parse_qs(scope["query_string"].decode("latin-1"), keep_blank_values=True)
-        request = Request(self._service.engine, Call(), scope["path"], arguments)
+        http, connection = HttpRequest(scope, receive), scope["state"]["connection"]
+        request = Request(self._service.engine, Call(), scope["path"], {})
         try:
-            body, content_type, status = await self._reply(request, http)
-            own = {"server-timing": f"solve;dur={1000 * request.solving_seconds:.3f}"}
-            if status == 401:
-                own["www-authenticate"] = "Bearer"
-            await Response(body, status, self._headers | own, content_type)(scope, receive, send)
-        finally:
-            ticket.rest()
-            ticket.has_worked = False  # so that its next request is never left waiting
+            reply = await self._reply(request, http, connection)
+        finally:  # how fast its caller reads is not the business of a slot
+            request.body = b""
+            connection.ticket.rest()
+            connection.ticket.has_worked = False  # so that its next request is never left waiting
+        is_counted = len(reply.body) > _CHUNK_BYTES and not self._explorer.is_static(request.path)
+        if is_counted and not self._leaving.make_room(len(reply.body)):
+            reply, is_counted = _refused(request, _crowded("answers on their way out")), False
+        own = {"server-timing": f"solve;dur={1000 * request.solving_seconds:.3f}"}
+        if reply.status == 401:
+            own["www-authenticate"] = "Bearer"
+        response = Response(reply.body, reply.status, self._headers | own, reply.content_type)
+        if len(reply.body) <= _CHUNK_BYTES:
+            await response(scope, receive, send)
+        else:
+            await self._send_in_chunks(response, send, connection, is_counted * len(reply.body))
 
-    async def _reply(self, request: Request, http: HttpRequest) -> Reply:
+    async def _send_in_chunks(
+        self, response: Response, send: Send, connection: Connection, held_bytes: int
+    ) -> None:
+        """Each chunk waits until the caller has taken the last, so the body is never copied."""
+        body, head = (
+            response.body,
+            {"status": response.status_code, "headers": response.raw_headers},
+        )
+        try:
+            if held_bytes:
+                self._leaving.hold(connection.abort, held_bytes)
+            await send({"type": "http.response.start", **head})
+            for first in range(0, len(body), _CHUNK_BYTES):
+                chunk = body[first : first + _CHUNK_BYTES]
+                await send({"type": "http.response.body", "body": chunk, "more_body": True})
+                if connection.transport.is_closing():
+                    break
+                if held_bytes:
+                    self._leaving.hold(connection.abort, held_bytes)
+                await asyncio.sleep(0)  # a fast reader would keep the loop from everyone else
+        finally:
+            self._leaving.release(connection.abort)
+        if not connection.transport.is_closing():
+            await send({"type": "http.response.body"})
+
+    async def _reply(self, request: Request, http: HttpRequest, connection: Connection) -> Reply:
         # Another site's page can reach loopback only under a name of its own.
         host = re.sub(r":\d+$", "", http.headers.get("host", "")) or "localhost"
         if self._checks_host and not is_loopback_host(host):
@@ -87,48 +129,56 @@ class _App:
                 return Reply(as_json({"code": "Ok"}))
             self._service.authenticate(lambda: http.headers.get("authorization", ""))
             if body_type:
-                request.body = await self._body(body_type, http)
-            http.state.ticket.work(len(request.body))
+                request.body = await self._body(body_type, http, connection)
+            connection.ticket.work(len(request.body))
+            connection.release_request()  # its slot now answers for it
             handle = _solve if is_solve else self._explorer.handler(request.path) or osrm.handle
-            return await self._until_gone(handle, request, http.receive)
+            return await self._until_gone(handle, request, http)
         except BywayError as error:
-            return _failed("", error) if is_solve else osrm.refuse(error)
+            return _refused(request, error)
         except Exception:
             logger.exception("a request failed")
             return refusal(500, "InternalError", "the server failed")
 
-    async def _body(self, wanted: str, http: HttpRequest) -> bytes:
+    async def _body(self, wanted: str, http: HttpRequest, connection: Connection) -> bytes:
         if http.headers.get("content-type", "").partition(";")[0].strip().lower() != wanted:
             raise InvalidQueryError(f"Content-Type: it must be {wanted}")
-        body = bytearray()
         try:
-            async with asyncio.timeout(_PATIENCE_SECONDS):
-                async for chunk in http.stream():
-                    body += chunk
-                    if len(body) > self._max_bytes:
-                        raise LimitError(
-                            f"the request is past {self._max_bytes >> 20} MiB; use gRPC"
-                        )
+            with io.BytesIO() as body:  # closing frees it, though a traceback may keep this frame
+                async with asyncio.timeout(_PATIENCE_SECONDS) as connection.body_timeout:
+                    async for chunk in http.stream():
+                        if body.tell() + len(chunk) > self._max_bytes:
+                            mib = self._max_bytes >> 20
+                            raise LimitError(f"the request is past {mib} MiB; use gRPC")
+                        body.write(chunk)
+                return body.getvalue()
         except (TimeoutError, ClientDisconnect):
-            raise InvalidQueryError(
-                f"the request took over {_PATIENCE_SECONDS} s to arrive"
-            ) from None
-        return bytes(body)
+            if connection.is_crowded_out:
+                raise _crowded("unfinished requests") from None
+            cause = f"the request took over {_PATIENCE_SECONDS} s to arrive"
+            raise InvalidQueryError(cause) from None
+        finally:
+            connection.body_timeout, connection.is_crowded_out = None, False
 
     async def _until_gone(
-        self, handle: Callable[[Request], Reply], request: Request, receive: Receive
+        self, handle: Callable[[Request], Reply], request: Request, http: HttpRequest
     ) -> Reply:
         """A search stops when its caller hangs up. Quick ones are not watched."""
 
+        def work() -> Reply:
+            text = http.scope["query_string"].decode("latin-1")  # a megabyte takes a while
+            request.arguments = parse_qs(text, keep_blank_values=True)
+            return handle(request)
+
         async def watch() -> None:
-            while (await receive())["type"] != "http.disconnect":
+            while (await http.receive())["type"] != "http.disconnect":
                 pass
             request.call.cancellation.set()
 
         loop, watching = asyncio.get_running_loop(), list[asyncio.Task[None]]()
         timer = loop.call_later(0.01, lambda: watching.append(loop.create_task(watch())))
         try:
-            return await loop.run_in_executor(self._threads, handle, request)
+            return await loop.run_in_executor(self._threads, work)
         finally:
             request.call.cancellation.set()
             timer.cancel()
@@ -137,14 +187,34 @@ class _App:
 
 
 def _solve(request: Request) -> Reply:
+    require_small_json(request.body, request.engine.limits)
     try:
         query = query_from_json(request.body.decode("utf-8-sig"))
     except UnicodeDecodeError:
         raise InvalidQueryError("the query is not UTF-8 text") from None
     try:
-        return Reply(to_json(request.solve(query)).encode())
+        return Reply(_written(request.solve(query), request))
     except BywayError as error:
         return _failed(query.id[:1024], error)
+
+
+def _written(answer: Answer, request: Request) -> bytes:
+    budget = request.budget().without_deadline()
+    with io.BytesIO() as text:
+        for piece in json_pieces(answer):
+            budget.check()
+            text.write(piece.encode())
+            if text.tell() > budget.memory_bytes // 2:
+                raise LimitError("the answer's JSON is past half of --max-query-memory; use gRPC")
+        return text.getvalue()
+
+
+def _crowded(what: str) -> BusyError:
+    return BusyError(f"the server holds too many {what} (--max-message); try again")
+
+
+def _refused(request: Request, error: BywayError) -> Reply:
+    return _failed("", error) if request.path == "/solve" else osrm.refuse(error)
 
 
 def _failed(query_id: str, error: BywayError) -> Reply:

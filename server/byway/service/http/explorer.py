@@ -1,5 +1,6 @@
 """The explorer's page, and what it asks of a graph beside queries."""
 
+import functools
 import math
 import re
 import weakref
@@ -13,12 +14,12 @@ from byway.bulk.places import area_of
 from byway.calling.json_form import query_from_json, to_dict
 from byway.engine.engine import Engine
 from byway.errors import FileError, InvalidQueryError
-from byway.explorer.dropped import read_dropped
 from byway.explorer.example import example_query
 from byway.explorer.gazetteer import Gazetteer
 from byway.graph import Graph
 from byway.service.core import ServerOptions
 from byway.service.http.exchange import Reply, Request, as_json, refusal
+from byway.service.http.reader_process import read_apart
 from byway.v1.query_pb2 import Query
 
 _PAGE_SECONDS = 5
@@ -59,9 +60,13 @@ class Explorer:
             "/read": _read,
         }
 
+    def is_static(self, path: str) -> bool:
+        """Whether all callers get the same bytes, of which memory holds one copy."""
+        return path in _FILES
+
     def handler(self, path: str) -> Callable[[Request], Reply] | None:
         if file := _FILES.get(path):
-            return lambda request: Reply(file.read_bytes(), f"{_TYPES[file.suffix]}; charset=utf-8")
+            return lambda request: _file(file)
         if not (handle := _tile if _TILE.fullmatch(path) else self._handlers.get(path)):
             return None
 
@@ -106,6 +111,11 @@ class Explorer:
         return Reply(as_json({"hours": self._gazetteer(graph).opening_hours(graph, places)}))
 
 
+@functools.cache
+def _file(path: Path) -> Reply:
+    return Reply(path.read_bytes(), f"{_TYPES[path.suffix]}; charset=utf-8")
+
+
 def _number(request: Request, name: str, most: float) -> float:
     try:
         if abs(value := float(request.argument(name))) <= most:
@@ -122,9 +132,8 @@ def _position(request: Request) -> tuple[float, float]:
 def _view(request: Request, graph: Graph) -> _native.View:
     query = query_from_json(request.argument("query") or "{}")
     graph = graph._under(None) if query.ignore_live else graph
-    return request.engine.view(
-        graph, Query(restrictions=query.restrictions), "route", _native.Budget(_PAGE_SECONDS)
-    )
+    budget = request.budget(_PAGE_SECONDS)
+    return request.engine.view(graph, Query(restrictions=query.restrictions), "route", budget)
 
 
 def _tile(request: Request, graph: Graph) -> Reply:
@@ -148,7 +157,8 @@ def _road(request: Request, graph: Graph) -> Reply:
 
 def _read(request: Request, graph: Graph) -> Reply:
     name, is_trace = request.argument("name"), request.argument("trace") == "true"
-    return Reply(as_json(read_dropped(name, request.body, is_trace, area_of(graph.describe()))))
+    area = area_of(graph.describe())
+    return Reply(read_apart(name, request.body, is_trace, area, request.budget()))
 
 
 def _roads(request: Request, graph: Graph) -> Reply:

@@ -1,7 +1,6 @@
-"""Uvicorn on a thread of its own. Each connection holds a ticket, as a gRPC call does."""
+"""Uvicorn on a thread of its own."""
 
-import asyncio
-import contextlib
+import functools
 import logging
 import socket
 import ssl
@@ -12,16 +11,20 @@ from pathlib import Path
 from typing import Any
 
 import uvicorn
-from uvicorn.protocols.http.h11_impl import H11Protocol
 
-from byway.errors import BywayError, UnavailableError
+from byway.errors import UnavailableError
 from byway.service.addresses import binding, resolve, split_address
 from byway.service.core import ServerOptions, Service
 from byway.service.http.app import make_app
-from byway.service.http.exchange import refusal
+from byway.service.http.backlog import Backlog
+from byway.service.http.connection import Connection
 
 # With its headers. That is about 40,000 coordinates.
 _MOST_URL_BYTES = 1 << 20
+# asyncio accepts a whole backlog at once, before any is counted against the limit on open files.
+_ACCEPTED_AT_ONCE, _MAX_UNACCEPTED = 8, 2048
+# With a longer queue in the system, a slow reader's progress would show only after megabytes.
+_MAX_UNSENT_BYTES = 128 << 10
 
 
 class HttpServer:
@@ -32,7 +35,8 @@ class HttpServer:
             config = uvicorn.Config(
                 make_app(service, options),
                 interface="asgi3",
-                http=_protocol_of(service),
+                http="h11",
+                backlog=_ACCEPTED_AT_ONCE,
                 ws="none",
                 loop="asyncio",
                 lifespan="off",
@@ -49,10 +53,14 @@ class HttpServer:
                 config.load()
             except ssl.SSLError:
                 raise UnavailableError("--tls-key: it is not the certificate's") from None
+        arriving = Backlog((options.max_message << 20) + _MOST_URL_BYTES, patience_seconds=0)
+        connection: Any = functools.partial(Connection, service, arriving, config.ssl)
+        config.http_protocol_class, config.ssl = connection, None
         with binding(options.http):
             family, address = resolve(host, port)
             listener = socket.create_server(address, family=family, reuse_port=options.shares_port)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _MAX_UNSENT_BYTES)
         scheme = "https" if options.credentials.certificate else "http"
         self.url = f"{scheme}://{host}:{listener.getsockname()[1]}/"
         self._server = uvicorn.Server(config)
@@ -60,8 +68,13 @@ class HttpServer:
         self._thread.start()
         while not self._server.started and self._thread.is_alive():
             time.sleep(0.005)
+        listener.listen(_MAX_UNACCEPTED)
 
-    def stop(self) -> None:
+    def stop(self, deadline: float) -> None:
+        """Answers that are on their way have until then, on the clock of `time.monotonic`."""
+        connections: set[Any] = self._server.server_state.connections
+        while time.monotonic() < deadline and any(one.is_sending for one in connections.copy()):
+            time.sleep(0.02)
         self._server.should_exit = True
         self._thread.join()
 
@@ -82,30 +95,3 @@ def _tls_files(options: ServerOptions, folder: Path) -> dict[str, Any]:
             (folder / name).write_bytes(text)
             files[name] = str(folder / name)
     return files
-
-
-def _protocol_of(service: Service) -> type[asyncio.Protocol]:
-    class Connection(H11Protocol):
-        def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-            super().connection_made(transport)
-            self._held = contextlib.ExitStack()
-            ticket = service.ticket(lambda error: self.loop.call_soon_threadsafe(transport.close))
-            self.app_state = {"ticket": ticket}
-            try:
-                self._held.enter_context(ticket)
-            except BywayError:
-                transport.close()
-
-        def connection_lost(self, exc: Exception | None) -> None:
-            super().connection_lost(exc)
-            self._held.close()
-
-        def send_400_response(self, msg: str) -> None:
-            body = refusal(400, "InvalidUrl", "it is not HTTP, or its URL is over 1 MiB").body
-            head = (
-                b"HTTP/1.1 400 Bad Request\r\ncontent-type: application/json\r\nconnection: close"
-            )
-            self.transport.write(b"%s\r\ncontent-length: %d\r\n\r\n%s" % (head, len(body), body))
-            self.transport.close()
-
-    return Connection
