@@ -107,7 +107,7 @@ def test_idle_connections_do_not_use_up_the_open_files(grid, send, security):
         assert exchange(server, "/solve", QUICK, tls=tls)[0].status == 200
         assert tls or grpc_code(server) == "OK"
         server.terminate()
-        assert server.stderr.read().endswith("info: stopping\n") and server.wait(20) == 0
+        assert len(server.stderr.readlines()) == 1 and server.wait(20) == 0
 
 
 @pytest.mark.slow
@@ -207,3 +207,22 @@ def test_reading_a_dropped_file_ends_with_its_caller_its_time_or_its_memory(city
             refused = reply_on(send(server, long))
             assert refused.status == status and flag.encode() in refused.read()
             assert not children_of(server.pid)
+
+
+def test_mutual_tls_refuses_a_caller_without_a_certificate_and_logs_nothing(grid, tmp_path):
+    authority, tls = trustme.CA(), ssl.create_default_context()
+    (issued := authority.issue_cert("127.0.0.1")).private_key_and_cert_chain_pem.write_to_path(
+        pem := tmp_path / "pem"
+    )
+    authority.cert_pem.write_to_path(trusted := tmp_path / "ca")
+    authority.configure_trust(tls)
+    with serving_http(
+        grid.path, "--tls-cert", pem, "--tls-key", pem, "--tls-ca", trusted
+    ) as server:
+        for context in (None, tls):
+            with pytest.raises((OSError, http.client.HTTPException)):
+                exchange(server, "/health", tls=context)
+        issued.configure_cert(tls)
+        assert exchange(server, "/health", tls=tls)[0].status == 200
+        server.terminate()
+        assert len(server.stderr.readlines()) == 1

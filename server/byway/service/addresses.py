@@ -1,6 +1,7 @@
 """HOST:PORT"""
 
 import contextlib
+import functools
 import ipaddress
 import re
 import socket
@@ -23,6 +24,7 @@ def is_loopback(address: str) -> bool:
     return is_loopback_host(split_address(address)[0])
 
 
+@functools.lru_cache(4)  # it is asked for each HTTP request
 def is_loopback_host(host: str) -> bool:
     try:
         return ipaddress.ip_address(host.strip("[]")).is_loopback

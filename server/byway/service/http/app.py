@@ -49,8 +49,8 @@ class _Cors(CORSMiddleware):
     """Leaves preflights to the app, which checks their host and answers 200 for any origin."""
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        origin = Headers(scope=scope).get("origin", "")
-        await self.simple_response(scope, receive, send, Headers({"origin": origin}))
+        headers = Headers(raw=[*scope["headers"], (b"origin", b"")])  # * holds without one too
+        await self.simple_response(scope, receive, send, headers)
 
 
 class _App:
@@ -60,12 +60,12 @@ class _App:
         self._checks_host = is_loopback(options.http) and not options.credentials.tokens
         self._threads = ThreadPoolExecutor(options.max_calls)
         self._leaving = Backlog(options.max_message << 20, _STALL_SECONDS)
-        self._headers = {
-            "content-security-policy": self._explorer.content_policy,
-            "x-content-type-options": "nosniff",
-        }
+        self._headers = [
+            (b"content-security-policy", self._explorer.content_policy.encode()),
+            (b"x-content-type-options", b"nosniff"),
+        ]
         if options.origins:
-            self._headers["access-control-allow-headers"] = "authorization, content-type"
+            self._headers.append((b"access-control-allow-headers", b"authorization, content-type"))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         http, connection = HttpRequest(scope, receive), scope["state"]["connection"]
@@ -79,10 +79,11 @@ class _App:
         is_counted = len(reply.body) > _CHUNK_BYTES and not self._explorer.is_static(request.path)
         if is_counted and not self._leaving.make_room(len(reply.body)):
             reply, is_counted = _refused(request, _crowded("answers on their way out")), False
-        own = {"server-timing": f"solve;dur={1000 * request.solving_seconds:.3f}"}
+        response = Response(reply.body, reply.status, media_type=reply.content_type)
+        timing = b"server-timing", b"solve;dur=%.3f" % (1000 * request.solving_seconds)
+        response.raw_headers += [*self._headers, timing]
         if reply.status == 401:
-            own["www-authenticate"] = "Bearer"
-        response = Response(reply.body, reply.status, self._headers | own, reply.content_type)
+            response.headers["www-authenticate"] = "Bearer"
         if len(reply.body) <= _CHUNK_BYTES:
             await response(scope, receive, send)
         else:
