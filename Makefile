@@ -13,7 +13,7 @@ NPM := tests/npm/node_modules/.package-lock.json
 BIOME := tests/npm/node_modules/.bin/biome check
 CPP_SOURCES = $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: install run clients test test-slow test-sanitized debug coverage fuzz lint format bench clean
+.PHONY: install run clients test test-slow test-sanitized debug coverage fuzz check-libcxx lint format bench clean
 
 install: $(VENV)/.byway
 
@@ -75,6 +75,14 @@ fuzz: install $(VENV)/.group-fuzz
 	build/fuzz/tests/fuzz/fuzz-dimacs $(FUZZER) -seed_inputs=tests/fuzz/dimacs.seed
 	build/fuzz/tests/fuzz/fuzz-graph_file $(FUZZER) -max_len=64
 	python tests/fuzz/text.py $(FUZZER) -max_len=40
+
+# Macs compile against libc++, which long lacked parts of C++20. This parses every unit of the build
+# against an old one, and generates no code. Needs Clang and those headers (Debian: libc++-16-dev).
+LIBCXX ?= /usr/lib/llvm-16/include/c++/v1
+check-libcxx: install
+	ls -S $(BUILD)/CMakeFiles/*/Unity/*.cxx cpp/builder/main.cpp | xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) \
+	  $(CLANG) -std=c++20 -fsyntax-only -nostdinc++ -isystem $(LIBCXX) -Icpp -I$(BUILD)/stubs \
+	  $$($(BIN)/python -m pybind11 --includes)
 
 # Other versions of clang-format lay some lines out differently.
 CLANG_FORMAT ?= clang-format-19

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 
 #include "base/mapping.hpp"
 
@@ -78,17 +79,22 @@ Cells::Cells(std::string_view text, char separator) : text_(new char[text.size()
 
 double plain_number(std::string_view text, std::string_view decimal_marks) {
   if (const double value = short_decimal(text, decimal_marks); !std::isnan(value)) return value;
-  char spelled[40];
-  if (text.size() > sizeof spelled) return NAN;
+  // libc++ has no std::from_chars for double before version 20. std::strtod also reads +1 and
+  // hexadecimal, so those are kept from it. In a locale with a decimal comma it stops short, at
+  // NaN.
+  char spelled[41];
+  if (text.empty() || text.size() >= sizeof spelled || text.starts_with('+')) return NAN;
   char* end = spelled;
   for (const char letter : text) {
     const bool is_mark = letter == '.' || letter == ',';
-    if (is_mark && decimal_marks.find(letter) == decimal_marks.npos) return NAN;
+    const bool is_digit = letter >= '0' && letter <= '9';
+    if (!is_digit && (is_mark ? decimal_marks : "eE+-").find(letter) == text.npos) return NAN;
     *end++ = is_mark ? '.' : letter;
   }
-  double value = NAN;
-  const auto [stop, error] = std::from_chars(spelled, end, value);
-  return error == std::errc() && stop == end && std::isfinite(value) ? value : NAN;
+  *end = 0;
+  char* stop = nullptr;
+  const double value = std::strtod(spelled, &stop);
+  return stop == end && std::isfinite(value) ? value : NAN;
 }
 
 std::array<double, 2> plain_couple(std::string_view text) {
