@@ -226,3 +226,31 @@ def test_info_wraps_a_long_list_of_categories(town):
     shown = byway("info", town("A-B", places=places).path).stdout.partition("solvers")[0]
     assert max(map(len, shown.splitlines())) <= 120
     assert all(f"kind {n} (1)" in shown for n in range(190))
+
+
+def test_a_tour_of_a_table_is_refused_in_its_own_words(city, tmp_path):
+    (visits := tmp_path / "visits.csv").write_text("node,window\n1,\n234,09:00-10:00\n")
+    done = byway("tour", city.path, "--visits", visits, "--arrive-by", "2026-03-02T09:00")
+    assert "only a route takes it; give tour a depart_at" in done.stderr
+    done = byway("tour", city.path, "--visits", visits)
+    assert "line 3, column window: '09:00-10:00' needs --depart-at" in done.stderr
+    assert (done.returncode, done.stdout) == (1, "")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("title", "cell", "is_refused"),
+    [
+        ("Deadline", "10:00", True),
+        ("open", "9:00", True),
+        ("opening_hours", "Mo-Fr", True),
+        ("open", "yes", False),
+        ("window", "", False),
+        ("minutes", "5", False),
+    ],
+)
+def test_a_tour_without_a_clock_ignores_no_window(city, tmp_path, title, cell, is_refused):
+    (visits := tmp_path / "visits.csv").write_text(f"node,{title}\n1,\n234,{cell}\n")
+    done = byway("tour", city.path, "--visits", visits, "--steps")
+    assert ("needs --depart-at" in done.stderr) == is_refused == bool(done.returncode)
+    assert ("Arrive" in done.stdout) != is_refused

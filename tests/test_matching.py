@@ -3,6 +3,8 @@
 import itertools
 import json
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pyarrow.parquet
@@ -10,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from byway.errors import FileError
+from byway.errors import FileError, InvalidQueryError
 from byway.importers.options import ImportOptions
 from byway.importers.traces import read_traces
 from byway_client import Planner
@@ -181,6 +183,9 @@ def test_geojson_traces_may_be_projected_or_one_to_a_line(tmp_path):
         ("3/4/2026 8:00", "3/4/2026 8:20:15.5"),
         ("14 Mar 2026 08:00:00", "14 Mar 2026 08:20:15.5"),
         ("8:00:00", "08:20:15.5"),
+        ("23:50:00", "24:10:15.500000000"),
+        ("23:50:00", "1 day, 0:10:15.5"),
+        ("2026-03-14T23:39:44.5", "2026-03-14T24:00"),
     ],
 )
 def test_times_as_spreadsheets_write_them(tmp_path, times):
@@ -208,6 +213,57 @@ def test_a_spreadsheets_days_are_not_taken_for_seconds(tmp_path, later, step, ar
     (trace,) = read_traces(path, None, ImportOptions(note=(notes := []).append))
     assert trace.seconds[1] - trace.seconds[0] == pytest.approx(step)
     assert ("counts days" in "".join(notes)) == are_days
+
+
+@pytest.mark.parametrize("number", ["9" * 400, "-" + "9" * 400, "9" * 5000])
+def test_a_huge_coordinate_is_named(tmp_path, number):
+    line = f"[[10, 0], [{number}, 0], [10, 1], [10, 0]]"
+    (path := tmp_path / "t.geojson").write_text(f'{{"type": "LineString", "coordinates": {line}}}')
+    with pytest.raises(FileError, match=r"t\.geojson"):
+        read_traces(path, None, ImportOptions())
+
+
+def test_so_is_one_of_an_area(blocks):
+    area = {"type": "Polygon", "coordinates": [[[10, 0], [10**400, 0], [10, 1]]]}
+    with pytest.raises(InvalidQueryError, match="avoid_areas: a coordinate is far too large"):
+        Planner.open(blocks.path).route(ord("A"), ord("B"), avoid_areas=area)
+
+
+@pytest.mark.parametrize("has_pandas", [True, pytest.param(False, marks=pytest.mark.slow)])
+def test_parquet_times_in_nanoseconds(tmp_path, has_pandas):
+    kinds = {
+        pyarrow.timestamp("ns"): 1773475200 * 10**9,
+        pyarrow.timestamp("ns", "Europe/Berlin"): 1773475200 * 10**9,
+        pyarrow.time64("ns"): 8 * 3600 * 10**9,
+        pyarrow.duration("ns"): 86_390 * 10**9,
+    }
+    for index, (kind, first) in enumerate(kinds.items()):
+        times = pyarrow.array([first + 1, None, first + 15_500_000_001], kind)
+        table = pyarrow.table({"lat": [1.5] * 3, "lon": [2.5] * 3, "time": times})
+        pyarrow.parquet.write_table(table, tmp_path / f"{index}.parquet")
+    script = f"""
+import pathlib
+from byway.importers.traces import ImportOptions, read_traces
+for path in pathlib.Path({str(tmp_path)!r}).glob("*.parquet"):
+    first, missing, last = read_traces(path, None, ImportOptions())[0].seconds
+    assert abs(last - first - 15.5) < 1e-5 and missing != missing, path
+"""
+    if has_pandas:
+        exec(script)
+    else:
+        (tmp_path / "pandas.py").write_text("raise ImportError")
+        subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_a_layers_time_may_be_null(tmp_path):
+    import geopandas
+    import pandas
+
+    times = pandas.to_datetime(["2026-03-14 08:00:00", None, "2026-03-14 08:00:15"])
+    points = geopandas.points_from_xy([8.66] * 3, [49.41] * 3)
+    geopandas.GeoDataFrame({"time": times}, geometry=points, crs=4326).to_file(tmp_path / "t.gpkg")
+    first, missing, last = read_traces(tmp_path / "t.gpkg", None, ImportOptions())[0].seconds
+    assert last - first == 15 and math.isnan(missing)
 
 
 @pytest.mark.slow

@@ -21,7 +21,10 @@ def closed_edges(given: Any) -> dict[str, Any]:
 
 def avoid_areas(given: Any) -> dict[str, Any]:
     """Shapely polygons, a GeoDataFrame, GeoJSON, or lists of (lat, lon); one, or a list of them."""
-    return {"avoid_areas": [{"lats": lats, "lons": lons} for lats, lons in _rings(given, 0)]}
+    try:
+        return {"avoid_areas": [{"lats": lats, "lons": lons} for lats, lons in _rings(given, 0)]}
+    except OverflowError:
+        raise _refusal("a coordinate is far too large") from None
 
 
 def _rings(given: Any, nesting: int) -> Iterator[Any]:

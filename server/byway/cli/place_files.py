@@ -1,5 +1,6 @@
 """What the commands that read a table of places share."""
 
+import copy
 import dataclasses
 from collections.abc import Callable
 from pathlib import Path
@@ -51,10 +52,13 @@ class PlaceFiles:
             take(*tables)
         lists = [read_list(table, area, self.options) for table in tables]
         self.options.columns.require_met()
+        # The places are looked up by a matrix. The real query is the one to judge these settings.
+        settings = copy.copy(asker.settings)
+        settings.arrive_by, settings.steps = "", False
         for places in lists:
             places.table.report(self.options)
             far, failed = Listing("far places"), Listing("errors")
-            for block in ask_rows(asker.transport.solve, asker.settings, places):
+            for block in ask_rows(asker.transport.solve, settings, places):
                 places.errors.update(block.errors)
                 for row, text in block.notes:
                     far.add(f"{places.where(row)}: {text}")

@@ -28,10 +28,11 @@ def tour_of_table(
 ) -> None:
     if question.durations or question.windows:
         raise BadParameter("with --visits, give --stay and --window as columns of the table")
-    is_timed = bool(question.asker.settings.depart_at)
-    (places,) = files.read_lists(
-        question.asker, path, take=stays.take_columns if is_timed else None
-    )
+    settings = question.asker.settings
+    is_timed = bool(settings.depart_at)
+    take = stays.take_columns if is_timed else stays.refuse_windows
+    # The query refuses --arrive-by, which is then the first thing to put right.
+    (places,) = files.read_lists(question.asker, path, take=None if settings.arrive_by else take)
     table, (values,), names = places.table, places.sides, places.names()
     first = 0 if start is None else _row_called(question, places, start, "--from")
     last = None if end is None else _row_called(question, places, end, "--to")

@@ -18,6 +18,9 @@ _DATES = ("%d.%m.%Y", "%Y/%m/%d", "%Y-%m-%d", "%d %b %Y")
 _SLASHED_DATES = ("%d/%m/%Y", "%m/%d/%Y")
 _CLOCKS = ("%H:%M:%S", "%H:%M:%S.%f", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
 _NUMBER = re.compile(r"(\d+['\u2019\s](?=\d{3}\b))*" + NUMERIC.pattern)
+# A time of day, or one since the start as Python and pandas write it: 1 day, 0:00:15.
+_ELAPSED = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,5}):([0-5]?\d):([0-5]?\d(?:[.,]\d+)?)")
+_END_OF_DAY = re.compile(r"(?<=[T ])24(?=:00(?::00(?:\.0+)?)?(?:$|[Z+-]))")
 
 _YEARS_2000_TO_2099 = 946_684_800, 4_102_444_800
 _TICKS_IN_A_SECOND = 1e3, 1e6, 1e9
@@ -43,7 +46,7 @@ def _read(texts: list[str], fault: Callable[[int, str], FileError]) -> Reals:
     readings, furthest = [], 0
     for slashed in _SLASHED_DATES if any("/" in text for text in texts) else _SLASHED_DATES[:1]:
         forms = [f"{date} {clock}" for date in (slashed, *_DATES) for clock in _CLOCKS]
-        forms += [clock for clock in _CLOCKS if "%S" in clock]
+        forms.append("%I:%M:%S %p")
         times: list[float] = []
         try:
             times.extend(_seconds(text, forms) for text in texts)
@@ -60,15 +63,19 @@ def _read(texts: list[str], fault: Callable[[int, str], FileError]) -> Reals:
 
 
 def _seconds(text: str, forms: list[str]) -> float:
-    if text.lower() in NO_VALUE:
+    if text.lower() in NO_VALUE or text == "NaT":
         return math.nan
     with contextlib.suppress(ValueError):
         return float(text)
+    if elapsed := _ELAPSED.fullmatch(text):
+        days, hours, minutes, seconds = (float(n.replace(",", ".")) for n in elapsed.groups("0"))
+        return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+    text, later_days = _END_OF_DAY.subn("00", text)
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:
         moment = _in_any_form(text.replace(", ", " ").replace(",", "."), forms)
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() + 86_400 * later_days
 
 
 def _in_any_form(text: str, forms: list[str]) -> datetime:

@@ -63,6 +63,8 @@ def _trace(
         degrees = np.array(points, float).reshape(len(times), 2)
     except (ValueError, TypeError):
         raise FileError(f"{where}: a position is not two numbers, or has no time") from None
+    except OverflowError:
+        raise FileError(f"{where}: a coordinate is far too large") from None
     return Trace(name, degrees, times_of_values(times, where, options))
 
 

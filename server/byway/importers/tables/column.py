@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from byway._native import Cells
 from byway.importers.network import TEXT, Reals, Texts
 
+_MAY_BE_NAN = float, np.floating, np.datetime64, np.timedelta64
+
 
 class Column:
     def __init__(self, texts: Texts) -> None:
@@ -103,9 +105,9 @@ def contains(cells: Texts, text: str) -> bool:
 
 
 def is_given(value: object) -> bool:
-    """Not None, NaN or pandas' NA."""
-    is_nan = isinstance(value, float | np.floating) and np.isnan(value)
-    return not (value is None or is_nan or type(value).__name__ == "NAType")
+    """Not None, NaN, NaT (not a time) or pandas' NA."""
+    is_nan = isinstance(value, _MAY_BE_NAN) and np.isnan(value)
+    return not (value is None or is_nan or type(value).__name__ in ("NAType", "NaTType"))
 
 
 def column_of(values: Iterable[object]) -> Column:

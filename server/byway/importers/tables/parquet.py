@@ -12,6 +12,8 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table, TableKind
 
+_MALFORMED = ValueError, LookupError, TypeError, OverflowError
+
 
 def read_parquet(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     try:
@@ -21,14 +23,17 @@ def read_parquet(path: Path, kind: TableKind, options: ImportOptions) -> Table:
         raise MissingExtraError(str(path), "reading Parquet", "parquet") from None
     try:
         with open_unpacked(path) as file:
-            data = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(file.read())).read()
+            stored = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(file.read()))
+        kind.require_rows_allowed(str(path), stored.metadata.num_rows)
+        data = stored.read()
+        del stored
         data.validate(full=True)
         geo = (data.schema.metadata or {}).get(b"geo")
         title, geometry = (
             _geometry(data, json.loads(geo), str(path), options) if geo else ("", None)
         )
         table = table_of_arrow(data.drop_columns([title] if title else []), str(path))
-    except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
+    except (pyarrow.ArrowException, OSError, *_MALFORMED) as error:
         raise damaged(path, error) from None
     if not len(table) and not kind.may_be_empty:
         raise FileError(f"{path}: the table is empty: it has no rows")
@@ -42,7 +47,7 @@ def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
     def values(column: Any) -> Any:
         # With a gap among them, NumPy would round large integers to floats.
         is_plain = is_floating(column.type) or (is_integer(column.type) and not column.null_count)
-        return column.to_numpy() if is_plain else column.to_pylist()
+        return column.to_numpy() if is_plain else _cells(column)
 
     columns = (
         (title, values(column))
@@ -50,6 +55,19 @@ def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
         if not is_binary(column.type) and not is_struct(column.type)
     )
     return typed_table(name, columns, range(first_row, first_row + data.num_rows), "row")
+
+
+def _cells(column: Any) -> Any:
+    """Python's times have no nanoseconds and end in the year 9999. Arrow spells the others."""
+    from pyarrow import duration
+    from pyarrow.types import is_duration
+
+    try:
+        return column.to_pylist()
+    except (ValueError, OverflowError):
+        if is_duration(column.type) and column.type.unit == "ns":  # it would spell a bare count
+            return column.cast(duration("us"), safe=False).to_pylist()
+        return column.cast("string").to_pylist()
 
 
 def _geometry(

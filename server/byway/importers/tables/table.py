@@ -1,5 +1,6 @@
 """A table, whose columns are taken for roles and read as numbers, ids or truths."""
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -33,6 +34,11 @@ class TableKind:
     forgives: bool = False
     """Whether a row with too many cells fails alone."""
     may_be_empty: bool = False
+    max_rows: float = math.inf
+
+    def require_rows_allowed(self, name: str, count: int) -> None:
+        if count > self.max_rows:
+            raise FileError(f"{name}: it has over {self.max_rows:,} rows")
 
 
 def one_of(titles: Iterable[str]) -> Callable[[str], bool]:
