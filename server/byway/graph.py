@@ -19,6 +19,7 @@ from byway.clock.calendars import Calendars
 from byway.errors import unknown
 from byway.limits import Limits
 from byway.snapshots import Snapshot
+from byway.travellers import Traveller, inferred_traveller
 from byway.v1.planner_pb2 import CostInfo, GraphInfo, LiveInfo
 from byway.v1.query_pb2 import Restrictions
 from byway.views import EdgeIds, Views, read_ids
@@ -52,6 +53,8 @@ class Live:
     unmatched_note: str = ""
     fault: str = ""
     """Why a newer file was refused."""
+    last_line: bytes = b""
+    """Of a text file, with its line break if it has one. It helps to tell a cut-off successor."""
 
     def describe(self) -> LiveInfo:
         age = max(0, time.time() - self.written_at)
@@ -93,6 +96,10 @@ class Graph:
             for index, name in enumerate(file.strings("category.names"))
         }
         self.has_coordinates = file.has_section("node.points")
+        recorded = file.strings("profile.traveller")[:2]
+        self._traveller = (
+            Traveller(*recorded) if recorded else inferred_traveller(self.name, self.labels)
+        )
         self._edges, self._live = EdgeIds(file), cast(Live | None, None)
         self._views = self._views_of_file = Views(file, self._edges, None)
         # Not a method, so that no cycle delays unmapping the file after a reload.

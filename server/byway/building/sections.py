@@ -62,6 +62,8 @@ def _network(network: Network) -> Iterator[Section]:
         yield from _strings("when.texts", whens)
     if network.timezone:
         yield from _strings("clock.zone", [network.timezone])
+    if network.traveller:
+        yield from _strings("profile.traveller", network.traveller)
     if turns:
         yield "source.turn.first", turns.first
         yield "source.turn.links", turns.links

@@ -154,6 +154,8 @@ class Network:
     towns: Sequence[Town] = ()
     patterns: Patterns | None = None
     timezone: str = ""
+    traveller: Sequence[str] = ()
+    """On a map: a `Traveller`."""
 
     def find_nodes(self, ids: Ids) -> tuple[Indexes, NDArray[np.bool_]]:
         """The index of each id, and whether it was found at all."""

@@ -17,6 +17,7 @@ from byway.importers.osm.signs import signs_of
 from byway.importers.osm.streets import StreetMap
 from byway.importers.osm.tags import TagReader
 from byway.importers.osm.turns import MapTurns
+from byway.travellers import traveller_of_profile
 
 _COSTS = ("time", "distance")
 _QUICK_BYTES = 16 << 20
@@ -83,6 +84,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         costs={name: costs[name][links] for name in options.costs or _COSTS},
         rules=_rules(streets.link_passage[links], rules, profile),
         units={"time": "s", "distance": "m"},
+        traveller=traveller_of_profile(profile.vehicle),
         turns=turns,
         points=streets.points,
         streets=np.array(extract.streets, dtype=TEXT),

@@ -1,7 +1,5 @@
 """OSRM's HTTP API, version 1, as a translation to Byway's queries. See docs/osrm.md."""
 
-import re
-
 from byway.errors import BywayError, InvalidQueryError, LimitError, quoted
 from byway.service.http.exchange import Reply, Request, refusal, status_of
 from byway.service.http.osrm.asking import Asked, OsrmError
@@ -18,11 +16,10 @@ _CODES = {
 
 
 def handle(request: Request) -> Reply:
-    if not (
-        parts := re.fullmatch(r"/([^/]+)/([^/]+)/([^/]+)/(.+?)(?:\.json)?", request.path, re.S)
-    ):
+    parts = request.path.removesuffix(".json").split("/", 4)[1:]
+    if len(parts) < 4 or not all(parts):
         return refusal(404, "InvalidUrl", "give /SERVICE/v1/PROFILE/LON,LAT;LON,LAT")
-    name, version, profile, coordinates = parts.groups()
+    name, version, profile, coordinates = parts
     if name not in SERVICES:
         raise OsrmError("InvalidService", f"{quoted(name)} is none of {', '.join(SERVICES)}")
     if version != "v1":

@@ -2,20 +2,24 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from byway.errors import BywayError, InvalidQueryError, quoted
+from byway.graph import Graph
 from byway.service.http.exchange import Request
+from byway.travellers import MODES
 from byway.v1.answer_pb2 import Answer, Route
 from byway.v1.query_pb2 import Query
 from byway_client.geometry import positions
 
 _HEADING_RANGE = 45
-_NUMBER = r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# Every repeat is possessive: a pattern that backtracks would hold up all callers while it does.
+_NUMBER = r"-?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
+_SPACE_BEFORE_OFFSET = re.compile(r"^([\d-]{8,10}[T ]\d[\d:.,]*+) (?=\d)")
 
 
 class OsrmError(BywayError):
@@ -42,14 +46,11 @@ class Asked:
     """Each option is taken once. One that is left over is refused."""
 
     def __init__(self, request: Request, profile: str, coordinates: str) -> None:
-        self._request, graphs = request, request.engine.graphs
+        self._request = request
         self._left = {name: [*values] for name, values in request.arguments.items()}
-        if profile not in graphs and len(graphs) > 1:
-            raise OsrmError(
-                "InvalidUrl", f"the profile {quoted(profile)} is none of {', '.join(graphs)}"
-            )
-        self.graph = graph = graphs.get(profile) or next(iter(graphs.values()))
-        if not graph.has_coordinates or not {"time", "distance"} <= {*graph.costs}:
+        self.graph = graph = _graph_for(profile, request.engine.graphs)
+        self.mode = graph._traveller.mode
+        if not _is_routable(graph):
             raise OsrmError(
                 "NotImplemented", f"{graph.name} needs coordinates, and the costs time and distance"
             )
@@ -143,8 +144,8 @@ class Asked:
 
     def _settings(self) -> Query:
         query = Query(graph=self.graph.name, cost="time", snap_radius_meters=math.inf)
-        query.depart_at = self.take("depart_at") or ""
-        query.arrive_by = self.take("arrive_by") or ""
+        query.depart_at = self.read("depart_at", _with_plus, "")
+        query.arrive_by = self.read("arrive_by", _with_plus, "")
         query.ignore_live = self.flag("ignore_live")
         if labels := self.take("exclude"):
             query.restrictions.avoid.extend(labels.split(","))
@@ -156,6 +157,32 @@ class Asked:
             lats, lons = read_coordinates(text).T.tolist()
             query.restrictions.avoid_areas.add(lats=lats, lons=lons)
         return query
+
+
+def _is_routable(graph: Graph) -> bool:
+    return graph.has_coordinates and {"time", "distance"} <= {*graph.costs}
+
+
+def _graph_for(profile: str, graphs: Mapping[str, Graph]) -> Graph:
+    """The graph of that name, or the only graph; or else the one built for such a traveller."""
+    if profile in graphs or len(graphs) == 1:
+        return graphs.get(profile) or next(iter(graphs.values()))
+    mode = MODES.get(profile)
+    fitting = [g for g in graphs.values() if g._traveller.mode == mode and _is_routable(g)]
+    # Trucks drive too. Where a file does not say which it is for, its name may.
+    fitting = [graph for graph in fitting if graph._traveller.vehicle == "motorcar"] or fitting
+    fitting = [graph for graph in fitting if MODES.get(graph.name) == mode] or fitting
+    if len(fitting) == 1:
+        return fitting[0]
+    cause = f"is none of {', '.join(graphs)}"
+    if fitting:
+        cause = f"fits several graphs; give one of {', '.join(graph.name for graph in fitting)}"
+    raise OsrmError("InvalidUrl", f"the profile {quoted(profile)} {cause}")
+
+
+def _with_plus(time: str) -> str:
+    """In a URL a bare + stands for a space, but before an offset such as +01:00 it means itself."""
+    return _SPACE_BEFORE_OFFSET.sub(r"\1+", time)
 
 
 def _heading(text: str) -> float | None:

@@ -1,5 +1,6 @@
 """Routes and waypoints as OSRM writes them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,8 +9,6 @@ from byway.service.http.osrm.asking import Asked
 from byway.v1.answer_pb2 import Leg, Route, Step
 from byway_client.geometry import route_feature
 
-_MODES = {"foot": "walking", "walking": "walking", "bike": "cycling", "cycling": "cycling"}
-
 
 class RouteWriter:
     def __init__(self, asked: Asked) -> None:
@@ -17,7 +16,7 @@ class RouteWriter:
         asked.choice("annotations", "false")
         self._form = asked.choice("geometries", "polyline", "polyline6", "geojson")
         self._has_overview = asked.choice("overview", "simplified", "full", "false") != "false"
-        self._mode = _MODES.get(asked.graph.name, "driving")
+        self._mode = asked.mode
 
     def route(self, route: Route) -> dict[str, Any]:
         fields = _figures(route.totals) | {
@@ -46,7 +45,7 @@ class RouteWriter:
         return _figures(leg.totals) | {"summary": summary, "steps": steps}
 
     def _step(self, step: Step) -> dict[str, Any]:
-        kind, location = step.maneuver, [step.point.lon, step.point.lat]
+        kind, location = step.maneuver, _location(step.point.lat, step.point.lon)
         before, after = step.bearing_before_degrees, step.bearing_after_degrees
         maneuver = {
             "type": kind,
@@ -89,12 +88,19 @@ def _figures(totals: Any) -> dict[str, Any]:
     return {"distance": round(totals["distance"], 1), "duration": seconds, "weight": seconds}
 
 
+def _location(lat: float, lon: float) -> list[float]:
+    """Rounded exactly as `encode_polyline` does it, since clients look for it in the line."""
+    units = (round(degrees * 1e7) for degrees in (lon, lat))
+    return [int((own + math.copysign(5, own)) / 10) / 1e6 for own in units]
+
+
 def waypoint(lat: float, lon: float, metres: float, street: str) -> dict[str, Any]:
+    """Some clients read the keys by position. OSRM has this order, after a service's own keys."""
     return {
         "hint": "",
-        "name": street,
-        "location": [round(lon, 6), round(lat, 6)],
         "distance": round(metres, 2),
+        "name": street,
+        "location": _location(lat, lon),
     }
 
 

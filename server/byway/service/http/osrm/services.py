@@ -43,7 +43,8 @@ def _alternatives(text: str) -> int:
 def route(asked: Asked) -> bytes:
     last, writer = _count(asked) - 1, RouteWriter(asked)
     others = asked.read("alternatives", _alternatives, 0)
-    is_straight = asked.choice("continue_straight", "default", "true", "false") != "false"
+    straight = asked.choice("continue_straight", "default", "true", "false")
+    is_straight = asked.mode == "driving" if straight == "default" else straight == "true"
     _take_all_as_waypoints(asked)
     request: dict[str, Any] = {"start": asked.place(0), "end": asked.place(last)}
     if others and last == 1 and not (asked.query.depart_at or asked.query.arrive_by):
@@ -149,7 +150,7 @@ def trip(asked: Asked) -> bytes:
 
     def listed() -> list[Any]:
         return [
-            one | {"trips_index": 0, "waypoint_index": position.get(index, count - 1)}
+            {"waypoint_index": position.get(index, count - 1), "trips_index": 0} | one
             for index, one in enumerate(waypoints(asked, spots))
         ]
 
@@ -180,11 +181,13 @@ def match(asked: Asked) -> bytes:
         spots = zip(found.lats, found.lons, found.distances_meters, strict=True)
         points = waypoints(asked, [None if math.isnan(spot[0]) else spot for spot in spots])
         passed = Counter[int]()
-        for point, part in zip(points, found.routes, strict=True):
+        for index, (point, part) in enumerate(zip(points, found.routes, strict=True)):
             if point:
-                point.update(
-                    matchings_index=part, waypoint_index=passed[part], alternatives_count=0
-                )
+                points[index] = {
+                    "alternatives_count": 0,
+                    "waypoint_index": passed[part],
+                    "matchings_index": part,
+                } | point
                 passed[part] += 1
         return points
 
@@ -209,7 +212,7 @@ def nearest(asked: Asked) -> bytes:
     return _reply(
         asked,
         "waypoints",
-        lambda: [waypoint(r.lat, r.lon, r.metres, r.street) | {"nodes": r.nodes} for r in roads],
+        lambda: [{"nodes": r.nodes} | waypoint(r.lat, r.lon, r.metres, r.street) for r in roads],
     )
 
 
