@@ -1,5 +1,6 @@
 """Live files: what their rows mean, and how a server follows them."""
 
+import dataclasses
 import gzip
 import json
 import os
@@ -7,14 +8,22 @@ import re
 import signal
 import threading
 import urllib.request
+from pathlib import Path
 
 import pandas
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from byway.calling.local import Local
+from byway.engine.engine import Engine
 from byway.errors import FileError
+from byway.live.feed import Edition
+from byway.live.rows import LIVE
+from byway.live.updates import remark, updated
 from byway_client import Planner
 from maps import drawn_map
-from support import ROOT, Built, byway, eventually, place, read_until, serving
+from support import ROOT, Built, build, byway, eventually, place, read_until, serving
 
 ROADS = "id,source,target,time,length_km\n7,1,2,10,1\n8,2,3,10,2\n9,1,3,50,4\n"
 
@@ -22,6 +31,12 @@ ROADS = "id,source,target,time,length_km\n7,1,2,10,1\n8,2,3,10,2\n9,1,3,50,4\n"
 @pytest.fixture
 def roads(built):
     return built(ROADS, costs=["time", "length_km"], undirected=True, index={"index": "partition"})
+
+
+@pytest.fixture(scope="module")
+def shared_roads(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("roads")
+    return build(folder, ROADS, costs=["time", "length_km"], undirected=True)
 
 
 def replace(path, text):
@@ -45,6 +60,10 @@ def replace(path, text):
         ("1,2,1800\n3,2,0\n", 12, 50),
         ("1, 2, 1800\n3, 2, 0\n", 12, 50),
         ("1,2,1800,1.5,from a probe\n", 12, 20),
+        ("1,2,1800,0.6\n3,2,0\n", 12, 50),
+        ("1,2,1800\r\n3,2,0,,closed\r\n", 12, 50),
+        ("1,2,1800,,speed\n3,2,0", 12, 50),
+        ('# made at noon\n1,2,1800,,road closed; 2 3 lanes, "soon\n3,2,0,1\n', 12, 50),
     ],
 )
 def test_rows_replace_costs_and_close_edges(roads, text, there, back):
@@ -78,6 +97,113 @@ def test_a_bad_file_is_refused_and_leaves_the_last_good_state(roads, text, messa
     live = roads.graph.describe().live
     assert (roads.route(1, 3)["cost"], live.rows, live.unmatched_rows) == (14, 2, 1)
     assert message in live.error
+
+
+CLOSED = "edge,time,closed\n9,45,\n7,30,true\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        *((CLOSED, blank) for blank in ("", "\n", " \r\n\t", "\ufeff", "\ufeff\n", "\0\0\0")),
+        *((CLOSED, CLOSED[:end]) for end in range(1, len(CLOSED) - 1) if CLOSED[end - 1] != "\n"),
+        (CLOSED, "\ufeffedge,time,closed"),
+        (CLOSED, "edge,time,closed\n9,44,\n8,3,\n7,31,"),
+        ("2,3,30\n1,2,0\n", "2,3,3"),
+        ("1,2,0\n2,3,30\n", "1,2,0\n2,3,3"),
+    ],
+)
+@pytest.mark.parametrize(
+    "saved",
+    [str.encode, lambda text: gzip.compress(text.encode("utf-16"))],
+    ids=["plain", "packed"],
+)
+def test_a_blank_or_cut_off_file_reopens_no_road(shared_roads, before, after, saved):
+    graph = shared_roads.graph
+    for text in (before, after):
+        graph = updated(graph, Edition(Path("live.csv"), saved(text)))
+    assert graph.describe().live.error.startswith("live.csv")
+    assert Planner(Local(Engine([graph]))).route(1, 3).nodes == [1, 3]
+
+
+def test_a_whole_file_needs_no_last_line_break(roads):
+    for text, cost in [
+        ("edge,time\n7,4\n", 14),
+        ("edge,time\n7,4", 14),
+        ("edge,time\n7,4\n", 14),
+        ("edge,time\n7,4\n8,4", 8),
+        ("edge,time\n7,3", 13),
+        ("edge,time\n", 20),
+        ("edge,time,closed\n7,2,", 12),
+    ]:
+        roads.go_live(text)
+        assert (roads.graph.describe().live.error, roads.route(1, 3)["cost"]) == ("", cost)
+
+
+@pytest.mark.parametrize("piece_bytes", [7, 30, 1000])
+def test_a_file_means_the_same_in_pieces(roads, monkeypatch, piece_bytes):
+    monkeypatch.setattr("byway.live.editions._PIECE_BYTES", piece_bytes)
+    text = 'edge,source,target,time,speed,note\n,1,2,1,,"two\nlines"\n99,,,1,,\n'
+    text += "7,,,5,,\n8,,,,240,\n9,,,60,,\n"
+    roads.go_live(text)
+    assert roads.matrix([1, 3]) == [0, 31, 35, 0]
+    assert "1 of 5 rows fit no edge, such as line 4" in remark(roads.graph)
+    roads.go_live(text + "7,,,-1,,\n")
+    assert "line 8, column time" in remark(roads.graph)
+    roads.go_live("1,2,1800,,a, b\n2,3,3600\n3,2,0,1\n")
+    assert roads.matrix([1, 3]) == [0, 4, 50, 0]
+
+
+def test_the_size_limit_holds_for_what_a_file_unpacks_to(roads, monkeypatch):
+    monkeypatch.setattr("byway.live.editions.MAX_BYTES", 1000)
+    with pytest.raises(FileError, match=r"live\.gz: it is larger than .* when unpacked"):
+        updated(roads.graph, Edition(Path("live.gz"), gzip.compress(b"1,2,30\n" * 200)))
+
+
+def test_rows_are_limited_too(roads, monkeypatch):
+    for module in ("rows", "editions"):
+        monkeypatch.setattr(f"byway.live.{module}.LIVE", dataclasses.replace(LIVE, max_rows=2))
+    rows = pandas.DataFrame({"edge": [7, 8, 9], "time": 4})
+    for content in (rows.to_parquet(), rows.to_csv().encode()):
+        with pytest.raises(FileError, match=r"^live: it has over 2 rows"):
+            updated(roads.graph, Edition(Path("live"), content))
+
+
+@given(
+    st.lists(st.sampled_from([*'12370,,,;"#.- \n\n\r\0é', "1,2,30", "edge,time\n"]), max_size=20)
+)
+@settings(max_examples=300)
+def test_any_text_is_taken_or_refused_for_a_reason(shared_roads, words):
+    try:
+        updated(shared_roads.graph, Edition(Path("live.csv"), "".join(words).encode()))
+    except FileError as error:
+        assert str(error).startswith("live.csv") and "could not be applied" not in str(error)
+
+
+TWO_STREETS = """
+    A-B-c-D-E
+      |   |
+      f---g
+"""
+
+
+@pytest.mark.parametrize(
+    ("ways", "rows", "path", "unmatched"),
+    [
+        ({}, "66,68,0\n", "ABcDE", 1),
+        ({"BfgD": {"oneway": "-1"}}, "66,68,0\n", "ABcDE", 1),
+        ({"BfgD": {"highway": "footway"}}, "66,68,0\n", None, 0),
+        ({}, "66,99,0\n", "ABfgDE", 0),
+        ({}, "edge,source,target,closed\n3,66,68,true\n", "ABfgDE", 0),
+    ],
+)
+def test_two_junctions_name_a_street_only_if_it_alone_joins_them(
+    built, ways, rows, path, unmatched
+):
+    planner = built(drawn_map(TWO_STREETS, **{"BcD": {}, "BfgD": {}} | ways), name="map.osm")
+    planner.go_live(rows)
+    assert planner.path_of(ord("A"), ord("E")) == path
+    assert planner.graph.describe().live.unmatched_rows == unmatched
 
 
 def test_parquet_without_rows_clears_all(roads, tmp_path):

@@ -11,19 +11,32 @@ struct Stretch {
   uint32_t piece = kNone;
 };
 
-void find_between(const Graph& graph, NodeId source, NodeId target, std::vector<Stretch>& found) {
-  const Site from = site_of(graph, source), to = site_of(graph, target);
-  if (from.is_node() && to.is_node()) {
-    for (const ArcId arc : graph.arcs_from(graph.starts_of(source))) {
-      if (graph.node_of(graph.head[arc]) == target) found.push_back({arc});
-    }
-    // Neighbours mean their own segment, and not a longer road between them.
-    const auto is_longer = [&](Stretch one) {
-      return graph.has_inner_nodes() && graph.shape_of(one.arc);
-    };
-    if (!std::ranges::all_of(found, is_longer)) std::erase_if(found, is_longer);
-    return;
+// A row for two junctions means the segment on which they are neighbours. It may stand for a longer
+// road only if no other street joins them. `edge` is the one that the row names too, or kNone.
+void find_between_junctions(const Graph& graph, NodeId source, NodeId target, uint32_t edge,
+                            std::vector<Stretch>& found) {
+  const auto leads_to = [&](ArcId arc, NodeId node) {
+    return graph.node_of(graph.head[arc]) == node && (edge == kNone || graph.arc_edge[arc] == edge);
+  };
+  for (const ArcId arc : graph.arcs_from(graph.starts_of(source))) {
+    if (leads_to(arc, target)) found.push_back({arc});
   }
+  if (found.empty() || !graph.has_inner_nodes()) return;
+  const auto is_longer = [&](Stretch one) { return graph.shape_of(one.arc) != 0; };
+  const ArcId first = found.front().arc;
+  bool is_only_road = std::ranges::all_of(
+      found, [&](Stretch one) { return graph.shape_of(one.arc) == graph.shape_of(first); });
+  for (const ArcId arc : graph.arcs_from(graph.starts_of(target))) {
+    if (leads_to(arc, source) && graph.arc_edge[arc] != graph.arc_edge[first]) is_only_road = false;
+  }
+  if (!is_only_road) std::erase_if(found, is_longer);
+}
+
+void find_between(const Graph& graph, NodeId source, NodeId target, uint32_t edge,
+                  std::vector<Stretch>& found) {
+  const Site from = site_of(graph, source), to = site_of(graph, target);
+  if (from.is_node() && to.is_node())
+    return find_between_junctions(graph, source, target, edge, found);
   const Site& inner = from.is_node() ? to : from;
   const Course course(graph, inner);
   const size_t at = course.piece_at(inner.fraction);
@@ -32,7 +45,8 @@ void find_between(const Graph& graph, NodeId source, NodeId target, std::vector<
       if (course.node(piece + !is_rising) != source || course.node(piece + is_rising) != target)
         continue;
       for_each_arc_on(graph, inner, is_rising, [&](ArcId arc) {
-        if (graph.original(arc) == arc) found.push_back({arc, uint32_t(piece)});
+        if (graph.original(arc) == arc && (edge == kNone || graph.arc_edge[arc] == edge))
+          found.push_back({arc, uint32_t(piece)});
       });
     }
   }
@@ -148,9 +162,7 @@ LiveMetrics::LiveMetrics(const Metrics& base, const Groups& of_edges, const Live
     const bool has_nodes = rows.sources[row] != kNone;
     stretches.clear();
     if (has_nodes) {
-      find_between(graph, NodeId(rows.sources[row]), NodeId(rows.targets[row]), stretches);
-      std::erase_if(stretches,
-                    [&](Stretch one) { return edge != kNone && graph.arc_edge[one.arc] != edge; });
+      find_between(graph, NodeId(rows.sources[row]), NodeId(rows.targets[row]), edge, stretches);
     } else {
       for (const uint32_t arc : of_edges.of(edge)) {
         if (graph.original(ArcId(arc)) == arc) stretches.push_back({ArcId(arc)});

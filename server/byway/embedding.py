@@ -9,6 +9,7 @@ from typing import Any
 from byway.calling.local import Local, open_local
 from byway.limits import Limits
 from byway_client.errors import warn
+from byway_client.forks import ForkSafePool
 
 
 def open_graph(
@@ -17,7 +18,9 @@ def open_graph(
     limits: dict[str, Any],
     live: str | os.PathLike[str] | None,
 ) -> Local:
-    return open_local(path, verify, Limits(**limits), live, watches=True, note=warn)
+    local = open_local(path, verify, Limits(**limits), live, watches=True, note=warn)
+    local._aside = ForkSafePool(1)  # the caller's program may fork
+    return local
 
 
 def build(

@@ -35,6 +35,11 @@ def take_snapshot(path: Path) -> Snapshot:
     return Snapshot(path, copy)
 
 
+def restore_temporary_folder() -> None:
+    """A cleaner may have removed it since a long-running process chose it."""
+    Path(tempfile.gettempdir()).mkdir(0o700, parents=True, exist_ok=True)
+
+
 def _nameless_file() -> IO[bytes]:
     if hasattr(os, "memfd_create"):
         return os.fdopen(os.memfd_create("byway"), "r+b")

@@ -8,6 +8,7 @@ from typing import Any, Self, TypeAlias, TypeVar
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
+from byway_client.forks import ForkSafePool
 from byway_client.kinds import Kinds
 from byway_client.opening import Opened, only_queries
 from byway_client.results import Answer, Costs, Isochrone, Route
@@ -29,7 +30,7 @@ class AsyncPlanner(
 
     def __init__(self, transport: Transport) -> None:
         super().__init__(transport)
-        self._threads = ThreadPoolExecutor(_MOST_CALLS)
+        self._threads = ForkSafePool(_MOST_CALLS)
 
     async def solve(self, query: Query) -> Answer:
         answer: Answer = await self._ask(query, Wanted())

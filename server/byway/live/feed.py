@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 POLL_SECONDS = 0.02
-_MOST_BYTES = 1 << 30
+MAX_BYTES = 1 << 30
+TOO_LARGE = f"it is larger than {MAX_BYTES >> 30} GiB"
 # A file that is written in place counts as whole after this long without a change.
 _QUIET_SECONDS = 0.25
 
@@ -59,6 +60,10 @@ class Feed:
             return self._refused("a program is still writing it")
         return edition
 
+    def read_again(self) -> None:
+        """The next poll takes the file, even if it has not changed."""
+        self._taken = None
+
     def _version(self) -> tuple[int, ...]:
         try:
             status = self._path.stat()
@@ -71,16 +76,16 @@ class Feed:
             status = self._path.stat()
             if not stat.S_ISREG(status.st_mode):
                 return self._refused("not a regular file")
-            if status.st_size > _MOST_BYTES:
-                return self._refused(f"it is larger than {_MOST_BYTES >> 30} GiB")
+            if status.st_size > MAX_BYTES:
+                return self._refused(TOO_LARGE)
             with self._path.open("rb") as file:
                 if _has_writer(file.fileno()):
                     return None
-                content = file.read(_MOST_BYTES)
+                content = file.read(status.st_size)
         except OSError as error:
             return self._refused(str(error.strerror))
-        if self._taken is not None and not content:
-            return self._refused("it is empty; to clear all live costs, leave its header")
+        except MemoryError:
+            return self._refused("out of memory")
         return Edition(self._path, content, status.st_mtime)
 
     def _refused(self, cause: str) -> Edition:

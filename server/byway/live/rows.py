@@ -1,17 +1,18 @@
 """A live file's table, as changes to a graph."""
 
+from collections.abc import Iterable
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from byway._native import LiveState, TooHeavyError
 from byway.errors import FileError
-from byway.graph import Graph
+from byway.graph import Graph, Live
 from byway.importers.network import MOST_COST, NO_INDEX, Indexes, Reals, find_ids
 from byway.importers.options import column_name
-from byway.importers.road_rows import ROAD_COLUMNS
+from byway.importers.road_rows import ROAD_COLUMNS, unmatched_note
 from byway.importers.tables.table import Table, TableKind, one_of
 from byway.importers.units import METRES, SECONDS
 
@@ -27,11 +28,62 @@ def _name_as_osrm(table: Table) -> list[str]:
     return ["source", "target", "speed", "rate", "comment"][: len(table.columns)]
 
 
-LIVE = TableKind(one_of(chain(*_NAMES.values())), _name_as_osrm, may_be_empty=True)
+LIVE = TableKind(
+    one_of(chain(*_NAMES.values())), _name_as_osrm, may_be_empty=True, max_rows=60_000_000
+)
 
 
-def read_rows(table: Table, graph: Graph) -> tuple[LiveState, NDArray[np.bool_]]:
-    """With whether each row fits an edge."""
+class _Changes(NamedTuple):
+    """An entry for each edge that a row names."""
+
+    lines: Indexes
+    edges: Indexes
+    sources: Indexes
+    targets: Indexes
+    is_closed: NDArray[np.bool_]
+    paces: Reals
+    values: list[Reals]
+    """Of each cost. Like `paces`, empty if the file has no such column."""
+
+
+def read_rows(pieces: Iterable[Table], graph: Graph, written_at: float, last_line: bytes) -> Live:
+    """The pieces are runs of one table's rows. Only their numbers are kept."""
+    of_edges, of_parts, lines = [], [], list[Indexes]()
+    timed = length = None
+    for table in pieces:
+        LIVE.require_rows_allowed(table.name, sum(map(len, lines)) + len(table))
+        whole_edges, parts = _read_piece(table, graph)
+        of_edges.append(whole_edges)
+        of_parts.append(parts)
+        lines.append(table.lines.astype(np.uint32))
+        if not all(np.isnan(changes.paces).all() for changes in (whole_edges, parts)):
+            _, timed, length = _pace(table, graph)
+    # Rows for parts of edges come last, since they override those for whole edges.
+    columns = [*zip(*((*one[:-1], *one.values) for one in of_edges + of_parts), strict=True)]
+    del of_edges, of_parts, whole_edges, parts
+    # Each column's pieces are freed before the next is joined.
+    named_lines, edges, sources, targets, is_closed, paces, *values = (
+        np.concatenate(columns.pop(0)) for _ in range(len(columns))
+    )
+    if timed is None:
+        paces = paces[:0]
+    try:
+        state = LiveState(
+            graph._file, edges, sources, targets, is_closed, values, paces, timed, length
+        )
+    except TooHeavyError as error:
+        raise FileError(f"{table.name}: {error}") from None
+    del edges, sources, targets, is_closed, paces, values
+    whole = Table(table.name, {}, np.concatenate(lines), unit=table.unit)
+    is_fitting_line = np.zeros(whole.lines.max(initial=0) + 1, dtype=bool)
+    is_fitting_line[named_lines[state.fits > 0]] = True
+    fits = is_fitting_line[whole.lines]
+    unmatched, note = int((~fits).sum()), unmatched_note(whole, fits)
+    return Live(state, written_at, len(whole), unmatched, note, last_line=last_line)
+
+
+def _read_piece(table: Table, graph: Graph) -> list[_Changes]:
+    """The changes to whole edges, and those to parts of edges."""
     costs = [table.take(name, [column_name(name)]) for name in graph.costs]
     edge, source, target, closed, speed = (table.take(*entry) for entry in _NAMES.items())
     if bool(source) != bool(target) or not (edge or source):
@@ -45,32 +97,26 @@ def read_rows(table: Table, graph: Graph) -> tuple[LiveState, NDArray[np.bool_]]
     for amounts in filter(len, values):
         is_closed |= np.isinf(amounts)
         amounts[np.isinf(amounts)] = np.nan
-    paces, timed, length = speeds, None, None
+    paces = speeds
     if speed:
         table.refuse(speed, np.isinf(speeds), "is infinite")
         is_closed |= speeds == 0
+        paces = np.where(speeds > 0, speeds, np.nan)
         if (speeds > 0).any():
-            pace, timed, length = _pace(table, graph)
-            paces = pace / np.where(speeds > 0, speeds, np.nan)
-        else:
-            paces = speeds[:0]
+            paces = _pace(table, graph)[0] / paces
 
     rows, edges, sources, targets = _find(table, graph, edge, source, target)
-    try:
-        state = LiveState(
-            graph._file,
-            edges,
-            sources,
-            targets,
-            is_closed[rows],
-            [amounts[rows] if len(amounts) else amounts for amounts in values],
-            paces[rows] if len(paces) else paces,
-            timed,
-            length,
+
+    def changes(is_chosen: NDArray[np.bool_]) -> _Changes:
+        own = rows[is_chosen]
+        own_paces, *own_values = (
+            amounts[own] if len(amounts) else amounts for amounts in (paces, *values)
         )
-    except TooHeavyError as error:
-        raise FileError(f"{table.name}: {error}") from None
-    return state, np.bincount(rows, state.fits, len(table)) > 0
+        named = edges[is_chosen], sources[own], targets[own]
+        lines = table.lines[own].astype(np.uint32)
+        return _Changes(lines, *named, is_closed[own], own_paces, own_values)
+
+    return [changes(is_whole := sources[rows] == NO_INDEX), changes(~is_whole)]
 
 
 def _lacking(table: Table, what: str) -> FileError:
@@ -105,7 +151,7 @@ def _pace(table: Table, graph: Graph) -> tuple[float, int, int | None]:
 def _find(
     table: Table, graph: Graph, edge: str | None, source: str | None, target: str | None
 ) -> tuple[NDArray[np.intp], Indexes, Indexes, Indexes]:
-    """A row for each edge that one names, with its indexes. Whole edges come before their parts."""
+    """For each edge that a row names, the row and the edge; then the two nodes of every row."""
     has_edge, has_nodes = (table.is_given(column) for column in (edge, source))
     table.refuse(edge or source or "", ~has_edge & ~has_nodes, "is empty")
     table.refuse(source or "", table.is_given(target) & ~has_nodes, "is empty")
@@ -120,5 +166,4 @@ def _find(
     if edge and (has_edge := has_edge & is_known).any():
         index, named = graph._edges.find(table.rows(has_edge).ids(edge)[0])
         rows, edges = np.append(np.flatnonzero(has_edge)[index], rows), np.append(named, edges)
-    order = np.argsort(has_nodes[rows], kind="stable")
-    return rows[order], edges[order], nodes[0, rows[order]], nodes[1, rows[order]]
+    return rows, edges, nodes[0], nodes[1]

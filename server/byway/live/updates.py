@@ -2,19 +2,15 @@
 
 import dataclasses
 import logging
-import re
-import tempfile
+import os
 import threading
+import time
 from collections.abc import Callable
-from pathlib import Path
 
 from byway.errors import FileError
 from byway.graph import Graph, Live
-from byway.importers.options import ImportOptions
-from byway.importers.road_rows import unmatched_note
-from byway.importers.tables.reading import read_table
+from byway.live.editions import failure, read_edition
 from byway.live.feed import POLL_SECONDS, Edition, Feed
-from byway.live.rows import LIVE, read_rows
 
 logger = logging.getLogger("byway")
 
@@ -22,14 +18,21 @@ logger = logging.getLogger("byway")
 def updated(graph: Graph, edition: Edition) -> Graph:
     """A bad edition leaves the state in force, with its fault. Without a state, it is raised."""
     try:
-        live = read_edition(graph, edition)
+        return graph._under(_prepared(graph, edition))
     except FileError as error:
         if not graph._live:
             raise
         return graph._under(dataclasses.replace(graph._live, fault=str(error)))
-    if live.state:
-        live.state.prepare()
-    return graph._under(live)
+
+
+def _prepared(graph: Graph, edition: Edition) -> Live:
+    live = read_edition(graph, edition)
+    try:
+        if live.state:
+            live.state.prepare()
+    except Exception as error:
+        raise failure(edition, error) from None
+    return live
 
 
 def remark(graph: Graph) -> str:
@@ -40,47 +43,44 @@ def remark(graph: Graph) -> str:
 
 
 def watch(feed: Feed, graph: Graph, use: Callable[[Graph], object]) -> threading.Event:
-    """In a thread, until the event that it returns is set."""
-
-    def follow(present: Graph) -> None:
-        while not done.wait(POLL_SECONDS):
-            if edition := feed.poll():
-                use(present := updated(present, edition))
-                if text := remark(present):
-                    logger.warning("%s", text)
-
-    done = threading.Event()
-    threading.Thread(target=follow, args=(graph,), daemon=True).start()
-    return done
+    """In a thread, until the event that it returns is set. The child of a fork watches too."""
+    watcher = _Watcher(feed, graph, use)
+    watcher.start()
+    return watcher.done
 
 
-def read_edition(graph: Graph, edition: Edition) -> Live:
-    if edition.fault:
-        raise FileError(edition.fault)
-    if not edition.content.strip():
-        return Live(None, edition.written_at)
-    _require_last_row(edition)
-    # Readers take a path, and the real file may have changed again.
-    with tempfile.TemporaryDirectory(prefix="byway-") as folder:
-        copy = Path(folder, edition.path.name)
-        try:
-            copy.write_bytes(edition.content)
-            table = read_table(copy, LIVE, ImportOptions())
-        except (FileError, OSError) as error:
-            raise FileError(str(error).replace(str(copy), str(edition.path))) from None
-    table.name = str(edition.path)
-    state, fits = read_rows(table, graph)
-    unmatched = int((~fits).sum())
-    return Live(state, edition.written_at, len(table), unmatched, unmatched_note(table, fits))
+class _Watcher:
+    def __init__(self, feed: Feed, graph: Graph, use: Callable[[Graph], object]) -> None:
+        self._feed, self._graph, self._use = feed, graph, use
+        self.done = threading.Event()
+
+    def start(self) -> None:
+        _watchers.add(self)
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    def _follow(self) -> None:
+        # Not `done.wait`: a fork could copy the event's lock while that holds it.
+        while not self.done.is_set():
+            with _updating:
+                if edition := self._feed.poll():
+                    self._graph = updated(self._graph, edition)
+                    self._use(self._graph)
+            if edition and (text := remark(self._graph)):
+                logger.warning("%s", text)
+            del edition
+            time.sleep(POLL_SECONDS)
+        _watchers.discard(self)
 
 
-def _require_last_row(edition: Edition) -> None:
-    """A short row is otherwise read as ending in empty cells."""
-    text = edition.content
-    first, last = text[: text.find(b"\n") + 1][:10_000], text[text.rfind(b"\n") + 1 :][:10_000]
-    if not first and not re.search(rb"\d|[^ -~]", text[:10_000]):
-        raise FileError(f"{edition.path}: cut off: its header is not whole")
-    if last and first.isascii() and last.isascii() and b"\0" not in first + last:
-        wanted, found = (len(re.findall(rb"[,;\t]", line)) for line in (first, last))
-        if found < wanted:
-            raise FileError(f"{edition.path}: cut off: its last row is not whole")
+def _watch_in_child() -> None:
+    _updating.release()
+    for watcher in [*_watchers]:
+        watcher.start()
+
+
+_watchers: set[_Watcher] = set()
+# A fork waits for an update to end, or the child would inherit half of one, and the locks it holds.
+_updating = threading.Lock()
+os.register_at_fork(
+    before=_updating.acquire, after_in_parent=_updating.release, after_in_child=_watch_in_child
+)

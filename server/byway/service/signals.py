@@ -13,8 +13,14 @@ def signal_queue() -> "queue.SimpleQueue[int]":
 
 
 def next_signal(signals: "queue.SimpleQueue[int]", seconds: float = 0.1) -> int | None:
-    """Waits briefly only: a signal that lands on another thread does not wake this one."""
+    """All that have come count as one: a stop if there is any, or else one reload.
+
+    Waits briefly only: a signal that lands on another thread does not wake this one.
+    """
     try:
-        return signals.get(timeout=seconds)
+        number = signals.get(timeout=seconds)
     except queue.Empty:
         return None
+    while number == signal.SIGHUP and not signals.empty():
+        number = signals.get()
+    return number

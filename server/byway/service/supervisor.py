@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from byway.engine.engine import by_name
 from byway.errors import FileError, UnavailableError
-from byway.live.updates import read_edition
+from byway.live.editions import read_edition
 from byway.service.addresses import is_loopback, shared_port
-from byway.service.live_files import Editions, LiveFiles, Outcome
+from byway.service.live_files import Editions, LiveFiles, Outcome, refused
 from byway.service.logs import logger, start_logging
 from byway.service.metrics import Histograms
 from byway.service.signals import next_signal, signal_queue
@@ -90,7 +90,7 @@ class _Supervisor:
             while (number := next_signal(self._signals, seconds)) in (None, signal.SIGHUP):
                 if number:
                     self._reload()
-                elif editions := self._live.changed():
+                if editions := self._live.changed():
                     self._change_over([], editions)
                 self._replace_the_dead()
         finally:
@@ -126,20 +126,30 @@ class _Supervisor:
             logger.error(RELOAD_REFUSED, error)
             return
         self._change_over(self._snapshots, self._live.in_force)
+        self._live.retry_refused()
         logger.info("reloaded")
 
     def _change_over(self, snapshots: list[Snapshot], editions: Editions) -> None:
         for worker in self._workers:
             worker.hand_over(snapshots, editions)
-        outcomes: dict[int, Outcome] = {}
+        replies = []
         for worker in self._workers:
             with contextlib.suppress(UnavailableError):
-                outcomes = worker.outcomes()
-        self._epoch.value += 1
+                replies.append(worker.outcomes())
+        # One worker may refuse what the others take, as for want of memory. Then all refuse it.
+        disputed = {
+            index: [refused(editions[index][-1], max(faults))]
+            for index in (() if snapshots else editions)
+            if any(faults := [reply[index].fault for reply in replies]) and not all(faults)
+        }
+        self._epoch.value += not disputed
         for worker in self._workers:
             with contextlib.suppress(OSError):
-                worker.line.send("")
-        self._live.record(editions, outcomes)
+                worker.line.send(not disputed)
+        if disputed:
+            self._change_over([], {**editions, **disputed})
+        else:
+            self._live.record(editions, replies[-1] if replies else {})
 
     def _replace_the_dead(self) -> None:
         for index, (process, _) in enumerate(self._workers):
@@ -149,4 +159,5 @@ class _Supervisor:
                     self._workers[index] = self._start(index)
                 except UnavailableError as error:
                     logger.error("its replacement failed: %s", error)
+                    self._live.refuse_untried(str(error))
                     time.sleep(_RESTART_SECONDS)

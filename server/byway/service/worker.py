@@ -23,7 +23,7 @@ from byway.service.memory import manage_memory
 from byway.service.metrics import Histograms
 from byway.service.named_views import adopt_views, make_views
 from byway.service.signals import next_signal, signal_queue
-from byway.snapshots import Snapshot
+from byway.snapshots import Snapshot, restore_temporary_folder
 from byway.v1.query_pb2 import Restrictions
 
 RELOAD_REFUSED = "reload refused, so the old graphs serve on: %s"
@@ -51,7 +51,11 @@ class Settings:
         return [Graph(file, verify=verify, view_cache_bytes=cache) for file in files]
 
     def make_views(self, graphs: Sequence[Graph]) -> list[Snapshot]:
-        return make_views(graphs, [*map(Restrictions.FromString, self.views)])
+        try:
+            restore_temporary_folder()
+            return make_views(graphs, [*map(Restrictions.FromString, self.views)])
+        except OSError as error:
+            raise FileError(f"the temporary folder cannot be used: {error}") from None
 
 
 @contextlib.contextmanager
@@ -91,10 +95,11 @@ def serve_alone(settings: Settings, metrics: Histograms | None) -> None:
             if number:
                 try:
                     engine.replace_graphs(opened())
+                    live.retry_refused()
                     logger.info("reloaded")
                 except FileError as error:
                     logger.error(RELOAD_REFUSED, error)
-            elif editions := live.changed():
+            if editions := live.changed():
                 engine.replace_graphs(with_editions([*engine.graphs.values()], editions))
                 live.record(editions, outcomes_of([*engine.graphs.values()]))
 
@@ -105,7 +110,8 @@ def serve_under_supervisor(
     """The supervisor sends how many checked snapshots follow, and live editions, down `line`. It
     gets their outcomes back, or a failure as text.
 
-    Later ones come into force when it raises `epoch`: for all workers in the same instant.
+    Later ones come into force when it raises `epoch`: for all workers in the same instant. It
+    then says whether it did.
     """
 
     def receive(graphs: list[Graph]) -> list[Graph]:
@@ -118,11 +124,11 @@ def serve_under_supervisor(
         return with_editions(graphs, editions)
 
     def change_over() -> None:
-        present, graphs = epoch.value, receive([*engine.graphs.values()])
+        present, before = epoch.value, [*engine.graphs.values()]
+        graphs = receive(before)
         engine.replace_graphs(graphs, lambda: epoch.value > present)
         line.send(outcomes_of(graphs))
-        line.recv()
-        engine.replace_graphs(graphs)
+        engine.replace_graphs(graphs if line.recv() else before)
 
     start_logging(settings.log_json)
     signals = signal_queue()

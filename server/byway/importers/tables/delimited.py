@@ -1,7 +1,8 @@
 """Delimited text as people save it: finds the separator and the header, and splits the rows."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,9 @@ MOST_LINES_ABOVE_HEADER = 100
 
 _SEPARATORS = ",;\t| "
 _MOST_HEAD_BYTES = 1 << 20
+_MAX_LINES_IN_CELL = 1000
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"\n]|"")*(?:\n(?:[^"\n]|"")*){1,9}"(?![^,;\t|\n])')
+_LINE_END = re.compile(b"\n")
 _POSITION = re.compile(r"\d[.,]\d\d+\D+\d+[.,]\d\d")
 
 
@@ -41,6 +44,42 @@ def read_delimited(path: Path, kind: TableKind, options: ImportOptions) -> Table
 def parse_table(
     name: str, text: memoryview, kind: TableKind, options: ImportOptions, *, is_sheet: bool = False
 ) -> Table:
+    layout, rows = _find_layout(name, text, kind, options, is_sheet)
+    return _parse_rows(name, rows, layout, kind, options, is_sheet)
+
+
+def parse_pieces(
+    name: str, text: memoryview, kind: TableKind, options: ImportOptions, piece_bytes: int
+) -> Iterator[Table]:
+    """A table for each run of rows of about that size, so that a large text takes little memory."""
+    layout, rows = _find_layout(name, text, kind, options, False)
+    while True:
+        # The pieces are alike in size, so that the last one too shows its decimal mark.
+        size = _whole_rows(rows, len(rows) // (1 + len(rows) // piece_bytes))
+        yield _parse_rows(name, rows[:size], layout, kind, options, False)
+        layout = layout._replace(skipped=layout.skipped + _count(rows[:size], "\n"))
+        if not (rows := rows[size:]):
+            return
+
+
+def _whole_rows(text: memoryview, least: int) -> int:
+    """Where a row ends after so many bytes. After an odd count of quotes, a cell goes on."""
+    quotes = counted = 0
+    for end in islice(_LINE_END.finditer(text, least), _MAX_LINES_IN_CELL):
+        quotes += _count(text[counted : (counted := end.end())], '"')
+        if quotes % 2 == 0:
+            break
+    return counted or len(text)
+
+
+def _count(text: memoryview, letter: str) -> int:
+    return int(np.count_nonzero(np.asarray(text) == ord(letter)))
+
+
+def _find_layout(
+    name: str, text: memoryview, kind: TableKind, options: ImportOptions, is_sheet: bool
+) -> tuple[_Layout, memoryview]:
+    """With the text below the header."""
     top = str(text[:_MOST_HEAD_BYTES], "utf-8", "ignore")
     head = "\n".join(top.split("\n", 300)[:300])
     head = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), head)
@@ -54,7 +93,19 @@ def parse_table(
         options.note(f"{name}: {len(above)} lines above the table are left out: {quoted(above[0])}")
     start = sum(len(line) + 1 for line in lines[:skipped])
     layout = _Layout(skipped if is_sheet else top.count("\n", 0, start), separator, titles)
-    table = _Rows(name, text[len(top[:start].encode()) :], layout, is_sheet).table(kind)
+    return layout, text[len(top[:start].encode()) :]
+
+
+def _parse_rows(
+    name: str,
+    text: memoryview,
+    layout: _Layout,
+    kind: TableKind,
+    options: ImportOptions,
+    is_sheet: bool,
+) -> Table:
+    skipped, separator, titles = layout
+    table = _Rows(name, text, layout, is_sheet).table(kind)
     table.decimal = options.decimal
     if not kind.holds_places and table.ends_with_total():
         table = table.without_totals(options)
@@ -152,7 +203,7 @@ class _Rows:
             return
         spanning = np.flatnonzero(np.diff(self._cells.first_line) > 1).tolist()
         bare = re.compile(re.escape(self._separator) + "(?! )")
-        is_unbalanced = np.count_nonzero(np.asarray(self._text) == ord('"')) % 2
+        is_unbalanced = _count(self._text, '"') % 2
         for row in spanning:
             inner = (line for cell in self._cells.row(row) for line in cell.split("\n")[1:])
             holds_a_row = any(

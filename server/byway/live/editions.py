@@ -1,0 +1,107 @@
+"""Reads one edition of a live file, and refuses one that is blank, cut off or too large."""
+
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from byway.errors import FileError
+from byway.graph import Graph, Live
+from byway.importers.detection import detect_format
+from byway.importers.files import open_unpacked, read_utf8
+from byway.importers.options import ImportOptions
+from byway.importers.tables.delimited import parse_pieces
+from byway.importers.tables.reading import read_table
+from byway.importers.tables.table import Table
+from byway.live.feed import MAX_BYTES, TOO_LARGE, Edition
+from byway.live.rows import LIVE, read_rows
+from byway.snapshots import restore_temporary_folder
+
+# Parsing takes about 15 times the memory of its text, so a large file is parsed a piece at a time.
+_PIECE_BYTES = 4 << 20
+_MAX_LINE_BYTES = 10_000
+_OSRM_START = re.compile(rb"(?:\s|#[^\n]*+)*+\d++ *+, *+\d++ *+, *+[\d.]++ *+(?:[,\n]|\Z)")
+_RATE_AND_COMMENT = re.compile(rb"^((?:[^,\n]*+,){2}[^,\n]*+),.*+", re.M)
+_CELL_BYTES = bytes({*range(256)} - {*b",\n"})
+_REST_OF_LINE = re.compile(rb".*+\n?")
+
+
+def read_edition(graph: Graph, edition: Edition) -> Live:
+    """Whatever goes wrong is a `FileError`, so that it does no more than refuse this edition."""
+    if edition.fault:
+        raise FileError(edition.fault)
+    if not edition.content or edition.content.isspace():
+        if graph._live:
+            cause = "it is empty; to clear all live costs, leave its header"
+            raise FileError(f"{edition.path}: {cause}")
+        return Live(None, edition.written_at)
+    try:
+        tables, last_line = _read_tables(edition)
+        live = read_rows(tables, graph, edition.written_at, last_line)
+    except FileError:
+        raise
+    except Exception as error:
+        raise failure(edition, error) from None
+    if last_line and not last_line.endswith(b"\n"):
+        _require_whole(edition.path, live, graph._live)
+    return live
+
+
+def failure(edition: Edition, error: Exception) -> FileError:
+    cause = "out of memory" if isinstance(error, MemoryError) else str(error)[:500] or repr(error)
+    return FileError(f"{edition.path}: it could not be applied: {cause}")
+
+
+def _read_tables(edition: Edition) -> tuple[Iterable[Table], bytes]:
+    """Its rows in pieces; and if it is text, its last line."""
+    restore_temporary_folder()
+    name, options = str(edition.path), ImportOptions()
+    # Readers take a path, and the real file may have changed again.
+    with tempfile.TemporaryDirectory(prefix="byway-", ignore_cleanup_errors=True) as folder:
+        copy = Path(folder, edition.path.name)
+        copy.write_bytes(edition.content)
+        try:
+            if detect_format(copy) not in ("text", "dimacs"):
+                table = read_table(copy, LIVE, options)
+                table.name = name
+                return [table], b""
+            _require_unpacked_size(copy)
+            text, _ = read_utf8(copy, options.encoding, options.note)
+        except FileError as error:
+            raise FileError(str(error).replace(str(copy), name)) from None
+    end = bytes(text[-_MAX_LINE_BYTES:])
+    last_line = end[end.rfind(b"\n", 0, -1) + 1 :]
+    if _OSRM_START.match(text):
+        text = memoryview(b"".join(_speeds_alone(text)))
+    return parse_pieces(name, text, LIVE, options, _PIECE_BYTES), last_line
+
+
+def _require_unpacked_size(path: Path) -> None:
+    with open_unpacked(path) as file:
+        size = 0
+        while piece := file.read(_PIECE_BYTES):
+            if (size := size + len(piece)) > MAX_BYTES:
+                raise FileError(f"{path}: {TOO_LARGE} when unpacked")
+
+
+def _speeds_alone(text: memoryview) -> Iterator[bytes]:
+    """In OSRM's format any row may go on with a rate, and then with a comment of any text."""
+    start = 0
+    while start < len(text):
+        rest = _REST_OF_LINE.match(text, start + _PIECE_BYTES)
+        piece = bytes(text[start : (start := rest.end() if rest else len(text))])
+        has_more = b",,," in piece.translate(None, _CELL_BYTES)  # far quicker than the pattern
+        yield _RATE_AND_COMMENT.sub(rb"\1", piece) if has_more else piece
+
+
+def _require_whole(path: Path, live: Live, before: Live | None) -> None:
+    """Of text that ends without a line break, as whole files also do for some programs."""
+    if not live.rows:
+        raise FileError(f"{path}: cut off: it ends in its header, without a line break")
+    if not (before and before.rows and before.last_line.endswith(b"\n")):
+        return
+    is_shortened = before.last_line[:-1] != live.last_line and before.last_line.startswith(
+        live.last_line
+    )
+    if live.rows < before.rows or is_shortened or live.last_line[-1:] in b",;\t|":
+        raise FileError(f"{path}: cut off: unlike the file before, it ends without a line break")
