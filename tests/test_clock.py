@@ -86,6 +86,13 @@ def test_speeds_may_name_two_nodes_of_a_way_and_count_rows_that_fit_nothing(buil
     assert "1 of 2 rows fit no edge, such as line 3" in town.notes
 
 
+def test_speeds_for_two_junctions_that_two_streets_join_fit_neither(built):
+    speeds = f"source,target,when,share\n{B},{ord('D')},24/7,0"
+    town = built(drawn_map(DETOUR, BCD={}, BFGD={}), name="map.osm", speeds=speeds)
+    assert town.path_of(A, E, depart_at=NOON) == DIRECT
+    assert "1 of 1 rows fit no edge" in town.notes
+
+
 def test_equal_patterns_are_stored_once(line):
     rows = "\n".join(f"{e},{h:02}:00-{h:02}:05,0.{h + 10}" for e in (1, 2) for h in range(24))
     assert len(line(rows).graph._file.section("pattern.first")) == 3 * 4

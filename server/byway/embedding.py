@@ -9,7 +9,6 @@ from typing import Any
 from byway.calling.local import Local, open_local
 from byway.limits import Limits
 from byway_client.errors import warn
-from byway_client.forks import ForkSafePool
 
 
 def open_graph(
@@ -18,9 +17,7 @@ def open_graph(
     limits: dict[str, Any],
     live: str | os.PathLike[str] | None,
 ) -> Local:
-    local = open_local(path, verify, Limits(**limits), live, watches=True, note=warn)
-    local._aside = ForkSafePool(1)  # the caller's program may fork
-    return local
+    return open_local(path, verify, Limits(**limits), live, watches=True, note=warn)
 
 
 def build(

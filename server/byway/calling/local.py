@@ -4,7 +4,6 @@ import os
 import threading
 import weakref
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
 from byway.views import has_closures
+from byway_client.forks import ForkSafePool
 from byway_client.transport import Interest
 
 _MAX_BRIEF_BYTES = 1000
@@ -25,7 +25,7 @@ _MAX_BRIEF_BYTES = 1000
 class Local:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self._aside = ThreadPoolExecutor(1)
+        self._aside = ForkSafePool(1)  # the caller's program may fork
         self.stop_watching: Callable[[], object] = lambda: None
 
     def solve(self, query: Query, interest: Interest | None = None) -> Answer:

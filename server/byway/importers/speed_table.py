@@ -177,6 +177,9 @@ def _links_of(
         fits &= (label[groups] != number) | masks[number][links]
     if isinstance(network.shapes, InnerNodes):
         # Neighbours mean their own segment, and not a longer road between them.
-        is_bent = (network.shapes.of_link[links] > 0) & (source[groups] >= 0)
-        fits &= ~(is_bent & np.isin(groups, groups[fits & ~is_bent]))
+        # Other nodes mean a road only if no second one joins them.
+        shapes = network.shapes.of_link[links]
+        roads = np.unique(np.column_stack([groups, shapes])[fits], axis=0)
+        has_one_road = np.bincount(roads[:, 0], minlength=len(source)) == 1
+        fits &= (shapes == 0) | (source[groups] < 0) | has_one_road[groups]
     return groups[fits].astype(np.uint32), links[fits].astype(np.uint32)
