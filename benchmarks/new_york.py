@@ -80,7 +80,7 @@ def least_arcs(tails: NDArray[Any], heads: NDArray[Any], costs: NDArray[Any]) ->
 
 
 @functools.cache
-def peers_skeleton() -> routingkit_cch.CCH:
+def peers_topology() -> routingkit_cch.CCH:
     tails, heads, _ = (values.tolist() for values in arcs())
     order = routingkit_cch.compute_order_inertial(NODES, tails, heads, *coordinates().T.tolist())
     return routingkit_cch.CCH(order, tails, heads, False)

@@ -27,9 +27,9 @@ SOLVERS = Registry().solvers
 class World:
     """One sample, built with its turn rules and without. It has slow roads and a live file."""
 
-    def __init__(self, random, most_nodes):
+    def __init__(self, random, max_nodes):
         while True:
-            self.sample = sample = random_sample(random, most_nodes, is_plain=False)
+            self.sample = sample = random_sample(random, max_nodes, is_plain=False)
             if sample.turns:
                 break
         edges = [*sample.edges]

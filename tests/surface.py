@@ -8,9 +8,9 @@ import subprocess
 
 import typer.main
 
-from byway.cli.commands import app
 from byway.engine.registry import Registry
 from byway.limits import Limits
+from byway_cli.commands import app
 from byway_client.settings import Settings
 from support import BYWAY_BUILD, ROOT
 

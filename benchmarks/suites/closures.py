@@ -47,7 +47,7 @@ def run() -> list[str]:
         work = f"`route` with new preferences on {label} and unpaved"
         cases.append((work, with_preferences(label, "unpaved"), "dijkstra", 0.15, 0.05))
     with serving(new_york.located()) as client:
-        client.time(round_areas("matrix", tables[:10], 0))  # the first makes the skeleton
+        client.time(round_areas("matrix", tables[:10], 0))  # the first makes the CCH topology
         for work, queries, checker, must, aim in cases:
             seconds, answers = client.time(queries)
             targets.time(work, seconds, one_dijkstra(), "Dijkstra", must, aim)

@@ -14,7 +14,7 @@ from new_york import NODES, listed, random_nodes
 
 
 def cch_matrix(starts: list[int], ends: list[int]) -> tuple[float, list[int | None]]:
-    metric = routingkit_cch.CCHMetric(new_york.peers_skeleton(), new_york.arcs()[2].tolist())
+    metric = routingkit_cch.CCHMetric(new_york.peers_topology(), new_york.arcs()[2].tolist())
 
     def rows() -> list[list[int | None]]:
         query = routingkit_cch.CCHOneToMany(metric, [end - 1 for end in ends])

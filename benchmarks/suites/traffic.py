@@ -36,11 +36,11 @@ print(time.perf_counter() - began, statistics.median(time_customization(view) fo
 
 
 def customization(targets: Targets) -> str:
-    graph, skeleton = new_york.located(), new_york.peers_skeleton()
+    graph, topology = new_york.located(), new_york.peers_topology()
     times = new_york.arcs()[2].tolist()
     with on_one_core():
         output = subprocess.check_output([sys.executable, "-c", _CUSTOMIZE, graph.path])
-    theirs, _ = timed(lambda: routingkit_cch.CCHMetric(skeleton, times), 9)
+    theirs, _ = timed(lambda: routingkit_cch.CCHMetric(topology, times), 9)
     dissecting, ours = map(float, output.split())
     targets.time("a full customization", ours, theirs, "routingkit-cch", 1, 0.5)
     return f"Dissecting New York, once for each process, takes {duration(dissecting)}."

@@ -12,7 +12,7 @@ namespace {
 using Place = PlainQuery::Place;
 
 // The engine refuses a longer id, and keeps no view of longer restrictions.
-constexpr size_t kMostIdBytes = 1024, kMostRestrictionBytes = 4095;
+constexpr size_t kMaxIdBytes = 1024, kMaxRestrictionBytes = 4095;
 
 // The fields of a message that has exactly these two, once each and in either order.
 std::optional<std::array<Field, 2>> both_fields(std::string_view data, uint32_t a, uint32_t b) {
@@ -85,7 +85,7 @@ bool read_ends(const Field& kind, PlainQuery& query) {
 }
 
 bool are_plain_restrictions(std::string_view data) {
-  if (data.size() > kMostRestrictionBytes) return false;
+  if (data.size() > kMaxRestrictionBytes) return false;
   while (!data.empty()) {
     const auto part = take_field(data);
     if (!part || (part->number != field::restrictions::kAvoid &&
@@ -116,7 +116,7 @@ bool read_plain(std::string_view data, PlainQuery& query, Setting& setting) {
       setting.fields += before.substr(0, before.size() - data.size());
     } else if (part->type != Field::kLength) {
       return false;
-    } else if (part->number == of::kId && part->content.size() <= kMostIdBytes) {
+    } else if (part->number == of::kId && part->content.size() <= kMaxIdBytes) {
       query.id = part->content;
     } else if (part->number == of::kRestrictions) {
       query.restrictions += part->content;
@@ -145,7 +145,7 @@ std::vector<Bundle> find_bundles(std::string_view request) {
       last = {};
       continue;
     }
-    if (setting != last || bundles.back().queries.size() == Bundle::kMost)
+    if (setting != last || bundles.back().queries.size() == Bundle::kMax)
       bundles.push_back({index, setting.kind == field::query::kRoute, {}});
     bundles.back().queries.push_back(std::move(query));
     last = std::move(setting);

@@ -1,5 +1,5 @@
-// Finds the queries of a stream's request that can go to their solver in one call. Posing a query
-// in Python takes longer than finding a route.
+// Finds the queries of a stream's request that can go to their solver in one call. Building a
+// problem in Python takes longer than finding a route.
 //
 // A *plain* query is a route from one place to another, or a single pair, with no clock, steps,
 // heading, closures or preferences. A bundle is a run of plain queries that differ only in their
@@ -26,7 +26,7 @@ struct PlainQuery {
 };
 
 struct Bundle {
-  static constexpr size_t kFewest = 2, kMost = 128;
+  static constexpr size_t kFewest = 2, kMax = 128;
 
   size_t first;  // the index of its first query in the request
   bool is_route;

@@ -13,8 +13,8 @@ namespace byway {
 
 // A point that repeats the last is left out.
 inline std::string encode_polyline(Span<Point> points) {
-  constexpr size_t kMostBytesOfPoint = 12;
-  std::string text(kMostBytesOfPoint * points.size(), 0);
+  constexpr size_t kMaxBytesOfPoint = 12;
+  std::string text(kMaxBytesOfPoint * points.size(), 0);
   char* end = text.data();
   const auto to_millionths = [](int64_t units) { return (units + (units < 0 ? -5 : 5)) / 10; };
   const auto append = [&](int64_t change) {

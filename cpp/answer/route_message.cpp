@@ -93,7 +93,7 @@ void write_point(Wire& out, uint32_t number, Point point) {
 Wire wait_message(const Graph& graph, const Wait& wait, size_t leg, const Timing& timing) {
   Wire out;
   out.number(field::wait::kLeg, leg);
-  out.text(field::wait::kEdge, graph.edge_ids.label(graph.arc_edge[wait.arc]));
+  out.text(field::wait::kEdge, graph.edge_ids.as_text(graph.arc_edge[wait.arc]));
   Site spot = segment_of(graph, wait.arc);
   const bool is_rising = graph.node_of(graph.tail[wait.arc]) == spot.node;
   spot.fraction = float(std::clamp(is_rising ? wait.progress : 1 - wait.progress, 0.0, 1.0));

@@ -13,7 +13,7 @@ struct Trip {
   std::string snaps;  // serialised, as a part of its Answer
 };
 
-// Nothing if a place cannot be found. The query, posed by itself, then gets an error that says why.
+// Nothing if a place cannot be found. The query, asked by itself, then gets an error that says why.
 std::optional<Trip> find_trip(const PlainQuery& query, bool is_route,
                               std::shared_ptr<const View> view, double snap_radius);
 

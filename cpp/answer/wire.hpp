@@ -33,7 +33,7 @@ class Wire {
   // A packed list of int64.
   template <class Numbers>
   void numbers(uint32_t field, const Numbers& values) {
-    std::string packed(values.size() * kMostVarintBytes, 0);
+    std::string packed(values.size() * kMaxVarintBytes, 0);
     char* end = packed.data();
     for (const int64_t value : values) end = write_varint(uint64_t(value), end);
     if (!values.empty()) text(field, {packed.data(), end});
@@ -42,7 +42,7 @@ class Wire {
   const std::string& bytes() const { return bytes_; }
 
  private:
-  static constexpr size_t kMostVarintBytes = 10;
+  static constexpr size_t kMaxVarintBytes = 10;
 
   static char* write_varint(uint64_t value, char* out) {
     for (; value >= 0x80; value >>= 7) *out++ = char(value | 0x80);
@@ -51,7 +51,7 @@ class Wire {
   }
 
   void varint(uint64_t value) {
-    char buffer[kMostVarintBytes];
+    char buffer[kMaxVarintBytes];
     bytes_.append(buffer, write_varint(value, buffer));
   }
 

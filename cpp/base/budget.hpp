@@ -49,10 +49,10 @@ class Budget {
   // For the short work that turns a result into an answer once the time is up.
   Budget without_deadline() const { return {1e9, memory_bytes_, cancellation_}; }
 
-  // Ends earlier by the time that it takes to write this many steps of routes into the answer.
-  Budget leaving_time_for(double steps) const {
-    constexpr double kSecondsPerStep = 50e-9;
-    return {seconds_left() - steps * kSecondsPerStep, memory_bytes_, cancellation_};
+  // Ends earlier by the time that it takes to write this many arcs of routes into the answer.
+  Budget leaving_time_for(double arcs) const {
+    constexpr double kSecondsPerArc = 50e-9;
+    return {seconds_left() - arcs * kSecondsPerArc, memory_bytes_, cancellation_};
   }
 
   bool is_spent() const {
@@ -77,12 +77,12 @@ class Budget {
   // A quick query that wakes on a slow one's core would wait milliseconds for the scheduler's tick.
   // The pause grows with the time given away, so a busy neighbour cannot starve the slow one.
   static void offer_core(Clock::time_point now) {
-    constexpr Clock::duration kLeastPause = std::chrono::microseconds(250);
+    constexpr Clock::duration kMinPause = std::chrono::microseconds(250);
     thread_local Clock::time_point next_offer;
     if (now < next_offer) return;
     std::this_thread::yield();
     const auto back = Clock::now();
-    next_offer = back + std::max(kLeastPause, 2 * (back - now));
+    next_offer = back + std::max(kMinPause, 2 * (back - now));
   }
 
   static Clock::duration to_duration(double seconds) {
@@ -94,21 +94,21 @@ class Budget {
   std::shared_ptr<const Cancellation> cancellation_;
 };
 
-// Checks a budget now and then, because reading the clock costs as much as a search step.
+// Checks a budget now and then, because reading the clock costs as much as settling a vertex.
 class Poll {
  public:
   explicit Poll(const Budget& budget) : budget_(budget) {}
 
-  void operator()(size_t steps = 1) {
-    if ((steps_ += steps) < kStepsPerCheck) return;
-    steps_ = 0;
+  void operator()(size_t work = 1) {
+    if ((work_ += work) < kWorkPerCheck) return;
+    work_ = 0;
     budget_.check();
   }
 
  private:
-  static constexpr size_t kStepsPerCheck = 1024;
+  static constexpr size_t kWorkPerCheck = 1024;
   const Budget& budget_;
-  size_t steps_ = 0;
+  size_t work_ = 0;
 };
 
 }  // namespace byway

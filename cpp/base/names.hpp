@@ -43,7 +43,7 @@ class Ids {
     return numbers_.empty() ? int64_t(uint64_t(first_) + index) : numbers_[index];
   }
   std::string_view text(uint32_t index) const { return texts_[index]; }
-  std::string label(uint32_t index) const {
+  std::string as_text(uint32_t index) const {
     return is_text() ? std::string(text(index)) : std::to_string(number(index));
   }
 

@@ -18,10 +18,10 @@ constexpr Number kInfinityAs = Number(-1) >> (sizeof(Number) == sizeof(Weight) ?
 constexpr Distance kInfinity = kInfinityAs<Distance>;
 
 // All the arcs of a graph together stay below this, so thousands of legs stay below kInfinity.
-constexpr Distance kMostTotalWeight = Distance{1} << 47;
+constexpr Distance kMaxTotalWeight = Distance{1} << 47;
 
 // The most that one cost of one edge may be, in the user's own units.
-constexpr double kMostCost = 1e15;
+constexpr double kMaxCost = 1e15;
 
 // Stands in for a weight that needs more than 32 bits; Cost::operator[] knows the real one.
 constexpr Weight kOversize = UINT32_MAX;

@@ -112,14 +112,14 @@ class Lease {
     if (!held_) return;
     held_->clear();
     const std::lock_guard lock(pool().mutex);
-    if (pool().idle.size() < kMostIdle) pool().idle.push_back(std::move(held_));
+    if (pool().idle.size() < kMaxIdle) pool().idle.push_back(std::move(held_));
   }
 
   Workspace& operator*() const { return *held_; }
   Workspace* operator->() const { return held_.get(); }
 
  private:
-  static constexpr size_t kMostIdle = 16;
+  static constexpr size_t kMaxIdle = 16;
 
   struct Pool {
     std::mutex mutex;

@@ -1,7 +1,7 @@
 #include <charconv>
 
 #include "answer/blockers.hpp"
-#include "answer/census.hpp"
+#include "answer/message_size.hpp"
 #include "answer/polyline.hpp"
 #include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
@@ -27,7 +27,7 @@ py::list blockers(const View& view, const RouteHandle& route, size_t most) {
                       : limit      ? py::dict("limit"_a = name, "limit_value"_a = *limit)
                                    : py::dict("label"_a = name);
     const EdgeId edge = graph.arc_edge[arc];
-    fields["edge"] = graph.edge_ids.label(edge);
+    fields["edge"] = graph.edge_ids.as_text(edge);
     if (!graph.edge_street.empty()) fields["street"] = graph.street_names[graph.edge_street[edge]];
     const auto has_point = [&](VertexId end) {
       return graph.points[graph.node_of(end)].is_known();
@@ -106,23 +106,23 @@ void bind_answer(py::module_& module) {
       .def_readwrite("visits", &RouteHandle::visits)
       .def_readwrite("score", &RouteHandle::score);
 
-  py::class_<Census>(module, "Census")
-      .def_readonly("bytes", &Census::bytes)
-      .def_readonly("messages", &Census::messages)
-      .def_readonly("texts", &Census::texts)
-      .def_readonly("is_whole", &Census::is_whole)
-      .def_property_readonly("memory", &Census::memory);
+  py::class_<MessageSize>(module, "MessageSize")
+      .def_readonly("bytes", &MessageSize::bytes)
+      .def_readonly("messages", &MessageSize::messages)
+      .def_readonly("texts", &MessageSize::texts)
+      .def_readonly("is_whole", &MessageSize::is_whole)
+      .def_property_readonly("memory", &MessageSize::memory);
   struct SchemaHandle {
     Schema types;
   };
   py::class_<SchemaHandle>(module, "Schema")
       .def(py::init<Schema>())
       .def(
-          "census",
-          [](const SchemaHandle& self, std::string_view data, size_t first, size_t most_memory) {
-            return take_census(data.substr(first), self.types, most_memory);
+          "message_size",
+          [](const SchemaHandle& self, std::string_view data, size_t first, size_t max_memory) {
+            return measure_message(data.substr(first), self.types, max_memory);
           },
-          "data"_a, "first"_a, "most_memory"_a);
+          "data"_a, "first"_a, "max_memory"_a);
   module.def("last_field", [](std::string_view data, uint32_t number) {
     return py::bytes(last_field(data, number));
   });

@@ -9,7 +9,7 @@ namespace byway {
 
 void bind_builder(py::module_& module) {
   module.attr("ALWAYS_UNPACKED") = kAlwaysUnpacked;
-  module.attr("MOST_UNPACKING_RATIO") = kMostUnpackingRatio;
+  module.attr("MAX_UNPACKING_RATIO") = kMaxUnpackingRatio;
   module.attr("UNPACKS_TOO_FAR") = kUnpacksTooFar;
 
   module.def("write_sections",

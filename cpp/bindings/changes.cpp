@@ -60,13 +60,13 @@ std::shared_ptr<Closures> find_closures(const GraphFile& file, const LiveState* 
 
 // For the benchmarks: the seconds of one full customization, alone.
 double time_customization(const View& view) {
-  const auto skeleton = view.file().skeleton.get(Budget());
-  if (!skeleton) throw std::invalid_argument("the graph has no small cuts");
+  const auto topology = view.file().topology.get(Budget());
+  if (!topology) throw std::invalid_argument("the graph has no small cuts");
   const std::shared_ptr<void> unowned;
   const WeightedGraph& weighted = view.weighted();
   const auto began = Budget::Clock::now();
   const Customization made(
-      skeleton, {{unowned, &weighted.metrics}, {unowned, &weighted.cost}, weighted.filter, {}},
+      topology, {{unowned, &weighted.metrics}, {unowned, &weighted.cost}, weighted.filter, {}},
       Budget());
   return std::chrono::duration<double>(Budget::Clock::now() - began).count();
 }

@@ -10,7 +10,8 @@ using Intervals = std::vector<std::tuple<uint32_t, Moment, Moment>>;
 Calendar::Source source_of(std::function<Intervals(Moment, Moment)> ask) {
   return [ask = std::move(ask)](Moment from, Moment until) {
     std::vector<Calendar::Interval> found;
-    for (const auto& [when, first, last] : ask(from, until)) found.push_back({when, first, last});
+    for (const auto& [condition, first, last] : ask(from, until))
+      found.push_back({condition, first, last});
     return found;
   };
 }
@@ -87,7 +88,8 @@ void bind_clock(py::module_& module) {
             if (arc >= clock.weighted.graph.arc_count())
               throw py::index_error("there is no such arc");
             if (!clock.weighted.allows(ArcId(arc))) return INFINITY;
-            return clock.seconds_to(Traveller(clock).cross(ArcId(arc), self.moment(after)));
+            return clock.seconds_to(
+                TravelTimeFunction(clock).cross(ArcId(arc), self.moment(after)));
           },
           "arc"_a, "after"_a)
       .def(

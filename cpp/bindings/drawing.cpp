@@ -14,10 +14,11 @@ struct RoadNear {
 std::vector<RoadNear> roads_near(const View& view, double lat, double lon, double radius,
                                  size_t most) {
   const Graph& graph = view.graph();
-  const SegmentIndex::Wishes wishes{
+  const SegmentIndex::SnapOptions snap_options{
       [&](const Site& spot) { return view.weighted().is_usable(spot); }, {}, radius};
   std::vector<RoadNear> found;
-  for (const Snap& snap : view.file().segments.near(Point::from_degrees(lat, lon), wishes, most)) {
+  for (const Snap& snap :
+       view.file().segments.near(Point::from_degrees(lat, lon), snap_options, most)) {
     ArcId road = kNone;
     view.weighted().for_each_arc_at(snap.site, kForward, [&](ArcId arc) { road = arc; });
     if (road == kNone) continue;
@@ -31,7 +32,7 @@ std::vector<RoadNear> roads_near(const View& view, double lat, double lon, doubl
                      snap.position.lon / Point::kPerDegree,
                      snap.metres,
                      std::string(view.file().signs.name(road)),
-                     graph.edge_ids.label(graph.arc_edge[road]),
+                     graph.edge_ids.as_text(graph.arc_edge[road]),
                      {id(piece, snap.site.node), id(piece + 1, snap.site.other)}});
   }
   return found;

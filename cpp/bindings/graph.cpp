@@ -48,12 +48,12 @@ struct Snapped {
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
              const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
-             size_t most_in_piece, std::optional<float> heading, SnapRole role) {
+             size_t max_in_piece, std::optional<float> heading, SnapRole role) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
     if (!Point::is_on_globe(lats.data()[i], lons.data()[i])) return {{}, i, {}, {}};
   }
-  const auto wishes = view.snapping(radius, heading.value_or(Site::kAnyHeading), role);
+  const auto snap_options = view.snapping(radius, heading.value_or(Site::kAnyHeading), role);
   std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;
@@ -61,7 +61,7 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
       for (size_t i = first; i < last; ++i) {
         budget.check();
         const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
-        const auto found = file->segments.snap(point, wishes);
+        const auto found = file->segments.snap(point, snap_options);
         if (!found) return;
         snaps[i] = *found;
       }
@@ -74,8 +74,8 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
     sites.push_back(snap.site);
   }
   std::vector<py::bytes> pieces;
-  for (size_t first = 0; first < count; first += most_in_piece) {
-    const auto some = std::span(snaps).subspan(first, std::min(most_in_piece, count - first));
+  for (size_t first = 0; first < count; first += max_in_piece) {
+    const auto some = std::span(snaps).subspan(first, std::min(max_in_piece, count - first));
     pieces.emplace_back(encode_snaps(field, some));
   }
   return {std::make_shared<SitesHandle>(file, std::move(sites)), {}, {}, pieces};
@@ -222,7 +222,7 @@ void bind_graph(py::module_& module) {
       .def("node_sites", node_sites)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
-           "most_in_piece"_a, "heading"_a, "role"_a)
+           "max_in_piece"_a, "heading"_a, "role"_a)
       .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
       .def("view_usage", [](const GraphFile& self) { return self.indexes.usage(); });
 }

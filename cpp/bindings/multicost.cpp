@@ -62,7 +62,7 @@ ParetoFront pareto(const SharedView& view, const Site& start, const Site& end,
 }  // namespace
 
 void bind_multicost(py::module_& module) {
-  module.attr("MOST_COSTS") = kMostCosts;
+  module.attr("MAX_COSTS") = kMaxCosts;
   module.def("has_partition_index",
              [](const View& view) { return PartitionIndex::is_in(view.graph().file); });
   using enum Score::Operation;

@@ -7,22 +7,23 @@ namespace {
 
 Isochrone isochrone(const View& view, const ClockHandle* under, const SitesHandle& places,
                     const std::vector<double>& cost_limits, bool is_inbound, const Budget& budget) {
-  if (cost_limits.empty() || cost_limits.size() > kMostCostLimits)
+  if (cost_limits.empty() || cost_limits.size() > kMaxCostLimits)
     throw std::invalid_argument("there are no limits, or too many");
-  Flood flood(view, under ? &under->clock : nullptr, is_inbound ? kBackward : kForward,
-              places.on(view).sites, budget);
-  return find_isochrone(flood, cost_limits, budget);
+  MultiSourceDijkstra dijkstra(view, under ? &under->clock : nullptr,
+                               is_inbound ? kBackward : kForward, places.on(view).sites, budget);
+  return find_isochrone(dijkstra, cost_limits, budget);
 }
 
 std::optional<std::vector<RouteHandle>> nearest(const SharedView& view, const SharedClock& under,
                                                 const Site& place, const SitesHandle& candidates,
                                                 size_t k, double cost_limit, bool is_inbound,
-                                                size_t most_steps, const Budget& budget) {
+                                                size_t max_settled, const Budget& budget) {
   const Stay* const stay = under ? &under->stays.at(0) : nullptr;
-  Flood flood(*view, under ? &under->clock : nullptr, is_inbound ? kBackward : kForward,
-              std::span(&checked(view->graph(), place), 1), budget);
-  auto found = find_nearest(flood, candidates.on(*view), stay, k, flood.label_at(cost_limit),
-                            most_steps, budget);
+  MultiSourceDijkstra dijkstra(*view, under ? &under->clock : nullptr,
+                               is_inbound ? kBackward : kForward,
+                               std::span(&checked(view->graph(), place), 1), budget);
+  auto found = find_nearest(dijkstra, candidates.on(*view), stay, k, dijkstra.label_at(cost_limit),
+                            max_settled, budget);
   if (!found) return std::nullopt;
   std::vector<RouteHandle> routes;
   for (auto& [candidate, leg] : *found) {
@@ -32,7 +33,7 @@ std::optional<std::vector<RouteHandle>> nearest(const SharedView& view, const Sh
     if (!under) continue;
     const Call call{stay, candidate};
     route.timetable = TimedRouter(under->clock, Method::kDijkstra, budget)
-                          .timetable(route.legs, std::span(&call, 1), flood.zero);
+                          .timetable(route.legs, std::span(&call, 1), dijkstra.zero);
   }
   return routes;
 }
@@ -49,7 +50,7 @@ void bind_reach(py::module_& module) {
   module.def("isochrone", isochrone, "view"_a, "clock"_a, "places"_a, "cost_limits"_a,
              "is_inbound"_a, "budget"_a, WithoutGil());
   module.def("nearest", nearest, "view"_a, "clock"_a, "place"_a, "candidates"_a, "k"_a,
-             "cost_limit"_a, "is_inbound"_a, "most_steps"_a, "budget"_a, WithoutGil());
+             "cost_limit"_a, "is_inbound"_a, "max_settled"_a, "budget"_a, WithoutGil());
 }
 
 }  // namespace byway

@@ -35,16 +35,16 @@ struct ErrandsHandle {
   template <auto kMethod, class... Settings>
   Outcome timed(const ClockHandle& under, const Budget& budget, Settings... settings) const {
     const Clock& clock = under.clock;
-    Agenda agenda{errands, clock, under.stays};
-    agenda.cost_limit =
+    TimeWindowProblem problem{errands, clock, under.stays};
+    problem.cost_limit =
         errands.is_orienteering ? std::min(under.moment(cost_limit), clock.last) : clock.last;
     if (errands.is_sequence) {
       Rules chain;
       for (uint32_t stop = 1; stop < errands.stop_count(); ++stop)
         chain.emplace_back(stop - 1, stop);
-      agenda.precedence = {errands.stop_count(), chain};
+      problem.precedence = {errands.stop_count(), chain};
     }
-    const TimedPlan plan = kMethod(agenda, settings..., budget);
+    const TimedPlan plan = kMethod(problem, settings..., budget);
     const Moment bound = plan.is_proven ? plan.cost : std::max(plan.lower_bound, clock.departure);
     return {visits_of(plan), clock.seconds_to(bound), plan.is_proven,
             plan.missed == kNone ? std::nullopt : std::optional(plan.missed)};
@@ -87,7 +87,7 @@ ErrandsHandle make_errands(SharedView view, const Site& start, const std::option
   if (end) checked(view->graph(), *end);
   for (const auto& stop : stops) errands.stops.push_back(&stop->on(*view));
   if (prizes) {
-    if (prizes->size() != stops.size() || stops.size() > kMostLessStops)
+    if (prizes->size() != stops.size() || stops.size() > kMaxLessStops)
       throw std::invalid_argument("too many stops, or prizes");
     errands.is_orienteering = true;
     errands.prizes = *prizes;
@@ -99,8 +99,8 @@ ErrandsHandle make_errands(SharedView view, const Site& start, const std::option
 }  // namespace
 
 void bind_stops(py::module_& module) {
-  module.attr("MOST_LESS_STOPS") = kMostLessStops;
-  module.attr("MOST_PRODUCT_STOPS") = kMostProductStops;
+  module.attr("MAX_LESS_STOPS") = kMaxLessStops;
+  module.attr("MAX_PRODUCT_STOPS") = kMaxProductStops;
   module.def(
       "count_stages",
       [](size_t stops, const Rules& rules, size_t most) {
@@ -125,9 +125,9 @@ void bind_stops(py::module_& module) {
       },
       "budget"_a, "effort"_a, WithoutGil());
   errands.def("timed_product", &ErrandsHandle::timed<timed_product, bool>, "clock"_a, "budget"_a,
-              "is_steered"_a, WithoutGil());
+              "uses_potentials"_a, WithoutGil());
   errands.def("timed_orders", &ErrandsHandle::timed<timed_orders, double, double>, "clock"_a,
-              "budget"_a, "effort"_a, "most_steps"_a, WithoutGil());
+              "budget"_a, "effort"_a, "max_work"_a, WithoutGil());
 }
 
 }  // namespace byway

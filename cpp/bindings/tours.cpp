@@ -34,8 +34,8 @@ struct TourHandle {
   }
 
   Outcome search(const Budget& budget, double effort) const {
-    constexpr double kStepsPerLeg = 500;
-    const Budget rest = budget.leaving_time_for(kStepsPerLeg * table.size());
+    constexpr double kArcsPerLeg = 500;
+    const Budget rest = budget.leaving_time_for(kArcsPerLeg * table.size());
     Tour tour = local_search(table, effort, budget.share(0.9));
     tour.lower_bound = tour_lower_bound(table, tour.cost, rest);
     return outcome(tour);
@@ -58,8 +58,8 @@ TourHandle make_tour(SharedView view, const Site& start, const std::optional<Sit
 }  // namespace
 
 void bind_tours(py::module_& module) {
-  module.attr("MOST_HELD_KARP_STOPS") = kMostHeldKarpStops;
-  module.attr("MOST_EXPANDED_STOPS") = kMostExpandedStops;
+  module.attr("MAX_HELD_KARP_STOPS") = kMaxHeldKarpStops;
+  module.attr("MAX_EXPANDED_STOPS") = kMaxExpandedStops;
   py::class_<Gap>(module, "Gap")
       .def_readonly("first", &Gap::from)
       .def_readonly("second", &Gap::to)

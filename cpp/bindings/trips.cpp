@@ -87,12 +87,12 @@ std::vector<std::string> answers_of(const Trips& trips, const py::list& given, b
 
 // Each after `head`, by its index in the bundle. One that is too long is left out.
 py::dict encode_answers(const Trips& trips, const py::list& results, const std::string& head,
-                        bool has_path, size_t most_bytes) {
+                        bool has_path, size_t max_bytes) {
   const auto answers = trips.is_route ? answers_of<const RouteHandle*>(trips, results, has_path)
                                       : answers_of<std::optional<double>>(trips, results, has_path);
   py::dict by_index;
   for (size_t i = 0; i < answers.size(); ++i) {
-    if (answers[i].empty() || answers[i].size() > most_bytes) continue;
+    if (answers[i].empty() || answers[i].size() > max_bytes) continue;
     by_index[py::int_(trips.indexes[i])] = py::bytes(head + answers[i]);
   }
   return by_index;
@@ -113,7 +113,7 @@ void bind_trips(py::module_& module) {
       .def("routes", routes_of_trips, "budget"_a, "method"_a = "ch", WithoutGil())
       .def("costs", costs_of_trips, "budget"_a, "method"_a = "ch", WithoutGil())
       .def_property_readonly("_first", [](const Trips& self) { return self.indexes.at(0); })
-      .def("_encode", encode_answers, "results"_a, "head"_a, "has_path"_a, "most_bytes"_a);
+      .def("_encode", encode_answers, "results"_a, "head"_a, "has_path"_a, "max_bytes"_a);
 
   py::class_<Bundle>(module, "Bundle")
       .def_readonly("first", &Bundle::first)

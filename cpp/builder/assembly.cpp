@@ -47,7 +47,7 @@ bool is_symmetric(const Metrics& metrics, const Cost& cost) {
 void put_cost(Sections& sections, size_t index, Span<double> of_links, const Arcs& arcs) {
   const std::string name = "cost." + std::to_string(index);
   const Span<double> turns = arcs.turn_costs[index];
-  const auto is_possible = [](double value) { return value >= 0 && value <= kMostCost; };
+  const auto is_possible = [](double value) { return value >= 0 && value <= kMaxCost; };
   sections.require(std::ranges::all_of(of_links, is_possible), "source." + name,
                    "has an impossible cost");
   if (!std::ranges::all_of(turns, is_possible))
@@ -104,7 +104,7 @@ void assemble(Sections& sections) {
   const size_t node_count = Ids(sections, "node.ids").size();
   const size_t link_count = sections.get<uint32_t>("source.tail").size();
   const size_t cost_count = Strings(sections, "cost.names").size();
-  if (node_count <= kMostVertices) index_inner_nodes(sections, node_count);
+  if (node_count <= kMaxVertices) index_inner_nodes(sections, node_count);
   Arcs arcs = compile_turns(sections, node_count, cost_count);
   if (sections.has("source.access")) arcs = compile_local_access(sections, std::move(arcs));
   for (size_t index = 0; index < cost_count; ++index) {

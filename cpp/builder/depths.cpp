@@ -37,7 +37,7 @@ class DepthFinder {
   void sink() {
     const auto core = find_core();
     for (bool has_sunk = true; std::exchange(has_sunk, false);) {
-      const auto inward = flood(core, kForward), outward = flood(core, kBackward);
+      const auto inward = dijkstra(core, kForward), outward = dijkstra(core, kBackward);
       std::vector<Depth> reached(depths_.size(), kUnreached);
       for (uint32_t arc = 0; arc < tail_.size(); ++arc) {
         Depth& least = reached[arcs_.link[arc]];
@@ -83,7 +83,7 @@ class DepthFinder {
   }
 
   // Of each vertex, how deep one must go on the way from the core (kForward), or to it.
-  std::vector<Depth> flood(const std::vector<uint32_t>& core, Direction direction) const {
+  std::vector<Depth> dijkstra(const std::vector<uint32_t>& core, Direction direction) const {
     std::vector<Depth> needed(vertex_count_, kUnreached);
     std::vector<std::vector<uint32_t>> pending(std::ranges::max(tagged_) + 1);
     for (const uint32_t vertex : pending[0] = core) needed[vertex] = 0;

@@ -38,9 +38,9 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
   Progress progress(
       std::string(name) + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
       options.is_quiet);
-  // The relaxed hierarchy of time also bounds the trips that have a clock.
+  // The turn-free hierarchy of time also bounds the trips that have a clock.
   std::shared_ptr<const Cost> best;
-  if (kind == HierarchyKind::kRelaxed && metrics.schedules.has_conditions() &&
+  if (kind == HierarchyKind::kTurnFree && metrics.schedules.has_conditions() &&
       metrics.cost_names[cost_index] == "time")
     best = at_best_shares(metrics, metrics.costs[cost_index]);
   const Cost& cost = metrics.costs[cost_index];
@@ -50,7 +50,7 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
     const auto report = [&](size_t done, size_t total) { progress.update(done, total); };
     const auto order = contract(overlay, {options.degree_limit, options.threads, report});
     // The weight of an oversize arc is found through its origin.
-    const bool has_paths = kind != HierarchyKind::kRelaxed || cost.heaviest_arc >= kOversize;
+    const bool has_paths = kind != HierarchyKind::kTurnFree || cost.heaviest_arc >= kOversize;
     lay_out(metrics.graph, overlay, order, top, has_paths, options.threads, sections, prefix);
   }
   const bool serves_as_plain =
@@ -94,7 +94,7 @@ void add_indexes(Sections& sections, const IndexOptions& options) {
     const Hierarchy plain =
         is_restricted && !is_like_plain(general) ? add(HierarchyKind::kPlain) : general;
     if (options.has_hub_labels) add_labels(plain, metrics.cost_names[cost], options, sections);
-    if (graph.has_turns()) add(HierarchyKind::kRelaxed);
+    if (graph.has_turns()) add(HierarchyKind::kTurnFree);
   }
   if (options.partition) {
     const Progress progress("partition index", options.is_quiet);

@@ -13,8 +13,8 @@ struct Access {
   uint32_t tier;  // 0 on a public road
 };
 
-constexpr uint32_t kMostTiers = 8;
-constexpr Depth kDeepest = kMostTiers + 1;
+constexpr uint32_t kMaxTiers = 8;
+constexpr Depth kDeepest = kMaxTiers + 1;
 
 struct State {
   uint32_t vertex;
@@ -37,7 +37,7 @@ class Splitter {
     std::vector<bool> is_dormant;
     for (const auto [through_class, local_class, tier] : access_) {
       is_dormant.push_back(local_class < dormant.size() && dormant[local_class]);
-      source.require(tier <= kMostTiers, "source.access", "has too deep a tier");
+      source.require(tier <= kMaxTiers, "source.access", "has too deep a tier");
       // Depth 1 is for the exceptions to limits.
       tagged_[kThrough].push_back(Depth(tier ? tier + 1 : 0));
       tagged_[kLocal].push_back(Depth(tier ? tier + 1 : through_class != local_class));

@@ -96,7 +96,7 @@ Arguments parse_arguments(int count, char** words) {
           throw std::invalid_argument("--index takes labels or partition");
         (optarg == "labels"sv ? index.has_hub_labels : has_partition) = true;
         break;
-      case 'n': partition.cells = whole_number("cells", 1, kMostVertices); break;
+      case 'n': partition.cells = whole_number("cells", 1, kMaxVertices); break;
       case 's': partition.contour_size = whole_number("contour-size", 1, 1000); break;
       case 'j': index.threads = whole_number("threads", 1, 1024); break;
       case 'q': index.is_quiet = true; break;

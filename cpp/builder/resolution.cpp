@@ -76,7 +76,7 @@ Scale choose_scale(Span<uint32_t> first_out, Span<uint32_t> head, Span<double> v
   }
 
   // A turn and a road may each be rounded up by half a unit.
-  while (scale.exact_units(total) + double(values.size()) > double(kMostTotalWeight)) {
+  while (scale.exact_units(total) + double(values.size()) > double(kMaxTotalWeight)) {
     scale = coarser(scale);
   }
   if (scale.exact_units(longest_simple_path(first_out, values)) < kLongestDistance) return scale;

@@ -5,14 +5,14 @@
 #include "graph/course.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
-#include "metric/handicaps.hpp"
+#include "metric/snap_penalties.hpp"
 #include "metric/weighted_graph.hpp"
 
 namespace byway {
 namespace {
 
 constexpr float kFarMetres = 500;
-constexpr size_t kMostNamed = 5;
+constexpr size_t kMaxNamed = 5;
 
 uint64_t hilbert_key(Point point) {
   uint32_t x = uint32_t(point.lon) ^ 1u << 31, y = uint32_t(point.lat) ^ 1u << 31;
@@ -98,10 +98,10 @@ std::string called(const Places& places, size_t place) {
 void note_places(const Note& note, const std::vector<std::string>& places, const char* what) {
   if (places.empty()) return;
   std::string text = "places: " + std::to_string(places.size()) + " " + what;
-  for (size_t i = 0; i < std::min(places.size(), kMostNamed); ++i) {
+  for (size_t i = 0; i < std::min(places.size(), kMaxNamed); ++i) {
     text += (i ? ", " : ": ") + places[i];
   }
-  note(places.size() > kMostNamed ? text + ", and more" : text);
+  note(places.size() > kMaxNamed ? text + ", and more" : text);
 }
 
 }  // namespace
@@ -140,19 +140,19 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   const Metrics metrics(graph);
   const Filter open(metrics.classes, metrics.ceiling({}, {}));
   const WeightedGraph untimed{{metrics, metrics.costs[0], open}};
-  SegmentIndex::Wishes any_road{{}, handicaps(metrics, "snap.places"), 0};
+  SegmentIndex::SnapOptions any_road{{}, snap_penalties(metrics, "snap.places"), 0};
   if (!open.passes_all())
     any_road.is_usable = [&](const Site& spot) { return untimed.is_usable(spot); };
   const auto reach = sections.get<float>("place.reach", places.sites.size());
   std::vector<Site> sites(places.sites.begin(), places.sites.end());
   std::vector<float> moved(sites.size());
   parallel_for(sites.size(), 1024, threads, [&](size_t first, size_t last, unsigned) {
-    auto wishes = any_road;
+    auto snap_options = any_road;
     for (size_t i = first; i < last; ++i) {
       if (sites[i].node != kNone && sites[i].is_node()) sites[i] = site_of(graph, sites[i].node);
       if (sites[i].node != kNone || !places.points[i].is_known()) continue;
-      wishes.radius = reach[i];
-      const auto snap = index.snap(places.points[i], wishes);
+      snap_options.radius = reach[i];
+      const auto snap = index.snap(places.points[i], snap_options);
       if (!snap || snap->metres > reach[i]) continue;
       sites[i] = snap->site;
       moved[i] = float(snap->metres);

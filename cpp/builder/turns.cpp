@@ -114,12 +114,12 @@ class TurnCompiler {
   Arcs run() {
     const size_t node_count = leaving_.first.size() - 1;
     std::vector<uint32_t> state_nodes;
-    size_t most_arcs = heads_.size();
+    size_t max_arcs = heads_.size();
     for (const auto& state : automaton_.states) {
       state_nodes.push_back(heads_[state.link]);
-      most_arcs += leaving_.of(state_nodes.back()).size();
+      max_arcs += leaving_.of(state_nodes.back()).size();
     }
-    require_room(node_count + state_nodes.size(), most_arcs);
+    require_room(node_count + state_nodes.size(), max_arcs);
     const Groups states(state_nodes, node_count);
     state_vertices_.resize(state_nodes.size());
 
@@ -129,7 +129,7 @@ class TurnCompiler {
       for (const uint32_t state : states.of(node)) state_vertices_[state] = vertex++;
       arcs_.first_vertex.push_back(vertex);
     }
-    reserve(most_arcs);
+    reserve(max_arcs);
     for (uint32_t node = 0; node < node_count; ++node) {
       if (is_inner(node)) continue;
       const auto originals = uint32_t(arcs_.head.size());
@@ -198,9 +198,9 @@ std::vector<uint32_t> owners(Span<uint32_t> first) {
 }
 
 void require_room(size_t vertices, size_t arcs) {
-  if (vertices <= kMostVertices && arcs <= kMostArcs) return;
-  throw FileError("a graph holds at most " + std::to_string(kMostVertices) + " vertices and " +
-                  std::to_string(kMostArcs) + " arcs");
+  if (vertices <= kMaxVertices && arcs <= kMaxArcs) return;
+  throw FileError("a graph holds at most " + std::to_string(kMaxVertices) + " vertices and " +
+                  std::to_string(kMaxArcs) + " arcs");
 }
 
 Arcs compile_turns(const Sections& source, size_t node_count, size_t cost_count) {

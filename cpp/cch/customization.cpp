@@ -9,11 +9,11 @@ namespace byway {
 namespace {
 
 // The sum of two weights up to this cannot be mistaken for no way.
-constexpr Weight kMostSummable = kNoWay / 2;
+constexpr Weight kMaxSummable = kNoWay / 2;
 
 // For each first and last lane, no way in the lanes outside.
 const auto kOutside = [] {
-  std::array<std::array<Row<Weight>, Skeleton::kBlock + 1>, Skeleton::kBlock> masks;
+  std::array<std::array<Row<Weight>, CchTopology::kBlock + 1>, CchTopology::kBlock> masks;
   for (size_t first = 0; first < masks.size(); ++first) {
     for (size_t last = 0; last < masks[first].size(); ++last) {
       for (size_t i = 0; i < Row<Weight>::kLanes; ++i)
@@ -24,7 +24,7 @@ const auto kOutside = [] {
 }();
 
 Weight weight_of(const Metric& metric, ArcId arc) {
-  return metric.allows(arc) ? std::min(metric.cost.weights[arc], kMostSummable + 1) : kNoWay;
+  return metric.allows(arc) ? std::min(metric.cost.weights[arc], kMaxSummable + 1) : kNoWay;
 }
 
 }  // namespace
@@ -40,12 +40,12 @@ template <class Vectors>
 bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scratch) {
   using Vector = typename Vectors::Vector;
   constexpr size_t kLanes = sizeof(Vector) / sizeof(Weight);
-  const Skeleton& skeleton = *skeleton_;
+  const CchTopology& topology = *topology_;
   Weight* const weights = weights_.data();
-  const auto runs = Skeleton::of_rank(skeleton.runs, skeleton.first_run, rank);
-  const auto lowers = Skeleton::of_rank(skeleton.lowers, skeleton.first_lower, rank);
-  const std::span row(weights + 2 * size_t(skeleton.first_edge[rank]),
-                      2 * skeleton.row(rank).size());
+  const auto runs = CchTopology::of_rank(topology.runs, topology.first_run, rank);
+  const auto lowers = CchTopology::of_rank(topology.lowers, topology.first_lower, rank);
+  const std::span row(weights + 2 * size_t(topology.first_edge[rank]),
+                      2 * topology.row(rank).size());
   if (lowers.empty()) {
     std::ranges::fill(row, kNoWay);
   } else {
@@ -55,10 +55,10 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
       if ((up & down) == kNoWay) continue;
       // The way to the lower neighbour in both directions, for each pair of lanes.
       Vector by[1 + (kLanes == 1)];
-      alignas(64) std::array<uint64_t, Skeleton::kBlock> pairs;
+      alignas(64) std::array<uint64_t, CchTopology::kBlock> pairs;
       pairs.fill(uint64_t(up) << 32 | down);
       std::memcpy(&by, &pairs, sizeof by);
-      for (const Skeleton::Run* run = &skeleton.runs[first_run];; ++run) {
+      for (const CchTopology::Run* run = &topology.runs[first_run];; ++run) {
         auto* const least = reinterpret_cast<Vector*>(&scratch[run->block]);
         const auto* const outside =
             reinterpret_cast<const Vector*>(&kOutside[run->first_lane][run->last_lane]);
@@ -81,22 +81,22 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
                     2 * sizeof(Weight));
     }
   }
-  for (const auto [arc, slot] : Skeleton::of_rank(skeleton.inputs, skeleton.first_input, rank))
+  for (const auto [arc, slot] : CchTopology::of_rank(topology.inputs, topology.first_input, rank))
     weights[slot] = std::min(weights[slot], weight_of(metric, arc));
   bool is_too_heavy = false;  // plus one, no way wraps round to zero
-  for (const Weight weight : row) is_too_heavy |= weight + 1 > kMostSummable + 1;
+  for (const Weight weight : row) is_too_heavy |= weight + 1 > kMaxSummable + 1;
   return !is_too_heavy;
 }
 
-Customization::Customization(std::shared_ptr<const Skeleton> of, OwnedMetric owned,
+Customization::Customization(std::shared_ptr<const CchTopology> of, OwnedMetric owned,
                              const Budget& budget)
-    : skeleton_(std::move(of)), metric_(std::move(owned)), weights_(2 * skeleton_->to.size()) {
+    : topology_(std::move(of)), metric_(std::move(owned)), weights_(2 * topology_->to.size()) {
   constexpr size_t kEdgesWorthThreads = 100'000;
   const Metric metric = metric_.get();
-  const unsigned workers = skeleton_->to.size() < kEdgesWorthThreads ? 1 : core_count();
-  std::vector<Scratch> scratches(workers, Scratch(skeleton_->block_count));
+  const unsigned workers = topology_->to.size() < kEdgesWorthThreads ? 1 : core_count();
+  std::vector<Scratch> scratches(workers, Scratch(topology_->block_count));
   std::atomic<bool> fits = true;
-  for (const auto& ranges : skeleton_->stages | std::views::reverse) {
+  for (const auto& ranges : topology_->stages | std::views::reverse) {
     const size_t count = ranges.size() - 1;
     parallel_for(count, count / 64 + 1, workers, [&](size_t first, size_t last, unsigned worker) {
       budget.check();
@@ -112,18 +112,18 @@ Customization::Customization(std::shared_ptr<const Skeleton> of, OwnedMetric own
 
 Customization::Customization(const Customization& base, OwnedMetric owned, Span<ArcId> closed,
                              const Budget& budget)
-    : skeleton_(base.skeleton_),
+    : topology_(base.topology_),
       metric_(std::move(owned)),
       weights_(base.weights_),
       fits_(base.fits_) {
-  const Skeleton& skeleton = *skeleton_;
+  const CchTopology& topology = *topology_;
   const Metric metric = metric_.get();
   const Graph& graph = metric.metrics.graph;
-  std::vector<uint64_t> stale(skeleton.size() / 64 + 1);
+  std::vector<uint64_t> stale(topology.size() / 64 + 1);
   const auto mark = [&](uint32_t rank) { stale[rank / 64] |= uint64_t{1} << rank % 64; };
   for (const ArcId arc : closed)
-    mark(std::max(skeleton.rank[graph.tail[arc]], skeleton.rank[graph.head[arc]]));
-  Scratch scratch(skeleton.block_count);
+    mark(std::max(topology.rank[graph.tail[arc]], topology.rank[graph.head[arc]]));
+  Scratch scratch(topology.block_count);
   for (size_t word = stale.size(); word-- > 0;) {
     if (stale[word]) budget.check();
     while (stale[word]) {
@@ -134,19 +134,19 @@ Customization::Customization(const Customization& base, OwnedMetric owned, Span<
           [&]<class Vectors>() { fits_ &= weigh_row<Vectors>(rank, metric, scratch); });
       // An edge is part of the triangles in the rows of its far end, and of those after it.
       bool has_changed = false;
-      for (const size_t edge : skeleton.row(rank)) {
+      for (const size_t edge : topology.row(rank)) {
         has_changed = has_changed || std::memcmp(&weights_[2 * edge], &base.weights_[2 * edge],
                                                  2 * sizeof(Weight));
-        if (has_changed) mark(skeleton.to[edge]);
+        if (has_changed) mark(topology.to[edge]);
       }
       touched_.push_back(rank);
     }
   }
-  std::vector<bool> is_listed(skeleton.size());
+  std::vector<bool> is_listed(topology.size());
   for (const uint32_t rank : touched_) is_listed[rank] = true;
   for (size_t i = 0; i < touched_.size(); ++i) {
-    for (const uint32_t edge : skeleton.row(touched_[i])) {
-      const uint32_t ancestor = skeleton.to[edge];
+    for (const uint32_t edge : topology.row(touched_[i])) {
+      const uint32_t ancestor = topology.to[edge];
       if (is_listed[ancestor]) continue;
       is_listed[ancestor] = true;
       touched_.push_back(ancestor);
@@ -157,22 +157,22 @@ Customization::Customization(const Customization& base, OwnedMetric owned, Span<
 
 // Ways are not recorded, since few are ever asked for. The sum shows which one it was.
 Halves Customization::halves_of(Origin origin) const {
-  const Skeleton& skeleton = *skeleton_;
+  const CchTopology& topology = *topology_;
   const Metric metric = metric_.get();
   const uint32_t arc_count = metric.metrics.graph.arc_count(), slot = origin - arc_count;
-  const auto rank = uint32_t(std::ranges::upper_bound(skeleton.first_edge, slot / 2) -
-                             skeleton.first_edge.begin() - 1);
+  const auto rank = uint32_t(std::ranges::upper_bound(topology.first_edge, slot / 2) -
+                             topology.first_edge.begin() - 1);
   const Weight weight = weights_[slot];
-  for (const auto& input : Skeleton::of_rank(skeleton.inputs, skeleton.first_input, rank)) {
+  for (const auto& input : CchTopology::of_rank(topology.inputs, topology.first_input, rank)) {
     if (input.slot == slot && weight_of(metric, input.arc) == weight) return {input.arc, input.arc};
   }
-  const uint32_t side = slot % 2, far_end = skeleton.to[slot / 2];
-  for (const auto [edge, run] : Skeleton::of_rank(skeleton.lowers, skeleton.first_lower, rank)) {
+  const uint32_t side = slot % 2, far_end = topology.to[slot / 2];
+  for (const auto [edge, run] : CchTopology::of_rank(topology.lowers, topology.first_lower, rank)) {
     const uint32_t near = 2 * edge + 1 - side;
     if (weights_[near] > weight) continue;
-    const uint32_t* const to = skeleton.to.data();
+    const uint32_t* const to = topology.to.data();
     const uint32_t* const found = std::lower_bound(
-        to + skeleton.runs[run].edge + skeleton.runs[run].first_lane, to + edge, far_end);
+        to + topology.runs[run].edge + topology.runs[run].first_lane, to + edge, far_end);
     const uint32_t far = 2 * uint32_t(found - to) + side;
     if (*found != far_end || weights_[far] != weight - weights_[near]) continue;
     return side == kForward ? Halves{arc_count + near, arc_count + far}

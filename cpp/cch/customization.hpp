@@ -1,9 +1,9 @@
-// A skeleton's edges under one metric: each weighs as the shortest way that stays below its ends.
-// This is the basic customization of the paper in skeleton.hpp, by lower triangles, and its partial
-// update. Here a whole row is weighed at a time, so that the triangles fill vector lanes.
+// A CCH topology's edges under one metric: each weighs as the shortest way that stays below its
+// ends. This is the basic customization of the paper in topology.hpp, by lower triangles, and its
+// partial update. Here a whole row is weighed at a time, so that the triangles fill vector lanes.
 #pragma once
 
-#include "cch/skeleton.hpp"
+#include "cch/topology.hpp"
 #include "ch/hierarchy.hpp"
 #include "metric/owned_metric.hpp"
 
@@ -13,7 +13,8 @@ constexpr Weight kNoWay = UINT32_MAX;
 
 class Customization : public Unfolding {
  public:
-  Customization(std::shared_ptr<const Skeleton> skeleton, OwnedMetric metric, const Budget& budget);
+  Customization(std::shared_ptr<const CchTopology> topology, OwnedMetric metric,
+                const Budget& budget);
 
   // Partial: the metric is that of `base`, with these arcs closed too.
   Customization(const Customization& base, OwnedMetric metric, Span<ArcId> closed,
@@ -22,7 +23,7 @@ class Customization : public Unfolding {
   // Whether 32 bits were enough. If not, it is of no use.
   bool fits() const { return fits_; }
 
-  const Skeleton& skeleton() const { return *skeleton_; }
+  const CchTopology& topology() const { return *topology_; }
   Metric metric() const { return metric_.get(); }
   Span<Weight> weights() const { return weights_; }
 
@@ -37,7 +38,7 @@ class Customization : public Unfolding {
   template <class Vectors>
   bool weigh_row(uint32_t rank, const Metric& metric, Scratch& scratch);
 
-  std::shared_ptr<const Skeleton> skeleton_;
+  std::shared_ptr<const CchTopology> topology_;
   OwnedMetric metric_;
   std::vector<Weight> weights_;  // of each edge: upward, then downward
   std::vector<uint32_t> touched_;

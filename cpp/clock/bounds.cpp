@@ -11,7 +11,7 @@ SharedHierarchy floor_of(const Clock& clock, bool frees_turns, const Budget& bud
     return frees_turns && view.graph().has_turns() ? view.indexes().turn_free_bound(budget)
                                                    : view.indexes().ready_bound();
   }
-  if (!view.weighted().cost.live && view.stored().relaxed)
+  if (!view.weighted().cost.live && view.stored().turn_free)
     return view.indexes().turn_free_bound(budget);
   const auto at_best = [&](const Budget&) {
     OwnedMetric metric = view.metric_without_own_closures();
@@ -23,11 +23,11 @@ SharedHierarchy floor_of(const Clock& clock, bool frees_turns, const Budget& bud
 }
 
 IndexKey key_of_span(const View& view, bool frees_turns,
-                     const std::set<const Calendar::Holding*>& holdings) {
+                     const std::set<const Calendar::ActiveConditions*>& active_sets) {
   IndexKey key{frees_turns ? IndexKind::kTurnFreeSpanBound : IndexKind::kSpanBound,
                uint32_t(view.cost_index()), IndexKey::classes_of(view.weighted().filter)};
-  for (const Calendar::Holding* holding : holdings) {
-    key.conditions.insert(key.conditions.end(), holding->begin(), holding->end());
+  for (const Calendar::ActiveConditions* active : active_sets) {
+    key.conditions.insert(key.conditions.end(), active->begin(), active->end());
     key.conditions.push_back(kNone);
   }
   return key;
@@ -50,33 +50,33 @@ void Bounds::narrow_to(Moment now, Moment least) {
   span_key_.reset();
   if (clock.schedules.empty() || least > kDay) return;
   Calendar::Reader reader(clock.calendar);
-  std::set<const Calendar::Holding*> holdings;
+  std::set<const Calendar::ActiveConditions*> active_sets;
   const auto gather = [&](Moment first, Moment last) {
     const Moment begin = reader.at(first).from;
     Moment end = begin;
-    for (; end <= last; end = reader.at(end).until) holdings.insert(reader.at(end).holding);
+    for (; end <= last; end = reader.at(end).until) active_sets.insert(reader.at(end).active);
     return std::pair(begin, end);
   };
   auto ends = gather(now, now + least + least / 8);
   // Otherwise hardly two trips would share a span.
-  if (holdings.size() > kFewSlots)
+  if (active_sets.size() > kFewSlots)
     ends = gather(now / kGrid * kGrid, (ends.second / kGrid + 1) * kGrid);
-  const auto is_empty = [](const Calendar::Holding* holding) { return holding->empty(); };
-  if (!clock.schedules.has_conditions() && std::ranges::any_of(holdings, is_empty)) return;
+  const auto is_empty = [](const Calendar::ActiveConditions* active) { return active->empty(); };
+  if (!clock.schedules.has_conditions() && std::ranges::any_of(active_sets, is_empty)) return;
 
-  span_key_ = key_of_span(clock.view, frees_turns_, holdings);
-  const auto metric = [&](const Budget& within) { return metric_of_span(holdings, within); };
+  span_key_ = key_of_span(clock.view, frees_turns_, active_sets);
+  const auto metric = [&](const Budget& within) { return metric_of_span(active_sets, within); };
   span = clock.view.indexes().span_bound(*span_key_, metric, budget);
   if (span) std::tie(from, until) = ends;
 }
 
-void Bounds::count_steps(size_t steps) const {
-  if (!span && span_key_) clock.view.indexes().count_settled(*span_key_, steps);
+void Bounds::count_settled(size_t settled) const {
+  if (!span && span_key_) clock.view.indexes().count_settled(*span_key_, settled);
 }
 
-OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::Holding*>& holdings,
+OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::ActiveConditions*>& active_sets,
                                    const Budget& within) const {
-  constexpr double kLeastShare = 1.0 / 64;  // so that the weights stay small
+  constexpr double kMinShare = 1.0 / 64;  // so that the weights stay small
   const Schedules& schedules = clock.schedules;
   OwnedMetric metric = clock.view.metric_without_own_closures();
   const Metrics& metrics = *metric.metrics;
@@ -84,12 +84,12 @@ OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::Holding*>& hol
   std::vector<double> of_class(metrics.classes.size());
   std::vector<char> usable(of_class.size());
   of_pattern[0] = INFINITY;
-  for (const Calendar::Holding* holding : holdings) {
+  for (const Calendar::ActiveConditions* active : active_sets) {
     within.check();
     for (uint32_t id = 1; id < of_pattern.size(); ++id)
-      of_pattern[id] = std::max(of_pattern[id], share_of_pattern(schedules, id, *holding));
+      of_pattern[id] = std::max(of_pattern[id], share_of_pattern(schedules, id, *active));
     for (ClassId id = 0; id < of_class.size(); ++id) {
-      const ClassState state = state_of_class(clock, id, *holding);
+      const ClassState state = state_of_class(clock, id, *active);
       of_class[id] = std::max(of_class[id], state.share);
       usable[id] |= state.is_gate_open && clock.weighted.filter.allows(id);
     }
@@ -100,7 +100,7 @@ OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::Holding*>& hol
     const double share = std::min(of_class[metrics.class_of(arc)],
                                   of_pattern[is_live ? 0 : schedules.pattern_of(arc)]);
     if (share != 1)
-      reweighing.set_road(arc, std::floor(reweighing.road(arc) / std::max(share, kLeastShare)));
+      reweighing.set_road(arc, std::floor(reweighing.road(arc) / std::max(share, kMinShare)));
   }
   try {
     metric.cost = reweighing.finish();
@@ -111,17 +111,18 @@ OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::Holding*>& hol
   return metric;
 }
 
-Guide::Guide(const Bounds& bounds, Span<Site> goal, Guide* then, Direction direction)
+TimedPotential::TimedPotential(const Bounds& bounds, Span<Site> goal, TimedPotential* then,
+                               Direction direction)
     : bounds_(bounds), goal_(goal), then_(then), direction_(direction) {}
 
-Distance Guide::least_offset(const Anchor& anchor) const {
+Distance TimedPotential::least_offset(const Anchor& anchor) const {
   const Metrics& metrics = bounds_.clock.weighted.metrics;
   if (anchor.arc == kNone) return 0;
   return Distance(double(anchor.offset) /
                   metrics.schedules.best_share(metrics.class_of(anchor.arc)));
 }
 
-ChPotential& Guide::prepare(Which which) {
+ChPotential& TimedPotential::prepare(Which which) {
   const WeightedGraph& weighted = bounds_.clock.weighted;
   std::vector<Anchor> anchors;
   for (const Site& site : goal_) {
@@ -135,7 +136,7 @@ ChPotential& Guide::prepare(Which which) {
                                     direction_, std::move(anchors), bounds_.budget);
 }
 
-Distance Guide::between(Which which, const Site& site) {
+Distance TimedPotential::between(Which which, const Site& site) {
   const WeightedGraph& weighted = bounds_.clock.weighted;
   Distance best = kInfinity;
   for (const Site& goal : goal_) {

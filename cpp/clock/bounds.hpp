@@ -16,7 +16,7 @@ class Bounds {
 
   // Takes the span of a trip that needs at least this long, if its hierarchy is ready or due.
   void narrow_to(Moment now, Moment least);
-  void count_steps(size_t steps) const;
+  void count_settled(size_t settled) const;
 
   const Clock& clock;
   const Budget& budget;
@@ -24,7 +24,7 @@ class Bounds {
   Moment from = 0, until = kInfinity;
 
  private:
-  OwnedMetric metric_of_span(const std::set<const Calendar::Holding*>& holdings,
+  OwnedMetric metric_of_span(const std::set<const Calendar::ActiveConditions*>& active_sets,
                              const Budget& within) const;
 
   bool frees_turns_;
@@ -32,11 +32,11 @@ class Bounds {
 };
 
 // Bounds on the way to a goal.
-class Guide {
+class TimedPotential {
  public:
   // To the nearest of the sites (kForward), and on to the goal of `then`; or from them.
-  Guide(const Bounds& bounds, Span<Site> goal, Guide* then = nullptr,
-        Direction direction = kForward);
+  TimedPotential(const Bounds& bounds, Span<Site> goal, TimedPotential* then = nullptr,
+                 Direction direction = kForward);
 
   // No trip that leaves the vertex `now` reaches the goal before this.
   Moment arrival(VertexId vertex, Moment now) {
@@ -64,7 +64,7 @@ class Guide {
 
   const Bounds& bounds_;
   Span<Site> goal_;
-  Guide* then_;
+  TimedPotential* then_;
   Direction direction_;
   std::array<std::optional<ChPotential>, 2> potentials_;
 };

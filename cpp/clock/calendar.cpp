@@ -10,14 +10,14 @@ void Calendar::Reader::seek(Moment moment) {
 
 Moment Calendar::next_holding(Moment now, Moment last, const Budget& budget) const {
   for (Reader reader(*this, &budget); now <= last; now = reader.at(now).until) {
-    if (!reader.at(now).holding->empty()) return now;
+    if (!reader.at(now).active->empty()) return now;
   }
   return kInfinity;
 }
 
 auto Calendar::week_at(Moment moment, const Budget* budget) const
     -> std::shared_ptr<const std::vector<Slot>> {
-  constexpr size_t kMostWeeks = 128;
+  constexpr size_t kMaxWeeks = 128;
   const Moment first = moment / kWeek * kWeek, last = first + kWeek;
   std::unique_lock lock(mutex_);
   if (const auto known = weeks_.find(first); known != weeks_.end()) return known->second;
@@ -25,26 +25,26 @@ auto Calendar::week_at(Moment moment, const Budget* budget) const
   if (budget) budget->check();
 
   std::map<Moment, std::vector<std::pair<uint32_t, int>>> changes = {{first, {}}, {last, {}}};
-  for (const auto& [when, from, until] : source_(first, last)) {
-    changes[std::clamp(from, first, last)].emplace_back(when, 1);
-    changes[std::clamp(until, first, last)].emplace_back(when, -1);
+  for (const auto& [condition, from, until] : source_(first, last)) {
+    changes[std::clamp(from, first, last)].emplace_back(condition, 1);
+    changes[std::clamp(until, first, last)].emplace_back(condition, -1);
   }
   const auto slots = std::make_shared<std::vector<Slot>>();
   std::map<uint32_t, int> held;
   lock.lock();
   for (auto change = changes.begin(); change->first < last; ++change) {
-    for (const auto& [when, step] : change->second) {
-      held[when] += step;
-      if (held[when] == 0) held.erase(when);
+    for (const auto& [condition, step] : change->second) {
+      held[condition] += step;
+      if (held[condition] == 0) held.erase(condition);
     }
-    Holding holding;
-    for (const auto& [when, count] : held) holding.push_back(when);
-    const Holding* const shared = &*holdings_.insert(std::move(holding)).first;
-    if (slots->empty() || slots->back().holding != shared)
+    ActiveConditions active;
+    for (const auto& [condition, count] : held) active.push_back(condition);
+    const ActiveConditions* const shared = &*active_sets_.insert(std::move(active)).first;
+    if (slots->empty() || slots->back().active != shared)
       slots->push_back({change->first, 0, shared});
     slots->back().until = std::next(change)->first;
   }
-  if (weeks_.size() >= kMostWeeks) weeks_.clear();
+  if (weeks_.size() >= kMaxWeeks) weeks_.clear();
   return weeks_[first] = slots;
 }
 

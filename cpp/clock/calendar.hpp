@@ -1,5 +1,6 @@
-// When some whens hold, in real time. Their syntax, holidays and the changes of the clocks are a
-// library's business, which is asked about a week at a time.
+// The time intervals in which each time condition, such as `Mo-Fr 07:00-09:00`, is true. Their
+// syntax, holidays and the changes of the clocks are left to a library, which is asked about a week
+// at a time.
 #pragma once
 
 #include <functional>
@@ -22,17 +23,17 @@ constexpr Moment kSecond = 1'000'000, kHour = 3600 * kSecond, kDay = 24 * kHour,
 class Calendar {
  public:
   struct Interval {
-    uint32_t when;
+    uint32_t condition;
     Moment from, until;
   };
   // Those within the two moments. It may be called from any thread.
   using Source = std::function<std::vector<Interval>(Moment from, Moment until)>;
 
-  // The whens that hold, rising. Equal ones have one address.
-  using Holding = std::vector<uint32_t>;
+  // The time conditions that hold, rising. Equal ones have one address.
+  using ActiveConditions = std::vector<uint32_t>;
   struct Slot {
     Moment from = 0, until = 0;
-    const Holding* holding = nullptr;
+    const ActiveConditions* active = nullptr;
   };
 
   explicit Calendar(Source source) : source_(std::move(source)) {}
@@ -58,7 +59,8 @@ class Calendar {
     Slot slot_;
   };
 
-  // The first moment from `now` on at which any when holds; kInfinity if that is after `last`.
+  // The first moment from `now` on at which any time condition holds; kInfinity if that is after
+  // `last`.
   Moment next_holding(Moment now, Moment last, const Budget& budget) const;
 
  private:
@@ -67,7 +69,7 @@ class Calendar {
   Source source_;
   mutable std::mutex mutex_;
   mutable std::map<Moment, std::shared_ptr<const std::vector<Slot>>> weeks_;
-  mutable std::set<Holding> holdings_;
+  mutable std::set<ActiveConditions> active_sets_;
 };
 
 }  // namespace byway

@@ -34,17 +34,18 @@ Moment Clock::steady_until(Moment now) const {
   if (schedules.empty()) return kInfinity;
   if (schedules.has_conditions()) return 0;
   const Calendar::Slot slot = Calendar::Reader(calendar).at(now);
-  return slot.holding->empty() ? slot.until : 0;
+  return slot.active->empty() ? slot.until : 0;
 }
 
-ClassState state_of_class(const Clock& clock, ClassId id, const Calendar::Holding& holding) {
+ClassState state_of_class(const Clock& clock, ClassId id,
+                          const Calendar::ActiveConditions& active) {
   const Schedules& schedules = clock.schedules;
   ClassState joined{INFINITY};
   for (const auto& schedule : schedules.of(id)) {
     size_t index = 0;
-    for (uint32_t i = 0; i < schedule.when_count; ++i) {
-      const uint32_t when = schedules.whens[schedule.first_when + i];
-      index |= size_t(std::ranges::binary_search(holding, when)) << i;
+    for (uint32_t i = 0; i < schedule.condition_count; ++i) {
+      const uint32_t condition = schedules.conditions[schedule.first_condition + i];
+      index |= size_t(std::ranges::binary_search(active, condition)) << i;
     }
     const auto [share, class_id] = schedules.states_of(schedule)[index];
     const double usable = clock.view.weighted().filter.allows(class_id) ? share : 0;
@@ -59,23 +60,23 @@ ClassState state_of_class(const Clock& clock, ClassId id, const Calendar::Holdin
 }
 
 double share_of_pattern(const Schedules& schedules, uint32_t pattern,
-                        const Calendar::Holding& holding) {
+                        const Calendar::ActiveConditions& active) {
   double least = INFINITY;
   const auto entries =
       ids_between<size_t>(schedules.first_entry[pattern], schedules.first_entry[pattern + 1]);
-  const auto when_of = [&](size_t entry) { return schedules.entry_when[entry]; };
+  const auto when_of = [&](size_t entry) { return schedules.entry_condition[entry]; };
   const auto take = [&](size_t entry) {
     least = std::min(least, schedules.shares[schedules.entry_share[entry]]);
   };
-  if (entries.size() <= holding.size()) {
+  if (entries.size() <= active.size()) {
     for (const size_t entry : entries) {
-      if (std::ranges::binary_search(holding, when_of(entry))) take(entry);
+      if (std::ranges::binary_search(active, when_of(entry))) take(entry);
     }
     return least;
   }
-  for (const uint32_t when : holding) {
-    const auto entry = std::ranges::lower_bound(entries, when, {}, when_of);
-    if (entry != entries.end() && when_of(*entry) == when) take(*entry);
+  for (const uint32_t condition : active) {
+    const auto entry = std::ranges::lower_bound(entries, condition, {}, when_of);
+    if (entry != entries.end() && when_of(*entry) == condition) take(*entry);
   }
   return least;
 }

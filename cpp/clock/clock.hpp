@@ -17,10 +17,10 @@ class Clock {
   Clock(const Clock&) = delete;
 
   Moment ticks(Distance units) const {
-    return Moment(int64_t(std::min(double(int64_t(units)) * ticks_per_unit_ + 0.5, kMostTicks)));
+    return Moment(int64_t(std::min(double(int64_t(units)) * ticks_per_unit_ + 0.5, kMaxTicks)));
   }
   Moment ticks_of(double seconds) const {
-    return Moment(std::min(seconds * kSecond + 0.5, kMostTicks));
+    return Moment(std::min(seconds * kSecond + 0.5, kMaxTicks));
   }
   double seconds_to(Moment moment) const {
     return moment > last ? INFINITY : double(int64_t(moment - departure)) / kSecond;
@@ -38,7 +38,7 @@ class Clock {
   const Moment departure, last = departure + kLongestTrip;
 
  private:
-  static constexpr double kMostTicks = double(kInfinity / 2 + 1);
+  static constexpr double kMaxTicks = double(kInfinity / 2 + 1);
   Filter usable_at_times();
 
   const double ticks_per_unit_;
@@ -50,16 +50,16 @@ class Clock {
   const WeightedGraph weighted;
 };
 
-// What the schedules of a class come to while some whens hold.
+// What the schedules of a class come to while some time conditions hold.
 struct ClassState {
   double share = 1;
   bool is_gate_open = true;
   bool operator==(const ClassState&) const = default;
 };
-ClassState state_of_class(const Clock& clock, ClassId id, const Calendar::Holding& holding);
+ClassState state_of_class(const Clock& clock, ClassId id, const Calendar::ActiveConditions& active);
 
-// Infinite if no when of the pattern holds.
+// Infinite if no time condition of the pattern holds.
 double share_of_pattern(const Schedules& schedules, uint32_t pattern,
-                        const Calendar::Holding& holding);
+                        const Calendar::ActiveConditions& active);
 
 }  // namespace byway

@@ -10,7 +10,7 @@ TimedRouter::TimedRouter(const Clock& clock, Method method, const Budget& budget
     : clock_(clock),
       method_(method),
       budget_(budget),
-      traveller_(clock),
+      travel_time_(clock),
       labels_(clock.weighted.graph.vertex_count()),
       is_end_(clock.weighted.graph.vertex_count()) {}
 
@@ -26,17 +26,17 @@ void TimedRouter::explore(Span<Anchor> origins, Moment now, const Moment& enough
     const Moment bound = key(vertex, arrival);
     if (bound < enough && bound <= clock_.last) queue.push({bound, arrival}, vertex);
   };
-  for (const Anchor& at : origins) reach(at.vertex, traveller_.from_site(at, now), kNone, at.arc);
+  for (const Anchor& at : origins) reach(at.vertex, travel_time_.from_site(at, now), kNone, at.arc);
   for (Poll poll(budget_); !queue.empty() && queue.top().key.first < enough; poll(2)) {
     const auto entry = queue.pop();
     const VertexId vertex = entry.value;
     const Moment arrival = entry.key.second;
     if (arrival != labels_->distance(vertex)) continue;
-    ++steps_;
+    ++settled_;
     if ((*is_end_)[vertex]) settle(vertex, arrival);
     clock_.weighted.for_each_arc(vertex, kForward, [&](ArcId arc, VertexId next) {
       if (arrival < labels_->distance(next))
-        reach(next, traveller_.cross(arc, arrival), vertex, arc);
+        reach(next, travel_time_.cross(arc, arrival), vertex, arc);
     });
   }
 }
@@ -46,28 +46,28 @@ Moment TimedRouter::search(const Leg& leg, const Approaches& ends, Moment now,
   if (now > clock_.last) return kInfinity;
   left_at_ = now;
   steady_until_ = 0;
-  steps_ = 0;
-  traveller_.forget();
+  settled_ = 0;
+  travel_time_.forget();
   is_end_->clear();
   for (const Anchor& at : ends.anchors[kBackward]) is_end_->touch(at.vertex) = true;
-  std::optional<Guide> guide;
+  std::optional<TimedPotential> potential;
   if (method_ != Method::kDijkstra) {
     if (!bounds_) bounds_.emplace(clock_, false, budget_);
-    guide.emplace(*bounds_, std::span(&leg.to, 1));
-    bounds_->narrow_to(now, guide->least(leg.from));
+    potential.emplace(*bounds_, std::span(&leg.to, 1));
+    bounds_->narrow_to(now, potential->least(leg.from));
   }
   Anchor last{};
-  const Moment arrival = traveller_.within_horizons(now, [&] {
-    const Join join = traveller_.join(leg.from, leg.to, ends.joining, now);
+  const Moment arrival = travel_time_.within_horizons(now, [&] {
+    const Join join = travel_time_.join(leg.from, leg.to, ends.joining, now);
     Moment best = join.distance;
     last = {kNone, join.arc, 0};
     const auto key = [&](VertexId vertex, Moment at) {
-      return guide ? guide->arrival(vertex, at) : at;
+      return potential ? potential->arrival(vertex, at) : at;
     };
     explore(ends.anchors[kForward], now, best, key, [&](VertexId vertex, Moment at) {
       for (const Anchor& anchor : ends.anchors[kBackward]) {
         if (anchor.vertex != vertex) continue;
-        const Moment there = traveller_.to_site(anchor, at);
+        const Moment there = travel_time_.to_site(anchor, at);
         if (there >= best) continue;
         best = there;
         last = anchor;
@@ -75,7 +75,7 @@ Moment TimedRouter::search(const Leg& leg, const Approaches& ends, Moment now,
     });
     return best;
   });
-  if (bounds_) bounds_->count_steps(steps_);
+  if (bounds_) bounds_->count_settled(settled_);
   if (arrival > clock_.last) return kInfinity;
   if (!arcs) return arrival;
   append_path(*labels_, kForward, last.vertex, *arcs);
@@ -103,10 +103,10 @@ Moment TimedRouter::arrive(const Site& from, const Site& to, Moment now, std::ve
   return search({from, to, {}}, ends, now, arcs);
 }
 
-std::pair<Moment, Moment> TimedRouter::lasts_alike() {
+std::pair<Moment, Moment> TimedRouter::validity_interval() {
   if (steady_until_ == kInfinity) return {0, kInfinity};
   if (steady_until_) return {Calendar::Reader(clock_.calendar).at(left_at_).from, steady_until_};
-  const auto [from, until] = traveller_.unchanged_round(left_at_);
+  const auto [from, until] = travel_time_.unchanged_round(left_at_);
   if (!bounds_) return {from, until};
   return {std::max(from, bounds_->from), std::min(until, bounds_->until)};
 }
@@ -124,14 +124,14 @@ void TimedRouter::arrive_at_all(const Site& from, Span<Site> ends, Moment now, M
   }
   std::ranges::sort(targets, {}, vertex_of);
   const std::span all(arrivals, ends.size());
-  traveller_.within_horizons(now, [&] {
+  travel_time_.within_horizons(now, [&] {
     for (size_t end = 0; end < ends.size(); ++end)
-      all[end] = traveller_.join(from, ends[end], now).distance;
+      all[end] = travel_time_.join(from, ends[end], now).distance;
     size_t missing = std::ranges::count(all, kInfinity);
     Moment enough = missing ? kInfinity : std::ranges::max(all);
     const auto reach_ends = [&](VertexId vertex, Moment at) {
       for (const auto& [anchor, end] : std::ranges::equal_range(targets, vertex, {}, vertex_of)) {
-        const Moment there = traveller_.to_site(anchor, at);
+        const Moment there = travel_time_.to_site(anchor, at);
         if (there >= all[end]) continue;
         const bool is_first = all[end] == kInfinity;
         all[end] = there;
@@ -157,7 +157,7 @@ Route TimedRouter::through(Span<Site> sites, Span<Call> calls, bool passes, Mome
     if (i < calls.size()) now = calls[i].stay->leave(calls[i].candidate, now);
     if (now > clock_.last) return {};
     arc_count += leg.arcs.size();
-    budget_.check_memory(kBytesOfAStep * double(arc_count));
+    budget_.check_memory(kBytesOfAnArc * double(arc_count));
   }
   return route;
 }
@@ -168,7 +168,7 @@ Route TimedRouter::leaving_last(Span<Site> sites, bool passes, Moment& departure
   constexpr Moment kStep = kSecond / 1000;
   const Moment deadline = clock_.last;
   const auto arrival = [&](const Route& route, Moment now) {
-    for (const Leg& leg : route) now = traveller_.along(leg, now);
+    for (const Leg& leg : route) now = travel_time_.along(leg, now);
     return route.empty() ? kInfinity : now;
   };
   Route best;
@@ -193,7 +193,7 @@ Timetable TimedRouter::timetable(const Route& route, Span<Call> calls, Moment no
   for (size_t i = 0; i < route.size(); ++i) {
     Timetable::Entry& entry = table.legs[i];
     entry.arrival = entry.begin = entry.leave =
-        traveller_.along(route[i], now, &entry.waits, &entry.entered);
+        travel_time_.along(route[i], now, &entry.waits, &entry.entered);
     if (i < calls.size()) {
       const auto [stay, candidate] = calls[i];
       entry.begin = stay->begin(candidate, entry.arrival);

@@ -5,7 +5,7 @@
 #include "base/search.hpp"
 #include "clock/bounds.hpp"
 #include "clock/stay.hpp"
-#include "clock/traveller.hpp"
+#include "clock/travel_time.hpp"
 #include "routing/router.hpp"
 
 namespace byway {
@@ -38,7 +38,7 @@ class TimedRouter {
   Moment arrive(const Site& from, const Site& to, Moment now, std::vector<ArcId>* arcs = nullptr);
 
   // Any trip between the same sites that lies within these moments takes as long as the last one.
-  std::pair<Moment, Moment> lasts_alike();
+  std::pair<Moment, Moment> validity_interval();
 
   void arrive_at_all(const Site& from, Span<Site> ends, Moment now, Moment* arrivals);
 
@@ -59,15 +59,15 @@ class TimedRouter {
   const Clock& clock_;
   const Method method_;
   const Budget& budget_;
-  Traveller traveller_;
+  TravelTimeFunction travel_time_;
   std::optional<Bounds> bounds_;
   Lease<Search<VertexId, ArcId>> labels_;
   Lease<Ends> is_end_;
-  size_t steps_ = 0;
+  size_t settled_ = 0;
   Moment left_at_ = 0, steady_until_ = 0;  // of the last trip
 };
 
-// Up to this many, a steered search for each end is quicker than one flood for all.
+// Up to this many, A* for each end is quicker than one Dijkstra search for all.
 constexpr size_t kFewTimedEnds = 8;
 
 // In seconds. A matrix is filled row by row.

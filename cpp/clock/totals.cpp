@@ -1,7 +1,7 @@
 #include "clock/totals.hpp"
 
 #include "ch/query/many_to_many.hpp"
-#include "clock/flood.hpp"
+#include "clock/multi_source_dijkstra.hpp"
 #include "clock/timed_router.hpp"
 #include "metric/dijkstra.hpp"
 
@@ -25,20 +25,20 @@ bool sweep_totals(const TableOfTotals& table, const Budget& budget) try {
   const auto hierarchy = view.hierarchy(budget);
   for (size_t i = 0; i < table.costs.size(); ++i) {
     const Cost& other = view.metrics().costs.at(table.costs[i]);
-    if (!Companion::can_ride(*hierarchy, other)) return false;
-    Companion companion(*hierarchy, view.weighted(), other);
+    if (!SecondaryMetric::suits(*hierarchy, other)) return false;
+    SecondaryMetric secondary(*hierarchy, view.weighted(), other);
     Rphast<Distance> sweep(view.weighted(), *hierarchy, kForward, table.starts, table.ends, budget,
-                           &companion);
+                           &secondary);
     const Scale scale = view.weighted().cost.scale, other_scale = other.scale;
     double *const costs = table.cells, *const totals = table.cells + (i + 1) * size;
     sweep_all_pairs(sweep, table.starts.size(), columns,
                     [&](size_t row, size_t column, Distance both) {
-                      costs[row * columns + column] = scale.value(companion.first_of(both));
-                      totals[row * columns + column] = other_scale.value(companion.second_of(both));
+                      costs[row * columns + column] = scale.value(secondary.first_of(both));
+                      totals[row * columns + column] = other_scale.value(secondary.second_of(both));
                     });
   }
   return true;
-} catch (const Companion::Overflow&) {
+} catch (const SecondaryMetric::Overflow&) {
   return false;
 }
 
@@ -68,17 +68,18 @@ void unpack_totals(const TableOfTotals& table, size_t size, Method method, const
   });
 }
 
-void flood_row(const TableOfTotals& table, size_t row, const Budget& budget) {
+void search_row(const TableOfTotals& table, size_t row, const Budget& budget) {
   const size_t columns = table.ends.size(), size = table.starts.size() * columns;
   budget.check();
-  Flood flood(table.view, table.clock, kForward, table.starts.subspan(row, 1), budget);
-  flood.run([&] {
+  MultiSourceDijkstra dijkstra(table.view, table.clock, kForward, table.starts.subspan(row, 1),
+                               budget);
+  dijkstra.run([&] {
     Distance furthest = 0;
     for (size_t column = 0; column < columns; ++column) {
-      const Flood::Way way = flood.best_way(table.ends[column]);
+      const MultiSourceDijkstra::Way way = dijkstra.best_way(table.ends[column]);
       furthest = std::max(furthest, way.label);
-      write_cell(table, row * columns + column, size, flood.cost_of(way.label),
-                 flood.leg_of(way, table.ends[column]));
+      write_cell(table, row * columns + column, size, dijkstra.cost_of(way.label),
+                 dijkstra.leg_of(way, table.ends[column]));
     }
     return furthest;
   });
@@ -92,14 +93,14 @@ void pair_totals(const TableOfTotals& table, Method method, const Budget& budget
 }
 
 void matrix_totals(const TableOfTotals& table, Method method, const Budget& budget) {
-  constexpr size_t kVerticesFloodedForAPath = 500;
+  constexpr size_t kVerticesSettledForAPath = 500;
   const View& view = table.view;
   const size_t columns = table.ends.size(), size = table.starts.size() * columns;
   if (method != Method::kDijkstra) {
     if (!table.clock && view.indexes().prefers_hierarchy(size) && sweep_totals(table, budget))
       return;
     const size_t few =
-        table.clock ? kFewTimedEnds : view.graph().vertex_count() / kVerticesFloodedForAPath;
+        table.clock ? kFewTimedEnds : view.graph().vertex_count() / kVerticesSettledForAPath;
     if (columns <= few) {
       return unpack_totals(table, size, method, budget, [&](size_t cell) {
         return std::pair(table.starts[cell / columns], table.ends[cell % columns]);
@@ -108,7 +109,7 @@ void matrix_totals(const TableOfTotals& table, Method method, const Budget& budg
   }
   const size_t grain = searches_in_a_task(view.graph());
   parallel_for(table.starts.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
-    for (size_t row = first; row < last; ++row) flood_row(table, row, budget);
+    for (size_t row = first; row < last; ++row) search_row(table, row, budget);
   });
 }
 

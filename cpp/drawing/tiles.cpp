@@ -120,8 +120,8 @@ std::string road_layer(const GraphFile& file, const TileFrame& frame) {
 }
 
 // `rank_of(index)` is kNone for those to leave out.
-std::string label_layer(std::string_view name, const Strings& names, Span<Point> points,
-                        const TileFrame& frame, auto&& rank_of) {
+std::string name_layer(std::string_view name, const Strings& names, Span<Point> points,
+                       const TileFrame& frame, auto&& rank_of) {
   TileLayer layer(name);
   for (size_t i = 0; i < points.size(); ++i) {
     const auto [lat, lon] = points[i];
@@ -159,8 +159,8 @@ std::string map_tile(const GraphFile& file, const TileFrame& frame) {
   };
   const auto places = frame.zoom < TileFrame::kFinestZoom ? Span<Point>() : file.places.points;
   return road_layer(file, frame) +
-         label_layer("towns", file.towns.names, file.towns.points, frame, town_rank) +
-         label_layer("places", file.places.names, places, frame, [](size_t) { return 0u; });
+         name_layer("towns", file.towns.names, file.towns.points, frame, town_rank) +
+         name_layer("places", file.places.names, places, frame, [](size_t) { return 0u; });
 }
 
 std::string traffic_tile(const View& view, const TileFrame& frame) {

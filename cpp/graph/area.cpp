@@ -35,12 +35,12 @@ size_t Area::band_of(int32_t lat) const {
   return size_t(above * int64_t(bands_.size()) / (int64_t(box_.north) - box_.south + 1));
 }
 
-bool Area::touches(Point from, Point to, size_t& steps) const {
+bool Area::touches(Point from, Point to, size_t& work) const {
   const Box box = box_of(from, to);
   if (!box.meets(box_)) return false;
   bool is_inside = false;
   for (size_t band = band_of(box.south); band <= band_of(box.north); ++band) {
-    steps += bands_[band].size();
+    work += bands_[band].size();
     const bool holds_from = band == band_of(from.lat);
     for (const uint32_t side : bands_[band]) {
       const Point a = corners_[side], b = corners_[side + 1];

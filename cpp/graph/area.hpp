@@ -13,8 +13,8 @@ class Area {
 
   const Box& box() const { return box_; }
 
-  // Whether the line between two points lies in it, crosses it or touches it. `steps` counts work.
-  bool touches(Point from, Point to, size_t& steps) const;
+  // Whether the line between two points lies in it, crosses it or touches it. It adds to `work`.
+  bool touches(Point from, Point to, size_t& work) const;
 
  private:
   size_t band_of(int32_t lat) const;

@@ -70,9 +70,9 @@ void validate_shapes(const Graph& graph) {
 Graph::Graph(Sections sections) : file(std::move(sections)) {
   first_out = file.get<ArcId>("vertex.first_out");
   head = file.get<VertexId>("arc.head");
-  file.require(first_out.size() > 1 && first_out.size() <= kMostVertices + 1, "vertex.first_out",
+  file.require(first_out.size() > 1 && first_out.size() <= kMaxVertices + 1, "vertex.first_out",
                "is missing or too long");
-  file.require(head.size() <= kMostArcs, "arc.head", "is too long");
+  file.require(head.size() <= kMaxArcs, "arc.head", "is too long");
   first_in = file.get<uint32_t>("vertex.first_in", first_out.size());
   in_arcs = file.get<ArcId>("arc.by_head", arc_count());
   tail = file.get<VertexId>("arc.tail", arc_count());

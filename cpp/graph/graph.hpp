@@ -9,8 +9,8 @@
 namespace byway {
 
 // The most vertices, and the most arcs with the shortcuts of one hierarchy, that a file holds.
-constexpr size_t kMostVertices = size_t{1} << 30;
-constexpr size_t kMostArcs = size_t{1} << 31;
+constexpr size_t kMaxVertices = size_t{1} << 30;
+constexpr size_t kMaxArcs = size_t{1} << 31;
 
 struct Graph {
   // Checks sizes only. validate() reads everything, and after it no index can be out of range.

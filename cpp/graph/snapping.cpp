@@ -46,7 +46,7 @@ struct Nearest {
 
 // Of the usable pieces that are nearer than `most`.
 Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, double most,
-                   const SegmentIndex::Wishes& wishes) {
+                   const SegmentIndex::SnapOptions& snap_options) {
   const Course course(graph, segment);
   Nearest nearest;
   double least_square = most * most;
@@ -56,10 +56,10 @@ Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, 
     const auto [square, along] = plane.project(from, to);
     if (square >= least_square) continue;
     // Only inner nodes let one piece be closed and the next not, and their fractions are at hand.
-    const bool is_measured = graph.has_inner_nodes() || wishes.heading != Site::kAnyHeading;
+    const bool is_measured = graph.has_inner_nodes() || snap_options.heading != Site::kAnyHeading;
     const auto middle = float(is_measured ? course.middle_of(piece) : 0.5);
-    const Site spot{segment.node, segment.other, segment.shape, middle, wishes.heading};
-    if (wishes.is_usable && !wishes.is_usable(spot)) continue;
+    const Site spot{segment.node, segment.other, segment.shape, middle, snap_options.heading};
+    if (snap_options.is_usable && !snap_options.is_usable(spot)) continue;
     least_square = square;
     nearest = {INFINITY, segment, piece, along};
   }
@@ -172,26 +172,29 @@ void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment
   descend(descend, level_first_.size() - 2, 0);
 }
 
-std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const {
+std::optional<Snap> SegmentIndex::snap(Point point, const SnapOptions& snap_options) const {
   if (entries_.empty()) return std::nullopt;
   const Plane plane(point);
-  const double radius = wishes.radius, most_handicap = wishes.handicap ? kMostHandicapMetres : 0;
-  Nearest main, island;  // with their handicaps
+  const double radius = snap_options.radius,
+               max_penalty = snap_options.penalty ? kMaxPenaltyMetres : 0;
+  Nearest main, island;  // with their penalties
   const auto horizon = [&] {
     const double main_wins_within =
-        std::min(island.metres + kIslandHandicapMetres, radius + most_handicap);
+        std::min(island.metres + kIslandPenaltyMetres, radius + max_penalty);
     return std::min(main.metres, std::max(island.metres, main_wins_within));
   };
 
   const auto try_segment = [&](uint32_t entry) {
-    Nearest& best = is_on_island(entry, wishes.role) ? island : main;
-    auto found = nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), best.metres, wishes);
+    Nearest& best = is_on_island(entry, snap_options.role) ? island : main;
+    auto found =
+        nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), best.metres, snap_options);
     if (found.metres >= best.metres) return;
     // No preference takes a point beyond the radius.
-    if (wishes.handicap)
-      found.metres += found.metres > radius ? most_handicap
-                                            : wishes.handicap(arc_of(entry), found.metres,
-                                                              wishes.heading != Site::kAnyHeading);
+    if (snap_options.penalty)
+      found.metres += found.metres > radius
+                          ? max_penalty
+                          : snap_options.penalty(arc_of(entry), found.metres,
+                                                 snap_options.heading != Site::kAnyHeading);
     if (found.metres < best.metres) best = found;
   };
 
@@ -199,17 +202,20 @@ std::optional<Snap> SegmentIndex::snap(Point point, const Wishes& wishes) const 
 
   const Nearest& nearest = main.metres <= horizon() ? main : island;
   if (nearest.segment.node == kNone) return std::nullopt;
-  return snap_to(graph_, nearest, point, wishes.heading);
+  return snap_to(graph_, nearest, point, snap_options.heading);
 }
 
-std::vector<Snap> SegmentIndex::near(Point point, const Wishes& wishes, size_t most) const {
+std::vector<Snap> SegmentIndex::near(Point point, const SnapOptions& snap_options,
+                                     size_t most) const {
   if (entries_.empty() || most == 0) return {};
   const Plane plane(point);
   std::vector<Snap> found;
-  const auto horizon = [&] { return found.size() < most ? wishes.radius : found.back().metres; };
+  const auto horizon = [&] {
+    return found.size() < most ? snap_options.radius : found.back().metres;
+  };
   for_each_near(point, horizon, [&](uint32_t entry) {
     const auto [metres, segment, piece, along] =
-        nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), horizon(), wishes);
+        nearest_on(graph_, plane, segment_of(graph_, arc_of(entry)), horizon(), snap_options);
     if (metres >= horizon()) return;
     const Course course(graph_, segment);
     Site site = segment;

@@ -49,7 +49,7 @@ class SegmentIndex {
   static ArcId arc_of(uint32_t entry) { return ArcId(entry & ~kOnIsland); }
 
   // A small island is taken only if the main network is this much further off.
-  static constexpr double kIslandHandicapMetres = 1000;
+  static constexpr double kIslandPenaltyMetres = 1000;
 
   explicit SegmentIndex(const Graph& graph);
   void validate() const;
@@ -59,24 +59,24 @@ class SegmentIndex {
 
   Box bounds() const { return boxes_.empty() ? Box{} : boxes_.back(); }
 
-  struct Wishes {
+  struct SnapOptions {
     // Of a spot in the middle of a piece. If it is empty, all are.
     std::function<bool(const Site&)> is_usable;
     // How much further off a road counts than the metres at which it lies, up to
-    // kMostHandicapMetres.
-    std::function<double(ArcId, double metres, bool has_heading)> handicap;
+    // kMaxHandicapMetres.
+    std::function<double(ArcId, double metres, bool has_heading)> penalty;
     // A point beyond this of the main network snaps to an island, if one is nearer.
     double radius;
     float heading = Site::kAnyHeading;
     SnapRole role = SnapRole::kStop;
   };
-  static constexpr double kMostHandicapMetres = 50;
+  static constexpr double kMaxPenaltyMetres = 50;
 
   // Nothing if no segment at all is usable.
-  std::optional<Snap> snap(Point point, const Wishes& wishes) const;
+  std::optional<Snap> snap(Point point, const SnapOptions& snap_options) const;
 
   // The nearest spot on each of the `most` nearest segments within the radius; all in mid-segment.
-  std::vector<Snap> near(Point point, const Wishes& wishes, size_t most) const;
+  std::vector<Snap> near(Point point, const SnapOptions& snap_options, size_t most) const;
 
   // One arc for each segment near the box, at most `most`, evenly thinned.
   std::vector<ArcId> within(const Box& box, size_t most) const;

@@ -55,8 +55,8 @@ class Parser {
     file_.declared_nodes = whole("node count");
     declared_lines_ = declares_nodes_ ? file_.declared_nodes : whole("arc count");
     if (file_.declared_nodes < 0 || declared_lines_ < 0) fail("a count is negative");
-    if (uint64_t(file_.declared_nodes) > kMostVertices) {
-      fail("more nodes than the " + std::to_string(kMostVertices) + " that a graph can hold");
+    if (uint64_t(file_.declared_nodes) > kMaxVertices) {
+      fail("more nodes than the " + std::to_string(kMaxVertices) + " that a graph can hold");
     }
     // Nodes without arcs are kept, so a wrong count would cost gigabytes.
     if (!declares_nodes_ && file_.declared_nodes / 100 > declared_lines_ + 10'000) {
@@ -69,7 +69,7 @@ class Parser {
     file_.targets.push_back(node("target"));
     const auto before = rest_;
     const double cost = number("cost");
-    if (cost < 0 || cost > kMostCost) {
+    if (cost < 0 || cost > kMaxCost) {
       rest_ = before;
       fail("the cost " + quoted(word()) + (cost < 0 ? " is negative" : " is above 1e15"));
     }

@@ -38,7 +38,7 @@ std::string read_unpacked(const std::string& path) {
                                         "xz"}}) {
     if (!text.starts_with(magic)) continue;
     FILE* const pipe = popen((std::string(program) + " -dc < " + shell_quoted(path)).c_str(), "r");
-    const size_t most = std::max(kAlwaysUnpacked, kMostUnpackingRatio * text.size());
+    const size_t most = std::max(kAlwaysUnpacked, kMaxUnpackingRatio * text.size());
     if (pipe) text = read_all(pipe, most);
     const bool is_whole = pipe && pclose(pipe) == 0;
     if (text.size() > most) throw FileError(path + ": " + kUnpacksTooFar);

@@ -7,7 +7,7 @@
 namespace byway {
 
 // A small file can unpack to more than any memory holds. The importers keep the same limit.
-constexpr size_t kAlwaysUnpacked = 128 << 20, kMostUnpackingRatio = 200;
+constexpr size_t kAlwaysUnpacked = 128 << 20, kMaxUnpackingRatio = 200;
 constexpr const char* kUnpacksTooFar =
     "it unpacks to over 128 MiB and over 200 times its size; if that is right, unpack it first";
 

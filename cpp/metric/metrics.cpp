@@ -20,12 +20,12 @@ void validate_cost(const Graph& graph, const Cost& cost, const std::string& name
   for (ArcId arc(0); arc < cost.weights.size() && is_possible; ++arc) {
     if (cost.weights[arc] == kOversize || !cost.input.empty()) {
       is_possible = !cost.input.empty() && cost.input[arc] >= 0 &&
-                    cost.scale.exact_units(cost.input[arc]) < double(kMostTotalWeight);
+                    cost.scale.exact_units(cost.input[arc]) < double(kMaxTotalWeight);
       if (!is_possible) break;
     }
     heaviest = std::max(heaviest, cost[arc]);
     total += cost[arc];
-    is_possible = total <= kMostTotalWeight && cost[graph.original(arc)] <= cost[arc];
+    is_possible = total <= kMaxTotalWeight && cost[graph.original(arc)] <= cost[arc];
   }
   file.require(is_possible && heaviest == cost.heaviest_arc, name, "has impossible weights");
 }

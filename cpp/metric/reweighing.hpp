@@ -27,7 +27,7 @@ class Reweighing {
   double road(ArcId arc) const { return double(int64_t(base_[graph_.original(arc)])); }
 
   void set_road(ArcId arc, double units) {
-    const auto road = Distance(int64_t(std::min<double>(units, kMostTotalWeight) + 0.5));
+    const auto road = Distance(int64_t(std::min<double>(units, kMaxTotalWeight) + 0.5));
     const Distance weight = base_[arc] - base_[graph_.original(arc)] + road;
     made_->own_weights[arc] = Weight(std::min<Distance>(weight, kOversize));
     if (weight < kOversize) return;
@@ -47,11 +47,11 @@ class Reweighing {
     }
     cost.heaviest_arc = heaviest;
     for (const ArcId arc : graph_.arcs()) {
-      if (heaviest < kOversize || total >= kMostTotalWeight) break;
+      if (heaviest < kOversize || total >= kMaxTotalWeight) break;
       total += cost[arc] - cost.weights[arc];
       cost.heaviest_arc = std::max(cost.heaviest_arc, cost[arc]);
     }
-    if (total >= kMostTotalWeight) throw TooHeavy();
+    if (total >= kMaxTotalWeight) throw TooHeavy();
     return made_;
   }
 
@@ -87,7 +87,7 @@ inline std::shared_ptr<const Cost> with_preferences(const Metrics& metrics, cons
       if (metrics.classes[id][label / 32] >> label % 32 & 1) factor *= factors[label];
     }
     if (factor == 1) continue;
-    factor = std::min<double>(factor, kMostTotalWeight);
+    factor = std::min<double>(factor, kMaxTotalWeight);
     for (const uint32_t arc : of_classes.of(id))
       reweighing.set_road(ArcId(arc), factor * reweighing.road(ArcId(arc)));
   }

@@ -1,5 +1,5 @@
 // A weighted graph with one vertex added for a start and one for an end, so that a search between
-// two sites is a search between two vertices. A *step* is an arc of the graph, or an added one.
+// two sites is a search between two vertices. A *hop* is an arc of the graph, or an added one.
 #pragma once
 
 #include <array>
@@ -10,8 +10,8 @@
 
 namespace byway {
 
-using StepId = uint32_t;
-using TripSearch = Search<VertexId, StepId>;
+using HopId = uint32_t;
+using TripSearch = Search<VertexId, HopId>;
 
 class TripGraph {
  public:
@@ -32,9 +32,9 @@ class TripGraph {
     });
     for (const ArcId arc : joining) added_.push_back({{source(), target()}, arc});
     if (coincide(start, end)) added_ = {{{source(), target()}, kNone}};
-    for (const Added& step : added_) {
+    for (const Added& hop : added_) {
       for (const Direction side : {kForward, kBackward})
-        sieve_[side] |= uint64_t{1} << step.ends[side] % 64;
+        sieve_[side] |= uint64_t{1} << hop.ends[side] % 64;
     }
   }
 
@@ -45,21 +45,21 @@ class TripGraph {
   VertexId target() const { return VertexId(source() + 1); }
   VertexId origin(Direction direction) const { return direction == kForward ? source() : target(); }
   uint32_t size() const { return source() + 2; }
-  uint32_t step_count() const { return weighted.graph.arc_count() + uint32_t(added_.size()); }
-  bool is_added(StepId step) const { return step >= weighted.graph.arc_count(); }
+  uint32_t hop_count() const { return weighted.graph.arc_count() + uint32_t(added_.size()); }
+  bool is_added(HopId hop) const { return hop >= weighted.graph.arc_count(); }
 
-  // Where a step leads when it is taken in this direction.
-  VertexId end_of(StepId step, Direction direction) const {
-    if (is_added(step)) return added(step).ends[opposite(direction)];
-    return direction == kForward ? weighted.graph.head[ArcId(step)]
-                                 : weighted.graph.tail[ArcId(step)];
+  // Where a hop leads when it is taken in this direction.
+  VertexId end_of(HopId hop, Direction direction) const {
+    if (is_added(hop)) return added(hop).ends[opposite(direction)];
+    return direction == kForward ? weighted.graph.head[ArcId(hop)]
+                                 : weighted.graph.tail[ArcId(hop)];
   }
-  ArcId arc_of(StepId step) const { return is_added(step) ? added(step).arc : ArcId(step); }
+  ArcId arc_of(HopId hop) const { return is_added(hop) ? added(hop).arc : ArcId(hop); }
 
-  Distance weight(const Cost& cost, StepId step) const {
-    if (!is_added(step)) [[likely]]
-      return cost[ArcId(step)];
-    const Added& part = added(step);
+  Distance weight(const Cost& cost, HopId hop) const {
+    if (!is_added(hop)) [[likely]]
+      return cost[ArcId(hop)];
+    const Added& part = added(hop);
     if (part.arc == kNone) return 0;
     const auto before = [&](Direction side, Distance at_a_vertex) {
       if (part.ends[side] != origin(side) || sites[side].is_node()) return at_a_vertex;
@@ -67,18 +67,18 @@ class TripGraph {
     };
     return before(kBackward, cost[part.arc]) - before(kForward, 0);
   }
-  Distance weight(StepId step) const { return weight(weighted.cost, step); }
+  Distance weight(HopId hop) const { return weight(weighted.cost, hop); }
 
-  // The part of that which is the turn into the step's road.
-  Distance turn_weight(StepId step) const {
-    const ArcId arc = arc_of(step);
+  // The part of that which is the turn into the hop's road.
+  Distance turn_weight(HopId hop) const {
+    const ArcId arc = arc_of(hop);
     if (arc == kNone || weighted.graph.arc_original.empty()) return 0;
     return weighted.cost[arc] - weighted.cost[weighted.graph.original(arc)];
   }
 
-  // Calls visit(step, neighbour).
+  // Calls visit(hop, neighbour).
   template <class Visit>
-  void for_each_step(VertexId vertex, Direction direction, Visit&& visit) const {
+  void for_each_hop(VertexId vertex, Direction direction, Visit&& visit) const {
     if (vertex < source()) weighted.for_each_arc(vertex, direction, visit);
     if (!(sieve_[direction] >> vertex % 64 & 1)) return;
     for (uint32_t i = 0; i < added_.size(); ++i) {
@@ -87,13 +87,13 @@ class TripGraph {
     }
   }
 
-  Leg leg(Span<StepId> steps) const {
-    assert(end_of(steps.front(), kBackward) == source() &&
-           end_of(steps.back(), kForward) == target());
+  Leg leg(Span<HopId> hops) const {
+    assert(end_of(hops.front(), kBackward) == source() &&
+           end_of(hops.back(), kForward) == target());
     Leg leg{sites[0], sites[1], {}};
-    leg.arcs.reserve(steps.size());
-    for (const StepId step : steps) {
-      if (arc_of(step) != kNone) leg.arcs.push_back(arc_of(step));
+    leg.arcs.reserve(hops.size());
+    for (const HopId hop : hops) {
+      if (arc_of(hop) != kNone) leg.arcs.push_back(arc_of(hop));
     }
     return leg;
   }
@@ -104,7 +104,7 @@ class TripGraph {
     ArcId arc;  // travelled in part; kNone at a node
   };
 
-  const Added& added(StepId step) const { return added_[step - weighted.graph.arc_count()]; }
+  const Added& added(HopId hop) const { return added_[hop - weighted.graph.arc_count()]; }
 
   std::vector<Added> added_;
   std::array<uint64_t, 2> sieve_ = {};  // spares most vertices the look through `added_`

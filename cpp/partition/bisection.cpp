@@ -28,11 +28,11 @@ class Bisector {
       for (const ArcId arc : graph_.arcs_from(members[i])) flow_[arc] = 0;
     }
     // Where the cut is large, as in a social network, none is much better than another.
-    constexpr int kMostPhases = 40;
+    constexpr int kMaxPhases = 40;
     const Span<VertexId> sources = Span<VertexId>(members).first(third);
     std::vector<VertexId> near;
     bool is_saturated = false;
-    for (int phase = 0; phase < kMostPhases && !is_saturated; ++phase) {
+    for (int phase = 0; phase < kMaxPhases && !is_saturated; ++phase) {
       near = spread(members, sources, true);
       is_saturated = !augment(near);
     }

@@ -16,7 +16,7 @@ const std::string kPrefix = "index.partition.";
 constexpr uint32_t kVerticesPerCell = 420;
 
 // A cell past this is searched arc by arc: its skylines would be no shortcut.
-constexpr size_t kMostLabelsPerVertex = 1500;
+constexpr size_t kMaxLabelsPerVertex = 1500;
 
 struct EntrySkylines {
   std::vector<PartitionIndex::Group> groups;
@@ -47,7 +47,7 @@ bool add_cell(const Metrics& metrics, Span<uint32_t> cell, Span<VertexId> member
   const auto any = [](VertexId, const Totals&) { return true; };
   Totals most;
   most.fill(kOversize);
-  size_t labels_left = kMostLabelsPerVertex * members.size();
+  size_t labels_left = kMaxLabelsPerVertex * members.size();
   for (const VertexId entry : members) {
     if (std::ranges::none_of(graph.arcs_into(entry),
                              [&](ArcId arc) { return is_outside(graph.tail[arc]); }))
@@ -94,18 +94,17 @@ void PartitionIndex::validate(const Metrics& metrics) const {
   file.require_below(cell, first_class.size() - 1, kPrefix + "cell");
   const auto has_an_exit = [&](Group group) { return group.exit < graph.vertex_count(); };
   const auto is_a_class = [&](ClassId id) { return id == kNone || id < metrics.classes.size(); };
-  file.require(metrics.costs.size() <= kMostCosts &&
-                   std::ranges::is_sorted(groups, {}, &Group::first_path) &&
-                   std::ranges::all_of(groups, has_an_exit) &&
-                   std::ranges::all_of(classes, is_a_class),
-               kPrefix + "groups", "refers to something that does not exist");
+  file.require(
+      metrics.costs.size() <= kMaxCosts && std::ranges::is_sorted(groups, {}, &Group::first_path) &&
+          std::ranges::all_of(groups, has_an_exit) && std::ranges::all_of(classes, is_a_class),
+      kPrefix + "groups", "refers to something that does not exist");
 }
 
 std::string PartitionIndex::build(const Metrics& metrics, const PartitionOptions& options,
                                   unsigned threads, Sections& sections) {
   const Graph& graph = metrics.graph;
   const size_t costs = metrics.costs.size();
-  if (costs > kMostCosts) throw FileError("the partition index takes at most five costs");
+  if (costs > kMaxCosts) throw FileError("the partition index takes at most five costs");
   auto cell = partition(
       graph, options.cells.value_or(std::max(4u, graph.vertex_count() / kVerticesPerCell)));
   std::vector<std::vector<VertexId>> members(std::ranges::max(cell) + 1);

@@ -10,7 +10,7 @@ namespace {
 
 double squared_distance(const Totals& a, const Totals& b) {
   double sum = 0;
-  for (size_t i = 0; i < kMostCosts; ++i) {
+  for (size_t i = 0; i < kMaxCosts; ++i) {
     const double apart = double(a[i]) - double(b[i]);
     sum += apart * apart;
   }
@@ -66,13 +66,13 @@ std::vector<uint32_t> group_greedily(Span<Totals> points, size_t count) {
 }  // namespace
 
 CellSkyline::CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId entry,
-                         const Admits& admits, size_t most_labels, const Budget& budget) {
+                         const Admits& admits, size_t max_labels, const Budget& budget) {
   const Graph& graph = metrics.graph;
-  std::unordered_map<VertexId, Front<kMostCosts>> fronts;
+  std::unordered_map<VertexId, Front<kMaxCosts>> fronts;
   Heap<Totals, std::tuple<VertexId, uint32_t, ArcId>> queue;
   queue.push({}, {entry, kNone, kNone});
   for (Poll poll(budget); !queue.empty(); poll(8)) {
-    is_complete = labels.size() <= most_labels;
+    is_complete = labels.size() <= max_labels;
     if (!is_complete) return;
     const auto [totals, reached] = queue.pop();
     const auto [vertex, parent, via] = reached;

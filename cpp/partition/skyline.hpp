@@ -22,9 +22,9 @@ class CellSkyline {
 
   using Admits = std::function<bool(VertexId, const Totals&)>;
 
-  // Only paths that it admits. It gives up, incomplete, once there are more than `most_labels`.
+  // Only paths that it admits. It gives up, incomplete, once there are more than `max_labels`.
   CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId entry, const Admits& admits,
-              size_t most_labels, const Budget& budget);
+              size_t max_labels, const Budget& budget);
 
   std::vector<Label> labels;  // in lexicographic order
   bool is_complete = true;

@@ -7,13 +7,13 @@
 
 namespace byway {
 
-constexpr size_t kMostCosts = 5;
+constexpr size_t kMaxCosts = 5;
 
 // The entries beyond a query's costs are zero.
-using Totals = std::array<Distance, kMostCosts>;
+using Totals = std::array<Distance, kMaxCosts>;
 
 inline Totals operator+(Totals a, const Totals& b) {
-  for (size_t i = 0; i < kMostCosts; ++i) a[i] += b[i];
+  for (size_t i = 0; i < kMaxCosts; ++i) a[i] += b[i];
   return a;
 }
 

@@ -13,12 +13,12 @@ void close_area(const GraphFile& file, const Area& area, const Budget& budget, C
   for (const ArcId arc : file.segments.within(area.box(), SIZE_MAX)) {
     const Site segment = segment_of(file.graph, arc);
     const Course course(file.graph, segment);
-    size_t steps = 1;
+    size_t work = 1;
     for (size_t piece = 0; piece < course.last(); ++piece) {
-      if (!area.touches(course.point(piece), course.point(piece + 1), steps)) continue;
+      if (!area.touches(course.point(piece), course.point(piece + 1), work)) continue;
       for (const bool is_rising : {false, true}) closures.close(segment, piece, is_rising);
     }
-    poll(steps);
+    poll(work);
   }
 }
 

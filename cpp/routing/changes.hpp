@@ -1,4 +1,5 @@
-// What may differ from a graph's file: live costs for all queries, and one query's own wishes.
+// What may differ from a graph's file: live costs for all queries, and a query's own closures
+// and preferences.
 #pragma once
 
 #include "graph/area.hpp"

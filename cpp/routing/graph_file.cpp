@@ -1,6 +1,6 @@
 #include "routing/graph_file.hpp"
 
-#include "metric/handicaps.hpp"
+#include "metric/snap_penalties.hpp"
 #include "partition/partition_index.hpp"
 
 namespace byway {
@@ -10,7 +10,7 @@ GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
       metrics(graph),
       places(graph),
       segments(graph),
-      point_handicap(handicaps(metrics, "snap.points")),
+      point_penalty(snap_penalties(metrics, "snap.points")),
       indexes(view_cache_bytes) {
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
     const auto read = [&](const char* kind) {
@@ -23,7 +23,7 @@ GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
         Hierarchies{read(has("plain") || !has("restricted") ? "plain" : "restricted"), {}, {}, {}});
     of_cost.plain.classes.words = {};
     if (has("restricted")) of_cost.restricted.emplace(read("restricted"));
-    if (graph.has_turns()) of_cost.relaxed.emplace(read("relaxed"));
+    if (graph.has_turns()) of_cost.turn_free.emplace(read("relaxed"));
     of_cost.landmarks.emplace(of_cost.general());
   }
 }
@@ -55,7 +55,7 @@ const Groups& GraphFile::arcs_of_classes() const {
 }
 
 bool GraphFile::lacks_small_cuts() const {
-  return (skeleton.is_ready() || hierarchies[0].plain.core > 0) && !skeleton.get(Budget());
+  return (topology.is_ready() || hierarchies[0].plain.core > 0) && !topology.get(Budget());
 }
 
 void GraphFile::verify() const {
@@ -67,9 +67,9 @@ void GraphFile::verify() const {
   towns.names.validate(graph.file);
   segments.validate();
   if (PartitionIndex::is_in(graph.file)) PartitionIndex(metrics).validate(metrics);
-  for (const auto& [plain, restricted, relaxed, landmarks] : hierarchies) {
+  for (const auto& [plain, restricted, turn_free, landmarks] : hierarchies) {
     if (!restricted || plain.prefix != restricted->prefix) plain.validate();
-    if (relaxed) relaxed->validate();
+    if (turn_free) turn_free->validate();
     if (!restricted) continue;
     restricted->validate();
     graph.file.require(restricted->is_restricted(), restricted->prefix + "classes", "is missing");

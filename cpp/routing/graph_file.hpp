@@ -10,7 +10,7 @@
 #include "graph/snapping.hpp"
 #include "graph/towns.hpp"
 #include "routing/index_cache.hpp"
-#include "routing/lazy_skeleton.hpp"
+#include "routing/lazy_topology.hpp"
 
 namespace byway {
 
@@ -19,7 +19,7 @@ class GraphFile {
  public:
   struct Hierarchies {
     Hierarchy plain;  // may be the restricted one, with its classes unheeded
-    std::optional<Hierarchy> restricted, relaxed;
+    std::optional<Hierarchy> restricted, turn_free;
     std::optional<Landmarks> landmarks;
 
     // The one that the landmarks lie on.
@@ -43,8 +43,8 @@ class GraphFile {
   const Groups& arcs_of_edges() const;
   const Groups& arcs_of_classes() const;
 
-  const LazySkeleton& skeleton_for(bool frees_turns) const {
-    return frees_turns ? relaxed_skeleton : skeleton;
+  const LazyTopology& topology_for(bool frees_turns) const {
+    return frees_turns ? turn_free_topology : topology;
   }
 
   // Whether changed costs are known to need a plain search. Graphs like roads are not tried.
@@ -56,9 +56,9 @@ class GraphFile {
   const Signs signs{graph};
   const Towns towns{graph.file};
   const SegmentIndex segments;
-  const std::function<double(ArcId, double, bool)> point_handicap;
+  const std::function<double(ArcId, double, bool)> point_penalty;
   std::vector<Hierarchies> hierarchies;  // of each cost
-  const LazySkeleton skeleton{graph, false}, relaxed_skeleton{graph, true};
+  const LazyTopology topology{graph, false}, turn_free_topology{graph, true};
   mutable IndexCache indexes;
 
  private:

@@ -1,6 +1,6 @@
 #include "routing/index_provider.hpp"
 
-#include "cch/rough_hierarchy.hpp"
+#include "cch/basic_hierarchy.hpp"
 #include "ch/build/filtering.hpp"
 #include "ch/build/labelling.hpp"
 #include "ch/build/layout.hpp"
@@ -100,9 +100,9 @@ SharedHierarchy IndexProvider::hub_labels_for(size_t pairs, const Budget& budget
 
 SharedHierarchy IndexProvider::customized(const OwnedMetric& metric, bool frees_turns,
                                           const Budget& budget) const {
-  if (const auto skeleton = view_.file().skeleton_for(frees_turns).get(budget)) {
-    const auto customization = std::make_shared<Customization>(skeleton, metric, budget);
-    if (customization->fits()) return rough_hierarchy_of(customization);
+  if (const auto topology = view_.file().topology_for(frees_turns).get(budget)) {
+    const auto customization = std::make_shared<Customization>(topology, metric, budget);
+    if (customization->fits()) return basic_hierarchy_of(customization);
   }
   return uncontracted_for(metric, frees_turns, budget);
 }
@@ -120,7 +120,7 @@ SharedHierarchy IndexProvider::basic_customization(const Budget& budget) const {
       const auto live = view_.metric_without_own_closures().closures;
       const auto own = std::span(key_.closed_arcs).subspan(live ? live->arcs().size() : 0);
       const auto patched = std::make_shared<Customization>(*weights, view_.metric(), own, budget);
-      if (patched->fits()) return rough_hierarchy_of(patched, base.get());
+      if (patched->fits()) return basic_hierarchy_of(patched, base.get());
     }
     return uncontracted_for(view_.metric(), false, budget);
   });
@@ -135,7 +135,7 @@ SharedHierarchy IndexProvider::perfected(const SharedHierarchy& basic, const Bud
 }
 
 SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
-  const auto& stored = view_.stored().relaxed;
+  const auto& stored = view_.stored().turn_free;
   if (!stored) return hierarchy(budget);
   // Only live costs can fall below the file's.
   const auto& live = view_.changes().live;
@@ -170,9 +170,9 @@ SharedHierarchy IndexProvider::span_bound(const IndexKey& key, const MetricSourc
   if (const auto found = cache_.find(key)) return found;
   if (!is_due(key, 0, price::span_bound(view_.graph()))) return nullptr;
   const bool frees_turns = key.kind == IndexKind::kTurnFreeSpanBound;
-  const LazySkeleton& skeleton = view_.file().skeleton_for(frees_turns);
-  skeleton.begun();
-  if (!skeleton.is_ready() || !skeleton.get(budget)) return nullptr;
+  const LazyTopology& topology = view_.file().topology_for(frees_turns);
+  topology.begun();
+  if (!topology.is_ready() || !topology.get(budget)) return nullptr;
   try {
     const Budget half = budget.share(0.5);
     return cache_.find_or_build(

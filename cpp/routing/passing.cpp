@@ -143,7 +143,7 @@ Route pass_through(const WeightedGraph& weighted, Span<Site> sites, Distance at_
     const size_t left = to.passages[reached].before;
     Leg& leg = route.emplace_back(Leg{waypoints[i - 1].site, to.site, {}});
     drive(i, left, reached, &leg.arcs);
-    budget.check_memory(kBytesOfAStep * double(arc_count += leg.arcs.size()));
+    budget.check_memory(kBytesOfAnArc * double(arc_count += leg.arcs.size()));
     reached = left;
   }
   std::ranges::reverse(route);

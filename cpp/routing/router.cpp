@@ -96,7 +96,7 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
   }
   if (view.is_changed()) {
     hierarchy_ = view.indexes().ready_bound();
-    query_.emplace<SteeredSearch>(weighted_, *hierarchy_, budget);
+    query_.emplace<AStarSearch>(weighted_, *hierarchy_, budget);
     return;
   }
   view.indexes().count_searches(searches);
@@ -120,7 +120,7 @@ Distance Router::distance(const Approaches& ends, std::vector<ArcId>* arcs) {
   };
   if (auto* query = std::get_if<TransitNodeQuery>(&query_)) return run(*query);
   if (auto* query = std::get_if<BidirectionalQuery>(&query_)) return run(*query);
-  if (auto* query = std::get_if<SteeredSearch>(&query_)) return run(*query);
+  if (auto* query = std::get_if<AStarSearch>(&query_)) return run(*query);
   budget_.check();
   return dijkstra_between(weighted_, ends, budget_, arcs);
 }
@@ -133,7 +133,7 @@ Route Router::through(Span<Site> sites) {
     Leg leg{sites[i - 1], sites[i], {}};
     leg.arcs.reserve(kUsualArcs);
     if (distance(leg.from, leg.to, &leg.arcs) >= kInfinity) break;
-    budget_.check_memory(kBytesOfAStep * double(arc_count += leg.arcs.size()));
+    budget_.check_memory(kBytesOfAnArc * double(arc_count += leg.arcs.size()));
     route.push_back(std::move(leg));
   }
   return route;

@@ -4,8 +4,8 @@
 #include <optional>
 #include <variant>
 
+#include "ch/query/astar_search.hpp"
 #include "ch/query/bidirectional.hpp"
-#include "ch/query/steered_search.hpp"
 #include "ch/query/transit_nodes.hpp"
 #include "routing/view.hpp"
 
@@ -13,8 +13,8 @@ namespace byway {
 
 enum class Method { kDijkstra, kHierarchy, kLandmarks };
 
-// As an answer, a step takes a node and an edge of up to ten bytes each, and a point.
-constexpr double kBytesOfAStep = 32;
+// As an answer, an arc takes a node and an edge of up to ten bytes each, and a point.
+constexpr double kBytesOfAnArc = 32;
 
 class Router {
  public:
@@ -38,7 +38,7 @@ class Router {
   const Budget& budget_;
   Approaches ends_;
   std::shared_ptr<const Hierarchy> hierarchy_;
-  std::variant<std::monostate, BidirectionalQuery, TransitNodeQuery, SteeredSearch> query_;
+  std::variant<std::monostate, BidirectionalQuery, TransitNodeQuery, AStarSearch> query_;
 };
 
 void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,

@@ -39,8 +39,8 @@ class View {
   View with_cost(size_t cost_index) const { return {file_, cost_index, metric_.filter, changes_}; }
 
   // How a point finds the nearest road that the view allows.
-  SegmentIndex::Wishes snapping(double radius, float heading = Site::kAnyHeading,
-                                SnapRole role = SnapRole::kStop) const;
+  SegmentIndex::SnapOptions snapping(double radius, float heading = Site::kAnyHeading,
+                                     SnapRole role = SnapRole::kStop) const;
 
  private:
   std::shared_ptr<const GraphFile> file_;

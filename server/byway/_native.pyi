@@ -302,7 +302,7 @@ class GraphFile:
         radius: float,
         budget: Budget,
         field: str,
-        most_in_piece: int,
+        max_in_piece: int,
         heading: float | None,
         role: SnapRole,
     ) -> Snapped: ...
@@ -321,7 +321,7 @@ class Trips:
     @property
     def _first(self) -> int: ...
     def _encode(
-        self, results: list[Route | float | None], head: bytes, has_path: bool, most_bytes: int
+        self, results: list[Route | float | None], head: bytes, has_path: bool, max_bytes: int
     ) -> dict[int, bytes]: ...
 
 class Bundle:
@@ -333,7 +333,7 @@ class Bundle:
         self, views: Sequence[View | None], snap_radius: float, first_number: int, budget: Budget
     ) -> list[Trips]: ...
 
-class Census:
+class MessageSize:
     bytes: int
     messages: int
     texts: int
@@ -342,10 +342,10 @@ class Census:
 
 class Schema:
     def __init__(self, types: Sequence[Mapping[int, int]]) -> None: ...
-    def census(self, data: bytes, first: int, most_memory: int) -> Census: ...
+    def message_size(self, data: bytes, first: int, max_memory: int) -> MessageSize: ...
 
 ALWAYS_UNPACKED: int
-MOST_UNPACKING_RATIO: int
+MAX_UNPACKING_RATIO: int
 UNPACKS_TOO_FAR: str
 
 loops: Any

@@ -21,9 +21,9 @@ from byway._native import (
 from byway.errors import InvalidQueryError, quoted, unknown
 from byway.v1.query_pb2 import Area, Restrictions
 
-_MOST_FACTOR = 1e6
+_MAX_FACTOR = 1e6
 # Views with closures or preferences hold arrays as long as the graph.
-_MOST_CHANGED_VIEWS = 8
+_MAX_CHANGED_VIEWS = 8
 
 
 class EdgeIds:
@@ -97,7 +97,7 @@ class Views:
         with self._lock:
             self._changed[key] = view
             self._changed.move_to_end(key)
-            if len(self._changed) > _MOST_CHANGED_VIEWS:
+            if len(self._changed) > _MAX_CHANGED_VIEWS:
                 self._changed.popitem(last=False)
         return view
 
@@ -175,8 +175,8 @@ class _ViewMaker:
         factors = [1.0] * len(self._labels)
         for label, factor in preferences.items():
             factors[self._label(label, "preferences")] = factor
-            if not 1 <= factor <= _MOST_FACTOR:
-                cause = f"{factor:g} is not a factor from 1 to {_MOST_FACTOR:,.0f}"
+            if not 1 <= factor <= _MAX_FACTOR:
+                cause = f"{factor:g} is not a factor from 1 to {_MAX_FACTOR:,.0f}"
                 raise InvalidQueryError(cause, field=f"preferences.{label}")
         return factors if max(factors) > 1 else []
 

@@ -9,11 +9,11 @@ from byway.plugin import Budget, Clock, Route, Site, Sites, View
 
 Pairs: TypeAlias = Sequence[tuple[int, int]]
 
-MOST_COSTS: int
-MOST_LESS_STOPS: int
-MOST_PRODUCT_STOPS: int
-MOST_HELD_KARP_STOPS: int
-MOST_EXPANDED_STOPS: int
+MAX_COSTS: int
+MAX_LESS_STOPS: int
+MAX_PRODUCT_STOPS: int
+MAX_HELD_KARP_STOPS: int
+MAX_EXPANDED_STOPS: int
 
 def count_stages(stops: int, precedence: Pairs, most: int) -> int: ...
 
@@ -54,9 +54,9 @@ class Errands:
         self, budget: Budget, epsilon: float = 0, prunes: bool = True, beam: int = 0
     ) -> Outcome: ...
     def local_search(self, budget: Budget, effort: float) -> Outcome: ...
-    def timed_product(self, clock: Clock, budget: Budget, is_steered: bool) -> Outcome: ...
+    def timed_product(self, clock: Clock, budget: Budget, uses_potentials: bool) -> Outcome: ...
     def timed_orders(
-        self, clock: Clock, budget: Budget, effort: float, most_steps: float
+        self, clock: Clock, budget: Budget, effort: float, max_work: float
     ) -> Outcome: ...
 
 class Tour:
@@ -141,7 +141,7 @@ def nearest(
     k: int,
     cost_limit: float,
     is_inbound: bool,
-    most_steps: int,
+    max_settled: int,
     budget: Budget,
 ) -> list[Route] | None: ...
 

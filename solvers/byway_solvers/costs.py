@@ -17,9 +17,9 @@ _STOPPED_EARLY = "the time or memory limit was reached before the search was don
 
 
 def _require_few(problem: Problem, costs: Sequence[int]) -> None:
-    if len(costs) > _loops.MOST_COSTS:
+    if len(costs) > _loops.MAX_COSTS:
         raise LimitError(
-            f"{len(costs)} costs is past the limit of {_loops.MOST_COSTS}", field=problem.kind
+            f"{len(costs)} costs is past the limit of {_loops.MAX_COSTS}", field=problem.kind
         )
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from byway.plugin import NoRoute, Problem, Reached, Route, Site, Solution, Solver
 from byway_solvers import _loops
 
-# A sweep costs about as much as this many steps of a flood: in all, and for each candidate.
-_STEPS_OF_A_SWEEP, _STEPS_OF_A_CANDIDATE = 3000, 30
+# A sweep costs about as much as settling this many vertices: in all, and for each candidate.
+_SETTLED_OF_A_SWEEP, _SETTLED_OF_A_CANDIDATE = 3000, 30
 
 
-def by_flood(problem: Problem, most_steps: int = sys.maxsize) -> Reached | Solution | NoRoute:
+def by_dijkstra(problem: Problem, max_settled: int = sys.maxsize) -> Reached | Solution | NoRoute:
     view, clock, request, budget = problem.view, problem.clock, problem.request, problem.budget
     if problem.kind == "isochrone":
         found = _loops.isochrone(
@@ -26,9 +26,9 @@ def by_flood(problem: Problem, most_steps: int = sys.maxsize) -> Reached | Solut
     if not candidates:
         return NoRoute("the stop has no place that matches its `where` and is near a road")
     routes = _loops.nearest(
-        view, clock, problem.start, candidates, k, most, request.inbound, most_steps, budget
+        view, clock, problem.start, candidates, k, most, request.inbound, max_settled, budget
     )
-    if routes is None:  # the flood ran out of steps
+    if routes is None:  # Dijkstra's search gave up
         routes = _by_sweep(problem, k, most)
     if routes:
         return Solution(routes)
@@ -58,7 +58,7 @@ def _by_sweep(problem: Problem, k: int, most: float) -> list[Route]:
 
 
 class Reach(Solver):
-    """A flood that ends at its budget; for places that lie far off, one sweep of the hierarchy."""
+    """Dijkstra's search up to the budget; for places that lie far off, a sweep of the hierarchy."""
 
     kinds = ("isochrone", "nearest")
     honours = ("depart_at",)
@@ -68,5 +68,7 @@ class Reach(Solver):
 
     def solve(self, problem: Problem) -> Reached | Solution | NoRoute:
         if problem.clock or not problem.stops:
-            return by_flood(problem)
-        return by_flood(problem, _STEPS_OF_A_SWEEP + _STEPS_OF_A_CANDIDATE * len(problem.stops[0]))
+            return by_dijkstra(problem)
+        return by_dijkstra(
+            problem, _SETTLED_OF_A_SWEEP + _SETTLED_OF_A_CANDIDATE * len(problem.stops[0])
+        )

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.plugin import NoRoute, Problem, Reached, Route, Solution, Solver, Trips
-from byway_solvers.reach import by_flood
+from byway_solvers.reach import by_dijkstra
 
 # Each block selects the search space of all ends again, so blocks are as large as is comfortable.
 _CELLS_PER_BLOCK = 4_000_000
@@ -78,7 +78,9 @@ class Dijkstra(_PointToPoint):
     method = "dijkstra"
 
     def solve(self, problem: Problem) -> Reached | Solution | NoRoute:
-        return super().solve(problem) if problem.kind in _PointToPoint.kinds else by_flood(problem)
+        return (
+            super().solve(problem) if problem.kind in _PointToPoint.kinds else by_dijkstra(problem)
+        )
 
 
 class ContractionHierarchy(_PointToPoint):

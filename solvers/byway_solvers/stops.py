@@ -20,7 +20,7 @@ from byway_solvers.visits import (
 )
 
 # Up to this many sets of stops, level sweeping takes about a second at worst.
-_MOST_DEFAULT_STAGES = 1 << 16
+_MAX_DEFAULT_STAGES = 1 << 16
 _ORIENTEERING_BEAM = 1 << 13
 _USE_LOCAL_SEARCH = "use local-search"
 
@@ -30,7 +30,7 @@ def errands_of(
 ) -> _loops.Errands:
     prizes, cost_limit = None, 0
     if problem.kind == "orienteering":
-        refuse_beyond(problem, _loops.MOST_LESS_STOPS, "orienteering", "give fewer")
+        refuse_beyond(problem, _loops.MAX_LESS_STOPS, "orienteering", "give fewer")
         prizes, cost_limit = _prizes(problem), problem.request.budget
     return _loops.Errands(
         problem.view,
@@ -71,7 +71,7 @@ def search_locally(problem: Problem, effort: float) -> Outcome:
     if (
         outcome.visits is None
         and not outcome.is_proven
-        and len(problem.stops) <= _loops.MOST_LESS_STOPS
+        and len(problem.stops) <= _loops.MAX_LESS_STOPS
     ):
         return errands.less(problem.budget)
     return outcome
@@ -125,10 +125,12 @@ class ProductDijkstra(Solver):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind != "sequence":
-            refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "product-dijkstra", _USE_LOCAL_SEARCH)
+            refuse_beyond(problem, _loops.MAX_PRODUCT_STOPS, "product-dijkstra", _USE_LOCAL_SEARCH)
         errands, budget = errands_of(problem), problem.budget
         if problem.clock:
-            return finish(problem, errands.timed_product(problem.clock, budget, is_steered=False))
+            return finish(
+                problem, errands.timed_product(problem.clock, budget, uses_potentials=False)
+            )
         return finish(problem, errands.product_dijkstra(budget, prunes=False))
 
 
@@ -143,14 +145,14 @@ class Less(Solver):
         count = len(problem.stops)
         if problem.kind == "orienteering":
             return 5
-        stages = _loops.count_stages(count, problem.precedence, _MOST_DEFAULT_STAGES + 1)
+        stages = _loops.count_stages(count, problem.precedence, _MAX_DEFAULT_STAGES + 1)
         shortlist = min(sum(map(len, problem.stops)), 50 * count)
         fits = stages * (8 * shortlist + 64) < problem.budget.memory_bytes
-        return 5 if stages <= _MOST_DEFAULT_STAGES and fits else 0
+        return 5 if stages <= _MAX_DEFAULT_STAGES and fits else 0
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind == "errands":
-            refuse_beyond(problem, _loops.MOST_LESS_STOPS, "less", _USE_LOCAL_SEARCH)
+            refuse_beyond(problem, _loops.MAX_LESS_STOPS, "less", _USE_LOCAL_SEARCH)
         is_default_for_prizes = problem.kind == "orienteering" and not problem.query.solver
         beam = (
             _ORIENTEERING_BEAM * 16 // max(16, len(problem.stops)) if is_default_for_prizes else 0
@@ -173,7 +175,7 @@ class Corridor(Solver):
     honours = ("precedence", "epsilon")
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
-        refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "corridor", _USE_LOCAL_SEARCH)
+        refuse_beyond(problem, _loops.MAX_PRODUCT_STOPS, "corridor", _USE_LOCAL_SEARCH)
         return finish(problem, errands_of(problem).corridor(problem.budget, _epsilon(problem)))
 
 
@@ -188,7 +190,7 @@ class Split(Solver):
         if problem.options["parts"] < 1:
             raise InvalidQueryError("it must be at least 1", field="options.parts")
         parts = max(1, min(problem.options["parts"], count))
-        refuse_beyond(problem, parts * _loops.MOST_LESS_STOPS, "split", "ask for more parts")
+        refuse_beyond(problem, parts * _loops.MAX_LESS_STOPS, "split", "ask for more parts")
         if 64 << -(-count // parts) > problem.budget.memory_bytes:
             raise LimitError(
                 "each part has too many stops for the memory; ask for more", field="options.parts"

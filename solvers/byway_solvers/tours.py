@@ -13,7 +13,7 @@ from byway_solvers._loops import Outcome
 from byway_solvers.visits import STOPPED_EARLY, is_symmetric, refuse_beyond, to_solution
 
 # Beyond this, the exact method takes over a tenth of a second.
-_MOST_DEFAULT_EXACT_STOPS = 19
+_MAX_DEFAULT_EXACT_STOPS = 19
 _BYTES_FOR_A_SET = 192
 
 
@@ -30,7 +30,7 @@ def _solve(
     if (
         outcome.visits is None
         and not outcome.is_proven
-        and len(problem.stops) <= _loops.MOST_HELD_KARP_STOPS
+        and len(problem.stops) <= _loops.MAX_HELD_KARP_STOPS
     ):
         outcome = tour.held_karp(problem.budget)
     return to_solution(problem, outcome, unproven)
@@ -67,12 +67,12 @@ class HeldKarp(Solver):
 
     def suitability(self, problem: Problem) -> float:
         count = len(problem.stops)
-        if count > _MOST_DEFAULT_EXACT_STOPS:
+        if count > _MAX_DEFAULT_EXACT_STOPS:
             return 0
         return 5 if _BYTES_FOR_A_SET << count < problem.budget.memory_bytes else 0
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
-        refuse_beyond(problem, _loops.MOST_HELD_KARP_STOPS, "held-karp", "use local-search")
+        refuse_beyond(problem, _loops.MAX_HELD_KARP_STOPS, "held-karp", "use local-search")
         return _solve_exactly(problem, lambda tour: tour.held_karp(problem.budget))
 
 
@@ -85,7 +85,7 @@ class PermutationExpanding(Solver):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         instead = "use held-karp or local-search"
-        refuse_beyond(problem, _loops.MOST_EXPANDED_STOPS, "permutation-expanding", instead)
+        refuse_beyond(problem, _loops.MAX_EXPANDED_STOPS, "permutation-expanding", instead)
         return _solve_exactly(
             problem, lambda tour: tour.expand_permutations(problem.budget, **problem.options)
         )

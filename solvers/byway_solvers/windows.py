@@ -12,11 +12,11 @@ from byway_solvers.stops import errands_of, finish
 from byway_solvers.visits import refuse_beyond
 
 # Each takes a few seconds at worst.
-_MOST_DEFAULT_PRODUCT_STOPS = 7
-_MOST_DEFAULT_STEPS = 1.2e7
+_MAX_DEFAULT_PRODUCT_STOPS = 7
+_MAX_DEFAULT_WORK = 1.2e7
 _FEW_CANDIDATES = 64
 _FEW_STOPS = 20
-_MOST_PROVEN_STOPS = 64  # by timed-orders
+_MAX_PROVEN_STOPS = 64  # by timed-orders
 
 
 class _Timed(Solver):
@@ -37,20 +37,20 @@ class TimedProduct(_Timed):
         if not problem.clock:
             return -1
         count = len(problem.stops)
-        if problem.kind == "sequence" and count > _MOST_PROVEN_STOPS:
+        if problem.kind == "sequence" and count > _MAX_PROVEN_STOPS:
             return 7
         has_many = sum(map(len, problem.stops)) > max(_FEW_CANDIDATES, count)
-        is_small = problem.kind == "sequence" or count <= _MOST_DEFAULT_PRODUCT_STOPS
+        is_small = problem.kind == "sequence" or count <= _MAX_DEFAULT_PRODUCT_STOPS
         return 7 if has_many and is_small else 0
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind != "sequence":
-            refuse_beyond(problem, _loops.MOST_PRODUCT_STOPS, "timed-product", "use timed-orders")
+            refuse_beyond(problem, _loops.MAX_PRODUCT_STOPS, "timed-product", "use timed-orders")
         errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
         try:
-            outcome = errands.timed_product(clock, budget.share(0.8), is_steered=True)
+            outcome = errands.timed_product(clock, budget.share(0.8), uses_potentials=True)
         except (TimeLimitError, LimitError):
-            outcome = errands.timed_orders(clock, budget, effort=0.3, most_steps=1)
+            outcome = errands.timed_orders(clock, budget, effort=0.3, max_work=1)
         return finish(problem, outcome)
 
 
@@ -63,12 +63,12 @@ class TimedOrders(_Timed):
     def solve(self, problem: Problem) -> Solution | NoRoute:
         errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
         is_small = len(problem.stops) <= _FEW_STOPS
-        most_steps = math.inf if problem.query.solver else _MOST_DEFAULT_STEPS * (1 + 4 * is_small)
+        max_work = math.inf if problem.query.solver else _MAX_DEFAULT_WORK * (1 + 4 * is_small)
         # The passes settle few stops by themselves, and do not run for very many.
-        effort = 0.2 if is_small else 4 if len(problem.stops) <= _MOST_PROVEN_STOPS else 1
-        outcome = errands.timed_orders(clock, budget, effort, most_steps)
+        effort = 0.2 if is_small else 4 if len(problem.stops) <= _MAX_PROVEN_STOPS else 1
+        outcome = errands.timed_orders(clock, budget, effort, max_work)
         # It tries only the likeliest places of a stop.
         is_undecided = outcome.visits is None and not outcome.is_proven
-        if is_undecided and len(problem.stops) <= _loops.MOST_PRODUCT_STOPS:
-            outcome = errands.timed_product(clock, budget, is_steered=True)
+        if is_undecided and len(problem.stops) <= _loops.MAX_PRODUCT_STOPS:
+            outcome = errands.timed_product(clock, budget, uses_potentials=True)
         return finish(problem, outcome, "there are too many orders, or places, to try them all")

@@ -174,7 +174,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const auto is_usable = [&](const Site& at) { return view.weighted().is_usable(at); };
     const auto snap = file->segments.snap(
         Point::from_degrees(0, 10.0013),
-        {is_usable, file->point_handicap, 5000, tolerated ? Site::kAnyHeading : 90});
+        {is_usable, file->point_penalty, 5000, tolerated ? Site::kAnyHeading : 90});
     sites.push_back(snap ? snap->site : site_of(graph, NodeId(graph.node_count() / 2)));
     const TileFrame frame(14, 8647, 8191);  // it holds the seeds' roads
     map_tile(*file, frame);

@@ -19,7 +19,7 @@ _T = TypeVar("_T")
 _Later: TypeAlias = Coroutine[Any, Any, _T]
 
 # Half of what a server admits by default; further calls wait their turn here.
-_MOST_CALLS = 64
+_MAX_CALLS = 64
 
 
 class AsyncPlanner(
@@ -30,7 +30,7 @@ class AsyncPlanner(
 
     def __init__(self, transport: Transport) -> None:
         super().__init__(transport)
-        self._threads = ForkSafePool(_MOST_CALLS)
+        self._threads = ForkSafePool(_MAX_CALLS)
 
     async def solve(self, query: Query) -> Answer:
         answer: Answer = await self._ask(query, Wanted())

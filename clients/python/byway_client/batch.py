@@ -16,10 +16,10 @@ from byway_client.sizes import known_answer_bytes
 from byway_client.transport import Interest, Transport
 from byway_client.wire import error_answer, framed, join_parts
 
-_MOST_QUERIES_PER_MESSAGE = 1000
-_MOST_BYTES_PER_MESSAGE = 1 << 20  # the least that --max-message can be
-_MOST_QUERIES_IN_FLIGHT = 4000
-_MOST_BYTES_IN_FLIGHT = 64 << 20
+_MAX_QUERIES_PER_MESSAGE = 1000
+_MAX_BYTES_PER_MESSAGE = 1 << 20  # the least that --max-message can be
+_MAX_QUERIES_IN_FLIGHT = 4000
+_MAX_BYTES_IN_FLIGHT = 64 << 20
 _RETRY_PAUSES = (0.1, 0.2, 0.5, 1, 2, 3, 3, 5, 5, 5, 5)
 
 
@@ -120,7 +120,7 @@ class _Batch:
         with self._changed:
             unanswered = [item for item in self._in_flight if not item.answer]
         largest = max(unanswered, key=lambda item: len(item.request), default=None)
-        if not largest or len(largest.request) <= _MOST_BYTES_PER_MESSAGE:
+        if not largest or len(largest.request) <= _MAX_BYTES_PER_MESSAGE:
             raise error
         largest.answer = error_answer(largest.id, error)
 
@@ -137,7 +137,7 @@ class _Batch:
         def has_room() -> bool:
             count, size = len(self._in_flight), self._bytes_in_flight
             return self._is_closed or (
-                count < _MOST_QUERIES_IN_FLIGHT and size < _MOST_BYTES_IN_FLIGHT
+                count < _MAX_QUERIES_IN_FLIGHT and size < _MAX_BYTES_IN_FLIGHT
             )
 
         try:
@@ -172,8 +172,8 @@ class _Batch:
                     return
                 taken = [self._unsent.popleft()]
                 size = taken[0].size
-                while self._unsent and len(taken) < _MOST_QUERIES_PER_MESSAGE:
-                    if (size := size + self._unsent[0].size) > _MOST_BYTES_PER_MESSAGE:
+                while self._unsent and len(taken) < _MAX_QUERIES_PER_MESSAGE:
+                    if (size := size + self._unsent[0].size) > _MAX_BYTES_PER_MESSAGE:
                         break
                     taken.append(self._unsent.popleft())
             yield b"".join([item.request for item in taken])

@@ -8,7 +8,7 @@ import numpy as np
 
 from byway_client.errors import InvalidQueryError, quoted
 
-_MOST_NESTING = 8
+_MAX_NESTING = 8
 
 
 def closed_edges(given: Any) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def _rings(given: Any, nesting: int) -> Iterator[Any]:
     if getattr(given, "crs", None):
         given = given.to_crs(4326)
     given = getattr(given, "__geo_interface__", given)
-    if nesting > _MOST_NESTING or given is None or isinstance(given, str | numbers.Number):
+    if nesting > _MAX_NESTING or given is None or isinstance(given, str | numbers.Number):
         raise _refusal(f"{quoted(str(given))} is not a polygon")
     if not isinstance(given, Mapping):
         parts = [*given]

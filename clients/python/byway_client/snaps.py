@@ -9,7 +9,7 @@ import numpy as np
 from byway.v1.answer_pb2 import Answer
 
 FAR_METRES = 500
-MOST_NAMED = 20
+MAX_NAMED = 20
 
 
 class FarSnap(NamedTuple):

@@ -9,7 +9,7 @@ from byway.v1 import answer_pb2
 from byway_client.errors import warn
 from byway_client.frames import Places, labelled
 from byway_client.results import Answer, Isochrone
-from byway_client.snaps import MOST_NAMED, FarSnap, far_snaps, moved
+from byway_client.snaps import MAX_NAMED, FarSnap, far_snaps, moved
 from byway_client.wire import checked
 
 
@@ -23,8 +23,8 @@ class Wanted(NamedTuple):
     def of(self, message: answer_pb2.Answer) -> Any:
         answer = Answer(checked(message))
         if message.snaps and (far := list(far_snaps(message))):
-            named = list(dict.fromkeys(map(self._describe, far[:MOST_NAMED])))
-            more = [f"and {len(far) - MOST_NAMED} more"] if far[MOST_NAMED:] else []
+            named = list(dict.fromkeys(map(self._describe, far[:MAX_NAMED])))
+            more = [f"and {len(far) - MAX_NAMED} more"] if far[MAX_NAMED:] else []
             warn("; ".join(named + more))
         if self.part in ("pairs", "matrix"):
             tables = {
@@ -47,7 +47,7 @@ class Wanted(NamedTuple):
 
 def streamed(messages: Iterable[answer_pb2.Answer]) -> Iterator[Answer]:
     """Only the first few far points are named, since Python remembers every warning."""
-    left = MOST_NAMED
+    left = MAX_NAMED
     for message in messages:
         if left and message.snaps:
             for far in itertools.islice(far_snaps(message), left):

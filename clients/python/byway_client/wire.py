@@ -6,7 +6,7 @@ from byway.v1.answer_pb2 import REMEDY_RETRY, REMEDY_USE_STREAM, STATUS_ERROR, A
 from byway_client.errors import BusyError, BywayError, TooLargeError
 
 # With its head and framing, a part stays under gRPC's default limit of 4 MiB.
-MOST_PART_BYTES = 3_600_000
+MAX_PART_BYTES = 3_600_000
 ERROR_TRAILER = "byway-error-bin"
 _REMEDIES: dict[type[BywayError], Remedy] = {
     BusyError: REMEDY_RETRY,

@@ -8,7 +8,7 @@
 namespace byway {
 namespace {
 
-constexpr size_t kMostSets = 32;
+constexpr size_t kMaxSets = 32;
 
 // No restriction; each label alone; each limit at its strictest. Those that close most arcs first.
 std::vector<std::vector<uint32_t>> choose_ceilings(const Hierarchy& hierarchy) {
@@ -35,7 +35,7 @@ std::vector<std::vector<uint32_t>> choose_ceilings(const Hierarchy& hierarchy) {
     consider(std::move(ceiling));
   }
   std::ranges::sort(closing, std::greater());
-  closing.resize(std::min(closing.size(), kMostSets - 1));
+  closing.resize(std::min(closing.size(), kMaxSets - 1));
   for (auto& [closed, ceiling] : closing) ceilings.push_back(std::move(ceiling));
   return ceilings;
 }

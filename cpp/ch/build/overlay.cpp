@@ -58,7 +58,7 @@ std::vector<VertexId> merge_vertices(const Metrics& metrics, const Cost& cost, b
 
 Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
     : arc_count_(metrics.graph.arc_count()),
-      own_(merge_vertices(metrics, cost, kind == HierarchyKind::kRelaxed)) {
+      own_(merge_vertices(metrics, cost, kind == HierarchyKind::kTurnFree)) {
   const Graph& graph = metrics.graph;
   const bool is_restricted = kind == HierarchyKind::kRestricted;
   if (is_restricted) {
@@ -85,7 +85,7 @@ Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
   for (const ArcId arc : graph.arcs()) {
     const VertexId from = own(graph.tail[arc]), to = own(graph.head[arc]);
     const ClassId class_id = is_restricted ? metrics.class_of(arc) : 0;
-    if (kind != HierarchyKind::kRelaxed && metrics.is_dormant(arc)) continue;
+    if (kind != HierarchyKind::kTurnFree && metrics.is_dormant(arc)) continue;
     if (from != to) insert(from, {to, cost.weights[arc], arc, class_id});
   }
 }

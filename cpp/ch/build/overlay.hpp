@@ -13,7 +13,7 @@ namespace byway {
 enum class HierarchyKind {
   kPlain,       // for queries without restrictions
   kRestricted,  // for any restrictions
-  kRelaxed,     // of the nodes, with every turn allowed; it gives lower bounds
+  kTurnFree,    // of the nodes, with every turn allowed; it gives lower bounds
 };
 
 class Overlay {

@@ -56,13 +56,13 @@ std::vector<Weight> make_table(const Hierarchy& hierarchy, const Budget& budget)
 
 }  // namespace
 
-void summarise(const Metrics& metrics, const Cost& cost, uint32_t most_in_table,
+void summarise(const Metrics& metrics, const Cost& cost, uint32_t max_in_table,
                const Budget& budget, Sections& sections, const std::string& prefix) {
   Hierarchy hierarchy(metrics, cost, sections, prefix);
   hierarchy.longest = longest_climb(hierarchy, kForward) + longest_in_core(hierarchy) +
                       longest_climb(hierarchy, kBackward) + 2 * cost.heaviest_arc;
   sections.put<HierarchyHeader>(prefix + "header", {hierarchy});
-  if (hierarchy.top == 0 || hierarchy.top > most_in_table) return;
+  if (hierarchy.top == 0 || hierarchy.top > max_in_table) return;
   auto table = make_table(hierarchy, budget);
   if (!table.empty()) sections.put(prefix + "table", std::move(table));
 }

@@ -6,9 +6,9 @@
 
 namespace byway {
 
-// Fills in the header's `longest`, and adds the table if the top has at most `most_in_table` ranks
+// Fills in the header's `longest`, and adds the table if the top has at most `max_in_table` ranks
 // and its distances fit 32 bits.
-void summarise(const Metrics& metrics, const Cost& cost, uint32_t most_in_table,
+void summarise(const Metrics& metrics, const Cost& cost, uint32_t max_in_table,
                const Budget& budget, Sections& sections, const std::string& prefix);
 
 }  // namespace byway

@@ -3,7 +3,7 @@
 namespace byway {
 namespace {
 
-constexpr size_t kMostSteps = 10'000;
+constexpr size_t kMaxHops = 10'000;
 
 // Most witnesses are short. Once they are found, the other targets need a smaller radius.
 constexpr uint32_t kHopsBeforeNarrowing = 2;
@@ -12,12 +12,12 @@ constexpr uint32_t kHopsBeforeNarrowing = 2;
 constexpr size_t kShortList = 6;
 
 // A hub with more pairs of entries than this waits until its neighbours are gone.
-constexpr size_t kMostPairs = 40'000;
+constexpr size_t kMaxPairs = 40'000;
 
 }  // namespace
 
 WitnessSearch::WitnessSearch(const Overlay& overlay, const std::vector<char>& is_chosen)
-    : overlay_(overlay), is_chosen_(is_chosen), steps_(kMostSteps), improving_(kMostSteps) {
+    : overlay_(overlay), is_chosen_(is_chosen), hops_(kMaxHops), improving_(kMaxHops) {
   labels_.fit(overlay.size());
 }
 
@@ -28,9 +28,9 @@ void WitnessSearch::plan(VertexId vertex, ContractionPlan& plan) {
 }
 
 float WitnessSearch::estimate(VertexId vertex) {
-  constexpr Effort kRough = {
+  constexpr Effort kEstimate = {
       .forward_hops = 2, .searches = 4, .entering = 48, .finds_needless = false};
-  make_plan(vertex, kRough, trial_);
+  make_plan(vertex, kEstimate, trial_);
   return trial_.growth;
 }
 
@@ -40,7 +40,7 @@ void WitnessSearch::make_plan(VertexId vertex, const Effort& effort, Contraction
   plan.needless.clear();
   plan.growth = INFINITY;
   const auto entering = overlay_.at(vertex, kBackward), leaving = overlay_.at(vertex, kForward);
-  if (entering.size() * leaving.size() > kMostPairs) return;
+  if (entering.size() * leaving.size() > kMaxPairs) return;
 
   float removed_hops = 1, added_hops = 1;
   for (const auto* entries : {&entering, &leaving}) {
@@ -150,13 +150,13 @@ void WitnessSearch::decide(VertexId source, const Effort& effort, ContractionPla
 }
 
 // Hop by hop, not in order of distance: these searches are so small that a heap costs more in
-// mispredicted branches than it saves in steps.
+// mispredicted branches than it saves in hops.
 void WitnessSearch::search(VertexId source, ClassWords ceiling, uint32_t forward_hops) {
-  for (const Step& step : std::span(steps_).first(step_count_)) labels_.again(step.vertex) = {};
+  for (const Hop& hop : std::span(hops_).first(hop_count_)) labels_.again(hop.vertex) = {};
   labels_.again(source) = {0, 0};
-  steps_[0] = {source, 0, kNone, 0};
-  step_count_ = 1;
-  for (uint32_t hop = 0, first = 0; hop < forward_hops && first < step_count_; ++hop) {
+  hops_[0] = {source, 0, kNone, 0};
+  hop_count_ = 1;
+  for (uint32_t hop = 0, first = 0; hop < forward_hops && first < hop_count_; ++hop) {
     if (hop == kHopsBeforeNarrowing) {
       judged_target_ = kNone;
       std::erase_if(open_, [&](auto& path) { return judge(path) == Verdict::kWitnessed; });
@@ -164,7 +164,7 @@ void WitnessSearch::search(VertexId source, ClassWords ceiling, uint32_t forward
     int64_t radius = -1;
     for (const Candidate& path : open_) radius = std::max(radius, path.radius);
     if (radius < 0) return;
-    const uint32_t last = step_count_;
+    const uint32_t last = hop_count_;
     ceiling ? expand<true>(first, last, radius, ceiling)
             : expand<false>(first, last, radius, ceiling);
     first = last;
@@ -177,16 +177,16 @@ void WitnessSearch::expand(uint32_t first, uint32_t last, int64_t radius, ClassW
   const VertexId vertex = vertex_;
   const char* const is_chosen = is_chosen_.data();
   Label* const labels = labels_.data();
-  uint32_t count = step_count_;
+  uint32_t count = hop_count_;
   for (uint32_t index = first; index < last; ++index) {
-    const Step here = steps_[index];
+    const Hop here = hops_[index];
     const auto leaving = overlay_.at(here.vertex, kForward);
-    if (count + leaving.size() >= steps_.size()) break;
+    if (count + leaving.size() >= hops_.size()) break;
     if (here.distance != distance(here.vertex) || here.distance > radius) continue;
     const auto relax = [&](const Overlay::Entry& entry) {
       const VertexId next = entry.other;
       const Distance to_next = Distance(here.distance) + entry.weight;
-      // Written without branches: whether a step is taken cannot be predicted.
+      // Written without branches: whether a hop is taken cannot be predicted.
       const bool is_itself = next == vertex, goes_earlier = next < vertex;
       const bool is_gone = is_itself | (bool(is_chosen[next]) & goes_earlier);
       const bool is_shorter = to_next < labels[next].distance();
@@ -194,7 +194,7 @@ void WitnessSearch::expand(uint32_t first, uint32_t last, int64_t radius, ClassW
       bool is_taken = is_shorter & is_near & !is_gone;
       if (kIsRestricted) is_taken &= classes.is_within(classes[entry.class_id], ceiling);
       labels[next] = labels[next].replaced_if(is_taken, {to_next, count});
-      steps_[count] = {next, Weight(to_next), index, entry.class_id};
+      hops_[count] = {next, Weight(to_next), index, entry.class_id};
       count += is_taken;
     };
     if (leaving.size() <= kShortList) {
@@ -210,7 +210,7 @@ void WitnessSearch::expand(uint32_t first, uint32_t last, int64_t radius, ClassW
     }
     for (const auto* entry : std::span(improving, improving_count)) relax(*entry);
   }
-  step_count_ = count;
+  hop_count_ = count;
 }
 
 WitnessSearch::Verdict WitnessSearch::judge(const Candidate& path) {
@@ -258,8 +258,8 @@ void WitnessSearch::find_needless(VertexId source, ContractionPlan& plan) const 
 
 bool WitnessSearch::is_path_within(VertexId end, ClassWords ceiling) const {
   const ClassTable& classes = overlay_.classes();
-  for (uint32_t at = labels_[end].tag(); classes.width > 0 && at != kNone; at = steps_[at].parent) {
-    const ClassId class_id = steps_[at].class_id;
+  for (uint32_t at = labels_[end].tag(); classes.width > 0 && at != kNone; at = hops_[at].parent) {
+    const ClassId class_id = hops_[at].class_id;
     if (class_id && !classes.is_within(classes[class_id], ceiling)) return false;
   }
   return true;

@@ -46,7 +46,7 @@ class alignas(64) WitnessSearch {
   };
 
   // One way of reaching a vertex.
-  struct Step {
+  struct Hop {
     VertexId vertex;
     Weight distance;
     uint32_t parent;
@@ -73,7 +73,7 @@ class alignas(64) WitnessSearch {
   void find_needless(VertexId source, ContractionPlan& plan) const;
   bool is_path_within(VertexId end, ClassWords ceiling) const;
 
-  using Label = PackedLabel<32>;  // tagged with its step
+  using Label = PackedLabel<32>;  // tagged with its hop
 
   Distance distance(VertexId vertex) const { return labels_[vertex].distance(); }
   ClassWords ceiling_of(const Candidate& path) const { return ceilings_.data() + path.ceiling; }
@@ -82,9 +82,9 @@ class alignas(64) WitnessSearch {
   const std::vector<char>& is_chosen_;
   VertexId vertex_ = kNone;
   Sparse<Label, VertexId> labels_;
-  std::vector<Step> steps_;
+  std::vector<Hop> hops_;
   std::vector<const Overlay::Entry*> improving_;
-  uint32_t step_count_ = 0;
+  uint32_t hop_count_ = 0;
   std::vector<Candidate> open_;
   std::vector<uint32_t> ceilings_;
   std::vector<Weight> last_hops_;

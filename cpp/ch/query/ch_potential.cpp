@@ -42,9 +42,9 @@ Distance ChPotential::by_last_arc(VertexId vertex) {
 
 // A hierarchy can be deeper than the call stack, so a long chain is settled in stretches.
 SettlingLabel ChPotential::settle(Rank root) {
-  constexpr int kMostDepth = 200;
+  constexpr int kMaxDepth = 200;
   while (true) {
-    const auto label = settle_within(pending_.empty() ? root : pending_.back(), kMostDepth);
+    const auto label = settle_within(pending_.empty() ? root : pending_.back(), kMaxDepth);
     if (!label.is_settled()) continue;
     if (pending_.empty()) return label;
     pending_.pop_back();

@@ -4,7 +4,7 @@
 
 namespace byway {
 
-static_assert(Climb::Label(0, kMostVertices - 1).tag() == kMostVertices - 1);
+static_assert(Climb::Label(0, kMaxVertices - 1).tag() == kMaxVertices - 1);
 
 void Climb::fit(size_t size) {
   labels_.fit(size);

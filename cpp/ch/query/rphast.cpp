@@ -24,13 +24,13 @@ uint32_t end_of_set(const char* flags, uint32_t count) {
 }  // namespace
 
 Terminals::Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> sites,
-                     Direction side, const Companion* companion) {
+                     Direction side, const SecondaryMetric* secondary) {
   for (const Site& site : sites) {
     weighted.for_each_anchor(site, side, [&](const Anchor& anchor) {
       Distance offset = anchor.offset;
-      if (companion && anchor.arc != kNone)
+      if (secondary && anchor.arc != kNone)
         offset =
-            companion->packed(offset, companion->weighted.anchor_on(anchor.arc, site, side).offset);
+            secondary->packed(offset, secondary->weighted.anchor_on(anchor.arc, site, side).offset);
       terminals.push_back({hierarchy.rank[anchor.vertex], offset});
     });
     first.push_back(uint32_t(terminals.size()));
@@ -47,10 +47,10 @@ Terminals::Terminals(uint32_t count) {
 template <class Lane>
 Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
                      Span<Site> sources, Span<Site> targets, const Budget& budget,
-                     Companion* companion)
-    : Rphast(hierarchy, direction, Terminals(weighted, hierarchy, sources, direction, companion),
-             Terminals(weighted, hierarchy, targets, opposite(direction), companion), budget,
-             companion, hierarchy.is_restricted() ? weighted.filter.ceiling() : nullptr) {
+                     SecondaryMetric* secondary)
+    : Rphast(hierarchy, direction, Terminals(weighted, hierarchy, sources, direction, secondary),
+             Terminals(weighted, hierarchy, targets, opposite(direction), secondary), budget,
+             secondary, hierarchy.is_restricted() ? weighted.filter.ceiling() : nullptr) {
   const bool is_forward = direction == kForward;
   Poll poll(budget);
   weighted.for_each_join(
@@ -58,11 +58,11 @@ Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
       [&](uint32_t from, uint32_t to, Distance distance) {
         poll();
         budget.check_memory(2.0 * sizeof(DirectJoin) * double(joins_.size()));
-        if (companion) {
+        if (secondary) {
           Leg leg{(is_forward ? sources : targets)[from], (is_forward ? targets : sources)[to], {}};
           if (const ArcId arc = weighted.join(leg.from, leg.to).arc; arc != kNone) leg.arcs = {arc};
           distance =
-              companion->packed(distance, total(weighted.graph, companion->weighted.cost, leg));
+              secondary->packed(distance, total(weighted.graph, secondary->weighted.cost, leg));
         }
         if (!is_forward) std::swap(from, to);
         joins_.push_back({from, to, to_lane<Lane>(distance)});
@@ -72,16 +72,16 @@ Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
 
 template <class Lane>
 Rphast<Lane>::Rphast(const Hierarchy& hierarchy, Direction direction, const Terminals& sources,
-                     const Terminals& targets, const Budget& budget, Companion* companion,
+                     const Terminals& targets, const Budget& budget, SecondaryMetric* secondary,
                      ClassWords ceiling)
     : hierarchy_(hierarchy),
       budget_(budget),
       direction_(direction),
       ceiling_(ceiling),
-      up_(select(direction, sources, companion)),
-      down_(select(opposite(direction), targets, companion)),
+      up_(select(direction, sources, secondary)),
+      down_(select(opposite(direction), targets, secondary)),
       twin_(up_.ranks.size(), kNone) {
-  assert(!ceiling || (hierarchy.core == 0 && !companion));
+  assert(!ceiling || (hierarchy.core == 0 && !secondary));
   budget.check_memory(double(sizeof(Row<Lane>) * (up_.first.size() + down_.first.size())));
   for (uint32_t i = 0, j = 0; i < up_.ranks.size() && j < down_.ranks.size();) {
     const Rank up = up_.ranks[i], down = down_.ranks[j];
@@ -137,8 +137,8 @@ std::vector<Rank> Rphast<Lane>::search_space(Direction side, const Terminals& te
 }
 
 template <class Lane>
-auto Rphast<Lane>::select(Direction side, const Terminals& terminals, Companion* companion) const
-    -> Space {
+auto Rphast<Lane>::select(Direction side, const Terminals& terminals,
+                          SecondaryMetric* secondary) const -> Space {
   const auto& upward = hierarchy_.sides[side];
   const uint32_t core = hierarchy_.core;
   Space space{search_space(side, terminals), {}, {}};
@@ -170,14 +170,14 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals, Companion*
     space.first.push_back(uint32_t(next - space.hops.data()));
   }
   space.hops.resize(space.first.back());
-  if (companion) take_along(side, *companion, space);
+  if (secondary) take_along(side, *secondary, space);
   return space;
 }
 
 template <class Lane>
-void Rphast<Lane>::take_along(Direction side, Companion& companion, Space& space) const {
+void Rphast<Lane>::take_along(Direction side, SecondaryMetric& secondary, Space& space) const {
   const auto& upward = hierarchy_.sides[side];
-  companion.expect(space.hops.size());
+  secondary.expect(space.hops.size());
   std::vector<Distance> longest(space.first.size() - 1);
   Poll poll(budget_);
   for (uint32_t index = 0; index < longest.size(); ++index) {
@@ -187,10 +187,10 @@ void Rphast<Lane>::take_along(Direction side, Companion& companion, Space& space
     for (const uint32_t at : ids_between(space.first[index], space.first[index + 1])) {
       Hop& hop = space.hops[at];
       if (is_rank)
-        hop.weight = Lane(companion.packed(hop.weight, companion.of(upward.origins[shortcut++])));
-      longest[index] = std::max(longest[index], longest[hop.to] + companion.second_of(hop.weight));
+        hop.weight = Lane(secondary.packed(hop.weight, secondary.of(upward.origins[shortcut++])));
+      longest[index] = std::max(longest[index], longest[hop.to] + secondary.second_of(hop.weight));
     }
-    companion.require_room(longest[index]);
+    secondary.require_room(longest[index]);
   }
 }
 
@@ -347,12 +347,12 @@ void Rphast<Lane>::cross_core(Scratch& scratch) const {
 // nothing more. False if they do not, as in a whole road network.
 template <class Lane>
 bool Rphast<Lane>::settle_by_passes(Row<Lane>* rows) const {
-  constexpr int kMostPasses = 12;
+  constexpr int kMaxPasses = 12;
   const auto& entering = hierarchy_.sides[opposite(direction_)];
   const uint32_t core = hierarchy_.core;
   if (hierarchy_.cost.heaviest_arc >= kOversize) return false;
   bool has_changed = true;
-  for (int pass = 0; pass < kMostPasses && has_changed; ++pass) {
+  for (int pass = 0; pass < kMaxPasses && has_changed; ++pass) {
     budget_.check();
     has_changed = false;
     vectorised<Lane>([&]<class Vectors>() {

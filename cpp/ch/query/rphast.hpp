@@ -11,7 +11,7 @@
 
 #include "base/budget.hpp"
 #include "base/lanes.hpp"
-#include "ch/query/companion.hpp"
+#include "ch/query/secondary_metric.hpp"
 #include "metric/weighted_graph.hpp"
 
 namespace byway {
@@ -24,7 +24,7 @@ struct Terminals {
   };
 
   Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> sites,
-            Direction side, const Companion* companion = nullptr);
+            Direction side, const SecondaryMetric* secondary = nullptr);
 
   // The first `count` ranks themselves.
   explicit Terminals(uint32_t count);
@@ -50,9 +50,9 @@ class Rphast {
   // A restricted hierarchy, which must have no core, is filtered on the way.
   Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, Direction direction,
          Span<Site> sources, Span<Site> targets, const Budget& budget,
-         Companion* companion = nullptr);
+         SecondaryMetric* secondary = nullptr);
   Rphast(const Hierarchy& hierarchy, Direction direction, const Terminals& sources,
-         const Terminals& targets, const Budget& budget, Companion* companion = nullptr,
+         const Terminals& targets, const Budget& budget, SecondaryMetric* secondary = nullptr,
          ClassWords ceiling = nullptr);
 
   // Sets each target's row to the least, lane by lane, of a source's row plus the distance from it.
@@ -89,8 +89,8 @@ class Rphast {
   };
 
   void for_each_allowed(Direction side, Rank rank, auto&& visit) const;
-  Space select(Direction side, const Terminals& terminals, Companion* companion) const;
-  void take_along(Direction side, Companion& companion, Space& space) const;
+  Space select(Direction side, const Terminals& terminals, SecondaryMetric* secondary) const;
+  void take_along(Direction side, SecondaryMetric& secondary, Space& space) const;
   std::vector<Rank> search_space(Direction side, const Terminals& terminals) const;
   void push_up(uint32_t first_source, Span<Row<Lane>> seeds, Scratch& scratch) const;
   void pull_down(Row<Lane>* results, Scratch& scratch) const;

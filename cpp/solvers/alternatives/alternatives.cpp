@@ -52,7 +52,7 @@ void offer_shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, PathSel
     }
     return true;
   };
-  const auto is_too_many = [&] { return selection.size() > kMostOthers; };
+  const auto is_too_many = [&] { return selection.size() > kMaxOthers; };
   const auto are_taken = [&] {
     return is_too_many() || selection.offered() <= kRefusalsPerPath * selection.size();
   };
@@ -67,18 +67,18 @@ void offer_shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, PathSel
   list_while([] { return true; });
 }
 
-// Makes the steps of the paths found so far dearer and dearer, and searches again.
+// Makes the hops of the paths found so far dearer and dearer, and searches again.
 void offer_penalised(SimplePaths& paths, PathSelection& selection, size_t rounds) {
-  std::unordered_map<StepId, uint32_t> uses;
+  std::unordered_map<HopId, uint32_t> uses;
   auto last = selection.paths();
   for (; rounds > 0 && !selection.is_full(); --rounds) {
     for (const Path& path : last) {
-      for (const StepId step : path.steps) ++uses[paths.segment_of(step)];
+      for (const HopId hop : path.hops) ++uses[paths.segment_of(hop)];
     }
-    const auto path = paths.cheapest([&](StepId step) {
-      const auto used = uses.find(paths.segment_of(step));
+    const auto path = paths.cheapest([&](HopId hop) {
+      const auto used = uses.find(paths.segment_of(hop));
       const Distance times = used == uses.end() ? 0 : std::min(used->second, 60u);
-      return paths.trip.weight(step) * (4 + times * times) / 4;
+      return paths.trip.weight(hop) * (4 + times * times) / 4;
     });
     if (!path) return;
     if (path->length < selection.useless_from() && paths.is_simple(*path)) selection.offer(*path);
@@ -90,13 +90,13 @@ void offer_penalised(SimplePaths& paths, PathSelection& selection, size_t rounds
 // The default. Each stage is slower than the last, or gives routes that are less natural, and runs
 // only if routes are still missing.
 void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
-  constexpr size_t kFewSteps = 60, kMostSingleVia = 2000, kPenaltyRounds = 12;
+  constexpr size_t kFewHops = 60, kMaxSingleVia = 2000, kPenaltyRounds = 12;
   const auto stretched = [&](double by) { return Distance(double(paths.shortest->length) * by); };
   // Routes that may share little have to stray further.
   const double natural_stretch = std::max(1.25, 2.25 - 2 * wanted.theta);
   std::vector<Path> dips;
   const auto offer_plateaus = [&](auto& source, Distance longest) {
-    for (size_t count = 0; count < kMostSingleVia; ++count) {
+    for (size_t count = 0; count < kMaxSingleVia; ++count) {
       auto path = selection.next_from(source, longest);
       if (!path) return;
       if (has_long_plateau(paths, *path)) {
@@ -108,7 +108,7 @@ void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelectio
   };
 
   selection.offer(*paths.shortest);
-  if (!selection.is_full() && paths.shortest->steps.size() > kFewSteps) {
+  if (!selection.is_full() && paths.shortest->hops.size() > kFewHops) {
     HierarchyViaPaths important(paths, wanted);
     offer_plateaus(important, stretched(natural_stretch));
   }
@@ -123,15 +123,15 @@ void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelectio
 
 // The last resort of the default, which on a small graph also proves that no more routes exist.
 bool offer_shortest(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
-  constexpr size_t kMostPaths = 300, kMostToProve = 6;
+  constexpr size_t kMaxPaths = 300, kMaxToProve = 6;
   KShortestPaths source(paths);
   PathSelection any_set(paths, wanted, Rule::kBest);
-  const bool may_prove = selection.size() <= kMostToProve;
-  for (size_t count = 0; count < kMostPaths + 3 * wanted.k && !selection.is_full(); ++count) {
+  const bool may_prove = selection.size() <= kMaxToProve;
+  for (size_t count = 0; count < kMaxPaths + 3 * wanted.k && !selection.is_full(); ++count) {
     const auto path = selection.next_from(source);
     if (!path) return may_prove && any_set.size() <= selection.size();
     selection.offer(*path);
-    if (may_prove && any_set.size() <= kMostToProve + 1) any_set.offer(*path);
+    if (may_prove && any_set.size() <= kMaxToProve + 1) any_set.offer(*path);
   }
   return false;
 }
@@ -143,8 +143,8 @@ bool offer_default(SimplePaths& paths, const Wanted& wanted, PathSelection& sele
 }
 
 Rule default_rule(const Wanted& wanted) {
-  constexpr size_t kMostForBestSet = 5;
-  return wanted.k > kMostForBestSet ? Rule::kGreedy : Rule::kBestWithFirst;
+  constexpr size_t kMaxForBestSet = 5;
+  return wanted.k > kMaxForBestSet ? Rule::kGreedy : Rule::kBestWithFirst;
 }
 
 // Replaces each path in turn, the longest first, by the shortest that differs from the others.
@@ -198,11 +198,11 @@ std::vector<Path> best_of_all_paths(SimplePaths& paths, const Wanted& wanted, Bu
     chosen.keep_better(selection.paths());
   };
 
-  // A source that is stopped in mid-step cannot go on.
+  // A source that is stopped half-way cannot go on.
   if (within_share(budget, 1, [&] { list(wanted.k + kPathsAtFirst); }) && !result.is_optimal) {
     try_heuristic(default_rule(wanted), 1, offer_default);
     try_heuristic(Rule::kBest, 0.4, offer_single_via);
-    if (chosen.set.size() > 1 && chosen.set.size() <= kMostOthers) {
+    if (chosen.set.size() > 1 && chosen.set.size() <= kMaxOthers) {
       within_share(budget, 0.6, [&] { exchange_paths(paths, wanted, chosen.set); });
     }
     if (chosen.set.size() == wanted.k) exact.undercut(collective_length(chosen.set));
@@ -248,7 +248,7 @@ Alternatives find_alternatives(const View& view, const Site& start, const Site& 
   result.is_optimal |= wanted.k == 1 || (result.is_exhausted && set.size() == 1);
   PathPool earlier(paths, wanted);
   for (const Path& path : set) {
-    result.legs.push_back(paths.trip.leg(path.steps));
+    result.legs.push_back(paths.trip.leg(path.hops));
     const auto row = earlier.similarities(path);
     result.similarities.insert(result.similarities.end(), row.begin(), row.end());
     earlier.add(path);

@@ -18,10 +18,10 @@ Ellipse::Ellipse(SimplePaths& paths, Distance longest) {
     first_out.push_back(uint32_t(arcs.size()));
     const VertexId vertex = vertices[tail];
     const Distance before = paths.least(kBackward, vertex), rest = paths.least(kForward, vertex);
-    paths.for_each_step(vertex, kForward, [&](StepId step, VertexId next) {
-      const Distance onward = paths.trip.weight(step) + paths.least(kForward, next);
+    paths.for_each_hop(vertex, kForward, [&](HopId hop, VertexId next) {
+      const Distance onward = paths.trip.weight(hop) + paths.least(kForward, next);
       if (before + onward <= longest) {
-        arcs.push_back({tail, number_of(next), step, onward - rest});
+        arcs.push_back({tail, number_of(next), hop, onward - rest});
       } else if (onward < kInfinity) {
         is_whole = false;
       }

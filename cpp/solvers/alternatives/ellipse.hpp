@@ -9,7 +9,7 @@ namespace byway {
 struct Ellipse {
   struct Arc {
     uint32_t tail, head;
-    StepId step;
+    HopId hop;
     Distance detour;  // what taking it adds to the shortest way on
   };
 

@@ -21,9 +21,9 @@ HierarchyViaPaths::HierarchyViaPaths(SimplePaths& paths, const Wanted& wanted)
       poll_(paths.budget),
       is_done_(paths.trip.size()),
       passed_(paths.trip.size()),
-      tight_steps_{Lease<Marks>(paths.trip.size()), Lease<Marks>(paths.trip.size())},
+      tight_hops_{Lease<Marks>(paths.trip.size()), Lease<Marks>(paths.trip.size())},
       merges_{Lease<Marks>(paths.trip.size()), Lease<Marks>(paths.trip.size())} {
-  constexpr size_t kMostClimbed = 3000;  // a core can be as large as the graph
+  constexpr size_t kMaxClimbed = 3000;  // a core can be as large as the graph
   const auto hierarchy = paths.view.hierarchy(paths.budget);
   const Lease<Marks> is_met(hierarchy->size());
   for (const Direction side : {kForward, kBackward}) {
@@ -32,7 +32,7 @@ HierarchyViaPaths::HierarchyViaPaths(SimplePaths& paths, const Wanted& wanted)
       is_met->insert(hierarchy->rank[anchor.vertex]);
     });
     const auto& upward = hierarchy->sides[side];
-    for (size_t i = 0; i < std::min(is_met->touched().size(), kMostClimbed); ++i) {
+    for (size_t i = 0; i < std::min(is_met->touched().size(), kMaxClimbed); ++i) {
       for (const uint32_t index : upward.indexes(Rank(is_met->touched()[i]))) {
         if (!is_met->insert(upward.shortcuts[index].to)) continue;
         const Graph& graph = hierarchy->graph;
@@ -44,11 +44,11 @@ HierarchyViaPaths::HierarchyViaPaths(SimplePaths& paths, const Wanted& wanted)
       }
     }
   }
-  for (const StepId step : paths.shortest->steps) {
-    is_done_->insert(paths.trip.end_of(step, kForward));
+  for (const HopId hop : paths.shortest->hops) {
+    is_done_->insert(paths.trip.end_of(hop, kForward));
     for (const Direction side : {kForward, kBackward}) {
-      const VertexId next = paths.trip.end_of(step, side);
-      tight_steps_[side]->touch(paths.trip.end_of(step, opposite(side))) = step + 2;
+      const VertexId next = paths.trip.end_of(hop, side);
+      tight_hops_[side]->touch(paths.trip.end_of(hop, opposite(side))) = hop + 2;
       merges_[side]->touch(next) = next + 1;
     }
   }
@@ -64,14 +64,14 @@ std::optional<Path> HierarchyViaPaths::next(Distance longest) {
 }
 
 // With exact distances, the way to either end needs no search.
-StepId HierarchyViaPaths::tight_step(VertexId vertex, Direction direction) {
-  Marks& known = *tight_steps_[direction];
+HopId HierarchyViaPaths::tight_hop(VertexId vertex, Direction direction) {
+  Marks& known = *tight_hops_[direction];
   if (!known.has(vertex)) {
-    StepId tight = kNone;
+    HopId tight = kNone;
     const Distance left = paths_.least(direction, vertex);
-    paths_.for_each_step(vertex, direction, [&](StepId step, VertexId next) {
-      if (tight == kNone && paths_.trip.weight(step) + paths_.least(direction, next) == left)
-        tight = step;
+    paths_.for_each_hop(vertex, direction, [&](HopId hop, VertexId next) {
+      if (tight == kNone && paths_.trip.weight(hop) + paths_.least(direction, next) == left)
+        tight = hop;
     });
     known.touch(vertex) = tight + 2;
   }
@@ -80,7 +80,7 @@ StepId HierarchyViaPaths::tight_step(VertexId vertex, Direction direction) {
 
 std::optional<Path> HierarchyViaPaths::through(VertexId via, Distance length) {
   const TripGraph& trip = paths_.trip;
-  std::array<std::vector<StepId>, 2> halves;
+  std::array<std::vector<HopId>, 2> halves;
   std::array<VertexId, 2> tips = {via, via};
   passed_->clear();
   passed_->insert(paths_.junction_of(via));
@@ -90,11 +90,11 @@ std::optional<Path> HierarchyViaPaths::through(VertexId via, Distance length) {
     for (; !has_arrived(kForward) || !has_arrived(kBackward); poll_()) {
       for (const Direction side : {kForward, kBackward}) {
         if (has_arrived(side)) continue;
-        const StepId step = tight_step(tips[side], side);
-        if (step == kNone) return false;
-        tips[side] = trip.end_of(step, side);
+        const HopId hop = tight_hop(tips[side], side);
+        if (hop == kNone) return false;
+        tips[side] = trip.end_of(hop, side);
         if (!passed_->insert(paths_.junction_of(tips[side]))) return false;
-        halves[side].push_back(step);
+        halves[side].push_back(hop);
       }
     }
     return true;
@@ -106,35 +106,35 @@ std::optional<Path> HierarchyViaPaths::through(VertexId via, Distance length) {
   Distance shared = 0;
   for (const Direction side : {kForward, kBackward}) {
     const uint32_t merge = (*merges_[side])[tips[side]];
-    for (const StepId step : halves[side])
-      merges_[side]->touch(trip.end_of(step, opposite(side))) = merge;
+    for (const HopId hop : halves[side])
+      merges_[side]->touch(trip.end_of(hop, opposite(side))) = merge;
     shared += paths_.least(side, VertexId(merge - 1));
   }
   if (wanted_.similarity(paths_.shortest->length, length, shared) >= wanted_.theta)
     return std::nullopt;
   if (!grow_until([&](Direction side) { return tips[side] == trip.origin(opposite(side)); }))
     return std::nullopt;
-  std::vector<StepId> steps(halves[kBackward].rbegin(), halves[kBackward].rend());
-  steps.insert(steps.end(), halves[kForward].begin(), halves[kForward].end());
-  return Path{std::move(steps), length, halves[kBackward].size()};
+  std::vector<HopId> hops(halves[kBackward].rbegin(), halves[kBackward].rend());
+  hops.insert(hops.end(), halves[kForward].begin(), halves[kForward].end());
+  return Path{std::move(hops), length, halves[kBackward].size()};
 }
 
 bool has_long_plateau(SimplePaths& paths, const Path& path) {
   constexpr Distance kShareOfLength = 100;
   const TripGraph& trip = paths.trip;
-  const auto is_on_plateau = [&](StepId step, Direction side) {
-    const VertexId vertex = trip.end_of(step, side);
+  const auto is_on_plateau = [&](HopId hop, Direction side) {
+    const VertexId vertex = trip.end_of(hop, side);
     return paths.least(kForward, vertex) + paths.least(kBackward, vertex) == path.length;
   };
   const Distance enough = path.length / kShareOfLength;
   Distance plateau = 0;
   for (size_t i = path.turning_point;
-       i < path.steps.size() && plateau < enough && is_on_plateau(path.steps[i], kForward); ++i) {
-    plateau += trip.weight(path.steps[i]);
+       i < path.hops.size() && plateau < enough && is_on_plateau(path.hops[i], kForward); ++i) {
+    plateau += trip.weight(path.hops[i]);
   }
   for (size_t i = path.turning_point;
-       i-- > 0 && plateau < enough && is_on_plateau(path.steps[i], kBackward);) {
-    plateau += trip.weight(path.steps[i]);
+       i-- > 0 && plateau < enough && is_on_plateau(path.hops[i], kBackward);) {
+    plateau += trip.weight(path.hops[i]);
   }
   return plateau >= enough;
 }

@@ -17,15 +17,15 @@ class HierarchyViaPaths {
 
  private:
   std::optional<Path> through(VertexId via, Distance length);
-  StepId tight_step(VertexId vertex, Direction direction);
+  HopId tight_hop(VertexId vertex, Direction direction);
 
   SimplePaths& paths_;
   const Wanted& wanted_;
   Poll poll_;
   Heap<Distance, VertexId> queue_;
   Lease<Marks> is_done_, passed_;
-  std::array<Lease<Marks>, 2> tight_steps_;  // of each vertex, plus two
-  std::array<Lease<Marks>, 2> merges_;       // where those steps meet the shortest path, plus one
+  std::array<Lease<Marks>, 2> tight_hops_;  // of each vertex, plus two
+  std::array<Lease<Marks>, 2> merges_;      // where those hops meet the shortest path, plus one
 };
 
 // Whether a good share of the path around its turning point is on a shortest way both from the

@@ -17,11 +17,11 @@ class KShortestPaths {
   size_t bytes() const { return bytes_ + 2 * queue_.bytes(); }
 
  private:
-  // The shortest of the paths that share its first `turning_point` steps and go on by none of
+  // The shortest of the paths that share its first `turning_point` hops and go on by none of
   // `banned`.
   struct Branch {
     Path path;
-    std::vector<StepId> banned;
+    std::vector<HopId> banned;
   };
 
   // A branch itself (position kNone), or the paths that leave it at a position.
@@ -29,8 +29,8 @@ class KShortestPaths {
     uint32_t branch, position;
   };
 
-  void add_deviations(uint32_t index, size_t simple_steps);
-  std::vector<StepId> banned_at(const Branch& branch, size_t position) const;
+  void add_deviations(uint32_t index, size_t simple_hops);
+  std::vector<HopId> banned_at(const Branch& branch, size_t position) const;
   void search_deviation(const Pending& pending);
 
   SimplePaths& paths_;

@@ -1,4 +1,4 @@
-// What each step shares with one path.
+// What each hop shares with one path.
 #pragma once
 
 #include "solvers/alternatives/simple_paths.hpp"
@@ -8,15 +8,15 @@ namespace byway {
 class Overlap {
  public:
   Overlap(const SimplePaths& paths, const Path& path)
-      : roads(paths.roads_of(path)), paths_(paths), weights_(paths.trip.step_count()) {
-    for (const StepId step : path.steps) {
-      weights_->touch(paths.segment_of(step)) = paths.road_weight(step);
+      : roads(paths.roads_of(path)), paths_(paths), weights_(paths.trip.hop_count()) {
+    for (const HopId hop : path.hops) {
+      weights_->touch(paths.segment_of(hop)) = paths.road_weight(hop);
     }
   }
 
   const Distance roads;
 
-  Distance operator()(StepId step) const { return (*weights_)[paths_.segment_of(step)]; }
+  Distance operator()(HopId hop) const { return (*weights_)[paths_.segment_of(hop)]; }
 
  private:
   struct Weights : Sparse<Distance> {};

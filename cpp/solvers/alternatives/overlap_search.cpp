@@ -30,9 +30,9 @@ class OverlapSearch {
     set_limit(limit);
     for (const Ellipse::Arc& arc : ellipse_.arcs) {
       Vector& rise = rises_.emplace_back(Vector{arc.detour});
-      const auto of_turn = Distance(turn_share_ * double(paths.trip.turn_weight(arc.step)));
-      for (size_t i = 0; i < others.size(); ++i) rise[1 + i] = others[i](arc.step) + of_turn;
-      total_weight_ += paths.trip.weight(arc.step);
+      const auto of_turn = Distance(turn_share_ * double(paths.trip.turn_weight(arc.hop)));
+      for (size_t i = 0; i < others.size(); ++i) rise[1 + i] = others[i](arc.hop) + of_turn;
+      total_weight_ += paths.trip.weight(arc.hop);
     }
   }
 
@@ -155,12 +155,12 @@ class OverlapSearch {
 
   // The arcs are in order from the target.
   void offer(Span<uint32_t> arcs) {
-    std::vector<StepId> steps;
-    for (const uint32_t arc : arcs | std::views::reverse) steps.push_back(ellipse_.arcs[arc].step);
-    Path path = paths_.path_of(std::move(steps), 0);
+    std::vector<HopId> hops;
+    for (const uint32_t arc : arcs | std::views::reverse) hops.push_back(ellipse_.arcs[arc].hop);
+    Path path = paths_.path_of(std::move(hops), 0);
     const auto differs = [&](const Overlap& other) {
       Distance shared = 0;
-      for (const StepId step : path.steps) shared += other(step);
+      for (const HopId hop : path.hops) shared += other(hop);
       return wanted_.similarity(other.roads, paths_.roads_of(path), shared) < wanted_.theta;
     };
     if (!paths_.is_simple(path) || !std::ranges::all_of(others_, differs)) return;
@@ -254,17 +254,17 @@ std::optional<Path> raise_limit(SimplePaths& paths, const Wanted& wanted,
 
 std::optional<Path> shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, Span<Path> others,
                                         Distance least, Distance longest) {
-  assert(!others.empty() && others.size() <= kMostOthers);
+  assert(!others.empty() && others.size() <= kMaxOthers);
   if (longest < paths.shortest->length) return std::nullopt;
   std::deque<Overlap> overlaps;
   for (const Path& other : others) overlaps.emplace_back(paths, other);
-  longest = std::min(longest, kMostTotalWeight);
+  longest = std::min(longest, kMaxTotalWeight);
   switch (others.size()) {
     case 1: return raise_limit<1>(paths, wanted, overlaps, least, longest);
     case 2: return raise_limit<2>(paths, wanted, overlaps, least, longest);
     case 3:
     case 4: return raise_limit<4>(paths, wanted, overlaps, least, longest);
-    default: return raise_limit<kMostOthers>(paths, wanted, overlaps, least, longest);
+    default: return raise_limit<kMaxOthers>(paths, wanted, overlaps, least, longest);
   }
 }
 

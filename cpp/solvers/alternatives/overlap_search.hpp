@@ -1,4 +1,4 @@
-// The shortest simple path that differs enough from some others: the step of FindKSPD (Liu, Jin,
+// The shortest simple path that differs enough from some others: the core of FindKSPD (Liu, Jin,
 // Yang and Zhou, "Finding Top-k Shortest Paths with Diversity").
 //
 // In a city, millions of shorter paths come before it, so they cannot be listed. Under a limit on
@@ -15,7 +15,7 @@
 
 namespace byway {
 
-constexpr size_t kMostOthers = 16;
+constexpr size_t kMaxOthers = 16;
 
 // It is known to be at least `least` long. Nothing if none is at most `longest`.
 std::optional<Path> shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, Span<Path> others,

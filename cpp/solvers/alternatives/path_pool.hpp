@@ -14,7 +14,7 @@ namespace byway {
 class PathPool {
  public:
   PathPool(const SimplePaths& paths, const Wanted& wanted)
-      : paths_(paths), wanted_(wanted), in_path_(paths.trip.step_count()) {}
+      : paths_(paths), wanted_(wanted), in_path_(paths.trip.hop_count()) {}
 
   size_t size() const { return entries_.size(); }
   size_t bytes() const { return twigs_.capacity() * 40; }
@@ -29,7 +29,7 @@ class PathPool {
  private:
   struct Twig {
     uint32_t parent;
-    StepId step, segment;
+    HopId hop, segment;
     Distance weight;
   };
   struct Entry {
@@ -37,7 +37,7 @@ class PathPool {
     Distance length, roads;
   };
 
-  uint32_t grow(uint32_t twig, StepId step);
+  uint32_t grow(uint32_t twig, HopId hop);
 
   const SimplePaths& paths_;
   const Wanted& wanted_;

@@ -63,11 +63,11 @@ void PathSelection::offer(const Path& path) {
   assert(!best_.empty() && best_.size() <= wanted_.k);
   poll_(pool_.bytes() / 1000);
   // The answer holds every route of the set, and a similarity for every pair.
-  const double answer = double(best_.size()) * double(32 * path.steps.size() + 8 * best_.size());
+  const double answer = double(best_.size()) * double(32 * path.hops.size() + 8 * best_.size());
   paths_.budget.check_memory(2 * (double(pool_.bytes() + index * index / 16) + answer));
   // Working out those similarities takes a pass over the pool for each route.
-  const size_t steps_each = 2 * path.steps.size() + pool_.bytes() / 1500;
-  paths_.budget.leaving_time_for(double(best_.size() * steps_each)).check();
+  const size_t hops_each = 2 * path.hops.size() + pool_.bytes() / 1500;
+  paths_.budget.leaving_time_for(double(best_.size() * hops_each)).check();
 }
 
 // With the newest path. The largest sets come first, so that each builds on sets without it.

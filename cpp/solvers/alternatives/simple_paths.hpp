@@ -1,5 +1,5 @@
 // What the searches for alternatives share: a trip, exact distances to both its ends, and what it
-// means for a path to be simple and for two to share a step.
+// means for a path to be simple and for two to share a hop.
 //
 // Both refer to the user's nodes and the segments between them, not to the vertices of a split
 // junction. A node that the shortest route itself must pass twice is exempt.
@@ -13,9 +13,9 @@
 namespace byway {
 
 struct Path {
-  std::vector<StepId> steps;
+  std::vector<HopId> hops;
   Distance length = 0;
-  // The steps before it, and those from it on, are likely shared with other paths.
+  // The hops before it, and those from it on, are likely shared with other paths.
   size_t turning_point = 0;
 };
 
@@ -53,44 +53,44 @@ class SimplePaths {
 
   bool has_turns() const { return has_turns_; }
 
-  // The same for all vertices of one node, and for all steps over one segment in one direction.
+  // The same for all vertices of one node, and for all hops over one segment in one direction.
   uint32_t junction_of(VertexId vertex) const {
     return has_turns_ && vertex < trip.source() ? first_vertex_of_junction(vertex) : +vertex;
   }
-  StepId segment_of(StepId step) const { return has_turns_ ? first_step_of_segment(step) : step; }
+  HopId segment_of(HopId hop) const { return has_turns_ ? first_hop_of_segment(hop) : hop; }
 
   // Similarity is measured on roads: these leave out the costs of turns.
-  Distance road_weight(StepId step) const { return trip.weight(step) - trip.turn_weight(step); }
+  Distance road_weight(HopId hop) const { return trip.weight(hop) - trip.turn_weight(hop); }
   Distance roads_of(const Path& path) const;
 
-  // Leaves out the arcs that would pass over a start or an end in mid-segment. No added step does.
+  // Leaves out the arcs that would pass over a start or an end in mid-segment. No added hop does.
   template <class Visit>
-  void for_each_step(VertexId vertex, Direction direction, Visit&& visit) const {
-    trip.for_each_step(vertex, direction, [&](StepId step, VertexId next) {
-      if (!has_spot_ || !passes_an_end(step)) visit(step, next);
+  void for_each_hop(VertexId vertex, Direction direction, Visit&& visit) const {
+    trip.for_each_hop(vertex, direction, [&](HopId hop, VertexId next) {
+      if (!has_spot_ || !passes_an_end(hop)) visit(hop, next);
     });
   }
-  bool passes_an_end(StepId step) const;
+  bool passes_an_end(HopId hop) const;
 
-  // How many of the steps go by before a junction is met again.
-  size_t simple_prefix(Span<StepId> steps);
-  bool is_simple(const Path& path) { return simple_prefix(path.steps) == path.steps.size(); }
+  // How many of the hops go by before a junction is met again.
+  size_t simple_prefix(Span<HopId> hops);
+  bool is_simple(const Path& path) { return simple_prefix(path.hops) == path.hops.size(); }
 
-  Path path_of(std::vector<StepId> steps, size_t turning_point) const;
+  Path path_of(std::vector<HopId> hops, size_t turning_point) const;
 
   // The shortest way from `from` to the trip's end (kForward) or back to its start, in the order of
   // travel. It avoids the junctions of `kept`, and does not begin with one of `banned`.
-  std::optional<std::vector<StepId>> detour(VertexId from, Direction direction, Span<StepId> kept,
-                                            Span<StepId> banned);
+  std::optional<std::vector<HopId>> detour(VertexId from, Direction direction, Span<HopId> kept,
+                                           Span<HopId> banned);
 
-  // The shortest path when each step costs weight(step), which is no less than it really does.
-  std::optional<Path> cheapest(const std::function<Distance(StepId)>& weight);
+  // The shortest path when each hop costs weight(hop), which is no less than it really does.
+  std::optional<Path> cheapest(const std::function<Distance(HopId)>& weight);
 
  private:
   uint32_t first_vertex_of_junction(VertexId vertex) const;
-  StepId first_step_of_segment(StepId step) const;
+  HopId first_hop_of_segment(HopId hop) const;
 
-  std::optional<std::vector<StepId>> search(VertexId from, Direction direction, auto&& weight);
+  std::optional<std::vector<HopId>> search(VertexId from, Direction direction, auto&& weight);
 
   bool has_spot_, has_turns_;
   std::array<TripPotential, 2> potentials_;

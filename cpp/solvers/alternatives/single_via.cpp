@@ -14,16 +14,16 @@ SingleViaPaths::SingleViaPaths(SimplePaths& paths, const Wanted& wanted, bool re
       bound_(paths.shortest->length) {
   uint64_t fingerprint = 0;
   is_on_shortest_->insert(paths.trip.source());
-  for (const StepId step : paths.shortest->steps) {
-    is_on_shortest_->insert(paths.trip.end_of(step, kForward));
-    fingerprint += ViaTree::fingerprint_of(step);
+  for (const HopId hop : paths.shortest->hops) {
+    is_on_shortest_->insert(paths.trip.end_of(hop, kForward));
+    fingerprint += ViaTree::fingerprint_of(hop);
   }
   fingerprints_.insert(fingerprint);
 }
 
 void SingleViaPaths::differ_from(const Path& path) {
-  constexpr size_t kMostTaken = 8;  // each takes memory in proportion to the trees
-  if (taken_.size() < kMostTaken) taken_.push_back({{paths_, path}, {}});
+  constexpr size_t kMaxTaken = 8;  // each takes memory in proportion to the trees
+  if (taken_.size() < kMaxTaken) taken_.push_back({{paths_, path}, {}});
 }
 
 std::optional<Path> SingleViaPaths::next(Distance longest) {
@@ -36,10 +36,10 @@ std::optional<Path> SingleViaPaths::next(Distance longest) {
     const Joined joined = joined_[queue_.pop().value];
     if (!differs(joined)) continue;
     Path path{{}, joined.length};
-    trees_[kForward].append_steps(joined.tips[kForward], path.steps);
-    path.steps.insert(path.steps.end(), middle(joined).begin(), middle(joined).end());
-    path.turning_point = path.steps.size();
-    trees_[kBackward].append_steps(joined.tips[kBackward], path.steps);
+    trees_[kForward].append_hops(joined.tips[kForward], path.hops);
+    path.hops.insert(path.hops.end(), middle(joined).begin(), middle(joined).end());
+    path.turning_point = path.hops.size();
+    trees_[kBackward].append_hops(joined.tips[kBackward], path.hops);
     // Even a shortest way can pass a junction twice.
     if (!paths_.has_turns() || paths_.is_simple(path)) return path;
   }
@@ -119,14 +119,14 @@ void SingleViaPaths::repair(VertexId via, Direction kept, Distance longest) {
     if (other.distance(vertex) < own.nearest(via) || other.parent(vertex) == kNone) {
       return keep_repair(via, kept, vertex, distance + other.distance(vertex));
     }
-    paths_.for_each_step(vertex, kept, [&](StepId step, VertexId next) {
+    paths_.for_each_hop(vertex, kept, [&](HopId hop, VertexId next) {
       if (search_->is_settled(next) || own.passes(via, next)) return;
-      const Distance to_next = distance + paths_.trip.weight(step);
+      const Distance to_next = distance + paths_.trip.weight(hop);
       const Distance key =
           to_next + (other.has(next) ? other.distance(next) : paths_.least(kept, next));
       if (key > longest) {
         beyond = std::min(beyond, key);
-      } else if (other.has(next) && search_->improve(next, to_next, vertex, step)) {
+      } else if (other.has(next) && search_->improve(next, to_next, vertex, hop)) {
         search_->enqueue(next, key);
       }
     });
@@ -141,22 +141,22 @@ void SingleViaPaths::keep_repair(VertexId via, Direction kept, VertexId clear, D
   for (VertexId at = clear; at != via; at = search_->parent(at)) {
     middles_.push_back(search_->via(at));
   }
-  path.last_step = uint32_t(middles_.size());
+  path.last_hop = uint32_t(middles_.size());
   joined_.push_back(path);
 
   // As far as it follows the tree that is kept, it is the repair of each vertex.
   const Repair done{length, uint32_t(joined_.size())};
   known_->again(via)[kept] = done;
-  for (const StepId step : middle(path) | std::views::reverse) {
-    const VertexId next = paths_.trip.end_of(step, kept);
-    if (!trees_[kept].has(next) || trees_[kept].step_to(next) != step) break;
+  for (const HopId hop : middle(path) | std::views::reverse) {
+    const VertexId next = paths_.trip.end_of(hop, kept);
+    if (!trees_[kept].has(next) || trees_[kept].hop_to(next) != hop) break;
     known_->touch(next)[kept] = done;
   }
-  if (kept == kForward) std::reverse(middles_.begin() + path.first_step, middles_.end());
+  if (kept == kForward) std::reverse(middles_.begin() + path.first_hop, middles_.end());
 }
 
-Span<StepId> SingleViaPaths::middle(const Joined& path) const {
-  return Span<StepId>(middles_).subspan(path.first_step, path.last_step - path.first_step);
+Span<HopId> SingleViaPaths::middle(const Joined& path) const {
+  return Span<HopId>(middles_).subspan(path.first_hop, path.last_hop - path.first_hop);
 }
 
 void SingleViaPaths::enqueue(uint32_t index) {
@@ -166,7 +166,7 @@ void SingleViaPaths::enqueue(uint32_t index) {
   for (const Direction side : {kForward, kBackward}) {
     fingerprint += trees_[side].fingerprint(path.tips[side]);
   }
-  for (const StepId step : middle(path)) fingerprint += ViaTree::fingerprint_of(step);
+  for (const HopId hop : middle(path)) fingerprint += ViaTree::fingerprint_of(hop);
   if (fingerprints_.insert(fingerprint).second) queue_.push(path.length, index);
 }
 
@@ -177,7 +177,7 @@ bool SingleViaPaths::differs(const Joined& path) {
     for (const Direction side : {kForward, kBackward}) {
       shared += trees_[side].shared(path.tips[side], taken.overlap, taken.sums[side]);
     }
-    for (const StepId step : middle(path)) shared += taken.overlap(step);
+    for (const HopId hop : middle(path)) shared += taken.overlap(hop);
     return wanted_.similarity(taken.overlap.roads, path.length, shared) < wanted_.theta;
   });
 }

@@ -4,7 +4,7 @@
 // Where the shortest ways to and from a vertex cross, the paper keeps either one and searches for
 // the other again. Half of all vertices need such a *repair*, so here it is kept short: it goes no
 // further than a bound that rises in rounds, and ends where the tree's own way on is clear. A path
-// is held as two tips of the trees and the few steps between them.
+// is held as two tips of the trees and the few hops between them.
 #pragma once
 
 #include <deque>
@@ -29,7 +29,7 @@ class SingleViaPaths {
  private:
   struct Joined {
     std::array<VertexId, 2> tips;
-    uint32_t first_step, last_step;  // in `middles_`
+    uint32_t first_hop, last_hop;  // in `middles_`
     Distance length;
   };
   // Of the path that keeps one tree's way to a vertex.
@@ -50,7 +50,7 @@ class SingleViaPaths {
   void keep_repair(VertexId via, Direction kept, VertexId clear, Distance length);
   void enqueue(uint32_t index);
   bool differs(const Joined& path);
-  Span<StepId> middle(const Joined& path) const;
+  Span<HopId> middle(const Joined& path) const;
 
   SimplePaths& paths_;
   const Wanted& wanted_;
@@ -67,7 +67,7 @@ class SingleViaPaths {
   size_t considered_ = 0;
   std::vector<VertexId> unrepaired_;
   std::vector<Joined> joined_;
-  std::vector<StepId> middles_;
+  std::vector<HopId> middles_;
   Heap<Distance> queue_;
   std::unordered_set<uint64_t> fingerprints_;  // many vertices give one path
   bool has_begun_ = false;

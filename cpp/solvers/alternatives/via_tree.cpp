@@ -11,8 +11,8 @@ ViaTree::ViaTree(SimplePaths& paths, Direction direction)
   search_->relax(paths.trip.origin(direction), 0, kNone, kNone);
 }
 
-uint64_t ViaTree::fingerprint_of(StepId step) {
-  const uint64_t mixed = (step + uint64_t{1}) * 0x9E3779B97F4A7C15;
+uint64_t ViaTree::fingerprint_of(HopId hop) {
+  const uint64_t mixed = (hop + uint64_t{1}) * 0x9E3779B97F4A7C15;
   return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93;
 }
 
@@ -22,14 +22,14 @@ void ViaTree::grow(Distance longest) {
     Way way{paths_.least_from_junction(direction_, vertex), 0, uint32_t(vertices_.size()), 0};
     if (const VertexId before = parent(vertex); before != kNone) {
       way.nearest = std::min(way.nearest, nearest(before));
-      way.fingerprint = fingerprint(before) + fingerprint_of(step_to(vertex));
+      way.fingerprint = fingerprint(before) + fingerprint_of(hop_to(vertex));
     }
     ways_->touch(vertex) = way;
     vertices_.push_back(vertex);
-    paths_.for_each_step(vertex, direction_, [&](StepId step, VertexId next) {
-      const Distance to_next = distance(vertex) + paths_.trip.weight(step);
+    paths_.for_each_hop(vertex, direction_, [&](HopId hop, VertexId next) {
+      const Distance to_next = distance(vertex) + paths_.trip.weight(hop);
       // Only a damaged hierarchy improves on a settled vertex, and parents must come first.
-      if (has(next) || !search_->improve(next, to_next, vertex, step)) return;
+      if (has(next) || !search_->improve(next, to_next, vertex, hop)) return;
       const Distance rest = paths_.least(direction_, next);
       if (rest < kInfinity) search_->enqueue(next, to_next + rest);
     });
@@ -43,15 +43,15 @@ Distance ViaTree::shared(VertexId vertex, const Overlap& overlap,
   if (sums.empty()) sums.push_back(0);
   while (sums.size() <= index) {
     const VertexId next = vertices_[sums.size()];
-    sums.push_back(sums[(*ways_)[parent(next)].index] + overlap(step_to(next)));
+    sums.push_back(sums[(*ways_)[parent(next)].index] + overlap(hop_to(next)));
   }
   return sums[index];
 }
 
-void ViaTree::append_steps(VertexId vertex, std::vector<StepId>& steps) const {
-  const size_t first = steps.size();
-  for (; parent(vertex) != kNone; vertex = parent(vertex)) steps.push_back(step_to(vertex));
-  if (direction_ == kForward) std::reverse(steps.begin() + first, steps.end());
+void ViaTree::append_hops(VertexId vertex, std::vector<HopId>& hops) const {
+  const size_t first = hops.size();
+  for (; parent(vertex) != kNone; vertex = parent(vertex)) hops.push_back(hop_to(vertex));
+  if (direction_ == kForward) std::reverse(hops.begin() + first, hops.end());
 }
 
 // The way is marked from its tip, and only as far back as the vertex could lie.

@@ -18,20 +18,20 @@ class ViaTree {
   bool has(VertexId vertex) const { return search_->is_settled(vertex); }
   const std::vector<VertexId>& vertices() const { return vertices_; }  // parents first
   VertexId parent(VertexId vertex) const { return search_->parent(vertex); }
-  StepId step_to(VertexId vertex) const { return search_->via(vertex); }
+  HopId hop_to(VertexId vertex) const { return search_->via(vertex); }
   Distance distance(VertexId vertex) const { return search_->distance(vertex); }
 
   // Of the way to a vertex: how near it comes to the other end, a sum that tells it from other
-  // ways, what it shares with a path (`sums` remembers that), and its steps in the order of travel.
+  // ways, what it shares with a path (`sums` remembers that), and its hops in the order of travel.
   Distance nearest(VertexId vertex) const { return (*ways_)[vertex].nearest; }
   uint64_t fingerprint(VertexId vertex) const { return (*ways_)[vertex].fingerprint; }
   Distance shared(VertexId vertex, const Overlap& overlap, std::vector<Distance>& sums) const;
-  void append_steps(VertexId vertex, std::vector<StepId>& steps) const;
+  void append_hops(VertexId vertex, std::vector<HopId>& hops) const;
 
   // Whether the way to `tip` passes the junction of `vertex`. Asking about one tip again is quick.
   bool passes(VertexId tip, VertexId vertex);
 
-  static uint64_t fingerprint_of(StepId step);
+  static uint64_t fingerprint_of(HopId hop);
 
  private:
   struct Way {

@@ -6,7 +6,7 @@ namespace byway {
 namespace {
 
 // Scores are negative logarithms of likelihood; lengths are metres.
-constexpr size_t kMostSegments = 8, kMostDropped = 5;
+constexpr size_t kMaxSegments = 8, kMaxDropped = 5;
 constexpr double kDropScore = 9, kBeam = 25, kTurningRoundMetres = 40, kFastest = 80;
 constexpr double kUnitsInAMetre = 100;
 
@@ -30,9 +30,9 @@ class Matcher {
         budget_(budget),
         poll_(budget),
         search_(graph_.vertex_count()),
-        wishes_{{}, {}, std::clamp(6 * trace.accuracy_metres, 50.0, 1000.0)} {
+        snap_options_{{}, {}, std::clamp(6 * trace.accuracy_metres, 50.0, 1000.0)} {
     if (weighted_.closures || !weighted_.filter.passes_all())
-      wishes_.is_usable = [this](const Site& spot) { return weighted_.is_usable(spot); };
+      snap_options_.is_usable = [this](const Site& spot) { return weighted_.is_usable(spot); };
   }
 
   Matching run(bool has_leg_per_fix) {
@@ -41,7 +41,7 @@ class Matcher {
       states_.clear();
       arcs_.clear();
       survivors_.clear();
-      for (size_t dropped = 0; fix < trace_.fixes.size() && dropped <= kMostDropped; ++fix) {
+      for (size_t dropped = 0; fix < trace_.fixes.size() && dropped <= kMaxDropped; ++fix) {
         poll_(32);
         if (list_candidates(fix)) dropped = advance(fix) ? 0 : dropped + 1;
       }
@@ -76,7 +76,8 @@ class Matcher {
 
   bool list_candidates(uint32_t fix) {
     candidates_.clear();
-    for (const Snap& spot : view_.file().segments.near(trace_.fixes[fix], wishes_, kMostSegments)) {
+    for (const Snap& spot :
+         view_.file().segments.near(trace_.fixes[fix], snap_options_, kMaxSegments)) {
       weighted_.for_each_arc_at(spot.site, kForward, [&](ArcId arc) {
         if (!weighted_.is_open(arc, spot.site, spot.site)) return;
         const double length = length_of(arc), share = spot.site.fraction;
@@ -109,7 +110,7 @@ class Matcher {
     }
     const size_t fresh = next.size();
     for (const auto [state, score, age] : survivors_) {
-      if (age < kMostDropped || !fresh)
+      if (age < kMaxDropped || !fresh)
         next.push_back({state, score + kDropScore * std::max(weight, 0.3), age + 1});
     }
     const double worst = std::ranges::min(next, {}, &Survivor::score).score + kBeam;
@@ -169,7 +170,7 @@ class Matcher {
   bool is_too_fast(uint32_t from_fix, uint32_t to_fix, double metres) const {
     if (trace_.seconds.empty()) return false;
     const double seconds = trace_.seconds[to_fix] - trace_.seconds[from_fix] + 1;
-    return metres > kFastest * seconds + 2 * wishes_.radius;
+    return metres > kFastest * seconds + 2 * snap_options_.radius;
   }
 
   // `scale` is the length by which a way may differ from the straight line for a score of 1.
@@ -189,14 +190,15 @@ class Matcher {
       best = std::min(best, way.score + weight * misfit(candidates_[candidate].spot.metres));
     };
     // A label is the length from a source, plus what that source is worse than the best.
-    const auto handicap = [&](size_t source) {
+    const auto penalty = [&](size_t source) {
       return (survivors_[source].score - least) * scale + furthest - straight_[source];
     };
     const auto reach = [&](VertexId vertex, double label, VertexId parent, uint32_t via) {
       if (!search_->improve(vertex, Distance(label * kUnitsInAMetre), parent, via)) return;
       const Point point = graph_.points[graph_.node_of(vertex)];
-      const double rest =
-          furthest > 200 && point.is_known() ? metres_between(point, here) - wishes_.radius : 0;
+      const double rest = furthest > 200 && point.is_known()
+                              ? metres_between(point, here) - snap_options_.radius
+                              : 0;
       search_->enqueue(vertex, Distance((label + std::max(0.0, rest)) * kUnitsInAMetre));
     };
     search_->clear();
@@ -208,10 +210,10 @@ class Matcher {
                           [&](double metres, Way way) { offer(i, source, metres, way); });
       }
       if (weighted_.is_open(from.arc, from.spot.site, kForward))
-        reach(graph_.onward(graph_.head[from.arc]), handicap(source) + from.length - from.along,
+        reach(graph_.onward(graph_.head[from.arc]), penalty(source) + from.length - from.along,
               kNone, source);
     }
-    const double longest = 3 * furthest + 4 * wishes_.radius;
+    const double longest = 3 * furthest + 4 * snap_options_.radius;
     while (double(search_->frontier()) / kUnitsInAMetre <
            std::min(longest, (best + kBeam / 2 - least) * scale + furthest)) {
       poll_(4);
@@ -230,7 +232,7 @@ class Matcher {
         for (size_t i = 0; i < candidates_.size(); ++i) {
           const State& to = candidates_[i];
           if (to.arc == road && weighted_.is_open(arc, to.spot.site, kBackward))
-            offer(i, source, onto + to.along - handicap(source), {0, kNone, vertex, arc});
+            offer(i, source, onto + to.along - penalty(source), {0, kNone, vertex, arc});
         }
         if (weighted_.allows(arc) && !search_->is_settled(graph_.head[arc]))
           reach(graph_.head[arc], onto + length_of(road), vertex, arc);
@@ -308,7 +310,7 @@ class Matcher {
   Poll poll_;
   Lease<Search<VertexId>> search_;  // by an arc, or at a root by the index of its source
   Lease<Sources> sources_{graph_.vertex_count()};
-  SegmentIndex::Wishes wishes_;
+  SegmentIndex::SnapOptions snap_options_;
 
   std::vector<State> states_, candidates_;
   std::vector<ArcId> arcs_;

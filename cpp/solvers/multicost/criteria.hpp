@@ -14,7 +14,7 @@ class Criteria {
   Criteria(const View& view, const Site& start, const Site& end, Span<size_t> cost_indexes,
            const Budget& budget)
       : trip(view.weighted(), start, end), budget_(budget) {
-    if (cost_indexes.empty() || cost_indexes.size() > kMostCosts)
+    if (cost_indexes.empty() || cost_indexes.size() > kMaxCosts)
       throw std::invalid_argument("one to five costs");
     for (const size_t index : cost_indexes) {
       views_.emplace_back(new View(view.with_cost(index)));
@@ -31,11 +31,11 @@ class Criteria {
 
   // No simple path costs more.
   Distance longest(size_t i) const {
-    return Distance(std::min(double(kMostTotalWeight), double(cost(i).heaviest_arc) * trip.size()));
+    return Distance(std::min(double(kMaxTotalWeight), double(cost(i).heaviest_arc) * trip.size()));
   }
 
-  Totals weights(StepId step) const {
-    return each([&](size_t i) { return trip.weight(cost(i), step); });
+  Totals weights(HopId hop) const {
+    return each([&](size_t i) { return trip.weight(cost(i), hop); });
   }
   Totals totals(const Leg& leg) const {
     return each([&](size_t i) { return total(trip.weighted.graph, cost(i), leg); });

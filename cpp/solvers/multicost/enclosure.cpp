@@ -4,15 +4,15 @@ namespace byway {
 
 Enclosure::Enclosure(const Incumbent& best, const Totals& least, Span<Floor> floors)
     : best_(best), floors_(floors) {
-  constexpr size_t kMostHalvings = 2000;
+  constexpr size_t kMaxHalvings = 2000;
   if (Box whole = outermost(least); shrink(whole)) boxes_.push_back(whole);
   size_t first = 0;
-  for (; first < boxes_.size() && first < kMostHalvings; ++first) {
+  for (; first < boxes_.size() && first < kMaxHalvings; ++first) {
     const Box box = boxes_[first];
     const auto width = [&](size_t i) {
       return double(box.high[i] - box.low[i]) / double(box.low[i] + 1);
     };
-    const size_t widest = std::ranges::max(std::views::iota(size_t{0}, kMostCosts), {}, width);
+    const size_t widest = std::ranges::max(std::views::iota(size_t{0}, kMaxCosts), {}, width);
     if (box.low == box.high) break;
     std::array halves = {box, box};
     halves[0].high[widest] = (box.low[widest] + box.high[widest]) / 2;
@@ -26,7 +26,7 @@ Enclosure::Enclosure(const Incumbent& best, const Totals& least, Span<Floor> flo
     const double score = best.score_of(box.low);
     if (score < least_score_) {
       least_score_ = score;
-      most_promising_ = box.low;
+      max_promising_ = box.low;
     }
   }
 }
@@ -52,7 +52,7 @@ bool Enclosure::shrink(Box& box) const {
   for (const auto& [weigh, least] : floors_) {
     if (weigh(box.high) < least) return false;
     const Distance spare = weigh(box.high) - least;
-    for (size_t i = 0; i < kMostCosts; ++i) {
+    for (size_t i = 0; i < kMaxCosts; ++i) {
       const Distance multiplier = weigh.multipliers[i];
       if (multiplier * (box.high[i] - box.low[i]) > spare)
         box.low[i] = box.high[i] - spare / multiplier;

@@ -20,7 +20,7 @@ class Enclosure {
 
   bool empty() const { return boxes_.empty(); }
   double least_score() const { return least_score_; }
-  const Totals& most_promising() const { return most_promising_; }
+  const Totals& max_promising() const { return max_promising_; }
 
   // The most that a better path can weigh.
   Distance ceiling(const Weighting& weigh) const;
@@ -37,7 +37,7 @@ class Enclosure {
   Span<Floor> floors_;
   std::vector<Box> boxes_;
   double least_score_ = INFINITY;
-  Totals most_promising_ = {};
+  Totals max_promising_ = {};
 };
 
 }  // namespace byway

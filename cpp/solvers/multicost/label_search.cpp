@@ -8,11 +8,11 @@ void label_search(Criteria& criteria, Incumbent& best, const Budget& budget) {
   ScoreSearch search(criteria, best, budget);
   search.run(
       [&](const ScoreSearch::Label& label, uint32_t index) {
-        criteria.trip.for_each_step(label.vertex, kForward, [&](StepId step, VertexId next) {
-          search.offer({label.totals + criteria.weights(step), next, index, step});
+        criteria.trip.for_each_hop(label.vertex, kForward, [&](HopId hop, VertexId next) {
+          search.offer({label.totals + criteria.weights(hop), next, index, hop});
         });
       },
-      [](const auto& label, const auto&, auto& steps) { steps.push_back(label.move); });
+      [](const auto& label, const auto&, auto& hops) { hops.push_back(label.move); });
 }
 
 }  // namespace byway

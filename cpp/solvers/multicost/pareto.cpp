@@ -28,7 +28,7 @@ class ParetoSearch {
     queue_.push(head_of(criteria_.least(kForward, trip.source())),
                 {local(trip.source()), kNone, kNone});
     for (Poll poll(budget_); !queue_.empty();) {
-      budget_.check_memory(double(trail_.size() * (sizeof(Crumb) + kCosts * (kCosts > 2)) +
+      budget_.check_memory(double(trail_.size() * (sizeof(Parent) + kCosts * (kCosts > 2)) +
                                   2 * queue_.bytes() + answer_bytes_));
       if (kCosts == 2 && is_cover_better(front)) {
         const Distance below = covered_from(criteria_.totals(front.back())[1], slack_);
@@ -40,7 +40,7 @@ class ParetoSearch {
         next.reset();
         if (is_covered(label.vertex, estimate)) break;
         vertices_[label.vertex].front.add(estimate);
-        trail_.push_back({label.parent, label.step});
+        trail_.push_back({label.parent, label.hop});
         if (label.vertex == target) {
           keep(estimate, front);
         } else {
@@ -55,16 +55,16 @@ class ParetoSearch {
 
   struct Label {
     uint32_t vertex, parent;
-    StepId step;
+    HopId hop;
   };
-  struct Crumb {
+  struct Parent {
     uint32_t parent;
-    StepId step;
+    HopId hop;
   };
   struct Arc {
     Vector detour;
     uint32_t head;
-    StepId step;
+    HopId hop;
   };
   struct Vertex {
     Front<kCosts> front;
@@ -91,11 +91,11 @@ class ParetoSearch {
     const VertexId original = vertices_[vertex].original;
     const Totals here = criteria_.least(kForward, original);
     vertices_[vertex].first_arc = uint32_t(arcs_.size());
-    criteria_.trip.for_each_step(original, kForward, [&](StepId step, VertexId next) {
-      Totals onward = criteria_.weights(step) + criteria_.least(kForward, next);
+    criteria_.trip.for_each_hop(original, kForward, [&](HopId hop, VertexId next) {
+      Totals onward = criteria_.weights(hop) + criteria_.least(kForward, next);
       if (onward[0] >= kInfinity) return;
       for (size_t i = 0; i < kCosts; ++i) onward[i] -= std::min(onward[i], here[i]);
-      arcs_.push_back({head_of(onward), local(next), step});
+      arcs_.push_back({head_of(onward), local(next), hop});
     });
     vertices_[vertex].last_arc = uint32_t(arcs_.size());
   }
@@ -119,7 +119,7 @@ class ParetoSearch {
     for (const uint32_t index :
          ids_between(vertices_[vertex].first_arc, vertices_[vertex].last_arc)) {
       const Arc& arc = arcs_[index];
-      Entry entry{estimate, {arc.head, uint32_t(trail_.size() - 1), arc.step}};
+      Entry entry{estimate, {arc.head, uint32_t(trail_.size() - 1), arc.hop}};
       for (size_t i = 0; i < kCosts; ++i) entry.key[i] += arc.detour[i];
       if (is_covered(arc.head, entry.key)) continue;
       if (!first) {
@@ -137,13 +137,13 @@ class ParetoSearch {
   void keep(Vector totals, std::vector<Leg>& front) {
     for (Distance& total : totals) total = covered_from(total, slack_);
     found_.add(totals);
-    std::vector<StepId> steps;
-    for (Crumb at = trail_.back(); at.parent != kNone; at = trail_[at.parent])
-      steps.push_back(at.step);
-    std::ranges::reverse(steps);
-    front.push_back(criteria_.trip.leg(steps));
-    answer_bytes_ += 32 * steps.size();
-    budget_ = budget_.leaving_time_for(double(steps.size()));
+    std::vector<HopId> hops;
+    for (Parent at = trail_.back(); at.parent != kNone; at = trail_[at.parent])
+      hops.push_back(at.hop);
+    std::ranges::reverse(hops);
+    front.push_back(criteria_.trip.leg(hops));
+    answer_bytes_ += 32 * hops.size();
+    budget_ = budget_.leaving_time_for(double(hops.size()));
   }
 
   Criteria& criteria_;
@@ -152,7 +152,7 @@ class ParetoSearch {
   Lease<LocalNumbers> numbers_;
   std::vector<Vertex> vertices_;
   std::vector<Arc> arcs_;
-  std::deque<Crumb> trail_;
+  std::deque<Parent> trail_;
   Heap<Vector, Label> queue_;
   Front<kCosts> found_;  // each shrunk by the slack
   size_t answer_bytes_ = 0;

@@ -32,7 +32,7 @@ class ShrunkGraphSearch {
   void run() {
     search_.run(
         [&](const auto& label, uint32_t index) { expand(label, index); },
-        [&](const auto& label, const auto& parent, auto& steps) { unpack(label, parent, steps); });
+        [&](const auto& label, const auto& parent, auto& hops) { unpack(label, parent, hops); });
   }
 
  private:
@@ -63,10 +63,9 @@ class ShrunkGraphSearch {
 
   void expand(const Label& label, uint32_t index) {
     const VertexId vertex = label.vertex;
-    trip_.for_each_step(vertex, kForward, [&](StepId step, VertexId next) {
+    trip_.for_each_hop(vertex, kForward, [&](HopId hop, VertexId next) {
       const bool is_shrunk_away = !is_open(vertex) && index_.cell[next] == index_.cell[vertex];
-      if (!is_shrunk_away)
-        search_.offer({label.totals + criteria_.weights(step), next, index, step});
+      if (!is_shrunk_away) search_.offer({label.totals + criteria_.weights(hop), next, index, hop});
     });
     if (is_open(vertex) || label.is_jump) return;
     for (const uint32_t group :
@@ -82,8 +81,8 @@ class ShrunkGraphSearch {
   }
 
   // The path behind a jump is found again, among the ways whose bound is no worse than the jump's.
-  void unpack(const Label& label, const Label& entry, std::vector<StepId>& steps) {
-    if (!label.is_jump) return steps.push_back(label.move);
+  void unpack(const Label& label, const Label& entry, std::vector<HopId>& hops) {
+    if (!label.is_jump) return hops.push_back(label.move);
     Totals wanted{};
     std::copy_n(&index_.paths[label.move * metrics_.costs.size()], metrics_.costs.size(),
                 wanted.begin());
@@ -99,7 +98,7 @@ class ShrunkGraphSearch {
                               budget_);
     auto at = std::ranges::find(skyline.labels, label.vertex, &CellSkyline::Label::vertex);
     graph_.file.require(at != skyline.labels.end(), "index.partition.paths", "is wrong");
-    for (; at->parent != kNone; at = skyline.labels.begin() + at->parent) steps.push_back(at->arc);
+    for (; at->parent != kNone; at = skyline.labels.begin() + at->parent) hops.push_back(at->arc);
   }
 
   Criteria& criteria_;

@@ -49,16 +49,16 @@ Score::Score(std::vector<Instruction> program, Curvature shape)
   bool is_valid = true;
   for (const auto [operation, operand] : program_) {
     depth += growth_of(operation);
-    is_valid &= depth > 0 && depth <= int(kMostDepth) && operation >= Operation::kNumber &&
+    is_valid &= depth > 0 && depth <= int(kMaxDepth) && operation >= Operation::kNumber &&
                 operation <= Operation::kExp &&
-                (operation != Operation::kCost || (operand >= 0 && operand < kMostCosts));
+                (operation != Operation::kCost || (operand >= 0 && operand < kMaxCosts));
   }
   if (!is_valid || depth != 1) throw std::invalid_argument("the score's program is malformed");
 }
 
 template <class Number, class Leaf, class Limit>
 Number Score::evaluate(Leaf&& cost, Limit&& limit) const {
-  std::array<Number, kMostDepth> below;
+  std::array<Number, kMaxDepth> below;
   size_t depth = 0;
   Number top{0};
   for (const auto [operation, operand] : program_) {
@@ -94,7 +94,7 @@ bool Score::is_exact_at(const Figures& totals) const {
 
 Figures Score::gradient(const Figures& totals) const {
   Figures slopes;
-  for (size_t along = 0; along < kMostCosts; ++along) {
+  for (size_t along = 0; along < kMaxCosts; ++along) {
     const auto leaf = [&](size_t cost) { return Dual{totals[cost], double(cost == along)}; };
     slopes[along] = evaluate<Dual>(leaf, std::identity()).slope;
   }

@@ -9,14 +9,14 @@
 
 namespace byway {
 
-using Figures = std::array<double, kMostCosts>;
+using Figures = std::array<double, kMaxCosts>;
 
 // What the parser has shown of a score's shape.
 enum class Curvature { kAny, kConvex, kLinear };
 
 class Score {
  public:
-  static constexpr size_t kMostDepth = 128;
+  static constexpr size_t kMaxDepth = 128;
 
   enum class Operation {
     kNumber,

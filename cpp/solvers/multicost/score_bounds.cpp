@@ -8,7 +8,7 @@ namespace {
 Figures least_between(const Score& score, const Figures& from, const Figures& to) {
   const auto at = [&](double share) {
     Figures mixed;
-    for (size_t i = 0; i < kMostCosts; ++i) mixed[i] = from[i] + share * (to[i] - from[i]);
+    for (size_t i = 0; i < kMaxCosts; ++i) mixed[i] = from[i] + share * (to[i] - from[i]);
     return mixed;
   };
   double low = 0, high = 1;
@@ -88,7 +88,7 @@ bool ScoreBounds::lay_tangents() {
 
 // Each further plane is laid to cut off the most promising corner, while that corner is wide.
 void ScoreBounds::enclose() {
-  constexpr size_t kMostPlanes = 6;
+  constexpr size_t kMaxPlanes = 6;
   constexpr double kGapWorthAPlane = 0.002;
   for (bool is_cutting = true;;) {
     const Enclosure hope(best_, least_, floors_);
@@ -99,9 +99,9 @@ void ScoreBounds::enclose() {
       planes_[i].ceiling = hope.ceiling(weigh);
       is_cutting &= double(planes_[i].ceiling - least) > kGapWorthAPlane * double(least);
     }
-    if (!is_cutting || planes_.size() == kMostPlanes) return;
-    auto weighting = new_weighting(gradient(criteria_.figures(hope.most_promising())));
-    if (!weighting) weighting = new_weighting(chord_round(hope.most_promising()));
+    if (!is_cutting || planes_.size() == kMaxPlanes) return;
+    auto weighting = new_weighting(gradient(criteria_.figures(hope.max_promising())));
+    if (!weighting) weighting = new_weighting(chord_round(hope.max_promising()));
     if (!weighting) return;
     lay_plane(*weighting);
   }
@@ -131,13 +131,13 @@ Figures ScoreBounds::chord_round(const Totals& point) const {
 // Nothing if it would tell no more than a single cost does, or than a plane that is there.
 std::optional<Weighting> ScoreBounds::new_weighting(const Figures& slopes) const {
   const auto weighting = Weighting::of(criteria_, slopes);
-  if (!weighting || std::ranges::count(weighting->multipliers, 0) >= int(kMostCosts) - 1)
+  if (!weighting || std::ranges::count(weighting->multipliers, 0) >= int(kMaxCosts) - 1)
     return std::nullopt;
   const auto is_parallel = [&](const Enclosure::Floor& floor) {
     const auto share = [&](const Weighting& weigh, size_t i) {
       return double(weigh.multipliers[i] * least_[i]) / double(weigh(least_));
     };
-    return std::ranges::all_of(std::views::iota(size_t{0}, kMostCosts), [&](size_t i) {
+    return std::ranges::all_of(std::views::iota(size_t{0}, kMaxCosts), [&](size_t i) {
       return std::abs(share(floor.weigh, i) - share(*weighting, i)) < 1e-3;
     });
   };

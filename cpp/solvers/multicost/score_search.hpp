@@ -15,7 +15,7 @@ class ScoreSearch {
     Totals totals;
     VertexId vertex;
     uint32_t parent;
-    uint32_t move;  // a step, or whatever else the caller reached it by
+    uint32_t move;  // a hop, or whatever else the caller reached it by
     bool is_jump = false, is_dominated = false;
   };
 
@@ -43,8 +43,8 @@ class ScoreSearch {
     labels_.push_back(label);
   }
 
-  // expand(label, index) offers a label's successors; unpack(label, parent, steps) appends the
-  // steps of its move, last first.
+  // expand(label, index) offers a label's successors; unpack(label, parent, hops) appends the
+  // hops of its move, last first.
   template <class Expand, class Unpack>
   void run(Expand&& expand, Unpack&& unpack) {
     if (best_.lower_bound < best_.value) offer({{}, criteria_.trip.source(), kNone, kNone});
@@ -59,11 +59,11 @@ class ScoreSearch {
         expand(label, index);
         continue;
       }
-      std::vector<StepId> steps;
+      std::vector<HopId> hops;
       for (const Label* at = &label; at->parent != kNone; at = &labels_[at->parent])
-        unpack(*at, labels_[at->parent], steps);
-      std::ranges::reverse(steps);
-      best_.offer(criteria_.trip.leg(steps));
+        unpack(*at, labels_[at->parent], hops);
+      std::ranges::reverse(hops);
+      best_.offer(criteria_.trip.leg(hops));
     }
     best_.lower_bound = best_.value;
   }

@@ -34,11 +34,11 @@ void WeightedSum::settle() {
   poll_(4);
   const VertexId vertex = search_->settle();
   const Distance distance = search_->distance(vertex);
-  trip_.for_each_step(vertex, kBackward, [&](StepId step, VertexId next) {
+  trip_.for_each_hop(vertex, kBackward, [&](HopId hop, VertexId next) {
     if (search_->is_settled(next)) return;
     Distance to_next = distance, before = 0;
-    for (const Term& term : terms_) to_next += term.multiplier * trip_.weight(*term.cost, step);
-    if (!search_->improve(next, to_next, vertex, step)) return;
+    for (const Term& term : terms_) to_next += term.multiplier * trip_.weight(*term.cost, hop);
+    if (!search_->improve(next, to_next, vertex, hop)) return;
     for (const Term& term : terms_) {
       const Distance least = (*term.from_start)(next);
       if (least >= kInfinity) return;
@@ -50,11 +50,11 @@ void WeightedSum::settle() {
 
 std::optional<Leg> WeightedSum::lightest(Distance ceiling) {
   if (rest(trip_.source(), ceiling) >= kInfinity) return std::nullopt;
-  std::vector<StepId> steps;
+  std::vector<HopId> hops;
   for (VertexId at = trip_.source(); at != trip_.target(); at = search_->parent(at)) {
-    steps.push_back(search_->via(at));
+    hops.push_back(search_->via(at));
   }
-  return trip_.leg(steps);
+  return trip_.leg(hops);
 }
 
 }  // namespace byway

@@ -16,7 +16,7 @@ struct Weighting {
 
   Distance operator()(const Totals& totals) const {
     Distance sum = 0;
-    for (size_t i = 0; i < kMostCosts; ++i) sum += multipliers[i] * totals[i];
+    for (size_t i = 0; i < kMaxCosts; ++i) sum += multipliers[i] * totals[i];
     return sum;
   }
 

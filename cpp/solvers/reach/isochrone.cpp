@@ -7,26 +7,26 @@ namespace {
 
 class Spreading {
  public:
-  Spreading(Flood& flood, Span<double> cost_limits, const Budget& budget)
-      : flood_(flood),
-        weighted_(flood.weighted),
+  Spreading(MultiSourceDijkstra& dijkstra, Span<double> cost_limits, const Budget& budget)
+      : dijkstra_(dijkstra),
+        weighted_(dijkstra.weighted),
         graph_(weighted_.graph),
-        is_forward_(flood.direction == kForward),
+        is_forward_(dijkstra.direction == kForward),
         budget_(budget),
         nodes_(graph_.node_count()),
         entries_(graph_.arc_count()),
         strokes_(graph_.points.empty() ? 0 : cost_limits.size()) {
-    for (const double limit : cost_limits) limits_.push_back(flood.label_at(limit));
+    for (const double limit : cost_limits) limits_.push_back(dijkstra.label_at(limit));
   }
 
   Isochrone run() {
-    flood_.run([&] {
+    dijkstra_.run([&] {
       nodes_->clear();
       entries_->clear();
       found_ = {};
       for (auto& of_limit : strokes_) of_limit.clear();
-      for (uint32_t origin = 0; origin < flood_.origins.size(); ++origin) set_out(origin);
-      while (flood_.frontier() <= limits_.back()) pass(flood_.settle());
+      for (uint32_t origin = 0; origin < dijkstra_.origins.size(); ++origin) set_out(origin);
+      while (dijkstra_.frontier() <= limits_.back()) pass(dijkstra_.settle());
       for (const ArcId road : entries_->touched()) follow(road, Site{}, (*entries_)[road]);
       return limits_.back();
     });
@@ -46,7 +46,7 @@ class Spreading {
 
   void add(NodeId node, Distance label, uint32_t origin) {
     found_.nodes.push_back(node);
-    found_.costs.push_back(flood_.cost_of(label));
+    found_.costs.push_back(dijkstra_.cost_of(label));
     found_.origins.push_back(origin);
   }
 
@@ -59,20 +59,20 @@ class Spreading {
   }
 
   void set_out(uint32_t origin) {
-    const Site& site = flood_.origins[origin];
+    const Site& site = dijkstra_.origins[origin];
     if (const NodeId node = node_at(graph_, site); node != kNone && !is_plain_)
-      keep(*nodes_, node, flood_.zero, origin);
+      keep(*nodes_, node, dijkstra_.zero, origin);
     if (!strokes_.empty()) stroke(0, position(graph_, site), position(graph_, site));
     if (site.is_node()) return;
-    weighted_.for_each_arc_at(site, flood_.direction, [&](ArcId arc) {
-      if (graph_.original(arc) == arc) follow(arc, site, {{flood_.zero, false}, origin});
+    weighted_.for_each_arc_at(site, dijkstra_.direction, [&](ArcId arc) {
+      if (graph_.original(arc) == arc) follow(arc, site, {{dijkstra_.zero, false}, origin});
     });
   }
 
   // Notes the junction, and when each of its roads is entered, after any turn.
   void pass(VertexId vertex) {
-    const Distance label = flood_.label(vertex);
-    const uint32_t origin = flood_.origin_of(vertex);
+    const Distance label = dijkstra_.label(vertex);
+    const uint32_t origin = dijkstra_.origin_of(vertex);
     const NodeId node = graph_.node_of(vertex);
     if (is_plain_) {
       add(node, label, origin);
@@ -80,7 +80,7 @@ class Spreading {
       keep(*nodes_, node, label, origin);
     }
     if (strokes_.empty() && !graph_.has_inner_nodes()) return;
-    const ArcId came_by = flood_.whole_arc_to(vertex);
+    const ArcId came_by = dijkstra_.whole_arc_to(vertex);
     const Site behind = came_by == kNone ? Site{} : segment_of(graph_, came_by);
     const auto enter = [&](ArcId arc) {
       const ArcId road = graph_.original(arc);
@@ -88,7 +88,7 @@ class Spreading {
       if (segment_of(graph_, road) == behind) return;
       if (graph_.arc_original.empty()) return follow(road, Site{}, {{label, false}, origin});
       const Distance turn = weighted_.cost[arc] - weighted_.cost[road];
-      keep(*entries_, road, flood_.cross(arc, label, 0, turn), origin);
+      keep(*entries_, road, dijkstra_.cross(arc, label, 0, turn), origin);
     };
     if (is_forward_) {
       for (const ArcId arc : graph_.arcs_from(vertex)) enter(arc);
@@ -97,14 +97,14 @@ class Spreading {
     }
   }
 
-  // Along a road in the flood's direction, from a spot on it or else from its end.
+  // Along a road in the search's direction, from a spot on it or else from its end.
   void follow(ArcId road, const Site& from, const Reached& entry) {
     const Site segment = segment_of(graph_, road);
     if (segment.node == segment.other) return;
     size_t limit = 0;
     while (entry.label.distance() > limits_[limit]) ++limit;
     if (segment.shape != 0 || !from.is_node() || weighted_.closures ||
-        flood_.cross(road, entry.label.distance(), 0, weighted_.cost[road]) > limits_[limit])
+        dijkstra_.cross(road, entry.label.distance(), 0, weighted_.cost[road]) > limits_[limit])
       return follow_by_pieces(road, segment, from, entry, limit);
     if (!strokes_.empty()) stroke(limit, graph_.points[segment.node], graph_.points[segment.other]);
   }
@@ -118,8 +118,8 @@ class Spreading {
     const Distance first = weight_before(graph_, weighted_.cost, road, begin);
     const auto label_at = [&](double fraction) {
       const Distance weight = weight_before(graph_, weighted_.cost, road, at(spot, fraction));
-      return flood_.cross(road, entry.label.distance(), std::min(first, weight),
-                          std::max(first, weight));
+      return dijkstra_.cross(road, entry.label.distance(), std::min(first, weight),
+                             std::max(first, weight));
     };
     double done = begin.fraction;
     Point here;
@@ -168,7 +168,7 @@ class Spreading {
       budget_.check_memory(2.0 * sizeof(Stroke) * double(stroke_count_));
   }
 
-  Flood& flood_;
+  MultiSourceDijkstra& dijkstra_;
   const WeightedGraph& weighted_;
   const Graph& graph_;
   const bool is_forward_;
@@ -185,8 +185,9 @@ class Spreading {
 
 }  // namespace
 
-Isochrone find_isochrone(Flood& flood, Span<double> cost_limits, const Budget& budget) {
-  return Spreading(flood, cost_limits, budget).run();
+Isochrone find_isochrone(MultiSourceDijkstra& dijkstra, Span<double> cost_limits,
+                         const Budget& budget) {
+  return Spreading(dijkstra, cost_limits, budget).run();
 }
 
 }  // namespace byway

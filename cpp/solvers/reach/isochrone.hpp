@@ -1,15 +1,15 @@
 // All that lies within some cost limits of the nearest origin: the nodes, and the ground round the
-// roads, up to the spot on each at which the limit is reached. One flood serves all the limits.
+// roads, up to the spot on each at which the limit is reached. One search serves all the limits.
 #pragma once
 
 #include <string>
 
-#include "clock/flood.hpp"
+#include "clock/multi_source_dijkstra.hpp"
 
 namespace byway {
 
 // So many outlines can lie apart within one cell.
-constexpr size_t kMostCostLimits = 32;
+constexpr size_t kMaxCostLimits = 32;
 
 struct Isochrone {
   std::vector<uint32_t> nodes, origins;
@@ -18,6 +18,7 @@ struct Isochrone {
 };
 
 // The limits rise.
-Isochrone find_isochrone(Flood& flood, Span<double> cost_limits, const Budget& budget);
+Isochrone find_isochrone(MultiSourceDijkstra& dijkstra, Span<double> cost_limits,
+                         const Budget& budget);
 
 }  // namespace byway

@@ -1,7 +1,7 @@
-// The k cheapest candidates, by a flood that ends at the last of them.
+// The k cheapest candidates, by a Dijkstra search that ends at the last of them.
 #pragma once
 
-#include "clock/flood.hpp"
+#include "clock/multi_source_dijkstra.hpp"
 #include "clock/stay.hpp"
 #include "graph/site_list.hpp"
 
@@ -13,9 +13,10 @@ struct Near {
 };
 
 // Those at one site count once. With a `stay`, a candidate costs until it is left. Nothing if the
-// flood would take more than `most_steps`.
-std::optional<std::vector<Near>> find_nearest(Flood& flood, const SiteList& candidates,
-                                              const Stay* stay, size_t k, Distance limit,
-                                              size_t most_steps, const Budget& budget);
+// search would settle more vertices than `max_settled`.
+std::optional<std::vector<Near>> find_nearest(MultiSourceDijkstra& dijkstra,
+                                              const SiteList& candidates, const Stay* stay,
+                                              size_t k, Distance limit, size_t max_settled,
+                                              const Budget& budget);
 
 }  // namespace byway

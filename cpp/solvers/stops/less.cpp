@@ -147,7 +147,7 @@ class LevelSweep {
 
 size_t count_stages(const Precedence& precedence, size_t most) {
   const size_t stops = precedence.earlier.size();
-  if (stops > kMostLessStops) return most;
+  if (stops > kMaxLessStops) return most;
   if (precedence.is_empty) return stops < 63 ? std::min(most, size_t{1} << stops) : most;
   const auto earlier = Precedence::masks(precedence.earlier);
   size_t count = 0;
@@ -170,14 +170,14 @@ size_t count_stages(const Precedence& precedence, size_t most) {
 
 bool less(const Errands& errands, const Selection& selection, size_t beam, const Budget& budget,
           Plan& best) {
-  if (errands.stop_count() > kMostLessStops) throw std::invalid_argument("too many stops");
+  if (errands.stop_count() > kMaxLessStops) throw std::invalid_argument("too many stops");
   const auto hierarchy = errands.view.hierarchy(budget);
   const FlatSites flat(errands, selection);
   return with_lanes(*hierarchy, errands.stop_count() + 1, [&]<class Lane>() {
     // In orienteering the cost_limit cuts most stages off, so their number is not known beforehand.
     if (!errands.is_orienteering) {
-      constexpr size_t kMostCounted = 1 << 17;
-      const size_t most = errands.precedence.is_empty ? SIZE_MAX : kMostCounted;
+      constexpr size_t kMaxCounted = 1 << 17;
+      const size_t most = errands.precedence.is_empty ? SIZE_MAX : kMaxCounted;
       budget.check_memory(double(count_stages(errands.precedence, most)) *
                           double(flat.end() * sizeof(Lane) + 64));
     }

@@ -9,7 +9,7 @@
 
 namespace byway {
 
-constexpr uint32_t kMostLessStops = 64;
+constexpr uint32_t kMaxLessStops = 64;
 
 // How many stages the precedence allows; counting ends at `most`.
 size_t count_stages(const Precedence& precedence, size_t most);

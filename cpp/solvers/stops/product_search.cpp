@@ -55,7 +55,7 @@ class ProductSearch {
         poll_(budget),
         best_(best) {
     if (errands.is_sequence) return;
-    if (errands.stop_count() > kMostProductStops) throw std::invalid_argument("too many stops");
+    if (errands.stop_count() > kMaxProductStops) throw std::invalid_argument("too many stops");
     last_stage_ = uint32_t((uint64_t{1} << errands.stop_count()) - 1);
     earlier_ = Precedence::masks(errands.precedence.earlier);
     later_ = Precedence::masks(errands.precedence.later);

@@ -7,7 +7,7 @@
 namespace byway {
 
 // A stage is a 32-bit set of stops. In a sequence it is a count, so there is no such limit.
-constexpr uint32_t kMostProductStops = 32;
+constexpr uint32_t kMaxProductStops = 32;
 
 // Two ExactMethods: Dijkstra's algorithm on the roads, and A* on the hierarchy within the corridor
 // of the vertices whose detour is below `delta`.

@@ -21,13 +21,13 @@ Shortlist::Shortlist(const Errands& errands, const Budget& budget)
     direct_ = (*to_end_)(start_);
   }
 
-  // Scoring a candidate costs about as much as this many steps, each of which asks every stop.
-  constexpr size_t kStepsPerCandidate = 6, kFewCandidates = 200;
+  // Scoring a candidate costs about as much as settling this many vertices, each for every stop.
+  constexpr size_t kWorkPerCandidate = 6, kFewCandidates = 200;
   if (total < kFewCandidates) {
     score_all();
     return;
   }
-  steps_left_ = total * kStepsPerCandidate / (1 + errands.stop_count() / 16);
+  work_left_ = total * kWorkPerCandidate / (1 + errands.stop_count() / 16);
   for (const SiteList* stop : errands.stops) {
     budget.check();
     by_node_.push_back(&stop->by_node());
@@ -59,7 +59,7 @@ void Shortlist::settle_node() {
       reach(graph.node_of(graph.head[arc]), corridor_->distance(node) + weighted_.cost[arc]);
   }
   offer_near(node, detour);
-  if (--steps_left_ == 0) score_all();
+  if (--work_left_ == 0) score_all();
 }
 
 void Shortlist::offer_near(NodeId node, Distance detour) {

@@ -49,7 +49,7 @@ class Shortlist {
   std::shared_ptr<const Hierarchy> hierarchy_;
   std::optional<ChPotential> to_end_;
   Lease<Search<NodeId>> corridor_;  // over nodes, so that every turn is allowed
-  size_t steps_left_ = 0;
+  size_t work_left_ = 0;
   std::vector<const SiteList::ByNode*> by_node_;
 
   Heap<Distance, Choice> offers_;

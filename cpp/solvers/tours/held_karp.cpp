@@ -66,7 +66,7 @@ Tour solve(const CostTable& table, const Budget& budget) {
 }  // namespace
 
 Tour held_karp(const CostTable& table, const Budget& budget) {
-  if (table.stop_count() > kMostHeldKarpStops) throw std::invalid_argument("too many stops");
+  if (table.stop_count() > kMaxHeldKarpStops) throw std::invalid_argument("too many stops");
   if (table.stop_count() == 0) return {{}, table.cost_of({}), table.cost_of({})};
   const bool is_narrow = table.longest() < kInfinityAs<Weight> / table.size();
   return is_narrow ? solve<Weight>(table, budget) : solve<Distance>(table, budget);

@@ -6,7 +6,7 @@
 
 namespace byway {
 
-constexpr uint32_t kMostHeldKarpStops = 22;
+constexpr uint32_t kMaxHeldKarpStops = 22;
 
 Tour held_karp(const CostTable& table, const Budget& budget);
 

@@ -38,7 +38,7 @@ std::vector<Distance> least_remaining(const CostTable& table) {
 Tour expand_permutations(const View& view, const CostTable& table, const ExpansionOptions& options,
                          const Budget& budget) {
   const uint32_t stops = table.stop_count();
-  if (stops > kMostExpandedStops) throw std::invalid_argument("too many stops");
+  if (stops > kMaxExpandedStops) throw std::invalid_argument("too many stops");
   const uint32_t all = (1u << stops) - 1;
   Router router(view, Method::kHierarchy, 1, budget);
   const auto distance = [&](uint32_t from, uint32_t to) {

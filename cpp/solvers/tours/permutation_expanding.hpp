@@ -6,7 +6,7 @@
 
 namespace byway {
 
-constexpr uint32_t kMostExpandedStops = 16;
+constexpr uint32_t kMaxExpandedStops = 16;
 
 struct ExpansionOptions {
   // Section 4.3: look distances up, instead of searching for each again.

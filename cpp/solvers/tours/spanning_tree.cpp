@@ -113,7 +113,7 @@ Tour spanning_tree_tour(const CostTable& table, const Budget& budget) {
 }
 
 Distance tour_lower_bound(const CostTable& table, Distance known, const Budget& budget) {
-  constexpr size_t kMostRounds = 60, kMostPairs = 60'000'000;
+  constexpr size_t kMaxRounds = 60, kMaxPairs = 60'000'000;
   const uint32_t size = table.size();
   int64_t best = 0;
   try {
@@ -122,7 +122,7 @@ Distance tour_lower_bound(const CostTable& table, Distance known, const Budget& 
     SpanningTree tree(table, size, budget);
     std::vector<int64_t> penalty(size);
     double pace = 1;
-    for (size_t round = 0; round < kMostRounds && round * size * size < kMostPairs; ++round) {
+    for (size_t round = 0; round < kMaxRounds && round * size * size < kMaxPairs; ++round) {
       int64_t bound = tree.grow(penalty), spread = 0;
       std::vector<int> excess(size, -2);  // of each site's degree over that in a path
       excess[table.start()] = excess[table.end()] = -1;

@@ -16,7 +16,7 @@ class ThreeOpt {
 
   // A missing road costs more than any real one, but not so much that sums overflow.
   int64_t cost(uint32_t from, uint32_t to) const {
-    return int64_t(std::min(table_(from, to), 4 * kMostTotalWeight));
+    return int64_t(std::min(table_(from, to), 4 * kMaxTotalWeight));
   }
 
   // From the start to the end.

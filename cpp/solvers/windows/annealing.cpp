@@ -11,7 +11,7 @@ namespace {
 class Annealing {
  public:
   Annealing(TimedLegs& legs, const Budget& budget)
-      : legs_(legs), agenda_(legs.agenda), poll_(budget), size_(legs.size()), end_(size_ - 1) {
+      : legs_(legs), problem_(legs.problem), poll_(budget), size_(legs.size()), end_(size_ - 1) {
     for (uint32_t from = 0; from < size_; ++from) {
       for (uint32_t to = 0; to < size_; ++to) guesses_.push_back(capped(legs.least(from, to)));
     }
@@ -19,7 +19,7 @@ class Annealing {
     list_windows();
     list_neighbours();
     order_ = first_order();
-    position_.resize(agenda_.stop_count());
+    position_.resize(problem_.stop_count());
     states_.resize(order_.size());
   }
 
@@ -55,7 +55,7 @@ class Annealing {
     double guessed = 1, driven = 1;
     for (size_t i = 0; i < length_; ++i) {
       const size_t cell = size_t(order_[i]) * size_ + order_[i + 1];
-      const Moment now = agenda_.clock.departure + Moment(std::min(states_[i].time, kNever));
+      const Moment now = problem_.clock.departure + Moment(std::min(states_[i].time, kNever));
       const Moment arrival = legs_.arrive(order_[i], order_[i + 1], now);
       const double took = arrival >= kInfinity ? kNever : double(arrival - now);
       if (!is_driven_[cell] && took < 4 * guesses_[cell]) {
@@ -96,17 +96,17 @@ class Annealing {
   double uniform() { return (double(random_()) + 1) / 0x1p31; }
 
   void list_windows() {
-    constexpr size_t kMostOpenings = 24;
-    const Moment departure = agenda_.clock.departure;
+    constexpr size_t kMaxOpenings = 24;
+    const Moment departure = problem_.clock.departure;
     demands_.resize(size_);
-    demands_[end_].windows = {{0, double(agenda_.cost_limit - departure)}};
+    demands_[end_].windows = {{0, double(problem_.cost_limit - departure)}};
     for (uint32_t site = 1; site < end_; ++site) {
       const auto [stop, candidate] = legs_.flat.choices[site];
-      const Stay& stay = agenda_.stays[stop];
+      const Stay& stay = problem_.stays[stop];
       Demand& demand = demands_[site];
-      demand = {capped(stay.duration), agenda_.is_orienteering ? agenda_.prizes[stop] : 0, {}};
+      demand = {capped(stay.duration), problem_.is_orienteering ? problem_.prizes[stop] : 0, {}};
       const Calendar* const hours = stay.hours ? stay.hours->calendars[candidate].get() : nullptr;
-      for (Moment now = departure; demand.windows.size() < kMostOpenings; ++now) {
+      for (Moment now = departure; demand.windows.size() < kMaxOpenings; ++now) {
         const Moment begin = stay.begin(candidate, now);
         if (begin >= kInfinity) break;
         for (const auto [earliest, latest] : stay.windows) {
@@ -136,32 +136,32 @@ class Annealing {
       const double leg = count ? apart(others[std::min<size_t>(2, count - 1)]) : 0;
       mean_leg_ += std::min(leg, double(kDay)) / end_;
     }
-    const double prizes = std::accumulate(agenda_.prizes.begin(), agenda_.prizes.end(), 0.0);
-    if (prizes > 0) for_prize_ = 20 * mean_leg_ * agenda_.stop_count() / prizes;
+    const double prizes = std::accumulate(problem_.prizes.begin(), problem_.prizes.end(), 0.0);
+    if (prizes > 0) for_prize_ = 20 * mean_leg_ * problem_.stop_count() / prizes;
   }
 
   // By deadline, and else to the nearest, as far as precedence allows.
   std::vector<uint32_t> first_order() {
     std::vector<uint32_t> order = {0}, waiting_for, open;
-    if (agenda_.is_orienteering) order.push_back(end_);
-    for (uint32_t stop = 0; stop < agenda_.stop_count(); ++stop) {
-      waiting_for.push_back(uint32_t(agenda_.precedence.earlier[stop].size()));
+    if (problem_.is_orienteering) order.push_back(end_);
+    for (uint32_t stop = 0; stop < problem_.stop_count(); ++stop) {
+      waiting_for.push_back(uint32_t(problem_.precedence.earlier[stop].size()));
       if (!waiting_for.back() && !legs_.flat.of_stop(stop).empty()) open.push_back(stop);
     }
     while (!open.empty()) {
       poll_(open.size());
       const auto next = std::ranges::min_element(open, {}, [&](uint32_t stop) {
-        return std::pair(agenda_.stays[stop].deadline(),
+        return std::pair(problem_.stays[stop].deadline(),
                          guess(order.back(), legs_.flat.first[stop]));
       });
       const uint32_t stop = *next;
       open.erase(next);
       order.push_back(legs_.flat.first[stop]);
-      for (const uint32_t later : agenda_.precedence.later[stop]) {
+      for (const uint32_t later : problem_.precedence.later[stop]) {
         if (--waiting_for[later] == 0) open.push_back(later);
       }
     }
-    if (!agenda_.is_orienteering) order.push_back(end_);
+    if (!problem_.is_orienteering) order.push_back(end_);
     return order;
   }
 
@@ -209,7 +209,7 @@ class Annealing {
 
   // Proposes `changed_` for the positions from the one returned on; 0 if there is no such move.
   size_t propose() {
-    const size_t count = order_.size() - 1 - !agenda_.is_orienteering;
+    const size_t count = order_.size() - 1 - !problem_.is_orienteering;
     if (count == 0) return 0;
     const size_t one = 1 + below(count), kind = below(16);
     uint32_t site = order_[one];
@@ -237,7 +237,7 @@ class Annealing {
     is_passed_.assign(changed_.size(), false);
     for (const uint32_t site : changed_) {
       const uint32_t stop = legs_.stop_of(site);
-      for (const uint32_t later : agenda_.precedence.later[stop]) {
+      for (const uint32_t later : problem_.precedence.later[stop]) {
         if (const size_t at = position_[later] - first; at < is_passed_.size() && is_passed_[at])
           return true;
       }
@@ -249,7 +249,7 @@ class Annealing {
   void try_move(double most) {
     poll_();
     const size_t first = propose(), beyond = first + changed_.size();
-    if (!first || first > length_ || (!agenda_.precedence.is_empty && breaks_precedence(first)))
+    if (!first || first > length_ || (!problem_.precedence.is_empty && breaks_precedence(first)))
       return;
     const State& whole = states_[length_];
     State state = states_[first - 1];
@@ -257,7 +257,7 @@ class Annealing {
       const uint32_t next = i < beyond ? changed_[i - first] : order_[i];
       state = after(state, at, next);
       at = next;
-      if (!agenda_.is_orienteering && value_of(state) > most) return;
+      if (!problem_.is_orienteering && value_of(state) > most) return;
       if (i < beyond || i > length_ || beyond > length_) continue;
       // The rest is as before, so it can end no earlier than by what has been gained.
       const State& old = states_[i];
@@ -278,7 +278,7 @@ class Annealing {
   }
 
   TimedLegs& legs_;
-  const Agenda& agenda_;
+  const TimeWindowProblem& problem_;
   Poll poll_;
   const uint32_t size_, end_;
   std::vector<double> guesses_;
@@ -297,15 +297,15 @@ class Annealing {
 }  // namespace
 
 void anneal(TimedLegs& legs, double effort, const Budget& budget, Plan& best) {
-  constexpr int kMostCorrections = 8;
-  const double stops = legs.agenda.stop_count();
+  constexpr int kMaxCorrections = 8;
+  const double stops = legs.problem.stop_count();
   const auto moves = size_t(effort * stops * std::min(200 * stops, 20'000.0));
   Annealing annealing(legs, budget);
   // A short run first, so that there is a route if the time runs out.
   annealing.cool(moves / 30, 0.3);
   annealing.drive(best);
   annealing.cool(moves, 1);
-  for (int round = 0; annealing.drive(best) && round < kMostCorrections; ++round)
+  for (int round = 0; annealing.drive(best) && round < kMaxCorrections; ++round)
     annealing.cool(moves / 10, 0.1);
 }
 

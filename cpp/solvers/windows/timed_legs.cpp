@@ -2,9 +2,11 @@
 
 namespace byway {
 
-TimedLegs::TimedLegs(const Agenda& of, const Budget& budget)
-    : agenda(of), flat(agenda, select(budget)), router_(agenda.clock, Method::kHierarchy, budget) {
-  const Clock& clock = agenda.clock;
+TimedLegs::TimedLegs(const TimeWindowProblem& of, const Budget& budget)
+    : problem(of),
+      flat(problem, select(budget)),
+      router_(problem.clock, Method::kHierarchy, budget) {
+  const Clock& clock = problem.clock;
   const size_t count = flat.sites.size();
   budget.check_memory(32.0 * double(size()) * size());
   least_.resize(size_t(size()) * size());
@@ -12,9 +14,9 @@ TimedLegs::TimedLegs(const Agenda& of, const Budget& budget)
     const Bounds bounds(clock, false, budget);
     for (size_t to = 1; to < count; ++to) {
       budget.check();
-      Guide guide(bounds, std::span(&flat.sites[to], 1));
+      TimedPotential potential(bounds, std::span(&flat.sites[to], 1));
       for (size_t from = 0; from < count; ++from)
-        least_[from * size() + to] = guide.least(flat.sites[from]);
+        least_[from * size() + to] = potential.least(flat.sites[from]);
     }
     return;
   }
@@ -29,26 +31,27 @@ TimedLegs::TimedLegs(const Agenda& of, const Budget& budget)
 // Those by way of which a route could end first, if it made no other stop.
 Selection TimedLegs::select(const Budget& budget) {
   constexpr size_t kSites = 256;
-  const Clock& clock = agenda.clock;
-  const size_t most = std::max<size_t>(2, kSites / std::max(1u, agenda.stop_count()));
+  const Clock& clock = problem.clock;
+  const size_t most = std::max<size_t>(2, kSites / std::max(1u, problem.stop_count()));
   const Bounds bounds(clock, true, budget);
-  const Site start = agenda.start.without_heading();
-  const Site end = agenda.end.value_or(start).without_heading();
-  Guide from_start(bounds, std::span(&start, 1), nullptr, kBackward),
+  const Site start = problem.start.without_heading();
+  const Site end = problem.end.value_or(start).without_heading();
+  TimedPotential from_start(bounds, std::span(&start, 1), nullptr, kBackward),
       to_end(bounds, std::span(&end, 1));
-  Selection selection(agenda.stop_count());
+  Selection selection(problem.stop_count());
   Poll poll(budget);
   for (uint32_t stop = 0; stop < selection.size(); ++stop) {
     std::vector<std::pair<Moment, uint32_t>> ends;
-    const auto& sites = agenda.stops[stop]->sites;
+    const auto& sites = problem.stops[stop]->sites;
     for (uint32_t i = 0; i < sites.size(); ++i) {
       poll(16);
-      const Moment left = agenda.stays[stop].leave(i, clock.departure + from_start.least(sites[i]));
-      const Moment ended = left + (agenda.end ? to_end.least(sites[i]) : 0);
-      if (ended <= agenda.cost_limit) ends.emplace_back(ended, i);
+      const Moment left =
+          problem.stays[stop].leave(i, clock.departure + from_start.least(sites[i]));
+      const Moment ended = left + (problem.end ? to_end.least(sites[i]) : 0);
+      if (ended <= problem.cost_limit) ends.emplace_back(ended, i);
     }
     std::ranges::sort(ends);
-    if (!agenda.is_orienteering) bound = std::max(bound, ends.empty() ? kInfinity : ends[0].first);
+    if (!problem.is_orienteering) bound = std::max(bound, ends.empty() ? kInfinity : ends[0].first);
     if (ends.size() > most) bound_of_others = std::min(bound_of_others, ends[most].first);
     for (size_t i = 0; i < std::min(most, ends.size()); ++i)
       selection[stop].push_back(ends[i].second);
@@ -57,7 +60,7 @@ Selection TimedLegs::select(const Budget& budget) {
 }
 
 Moment TimedLegs::search(uint32_t from, uint32_t to, Moment now) {
-  constexpr size_t kMostTrips = 16;
+  constexpr size_t kMaxTrips = 16;
   auto& trips = trips_[uint64_t(from) << 32 | to];
   for (const KnownTrip& trip : trips) {
     if (trip.from <= now && now + trip.duration <= trip.until) return now + trip.duration;
@@ -65,19 +68,19 @@ Moment TimedLegs::search(uint32_t from, uint32_t to, Moment now) {
   ++searches_;
   const Moment arrival = router_.arrive(flat.sites[from], flat.sites[to], now);
   if (arrival >= kInfinity) return kInfinity;
-  auto [first, last] = router_.lasts_alike();
+  auto [first, last] = router_.validity_interval();
   if (arrival > last) {
     first = now;
     last = arrival;
   }
-  if (trips.size() == kMostTrips) trips.pop_back();
+  if (trips.size() == kMaxTrips) trips.pop_back();
   trips.insert(trips.begin(), {first, last, arrival - now});
   return arrival;
 }
 
 Plan TimedLegs::plan_of(Span<uint32_t> order) {
   Plan plan;
-  Moment now = agenda.clock.departure;
+  Moment now = problem.clock.departure;
   uint32_t at = 0;
   uint64_t made = 0;
   for (const uint32_t site : order) {
@@ -87,7 +90,7 @@ Plan TimedLegs::plan_of(Span<uint32_t> order) {
     made |= uint64_t{1} << stop_of(site) % 64;
   }
   now = arrive(at, flat.end(), now);
-  return now > agenda.cost_limit ? Plan{} : Plan{plan.visits, now, 0, agenda.prize_of(made)};
+  return now > problem.cost_limit ? Plan{} : Plan{plan.visits, now, 0, problem.prize_of(made)};
 }
 
 }  // namespace byway

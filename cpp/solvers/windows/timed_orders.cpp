@@ -2,7 +2,7 @@
 
 #include "base/flat_map.hpp"
 #include "solvers/windows/annealing.hpp"
-#include "solvers/windows/outlook.hpp"
+#include "solvers/windows/completion_bound.hpp"
 
 namespace byway {
 namespace {
@@ -11,20 +11,20 @@ class Orders {
  public:
   Orders(TimedLegs& legs, const Budget& budget, TimedPlan& best)
       : legs_(legs),
-        agenda_(legs.agenda),
-        outlook_(legs, budget),
+        problem_(legs.problem),
+        completion_(legs, budget),
         budget_(budget),
         poll_(budget),
         best_(best),
-        all_(agenda_.stop_count() == 64 ? UINT64_MAX : (uint64_t{1} << agenda_.stop_count()) - 1),
-        earlier_(Precedence::masks(agenda_.precedence.earlier)) {}
+        all_(problem_.stop_count() == 64 ? UINT64_MAX : (uint64_t{1} << problem_.stop_count()) - 1),
+        earlier_(Precedence::masks(problem_.precedence.earlier)) {}
 
   // Returns the least bound of the states that it dropped.
   Moment pass(size_t width) {
     Moment dropped = kInfinity;
-    steps_ = 0;
+    work_ = 0;
     trails_.clear();
-    std::vector<Label> layer = {{0, agenda_.clock.departure, 0, 0, 0, kNone}};
+    std::vector<Label> layer = {{0, problem_.clock.departure, 0, 0, 0, kNone}};
     while (!layer.empty()) {
       if (layer.size() > width) {
         std::ranges::nth_element(layer, layer.begin() + width, {}, [](const Label& label) {
@@ -35,13 +35,14 @@ class Orders {
         layer.resize(width);
       }
       std::ranges::sort(layer, {}, &Label::left_at);
-      best_.missed = most_urgent(agenda_, [&](uint32_t stop) { return layer[0].made >> stop & 1; });
+      best_.missed =
+          most_urgent(problem_, [&](uint32_t stop) { return layer[0].made >> stop & 1; });
       layer = extend(layer);
     }
     return dropped;
   }
 
-  double steps() const { return double(steps_); }
+  double work() const { return double(work_); }
 
  private:
   struct Label {
@@ -57,23 +58,23 @@ class Orders {
   // Returns whether it can still lead to a better route.
   bool judge(Label& label) const {
     const uint64_t left = all_ & ~label.made;
-    if (!agenda_.is_orienteering) {
-      const Moment enough = std::min(best_.cost, agenda_.cost_limit + 1);
-      label.bound = outlook_.end(left, label.site, label.left_at, enough);
+    if (!problem_.is_orienteering) {
+      const Moment enough = std::min(best_.cost, problem_.cost_limit + 1);
+      label.bound = completion_.end(left, label.site, label.left_at, enough);
       return label.bound < kInfinity;
     }
     const double prize =
-        agenda_.prize_of(label.made | outlook_.within_reach(left, label.site, label.left_at));
-    label.prize_in_sight = float(prize + agenda_.prize_of(label.made));
-    label.bound = label.left_at + outlook_.to_end(label.site);
-    return label.bound <= agenda_.cost_limit && best_.is_beaten_by(prize, label.bound);
+        problem_.prize_of(label.made | completion_.within_reach(left, label.site, label.left_at));
+    label.prize_in_sight = float(prize + problem_.prize_of(label.made));
+    label.bound = label.left_at + completion_.to_end(label.site);
+    return label.bound <= problem_.cost_limit && best_.is_beaten_by(prize, label.bound);
   }
 
   void finish(const Label& label) {
     const uint32_t end = legs_.flat.end();
-    const double prize = agenda_.prize_of(label.made);
+    const double prize = problem_.prize_of(label.made);
     const auto is_better = [&](Moment then) {
-      return then <= agenda_.cost_limit && best_.is_beaten_by(prize, then);
+      return then <= problem_.cost_limit && best_.is_beaten_by(prize, then);
     };
     if (!is_better(label.left_at + legs_.least(label.site, end))) return;
     const Moment ended = legs_.arrive(label.site, end, label.left_at);
@@ -98,13 +99,13 @@ class Orders {
       budget_.check_memory(1.5 * states.bytes() +
                            double(sizeof(Label) * (2 * next.size() + layer.size()) +
                                   2 * sizeof(Trail) * trails_.size()));
-      if (agenda_.is_orienteering || from.made == all_) finish(from);
+      if (problem_.is_orienteering || from.made == all_) finish(from);
       for (uint64_t left = all_ & ~from.made; left; left &= left - 1) {
         const auto stop = uint32_t(std::countr_zero(left));
         if (earlier_[stop] & ~from.made) continue;
         for (const uint32_t site : legs_.flat.of_stop(stop)) {
           poll_(4);
-          ++steps_;
+          ++work_;
           const Moment hoped = legs_.leave(site, from.left_at + legs_.least(from.site, site));
           Label label{from.made | uint64_t{1} << stop, hoped, 0, 0, site,
                       uint32_t(trails_.size() - 1)};
@@ -129,28 +130,28 @@ class Orders {
   }
 
   TimedLegs& legs_;
-  const Agenda& agenda_;
-  const Outlook outlook_;
+  const TimeWindowProblem& problem_;
+  const CompletionBound completion_;
   const Budget& budget_;
   Poll poll_;
   TimedPlan& best_;
   const uint64_t all_;
   const std::vector<uint64_t> earlier_;
   std::vector<Trail> trails_;
-  size_t steps_ = 0;
+  size_t work_ = 0;
 };
 
 }  // namespace
 
-TimedPlan timed_orders(const Agenda& agenda, double effort, double most_steps,
+TimedPlan timed_orders(const TimeWindowProblem& problem, double effort, double max_work,
                        const Budget& budget) {
   constexpr size_t kGrowth = 6;
-  constexpr double kStepsOfASearch = 2000;
-  TimedLegs legs(agenda, budget);
+  constexpr double kWorkOfASearch = 2000;
+  TimedLegs legs(problem, budget);
   TimedPlan best;
   const auto prove = [&](Moment bound) {
-    if (agenda.is_orienteering) {
-      const bool has_all = !best.is_beaten_by(agenda.prize_of(UINT64_MAX), legs.bound_of_others);
+    if (problem.is_orienteering) {
+      const bool has_all = !best.is_beaten_by(problem.prize_of(UINT64_MAX), legs.bound_of_others);
       best.is_proven = bound >= kInfinity && has_all;
       return;
     }
@@ -160,28 +161,26 @@ TimedPlan timed_orders(const Agenda& agenda, double effort, double most_steps,
   };
   if (legs.bound >= kInfinity) {
     best.missed =
-        most_urgent(agenda, [&](uint32_t stop) { return !legs.flat.of_stop(stop).empty(); });
+        most_urgent(problem, [&](uint32_t stop) { return !legs.flat.of_stop(stop).empty(); });
     prove(0);
     return best;
   }
   try {
-    const Moment plain_bound = agenda.is_orienteering ? 0 : earliest_end(legs);
+    const Moment plain_bound = problem.is_orienteering ? 0 : earliest_end(legs);
     prove(plain_bound);
     if (!best.is_proven) anneal(legs, effort, budget, best);
     prove(plain_bound);
-    if (agenda.stop_count() > kMostOrderedStops) return best;
+    if (problem.stop_count() > kMaxOrderedStops) return best;
     Orders orders(legs, budget, best);
     // Without any route, it goes on until it has one, or a proof that there is none.
-    double next_steps = 1;
-    for (size_t width = 200;
-         !best.is_proven && (next_steps <= most_steps || best.cost >= kInfinity);
+    double next_work = 1;
+    for (size_t width = 200; !best.is_proven && (next_work <= max_work || best.cost >= kInfinity);
          width *= kGrowth) {
       const size_t searches = legs.searches();
       const Moment dropped = orders.pass(width);
       prove(dropped);
-      if (dropped >= kInfinity || (!agenda.is_orienteering && dropped >= best.cost)) break;
-      next_steps =
-          kGrowth * (orders.steps() + kStepsOfASearch * double(legs.searches() - searches));
+      if (dropped >= kInfinity || (!problem.is_orienteering && dropped >= best.cost)) break;
+      next_work = kGrowth * (orders.work() + kWorkOfASearch * double(legs.searches() - searches));
     }
   } catch (const Stopped& stopped) {
     if (stopped.cause == StopCause::kCancelled || best.cost >= kInfinity) throw;

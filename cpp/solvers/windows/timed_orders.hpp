@@ -9,11 +9,11 @@
 
 namespace byway {
 
-constexpr size_t kMostOrderedStops = 64;
+constexpr size_t kMaxOrderedStops = 64;
 
 // Annealing with this effort gives the first route. No pass begins that would take it past
-// `most_steps`, nor any with more stops than the above.
-TimedPlan timed_orders(const Agenda& agenda, double effort, double most_steps,
+// `max_work`, nor any with more stops than the above.
+TimedPlan timed_orders(const TimeWindowProblem& problem, double effort, double max_work,
                        const Budget& budget);
 
 }  // namespace byway

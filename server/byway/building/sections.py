@@ -49,17 +49,21 @@ def _network(network: Network) -> Iterator[Section]:
             yield f"source.cost.{index}.is_shared", np.ones(1, np.uint8)
         if turns and name in turns.costs:
             yield f"source.turn.cost.{index}", turns.costs[name]
-    whens = {text: i for i, text in enumerate(network.patterns.whens)} if network.patterns else {}
+    time_conditions = (
+        {text: i for i, text in enumerate(network.patterns.time_conditions)}
+        if network.patterns
+        else {}
+    )
     if network.patterns and len(network.patterns.entries):
         yield from _patterns(network.patterns)
     if network.rules and (network.rules.labels or network.rules.limits):
-        yield from _classes(network.rules, turns.rules if turns else None, whens)
-        for what, metres in network.shunned.items():
+        yield from _classes(network.rules, turns.rules if turns else None, time_conditions)
+        for what, metres in network.snap_penalties.items():
             if metres:
-                handicaps = [metres.get(label, 0) for label in network.rules.labels]
-                yield f"snap.{what}", np.array(handicaps, np.uint8)
-    if whens:
-        yield from _strings("when.texts", whens)
+                penalties = [metres.get(label, 0) for label in network.rules.labels]
+                yield f"snap.{what}", np.array(penalties, np.uint8)
+    if time_conditions:
+        yield from _strings("when.texts", time_conditions)
     if network.timezone:
         yield from _strings("clock.zone", [network.timezone])
     if network.traveller:
@@ -129,13 +133,16 @@ def _patterns(patterns: Patterns) -> Iterator[Section]:
 
 
 def _schedules(
-    of_classes: Sequence[tuple[Schedule, ...]], class_of: Indexes, whens: dict[str, int]
+    of_classes: Sequence[tuple[Schedule, ...]], class_of: Indexes, time_conditions: dict[str, int]
 ) -> Iterator[Section]:
-    """It adds to `whens`."""
+    """It adds to `time_conditions`."""
     rows, numbers, states = [], list[int](), list[tuple[float, int]]()
     for schedule in itertools.chain(*of_classes):
-        rows.append([len(numbers), len(schedule.whens), len(states), schedule.is_gate])
-        numbers += [whens.setdefault(text, len(whens)) for text in schedule.whens]
+        rows.append([len(numbers), len(schedule.time_conditions), len(states), schedule.is_gate])
+        numbers += [
+            time_conditions.setdefault(text, len(time_conditions))
+            for text in schedule.time_conditions
+        ]
         states += [(share, class_of[rule]) for rule, share in schedule.states]
     yield "class.first_schedule", offsets(np.array([*map(len, of_classes)]))
     yield "schedule.rows", np.array(rows, np.uint32)
@@ -143,7 +150,9 @@ def _schedules(
     yield "schedule.states", np.array(states, "f4,u4")
 
 
-def _classes(rules: Rules, of_turn: Indexes | None, whens: dict[str, int]) -> Iterator[Section]:
+def _classes(
+    rules: Rules, of_turn: Indexes | None, time_conditions: dict[str, int]
+) -> Iterator[Section]:
     """Number the distinct combinations of labels and limits; class 0 has none."""
     yield from _strings("label.names", rules.labels)
     yield from _strings("limit.names", rules.limits)
@@ -172,7 +181,7 @@ def _classes(rules: Rules, of_turn: Indexes | None, whens: dict[str, int]) -> It
     if timed:
         listed = [*timings]
         schedules, is_dormant = zip(*(listed[index] for index in timing[examples]), strict=True)
-        yield from _schedules(schedules, number, whens)
+        yield from _schedules(schedules, number, time_conditions)
         yield "class.dormant", np.array(is_dormant)
     if access is not None:
         # Links then name a row of this table, and the builder chooses between its two classes.

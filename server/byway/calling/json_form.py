@@ -24,7 +24,7 @@ _ALWAYS_WRITTEN: dict[str, dict[str, object]] = {
     "GraphInfo": {"labels": (), "limits": (), "categories": {}, "has_coordinates": False},
 }
 # On the wire, where 100 is the limit, two of these levels can take three.
-_MOST_DEPTH = 60
+_MAX_DEPTH = 60
 _VALUES_PER_PIECE = 10_000
 _EXAMPLES = {
     "Place": ', such as {"node": 17} or {"point": {"lat": 49.4, "lon": 8.7}}',
@@ -50,7 +50,7 @@ def query_from_json(text: str, pool: DescriptorPool | None = None) -> Query:
         fields["id"] = str(fields["id"])
     try:
         return json_format.ParseDict(
-            fields, Query(), descriptor_pool=pool, max_recursion_depth=_MOST_DEPTH
+            fields, Query(), descriptor_pool=pool, max_recursion_depth=_MAX_DEPTH
         )
     except Exception as error:  # json_format lets many kinds through, not only its ParseError
         message = " ".join(str(error).split())[-1000:]

@@ -139,9 +139,9 @@ class Sample:
         return Graph(folder / "sample.byway")
 
 
-def random_sample(random: Random, most_nodes: int, *, is_plain: bool) -> Sample:
+def random_sample(random: Random, max_nodes: int, *, is_plain: bool) -> Sample:
     """A plain one has neither turn rules nor places in mid-segment."""
-    nodes = [7 * index - 14 for index in range(random.randint(2, most_nodes))]
+    nodes = [7 * index - 14 for index in range(random.randint(2, max_nodes))]
     undirected = random.random() < 0.25
     has_turns, has_spots = (not is_plain and random.random() < 0.5 for _ in range(2))
     lowest, highest = random.choice([(0, 1), (0, 4), (1, 9), (1, 100)])

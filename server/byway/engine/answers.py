@@ -13,11 +13,11 @@ from byway.errors import LimitError
 from byway.kinds.base import Block, Kind, Piece
 from byway.plugin.solver import NoRoute, Result
 from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Blocker
-from byway_client.wire import MOST_PART_BYTES
+from byway_client.wire import MAX_PART_BYTES
 
 _PARTIAL = Answer(partial=True).SerializeToString()
-_SMALL_ANSWER_BYTES = MOST_PART_BYTES // 8
-_MOST_BLOCKERS = 20
+_SMALL_ANSWER_BYTES = MAX_PART_BYTES // 8
+_MAX_BLOCKERS = 20
 _CLOSURES = {
     "closed_edges": "the closed",
     "avoid_areas": "an avoided area on",
@@ -82,9 +82,9 @@ def _pack(head: Answer, pieces: Iterable[Piece]) -> Iterator[bytes]:
     for given in pieces:
         is_block = isinstance(given, Block)
         piece = given.written if isinstance(given, Block) else given
-        if len(piece) > MOST_PART_BYTES + 100:
+        if len(piece) > MAX_PART_BYTES + 100:
             raise LimitError("one route is too large for a reply; set omit_paths, or ask for less")
-        if held and (size + len(piece) > MOST_PART_BYTES or (is_block and has_block)):
+        if held and (size + len(piece) > MAX_PART_BYTES or (is_block and has_block)):
             label = Answer(id=head.id, status=head.status, solver=head.solver).SerializeToString()
             yield b"".join([label, *held, _PARTIAL])
             held, size = [], 0
@@ -103,9 +103,9 @@ def _explain_blockers(head: Answer, problem: Kind, no_route: NoRoute) -> None:
     unrestricted = graph._under(None).view(query.cost).route(ends, budget)
     if unrestricted is None or problem.view.route(ends, budget, "ch-alt") is not None:
         return
-    live = _native.find_blockers(graph.view(query.cost), unrestricted, most=_MOST_BLOCKERS)
+    live = _native.find_blockers(graph.view(query.cost), unrestricted, most=_MAX_BLOCKERS)
     named = {*map(str, query.restrictions.closed_edges), *query.restrictions.closed_edge_names}
-    for fields in _native.find_blockers(problem.view, unrestricted, most=_MOST_BLOCKERS):
+    for fields in _native.find_blockers(problem.view, unrestricted, most=_MAX_BLOCKERS):
         if "closure" in fields:
             own = "closed_edges" if fields["edge"] in named else "avoid_areas"
             fields["closure"] = "live" if fields in live else own

@@ -24,7 +24,7 @@ from byway.v1.query_pb2 import Query
 from byway.views import has_closures
 from byway_client.wire import error_answer, join_parts
 
-_MOST_ID_LENGTH = 1024
+_MAX_ID_LENGTH = 1024
 _SECONDS_FOR_A_BUNDLE = 0.05
 
 logger = logging.getLogger("byway")
@@ -92,7 +92,7 @@ class Engine:
         try:
             yield from self.parts_or_raise(query, call, query_id)
         except BywayError as error:
-            yield error_answer(query_id[:_MOST_ID_LENGTH], error).SerializeToString()
+            yield error_answer(query_id[:_MAX_ID_LENGTH], error).SerializeToString()
 
     def parts_or_raise(self, query: Query, call: Call, query_id: str) -> Iterator[bytes]:
         began = time.monotonic()
@@ -100,11 +100,11 @@ class Engine:
         name = ""
         status: int = STATUS_ERROR
         try:
-            if len(query_id) > _MOST_ID_LENGTH:
+            if len(query_id) > _MAX_ID_LENGTH:
                 raise InvalidQueryError(
-                    f"it is longer than {_MOST_ID_LENGTH} characters", field="id"
+                    f"it is longer than {_MAX_ID_LENGTH} characters", field="id"
                 )
-            name, problem = self._pose(query, kind, call, began)
+            name, problem = self._build_problem(query, kind, call, began)
             head, parts = render(
                 query_id, name, problem, self.registry.solvers[name].solve(problem)
             )
@@ -140,7 +140,7 @@ class Engine:
             budget = self.budget(query, call, began)
             for trips in filter(None, bundled.bundle.trips(views, radius, first_number, budget)):
                 first = bundled.queries[trips._first]
-                name, problem = self._pose(first, kind, call, time.monotonic(), graph)
+                name, problem = self._build_problem(first, kind, call, time.monotonic(), graph)
                 if not takes_trips(solver := self.registry.solvers[name]):
                     continue
                 own = render_trips(name, problem, trips, solver.solve_trips(problem, trips))
@@ -169,7 +169,7 @@ class Engine:
         seconds = min(seconds or min(limits.time_limit, limits.max_time_limit), call.deadline - now)
         return Budget(seconds, limits.max_query_memory << 20, call.cancellation)
 
-    def _pose(
+    def _build_problem(
         self, query: Query, kind: str, call: Call, now: float, graph: Graph | None = None
     ) -> tuple[str, Kind]:
         """Check the query, find its places and name its solver."""

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from google.protobuf.message import DecodeError, Message
 
-from byway._native import Bundle, Census, Schema, find_bundles, last_field
+from byway._native import Bundle, MessageSize, Schema, find_bundles, last_field
 from byway.errors import BywayError, InvalidQueryError, LimitError
 from byway.limits import Limits
 from byway.v1.answer_pb2 import Answer
@@ -40,8 +40,8 @@ _JSON_VALUE_BYTES = 64
 
 def parse(kind: type[_Parsed], data: bytes, limits: Limits) -> _Parsed:
     if len(data) > _SPARE_MESSAGES:
-        census = _schema(kind.DESCRIPTOR).census(data, 0, 1 << 62)
-        _require_few(census.messages, census.texts, limits)
+        size = _schema(kind.DESCRIPTOR).message_size(data, 0, 1 << 62)
+        _require_few(size.messages, size.texts, limits)
     try:
         return kind.FromString(data)
     except DecodeError:
@@ -58,30 +58,30 @@ def require_small_json(text: bytes, limits: Limits) -> None:
 
 def pieces(request: bytes, limits: Limits) -> Iterator[Piece]:
     """The queries of a SolveStreamRequest. One that cannot be read is refused alone."""
-    for data, census in _split(request, _PIECE_BYTES):
+    for data, size in _split(request, _PIECE_BYTES):
         try:
-            yield _queries(data, census, limits)
+            yield _queries(data, size, limits)
         except BywayError:
-            for field, its_census in _split(data, 0):
+            for field, its_size in _split(data, 0):
                 try:
-                    yield _queries(field, its_census, limits)
+                    yield _queries(field, its_size, limits)
                 except BywayError as error:
                     query = last_field(field, SolveStreamRequest.QUERIES_FIELD_NUMBER)
                     query_id = last_field(query, Query.ID_FIELD_NUMBER)[:1024]
                     yield [error_answer(query_id.decode(errors="replace"), error)], _PIECE_BYTES
 
 
-def _split(request: bytes, most_memory: int) -> Iterator[tuple[bytes, Census]]:
+def _split(request: bytes, max_memory: int) -> Iterator[tuple[bytes, MessageSize]]:
     first = 0
     while first < len(request):
-        census = _schema(SolveStreamRequest.DESCRIPTOR).census(request, first, most_memory)
-        if not census.is_whole:
+        size = _schema(SolveStreamRequest.DESCRIPTOR).message_size(request, first, max_memory)
+        if not size.is_whole:
             raise InvalidQueryError("the request is not a valid byway.v1.SolveStreamRequest")
-        yield request[first : (first := first + census.bytes)], census
+        yield request[first : (first := first + size.bytes)], size
 
 
-def _queries(data: bytes, census: Census, limits: Limits) -> Piece:
-    _require_few(census.messages, census.texts, limits)
+def _queries(data: bytes, size: MessageSize, limits: Limits) -> Piece:
+    _require_few(size.messages, size.texts, limits)
     try:
         queries = SolveStreamRequest.FromString(data).queries
     except DecodeError:
@@ -92,15 +92,15 @@ def _queries(data: bytes, census: Census, limits: Limits) -> Piece:
         jobs += queries[taken : bundle.first]
         taken = bundle.first + len(bundle)
         jobs.append(Bundled(bundle, queries[bundle.first : taken]))
-    return [*jobs, *queries[taken:]], census.memory
+    return [*jobs, *queries[taken:]], size.memory
 
 
 def _require_few(messages: int, texts: int, limits: Limits) -> None:
-    most_messages = _SPARE_MESSAGES + _MESSAGES_PER_STOP * limits.max_stops
-    most_texts = _SPARE_MESSAGES + _TEXTS_PER_MIB * limits.max_query_memory
+    max_messages = _SPARE_MESSAGES + _MESSAGES_PER_STOP * limits.max_stops
+    max_texts = _SPARE_MESSAGES + _TEXTS_PER_MIB * limits.max_query_memory
     for count, most, what, flag in (
-        (messages, most_messages, "messages", "--max-stops"),
-        (texts, most_texts, "texts", "--max-query-memory"),
+        (messages, max_messages, "messages", "--max-stops"),
+        (texts, max_texts, "texts", "--max-query-memory"),
     ):
         if count > most:
             past = f"past the limit of {most:,}, which grows with {flag}"

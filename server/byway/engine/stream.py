@@ -20,14 +20,14 @@ from byway.kinds import is_quick
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamResponse
 from byway.v1.query_pb2 import Query
-from byway_client.wire import MOST_PART_BYTES, field_header
+from byway_client.wire import MAX_PART_BYTES, field_header
 
 _TICK_SECONDS = 0.005
 _QUICK_QUERIES_PER_TICK = 20
-_MOST_THREADS = 16
-_MOST_WAITING_QUERIES = 2000
-_MOST_WAITING_BYTES = 16 << 20
-_MOST_UNSENT_BYTES = 8 << 20
+_MAX_THREADS = 16
+_MAX_WAITING_QUERIES = 2000
+_MAX_WAITING_BYTES = 16 << 20
+_MAX_UNSENT_BYTES = 8 << 20
 
 
 class Slot(Protocol):
@@ -92,7 +92,7 @@ class Stream:
     def _next_reply(self) -> list[bytes]:
         with self._lock:
             while not self._is_closed:
-                if self._is_busy() and self._unsent_bytes < MOST_PART_BYTES // 4:
+                if self._is_busy() and self._unsent_bytes < MAX_PART_BYTES // 4:
                     if not self._can_send.wait(_TICK_SECONDS):
                         self._adjust_threads()
                 elif not self._unsent:
@@ -109,7 +109,7 @@ class Stream:
     def _take_unsent(self) -> list[bytes]:
         parts = [self._unsent.popleft()]
         size = len(parts[0])
-        while self._unsent and size + len(self._unsent[0]) + 5 * len(parts) <= MOST_PART_BYTES:
+        while self._unsent and size + len(self._unsent[0]) + 5 * len(parts) <= MAX_PART_BYTES:
             parts.append(self._unsent.popleft())
             size += len(parts[-1])
         self._unsent_bytes -= size
@@ -123,7 +123,7 @@ class Stream:
             patience = _TICK_SECONDS * len(lane.began) ** 2
             held_up = sum(now - began > patience for began in lane.began.values())
             side_by_side = core_count() if lane.finished < _QUICK_QUERIES_PER_TICK else 1
-            lane.wanted_threads = max(side_by_side, min(held_up + 1, _MOST_THREADS))
+            lane.wanted_threads = max(side_by_side, min(held_up + 1, _MAX_THREADS))
             lane.finished = 0
             self._start_threads(lane)
 
@@ -183,8 +183,8 @@ class Stream:
 
     def _can_read(self) -> bool:
         return self._is_closed or (
-            self._waiting_queries < _MOST_WAITING_QUERIES
-            and self._waiting_bytes < _MOST_WAITING_BYTES
+            self._waiting_queries < _MAX_WAITING_QUERIES
+            and self._waiting_bytes < _MAX_WAITING_BYTES
         )
 
     def _work(self, lane: _Lane, token: object) -> None:
@@ -228,10 +228,10 @@ class Stream:
                 with self._lock:
                     self._unsent += parts
                     self._unsent_bytes += sum(map(len, parts))
-                    if self._unsent_bytes < MOST_PART_BYTES // 4:
+                    if self._unsent_bytes < MAX_PART_BYTES // 4:
                         continue
                     self._can_send.notify()
-                    while self._unsent_bytes > _MOST_UNSENT_BYTES and not self._is_closed:
+                    while self._unsent_bytes > _MAX_UNSENT_BYTES and not self._is_closed:
                         self._has_room.wait()
                     if self._is_closed:
                         break

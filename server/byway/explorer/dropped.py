@@ -14,8 +14,8 @@ from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
 from byway.importers.traces import Trace, read_lines, read_traces
 
-_MOST_UNPACKED_BYTES = 32 << 20
-_MOST_PLACES, _MOST_NOTES = 1000, 5
+_MAX_UNPACKED_BYTES = 32 << 20
+_MAX_PLACES, _MAX_NOTES = 1000, 5
 
 
 def read_dropped(path: Path, is_trace: bool, area: Area | None) -> dict[str, Any]:
@@ -29,7 +29,7 @@ def read_dropped(path: Path, is_trace: bool, area: Area | None) -> dict[str, Any
         found = _trace(traces, options) if traces else _places(path, area, options)
     except FileError as error:
         raise InvalidQueryError(str(error).replace(f"{folder}/", "")) from None
-    notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES} more"] * (len(notes) > _MOST_NOTES)
+    notes[_MAX_NOTES:] = [f"and {len(notes) - _MAX_NOTES} more"] * (len(notes) > _MAX_NOTES)
     return found | {"notes": [note.replace(f"{folder}/", "") for note in notes]}
 
 
@@ -43,9 +43,9 @@ def _refuse_risky(path: Path) -> None:
             size = sum(member.file_size for member in book.infolist())
     else:
         with open_unpacked(path) as file:
-            size = len(file.read(_MOST_UNPACKED_BYTES + 1))
-    if size > _MOST_UNPACKED_BYTES:
-        raise FileError(f"{path}: it unpacks to over {_MOST_UNPACKED_BYTES >> 20} MiB")
+            size = len(file.read(_MAX_UNPACKED_BYTES + 1))
+    if size > _MAX_UNPACKED_BYTES:
+        raise FileError(f"{path}: it unpacks to over {_MAX_UNPACKED_BYTES >> 20} MiB")
 
 
 def _trace(traces: list[Trace], options: ImportOptions) -> dict[str, Any]:
@@ -74,6 +74,6 @@ def _places(path: Path, area: Area | None, options: ImportOptions) -> dict[str, 
         )
         if row not in rows.errors
     ]
-    if not 2 <= len(places) <= _MOST_PLACES:
-        raise FileError(f"{path}: {len(places):,} places; a tour here has 2 to {_MOST_PLACES:,}")
+    if not 2 <= len(places) <= _MAX_PLACES:
+        raise FileError(f"{path}: {len(places):,} places; a tour here has 2 to {_MAX_PLACES:,}")
     return {"places": places}

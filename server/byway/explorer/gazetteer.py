@@ -11,7 +11,7 @@ from byway._native import street_points
 from byway.graph import Graph
 from byway.importers.network import TEXT, metres_between, to_points
 
-_MOST_FOUND, _MOST_STREETS, _MOST_WORDS = 8, 5000, 8
+_MAX_FOUND, _MAX_STREETS, _MAX_WORDS = 8, 5000, 8
 
 
 def _folded(text: str) -> str:
@@ -39,13 +39,13 @@ class Gazetteer:
         """The best fits first; among equals, towns, then streets, then places; then the nearest."""
         wanted, near = _folded(text), to_points(np.array([lat]), np.array([lon]))
         found = np.arange(len(self._names) if wanted.strip() else 0)
-        for word in wanted.split()[:_MOST_WORDS]:
+        for word in wanted.split()[:_MAX_WORDS]:
             found = found[np.strings.find(self._folded[found], word) >= 0]
         names = self._folded[found]
         fit = 2 * (names == wanted) + (np.strings.find(names, wanted) >= 0)
         first_street = len(self._points)
         best = np.argsort(-fit, kind="stable")
-        best = best[np.cumsum(found[best] >= first_street) <= _MOST_STREETS]
+        best = best[np.cumsum(found[best] >= first_street) <= _MAX_STREETS]
         found, fit = found[best], fit[best]
 
         is_street, points = found >= first_street, np.empty((len(found), 2), np.int32)
@@ -54,7 +54,7 @@ class Gazetteer:
         points[is_street] = streets.reshape(-1, 2)
         group = np.where(found < len(self._towns), 0, 2 - is_street)
         order = np.lexsort([metres_between(points, near), group, -fit])
-        order = order[np.abs(points[order, 0] / 1e7) <= 90][:_MOST_FOUND]
+        order = order[np.abs(points[order, 0] / 1e7) <= 90][:_MAX_FOUND]
         return [self._described(found[at], points[at]) for at in order]
 
     def _described(self, index: int, point: Any) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.importers.network import MOST_COST, Indexes, Reals, Rules
+from byway.importers.network import MAX_COST, Indexes, Reals, Rules
 from byway.importers.tables.table import Table
 
 
@@ -37,7 +37,7 @@ def read_costs(table: Table, names: Sequence[str]) -> tuple[dict[str, Reals], di
             is_meant = may_be_closed | (np.strings.lower(table[column]) == "infinity")
             table.refuse(column, is_infinite & ~is_meant, "is infinite")
             values[is_infinite] = -1
-        table.refuse(column, values > MOST_COST, "is above 1e15; to close an edge, give it a label")
+        table.refuse(column, values > MAX_COST, "is above 1e15; to close an edge, give it a label")
         return values + 0.0  # -0.0 is zero
 
     reverses = {name: table.take("reverse cost", spellings(f"reverse_{name}")) for name in names}

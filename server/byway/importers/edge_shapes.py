@@ -23,7 +23,7 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.table import Table
 
 # Tools that join lines into a network let their ends lie a little apart.
-_MOST_GAP_METRES = 100
+_MAX_GAP_METRES = 100
 
 
 class Courses(NamedTuple):
@@ -92,7 +92,7 @@ def add_shapes(table: Table, courses: Courses, network: Network, options: Import
         for one in (0, 1)
     ]
     is_known = (at[:, :, 0] != UNKNOWN_COORDINATE).all(axis=0)
-    if 4 * (is_known & (np.minimum(*gaps) > _MOST_GAP_METRES)).sum() > len(courses.rows):
+    if 4 * (is_known & (np.minimum(*gaps) > _MAX_GAP_METRES)).sum() > len(courses.rows):
         return False
     is_reversed = (gaps[1] < gaps[0]) != (ends[0] > ends[1])
     network.points, network.shapes = placed.points, _shapes(courses, is_reversed, len(table))

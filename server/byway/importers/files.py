@@ -17,7 +17,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from byway._native import ALWAYS_UNPACKED, MOST_UNPACKING_RATIO, UNPACKS_TOO_FAR
+from byway._native import ALWAYS_UNPACKED, MAX_UNPACKING_RATIO, UNPACKS_TOO_FAR
 from byway.errors import FileError
 
 _PIECE_BYTES = 1 << 16
@@ -36,9 +36,9 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def _most_unpacked(path: Path) -> float:
+def _max_unpacked(path: Path) -> float:
     size = path.stat().st_size or math.inf  # a pipe's is unknown
-    return max(ALWAYS_UNPACKED, MOST_UNPACKING_RATIO * size)
+    return max(ALWAYS_UNPACKED, MAX_UNPACKING_RATIO * size)
 
 
 class _Unpacking(io.RawIOBase):
@@ -46,7 +46,7 @@ class _Unpacking(io.RawIOBase):
 
     def __init__(self, path: Path, source: Any) -> None:
         self._path, self._source = path, source
-        self._left = _most_unpacked(path)
+        self._left = _max_unpacked(path)
 
     def readable(self) -> bool:
         return True
@@ -96,7 +96,7 @@ def archive_members(path: Path) -> list[str]:
             members = zipfile.ZipFile(file).infolist() if file.read(4) == b"PK\x03\x04" else []
     except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError) as error:
         raise _unreadable(path, error) from None
-    if sum(member.file_size for member in members) > _most_unpacked(path):
+    if sum(member.file_size for member in members) > _max_unpacked(path):
         raise FileError(f"{path}: {UNPACKS_TOO_FAR}")
     return [member.filename for member in members if not member.filename.startswith("__MACOSX/")]
 

@@ -25,7 +25,7 @@ _END_OF_DAY = re.compile(r"(?<=[T ])24(?=:00(?::00(?:\.0+)?)?(?:$|[Z+-]))")
 _YEARS_2000_TO_2099 = 946_684_800, 4_102_444_800
 _TICKS_IN_A_SECOND = 1e3, 1e6, 1e9
 _SPREADSHEETS_1970 = 25_569
-_LEAST_SECONDS_BETWEEN_FIXES = 0.004
+_MIN_SECONDS_BETWEEN_FIXES = 0.004
 
 
 def times_of_column(table: Table, column: str, options: ImportOptions) -> Reals:
@@ -95,7 +95,7 @@ def _in_seconds(numbers: Reals, source: str, options: ImportOptions) -> Reals:
             return seconds
     steps = np.abs(np.diff(numbers))
     steps = steps[steps > 0]
-    are_too_close = len(steps) and np.median(steps) < _LEAST_SECONDS_BETWEEN_FIXES
+    are_too_close = len(steps) and np.median(steps) < _MIN_SECONDS_BETWEEN_FIXES
     if are_too_close and _are_dates(seconds := (numbers - _SPREADSHEETS_1970) * 86_400):
         options.note(f"{source}: it counts days, as a spreadsheet's dates do")
         return np.round(seconds, 3)

@@ -62,8 +62,13 @@ def read_network(
 def _note_missing_holidays(network: Network, options: ImportOptions) -> None:
     schedules = network.rules.schedules.values() if network.rules else ()
     texts = itertools.chain(
-        network.patterns.whens if network.patterns else (),
-        (when for of_rule in schedules for schedule in of_rule for when in schedule.whens),
+        network.patterns.time_conditions if network.patterns else (),
+        (
+            when
+            for of_rule in schedules
+            for schedule in of_rule
+            for when in schedule.time_conditions
+        ),
         *(places.tags for places in network.places),
     )
     if not any("PH" in text and re.search(r"\bPH\b", text) for text in texts):

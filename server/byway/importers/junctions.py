@@ -11,8 +11,8 @@ from byway.importers.network import Indexes, InnerNodes, Network
 from byway.importers.tables.table import Table
 from byway.importers.turns import LinkPath, LinksByKey
 
-_MOST_WAYS_OF_A_PATH = 1000
-_MOST_TURNS = 100_000_000
+_MAX_WAYS_OF_A_PATH = 1000
+_MAX_TURNS = 100_000_000
 
 
 class Junctions:
@@ -30,8 +30,8 @@ class Junctions:
             self._shape = network.shapes.of_edge[network.edge]
 
     def match(self, links: LinksByKey, keys: Indexes) -> tuple[Indexes, Indexes]:
-        if links.counts(keys).sum(dtype=np.int64) > _MOST_TURNS:
-            raise FileError(f"{self._table.name}: its junctions have over {_MOST_TURNS:,} turns")
+        if links.counts(keys).sum(dtype=np.int64) > _MAX_TURNS:
+            raise FileError(f"{self._table.name}: its junctions have over {_MAX_TURNS:,} turns")
         return links.match(keys)
 
     def is_back(self, into: Indexes | int, out: Indexes | int) -> NDArray[np.bool_]:
@@ -66,8 +66,8 @@ class Junctions:
                     elif at and self._edge[out] == edges[at] and not is_back and out not in path:
                         pending.append(((*path, out), at))
 
-        tried = [*itertools.islice(ways(), _MOST_WAYS_OF_A_PATH + 1)]
-        if len(tried) > _MOST_WAYS_OF_A_PATH:
+        tried = [*itertools.islice(ways(), _MAX_WAYS_OF_A_PATH + 1)]
+        if len(tried) > _MAX_WAYS_OF_A_PATH:
             raise FileError(f"{self._table.where(row)}: its edges can be driven in too many ways")
         return [path for path in tried if path]
 

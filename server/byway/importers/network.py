@@ -14,7 +14,7 @@ Ids: TypeAlias = NDArray[Any]
 """Of int64, or of text."""
 
 TEXT = np.dtypes.StringDType()
-MOST_COST = 1e15
+MAX_COST = 1e15
 NO_INDEX = np.iinfo(np.uint32).max
 UNKNOWN_COORDINATE = np.iinfo(np.int32).min
 
@@ -22,9 +22,9 @@ UNKNOWN_COORDINATE = np.iinfo(np.int32).min
 class Schedule(NamedTuple):
     """What conditional tags make of a road, or with `is_gate` of the turn into it."""
 
-    whens: tuple[str, ...]
+    time_conditions: tuple[str, ...]
     states: tuple[tuple[int, float], ...]
-    """For each set of whens that hold, as bits: a combination, and a share of the speed."""
+    """For each set of active conditions, as bits: a combination, and a share of the speed."""
     is_gate: bool
 
 
@@ -48,13 +48,13 @@ class Rules:
 
 @dataclass
 class Patterns:
-    """Each slows its links while some whens hold. Pattern 0 has no entries."""
+    """Each slows its links while some time conditions hold. Pattern 0 has no entries."""
 
     of_link: Indexes
     first: Indexes
     entries: NDArray[np.uint64]
-    """An index into `whens` in the high half, rising, and one into `shares` in the low."""
-    whens: list[str]
+    """The high half, rising, indexes `time_conditions`, and the low half `shares`."""
+    time_conditions: list[str]
     shares: Reals
 
 
@@ -148,7 +148,7 @@ class Network:
     """The name of each edge."""
     shapes: Shapes | InnerNodes | None = None
     places: list[Places] = field(default_factory=list)
-    shunned: dict[str, dict[str, int]] = field(default_factory=dict)
+    snap_penalties: dict[str, dict[str, int]] = field(default_factory=dict)
     """For `points` and `places`: how many metres further off a road with a label counts."""
     road_classes: tuple[list[str], Indexes] | None = None
     """On a map: their names, and that of each link."""

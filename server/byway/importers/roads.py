@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from byway.importers.network import Indexes, InnerNodes, Reals, offsets, runs
 
 # Snapping reads a whole road, so a very long one gets junctions of its own.
-_MOST_INNER_NODES = 256
+_MAX_INNER_NODES = 256
 # Enough to tell the nodes of a road apart by their 32-bit fractions.
-_LEAST_SHARE = 2.5e-7
+_MIN_SHARE = 2.5e-7
 
 
 class Roads:
@@ -30,9 +30,9 @@ class Roads:
         if junctions is not None:
             is_junction[junctions] = True
         self._cut(is_junction)
-        long = np.flatnonzero(self.last - self.first > _MOST_INNER_NODES)
+        long = np.flatnonzero(self.last - self.first > _MAX_INNER_NODES)
         for first, last in zip(self.first[long], self.last[long], strict=True):
-            is_junction[nodes[first:last:_MOST_INNER_NODES]] = True
+            is_junction[nodes[first:last:_MAX_INNER_NODES]] = True
         if len(long):
             self._cut(is_junction)
         # The two directions of a loop could not be told apart.
@@ -78,7 +78,7 @@ class Roads:
         shares = np.zeros(len(nodes))
         steps = runs(first, sizes + 1)
         whole = np.repeat(np.maximum(lengths, 1e-300), sizes + 1)
-        shares[steps + 1] = np.maximum(self._steps[steps] / whole, _LEAST_SHARE)
+        shares[steps + 1] = np.maximum(self._steps[steps] / whole, _MIN_SHARE)
         along = np.cumsum(shares, out=shares)
         fractions = along[entries] - np.repeat(along[first], sizes)
         fractions /= np.repeat(along[last] - along[first], sizes)

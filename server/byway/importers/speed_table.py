@@ -18,8 +18,8 @@ _NAMES = ROAD_COLUMNS | {
     "when": ["when"],
     "share": ["share"],
 }
-_MOST_WHENS = 100_000
-_MOST_ENTRIES = 1 << 31
+_MAX_TIME_CONDITIONS = 100_000
+_MAX_ENTRIES = 1 << 31
 _ANY, _UNKNOWN = -1, -2
 
 
@@ -43,13 +43,15 @@ class SpeedTable:
         table.refuse(share, (values < 0) | (values > 1), "is not from 0 to 1")
         self._shares, of_row = np.unique(values, return_inverse=True)
         texts, numbers = _numbered(table, when)
-        if len(texts) > _MOST_WHENS:
-            raise FileError(f"{table.name}: it has over {_MOST_WHENS:,} different values of when")
+        if len(texts) > _MAX_TIME_CONDITIONS:
+            raise FileError(
+                f"{table.name}: it has over {_MAX_TIME_CONDITIONS:,} different values of when"
+            )
         strict = [normalize_hours(text) or "" for text in texts]
-        whens, tidy = np.unique(strict, return_inverse=True)
+        time_conditions, tidy = np.unique(strict, return_inverse=True)
         cause = "is not in the syntax of opening hours, such as Mo-Fr 07:00-09:30"
-        table.refuse(when, (whens == "")[numbers := tidy[numbers]], cause)
-        self._whens: list[str] = whens.tolist()
+        table.refuse(when, (time_conditions == "")[numbers := tidy[numbers]], cause)
+        self._time_conditions: list[str] = time_conditions.tolist()
         self._entries = numbers.astype(np.uint64) << 32 | of_row.astype(np.uint64)
 
     def named_nodes(self) -> list[int]:
@@ -99,15 +101,15 @@ class SpeedTable:
                 entries = self._lowest(self._entries[rows.match(np.array(key, np.uint32))[1]])
                 size += len(entries) // 8 * (entries not in by_entries)
                 by_groups[key] = by_entries.setdefault(entries, len(by_entries))
-            if size > _MOST_ENTRIES:
-                raise FileError(f"{table.name}: its patterns have over {_MOST_ENTRIES:,} entries")
+            if size > _MAX_ENTRIES:
+                raise FileError(f"{table.name}: its patterns have over {_MAX_ENTRIES:,} entries")
             of_link[link] = by_groups[key]
         sizes = np.array([len(entries) // 8 for entries in by_entries])
         joined = np.frombuffer(b"".join(by_entries), np.uint64)
-        return Patterns(of_link, offsets(sizes), joined, self._whens, self._shares)
+        return Patterns(of_link, offsets(sizes), joined, self._time_conditions, self._shares)
 
     def _lowest(self, entries: NDArray[np.uint64]) -> bytes:
-        """Of each when. A share of 1 changes nothing."""
+        """Of each time condition. A share of 1 changes nothing."""
         entries = np.sort(entries[self._shares[entries & 0xFFFFFFFF] < 1])
         return bytes(entries[np.unique(entries >> 32, return_index=True)[1]])
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from byway.errors import FileError, quoted
 from byway.importers.junctions import Junctions
 from byway.importers.network import (
-    MOST_COST,
+    MAX_COST,
     TEXT,
     Indexes,
     Network,
@@ -25,7 +25,7 @@ from byway.importers.units import SECONDS, unit_of
 
 _FROM = ["from_edge", "from edge", "ib_link_id"]
 _TO = ["to_edge", "to edge", "ob_link_id", "target_id"]
-_MOST_EDGES_IN_PATH = 64
+_MAX_EDGES_IN_PATH = 64
 
 
 _KNOWN = {*_FROM, *_TO, "forbidden", "path", "via_path", "to_cost", "penalty", "cost", "node_id"}
@@ -108,8 +108,8 @@ def _read_paths(table: Table, network: Network) -> tuple[Indexes, Indexes]:
         return offsets(np.full(len(table), 2)), np.column_stack(ends).reshape(-1)
 
     sizes = np.array([*map(len, paths)])
-    is_odd = (sizes < 2) | (sizes > _MOST_EDGES_IN_PATH)
-    table.refuse(column, is_odd, f"is not a path of 2 to {_MOST_EDGES_IN_PATH} edges")
+    is_odd = (sizes < 2) | (sizes > _MAX_EDGES_IN_PATH)
+    table.refuse(column, is_odd, f"is not a path of 2 to {_MAX_EDGES_IN_PATH} edges")
     ids = np.array([*itertools.chain(*paths)], TEXT)
     edges, is_known = find_ids(network.edge_ids, ids, is_sorted=False)
     for at in np.flatnonzero(~is_known):
@@ -148,7 +148,7 @@ def _read_effects(
         table.refuse(column, values < 0, "is negative")
         is_forbidden |= np.isinf(values)
         values = np.where(np.isfinite(values), values, 0)
-        table.refuse(column, values > MOST_COST, "is above 1e15; to forbid a turn, say so")
+        table.refuse(column, values > MAX_COST, "is above 1e15; to forbid a turn, say so")
         costs[name] = values / divisors[name] + 0.0
     return is_forbidden, costs
 

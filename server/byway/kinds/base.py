@@ -14,7 +14,7 @@ from byway.limits import Limits
 from byway.plugin.problem import Problem
 from byway.plugin.solver import Result, Solution
 from byway.v1.answer_pb2 import Answer
-from byway_client.wire import MOST_PART_BYTES, framed
+from byway_client.wire import MAX_PART_BYTES, framed
 
 
 class Kind(Problem):
@@ -86,5 +86,5 @@ def require_amount(value: float, field: str, *, may_be_infinite: bool = False) -
 
 
 def _in_pieces(number: int, values: NDArray[np.float64]) -> Iterator[bytes]:
-    for first in range(0, len(values), most := MOST_PART_BYTES // 8):
+    for first in range(0, len(values), most := MAX_PART_BYTES // 8):
         yield framed(number, values[first : first + most].tobytes())

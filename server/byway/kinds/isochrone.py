@@ -11,9 +11,9 @@ from byway.kinds.base import Kind, Piece, require_amount
 from byway.limits import Limits
 from byway.plugin.solver import Reached, Result
 from byway.v1 import answer_pb2
-from byway_client.wire import MOST_PART_BYTES, framed
+from byway_client.wire import MAX_PART_BYTES, framed
 
-_MOST_BUDGETS = 32
+_MAX_BUDGETS = 32
 _NODES_IN_A_PIECE = 100_000
 _Message = answer_pb2.Isochrone
 
@@ -23,8 +23,8 @@ class Isochrone(Kind):
 
     def read(self, limits: Limits) -> None:
         budgets = self.request.budgets
-        if len(budgets) > _MOST_BUDGETS:
-            raise LimitError(f"there are at most {_MOST_BUDGETS}", field="isochrone.budgets")
+        if len(budgets) > _MAX_BUDGETS:
+            raise LimitError(f"there are at most {_MAX_BUDGETS}", field="isochrone.budgets")
         for budget in budgets:
             require_amount(budget, "isochrone.budgets", may_be_infinite=True)
         if not budgets or any(a >= b for a, b in itertools.pairwise(budgets)):
@@ -63,7 +63,7 @@ class Isochrone(Kind):
 
 
 def _areas(found: Reached) -> Iterator[bytes]:
-    entries, step = itertools.count(), MOST_PART_BYTES - 100
+    entries, step = itertools.count(), MAX_PART_BYTES - 100
     for area in found.areas:
         for first, entry in zip(range(0, len(area), step), entries, strict=False):
             piece = _Message(areas=[area[first : first + step]], continued=[entry] * bool(first))

@@ -11,7 +11,7 @@ from byway.plugin.solver import Matched, Result
 from byway.v1 import answer_pb2
 from byway_client.wire import framed
 
-_MOST_FIXES = 5_000_000
+_MAX_FIXES = 5_000_000
 _FIXES_IN_A_PIECE = 100_000
 _Message = answer_pb2.Match
 
@@ -23,8 +23,8 @@ class Match(Kind):
 
     def read(self, limits: Limits) -> None:
         request, points = self.request, self.request.points
-        if len(points.lats) > _MOST_FIXES:
-            raise LimitError(f"a trace has at most {_MOST_FIXES:,} fixes", field="match.points")
+        if len(points.lats) > _MAX_FIXES:
+            raise LimitError(f"a trace has at most {_MAX_FIXES:,} fixes", field="match.points")
         cause = ""
         if not self.graph.has_coordinates:
             cause = "this graph has no coordinates"

@@ -13,7 +13,7 @@ from byway.limits import Limits
 from byway.plugin.solver import Result, Solution
 from byway.v1.answer_pb2 import Answer, Table, Totals
 from byway_client.sizes import count_places
-from byway_client.wire import MOST_PART_BYTES, field_header, framed
+from byway_client.wire import MAX_PART_BYTES, field_header, framed
 
 _MAP_KEY, _MAP_VALUE = 1, 2
 
@@ -57,7 +57,7 @@ class TableKind(Kind):
 def _blocks(
     blocks: Iterable[NDArray[np.float64]], rows: int, columns: int, totals: Sequence[str]
 ) -> Iterator[Piece]:
-    room = MOST_PART_BYTES - 100 - sum(30 + len(name.encode()) for name in totals)
+    room = MAX_PART_BYTES - 100 - sum(30 + len(name.encode()) for name in totals)
     most = room // (8 + 8 * len(totals))
     # Whole rows, unless one row alone is too long.
     step = most // columns * columns if 0 < columns <= most else most

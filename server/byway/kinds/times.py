@@ -10,7 +10,7 @@ from byway.errors import InvalidQueryError, LimitError
 from byway.plugin.problem import Problem
 from byway.v1.place_pb2 import Stop, Window
 
-_MOST_WINDOWS = 1000
+_MAX_WINDOWS = 1000
 
 
 def refuse_without_clock(stop: Any, field: str) -> None:
@@ -47,8 +47,8 @@ class Times:
         if not 0 <= seconds * 1e6 <= LONGEST_TRIP:
             cause = f"{seconds:g} is not from 0 to {LONGEST_TRIP // 10**6:,}"
             raise InvalidQueryError(cause, field=f"{field}.duration_seconds")
-        if len(stop.windows) > _MOST_WINDOWS:
-            raise LimitError(f"a stop has at most {_MOST_WINDOWS:,}", field=f"{field}.windows")
+        if len(stop.windows) > _MAX_WINDOWS:
+            raise LimitError(f"a stop has at most {_MAX_WINDOWS:,}", field=f"{field}.windows")
         self._problem.budget.check()
         windows = [
             self._window(window, f"{field}.windows[{index}]")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from byway._native import LiveState, TooHeavyError
 from byway.errors import FileError
 from byway.graph import Graph, Live
-from byway.importers.network import MOST_COST, NO_INDEX, Indexes, Reals, find_ids
+from byway.importers.network import MAX_COST, NO_INDEX, Indexes, Reals, find_ids
 from byway.importers.options import column_name
 from byway.importers.road_rows import ROAD_COLUMNS, unmatched_note
 from byway.importers.tables.table import Table, TableKind, one_of
@@ -128,7 +128,7 @@ def _amounts(table: Table, column: str | None) -> Reals:
         return np.empty(0)
     amounts = table.numbers(column, optional=True)
     table.refuse(column, amounts < 0, "is negative")
-    table.refuse(column, np.isfinite(amounts) & (amounts > MOST_COST), "is over 1e15")
+    table.refuse(column, np.isfinite(amounts) & (amounts > MAX_COST), "is over 1e15")
     return np.array(amounts)
 
 

@@ -10,12 +10,12 @@ from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
 from byway.v1.place_pb2 import Place, PlaceList, Stop
 from byway.v1.query_pb2 import Query
-from byway_client.wire import MOST_PART_BYTES
+from byway_client.wire import MAX_PART_BYTES
 
 Option: TypeAlias = bool | int | float | str
 
 DEFAULT_SNAP_RADIUS_METERS = 5000.0
-_MOST_SNAPS_IN_PIECE = MOST_PART_BYTES // 24 - 100
+_MAX_SNAPS_IN_PIECE = MAX_PART_BYTES // 24 - 100
 
 
 class Problem:
@@ -135,7 +135,7 @@ class Problem:
             )
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
         snap = self.graph._file.snap
-        setting = radius, self.budget, field, _MOST_SNAPS_IN_PIECE, heading, role
+        setting = radius, self.budget, field, _MAX_SNAPS_IN_PIECE, heading, role
         snapped = snap(self.view, lats, lons, *setting)
         if (sites := snapped.sites) is not None:
             self._snaps += snapped.pieces

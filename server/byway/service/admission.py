@@ -19,7 +19,7 @@ class Admission:
     def __init__(
         self, max_calls: int, max_idle: int, max_waiting_bytes: int, max_sockets: int
     ) -> None:
-        self.most_open = max_calls + max_idle
+        self.max_open = max_calls + max_idle
         self._max_calls, self._max_waiting_bytes = max_calls, max_waiting_bytes
         self._lock = threading.Lock()
         self._has_slot = threading.Condition(self._lock)
@@ -40,7 +40,7 @@ class Admission:
         with self._lock:
             evicted = None
             lacks_socket = ticket.has_socket and len(self._with_socket) >= self._max_sockets
-            if lacks_socket or len(self._open) >= self.most_open:
+            if lacks_socket or len(self._open) >= self.max_open:
                 idle = (one for one in self._idle_since if one.has_socket or not lacks_socket)
                 if not (evicted := next(idle, None)):
                     raise self._busy()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from byway.errors import InvalidQueryError, quoted, unknown
 
-MOST_NESTING = 32
+MAX_NESTING = 32
 
 _FUNCTIONS = ("max", "min", "sqrt", "exp")
 _SPELLINGS = {"**": "^", "·": "*"}
@@ -88,8 +88,8 @@ class _Parser:
 
     def _signed(self) -> None:
         self._depth += 1
-        if self._depth > MOST_NESTING:
-            raise error_at(self._position, f"it is nested more than {MOST_NESTING} deep")
+        if self._depth > MAX_NESTING:
+            raise error_at(self._position, f"it is nested more than {MAX_NESTING} deep")
         if self._token in ("+", "-"):
             self._steps.append(Step("number", self._position))  # -x is 0 - x
             self._apply(self._signed)

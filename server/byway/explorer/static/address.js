@@ -3,14 +3,14 @@
 import { adopt, trip, usedPlaces } from "./trip.js";
 
 // Browsers refuse much longer ones. A long trace then stays in the tab's history only.
-const MOST_URL_LENGTH = 200_000;
+const MAX_URL_LENGTH = 200_000;
 
 export function remember(query, isFirst) {
   const parts = new URLSearchParams({ query: trip.kind === "json" ? trip.json : JSON.stringify(query) });
   if (usedPlaces().some(({ name }) => name)) for (const { name = "" } of usedPlaces()) parts.append("name", name);
   const text = String(parts);
   if (text === history.state) return;
-  history[isFirst ? "replaceState" : "pushState"](text, "", `#${text.length > MOST_URL_LENGTH ? "" : text}`);
+  history[isFirst ? "replaceState" : "pushState"](text, "", `#${text.length > MAX_URL_LENGTH ? "" : text}`);
 }
 
 // False if the URL has no query.

@@ -5,7 +5,7 @@ import { map, pointOf, positionOf } from "./map.js";
 import { changed, trip, usedPlaces } from "./trip.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-const MOST_NAMED = 12;
+const MAX_NAMED = 12;
 
 const pins = new Map();
 let visitPins = [];
@@ -53,7 +53,7 @@ export function showVisits(visits) {
   visitPins = visits
     .filter(({ point }) => point)
     .map(({ point, name, colour }, i) => {
-      const title = visits.length <= MOST_NAMED && html("span", {}, name);
+      const title = visits.length <= MAX_NAMED && html("span", {}, name);
       const element = html(
         "div",
         { class: "pin visit", "aria-hidden": true, style: { background: colour } },

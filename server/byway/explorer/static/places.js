@@ -7,7 +7,7 @@ import { graph, roadAt } from "./server.js";
 import { changed, needs, trip, usedPlaces } from "./trip.js";
 import { plain, spelled } from "./words.js";
 
-const MOST_LOOKED_UP = 12;
+const MAX_LOOKED_UP = 12;
 const NEAR_METRES = 150;
 
 const rows = new WeakMap();
@@ -98,7 +98,7 @@ export function showPlaces() {
   const { children } = byId("places");
   if (wanted.length !== children.length || wanted.some((row, i) => row !== children[i]))
     byId("places").replaceChildren(...wanted);
-  return Promise.all(places.map((place, i) => fill(wanted[i], place, places.length <= MOST_LOOKED_UP)));
+  return Promise.all(places.map((place, i) => fill(wanted[i], place, places.length <= MAX_LOOKED_UP)));
 }
 
 export function offerStops() {

@@ -11,14 +11,14 @@ import { needs, pointsOf, trip, usedStops } from "./trip.js";
 import { amount, amounts, blockage, capital, figure, listed, plain, timeOfDay } from "./words.js";
 
 const COLOURS = ["#1a62d6", "#b3348c", "#0b7d6b", "#b35c00", "#6f42c1", "#5c6b0e"];
-const MOST_WITH_HOURS = 100;
+const MAX_WITH_HOURS = 100;
 
 const ramp = (index, count, from, to) => `hsl(${from + ((to - from) * index) / Math.max(1, count - 1)}, 70%, 38%)`;
 
 // The answer's routes, each with its line, its colour and its stops in words.
 export async function describeRoutes(query, { routes = [] }) {
   const ids = routes.flatMap(({ visits = [] }) => visits.flatMap(({ place_id }) => place_id ?? []));
-  const hours = ids.length && needs("moment") ? await openingHours(ids.slice(0, MOST_WITH_HOURS)) : {};
+  const hours = ids.length && needs("moment") ? await openingHours(ids.slice(0, MAX_WITH_HOURS)) : {};
   const stops = usedStops();
   return routes.map((route, index) => {
     const colour = query.pareto ? ramp(index, routes.length, 217, 330) : COLOURS[index % COLOURS.length];

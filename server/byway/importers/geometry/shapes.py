@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from byway.importers.errors import MissingExtraError
 from byway.importers.network import Reals
 
-_MOST_COORDINATE = 1e12
+_MAX_COORDINATE = 1e12
 
 _WKT = re.compile(
     r"(?:SRID=(\d{1,9});)?\s*(MULTI)?(POINT|LINESTRING)\s*(?:ZM?\s*|M\s*)?(EMPTY|\(.*\))",
@@ -67,7 +67,7 @@ class GeometryBuilder:
             is_sound = all(len(part) > 1 if are_lines else len(part) == 1 for part in parts)
         except (LookupError, TypeError, ValueError, OverflowError):
             numbers, is_sound = [], False
-        if is_sound and sum(map(abs, numbers)) < _MOST_COORDINATE * max(len(numbers), 1):
+        if is_sound and sum(map(abs, numbers)) < _MAX_COORDINATE * max(len(numbers), 1):
             self._numbers += numbers
             self._sizes += map(len, parts)
             self._rows += [row] * len(parts)
@@ -127,6 +127,6 @@ def geometry_of_shapes(shapes: Any, crs: str) -> Geometry:
     parts, rows = parts[is_kept], rows[is_kept]
     sizes = shapely.get_num_coordinates(parts).astype(np.intp)
     positions = shapely.get_coordinates(parts)
-    is_wild = ~(np.abs(positions) < _MOST_COORDINATE).all(axis=1)
+    is_wild = ~(np.abs(positions) < _MAX_COORDINATE).all(axis=1)
     unreadable = np.unique(np.repeat(rows, sizes)[is_wild]).tolist()
     return Geometry(positions, sizes, rows, crs, unreadable).parts(~np.isin(rows, unreadable))

@@ -9,7 +9,7 @@ from byway.importers.osm.access import Tags
 
 SUFFIX = ":conditional"
 OLD_KEYS = [f"{unit}_{side}" for unit in ("date", "day", "hour") for side in ("on", "off")]
-_MOST_WHENS = 6
+_MAX_TIME_CONDITIONS = 6
 _SUN = "sunrise|sunset|dawn|dusk"
 _DAY = "mo|tu|we|th|fr|sa|su"
 _ABOUT_TIME = re.compile(rf"\d|\b({_DAY}|ph|{_SUN}|{'|'.join(MONTHS)})\b", re.I)
@@ -32,7 +32,7 @@ def clauses(text: str) -> Iterator[tuple[str, str]]:
 def timed_variants(
     given: Tags, restricting: Sequence[Sequence[str]], faults: dict[str, str]
 ) -> tuple[tuple[str, ...], list[Tags | None]]:
-    """The whens that matter, and the tags for each set of them that hold, as bits.
+    """The time conditions that matter, and the tags for each set of them that hold, as bits.
 
     Outside its `opening_hours` the object is shut, and has None in place of tags.
     The older `hour_on` limits the first group of `restricting` keys of which there is any.
@@ -42,26 +42,30 @@ def timed_variants(
         if "@" not in given[key]:
             faults[key] = given[key]
         for value, condition in clauses(given[key]):
-            whens, others, is_unreadable = _read_condition(condition)
+            time_conditions, others, is_unreadable = _read_condition(condition)
             if is_unreadable:
                 faults[key] = given[key]
-            elif whens and len(others) < 2:
-                timed.append((key, value, whens, others))
+            elif time_conditions and len(others) < 2:
+                timed.append((key, value, time_conditions, others))
     old = _old_form(given, faults)
     hours = _opening_hours(given, faults)
-    listed = tuple(dict.fromkeys([*(w for _, _, whens, _ in timed for w in whens), *old, *hours]))
-    if len(listed) > _MOST_WHENS:
+    listed = tuple(
+        dict.fromkeys(
+            [*(w for _, _, time_conditions, _ in timed for w in time_conditions), *old, *hours]
+        )
+    )
+    if len(listed) > _MAX_TIME_CONDITIONS:
         faults.update((key, given[key]) for key, *_ in timed)
         return (), []
     limited = next((keys for keys in restricting if not given.keys().isdisjoint(keys)), ())
     variants: list[Tags | None] = []
     for bits in range(2 ** len(listed) if listed else 0):
-        holding = {when for index, when in enumerate(listed) if bits >> index & 1}
+        holding = {time for index, time in enumerate(listed) if bits >> index & 1}
         tags = {k: v for k, v in given.items() if k not in limited or holding >= {*old}}
-        for key, value, whens, others in timed:
-            if holding >= {*whens} and others:
+        for key, value, time_conditions, others in timed:
+            if holding >= {*time_conditions} and others:
                 tags[key] = f"{value} @ ({others[0]}); {tags[key]}"
-            elif holding >= {*whens}:
+            elif holding >= {*time_conditions}:
                 tags[key.removesuffix(SUFFIX)] = value
         variants.append(tags if holding >= {*hours} else None)
     return listed, variants
@@ -78,7 +82,7 @@ def _opening_hours(tags: Tags, faults: dict[str, str]) -> list[str]:
 @functools.lru_cache(4096)
 def _read_condition(condition: str) -> tuple[list[str], list[str], bool]:
     """Of its parts that must all hold: those about time, and the others."""
-    whens, others, is_unreadable = [], [], False
+    time_conditions, others, is_unreadable = [], [], False
     # `Sa and Su` is a list of days, since no day is both.
     condition = re.sub(rf"\b({_DAY}) and (?=(?:{_DAY}|ph)\b)", r"\1,", condition)
     for part in re.split(r"\band\b", condition):
@@ -90,12 +94,12 @@ def _read_condition(condition: str) -> tuple[list[str], list[str], bool]:
         )
         # Mappers mean "or" by a semicolon, where opening hours mean "instead".
         has_exceptions = any(re.search(r"\b(off|closed)\b", rule) for rule in times)
-        if when := join_hours(times, "; " if has_exceptions else ", "):
-            whens.append(when)
+        if time := join_hours(times, "; " if has_exceptions else ", "):
+            time_conditions.append(time)
         else:
             others.append(part.strip())
             is_unreadable |= bool(times)
-    return whens, others, is_unreadable
+    return time_conditions, others, is_unreadable
 
 
 def _old_form(tags: Tags, faults: dict[str, str]) -> list[str]:
@@ -121,8 +125,8 @@ def _old_form(tags: Tags, faults: dict[str, str]) -> list[str]:
             [f"{on[:2]}-{off[:2]}" for on, off in ranges("day")],
             [f"{hour(on)}-{hour(off)}" for on, off in ranges("hour")],
         )
-        if when := normalize_hours(" ".join(map(",".join, parts))):
-            return [when]
+        if time := normalize_hours(" ".join(map(",".join, parts))):
+            return [time]
     except (ValueError, IndexError):
         pass
     key = next(key for key in reversed(OLD_KEYS) if key in tags)

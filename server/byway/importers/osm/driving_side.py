@@ -8,7 +8,7 @@ from byway.importers.osm.streets import StreetMap, of_reverse
 
 # In ten-millionths of a degree. The smallest cell in which roundabouts agree decides.
 _CELLS = (10**10, 40_000_000, 10_000_000, 2_500_000)
-_LEAST_MAJORITY = 3
+_MIN_MAJORITY = 3
 
 
 def keeps_left(streets: StreetMap, passages: list[Passage], side: str) -> NDArray[np.bool_]:
@@ -22,7 +22,7 @@ def keeps_left(streets: StreetMap, passages: list[Passage], side: str) -> NDArra
             cells, voter_cell = np.unique(cell[voters], return_inverse=True)
             at = np.minimum(np.searchsorted(cells, cell), len(cells) - 1)
             majority = np.bincount(voter_cell, votes)[at] * (cells[at] == cell)
-            is_clear = np.abs(majority) >= (1 if size == _CELLS[0] else _LEAST_MAJORITY)
+            is_clear = np.abs(majority) >= (1 if size == _CELLS[0] else _MIN_MAJORITY)
             is_left[is_clear] = majority[is_clear] > 0
     for tagged in ("left", "right"):
         says_so = np.array([p.driving_side == tagged for p in passages])[streets.link_passage]

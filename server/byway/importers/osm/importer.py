@@ -53,7 +53,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         options.note(
             f"{path}: {len(broken)} broken turn restrictions skipped, such as relation {broken[0]}"
         )
-    for key, count in reader.unreadable.most_common():
+    for key, count in reader.unreadable.max_common():
         options.note(f"{path}: {count} unreadable values of {key}, such as {reader.examples[key]}")
 
     passages = [passage or Passage(reader.free, 1) for passage in extract.passages]
@@ -90,7 +90,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         streets=np.array(extract.streets, dtype=TEXT),
         shapes=streets.roads.inner_nodes(links >> 1),
         places=extract.places.listed(),
-        shunned={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
+        snap_penalties={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
         signs=signs_of(streets, extract, links),
         towns=extract.places.towns(),
         road_classes=(classes, class_of[streets.link_passage[links]]),
@@ -128,8 +128,12 @@ def _rules(of_link: Indexes, rules: list[Rule], profile: Profile) -> Rules:
         np.array([numbers[r.local] if r.local else i for i, r in enumerate(rules)], np.uint32),
         {
             number: tuple(
-                Schedule(whens, tuple((numbers[state], share) for state, share in states), is_gate)
-                for whens, states, is_gate in rule.schedules
+                Schedule(
+                    time_conditions,
+                    tuple((numbers[state], share) for state, share in states),
+                    is_gate,
+                )
+                for time_conditions, states, is_gate in rule.schedules
             )
             for number, rule in enumerate(rules)
             if rule.schedules

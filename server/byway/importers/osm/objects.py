@@ -18,7 +18,7 @@ MISSING = 2**31 - 1  # osmium's coordinate for a node that the file does not hav
 
 _LOCATION = np.dtype([("id", np.int64), ("x", np.int32), ("y", np.int32)])
 _LOCATIONS_AT_ONCE = 1 << 20
-_MOST_FILTERED_ID = 1 << 32  # libosmium keeps a bit for every id up to the largest
+_MAX_FILTERED_ID = 1 << 32  # libosmium keeps a bit for every id up to the largest
 _ESCAPE = re.compile("%([0-9a-f]+)%")
 _ENTITIES = {"n": osmium.osm.NODE, "w": osmium.osm.WAY, "r": osmium.osm.RELATION}
 
@@ -97,7 +97,7 @@ class MapObjects:
         if not self._is_filtered:
             return _newest(self._file, "w")
         ids = np.append(_ids(self._file, "w"), np.array([*others], np.int64))
-        can_filter = ((ids >= 0) & (ids < _MOST_FILTERED_ID)).all()
+        can_filter = ((ids >= 0) & (ids < _MAX_FILTERED_ID)).all()
         filters = [osmium.filter.IdFilter(ids.tolist())] if can_filter else []
         return _newest(self._select("w", *filters), "w")
 

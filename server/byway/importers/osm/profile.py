@@ -10,8 +10,8 @@ from byway.errors import FileError
 from byway.importers.files import read_text
 
 _BUILT_IN = Path(__file__).with_name("profiles")
-_MOST_TIERS = 8
-_MOST_HANDICAP_METRES = 50
+_MAX_TIERS = 8
+_MAX_SNAP_PENALTY_METRES = 50
 
 _MOTORING = ("turns", "speed_caps", "delays", "never", "maxspeed_share", "local_access", "ferries")
 
@@ -102,14 +102,14 @@ def _share(value: Any) -> float:
 
 
 def _tiers(value: Any) -> list[TagSet]:
-    if not isinstance(value, list) or len(value) > _MOST_TIERS:
-        raise ValueError(f"it must be a list of up to {_MOST_TIERS} lists of tags")
+    if not isinstance(value, list) or len(value) > _MAX_TIERS:
+        raise ValueError(f"it must be a list of up to {_MAX_TIERS} lists of tags")
     return [*map(TagSet, value)]
 
 
-def _handicap(value: Any) -> int:
-    if _amount(value) > _MOST_HANDICAP_METRES:
-        raise ValueError(f"{value!r} is more than {_MOST_HANDICAP_METRES} metres")
+def _snap_penalty(value: Any) -> int:
+    if _amount(value) > _MAX_SNAP_PENALTY_METRES:
+        raise ValueError(f"{value!r} is more than {_MAX_SNAP_PENALTY_METRES} metres")
     return round(_amount(value))
 
 
@@ -203,8 +203,8 @@ class Profile:
     pushing_speeds: Annotated[Figures, Figures]
     speed_caps: Annotated[Figures, Figures]
     delays: Annotated[Figures, lambda table: Figures(table, least=0)]
-    shunned_by_points: Annotated[dict[str, int], _table_of(_handicap)]
-    shunned_by_places: Annotated[dict[str, int], _table_of(_handicap)]
+    shunned_by_points: Annotated[dict[str, int], _table_of(_snap_penalty)]
+    shunned_by_places: Annotated[dict[str, int], _table_of(_snap_penalty)]
 
     def tier_of(self, tags: Mapping[str, str]) -> int:
         """The last tier of `local_access` that matches, from 1; or 0."""

@@ -39,14 +39,14 @@ class Rule(NamedTuple):
 class Schedule(NamedTuple):
     """As that of a network, with its rules not yet numbered."""
 
-    whens: tuple[str, ...]
+    time_conditions: tuple[str, ...]
     states: tuple[tuple[Rule, float], ...]
     is_gate: bool
 
 
 def scheduled(
     plain: Rule | None,
-    whens: tuple[str, ...],
+    time_conditions: tuple[str, ...],
     states: Sequence[tuple[Rule | None, float]],
     *,
     is_gate: bool,
@@ -63,7 +63,7 @@ def scheduled(
             (Rule((rule or own).labels | mark, (rule or own).limits), share if rule else 0)
             for rule, (_, share) in zip(rules, states, strict=True)
         )
-        schedule = Schedule(whens, listed, is_gate)
+        schedule = Schedule(time_conditions, listed, is_gate)
         return Rule(own.labels | mark, own.limits, base.tier, None, (schedule,), not plain)
 
     through = variant(

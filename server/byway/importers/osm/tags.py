@@ -69,10 +69,11 @@ class TagReader:
         if not given.keys().isdisjoint(_BUSINESS_KEYS):
             given = _without(given, "opening_hours")
         plain = self._plain_way(given)
-        whens, variants = timed_variants(given, self._restricting, self._faults)
+        time_conditions, variants = timed_variants(given, self._restricting, self._faults)
         states = [[None, None] if tags is None else self._plain_way(tags) for tags in variants]
         along, against = (
-            _at_all_times(plain[side], whens, [state[side] for state in states]) for side in (0, 1)
+            _at_all_times(plain[side], time_conditions, [state[side] for state in states])
+            for side in (0, 1)
         )
         return along, against, self._faults
 
@@ -82,9 +83,11 @@ class TagReader:
         if not _is_gate(given):
             given = _without(given, "opening_hours", "width")
         plain = self._plain_node(given)
-        whens, variants = timed_variants(given, self._restricting, self._faults)
+        time_conditions, variants = timed_variants(given, self._restricting, self._faults)
         states = [(None if tags is None else self._plain_node(tags).rule, 1) for tags in variants]
-        return plain._replace(rule=scheduled(plain.rule, whens, states, is_gate=True)), self._faults
+        return plain._replace(
+            rule=scheduled(plain.rule, time_conditions, states, is_gate=True)
+        ), self._faults
 
     def looks_open(self, tags: Tags) -> tuple[bool, bool]:
         """Along a way and against it, whether a driver takes it for a road, whatever it bans."""
@@ -248,11 +251,11 @@ def _without(tags: Tags, *keys: str) -> Tags:
 
 
 def _at_all_times(
-    plain: Passage | None, whens: tuple[str, ...], states: list[Passage | None]
+    plain: Passage | None, time_conditions: tuple[str, ...], states: list[Passage | None]
 ) -> Passage | None:
     base = plain or max(filter(None, states), key=lambda state: state.speed, default=None)
-    if not (base and whens):
+    if not (base and time_conditions):
         return plain
     shares = [(state.rule, state.speed / base.speed) if state else (None, 1) for state in states]
-    rule = scheduled(plain.rule if plain else None, whens, shares, is_gate=False)
+    rule = scheduled(plain.rule if plain else None, time_conditions, shares, is_gate=False)
     return rule and base._replace(rule=rule)

@@ -17,10 +17,10 @@ from byway.importers.tables.column import Column, SplitColumn
 from byway.importers.tables.spelling import NUMERIC
 from byway.importers.tables.table import Table, TableKind
 
-MOST_LINES_ABOVE_HEADER = 100
+MAX_LINES_ABOVE_HEADER = 100
 
 _SEPARATORS = ",;\t| "
-_MOST_HEAD_BYTES = 1 << 20
+_MAX_HEAD_BYTES = 1 << 20
 _MAX_LINES_IN_CELL = 1000
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"\n]|"")*(?:\n(?:[^"\n]|"")*){1,9}"(?![^,;\t|\n])')
 _LINE_END = re.compile(b"\n")
@@ -80,10 +80,10 @@ def _find_layout(
     name: str, text: memoryview, kind: TableKind, options: ImportOptions, is_sheet: bool
 ) -> tuple[_Layout, memoryview]:
     """With the text below the header."""
-    top = str(text[:_MOST_HEAD_BYTES], "utf-8", "ignore")
+    top = str(text[:_MAX_HEAD_BYTES], "utf-8", "ignore")
     head = "\n".join(top.split("\n", 300)[:300])
     head = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), head)
-    lines = head.split("\n")[:MOST_LINES_ABOVE_HEADER]
+    lines = head.split("\n")[:MAX_LINES_ABOVE_HEADER]
     named = {*map(column_name, options.costs), *options.columns.names.values()}
     skipped, separator, titles = _find_header(
         lines, lambda title: column_name(title) in named or kind.knows(title), is_sheet

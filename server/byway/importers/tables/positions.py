@@ -21,7 +21,7 @@ from byway.importers.tables.table import Table
 from byway_client import headers
 
 _SAMPLE_ROWS = 200
-_MOST_COLUMNS_TRIED = 200
+_MAX_COLUMNS_TRIED = 200
 _MARGIN_DEGREES = 0.2
 _PRECISE = re.compile(r"[-+]?\d{1,3}[.,]\d{4,}|[1-9]\d{5,6}[.,]\d+")
 
@@ -115,7 +115,7 @@ class PositionFinder:
 
     def evident(self) -> Positions | None:
         """By the values alone."""
-        free = self._table.unused()[:_MOST_COLUMNS_TRIED]
+        free = self._table.unused()[:_MAX_COLUMNS_TRIED]
         fractional = [name for name in free if (self._angles(name) % 1 > 0).any()]
         found: list[tuple[str, ...]] = [
             pair for pair in itertools.permutations(fractional, 2) if self._fits(*pair)
@@ -130,7 +130,7 @@ class PositionFinder:
             cells = self._sampled(name).tolist()
             return 2 * sum(bool(holds.fullmatch(cell)) for cell in cells) > len(cells)
 
-        free = self._table.unused()[:_MOST_COLUMNS_TRIED]
+        free = self._table.unused()[:_MAX_COLUMNS_TRIED]
         precise = [name for name in free if mostly(name, _PRECISE)]
         return (precise if precise[1:] else []) + [
             name

@@ -15,11 +15,11 @@ from typing import Any
 from byway.errors import FileError, quoted
 from byway.importers.errors import damaged
 from byway.importers.options import ImportOptions
-from byway.importers.tables.delimited import MOST_LINES_ABOVE_HEADER, parse_table
+from byway.importers.tables.delimited import MAX_LINES_ABOVE_HEADER, parse_table
 from byway.importers.tables.table import Table, TableKind
 
-_MOST_ROWS = 1_048_576
-_MOST_CELLS = 50_000_000
+_MAX_ROWS = 1_048_576
+_MAX_CELLS = 50_000_000
 # A sheet counts days, so 24:00 is the same number as its calendar's first midnight.
 _FIRST_DAYS = datetime.timedelta(days=7)
 
@@ -38,8 +38,8 @@ def read_workbook(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     except Exception as error:  # openpyxl lets through whatever a damaged part causes
         raise damaged(path, error) from None
     width = max(map(len, rows), default=0)
-    if width * len(rows) > _MOST_CELLS:
-        raise FileError(f"{path}: the sheet spans over {_MOST_CELLS:,} cells; save it as CSV")
+    if width * len(rows) > _MAX_CELLS:
+        raise FileError(f"{path}: the sheet spans over {_MAX_CELLS:,} cells; save it as CSV")
     if not width:
         raise FileError(f"{path}: the sheet {quoted(sheet.title)} is empty")
     text = io.StringIO()
@@ -54,7 +54,7 @@ def _choose(sheets: list[Any], path: Path, kind: TableKind, options: ImportOptio
     """The one that is named; or the first that is visible and has the best header."""
 
     def score(sheet: Any) -> tuple[bool, bool, int]:
-        head = itertools.islice(_rows(sheet), MOST_LINES_ABOVE_HEADER)
+        head = itertools.islice(_rows(sheet), MAX_LINES_ABOVE_HEADER)
         values = ([cell["value"] for cell in row] for row in head)
         known = (sum(isinstance(v, str) and kind.knows(v) for v in row) for row in values)
         return (
@@ -89,7 +89,7 @@ def _texts(sheet: Any, mark: str, path: Path) -> list[list[str]]:
     for row in _rows(sheet):
         filled = {cell["column"]: text for cell in row if (text := _text(sheet, cell, mark))}
         count += (width := max(filled, default=0))
-        if count > _MOST_CELLS or len(texts) == _MOST_ROWS:
+        if count > _MAX_CELLS or len(texts) == _MAX_ROWS:
             raise FileError(f"{path}: the sheet spans too many rows or cells; save it as CSV")
         texts.append(cells := [""] * width)
         for column, text in filled.items():

@@ -64,8 +64,8 @@ def first(requests: Iterator[bytes]) -> bytes:
 
 
 def _abort(context: grpc.ServicerContext, error: BywayError) -> NoReturn:
-    def cut(text: str, most_bytes: int) -> str:
-        return text.encode()[:most_bytes].decode(errors="ignore")
+    def cut(text: str, max_bytes: int) -> str:
+        return text.encode()[:max_bytes].decode(errors="ignore")
 
     # All this travels in headers, of which gRPC takes 8 kB. The status escapes a byte to three.
     details = error_message(error)

@@ -23,7 +23,7 @@ class Server:
         host, _ = split_address(options.listen)
         self.service = service = Service(engine, options)
         self._admission = admission = service.admission
-        threads = admission.most_open + _SPARE_THREADS
+        threads = admission.max_open + _SPARE_THREADS
         self._server = server = grpc.server(
             ThreadPoolExecutor(threads),
             maximum_concurrent_rpcs=4 * threads,

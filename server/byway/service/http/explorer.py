@@ -23,7 +23,7 @@ from byway.service.http.reader_process import read_apart
 from byway.v1.query_pb2 import Query
 
 _PAGE_SECONDS = 5
-_MOST_ROADS = 60_000
+_MAX_ROADS = 60_000
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
 _FOLDERS = [
     Path(byway.explorer.__file__).with_name("static"),
@@ -172,5 +172,5 @@ def _roads(request: Request, graph: Graph) -> Reply:
     except ValueError:
         raise InvalidQueryError("give box=SOUTH,WEST,NORTH,EAST and a query") from None
     box = _native.Box(south, west, north, east)
-    pieces = _native.pieces_within(_view(request, graph), box, _MOST_ROADS)
+    pieces = _native.pieces_within(_view(request, graph), box, _MAX_ROADS)
     return Reply(pieces.tobytes(), "application/octet-stream")

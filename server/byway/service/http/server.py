@@ -20,7 +20,7 @@ from byway.service.http.backlog import Backlog
 from byway.service.http.connection import Connection
 
 # With its headers. That is about 40,000 coordinates.
-_MOST_URL_BYTES = 1 << 20
+_MAX_URL_BYTES = 1 << 20
 # asyncio accepts a whole backlog at once, before any is counted against the limit on open files.
 _ACCEPTED_AT_ONCE, _MAX_UNACCEPTED = 8, 2048
 # With a longer queue in the system, a slow reader's progress would show only after megabytes.
@@ -46,14 +46,14 @@ class HttpServer:
                 server_header=False,
                 timeout_keep_alive=75,
                 timeout_graceful_shutdown=1,
-                h11_max_incomplete_event_size=_MOST_URL_BYTES,
+                h11_max_incomplete_event_size=_MAX_URL_BYTES,
                 **_tls_files(options, Path(folder)),
             )
             try:
                 config.load()
             except ssl.SSLError:
                 raise UnavailableError("--tls-key: it is not the certificate's") from None
-        arriving = Backlog((options.max_message << 20) + _MOST_URL_BYTES, patience_seconds=0)
+        arriving = Backlog((options.max_message << 20) + _MAX_URL_BYTES, patience_seconds=0)
         connection: Any = functools.partial(Connection, service, arriving, config.ssl)
         config.http_protocol_class, config.ssl = connection, None
         with binding(options.http):

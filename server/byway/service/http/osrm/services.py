@@ -13,7 +13,7 @@ from byway.service.http.exchange import as_json
 from byway.service.http.osrm.asking import Asked, OsrmError
 from byway.service.http.osrm.objects import RouteWriter, waypoint, waypoints
 
-_MOST_NEAREST = 100
+_MAX_NEAREST = 100
 
 
 def _reply(asked: Asked, name: str, listed: Callable[[], Any], **fields: object) -> bytes:
@@ -199,7 +199,7 @@ def match(asked: Asked) -> bytes:
 
 
 def nearest(asked: Asked) -> bytes:
-    number = asked.read("number", lambda text: range(1, _MOST_NEAREST + 1).index(int(text)) + 1, 1)
+    number = asked.read("number", lambda text: range(1, _MAX_NEAREST + 1).index(int(text)) + 1, 1)
     if len(asked.points) > 1:
         raise OsrmError("InvalidOptions", "Only one input coordinate is supported")
     asked.refuse_headings([0])

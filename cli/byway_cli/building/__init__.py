@@ -1,0 +1,1 @@
+"""`byway build`."""

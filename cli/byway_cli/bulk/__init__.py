@@ -1,0 +1,1 @@
+"""The commands that answer for a table of places, here or on a Dask cluster."""

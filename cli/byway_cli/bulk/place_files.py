@@ -1,0 +1,103 @@
+"""What the commands that read a table of places share."""
+
+import copy
+import dataclasses
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from byway.errors import FileError
+from byway.importers.options import ImportOptions
+from byway_cli.flags.groups import with_groups
+from byway_cli.flags.reading import read_options
+from byway_cli.output.notes import Listing, note
+from byway_cli.output.table_formats import Style
+from byway_cli.queries.asking import Asker
+
+if TYPE_CHECKING:
+    from byway.bulk.places import PlaceRows
+    from byway.importers.tables.table import Table
+
+
+@dataclasses.dataclass(frozen=True)
+class PlaceFiles:
+    options: ImportOptions
+    like_input: bool
+
+    def read_pairs(self, asker: Asker, path: Path) -> "PlaceRows":
+        from byway.bulk.places import PAIRS, area_of, read_pairs
+        from byway.importers.tables.reading import read_table
+
+        asker.refuse_to_overwrite(path)
+        table = read_table(path, PAIRS, self.options)
+        pairs = read_pairs(table, area_of(asker.graph), self.options)
+        self.options.columns.require_met()
+        table.report(self.options)
+        return pairs
+
+    def read_lists(
+        self, asker: Asker, *paths: Path, take: "Callable[[Table], None] | None" = None
+    ) -> list["PlaceRows"]:
+        """Their places are looked up on the graph; those that fail or move far are named."""
+        from byway.bulk.places import LIST, area_of, read_list
+        from byway.importers.tables.reading import read_table
+        from byway_cli.bulk.pairs import ask_rows
+
+        asker.refuse_to_overwrite(*paths)
+        area = area_of(asker.graph)
+        tables = [read_table(path, LIST, self.options) for path in paths]
+        if take:
+            take(*tables)
+        lists = [read_list(table, area, self.options) for table in tables]
+        self.options.columns.require_met()
+        # The places are looked up by a matrix. The real query is the one to judge these settings.
+        settings = copy.copy(asker.settings)
+        settings.arrive_by, settings.steps = "", False
+        for places in lists:
+            places.table.report(self.options)
+            far, failed = Listing("far places"), Listing("errors")
+            for block in ask_rows(asker.transport.solve, settings, places):
+                places.errors.update(block.errors)
+                for row, text in block.notes:
+                    far.add(f"{places.where(row)}: {text}")
+                for row, text in sorted(block.errors.items()):
+                    failed.add(f"error: {places.table.where(row)}: {text}")
+            if len(places.errors) == len(places.table):
+                raise FileError(f"{places.table.name}: none of its rows is a place on the graph")
+        return lists
+
+    def style(self, table: "Table", form: str, titles: list[str]) -> Style:
+        """Suggests the flag if it would change the output, which has the columns `titles`."""
+        # Excel reads unmarked text in the machine's code page, so such a file gets a mark.
+        is_wide = table.encoding.lower().startswith(("utf-16", "utf-32"))
+        is_plain = table.encoding.lower() in ("utf-8", "utf8")
+        encoding = "utf-16" if is_wide else "utf-8" if is_plain else "utf-8-sig"
+        own = Style(table.separator.replace(" ", ","), table.likely_mark(), encoding)
+        differs = own != Style() or any(table.title(name) != name for name in titles)
+        if differs and form == "csv" and not self.like_input:
+            note("--like-input writes the CSV with the input's headers, separator and decimal mark")
+        return own if self.like_input else Style()
+
+    def title(self, table: "Table", column: str | None, usual: str, form: str) -> str:
+        """A workbook has no form of its own to keep, so it takes the input's headers."""
+        return table.title(column) if column and (self.like_input or form == "xlsx") else usual
+
+
+@with_groups(options=read_options)
+def read_place_files(
+    options: ImportOptions,
+    like_input: Annotated[
+        bool,
+        Option("--like-input", help="Write CSV with the input's headers, separator and marks."),
+    ] = False,
+) -> PlaceFiles:
+    return PlaceFiles(options, like_input)
+
+
+def exit_if_failed(places: "PlaceRows", hint: str) -> None:
+    if places.errors:
+        counts = f"{len(places.errors)} of {len(places.table)} rows failed"
+        note(f"error: {places.table.name}: {counts}; {hint}")
+        raise Exit(1)

@@ -1,0 +1,137 @@
+"""`byway pairs` and `byway matrix`: tables in, tables out."""
+
+import dataclasses
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, read_place_files
+from byway_cli.flags.groups import with_groups
+from byway_cli.output.names import format_named
+from byway_cli.output.notes import Listing
+from byway_cli.output.progress import progress
+from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable, as_numbers
+from byway_cli.queries.asking import Asker, read_asker
+
+_CELLS_PER_QUERY = 2_000_000
+
+_command = with_groups(asker=read_asker, files=read_place_files)
+Totals = Annotated[
+    list[str] | None,
+    Option("--total", metavar="COST", help="Another cost of the same routes. Repeatable."),
+]
+
+
+@_command
+def pairs(
+    asker: Asker,
+    files: PlaceFiles,
+    table: Annotated[
+        Path, Option("--pairs", help="Has start and end, or start_lat, start_lon and so on.")
+    ],
+    totals: Totals = None,
+) -> None:
+    """Add the cost of each pair to a table. Writes CSV, or .xlsx or .parquet as --output ends.
+
+    A row whose place is not found gets a message in the column `error`, and the exit code is 1.
+
+    Example: byway pairs city.byway --pairs trips.csv --avoid toll -o costs.csv
+    """
+    from byway_cli.bulk.pairs import ask_rows, refuse_result_columns
+
+    form = format_named(asker.output, TABLE_WRITERS, "csv")
+    places = files.read_pairs(asker, table)
+    refuse_result_columns(given := places.table, totals := totals or [])
+    kept: Columns = [column.tolist() for column in given.columns.values()]
+    if form == "xlsx":
+        mark = given.likely_mark()
+        kept = [as_numbers(list(cells), mark) for cells in kept]
+
+    def blocks() -> Iterator[Columns]:
+        far = Listing("far places")
+        for block in ask_rows(asker.transport.solve, asker.settings, places, totals):
+            places.errors.update(block.errors)
+            for row, text in block.notes:
+                far.add(f"{places.where(row)}: {text}")
+            yield [
+                *(cells[block.rows] for cells in kept),
+                block.costs.tolist(),
+                *block.totals.tolist(),
+                block.messages(),
+            ]
+
+    titles = [files.title(given, name, name, form) for name in given.columns]
+    header = [*titles, "cost", *totals, "error"]
+    style = files.style(given, form, list(given.columns))
+    _write_with_progress(asker, form, OutputTable(header, len(given), blocks(), style))
+    exit_if_failed(places, "see `error`")
+
+
+@_command
+def matrix(
+    asker: Asker,
+    files: PlaceFiles,
+    starts: Annotated[Path, Option("--from", help="A table of places, or GeoJSON or GPX points.")],
+    ends: Annotated[Path | None, Option("--to", help="Likewise; by default the same.")] = None,
+    long: Annotated[bool, Option("--long", help="A row for each pair: from, to, cost.")] = False,
+    totals: Totals = None,
+) -> None:
+    """The cost from each place of a table to each of another. Writes CSV, .xlsx or .parquet.
+
+    A place that is not found gets empty cells, and the exit code is 1. --total implies --long.
+
+    Example: byway matrix city.byway --from depots.csv --height 3.8 -o costs.csv
+    """
+    import numpy as np
+
+    from byway_client.arrays import place_list
+
+    form = format_named(asker.output, TABLE_WRITERS, "csv")
+    long, totals = long or bool(totals), totals or []
+    lists = files.read_lists(asker, *filter(None, (starts, ends)))
+    origins, targets = lists[0], lists[-1]
+    row_names, column_names = origins.labels(), targets.labels()
+    sound_starts, sound_ends = origins.sound_rows(), targets.sound_rows()
+    packed = place_list(targets.sides[0][sound_ends], "ends")
+    step = max(1, _CELLS_PER_QUERY // len(column_names))
+
+    def blocks() -> Iterator[Columns]:
+        for first in range(0, len(row_names), step):
+            names = row_names[first : first + step]
+            rows = sound_starts[slice(*np.searchsorted(sound_starts, [first, first + step]))]
+            packed_starts = place_list(origins.sides[0][rows], "starts")
+            fields = {"starts": packed_starts, "ends": packed, "totals": totals}
+            table = asker.solve(asker.query(matrix=fields)).table
+            found = np.array([table.costs, *(table.totals[name].costs for name in totals)])
+            tables = np.full((len(found), len(names), len(column_names)), np.nan)
+            found = found.reshape(len(found), len(rows), len(sound_ends))
+            tables[:, (rows - first)[:, None], sound_ends] = found
+            if long:
+                repeated = np.repeat(names, len(column_names)).tolist()
+                costs = tables.reshape(len(tables), -1).tolist()
+                yield [repeated, column_names.tolist() * len(names), *costs]
+            else:
+                yield [names.tolist(), *tables[0].T.tolist()]
+
+    corner = "from"
+    if not long and form != "xlsx":
+        corner = files.title(origins.table, origins.name_column, corner, form)
+    header = [corner, *(["to", "cost", *totals] if long else map(str, column_names.tolist()))]
+    count = len(row_names) * (len(column_names) if long else 1)
+    style = files.style(origins.table, form, [])
+    _write_with_progress(asker, form, OutputTable(header, count, blocks(), style))
+    for places in lists:
+        exit_if_failed(places, "their cells are empty")
+
+
+def _write_with_progress(asker: Asker, form: str, table: OutputTable) -> None:
+    with progress("rows", table.row_count, writes_stdout=not asker.output) as advance:
+
+        def counted() -> Iterator[Columns]:
+            for columns in table.blocks:
+                yield columns
+                advance(len(columns[0]))
+
+        asker.write_table(form, dataclasses.replace(table, blocks=counted()))

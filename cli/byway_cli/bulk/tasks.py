@@ -1,0 +1,121 @@
+"""What a Dask worker runs: one part of a job, on its own mapping of the graph."""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow
+import pyarrow.parquet
+
+from byway.bulk.places import area_of, read_pairs
+from byway.calling.json_form import to_json
+from byway.calling.local import open_local
+from byway.calling.query_lines import parse_line
+from byway.engine.engine import Engine
+from byway.importers.options import ImportOptions
+from byway.importers.tables.parquet import table_of_arrow
+from byway.limits import Limits
+from byway.live.feed import Edition
+from byway.live.updates import updated
+from byway.v1.query_pb2 import Query
+from byway_cli.bulk.pairs import ask_rows, refuse_result_columns
+from byway_client.snaps import far_snaps
+
+_LINGER_SECONDS = 1
+
+
+@dataclass(frozen=True)
+class Job:
+    graph: Path
+    verify: bool
+    limits: Limits
+    token: str
+    """New for each job, since the file may have been replaced since the last."""
+    live: Edition | None = field(default=None, compare=False)
+    """It travels with the job, so that all parts see one state."""
+
+
+class Result(NamedTuple):
+    content: bytes
+    errors: int
+    notes: list[str]
+
+
+class _Engines:
+    """Keeps the graph from one part to the next, and no longer.
+
+    Dask counts a mapping as the worker's memory, and gives no work to one that holds too much.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._kept: tuple[Job, Engine] | None = None
+        self._expiry: threading.Timer | None = None
+
+    @contextlib.contextmanager
+    def of(self, job: Job) -> Iterator[Engine]:
+        with self._lock:
+            if not self._kept or self._kept[0] != job:
+                self._kept = None
+                engine = open_local(job.graph, job.verify, job.limits).engine
+                if live := job.live:
+                    engine.replace_graphs([updated(g, live) for g in engine.graphs.values()])
+                self._kept = job, engine
+            kept = self._keep(self._kept, None)
+        try:
+            yield kept[1]
+        finally:
+            with self._lock:
+                self._keep(kept, threading.Timer(_LINGER_SECONDS, self._forget))
+
+    def _keep(self, kept: tuple[Job, Engine], expiry: threading.Timer | None) -> tuple[Job, Engine]:
+        if self._expiry:
+            self._expiry.cancel()
+        self._kept, self._expiry = kept, expiry
+        if expiry:
+            expiry.start()
+        return kept
+
+    def _forget(self) -> None:
+        with self._lock:
+            self._kept = None
+
+
+_engines = _Engines()
+
+
+def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> Result:
+    """`done` queries precede these lines."""
+    written, errors = [], 0
+    notes: list[str] = []
+    with _engines.of(job) as engine:
+        for number, line in enumerate(lines, done + 1):
+            item = parse_line(*line)
+            item.id = item.id or str(number)
+            answer = engine.solve(item) if isinstance(item, Query) else item
+            written.append(to_json(answer) + "\n")
+            errors += answer.HasField("error")
+            notes += (f"query {answer.id}: {far}" for far in far_snaps(answer))
+    return Result("".join(written).encode(), errors, notes)
+
+
+def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: bytes) -> Result:
+    """A Parquet file of the rows, with the columns `cost` and `error` added."""
+    table = table_of_arrow(rows, name, done + 1)
+    refuse_result_columns(table)
+    with _engines.of(job) as engine:
+        (graph,) = engine.graphs.values()
+        places = read_pairs(table, area_of(graph.describe()), ImportOptions())
+        blocks = list(ask_rows(engine.solve, Query.FromString(settings), places))
+    costs = np.concatenate([block.costs for block in blocks])
+    rows = rows[: len(costs)].append_column("cost", pyarrow.array(costs, from_pandas=True))
+    messages = [message or None for block in blocks for message in block.messages()]
+    notes = [f"{places.where(row)}: {text}" for block in blocks for row, text in block.notes]
+    rows = rows.append_column("error", pyarrow.array(messages, pyarrow.string()))
+    written = pyarrow.BufferOutputStream()
+    pyarrow.parquet.write_table(rows, written)
+    return Result(bytes(written.getvalue()), sum(map(bool, messages)), notes)

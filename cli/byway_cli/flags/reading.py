@@ -1,0 +1,31 @@
+"""The flags that say how to read tables and layers."""
+
+from typing import Annotated, Any, Literal
+
+from typer import Option
+
+from byway.importers.options import ColumnChoices, ImportOptions
+from byway_cli.flags.words import named
+from byway_cli.output.notes import note
+
+
+def _flag(*names: str, **settings: Any) -> Any:
+    return Option(*names, rich_help_panel="Reading the input", **settings)
+
+
+def read_options(
+    column: Annotated[
+        list[str] | None,
+        _flag(metavar="ROLE=HEADER", help="Name a column, as lat=Breite. Repeatable."),
+    ] = None,
+    layer: Annotated[str, _flag("--layer", "--sheet", help="Of a file that has several.")] = "",
+    crs: Annotated[str, _flag(help="Of coordinates whose file names none, as EPSG:25832.")] = "",
+    encoding: Annotated[str, _flag(help="Of text that is not Unicode.")] = "",
+    decimal: Annotated[
+        Literal[".", ","] | None, _flag(help="The decimal mark, where a table leaves it open.")
+    ] = None,
+) -> ImportOptions:
+    columns = ColumnChoices(named(column, "--column"))
+    return ImportOptions(
+        encoding=encoding, decimal=decimal or "", crs=crs, layer=layer, columns=columns, note=note
+    )

@@ -1,0 +1,76 @@
+"""The flags that hold for any kind of query: its cost, its restrictions and its solver."""
+
+import inspect
+import json
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast, get_args, get_origin
+
+from byway.errors import FileError, InvalidQueryError
+from byway_cli.flags.groups import flag
+from byway_cli.flags.words import named, named_numbers
+from byway_client.settings import Flag, Settings
+
+if TYPE_CHECKING:
+    from byway.v1.query_pb2 import Query
+
+_FLAGS: dict[str, tuple[Any, Flag]] = {
+    name: (hint.__origin__, hint.__metadata__[0])
+    for name, hint in Settings.__annotations__.items()
+    if hasattr(hint, "__metadata__")
+}
+_SHORTHANDS = {"height": "metres", "weight": "tonnes"}
+
+
+def _option_value(text: str) -> object:
+    try:
+        value = json.loads(text)
+    except ValueError:
+        return text
+    return value if isinstance(value, bool | int | float) else text
+
+
+def _read_areas(file: str) -> object:
+    from byway.importers.files import read_text
+    from byway_client.closures import avoid_areas
+
+    try:
+        return avoid_areas(json.loads(read_text(Path(file))))["avoid_areas"]
+    except InvalidQueryError as error:
+        raise FileError(f"{file}: {error.cause}") from None
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise FileError(f"{file}: not GeoJSON of polygons: {error}") from None
+
+
+def settings_flags() -> Iterable[inspect.Parameter]:
+    def setting(kind: Any, name: str, metavar: str, text: str) -> inspect.Parameter:
+        if kind is bool:
+            dashed = "--" + name.replace("_", "-")
+            return flag(name, bool, False, dashed, help=text, rich_help_panel="Query")
+        typed = str if kind == str | datetime else list[str] if get_origin(kind) else kind
+        return flag(name, typed | None, None, metavar=metavar, help=text, rich_help_panel="Query")
+
+    for name, unit in _SHORTHANDS.items():
+        yield setting(float, name, "NUMBER", f"Of the vehicle; {unit} on a map.")
+    for kind, given_as in _FLAGS.values():
+        yield setting(kind, *given_as)
+
+
+def read_settings(**given: Any) -> "Query":
+    """A query with no kind yet."""
+    from byway_client.kinds import new_query
+
+    figures = [f"{name}={given[name]}" for name in _SHORTHANDS if given[name] is not None]
+    given["vehicle"] = figures + (given["vehicle"] or [])
+    given["avoid_area"] = [*map(_read_areas, given["avoid_area"] or ())]
+    settings = {}
+    for name, (kind, (word, *_)) in _FLAGS.items():
+        value = given[word]
+        if get_origin(kind) is Mapping and get_args(kind)[1] is float:
+            value = named_numbers(value, f"--{word}")
+        elif get_origin(kind) is Mapping:
+            value = {key: _option_value(text) for key, text in named(value, f"--{word}").items()}
+        if value:
+            settings[name] = value
+    return new_query("", {}, cast(Settings, settings))

@@ -1,0 +1,1 @@
+"""How commands write answers, notes and progress."""

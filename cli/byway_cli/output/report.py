@@ -1,0 +1,43 @@
+"""An answer of routes, with what it takes to name their legs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from byway.v1.answer_pb2 import Answer, Leg, Route, Visit
+from byway.v1.planner_pb2 import GraphInfo
+from byway.v1.query_pb2 import Query
+from byway_cli.output.table_formats import Style
+
+
+@dataclass(frozen=True)
+class Report:
+    query: Query
+    answer: Answer
+    units: Mapping[str, str]
+    start: str = ""
+    end: str = ""
+    """The names of the two ends, if they have any."""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """Headers to write in place of the usual ones."""
+    style: Style = field(default_factory=Style)
+
+
+def units_of(graph: GraphInfo) -> dict[str, str]:
+    return {cost.name: cost.unit for cost in graph.costs}
+
+
+def visit_name(query: Query, visit: Visit) -> str:
+    kind = query.WhichOneof("kind") or ""
+    if kind in ("route", "tour"):
+        return visit.place_name or f"{'via' if kind == 'route' else 'visit'} {visit.stop}"
+    stop = query.nearest.stop if kind == "nearest" else getattr(query, kind).stops[visit.stop]
+    if not stop.category:
+        return f"stop {visit.stop}, place {visit.candidate}"
+    return f"{stop.category}: {visit.place_name or visit.place_id}"
+
+
+def legs(report: Report, route: Route) -> Iterator[tuple[str, Visit | None, Leg]]:
+    """Each leg, with what it leads to."""
+    for index, leg in enumerate(route.legs):
+        visit = route.visits[index] if index < len(route.visits) else None
+        yield visit_name(report.query, visit) if visit else report.end or "end", visit, leg

@@ -1,0 +1,109 @@
+"""An answer's routes as JSON, GeoJSON, GPX or a table of legs."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from byway.calling.json_form import to_json
+from byway.errors import InvalidQueryError
+from byway.v1.answer_pb2 import Visit
+from byway_cli.output.amounts import amounts
+from byway_cli.output.report import Report, legs, visit_name
+from byway_cli.output.summary import summary
+from byway_cli.output.table_formats import OutputTable
+from byway_client.geometry import positions, route_feature
+
+_TIMES = ("arrive_at", "wait_seconds", "leave_at")
+
+
+class _Waypoint(NamedTuple):
+    name: str
+    lat: float
+    lon: float
+    properties: dict[str, Any]
+
+
+def _waypoints(report: Report, form: str) -> Iterator[_Waypoint]:
+    if not all(route.geometry for route in report.answer.routes):
+        raise InvalidQueryError(f"--format: {form} needs a graph with coordinates (--nodes)")
+    for route in report.answer.routes:
+        first, last = positions(route)[[0, -1]].tolist()
+        if report.start:
+            yield _Waypoint(report.start, first[0], first[1], {})
+        for visit in route.visits:
+            properties: dict[str, Any] = {**visit.totals, "stop": visit.stop}
+            properties |= {name: getattr(visit, name) for name in _TIMES if visit.arrive_at}
+            yield _Waypoint(
+                visit_name(report.query, visit), visit.point.lat, visit.point.lon, properties
+            )
+        if report.end not in ("", report.start):
+            yield _Waypoint(report.end, last[0], last[1], dict(route.totals))
+
+
+def feature_collection(features: list[dict[str, Any]]) -> str:
+    collection = {"type": "FeatureCollection", "features": features}
+    return json.dumps(collection, ensure_ascii=False) + "\n"
+
+
+def _geojson(report: Report) -> str:
+    points = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [point.lon, point.lat]},
+            "properties": point.properties | {"name": point.name},
+        }
+        for point in _waypoints(report, "geojson")
+    ]
+    return feature_collection([*map(route_feature, report.answer.routes), *points])
+
+
+def _gpx(report: Report) -> str:
+    gpx = Element("gpx", version="1.1", creator="Byway", xmlns="http://www.topografix.com/GPX/1/1")
+
+    def add_point(parent: Element, tag: str, lat: float, lon: float) -> Element:
+        return SubElement(parent, tag, lat=f"{lat:.6f}", lon=f"{lon:.6f}")
+
+    for point in _waypoints(report, "gpx"):
+        SubElement(add_point(gpx, "wpt", point.lat, point.lon), "name").text = point.name
+    for number, route in enumerate(report.answer.routes, 1):
+        track = SubElement(gpx, "trk")
+        SubElement(track, "name").text = f"Route {number}"
+        SubElement(track, "desc").text = amounts(route.totals, report.units)
+        segment = SubElement(track, "trkseg")
+        for lat, lon in positions(route).tolist():
+            add_point(segment, "trkpt", lat, lon)
+    indent(gpx, "")
+    text = f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(gpx, encoding="unicode")}\n'
+    # XML has no way to write control characters.
+    return re.sub(r"[\0-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", "\ufffd", text)
+
+
+def leg_table(report: Report) -> OutputTable:
+    costs = sorted(report.answer.routes[0].totals)
+    rows = []
+    for number, route in enumerate(report.answer.routes, 1):
+        for index, (title, visit, leg) in enumerate(legs(report, route), 1):
+            at = positions(route)[-1].tolist() if route.geometry and not visit else [math.nan] * 2
+            if visit and visit.HasField("point"):
+                at = [visit.point.lat, visit.point.lon]
+            totals = [leg.totals[cost] for cost in costs]
+            rows.append([number, index, title, *at, *totals, "|".join(leg.streets)])
+            if route.depart_at:
+                last = Visit(arrive_at=route.arrive_at)
+                rows[-1] += [getattr(visit or last, name) for name in _TIMES]
+    place = [report.titles.get(usual, usual) for usual in ("to", "lat", "lon")]
+    times = _TIMES if report.answer.routes[0].depart_at else ()
+    header = ["route", "leg", *place, *costs, "streets", *times]
+    columns = [[row[at] for row in rows] for at in range(len(header))]
+    return OutputTable(header, len(rows), [columns], report.style)
+
+
+TEXT_WRITERS: dict[str, Callable[[Report], str]] = {
+    "summary": summary,
+    "json": lambda report: to_json(report.answer) + "\n",
+    "geojson": _geojson,
+    "gpx": _gpx,
+}

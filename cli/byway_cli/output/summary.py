@@ -1,0 +1,64 @@
+"""An answer's routes in words."""
+
+from collections.abc import Iterator
+
+from byway.v1.answer_pb2 import STATUS_OPTIMAL, Leg, Route, Visit
+from byway_cli.output.amounts import amount, amounts, figure
+from byway_cli.output.notes import for_terminal
+from byway_cli.output.report import Report, legs
+
+_MAX_STREETS = 6
+
+
+def summary(report: Report) -> str:
+    answer, lines = report.answer, list[str]()
+    for number, route in enumerate(answer.routes, 1):
+        title = f"Route {number}" if len(answer.routes) > 1 else "Route"
+        lines += _route_lines(report, route, title)
+    if report.query.HasField("orienteering"):
+        lines.append(f"Prize: {figure(answer.prize)}")
+    is_proven = answer.status == STATUS_OPTIMAL
+    verdict = "Proven best" if is_proven else f"Not proven best: {answer.reason}"
+    lines.append(f"{verdict} ({answer.solver}).")
+    return "".join(f"{for_terminal(line)}\n" for line in lines)
+
+
+def _route_lines(report: Report, route: Route, title: str) -> Iterator[str]:
+    start = f" from {report.start}" if report.start else ""
+    score = f"score {figure(route.cost)}; " if report.query.HasField("multi_cost") else ""
+    yield f"{title}{start}: {score}{amounts(route.totals, report.units)}"
+    if route.depart_at:
+        yield f"  leave {_when(route.depart_at)}, arrive {_when(route.arrive_at, route)}"
+    for index, (name, visit, leg) in enumerate(legs(report, route)):
+        if len(route.legs) > 1 or route.visits or report.end:
+            times = _visit_times(visit, route) if visit and visit.arrive_at else ""
+            yield f"  to {name} ({amounts(leg.totals, report.units)}){times}"
+        for wait in (wait for wait in route.waits if wait.leg == index):
+            length, begin = amount(wait.seconds, "s"), _when(wait.begin_at, route)
+            yield f"    wait {length} at {begin}, on edge {wait.edge}"
+        yield from _directions(report, leg)
+
+
+def _directions(report: Report, leg: Leg) -> Iterator[str]:
+    """Its steps, or else its streets."""
+    for step in leg.steps:
+        length = "" if step.maneuver == "arrive" else f" ({amounts(step.totals, report.units)})"
+        yield f"    {step.instruction}{length}"
+    streets = [] if leg.steps else list(leg.streets)
+    if len(streets) > _MAX_STREETS:
+        streets[_MAX_STREETS // 2 : -_MAX_STREETS // 2] = ["..."]
+    if streets:
+        yield f"    by {', '.join(streets)}"
+
+
+def _when(moment: str, route: Route | None = None) -> str:
+    """Without its date, if that is the day on which the route leaves."""
+    is_same_day = route and moment[:10] == route.depart_at[:10]
+    return moment[11:16] if is_same_day else moment[:16].replace("T", " ")
+
+
+def _visit_times(visit: Visit, route: Route) -> str:
+    text = f" at {_when(visit.arrive_at, route)}"
+    text += f", wait {amount(visit.wait_seconds, 's')}" * bool(visit.wait_seconds)
+    text += f", until {_when(visit.leave_at, route)}" * (visit.leave_at != visit.arrive_at)
+    return text + "; its hours are unknown" * visit.hours_unknown

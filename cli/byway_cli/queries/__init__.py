@@ -1,0 +1,1 @@
+"""The commands that ask one query, or a file of them."""

@@ -1,0 +1,68 @@
+"""`byway isochrone`"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import BadParameter, Option
+
+from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, read_place_files
+from byway_cli.flags import words
+from byway_cli.flags.groups import with_groups
+from byway_cli.output.names import format_named
+from byway_cli.output.notes import note
+from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
+from byway_cli.queries.asking import Asker, read_asker
+
+
+@with_groups(asker=read_asker, files=read_place_files)
+def isochrone(
+    asker: Asker,
+    files: PlaceFiles,
+    budget: Annotated[list[float], Option(help="In the query's cost. Repeatable.")],
+    start: Annotated[
+        list[str] | None, Option("--from", metavar="PLACE", help="Repeatable.")
+    ] = None,
+    table: Annotated[Path | None, Option("--places", help="Or a table of them.")] = None,
+    inbound: Annotated[bool, Option("--inbound", help="Towards the places.")] = False,
+) -> None:
+    """All that lies within some budgets. Writes GeoJSON; or the nodes, if --output is a table.
+
+    Example: byway isochrone city.byway --from 49.41,8.665 --budget 60 --budget 120 -o reach.geojson
+    """
+    import numpy as np
+
+    from byway_client.arrays import place_list
+    from byway_client.results import Isochrone
+    from byway_client.snaps import far_snaps
+
+    if bool(start) == bool(table):
+        raise BadParameter("give either --from or --places")
+    form = format_named(
+        asker.output,
+        ["geojson", "json", *TABLE_WRITERS],
+        "geojson" if asker.graph.has_coordinates else "csv",
+    )
+    if form not in TABLE_WRITERS and not asker.graph.has_coordinates and asker.graph.name:
+        raise BadParameter("GeoJSON needs a graph with coordinates (--nodes)", param_hint="-o")
+    lists = files.read_lists(asker, *filter(None, [table]))
+    places: object
+    if start:
+        names, places = np.array(start), words.place_list(start, "--from")
+    else:
+        sound = lists[0].sound_rows()
+        names, places = lists[0].labels()[sound], place_list(lists[0].sides[0][sound], "--places")
+    fields = {"budgets": sorted({*budget}), "inbound": inbound, "places": places}
+    query = asker.query(isochrone=fields, omit_paths=form not in TABLE_WRITERS)
+    answer = asker.solve(query)
+    for far in far_snaps(answer) if start else ():
+        note(str(far))
+    found = Isochrone(answer.isochrone, query.isochrone.budgets)
+    if form in TABLE_WRITERS:
+        order = np.argsort(found.costs, kind="stable")
+        columns = [each[order].tolist() for each in (found.nodes, found.costs, names[found.places])]
+        asker.write_table(form, OutputTable(["node", "cost", "place"], len(order), [columns]))
+    else:
+        asker.write_text(json.dumps(found.__geo_interface__) + "\n")
+    for rows in lists:
+        exit_if_failed(rows, "they are left out")

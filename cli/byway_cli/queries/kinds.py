@@ -1,0 +1,221 @@
+"""A command for each kind of query that returns routes."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import BadParameter, Option
+
+from byway_cli.bulk.place_files import PlaceFiles, read_place_files
+from byway_cli.flags import words
+from byway_cli.flags.groups import with_groups
+from byway_cli.queries.question import Question, read_question
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return Option(name, metavar=metavar, help=text)
+
+
+Start = Annotated[str, _flag("--from", "PLACE", "LAT,LON, or a node's id.")]
+End = Annotated[str, _flag("--to", "PLACE", "Where it ends.")]
+OpenEnd = Annotated[str | None, _flag("--to", "PLACE", "By default, the last stop.")]
+Stops = Annotated[
+    list[str],
+    _flag("--stop", "STOP", "fuel, or fuel,brand=Aral, or @PLACE@PLACE for a choice. Repeatable."),
+]
+Before = Annotated[
+    list[str] | None, _flag("--before", "A:B", "Stop A before stop B, counted from 0. Repeatable.")
+]
+Epsilon = Annotated[float, Option(help="Allow a cost of up to 1 + epsilon times the best.")]
+
+_command = with_groups(question=read_question)
+
+
+@_command
+def route(
+    question: Question,
+    start: Start,
+    end: End,
+    via: Annotated[list[str] | None, _flag("--via", "PLACE", "On the way. Repeatable.")] = None,
+    continue_straight: Annotated[
+        bool, Option("--continue-straight", help="Pass each --via without turning round at it.")
+    ] = False,
+) -> None:
+    """The cheapest path.
+
+    Example: byway route city.byway --from 49.41,8.665 --to 49.405,8.70 --avoid toll -o trip.gpx
+    """
+    places = [words.place(text) for text in via or ()]
+    question.ask("route", **words.ends(start, end), via=places, continue_straight=continue_straight)
+
+
+@_command
+def sequence(
+    question: Question, start: Start, stops: Stops, end: OpenEnd = None, epsilon: Epsilon = 0
+) -> None:
+    """The cheapest route that makes some stops in the order given.
+
+    Example: byway sequence city.byway --from 49.41,8.665 --stop atm --stop bakery
+    """
+    question.ask(
+        "sequence", **words.ends(start, end), stops=list(map(words.stop, stops)), epsilon=epsilon
+    )
+
+
+@_command
+def errands(
+    question: Question,
+    start: Start,
+    stops: Stops,
+    end: OpenEnd = None,
+    before: Before = None,
+    epsilon: Epsilon = 0,
+) -> None:
+    """The cheapest route that makes some stops, in the best order.
+
+    Example: byway errands city.byway --from 49.41,8.665 --stop fuel --stop pharmacy --height 3.8
+    """
+    listed = list(map(words.stop, stops))
+    question.ask(
+        "errands",
+        **words.ends(start, end),
+        stops=listed,
+        precedence=words.rules(before),
+        epsilon=epsilon,
+    )
+
+
+@_command
+def orienteering(
+    question: Question,
+    start: Start,
+    stops: Stops,
+    budget: Annotated[float, Option(help="The most that the route may cost.")],
+    end: OpenEnd = None,
+    prize: Annotated[list[float] | None, Option(help="One for each stop; by default 1.")] = None,
+) -> None:
+    """The most prize within a budget.
+
+    Example: byway orienteering city.byway --from 49.41,8.665 --stop cafe --stop atm --budget 300
+    """
+    if prize and len(prize) != len(stops):
+        raise BadParameter(f"there are {len(prize)} for {len(stops)} stops", param_hint="--prize")
+    listed = [words.stop(s) | {"prize": prize[i] if prize else None} for i, s in enumerate(stops)]
+    question.ask("orienteering", **words.ends(start, end), stops=listed, budget=budget)
+
+
+@with_groups(question=read_question, files=read_place_files)
+def tour(
+    question: Question,
+    files: PlaceFiles,
+    start: Annotated[
+        str | None, _flag("--from", "PLACE", "Or a name in --visits; by default its first row.")
+    ] = None,
+    visit: Annotated[list[str] | None, _flag("--visit", "PLACE", "Repeatable.")] = None,
+    visits: Annotated[Path | None, Option(help="Or a table of them, GeoJSON or GPX.")] = None,
+    end: OpenEnd = None,
+    before: Before = None,
+) -> None:
+    """The cheapest route through every one of some places.
+
+    Example: byway tour city.byway --from 49.41,8.665 --visit 49.405,8.70 --visit 49.415,8.67
+    """
+    if bool(visit) == bool(visits):
+        raise BadParameter("give either --visit or --visits")
+    if visits:
+        from byway_cli.bulk.table_tour import tour_of_table
+
+        tour_of_table(question, files, visits, start, end, words.rules(before))
+    elif start is None:
+        raise BadParameter("--visit needs it", param_hint="--from")
+    else:
+        places = words.place_list(visit or [], "--visit")
+        question.ask("tour", **words.ends(start, end), visit=places, precedence=words.rules(before))
+
+
+@_command
+def multi_cost(
+    question: Question,
+    start: Start,
+    end: End,
+    score: Annotated[str, Option(help="Costs and numbers, with + - * / ^ max min sqrt exp.")],
+    budget: Annotated[
+        list[str] | None, _flag("--budget", "COST=MOST", "A limit on one cost. Repeatable.")
+    ] = None,
+) -> None:
+    """The path with the lowest score over several costs.
+
+    Example: byway multi-cost city.byway --from 49.41,8.665 --to 49.405,8.70 --score 'time+distance'
+    """
+    budgets = words.named_numbers(budget, "--budget")
+    question.ask("multi_cost", **words.ends(start, end), score=score, budgets=budgets)
+
+
+@_command
+def pareto(
+    question: Question,
+    start: Start,
+    end: End,
+    trade: Annotated[
+        list[str] | None, _flag("--trade", "COST", "Repeatable; by default all the graph's costs.")
+    ] = None,
+    epsilon: Annotated[float, Option(help="Fewer routes, within 1 + epsilon of each.")] = 0,
+) -> None:
+    """Every trade-off between costs.
+
+    Example: byway pareto city.byway --from 49.41,8.665 --to 49.405,8.70 --format csv
+    """
+    question.ask("pareto", **words.ends(start, end), costs=trade, epsilon=epsilon)
+
+
+@_command
+def alternatives(
+    question: Question,
+    start: Start,
+    end: End,
+    k: Annotated[int, Option("-k", "--k", min=1, max=2**31, help="How many routes.")] = 3,
+    theta: Annotated[float, Option(help="Each pair is less similar than this.")] = 0.5,
+    similarity: Annotated[
+        Literal["jaccard", "shorter", "longer"],
+        _flag("--similarity", "NAME", "jaccard, shorter or longer: what divides the shared cost."),
+    ] = "jaccard",
+    max_stretch: Annotated[float | None, Option(help="At most this times the shortest.")] = None,
+) -> None:
+    """Several routes that differ from one another.
+
+    Example: byway alternatives city.byway --from 49.41,8.665 --to 49.405,8.70 -o routes.geojson
+    """
+    measure = f"SIMILARITY_{similarity.upper()}"
+    question.ask(
+        "alternatives",
+        **words.ends(start, end),
+        k=k,
+        theta=theta,
+        similarity=measure,
+        max_stretch=max_stretch,
+    )
+
+
+@_command
+def nearest(
+    question: Question,
+    start: Start,
+    stop: Annotated[str, _flag("--stop", "STOP", "fuel, or fuel,brand=Aral, or @PLACE@PLACE.")],
+    k: Annotated[int, Option("-k", "--k", min=1, max=2**31, help="How many places.")] = 1,
+    budget: Annotated[float | None, Option(help="The most that a route may cost.")] = None,
+    inbound: Annotated[bool, Option("--inbound", help="From the places, not to them.")] = False,
+) -> None:
+    """The cheapest places of a kind, by road.
+
+    Example: byway nearest city.byway --from 49.41,8.665 --stop pharmacy -k 3
+    """
+    question.ask(
+        "nearest",
+        place=words.place(start),
+        stop=words.stop(stop),
+        k=k,
+        budget=budget,
+        inbound=inbound,
+    )
+
+
+COMMANDS = (route, sequence, errands, orienteering, tour, multi_cost, pareto, alternatives, nearest)

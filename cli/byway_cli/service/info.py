@@ -1,0 +1,97 @@
+"""`byway info`"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from byway.limits import Limits
+from byway_cli.flags import connection
+from byway_cli.flags.shared import with_shared_flags
+from byway_client.credentials import Credentials
+
+if TYPE_CHECKING:
+    from byway.v1.planner_pb2 import GraphInfo
+
+
+@with_shared_flags
+def info(
+    credentials: Credentials,
+    graph: Annotated[Path | None, Argument(help="A graph file, unless --server is given.")] = None,
+    server: connection.Server = "",
+    as_json: Annotated[bool, Option("--json", help="Print a DescribeResponse as JSON.")] = False,
+    verify: connection.Verify = True,
+    live: connection.Live = None,
+) -> None:
+    """Show a graph's sizes, costs, labels, limits and categories, and the solvers.
+
+    Example: byway info city.byway --json
+    """
+    from byway.calling.json_form import to_json
+
+    described = connection.connect(graph, server, verify, Limits(), credentials, live).describe()
+    if as_json:
+        print(to_json(described, indent=2))
+        return
+    for held in described.graphs:
+        print(held.name)
+        for title, text in _rows(held).items():
+            lines = _wrapped(text) if title == "categories" else [text]
+            print(f"  {title:<12}", (",\n" + " " * 15).join(lines) or "none")
+    print("solvers")
+    for solver in described.solvers:
+        options = f"; options: {', '.join(solver.options)}" if solver.options else ""
+        print(f"  {solver.name:<22} {', '.join(solver.kinds)}{options}")
+    for failure in described.plugin_failures:
+        print(f"  failed to load: {failure}")
+
+
+def _wrapped(listed: str) -> Iterator[str]:
+    """Lines that fit 120 columns beside the titles, broken between entries only."""
+    line, *entries = listed.split(", ")
+    for entry in entries:
+        if len(line) + len(entry) > 102:
+            yield line
+            line = entry
+        else:
+            line += f", {entry}"
+    yield line
+
+
+def _rows(graph: "GraphInfo") -> dict[str, str]:
+    indexes = ", ".join(graph.indexes)
+    if graph.slow_restrictions:
+        indexes += "; no restricted hierarchy, so restricted queries are slow"
+    if graph.slow_changes:
+        indexes += "; no small separators,"
+        indexes += " so live costs, closures and preferences take a plain search"
+    rows = {
+        "size": f"{graph.node_count:,} nodes, {graph.edge_count:,} edges "
+        f"({graph.vertex_count:,} vertices, {graph.arc_count:,} arcs)",
+        "file": f"{graph.file_bytes:,} bytes, format version {graph.format_version}",
+        "costs": ", ".join(
+            f"{c.name}{c.unit and ' in '}{c.unit} "
+            f"({'rounded to' if c.rounded else 'exact, resolution'} {c.resolution:g})"
+            for c in graph.costs
+        ),
+        "labels": ", ".join(graph.labels),
+        "limits": ", ".join(graph.limits),
+        "categories": ", ".join(f"{name} ({n:,})" for name, n in sorted(graph.categories.items())),
+        "coordinates": "yes" if graph.has_coordinates else "no",
+        "indexes": indexes,
+    }
+    clock = [graph.timezone, "some roads depend on the time" * graph.has_schedules]
+    if any(clock):
+        rows["clock"] = "; ".join(filter(None, clock))
+    if graph.HasField("live"):
+        rows["live"] = _live_state(graph)
+    return rows
+
+
+def _live_state(graph: "GraphInfo") -> str:
+    live = graph.live
+    state = (
+        f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; {live.unmatched_rows:,} fit no edge"
+    )
+    return f"{state}; a newer file was refused: {live.error}" if live.error else state

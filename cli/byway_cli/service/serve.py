@@ -1,0 +1,119 @@
+"""`byway serve`"""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option
+
+from byway.limits import Limits
+from byway_cli.flags import connection
+from byway_cli.flags.shared import with_shared_flags
+from byway_cli.flags.words import named_numbers
+from byway_client.credentials import Credentials
+
+
+@with_shared_flags
+def serve(
+    limits: Limits,
+    credentials: Credentials,
+    graphs: Annotated[list[Path], Argument(help="Graph files; queries name one by its stem.")],
+    listen: connection.Listen = "127.0.0.1:50051",
+    http: Annotated[
+        str, Option(metavar="HOST:PORT", help="Also serve OSRM's API, /solve and the explorer.")
+    ] = "",
+    allow_origin: Annotated[
+        list[str] | None,
+        Option(metavar="ORIGIN", help="A site whose pages may ask, or *. Repeatable."),
+    ] = None,
+    workers: Annotated[int, Option(min=1, max=1024, help="Processes that share the port.")] = 1,
+    view: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RESTRICTIONS",
+            help="Such as toll,height=3.8: made once, for all workers. Repeatable.",
+        ),
+    ] = None,
+    metrics: Annotated[
+        str, Option(metavar="HOST:PORT", help="Serve Prometheus metrics here.")
+    ] = "",
+    log_json: Annotated[bool, Option("--log-json", help="Log one JSON object a line.")] = False,
+    grace: Annotated[float, Option(min=0, help="Seconds that running calls get on SIGTERM.")] = 60,
+    verify: connection.Verify = True,
+    live: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Live costs, to be watched. With several graphs, NAME=FILE."),
+    ] = None,
+    max_calls: Annotated[
+        int,
+        Option(min=1, max=10_000, help="Calls at work, for each worker.", rich_help_panel="Limits"),
+    ] = 128,
+    max_idle_streams: Annotated[
+        int, Option(min=1, max=10_000, help="Open calls beside those.", rich_help_panel="Limits")
+    ] = 2000,
+    max_message: Annotated[
+        int, Option(min=1, max=2047, help="MiB in one request.", rich_help_panel="Limits")
+    ] = 256,
+) -> None:
+    """Serve graphs over gRPC. SIGHUP opens the files again; SIGTERM finishes running calls.
+
+    Example: byway serve city.byway --listen 127.0.0.1:50051 --workers 4
+    """
+    from byway.service import supervisor
+    from byway.service.addresses import split_address
+    from byway.service.core import ServerOptions
+    from byway.service.worker import Settings
+
+    if http:
+        split_address(http, "--http")
+    for origin in allow_origin or ():
+        if not http or not re.fullmatch(r"\*|https?://[\w.:\[\]-]+", origin, re.ASCII):
+            raise BadParameter(
+                "it needs --http, and is * or like https://HOST", param_hint="--allow-origin"
+            )
+    server = ServerOptions(
+        listen,
+        max_calls,
+        max_idle_streams,
+        max_message,
+        credentials,
+        http=http,
+        origins=allow_origin or (),
+    )
+    settings = Settings(
+        graphs,
+        verify,
+        limits,
+        server,
+        grace,
+        log_json,
+        _live_files(graphs, live),
+        [*map(_restrictions, view or ())],
+    )
+    supervisor.serve(settings, workers, metrics)
+
+
+def _restrictions(text: str) -> bytes:
+    from byway.v1.query_pb2 import Restrictions
+
+    parts = [part.strip() for part in text.split(",")]
+    return Restrictions(
+        avoid=[part for part in parts if "=" not in part],
+        vehicle=named_numbers([part for part in parts if "=" in part], "--view"),
+    ).SerializeToString()
+
+
+def _live_files(graphs: list[Path], texts: list[str] | None) -> dict[int, Path]:
+    names, files = [graph.stem for graph in graphs], {}
+    for text in texts or ():
+        name, _, file = text.partition("=")
+        if not (file and name in names):
+            if names[1:]:
+                raise BadParameter(
+                    f"give NAME=FILE, for one of {', '.join(names)}", param_hint="--live"
+                )
+            name, file = names[0], text
+        if names.index(name) in files:
+            raise BadParameter(f"{name} takes one file", param_hint="--live")
+        files[names.index(name)] = Path(file)
+    return files

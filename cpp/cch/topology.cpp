@@ -1,0 +1,216 @@
+#include "cch/topology.hpp"
+
+#include <bit>
+
+#include "cch/dissection.hpp"
+
+namespace byway {
+namespace {
+
+// A vertex that no path passes through is a *leaf*: it ranks last, and needs no shortcuts.
+enum class Role { kInner, kLeafReached, kLeafLeft };
+
+Role role_of(const Graph& graph, VertexId vertex) {
+  if (graph.arcs_into(vertex).empty()) return Role::kLeafLeft;
+  return graph.arcs_from(vertex).empty() ? Role::kLeafReached : Role::kInner;
+}
+
+class TopologyBuilder {
+ public:
+  TopologyBuilder(const Graph& graph, bool frees_turns, const Budget& budget)
+      : graph_(graph), budget_(budget) {
+    made_.rank.resize(graph.vertex_count());
+    for (const Role wanted : {Role::kInner, Role::kLeafReached, Role::kLeafLeft}) {
+      for (const VertexId vertex : graph.vertices()) {
+        const Role role = frees_turns ? Role::kInner : role_of(graph, vertex);
+        if (role != wanted) continue;
+        count_ += !frees_turns || vertex == graph.vertices_of(graph.node_of(vertex)).front();
+        made_.rank[vertex] = count_ - 1;
+      }
+      if (wanted == Role::kInner) inner_count_ = count_;
+    }
+  }
+
+  std::shared_ptr<const CchTopology> run() {
+    const auto order = dissect(neighbours(inner_count_), budget_);
+    if (!order) return nullptr;
+    renumber(*order);
+    renumber(by_stages(elimination_tree()));
+    if (!fill_rows() || !find_runs()) return nullptr;
+    list_inputs();
+    return std::make_shared<CchTopology>(std::move(made_));
+  }
+
+ private:
+  std::pair<uint32_t, uint32_t> ends_of(ArcId arc) const {
+    return {made_.rank[graph_.tail[arc]], made_.rank[graph_.head[arc]]};
+  }
+
+  // Among the first ranks; sorted.
+  Adjacency neighbours(uint32_t count) const {
+    budget_.check();
+    std::vector<uint32_t> ends;
+    for (const ArcId arc : graph_.arcs()) {
+      const auto [from, to] = ends_of(arc);
+      if (from != to && from < count && to < count) ends.insert(ends.end(), {from, to});
+    }
+    const Groups by_end(ends, count);
+    Adjacency graph;
+    auto& listed = graph.neighbours;
+    for (uint32_t rank = 0; rank < count; ++rank) {
+      for (const uint32_t end : by_end.of(rank)) listed.push_back(ends[end ^ 1]);
+      std::sort(listed.begin() + graph.first.back(), listed.end());
+      listed.erase(std::unique(listed.begin() + graph.first.back(), listed.end()), listed.end());
+      graph.first.push_back(uint32_t(listed.size()));
+    }
+    return graph;
+  }
+
+  void renumber(Span<uint32_t> order) {
+    std::vector<uint32_t> number(order.size());
+    for (uint32_t i = 0; i < order.size(); ++i) number[order[i]] = i;
+    for (uint32_t& rank : made_.rank) rank = rank < number.size() ? number[rank] : rank;
+  }
+
+  // The parent of each rank, by Liu's method.
+  std::vector<uint32_t> elimination_tree() const {
+    const Adjacency graph = neighbours(inner_count_);
+    std::vector<uint32_t> parent(inner_count_, kNone), ancestor = parent;
+    for (uint32_t rank = inner_count_; rank-- > 0;) {
+      for (uint32_t lower : graph.of(rank)) {
+        while (lower != kNone && lower > rank) {
+          if (ancestor[lower] == kNone) parent[lower] = rank;
+          lower = std::exchange(ancestor[lower], rank);
+        }
+      }
+    }
+    return parent;
+  }
+
+  // Ranks with more below them come first, so that any first few can have a table. Within a stage,
+  // each branch stays together.
+  std::vector<uint32_t> by_stages(Span<uint32_t> parent) {
+    constexpr int kSmallBits = 8, kStages = 32;
+    std::vector<uint32_t> below(inner_count_, 1), walk(inner_count_), next(inner_count_), stage;
+    for (uint32_t rank = inner_count_; rank-- > 0;) {
+      if (parent[rank] != kNone) below[parent[rank]] += below[rank];
+    }
+    for (uint32_t rank = 0, next_root = 0; rank < inner_count_; ++rank) {
+      uint32_t& position = parent[rank] == kNone ? next_root : next[parent[rank]];
+      walk[position] = rank;
+      next[rank] = position + 1;
+      position += below[rank];
+    }
+    const auto stage_of = [&](uint32_t rank) {
+      return uint32_t(kStages - std::max<int>(kSmallBits, std::bit_width(below[rank])));
+    };
+    for (const uint32_t rank : walk) stage.push_back(stage_of(rank));
+    Groups staged(stage, kStages);
+    for (uint32_t number = 0; number < kStages; ++number) {
+      if (staged.of(number).empty()) continue;
+      auto& ranges = made_.stages.emplace_back();
+      for (uint32_t i = staged.first[number]; i < staged.first[number + 1]; ++i) {
+        const uint32_t rank = walk[staged.order[i]];
+        staged.order[i] = rank;
+        if (parent[rank] == kNone || stage_of(parent[rank]) != number) ranges.push_back(i);
+      }
+      ranges.push_back(staged.first[number + 1]);
+    }
+    made_.stages.push_back({inner_count_, count_});
+    return std::move(staged.order);
+  }
+
+  // Eliminating a rank hands its row on to its parent.
+  bool fill_rows() {
+    const Adjacency graph = neighbours(count_);
+    const size_t most =
+        std::min<size_t>(1'000'000 + 60 * size_t(count_), (kNone - graph_.arc_count()) / 2 - 64);
+    std::vector<std::vector<uint32_t>> rows(count_);
+    std::vector<uint32_t> merged;
+    const auto add = [&](uint32_t rank, Span<uint32_t> above) {
+      merged.clear();
+      std::ranges::set_union(rows[rank], above, std::back_inserter(merged));
+      rows[rank] = merged;
+    };
+    size_t total = 0;
+    Poll poll(budget_);
+    for (uint32_t rank = count_; rank-- > 0; poll()) {
+      const auto all = graph.of(rank);
+      add(rank, {all.begin(), std::ranges::lower_bound(all, rank)});
+      const Span<uint32_t> row = rows[rank];
+      total += row.size();
+      if (total > most) return false;
+      if (rank < inner_count_ && row.size() > 1) add(row.back(), row.first(row.size() - 1));
+    }
+    made_.to.reserve(total + 2 * CchTopology::kPadding);
+    made_.to.resize(CchTopology::kPadding);
+    made_.first_edge = {CchTopology::kPadding};
+    for (auto& row : rows) {
+      made_.to.insert(made_.to.end(), row.begin(), row.end());
+      made_.first_edge.push_back(uint32_t(made_.to.size()));
+      row = std::vector<uint32_t>();
+    }
+    made_.to.resize(made_.to.size() + CchTopology::kPadding);
+    return true;
+  }
+
+  bool find_runs() {
+    std::vector<uint32_t> depth(inner_count_);
+    auto& runs = made_.runs;
+    made_.first_run = {0};
+    made_.first_lower.assign(count_ + 1, 0);
+    for (uint32_t rank = 0; rank < inner_count_; ++rank) {
+      for (const uint32_t edge : made_.row(rank)) {
+        const uint32_t above = depth[made_.to[edge]], block = above / CchTopology::kBlock;
+        const auto lane = uint8_t(above % CchTopology::kBlock);
+        if (block > UINT16_MAX) return false;
+        if (depth[rank] != above || lane == 0)
+          runs.push_back({edge - lane, uint16_t(block), lane, lane});
+        ++runs.back().last_lane;
+        depth[rank] = above + 1;
+        made_.block_count = std::max(made_.block_count, block + 1);
+        ++made_.first_lower[made_.to[edge]];
+      }
+      made_.first_run.push_back(uint32_t(runs.size()));
+    }
+    made_.first_run.resize(count_ + 1, uint32_t(runs.size()));
+    std::partial_sum(made_.first_lower.begin(), made_.first_lower.end(), made_.first_lower.begin());
+    made_.lowers.resize(made_.first_lower.back());
+    for (uint32_t rank = inner_count_; rank-- > 0;) {
+      for (const uint32_t edge : made_.row(rank))
+        made_.lowers[--made_.first_lower[made_.to[edge]]] = {edge, made_.first_run[rank]};
+    }
+    return true;
+  }
+
+  void list_inputs() {
+    std::vector<uint32_t> rows;
+    for (const ArcId arc : graph_.arcs()) {
+      const auto [from, to] = ends_of(arc);
+      rows.push_back(from == to ? count_ : std::max(from, to));
+    }
+    Groups by_row(rows, count_ + 1);
+    made_.inputs.reserve(by_row.first[count_]);
+    for (const uint32_t arc : std::span(by_row.order).first(by_row.first[count_])) {
+      const auto [from, to] = ends_of(ArcId(arc));
+      const auto row = CchTopology::of_rank(made_.to, made_.first_edge, rows[arc]);
+      const auto edge = &*std::ranges::lower_bound(row, std::min(from, to)) - made_.to.data();
+      made_.inputs.push_back({ArcId(arc), uint32_t(2 * edge + (from > to ? kForward : kBackward))});
+    }
+    made_.first_input = std::move(by_row.first);
+  }
+
+  const Graph& graph_;
+  const Budget& budget_;
+  uint32_t count_ = 0, inner_count_ = 0;
+  CchTopology made_;
+};
+
+}  // namespace
+
+std::shared_ptr<const CchTopology> CchTopology::of(const Graph& graph, bool frees_turns,
+                                                   const Budget& budget) {
+  return TopologyBuilder(graph, frees_turns, budget).run();
+}
+
+}  // namespace byway

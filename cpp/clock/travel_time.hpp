@@ -1,0 +1,110 @@
+// The travel-time functions of all arcs under a clock. Each thread has its own.
+#pragma once
+
+#include "base/workspace.hpp"
+#include "clock/clock.hpp"
+
+namespace byway {
+
+// A standstill on a closed road, or before a banned turn.
+struct Wait {
+  ArcId arc;
+  double progress;  // the share of its road that lies behind
+  Moment from, until;
+};
+
+class TravelTimeFunction {
+ public:
+  explicit TravelTimeFunction(const Clock& clock);
+
+  // These say when the far end is reached, if the near one is left `now`.
+  Moment cross(ArcId arc, Moment now) { return cross(arc, now, 0, cost_[arc]); }
+  // Between two spots, given as the arc's weight before them.
+  Moment cross(ArcId arc, Moment now, Distance from, Distance to) {
+    const uint32_t pattern = clock_.schedules.pattern_of(arc);
+    ClassId id = clock_.schedules.has_conditions() ? clock_.weighted.metrics.class_of(arc) : kNone;
+    if (clock_.schedules.of(id).empty()) id = kNone;
+    if (pattern == 0 && id == kNone) return std::min(now + clock_.ticks(to - from), kInfinity);
+    return cross_scheduled(arc, {pattern, id, false}, now, from, to);
+  }
+  Moment from_site(const Anchor& anchor, Moment now) {
+    if (anchor.arc == kNone) return now;
+    return cross(anchor.arc, now, cost_[anchor.arc] - anchor.offset, cost_[anchor.arc]);
+  }
+  Moment to_site(const Anchor& anchor, Moment now) {
+    return anchor.arc == kNone ? now : cross(anchor.arc, now, 0, anchor.offset);
+  }
+  Moment along(const Leg& leg, Moment now, std::vector<Wait>* waits = nullptr,
+               std::vector<Moment>* entered = nullptr);
+
+  // Without passing a vertex; the arc is kNone where the sites coincide.
+  Join join(const Site& from, const Site& to, Moment now);
+  Join join(const Site& from, const Site& to, Span<ArcId> joining, Moment now);
+
+  // A road can stay closed for months, and few trips care when it opens. So a search first runs as
+  // if what stays closed for a day never opened. `search` returns the last moment that matters.
+  Moment within_horizons(Moment now, auto&& search) {
+    for (Moment reach = kDay;; reach *= 8) {
+      horizon_ = std::min(now + reach, clock_.last);
+      was_cut_ = false;
+      const Moment moment = search();
+      const Moment horizon = std::exchange(horizon_, clock_.last);
+      if (!was_cut_ || moment <= horizon || horizon == clock_.last) return moment;
+    }
+  }
+
+  // The stretch of time round `now` in which all that was crossed since forget() stays as it is.
+  std::pair<Moment, Moment> unchanged_round(Moment now);
+  void forget() {
+    patterns_->clear();
+    classes_->clear();
+  }
+
+ private:
+  template <class State>
+  struct Memo {
+    const Calendar::ActiveConditions* active;
+    State state;
+  };
+  template <class State>
+  struct Memos : Sparse<Memo<State>> {
+    State recall(uint32_t id, const Calendar::ActiveConditions& active, auto&& work_out) {
+      const Calendar::ActiveConditions* const known = (*this)[id].active;
+      if (known != &active) {
+        Memo<State>& memo = known ? this->again(id) : this->touch(id);
+        memo = {&active, work_out()};
+      }
+      return (*this)[id].state;
+    }
+  };
+
+  // What sets the pace on a stretch of road.
+  struct Pace {
+    uint32_t pattern;
+    ClassId class_id;  // kNone without schedules
+    bool is_live;
+  };
+
+  Moment cross_scheduled(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
+  Moment drive(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
+  Distance weight_to(ArcId arc, const Site& site, Direction direction) const;
+  bool is_beyond_horizon(Moment now) {
+    if (now <= horizon_) return false;
+    was_cut_ = true;
+    return true;
+  }
+  void wait(ArcId arc, double progress, Moment from, Moment until);
+  double pattern_share(uint32_t pattern, const Calendar::ActiveConditions& active);
+  ClassState class_state(ClassId id, const Calendar::ActiveConditions& active);
+
+  const Clock& clock_;
+  const Cost& cost_;
+  Calendar::Reader reader_;
+  Lease<Memos<double>> patterns_;
+  Lease<Memos<ClassState>> classes_;
+  Moment horizon_;
+  bool was_cut_ = false;
+  std::vector<Wait>* waits_ = nullptr;
+};
+
+}  // namespace byway

@@ -1,0 +1,309 @@
+"""The explorer's page, in headless Chromium."""
+
+import contextlib
+import csv
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import urlencode
+from xml.etree import ElementTree
+
+import pytest
+
+from explorer.test_explorer import exploring
+from maps import drawn_map
+from support import BYWAY, ROOT, data
+
+pytestmark = pytest.mark.slow
+DESKTOP, PHONE = {"width": 1100, "height": 700}, {"width": 375, "height": 667}
+WEST, EAST = {"lat": 49.409, "lon": 8.665}, {"lat": 49.409, "lon": 8.70}
+ENDS = {"start": {"point": WEST}, "end": {"point": EAST}}
+ROUTE = {"route": ENDS, "steps": True}
+
+
+@pytest.fixture(scope="module")
+def url(city):
+    with exploring(city.path) as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    flags = ["--disable-background-networking", "--enable-unsafe-swiftshader"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+
+
+class Visitor:
+    def __init__(self, page):
+        self.page = page
+
+    def __getattr__(self, name):
+        return getattr(self.page, name)
+
+    def answer(self, wanted=""):
+        """Once it holds that text."""
+        result = self.locator("#result[aria-busy=false]", has_text=wanted)
+        return " ".join(result.inner_text().split())
+
+    def query(self):
+        return json.loads(self.text_content("#json"))
+
+    def on_map(self, code):
+        settled = "map.triggerRepaint(); await map.once('idle');"
+        return self.evaluate(
+            f"import('./map.js').then(async ({{map}}) => {{{settled} return {code}}})"
+        )
+
+    def drawn(self, layer, name):
+        features = f"map.queryRenderedFeatures({{layers: ['{layer}']}})"
+        return {*self.on_map(f"{features}.map((one) => one.properties.{name})")}
+
+    def click_at(self, lat, lon):
+        x, y = self.on_map(f"Object.values(map.project([{lon}, {lat}]))")
+        self.click("#map canvas", position={"x": x, "y": y})
+
+    def enter(self, label, text, key="Tab"):
+        field = self.get_by_label(label).first
+        field.fill(text)
+        field.press(key)
+
+    def download(self, form):
+        with self.expect_download() as download:
+            self.click(f"#downloads >> text={form}")
+        return Path(download.value.path()).read_text("utf-8-sig")
+
+    def copy(self, form):
+        self.click(f"#copies >> text={form}")
+        return self.text_content("#snippet")
+
+    def barriers(self):
+        self.evaluate((ROOT / "tests/npm/node_modules/axe-core/axe.min.js").read_text())
+        found = self.evaluate("axe.run()")["violations"]
+        return [(one["id"], node["html"]) for one in found for node in one["nodes"]]
+
+
+@contextlib.contextmanager
+def visiting(browser, url, query=None, size=DESKTOP):
+    """Fails if the page asks any other address, or has an error."""
+    page, faults = browser.new_page(viewport=size), []
+    page.set_default_timeout(90_000)
+    page.route(re.compile(f"^(?!{re.escape(url)})http"), lambda r: faults.append(r) or r.abort())
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda line: line.text.startswith("Error") and faults.append(line.text))
+    page.goto(url + (f"#{urlencode({'query': json.dumps(query)})}" if query else ""))
+    try:
+        (visitor := Visitor(page)).answer()
+        yield visitor
+    finally:
+        page.close()
+    assert not faults
+
+
+def test_a_truck_finds_its_way_in_words_and_units(browser, url, city):
+    with visiting(browser, url, ROUTE) as page:
+        totals = city.ask(**ROUTE)["routes"][0]["totals"]
+        assert (
+            f"{totals['time'] / 60:.0f} min · {totals['distance'] / 1000:.1f} km" in page.answer()
+        )
+        assert "Low Arch Bridge" in page.answer()
+        assert page.inner_text("#credit").strip() == "© OpenStreetMap contributors"
+        page.click("#roads summary")
+        page.enter("Height", "3,8")
+        page.answer("Toll Bridge")
+        assert page.query()["restrictions"] == {"vehicle": {"height": 3.8}}
+        assert page.drawn("closed", "state") == {"closed"}
+        page.enter("Weight", "7t")
+        assert "“7t” is not a number" in page.inner_text("#fault")
+        page.select_option("[data-key=toll]", "rather not")
+        assert page.query()["preferences"] == {"toll": 3}
+        for label in ("toll", "ferry"):
+            page.select_option(f"[data-key={label}]", "never")
+        page.answer("blocked by a 3.5 m height limit on Low Arch Bridge")
+        assert page.drawn("routes", "index") == set()
+        page.go_back()
+        page.answer("River Ferry")
+        page.reload()
+        page.answer("River Ferry")
+        assert page.input_value("[data-key=height]") == "3.8"
+
+
+def test_the_map_closes_roads_and_areas(browser, url, city):
+    with visiting(browser, url, ROUTE) as page:
+        bridge = (city.graph.arrays.points[[116, 117]].mean(axis=0) / 1e7).tolist()
+        page.click("text=Close a road")
+        page.click_at(*bridge)
+        page.answer("Toll Bridge")
+        page.get_by_label("Open Low Arch Bridge again").click()
+        page.answer("Low Arch Bridge")
+        page.click("text=Avoid an area")
+        for north, east in [(0.002, 0), (-0.002, 0.002), (-0.002, -0.002)]:
+            page.click_at(bridge[0] + north, bridge[1] + east)
+        page.click("#finish")
+        page.answer("Toll Bridge")
+        assert len(page.query()["restrictions"]["avoid_areas"][0]["lats"]) == 3
+
+
+def test_places_are_searched_typed_and_moved_by_keyboard(browser, url):
+    with visiting(browser, url, ROUTE) as page:
+        page.enter("The end", "north bakery 2", "Enter")
+        page.answer("North bakery 2")
+        page.enter("The start", "49,4015; 8,66", "Enter")
+        page.wait_for_url("**49.4015**")
+        page.reload()
+        page.answer("North bakery 2")
+        page.press("#map .pin.start", "Shift+ArrowUp")
+        start = page.query()["route"]["start"]["point"]
+        assert start["lat"] > 49.402 and start["lon"] == pytest.approx(8.66, abs=1e-5)
+        page.click("#tools >> text=Stop")
+        page.press("#map canvas", "Enter")
+        assert len(page.query()["route"]["via"]) == 1
+        page.answer()
+        page.locator(".leg summary").first.click()
+        page.locator(".step").nth(1).focus()
+        assert page.on_map("map.queryRenderedFeatures({layers: ['step']}).length")
+
+
+def test_the_clock_shows_hours_waits_and_the_day(browser, url):
+    query = {"errands": ENDS | {"stops": [{"category": "post_office"}]}, "steps": True}
+    with visiting(browser, url, query | {"depart_at": "2026-03-06T13:30"}) as page:
+        assert re.search(r"wait 2\d min · leave 14:00 open Mo-Fr 09:00-12:00", page.answer())
+        page.select_option("[name=kind]", "route")
+        page.wait_for_selector("#plot rect >> nth=47")
+        heights = [float(bar.get_attribute("height")) for bar in page.locator("#plot rect").all()]
+        assert heights[16] == heights[34] > 1.3 * heights[6]
+        page.click("#plot rect >> nth=16")
+        page.answer("leave 08:00")
+        assert not page.barriers()
+
+
+def test_each_example_answers_and_its_copies_run(browser, url, city):
+    def run(*command):
+        path = {"PATH": f"{Path(BYWAY).parent}:/usr/bin:/bin"}
+        done = subprocess.run(
+            command, cwd=city.path.parent, env=path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, (command, done.stderr)
+        return done.stdout
+
+    def require_copies():
+        wanted = city.ask(**page.query())
+        assert json.loads(run("sh", "-c", page.copy("curl"))) == wanted
+        assert run(sys.executable, "-c", page.copy("Python"))
+        command = page.copy("command")
+        if "routes" in wanted:
+            command += " --format json" * ("--json" not in command)
+            assert json.loads(run("sh", "-c", command))["routes"] == wanted["routes"]
+        else:
+            assert len(json.loads(run("sh", "-c", command))["features"]) == 3
+
+    with visiting(browser, url) as page:
+        kinds = []
+        for example in page.locator("#examples button").all():
+            example.click()
+            page.answer()
+            page.reload()
+            page.answer()
+            kinds.append(kind := page.input_value("[name=kind]"))
+            drawn = page.drawn("reach", "budget") or page.drawn("routes", "index")
+            assert len(drawn) == 1 if kind in ("errands", "route") else len(drawn) > 1
+            require_copies()
+        assert {*kinds} == {"errands", "route", "alternatives", "isochrone", "nearest", "pareto"}
+        page.locator("#plot circle").last.hover()
+        assert page.locator("#routes .title").last.get_attribute("aria-pressed") == "true"
+        page.select_option("[name=kind]", "errands")
+        page.select_option("[name=clock]", "depart_at")
+        page.enter("Add a stop", "49.41, 8.69", "Enter")
+        page.click("text=Times")
+        page.enter("Minutes there", "2,5")
+        page.enter("Not before", "18:00")
+        for kind in ("sequence", "orienteering", "multi_cost", "tour"):
+            page.select_option("[name=kind]", kind)
+            assert "Proven best" in page.answer() or kind == "orienteering"
+            require_copies()
+        assert "leave 18:02" in page.answer()
+
+
+def test_any_query_is_asked_as_json(browser, url, city):
+    query = {"pairs": {"starts": {"nodes": [1]}, "ends": {"nodes": [9]}}}
+    with visiting(browser, url, query) as page:
+        assert str(city.ask(**query)["table"]["costs"][0]) in page.answer()
+        odd = ["{", "null", "[]", '{"route": {"start": {"point": {"lat": 95, "lon": 0}}}}']
+        for text in [*odd, '{"route": 3, "restrictions": {"avoid": 5, "avoid_areas": [7]}}']:
+            page.goto(f"{url}#{urlencode({'query': text})}")
+            page.wait_for_selector("[aria-busy=false] #status.failed")
+            assert page.input_value("[name=json]") == text
+
+
+def test_files_come_in_and_go_out(browser, url):
+    def drop(name, text):
+        transfer = page.evaluate_handle("new DataTransfer()")
+        transfer.evaluate(
+            "(all, [name, text]) => all.items.add(new File([text], name))", [name, text]
+        )
+        page.dispatch_event("#map", "drop", {"dataTransfer": transfer})
+
+    with visiting(browser, url, ROUTE) as page:
+        drop("route.gpx", page.download("GPX"))
+        assert re.search(r"(\d+) of \1 fixes.*Low Arch Bridge", page.answer("fixes"))
+        page.select_option("[name=kind]", "route")
+        rows = [
+            "Name;Breite;Länge",
+            "Depot;49,41;8,665",
+            "=1+1;49,405;8,70",
+            "Lost;;",
+            "<b>;49,415;8,67",
+        ]
+        drop("shops.csv", "\n".join(rows))
+        page.answer("=1+1")
+        assert "shops.csv, line 4 (Lost) is left out" in page.inner_text("#fault")
+        legs = [*csv.DictReader(page.download("CSV").splitlines())]
+        assert {leg["to"] for leg in legs} == {"'=1+1", "<b>", "end"}
+        assert {"<b>", "=1+1"} < {*ElementTree.fromstring(page.download("GPX")).itertext()}
+        line, *stops = json.loads(page.download("GeoJSON"))["features"]
+        assert line["properties"]["time"] == pytest.approx(sum(float(leg["time"]) for leg in legs))
+        assert len(stops) == 2
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_map_and_result_show_together_without_barriers(browser, url, size):
+    with visiting(browser, url, size=size) as page:
+        for part in ("#map", "#routes .title", "#examples button >> nth=0"):
+            box = page.locator(part).bounding_box()
+            assert box["y"] >= 0 and box["y"] + box["height"] <= size["height"]
+        assert page.locator("#map").bounding_box()["height"] > 300
+        assert page.evaluate("document.documentElement.scrollWidth") == size["width"]
+        for summary in page.locator("summary").all():
+            summary.click()
+        page.get_by_label("Add a stop").click()
+        page.wait_for_selector("[role=option]")
+        assert not page.barriers()
+
+
+def test_names_from_the_map_stay_text(browser, built):
+    name = "<img src=x onerror=alert(1)><i>"
+    drawing = "\n    A---B---C\n    |       |\n    D-------E\n"
+    tags = {way: {"name": name, "ref": name} for way in ("AB", "BC", "AD", "CE", "DE")}
+    place = {"amenity": name, "name": name, "addr:city": name}
+    roads = built(drawn_map(drawing, B=place, **tags), name="map.osm")
+    with exploring(roads.path, "--credit", name) as url, visiting(browser, url) as page:
+        page.get_by_label("Add a stop").fill("img")
+        page.wait_for_selector("[role=option] >> nth=2")
+        for part in ("#result", ".visit span", "#credit", "#add-stop", "#examples"):
+            assert name in page.text_content(part)
+        assert page.locator("img, i").count() == 0
+
+
+def test_a_real_city_has_classes_and_names(browser, built):
+    graph = built(data("osm/heidelberg.osm.pbf"))
+    with exploring(graph.path) as url, visiting(browser, url) as page:
+        assert "Proven best" in page.answer()
+        assert page.drawn("roads", "class") >= {2, 3, 4, 5, 6, 7}
+        assert "Heidelberg" in page.drawn("towns", "name")
+        page.on_map("void map.jumpTo({center: [8.69, 49.408], zoom: 15})")
+        assert "Bergheimer Straße" in page.drawn("streets", "name")
