@@ -140,7 +140,7 @@ class Graph:
     def _attributes(self) -> list[str]:
         """The keys that any place has, the most common first."""
         keys = (key for tags in self._file.strings("place.tags") for key in json.loads(tags))
-        return [key for key, _ in collections.Counter(keys).max_common()]
+        return [key for key, _ in collections.Counter(keys).most_common()]
 
     def node_sites(self, nodes: ArrayLike) -> Sites:
         """By their indexes into `node_ids`."""

@@ -21,6 +21,8 @@ _COLUMNS = {
     "duration": ["duration", "service", "service time", "service_time", "stay"],
 }
 _SECONDS = {"seconds": 1, "minutes": 60}
+# Titles that may also be those of a truth or an amount.
+_VAGUE_TITLES = {"open", "close", "hours"}
 _TIME = r"\d\d?:\d\d(?::\d\d)?"
 
 
@@ -51,6 +53,18 @@ def _window(text: str) -> dict[str, str] | None:
 def take_columns(table: "Table") -> None:
     for role, names in _COLUMNS.items():
         table.take(role, names)
+
+
+def refuse_windows(table: "Table") -> None:
+    """For a tour without a clock, which would break them unseen."""
+    for role in ("earliest", "latest", "window", "opening_hours"):
+        if column := table.take(role, _COLUMNS[role]):
+            is_given = table.is_given(column)
+            if column in _VAGUE_TITLES:
+                is_given &= [bool(re.search(_TIME, cell)) for cell in table[column].tolist()]
+            cause = "needs --depart-at; to plan without such times, rename the column"
+            table.refuse(column, is_given, cause)
+            del table.used[column]
 
 
 def of_rows(table: "Table", rows: list[int]) -> list[dict[str, Any]]:

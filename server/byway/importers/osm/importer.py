@@ -53,7 +53,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         options.note(
             f"{path}: {len(broken)} broken turn restrictions skipped, such as relation {broken[0]}"
         )
-    for key, count in reader.unreadable.max_common():
+    for key, count in reader.unreadable.most_common():
         options.note(f"{path}: {count} unreadable values of {key}, such as {reader.examples[key]}")
 
     passages = [passage or Passage(reader.free, 1) for passage in extract.passages]
