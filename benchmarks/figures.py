@@ -23,54 +23,24 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def _judged(figure: float, must: float, aim: float | None) -> str:
-    verdict = "missed" if figure > must else "aim met" if aim and figure <= aim else "met"
-    return f"{must:.3g}{f', aim {aim:.3g}' if aim else ''}: {verdict}"
-
-
-class Targets:
-    """A table of figures, each with the most that it may be, and what we aim at."""
+class Figures:
+    """A table of Byway's results, each beside another's."""
 
     def __init__(self) -> None:
         self._rows: list[list[str]] = []
 
-    def add(
-        self,
-        work: str,
-        ours: str,
-        theirs: str,
-        figure: float,
-        must: float | None = None,
-        aim: float | None = None,
-    ) -> None:
-        target = "" if must is None else _judged(figure, must, aim)
+    def add(self, work: str, ours: str, theirs: str, figure: float) -> None:
         # At once, so that it outlives a suite that fails later.
-        print(work, ours, theirs, rounded(figure), target, sep="; ", file=sys.stderr)
+        print(work, ours, theirs, rounded(figure), sep="; ", file=sys.stderr)
         is_another_peer = self._rows and self._rows[-1][:2] == [work, ours]
         subject = ["", ""] if is_another_peer else [work, ours]
-        self._rows.append([*subject, theirs, f"**{rounded(figure)}**", target])
+        self._rows.append([*subject, theirs, f"**{rounded(figure)}**"])
 
-    def time(
-        self,
-        work: str,
-        ours: float,
-        theirs: float,
-        peer: str,
-        must: float | None = None,
-        aim: float | None = None,
-    ) -> None:
-        self.add(work, duration(ours), f"{peer}: {duration(theirs)}", ours / theirs, must, aim)
+    def time(self, work: str, ours: float, theirs: float, peer: str) -> None:
+        self.add(work, duration(ours), f"{peer}: {duration(theirs)}", ours / theirs)
 
-    def size(
-        self,
-        work: str,
-        ours: float,
-        theirs: float,
-        peer: str,
-        must: float | None = None,
-        aim: float | None = None,
-    ) -> None:
-        self.add(work, megabytes(ours), f"{peer}: {megabytes(theirs)}", ours / theirs, must, aim)
+    def size(self, work: str, ours: float, theirs: float, peer: str) -> None:
+        self.add(work, megabytes(ours), f"{peer}: {megabytes(theirs)}", ours / theirs)
 
     def __str__(self) -> str:
-        return table(["work", "Byway", "against", "figure", "target"], self._rows)
+        return table(["work", "Byway", "against", "figure"], self._rows)

@@ -14,6 +14,7 @@ DOCS = ROOT / "docs"
 PAGES = {
     "benchmarks.md": {
         "maps": "OpenStreetMap",
+        "calls": "Single calls",
         "driving": "Driving",
         "routes": "Routes, pairs and matrices",
     },
@@ -49,8 +50,9 @@ HEADS = {
 # Benchmarks
 
 Byway on one core, beside other routers on the same data and the same machine. Porto is a map of
-280,000 road nodes, and New York a graph of 264,000 junctions. Byway's times are for each query of
-a stream; [a call of its own](benchmarks-operation.md#the-service) adds a round trip.
+280,000 road nodes, and New York a graph of 264,000 junctions. Unless a row says otherwise, Byway's
+time is that of one query among up to a thousand in a message, to a server that is already warm.
+A call of its own takes several times as long, most of it in gRPC's round trip.
 
 {headlines}
 
@@ -76,12 +78,12 @@ It is: {machine}.
 
 Queries go through `SolveStream`, up to 1,000 in a message, to a server held to one core, which may
 answer several in one call to a solver. The time includes parsing the replies. Work that is repeated
-counts by its median, so caches are warm unless a row says otherwise. Peers are called from Python,
+counts by its median. So, unless a row says otherwise, figures are *warm*: the file is in memory, and
+the server has built any index that the same restrictions call for. It never caches answers. Peers are called from Python,
 without a network. Builds use all cores.
 
 One *Dijkstra* is a full `scipy.sparse.csgraph.dijkstra` on the same graph. A *figure* is Byway's
-result over the other's, unless its row names a unit; lower is better. Its *target* is the most that
-it should be.
+result over the other's, unless its row names a unit; lower is better.
 """,
     "benchmarks-queries.md": """\
 # Benchmarks: queries and solvers

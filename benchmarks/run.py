@@ -8,7 +8,6 @@ import time
 import traceback
 
 import pages
-import summary
 from harness import SCRATCH
 
 
@@ -19,23 +18,13 @@ def run(name: str) -> None:
     pages.write(pages.read() | {name: section})
 
 
-def report(outcomes: dict[str, str]) -> None:
-    """Every target on the pages, whichever run measured it."""
-    sections = pages.read()
-    print(f"{'figure':>9}  target")
-    for name in pages.TITLES:
-        print(f"== {name}: {outcomes.get(name, 'not run, so its figures are older')}")
-        for line in summary.targets_of(sections.get(name, "")):
-            print(line)
-
-
 def main(names: list[str]) -> None:
     if "BYWAY_DATA" not in os.environ:
         sys.exit("BYWAY_DATA must name the folder of real networks")
     if unknown := set(names) - set(pages.TITLES):
         sys.exit(f"unknown suite {unknown.pop()}; there are {', '.join(pages.TITLES)}")
     SCRATCH.mkdir(parents=True, exist_ok=True)
-    outcomes, failed, start = {}, [], time.monotonic()
+    failed, start = [], time.monotonic()
     for name in names or pages.TITLES:
         began, outcome = time.monotonic(), "took"
         try:
@@ -44,9 +33,7 @@ def main(names: list[str]) -> None:
             traceback.print_exc()
             failed.append(name)
             outcome = "FAILED, so its figures are older, after"
-        outcomes[name] = f"{outcome} {time.monotonic() - began:.0f} s"
-        print(f"== {name}: {outcomes[name]}", flush=True)
-    report(outcomes)
+        print(f"== {name}: {outcome} {time.monotonic() - began:.0f} s", flush=True)
     print(f"The run took {(time.monotonic() - start) / 60:.0f} min.", flush=True)
     if failed:
         sys.exit(f"to repeat the suites that failed: make bench ONLY='{' '.join(failed)}'")

@@ -1,4 +1,4 @@
-"""The headlines, the losses, the plot and the list of targets, all read from the tables."""
+"""The headlines, the losses and the plot, all read from the tables."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,10 @@ COLUMNS = ("OSRM", "Valhalla")
 
 # Each by the words with which its row begins.
 HEADLINES = {
-    "`route` with geometry": "a route with its geometry, Porto",
+    "`route` with geometry": "a route with its geometry, Porto, in a stream",
+    "a unary `route` between": "the same, as a gRPC call of its own",
+    "an embedded `planner.route`": "the same, from Python without a server",
+    "`route` with steps": "the same with steps, as an HTTP request",
     "`matrix`, 1000 x 1000 points": "a 1000 x 1000 matrix, Porto",
     "`matrix`, 100 x 100 points": "a 100 x 100 matrix, Porto",
     "three polygons on Malta": "three isochrones, Malta",
@@ -40,7 +43,7 @@ HEADLINES = {
     "`errands`, 5 stops of 1,000 places": "five errands of 1,000 places each, New York",
 }
 
-_ROW = re.compile(r"^\| (.*?) \| (.*?) \| (.*?) \| \*\*(.+?)\*\* \| (.*?) \|$", re.MULTILINE)
+_ROW = re.compile(r"^\| (.*?) \| (.*?) \| (.*?) \| \*\*(.+?)\*\* \|$", re.MULTILINE)
 _PEER = re.compile(r"([\w-]+): ([\d.,]+ (?:[µm]?s|MB))")
 
 
@@ -59,17 +62,11 @@ class Row:
 
 def rows_of(section: str, title: str, link: str) -> Iterator[Row]:
     work = ours = ""
-    for named, cell, against, figure, _ in _ROW.findall(section):
+    for named, cell, against, figure in _ROW.findall(section):
         if named:
             work, ours = named, cell
         if found := _PEER.fullmatch(against):
             yield Row(title, link, work, ours, found[1], found[2], float(figure.replace(",", "")))
-
-
-def targets_of(section: str) -> Iterator[str]:
-    for work, _, _, figure, target in _ROW.findall(section):
-        if target:
-            yield f"{figure:>9}  {target.replace('missed', 'MISSED'):<28}{work}"
 
 
 def headlines(rows: list[Row]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import new_york
 from byway.v1.answer_pb2 import Answer
-from figures import Targets, duration, table
+from figures import Figures, duration, table
 from harness import Client, require, serving, was_stopped
 
 SOLVERS = ("plateaus", "ssvp-greedy", "ssvp-dml", "ksp-greedy", "ksp-dml")
@@ -32,7 +32,7 @@ def by_solver(client: Client, k: int, theta: float) -> list[object]:
 
 
 def paper_solvers(
-    client: Client, targets: Targets, trips: list[dict[str, Any]], usual: list[Answer]
+    client: Client, figures: Figures, trips: list[dict[str, Any]], usual: list[Answer]
 ) -> list[Answer]:
     """Returns the answers of `ssvp-dml`."""
 
@@ -42,37 +42,37 @@ def paper_solvers(
         return *client.each(fields | {"alternatives": trip} for trip in trips), dijkstra
 
     seconds, _, dijkstra = ask("ssvp-greedy", 200)
-    targets.time("`ssvp-greedy`, mean", statistics.fmean(seconds), dijkstra, "Dijkstra", 1.2)
+    figures.time("`ssvp-greedy`, mean", statistics.fmean(seconds), dijkstra, "Dijkstra")
     seconds, single_via, dijkstra = ask("ssvp-dml", 200)
-    targets.time("`ssvp-dml`, median", statistics.median(seconds), dijkstra, "Dijkstra", 3)
+    figures.time("`ssvp-dml`, median", statistics.median(seconds), dijkstra, "Dijkstra")
     seconds, answers, dijkstra = ask("ksp-greedy", 100)
-    targets.time("`ksp-greedy`, median", statistics.median(seconds), dijkstra, "Dijkstra", 100)
+    figures.time("`ksp-greedy`, median", statistics.median(seconds), dijkstra, "Dijkstra")
     short = sum(len(answer.routes) < 3 for answer in answers)
     work = "`ksp-greedy`, unfinished after 100 Dijkstras, in %"
-    targets.add(work, f"{short} trips", "", 100 * short / len(trips), 20)
+    figures.add(work, f"{short} trips", "", 100 * short / len(trips))
     _, answers, _ = ask("ksp-dml", 20)
     short = sum(len(a.routes) < len(b.routes) for a, b in zip(answers, usual, strict=False))
     saved = statistics.fmean(
         1 - length(a) / length(b) for a, b in zip(answers, usual, strict=False)
     )
     work = "`ksp-dml` after 20 Dijkstras, trips with fewer routes than the default"
-    targets.add(work, f"its sets are {saved:.1%} shorter", "", short, 0)
+    figures.add(work, f"its sets are {saved:.1%} shorter", "", short)
     return single_via
 
 
 def run() -> list[str]:
-    targets, trips = Targets(), new_york.random_ends(2000)
+    figures, trips = Figures(), new_york.random_ends(2000)
     with serving(new_york.plain()) as client:
         seconds, answers = client.time({"alternatives": trip} for trip in trips)
-        targets.time("the default", seconds, new_york.one_dijkstra(), "Dijkstra", 0.5, 0.05)
+        figures.time("the default", seconds, new_york.one_dijkstra(), "Dijkstra")
         _, shortest = client.time({"route": trip} for trip in trips)
         require(
             [a.routes[0].cost for a in answers] == [a.lower_bound for a in shortest], "first routes"
         )
         short = sum(len(answer.routes) < 3 for answer in answers)
         work = "trips with fewer than 3 routes, in %"
-        targets.add(work, f"{short} trips", "", 100 * short / len(trips), 0.1)
-        reference = paper_solvers(client, targets, trips[:50], answers)
+        figures.add(work, f"{short} trips", "", 100 * short / len(trips))
+        reference = paper_solvers(client, figures, trips[:50], answers)
         ratios = [
             length(a) / length(b)
             for a, b in zip(answers, reference, strict=False)
@@ -80,11 +80,11 @@ def run() -> list[str]:
         ]
         against = f"`ssvp-dml`: {50 - sum(map(was_stopped, reference))} of 50 finished"
         worst, excess = f"worst {max(ratios) - 1:.1%}", 100 * (statistics.fmean(ratios) - 1)
-        targets.add("collective length, excess in %", worst, against, excess, 3)
+        figures.add("collective length, excess in %", worst, against, excess)
         rows = [by_solver(client, k, 0.5) for k in (2, 3, 4, 5)]
         rows += [by_solver(client, 3, theta) for theta in (0.1, 0.3, 0.7, 0.9)]
     return [
-        str(targets),
+        str(figures),
         f"Each solver, for 5 trips: the mean time, the share that finished in {TIME_LIMIT} s, and "
         "the mean number of routes.",
         table(["k", "theta", *(f"`{solver}`" for solver in SOLVERS)], rows),

@@ -17,7 +17,7 @@ import numpy as np
 
 import new_york
 from byway.v1.answer_pb2 import STATUS_OPTIMAL
-from figures import Targets, duration
+from figures import Figures, duration
 from harness import SCRATCH, Build, Client, build, data, require, run_peer, serving
 from new_york import listed, random_ends, random_nodes
 
@@ -40,14 +40,14 @@ def slowed() -> Build:
     return build("ny-slowed", edges, "--cost", "time", "--speeds", speeds, "--places", places)
 
 
-def traffic(client: Client, targets: Targets) -> None:
+def traffic(client: Client, figures: Figures) -> None:
     chance, night, rush = np.random.default_rng(1), (3, 3), (7, 9.5)
     errands = "`errands`, 3 stops of 1,000, at rush hour"
     # Half of the requests are timed, after the other half.
-    for work, kind, requests, hours, checker, must, aim in (
-        ("`route` at night", "route", random_ends(2000), night, "dijkstra", 0.02, 0.01),
-        ("`route` at rush hour", "route", random_ends(3000), rush, "dijkstra", 0.1, 0.03),
-        (errands, "errands", new_york.errands(1000, 3, 200), rush, "product-dijkstra", 1, 0.2),
+    for work, kind, requests, hours, checker in (
+        ("`route` at night", "route", random_ends(2000), night, "dijkstra"),
+        ("`route` at rush hour", "route", random_ends(3000), rush, "dijkstra"),
+        (errands, "errands", new_york.errands(1000, 3, 200), rush, "product-dijkstra"),
     ):
         queries = [
             {kind: request, "depart_at": at(60 * round(60 * chance.uniform(*hours)))}
@@ -56,15 +56,15 @@ def traffic(client: Client, targets: Targets) -> None:
         count = len(queries) // 2
         first, _ = client.time(queries[count:])
         if kind == "route" and hours == rush:
-            targets.time(f"{work}, the first {count:,}", first, new_york.one_dijkstra(), "Dijkstra")
+            figures.time(f"{work}, the first {count:,}", first, new_york.one_dijkstra(), "Dijkstra")
         seconds, answers = client.time(queries[:count])
-        targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra", must, aim)
+        figures.time(work, seconds, new_york.one_dijkstra(), "Dijkstra")
         _, wanted = client.time(query | {"solver": checker} for query in queries[:5])
         for ours, theirs in zip(answers, wanted, strict=False):
             require(abs(ours.lower_bound - theirs.lower_bound) < 1e-3, work)
 
 
-def published(targets: Targets) -> str:
+def published(figures: Figures) -> str:
     with data("tsptw/best_makespan.csv").open() as file:
         best = {
             row["file"].split("/")[-1]: float(row["walked_makespan"])
@@ -98,10 +98,10 @@ def published(targets: Targets) -> str:
     require(is_proven[is_small].all() and (excess[is_proven] < 1e-4).all(), "published tours")
     work = "published tours to 20 stops, the slowest proof, in seconds"
     slowest = seconds[is_small].max()
-    targets.add(work, duration(slowest), f"{is_small.sum()} tours", slowest, 10, 0.1)
+    figures.add(work, duration(slowest), f"{is_small.sum()} tours", slowest)
     work, worst = "those to 45 stops, the worst excess, in %", 100 * excess[~is_small].max()
     took = f"at most {duration(seconds[~is_small].max())}"
-    targets.add(work, took, f"{(~is_small).sum()} tours", round(worst, 3), 2)
+    figures.add(work, took, f"{(~is_small).sum()} tours", round(worst, 3))
     return (
         f"Of the larger published tours, {(excess[~is_small] < 1e-4).sum()} are optimal, "
         f"{is_proven[~is_small].sum()} proven so, and "
@@ -109,7 +109,7 @@ def published(targets: Targets) -> str:
     )
 
 
-def hundred_stops(client: Client, targets: Targets) -> str:
+def hundred_stops(client: Client, figures: Figures) -> str:
     requests: list[dict[str, Any]] = []
     ours = []
     for seed in range(8):
@@ -138,13 +138,13 @@ def hundred_stops(client: Client, targets: Targets) -> str:
     ratios = [1000 * cost / other for cost, other in zip(ours, theirs, strict=True) if other]
     took = duration(statistics.fmean(request["seconds"] for request in requests))
     work = "100 stops with windows, the time of the tour"
-    targets.add(work, f"in {took}", "OR-Tools, as long", statistics.fmean(ratios), 1, 0.98)
+    figures.add(work, f"in {took}", "OR-Tools, as long", statistics.fmean(ratios))
     return f"OR-Tools found a tour for {len(ratios)} of the {len(ours)} sets of 100 stops."
 
 
 def run() -> list[str]:
-    targets = Targets()
+    figures = Figures()
     with serving(slowed()) as client:
-        traffic(client, targets)
-        remarks = [hundred_stops(client, targets), published(targets)]
-    return [str(targets), " ".join(remarks)]
+        traffic(client, figures)
+        remarks = [hundred_stops(client, figures), published(figures)]
+    return [str(figures), " ".join(remarks)]

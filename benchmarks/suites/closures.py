@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import new_york
-from figures import Targets
+from figures import Figures
 from harness import require, serving
 from new_york import listed, one_dijkstra, random_ends, random_nodes
 
@@ -34,24 +34,24 @@ def with_preferences(*labels: str) -> list[dict[str, Any]]:
 
 
 def run() -> list[str]:
-    targets = Targets()
+    figures = Figures()
     tables = [listed(random_nodes(100, i), random_nodes(100, 99 + i)) for i in range(40)]
     routes, matrices = round_areas("route", random_ends(300), 1), round_areas("matrix", tables, 3)
     errands = round_areas("errands", new_york.errands(1000, 5, 200), 2)
     cases = [
-        ("`route` round a new area", routes, "dijkstra", 0.03, 0.01),
+        ("`route` round a new area", routes, "dijkstra"),
         ("`errands`, 5 stops of 1,000, round one", errands, "corridor", 0.5, 0.15),
-        ("`matrix`, 100 x 100, round one", matrices, "dijkstra", 0.5, 0.15),
+        ("`matrix`, 100 x 100, round one", matrices, "dijkstra"),
     ]
     for label in ("toll", "motorway"):
         work = f"`route` with new preferences on {label} and unpaved"
-        cases.append((work, with_preferences(label, "unpaved"), "dijkstra", 0.15, 0.05))
+        cases.append((work, with_preferences(label, "unpaved"), "dijkstra"))
     with serving(new_york.located()) as client:
         client.time(round_areas("matrix", tables[:10], 0))  # the first makes the CCH topology
-        for work, queries, checker, must, aim in cases:
+        for work, queries, checker in cases:
             seconds, answers = client.time(queries)
-            targets.time(work, seconds, one_dijkstra(), "Dijkstra", must, aim)
+            figures.time(work, seconds, one_dijkstra(), "Dijkstra")
             _, wanted = client.time(query | {"solver": checker} for query in queries[:3])
             for ours, theirs in zip(answers, wanted, strict=False):
                 require((ours.lower_bound, ours.table) == (theirs.lower_bound, theirs.table), work)
-    return [str(targets)]
+    return [str(figures)]

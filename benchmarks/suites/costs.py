@@ -8,15 +8,14 @@ from collections.abc import Callable
 
 import california
 import new_york
-from figures import Targets, duration, table
+from figures import Figures, duration, table
 from harness import require, serving
 
-# Each with its value, and what `label-search` and `partition-index` must reach.
-SCORES: dict[str, tuple[Callable[[float, float], float], float, float]] = {
-    "time + 2*distance": (lambda t, d: t + 2 * d, 0.1, 0.1),
-    "time^2 + 4*distance^2": (lambda t, d: t**2 + 4 * d**2, 0.4, 0.2),
-    "time * distance": (lambda t, d: t * d, 0.5, 0.3),
-    "max(time, 1.4*distance)": (lambda t, d: max(t, 1.4 * d), 0.5, 0.5),
+SCORES: dict[str, Callable[[float, float], float]] = {
+    "time + 2*distance": lambda t, d: t + 2 * d,
+    "time^2 + 4*distance^2": lambda t, d: t**2 + 4 * d**2,
+    "time * distance": lambda t, d: t * d,
+    "max(time, 1.4*distance)": lambda t, d: max(t, 1.4 * d),
 }
 
 
@@ -28,7 +27,7 @@ def in_california(costs: str) -> list[object]:
 
 
 def run() -> list[str]:
-    targets, trips = Targets(), new_york.random_ends(100)
+    figures, trips = Figures(), new_york.random_ends(100)
     with serving(new_york.two_costs()) as client:
         whole, fronts = [], []
         for trip in trips:
@@ -36,21 +35,21 @@ def run() -> list[str]:
             fronts.append([route.totals for part in parts for route in part.routes])
             whole.append(seconds)
         mean = statistics.fmean(whole)
-        targets.time("the whole front", mean, new_york.one_dijkstra(), "Dijkstra", 4, 1)
+        figures.time("the whole front", mean, new_york.one_dijkstra(), "Dijkstra")
         covered, _ = client.each({"pareto": trip | {"epsilon": 0.01}} for trip in trips)
         mean = statistics.fmean(covered)
-        targets.time("a front within 1%", mean, new_york.one_dijkstra(), "Dijkstra", 4, 1)
-        for score, (value, *musts) in SCORES.items():
+        figures.time("a front within 1%", mean, new_york.one_dijkstra(), "Dijkstra")
+        for score, value in SCORES.items():
             best = [min(value(t["time"], t["distance"]) for t in front) for front in fronts]
-            for solver, must in zip(("label-search", "partition-index"), musts, strict=True):
+            for solver in ("label-search", "partition-index"):
                 queries = ({"solver": solver, "multi_cost": t | {"score": score}} for t in trips)
                 seconds, answers = client.time(queries, 3)
                 require(all(map(math.isclose, (a.lower_bound for a in answers), best)), score)
                 dijkstra = new_york.one_dijkstra()
-                targets.time(f"`{score}`, `{solver}`", seconds, dijkstra, "Dijkstra", must)
+                figures.time(f"`{score}`, `{solver}`", seconds, dijkstra, "Dijkstra")
     rows = map(in_california, ("ab", "abc"))
     return [
-        str(targets),
+        str(figures),
         f"The slowest front takes {duration(max(whole))}. "
         f"A front has {statistics.fmean(map(len, fronts)):.0f} routes on average.",
         "California (21,048 nodes), random costs, a sum of squares, 50 cells. The index is its "

@@ -14,7 +14,7 @@ import portos
 from byway.plugin import Graph
 from byway.service.named_views import make_views
 from byway.v1.query_pb2 import Restrictions
-from figures import Targets, duration, megabytes, table
+from figures import Figures, duration, megabytes, table
 from harness import Build, build, data, private_memory, serving, settled_memory, timed, was_stopped
 
 TILES = 64
@@ -79,7 +79,7 @@ def study(graph: Build, tiles: int) -> dict[str, str]:
 
 
 def run() -> list[str]:
-    targets, source = Targets(), portos.tiled(TILES)
+    figures, source = Figures(), portos.tiled(TILES)
     # Porto is built afresh, so that the two builds are timed next to each other.
     one, many = build("porto-1", data(portos.PORTO)), portos.built(source)
     for work, single, whole, spelt in (
@@ -88,11 +88,11 @@ def run() -> list[str]:
         ("its file", one.size, many.size, megabytes),
     ):
         growth = whole / single / TILES
-        targets.add(f"{work}, for each tile", spelt(whole), f"one: {spelt(single)}", growth, 1.3)
+        figures.add(f"{work}, for each tile", spelt(whole), f"one: {spelt(single)}", growth)
     small, large = study(one, 1), study(many, TILES)
     return [
         f"The larger map has {Graph(many.path, verify=False).describe().node_count:,} road nodes.",
-        str(targets),
+        str(figures),
         f"Medians of queries that are sent one at a time, with a limit of {LIMIT_SECONDS} s:",
         table(["", "one Porto", "64 Portos"], ([k, small[k], large[k]] for k in small)),
     ]

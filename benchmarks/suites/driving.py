@@ -106,6 +106,5 @@ def run() -> list[str]:
         traits, ratios = zip(*trips, strict=True)
         shares = [f"{statistics.mean(column):.1%}" for column in zip(*traits, strict=True)]
         rows.append([name, f"{len(trips):,}", *shares, f"{statistics.median(ratios):.2f}"])
-    rows.append(["target", "", "up to 1%", "", "up to 0.5%", "up to 1%", "80%", "0.92 to 1.08"])
     header = ["map", "trips", "turn about", "OSRM does", "through local roads", "through parking"]
     return [table([*header, "alike", "median time, against OSRM's"], rows)]

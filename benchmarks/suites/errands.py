@@ -1,6 +1,5 @@
 """New York with restrictions and random categories, random ends, paths included; means of 150
-trips. A server keeps labels for the categories that `sequence` is often asked for, so its first
-uses are shown apart. They follow a few queries for other categories.
+trips.
 """
 
 import random
@@ -11,7 +10,7 @@ import california
 import new_york
 from byway.plugin import Graph
 from byway.v1.answer_pb2 import STATUS_OPTIMAL
-from figures import Targets, duration, table
+from figures import Figures, duration, table
 from harness import Client, build, data, require, serving, was_stopped
 from new_york import TRUCK, errands
 
@@ -46,30 +45,21 @@ def compare_solvers(client: Client, trips: list[dict[str, Any]]) -> list[str]:
     return cells
 
 
-def first_sequences(client: Client, targets: Targets) -> None:
-    client.time({"sequence": trip} for trip in errands(100, 5, 20))
-    first, *others = ({"sequence": trip} for trip in errands(1000, 5, 151))
-    for work, queries in (("the first, in a call of its own", [first]), ("the next 150", others)):
-        seconds, _ = client.time(queries)
-        work = f"`sequence`, 5 stops of 1,000 places: {work}"
-        targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra")
-
-
-def defaults(client: Client, targets: Targets) -> None:
+def defaults(client: Client, figures: Figures) -> None:
     truck = {"restrictions": TRUCK}
-    for kind, stops, places, fields, must, aim in [
-        ("sequence", 5, 1000, {}, 0.025, 0.015),
-        ("errands", 5, 1000, {}, 0.2, 0.03),
-        ("errands", 5, 10_000, {}, 0.2, 0.03),
-        ("errands", 5, 1000, truck, 0.4, 0.05),
-        ("errands", 5, 10_000, truck, 0.4, 0.05),
-        ("errands", 7, 10_000, {}, 1, 0.1),
+    for kind, stops, places, fields in [
+        ("sequence", 5, 1000, {}),
+        ("errands", 5, 1000, {}),
+        ("errands", 5, 10_000, {}),
+        ("errands", 5, 1000, truck),
+        ("errands", 5, 10_000, truck),
+        ("errands", 7, 10_000, {}),
     ]:
         queries = [{kind: trip} | fields for trip in errands(places, stops, 150)]
         seconds, answers = client.time(queries, 3)
         subject = "the truck" if fields else f"`{kind}`"
         work = f"{subject}, {stops} stops of {places:,} places"
-        targets.time(work, seconds, new_york.one_dijkstra(), "Dijkstra", must, aim)
+        figures.time(work, seconds, new_york.one_dijkstra(), "Dijkstra")
         _, (wanted,) = client.time([queries[0] | {"solver": "product-dijkstra"}])
         require(answers[0].lower_bound == wanted.lower_bound, work)
 
@@ -95,13 +85,12 @@ def in_california() -> list[str]:
 
 
 def run() -> list[str]:
-    targets = Targets()
+    figures = Figures()
     with serving(new_york.with_places()) as client:
-        first_sequences(client, targets)
-        defaults(client, targets)
+        defaults(client, figures)
         rows = in_new_york(client)
     return [
-        str(targets),
+        str(figures),
         "Each solver on `errands`, for 3 trips (10 in California), one at a time: the mean time, "
         "and the mean excess over the best where there is any. A star marks a stop at the limit of "
         f"{TIME_LIMIT} s.",

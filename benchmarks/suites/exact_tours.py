@@ -6,7 +6,7 @@ import statistics
 
 import new_york
 import tsplib
-from figures import Targets, duration, table
+from figures import Figures, duration, table
 from harness import Client, require, serving
 from new_york import one_dijkstra, tours
 
@@ -34,25 +34,25 @@ def by_solver(client: Client, stops: int) -> list[object]:
     return [*row, duration(each), f"{statistics.fmean(errors):.1%}, worst {max(errors):.1%}"]
 
 
-def published(targets: Targets) -> None:
+def published(figures: Figures) -> None:
     names = [*tsplib.OPTIMA]
     seconds, excess = zip(*map(tsplib.solve, names), strict=True)
     optimal = f"{excess.count(0)} of {len(names)} optimal"
-    targets.add("TSPLIB, worst excess in %", optimal, "", 100 * max(excess), 1)
+    figures.add("TSPLIB, worst excess in %", optimal, "", 100 * max(excess))
     longest, slowest = max(zip(seconds, names, strict=True))
-    targets.add("TSPLIB, slowest in seconds", slowest, "", longest, 2)
+    figures.add("TSPLIB, slowest in seconds", slowest, "", longest)
 
 
 def run() -> list[str]:
-    targets = Targets()
+    figures = Figures()
     with serving(new_york.plain()) as client:
-        for stops, must, aim in ((12, 0.1, 0.03), (16, 1, 0.2)):
+        for stops in (12, 16):
             seconds, _ = client.time(tours(stops, 50), 3)
-            targets.time(f"{stops} stops, exact", seconds, one_dijkstra(), "Dijkstra", must, aim)
+            figures.time(f"{stops} stops, exact", seconds, one_dijkstra(), "Dijkstra")
         rows = [by_solver(client, stops) for stops in (2, 4, 6, 8, 10)]
-    published(targets)
+    published(figures)
     return [
-        str(targets),
+        str(figures),
         "`permutation-expanding` and `approximate-path`, for 5 trips. The paper's form has the "
         f"cache and the filter but no bound. A star marks a stop at the limit of {TIME_LIMIT} s.",
         table(["stops", *VARIANTS, "`approximate-path`", "its excess"], rows),

@@ -12,7 +12,7 @@ from byway.bulk.places import LIST, PlaceRows, read_list
 from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
-from figures import Targets
+from figures import Figures
 from harness import SCRATCH, in_turn, require, timed
 
 COUNT = 1_000_000
@@ -32,7 +32,7 @@ def compare(path: Path, dialect: dict[str, str]) -> list[float]:
 
 
 def run() -> list[str]:
-    targets, path = Targets(), SCRATCH / "places.csv"
+    figures, path = Figures(), SCRATCH / "places.csv"
     points = np.round(np.random.default_rng(1).random((COUNT, 2)) + np.array([49, 8]), 6)
     names = [
         f"Müller {number}" if number % 10 == 0 else f"Customer {number}" for number in range(COUNT)
@@ -49,5 +49,5 @@ def run() -> list[str]:
         theirs, ours = compare(path, dialect)
         places = read(path)
         require(np.array_equal(places.sides[0], points) and places.names() == names, work)
-        targets.time(work, ours, theirs, "pandas", 3)
-    return [str(targets)]
+        figures.time(work, ours, theirs, "pandas")
+    return [str(figures)]

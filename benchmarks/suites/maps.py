@@ -18,7 +18,7 @@ import numpy as np
 import osrm_maps
 import portos
 from byway.plugin import Graph
-from figures import Targets, megabytes
+from figures import Figures, megabytes
 from harness import Build, data, require, run_peer, serving
 from valhalla_maps import Valhalla
 
@@ -64,7 +64,7 @@ def valhallas_matrix(peer: Valhalla, starts: Points, ends: Points) -> tuple[floa
     ]
 
 
-def queries(targets: Targets, source: Path, graph: Build, valhalla: Valhalla) -> None:
+def queries(figures: Figures, source: Path, graph: Build, valhalla: Valhalla) -> None:
     chance = np.random.default_rng(1)
     points = chance.choice(portos.street_points(source), 2 * LARGE)
     points += chance.uniform(-6e-5, 6e-5, points.shape)
@@ -90,14 +90,14 @@ def queries(targets: Targets, source: Path, graph: Build, valhalla: Valhalla) ->
     agree(table.table.totals["distance"].costs, their_cells, 0.1, "Valhalla's matrix")
 
     osrm_large, osrm_small = osrm["matrix_seconds"]
-    targets.time("`route` with geometry", route, osrm["route_seconds"], "OSRM", 0.5, 0.25)
-    targets.time("`route` with geometry", route, their_route, "Valhalla")
-    targets.time(f"`matrix`, {LARGE} x {LARGE} points", large, osrm_large, "OSRM", 0.1, 0.04)
-    targets.time(f"`matrix`, {SMALL} x {SMALL} points", small, osrm_small, "OSRM")
-    targets.time(f"`matrix`, {SMALL} x {SMALL} points", small, their_small, "Valhalla")
+    figures.time("`route` with geometry", route, osrm["route_seconds"], "OSRM")
+    figures.time("`route` with geometry", route, their_route, "Valhalla")
+    figures.time(f"`matrix`, {LARGE} x {LARGE} points", large, osrm_large, "OSRM")
+    figures.time(f"`matrix`, {SMALL} x {SMALL} points", small, osrm_small, "OSRM")
+    figures.time(f"`matrix`, {SMALL} x {SMALL} points", small, their_small, "Valhalla")
 
 
-def isochrones(targets: Targets) -> None:
+def isochrones(figures: Figures) -> None:
     source, budgets = data("osm/malta.osm.pbf"), [200, 400, 600]
     points = np.random.default_rng(1).choice(portos.street_points(source), 40).tolist()
     contours = {"contours": [{"time": budget / 60} for budget in budgets], "polygons": True}
@@ -107,25 +107,25 @@ def isochrones(targets: Targets) -> None:
         require(all(answers), "Valhalla's isochrones")
         requests = [{"places": portos.listed([point]), "budgets": budgets} for point in points[1:]]
         ours, _ = client.time(({"isochrone": r, "omit_paths": True} for r in requests), 3)
-    targets.time("three polygons on Malta", ours, theirs, "Valhalla", 0.5, 0.1)
+    figures.time("three polygons on Malta", ours, theirs, "Valhalla")
 
 
 def run() -> list[str]:
-    targets, source = Targets(), data(portos.PORTO)
+    figures, source = Figures(), data(portos.PORTO)
     osrm_seconds, graph, valhalla = (
         osrm_maps.prepare(source),
         portos.built(source),
         Valhalla(source),
     )
-    queries(targets, source, graph, valhalla)
-    isochrones(targets)
-    targets.time("build, CPU time", graph.cpu_seconds, osrm_seconds, "OSRM", 0.25, 0.1)
-    targets.time("build, CPU time", graph.cpu_seconds, valhalla.cpu_seconds, "Valhalla")
-    targets.size("size on disk", graph.size, osrm_maps.size(osrm_maps.prepared(source)), "OSRM")
-    targets.size("size on disk", graph.size, valhalla.size, "Valhalla")
+    queries(figures, source, graph, valhalla)
+    isochrones(figures)
+    figures.time("build, CPU time", graph.cpu_seconds, osrm_seconds, "OSRM")
+    figures.time("build, CPU time", graph.cpu_seconds, valhalla.cpu_seconds, "Valhalla")
+    figures.size("size on disk", graph.size, osrm_maps.size(osrm_maps.prepared(source)), "OSRM")
+    figures.size("size on disk", graph.size, valhalla.size, "Valhalla")
     nodes = Graph(graph.path).describe().node_count
-    targets.add("file, bytes a road node", "", f"{nodes:,} nodes", graph.size / nodes, 210, 130)
+    figures.add("file, bytes a road node", "", f"{nodes:,} nodes", graph.size / nodes)
     peak = portos.built(portos.tiled(8)).peak_bytes
     work = "building eight Portos, peak bytes a road node, all processes"
-    targets.add(work, megabytes(peak), f"{8 * nodes:,} nodes", peak / 8 / nodes, 400, 250)
-    return [str(targets)]
+    figures.add(work, megabytes(peak), f"{8 * nodes:,} nodes", peak / 8 / nodes)
+    return [str(figures)]

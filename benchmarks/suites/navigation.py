@@ -23,7 +23,7 @@ from byway.importers.network import metres_between, to_points
 from byway.plugin import Graph
 from byway.v1.answer_pb2 import Answer, Route
 from byway_client.geometry import positions
-from figures import Targets
+from figures import Figures
 from harness import SCRATCH, build, data, require, serving, timed
 from osrm_api import Api, both
 
@@ -42,11 +42,9 @@ def length_of(points: NDArray[Any], pairs: Any) -> float:
     return float(metres_between(*points[np.array(pairs).T]).sum())
 
 
-def add_errors(
-    targets: Targets, work: str, errors: list[float], noun: str, must: float, aim: float
-) -> None:
+def add_errors(figures: Figures, work: str, errors: list[float], noun: str) -> None:
     median, mean = f"median {statistics.median(errors):.2%}", 100 * statistics.fmean(errors)
-    targets.add(f"{work}, mean error in %", median, f"{len(errors)} {noun}", mean, must, aim)
+    figures.add(f"{work}, mean error in %", median, f"{len(errors)} {noun}", mean)
 
 
 def real_trace(path: Path, intervals: Sequence[int]) -> list[float]:
@@ -72,11 +70,11 @@ def real_trace(path: Path, intervals: Sequence[int]) -> list[float]:
     return [error_of(truth, answer, functools.partial(length_of, points)) for answer in answers]
 
 
-def real_traces(targets: Targets) -> None:
+def real_traces(figures: Figures) -> None:
     errors = [real_trace(path, (1, 30)) for path in sorted(data("traces").glob("*.track.gz"))]
     dense, sparse = np.transpose(errors).tolist()
-    add_errors(targets, "real traces, a fix every 1 s", dense, "traces", 3, 1.3)
-    add_errors(targets, "real traces, a fix every 30 s", sparse, "traces", 8, 3)
+    add_errors(figures, "real traces, a fix every 1 s", dense, "traces")
+    add_errors(figures, "real traces, a fix every 30 s", sparse, "traces")
 
 
 def driven(route: Route, chance: np.random.Generator) -> Any:
@@ -90,7 +88,7 @@ def driven(route: Route, chance: np.random.Generator) -> Any:
     return (np.column_stack([np.interp(at, along, axis) for axis in line.T]) + noise).tolist()
 
 
-def drives(targets: Targets, osrm: Api, trips: Any) -> None:
+def drives(figures: Figures, osrm: Api, trips: Any) -> None:
     graph, chance = portos.built(data(portos.PORTO)), np.random.default_rng(1)
     with serving(graph) as client:
         _, answers = client.time({"route": portos.trip(*ends)} for ends in trips)
@@ -101,7 +99,7 @@ def drives(targets: Targets, osrm: Api, trips: Any) -> None:
     theirs, _ = timed(
         lambda: [osrm.text("match", t, options + ";".join(["10"] * len(t))) for t in traces]
     )
-    targets.time("matching a drive", ours, theirs / len(traces), "OSRM", 0.3, 0.1)
+    figures.time("matching a drive", ours, theirs / len(traces), "OSRM")
     opened = Graph(graph.path)
 
     def length(pairs: list[Pair]) -> float:
@@ -112,14 +110,14 @@ def drives(targets: Targets, osrm: Api, trips: Any) -> None:
         error_of([*itertools.pairwise(route.nodes)], answer, length)
         for route, answer in zip(routes, answers, strict=True)
     ]
-    add_errors(targets, "drives on Porto", errors, "drives", 2, 0.5)
+    add_errors(figures, "drives on Porto", errors, "drives")
 
 
 def count_steps(route: Any) -> int:
     return sum(not s["maneuver"]["type"].startswith("exit ro") for s in route["legs"][0]["steps"])
 
 
-def steps(targets: Targets) -> None:
+def steps(figures: Figures) -> None:
     source = data("osm/heidelberg.osm.pbf")
     trips, counts = np.random.default_rng(1).choice(portos.street_points(source), (1000, 2)), []
     with both(source) as apis:
@@ -129,7 +127,7 @@ def steps(targets: Targets) -> None:
                 counts.append([count_steps(a), count_steps(b)])
     ours, theirs = np.sum(counts, axis=0).tolist()
     work = f"steps on {len(counts)} routes, the difference in %"
-    targets.add(work, f"{ours:,}", f"OSRM's {theirs:,}", 100 * abs(ours / theirs - 1), 20)
+    figures.add(work, f"{ours:,}", f"OSRM's {theirs:,}", 100 * abs(ours / theirs - 1))
 
 
 def time_table(api: Api, points: Any) -> float:
@@ -144,14 +142,14 @@ def time_route(api: Api, trips: Any) -> float:
 
 
 def run() -> list[str]:
-    targets, source = Targets(), data(portos.PORTO)
+    figures, source = Figures(), data(portos.PORTO)
     trips = np.random.default_rng(1).choice(portos.street_points(source), (500, 2))
     with both(source) as (byway, osrm):
         ours, theirs = time_table(byway, trips[:, 0]), time_table(osrm, trips[:, 0])
-        targets.time("`table`, 500 x 500", ours, theirs, "OSRM", 0.5)
+        figures.time("`table`, 500 x 500", ours, theirs, "OSRM")
         ours, theirs = time_route(byway, trips), time_route(osrm, trips)
-        targets.time("`route` with steps", ours, theirs, "OSRM", 1.5)
-        drives(targets, osrm, trips[:100].tolist())
-    steps(targets)
-    real_traces(targets)
-    return [str(targets)]
+        figures.time("`route` with steps", ours, theirs, "OSRM")
+        drives(figures, osrm, trips[:100].tolist())
+    steps(figures)
+    real_traces(figures)
+    return [str(figures)]

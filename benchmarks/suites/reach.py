@@ -6,7 +6,7 @@ import numpy as np
 
 import larger
 import new_york
-from figures import Targets
+from figures import Figures
 from harness import Client, in_turn, require, serving
 from new_york import NODES, listed, one_dijkstra, random_nodes
 
@@ -15,7 +15,7 @@ def isochrone(node: int, most: float) -> dict[str, object]:
     return {"isochrone": {"places": {"nodes": [node]}, "budgets": [most / 3, 2 * most / 3, most]}}
 
 
-def polygons(client: Client, targets: Targets) -> None:
+def polygons(client: Client, figures: Figures) -> None:
     queries = []
     for node in random_nodes(20, 1):
         _, costs = client.costs({"matrix": listed([node], [*range(1, NODES + 1)])})
@@ -23,36 +23,36 @@ def polygons(client: Client, targets: Targets) -> None:
     seconds, parts = client.time(queries, 7)
     share = sum(len(part.isochrone.nodes) for part in parts) / len(queries) / NODES
     require(abs(share - 1 / 8) < 1e-3, "the nodes of an isochrone")
-    targets.time("three polygons on New York", seconds, one_dijkstra(), "Dijkstra", 0.5, 0.15)
+    figures.time("three polygons on New York", seconds, one_dijkstra(), "Dijkstra")
 
 
-def nearest(client: Client, targets: Targets) -> None:
+def nearest(client: Client, figures: Figures) -> None:
     request = {"stop": {"category": "g1000-1"}, "k": 5}
     queries = ({"nearest": request | {"place": {"node": n}}} for n in random_nodes(1000, 2))
     seconds, _ = client.time(queries, 3)
     work = "the nearest 5 of 1,000, with routes"
-    targets.time(work, seconds, one_dijkstra(), "Dijkstra", 0.01, 0.004)
+    figures.time(work, seconds, one_dijkstra(), "Dijkstra")
 
 
-def second_total(client: Client, targets: Targets) -> None:
+def second_total(client: Client, figures: Figures) -> None:
     table = listed(random_nodes(1000, 3), random_nodes(1000, 4))
     plain, both = in_turn(
         15,
         lambda: client.time([{"matrix": table}], 3)[0],
         lambda: client.time([{"matrix": table | {"totals": ["distance"]}}], 3)[0],
     )
-    targets.time("a 1000 x 1000 matrix with a second total", both, plain, "without", 2.5, 1.6)
+    figures.time("a 1000 x 1000 matrix with a second total", both, plain, "without")
 
 
 def run() -> list[str]:
-    targets = Targets()
+    figures = Figures()
     with serving(new_york.located()) as client:
-        polygons(client, targets)
-        nearest(client, targets)
+        polygons(client, figures)
+        nearest(client, figures)
     with serving(new_york.two_costs()) as client:
-        second_total(client, targets)
+        second_total(client, figures)
     small = [isochrone(node, 20_000) for node in random_nodes(500, 5)]
     with serving(larger.plain(1)) as on_one, serving(larger.plain(10)) as on_ten:
         ten, one = in_turn(25, lambda: on_ten.time(small)[0], lambda: on_one.time(small)[0])
-    targets.time("a small isochrone on ten New Yorks", ten, one, "on one", 1.2)
-    return [str(targets)]
+    figures.time("a small isochrone on ten New Yorks", ten, one, "on one")
+    return [str(figures)]

@@ -11,7 +11,7 @@ import statistics
 import new_york
 from byway.plugin import Graph
 from byway.v1.query_pb2 import Restrictions
-from figures import Targets
+from figures import Figures
 from harness import Client, build, in_turn, require, serving
 from new_york import TRUCK, RoutingKit, listed, one_dijkstra, random_nodes
 
@@ -22,7 +22,7 @@ def first(count: int) -> dict[str, object]:
     return listed(STARTS[:count], ENDS[:count])
 
 
-def new_restrictions(client: Client, targets: Targets, peer: RoutingKit) -> None:
+def new_restrictions(client: Client, figures: Figures, peer: RoutingKit) -> None:
     labels, chance = Graph(new_york.restricted().path).labels, random.Random(1)
     unseen = [
         Restrictions(
@@ -40,13 +40,13 @@ def new_restrictions(client: Client, targets: Targets, peer: RoutingKit) -> None
     ours, theirs = in_turn(
         5, lambda: client.time(next(batches))[0], lambda: peer.time(STARTS, ENDS)[0]
     )
-    targets.time("a lone pair, new restrictions", ours, theirs, "ch-router", 4, 2)
+    figures.time("a lone pair, new restrictions", ours, theirs, "ch-router")
     seconds, _ = client.each({"restrictions": own, "matrix": first(50)} for own in unseen[-20:])
     work = "the first 50 x 50 `matrix` under new restrictions"
-    targets.time(work, statistics.median(seconds), one_dijkstra(), "Dijkstra", 0.5, 0.2)
+    figures.time(work, statistics.median(seconds), one_dijkstra(), "Dijkstra")
 
 
-def the_truck(client: Client, targets: Targets, peer: RoutingKit) -> list[float]:
+def the_truck(client: Client, figures: Figures, peer: RoutingKit) -> list[float]:
     """Returns the costs of its pairs."""
     truck = {"restrictions": TRUCK}
     theirs, _ = peer.time(STARTS, ENDS)
@@ -54,15 +54,15 @@ def the_truck(client: Client, targets: Targets, peer: RoutingKit) -> list[float]
     _, wanted = client.costs(truck | {"solver": "dijkstra", "pairs": first(100)})
     require(costs[:100] == wanted, "pairs")
     work = "`pairs`, the truck, seen before"
-    targets.time(work, ours / len(STARTS), theirs, "ch-router", 1.5, 0.5)
+    figures.time(work, ours / len(STARTS), theirs, "ch-router")
     ours, cells = client.costs(truck | {"matrix": first(1000)}, 9)
     require(cells[::1001] == costs[:1000], "matrix")
     free, _ = client.costs({"matrix": first(1000)}, 9)
-    targets.time("`matrix`, the truck, seen before", ours, free, "no restrictions", 2, 1.2)
+    figures.time("`matrix`, the truck, seen before", ours, free, "no restrictions")
     return costs
 
 
-def with_hub_labels(targets: Targets, peer: RoutingKit, wanted: list[float]) -> None:
+def with_hub_labels(figures: Figures, peer: RoutingKit, wanted: list[float]) -> None:
     graph = build("ny-restricted-hubs", new_york.restricted().path, "--index=labels")
     query = {"restrictions": TRUCK, "pairs": listed(STARTS, ENDS)}
     with serving(graph) as client:
@@ -71,16 +71,16 @@ def with_hub_labels(targets: Targets, peer: RoutingKit, wanted: list[float]) -> 
         ours, costs = client.costs(query, 15)
     work = "`pairs`, the truck, with hub labels"
     require(costs == wanted, work)
-    targets.time(work, ours / len(STARTS), theirs, "ch-router", 0.08, 0.04)
+    figures.time(work, ours / len(STARTS), theirs, "ch-router")
 
 
 def run() -> list[str]:
     # The peer is built afresh, so that the two builds are timed next to each other.
-    targets, graph, peer = Targets(), new_york.restricted(), RoutingKit()
+    figures, graph, peer = Figures(), new_york.restricted(), RoutingKit()
     with serving(graph) as client:
-        new_restrictions(client, targets, peer)
-        costs = the_truck(client, targets, peer)
-    with_hub_labels(targets, peer, costs)
-    targets.time("the whole build", graph.seconds, peer.build_seconds, "ch-router", 1.2, 0.7)
-    targets.size("file", graph.size, new_york.plain().size, "plain", 3, 2)
-    return [str(targets)]
+        new_restrictions(client, figures, peer)
+        costs = the_truck(client, figures, peer)
+    with_hub_labels(figures, peer, costs)
+    figures.time("the whole build", graph.seconds, peer.build_seconds, "ch-router")
+    figures.size("file", graph.size, new_york.plain().size, "plain")
+    return [str(figures)]

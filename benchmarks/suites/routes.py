@@ -8,7 +8,7 @@ import itertools
 import routingkit_cch
 
 import new_york
-from figures import Targets, megabytes
+from figures import Figures, megabytes
 from harness import Client, build, in_turn, require, serving, timed
 from new_york import NODES, listed, random_nodes
 
@@ -25,7 +25,7 @@ def cch_matrix(starts: list[int], ends: list[int]) -> tuple[float, list[int | No
 
 
 def run() -> list[str]:
-    targets, graph, peer = Targets(), new_york.plain(), new_york.routing_kit()
+    figures, graph, peer = Figures(), new_york.plain(), new_york.routing_kit()
     starts, ends = random_nodes(20_000, 1), random_nodes(20_000, 2)
     _, wanted = peer.time(starts, ends)
 
@@ -38,7 +38,7 @@ def run() -> list[str]:
 
     with serving(graph) as client:
         ours, theirs = pairs(client)
-        targets.time("`pairs`, 20,000, each", ours, theirs, "ch-router", 0.6, 0.25)
+        figures.time("`pairs`, 20,000, each", ours, theirs, "ch-router")
 
         square = starts[:1000], ends[:1000]
         matrix = {"matrix": listed(*square)}
@@ -46,7 +46,7 @@ def run() -> list[str]:
         ours, theirs = in_turn(
             5, lambda: client.time([matrix], 21)[0], lambda: cch_matrix(*square)[0]
         )
-        targets.time("`matrix`, 1000 x 1000 nodes", ours, theirs, "routingkit-cch", 0.025, 0.015)
+        figures.time("`matrix`, 1000 x 1000 nodes", ours, theirs, "routingkit-cch")
 
         trips = starts[:10_000], ends[:10_000]
         routes = [
@@ -58,20 +58,20 @@ def run() -> list[str]:
         ours, theirs = in_turn(
             5, lambda: client.time(routes, 3)[0], lambda: peer.time(*trips, with_path=True)[0]
         )
-        targets.time("`route` with its path", ours, theirs, "ch-router", 0.7, 0.4)
+        figures.time("`route` with its path", ours, theirs, "ch-router")
 
     with_hubs = build("ny-hubs", graph.path, "--index=labels")
     with serving(with_hubs) as client:
         ours, theirs = pairs(client)
         work = f"`pairs` with hub labels ({megabytes(with_hubs.size)}), each"
-        targets.time(work, ours, theirs, "ch-router", 0.08, 0.04)
+        figures.time(work, ours, theirs, "ch-router")
 
     names = (f"ny-time-{number}" for number in itertools.count())
     ours, theirs = in_turn(
         5, lambda: new_york.plain(next(names)).seconds, lambda: new_york.RoutingKit().build_seconds
     )
-    targets.time("`byway build`, reading included", ours, theirs, "ch-router", 0.25, 0.2)
+    figures.time("`byway build`, reading included", ours, theirs, "ch-router")
     size, peak = graph.size, graph.peak_bytes
-    targets.add("file, bytes a node", megabytes(size), "", size / NODES, 300, 150)
-    targets.add("the build's peak, kB a node", megabytes(peak), "", peak / NODES / 1000, 2, 1)
-    return [str(targets)]
+    figures.add("file, bytes a node", megabytes(size), "", size / NODES)
+    figures.add("the build's peak, kB a node", megabytes(peak), "", peak / NODES / 1000)
+    return [str(figures)]

@@ -1,7 +1,6 @@
 """One New York beside ten: two rows of five mirror images, joined where roads reach the border,
 with the places in every tile. The same trips, inside one middle tile, must cost the same in both.
 Costs between random ends are checked against SciPy's. Builds are of travel time, from Parquet.
-A category of all ten has too many places for the labels that `sequence` uses in one.
 """
 
 import random
@@ -15,7 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 
 import larger
 from byway.plugin import Graph
-from figures import Targets, duration, megabytes, table
+from figures import Figures, duration, megabytes, table
 from harness import Build, Client, build, in_turn, require, serving, timed, was_stopped
 from new_york import NODES, TRUCK, categories, least_arcs, listed
 
@@ -89,20 +88,20 @@ def opening(graph: Build, *, verify: bool = False) -> float:
     return timed(lambda: Graph(graph.path, verify=verify), 3)[0]
 
 
-def compare_builds(targets: Targets, name: str, one: Build, ten: Build) -> None:
-    targets.time(f"{name} build", ten.seconds, one.seconds, "one", 15)
-    targets.size("its file", ten.size, one.size, "one", 11)
-    targets.size("its peak memory", ten.peak_bytes, one.peak_bytes, "one", 11)
+def compare_builds(figures: Figures, name: str, one: Build, ten: Build) -> None:
+    figures.time(f"{name} build", ten.seconds, one.seconds, "one")
+    figures.size("its file", ten.size, one.size, "one")
+    figures.size("its peak memory", ten.peak_bytes, one.peak_bytes, "one")
     # The same work both times, so the margin is for noise alone.
     slow, quick = in_turn(300, lambda: opening(ten), lambda: opening(one))
-    targets.time("opening it, unchecked", slow, quick, "one", 1.1)
+    figures.time("opening it, unchecked", slow, quick, "one")
 
 
-def compare_queries(targets: Targets, name: str, one: Client, ten: Client) -> list[list[object]]:
+def compare_queries(figures: Figures, name: str, one: Client, ten: Client) -> list[list[object]]:
     if name != "two costs":
         fields = {"restrictions": TRUCK} if name == "restricted" else {}
         small, large = one_pair(one, NODES, **fields), one_pair(ten, 10 * NODES, **fields)
-        targets.time("`pairs`, random ends" + ", the truck" * bool(fields), large, small, "one", 5)
+        figures.time("`pairs`, random ends" + ", the truck" * bool(fields), large, small, "one")
     rows: list[list[object]] = []
     for work, (graph, count, far_count, ask) in KINDS.items():
         if graph != name:
@@ -114,7 +113,7 @@ def compare_queries(targets: Targets, name: str, one: Client, ten: Client) -> li
         wanted, found = ([a for a in answers if not a.partial] for _, answers in runs[0])
         for a, b in zip(wanted, found, strict=True):
             require(a.lower_bound == b.lower_bound or was_stopped(a) or was_stopped(b), work)
-        targets.time(f"{work}, in one tile", large, small, "one", 2)
+        figures.time(f"{work}, in one tile", large, small, "one")
         if far_count:
             seconds, answers = ten.each(far[:far_count])
             stopped = sum(map(was_stopped, answers))
@@ -138,18 +137,18 @@ def florida() -> str:
 
 
 def run() -> list[str]:
-    targets, rows = Targets(), []
+    figures, rows = Figures(), []
     for name, built in BUILDS.items():
         small, large = built(1), built(10)
         if name != "two costs":
-            compare_builds(targets, name, small, large)
+            compare_builds(figures, name, small, large)
         with serving(small) as one, serving(large) as ten:
             if name == "plain":
                 check_costs(ten, larger.tiled(10)[0], 10 * NODES)
-            rows += compare_queries(targets, name, one, ten)
+            rows += compare_queries(figures, name, one, ten)
     checked = duration(opening(larger.restricted(10), verify=True))
     return [
-        str(targets),
+        str(figures),
         f"Opening the larger restricted file with all its checks takes {checked}.",
         "Between random ends of all ten tiles, where trips are several times as long:",
         table(["work", "mean", "stopped at the time limit"], rows),

@@ -1,5 +1,7 @@
-"""New York with [synthetic labels and limits](#restrictions): searches without a view, in this
-process, and their speed-up over bidirectional Dijkstra.
+"""New York with [synthetic labels and limits](#restrictions): routes with their paths, in this
+process, and their speed-up over bidirectional Dijkstra. Each set of restrictions gets too few
+queries to earn a hierarchy of its own. So `ch` filters the shortcuts as it meets them, and `ch-alt`
+also uses landmarks. Without restrictions, `ch` looks the top of the hierarchy up in a table.
 """
 
 import functools
@@ -17,17 +19,19 @@ from harness import require, timed
 
 def time_searches(
     all_restrictions: list[Restrictions], method: str, each: int
-) -> tuple[float, list[float]]:
-    """On a graph opened afresh, with too few searches for each set to earn it a view."""
+) -> tuple[float, list[float | None]]:
+    """On a graph opened afresh, with too few searches for each set to earn it a hierarchy."""
     graph, budget = Graph(new_york.restricted().path), Budget(1e9)
     seconds, costs = [], []
     for seed, restrictions in enumerate(all_restrictions):
         view = graph.view("", restrictions)
         nodes = (new_york.random_nodes(each, 2 * seed + side) for side in (0, 1))
         starts, ends = (graph.node_sites(np.searchsorted(graph.node_ids, ids)) for ids in nodes)
-        took, found = timed(functools.partial(view.pairs, starts, ends, budget, method))
-        seconds.append(took / each)
-        costs += found[:3].tolist()
+        for trip in zip(starts, ends, strict=True):
+            took, route = timed(functools.partial(view.route, trip, budget, method))
+            seconds.append(took)
+            costs.append(route and route.cost)
+        del costs[3 * seed + 3 :]
     return statistics.fmean(seconds), costs
 
 

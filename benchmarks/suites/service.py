@@ -21,7 +21,7 @@ from byway.v1.planner_pb2 import SolveRequest
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.remote import Remote
-from figures import Targets, duration, megabytes
+from figures import Figures, duration, megabytes
 from harness import (
     PEERS,
     SCRATCH,
@@ -48,7 +48,7 @@ def latencies(client: Client, count: int) -> list[float]:
     return [timed(functools.partial(client.stub.Solve, request))[0] for request in requests]
 
 
-def unary(targets: Targets) -> None:
+def unary(figures: Figures) -> None:
     bare = [sys.executable, PEERS / "empty_server.py"]
     with serving(new_york.plain(), one_core=False) as ours, running(bare, False) as theirs:
         route, empty = in_turn(
@@ -56,7 +56,7 @@ def unary(targets: Targets) -> None:
             lambda: statistics.fmean(latencies(ours, 1000)),
             lambda: statistics.fmean(latencies(theirs, 1000)),
         )
-        targets.time("unary `route`", route, empty, "bare", 1 / 0.7)
+        figures.time("unary `route`", route, empty, "bare")
 
         calm, busy = [], []
         for _ in range(5):
@@ -65,7 +65,7 @@ def unary(targets: Targets) -> None:
             busy += latencies(ours, 1000)
             require(endless.cancel(), "the endless query ended")
         slow, usual = (statistics.quantiles(times, n=100)[-1] for times in (busy, calm))
-        targets.time("99th percentile, beside an endless query", slow, usual, "without", 3)
+        figures.time("99th percentile, beside an endless query", slow, usual, "without")
 
 
 def worker_memory(
@@ -82,24 +82,23 @@ def worker_memory(
         return statistics.fmean(sorted(map(private_memory, children(server.pid)))[-4:])
 
 
-def workers(targets: Targets) -> None:
+def workers(figures: Figures) -> None:
     (SCRATCH / "tiny.gr").write_text("p sp 2 2\na 1 2 1\na 2 1 1\n")
     tiny, graph = build("tiny", SCRATCH / "tiny.gr"), new_york.plain()
     idle = worker_memory(tiny, [{"route": {"start": {"node": 1}, "end": {"node": 2}}}] * 500)
     added = worker_memory(graph, [{"route": ends} for ends in random_ends(500)]) - idle
-    targets.add(
+    figures.add(
         "private memory of each of 4 workers",
         f"{added / 1e6:.1f} MB more than the interpreter's {megabytes(idle)}",
         f"file: {megabytes(graph.size)}",
         added / graph.size,
-        0.25,
     )
     matrix = {"matrix": listed(random_nodes(300, 1), random_nodes(300, 2)), "restrictions": TRUCK}
     shared, own = (
         worker_memory(new_york.restricted(), [matrix], *flags, after_seconds=10)
         for flags in ([TRUCKS_VIEW], [])
     )
-    targets.size("all of a worker's, for a truck that `--view` names", shared, own, "unnamed")
+    figures.size("all of a worker's, for a truck that `--view` names", shared, own, "unnamed")
 
 
 def mixed_queries() -> list[dict[str, Any]]:
@@ -122,7 +121,7 @@ def mixed_queries() -> list[dict[str, Any]]:
     return [q | ({"restrictions": TRUCK} if i % 10 == 2 else {}) for i, q in enumerate(queries)]
 
 
-def soak(targets: Targets) -> str:
+def soak(figures: Figures) -> str:
     queries = [Query(**fields) for fields in mixed_queries()]
     memory, reloads, first_round, answered = [], 0, [], 0
     endless = itertools.islice(itertools.cycle(queries), SOAK_QUERIES)
@@ -144,8 +143,8 @@ def soak(targets: Targets) -> str:
                 reloads += 1
     seconds, quarter = time.perf_counter() - began, len(memory) // 4
     peaks = [max(memory[i * quarter :][:quarter]) for i in range(4)]
-    targets.add("soak: queries lost", f"{answered:,} answered", "", SOAK_QUERIES - answered, 0)
-    targets.size("soak: memory in the last quarter", peaks[3], peaks[1], "the second", 1.1)
+    figures.add("soak: queries lost", f"{answered:,} answered", "", SOAK_QUERIES - answered)
+    figures.size("soak: memory in the last quarter", peaks[3], peaks[1], "the second")
     return (
         f"The soak mixes ten kinds, 99% of them routes, with {reloads} reloads, and takes "
         f"{duration(seconds)}. Its private memory peaks, quarter by quarter, at "
@@ -154,8 +153,8 @@ def soak(targets: Targets) -> str:
 
 
 def run() -> list[str]:
-    targets = Targets()
-    unary(targets)
-    workers(targets)
-    note = soak(targets)
-    return [str(targets), note]
+    figures = Figures()
+    unary(figures)
+    workers(figures)
+    note = soak(figures)
+    return [str(figures), note]

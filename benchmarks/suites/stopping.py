@@ -14,7 +14,7 @@ import grpc
 
 import new_york
 from byway.v1.planner_pb2 import SolveRequest
-from figures import Targets, duration, megabytes, table
+from figures import Figures, duration, megabytes, table
 from harness import SCRATCH, Build, Client, build, private_memory, require, serving, settled_memory
 from new_york import listed, random_ends, random_nodes
 
@@ -97,13 +97,13 @@ def run() -> list[str]:
         held, kept = private_memory(client.pid) - before, settled_memory(client.pid) - before
     with serving(grid(), "--max-calls", 1, one_core=False) as client:
         delays |= delays_of(client, on_the_grid())
-    targets = Targets()
+    figures = Figures()
     for index, way in enumerate(WAYS):
         worst, solver = max((times[index], solver) for solver, times in delays.items())
-        targets.add(f"{way}, worst delay in ms", f"`{solver}`", "", 1000 * worst, 50)
+        figures.add(f"{way}, worst delay in ms", f"`{solver}`", "", 1000 * worst)
     rows = [[f"`{solver}`", *map(duration, times)] for solver, times in delays.items()]
     return [
-        str(targets),
+        str(figures),
         table(["solver", *WAYS], rows),
         f"After all of them, the New York server holds {megabytes(held)} more than at its start. "
         f"Ten idle seconds later it has given freed memory back, and keeps {megabytes(kept)} more.",

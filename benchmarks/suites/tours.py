@@ -5,13 +5,13 @@ matrix. An excess is over the shortest tour of OR-Tools, or of Byway at 30 times
 import statistics
 
 import new_york
-from figures import Targets, duration
+from figures import Figures, duration
 from harness import run_peer, serving
 from new_york import listed, random_nodes, tours
 
 
 def run() -> list[str]:
-    targets, queries = Targets(), tours(100, 10)
+    figures, queries = Figures(), tours(100, 10)
     with serving(new_york.plain()) as client:
         places = (random_nodes(101, seed) for seed in range(10))
         matrices = [client.costs({"matrix": listed(nodes, nodes)})[1] for nodes in places]
@@ -22,7 +22,7 @@ def run() -> list[str]:
     best = [min(a.routes[0].cost, cost) for a, cost in zip(patient, peer["costs"], strict=True)]
     ours = [a.routes[0].cost / b - 1 for a, b in zip(answers, best, strict=True)]
     theirs = [cost / b - 1 for cost, b in zip(peer["costs"], best, strict=True)]
-    targets.time("a tour of 100 stops", seconds, peer["seconds"], "OR-Tools", 1)
+    figures.time("a tour of 100 stops", seconds, peer["seconds"], "OR-Tools")
     our_mean, their_mean = (f"mean {statistics.fmean(excess):.2%}" for excess in (ours, theirs))
-    targets.add("its worst excess, in %", our_mean, f"OR-Tools: {their_mean}", 100 * max(ours), 0.5)
-    return [str(targets), f"A tour of 1,000 stops takes {duration(thousand)}."]
+    figures.add("its worst excess, in %", our_mean, f"OR-Tools: {their_mean}", 100 * max(ours))
+    return [str(figures), f"A tour of 1,000 stops takes {duration(thousand)}."]

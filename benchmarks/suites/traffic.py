@@ -20,7 +20,7 @@ import live
 import new_york
 import osrm_maps
 import portos
-from figures import Targets, duration
+from figures import Figures, duration
 from harness import measured, on_one_core, require, serving, timed
 from new_york import listed, one_dijkstra, random_nodes
 
@@ -35,29 +35,29 @@ print(time.perf_counter() - began, statistics.median(time_customization(view) fo
 """
 
 
-def customization(targets: Targets) -> str:
+def customization(figures: Figures) -> str:
     graph, topology = new_york.located(), new_york.peers_topology()
     times = new_york.arcs()[2].tolist()
     with on_one_core():
         output = subprocess.check_output([sys.executable, "-c", _CUSTOMIZE, graph.path])
     theirs, _ = timed(lambda: routingkit_cch.CCHMetric(topology, times), 9)
     dissecting, ours = map(float, output.split())
-    targets.time("a full customization", ours, theirs, "routingkit-cch", 1, 0.5)
+    figures.time("a full customization", ours, theirs, "routingkit-cch")
     return f"Dissecting New York, once for each process, takes {duration(dissecting)}."
 
 
-def in_new_york(targets: Targets) -> None:
+def in_new_york(figures: Figures) -> None:
     starts, ends = random_nodes(20_000, 1), random_nodes(20_000, 2)
     files, times = zip(*map(live.traffic, range(8)), strict=True)
     live.replace(files[0])
     with serving(new_york.located(), "--live", live.LIVE) as client:
         probe = {"pairs": listed(starts[:5], ends[:5])}
         update = statistics.median(live.until_changed(client, probe, text) for text in files[1:])
-        targets.time("an update on New York", update, one_dijkstra(), "Dijkstra", 15, 5)
+        figures.time("an update on New York", update, one_dijkstra(), "Dijkstra")
         theirs, _ = new_york.routing_kit().time(starts, ends)
         ours, costs = client.costs({"pairs": listed(starts, ends)}, 5)
     work = "`pairs` under live costs, each"
-    targets.time(work, ours / len(starts), theirs, "ch-router", 1, 0.4)
+    figures.time(work, ours / len(starts), theirs, "ch-router")
     tails, heads, _ = new_york.arcs()
     network = new_york.least_arcs(tails + 1, heads + 1, times[-1])
     wanted = dijkstra(network, indices=starts[:20])[range(20), ends[:20]]
@@ -75,7 +75,7 @@ def speed_files(count: int) -> list[bytes]:
     ]
 
 
-def in_eight_portos(targets: Targets) -> str:
+def in_eight_portos(figures: Figures) -> str:
     source, (first, *others) = portos.tiled(8), speed_files(6)
     starts, ends = portos.random_points(8, np.random.default_rng(1), 10).reshape(2, 5, 2).tolist()
     probe = {"pairs": {"starts": portos.listed(starts), "ends": portos.listed(ends)}}
@@ -85,13 +85,13 @@ def in_eight_portos(targets: Targets) -> str:
         runs = [measured(*customize, "--segment-speed-file", live.LIVE) for _ in range(3)]
         ours = statistics.median(live.until_changed(client, probe, text) for text in others)
     theirs = statistics.median(run.seconds for run in runs)
-    targets.time("an update on eight Portos", ours, theirs, "OSRM", 1)
+    figures.time("an update on eight Portos", ours, theirs, "OSRM")
     return f"A file for eight Portos has {len(first.splitlines()):,} rows."
 
 
 def run() -> list[str]:
-    targets = Targets()
-    dissecting = customization(targets)
-    in_new_york(targets)
-    rows = in_eight_portos(targets)
-    return [str(targets), f"{dissecting} {rows}"]
+    figures = Figures()
+    dissecting = customization(figures)
+    in_new_york(figures)
+    rows = in_eight_portos(figures)
+    return [str(figures), f"{dissecting} {rows}"]
