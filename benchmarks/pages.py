@@ -78,9 +78,9 @@ It is: {machine}.
 
 Queries go through `SolveStream`, up to 1,000 in a message, to a server held to one core, which may
 answer several in one call to a solver. The time includes parsing the replies. Work that is repeated
-counts by its median. So, unless a row says otherwise, figures are *warm*: the file is in memory, and
-the server has built any index that the same restrictions call for. It never caches answers. Peers are called from Python,
-without a network. Builds use all cores.
+counts by its median. So, unless a row says otherwise, figures are *warm*: the file is in memory,
+and the server has built any index that the same restrictions call for. It never caches answers.
+Peers are called from Python, without a network. Builds use all cores.
 
 One *Dijkstra* is a full `scipy.sparse.csgraph.dijkstra` on the same graph. A *figure* is Byway's
 result over the other's, unless its row names a unit; lower is better.

@@ -3,7 +3,7 @@ over one connection; the times end when the reply is read. Steps are counted on 
 random trips for which both take the same route, and without OSRM's roundabout exits.
 
 The real traces are those of Kubička, Cela, Moulin, Mounier and Niculescu (CC BY-SA 4.0). An error
-is the length added and missed, over the true length, the two end edges aside. A drive on Porto is
+is the length added and left out, over the true length, the two end edges aside. A drive on Porto is
 a random route, with a fix every 60 m and 10 m of noise; Byway matches those over gRPC, and OSRM's
 time is for no geometry.
 """
