@@ -40,7 +40,7 @@ def run() -> list[str]:
     errands = round_areas("errands", new_york.errands(1000, 5, 200), 2)
     cases = [
         ("`route` round a new area", routes, "dijkstra"),
-        ("`errands`, 5 stops of 1,000, round one", errands, "corridor", 0.5, 0.15),
+        ("`errands`, 5 stops of 1,000, round one", errands, "corridor"),
         ("`matrix`, 100 x 100, round one", matrices, "dijkstra"),
     ]
     for label in ("toll", "motorway"):
