@@ -1,4 +1,4 @@
-"""Adds the stubs, `byway.v1`, which are generated from the repository's schema."""
+"""Adds two packages from elsewhere in the repository: `byway_common`, and the stubs, `byway.v1`."""
 
 import subprocess
 import sys
@@ -9,12 +9,13 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
-class Stubs(BuildHookInterface):
+class SharedPackages(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        stubs = Path(self.root, "byway")  # a source archive has them already
+        stubs, common = Path(self.root, "byway"), Path(self.root, "byway_common")
         self._scratch = tempfile.TemporaryDirectory()
-        if not stubs.exists():
-            generate = Path(self.root, "../../protos/generate.py")
+        if not stubs.exists():  # a source archive has both already
+            repository = Path(self.root).parents[1]
+            generate = repository / "protos/generate.py"
             subprocess.run([sys.executable, generate, self._scratch.name], check=True)
-            stubs = Path(self._scratch.name, "byway")
-        build_data["force_include"][str(stubs)] = "byway"
+            stubs, common = Path(self._scratch.name, "byway"), repository / "common/byway_common"
+        build_data["force_include"] |= {str(stubs): "byway", str(common): "byway_common"}

@@ -22,7 +22,7 @@ from byway.importers.geometry.shapes import parse_geometry
 from byway.importers.osm.profile import load_profile
 from byway.importers.osm.tags import TagReader
 from byway.importers.osm.values import read_duration, read_limit, read_speed
-from byway_client import headers
+from byway_common import headers
 from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 

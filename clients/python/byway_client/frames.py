@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from byway_client import headers
 from byway_client.errors import InvalidQueryError, quoted
+from byway_common import headers
 
 _NODE = (["node"], ["node", "id"], ["nodeid"])
 

@@ -14,7 +14,7 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area, PositionFinder
 from byway.importers.tables.table import Table, TableKind
 from byway.v1.planner_pb2 import GraphInfo
-from byway_client import headers
+from byway_common import headers
 
 _SIDES = ("start", "end")
 

@@ -10,7 +10,7 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area, PositionFinder, Positions
 from byway.importers.tables.spelling import NO_VALUE
 from byway.importers.tables.table import Table
-from byway_client import headers
+from byway_common import headers
 
 
 class Located(NamedTuple):

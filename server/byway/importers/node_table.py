@@ -17,7 +17,7 @@ from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.positions import PositionFinder, Positions
 from byway.importers.tables.spelling import NO_VALUE
 from byway.importers.tables.table import Table, TableKind
-from byway_client import headers
+from byway_common import headers
 
 NODE = ["node", "node_id", "nodeid", "node id"]
 _ID = [*NODE, "id", "osmid", "name"]

@@ -11,7 +11,7 @@ from byway.importers.network import TEXT, Network, Places, to_points
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.positions import Area
 from byway.importers.tables.table import Table, TableKind
-from byway_client import headers
+from byway_common import headers
 
 # Generous, for sparse networks; it still catches swapped coordinates.
 _REACH_METRES = 100_000

@@ -18,7 +18,7 @@ from byway.importers.network import Reals
 from byway.importers.options import ImportOptions
 from byway.importers.tables.column import Column
 from byway.importers.tables.table import Table
-from byway_client import headers
+from byway_common import headers
 
 _SAMPLE_ROWS = 200
 _MAX_COLUMNS_TRIED = 200
