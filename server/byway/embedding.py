@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from byway.calling.local import Local, open_local
+from byway.errors import warn
 from byway.limits import Limits
-from byway_client.errors import warn
 
 
 def open_graph(

@@ -1,5 +1,6 @@
 """Every error that Byway reports. They are the client's, so that both sides raise the same."""
 
+from byway_client.errors import BusyError as BusyError
 from byway_client.errors import (
     BywayError,
     CancelledError,
@@ -11,8 +12,10 @@ from byway_client.errors import (
     UnavailableError,
     UnsupportedError,
 )
+from byway_client.errors import TooLargeError as TooLargeError
 from byway_client.errors import quoted as quoted
 from byway_client.errors import unknown as unknown
+from byway_client.errors import warn as warn
 
 __all__ = [
     "BywayError",

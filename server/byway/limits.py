@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from byway.errors import LimitError
 
+# A large answer is sent in parts. With its framing, one part stays under gRPC's default of 4 MiB.
+MAX_PART_BYTES = 3_600_000
+
 
 @dataclass(frozen=True, slots=True)
 class Limits:

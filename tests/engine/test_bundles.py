@@ -18,7 +18,7 @@ from byway.plugin import NoRoute, Solution, Solver
 from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_NO_ROUTE, STATUS_OPTIMAL
 from byway.v1.planner_pb2 import SolveStreamRequest
 from byway.v1.query_pb2 import Query
-from byway_client.wire import framed
+from byway_common.wire import framed
 from support import place
 
 

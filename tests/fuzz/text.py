@@ -31,7 +31,7 @@ FUZZED = (
     "byway.importers.osm",
     "byway.importers.geometry",
     "byway_solvers.score",
-    "byway_client.headers",
+    "byway_common.headers",
 )
 WORDS = [
     *"ab+-*/^(),.;:'\" 0129e`",

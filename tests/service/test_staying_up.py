@@ -15,7 +15,7 @@ from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_OPTIMAL
 from byway.v1.planner_pb2 import SolveRequest, SolveStreamRequest, SolveStreamResponse
 from byway.v1.planner_pb2_grpc import PlannerServiceStub
 from byway.v1.query_pb2 import Query
-from byway_client.wire import framed
+from byway_common.wire import framed
 from service.test_operation import ENDLESS, ENDS, code_of, health, occupy
 from support import byway, eventually, memory_of, serving
 

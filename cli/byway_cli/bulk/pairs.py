@@ -13,7 +13,7 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
 from byway_client.arrays import place_list
 from byway_client.snaps import far_snaps, moved
-from byway_client.wire import checked
+from byway_client.transport import checked
 
 _ROWS_PER_QUERY = 20_000
 _SIDES = {"pairs.starts": "start: ", "pairs.ends": "end: ", "matrix.starts": ""}

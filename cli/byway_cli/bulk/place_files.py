@@ -10,11 +10,11 @@ from typer import Exit, Option
 
 from byway.errors import FileError
 from byway.importers.options import ImportOptions
+from byway_cli.flags.asking import Asker
 from byway_cli.flags.groups import with_groups
 from byway_cli.flags.reading import read_options
 from byway_cli.output.notes import Listing, note
 from byway_cli.output.table_formats import Style
-from byway_cli.queries.asking import Asker
 
 if TYPE_CHECKING:
     from byway.bulk.places import PlaceRows

@@ -8,12 +8,12 @@ from typing import Annotated
 from typer import Option
 
 from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, read_place_files
+from byway_cli.flags.asking import Asker, read_asker
 from byway_cli.flags.groups import with_groups
 from byway_cli.output.names import format_named
 from byway_cli.output.notes import Listing
 from byway_cli.output.progress import progress
 from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable, as_numbers
-from byway_cli.queries.asking import Asker, read_asker
 
 _CELLS_PER_QUERY = 2_000_000
 

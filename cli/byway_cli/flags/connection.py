@@ -7,7 +7,7 @@ from typer import BadParameter, Option
 
 from byway.limits import Limits
 from byway_cli.output.notes import note
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 if TYPE_CHECKING:
     from byway_client.transport import Transport

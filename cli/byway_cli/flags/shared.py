@@ -8,9 +8,9 @@ from pathlib import Path
 from typer import BadParameter
 
 from byway.limits import Limits
+from byway_cli.flags.credentials import read_credentials
 from byway_cli.flags.groups import flag, signed, with_groups
 from byway_cli.flags.settings import read_settings, settings_flags
-from byway_client.credentials import read_credentials
 
 _LIMITS = {
     "time_limit": "Seconds, for a query that sets none.",

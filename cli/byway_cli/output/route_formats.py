@@ -14,7 +14,7 @@ from byway_cli.output.amounts import amounts
 from byway_cli.output.report import Report, legs, visit_name
 from byway_cli.output.summary import summary
 from byway_cli.output.table_formats import OutputTable
-from byway_client.geometry import positions, route_feature
+from byway_common.geometry import positions, route_feature
 
 _TIMES = ("arrive_at", "wait_seconds", "leave_at")
 

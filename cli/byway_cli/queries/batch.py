@@ -12,7 +12,7 @@ from byway_cli.flags import connection
 from byway_cli.flags.shared import with_shared_flags
 from byway_cli.output.notes import Listing, note_errors
 from byway_cli.output.progress import progress
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 if TYPE_CHECKING:
     from byway.v1.query_pb2 import Query

@@ -8,11 +8,11 @@ from typer import BadParameter, Option
 
 from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, read_place_files
 from byway_cli.flags import words
+from byway_cli.flags.asking import Asker, read_asker
 from byway_cli.flags.groups import with_groups
 from byway_cli.output.names import format_named
 from byway_cli.output.notes import note
 from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
-from byway_cli.queries.asking import Asker, read_asker
 
 
 @with_groups(asker=read_asker, files=read_place_files)

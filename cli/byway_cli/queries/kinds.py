@@ -122,7 +122,7 @@ def tour(
     if bool(visit) == bool(visits):
         raise BadParameter("give either --visit or --visits")
     if visits:
-        from byway_cli.bulk.table_tour import tour_of_table
+        from byway_cli.queries.table_tour import tour_of_table
 
         tour_of_table(question, files, visits, start, end, words.rules(before))
     elif start is None:

@@ -8,12 +8,12 @@ from typer import Exit, Option
 
 from byway.errors import quoted
 from byway.importers.options import ImportOptions
+from byway_cli.flags.asking import Asker, read_asker
 from byway_cli.flags.groups import with_groups
 from byway_cli.flags.reading import read_options
 from byway_cli.output.names import format_named
 from byway_cli.output.notes import note
 from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable
-from byway_cli.queries.asking import Asker, read_asker
 
 if TYPE_CHECKING:
     from byway.v1.answer_pb2 import Answer
@@ -41,7 +41,7 @@ def match(
     from byway_cli.output.route_formats import feature_collection
     from byway_client.arrays import place_list
     from byway_client.batch import answer_in_order
-    from byway_client.geometry import route_feature
+    from byway_common.geometry import route_feature
 
     form = format_named(asker.output, ["geojson", "json", "jsonl", *TABLE_WRITERS], "geojson")
     asker.refuse_to_overwrite(*files)

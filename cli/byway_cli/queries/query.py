@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
+from byway_cli.flags.asking import Asker, exit_without_route, read_asker
 from byway_cli.flags.connection import message_pool
 from byway_cli.flags.groups import with_groups
 from byway_cli.output.names import format_named
-from byway_cli.queries.asking import Asker, exit_without_route, read_asker
 
 
 @with_groups(asker=read_asker)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from typer import BadParameter, Option
 
+from byway_cli.flags.asking import Asker, exit_without_route, read_asker
 from byway_cli.flags.groups import with_groups
 from byway_cli.flags.words import named_numbers
 from byway_cli.output.names import format_named
 from byway_cli.output.notes import note
 from byway_cli.queries import stays
-from byway_cli.queries.asking import Asker, exit_without_route, read_asker
 
 if TYPE_CHECKING:
     from byway_cli.output.report import Report

@@ -40,7 +40,7 @@ def demo(
     from byway_cli.output.report import Report, units_of
     from byway_cli.output.summary import summary
     from byway_client.remote import Remote
-    from byway_client.wire import checked
+    from byway_client.transport import checked
 
     with tempfile.TemporaryDirectory() as folder:
         engine = open_local(_build(source, output, Path(folder)), True, Limits()).engine

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from byway.limits import Limits
 from byway_cli.flags import connection
 from byway_cli.flags.shared import with_shared_flags
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 if TYPE_CHECKING:
     from byway.v1.planner_pb2 import GraphInfo

@@ -10,7 +10,7 @@ from byway.limits import Limits
 from byway_cli.flags import connection
 from byway_cli.flags.shared import with_shared_flags
 from byway_cli.flags.words import named_numbers
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 
 @with_shared_flags

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from byway.v1.place_pb2 import Place, PlaceList
 from byway_client.errors import InvalidQueryError, quoted
 from byway_client.frames import read_point
-from byway_client.wire import field_header
+from byway_common.wire import field_header
 
 
 class HasGeometry(Protocol):

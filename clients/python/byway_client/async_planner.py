@@ -8,12 +8,12 @@ from typing import Any, Self, TypeAlias, TypeVar
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
-from byway_client.forks import ForkSafePool
 from byway_client.kinds import Kinds
 from byway_client.opening import Opened, only_queries
 from byway_client.results import Answer, Costs, Isochrone, Route
 from byway_client.transport import Interest, Transport
 from byway_client.wanted import Wanted, streamed
+from byway_common.forks import ForkSafePool
 
 _T = TypeVar("_T")
 _Later: TypeAlias = Coroutine[Any, Any, _T]

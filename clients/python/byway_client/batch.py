@@ -12,9 +12,8 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamRequest
 from byway.v1.query_pb2 import Query
 from byway_client.errors import BusyError, InvalidQueryError, LimitError, UnavailableError
-from byway_client.sizes import known_answer_bytes
 from byway_client.transport import Interest, Transport
-from byway_client.wire import error_answer, framed, join_parts
+from byway_common.wire import count_places, error_answer, framed, join_parts
 
 _MAX_QUERIES_PER_MESSAGE = 1000
 _MAX_BYTES_PER_MESSAGE = 1 << 20  # the least that --max-message can be
@@ -53,7 +52,10 @@ class _Item:
         # Of two values for one field, the later counts.
         written += framed(Query.ID_FIELD_NUMBER, b"%d" % number)
         self.request = framed(SolveStreamRequest.QUERIES_FIELD_NUMBER, written)
-        self.size = len(self.request) + (isinstance(given, Query) and known_answer_bytes(given))
+        self.size = len(self.request)
+        if isinstance(given, Query) and given.HasField("matrix"):  # its answer dwarfs the query
+            cells = count_places(given.matrix.starts) * count_places(given.matrix.ends)
+            self.size += 8 * cells * (1 + len(given.matrix.totals))
 
 
 class _Batch:

@@ -58,6 +58,8 @@ class LimitError(BywayError):
 class BusyError(LimitError):
     """The server is full. The same call may succeed later, or on another replica."""
 
+    remedy = "REMEDY_RETRY"
+
 
 class FileError(BywayError):
     """A file cannot be read or written; the message names it, the line and the cause."""
@@ -85,6 +87,8 @@ class UnauthenticatedError(BywayError):
 
 class TooLargeError(LimitError):
     """The answer does not fit one reply, though it would fit a stream."""
+
+    remedy = "REMEDY_USE_STREAM"
 
 
 class BywayWarning(UserWarning):

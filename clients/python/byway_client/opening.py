@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
 from byway.v1.query_pb2 import Query
-from byway_client.credentials import Credentials
 from byway_client.embedded import engine
 from byway_client.transport import Transport
+from byway_common.credentials import Credentials
 
 
 class Opened:

@@ -17,14 +17,15 @@ from byway.v1.planner_pb2 import (
     SolveStreamResponse,
 )
 from byway.v1.query_pb2 import Query
-from byway_client.credentials import Credentials
 from byway_client.errors import BywayError, CancelledError, TooLargeError, UnavailableError
-from byway_client.sizes import is_often_large
-from byway_client.transport import Interest
-from byway_client.wire import ERROR_TRAILER, error_answer, error_of, framed, join_parts
+from byway_client.transport import Interest, error_of
+from byway_common.credentials import Credentials
+from byway_common.wire import ERROR_TRAILER, error_answer, framed, join_parts
 
 _SERVICE = "/byway.v1.PlannerService/"
 _EXHAUSTED = grpc.StatusCode.RESOURCE_EXHAUSTED
+# Their answers are often too large for one reply, and asking again would solve them twice.
+_STREAMED_KINDS = ("pairs", "matrix", "pareto", "isochrone")
 _DESCRIBE_SECONDS = 20
 _PROMPT_REFUSAL_SECONDS = 1
 _CHANNEL_OPTIONS = {
@@ -76,7 +77,7 @@ class Remote:
 
     def solve(self, query: Query, interest: Interest | None = None) -> Answer:
         written = query.SerializeToString()
-        if not is_often_large(query):
+        if query.WhichOneof("kind") not in _STREAMED_KINDS:
             try:
                 return self._solve_unary(framed(SolveRequest.QUERY_FIELD_NUMBER, written), interest)
             except grpc.FutureCancelledError:

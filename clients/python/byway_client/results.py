@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from byway.v1 import answer_pb2
 from byway_client.errors import BywayError
-from byway_client.geometry import positions, route_feature
-from byway_client.wire import checked
+from byway_client.transport import checked
+from byway_common.geometry import positions, route_feature
 
 Costs: TypeAlias = NDArray[np.float64] | Any
 """An array; or for places from pandas, a data frame or a series."""

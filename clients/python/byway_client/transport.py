@@ -4,12 +4,16 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future
 from typing import Protocol, TypeAlias
 
-from byway.v1.answer_pb2 import Answer
+from byway.v1.answer_pb2 import STATUS_ERROR, Answer, Error, Remedy
 from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
+from byway_client.errors import BusyError, BywayError, TooLargeError
 
 Interest: TypeAlias = Future[None]
 """Stands for the caller: cancelling it, from any thread, stops the work."""
+
+_BY_REMEDY = {Remedy.Value(kind.remedy): kind for kind in (BusyError, TooLargeError)}
+_BY_CODE = {k.code: k for k in BywayError.__subclasses__() if k.__module__ == BywayError.__module__}
 
 
 class Transport(Protocol):
@@ -27,3 +31,16 @@ class Transport(Protocol):
     def describe(self) -> DescribeResponse: ...
 
     def close(self) -> None: ...
+
+
+def error_of(error: Error) -> BywayError:
+    kind = _BY_REMEDY.get(error.remedy) or _BY_CODE.get(error.code, BywayError)
+    index = error.index if error.HasField("index") else None
+    return kind(error.cause or error.message, field=error.field, index=index, message=error.message)
+
+
+def checked(answer: Answer) -> Answer:
+    """Raise the error that an answer holds."""
+    if answer.status == STATUS_ERROR:
+        raise error_of(answer.error)
+    return answer

@@ -10,7 +10,7 @@ from byway_client.errors import warn
 from byway_client.frames import Places, labelled
 from byway_client.results import Answer, Isochrone
 from byway_client.snaps import MAX_NAMED, FarSnap, far_snaps, moved
-from byway_client.wire import checked
+from byway_client.transport import checked
 
 
 class Wanted(NamedTuple):

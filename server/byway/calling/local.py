@@ -1,9 +1,10 @@
-"""Calls an engine in this process."""
+"""Calls an engine in this process. It is a `Transport`, as the client defines one."""
 
 import os
 import threading
 import weakref
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
 from contextlib import closing
 from pathlib import Path
 
@@ -16,8 +17,7 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
 from byway.views import has_closures
-from byway_client.forks import ForkSafePool
-from byway_client.transport import Interest
+from byway_common.forks import ForkSafePool
 
 _MAX_BRIEF_BYTES = 1000
 
@@ -28,8 +28,10 @@ class Local:
         self._aside = ForkSafePool(1)  # the caller's program may fork
         self.stop_watching: Callable[[], object] = lambda: None
 
-    def solve(self, query: Query, interest: Interest | None = None) -> Answer:
-        call = _call(interest)
+    def solve(self, query: Query, interest: Future[None] | None = None) -> Answer:
+        call = Call()
+        if interest:
+            interest.add_done_callback(lambda _: call.cancellation.set())
         if _is_brief(query) or threading.current_thread() is not threading.main_thread():
             return self.engine.solve(query, call)
         # The main thread must not be inside a native search when Ctrl-C comes.
@@ -39,7 +41,7 @@ class Local:
             call.cancellation.set()
 
     def stream(
-        self, requests: Iterator[bytes], interest: Interest | None = None
+        self, requests: Iterator[bytes], interest: Future[None] | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
         stream = Stream(self.engine, Call())
         if interest:
@@ -90,10 +92,3 @@ def _is_brief(query: Query) -> bool:
         return False
     is_timed = query.depart_at or query.arrive_by
     return not (is_timed or query.preferences or has_closures(query.restrictions))
-
-
-def _call(interest: Interest | None) -> Call:
-    call = Call()
-    if interest:
-        interest.add_done_callback(lambda _: call.cancellation.set())
-    return call

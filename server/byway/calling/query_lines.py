@@ -14,7 +14,7 @@ from byway.errors import InvalidQueryError
 from byway.importers.files import marked_encoding, open_unpacked
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
-from byway_client.wire import error_answer
+from byway_common.wire import error_answer
 
 
 def read_lines(path: Path | None) -> Iterator[tuple[int, str]]:

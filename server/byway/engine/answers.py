@@ -11,9 +11,9 @@ from operator import itemgetter
 from byway import _native
 from byway.errors import LimitError
 from byway.kinds.base import Block, Kind, Piece
+from byway.limits import MAX_PART_BYTES
 from byway.plugin.solver import NoRoute, Result
 from byway.v1.answer_pb2 import STATUS_FEASIBLE, STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Blocker
-from byway_client.wire import MAX_PART_BYTES
 
 _PARTIAL = Answer(partial=True).SerializeToString()
 _SMALL_ANSWER_BYTES = MAX_PART_BYTES // 8

@@ -22,7 +22,7 @@ from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_OPTIMAL, Answer
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway.views import has_closures
-from byway_client.wire import error_answer, join_parts
+from byway_common.wire import error_answer, join_parts
 
 _MAX_ID_LENGTH = 1024
 _SECONDS_FOR_A_BUNDLE = 0.05

@@ -13,7 +13,7 @@ from byway.limits import Limits
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamRequest
 from byway.v1.query_pb2 import Query
-from byway_client.wire import error_answer
+from byway_common.wire import error_answer
 
 
 @dataclass(slots=True)

@@ -17,10 +17,11 @@ from byway.engine.engine import Call, Engine
 from byway.engine.requests import Bundled, Job, pieces
 from byway.errors import BywayError, UnavailableError
 from byway.kinds import is_quick
+from byway.limits import MAX_PART_BYTES
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamResponse
 from byway.v1.query_pb2 import Query
-from byway_client.wire import MAX_PART_BYTES, field_header
+from byway_common.wire import field_header
 
 _TICK_SECONDS = 0.005
 _QUICK_QUERIES_PER_TICK = 20

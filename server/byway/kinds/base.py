@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from byway._native import SnapRole, Stay
 from byway.errors import InvalidQueryError
 from byway.kinds.times import Times
-from byway.limits import Limits
+from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.problem import Problem
 from byway.plugin.solver import Result, Solution
 from byway.v1.answer_pb2 import Answer
-from byway_client.wire import MAX_PART_BYTES, framed
+from byway_common.wire import framed
 
 
 class Kind(Problem):

@@ -8,10 +8,10 @@ import numpy as np
 from byway._native import SnapRole
 from byway.errors import InvalidQueryError, LimitError
 from byway.kinds.base import Kind, Piece, require_amount
-from byway.limits import Limits
+from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.solver import Reached, Result
 from byway.v1 import answer_pb2
-from byway_client.wire import MAX_PART_BYTES, framed
+from byway_common.wire import framed
 
 _MAX_BUDGETS = 32
 _NODES_IN_A_PIECE = 100_000

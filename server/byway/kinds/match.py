@@ -9,7 +9,7 @@ from byway.kinds.base import Kind, Piece
 from byway.limits import Limits
 from byway.plugin.solver import Matched, Result
 from byway.v1 import answer_pb2
-from byway_client.wire import framed
+from byway_common.wire import framed
 
 _MAX_FIXES = 5_000_000
 _FIXES_IN_A_PIECE = 100_000

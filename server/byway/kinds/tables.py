@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 
 from byway.errors import InvalidQueryError, unknown
 from byway.kinds.base import Block, Kind, Piece, snap_roles
-from byway.limits import Limits
+from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.solver import Result, Solution
 from byway.v1.answer_pb2 import Answer, Table, Totals
-from byway_client.sizes import count_places
-from byway_client.wire import MAX_PART_BYTES, field_header, framed
+from byway_common.wire import count_places, field_header, framed
 
 _MAP_KEY, _MAP_VALUE = 1, 2
 

@@ -6,7 +6,7 @@ from byway.kinds.stops import StopsKind
 from byway.kinds.times import Times, refuse_without_clock
 from byway.limits import Limits
 from byway.v1 import place_pb2
-from byway_client.sizes import count_places
+from byway_common.wire import count_places
 
 
 class Tour(StopsKind):

@@ -8,9 +8,9 @@ import numpy as np
 from byway._native import Budget, Clock, Site, Sites, SnapRole, View
 from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
+from byway.limits import MAX_PART_BYTES
 from byway.v1.place_pb2 import Place, PlaceList, Stop
 from byway.v1.query_pb2 import Query
-from byway_client.wire import MAX_PART_BYTES
 
 Option: TypeAlias = bool | int | float | str
 

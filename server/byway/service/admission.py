@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from byway_client.errors import BusyError, BywayError, CancelledError, UnavailableError
+from byway.errors import BusyError, BywayError, CancelledError, UnavailableError
 
 # At a stop, a stream that has rested for less is taken to be between two messages.
 _PAUSE_SECONDS = 1

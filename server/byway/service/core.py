@@ -8,7 +8,7 @@ from byway.engine.engine import Engine
 from byway.errors import BywayError, UnauthenticatedError
 from byway.service.admission import Admission, Ticket
 from byway.service.open_files import max_connections
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 
 @dataclass(frozen=True)

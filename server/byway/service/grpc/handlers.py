@@ -11,11 +11,10 @@ from typing import Any, NoReturn
 
 import grpc
 
-from byway.errors import BywayError, InvalidQueryError
+from byway.errors import BusyError, BywayError, InvalidQueryError
 from byway.service.admission import Ticket
 from byway.service.core import Service
-from byway_client.errors import BusyError
-from byway_client.wire import ERROR_TRAILER, error_message
+from byway_common.wire import ERROR_TRAILER, error_message
 
 _STATUS_CODES = {code.value[0]: code for code in grpc.StatusCode}
 

@@ -11,13 +11,13 @@ import grpc
 from byway.engine.engine import Call
 from byway.engine.requests import parse
 from byway.engine.stream import Stream
+from byway.errors import TooLargeError
 from byway.service.admission import Ticket
 from byway.service.core import Service
 from byway.service.grpc.handlers import Handlers
 from byway.v1 import planner_pb2
 from byway.v1.planner_pb2 import SolveRequest, SolveResponse
-from byway_client.errors import TooLargeError
-from byway_client.wire import framed
+from byway_common.wire import framed
 
 SERVICE = planner_pb2.DESCRIPTOR.services_by_name["PlannerService"].full_name
 

@@ -11,7 +11,7 @@ from byway.service.addresses import split_address
 from byway.service.core import ServerOptions, Service
 from byway.service.grpc.planner import SERVICE, planner_handlers
 from byway.service.grpc.standard import REFLECTION_SERVICES, health_handlers, reflection_handlers
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 # Threads beyond one for each open call, for letting calls in and for refusing them.
 _SPARE_THREADS = 32

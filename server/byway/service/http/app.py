@@ -17,7 +17,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from byway.calling.json_form import json_pieces, query_from_json, to_json
 from byway.engine.engine import Call
 from byway.engine.requests import require_small_json
-from byway.errors import BywayError, InvalidQueryError, LimitError
+from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError
 from byway.service.addresses import is_loopback, is_loopback_host
 from byway.service.core import ServerOptions, Service
 from byway.service.http import osrm
@@ -27,8 +27,7 @@ from byway.service.http.exchange import Reply, Request, as_json, refusal, status
 from byway.service.http.explorer import Explorer
 from byway.service.logs import logger
 from byway.v1.answer_pb2 import Answer
-from byway_client.errors import BusyError
-from byway_client.wire import error_answer
+from byway_common.wire import error_answer
 
 # JSON takes many times its size to parse.
 _MAX_BODY_BYTES = 16 << 20

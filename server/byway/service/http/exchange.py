@@ -12,7 +12,7 @@ from byway.engine.engine import Call, Engine
 from byway.errors import BywayError, LimitError
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
-from byway_client.wire import join_parts
+from byway_common.wire import join_parts
 
 _MAX_ANSWER_MIB = 256
 # An answer is held whole: as parts, joined, and as text. One of a single part is always allowed.

@@ -1,10 +1,9 @@
 """OSRM's HTTP API, version 1, as a translation to Byway's queries. See docs/osrm.md."""
 
-from byway.errors import BywayError, InvalidQueryError, LimitError, quoted
+from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError, quoted
 from byway.service.http.exchange import Reply, Request, refusal, status_of
 from byway.service.http.osrm.asking import Asked, OsrmError
 from byway.service.http.osrm.services import SERVICES
-from byway_client.errors import BusyError
 
 _CODES = {
     401: "Unauthenticated",

@@ -14,7 +14,7 @@ from byway.service.http.exchange import Request
 from byway.travellers import MODES
 from byway.v1.answer_pb2 import Answer, Route
 from byway.v1.query_pb2 import Query
-from byway_client.geometry import positions
+from byway_common.geometry import positions
 
 _HEADING_RANGE = 45
 # Every repeat is possessive: a pattern that backtracks would hold up all callers while it does.

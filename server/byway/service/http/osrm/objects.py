@@ -7,7 +7,7 @@ from typing import Any
 from byway._native import coarser_polyline, roads_near
 from byway.service.http.osrm.asking import Asked
 from byway.v1.answer_pb2 import Leg, Route, Step
-from byway_client.geometry import route_feature
+from byway_common.geometry import route_feature
 
 
 class RouteWriter:

@@ -1,19 +1,27 @@
-"""Answers as they travel: in parts, or as errors. Both the engine and its callers use this."""
+"""Messages as they travel: protobuf fields written as bytes, errors, and answers in parts."""
 
 from collections.abc import Iterable
+from typing import Protocol
 
-from byway.v1.answer_pb2 import REMEDY_RETRY, REMEDY_USE_STREAM, STATUS_ERROR, Answer, Error, Remedy
-from byway_client.errors import BusyError, BywayError, TooLargeError
+from byway.v1.answer_pb2 import STATUS_ERROR, Answer, Error
+from byway.v1.place_pb2 import PlaceList
 
-# With its head and framing, a part stays under gRPC's default limit of 4 MiB.
-MAX_PART_BYTES = 3_600_000
 ERROR_TRAILER = "byway-error-bin"
-_REMEDIES: dict[type[BywayError], Remedy] = {
-    BusyError: REMEDY_RETRY,
-    TooLargeError: REMEDY_USE_STREAM,
-}
-_BY_REMEDY: dict[int, type[BywayError]] = {remedy: kind for kind, remedy in _REMEDIES.items()}
-_BY_CODE = {k.code: k for k in BywayError.__subclasses__() if k.__module__ == BywayError.__module__}
+
+
+class Failure(Protocol):
+    """A `BywayError`, whose class this package cannot import."""
+
+    field: str
+    index: int | None
+    cause: str
+
+    @property
+    def code(self) -> int: ...
+
+
+def count_places(places: PlaceList) -> int:
+    return len(places.nodes or places.names or places.lats)
 
 
 def _varint(value: int) -> bytes:
@@ -35,32 +43,19 @@ def framed(number: int, content: bytes) -> bytes:
     return field_header(number, len(content)) + content
 
 
-def error_message(error: BywayError) -> Error:
+def error_message(error: Failure) -> Error:
     # A text can quote a path, which need not be UTF-8.
     message, field, cause = (
         text.encode(errors="replace").decode() for text in (str(error), error.field, error.cause)
     )
-    remedy = _REMEDIES.get(type(error))
+    remedy = getattr(error, "remedy", None)
     return Error(
         code=error.code, message=message, field=field, index=error.index, cause=cause, remedy=remedy
     )
 
 
-def error_of(error: Error) -> BywayError:
-    kind = _BY_REMEDY.get(error.remedy) or _BY_CODE.get(error.code, BywayError)
-    index = error.index if error.HasField("index") else None
-    return kind(error.cause or error.message, field=error.field, index=index, message=error.message)
-
-
-def error_answer(query_id: str, error: BywayError) -> Answer:
+def error_answer(query_id: str, error: Failure) -> Answer:
     return Answer(id=query_id, status=STATUS_ERROR, error=error_message(error))
-
-
-def checked(answer: Answer) -> Answer:
-    """Raise the error that an answer holds."""
-    if answer.status == STATUS_ERROR:
-        raise error_of(answer.error)
-    return answer
 
 
 def join_parts(parts: Iterable[Answer]) -> Answer:

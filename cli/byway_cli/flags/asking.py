@@ -15,7 +15,7 @@ from byway_cli.flags import connection
 from byway_cli.flags.shared import with_shared_flags
 from byway_cli.output.notes import note
 from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 if TYPE_CHECKING:
     from byway.v1.answer_pb2 import Answer
@@ -48,7 +48,7 @@ class Asker:
 
     def solve(self, query: "Query") -> "Answer":
         """An error answer is raised."""
-        from byway_client.wire import checked
+        from byway_client.transport import checked
 
         return checked(self.transport.solve(query))
 

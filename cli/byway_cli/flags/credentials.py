@@ -2,20 +2,10 @@
 
 import codecs
 import os
-from dataclasses import dataclass, field
 from pathlib import Path
 
-from byway_client.errors import FileError
-
-
-@dataclass(frozen=True)
-class Credentials:
-    """Those of a server or of a caller. `authority` signed the certificates of the other side."""
-
-    certificate: bytes | None = None
-    key: bytes | None = field(default=None, repr=False)
-    authority: bytes | None = None
-    tokens: tuple[str, ...] = field(default=(), repr=False)
+from byway.errors import FileError
+from byway_common.credentials import Credentials
 
 
 def read_credentials(
