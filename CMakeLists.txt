@@ -20,7 +20,13 @@ endif()
 
 # Assertions hold in these, and in a Debug build.
 if(BYWAY_SANITIZE)
-  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+  # With the address sanitizer, GCC compiles in little over half the time at -Og. Clang reads -Og as
+  # -O1. The thread sanitizer's build would gain little, and its tests are the slowest to run.
+  if(BYWAY_SANITIZE MATCHES address)
+    set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1")
+  else()
+    set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+  endif()
   add_compile_options(-fsanitize=${BYWAY_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${BYWAY_SANITIZE})
 endif()

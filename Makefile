@@ -125,10 +125,10 @@ $(VENV)/.group-%: pyproject.toml $(VENV)/.pip
 	touch $@
 
 # Of pip's output, only the compiler's count shows, unless it fails. The stubs are copied beside the
-# sources for mypy and for editors.
+# sources for mypy and for editors, but not rewritten: tests may be reading them during another build.
 $(VENV)/.byway: $(VENV)/.group-build $(NATIVE)
 	@echo "Compiling. The first time takes about 3 minutes on two cores."
 	@rm -f $@; { $(BIN)/pip install --verbose --no-build-isolation --editable . -Cbuild-dir=$(BUILD) \
 	  $(addprefix -Ccmake.define.,$(or $(DEFINES),BYWAY_WERROR=$(if $(CI),ON,OFF))) 2>&1 \
-	  && cp $(BUILD)/stubs/byway/v1/*_pb2* server/byway/v1/ && touch $@; } \
+	  && cmake -E copy_if_different $(BUILD)/stubs/byway/v1/*_pb2* server/byway/v1/ && touch $@; } \
 	  | tee $(VENV)/build.log | grep -E '^ *\[[0-9]+/[0-9]+\]'; test -f $@ || { cat $(VENV)/build.log; exit 1; }

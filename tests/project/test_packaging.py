@@ -63,12 +63,39 @@ def test_make_run_in_a_new_clone(clone, city):
     check_demo(["make", "run", own_map], cwd=clone, env=behind_a_proxy)
 
 
+def install(folder, *requirements):
+    """Into the folder's own environment, which is made on first use."""
+    if not (folder / "env").exists():
+        run(sys.executable, "-m", "venv", "--without-pip", folder / "env")
+    pip(folder / "env/bin", "install", "--quiet", "--no-compile", *requirements)
+    return folder / "env/bin"
+
+
+def pip(scripts, *words):
+    return run(sys.executable, "-m", "pip", "--python", scripts / "python", *words)
+
+
+def check_the_engine_the_builder_and_the_explorer(scripts, folder):
+    (folder / "roads.gr").write_text("p sp 3 2\na 1 2 5\na 2 3 7\n")
+    run(scripts / "byway-build", "roads.gr", "-o", "roads.byway", cwd=folder)
+    program = "import byway_client as c\n"
+    program += "print(c.__file__, c.Planner.open('roads.byway').route(1, 3).cost)"
+    location, cost = run(scripts / "python", "-c", program, cwd=folder).split()
+    assert location.startswith(str(scripts.parent)) and cost == "12.0"
+    check_demo([scripts / "byway", "demo"], cwd=folder)
+
+
 @slow
-def test_fields_may_have_any_numbers(city, tmp_path):
+def test_an_install_from_git_works_and_fields_may_have_any_numbers(city, tmp_path):
+    """One test, since each install from source compiles the bindings again."""
     run("git", "clone", "--quiet", ROOT, source := tmp_path / "source")
     for path in (source / "protos/byway/v1").iterdir():
         path.write_text(re.sub(r"\b([a-z_]+) = (\d+);", r"\1 = 30\g<2>0;", path.read_text()))
-    program = install(tmp_path, source) / "byway"
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    run("git", *author, "commit", "--quiet", "--all", "--message=Renumber", cwd=source)
+    scripts = install(tmp_path, f"git+{source.as_uri()}")
+    check_the_engine_the_builder_and_the_explorer(scripts, tmp_path)
+    program = scripts / "byway"
     ends = {"start": {"point": {"lat": 49.41, "lon": 8.665}}, "end": {"node": 234}}
     queries = [
         {"errands": ends | {"stops": [{"category": "fuel"}]}},
@@ -82,61 +109,61 @@ def test_fields_may_have_any_numbers(city, tmp_path):
     assert answers == byway("batch", city.path, stdin=lines).stdout
 
 
+def built_wheel(source, folder):
+    """`build` makes it from the source archive, so this tests that archive too."""
+    run(sys.executable, "-m", "build", "--outdir", folder, source)
+    (wheel,) = folder.glob("*.whl")
+    return wheel
+
+
 @pytest.fixture(scope="module")
-def dist(clone, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--outdir", folder, clone)
-    return folder
+def wheel(clone, tmp_path_factory):
+    return built_wheel(clone, tmp_path_factory.mktemp("dist"))
 
 
-def install(folder, *requirements):
-    run(sys.executable, "-m", "venv", folder / "env")
-    run(folder / "env/bin/pip", "install", "--quiet", *requirements, cwd=folder)
-    return folder / "env/bin"
-
-
-@slow
-@pytest.mark.parametrize("source", ["*.whl", "*.tar.gz", "git"])
-def test_an_install_brings_the_engine_the_builder_and_the_explorer(source, request, tmp_path):
-    if source == "git":
-        scripts = install(tmp_path, f"git+{ROOT.resolve().as_uri()}")
-    else:
-        scripts = install(tmp_path, *request.getfixturevalue("dist").glob(source))
-    (tmp_path / "roads.gr").write_text("p sp 3 2\na 1 2 5\na 2 3 7\n")
-    run(scripts / "byway-build", "roads.gr", "-o", "roads.byway", cwd=tmp_path)
-    program = "import byway_client as c\n"
-    program += "print(c.__file__, c.Planner.open('roads.byway').route(1, 3).cost)"
-    location, cost = run(scripts / "python", "-c", program, cwd=tmp_path).split()
-    assert location.startswith(str(tmp_path)) and cost == "12.0"
-    check_demo([scripts / "byway", "demo"], cwd=tmp_path)
+@pytest.fixture(scope="module")
+def installed(wheel, tmp_path_factory):
+    """The scripts of an environment that has the wheel. Later tests add to it."""
+    return install(tmp_path_factory.mktemp("installed"), wheel)
 
 
 @slow
-@pytest.mark.parametrize("is_client_first", [True, False])
-def test_the_client_installs_alone_or_beside_the_engine(dist, city, tmp_path, is_client_first):
-    def outcome(call):
-        program = f"from byway_client import *\ntry: print({call}.route(1, 2).nodes)\n"
-        program += "except UnavailableError as error: print(error)"
-        return run(scripts / "python", "-c", program, cwd=tmp_path)
+def test_the_wheel_and_the_source_archive_work(installed, tmp_path):
+    check_the_engine_the_builder_and_the_explorer(installed, tmp_path)
 
-    client = f"git+{ROOT.resolve().as_uri()}#subdirectory=clients/python"
-    first, second = [client, *dist.glob("*.whl")][:: 1 if is_client_first else -1]
-    scripts, opened = install(tmp_path, first), f"Planner.open({str(city.path)!r})"
+
+def outcome(scripts, planner):
+    program = f"from byway_client import *\ntry: print({planner}.route(1, 2).nodes)\n"
+    program += "except UnavailableError as error: print(error)"
+    return run(scripts / "python", "-c", program, cwd=scripts)
+
+
+@slow
+@pytest.mark.parametrize("source", ["git", "source archive"])
+def test_the_client_installs_alone(source, clone, city, tmp_path):
+    git = f"git+{clone.as_uri()}#subdirectory=clients/python"
+    client = git if source == "git" else built_wheel(clone / "clients/python", tmp_path)
+    scripts = install(tmp_path, client)
+    names = re.findall(r"^[\w-]+", pip(scripts, "freeze").lower(), re.M)
+    assert names == ["byway-client", "grpcio", "numpy", "protobuf", "typing_extensions"]
+    assert not list(tmp_path.glob("env/**/byway*/**/*.so"))
     with serving(city.path) as server:
-        connected = f"Planner.connect({server.address!r})"
-        if is_client_first:
-            names = re.findall(r"^[\w-]+", run(scripts / "pip", "freeze").lower(), re.M)
-            assert names == ["byway-client", "grpcio", "numpy", "protobuf", "typing_extensions"]
-            assert not list(tmp_path.glob("env/**/byway*/**/*.so"))
-            assert outcome(connected) == "[1, 2]\n"
-            assert "install the package byway" in outcome(opened)
-        run(scripts / "pip", "install", "--quiet", second)
-        assert outcome(connected) == outcome(opened) == "[1, 2]\n"
+        assert outcome(scripts, f"Planner.connect({server.address!r})") == "[1, 2]\n"
+    assert "install the package byway" in outcome(scripts, f"Planner.open({str(city.path)!r})")
 
 
 @slow
-def test_the_plugin_guide_and_its_example(dist, city, tmp_path):
-    scripts = install(tmp_path, *dist.glob("*.whl"), "pytest")
+def test_the_client_and_the_engine_install_in_either_order(installed, wheel, clone, city):
+    with serving(city.path) as server:
+        for last in (clone / "clients/python", wheel):
+            pip(installed, "install", "--quiet", "--force-reinstall", "--no-deps", last)
+            assert outcome(installed, f"Planner.connect({server.address!r})") == "[1, 2]\n"
+            assert outcome(installed, f"Planner.open({str(city.path)!r})") == "[1, 2]\n"
+
+
+@slow
+def test_the_plugin_guide_and_its_example(installed, city, tmp_path):
+    scripts = install(installed.parents[1], "pip", "pytest")
     with Reader(tmp_path, city, scripts) as reader:
         reader.follow("docs/plugins.md")
         tests = "snippets.py solvers/example/test_meeting.py"
