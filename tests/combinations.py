@@ -210,7 +210,7 @@ def random_trace(random, oracle):
     """A noiseless one along any simple path, with a fix at each node and each spot."""
     sample = oracle._sample
     for _ in range(20):
-        start, end = (sample.random_place(random, {}) for _ in range(2))
+        start, end = (sample.random_place(random, sample.open_spots({})) for _ in range(2))
         if start != end and (walks := [*oracle.simple_paths(start, end)]):
             walk = random.choice(walks)
             break

@@ -1,13 +1,40 @@
 """The list of commands."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
+from byway.features import FEATURES
 from byway_cli.building import build
 from byway_cli.bulk import tables
-from byway_cli.queries import batch, isochrone, kinds, match, query
+from byway_cli.queries import batch, compare, isochrone, kinds, match, query
 from byway_cli.service import demo, explore, info, serve
+
+_FEATURE_OF_FLAG = {
+    "--weigh": "preferences",
+    "--depart-at": "depart_at",
+    "--arrive-by": "arrive_by",
+    "--heading": "heading",
+    "--steps": "steps",
+    "--stay": "stays",
+    "--window": "stays",
+    "--statistics": "statistics",
+}
+_TAKEN = {kind: {*features, "statistics"} for kind, features in FEATURES.items()}
+_TAKEN["batch"] = {*FEATURES["pairs"]}  # its query flags apply only to a table of pairs
+
+
+class _Command(TyperCommand):
+    """Its help omits the flags that its kind of query refuses. Given anyway, they get an error."""
+
+    def format_help(self, *arguments: Any) -> None:
+        kind = str(self.name).replace("-", "_")
+        for option in self.params if kind in _TAKEN else ():
+            if isinstance(option, TyperOption) and option.opts[0] in _FEATURE_OF_FLAG:
+                option.hidden = _FEATURE_OF_FLAG[option.opts[0]] not in _TAKEN[kind]
+        super().format_help(*arguments)
+
 
 app = typer.Typer(
     help="Byway plans routes, errands, tours and alternatives, under any restrictions."
@@ -37,7 +64,7 @@ def _before_any_command(
 
 
 for command in (build.build, info.info, serve.serve, batch.batch, explore.explore, demo.demo):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 for command in (
     *kinds.COMMANDS,
     isochrone.isochrone,
@@ -45,8 +72,9 @@ for command in (
     tables.pairs,
     tables.matrix,
     query.query,
+    compare.compare,
 ):
-    app.command(rich_help_panel="Queries")(command)
+    app.command(cls=_Command, rich_help_panel="Queries")(command)
 
 
 def run(words: list[str]) -> None:

@@ -254,3 +254,23 @@ def test_a_tour_without_a_clock_ignores_no_window(city, tmp_path, title, cell, i
     done = byway("tour", city.path, "--visits", visits, "--steps")
     assert ("needs --depart-at" in done.stderr) == is_refused == bool(done.returncode)
     assert ("Arrive" in done.stdout) != is_refused
+
+
+@pytest.mark.parametrize(
+    ("command", "shown"),
+    [
+        ("route", "weigh depart-at arrive-by heading steps"),
+        ("tour", "weigh depart-at heading steps stay window"),
+        ("multi-cost", "heading steps"),
+        ("matrix", "weigh depart-at"),
+    ],
+)
+def test_help_hides_the_flags_that_can_only_fail(command, shown):
+    optional = {"weigh", "depart-at", "arrive-by", "heading", "steps", "stay", "window"}
+    text = byway(command, "--help", env={"COLUMNS": "200"}).stdout
+    assert {*re.findall(r"--([a-z-]+)", text)} & optional == {*shown.split()}
+
+
+def test_a_hidden_flag_still_says_why_it_fails(city):
+    done = byway("pareto", city.path, *TRIP, "--weigh", "toll=2")
+    assert "preferences: pareto goes by true costs, and takes none" in done.stderr

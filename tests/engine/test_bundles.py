@@ -56,7 +56,7 @@ def test_each_answer_is_what_the_query_gets_alone(seed):
     sample = random_sample(random, 12, is_plain=False)
 
     def anywhere():
-        where = sample.random_place(random, {})
+        where = sample.random_place(random, sample.open_spots({}))
         if not isinstance(where, int):
             return sample.point(where)
         return random.choice([where] * 8 + [str(where), 1, "x", (91.0, 0.0), (40.0, 10.0)])

@@ -40,6 +40,7 @@ def test_the_example_in_each_help_works(name, tmp_path, city):
     example = typer.main.get_command(app).commands[name].help.split("Example: ")[1].strip()
     (tmp_path / "trips.csv").write_text("start,end\n1,2\n")
     (tmp_path / "drive.csv").write_text("lat,lon\n49.4,8.66\n49.4,8.665\n")
+    (tmp_path / "queries.jsonl").write_text('{"route": {"start": {"node": 1}, "end": {"node": 9}}}')
     (tmp_path / "depots.csv").write_text("node\n1\n2\n")
     (tmp_path / "roads.csv").write_text("source,target,time,length\n1,2,3,4\n")
     (tmp_path / "shops.csv").write_text("category,node\ncafe,2\n")

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from byway.calling.json_form import query_from_json
 from byway.errors import InvalidQueryError
+from byway.features import FEATURES
 from byway.kinds import KINDS
 from combinations import CLOCKS, SOLVERS, Case, World
 from support import ROOT
@@ -26,8 +27,9 @@ COLUMNS = [
     {"heading"},
     {"steps"},
 ]
-FEATURES = sorted(set().union(*COLUMNS, {"arrive_by"}))
+ALL_FEATURES = sorted(set().union(*COLUMNS, {"arrive_by"}))
 CLASHES = [{"preferences", "depart_at"}, {"preferences", "arrive_by"}, CLOCKS]
+SMALL_KINDS = ("alternatives", "match")
 every_kind = pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"custom"}))
 
 
@@ -48,7 +50,7 @@ def refused_of(kind, features):
 
 def pairs_for(kind):
     """A list of places has no field for a heading."""
-    features = [name for name in FEATURES if name != "heading" or name in taken_by(kind)]
+    features = [name for name in ALL_FEATURES if name != "heading" or name in taken_by(kind)]
     return [*map(frozenset, itertools.combinations(features, 2))]
 
 
@@ -59,7 +61,7 @@ def world_of(seed, is_small):
 
 def cases(seed, kind, combinations, solver=""):
     """Those that this seed's graph allows. It is small where an oracle lists every path."""
-    random, world = Random(seed), world_of(seed, kind in ("alternatives", "match"))
+    random, world = Random(seed), world_of(seed, kind in SMALL_KINDS)
     for features in combinations:
         if world.sample.has_spots or not (kind == "match" or "heading" in features):
             yield Case(random, world, kind, features, solver)
@@ -75,14 +77,33 @@ def check_or_refused(case, refused):
     assert answer.error.message.startswith(f"{answer.error.field}: ")
 
 
+def check_every_pair_and_all_at_once(kind, seed):
+    """Returns how many cases the seed's graph allowed."""
+    all_at_once = [taken_by(kind) - both for both in CLASHES]
+    allowed = [*cases(seed, kind, pairs_for(kind) + all_at_once)]
+    for case in allowed:
+        check_or_refused(case, refused_of(kind, case.features))
+    return len(allowed)
+
+
+@every_kind
+def test_every_pair_of_features_on_one_graph(kind):
+    seed = next(s for s in range(100) if world_of(s, kind in SMALL_KINDS).sample.has_spots)
+    assert check_every_pair_and_all_at_once(kind, seed) > len(pairs_for(kind))
+
+
 @pytest.mark.slow
 @every_kind
-@settings(max_examples=settings().max_examples // 4)
+@settings(max_examples=settings().max_examples // 5)
 @given(seed=st.integers(0, 2**32))
-def test_every_pair_of_features_and_all_at_once(kind, seed):
-    all_at_once = [taken_by(kind) - both for both in CLASHES]
-    for case in cases(seed, kind, pairs_for(kind) + all_at_once):
-        check_or_refused(case, refused_of(kind, case.features))
+def test_every_pair_of_features_on_random_graphs(kind, seed):
+    check_every_pair_and_all_at_once(kind, seed)
+
+
+@every_kind
+def test_the_table_of_features_is_the_manuals(kind):
+    always = COLUMNS[0]
+    assert FEATURES[kind] - {"stays"} == taken_by(kind) - always
 
 
 @pytest.mark.slow

@@ -68,3 +68,65 @@ def test_the_kit_catches_a_wrong_solver(solver, fault):
         return ""
 
     assert any(fault in complaint(seed) for seed in range(200))
+
+
+class Sloppy(Solver):
+    """Spoils an exact solver's result, but keeps it valid."""
+
+    def __init__(self, kind, exact, optimal):
+        self.kinds, self.exact, self.optimal = (kind,), Registry().solvers[exact], optimal
+
+    def solve(self, problem):
+        problem.options = self.exact.options
+        found = self.exact.solve(problem)
+        if isinstance(found, NoRoute):
+            return found
+        found.optimal, found.lower_bound = self.optimal, 0
+        self.spoil(problem, found)
+        return found
+
+    def spoil(self, problem, found):
+        if problem.kind in ("pairs", "matrix"):
+            found.table = [block + 3 for block in found.table]
+        elif problem.kind == "isochrone":
+            found.nodes, found.costs, found.places = (
+                values[1:] for values in (found.nodes, found.costs, found.places)
+            )
+        elif problem.kind == "route":
+            detour = problem.view.route([problem.start, problem.end] * 2, problem.budget)
+            found.routes = [detour] if detour else found.routes
+        else:
+            found.routes, found.similarities, found.exhausted = found.routes[-1:], (), False
+
+
+class TooGood(Sloppy):
+    def spoil(self, problem, found):
+        if problem.kind == "isochrone":
+            found.costs = found.costs / 2
+        else:
+            found.table = [block / 2 for block in found.table]
+
+
+@pytest.mark.parametrize(
+    ("kind", "exact"),
+    [
+        *((kind, "dijkstra") for kind in ("route", "pairs", "matrix", "isochrone", "nearest")),
+        ("pareto", "label-search"),
+        ("alternatives", "ksp-dml"),
+    ],
+)
+def test_a_heuristic_passes_unless_it_claims_to_be_optimal(kind, exact):
+    with pytest.raises(AssertionError, match="optimal=True by default"):
+        for seed in range(50):
+            check_solver(Sloppy(kind, exact, optimal=True), seed)
+    for tried in range(seed + 3):
+        check_solver(Sloppy(kind, exact, optimal=False), tried)
+
+
+@pytest.mark.parametrize("kind", ["matrix", "isochrone"])
+@pytest.mark.parametrize("optimal", [True, False])
+def test_no_result_may_be_better_than_the_best(kind, optimal):
+    with pytest.raises(AssertionError, match="costs") as caught:
+        for seed in range(50):
+            check_solver(TooGood(kind, "dijkstra", optimal), seed)
+    assert "by default" not in str(caught.value)

@@ -13,7 +13,6 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
 from byway_client.arrays import place_list
 from byway_client.snaps import far_snaps, moved
-from byway_client.transport import checked
 
 _ROWS_PER_QUERY = 20_000
 _SIDES = {"pairs.starts": "start: ", "pairs.ends": "end: ", "matrix.starts": ""}
@@ -50,7 +49,7 @@ def ask_rows(
         while pending:
             part = pending.pop()
             try:
-                answer = checked(solve(_query(places, part, settings, totals)))
+                answer = solve(_query(places, part, settings, totals))
             except InvalidQueryError as error:
                 if error.field not in _SIDES or error.index is None:
                     raise

@@ -54,11 +54,11 @@ class PlaceFiles:
         self.options.columns.require_met()
         # The places are looked up by a matrix. The real query is the one to judge these settings.
         settings = copy.copy(asker.settings)
-        settings.arrive_by, settings.steps = "", False
+        settings.arrive_by, settings.steps, settings.statistics = "", False, False
         for places in lists:
             places.table.report(self.options)
             far, failed = Listing("far places"), Listing("errors")
-            for block in ask_rows(asker.transport.solve, settings, places):
+            for block in ask_rows(asker.solve, settings, places):
                 places.errors.update(block.errors)
                 for row, text in block.notes:
                     far.add(f"{places.where(row)}: {text}")

@@ -51,7 +51,7 @@ def pairs(
 
     def blocks() -> Iterator[Columns]:
         far = Listing("far places")
-        for block in ask_rows(asker.transport.solve, asker.settings, places, totals):
+        for block in ask_rows(asker.solve, asker.settings, places, totals):
             places.errors.update(block.errors)
             for row, text in block.notes:
                 far.add(f"{places.where(row)}: {text}")

@@ -24,6 +24,7 @@ from byway.live.updates import updated
 from byway.v1.query_pb2 import Query
 from byway_cli.bulk.pairs import ask_rows, refuse_result_columns
 from byway_client.snaps import far_snaps
+from byway_client.transport import checked
 
 _LINGER_SECONDS = 1
 
@@ -110,7 +111,8 @@ def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: 
     with _engines.of(job) as engine:
         (graph,) = engine.graphs.values()
         places = read_pairs(table, area_of(graph.describe()), ImportOptions())
-        blocks = list(ask_rows(engine.solve, Query.FromString(settings), places))
+        shared = Query.FromString(settings)
+        blocks = list(ask_rows(lambda query: checked(engine.solve(query)), shared, places))
     costs = np.concatenate([block.costs for block in blocks])
     rows = rows[: len(costs)].append_column("cost", pyarrow.array(costs, from_pandas=True))
     messages = [message or None for block in blocks for message in block.messages()]

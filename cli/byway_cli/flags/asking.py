@@ -1,9 +1,11 @@
 """What the commands for single queries share: whom they ask, and where the result goes."""
 
 import contextlib
+import copy
 import dataclasses
 import functools
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NoReturn
 
@@ -18,7 +20,7 @@ from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
 from byway_common.credentials import Credentials
 
 if TYPE_CHECKING:
-    from byway.v1.answer_pb2 import Answer
+    from byway.v1.answer_pb2 import Answer, Statistics
     from byway.v1.planner_pb2 import GraphInfo
     from byway.v1.query_pb2 import Query
     from byway_client.transport import Transport
@@ -28,8 +30,10 @@ if TYPE_CHECKING:
 class Asker:
     transport: "Transport"
     settings: "Query"
-    """With no kind yet."""
+    """A query that holds the flags, and has no kind yet."""
     output: Path | None
+    efforts: list["Statistics"] = dataclasses.field(default_factory=list)
+    """The statistics of each answer so far, with --statistics."""
 
     @functools.cached_property
     def graph(self) -> "GraphInfo":
@@ -50,7 +54,21 @@ class Asker:
         """An error answer is raised."""
         from byway_client.transport import checked
 
-        return checked(self.transport.solve(query))
+        return checked(self.recorded(self.transport.solve(query)))
+
+    def recorded(self, answer: "Answer") -> "Answer":
+        if answer.HasField("statistics"):
+            self.efforts.append(copy.copy(answer.statistics))  # a copy lets a large answer go
+        return answer
+
+    def note_statistics(self) -> None:
+        counts = Counter[str]()
+        for effort in self.efforts:
+            counts.update(dict(effort.counts))
+        if self.efforts:
+            seconds = sum(effort.solving_seconds for effort in self.efforts)
+            listed = ", ".join(f"{name} {count:,}" for name, count in sorted(counts.items()))
+            note(f"solved in {1000 * seconds:,.3f} ms; {listed}")
 
     def refuse_to_overwrite(self, *inputs: Path | None) -> None:
         refuse_to_overwrite(self.output, inputs)
@@ -98,4 +116,6 @@ def read_asker(
         settings.graph, graph = graph.name.removesuffix(".byway"), None
     refuse_to_overwrite(output, [graph, live, *map(Path, context.params["avoid_area"] or ())])
     transport = connection.connect(graph, server, verify, limits, credentials, live)
-    return Asker(transport, settings, output)
+    asker = Asker(transport, settings, output)
+    context.call_on_close(asker.note_statistics)
+    return asker

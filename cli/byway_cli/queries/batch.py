@@ -19,6 +19,18 @@ if TYPE_CHECKING:
     from byway_client.transport import Transport
 
 _CLUSTER = "On a Dask cluster"
+GraphAndQueries = Annotated[
+    list[Path] | None,
+    Argument(metavar="[GRAPH] [FILE]", help="The graph, unless --server; the queries, or stdin."),
+]
+
+
+def graph_and_queries(files: list[Path] | None, server: str) -> tuple[Path | None, Path | None]:
+    paths = list(files or ())
+    graph = paths.pop(0) if paths and not server else None
+    if len(paths) > 1:
+        raise BadParameter("give at most one file of queries")
+    return graph, paths[0] if paths and str(paths[0]) != "-" else None
 
 
 @with_shared_flags
@@ -26,12 +38,7 @@ def batch(
     limits: Limits,
     credentials: Credentials,
     settings: "Query",
-    files: Annotated[
-        list[Path] | None,
-        Argument(
-            metavar="[GRAPH] [FILE]", help="The graph, unless --server; the queries, or stdin."
-        ),
-    ] = None,
+    files: GraphAndQueries = None,
     server: connection.Server = "",
     verify: connection.Verify = True,
     live: connection.Live = None,
@@ -56,11 +63,9 @@ def batch(
     """
     from byway.importers.detection import is_parquet
 
-    paths = list(files or ())
-    graph = paths.pop(0) if paths and not server else None
-    if len(paths) > 1:
-        raise BadParameter("give at most one file of queries")
-    source = paths[0] if paths and str(paths[0]) != "-" else None
+    graph, source = graph_and_queries(files, server)
+    if settings.statistics:
+        raise BadParameter('put "statistics": true in each JSON query', param_hint="--statistics")
     has_pairs = bool(source and is_parquet(source))
     if has_pairs and not (scheduler and output):
         raise BadParameter("a table of pairs needs --scheduler and --output; or use `byway pairs`")

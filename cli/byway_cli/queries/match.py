@@ -57,7 +57,7 @@ def match(
             fields = {"times_seconds": seconds.tolist(), "accuracy_meters": accuracy}
             yield asker.query(match={"points": place_list(points, "--trace"), **fields})
 
-    answers = [*answer_in_order(asker.transport, queries())]
+    answers = [*map(asker.recorded, answer_in_order(asker.transport, queries()))]
     for (path, trace), answer in zip(traces, answers, strict=True):
         answer.id = trace.name if len(files) == 1 else f"{path.name}: {trace.name}"
         if not answer.routes:

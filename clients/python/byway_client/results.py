@@ -144,6 +144,11 @@ class Answer:
         return self.message.status == answer_pb2.STATUS_OPTIMAL
 
     @property
+    def statistics(self) -> answer_pb2.Statistics | None:
+        """`solving_seconds` and `counts`, if the query set `statistics=True`."""
+        return self.message.statistics if self.message.HasField("statistics") else None
+
+    @property
     def routes(self) -> list[Route]:
         if checked(self.message).status == answer_pb2.STATUS_NO_ROUTE:
             error = NoRouteError(self.message.reason)

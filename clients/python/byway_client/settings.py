@@ -49,6 +49,7 @@ class Settings(TypedDict, total=False):
     time_limit_seconds: float
     ignore_live: Annotated[bool, Flag("ignore_live", "", "Answer without the live costs.")]
     steps: Annotated[bool, Flag("steps", "", "Add turn-by-turn steps.")]
+    statistics: Annotated[bool, Flag("statistics", "", "Report solving time and search counts.")]
     omit_paths: bool
     graph: str
     id: str

@@ -8,8 +8,8 @@ from byway.conformance.oracles import Oracle, Walk
 from byway.conformance.reach import check_isochrone, check_nearest
 from byway.conformance.samples import COSTS, Json, Where
 from byway.conformance.turn_search import covers, passed_by
-from byway.conformance.walks import legs_of, place_of, require
-from byway.v1.answer_pb2 import STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Route
+from byway.conformance.walks import claims_optimal, legs_of, place_of, require
+from byway.v1.answer_pb2 import STATUS_NO_ROUTE, Answer, Route
 
 _FUNCTIONS = {"max": max, "min": min, "sqrt": math.sqrt, "exp": math.exp}
 
@@ -39,34 +39,28 @@ def _has_route(answer: Answer, exists: bool) -> bool:
 
 def _check_value(answer: Answer, got: float, best: float, epsilon: float = 0) -> None:
     require(_is_close(answer.routes[0].cost, got), f"the route's edges give {got}")
-    require(answer.status != STATUS_OPTIMAL or _is_close(got, best), f"the best is {best}")
+    require(not claims_optimal(answer) or _is_close(got, best), f"the best is {best}")
     require(answer.lower_bound <= best * (1 + 1e-9), f"the lower bound is above the best, {best}")
     require(not epsilon or got <= best * (1 + epsilon), f"it is not within epsilon of {best}")
 
 
-def _check_totals(
-    oracle: Oracle, pairs: list[tuple[Where, Where]], request: Json, answer: Answer
-) -> None:
-    """Of routes that tie any may count, so only the least total is known."""
-    for name in request["totals"]:
-        for pair, got in zip(pairs, answer.table.totals[name].costs, strict=True):
-            front = oracle._search.front(*pair, (oracle._cost, name))
-            least = min(front, default=(math.inf, math.inf))[1]
-            is_fixed = not front or name == oracle._cost
-            require(
-                got == least if is_fixed else least <= got < math.inf,
-                f"the least {name} of {pair} is {least}",
-            )
-
-
 def _check_table(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
     starts, ends = request["starts"]["nodes"], request["ends"]["nodes"]
-    pairs = [
-        *(zip(starts, ends, strict=True) if kind == "pairs" else itertools.product(starts, ends))
-    ]
-    _check_totals(oracle, pairs, request, answer)
-    wanted = list(itertools.starmap(oracle.distance, pairs))
-    require(list(answer.table.costs) == wanted, f"the costs are {wanted}")
+    each = zip(starts, ends, strict=True) if kind == "pairs" else itertools.product(starts, ends)
+    pairs: list[tuple[Where, Where]] = [*each]
+    require(len(answer.table.costs) == len(pairs), f"the table has {len(pairs)} cells")
+    for cell, (pair, cost) in enumerate(zip(pairs, answer.table.costs, strict=True)):
+        best = oracle.distance(*pair)
+        require(cost == best if claims_optimal(answer) else cost >= best, f"{pair} costs {best}")
+        # Any of the routes that tie may count, so only the least total is known.
+        for name in request["totals"]:
+            got = answer.table.totals[name].costs[cell]
+            if name == oracle._cost or cost == math.inf:
+                require(got == cost, f"the {name} of {pair} differs from its cost")
+                continue
+            front = oracle._search.front(*pair, (oracle._cost, name))
+            least = min(total for own, total in front if own <= cost)
+            require(least <= got < math.inf, f"the least {name} of {pair} is {least}")
 
 
 def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
@@ -106,7 +100,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
         require(place in stops[stop], f"stop {stop} is not there")
     legs = legs_of(oracle, route, [*places, places[-1] if end is None else end])
     junctions = {node for _, node, _ in oracle._search.turns}
-    for leg in legs:
+    for leg in legs if claims_optimal(answer) else ():
         # The two ways round an undirected loop look like one step.
         steps = [s for s in leg.steps if s.tail != s.head or not oracle._sample.undirected]
         is_direct = _repeated(leg) <= junctions and len(set(steps)) == len(steps)
@@ -115,7 +109,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     require(
         answer.prize == prize(order) and route.cost <= budget, "the prize or the budget is wrong"
     )
-    require(answer.status != STATUS_OPTIMAL or prize(order) == -loss, f"the most prize is {-loss}")
+    require(not claims_optimal(answer) or prize(order) == -loss, f"the most prize is {-loss}")
     _check_value(answer, oracle._length(*legs), best, request.get("epsilon", 0))
 
 
@@ -146,7 +140,7 @@ def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> N
     require(
         not any(covers(a, b) for a, b in itertools.permutations(got, 2)), "a route is dominated"
     )
-    require(answer.status != STATUS_OPTIMAL or got == front, f"the front is {front}")
+    require(not claims_optimal(answer) or got == front, f"the front is {front}")
     if epsilon := request.get("epsilon"):
         require(
             all(any(covers(a, b, epsilon) for a in got) for b in front), f"the front is {front}"
@@ -199,15 +193,13 @@ def _check_alternatives(oracle: Oracle, kind: str, request: Json, answer: Answer
     require(all(value < request["theta"] for value in similarities), "two routes are too alike")
     require(list(answer.similarities) == similarities, f"the similarities are {similarities}")
     # Which nodes are exempt depends on which of the shortest walks the solver took.
-    if (answer.status == STATUS_OPTIMAL or answer.exhausted) and not exempt:
+    if (claims_optimal(answer) or answer.exhausted) and not exempt:
         simple = oracle.simple_paths(*_ends(request))
         paths = [path for path in simple if oracle._length(path) <= longest]
         size, length = oracle.best_dissimilar(paths, request)
         require(len(walks) == size, f"the largest set has {size} routes")
         is_least = sum(route.cost for route in answer.routes) == length
-        require(
-            answer.status != STATUS_OPTIMAL or is_least, f"the least collective length is {length}"
-        )
+        require(not claims_optimal(answer) or is_least, f"the least collective length is {length}")
 
 
 CHECKS: dict[str, Callable[[Oracle, str, Json, Answer], None]] = {

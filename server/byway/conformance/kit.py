@@ -1,5 +1,6 @@
 """Builds a random graph, puts random queries to a solver through the engine, and checks them."""
 
+import copy
 import json
 import tempfile
 from collections.abc import Callable, Mapping
@@ -13,14 +14,18 @@ from byway.calling.json_form import query_from_json, to_json
 from byway.conformance.checks import CHECKS
 from byway.conformance.oracles import Oracle
 from byway.conformance.queries import random_query, spelled
-from byway.conformance.samples import random_sample
+from byway.conformance.samples import Json, random_sample
 from byway.conformance.walks import require
 from byway.engine.engine import Engine
 from byway.engine.registry import Registry
 from byway.plugin import Solver
-from byway.v1.answer_pb2 import STATUS_ERROR, Answer
+from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_FEASIBLE, STATUS_OPTIMAL, Answer
 
 _QUERIES_PER_KIND = 6
+_NOT_OPTIMAL = (
+    "The answer is valid, but it is marked optimal and is not the best. A result is optimal=True "
+    "by default, so a heuristic must return it with optimal=False."
+)
 
 
 def check_solver(
@@ -67,9 +72,22 @@ def check_solver(
         try:
             require(answer.status != STATUS_ERROR, answer.error.message)
             if isinstance(kind, str):
-                CHECKS[kind](oracle, kind, fields[kind], answer)
+                _check(oracle, kind, fields[kind], answer)
             else:
                 check_custom(answer)
         except AssertionError as error:
             error.add_note(f"query: {to_json(query)}\nanswer: {to_json(answer)}\ngraph: {sample}")
             raise
+
+
+def _check(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
+    """Explains the default of `optimal`, if that claim is all that is wrong with the answer."""
+    try:
+        CHECKS[kind](oracle, kind, request, answer)
+    except AssertionError as error:
+        if answer.status != STATUS_OPTIMAL:
+            raise
+        modest = copy.copy(answer)
+        modest.status, modest.lower_bound = STATUS_FEASIBLE, 0
+        CHECKS[kind](oracle, kind, request, modest)
+        raise AssertionError(f"{error}. {_NOT_OPTIMAL}") from None

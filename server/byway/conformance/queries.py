@@ -49,14 +49,15 @@ def spelled(value: Any, sample: Sample) -> Any:
 def _random_request(
     random: Random, sample: Sample, kind: str, honours: set[str], restrictions: Json
 ) -> Json:
+    spots = sample.open_spots(restrictions)
+    on_roads = {node for spot in spots for node in spot[:2]}
+
     def place() -> Where:
-        return sample.random_place(random, restrictions)
+        return sample.random_place(random, spots)
 
     def places(least: int, most: int) -> list[Where]:
         """A list is all nodes, or all points; and a point finds a node only by an open road."""
         chosen = [place() for _ in range(random.randint(least, most))]
-        roads = (e for e in sample.edges.values() if e.allows(restrictions) and e.spots())
-        on_roads = {end for edge in roads for end in (edge.source, edge.target)}
         spot = next((p for p in chosen if isinstance(p, Spot)), None)
         return [spot if spot and isinstance(p, int) and p not in on_roads else p for p in chosen]
 

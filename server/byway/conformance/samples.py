@@ -79,10 +79,14 @@ class Sample:
                 for way in [line, line[::-1]] if self.undirected else [line]:
                     yield from (Step(number, *ends) for ends in itertools.combinations(way, 2))
 
-    def random_place(self, random: Random, restrictions: Json) -> Where:
-        """Never on a closed road, from which a point would snap elsewhere."""
-        spots = [spot for e in self.edges.values() if e.allows(restrictions) for spot in e.spots()]
-        if self.has_spots and spots and random.random() < 0.5:
+    def open_spots(self, restrictions: Json) -> list[Spot]:
+        """None is on a closed road, from which a point would snap elsewhere."""
+        edges = self.edges.values() if self.has_spots else ()
+        return [spot for edge in edges if edge.allows(restrictions) for spot in edge.spots()]
+
+    def random_place(self, random: Random, spots: list[Spot]) -> Where:
+        """A node, or one of these spots."""
+        if spots and random.random() < 0.5:
             return random.choice(spots[: random.choice([2, len(spots)])])
         return random.choice(self.nodes)
 

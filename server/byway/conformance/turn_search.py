@@ -4,7 +4,9 @@ It knows nothing of split junctions or of anchors, so it shares no fault with th
 """
 
 import collections
+import functools
 import heapq
+import operator
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -29,7 +31,7 @@ def passed_by(step: Step) -> set[Where]:
 
 
 def covers(a: Sequence[int], b: Sequence[int], epsilon: float = 0) -> bool:
-    return all(x <= y * (1 + epsilon) for x, y in zip(a, b, strict=True))
+    return all(map(operator.le, a, [y * (1 + epsilon) for y in b] if epsilon else b))
 
 
 class TurnSearch:
@@ -38,6 +40,8 @@ class TurnSearch:
         self.costs: dict[Step, dict[str, int]] = {}
         self._leaving: dict[Where, list[Step]] = collections.defaultdict(list)
         self._reached: dict[tuple[Where, tuple[str, ...]], dict[Where, list[Vector]]] = {}
+        self._moves = functools.cache(self._list_moves)
+        self._ruled_arrivals = {(edge, node) for edge, node, _ in self.turns}
         for step in dict.fromkeys(sample.steps(restrictions)):
             first, last = _thirds(step)[2]
             self._leaving[step.tail].append(step)
@@ -60,7 +64,6 @@ class TurnSearch:
         return self._reached[start, costs][end]
 
     def _from(self, start: Where, costs: tuple[str, ...]) -> dict[Where, list[Vector]]:
-        restricted = {(edge, node) for edge, node, _ in self.turns}
         fronts: dict[Where, list[Vector]] = collections.defaultdict(list)
         by_arrival: dict[tuple[Where, int | None], list[Vector]] = collections.defaultdict(list)
         queue: list[tuple[Vector, int, Where, int | None]] = [((0,) * len(costs), 0, start, None)]
@@ -75,12 +78,20 @@ class TurnSearch:
             # Only a stop can be made at a spot: nobody turns round or changes edges there.
             if pushed and isinstance(place, Spot):
                 continue
-            for step in self.onward(place, arrival):
-                road, turn = self.costs[step], self.turn(arrival, step) or {}
-                onward = tuple(
-                    total + road[name] + turn.get(name, 0)
-                    for name, total in zip(costs, totals, strict=True)
-                )
-                edge = step.edge if (step.edge, step.head) in restricted else None
-                heapq.heappush(queue, (onward, pushed := pushed + 1, step.head, edge))
+            for added, head, edge in self._moves(place, arrival, costs):
+                onward = tuple(map(operator.add, totals, added))
+                if not any(covers(known, onward) for known in by_arrival[head, edge]):
+                    heapq.heappush(queue, (onward, pushed := pushed + 1, head, edge))
         return fronts
+
+    def _list_moves(
+        self, place: Where, arrival: int | None, costs: tuple[str, ...]
+    ) -> list[tuple[Vector, Where, int | None]]:
+        """What each onward step adds, where it leads, and its edge if a turn rule names that."""
+        moves = []
+        for step in self.onward(place, arrival):
+            turn = self.turn(arrival, step) or {}
+            added = tuple(self.costs[step][name] + turn.get(name, 0) for name in costs)
+            is_ruled = (step.edge, step.head) in self._ruled_arrivals
+            moves.append((added, step.head, step.edge if is_ruled else None))
+        return moves

@@ -11,7 +11,9 @@ from byway._native import Budget, Cancellation, View
 from byway.engine.answers import render, render_trips
 from byway.engine.registry import Registry, allow_bundles, choose, takes_trips
 from byway.engine.requests import Bundled, parse
+from byway.engine.statistics import Meter
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, unknown
+from byway.features import FEATURES
 from byway.graph import Graph
 from byway.kinds import KINDS
 from byway.kinds.base import Kind, require_amount
@@ -105,9 +107,13 @@ class Engine:
                     f"it is longer than {_MAX_ID_LENGTH} characters", field="id"
                 )
             name, problem = self._build_problem(query, kind, call, began)
-            head, parts = render(
-                query_id, name, problem, self.registry.solvers[name].solve(problem)
-            )
+            solver = self.registry.solvers[name]
+            if query.statistics:
+                found = (meter := Meter()).solve(solver, problem)
+                head, parts = render(query_id, name, problem, found)
+                parts = meter.append_to(parts, found.counts)
+            else:
+                head, parts = render(query_id, name, problem, solver.solve(problem))
             status = head.status
             yield from parts
         except (Exception, SystemExit) as error:
@@ -185,7 +191,7 @@ class Engine:
         takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
         request = self._unpack(query) if is_custom else getattr(query, kind)
         problem = KINDS[kind](query, kind, request, graph, view, budget)
-        if query.steps and not problem.has_routes:
+        if query.steps and "steps" not in FEATURES[kind]:
             raise InvalidQueryError(f"{kind} gives no routes", field="steps")
         problem.read(self.limits)
         if query.depart_at or query.arrive_by:
@@ -193,7 +199,7 @@ class Engine:
         return choose(takers, problem), problem
 
     def view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:
-        if (preferences := query.preferences) and not KINDS[kind].takes_preferences:
+        if (preferences := query.preferences) and "preferences" not in FEATURES[kind]:
             cause = f"{kind} goes by true costs, and takes none"
             raise InvalidQueryError(cause, field="preferences")
         if not query.HasField("restrictions"):

@@ -1,14 +1,26 @@
-"""A module for each kind of query, named as its field of `Query`. See docs/adding-a-kind.md."""
+"""A class for each kind of query. See docs/adding-a-kind.md."""
 
-import importlib
-
+from byway.kinds import isochrone, match, nearest, paths, stops, tables
 from byway.kinds.base import Kind
 from byway.v1.query_pb2 import Query
 
 KINDS: dict[str, type[Kind]] = {
-    field.name: importlib.import_module(f"{__name__}.{field.name}").KIND
-    for field in Query.DESCRIPTOR.oneofs_by_name["kind"].fields
+    "route": paths.Route,
+    "pairs": tables.Pairs,
+    "matrix": tables.Matrix,
+    "sequence": stops.Sequence,
+    "errands": stops.Errands,
+    "orienteering": stops.Orienteering,
+    "tour": stops.Tour,
+    "multi_cost": paths.MultiCost,
+    "pareto": paths.Pareto,
+    "alternatives": paths.Alternatives,
+    "custom": tables.Custom,
+    "isochrone": isochrone.Isochrone,
+    "nearest": nearest.Nearest,
+    "match": match.Match,
 }
+"""By the name of their field in `Query`."""
 _QUICK = {name for name, kind in KINDS.items() if kind.is_quick}
 
 

@@ -1,4 +1,4 @@
-"""What each kind says of itself, and the checks that several share."""
+"""The base class of the kinds of query, with the checks that several share."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway._native import SnapRole, Stay
-from byway.errors import InvalidQueryError
+from byway.errors import InvalidQueryError, unknown
 from byway.kinds.times import Times
 from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.problem import Problem
@@ -23,9 +23,7 @@ class Kind(Problem):
     optional: ClassVar[tuple[str, ...]] = ()
     """The fields of its request that a solver must name in `honours`."""
     is_quick: ClassVar[bool] = False
-    """Whether it is answered too soon to be worth waiting behind another kind."""
-    takes_preferences: ClassVar[bool] = True
-    has_routes: ClassVar[bool] = True
+    """Whether it is so quick that a stream should not queue it behind slower kinds."""
     sorts_routes: ClassVar[bool] = True
 
     def read(self, limits: Limits) -> None:
@@ -58,6 +56,22 @@ class Kind(Problem):
         self.start = self._site(request.start, f"{self.kind}.start", start_role)
         if not may_be_open or request.HasField("end"):
             self.end = self._site(request.end, f"{self.kind}.end", end_role)
+
+    def error(self, field: str, cause: str, index: int | None = None) -> InvalidQueryError:
+        """The error for one of the request's own fields."""
+        return InvalidQueryError(cause, field=f"{self.kind}.{field}", index=index)
+
+    def check_k(self, limits: Limits) -> None:
+        if self.request.HasField("k") and self.request.k == 0:
+            raise self.error("k", "it must be at least 1")
+        limits.require("max_k", self.request.k, f"{self.kind}.k", "routes")
+
+    def check_cost_names(self, field: str) -> None:
+        for index, name in enumerate(names := [*getattr(self.request, field)]):
+            if name not in self.graph.costs:
+                raise unknown(f"{self.kind}.{field}", "cost", name, self.graph.costs)
+            if name in names[:index]:
+                raise self.error(field, f"{name} is listed twice")
 
     def refuse_inbound_clock(self) -> None:
         if self.request.inbound and self.query.depart_at:

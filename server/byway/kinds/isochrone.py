@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from byway._native import SnapRole
-from byway.errors import InvalidQueryError, LimitError
+from byway.errors import LimitError
 from byway.kinds.base import Kind, Piece, require_amount
 from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.solver import Reached, Result
@@ -19,8 +19,6 @@ _Message = answer_pb2.Isochrone
 
 
 class Isochrone(Kind):
-    has_routes = False
-
     def read(self, limits: Limits) -> None:
         budgets = self.request.budgets
         if len(budgets) > _MAX_BUDGETS:
@@ -28,12 +26,12 @@ class Isochrone(Kind):
         for budget in budgets:
             require_amount(budget, "isochrone.budgets", may_be_infinite=True)
         if not budgets or any(a >= b for a, b in itertools.pairwise(budgets)):
-            raise InvalidQueryError("give one or more, rising", field="isochrone.budgets")
+            raise self.error("budgets", "give one or more, rising")
         self.refuse_inbound_clock()
         role = SnapRole.END if self.request.inbound else SnapRole.START
         self.starts = self._sites(self.request.places, "isochrone.places", role)
         if not self.starts:
-            raise InvalidQueryError("missing", field="isochrone.places")
+            raise self.error("places", "missing")
 
     def write(self, found: Result, head: answer_pb2.Answer) -> Iterable[Piece]:
         if not isinstance(found, Reached):
@@ -68,6 +66,3 @@ def _areas(found: Reached) -> Iterator[bytes]:
         for first, entry in zip(range(0, len(area), step), entries, strict=False):
             piece = _Message(areas=[area[first : first + step]], continued=[entry] * bool(first))
             yield piece.SerializeToString()
-
-
-KIND = Isochrone

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from byway.errors import InvalidQueryError, LimitError
+from byway.errors import LimitError
 from byway.kinds.base import Kind, Piece
 from byway.limits import Limits
 from byway.plugin.solver import Matched, Result
@@ -18,7 +18,6 @@ _Message = answer_pb2.Match
 
 class Match(Kind):
     optional = ("leg_per_fix",)
-    takes_preferences = False
     sorts_routes = False
 
     def read(self, limits: Limits) -> None:
@@ -31,23 +30,21 @@ class Match(Kind):
         elif points.nodes or points.names or not 2 <= len(points.lats) == len(points.lons):
             cause = "give two or more lats, and as many lons"
         if cause:
-            raise InvalidQueryError(cause, field="match.points")
+            raise self.error("points", cause)
         is_sound = (np.abs(points.lats) <= 90) & (np.abs(points.lons) <= 180)
         if not is_sound.all():
             cause = "it is not in degrees (lat ±90, lon ±180)"
-            raise InvalidQueryError(cause, field="match.points", index=int(is_sound.argmin()))
+            raise self.error("points", cause, int(is_sound.argmin()))
         times = np.asarray(request.times_seconds)
         if len(times) not in (0, len(points.lats)):
             cause = f"there are {len(times)} for {len(points.lats)} fixes"
-            raise InvalidQueryError(cause, field="match.times_seconds")
+            raise self.error("times_seconds", cause)
         if (is_wrong := np.isinf(times) | (times < np.fmax.accumulate(times))).any():
             cause = "it is infinite, or before an earlier one"
-            raise InvalidQueryError(
-                cause, field="match.times_seconds", index=int(is_wrong.argmax())
-            )
+            raise self.error("times_seconds", cause, int(is_wrong.argmax()))
         if not (request.accuracy_meters == 0 or 0.01 <= request.accuracy_meters <= 1000):
             cause = f"{request.accuracy_meters:g} is not from 0.01 to 1,000"
-            raise InvalidQueryError(cause, field="match.accuracy_meters")
+            raise self.error("accuracy_meters", cause)
 
     def write(self, found: Result, head: answer_pb2.Answer) -> Iterable[Piece]:
         if not isinstance(found, Matched):
@@ -66,6 +63,3 @@ def _pieces(found: Matched) -> Iterator[bytes]:
     for first in range(0, len(found.parts), _FIXES_IN_A_PIECE):
         rows = slice(first, first + _FIXES_IN_A_PIECE)
         yield b"".join(framed(number, values[rows].tobytes()) for number, values in columns.items())
-
-
-KIND = Match

@@ -1,4 +1,4 @@
-"""What the kinds that answer with a table share."""
+"""The kinds that may answer with a table: `pairs`, `matrix` and `custom`."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.errors import InvalidQueryError, unknown
+from byway.errors import InvalidQueryError
 from byway.kinds.base import Block, Kind, Piece, snap_roles
 from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.solver import Result, Solution
@@ -19,11 +19,10 @@ _MAP_KEY, _MAP_VALUE = 1, 2
 
 class TableKind(Kind):
     optional: ClassVar[tuple[str, ...]] = ("totals",)
-    has_routes: ClassVar[bool] = False
     _totals: Sequence[str] = ()
 
     def columns(self, starts: int, ends: int) -> int:
-        """Of the table, which has a row for each start."""
+        """How many columns the table has. It has a row for each start."""
         return 1
 
     def read(self, limits: Limits) -> None:
@@ -34,11 +33,8 @@ class TableKind(Kind):
         rows = count_places(request.starts)
         cells = rows * self.columns(rows, count_places(request.ends))
         self._totals = totals = request.totals
-        for index, name in enumerate(totals):
-            if name not in self.graph.costs:
-                raise unknown(f"{kind}.totals", "cost", name, self.graph.costs)
-            if name in totals[:index]:
-                raise InvalidQueryError(f"{name} is listed twice", field=f"{kind}.totals")
+        if totals:
+            self.check_cost_names("totals")
         limits.require("max_table_cells", cells * (1 + len(totals)), kind, "cells")
         start_role, end_role = snap_roles(request.starts, request.ends)
         self.starts = self._sites(request.starts, f"{kind}.starts", start_role)
@@ -86,3 +82,24 @@ def _nested(numbers: list[int], parts: list[bytes | memoryview]) -> list[bytes |
     for number in reversed(numbers):
         parts = [field_header(number, sum(map(len, parts))), *parts]
     return parts
+
+
+class Pairs(TableKind):
+    def columns(self, starts: int, ends: int) -> int:
+        if starts != ends:
+            raise self.error("ends", f"there are {ends} ends for {starts} starts")
+        return 1
+
+
+class Matrix(TableKind):
+    def columns(self, starts: int, ends: int) -> int:
+        return ends
+
+
+class Custom(TableKind):
+    """A plugin's own message. Its solver finds the places, and may answer with anything."""
+
+    optional = ()
+
+    def read(self, limits: Limits) -> None:
+        pass

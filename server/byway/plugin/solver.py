@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -19,10 +19,13 @@ class Result:
 
     routes: Sequence[Route] = ()
     optimal: bool = True
+    """Whether the result is proven best. A heuristic must set it to False."""
     lower_bound: float = 0
     """What was proven, if not `optimal`."""
     reason: str = ""
     """Why it is not `optimal`."""
+    counts: Mapping[str, int] = field(default_factory=dict, kw_only=True)
+    """The solver's own counts, such as labels made, for a query that sets `statistics`."""
 
 
 @dataclass(slots=True)
@@ -71,6 +74,7 @@ class NoRoute:
     reason: str = "there is no route from the start to the end"
     between: tuple[Site, Site] | None = None
     """The sites that cannot be joined, if not start and end. The engine names what blocks them."""
+    counts: Mapping[str, int] = field(default_factory=dict, kw_only=True)
 
 
 class Solver(abc.ABC):

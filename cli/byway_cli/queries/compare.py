@@ -1,0 +1,76 @@
+"""`byway compare`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from byway.building.outputs import refuse_to_overwrite, writing_whole
+from byway.errors import FileError, unknown
+from byway.limits import Limits
+from byway_cli.flags import connection
+from byway_cli.flags.shared import with_shared_flags
+from byway_cli.output.names import format_named
+from byway_cli.output.notes import Listing
+from byway_cli.output.progress import progress
+from byway_cli.output.table_formats import TABLE_WRITERS
+from byway_cli.queries.batch import GraphAndQueries, graph_and_queries
+from byway_common.credentials import Credentials
+
+
+@with_shared_flags
+def compare(
+    limits: Limits,
+    credentials: Credentials,
+    files: GraphAndQueries = None,
+    solver: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Repeatable; by default every solver that takes the kind."),
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="A table with a row for each query and solver.")
+    ] = None,
+    server: connection.Server = "",
+    verify: connection.Verify = True,
+    live: connection.Live = None,
+) -> None:
+    """Run a file of JSON queries under several solvers, and tabulate their cost and effort.
+
+    Example: byway compare city.byway queries.jsonl --solver dijkstra --solver ch -o runs.csv
+    """
+    from byway.calling.query_lines import read_queries
+    from byway.v1.query_pb2 import Query
+    from byway_cli.output.comparison import runs_of, runs_table, summary
+
+    graph, source = graph_and_queries(files, server)
+    form = format_named(output, TABLE_WRITERS, "csv")
+    refuse_to_overwrite(output, [graph, source, live])
+    transport = connection.connect(graph, server, verify, limits, credentials, live)
+    installed = {info.name: info.kinds for info in transport.describe().solvers}
+    for name in solver or ():
+        if name not in installed:
+            raise unknown("--solver", "solver", name, installed)
+    runs, refusals = [], Listing("errors")
+    with progress("queries", None, writes_stdout=False) as advance:
+        for number, query in enumerate(read_queries(source, connection.message_pool(transport)), 1):
+            if isinstance(query, Query):
+                kind, query.statistics = query.custom.TypeName() or query.WhichOneof("kind"), True
+                takers = [name for name, kinds in installed.items() if kind in kinds]
+                answers = {}
+                # One at a time, so that no solver competes for the processor. Without a solver
+                # that takes the kind, the engine is still asked, and says what is wrong.
+                for query.solver in dict.fromkeys(solver or takers or [""]):
+                    answers[query.solver] = transport.solve(query)
+            else:
+                kind, answers = None, {"": query}
+            for run in runs_of(query.id or str(number), kind or "", answers):
+                runs.append(run)
+                if run.error:
+                    refusals.add(f"query {run.query}, {run.solver or 'any solver'}: {run.error}")
+            advance(1)
+    if not runs:
+        raise FileError(f"{source or 'standard input'}: it holds no query")
+    print(summary(runs), end="")
+    if output:
+        with writing_whole(output) as file:
+            TABLE_WRITERS[form](file, runs_table(runs), str(output))
