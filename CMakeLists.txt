@@ -81,8 +81,10 @@ add_custom_command(
   DEPENDS ${protos} protos/generate.py)
 
 add_library(byway_solvers STATIC ${stubs}/field_numbers.hpp)
-byway_sources(byway_solvers solvers/tours solvers/stops solvers/windows solvers/multicost solvers/alternatives
-              solvers/reach solvers/matching guidance answer drawing)
+byway_sources(byway_solvers solvers/tours solvers/stops solvers/multicost solvers/alternatives guidance answer drawing)
+if(NOT BYWAY_TESTS STREQUAL fuzz) # no fuzzer calls these
+  byway_sources(byway_solvers solvers/windows solvers/reach solvers/matching)
+endif()
 target_include_directories(byway_solvers PRIVATE ${stubs})
 target_link_libraries(byway_solvers PUBLIC byway_core)
 

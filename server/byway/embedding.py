@@ -21,19 +21,14 @@ def open_graph(
 
 
 def build(
-    edges: Any,
+    tables: Mapping[str, Any],
     output: Path,
-    *,
-    nodes: Any,
-    places: Any,
-    turns: Any,
-    speeds: Any,
     index: str | Sequence[str] | None,
     columns: Mapping[str, str],
     **reading: Any,
 ) -> None:
     from byway.building.builder import IndexOptions, build_graph
-    from byway.importers.formats import Source, read_network
+    from byway.importers.formats import read_network
     from byway.importers.network import Network
     from byway.importers.options import ColumnChoices, ImportOptions
     from byway.importers.tables.frames import table_of_columns
@@ -41,24 +36,21 @@ def build(
     report = logging.getLogger("byway").info
     options = ImportOptions(columns=ColumnChoices(columns), note=warn, report=report, **reading)
 
-    def source(name: str, given: Any) -> Source:
-        return (
-            Path(given) if isinstance(given, str | os.PathLike) else table_of_columns(name, given)
-        )
+    files = {
+        name: Path(given) for name, given in tables.items() if isinstance(given, str | os.PathLike)
+    }
+
+    def source(name: str) -> Any:
+        given = tables[name]
+        is_networkx = name == "edges" and hasattr(given, "is_directed")
+        if is_networkx or (given is None and name != "edges"):
+            return given
+        return files.get(name) or table_of_columns(name, given)
 
     def read() -> Network:
-        return read_network(
-            [edges if hasattr(edges, "is_directed") else source("edges", edges)],
-            None if nodes is None else source("nodes", nodes),
-            [] if places is None else [source("places", places)],
-            options,
-            None if turns is None else source("turns", turns),
-            None if speeds is None else source("speeds", speeds),
-        )
+        edges, nodes, places, turns, speeds = map(source, tables)
+        listed = [] if places is None else [places]
+        return read_network([edges], nodes, listed, options, turns, speeds)
 
-    inputs = [
-        Path(one)
-        for one in (edges, nodes, places, turns, speeds)
-        if isinstance(one, str | os.PathLike)
-    ]
-    build_graph(read, output, IndexOptions(index=index, note=warn), [*inputs, *options.own_files])
+    inputs = [*files.values(), *options.own_files]
+    build_graph(read, output, IndexOptions(index=index, note=warn), inputs)

@@ -60,7 +60,7 @@ def _whole_number(text: str) -> int | None:
 
 
 def read_ids(file: GraphFile, name: str) -> NDArray[Any]:
-    """Of int64 or text."""
+    """The user's ids, as int64 or as text."""
     if file.has_section(f"{name}.numbers"):
         return file.section(f"{name}.numbers").view(np.int64)
     if file.has_section(f"{name}.text"):
@@ -70,7 +70,7 @@ def read_ids(file: GraphFile, name: str) -> NDArray[Any]:
 
 
 class Views:
-    """Those of one graph under one live state. Recent ones are kept."""
+    """The views of one graph under one live state. Recent ones are cached."""
 
     def __init__(self, file: GraphFile, edges: EdgeIds, live: LiveState | None) -> None:
         self._maker = maker = _ViewMaker(file, edges, live)

@@ -39,13 +39,13 @@ def _solve(
 def _solve_exactly(
     problem: Problem, method: Callable[[_loops.Tour], Outcome]
 ) -> Solution | NoRoute:
-    def or_the_best_at_hand(tour: _loops.Tour) -> Outcome:
+    def with_fallback(tour: _loops.Tour) -> Outcome:
         try:
             return method(tour)
         except (TimeLimitError, LimitError):
             return tour.local_search(problem.budget.without_deadline(), effort=0.2)
 
-    return _solve(problem, or_the_best_at_hand, STOPPED_EARLY)
+    return _solve(problem, with_fallback, STOPPED_EARLY)
 
 
 def _explain(problem: Problem, gap: _loops.Gap) -> NoRoute:

@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -46,54 +47,33 @@ class Result(NamedTuple):
     notes: list[str]
 
 
-class _Engines:
-    """Keeps the graph from one part to the next, and no longer.
+_engines = weakref.WeakValueDictionary[Job, Engine]()
+_opening = threading.Lock()
+
+
+@contextlib.contextmanager
+def _engine_of(job: Job) -> Iterator[Engine]:
+    """Keeps the graph open from one part to the next, and no longer.
 
     Dask counts a mapping as the worker's memory, and gives no work to one that holds too much.
     """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._kept: tuple[Job, Engine] | None = None
-        self._expiry: threading.Timer | None = None
-
-    @contextlib.contextmanager
-    def of(self, job: Job) -> Iterator[Engine]:
-        with self._lock:
-            if not self._kept or self._kept[0] != job:
-                self._kept = None
-                engine = open_local(job.graph, job.verify, job.limits).engine
-                if live := job.live:
-                    engine.replace_graphs([updated(g, live) for g in engine.graphs.values()])
-                self._kept = job, engine
-            kept = self._keep(self._kept, None)
-        try:
-            yield kept[1]
-        finally:
-            with self._lock:
-                self._keep(kept, threading.Timer(_LINGER_SECONDS, self._forget))
-
-    def _keep(self, kept: tuple[Job, Engine], expiry: threading.Timer | None) -> tuple[Job, Engine]:
-        if self._expiry:
-            self._expiry.cancel()
-        self._kept, self._expiry = kept, expiry
-        if expiry:
-            expiry.start()
-        return kept
-
-    def _forget(self) -> None:
-        with self._lock:
-            self._kept = None
-
-
-_engines = _Engines()
+    with _opening:
+        if (engine := _engines.get(job)) is None:
+            engine = open_local(job.graph, job.verify, job.limits).engine
+            if live := job.live:
+                engine.replace_graphs([updated(graph, live) for graph in engine.graphs.values()])
+            _engines[job] = engine
+    try:
+        yield engine
+    finally:
+        threading.Timer(_LINGER_SECONDS, lambda: engine).start()  # it only holds the reference
 
 
 def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> Result:
     """`done` queries precede these lines."""
     written, errors = [], 0
     notes: list[str] = []
-    with _engines.of(job) as engine:
+    with _engine_of(job) as engine:
         for number, line in enumerate(lines, done + 1):
             item = parse_line(*line)
             item.id = item.id or str(number)
@@ -108,7 +88,7 @@ def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: 
     """A Parquet file of the rows, with the columns `cost` and `error` added."""
     table = table_of_arrow(rows, name, done + 1)
     refuse_result_columns(table)
-    with _engines.of(job) as engine:
+    with _engine_of(job) as engine:
         (graph,) = engine.graphs.values()
         places = read_pairs(table, area_of(graph.describe()), ImportOptions())
         shared = Query.FromString(settings)

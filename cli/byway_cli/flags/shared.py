@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
+from typing import get_args
 
 from typer import BadParameter
 
@@ -12,18 +13,6 @@ from byway_cli.flags.credentials import read_credentials
 from byway_cli.flags.groups import flag, signed, with_groups
 from byway_cli.flags.settings import read_settings, settings_flags
 
-_LIMITS = {
-    "time_limit": "Seconds, for a query that sets none.",
-    "max_time_limit": "The most seconds that a query may set.",
-    "max_query_memory": "MiB for one query.",
-    "max_table_cells": "Cells of one matrix, or pairs.",
-    "max_stops": "Stops of one query.",
-    "max_k": "Alternatives of one query.",
-    "max_score_length": "Characters of a score.",
-    "max_closed_edges": "Closed edges of one query.",
-    "max_area_corners": "Corners of all the areas that one query avoids.",
-    "view_cache": "MiB kept for recent restrictions and busy categories, for each graph.",
-}
 _CREDENTIALS = {
     "tls_cert": "Our own certificate, in PEM; or set BYWAY_TLS_CERT to its text.",
     "tls_key": "Its private key; or BYWAY_TLS_KEY.",
@@ -41,7 +30,8 @@ def _checked_limit(value: float) -> float:
 def _limit_flags() -> Iterator[inspect.Parameter]:
     common = {"callback": _checked_limit, "metavar": "NUMBER", "rich_help_panel": "Limits"}
     for limit in fields(Limits):
-        yield flag(limit.name, limit.type, limit.default, help=_LIMITS[limit.name], **common)
+        kind, text = get_args(limit.type)
+        yield flag(limit.name, kind, limit.default, help=text, **common)
 
 
 def _credential_flags() -> Iterator[inspect.Parameter]:

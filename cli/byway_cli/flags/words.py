@@ -9,7 +9,7 @@ _DEGREES = r"\s*([-+]?\d++\.?\d*|[-+]?\.\d+)\s*"
 
 
 def named(texts: list[str] | None, flag: str) -> dict[str, str]:
-    """Of a flag that is repeated with NAME=VALUE."""
+    """The values of a flag that is repeated with NAME=VALUE, by name."""
     values: dict[str, str] = {}
     for text in texts or ():
         name, equals, value = text.partition("=")

@@ -77,7 +77,7 @@ def batch(
         _stream(connection.connect(graph, server, verify, limits, credentials, live), source)
     elif graph:
         try:
-            from byway_cli.bulk.spreading import new_job, spread
+            from byway_cli.bulk.cluster import new_job, spread
         except ImportError as error:
             raise UnavailableError(f"--scheduler needs the extra byway[dask]: {error}") from None
         job = new_job(graph, verify, limits, live)

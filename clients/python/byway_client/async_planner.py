@@ -9,10 +9,10 @@ from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
-from byway_client.opening import Opened, only_queries
+from byway_client.planner import BasePlanner, only_queries
+from byway_client.result_shapes import ResultShape, streamed
 from byway_client.results import Answer, Costs, Isochrone, Route
-from byway_client.transport import Interest, Transport
-from byway_client.wanted import Wanted, streamed
+from byway_client.transport import CancelToken, Transport
 from byway_common.forks import ForkSafePool
 
 _T = TypeVar("_T")
@@ -23,7 +23,7 @@ _MAX_CALLS = 64
 
 
 class AsyncPlanner(
-    Opened,
+    BasePlanner,
     Kinds[_Later[Route], _Later[list[Route]], _Later[Costs], _Later[Answer], _Later[Isochrone]],
 ):
     """As `Planner`, with each method awaited."""
@@ -33,17 +33,16 @@ class AsyncPlanner(
         self._threads = ForkSafePool(_MAX_CALLS)
 
     async def solve(self, query: Query) -> Answer:
-        answer: Answer = await self._ask(query, Wanted())
-        return answer
+        return await self._ask(query, ResultShape())
 
     async def stream(
         self, queries: Iterable[Query] | AsyncIterable[Query]
     ) -> AsyncGenerator[Answer, None]:
         loop = asyncio.get_running_loop()
-        interest: Interest = Future()
+        cancel_token: CancelToken = Future()
         if isinstance(queries, AsyncIterable):
-            queries = _blocking(queries, loop, interest)
-        answers = answer_in_order(self._transport, only_queries(queries), interest)
+            queries = _blocking(queries, loop, cancel_token)
+        answers = answer_in_order(self._transport, only_queries(queries), cancel_token)
         results = streamed(answers)
         # One thread, since a generator cannot be closed while it runs.
         thread = ThreadPoolExecutor(1)
@@ -51,20 +50,20 @@ class AsyncPlanner(
             while answer := await loop.run_in_executor(thread, next, results, None):
                 yield answer
         finally:
-            interest.cancel()
+            cancel_token.cancel()
             thread.submit(answers.close)
             thread.shutdown(wait=False)
 
     async def describe(self) -> DescribeResponse:
         return await asyncio.wrap_future(self._threads.submit(self._transport.describe))
 
-    async def _ask(self, query: Query, wanted: Wanted) -> Any:
-        interest: Interest = Future()
+    async def _ask(self, query: Query, shape: ResultShape) -> Any:
+        cancel_token: CancelToken = Future()
         try:
-            call = self._threads.submit(self._transport.solve, query, interest)
-            return wanted.of(await asyncio.wrap_future(call))
+            call = self._threads.submit(self._transport.solve, query, cancel_token)
+            return shape.of(await asyncio.wrap_future(call))
         finally:
-            interest.cancel()
+            cancel_token.cancel()
 
     def close(self) -> None:
         self._threads.shutdown(wait=False)
@@ -78,17 +77,17 @@ class AsyncPlanner(
 
 
 def _blocking(
-    queries: AsyncIterable[Query], loop: asyncio.AbstractEventLoop, interest: Interest
+    queries: AsyncIterable[Query], loop: asyncio.AbstractEventLoop, cancel_token: CancelToken
 ) -> Iterator[Query]:
-    """For the thread that reads ahead."""
+    """An async iterable as a blocking one, for the thread that reads the queries."""
     iterator = aiter(queries)
     waiting: Future[Query | None] = Future()
-    interest.add_done_callback(lambda _: waiting.cancel())
+    cancel_token.add_done_callback(lambda _: waiting.cancel())
 
     async def take() -> Query | None:
         return await anext(iterator, None)
 
-    while not interest.done():
+    while not cancel_token.done():
         waiting = asyncio.run_coroutine_threadsafe(take(), loop)
         if (query := waiting.result()) is None:
             return

@@ -12,7 +12,7 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamRequest
 from byway.v1.query_pb2 import Query
 from byway_client.errors import BusyError, InvalidQueryError, LimitError, UnavailableError
-from byway_client.transport import Interest, Transport
+from byway_client.transport import CancelToken, Transport
 from byway_common.wire import count_places, error_answer, framed, join_parts
 
 _MAX_QUERIES_PER_MESSAGE = 1000
@@ -23,20 +23,21 @@ _RETRY_PAUSES = (0.1, 0.2, 0.5, 1, 2, 3, 3, 5, 5, 5, 5)
 
 
 def answer_in_order(
-    transport: Transport, items: Iterable[Query | Answer], interest: Interest | None = None
+    transport: Transport, items: Iterable[Query | Answer], cancel_token: CancelToken | None = None
 ) -> Generator[Answer, None, None]:
-    """An item that is an answer already, such as the error for a bad line, keeps its turn.
+    """An item that is already an answer, such as the error for a bad line, is yielded in place.
 
     Only a bounded window of queries is read ahead. If the stream breaks, the unanswered ones are
     sent again.
     """
-    return _Batch(transport, interest).run(items)
+    return _Batch(transport, cancel_token).run(items)
 
 
 class _Item:
     """Queries travel under their numbers, since the user's ids need not be unique.
 
-    A ready answer travels as an empty query, whose refusal wakes the receiver when its turn comes.
+    An item that is already an answer is sent as an empty query. The server's refusal of that
+    wakes the receiver, which then yields the ready answer.
     """
 
     def __init__(self, number: int, given: Query | Answer) -> None:
@@ -49,7 +50,7 @@ class _Item:
         except EncodeError:
             too_large = InvalidQueryError("the query is too deep or too large to be sent")
             written, self.ready = b"", error_answer("", too_large)
-        # Of two values for one field, the later counts.
+        # This replaces the user's id, since protobuf keeps the last value of a field.
         written += framed(Query.ID_FIELD_NUMBER, b"%d" % number)
         self.request = framed(SolveStreamRequest.QUERIES_FIELD_NUMBER, written)
         self.size = len(self.request)
@@ -59,8 +60,8 @@ class _Item:
 
 
 class _Batch:
-    def __init__(self, transport: Transport, interest: Interest | None) -> None:
-        self._transport, self._interest = transport, interest
+    def __init__(self, transport: Transport, cancel_token: CancelToken | None) -> None:
+        self._transport, self._cancel_token = transport, cancel_token
         self._changed = threading.Condition()
         self._in_flight: collections.deque[_Item] = collections.deque()
         self._unsent: collections.deque[_Item] = collections.deque()
@@ -77,13 +78,13 @@ class _Batch:
         try:
             while True:
                 try:
-                    for answer in self._converse():
+                    for answer in self._run_stream():
                         pauses = iter(_RETRY_PAUSES)
                         yield answer
                     break
                 except (UnavailableError, BusyError):
                     pause = next(pauses, None)
-                    if pause is None or (self._interest and self._interest.done()):
+                    if pause is None or (self._cancel_token and self._cancel_token.done()):
                         raise
                     time.sleep(pause)
                 except LimitError as error:
@@ -96,7 +97,7 @@ class _Batch:
         if self._failure:
             raise self._failure
 
-    def _converse(self) -> Iterator[Answer]:
+    def _run_stream(self) -> Iterator[Answer]:
         """One stream, from the first unanswered query on."""
         with self._changed:
             self._attempt += 1
@@ -104,7 +105,7 @@ class _Batch:
             self._changed.notify_all()
         parts: dict[str, list[Answer]] = {}
         requests = self._requests(self._attempt)
-        with closing(self._transport.stream(requests, self._interest)) as replies:
+        with closing(self._transport.stream(requests, self._cancel_token)) as replies:
             for reply in replies:
                 for part in reply.answers:
                     parts.setdefault(part.id, []).append(part)

@@ -43,12 +43,8 @@ def build(
     NetworkX graph.
     """
     engine("build").build(
-        edges,
+        {"edges": edges, "nodes": nodes, "places": places, "turns": turns, "speeds": speeds},
         Path(output),
-        nodes=nodes,
-        places=places,
-        turns=turns,
-        speeds=speeds,
         index=index,
         columns=columns or {},
         costs=[costs] if isinstance(costs, str) else costs,

@@ -15,8 +15,8 @@ from byway_client.arrays import place as one_place
 from byway_client.closures import avoid_areas, closed_edges
 from byway_client.errors import InvalidQueryError, quoted
 from byway_client.frames import read_places
+from byway_client.result_shapes import ResultShape
 from byway_client.settings import Settings
-from byway_client.wanted import Wanted
 
 One = TypeVar("One")
 Many = TypeVar("Many")
@@ -32,7 +32,7 @@ Windows: TypeAlias = Iterable[tuple[str | datetime | time | None, str | datetime
 
 @dataclass(frozen=True)
 class Stop:
-    """A category's name or a list of places, with more to it than that."""
+    """A stop at one of some places: a category's name or a list, with conditions on it."""
 
     candidates: str | ArrayLike
     where: Mapping[str, str] = field(default_factory=dict)
@@ -45,7 +45,7 @@ class Stop:
 
 @dataclass(frozen=True)
 class Stay:
-    """What a visit of a tour asks of the clock."""
+    """How long one visit of a tour lasts, and when it may begin."""
 
     duration_seconds: float = 0
     windows: Windows = ()
@@ -62,7 +62,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
     """
 
     @abc.abstractmethod
-    def _ask(self, query: Query, wanted: Wanted) -> Any: ...
+    def _ask(self, query: Query, shape: ResultShape) -> Any: ...
 
     def route(
         self,
@@ -164,8 +164,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
             "stays": _each(stays, "tour.stays", _stay),
         }
         query = new_query("tour", _ends("tour", start, end) | fields, settings)
-        route: One = self._ask(query, Wanted("route", {"tour.visit": places}))
-        return route
+        return self._ask(query, ResultShape("route", {"tour.visit": places}))
 
     def multi_cost(
         self,
@@ -190,8 +189,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
     ) -> Many:
         """One path for each undominated vector of costs; by default of all the graph's."""
         fields = _ends("pareto", start, end) | {"costs": _listed(costs), "epsilon": epsilon}
-        routes: Many = self._ask(new_query("pareto", fields, settings), Wanted("routes"))
-        return routes
+        return self._ask(new_query("pareto", fields, settings), ResultShape("routes"))
 
     def alternatives(
         self,
@@ -211,8 +209,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
             "similarity": f"SIMILARITY_{similarity}".upper(),
             "max_stretch": max_stretch,
         }
-        routes: Many = self._ask(new_query("alternatives", fields, settings), Wanted("routes"))
-        return routes
+        return self._ask(new_query("alternatives", fields, settings), ResultShape("routes"))
 
     def isochrone(
         self,
@@ -231,8 +228,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
             "inbound": inbound,
         }
         query = new_query("isochrone", fields, settings)
-        area: Area = self._ask(query, Wanted("isochrone", {"isochrone.places": listed}, limits))
-        return area
+        return self._ask(query, ResultShape("isochrone", {"isochrone.places": listed}, limits))
 
     def nearest(
         self,
@@ -252,8 +248,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
             "budget": budget,
             "inbound": inbound,
         }
-        routes: Many = self._ask(new_query("nearest", fields, settings), Wanted("routes"))
-        return routes
+        return self._ask(new_query("nearest", fields, settings), ResultShape("routes"))
 
     def match(
         self,
@@ -271,22 +266,19 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
             "accuracy_meters": accuracy_meters,
             "leg_per_fix": leg_per_fix,
         }
-        answer: Whole = self._ask(new_query("match", fields, settings), Wanted())
-        return answer
+        return self._ask(new_query("match", fields, settings), ResultShape())
 
     def custom(self, request: Message, **settings: Unpack[Settings]) -> Whole:
         """A plugin's own kind of query. Its result is in the answer's `message.custom`."""
         query = new_query("custom", {}, settings)
         query.custom.Pack(request)
-        answer: Whole = self._ask(query, Wanted())
-        return answer
+        return self._ask(query, ResultShape())
 
     def _trip(
         self, kind: str, start: PlaceLike, end: PlaceLike | None, settings: Settings, **fields: Any
     ) -> One:
         query = new_query(kind, _ends(kind, start, end) | fields, settings)
-        route: One = self._ask(query, Wanted("route"))
-        return route
+        return self._ask(query, ResultShape("route"))
 
     def _table(
         self,
@@ -302,17 +294,16 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         query = new_query(
             kind, {"starts": packed[0], "ends": packed[1], "totals": _listed(totals)}, settings
         )
-        costs: Costs = self._ask(query, Wanted(kind, lists))
-        return costs
+        return self._ask(query, ResultShape(kind, lists))
 
 
 class _Queries(Kinds[Query, Query, Query, Query, Query]):
-    def _ask(self, query: Query, wanted: Wanted) -> Query:
+    def _ask(self, query: Query, shape: ResultShape) -> Query:
         return query
 
 
 queries = _Queries()
-"""Has a planner's methods, but returns each query unasked, for `solve` and `stream`."""
+"""Has a planner's methods, but returns each query unsolved, for `solve` and `stream`."""
 
 
 def _listed(given: Any) -> Any:

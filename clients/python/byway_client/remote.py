@@ -18,7 +18,7 @@ from byway.v1.planner_pb2 import (
 )
 from byway.v1.query_pb2 import Query
 from byway_client.errors import BywayError, CancelledError, TooLargeError, UnavailableError
-from byway_client.transport import Interest, error_of
+from byway_client.transport import CancelToken, error_of
 from byway_common.credentials import Credentials
 from byway_common.wire import ERROR_TRAILER, error_answer, framed, join_parts
 
@@ -75,11 +75,13 @@ class Remote:
             _SERVICE + "Describe", None, DescribeResponse.FromString
         )
 
-    def solve(self, query: Query, interest: Interest | None = None) -> Answer:
+    def solve(self, query: Query, cancel_token: CancelToken | None = None) -> Answer:
         written = query.SerializeToString()
         if query.WhichOneof("kind") not in _STREAMED_KINDS:
             try:
-                return self._solve_unary(framed(SolveRequest.QUERY_FIELD_NUMBER, written), interest)
+                return self._solve_unary(
+                    framed(SolveRequest.QUERY_FIELD_NUMBER, written), cancel_token
+                )
             except grpc.FutureCancelledError:
                 raise CancelledError("the query was cancelled") from None
             except grpc.RpcError as error:
@@ -89,33 +91,35 @@ class Remote:
                 if not (isinstance(failure, TooLargeError) or is_unexplained):
                     return error_answer(query.id, failure)
         request = framed(SolveStreamRequest.QUERIES_FIELD_NUMBER, written)
-        replies = self.stream(iter([request]), interest)
+        replies = self.stream(iter([request]), cancel_token)
         answer = join_parts(part for reply in replies for part in reply.answers)
         answer.id = query.id
         return answer
 
-    def _solve_unary(self, request: bytes, interest: Interest | None) -> Answer:
-        if not interest:
+    def _solve_unary(self, request: bytes, cancel_token: CancelToken | None) -> Answer:
+        if not cancel_token:
             return cast(Answer, self._solve(request, metadata=self._metadata).answer)
         call = self._solve.future(request, metadata=self._metadata)
-        interest.add_done_callback(lambda _: call.cancel())
+        cancel_token.add_done_callback(lambda _: call.cancel())
         return cast(Answer, call.result().answer)
 
     def stream(
-        self, requests: Iterator[bytes], interest: Interest | None = None
+        self, requests: Iterator[bytes], cancel_token: CancelToken | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
         replies = self._stream(requests, metadata=self._metadata)
-        if interest:
-            interest.add_done_callback(lambda _: replies.cancel())
+        if cancel_token:
+            cancel_token.add_done_callback(lambda _: replies.cancel())
         try:
             yield from replies
         except grpc.RpcError as error:
-            raise self._translate(error, gave_up=bool(interest and interest.done())) from None
+            raise self._translate(
+                error, gave_up=bool(cancel_token and cancel_token.done())
+            ) from None
         finally:
             replies.cancel()
 
     def require_reachable(self) -> None:
-        """A server that was reached once, or is slow to fail, may well be restarting."""
+        """A server that was reached before, or fails slowly, may be restarting, so it passes."""
         began = time.monotonic()
         try:
             self._was_reached = self._was_reached or bool(self.describe())
@@ -126,12 +130,10 @@ class Remote:
 
     def describe(self) -> DescribeResponse:
         try:
-            response: DescribeResponse = self._describe(
-                b"", timeout=_DESCRIBE_SECONDS, metadata=self._metadata
-            )
+            reply = self._describe(b"", timeout=_DESCRIBE_SECONDS, metadata=self._metadata)
         except grpc.RpcError as error:
             raise self._translate(error) from None
-        return response
+        return cast(DescribeResponse, reply)
 
     def stream_stream(self, *method: Any, **settings: Any) -> Any:
         """All that reflection needs of a channel, with our token added."""

@@ -9,24 +9,24 @@ from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
 from byway_client.errors import BusyError, BywayError, TooLargeError
 
-Interest: TypeAlias = Future[None]
-"""Stands for the caller: cancelling it, from any thread, stops the work."""
+CancelToken: TypeAlias = Future[None]
+"""Cancelling it, from any thread, stops the call that was given it."""
 
 _BY_REMEDY = {Remedy.Value(kind.remedy): kind for kind in (BusyError, TooLargeError)}
 _BY_CODE = {k.code: k for k in BywayError.__subclasses__() if k.__module__ == BywayError.__module__}
 
 
 class Transport(Protocol):
-    def solve(self, query: Query, interest: Interest | None = None) -> Answer:
+    def solve(self, query: Query, cancel_token: CancelToken | None = None) -> Answer:
         """The whole answer, of any size. A bad query gets an error answer."""
 
     def stream(
-        self, requests: Iterator[bytes], interest: Interest | None = None
+        self, requests: Iterator[bytes], cancel_token: CancelToken | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
         """SolveStream, of serialised requests. Closing the generator cancels what is running."""
 
     def require_reachable(self) -> None:
-        """Raise UnavailableError if nothing is there that could be waited for."""
+        """Raise UnavailableError if there is no server, so that a batch does not retry in vain."""
 
     def describe(self) -> DescribeResponse: ...
 

@@ -25,27 +25,27 @@ _MAX_BRIEF_BYTES = 1000
 class Local:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self._aside = ForkSafePool(1)  # the caller's program may fork
+        self._solving_thread = ForkSafePool(1)  # the caller's program may fork
         self.stop_watching: Callable[[], object] = lambda: None
 
-    def solve(self, query: Query, interest: Future[None] | None = None) -> Answer:
+    def solve(self, query: Query, cancel_token: Future[None] | None = None) -> Answer:
         call = Call()
-        if interest:
-            interest.add_done_callback(lambda _: call.cancellation.set())
-        if _is_brief(query) or threading.current_thread() is not threading.main_thread():
+        if cancel_token:
+            cancel_token.add_done_callback(lambda _: call.cancellation.set())
+        if _ends_promptly(query) or threading.current_thread() is not threading.main_thread():
             return self.engine.solve(query, call)
         # The main thread must not be inside a native search when Ctrl-C comes.
         try:
-            return self._aside.submit(self.engine.solve, query, call).result()
+            return self._solving_thread.submit(self.engine.solve, query, call).result()
         finally:
             call.cancellation.set()
 
     def stream(
-        self, requests: Iterator[bytes], interest: Future[None] | None = None
+        self, requests: Iterator[bytes], cancel_token: Future[None] | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
         stream = Stream(self.engine, Call())
-        if interest:
-            interest.add_done_callback(lambda _: stream.close())
+        if cancel_token:
+            cancel_token.add_done_callback(lambda _: stream.close())
         with closing(stream.replies(requests)) as replies:
             yield from map(SolveStreamResponse.FromString, replies)
 
@@ -58,7 +58,7 @@ class Local:
     def close(self) -> None:
         """A graph is unmapped when the last reference to it goes."""
         self.stop_watching()
-        self._aside.shutdown(wait=False)
+        self._solving_thread.shutdown(wait=False)
 
 
 def open_local(
@@ -86,7 +86,7 @@ def open_local(
     return local
 
 
-def _is_brief(query: Query) -> bool:
+def _ends_promptly(query: Query) -> bool:
     """Whether it is a few searches of a stored hierarchy, and so over before Ctrl-C matters."""
     if not is_quick(query) or query.solver or query.ByteSize() > _MAX_BRIEF_BYTES:
         return False

@@ -27,7 +27,7 @@ def read_lines(path: Path | None) -> Iterator[tuple[int, str]]:
 
 
 def count_lines(path: Path | None) -> int | None:
-    """Unless they can be read only once."""
+    """None if the lines can be read only once, as from a pipe."""
     return sum(1 for _ in read_lines(path)) if path and path.is_file() else None
 
 

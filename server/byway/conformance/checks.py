@@ -5,13 +5,16 @@ import math
 from collections.abc import Callable, Sequence
 
 from byway.conformance.oracles import Oracle, Walk
-from byway.conformance.reach import check_isochrone, check_nearest
 from byway.conformance.samples import COSTS, Json, Where
 from byway.conformance.turn_search import covers, passed_by
-from byway.conformance.walks import claims_optimal, legs_of, place_of, require
-from byway.v1.answer_pb2 import STATUS_NO_ROUTE, Answer, Route
+from byway.conformance.walks import legs_of, place_of, require
+from byway.v1.answer_pb2 import STATUS_NO_ROUTE, STATUS_OPTIMAL, Answer, Route
 
 _FUNCTIONS = {"max": max, "min": min, "sqrt": math.sqrt, "exp": math.exp}
+
+
+def _claims_optimal(answer: Answer) -> bool:
+    return answer.status == STATUS_OPTIMAL
 
 
 def _is_close(a: float, b: float) -> bool:
@@ -39,7 +42,7 @@ def _has_route(answer: Answer, exists: bool) -> bool:
 
 def _check_value(answer: Answer, got: float, best: float, epsilon: float = 0) -> None:
     require(_is_close(answer.routes[0].cost, got), f"the route's edges give {got}")
-    require(not claims_optimal(answer) or _is_close(got, best), f"the best is {best}")
+    require(not _claims_optimal(answer) or _is_close(got, best), f"the best is {best}")
     require(answer.lower_bound <= best * (1 + 1e-9), f"the lower bound is above the best, {best}")
     require(not epsilon or got <= best * (1 + epsilon), f"it is not within epsilon of {best}")
 
@@ -51,7 +54,7 @@ def _check_table(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     require(len(answer.table.costs) == len(pairs), f"the table has {len(pairs)} cells")
     for cell, (pair, cost) in enumerate(zip(pairs, answer.table.costs, strict=True)):
         best = oracle.distance(*pair)
-        require(cost == best if claims_optimal(answer) else cost >= best, f"{pair} costs {best}")
+        require(cost == best if _claims_optimal(answer) else cost >= best, f"{pair} costs {best}")
         # Any of the routes that tie may count, so only the least total is known.
         for name in request["totals"]:
             got = answer.table.totals[name].costs[cell]
@@ -100,7 +103,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
         require(place in stops[stop], f"stop {stop} is not there")
     legs = legs_of(oracle, route, [*places, places[-1] if end is None else end])
     junctions = {node for _, node, _ in oracle._search.turns}
-    for leg in legs if claims_optimal(answer) else ():
+    for leg in legs if _claims_optimal(answer) else ():
         # The two ways round an undirected loop look like one step.
         steps = [s for s in leg.steps if s.tail != s.head or not oracle._sample.undirected]
         is_direct = _repeated(leg) <= junctions and len(set(steps)) == len(steps)
@@ -109,7 +112,7 @@ def _check_stops(oracle: Oracle, kind: str, request: Json, answer: Answer) -> No
     require(
         answer.prize == prize(order) and route.cost <= budget, "the prize or the budget is wrong"
     )
-    require(not claims_optimal(answer) or prize(order) == -loss, f"the most prize is {-loss}")
+    require(not _claims_optimal(answer) or prize(order) == -loss, f"the most prize is {-loss}")
     _check_value(answer, oracle._length(*legs), best, request.get("epsilon", 0))
 
 
@@ -140,7 +143,7 @@ def _check_pareto(oracle: Oracle, kind: str, request: Json, answer: Answer) -> N
     require(
         not any(covers(a, b) for a, b in itertools.permutations(got, 2)), "a route is dominated"
     )
-    require(not claims_optimal(answer) or got == front, f"the front is {front}")
+    require(not _claims_optimal(answer) or got == front, f"the front is {front}")
     if epsilon := request.get("epsilon"):
         require(
             all(any(covers(a, b, epsilon) for a in got) for b in front), f"the front is {front}"
@@ -193,13 +196,54 @@ def _check_alternatives(oracle: Oracle, kind: str, request: Json, answer: Answer
     require(all(value < request["theta"] for value in similarities), "two routes are too alike")
     require(list(answer.similarities) == similarities, f"the similarities are {similarities}")
     # Which nodes are exempt depends on which of the shortest walks the solver took.
-    if (claims_optimal(answer) or answer.exhausted) and not exempt:
+    if (_claims_optimal(answer) or answer.exhausted) and not exempt:
         simple = oracle.simple_paths(*_ends(request))
         paths = [path for path in simple if oracle._length(path) <= longest]
         size, length = oracle.best_dissimilar(paths, request)
         require(len(walks) == size, f"the largest set has {size} routes")
         is_least = sum(route.cost for route in answer.routes) == length
-        require(not claims_optimal(answer) or is_least, f"the least collective length is {length}")
+        require(not _claims_optimal(answer) or is_least, f"the least collective length is {length}")
+
+
+def _distance(oracle: Oracle, request: Json, place: Where, other: Where) -> float:
+    return oracle.distance(other, place) if request["inbound"] else oracle.distance(place, other)
+
+
+def _check_isochrone(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
+    found, places = answer.isochrone, request["places"]["nodes"]
+    costs = {
+        node: [_distance(oracle, request, place, node) for place in places] for node in oracle.nodes
+    }
+    wanted = {
+        node: min(each) for node, each in costs.items() if min(each) <= request["budgets"][-1]
+    }
+    got, expected = dict(zip(found.nodes, found.costs, strict=True)), f"the costs are {wanted}"
+    require(len(got) == len(found.nodes), "a node comes twice")
+    require(not _claims_optimal(answer) or got == wanted, expected)
+    for node, cost in got.items():
+        require(node in wanted and wanted[node] <= cost <= request["budgets"][-1], expected)
+    for node, place in zip(found.nodes, found.places, strict=True) if places[1:] else ():
+        require(costs[node][place] <= got[node], f"place {place} is not that near to {node}")
+
+
+def _check_nearest(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
+    place, stop = request["place"]["node"], request["stop"]
+    costs = sorted(_distance(oracle, request, place, other) for other in oracle.candidates(stop))
+    wanted = [cost for cost in costs if cost <= request["budget"]][: request["k"]]
+    got = [route.cost for route in answer.routes]
+    is_exact = _claims_optimal(answer) or answer.status == STATUS_NO_ROUTE
+    require(got == wanted if is_exact else len(got) <= len(wanted), f"the costs are {wanted}")
+    require(max(got, default=0) <= request["budget"], "a route is over the budget")
+    require(answer.lower_bound <= min(wanted, default=math.inf), "the lower bound is too high")
+    found: set[Where] = set()
+    for route in answer.routes:
+        (visit,) = route.visits
+        other = place_of(oracle, stop, visit)
+        require(other in oracle.candidates(stop) - found, "a place is no candidate, or comes twice")
+        found.add(other)
+        ends = [other, other, place] if request["inbound"] else [place, other, other]
+        length = oracle._length(*legs_of(oracle, route, ends))
+        require(is_exact or route.cost == length, f"the route's edges give {length}")
 
 
 CHECKS: dict[str, Callable[[Oracle, str, Json, Answer], None]] = {
@@ -207,7 +251,7 @@ CHECKS: dict[str, Callable[[Oracle, str, Json, Answer], None]] = {
     **dict.fromkeys(("route", "sequence", "errands", "orienteering", "tour"), _check_stops),
     "multi_cost": _check_multi_cost,
     "pareto": _check_pareto,
-    "isochrone": check_isochrone,
-    "nearest": check_nearest,
+    "isochrone": _check_isochrone,
+    "nearest": _check_nearest,
     "alternatives": _check_alternatives,
 }

@@ -5,16 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from byway.conformance.oracles import Oracle, Walk
 from byway.conformance.samples import Json, Spot, Where
-from byway.v1.answer_pb2 import STATUS_OPTIMAL, Answer, Route, Visit
+from byway.v1.answer_pb2 import Route, Visit
 
 
 def require(holds: object, otherwise: str) -> None:
     if not holds:
         raise AssertionError(otherwise)
-
-
-def claims_optimal(answer: Answer) -> bool:
-    return answer.status == STATUS_OPTIMAL
 
 
 def place_of(oracle: Oracle, stop: Json, visit: Visit) -> Where:

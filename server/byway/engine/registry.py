@@ -99,13 +99,13 @@ def takes_trips(solver: Solver) -> bool:
 
 
 def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
-    """Name the most suitable solver that heeds the whole query, and fill in its options."""
+    """Name the most suitable solver that honours the whole query, and fill in its options."""
     for field in problem.optional:
         if getattr(problem.request, field):
-            takers = _heeding(takers, field, f"{problem.kind}.{field}")
+            takers = _honouring(takers, field, f"{problem.kind}.{field}")
     if problem.clock:
         field = "arrive_by" if problem.query.arrive_by else "depart_at"
-        takers = _heeding(takers, field, field)
+        takers = _honouring(takers, field, field)
     given = problem.query.options if problem.query.HasField("options") else None
     for option in given.fields if given else ():
         having = {name: solver for name, solver in takers.items() if option in solver.options}
@@ -128,9 +128,9 @@ def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
     return best
 
 
-def _heeding(takers: Mapping[str, Solver], name: str, field: str) -> Mapping[str, Solver]:
-    if heeding := {key: solver for key, solver in takers.items() if name in solver.honours}:
-        return heeding
+def _honouring(takers: Mapping[str, Solver], name: str, field: str) -> Mapping[str, Solver]:
+    if honouring := {key: solver for key, solver in takers.items() if name in solver.honours}:
+        return honouring
     raise InvalidQueryError(f"{' and '.join(takers)} cannot honour it", field=field)
 
 

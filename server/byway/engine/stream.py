@@ -196,7 +196,7 @@ class Stream:
             raise
 
     def _parts(self, lane: _Lane, job: Job, number: int) -> Iterable[Collection[bytes]]:
-        """A few at a time."""
+        """The serialised parts of a job's answers, in groups that are sent together."""
         if isinstance(job, Query):
             return zip(self._engine.parts(job, self._call, str(number)))
         if isinstance(job, Answer):

@@ -1,4 +1,4 @@
-"""Which calls may work, and which may stay open. Only work in progress takes a slot."""
+"""Admission control. A call holds a ticket while it is open, and a slot only while it works."""
 
 import math
 import threading
@@ -134,12 +134,12 @@ class Ticket:
     def __init__(self, admission: Admission, close: Callable[[BywayError], object]) -> None:
         self._admission, self._abort = admission, close
         self.close = close
-        """A call may put a gentler way here, such as one that tells its caller why."""
+        """A call may replace this with a function that also tells its caller why it ends."""
         self.has_worked = False
         self.has_socket = False
         """Whether it stands for a whole connection, as over HTTP."""
         self.sending_since = math.inf
-        """While a reply waits for the caller to take it."""
+        """When the reply that the caller has yet to read was sent; infinite if there is none."""
 
     @property
     def is_stalled(self) -> bool:

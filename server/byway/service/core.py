@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from byway.engine.engine import Engine
 from byway.errors import BywayError, UnauthenticatedError
 from byway.service.admission import Admission, Ticket
-from byway.service.open_files import max_connections
+from byway.service.resources import max_connections
 from byway_common.credentials import Credentials
 
 

@@ -32,7 +32,7 @@ def with_editions(graphs: Sequence[Graph], editions: Editions) -> list[Graph]:
 
 
 def refused(edition: Edition, fault: str) -> Edition:
-    """Stands for it from now on, so that every worker refuses it, and none reads it again."""
+    """A stand-in for a bad edition, which every worker refuses without reading it again."""
     return Edition(edition.path, fault=fault)
 
 

@@ -40,7 +40,7 @@ class Histograms:
         those that fit no edge, and whether a newer file was refused."""
 
     def observer(self, worker: int) -> Callable[[str, str, int, float], None]:
-        """For `Engine.observe`. A replacement counts on where its forerunner stopped."""
+        """For `Engine.observe`. A restarted worker adds to the counts of the one that died."""
         numbered = enumerate(self._series, worker * len(self._series))
         rows = {series: index * _WIDTH for index, series in numbered}
         cells, lock = self._cells, threading.Lock()

@@ -20,9 +20,9 @@ from byway.service.core import ServerOptions
 from byway.service.grpc.server import Server
 from byway.service.live_files import LiveFiles, outcomes_of, with_editions
 from byway.service.logs import logger, start_logging
-from byway.service.memory import manage_memory
 from byway.service.metrics import Histograms
 from byway.service.named_views import adopt_views, make_views
+from byway.service.resources import manage_memory
 from byway.service.signals import next_signal, signal_queue
 from byway.snapshots import Snapshot, restore_temporary_folder
 from byway.v1.query_pb2 import Restrictions

@@ -71,7 +71,7 @@ class _App:
         request = Request(self._service.engine, Call(), scope["path"], {})
         try:
             reply = await self._reply(request, http, connection)
-        finally:  # how fast its caller reads is not the business of a slot
+        finally:  # a slow reader must not hold a slot
             request.body = b""
             connection.ticket.rest()
             connection.ticket.has_worked = False  # so that its next request is never left waiting
@@ -131,7 +131,7 @@ class _App:
             if body_type:
                 request.body = await self._body(body_type, http, connection)
             connection.ticket.work(len(request.body))
-            connection.release_request()  # its slot now answers for it
+            connection.release_request()  # from here on, the slot limits its memory
             handle = _solve if is_solve else self._explorer.handler(request.path) or osrm.handle
             return await self._until_gone(handle, request, http)
         except BywayError as error:

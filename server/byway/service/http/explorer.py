@@ -19,7 +19,7 @@ from byway.explorer.gazetteer import Gazetteer
 from byway.graph import Graph
 from byway.service.core import ServerOptions
 from byway.service.http.exchange import Reply, Request, as_json, refusal
-from byway.service.http.reader_process import read_apart
+from byway.service.http.reader_process import read_in_subprocess
 from byway.v1.query_pb2 import Query
 
 _PAGE_SECONDS = 5
@@ -35,7 +35,7 @@ _TILE = re.compile(r"/(tiles|traffic)/(\d\d?)/(\d{1,7})/(\d{1,7})", re.ASCII)
 
 
 def drawn_graph(engine: Engine) -> Graph:
-    """The first that can be."""
+    """The first graph that has coordinates to draw."""
     for graph in engine.graphs.values():
         if (box := graph._file.bounds()).south <= box.north:
             return graph
@@ -158,7 +158,7 @@ def _road(request: Request, graph: Graph) -> Reply:
 def _read(request: Request, graph: Graph) -> Reply:
     name, is_trace = request.argument("name"), request.argument("trace") == "true"
     area = area_of(graph.describe())
-    return Reply(read_apart(name, request.body, is_trace, area, request.budget()))
+    return Reply(read_in_subprocess(name, request.body, is_trace, area, request.budget()))
 
 
 def _roads(request: Request, graph: Graph) -> Reply:

@@ -20,7 +20,7 @@ from byway._native import Budget, core_count
 from byway.errors import InvalidQueryError, LimitError, TimeLimitError
 from byway.explorer.dropped import read_dropped
 from byway.importers.tables.positions import Area
-from byway.service.memory import private_bytes
+from byway.service.resources import private_bytes
 
 _POLL_SECONDS = 0.02
 _INTERPRETER_BYTES = 64 << 20
@@ -28,7 +28,7 @@ _REFUSED = 3
 _turns = threading.Semaphore(core_count())
 
 
-def read_apart(
+def read_in_subprocess(
     name: str, content: bytes, is_trace: bool, area: Area | None, budget: Budget
 ) -> bytes:
     """What `read_dropped` finds, as JSON."""

@@ -2,7 +2,7 @@
 
 from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError, quoted
 from byway.service.http.exchange import Reply, Request, refusal, status_of
-from byway.service.http.osrm.asking import Asked, OsrmError
+from byway.service.http.osrm.asking import OsrmError, OsrmRequest
 from byway.service.http.osrm.services import SERVICES
 
 _CODES = {
@@ -23,7 +23,7 @@ def handle(request: Request) -> Reply:
         raise OsrmError("InvalidService", f"{quoted(name)} is none of {', '.join(SERVICES)}")
     if version != "v1":
         raise OsrmError("InvalidVersion", "there is only v1")
-    return Reply(SERVICES[name](Asked(request, profile, coordinates)))
+    return Reply(SERVICES[name](OsrmRequest(request, profile, coordinates)))
 
 
 def refuse(error: BywayError) -> Reply:

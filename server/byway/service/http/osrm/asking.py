@@ -42,7 +42,7 @@ def read_coordinates(text: str) -> NDArray[np.float64]:
     return points
 
 
-class Asked:
+class OsrmRequest:
     """Each option is taken once. One that is left over is refused."""
 
     def __init__(self, request: Request, profile: str, coordinates: str) -> None:
@@ -119,7 +119,10 @@ class Asked:
     def solve(
         self, fields: dict[str, Any], indexes: dict[str, Sequence[int]]
     ) -> tuple[Answer, list[Any]]:
-        """`indexes` has each field's coordinates. With where each landed, and how far it moved."""
+        """The answer, and each coordinate's snapped position and distance.
+
+        `indexes` says which of the coordinates each field of the query holds.
+        """
         self.require_all_taken()
         self.query.MergeFrom(Query(**fields))
         try:

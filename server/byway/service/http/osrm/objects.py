@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from byway._native import coarser_polyline, roads_near
-from byway.service.http.osrm.asking import Asked
+from byway.service.http.osrm.asking import OsrmRequest
 from byway.v1.answer_pb2 import Leg, Route, Step
 from byway_common.geometry import route_feature
 
 
 class RouteWriter:
-    def __init__(self, asked: Asked) -> None:
+    def __init__(self, asked: OsrmRequest) -> None:
         asked.query.steps = asked.flag("steps")
         asked.choice("annotations", "false")
         self._form = asked.choice("geometries", "polyline", "polyline6", "geojson")
@@ -104,8 +104,8 @@ def waypoint(lat: float, lon: float, metres: float, street: str) -> dict[str, An
     }
 
 
-def waypoints(asked: Asked, spots: Sequence[Any]) -> list[Any]:
-    """Of latitudes, longitudes and moves; None stays."""
+def waypoints(asked: OsrmRequest, spots: Sequence[Any]) -> list[Any]:
+    """A waypoint for each latitude, longitude and snap distance. None stays None."""
     view = asked.graph.view()
 
     def named(lat: float, lon: float, metres: float) -> dict[str, Any]:

@@ -10,23 +10,23 @@ import numpy as np
 from byway._native import json_table, roads_near
 from byway.importers.network import metres_between, to_points
 from byway.service.http.exchange import as_json
-from byway.service.http.osrm.asking import Asked, OsrmError
+from byway.service.http.osrm.asking import OsrmError, OsrmRequest
 from byway.service.http.osrm.objects import RouteWriter, waypoint, waypoints
 
 _MAX_NEAREST = 100
 
 
-def _reply(asked: Asked, name: str, listed: Callable[[], Any], **fields: object) -> bytes:
+def _reply(asked: OsrmRequest, name: str, listed: Callable[[], Any], **fields: object) -> bytes:
     return as_json({"code": "Ok", **fields} | ({name: listed()} if asked.has_waypoints else {}))
 
 
-def _count(asked: Asked) -> int:
+def _count(asked: OsrmRequest) -> int:
     if len(asked.points) < 2:
         raise OsrmError("InvalidOptions", "Number of coordinates needs to be at least two.")
     return len(asked.points)
 
 
-def _take_all_as_waypoints(asked: Asked) -> None:
+def _take_all_as_waypoints(asked: OsrmRequest) -> None:
     asked.choice("waypoints", ";".join(map(str, range(len(asked.points)))))
 
 
@@ -40,7 +40,7 @@ def _alternatives(text: str) -> int:
     return range(100).index(int({"false": "0", "true": "1"}.get(text.lower(), text)))
 
 
-def route(asked: Asked) -> bytes:
+def route(asked: OsrmRequest) -> bytes:
     last, writer = _count(asked) - 1, RouteWriter(asked)
     others = asked.read("alternatives", _alternatives, 0)
     straight = asked.choice("continue_straight", "default", "true", "false")
@@ -67,7 +67,7 @@ def route(asked: Asked) -> bytes:
     )
 
 
-def table(asked: Asked) -> bytes:
+def table(asked: OsrmRequest) -> bytes:
     everyone = range(len(asked.points))
 
     def chosen(text: str) -> Sequence[int]:
@@ -120,7 +120,7 @@ def table(asked: Asked) -> bytes:
     return b"".join([as_json(fields)[:-1], *written, b"}"])
 
 
-def trip(asked: Asked) -> bytes:
+def trip(asked: OsrmRequest) -> bytes:
     count, writer = _count(asked), RouteWriter(asked)
     is_round = asked.choice("roundtrip", "true", "false") == "true"
     has_first = asked.choice("source", "any", "first") == "first"
@@ -157,7 +157,7 @@ def trip(asked: Asked) -> bytes:
     return _reply(asked, "waypoints", listed, trips=[writer.route(answer.routes[0])])
 
 
-def match(asked: Asked) -> bytes:
+def match(asked: OsrmRequest) -> bytes:
     everyone, writer = range(_count(asked)), RouteWriter(asked)
     times = [math.nan if time is None else time for time in asked.each("timestamps", float)]
     asked.choice("gaps", "split", "ignore")
@@ -198,7 +198,7 @@ def match(asked: Asked) -> bytes:
     return _reply(asked, "tracepoints", listed, matchings=matchings)
 
 
-def nearest(asked: Asked) -> bytes:
+def nearest(asked: OsrmRequest) -> bytes:
     number = asked.read("number", lambda text: range(1, _MAX_NEAREST + 1).index(int(text)) + 1, 1)
     if len(asked.points) > 1:
         raise OsrmError("InvalidOptions", "Only one input coordinate is supported")

@@ -1,4 +1,4 @@
-"""What a planner's method makes of its answer."""
+"""Turns an answer into what a planner's method returns: a route, a table or an isochrone."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ from byway_client.snaps import MAX_NAMED, FarSnap, far_snaps, moved
 from byway_client.transport import checked
 
 
-class Wanted(NamedTuple):
+class ResultShape(NamedTuple):
     part: str = ""
     """route, routes, pairs, matrix or isochrone; by default the whole answer."""
     lists: Mapping[str, Places] = MappingProxyType({})
