@@ -8,13 +8,12 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-import test_random_clocks
-import test_random_maps
 from hypothesis import given
 from hypothesis import strategies as st
 
 from byway_client import Planner, Stop
 from maps import DEGREES_PER_CHARACTER, METRES_PER_CHARACTER, drawn_map, point
+from solvers import test_random_clocks, test_random_maps
 from support import build, byway, place, serving
 from timed_oracle import NODES
 
