@@ -60,6 +60,7 @@ SENSIBLE = {
     "opening_hours": ["Mo-Fr 08:00-17:45", "off", "PH", "ask"],
     "totals": ["distance"],
     "steps": [False] * 9 + [True],
+    "statistics": [False, True],
     "leg_per_fix": [False, True],
     "times_seconds": [7],
     "accuracy_meters": [0, 100],

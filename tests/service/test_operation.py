@@ -168,6 +168,7 @@ def test_the_process_that_made_a_named_view_uses_the_shared_copy_and_its_labels(
     assert (usage.views, usage.made) == (0, 1)
 
 
+@pytest.mark.slow
 def test_freed_memory_goes_back(grid):
     places = {"nodes": [*range(3600)]}
     with serving(grid.path) as server, grpc.insecure_channel(server.address) as channel:

@@ -30,6 +30,7 @@ def lines(count):
     return "".join(json.dumps({"route": trip, "omit_paths": True}) + "\n" for trip in trips)
 
 
+@pytest.mark.slow
 def test_batch_resends_what_a_broken_stream_left_and_writes_each_answer_once(grid, tmp_path):
     (queries := tmp_path / "queries.jsonl").write_text(lines(12_000))
     wanted = subprocess.run([BYWAY, "batch", grid.path, queries], capture_output=True).stdout

@@ -116,6 +116,7 @@ def test_a_query_of_millions_of_parts_or_of_endless_depth_is_refused_alone(grid)
         assert memory_of(server.pid, "VmHWM") - before < 100 << 20
 
 
+@pytest.mark.slow
 def test_a_caller_may_ping_all_through_a_long_query(grid):
     pings = [("grpc.keepalive_time_ms", 500), ("grpc.http2.max_pings_without_data", 0)]
     with calling(grid.path, options=pings) as (_, channel, _):

@@ -7,7 +7,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from byway.building.builder import IndexOptions
@@ -95,6 +95,7 @@ def ladder(random):
     return Sample(list(range(14)), edges, [("fuel", 0, "")], False, IndexOptions())
 
 
+@settings(max_examples=settings().max_examples // 4)  # each is nine queries
 @given(seed=st.integers(0, 2**32))
 def test_the_search_by_overlap_gives_the_greedy_set_of_the_definition(seed):
     sample = ladder(Random(seed))

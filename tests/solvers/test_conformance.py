@@ -93,8 +93,12 @@ class Sloppy(Solver):
                 values[1:] for values in (found.nodes, found.costs, found.places)
             )
         elif problem.kind == "route":
-            detour = problem.view.route([problem.start, problem.end] * 2, problem.budget)
-            found.routes = [detour] if detour else found.routes
+            # Turning round is valid only at a node, and where no turn rule forbids it.
+            graph, there_and_back = problem.graph, [problem.start, problem.end] * 2
+            if not graph.has_coordinates and len(graph.arrays.vertex_node) == len(graph.node_ids):
+                found.routes = [
+                    problem.view.route(there_and_back, problem.budget) or found.routes[0]
+                ]
         else:
             found.routes, found.similarities, found.exhausted = found.routes[-1:], (), False
 

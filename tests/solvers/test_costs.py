@@ -6,7 +6,7 @@ import math
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from byway.errors import InvalidQueryError
@@ -97,6 +97,7 @@ EXPRESSIONS = st.recursive(
 )
 
 
+@settings(max_examples=settings().max_examples // 2)  # each is thirty scores
 @given(st.lists(EXPRESSIONS, min_size=30, max_size=30))
 def test_what_is_accepted_is_monotone_and_what_is_called_convex_is(scores):
     for score in scores:

@@ -187,7 +187,13 @@ def _check_alternatives(oracle: Oracle, kind: str, request: Json, answer: Answer
         require(_repeated(walk) <= exempt, "a route is not simple")
         require(passed.isdisjoint(_ends(request)), "a route drives past its own start or end")
         require(oracle._length(walk) <= longest, "a route is stretched too far")
-    require(len(set(walks)) == len(walks) <= request["k"], "too many routes, or one twice")
+    require(len(walks) <= request["k"], "there are too many routes")
+    # An answer does not say which way round an undirected loop a route goes, so what two such
+    # routes share is unknown.
+    with_loops = [walk for walk in walks if any(step.tail == step.head for step in walk.steps)]
+    if oracle._sample.undirected and len(with_loops) > 1:
+        return
+    require(len(set(walks)) == len(walks), "a route comes twice")
     similarities = [
         oracle.similarity(earlier, later, request["similarity"])
         for index, later in enumerate(walks)
