@@ -55,7 +55,9 @@ def built_at_random(seed):
         wanted = [
             city.point((*random.choice(segments), random.randrange(5) / 4)) for _ in range(count)
         ]
-        (snaps,) = planner.ask(matrix={"starts": listed(wanted), "ends": {}})["snaps"]
+        # Points that are both starts and ends snap to roads where any place of a query stays put.
+        both = {"starts": listed(wanted), "ends": listed(wanted)}
+        snaps, _ = planner.ask(pairs=both, solver="dijkstra")["snaps"]
         return list(map(city.spot_at, snaps["lats"], snaps["lons"]))
 
     return random, city, planner, spots
