@@ -5,6 +5,7 @@ import re
 import pytest
 
 from building.test_graph_file import directory
+from maps import point
 from support import ROOT, Built, byway, place
 from surface import RELEASED, keeps, surface
 
@@ -137,3 +138,12 @@ def test_a_map_with_speeds_and_conditional_tags(released):
     times = ("", "2026-03-02T08:00", "2026-03-02T12:00")
     assert [town.path_of(65, 67, depart_at=at) for at in times] == ["ADEC", "ABC", "ADEC"]
     assert town.route(65, 68, depart_at=times[2])["cost"] == 2 * town.route(65, 68)["cost"]
+
+
+def test_a_released_map_keeps_its_closed_exits_and_its_one_way_dead_ends(released):
+    planner = released("exits")
+    (leg,) = planner.route(ord("W"), ord("E"), steps=True)["legs"]
+    assert [step["exit"] for step in leg["steps"] if "exit" in step][:1] == [2]
+    # No road leads to the start, and none leads on from the end.
+    snaps = planner.answer(point(2, 1), point(3.5, 4))["snaps"]
+    assert [round(snap["distances_meters"][0]) for snap in snaps] == [0, 0]
