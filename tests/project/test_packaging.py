@@ -23,7 +23,7 @@ def run(*words, **options):
     return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
 
 
-def check_demo(command, **options):
+def check_demo(command, program=BYWAY, **options):
     """It prints an answer, and then two addresses that work."""
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, text=True, start_new_session=True, **options
@@ -34,9 +34,8 @@ def check_demo(command, **options):
                 shown += (line := demo.stdout.readline())
                 assert line, shown
             assert "River Ferry" in shown and "Proven best" in shown
-            assert (
-                "fuel (4)" in byway("info", "--server", re.search(r"gRPC: +(\S+)", shown)[1]).stdout
-            )
+            address = re.search(r"gRPC: +(\S+)", shown)[1]
+            assert "fuel (4)" in run(program, "info", "--server", address)
             with urllib.request.urlopen(re.search(r"Explorer: (\S+)", shown)[1]) as page:
                 assert b"<title>Byway" in page.read()
         finally:
@@ -82,7 +81,7 @@ def check_the_engine_the_builder_and_the_explorer(scripts, folder):
     program += "print(c.__file__, c.Planner.open('roads.byway').route(1, 3).cost)"
     location, cost = run(scripts / "python", "-c", program, cwd=folder).split()
     assert location.startswith(str(scripts.parent)) and cost == "12.0"
-    check_demo([scripts / "byway", "demo"], cwd=folder)
+    check_demo([scripts / "byway", "demo"], scripts / "byway", cwd=folder)
 
 
 @slow
