@@ -14,7 +14,7 @@ from byway.errors import InvalidQueryError
 from byway.importers.files import marked_encoding, open_unpacked
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
-from byway_client.wire import error_answer
+from byway_common.wire import error_answer
 
 
 def read_lines(path: Path | None) -> Iterator[tuple[int, str]]:
@@ -27,7 +27,7 @@ def read_lines(path: Path | None) -> Iterator[tuple[int, str]]:
 
 
 def count_lines(path: Path | None) -> int | None:
-    """Unless they can be read only once."""
+    """None if the lines can be read only once, as from a pipe."""
     return sum(1 for _ in read_lines(path)) if path and path.is_file() else None
 
 

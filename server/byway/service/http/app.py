@@ -17,7 +17,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from byway.calling.json_form import json_pieces, query_from_json, to_json
 from byway.engine.engine import Call
 from byway.engine.requests import require_small_json
-from byway.errors import BywayError, InvalidQueryError, LimitError
+from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError
 from byway.service.addresses import is_loopback, is_loopback_host
 from byway.service.core import ServerOptions, Service
 from byway.service.http import osrm
@@ -27,8 +27,7 @@ from byway.service.http.exchange import Reply, Request, as_json, refusal, status
 from byway.service.http.explorer import Explorer
 from byway.service.logs import logger
 from byway.v1.answer_pb2 import Answer
-from byway_client.errors import BusyError
-from byway_client.wire import error_answer
+from byway_common.wire import error_answer
 
 # JSON takes many times its size to parse.
 _MAX_BODY_BYTES = 16 << 20
@@ -72,7 +71,7 @@ class _App:
         request = Request(self._service.engine, Call(), scope["path"], {})
         try:
             reply = await self._reply(request, http, connection)
-        finally:  # how fast its caller reads is not the business of a slot
+        finally:  # a slow reader must not hold a slot
             request.body = b""
             connection.ticket.rest()
             connection.ticket.has_worked = False  # so that its next request is never left waiting
@@ -132,7 +131,7 @@ class _App:
             if body_type:
                 request.body = await self._body(body_type, http, connection)
             connection.ticket.work(len(request.body))
-            connection.release_request()  # its slot now answers for it
+            connection.release_request()  # from here on, the slot limits its memory
             handle = _solve if is_solve else self._explorer.handler(request.path) or osrm.handle
             return await self._until_gone(handle, request, http)
         except BywayError as error:
