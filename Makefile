@@ -69,8 +69,7 @@ FUZZER = -timeout=10 -artifact_prefix=build/fuzz/ $(FUZZ)
 fuzz: install $(VENV)/.group-fuzz
 	$(CONFIGURE) -B build/fuzz -DCMAKE_CXX_COMPILER=$(CLANG) -DBYWAY_TESTS=fuzz \
 	  -DBYWAY_SANITIZE=address,undefined,fuzzer-no-link
-	cmake --build build/fuzz --target fuzz-message_size fuzz-delimited fuzz-dimacs fuzz-graph_file
-	build/fuzz/tests/fuzz/fuzz-delimited $(FUZZER)
+	cmake --build build/fuzz --target fuzz-message_size fuzz-dimacs fuzz-graph_file
 	build/fuzz/tests/fuzz/fuzz-message_size $(FUZZER) -seed_inputs=tests/fuzz/message_size.seed
 	build/fuzz/tests/fuzz/fuzz-dimacs $(FUZZER) -seed_inputs=tests/fuzz/dimacs.seed
 	build/fuzz/tests/fuzz/fuzz-graph_file $(FUZZER) -max_len=64

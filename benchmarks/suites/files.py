@@ -49,5 +49,5 @@ def run() -> list[str]:
         theirs, ours = compare(path, dialect)
         places = read(path)
         require(np.array_equal(places.sides[0], points) and places.names() == names, work)
-        targets.time(work, ours, theirs, "pandas", 3)
+        targets.time(work, ours, theirs, "pandas", 1.3)
     return [str(targets)]

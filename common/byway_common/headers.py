@@ -1,7 +1,8 @@
-"""What the headers of a table say about its places, in the languages of Europe.
+"""What the headers of a table mean: the names of each kind of table's columns, and the words for
+coordinates and places in the languages of Europe.
 
-A header is read as words: without case, accents, units and the usual prefixes. What is left beside
-the word for a coordinate, such as `pickup`, says which two columns belong together.
+To find those, a header is read as words: without case, accents, units and the usual prefixes. What
+is left beside the word for a coordinate, such as `pickup`, says which two columns belong together.
 """
 
 import itertools
@@ -14,6 +15,70 @@ Axis: TypeAlias = Literal["lat", "lon"]
 
 DEGREES, PLANE, DOUBTFUL = range(3)
 """How a header names a coordinate: as degrees, as an axis, or by a word for a parcel's size too."""
+
+
+GAPS = ("_", "", " ", "-")
+"""What may stand between the words of a name."""
+
+
+def _spellings(names: str) -> list[str]:
+    """The names in a list with commas. `a*b` stands for `a_b`, `ab`, `a b` and `a-b`."""
+    return [*dict.fromkeys(name.replace("*", gap) for name in names.split(", ") for gap in GAPS)]
+
+
+_ROAD = {
+    "edge": "edge, edge_id, id, link_id, way, way_id, osmid",
+    "source": "source, from, from_node, from_node_id, u",
+    "target": "target, to, to_node, to_node_id, v",
+}
+_NODE = "node, node_id, nodeid, node id"
+_COLUMNS = {
+    "edges": {
+        "source": "source, from, u, from*node*id, from*node, from*id, source*id, source*node, "
+        "start*node, init*node, src, tail, start, origin, node*1",
+        "target": "target, to, v, to*node*id, to*node, to*id, target*id, target*node, "
+        "end*node, term*node, dst, head, end, destination, node*2",
+        "id": "id, edge*id, link*id, gid, osmid",
+        "line id": "@id, osm_id",
+        "cost": "cost, weight, travel*time, time, duration, length, distance, dist",
+        "street": "name, street, street*name",
+        "geometry": "geometry, geom, the_geom, wkt, wkt_geom, shape",
+        "oneway": "oneway, one*way, is_oneway, isoneway",
+    },
+    "nodes": {"id": f"{_NODE}, id, osmid, name"},
+    "places": {
+        "node": _NODE,
+        "node or name": "id, name",
+        "category": "category, kind, type, amenity, kategorie, catégorie, categoría, categoria, "
+        "categorie, kategoria, typ, tipo, fclass",
+    },
+    "turns": {
+        "from_edge": "from_edge, from edge, ib_link_id",
+        "to_edge": "to_edge, to edge, ob_link_id, target_id",
+        "node": "node, node_id, via_node",
+        "cost": "cost, to_cost",
+    },
+    "speeds": _ROAD | {"label": "label, highway, class", "when": "when", "share": "share"},
+    "live": _ROAD | {"closed": "closed", "speed": "speed, speed_kph, speed_kmh"},
+    "traces": {
+        "trace": "trace, trace_id, track, track_id, trip, trip_id, vehicle, vehicle_id",
+        "time": "time, timestamp, seconds, datetime, date_time, t, zeit",
+    },
+    "visits": {
+        "earliest": "earliest, opens, open, window_start, tw_start, not before",
+        "latest": "latest, closes, close, window_end, tw_end, deadline",
+        "window": "window, time window, time_window",
+        "opening_hours": "opening_hours, opening hours, hours",
+        "seconds": "duration_seconds, service_seconds, duration (s), seconds",
+        "minutes": "duration_minutes, service_minutes, duration (min), minutes",
+        "duration": "duration, service, service time, service_time, stay",
+    },
+}
+COLUMNS = {
+    kind: {role: _spellings(names) for role, names in roles.items()}
+    for kind, roles in _COLUMNS.items()
+}
+"""For each kind of table and each role, the lower-case names of its column, the likeliest first."""
 
 
 def _plain(text: str) -> str:
@@ -169,6 +234,10 @@ def is_degrees(title: str) -> bool:
 def is_lon_first(title: str) -> bool:
     axes = [_AXES[word][0] for word in words(title) if word in _AXES]
     return axes[:1] == ["lon"] or bool({"lonlat", "lnglat", "xy"} & {*words(title)})
+
+
+def is_node(title: str) -> bool:
+    return " ".join(words(title)) in COLUMNS["places"]["node"]
 
 
 def is_address(title: str) -> bool:

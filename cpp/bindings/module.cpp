@@ -6,7 +6,7 @@ namespace byway {
 
 using Bind = void(py::module_& module);
 Bind bind_base, bind_graph, bind_answer, bind_changes, bind_routing, bind_primitives;
-Bind bind_trips, bind_clock, bind_builder, bind_tables, bind_drawing;
+Bind bind_trips, bind_clock, bind_builder, bind_drawing;
 Bind bind_stops, bind_tours, bind_multicost, bind_alternatives, bind_reach, bind_matching;
 
 static void translate_exception(std::exception_ptr thrown) {
@@ -36,9 +36,8 @@ static void translate_exception(std::exception_ptr thrown) {
 PYBIND11_MODULE(_native, module) {
   using namespace byway;
   py::register_local_exception_translator(translate_exception);
-  for (Bind* bind :
-       {bind_base, bind_graph, bind_answer, bind_changes, bind_routing, bind_primitives, bind_trips,
-        bind_clock, bind_builder, bind_tables, bind_drawing})
+  for (Bind* bind : {bind_base, bind_graph, bind_answer, bind_changes, bind_routing,
+                     bind_primitives, bind_trips, bind_clock, bind_builder, bind_drawing})
     bind(module);
   auto loops = module.def_submodule("loops");
   py::class_<Outcome>(loops, "Outcome")

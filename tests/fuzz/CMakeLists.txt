@@ -1,5 +1,5 @@
 find_package(ZLIB REQUIRED)
-foreach(name message_size delimited dimacs graph_file)
+foreach(name message_size dimacs graph_file)
   add_executable(fuzz-${name} ${name}.cpp)
   target_link_libraries(fuzz-${name} PRIVATE byway_builder byway_solvers ZLIB::ZLIB)
   target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)

@@ -100,7 +100,7 @@ def check_time(text):
 
 def check_position(text):
     assert not any(abs(angle) > 1001 for angle in (read_angle(text), *read_couple(text))), text
-    geometry = parse_geometry(["POINT (1 2)", text], "fuzz")
+    geometry = parse_geometry(["POINT (1 2)", text])
     assert geometry.sizes.sum() == len(geometry.positions), text
     assert all(map(math.isfinite, geometry.positions.flat)), text
     for pair in headers.coordinate_columns(text.split(",")):

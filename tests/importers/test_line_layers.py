@@ -87,7 +87,7 @@ def test_lines_of_an_unknown_system_keep_their_own_units(built):
 
 def test_without_the_extra_a_refusal_names_it(tmp_path):
     def attempt(name, crs):
-        program = "import sys; sys.modules.update(pyogrio=None, pyproj=None, shapely=None)\n"
+        program = "import sys; sys.modules.update(pyogrio=None, pyproj=None)\n"
         program += "from byway_cli.main import main; main()"
         words = ["build", save(roads().to_crs(crs), tmp_path / name), "-o", tmp_path / "graph"]
         done = subprocess.run(

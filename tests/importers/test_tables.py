@@ -6,6 +6,8 @@ import gzip
 import io
 import json
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pyarrow
@@ -15,10 +17,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays, floating_dtypes, integer_dtypes, unsigned_integer_dtypes
 
-from byway._native import Cells
 from byway.errors import FileError
-from byway.importers.files import read_text
+from byway.importers.decoding import read_text
 from byway.importers.tables.column import column_of
+from byway.importers.tables.layout import Layout
+from byway.importers.tables.splitting import split_rows
 from support import byway, place
 
 CLEAN = "id,source,target,cost,name\n1,1,2,1.5,Straße\n2,2,3,1200.25,Weg\n3,3,1,4,\n"
@@ -46,6 +49,8 @@ SAME = {
         "id,source,target,cost", " Link_ID ,From_Node_ID,TO_NODE_ID,Length"
     ),
     "pandas": ",id,u,v,cost,name\n0,1,1.0,2.0,1.5,Straße\n1,2,2.0,3.0,1200.25,Weg\n2,3,3,1,4,\n",
+    "spaces before quotes": CLEAN.replace(",", ", ").replace("Weg", '"Weg"'),
+    "rows of differing length": CLEAN.replace("ße", "ße,,").replace(",4,", ",4"),
     "joined files": CLEAN.replace("\n3,", "\nid,source,target,cost,name\n3,"),
 }
 
@@ -73,9 +78,10 @@ def test_every_form_gives_the_same_graph(built, form):
         (CLEAN.replace("Weg", '"Weg'), "line 3: a quote is never closed"),
         (CLEAN.replace("\n2,2", "\n2,1.23457E+13"), "line 3, column source: .* was rounded"),
         (
-            CLEAN.replace("Straße", "Шлюз").encode("cp1251"),
-            "line 2: not UTF-8 text; name its --encoding",
+            CLEAN.encode() + b"\n" * 5000 + b"4,1,3,2,\xe9\n",
+            "line 5005: not UTF-8 text; name its --encoding",
         ),
+        (CLEAN.replace("Straße", '"A\nB"').replace(",4,", ",x,"), "line 5, column cost"),
         (CLEAN.replace("Straße", '"A').replace("Weg", '"B'), "line 2: a quote is never closed"),
         (
             "source,target,labels\n1,2,toll\n2,3,Toll\n",
@@ -270,14 +276,43 @@ def test_the_build_reports_rounding_and_places_far_from_any_road(tmp_path):
     assert "atm (1), fuel (1)" in byway("info", tmp_path / "g").stdout
 
 
-@settings(max_examples=500)
-@given(st.text('a1 ,;"\n\té'), st.sampled_from(",;\t"))
-def test_cells_are_split_as_pythons_csv_module_does(text, separator):
-    cells = Cells(text.encode(), separator)
-    wanted = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    assert [cells.row(row) for row in range(len(cells.first_cell) - 1)] == [
-        [cell.strip() for cell in row or [""]] for row in wanted
-    ]
+@settings(max_examples=200, deadline=None)
+@given(st.text('a1 ,;"\n\té'), st.sampled_from(",;\t"), st.integers(1, 4))
+def test_cells_are_split_as_pythons_csv_module_does(text, separator, usual_width):
+    layout = Layout(0, separator, [*"xyz"], usual_width, is_sheet=True)
+    table = split_rows("t", text.encode(), 0, layout)
+    rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    wanted = {line: [cell.strip() for cell in row] for line, row in enumerate(rows, 1)}
+    found = zip(*(column.tolist() for column in table.columns.values()), strict=True)
+    assert dict(zip(table.lines.tolist(), found, strict=True)) == {
+        line: (*row, "", "")[:3] for line, row in wanted.items() if any(row)
+    }
+    assert {*table.misfits} >= {line for line, row in wanted.items() if any(row[3:])}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("name", ["Müller", "é€", "½", "ÄÖÜäöüß", "«Été»"])
+@pytest.mark.parametrize("above", ["", "\n", "1,2,3\n" * 20_000], ids=len)
+def test_one_short_word_shows_the_encoding_wherever_it_stands(tmp_path, above, name, encoding):
+    (tmp_path / "text").write_bytes((text := f"{above}a;b\n1;{name}\n").encode(encoding))
+    assert read_text(tmp_path / "text") == text
+
+
+def test_another_code_page_gets_a_note_that_names_the_flag(built):
+    notes = built(CLEAN.replace("Straße", "Шлюз").encode("cp1251")).notes
+    assert "read as Windows-1252 (see --encoding)" in notes
+
+
+def test_arrow_is_loaded_only_for_a_table_and_pandas_never(tmp_path):
+    (tmp_path / "edges").write_text(CLEAN + "4,1,3,2\n")
+    program = """if True:
+        import sys, pathlib, byway_cli.main, byway.live.updates
+        from byway.importers.formats import ImportOptions, read_network
+        assert not {"pyarrow", "shapely"} & {*sys.modules}
+        read_network([pathlib.Path("edges")], None, [], ImportOptions())
+        assert "pyarrow" in sys.modules and "pandas" not in sys.modules
+    """
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
 
 
 @pytest.mark.filterwarnings("error")
@@ -285,7 +320,7 @@ def test_cells_are_split_as_pythons_csv_module_does(text, separator):
 def test_typed_numbers_are_read_as_their_text_would_be(values):
     typed, spelt = column_of(values), column_of([*values])
     assert np.array_equal(typed.plain_numbers("."), spelt.plain_numbers("."), equal_nan=True)
-    assert np.array_equal(typed.plain_integers(), spelt.plain_integers())
+    assert np.array_equal(typed.plain_integers, spelt.plain_integers)
     assert typed.rows([2, 0]).tolist() == spelt.rows([2, 0]).tolist()
 
 

@@ -32,7 +32,7 @@ def _option_value(text: str) -> object:
 
 
 def _read_areas(file: str) -> object:
-    from byway.importers.files import read_text
+    from byway.importers.decoding import read_text
     from byway_client.closures import avoid_areas
 
     try:

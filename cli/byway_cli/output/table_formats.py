@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO, TypeAlias
 
 from byway.errors import FileError
-from byway.importers.errors import MissingExtraError
 
 Columns: TypeAlias = Sequence[Sequence[Any]]
 """Some rows of a table, by column. NaN is an empty cell."""
@@ -94,10 +93,8 @@ def _workbook(file: BinaryIO, table: OutputTable, name: str) -> None:
 
 
 def _parquet(file: BinaryIO, table: OutputTable, name: str) -> None:
-    try:
-        import pyarrow.parquet
-    except ImportError:
-        raise MissingExtraError(name, "Parquet", "parquet") from None
+    import pyarrow.parquet  # slow to load
+
     if len({*table.header}) < len(table.header):
         raise FileError(f"{name}: two columns would have the same name; use --long")
     writer = None

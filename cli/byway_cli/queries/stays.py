@@ -7,19 +7,12 @@ from typing import TYPE_CHECKING, Any
 from typer import BadParameter
 
 from byway_cli.flags.words import number
+from byway_common.headers import COLUMNS
 
 if TYPE_CHECKING:
     from byway.importers.tables.table import Table
 
-_COLUMNS = {
-    "earliest": ["earliest", "opens", "open", "window_start", "tw_start", "not before"],
-    "latest": ["latest", "closes", "close", "window_end", "tw_end", "deadline"],
-    "window": ["window", "time window", "time_window"],
-    "opening_hours": ["opening_hours", "opening hours", "hours"],
-    "seconds": ["duration_seconds", "service_seconds", "duration (s)", "seconds"],
-    "minutes": ["duration_minutes", "service_minutes", "duration (min)", "minutes"],
-    "duration": ["duration", "service", "service time", "service_time", "stay"],
-}
+_COLUMNS = COLUMNS["visits"]
 _SECONDS = {"seconds": 1, "minutes": 60}
 # Titles that may also be those of a truth or an amount.
 _VAGUE_TITLES = {"open", "close", "hours"}

@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from byway_client.errors import InvalidQueryError, quoted
 from byway_common import headers
 
-_NODE = (["node"], ["node", "id"], ["nodeid"])
-
 
 class Places(NamedTuple):
     values: Any
@@ -93,7 +91,7 @@ def _listed(titles: Any) -> str:
 def _place_columns(given: Mapping[Any, Any], field: str) -> list[Any]:
     titles = {str(title): title for title in given.keys()}  # noqa: SIM118
     for title in titles:
-        if headers.words(title) in _NODE:
+        if headers.is_node(title):
             return [titles[title]]
     pairs = headers.coordinate_columns(titles)
     if pairs[1:] and pairs[0].rank == pairs[1].rank:

@@ -40,9 +40,9 @@ PAIRS = TableKind(
     lambda title: (len(title) > 1 and bool(_side_named(title))) or headers.is_known(title),
     _name_pair_columns,
     holds_places=True,
-    forgives=True,
+    keeps_misfits=True,
 )
-LIST = TableKind(knows_place, _name_list_columns, holds_places=True, forgives=True)
+LIST = TableKind(knows_place, _name_list_columns, holds_places=True, keeps_misfits=True)
 
 
 @dataclass(frozen=True)

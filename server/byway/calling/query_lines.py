@@ -11,7 +11,8 @@ from google.protobuf.descriptor_pool import DescriptorPool
 
 from byway.calling.json_form import id_in_json, query_from_json
 from byway.errors import InvalidQueryError
-from byway.importers.files import marked_encoding, open_unpacked
+from byway.importers.decoding import unicode_encoding
+from byway.importers.files import open_unpacked
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
 from byway_client.wire import error_answer
@@ -20,7 +21,7 @@ from byway_client.wire import error_answer
 def read_lines(path: Path | None) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, with their numbers. Without a path, of standard input."""
     with open_unpacked(path) if path else contextlib.nullcontext(sys.stdin.buffer) as file:
-        encoding = marked_encoding(cast(io.BufferedReader, file).peek(4)[:4]) or "utf-8"
+        encoding = unicode_encoding(cast(io.BufferedReader, file).peek())
         for number, line in enumerate(io.TextIOWrapper(file, encoding, errors="replace"), 1):
             if text := line.strip().strip("\ufeff\x1a\x1e"):
                 yield number, text

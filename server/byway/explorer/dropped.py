@@ -1,14 +1,13 @@
 """Reads a file that is dropped on the page: a trace to match, or places for a tour."""
 
 import math
-import zipfile
 from pathlib import Path
 from typing import Any
 
 from byway.bulk.places import LIST, read_list
 from byway.errors import FileError, InvalidQueryError, quoted
 from byway.importers.detection import detect_format
-from byway.importers.files import open_unpacked
+from byway.importers.files import archive_members, open_unpacked
 from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
@@ -39,8 +38,7 @@ def _refuse_risky(path: Path) -> None:
     if form not in ("gpx", "geojson", "workbook", "text"):
         raise FileError(f"{path}: give GPX, GeoJSON, CSV or .xlsx")
     if form == "workbook":
-        with zipfile.ZipFile(path) as book:
-            size = sum(member.file_size for member in book.infolist())
+        size = sum(archive_members(path).values())
     else:
         with open_unpacked(path) as file:
             size = len(file.read(_MAX_UNPACKED_BYTES + 1))

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from byway.errors import FileError
-from byway.importers.files import archive_members, marked_encoding, open_unpacked
+from byway.importers.decoding import unicode_encoding
+from byway.importers.files import archive_members, open_unpacked
 
 Format: TypeAlias = Literal[
     "graph", "osm", "graphml", "gpx", "geojson", "dimacs", "parquet", "workbook", "layer", "text"
@@ -44,7 +45,7 @@ def detect_format(path: Path) -> Format:
             return kind
     if b"OSMHeader" in start[:32]:
         return "osm"
-    text = start.decode(marked_encoding(start) or "utf-8", errors="replace").lstrip()
+    text = start.decode(unicode_encoding(start), errors="replace").lstrip()
     if text.startswith("<"):
         if found := re.search(r"<(osmChange|osm|graphml|gpx)\b", text):
             if found[1] in _ROOTS:

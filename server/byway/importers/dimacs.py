@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from byway import _native
-from byway.importers.files import read_utf8
+from byway.importers.decoding import read_utf8
 from byway.importers.network import Ids, Network
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import typed_table
@@ -14,7 +14,7 @@ from byway.importers.tables.table import Table
 
 
 def _text_of(path: Path, options: ImportOptions) -> bytes:
-    return bytes(read_utf8(path, options.encoding, options.note)[0])
+    return read_utf8(path, options.encoding, options.note)[0]
 
 
 def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:

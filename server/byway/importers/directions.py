@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from byway.importers.options import ImportOptions
 from byway.importers.tables.spelling import NO, NO_VALUE, YES, without_zero_decimals
 from byway.importers.tables.table import Table
+from byway_common.headers import COLUMNS
 
-_TITLES = ["oneway", "one_way", "one way", "one-way", "is_oneway", "isoneway"]
 _ALONG, _AGAINST, _BOTH, _CLOSED = (True, False), (False, True), (True, True), (False, False)
 _WORDS = {
     **dict.fromkeys([*YES, "ft", "forward"], _ALONG),
@@ -26,7 +26,7 @@ class Directions(NamedTuple):
 
 
 def read_oneway(table: Table, options: ImportOptions) -> Directions | None:
-    if not (column := table.take("oneway", _TITLES)):
+    if not (column := table.take("oneway", COLUMNS["edges"]["oneway"])):
         return None
     cells, cell_of_row = np.unique(table[column], return_inverse=True)
     words = _WORDS | _letters(set(cells.tolist()), f"{table.name}: in {column},", options)

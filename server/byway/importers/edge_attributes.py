@@ -8,16 +8,7 @@ from numpy.typing import NDArray
 
 from byway.importers.network import MAX_COST, Indexes, Reals, Rules
 from byway.importers.tables.table import Table
-
-
-def spellings(*names: str) -> list[str]:
-    return list(
-        dict.fromkeys(name.replace("_", gap) for name in names for gap in ("_", "", " ", "-"))
-    )
-
-
-ID = spellings("id", "edge_id", "link_id", "gid", "osmid")
-STREET = spellings("name", "street", "street_name")
+from byway_common.headers import GAPS
 
 
 def read_costs(table: Table, names: Sequence[str]) -> tuple[dict[str, Reals], dict[str, Reals]]:
@@ -40,13 +31,17 @@ def read_costs(table: Table, names: Sequence[str]) -> tuple[dict[str, Reals], di
         table.refuse(column, values > MAX_COST, "is above 1e15; to close an edge, give it a label")
         return values + 0.0  # -0.0 is zero
 
-    reverses = {name: table.take("reverse cost", spellings(f"reverse_{name}")) for name in names}
+    reverses = {name: table.take("reverse cost", _reverse_names(name)) for name in names}
     forward = {name: read(name, reverses[name] is not None) for name in names}
     if not any(reverses.values()):
         return forward, {}
     return forward, {
         n: read(column, True) if column else forward[n] for n, column in reverses.items()
     }
+
+
+def _reverse_names(cost: str) -> list[str]:
+    return [f"reverse_{cost}".replace("_", gap) for gap in GAPS]
 
 
 def is_open(costs: dict[str, Reals]) -> NDArray[np.bool_]:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway.errors import FileError
-from byway.importers.edge_table import GEOMETRY
 from byway.importers.geometry.crs import are_in_range, to_degrees
 from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
 from byway.importers.network import (
@@ -21,12 +20,13 @@ from byway.importers.network import (
 from byway.importers.node_table import set_points
 from byway.importers.options import ImportOptions
 from byway.importers.tables.table import Table
+from byway_common.headers import COLUMNS
 
 # Tools that join lines into a network let their ends lie a little apart.
 _MAX_GAP_METRES = 100
 
 
-class Courses(NamedTuple):
+class EdgeLines(NamedTuple):
     """One line for each of some rows."""
 
     points: NDArray[np.int32]
@@ -48,15 +48,15 @@ def find_geometry(table: Table) -> Geometry | None:
     """The table's own, or else that of a column."""
     written = (
         name
-        for name in GEOMETRY
+        for name in COLUMNS["edges"]["geometry"]
         if name in table.columns and any(map(is_geometry, table.columns[name].tolist()))
     )
     if not table.geometry and (column := table.take("geometry", written)):
-        return parse_geometry(table.columns[column].tolist(), table.name)
+        return parse_geometry(table.columns[column].tolist())
     return table.geometry
 
 
-def read_courses(table: Table, geometry: Geometry, options: ImportOptions) -> Courses:
+def read_edge_lines(table: Table, geometry: Geometry, options: ImportOptions) -> EdgeLines:
     """The parts of a row follow one another."""
     column = table.taken().get("geometry", "")
     for row in geometry.unreadable:
@@ -70,40 +70,44 @@ def read_courses(table: Table, geometry: Geometry, options: ImportOptions) -> Co
         raise table.fault(row, column, "is not in degrees")
     rows, first, sizes = np.unique(row_of, return_index=True, return_counts=True)
     points = to_points(degrees[:, 1], degrees[:, 0])
-    return Courses(points, rows, first, first + sizes - 1, bool(lines.crs or options.crs))
+    return EdgeLines(points, rows, first, first + sizes - 1, bool(lines.crs or options.crs))
 
 
-def add_shapes(table: Table, courses: Courses, network: Network, options: ImportOptions) -> bool:
+def add_shapes(
+    table: Table, edge_lines: EdgeLines, network: Network, options: ImportOptions
+) -> bool:
     """False, with nothing changed, if the lines do not meet where their ids say that they do."""
     columns = table.taken()
     ids = table.ids(columns["source"], columns["target"])
-    ends = np.array([network.find_nodes(side)[0][courses.rows] for side in ids])
-    tips = courses.points[[courses.first, courses.last]]
+    ends = np.array([network.find_nodes(side)[0][edge_lines.rows] for side in ids])
+    end_points = edge_lines.points[[edge_lines.first, edge_lines.last]]
     placed = dataclasses.replace(network)
     if placed.points is None:
-        nodes, points = _usual_tips(ends, tips)
+        nodes, points = _node_positions(ends, end_points)
         degrees = points[:, ::-1] / 1e7
-        set_points(placed, nodes, degrees, table.name, options, are_degrees=courses.are_degrees)
+        set_points(placed, nodes, degrees, table.name, options, are_degrees=edge_lines.are_degrees)
     if placed.points is None:
         return True
     at = placed.points[ends]
     gaps = [
-        np.maximum(metres_between(at[0], tips[one]), metres_between(at[1], tips[1 - one]))
+        np.maximum(
+            metres_between(at[0], end_points[one]), metres_between(at[1], end_points[1 - one])
+        )
         for one in (0, 1)
     ]
     is_known = (at[:, :, 0] != UNKNOWN_COORDINATE).all(axis=0)
-    if 4 * (is_known & (np.minimum(*gaps) > _MAX_GAP_METRES)).sum() > len(courses.rows):
+    if 4 * (is_known & (np.minimum(*gaps) > _MAX_GAP_METRES)).sum() > len(edge_lines.rows):
         return False
     is_reversed = (gaps[1] < gaps[0]) != (ends[0] > ends[1])
-    network.points, network.shapes = placed.points, _shapes(courses, is_reversed, len(table))
+    network.points, network.shapes = placed.points, _shapes(edge_lines, is_reversed, len(table))
     return True
 
 
-def _usual_tips(
-    ends: NDArray[np.uint32], tips: NDArray[np.int32]
+def _node_positions(
+    ends: NDArray[np.uint32], end_points: NDArray[np.int32]
 ) -> tuple[NDArray[np.uint32], NDArray[np.int32]]:
     """A node lies where most of its lines end. Some tools draw a line from its target."""
-    spots, spot = np.unique(tips.reshape(-1, 2).view(np.int64), return_inverse=True)
+    spots, spot = np.unique(end_points.reshape(-1, 2).view(np.int64), return_inverse=True)
     spot = spot.reshape(2, -1)
     keys = ends.astype(np.int64) * len(spots)
     own, other = keys + spot, keys + spot[::-1]
@@ -115,14 +119,16 @@ def _usual_tips(
     return nodes.astype(np.uint32), spots[spot[likeliest]].view(np.int32).reshape(-1, 2)
 
 
-def _shapes(courses: Courses, is_reversed: NDArray[np.bool_], count: int) -> Shapes:
+def _shapes(edge_lines: EdgeLines, is_reversed: NDArray[np.bool_], count: int) -> Shapes:
     """The two directions of a street share one shape, and so one segment to snap to."""
     numbers: dict[bytes, int] = {b"": 0}
     of_edge = np.zeros(count, np.uint32)
-    spans = zip(courses.first.tolist(), courses.last.tolist(), is_reversed.tolist(), strict=True)
-    of_edge[courses.rows] = [
+    spans = zip(
+        edge_lines.first.tolist(), edge_lines.last.tolist(), is_reversed.tolist(), strict=True
+    )
+    of_edge[edge_lines.rows] = [
         numbers.setdefault(
-            courses.points[first + 1 : last][:: -1 if back else 1].tobytes(), len(numbers)
+            edge_lines.points[first + 1 : last][:: -1 if back else 1].tobytes(), len(numbers)
         )
         for first, last, back in spans
     ]

@@ -5,23 +5,15 @@ from numpy.typing import NDArray
 
 from byway.errors import FileError
 from byway.importers.directions import Directions, has_reverse, read_oneway
-from byway.importers.edge_attributes import ID, STREET, is_open, read_costs, read_rules, spellings
+from byway.importers.edge_attributes import is_open, read_costs, read_rules
 from byway.importers.geometry.crs import to_degrees
 from byway.importers.network import Network
 from byway.importers.node_table import set_points
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.table import Table, TableKind, one_of
+from byway_common.headers import COLUMNS
 
-_SOURCE = spellings(
-    "source", "from", "u", "from_node_id", "from_node", "from_id", "source_id", "source_node",
-    "start_node", "init_node", "src", "tail", "start", "origin", "node_1",
-)  # fmt: skip
-_TARGET = spellings(
-    "target", "to", "v", "to_node_id", "to_node", "to_id", "target_id", "target_node",
-    "end_node", "term_node", "dst", "head", "end", "destination", "node_2",
-)  # fmt: skip
-_COST = spellings("cost", "weight", "travel_time", "time", "duration", "length", "distance", "dist")
-GEOMETRY = ["geometry", "geom", "the_geom", "wkt", "wkt_geom", "shape"]
+_NAMES = COLUMNS["edges"]
 
 
 def _name_columns(table: Table) -> list[str]:
@@ -36,23 +28,26 @@ def _name_columns(table: Table) -> list[str]:
     )
 
 
-_KNOWN = {*_SOURCE, *_TARGET, *ID, *_COST, *GEOMETRY, "labels", "reverse_cost", "oneway"}
-EDGES = TableKind(one_of(_KNOWN), _name_columns, "LineString")
+_KNOWN = [_NAMES[role] for role in ("source", "target", "id", "cost", "geometry")]
+EDGES = TableKind(
+    one_of(*_KNOWN, ["labels", "reverse_cost", "oneway"]), _name_columns, "LineString"
+)
 
 
 def has_ends(table: Table, *, must_be_whole: bool) -> bool:
-    columns = [next((n for n in names if n in table.columns), None) for names in (_SOURCE, _TARGET)]
+    ends = _NAMES["source"], _NAMES["target"]
+    columns = [next((n for n in names if n in table.columns), None) for names in ends]
     return "source" in table.choices.names or all(
         column and not (must_be_whole and table.lacks_value(column).any()) for column in columns
     )
 
 
 def usual_costs(table: Table) -> list[str]:
-    return [name for name in _COST if name in table.columns][:1]
+    return [name for name in _NAMES["cost"] if name in table.columns][:1]
 
 
 def read_edges(table: Table, options: ImportOptions, *, heeds_oneway: bool = True) -> Network:
-    sources, targets = table.ids(table.require("source", _SOURCE), table.require("target", _TARGET))
+    sources, targets = table.ids(*(table.require(end, _NAMES[end]) for end in ("source", "target")))
     node_ids, ends = np.unique(np.concatenate([sources, targets]), return_inverse=True)
     tails, heads = ends.astype(np.uint32).reshape(2, -1)
 
@@ -83,7 +78,7 @@ def read_edges(table: Table, options: ImportOptions, *, heeds_oneway: bool = Tru
     if not len(edge):
         raise FileError(f"{table.name}: every edge is closed, by its cost or its direction")
 
-    id_column = table.take("id", ID)
+    id_column = table.take("id", _NAMES["id"])
     network = Network(
         node_ids=node_ids,
         edge_ids=table.ids(id_column)[0] if id_column else rows.astype(np.int64) + 1,
@@ -96,7 +91,7 @@ def read_edges(table: Table, options: ImportOptions, *, heeds_oneway: bool = Tru
         },
         rules=read_rules(table, edge),
     )
-    if street := table.take("street", STREET):
+    if street := table.take("street", _NAMES["street"]):
         network.streets = table[street]
     if {"x1", "y1", "x2", "y2"} <= table.columns.keys():
         _read_end_points(table, network, ends, options)

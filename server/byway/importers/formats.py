@@ -23,7 +23,6 @@ from byway.importers.node_table import NODES, read_nodes
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.place_table import PLACES, read_places
 from byway.importers.speed_table import SPEEDS, SpeedTable
-from byway.importers.tables.column import column_of
 from byway.importers.tables.reading import read_table
 from byway.importers.tables.table import Table
 from byway.importers.turn_table import TURNS, read_turns
@@ -44,11 +43,11 @@ def read_network(
         raise FileError("--turns: on a map, the profile and the map's own restrictions decide")
     if options.timezone and not is_zone(options.timezone):
         raise FileError(f"--timezone: {quoted(options.timezone)} is no zone, such as Europe/Berlin")
-    slowed = None if speeds is None else SpeedTable(read_table(speeds, SPEEDS, options))
-    network = _read_roads(sources, nodes, options, slowed)
-    network.patterns = slowed.patterns(network, options) if slowed else None
+    speed_table = None if speeds is None else SpeedTable(read_table(speeds, SPEEDS, options))
+    network = _read_roads(sources, nodes, options, speed_table)
+    network.patterns = speed_table.patterns(network, options) if speed_table else None
     # Other graphs get theirs when a query first needs it.
-    needs_zone = slowed or network.road_classes
+    needs_zone = speed_table or network.road_classes
     network.timezone = options.timezone or (_timezone_of(network) if needs_zone else "")
     if turns is not None:
         network.turns = read_turns(read_table(turns, TURNS, options), network, options)
@@ -95,7 +94,10 @@ def _format(source: object) -> str:
 
 
 def _read_roads(
-    sources: Sequence[Any], nodes: Source | None, options: ImportOptions, slowed: SpeedTable | None
+    sources: Sequence[Any],
+    nodes: Source | None,
+    options: ImportOptions,
+    speed_table: SpeedTable | None,
 ) -> Network:
     (kind, *other_kinds), source = sorted({*map(_format, sources)}), sources[0]
     if options.profile and (kind != "osm" or other_kinds):
@@ -117,7 +119,7 @@ def _read_roads(
         from byway.importers.osm.importer import read_osm  # osmium is slow to load
 
         _refuse_nodes(nodes)
-        return read_osm(source, options, slowed.named_nodes() if slowed else [])
+        return read_osm(source, options, speed_table.named_nodes() if speed_table else [])
 
     table = read_table(source, EDGES, options)
     if has_ends(table, must_be_whole=kind == "layer") and (
@@ -152,21 +154,23 @@ def _read_edge_table(
     table: Table, nodes: Source | None, options: ImportOptions, *, is_layer: bool
 ) -> Network | None:
     """None for a layer whose `from` and `to` are not nodes, but perhaps cross streets."""
-    courses = None
+    lines = None
     try:
         if geometry := edge_shapes.find_geometry(table):
-            courses = edge_shapes.read_courses(table, geometry, options)
+            lines = edge_shapes.read_edge_lines(table, geometry, options)
     except FileError as error:
         if options.crs:
             raise
         options.note(f"{error}. The geometry is left out")
     costs = [*map(column_name, options.costs)] or usual_costs(table) or ["distance"] * is_layer
-    is_measured = courses and "distance" in costs and "distance" not in table.columns
-    if courses and is_measured:
-        table.refuse("", np.isnan(metres := courses.metres(len(table))), "is not a line")
+    is_measured = lines and "distance" in costs and "distance" not in table.columns
+    if lines and is_measured:
+        from byway.importers.tables.column import column_of  # Arrow is slow to load
+
+        table.refuse("", np.isnan(metres := lines.metres(len(table))), "is not a line")
         table.columns["distance"] = column_of(metres)
     network = _with_nodes(read_edges(table, options), nodes, options)
-    if courses and not edge_shapes.add_shapes(table, courses, network, options):
+    if lines and not edge_shapes.add_shapes(table, lines, network, options):
         if is_layer:
             if is_measured:
                 del table.columns["distance"]

@@ -8,16 +8,16 @@ from xml.etree import ElementTree
 
 from byway.errors import FileError
 from byway.importers import edge_shapes, node_table
-from byway.importers.edge_attributes import ID
 from byway.importers.edge_table import read_edges
 from byway.importers.errors import MissingExtraError, damaged
 from byway.importers.files import open_unpacked
 from byway.importers.geometry.crs import UnknownSystemError
 from byway.importers.network import Network
 from byway.importers.options import ImportOptions
-from byway.importers.tables.column import is_given
 from byway.importers.tables.frames import table_of_records
+from byway.importers.tables.spelling import is_given
 from byway.importers.tables.table import Table
+from byway_common.headers import COLUMNS
 
 Records: TypeAlias = dict[str, list[dict[str, str]]]
 
@@ -74,8 +74,8 @@ def _add_coordinates(nodes: Table, edges: Table, network: Network, options: Impo
     if len(nodes) and (positions := node_table.find_coordinates(nodes, options)):
         node_table.read_nodes(nodes, network, options, positions)
     if network.points is not None and (geometry := edge_shapes.find_geometry(edges)):
-        courses = edge_shapes.read_courses(edges, geometry, options)
-        if not edge_shapes.add_shapes(edges, courses, network, options):
+        lines = edge_shapes.read_edge_lines(edges, geometry, options)
+        if not edge_shapes.add_shapes(edges, lines, network, options):
             options.note(f"{edges.name}: its lines do not end at their nodes, so they are left out")
 
 
@@ -116,7 +116,9 @@ def _parse(path: Path) -> Records:
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise damaged(path, error) from None
     # NetworkX numbers the edges between each two nodes from 0, and those are no ids.
-    has_own = any(not record.keys().isdisjoint(ID) for record in records["edge"])
+    has_own = any(
+        not record.keys().isdisjoint(COLUMNS["edges"]["id"]) for record in records["edge"]
+    )
     if not has_own and len({*filter(None, edge_ids)}) == len(edge_ids):
         for record, edge_id in zip(records["edge"], edge_ids, strict=True):
             record["id"] = edge_id

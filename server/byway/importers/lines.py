@@ -4,7 +4,7 @@ import numpy as np
 
 from byway.errors import FileError
 from byway.importers.directions import Directions, has_reverse, read_oneway
-from byway.importers.edge_attributes import ID, STREET, is_open, read_costs, read_rules
+from byway.importers.edge_attributes import is_open, read_costs, read_rules
 from byway.importers.errors import MissingExtraError
 from byway.importers.geometry.crs import UnknownSystemError, are_in_range, fit_degrees, to_degrees
 from byway.importers.geometry.shapes import Geometry
@@ -12,6 +12,9 @@ from byway.importers.network import Indexes, Network, Reals, metres_between, to_
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.roads import Roads
 from byway.importers.tables.table import Table
+from byway_common.headers import COLUMNS
+
+_NAMES = COLUMNS["edges"]
 
 
 def read_lines(table: Table, options: ImportOptions) -> Network:
@@ -40,8 +43,9 @@ def read_lines(table: Table, options: ImportOptions) -> Network:
     if not len(road):
         raise FileError(f"{table.name}: every line is closed, by its cost or its direction")
     edge = row[road].astype(np.uint32)
-    whole = [name for name in ["@id", "osm_id", *ID] if name in table.columns and all(table[name])]
-    id_column, street = table.take("id", whole), table.take("street", STREET)
+    id_names = _NAMES["line id"] + _NAMES["id"]
+    whole = [name for name in id_names if name in table.columns and all(table[name])]
+    id_column, street = table.take("id", whole), table.take("street", _NAMES["street"])
     network = Network(
         node_ids=np.arange(1, len(examples) + 1),
         edge_ids=table.ids(id_column)[0] if id_column else np.arange(1, len(table) + 1),

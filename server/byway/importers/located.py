@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from byway.importers.network import Ids, Reals
-from byway.importers.node_table import NODE
 from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area, PositionFinder, Positions
 from byway.importers.tables.spelling import NO_VALUE
@@ -22,7 +21,7 @@ class Located(NamedTuple):
     """That of the node ids."""
 
     def is_last_a_total(self, table: Table) -> bool:
-        """It is not if the place that it names is sound."""
+        """Whether the last row holds totals, and is not a valid place that is called Total."""
         if not table.ends_with_total():
             return False
         is_sum = (
@@ -51,7 +50,7 @@ def at_nodes(table: Table, column: str) -> Located:
     is_missing[-1] |= (
         table.ends_with_total()
         and not table.cell(-1, column)[:1].isdigit()
-        and (table.columns[column].rows(slice(-1)).plain_integers() is not None)
+        and (table.columns[column].rows(slice(-1)).plain_integers is not None)
     )
     (ids,) = table.rows(~is_missing).ids(column)
     values = np.zeros(len(table), ids.dtype)
@@ -66,12 +65,12 @@ def locate(
     """With `may_be_ids`, `id` or `name` holds the nodes, unless there are signs of a position."""
     finder = PositionFinder(table, area, options)
     positions = finder.chosen()
-    column = None if positions else table.take("node", NODE)
+    column = None if positions else table.take("node", headers.COLUMNS["places"]["node"])
     if not column and (positions := positions or finder.named() or finder.evident()):
         located = at_positions(table, positions)
     else:
         if not column and may_be_ids and not finder.suspects():
-            column = table.take("node", ["id", "name"])
+            column = table.take("node", headers.COLUMNS["places"]["node or name"])
         if not column:
             raise table.lacking(
                 "no columns of lat and lon, of a position, or of node ids are found"

@@ -19,8 +19,7 @@ from byway.importers.tables.spelling import NO_VALUE
 from byway.importers.tables.table import Table, TableKind
 from byway_common import headers
 
-NODE = ["node", "node_id", "nodeid", "node id"]
-_ID = [*NODE, "id", "osmid", "name"]
+_ID = headers.COLUMNS["nodes"]["id"]
 
 # Small plane coordinates fit the range of degrees, but would make every edge at least this long.
 _IMPLAUSIBLE_EDGE_METRES = 50_000

@@ -15,8 +15,7 @@ from byway_common import headers
 
 # Generous, for sparse networks; it still catches swapped coordinates.
 _REACH_METRES = 100_000
-_CATEGORY = ["category", "kind", "type", "amenity", "kategorie", "catégorie", "categoría"]
-_CATEGORY += ["categoria", "categorie", "kategoria", "typ", "tipo", "fclass"]
+_CATEGORY = headers.COLUMNS["places"]["category"]
 
 
 def _name_columns(table: Table) -> list[str]:

@@ -1,7 +1,5 @@
 """Speed tables: the share of their speed that edges keep at some times of the week."""
 
-from itertools import chain
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,21 +7,17 @@ from byway.clock.spelling import normalize_hours
 from byway.errors import FileError, unknown
 from byway.importers.network import Ids, Indexes, InnerNodes, Network, Patterns, find_ids, offsets
 from byway.importers.options import ImportOptions
-from byway.importers.road_rows import ROAD_COLUMNS, unmatched_note
 from byway.importers.tables.table import Table, TableKind, needs_header, one_of
 from byway.importers.turns import LinksByKey
+from byway_common.headers import COLUMNS
 
-_NAMES = ROAD_COLUMNS | {
-    "label": ["label", "highway", "class"],
-    "when": ["when"],
-    "share": ["share"],
-}
+_NAMES = COLUMNS["speeds"]
 _MAX_TIME_CONDITIONS = 100_000
 _MAX_ENTRIES = 1 << 31
 _ANY, _UNKNOWN = -1, -2
 
 
-SPEEDS = TableKind(one_of(chain(*_NAMES.values())), needs_header("a line such as edge,when,share"))
+SPEEDS = TableKind(one_of(*_NAMES.values()), needs_header("a line such as edge,when,share"))
 
 
 class SpeedTable:
@@ -86,7 +80,7 @@ class SpeedTable:
         rows = LinksByKey(group.astype(np.uint32), count := int(group.max()) + 1)
         examples = np.unique(group, return_index=True)[1]
         groups, links = _links_of(network, [column[examples] for column in columns], labels)
-        if text := unmatched_note(table, (np.bincount(groups, minlength=count) > 0)[group]):
+        if text := table.unmatched_note((np.bincount(groups, minlength=count) > 0)[group]):
             options.note(text)
         table.report(options)
 

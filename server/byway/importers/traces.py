@@ -19,9 +19,7 @@ from byway.importers.tables.features import parse_gpx, read_features
 from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
 from byway.importers.tables.table import Table, TableKind, needs_header
-
-_TRACE = ["trace", "trace_id", "track", "track_id", "trip", "trip_id", "vehicle", "vehicle_id"]
-_TIME = ["time", "timestamp", "seconds", "datetime", "date_time", "t", "zeit"]
+from byway_common.headers import COLUMNS
 
 
 class Trace(NamedTuple):
@@ -104,7 +102,7 @@ def _of_geojson(path: Path, options: ImportOptions) -> Iterator[Trace]:
 
 
 def _of_table(table: Table, area: Area | None, options: ImportOptions) -> Iterator[Trace]:
-    trace, time = table.take("trace", _TRACE), table.take("time", _TIME)
+    trace, time = (table.take(role, COLUMNS["traces"][role]) for role in ("trace", "time"))
     table, located = locate(table, area, options, may_be_ids=False)
     if located.column:
         raise table.lacking("a trace needs positions, not nodes")

@@ -22,9 +22,10 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.table import Table, TableKind, needs_header, one_of
 from byway.importers.turns import escapes, joined, turns_of_pairs, turns_of_paths
 from byway.importers.units import SECONDS, unit_of
+from byway_common.headers import COLUMNS
 
-_FROM = ["from_edge", "from edge", "ib_link_id"]
-_TO = ["to_edge", "to edge", "ob_link_id", "target_id"]
+_NAMES = COLUMNS["turns"]
+_FROM, _TO = _NAMES["from_edge"], _NAMES["to_edge"]
 _MAX_EDGES_IN_PATH = 64
 
 
@@ -42,7 +43,7 @@ def read_turns(table: Table, network: Network, options: ImportOptions) -> Turns:
     at, into, out = junctions.between(edges[first[pairs]], edges[first[pairs] + 1])
     row = pairs[at]
     nodes = None
-    if column := table.take("turn node", ["node", "node_id", "via_node"]):
+    if column := table.take("turn node", _NAMES["node"]):
         nodes, is_known = network.find_nodes(table.ids(column)[0])
         table.refuse(column, ~is_known, "is not a node of the network")
         is_there = nodes[row] == network.tail[out]
@@ -136,7 +137,7 @@ def _read_effects(
         divisors[times[0]] = SECONDS.get(units[times[0]], 1)
     if not any(columns.values()):
         default = next(iter(columns))
-        columns[default] = table.take(f"turn_{default}", ["cost", "to_cost"])
+        columns[default] = table.take(f"turn_{default}", _NAMES["cost"])
     if not (flag or is_gmns or any(columns.values())):
         raise table.lacking(f"it needs the column forbidden, or a cost: {', '.join(columns)}")
 

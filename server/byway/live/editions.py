@@ -7,8 +7,9 @@ from pathlib import Path
 
 from byway.errors import FileError
 from byway.graph import Graph, Live
+from byway.importers.decoding import read_utf8
 from byway.importers.detection import detect_format
-from byway.importers.files import open_unpacked, read_utf8
+from byway.importers.files import open_unpacked
 from byway.importers.options import ImportOptions
 from byway.importers.tables.delimited import parse_pieces
 from byway.importers.tables.reading import read_table
@@ -69,10 +70,10 @@ def _read_tables(edition: Edition) -> tuple[Iterable[Table], bytes]:
             text, _ = read_utf8(copy, options.encoding, options.note)
         except FileError as error:
             raise FileError(str(error).replace(str(copy), name)) from None
-    end = bytes(text[-_MAX_LINE_BYTES:])
+    end = text[-_MAX_LINE_BYTES:]
     last_line = end[end.rfind(b"\n", 0, -1) + 1 :]
     if _OSRM_START.match(text):
-        text = memoryview(b"".join(_speeds_alone(text)))
+        text = b"".join(_speeds_alone(text))
     return parse_pieces(name, text, LIVE, options, _PIECE_BYTES), last_line
 
 
@@ -84,12 +85,12 @@ def _require_unpacked_size(path: Path) -> None:
                 raise FileError(f"{path}: {TOO_LARGE} when unpacked")
 
 
-def _speeds_alone(text: memoryview) -> Iterator[bytes]:
+def _speeds_alone(text: bytes) -> Iterator[bytes]:
     """In OSRM's format any row may go on with a rate, and then with a comment of any text."""
     start = 0
     while start < len(text):
         rest = _REST_OF_LINE.match(text, start + _PIECE_BYTES)
-        piece = bytes(text[start : (start := rest.end() if rest else len(text))])
+        piece = text[start : (start := rest.end() if rest else len(text))]
         has_more = b",,," in piece.translate(None, _CELL_BYTES)  # far quicker than the pattern
         yield _RATE_AND_COMMENT.sub(rb"\1", piece) if has_more else piece
 

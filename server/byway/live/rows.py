@@ -1,7 +1,6 @@
 """A live file's table, as changes to a graph."""
 
 from collections.abc import Iterable
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,14 +11,11 @@ from byway.errors import FileError
 from byway.graph import Graph, Live
 from byway.importers.network import MAX_COST, NO_INDEX, Indexes, Reals, find_ids
 from byway.importers.options import column_name
-from byway.importers.road_rows import ROAD_COLUMNS, unmatched_note
 from byway.importers.tables.table import Table, TableKind, one_of
 from byway.importers.units import METRES, SECONDS
+from byway_common.headers import COLUMNS
 
-_NAMES = ROAD_COLUMNS | {
-    "closed": ["closed"],
-    "speed": ["speed", "speed_kph", "speed_kmh"],
-}
+_NAMES = COLUMNS["live"]
 
 
 def _name_as_osrm(table: Table) -> list[str]:
@@ -28,9 +24,7 @@ def _name_as_osrm(table: Table) -> list[str]:
     return ["source", "target", "speed", "rate", "comment"][: len(table.columns)]
 
 
-LIVE = TableKind(
-    one_of(chain(*_NAMES.values())), _name_as_osrm, may_be_empty=True, max_rows=60_000_000
-)
+LIVE = TableKind(one_of(*_NAMES.values()), _name_as_osrm, may_be_empty=True, max_rows=60_000_000)
 
 
 class _Changes(NamedTuple):
@@ -78,7 +72,7 @@ def read_rows(pieces: Iterable[Table], graph: Graph, written_at: float, last_lin
     is_fitting_line = np.zeros(whole.lines.max(initial=0) + 1, dtype=bool)
     is_fitting_line[named_lines[state.fits > 0]] = True
     fits = is_fitting_line[whole.lines]
-    unmatched, note = int((~fits).sum()), unmatched_note(whole, fits)
+    unmatched, note = int((~fits).sum()), whole.unmatched_note(fits)
     return Live(state, written_at, len(whole), unmatched, note, last_line=last_line)
 
 

@@ -1,4 +1,7 @@
-"""The points or lines of a table's rows, from WKT or from Shapely."""
+"""The points or lines of a table's rows, from WKT, WKB or Shapely.
+
+Shapely is slow to load, so each function imports it.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,16 +11,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.importers.errors import MissingExtraError
 from byway.importers.network import Reals
 
 _MAX_COORDINATE = 1e12
 
 _WKT = re.compile(
-    r"(?:SRID=(\d{1,9});)?\s*(MULTI)?(POINT|LINESTRING)\s*(?:ZM?\s*|M\s*)?(EMPTY|\(.*\))",
-    re.I | re.S,
+    r"(?:SRID=(\d{1,9});)?\s*((?:MULTI)?(?:POINT|LINESTRING))\s*Z?M?(.*)", re.I | re.S
 )
-_PARTS = re.compile(r"\(\s*\([^()]*\)(\s*,\s*\([^()]*\))*\s*\)")
 _ANY_WKT = re.compile(r"(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON)\b", re.I)
 _HEX_WKB = re.compile(r"0[01][0-9A-Fa-f]{40,}")
 
@@ -83,38 +83,36 @@ def is_geometry(cell: str) -> bool:
     return bool(_ANY_WKT.match(cell) or _HEX_WKB.fullmatch(cell))
 
 
-def parse_geometry(cells: Sequence[str], source: str) -> Geometry:
-    """WKT; or WKB in hexadecimal, as PostGIS writes it."""
+def parse_geometry(cells: Sequence[str]) -> Geometry:
+    """WKT of points and lines; or WKB in hexadecimal. PostGIS may add an SRID to either."""
+    import shapely
+
     if _HEX_WKB.fullmatch(next(filter(None, cells), "")):
-        return geometry_of_wkb([cell or None for cell in cells], "", source)
-    builder, crs = GeometryBuilder(), ""
-    for row, cell in enumerate(cells):
-        if not (found := _WKT.fullmatch(cell)):
-            builder.unreadable += [row] * bool(cell)
-            continue
-        srid, is_several, kind, body = found.groups()
-        crs = crs or (f"EPSG:{srid}" if srid else "")
-        if body[0] == "(":
-            is_nested = is_several and _PARTS.fullmatch(body)
-            texts = re.findall(r"\(([^()]*)\)", body) if is_nested else [body[1:-1]]
-            parts = [[at.split() for at in text.replace("_", "?").split(",")] for text in texts]
-            if len({len(at) for part in parts for at in part}) > 1:  # a comma is missing
-                parts = [[]]
-            builder.add(row, parts, are_lines=kind.upper() != "POINT")
-    return builder.finish(crs)
+        return geometry_of_wkb([cell or None for cell in cells], "")
+    matches = [_WKT.fullmatch(cell) for cell in cells]
+    texts = np.array([found and f"{found[2]} {found[3]}" for found in matches], dtype=object)
+    with np.errstate(invalid="ignore", over="ignore"):
+        shapes = shapely.from_wkt(texts, on_invalid="ignore")
+    crs = next((f"EPSG:{found[1]}" for found in matches if found and found[1]), "")
+    return _parsed(cells, shapes, crs)
 
 
-def geometry_of_wkb(cells: Any, crs: str, source: str) -> Geometry:
-    try:
-        import shapely
-    except ImportError:
-        raise MissingExtraError(source, "its geometry", "geo") from None
-    given = np.array(cells, dtype=object)
+def geometry_of_wkb(cells: Any, crs: str) -> Geometry:
+    import shapely
+
     with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkb(given, on_invalid="ignore")
+        shapes = shapely.from_wkb(np.array(cells, dtype=object), on_invalid="ignore")
     srid = shapely.get_srid(shapes).max(initial=0)
-    geometry = geometry_of_shapes(shapes, crs or (f"EPSG:{srid}" if srid else ""))
-    geometry.unreadable.extend(np.flatnonzero(shapely.is_missing(shapes) & given.astype(bool)))
+    return _parsed(cells, shapes, crs or (f"EPSG:{srid}" if srid else ""))
+
+
+def _parsed(cells: Any, shapes: Any, crs: str) -> Geometry:
+    """A cell that has text but gave no shape is unreadable."""
+    geometry = geometry_of_shapes(shapes, crs)
+    geometry.unreadable.extend(
+        row for row, shape in enumerate(shapes) if shape is None and cells[row]
+    )
+    geometry.unreadable.sort()
     return geometry
 
 

@@ -1,7 +1,8 @@
 """The objects of a map file that have certain keys, each in its newest version.
 
 libosmium filters them into lines of its OPL format, and writes the nodes' locations to a file. So
-Python meets no other object, and no node of a way one by one.
+Python meets no other object, and no node of a way one by one. Reading the same objects
+through pyosmium takes over twice the CPU time.
 """
 
 import itertools

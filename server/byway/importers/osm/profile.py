@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from byway.errors import FileError
-from byway.importers.files import read_text
+from byway.importers.decoding import read_text
 
 _BUILT_IN = Path(__file__).with_name("profiles")
 _MAX_TIERS = 8

@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element
 import osmium
 
 from byway.errors import FileError, quoted
-from byway.importers.files import marked_encoding, open_unpacked
+from byway.importers.decoding import unicode_encoding
+from byway.importers.files import open_unpacked
 
 _ODDITY = re.compile(
     rb"action\s*=\s*.delete|visible\s*=\s*.false|<(remark|center|action|count|area)\b|</member>"
@@ -25,9 +26,7 @@ def open_source(path: Path, scratch: Path, note: Callable[[str], None]) -> Any:
     with open_unpacked(path) as file:
         start = file.read(32)
         kind = "pbf" if b"OSMHeader" in start else "osm"
-        is_odd = kind == "osm" and (
-            _has_oddity(start, file) or "16" in (marked_encoding(start) or "")
-        )
+        is_odd = kind == "osm" and (_has_oddity(start, file) or "16" in unicode_encoding(start))
     packing = {b"\x1f\x8b": ".gz", b"BZ": ".bz2"}.get(raw[:2]) if kind == "osm" else None
     if is_odd:
         with open_unpacked(path) as file, (plain := scratch / "plain.osm").open("wb") as output:

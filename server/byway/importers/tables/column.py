@@ -1,125 +1,168 @@
-"""The cells of one column, as stripped text."""
+"""The cells of one column, from any format, as an Arrow array of text or of numbers.
+
+Arrow is slow to load, so this module is imported only once a table is read. Values pass between
+NumPy and Arrow as buffers, since `pyarrow.array` and `to_numpy` would load pandas too.
+"""
 
 import contextlib
 import functools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from byway._native import Cells
 from byway.importers.network import TEXT, Reals, Texts
+from byway.importers.tables.spelling import is_given
 
-_MAY_BE_NAN = float, np.floating, np.datetime64, np.timedelta64
+_MIN_ROWS_FOR_THREADS = 500_000
+_PLAIN_NUMBER = r"^-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
 class Column:
-    def __init__(self, texts: Texts) -> None:
-        self.texts = texts
+    """Text is stripped when it is read. A cell that has no value is empty text, or NaN."""
 
-    def rows(self, chosen: Any) -> "Column":
-        return Column(self.texts[chosen])
+    def __init__(self, cells: Any) -> None:
+        self.cells = cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
+        self._is_text = not pa.types.is_primitive(cells.type)
+
+    @functools.cached_property
+    def texts(self) -> Texts:
+        if self._is_text:
+            return np.array(self.tolist(), dtype=TEXT)
+        is_missing = np.isnan(values := to_numpy(self.cells))
+        return np.where(is_missing, "", np.where(is_missing, 0, values).astype(TEXT))
 
     def tolist(self) -> list[str]:
-        listed: list[str] = self.texts.tolist()
-        return listed
+        if self._is_text:
+            return [*pc.utf8_trim_whitespace(self.cells).to_pylist()]
+        return [*self.texts.tolist()]
+
+    def cell(self, row: int) -> str:
+        return Column(self.cells.slice(row % len(self.cells), 1)).tolist()[0]
+
+    def rows(self, chosen: Any) -> "Column":
+        """Those that a mask, a slice or indexes choose, in the column's own order."""
+        is_chosen = np.zeros(len(self.cells), dtype=bool)
+        is_chosen[chosen] = True
+        return Column(self.cells.filter(to_arrow(is_chosen)))
 
     def plain_numbers(self, decimal_marks: str) -> Reals:
-        """The quick way. A cell that needs a closer look is NaN, and others may be."""
-        values, is_given = np.full(len(self.texts), np.nan), self.texts != ""
-        # Python reads 1_000 as a number.
-        if not any(contains(self.texts, mark) for mark in "_." if mark not in decimal_marks):
-            with contextlib.suppress(ValueError):
-                values[is_given] = self.texts[is_given].astype(np.float64)
-        return np.where(np.isinf(values), np.nan, values)
-
-    def plain_integers(self) -> NDArray[np.int64] | None:
-        """If every cell reads back as it was written; 007 and +7 do not."""
-        with contextlib.suppress(ValueError, OverflowError):
-            numbers = self.texts.astype(np.int64)
-            if (numbers.astype(TEXT) == self.texts).all():
-                return numbers
-        return None
+        """The cells that are finite numbers with no mark but one of these. The others are NaN."""
+        if self._is_text:
+            values = self._by_chunk(lambda cells: _numbers(cells, decimal_marks))
+        elif self.cells.type in (pa.float16(), pa.float32()):
+            # NumPy writes a float32 in its own few digits, so a limit of 3.8 stays 3.8.
+            values = np.where(self.texts == "", "nan", self.texts).astype(np.float64)
+        else:
+            values = to_numpy(self.cells).astype(np.float64)
+        values[np.isinf(values)] = np.nan
+        return values
 
     def plain_couples(self) -> Reals:
         """Likewise, for two numbers with a comma between them."""
-        return np.full((len(self.texts), 2), np.nan)
-
-
-class SplitColumn(Column):
-    """Of delimited text. Numbers are read from it without an object for each cell."""
-
-    def __init__(self, cells: Cells, rows: NDArray[np.intp], column: int) -> None:
-        self._cells, self._rows, self._column = cells, rows, column
+        return self._by_chunk(_couples)
 
     @functools.cached_property
-    def texts(self) -> Texts:  # type: ignore[override]
-        return np.array(self.tolist(), dtype=TEXT)
-
-    def rows(self, chosen: Any) -> Column:
-        return SplitColumn(self._cells, self._rows[chosen], self._column)
-
-    def tolist(self) -> list[str]:
-        return self._cells.texts(self._rows, self._column)
-
-    def plain_numbers(self, decimal_marks: str) -> Reals:
-        return self._cells.numbers(self._rows, self._column, decimal_marks)
-
     def plain_integers(self) -> NDArray[np.int64] | None:
-        numbers = self._cells.integers(self._rows, self._column)
-        return super().plain_integers() if numbers is None else numbers
+        """If every cell reads back as it was written; 007, +7 and 7.0 do not."""
+        if pa.types.is_floating(self.cells.type):
+            return None
+        cells = pc.ascii_trim_whitespace(self.cells) if self._is_text else self.cells
+        with contextlib.suppress(pa.ArrowInvalid):
+            cells[:1].cast(pa.int64())  # to fail on a whole column of text is slow
+            numbers = to_numpy(cells.cast(pa.int64()))
+            if not self._is_text or not _has_leading_zero(cells):
+                return numbers
+        return None
 
-    def plain_couples(self) -> Reals:
-        return self._cells.couples(self._rows, self._column)
-
-
-class NumberColumn(Column):
-    """Of a format with types. Its numbers are spelt only if the text is asked for."""
-
-    def __init__(self, values: NDArray[Any]) -> None:
-        self._values = values
-
-    @functools.cached_property
-    def texts(self) -> Texts:  # type: ignore[override]
-        is_missing = np.isnan(self._values)
-        return np.where(is_missing, "", np.where(is_missing, 0, self._values).astype(TEXT))
-
-    def rows(self, chosen: Any) -> Column:
-        return NumberColumn(self._values[chosen])
-
-    def plain_numbers(self, decimal_marks: str) -> Reals:
-        # NumPy writes a float32 in its own few digits, so a limit of 3.8 stays 3.8.
-        if self._values.dtype.type in (np.float16, np.float32):
-            return super().plain_numbers(decimal_marks)
-        return np.where(np.isinf(self._values), np.nan, self._values.astype(np.float64))
-
-    def plain_integers(self) -> NDArray[np.int64] | None:
-        if np.can_cast(self._values.dtype, np.int64):
-            return self._values.astype(np.int64)
-        return super().plain_integers()
+    def _by_chunk(self, read: Callable[[Any], Reals]) -> Reals:
+        chunks = self.cells.chunks or [text_array([])]
+        if len(self.cells) < _MIN_ROWS_FOR_THREADS:
+            return np.concatenate([*map(read, chunks)])
+        with ThreadPoolExecutor(pa.cpu_count()) as threads:
+            return np.concatenate([*threads.map(read, chunks)])
 
 
-def contains(cells: Texts, text: str) -> bool:
-    return bool((np.strings.find(cells, text) >= 0).any())
+def _has_leading_zero(cells: Any) -> bool:
+    is_padded = to_numpy(pc.starts_with(cells, "0")) & (to_numpy(pc.binary_length(cells)) > 1)
+    return bool(is_padded.any() or pc.any(pc.starts_with(cells, "-0")).as_py())
 
 
-def is_given(value: object) -> bool:
-    """Not None, NaN, NaT (not a time) or pandas' NA."""
-    is_nan = isinstance(value, _MAY_BE_NAN) and np.isnan(value)
-    return not (value is None or is_nan or type(value).__name__ in ("NAType", "NaTType"))
+def _numbers(cells: Any, decimal_marks: str) -> Reals:
+    validity, offsets, letters = cells.buffers()
+    text = bytes(letters or b"")
+    # Arrow reads decimal points only. A mark that is not allowed becomes one that it refuses.
+    if "." not in decimal_marks:
+        text = text.replace(b".", b"?")
+    text = text.replace(b",", b"." if "," in decimal_marks else b"?")
+    buffers = [validity, offsets, pa.py_buffer(text)]
+    cells = pa.Array.from_buffers(cells.type, len(cells), buffers, offset=cells.offset)
+    if b" " in text:
+        cells = pc.ascii_trim_whitespace(cells)
+    has_text = to_numpy(pc.binary_length(cells)) > 0
+    if b"?" not in text:
+        with contextlib.suppress(pa.ArrowInvalid):
+            return _cast(cells, has_text)
+    return _cast(cells, to_numpy(pc.match_substring_regex(cells, _PLAIN_NUMBER)))
+
+
+def _cast(cells: Any, is_number: NDArray[np.bool_]) -> Reals:
+    if is_number.all():
+        return to_numpy(cells.cast(pa.float64()))
+    values = np.full(len(cells), np.nan)
+    values[is_number] = to_numpy(cells.filter(to_arrow(is_number)).cast(pa.float64()))
+    return values
+
+
+def _couples(cells: Any) -> Reals:
+    parts = pc.split_pattern(cells, ",")
+    counts = to_numpy(pc.list_value_length(parts))
+    numbers = _numbers(parts.flatten(), ".")
+    if (counts == 2).all():
+        return numbers.reshape(-1, 2)
+    couples = np.full((len(cells), 2), np.nan)
+    couples[counts == 2] = numbers[np.repeat(counts == 2, counts)].reshape(-1, 2)
+    return couples
+
+
+def to_numpy(values: Any) -> NDArray[Any]:
+    """A copy of an Arrow array of numbers or truths, none of which is missing."""
+    if values.type == pa.bool_():
+        return to_numpy(values.cast(pa.uint8())).view(bool)
+    chunks = getattr(values, "chunks", [values])
+    empty = np.empty(0, values.type.to_pandas_dtype())
+    return np.concatenate([empty, *(np.from_dlpack(chunk) for chunk in chunks if len(chunk))])
+
+
+def to_arrow(values: NDArray[Any]) -> Any:
+    if values.dtype == bool:
+        return to_arrow(values.view(np.uint8)).cast(pa.bool_())
+    values = np.ascontiguousarray(values, values.dtype.newbyteorder("="))
+    kind = pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
+
+
+def text_array(texts: Iterable[str]) -> Any:
+    encoded = [text.encode(errors="replace") for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(pa.large_string(), len(encoded), buffers)
 
 
 def column_of(values: Iterable[object]) -> Column:
     """From a format that has types of its own. A list becomes `a|b`, like labels."""
-    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf":
-        return NumberColumn(values)
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.char in "bhilqBHILQefd":
+        return Column(to_arrow(values))
 
     def cell(value: object) -> str:
-        if value is None or (type(value) is str and value.isascii()):
+        if value is None or type(value) is str:
             return value or ""
         if isinstance(value, list | tuple | set | frozenset | np.ndarray):
             return "|".join(map(str, value))
-        return str(value).encode(errors="replace").decode() if is_given(value) else ""
+        return str(value) if is_given(value) else ""
 
-    return Column(np.strings.strip(np.array([cell(value) for value in values], dtype=TEXT)))
+    return Column(text_array(map(cell, values)))

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from byway.errors import FileError
+from byway.importers.decoding import read_text
 from byway.importers.errors import damaged
-from byway.importers.files import open_unpacked, read_text
+from byway.importers.files import open_unpacked
 from byway.importers.geometry.shapes import GeometryBuilder
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import table_of_records

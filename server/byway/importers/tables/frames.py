@@ -9,12 +9,13 @@ import numpy as np
 from byway.errors import FileError, quoted
 from byway.importers.geometry.shapes import geometry_of_shapes
 from byway.importers.options import column_name
-from byway.importers.tables.column import column_of
 from byway.importers.tables.table import Table
 
 
 def typed_table(name: str, columns: Iterable[tuple[str, Any]], rows: range, unit: str) -> Table:
     """From titles with their values, in any format that has types of its own."""
+    from byway.importers.tables.column import column_of  # Arrow is slow to load
+
     table = Table(name, {}, np.arange(rows.start, rows.stop), unit=unit, decimal=".")
     for title, values in columns:
         table.add(title, column_of(values))

@@ -40,14 +40,15 @@ def read_layer(path: Path, shape: str, options: ImportOptions) -> Table:
     columns = zip(about["fields"], fields, strict=True)
     table = typed_table(str(path), columns, range(1, rows + 1), "feature")
     if shapes is not None:
-        table.geometry = geometry_of_wkb(shapes, about["crs"] or "", table.name)
+        table.geometry = geometry_of_wkb(shapes, about["crs"] or "")
     return table
 
 
 def _source(path: Path) -> str | bytes:
     """An absolute path, or GDAL would take some names for addresses."""
-    if any(name.lower().endswith(".shp") for name in archive_members(path)):
-        return f"/vsizip/{{{path.absolute()}}}{_folder_of_shapes(path)}"
+    for name in archive_members(path):
+        if name.lower().endswith(".shp"):
+            return f"/vsizip/{{{path.absolute()}}}" + f"/{name}".rpartition("/")[0]
     with path.open("rb") as raw, open_unpacked(path) as file:
         start = file.read(4)
         if start == b"\0\0\x27\x0a":
@@ -56,11 +57,6 @@ def _source(path: Path) -> str | bytes:
         elif raw.read(4) != start:
             return start + file.read()
     return str(path.absolute())
-
-
-def _folder_of_shapes(path: Path) -> str:
-    first = next(name for name in archive_members(path) if name.lower().endswith(".shp"))
-    return f"/{first}".rpartition("/")[0]
 
 
 def _choose(layers: list[Any], shape: str, path: Path, options: ImportOptions) -> str:

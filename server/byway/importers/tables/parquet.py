@@ -4,23 +4,21 @@ import json
 from pathlib import Path
 from typing import Any
 
+import pyarrow
+import pyarrow.parquet
+from pyarrow.types import is_binary, is_duration, is_floating, is_integer, is_struct
+
 from byway.errors import FileError
-from byway.importers.errors import MissingExtraError, damaged
+from byway.importers.errors import damaged
 from byway.importers.files import open_unpacked
 from byway.importers.geometry.shapes import Geometry, GeometryBuilder, geometry_of_wkb
-from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table, TableKind
 
 _MALFORMED = ValueError, LookupError, TypeError, OverflowError
 
 
-def read_parquet(path: Path, kind: TableKind, options: ImportOptions) -> Table:
-    try:
-        import pyarrow
-        import pyarrow.parquet
-    except ImportError:
-        raise MissingExtraError(str(path), "reading Parquet", "parquet") from None
+def read_parquet(path: Path, kind: TableKind) -> Table:
     try:
         with open_unpacked(path) as file:
             stored = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(file.read()))
@@ -29,9 +27,7 @@ def read_parquet(path: Path, kind: TableKind, options: ImportOptions) -> Table:
         del stored
         data.validate(full=True)
         geo = (data.schema.metadata or {}).get(b"geo")
-        title, geometry = (
-            _geometry(data, json.loads(geo), str(path), options) if geo else ("", None)
-        )
+        title, geometry = _geometry(data, json.loads(geo)) if geo else ("", None)
         table = table_of_arrow(data.drop_columns([title] if title else []), str(path))
     except (pyarrow.ArrowException, OSError, *_MALFORMED) as error:
         raise damaged(path, error) from None
@@ -42,8 +38,6 @@ def read_parquet(path: Path, kind: TableKind, options: ImportOptions) -> Table:
 
 
 def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
-    from pyarrow.types import is_binary, is_floating, is_integer, is_struct
-
     def values(column: Any) -> Any:
         # With a gap among them, NumPy would round large integers to floats.
         is_plain = is_floating(column.type) or (is_integer(column.type) and not column.null_count)
@@ -59,20 +53,15 @@ def table_of_arrow(data: Any, name: str, first_row: int = 1) -> Table:
 
 def _cells(column: Any) -> Any:
     """Python's times have no nanoseconds and end in the year 9999. Arrow spells the others."""
-    from pyarrow import duration
-    from pyarrow.types import is_duration
-
     try:
         return column.to_pylist()
     except (ValueError, OverflowError):
         if is_duration(column.type) and column.type.unit == "ns":  # it would spell a bare count
-            return column.cast(duration("us"), safe=False).to_pylist()
+            return column.cast(pyarrow.duration("us"), safe=False).to_pylist()
         return column.cast("string").to_pylist()
 
 
-def _geometry(
-    data: Any, geo: dict[str, Any], source: str, options: ImportOptions
-) -> tuple[str, Geometry | None]:
+def _geometry(data: Any, geo: dict[str, Any]) -> tuple[str, Geometry | None]:
     title = geo["primary_column"]
     if title not in data.column_names:  # a selection of columns keeps the whole's metadata
         return "", None
@@ -82,11 +71,7 @@ def _geometry(
         crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
     shapes, encoding = data[title].to_pylist(), about["encoding"]
     if encoding == "WKB":
-        try:
-            return title, geometry_of_wkb(shapes, crs, source)
-        except MissingExtraError as error:
-            options.note(str(error))  # its other columns may be enough
-            return title, None
+        return title, geometry_of_wkb(shapes, crs)
     builder = GeometryBuilder()
     for row, shape in enumerate(shapes):
         parts = {"point": [[shape]], "linestring": [shape], "multilinestring": shape}

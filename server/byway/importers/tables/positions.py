@@ -6,7 +6,7 @@ Headers count first. Values decide where those leave it open: coordinates lie on
 import itertools
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from byway.importers.geometry.crs import are_in_range, fit_degrees, to_degrees
 from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
 from byway.importers.network import Reals
 from byway.importers.options import ImportOptions
-from byway.importers.tables.column import Column
 from byway.importers.tables.table import Table
 from byway_common import headers
+
+if TYPE_CHECKING:
+    from byway.importers.tables.column import Column
 
 _SAMPLE_ROWS = 200
 _MAX_COLUMNS_TRIED = 200
@@ -154,7 +156,7 @@ class PositionFinder:
         table.used |= dict(zip(names, (lat_role, lon_role) if names[1:] else (role,), strict=True))
         return self._from_two(*names, is_plane=is_plane) if names[1:] else self.from_one(*names)
 
-    def _sampled(self, name: str) -> Column:
+    def _sampled(self, name: str) -> "Column":
         return self._table.columns[name].rows(self._sample)
 
     def _angles(self, name: str) -> Reals:
@@ -196,9 +198,7 @@ class PositionFinder:
     def from_one(self, name: str) -> Positions:
         table = self._table
         if any(map(is_geometry, self._sampled(name).tolist())):
-            return self._from_geometry(
-                parse_geometry(table.columns[name].tolist(), table.name), (name,)
-            )
+            return self._from_geometry(parse_geometry(table.columns[name].tolist()), (name,))
         couples, is_lettered = _couples(table.columns[name])
         is_lon_first = headers.is_lon_first(table.title(name))
         usual, area = couples[self._sample, :: 1 if is_lon_first else -1], self._area
@@ -227,7 +227,7 @@ def _roles(side: str) -> tuple[str, str, str]:
     return f"{prefix}lat", f"{prefix}lon", f"{prefix}position"
 
 
-def _angles(column: Column, letters: str) -> Reals:
+def _angles(column: "Column", letters: str) -> Reals:
     """Degrees have no thousands, so either mark is the decimal one."""
     values = column.plain_numbers(".,")
     odd = np.flatnonzero(np.isnan(values))
@@ -240,7 +240,7 @@ def _angle(cell: str, letters: str) -> float:
     return float(cell) if is_plain else read_angle(cell, letters)
 
 
-def _couples(column: Column) -> tuple[Reals, np.ndarray]:
+def _couples(column: "Column") -> tuple[Reals, np.ndarray]:
     """The two angles of each cell, and whether its letters have put the latitude first."""
     couples = column.plain_couples()
     firsts, seconds = couples.T

@@ -8,7 +8,6 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.delimited import read_delimited
 from byway.importers.tables.features import read_geojson, read_waypoints
 from byway.importers.tables.layers import read_layer
-from byway.importers.tables.parquet import read_parquet
 from byway.importers.tables.table import Table, TableKind
 from byway.importers.tables.workbook import read_workbook
 
@@ -22,7 +21,9 @@ def read_table(source: Path | Table, kind: TableKind, options: ImportOptions) ->
 def _read_file(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     match detect_format(path):
         case "parquet":
-            return read_parquet(path, kind, options)
+            from byway.importers.tables.parquet import read_parquet  # Arrow is slow to load
+
+            return read_parquet(path, kind)
         case "workbook":
             return read_workbook(path, kind, options)
         case "layer":

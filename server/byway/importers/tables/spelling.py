@@ -16,6 +16,7 @@ NO_VALUE = ["", "na", "n/a", "nan", "null", "none", "\\n", "<na>", "#n/a"]
 YES = ["yes", "y", "true", "1", "ja", "j", "oui", "si", "sí", "sim", "tak", "wahr", "vrai"]
 NO = ["no", "n", "false", "0", "nein", "nee", "non", "não", "nie", "falsch", "faux"]
 
+_MAY_BE_NAN = float, np.floating, np.datetime64, np.timedelta64
 _TRUTHS = dict.fromkeys([*YES, "t"], True) | dict.fromkeys([*NO, "f"], False)
 # One mark with three digits after it may be a decimal mark, or may set off thousands.
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -28,6 +29,12 @@ _GROUPED_WHOLE = re.compile(r"-?[1-9]\d{0,2}([,. '\u2019\xa0\u202f]\d{3})+")
 _SCIENTIFIC = re.compile(r"-?\d([.,]\d+)?[eE]\+\d+")
 
 
+def is_given(value: object) -> bool:
+    """Not None, NaN, NaT (not a time) or pandas' NA."""
+    is_nan = isinstance(value, _MAY_BE_NAN) and np.isnan(value)
+    return not (value is None or is_nan or type(value).__name__ in ("NAType", "NaTType"))
+
+
 def without_zero_decimals(cell: str) -> str:
     """A column of 1 and 0 is saved as 1.0 or 1,00 once it has a gap."""
     return re.sub(r"(?<=\d)[.,]0+$", "", cell)
@@ -35,6 +42,10 @@ def without_zero_decimals(cell: str) -> str:
 
 def read_truth(cell: str) -> bool | None:
     return _TRUTHS.get(without_zero_decimals(cell.lower()))
+
+
+def contains(cells: Texts, text: str) -> bool:
+    return bool((np.strings.find(cells, text) >= 0).any())
 
 
 def has_mark(cells: Texts) -> NDArray[np.bool_]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,10 @@ from byway.importers.geometry.shapes import Geometry
 from byway.importers.network import Ids, Reals, Texts
 from byway.importers.options import ColumnChoices, ImportOptions, column_name
 from byway.importers.tables import spelling
-from byway.importers.tables.column import Column, contains
-from byway.importers.tables.spelling import NO_VALUE, NUMERIC
+from byway.importers.tables.spelling import NO_VALUE, NUMERIC, contains
+
+if TYPE_CHECKING:
+    from byway.importers.tables.column import Column
 
 _TOTAL = re.compile(
     r"(grand |gesamt)?(totals?|totaal|totale|sum|summe|somme|suma|gesamt|ergebnis|razem|итого):?",
@@ -31,8 +34,8 @@ class TableKind:
     shape: str = "Point"
     holds_places: bool = False
     """A place may be called Total, so its position says whether the last row is one."""
-    forgives: bool = False
-    """Whether a row with too many cells fails alone."""
+    keeps_misfits: bool = False
+    """Whether a row with too many or too few cells fails alone, and not the whole table."""
     may_be_empty: bool = False
     max_rows: float = math.inf
 
@@ -41,9 +44,9 @@ class TableKind:
             raise FileError(f"{name}: it has over {self.max_rows:,} rows")
 
 
-def one_of(titles: Iterable[str]) -> Callable[[str], bool]:
+def one_of(*lists: Iterable[str]) -> Callable[[str], bool]:
     """The `knows` of a kind whose titles can be listed."""
-    known = {*titles}
+    known = set[str]().union(*lists)
     return lambda title: column_name(title) in known
 
 
@@ -59,7 +62,7 @@ def needs_header(example: str) -> Callable[["Table"], list[str]]:
 @dataclass
 class Table:
     name: str
-    columns: dict[str, Column]
+    columns: dict[str, "Column"]
     """By lower-case name."""
     lines: NDArray[np.int64]
     """Where each row is, for messages."""
@@ -83,7 +86,7 @@ class Table:
     def __getitem__(self, column: str) -> Texts:
         return self.columns[column].texts
 
-    def add(self, title: str, column: Column, where: str = "") -> None:
+    def add(self, title: str, column: "Column", where: str = "") -> None:
         """One without a title is left out. A title may be repeated only with the same cells."""
         key = column_name(title)
         if key in self.columns and (self[key] != column.texts).any():
@@ -95,7 +98,7 @@ class Table:
         return self.titles.get(column, column)
 
     def unused(self) -> list[str]:
-        """Those that the user has named are spoken for."""
+        """The columns that have not been taken, and that the user has not named for a role."""
         taken = {*self.used, *self.choices.names.values()}
         return [name for name in self.columns if name not in taken]
 
@@ -140,11 +143,18 @@ class Table:
     def line(self, row: int | np.integer) -> str:
         return f"{self.unit} {self.lines[row]}"
 
+    def unmatched_note(self, fits: NDArray[np.bool_]) -> str:
+        """For a table whose rows name edges. Empty if every row fits one."""
+        if fits.all():
+            return ""
+        counts = f"{(~fits).sum():,} of {len(self):,} rows"
+        return f"{self.name}: {counts} fit no edge, such as {self.line(fits.argmin())}"
+
     def where(self, row: int) -> str:
         return f"{self.name}, {self.line(row)}"
 
     def cell(self, row: int, column: str) -> str:
-        return self.columns[column].rows([row]).tolist()[0]
+        return self.columns[column].cell(row)
 
     def fault(self, row: int, column: str, cause: str) -> FileError:
         """No column stands for the table's own geometry."""
@@ -158,7 +168,7 @@ class Table:
             raise self.fault(int(is_wrong.argmax()), column, cause)
 
     def rows(self, is_kept: NDArray[np.bool_]) -> "Table":
-        """It shares `used` with the whole."""
+        """A table of these rows. A column that is taken from either counts as used in both."""
         if is_kept.all():
             return self
         columns = {name: column.rows(is_kept) for name, column in self.columns.items()}
@@ -179,7 +189,7 @@ class Table:
 
     def is_given(self, column: str | None) -> NDArray[np.bool_]:
         """Which cells are not empty."""
-        if column and self.columns[column].plain_integers() is None:
+        if column and self.columns[column].plain_integers is None:
             return np.asarray(self[column] != "")
         return np.full(len(self), bool(column))
 
@@ -250,7 +260,7 @@ class Table:
 
     def ids(self, *columns: str) -> list[Ids]:
         """Ids of one kind: int64 if all these columns allow it, else text."""
-        plain = [self.columns[column].plain_integers() for column in columns]
+        plain = [self.columns[column].plain_integers for column in columns]
         if all(ids is not None for ids in plain):
             return [np.asarray(ids) for ids in plain]
         for column in columns:

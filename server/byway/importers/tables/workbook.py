@@ -15,7 +15,8 @@ from typing import Any
 from byway.errors import FileError, quoted
 from byway.importers.errors import damaged
 from byway.importers.options import ImportOptions
-from byway.importers.tables.delimited import MAX_LINES_ABOVE_HEADER, parse_table
+from byway.importers.tables.delimited import parse_table
+from byway.importers.tables.layout import MAX_LINES_ABOVE_HEADER
 from byway.importers.tables.table import Table, TableKind
 
 _MAX_ROWS = 1_048_576
@@ -46,7 +47,7 @@ def read_workbook(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerows(row + [""] * (width - len(row)) for row in rows)
     reading = dataclasses.replace(options, decimal=mark)
-    whole = memoryview(unicodedata.normalize("NFC", text.getvalue()).encode(errors="replace"))
+    whole = unicodedata.normalize("NFC", text.getvalue()).encode(errors="replace")
     return parse_table(str(path), whole, kind, reading, is_sheet=True)
 
 

@@ -1,0 +1,163 @@
+"""Splits the text below a header into columns, with `pyarrow.csv`, and finds the rows of data."""
+
+import contextlib
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+from numpy.typing import NDArray
+
+from byway.errors import FileError
+from byway.importers.tables.column import Column, text_array, to_arrow, to_numpy
+from byway.importers.tables.layout import Layout, split_line, without_padding
+from byway.importers.tables.table import Table
+
+_MIN_BYTES_FOR_THREADS = 8 << 20
+_MAX_ROW_BYTES = 64 << 20
+# Short rows are filled up, so under a very wide header a small file could fill any memory.
+_MAX_EMPTY_CELLS = 100_000_000
+
+
+def split_rows(name: str, text: bytes, start: int, layout: Layout) -> Table:
+    """The rows from the byte `start` on. The columns are called 0, 1 and so on."""
+    separator, titles = layout.separator, layout.titles or []
+    has_quotes = text.find(b'"', start) >= 0
+    if separator == " " or (has_quotes and b' "' in text):
+        text, start = without_padding(text[start:], separator), 0
+    columns, widths = _read(name, text, start, layout, has_quotes)
+    lines = np.arange(layout.skipped + 1, layout.skipped + 1 + len(widths))
+    if has_quotes and not layout.is_sheet:
+        lines += _lines_within_cells(name, text, start, layout, columns, widths)
+
+    is_data = ~_rows_that_equal(columns, [""] * len(columns))
+    if titles:  # files that were joined repeat their header
+        is_data &= ~_rows_that_equal(columns, titles)
+    # Under a header, a full row is data even if its first cell begins with #.
+    if (is_odd := widths != len(titles)).any():
+        first = pc.ascii_trim_whitespace(columns[0])
+        is_data &= ~(is_odd & to_numpy(pc.or_(*(pc.starts_with(first, mark) for mark in "#%"))))
+
+    # Empty cells may be missing at the end of a row, or be there in excess.
+    width, misfits = layout.width, {}
+    has_excess = ~_rows_that_equal(columns[width:], [""] * len(columns), len(widths))
+    is_cut = np.zeros(len(widths), dtype=bool)
+    is_cut[-1] = not text.endswith(b"\n")
+    is_short = (widths < width) & (is_cut | (separator == " " or not titles))
+    hint = " (a decimal comma needs quotes)" if separator == "," else ""
+    for row in np.flatnonzero(is_data & (has_excess | is_short)).tolist():
+        counts = f"has {widths[row]} cells where {width} are expected"
+        cause = f"cut off: the last line {counts}" if is_cut[row] else f"it {counts}"
+        misfits[int(lines[row])] = f"it {counts}{hint}" if has_excess[row] else cause
+
+    numbered = {str(index): Column(cells) for index, cells in enumerate(columns[:width])}
+    unit, separator = ("row", ",") if layout.is_sheet else ("line", separator)
+    return Table(name, numbered, lines, {}, unit, "", separator, misfits).rows(is_data)
+
+
+def _read(
+    name: str, text: bytes, start: int, layout: Layout, has_quotes: bool
+) -> tuple[list[Any], NDArray[np.int32]]:
+    """At least as many columns as the table has, and how many cells each row was written with."""
+    width = max(layout.width, layout.usual_width)
+    if width > 100 and width * text.count(b"\n") > len(text) + _MAX_EMPTY_CELLS:
+        raise FileError(f"{name}: its rows lack over {_MAX_EMPTY_CELLS:,} cells")
+    body = pa.py_buffer(text)[start:] if text[start : start + 1] else pa.py_buffer(b"\n")
+    names = [*map(str, range(layout.usual_width))]
+    odd: dict[int, str] = {}
+
+    def set_aside(row: Any) -> str:
+        odd[row.number - 1] = row.text
+        return "skip"
+
+    def parse(handler: Any, **reading: object) -> list[Any]:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(body),
+            pyarrow.csv.ReadOptions(column_names=names, **reading),
+            pyarrow.csv.ParseOptions(
+                delimiter=layout.separator,
+                newlines_in_values=has_quotes,
+                ignore_empty_lines=False,
+                invalid_row_handler=handler,
+            ),
+            pyarrow.csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+            ),
+        )
+        return [*table.columns]
+
+    columns = None
+    # With several threads, Arrow cannot tell the number of a row that has another length.
+    if len(body) > _MIN_BYTES_FOR_THREADS:
+        with contextlib.suppress(pa.ArrowInvalid):
+            columns = parse(None)
+    try:
+        columns = columns or parse(set_aside, use_threads=False, block_size=_MAX_ROW_BYTES)
+    except pa.ArrowInvalid:
+        cause = f"a row is over {_MAX_ROW_BYTES >> 20} MiB long, or a quote is never closed"
+        raise FileError(f"{name}: {cause}") from None
+
+    count = len(columns[0])
+    widths = np.full(count + len(odd), layout.usual_width, np.int32)
+    if missing := width + bool(odd) - len(columns):
+        columns += [pa.chunked_array([text_array([""] * count)])] * missing
+    if not odd:
+        return columns, widths
+    # Arrow has set aside the rows of another length. One more column takes all their excess.
+    rows = [split_line(row, layout.separator, strip=False) for row in odd.values()]
+    widths[[*odd]] = [*map(len, rows)]
+    order = to_arrow(
+        np.insert(np.arange(count), [*odd] - np.arange(len(odd)), np.arange(count, len(widths)))
+    )
+    for index, cells in enumerate(columns):
+        end = index + 1 if index < width else None
+        added = text_array("".join(row[index:end]) for row in rows)
+        columns[index] = pa.chunked_array([*cells.cast(added.type).chunks, added]).take(order)
+    return columns, widths
+
+
+def _lines_within_cells(
+    name: str,
+    text: bytes,
+    start: int,
+    layout: Layout,
+    columns: list[Any],
+    widths: NDArray[np.int32],
+) -> NDArray[np.int64]:
+    """For each row, how many line breaks lie within the cells of the rows before it."""
+    breaks = np.zeros(len(widths), np.int64)
+    for cells in columns:
+        if any(b"\n" in bytes(chunk.buffers()[2] or b"") for chunk in cells.chunks):
+            breaks += to_numpy(pc.count_substring(cells, "\n"))
+    if not breaks.any():
+        return breaks
+    before = np.cumsum(breaks) - breaks
+    # A cell of several lines may really be the rows between two stray quotes.
+    bare = re.compile(re.escape(layout.separator) + "(?! )")
+    is_unbalanced = text.count(b'"', start) % 2
+    spanning = zip(*(Column(cells).rows(breaks > 0).tolist() for cells in columns), strict=True)
+    for row, cells in zip(np.flatnonzero(breaks).tolist(), spanning, strict=True):
+        inner = (line for cell in cells for line in cell.split("\n")[1:])
+        if is_unbalanced or any(len(bare.findall(line)) >= widths[row] - 1 > 0 for line in inner):
+            line = layout.skipped + 1 + row + before[row]
+            raise FileError(f"{name}, line {line}: a quote is never closed")
+    return before
+
+
+def _rows_that_equal(columns: list[Any], wanted: list[str], count: int = 0) -> NDArray[np.bool_]:
+    """Which rows begin with these cells, in any letter case. Each column narrows them down."""
+    is_equal = np.ones(count or len(columns[0]), dtype=bool)
+    for cells, text in zip(columns, wanted, strict=False):
+        if not is_equal.any():
+            break
+        cells = pc.ascii_trim_whitespace(
+            cells if is_equal.all() else cells.filter(to_arrow(is_equal))
+        )
+        fits = to_numpy(pc.binary_length(cells)) == len(text.encode())
+        if text and fits.any():
+            alike = pc.utf8_lower(cells.filter(to_arrow(fits)))
+            fits[fits.copy()] = to_numpy(pc.starts_with(alike, text.lower()))
+        is_equal[is_equal.copy()] = fits
+    return is_equal
