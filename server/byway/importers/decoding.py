@@ -1,8 +1,11 @@
 """The one place where users' bytes become text."""
 
+import codecs
+import contextlib
 import re
 import unicodedata
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -46,10 +49,13 @@ def unicode_encoding(start: bytes) -> str:
     return _encoding(_cut(start, 0, 64), _UNICODE)
 
 
+def _blocks(data: bytes) -> Iterator[bytes]:
+    return (data[at : at + _BLOCK_BYTES] for at in range(0, len(data), _BLOCK_BYTES))
+
+
 def _sample(data: bytes) -> bytes:
     """The bytes around the first that is not ASCII, since ASCII tells no encodings apart."""
-    blocks = range(0, len(data), _BLOCK_BYTES)
-    block = next((at for at in blocks if not data[at : at + _BLOCK_BYTES].isascii()), 0)
+    block = _BLOCK_BYTES * next((i for i, one in enumerate(_blocks(data)) if not one.isascii()), 0)
     found = _NOT_ASCII.search(data, block, block + _BLOCK_BYTES)
     start = max(found.start() // 4 * 4 - 256, 0) if found else 0
     return _cut(data, start, _SAMPLE_BYTES) if len(data) > start + _SAMPLE_BYTES else data[start:]
@@ -91,8 +97,9 @@ def read_utf8(path: Path, encoding: str, note: Callable[[str], None]) -> tuple[b
 
 def _as_utf8(data: bytes, encoding: str) -> bytes:
     """With accents composed, and without the byte-order marks of files that were joined."""
-    if encoding == "utf-8":
-        highest = np.frombuffer(data, np.uint8).max(initial=0)
-        if highest < 0x80 or (highest < _FIRST_COMBINING_BYTE and data.decode()):
+    if encoding == "utf-8" and np.frombuffer(data, np.uint8).max(initial=0) < _FIRST_COMBINING_BYTE:
+        # Nothing would change, so it is only checked, in blocks that fit the processor's cache.
+        with contextlib.suppress(UnicodeError):
+            deque(codecs.iterdecode(_blocks(data), encoding), maxlen=0)
             return data
     return unicodedata.normalize("NFC", data.decode(encoding).replace("\ufeff", "")).encode()

@@ -24,8 +24,8 @@ class UnknownSystemError(FileError):
 
 def are_in_range(positions: Reals) -> NDArray[np.bool_]:
     """Which rows are a longitude and a latitude."""
-    lons, lats = np.abs(positions).T  # all() along so short an axis is slow
-    return np.asarray((lons <= 180) & (lats <= 90))
+    lons, lats = positions.T  # all() along so short an axis is slow
+    return np.asarray((lons >= -180) & (lons <= 180) & (lats >= -90) & (lats <= 90))
 
 
 def fit_degrees(positions: Reals) -> bool:

@@ -182,9 +182,7 @@ class PositionFinder:
 
     def _from_two(self, lat: str, lon: str, *, is_plane: bool) -> Positions:
         table, options = self._table, self._options
-        values = np.column_stack(
-            [_angles(table.columns[lon], "EW"), _angles(table.columns[lat], "NS")]
-        )
+        values = np.array([_angles(table.columns[lon], "EW"), _angles(table.columns[lat], "NS")]).T
         if not is_plane and not (options.crs and not fit_degrees(values)):
             return Positions(values, (lat, lon))
         is_readable = np.isfinite(values).all(axis=1).any()

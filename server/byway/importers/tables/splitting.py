@@ -25,24 +25,31 @@ def split_rows(name: str, text: bytes, start: int, layout: Layout) -> Table:
     """The rows from the byte `start` on. The columns are called 0, 1 and so on."""
     separator, titles = layout.separator, layout.titles or []
     has_quotes = text.find(b'"', start) >= 0
-    if separator == " " or (has_quotes and b' "' in text):
+    if separator == " ":
         text, start = without_padding(text[start:], separator), 0
     columns, widths = _read(name, text, start, layout, has_quotes)
+    # Arrow takes a quote after a space for part of the text.
+    if has_quotes and any(_contains(cells, b'"') for cells in columns) and b' "' in text:
+        text, start = without_padding(text[start:], separator), 0
+        columns, widths = _read(name, text, start, layout, has_quotes)
     lines = np.arange(layout.skipped + 1, layout.skipped + 1 + len(widths))
     if has_quotes and not layout.is_sheet:
         lines += _lines_within_cells(name, text, start, layout, columns, widths)
 
+    columns[0] = pc.ascii_trim_whitespace(columns[0])
     is_data = ~_rows_that_equal(columns, [""] * len(columns))
     if titles:  # files that were joined repeat their header
         is_data &= ~_rows_that_equal(columns, titles)
     # Under a header, a full row is data even if its first cell begins with #.
     if (is_odd := widths != len(titles)).any():
-        first = pc.ascii_trim_whitespace(columns[0])
-        is_data &= ~(is_odd & to_numpy(pc.or_(*(pc.starts_with(first, mark) for mark in "#%"))))
+        is_comment = pc.or_(pc.starts_with(columns[0], "#"), pc.starts_with(columns[0], "%"))
+        is_data &= ~(is_odd & to_numpy(is_comment))
 
     # Empty cells may be missing at the end of a row, or be there in excess.
     width, misfits = layout.width, {}
-    has_excess = ~_rows_that_equal(columns[width:], [""] * len(columns), len(widths))
+    has_excess = np.zeros(len(widths), dtype=bool)
+    for cells in columns[width:]:
+        has_excess |= to_numpy(pc.binary_length(pc.ascii_trim_whitespace(cells))) > 0
     is_cut = np.zeros(len(widths), dtype=bool)
     is_cut[-1] = not text.endswith(b"\n")
     is_short = (widths < width) & (is_cut | (separator == " " or not titles))
@@ -129,7 +136,7 @@ def _lines_within_cells(
     """For each row, how many line breaks lie within the cells of the rows before it."""
     breaks = np.zeros(len(widths), np.int64)
     for cells in columns:
-        if any(b"\n" in bytes(chunk.buffers()[2] or b"") for chunk in cells.chunks):
+        if _contains(cells, b"\n"):
             breaks += to_numpy(pc.count_substring(cells, "\n"))
     if not breaks.any():
         return breaks
@@ -146,18 +153,17 @@ def _lines_within_cells(
     return before
 
 
-def _rows_that_equal(columns: list[Any], wanted: list[str], count: int = 0) -> NDArray[np.bool_]:
-    """Which rows begin with these cells, in any letter case. Each column narrows them down."""
-    is_equal = np.ones(count or len(columns[0]), dtype=bool)
-    for cells, text in zip(columns, wanted, strict=False):
+def _contains(cells: Any, letter: bytes) -> bool:
+    return any(letter in bytes(chunk.buffers()[2] or b"") for chunk in cells.chunks)
+
+
+def _rows_that_equal(columns: list[Any], wanted: list[str]) -> NDArray[np.bool_]:
+    """Which rows begin with these cells, in any letter case. The first column must be stripped."""
+    is_equal = to_numpy(pc.binary_length(columns[0])) == len(wanted[0].encode())
+    for column, text in zip(columns, wanted, strict=False):
         if not is_equal.any():
             break
-        cells = pc.ascii_trim_whitespace(
-            cells if is_equal.all() else cells.filter(to_arrow(is_equal))
-        )
-        fits = to_numpy(pc.binary_length(cells)) == len(text.encode())
-        if text and fits.any():
-            alike = pc.utf8_lower(cells.filter(to_arrow(fits)))
-            fits[fits.copy()] = to_numpy(pc.starts_with(alike, text.lower()))
-        is_equal[is_equal.copy()] = fits
+        cells = pc.utf8_lower(pc.ascii_trim_whitespace(column.filter(to_arrow(is_equal))))
+        is_as_long = to_numpy(pc.binary_length(cells)) == len(text.lower().encode())
+        is_equal[is_equal.copy()] = is_as_long & to_numpy(pc.starts_with(cells, text.lower()))
     return is_equal
