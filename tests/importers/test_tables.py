@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import json
+import lzma
 import math
 import subprocess
 import sys
@@ -17,10 +18,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays, floating_dtypes, integer_dtypes, unsigned_integer_dtypes
 
+from byway.bulk.places import LIST, read_list
 from byway.errors import FileError
 from byway.importers.decoding import read_text
+from byway.importers.options import ImportOptions
 from byway.importers.tables.column import column_of
 from byway.importers.tables.layout import Layout
+from byway.importers.tables.reading import read_table
 from byway.importers.tables.splitting import split_rows
 from support import byway, place
 
@@ -296,6 +300,26 @@ def test_cells_are_split_as_pythons_csv_module_does(text, separator, usual_width
 def test_one_short_word_shows_the_encoding_wherever_it_stands(tmp_path, above, name, encoding):
     (tmp_path / "text").write_bytes((text := f"{above}a;b\n1;{name}\n").encode(encoding))
     assert read_text(tmp_path / "text") == text
+
+
+def test_a_named_encoding_holds_for_a_text_of_one_line(tmp_path):
+    (tmp_path / "text").write_bytes("Šťáhlavy".encode("cp1250"))
+    assert read_text(tmp_path / "text", "cp1250") == "Šťáhlavy"
+
+
+def test_a_file_is_unpacked_by_its_content_and_not_by_its_name(tmp_path):
+    for pack in (bytes, gzip.compress, bz2.compress, lzma.compress):
+        (tmp_path / "text.gz").write_bytes(pack(CLEAN.encode()))
+        assert read_text(tmp_path / "text.gz") == CLEAN
+
+
+def test_a_table_large_enough_for_threads_still_names_its_lines(tmp_path):
+    rows = "Customer,49.412,8.668\n" * 500_000
+    for last, errors in (("Mill,49.4,north\n", "'north' is not a"), ("Mill,49,4,8,6\n", "5 cells")):
+        (tmp_path / "places").write_text(f'name,lat,lon\n"A\nB",49.4,8.6\n{rows}{last}')
+        table = read_table(tmp_path / "places", LIST, ImportOptions())
+        ((row, error),) = read_list(table, None, ImportOptions()).errors.items()
+        assert table.line(row) == "line 500004" and errors in error
 
 
 def test_another_code_page_gets_a_note_that_names_the_flag(built):

@@ -20,7 +20,7 @@ _SIDES = ("start", "end")
 
 
 def _side_named(title: str) -> str:
-    """Of a title such as `from` or `start node`, which says nothing else."""
+    """Start or end, for a title such as `from` or `start node` that says nothing else."""
     words = headers.words(title.lower().replace("node", " node ").removesuffix("id"))
     words = [word for word in words if word not in ("node", "id")]
     return headers.side_of(words) if len(words) == 1 else ""

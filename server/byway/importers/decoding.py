@@ -13,7 +13,8 @@ import numpy as np
 from byway.errors import FileError
 from byway.importers.files import open_unpacked
 
-_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_UNICODE = ["utf_8", "utf_16", "utf_32"]
+_WITHOUT_MARK = ["utf_16_le", "utf_16_be"]
 _PREFERENCE = {"utf_8": 0, "cp1252": 1}
 _SAMPLE_BYTES = 4096
 _BLOCK_BYTES = 1 << 16
@@ -28,7 +29,10 @@ def _encoding(sample: bytes, candidates: list[str]) -> str:
     before valid UTF-8 in a short table, so they are ranked here."""
     from charset_normalizer import from_bytes  # slow to load
 
-    fitting = from_bytes(sample, threshold=np.inf, cp_isolation=candidates)
+    candidates = candidates + _WITHOUT_MARK * (b"\0" in sample)  # or nearly any bytes would fit
+    fitting = from_bytes(
+        sample, threshold=np.inf, cp_isolation=candidates, preemptive_behaviour=False
+    )
     best = min(
         (one for one in fitting if one.bom or ("\n" in str(one)) == (b"\n" in sample)),
         key=lambda one: (not one.bom, "\0" in str(one), _PREFERENCE.get(one.encoding, 2)),

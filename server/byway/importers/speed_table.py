@@ -103,7 +103,7 @@ class SpeedTable:
         return Patterns(of_link, offsets(sizes), joined, self._time_conditions, self._shares)
 
     def _lowest(self, entries: NDArray[np.uint64]) -> bytes:
-        """Of each time condition. A share of 1 changes nothing."""
+        """The entry with the lowest share for each time condition. A share of 1 is left out."""
         entries = np.sort(entries[self._shares[entries & 0xFFFFFFFF] < 1])
         return bytes(entries[np.unique(entries >> 32, return_index=True)[1]])
 
@@ -136,7 +136,7 @@ class SpeedTable:
 
 
 def _numbered(table: Table, column: str) -> tuple[list[str], NDArray[np.int64]]:
-    """Its distinct texts, and each row's among them."""
+    """A column's distinct texts, and for each row the index of its text."""
     known: dict[str, int] = {}
     blocks = (
         table.columns[column].rows(slice(at, at + 10**6)) for at in range(0, len(table), 10**6)

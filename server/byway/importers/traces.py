@@ -34,7 +34,7 @@ _FIXES = TableKind(knows_place, needs_header("a line such as lat,lon,time"), hol
 
 
 def read_lines(path: Path, options: ImportOptions) -> list[Trace]:
-    """None unless it is GPX or GeoJSON, and has lines."""
+    """The tracks of a GPX file or the lines of a GeoJSON file. Other files give an empty list."""
     match detect_format(path):
         case "gpx":
             return [*_of_gpx(path, options)]

@@ -84,7 +84,7 @@ def _of(costs: dict[str, Reals], rows: NDArray[np.intp]) -> dict[str, Reals]:
 
 
 def _read_paths(table: Table, network: Network) -> tuple[Indexes, Indexes]:
-    """The edges of each row in turn, each as the first that has its id."""
+    """Where each row's path begins, and the edges of all paths. An id means its first edge."""
 
     def find(column: str) -> Indexes:
         edges, is_known = find_ids(network.edge_ids, table.ids(column)[0], is_sorted=False)

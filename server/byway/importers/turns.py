@@ -35,7 +35,7 @@ class LinksByKey:
 
 
 def escapes(path: LinkPath, back_along: Callable[[int], Iterable[int]]) -> Iterator[LinkPath]:
-    """The ways to throw off a rule by turning round on its way, and then round again."""
+    """The paths that would evade a turn rule by a U-turn along its path and then a second one."""
 
     def retreat(driven: LinkPath, link: int, limit: int) -> Iterator[LinkPath]:
         for back in back_along(path[link]):

@@ -96,7 +96,7 @@ def _speeds_alone(text: bytes) -> Iterator[bytes]:
 
 
 def _require_whole(path: Path, live: Live, before: Live | None) -> None:
-    """Of text that ends without a line break, as whole files also do for some programs."""
+    """Refuses text that seems cut off. A missing last line break alone does not show that."""
     if not live.rows:
         raise FileError(f"{path}: cut off: it ends in its header, without a line break")
     if not (before and before.rows and before.last_line.endswith(b"\n")):

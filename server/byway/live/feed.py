@@ -39,7 +39,7 @@ class Feed:
         return edition
 
     def poll(self) -> Edition | None:
-        """Nothing while the file is as it was."""
+        """The file's content if it has changed and is complete, or else None."""
         if (version := self._version()) == self._taken:
             return None
         if version != self._seen[0]:
@@ -93,7 +93,7 @@ class Feed:
 
 
 def _has_writer(file: int) -> bool:
-    """Linux tells the file's owner, by refusing a lease."""
+    """Whether a program has the file open for writing: Linux then refuses its owner a lease."""
     with contextlib.suppress(AttributeError):
         try:
             # A writer that comes during the lease raises this signal, which is ignored.

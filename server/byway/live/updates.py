@@ -36,14 +36,17 @@ def _prepared(graph: Graph, edition: Edition) -> Live:
 
 
 def remark(graph: Graph) -> str:
-    """What is worth telling of its last update, if anything."""
+    """The warning to log about the graph's last live update, or nothing."""
     if graph._live and graph._live.fault:
         return f"live file refused, so the last good state stays in force: {graph._live.fault}"
     return graph._live.unmatched_note if graph._live else ""
 
 
 def watch(feed: Feed, graph: Graph, use: Callable[[Graph], object]) -> threading.Event:
-    """In a thread, until the event that it returns is set. The child of a fork watches too."""
+    """Applies each new version of the live file in a thread, until the returned event is set.
+
+    A forked child goes on watching too.
+    """
     watcher = _Watcher(feed, graph, use)
     watcher.start()
     return watcher.done

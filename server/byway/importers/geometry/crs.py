@@ -29,7 +29,7 @@ def are_in_range(positions: Reals) -> NDArray[np.bool_]:
 
 
 def fit_degrees(positions: Reals) -> bool:
-    """Of rows of x and y, or of most of them; one mistyped place does not make a projection."""
+    """Whether most rows of x and y are degrees. One mistyped place does not make a projection."""
     is_known = ~np.isnan(positions).any(axis=1)
     is_off = (np.abs(positions) > (180, 90)).any(axis=1)
     return bool(2 * is_off.sum() <= is_known.sum())

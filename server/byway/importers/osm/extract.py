@@ -41,8 +41,8 @@ class Restriction:
     """The tags of the older form."""
 
 
-class _Verdict(NamedTuple):
-    """On a way's tags. The pairs are for along it and against it."""
+class _WayAccess(NamedTuple):
+    """What a way's tags mean. Each pair is for the direction along the way and that against it."""
 
     passages: tuple[int, ...]
     faults: Tags
@@ -192,7 +192,7 @@ class Extract:
                 return way._replace(written_tags=joined)
         return way
 
-    def _passages_of(self, written_tags: str) -> _Verdict:
+    def _passages_of(self, written_tags: str) -> _WayAccess:
         return self._judge("".join(self._find_road_tags(written_tags)))
 
     def _is_open(self, written_tags: str) -> bool:
@@ -218,11 +218,11 @@ class Extract:
         self.way_signs.append(self.signs.setdefault(sign, len(self.signs)))
         self._road_bodies.append(way.body)
 
-    def _judge_afresh(self, written_tags: str) -> _Verdict:
+    def _judge_afresh(self, written_tags: str) -> _WayAccess:
         forward, backward, faults = self._reader.way(tags := read_tags(written_tags))
         numbers = [self.passages.setdefault(one, len(self.passages)) for one in (forward, backward)]
         looks = zip(self._reader.looks_open(tags), numbers, strict=True)
-        return _Verdict(
+        return _WayAccess(
             tuple(numbers), faults, tuple(seen and not number for seen, number in looks)
         )
 

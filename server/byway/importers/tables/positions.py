@@ -37,7 +37,7 @@ class Area(NamedTuple):
     east: float
 
     def holds(self, positions: Reals) -> bool:
-        """At least half of these rows of a longitude and a latitude."""
+        """Whether at least half of these rows of a longitude and a latitude lie in or near it."""
         low, high = np.add((self.west, self.south), -_MARGIN_DEGREES), (self.east, self.north)
         inside = ((positions >= low) & (positions <= np.add(high, _MARGIN_DEGREES))).all(axis=1)
         return bool(2 * inside.sum() >= max(1, (~np.isnan(positions)).any(axis=1).sum()))
@@ -81,7 +81,7 @@ class PositionFinder:
         self._sample = np.unique(np.linspace(0, len(table) - 1, _SAMPLE_ROWS).astype(np.intp))
 
     def chosen(self, side: str = "") -> Positions | None:
-        """Those that the user has named. In a table of pairs, `side` is start or end."""
+        """The columns that the user has named. In a table of pairs, `side` is start or end."""
         lat_role, lon_role, role = _roles(side)
         table = self._table
         lat, lon, both = (table.take(one, ()) for one in (lat_role, lon_role, role))
@@ -92,7 +92,7 @@ class PositionFinder:
         return self.from_one(both) if both else None
 
     def named(self, side: str = "", *, or_no_side: bool = False) -> Positions | None:
-        """By the table's own geometry, or its headers."""
+        """The positions that the table's own geometry or its headers show."""
         table = self._table
         if table.geometry and not side:
             return self._from_geometry(table.geometry, ())
@@ -116,7 +116,7 @@ class PositionFinder:
         return self._take([(name,) for name in cells], side) if cells else None
 
     def evident(self) -> Positions | None:
-        """By the values alone."""
+        """The columns whose values lie on the graph, whatever their headers say."""
         free = self._table.unused()[:_MAX_COLUMNS_TRIED]
         fractional = [name for name in free if (self._angles(name) % 1 > 0).any()]
         found: list[tuple[str, ...]] = [

@@ -166,4 +166,4 @@ def _rows_that_equal(columns: list[Any], wanted: list[str]) -> NDArray[np.bool_]
         cells = pc.utf8_lower(pc.ascii_trim_whitespace(column.filter(to_arrow(is_equal))))
         is_as_long = to_numpy(pc.binary_length(cells)) == len(text.lower().encode())
         is_equal[is_equal.copy()] = is_as_long & to_numpy(pc.starts_with(cells, text.lower()))
-    return is_equal
+    return np.asarray(is_equal)
