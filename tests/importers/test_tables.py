@@ -348,6 +348,13 @@ def test_typed_numbers_are_read_as_their_text_would_be(values):
     assert typed.rows([2, 0]).tolist() == spelt.rows([2, 0]).tolist()
 
 
+@given(st.lists(st.text("12., x", max_size=6), max_size=4))
+def test_two_numbers_in_a_cell_are_read_from_that_cell_alone(cells):
+    for cell, couple in zip(cells, column_of(cells).plain_couples().tolist(), strict=True):
+        if not math.isnan(sum(couple)):
+            assert couple == [*map(float, cell.split(","))]
+
+
 def test_a_float32_limit_admits_its_own_figure(built, tmp_path):
     columns = {"u": [1], "v": [2], "max_height": pyarrow.array([3.8], pyarrow.float32())}
     pyarrow.parquet.write_table(pyarrow.table(columns), tmp_path / "edges.parquet")

@@ -79,7 +79,13 @@ class Column:
                 return numbers
         return None
 
-    def _by_chunk(self, read: Callable[[Any], Reals]) -> Reals:
+    def stripped_lengths(self) -> NDArray[np.int32]:
+        """In bytes, of a column of text."""
+        return self._by_chunk(
+            lambda cells: to_numpy(pc.binary_length(pc.ascii_trim_whitespace(cells)))
+        )
+
+    def _by_chunk(self, read: Callable[[Any], NDArray[Any]]) -> NDArray[Any]:
         chunks = self.cells.chunks or [text_array([])]
         if len(self.cells) < _MIN_ROWS_FOR_THREADS:
             return np.concatenate([*map(read, chunks)])
@@ -130,12 +136,12 @@ def _couples(cells: Any) -> Reals:
 
 
 def to_numpy(values: Any) -> NDArray[Any]:
-    """A copy of an Arrow array of numbers or truths, none of which is missing."""
+    """Of an Arrow array of numbers or truths, none of which is missing. It may be read-only."""
     if values.type == pa.bool_():
         return to_numpy(values.cast(pa.uint8())).view(bool)
-    chunks = getattr(values, "chunks", [values])
-    empty = np.empty(0, values.type.to_pandas_dtype())
-    return np.concatenate([empty, *(np.from_dlpack(chunk) for chunk in chunks if len(chunk))])
+    if isinstance(values, pa.ChunkedArray):
+        return np.concatenate([*map(to_numpy, values.chunks or [pa.nulls(0, values.type)])])
+    return np.from_dlpack(values) if len(values) else np.empty(0, values.type.to_pandas_dtype())
 
 
 def to_arrow(values: NDArray[Any]) -> Any:

@@ -36,20 +36,21 @@ def split_rows(name: str, text: bytes, start: int, layout: Layout) -> Table:
     if has_quotes and not layout.is_sheet:
         lines += _lines_within_cells(name, text, start, layout, columns, widths)
 
-    columns[0] = pc.ascii_trim_whitespace(columns[0])
-    is_data = ~_rows_that_equal(columns, [""] * len(columns))
+    first_lengths = Column(columns[0]).stripped_lengths()
+    is_data = ~_rows_that_equal(columns, [""] * len(columns), first_lengths)
     if titles:  # files that were joined repeat their header
-        is_data &= ~_rows_that_equal(columns, titles)
+        is_data &= ~_rows_that_equal(columns, titles, first_lengths)
     # Under a header, a full row is data even if its first cell begins with #.
     if (is_odd := widths != len(titles)).any():
-        is_comment = pc.or_(pc.starts_with(columns[0], "#"), pc.starts_with(columns[0], "%"))
+        first = pc.ascii_trim_whitespace(columns[0])
+        is_comment = pc.or_(pc.starts_with(first, "#"), pc.starts_with(first, "%"))
         is_data &= ~(is_odd & to_numpy(is_comment))
 
     # Empty cells may be missing at the end of a row, or be there in excess.
     width, misfits = layout.width, {}
     has_excess = np.zeros(len(widths), dtype=bool)
     for cells in columns[width:]:
-        has_excess |= to_numpy(pc.binary_length(pc.ascii_trim_whitespace(cells))) > 0
+        has_excess |= Column(cells).stripped_lengths() > 0
     is_cut = np.zeros(len(widths), dtype=bool)
     is_cut[-1] = not text.endswith(b"\n")
     is_short = (widths < width) & (is_cut | (separator == " " or not titles))
@@ -157,9 +158,11 @@ def _contains(cells: Any, letter: bytes) -> bool:
     return any(letter in bytes(chunk.buffers()[2] or b"") for chunk in cells.chunks)
 
 
-def _rows_that_equal(columns: list[Any], wanted: list[str]) -> NDArray[np.bool_]:
-    """Which rows begin with these cells, in any letter case. The first column must be stripped."""
-    is_equal = to_numpy(pc.binary_length(columns[0])) == len(wanted[0].encode())
+def _rows_that_equal(
+    columns: list[Any], wanted: list[str], first_lengths: NDArray[np.int32]
+) -> NDArray[np.bool_]:
+    """Which rows begin with these cells, in any letter case. Each column narrows them down."""
+    is_equal = first_lengths == len(wanted[0].encode())
     for column, text in zip(columns, wanted, strict=False):
         if not is_equal.any():
             break
