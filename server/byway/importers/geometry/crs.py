@@ -24,12 +24,12 @@ class UnknownSystemError(FileError):
 
 def are_in_range(positions: Reals) -> NDArray[np.bool_]:
     """Which rows are a longitude and a latitude."""
-    lons, lats = np.abs(positions).T  # all() along so short an axis is slow
-    return np.asarray((lons <= 180) & (lats <= 90))
+    lons, lats = positions.T  # all() along so short an axis is slow
+    return np.asarray((lons >= -180) & (lons <= 180) & (lats >= -90) & (lats <= 90))
 
 
 def fit_degrees(positions: Reals) -> bool:
-    """Of rows of x and y, or of most of them; one mistyped place does not make a projection."""
+    """Whether most rows of x and y are degrees. One mistyped place does not make a projection."""
     is_known = ~np.isnan(positions).any(axis=1)
     is_off = (np.abs(positions) > (180, 90)).any(axis=1)
     return bool(2 * is_off.sum() <= is_known.sum())
