@@ -101,8 +101,17 @@ pybind11_add_module(_native NO_EXTRAS)
 byway_sources(_native bindings)
 target_link_libraries(_native PRIVATE byway_builder byway_solvers)
 
+# Writing the type stub imports the extension, which a plain Python cannot do under a sanitizer.
+if(NOT BYWAY_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(
+    OUTPUT ${stubs}/byway/_native.pyi
+    COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/cpp/bindings/stub.py ${stubs}/byway
+    DEPENDS _native cpp/bindings/stub.py)
+  add_custom_target(native_stub ALL DEPENDS ${stubs}/byway/_native.pyi)
+endif()
+
 install(TARGETS _native DESTINATION byway)
-install(DIRECTORY ${stubs}/byway/v1 DESTINATION byway)
+install(DIRECTORY ${stubs}/byway DESTINATION .)
 # The explorer's map library comes in a Python package, so that a build needs no Node. The sums are
 # those of MapLibre GL JS 5.3.0 as its makers publish it.
 execute_process(

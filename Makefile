@@ -104,7 +104,7 @@ bench: install $(VENV)/.group-bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 clean:
-	rm -rf $(VENV) build server/byway/v1/*_pb2*
+	rm -rf $(VENV) build server/byway/v1/*_pb2* server/byway/_native.pyi
 	rm -rf clients/go/gen $(addprefix clients/node/,src/gen dist node_modules) tests/npm/node_modules
 
 $(VENV)/.pip:
@@ -129,5 +129,5 @@ $(VENV)/.byway: $(VENV)/.group-build $(NATIVE)
 	@echo "Compiling. The first time takes about 3 minutes on two cores."
 	@rm -f $@; { $(BIN)/pip install --verbose --no-build-isolation --editable . -Cbuild-dir=$(BUILD) \
 	  $(addprefix -Ccmake.define.,$(or $(DEFINES),BYWAY_WERROR=$(if $(CI),ON,OFF))) 2>&1 \
-	  && cmake -E copy_if_different $(BUILD)/stubs/byway/v1/*_pb2* server/byway/v1/ && touch $@; } \
+	  && cmake -E copy_directory_if_different $(BUILD)/stubs/byway server/byway && touch $@; } \
 	  | tee $(VENV)/build.log | grep -E '^ *\[[0-9]+/[0-9]+\]'; test -f $@ || { cat $(VENV)/build.log; exit 1; }

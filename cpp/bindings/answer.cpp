@@ -18,11 +18,25 @@ double total_value(const RouteHandle& route, const Cost& cost) {
   return cost.scale.value(sum);
 }
 
+py::typing::Dict<py::str, double> totals_of(const RouteHandle& route) {
+  const Metrics& metrics = route.view->metrics();
+  py::dict totals;
+  for (size_t i = 0; i < metrics.costs.size(); ++i)
+    totals[py::str(metrics.cost_names[i])] = total_value(route, metrics.costs[i]);
+  return totals;
+}
+
+py::array_t<uint32_t> arcs_of(const RouteHandle& route) {
+  std::vector<uint32_t> arcs;
+  for (const Leg& leg : route.legs) arcs.insert(arcs.end(), leg.arcs.begin(), leg.arcs.end());
+  return to_array(arcs);
+}
+
 // Each as the fields of a byway.v1.Blocker.
-py::list blockers(const View& view, const RouteHandle& route, size_t most) {
-  py::list listed;
+std::vector<Fields> blockers(const View& view, const RouteHandle& route, size_t max_count) {
+  std::vector<Fields> listed;
   const Graph& graph = view.graph();
-  for (const auto& [arc, name, limit] : find_blockers(view.weighted(), route.legs, most)) {
+  for (const auto& [arc, name, limit] : find_blockers(view.weighted(), route.legs, max_count)) {
     py::dict fields = name.empty() ? py::dict("closure"_a = "")
                       : limit      ? py::dict("limit"_a = name, "limit_value"_a = *limit)
                                    : py::dict("label"_a = name);
@@ -37,12 +51,12 @@ py::list blockers(const View& view, const RouteHandle& route, size_t most) {
       fields["point"] =
           py::dict("lat"_a = lat / Point::kPerDegree, "lon"_a = lon / Point::kPerDegree);
     }
-    listed.append(fields);
+    listed.emplace_back(fields);
   }
   return listed;
 }
 
-// Rows of tenths, with null for infinity.
+// A matrix as JSON, to one decimal place, with null for infinity.
 py::bytes json_table(const Array<double>& cells) {
   if (cells.ndim() != 2) throw std::invalid_argument("a table has rows and columns");
   const size_t rows = cells.shape(0), columns = cells.shape(1);
@@ -83,28 +97,16 @@ std::pair<double, std::string> encode(const RouteHandle& route,
 }
 
 void bind_answer(py::module_& module) {
-  py::class_<RouteHandle>(module, "Route")
+  py::class_<RouteHandle>(module, "Route", "A path in legs, one from each site to the next.")
       .def_property_readonly(
           "cost",
           [](const RouteHandle& self) { return total_value(self, self.view->weighted().cost); })
-      .def_property_readonly("totals",
-                             [](const RouteHandle& self) {
-                               py::dict totals;
-                               const Strings& names = self.view->metrics().cost_names;
-                               for (size_t i = 0; i < names.size(); ++i)
-                                 totals[py::str(names[i])] =
-                                     total_value(self, self.view->metrics().costs[i]);
-                               return totals;
-                             })
-      .def_property_readonly("arcs",
-                             [](const RouteHandle& self) {
-                               std::vector<uint32_t> arcs;
-                               for (const Leg& leg : self.legs)
-                                 arcs.insert(arcs.end(), leg.arcs.begin(), leg.arcs.end());
-                               return to_array(arcs);
-                             })
-      .def_readwrite("visits", &RouteHandle::visits)
-      .def_readwrite("score", &RouteHandle::score);
+      .def_property_readonly("totals", totals_of)
+      .def_property_readonly("arcs", arcs_of)
+      .def_readwrite("visits", &RouteHandle::visits,
+                     "The stop, and which of its candidates, at the end of each leg. "
+                     "Assign the whole list.")
+      .def_readwrite("score", &RouteHandle::score, "Reported as the route's cost, if set.");
 
   py::class_<MessageSize>(module, "MessageSize")
       .def_readonly("bytes", &MessageSize::bytes)
@@ -116,14 +118,14 @@ void bind_answer(py::module_& module) {
     Schema types;
   };
   py::class_<SchemaHandle>(module, "Schema")
-      .def(py::init<Schema>())
+      .def(py::init<Schema>(), "types"_a)
       .def(
           "message_size",
-          [](const SchemaHandle& self, std::string_view data, size_t first, size_t max_memory) {
-            return measure_message(data.substr(first), self.types, max_memory);
+          [](const SchemaHandle& self, const py::bytes& data, size_t first, size_t max_memory) {
+            return measure_message(std::string_view(data).substr(first), self.types, max_memory);
           },
           "data"_a, "first"_a, "max_memory"_a);
-  module.def("last_field", [](std::string_view data, uint32_t number) {
+  module.def("last_field", [](const py::bytes& data, uint32_t number) {
     return py::bytes(last_field(data, number));
   });
 
@@ -132,7 +134,7 @@ void bind_answer(py::module_& module) {
       [](const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path,
          bool has_steps) {
         const auto [cost, bytes] = encode(route, stops, has_path, has_steps);
-        return py::make_tuple(cost, py::bytes(bytes));
+        return std::pair(cost, py::bytes(bytes));
       },
       "route"_a, "stops"_a, "has_path"_a, "has_steps"_a);
   module.def("coarser_polyline", coarser_polyline);

@@ -13,17 +13,25 @@ void bind_base(py::module_& module) {
       .def(py::init())
       .def("set", [](Cancellation& cancellation) { cancellation.is_set = true; });
 
-  py::class_<Budget>(module, "Budget")
-      .def(py::init<double, size_t, std::shared_ptr<Cancellation>>(), "seconds"_a,
-           "memory_bytes"_a = SIZE_MAX, "cancellation"_a = py::none())
+  py::class_<Budget>(
+      module, "Budget",
+      "What one query may spend. Native calls raise once it is spent; Python loops call `check`.")
+      .def(py::init([](double seconds, size_t memory_bytes,
+                       std::optional<std::shared_ptr<Cancellation>> cancellation) {
+             return Budget(seconds, memory_bytes, cancellation.value_or(nullptr));
+           }),
+           "seconds"_a, "memory_bytes"_a = SIZE_MAX, "cancellation"_a = py::none())
       .def_property_readonly("seconds_left", &Budget::seconds_left)
       .def_property_readonly("memory_bytes", &Budget::memory_bytes)
-      .def("check", &Budget::check)
-      .def("share", &Budget::share, "fraction"_a)
-      .def("without_deadline", &Budget::without_deadline);
+      .def("check", &Budget::check,
+           "Raise TimeLimitError or CancelledError if the query must stop.")
+      .def("share", &Budget::share, "fraction"_a,
+           "A budget that ends after this share of the time left.")
+      .def("without_deadline", &Budget::without_deadline,
+           "For the short work that turns the best result so far into a route.");
 
   module.def("core_count", core_count);
-  module.def("search_counts", [] {
+  module.def("search_counts", []() -> py::typing::Dict<py::str, int> {
     return py::dict("queue_pushes"_a = search_counts.queue_pushes,
                     "queue_pops"_a = search_counts.queue_pops,
                     "swept_vertices"_a = search_counts.swept_vertices);

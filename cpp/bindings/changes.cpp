@@ -12,6 +12,7 @@ void require_below(Span<uint32_t> indexes, size_t bound) {
     throw py::index_error();
 }
 
+// The arguments are the columns of LiveRows.
 std::shared_ptr<LiveState> read_rows(const std::shared_ptr<GraphFile>& file, const Numbers& edges,
                                      const Numbers& sources, const Numbers& targets,
                                      const Array<uint8_t>& is_closed,
@@ -37,14 +38,15 @@ void prepare(const std::shared_ptr<LiveState>& live) {
   }
 }
 
-// Null if they close nothing that is open.
-std::shared_ptr<Closures> find_closures(const GraphFile& file, const LiveState* live,
-                                        const Numbers& edges,
-                                        const std::vector<Array<double>>& areas,
-                                        const Budget& budget) {
+// None if they close nothing that is open.
+std::optional<std::shared_ptr<Closures>> find_closures(const GraphFile& file,
+                                                       std::optional<const LiveState*> live,
+                                                       const Numbers& edges,
+                                                       const std::vector<Array<double>>& areas,
+                                                       const Budget& budget) {
   require_below(span_of(edges), file.graph.edge_ids.size());
   const py::gil_scoped_release released;
-  auto closures = live ? std::make_shared<Closures>(live->metrics->closures)
+  auto closures = live ? std::make_shared<Closures>((*live)->metrics->closures)
                        : std::make_shared<Closures>(file.graph);
   close_edges(file, span_of(edges), *closures);
   for (const auto& degrees : areas) {
@@ -55,7 +57,7 @@ std::shared_ptr<Closures> find_closures(const GraphFile& file, const LiveState* 
     budget.check();
     close_area(file, Area(std::move(corners)), budget, *closures);
   }
-  return closures->arcs().empty() ? nullptr : closures;
+  return closures->arcs().empty() ? std::nullopt : std::optional(closures);
 }
 
 // For the benchmarks: the seconds of one full customization, alone.

@@ -12,13 +12,13 @@ struct RoadNear {
 };
 
 std::vector<RoadNear> roads_near(const View& view, double lat, double lon, double radius,
-                                 size_t most) {
+                                 size_t max_count) {
   const Graph& graph = view.graph();
   const SegmentIndex::SnapOptions snap_options{
       [&](const Site& spot) { return view.weighted().is_usable(spot); }, {}, radius};
   std::vector<RoadNear> found;
   for (const Snap& snap :
-       view.file().segments.near(Point::from_degrees(lat, lon), snap_options, most)) {
+       view.file().segments.near(Point::from_degrees(lat, lon), snap_options, max_count)) {
     ArcId road = kNone;
     view.weighted().for_each_arc_at(snap.site, kForward, [&](ArcId arc) { road = arc; });
     if (road == kNone) continue;
@@ -62,14 +62,14 @@ py::array_t<int32_t> street_points(const GraphFile& file, const std::vector<uint
 }
 
 // A row for each straight piece, with its two points and whether the view leaves it open.
-py::array_t<int32_t> pieces_within(const View& view, const Box& box, size_t most) {
+py::array_t<int32_t> pieces_within(const View& view, const Box& box, size_t max_count) {
   std::vector<int32_t> rows;
-  for (const ArcId arc : view.file().segments.within(box, most)) {
+  for (const ArcId arc : view.file().segments.within(box, max_count)) {
     Site spot = segment_of(view.graph(), arc);
     const Course course(view.graph(), spot);
     for (size_t piece = 0; piece < course.last(); ++piece) {
       const Point from = course.point(piece), to = course.point(piece + 1);
-      spot.fraction = float((course.fraction(piece) + course.fraction(piece + 1)) / 2);
+      spot.fraction = float(course.middle_of(piece));
       rows.insert(rows.end(),
                   {from.lat, from.lon, to.lat, to.lon, view.weighted().is_usable(spot)});
     }
@@ -97,9 +97,9 @@ void bind_drawing(py::module_& module) {
       .def_readonly("street", &RoadNear::street)
       .def_readonly("edge", &RoadNear::edge)
       .def_readonly("nodes", &RoadNear::nodes);
-  module.def("roads_near", roads_near, "view"_a, "lat"_a, "lon"_a, "radius"_a, "most"_a);
+  module.def("roads_near", roads_near, "view"_a, "lat"_a, "lon"_a, "radius"_a, "max_count"_a);
   module.def("street_points", street_points, "file"_a, "streets"_a, "lat"_a, "lon"_a);
-  module.def("pieces_within", pieces_within, "view"_a, "box"_a, "most"_a);
+  module.def("pieces_within", pieces_within, "view"_a, "box"_a, "max_count"_a);
   module.def("map_tile", tile<GraphFile, map_tile>, "file"_a, "zoom"_a, "x"_a, "y"_a);
   module.def("traffic_tile", tile<View, traffic_tile>, "view"_a, "zoom"_a, "x"_a, "y"_a);
 }

@@ -8,11 +8,31 @@ namespace {
 
 using SharedGraph = std::shared_ptr<GraphFile>;
 
-std::vector<std::string_view> slice(const Strings& strings, size_t first = 0,
-                                    size_t last = SIZE_MAX) {
+auto strings(const GraphFile& file, const std::string& name, size_t first, size_t last) {
+  const Strings all(file.graph.file, name);
   std::vector<std::string_view> list;
-  for (size_t i = first; i < std::min(last, strings.size()); ++i) list.push_back(strings[i]);
+  for (size_t i = first; i < std::min(last, all.size()); ++i) list.push_back(all[i]);
   return list;
+}
+
+// For a GraphInfo.
+Fields graph_counts(const GraphFile& file) {
+  const Graph& graph = file.graph;
+  return py::dict("node_count"_a = graph.node_count(), "edge_count"_a = graph.edge_ids.size(),
+                  "vertex_count"_a = graph.vertex_count(), "arc_count"_a = graph.arc_count());
+}
+
+// For a CostInfo.
+Fields cost_header(const GraphFile& file, size_t index) {
+  const Cost& cost = file.metrics.costs.at(index);
+  return py::dict("resolution"_a = cost.scale.resolution(), "rounded"_a = bool(cost.is_rounded));
+}
+
+auto section_sizes(const GraphFile& file) {
+  std::map<std::string, size_t> sizes;
+  for (const auto& name : file.graph.file.names())
+    sizes[name] = file.graph.file.get<char>(name).size();
+  return sizes;
 }
 
 // Raises a KeyError that holds the index of the first unknown id.
@@ -40,10 +60,10 @@ std::optional<SiteHandle> find_node(const GraphFile& file, Id id, std::optional<
 }
 
 struct Snapped {
-  SharedSites sites;              // none if a point is refused, or the view has no road at all
-  std::optional<size_t> refused;  // the first that is off the globe, or else beyond the radius
-  std::optional<double> metres;   // of the latter, from the nearest road
-  std::vector<py::bytes> pieces;  // of an Answer
+  std::optional<SharedSites> sites;  // none if a point is refused, or the view has no road at all
+  std::optional<size_t> refused;     // the first that is off the globe, or else beyond the radius
+  std::optional<double> metres;      // of the latter, from the nearest road
+  std::vector<py::bytes> pieces;     // of an Answer
 };
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
@@ -103,29 +123,31 @@ SharedSites node_sites(const SharedGraph& file, const Array<int64_t>& nodes) {
 }
 
 // A read-only array over the mapping, which it keeps open.
-py::array section(const py::object& self, const std::string& name) {
+py::array_t<uint8_t> section(const py::object& self, const std::string& name) {
   const auto bytes = self.cast<const GraphFile&>().graph.file.get<uint8_t>(name);
-  py::array array(py::ssize_t(bytes.size()), bytes.data(), self);
+  py::array_t<uint8_t> array(py::ssize_t(bytes.size()), bytes.data(), self);
   array.attr("setflags")(false);
   return array;
 }
 
 void bind_sites(py::module_& module) {
-  py::class_<Site>(module, "_Site");
-  py::class_<SiteHandle, Site>(module, "Site")
-      .def_property_readonly("node",
-                             [](const SiteHandle& site) {
-                               return site.at == kNone ? std::nullopt : std::optional(+site.at);
-                             })
-      .def_property_readonly("heading",
-                             [](const SiteHandle& site) {
-                               return site.has_heading() ? std::optional(site.heading)
-                                                         : std::nullopt;
-                             })
-      .def("__eq__", std::equal_to<Site>(), py::is_operator())
+  py::class_<SiteHandle>(module, "Site", "A place on the graph: a node, or a spot in mid-segment.")
+      .def_property_readonly(
+          "node", [](const SiteHandle& site) { return unless_none(site.at); },
+          "The node's index into `Graph.node_ids`; None between two nodes.")
+      .def_property_readonly(
+          "heading",
+          [](const SiteHandle& site) {
+            return site.has_heading() ? std::optional(site.heading) : std::nullopt;
+          },
+          "In degrees from north, if it has one. Every method of a view heeds it.")
+      .def("__eq__",
+           [](const Site& site, const py::object& other) {
+             return py::isinstance<SiteHandle>(other) && site == other.cast<Site>();
+           })
       .def("__hash__", [](const Site& site) { return size_t(site.node) * 31 + site.other; });
 
-  py::class_<SitesHandle, SharedSites>(module, "Sites")
+  py::class_<SitesHandle, SharedSites>(module, "Sites", "A packed sequence of sites.")
       .def("__len__", [](const SitesHandle& self) { return self.sites.size(); })
       .def("__getitem__",
            [](const SitesHandle& self, py::ssize_t index) {
@@ -134,9 +156,8 @@ void bind_sites(py::module_& module) {
            })
       .def("__getitem__", [](const SitesHandle& self, const py::slice& slice) {
         py::ssize_t index = 0, stop = 0, step = 0, count = 0;
-        if (!slice.compute(py::ssize_t(self.sites.size()), &index, &stop, &step, &count)) {
+        if (!slice.compute(py::ssize_t(self.sites.size()), &index, &stop, &step, &count))
           throw py::error_already_set();
-        }
         std::vector<Site> sites;
         for (; count > 0; --count, index += step) sites.push_back(self.sites[index]);
         return std::make_shared<SitesHandle>(self.owner, std::move(sites));
@@ -147,16 +168,17 @@ void bind_sites(py::module_& module) {
 
 void bind_graph(py::module_& module) {
   bind_sites(module);
-  py::enum_<SnapRole>(module, "SnapRole")
+  py::native_enum<SnapRole>(module, "SnapRole", "enum.Enum")
       .value("STOP", SnapRole::kStop)
       .value("START", SnapRole::kStart)
-      .value("END", SnapRole::kEnd);
+      .value("END", SnapRole::kEnd)
+      .finalize();
   py::class_<Snapped>(module, "Snapped")
       .def_readonly("sites", &Snapped::sites)
       .def_readonly("refused", &Snapped::refused)
       .def_readonly("metres", &Snapped::metres)
       .def_readonly("pieces", &Snapped::pieces);
-  py::class_<Box>(module, "Box")
+  py::class_<Box>(module, "Box", "In ten-millionths of a degree.")
       .def(py::init<int32_t, int32_t, int32_t, int32_t>(), "south"_a, "west"_a, "north"_a, "east"_a)
       .def_readonly("south", &Box::south)
       .def_readonly("west", &Box::west)
@@ -166,11 +188,10 @@ void bind_graph(py::module_& module) {
       .def_readonly("views", &IndexCache::Usage::indexes)
       .def_readonly("made", &IndexCache::Usage::built);
   py::class_<GraphFile, SharedGraph>(module, "GraphFile")
-      .def(
-          py::init([](const std::string& path, std::optional<int> opened, size_t view_cache_bytes) {
-            return std::make_shared<GraphFile>(Sections::map(path, opened), view_cache_bytes);
-          }),
-          "path"_a, "opened"_a, "view_cache_bytes"_a)
+      .def(py::init([](const py::bytes& path, std::optional<int> opened, size_t view_cache_bytes) {
+             return std::make_shared<GraphFile>(Sections::map(path, opened), view_cache_bytes);
+           }),
+           "path"_a, "opened"_a, "view_cache_bytes"_a)
       .def_property_readonly("format_version",
                              [](const GraphFile& self) { return self.graph.file.format_version(); })
       .def_property_readonly("size",
@@ -179,34 +200,10 @@ void bind_graph(py::module_& module) {
       .def("has_section", [](const GraphFile& self,
                              const std::string& name) { return self.graph.file.has_packed(name); })
       .def("section", section)
-      .def(
-          "strings",
-          [](const GraphFile& self, const std::string& name, size_t first, size_t last) {
-            return slice(Strings(self.graph.file, name), first, last);
-          },
-          "name"_a, "first"_a = 0, "last"_a = SIZE_MAX)
-      .def_property_readonly("counts",
-                             [](const GraphFile& self) {
-                               const Graph& graph = self.graph;
-                               return py::dict("node_count"_a = graph.node_count(),
-                                               "edge_count"_a = graph.edge_ids.size(),
-                                               "vertex_count"_a = graph.vertex_count(),
-                                               "arc_count"_a = graph.arc_count());
-                             })
-      .def_property_readonly("section_sizes",
-                             [](const GraphFile& self) {
-                               std::map<std::string, size_t> sizes;
-                               for (const auto& name : self.graph.file.names()) {
-                                 sizes[name] = self.graph.file.get<char>(name).size();
-                               }
-                               return sizes;
-                             })
-      .def("cost_header",
-           [](const GraphFile& self, size_t index) {
-             const Cost& cost = self.metrics.costs.at(index);
-             return py::dict("resolution"_a = cost.scale.resolution(),
-                             "rounded"_a = bool(cost.is_rounded));
-           })
+      .def("strings", strings, "name"_a, "first"_a = 0, "last"_a = SIZE_MAX)
+      .def_property_readonly("counts", graph_counts)
+      .def_property_readonly("section_sizes", section_sizes)
+      .def("cost_header", cost_header)
       .def("find_node", find_node<int64_t>)
       .def("find_name", find_node<std::string_view>)
       .def("find_nodes", [](const SharedGraph& self,

@@ -5,6 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+#include <pybind11/typing.h>
 
 #include <optional>
 
@@ -21,6 +22,9 @@ using namespace py::literals;
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 using SharedView = std::shared_ptr<View>;
 
+// The fields of a protobuf message, as keyword arguments for its constructor.
+using Fields = py::kwargs;
+
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
@@ -32,6 +36,16 @@ Span<T> span_of(const Array<T>& array) {
 template <class T>
 py::array_t<T> to_array(const std::vector<T>& values) {
   return py::array_t<T>(py::ssize_t(values.size()), values.data());
+}
+
+// A getter that copies a vector member into an array.
+template <class Owner, class T>
+auto array_of(std::vector<T> Owner::* member) {
+  return [member](const Owner& owner) { return to_array(owner.*member); };
+}
+
+inline std::optional<uint32_t> unless_none(uint32_t id) {
+  return id == kNone ? std::nullopt : std::optional(id);
 }
 
 // A plugin can hand in a site that it kept from another graph.
@@ -69,45 +83,12 @@ struct SitesHandle : SiteList {
 
 using SharedSites = std::shared_ptr<SitesHandle>;
 
-inline Method method_named(std::string_view name) {
-  if (name == "ch") return Method::kHierarchy;
-  if (name == "ch-alt") return Method::kLandmarks;
-  if (name == "dijkstra") return Method::kDijkstra;
-  throw std::invalid_argument("the method is one of ch, ch-alt and dijkstra");
-}
-
-// Without `totals`, `fill(starts, ends, costs)` makes it, without the interpreter's lock.
-template <bool kIsMatrix, class Fill>
-py::array_t<double> table_of(const View& view, const Clock* clock, const SitesHandle& starts,
-                             const SitesHandle& ends, const Budget& budget, std::string_view method,
-                             const std::vector<std::string>& totals, Fill&& fill) {
-  const Span<Site> from = starts.on(view).sites, to = ends.on(view).sites;
-  if (kIsMatrix)
-    budget.check_memory(8.0 * double(from.size()) * double(to.size()) * double(1 + totals.size()));
-  if (!kIsMatrix && from.size() != to.size())
-    throw std::invalid_argument("pairs need as many ends as starts");
-  const Strings& names = view.metrics().cost_names;
-  std::vector<uint32_t> others;
-  for (const std::string& name : totals) {
-    for (others.push_back(0); names[others.back()] != name;) {
-      if (++others.back() == names.size()) throw std::invalid_argument("there is no cost " + name);
-    }
-  }
-  auto shape = kIsMatrix ? std::vector{from.size(), to.size()} : std::vector{from.size()};
-  if (!totals.empty()) shape.insert(shape.begin(), 1 + totals.size());
-  py::array_t<double> costs(shape);
-  double* const cells = costs.mutable_data();
-  {
-    const py::gil_scoped_release released;
-    if (totals.empty()) {
-      fill(from, to, cells);
-    } else {
-      (kIsMatrix ? matrix_totals : pair_totals)({view, clock, from, to, others, cells},
-                                                method_named(method), budget);
-    }
-  }
-  return costs;
-}
+// The costs of all pairs of a start and an end, or else of each start with its own end. With
+// `totals`, such a table for each of those costs follows. `clock` may be null.
+py::array_t<double> cost_table(bool is_matrix, const View& view, const Clock* clock,
+                               const SitesHandle& starts, const SitesHandle& ends,
+                               const Budget& budget, Method method,
+                               const std::vector<std::string>& totals);
 
 // The stop, and which of its candidates, at the end of each leg.
 using Visits = std::vector<std::pair<uint32_t, uint32_t>>;
@@ -173,3 +154,36 @@ struct Outcome {
 };
 
 }  // namespace byway
+
+namespace pybind11::detail {
+
+// A function that takes a Site accepts Python's Site, which is a SiteHandle.
+template <>
+struct type_caster<byway::Site> {
+  PYBIND11_TYPE_CASTER(byway::Site, make_caster<byway::SiteHandle>::name);
+
+  bool load(handle given, bool) {
+    make_caster<byway::SiteHandle> site;
+    if (!site.load(given, false)) return false;
+    value = cast_op<const byway::SiteHandle&>(site);
+    return true;
+  }
+};
+
+template <>
+struct type_caster<byway::Method> {
+  PYBIND11_TYPE_CASTER(byway::Method, const_name("typing.Literal['ch', 'ch-alt', 'dijkstra']"));
+
+  bool load(handle given, bool) {
+    using enum byway::Method;
+    make_caster<std::string> text;
+    if (!text.load(given, false)) return false;
+    const std::string& word = text;
+    if (word != "ch" && word != "ch-alt" && word != "dijkstra")
+      throw std::invalid_argument("the method is one of ch, ch-alt and dijkstra");
+    value = word == "ch" ? kHierarchy : word == "ch-alt" ? kLandmarks : kDijkstra;
+    return true;
+  }
+};
+
+}  // namespace pybind11::detail

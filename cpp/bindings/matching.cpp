@@ -37,14 +37,13 @@ Matched match(const SharedView& view, const Array<double>& lats, const Array<dou
 }  // namespace
 
 void bind_matching(py::module_& module) {
-  py::class_<Matched> matched(module, "Matched");
-  matched.def_readonly("routes", &Matched::routes)
+  py::class_<Matched>(module, "Matched")
+      .def_readonly("routes", &Matched::routes)
       .def_readonly("confidences", &Matched::confidences)
-      .def_property_readonly("parts", [](const Matched& self) { return to_array(self.parts); });
-  for (const auto& [name, member] :
-       {std::pair("lats", &Matched::lats), {"lons", &Matched::lons}, {"metres", &Matched::metres}})
-    matched.def_property_readonly(
-        name, [field = member](const Matched& self) { return to_array(self.*field); });
+      .def_property_readonly("parts", array_of(&Matched::parts))
+      .def_property_readonly("lats", array_of(&Matched::lats))
+      .def_property_readonly("lons", array_of(&Matched::lons))
+      .def_property_readonly("metres", array_of(&Matched::metres));
   module.def("match", match, "view"_a, "lats"_a, "lons"_a, "seconds"_a, "accuracy"_a,
              "length_cost"_a, "has_leg_per_fix"_a, "budget"_a);
 }

@@ -1,5 +1,5 @@
-// The one extension, byway._native. Its types are described in server/byway/_native.pyi, and those
-// of its part `loops`, for the built-in solvers, in solvers/byway_solvers/_loops.pyi.
+// The one extension, byway._native. The build writes its type stub from these bindings: see
+// stub.py.
 #include "bindings/handles.hpp"
 
 namespace byway {
@@ -36,18 +36,13 @@ static void translate_exception(std::exception_ptr thrown) {
 PYBIND11_MODULE(_native, module) {
   using namespace byway;
   py::register_local_exception_translator(translate_exception);
-  for (Bind* bind : {bind_base, bind_graph, bind_answer, bind_changes, bind_routing,
-                     bind_primitives, bind_trips, bind_clock, bind_builder, bind_drawing})
-    bind(module);
-  auto loops = module.def_submodule("loops");
-  py::class_<Outcome>(loops, "Outcome")
-      .def(py::init<std::optional<Visits>, double, bool>(), "visits"_a, "lower_bound"_a,
-           "is_proven"_a)
-      .def_readonly("visits", &Outcome::visits)
-      .def_readonly("lower_bound", &Outcome::lower_bound)
-      .def_readonly("is_proven", &Outcome::is_proven)
-      .def_readonly("missed", &Outcome::missed);
+  // A signature can name only the types that are bound before it, and nearly all name View.
+  py::class_<View, SharedView>(
+      module, "View",
+      "One cost of a graph under one query's restrictions. Unreachable costs are infinite.");
   for (Bind* bind :
-       {bind_stops, bind_tours, bind_multicost, bind_alternatives, bind_reach, bind_matching})
-    bind(loops);
+       {bind_base, bind_graph, bind_answer, bind_changes, bind_routing, bind_primitives, bind_trips,
+        bind_clock, bind_builder, bind_drawing, bind_stops, bind_tours, bind_multicost,
+        bind_alternatives, bind_reach, bind_matching})
+    bind(module);
 }

@@ -125,7 +125,7 @@ struct OwnedRoads : Roads {
   static const OwnedRoads& of(const Roads* roads) { return *static_cast<const OwnedRoads*>(roads); }
 };
 
-py::capsule roads(const SharedView& view, const Budget& budget) {
+py::object roads(const SharedView& view, const Budget& budget) {
   const Graph& graph = view->graph();
   const Cost& cost = view->weighted().cost;
   const Filter& filter = view->weighted().filter;
@@ -161,20 +161,29 @@ py::capsule roads(const SharedView& view, const Budget& budget) {
 }  // namespace
 
 void bind_primitives(py::module_& module) {
-  py::class_<PotentialHandle>(module, "Potential").def("__call__", &PotentialHandle::at);
+  py::class_<PotentialHandle>(module, "Potential")
+      .def(
+          "__call__", &PotentialHandle::at, "vertex"_a, py::pos_only(),
+          "The exact cost between the vertex and the goal. It is worked out when first asked for.");
   py::class_<View, SharedView>(module.attr("View"))
-      .def("arc_costs", arc_costs)
-      .def("anchors", anchors, "site"_a, py::kw_only(), "backward"_a = false)
+      .def("arc_costs", arc_costs,
+           "A new array, with infinity for each arc that the restrictions close.")
+      .def("anchors", anchors, "site"_a, py::kw_only(), "backward"_a = false,
+           "The vertices by which the site is left (backward: reached), with the cost in between.")
       .def("sweep", sweep, "sources"_a, "costs"_a, "targets"_a, "budget"_a, py::kw_only(),
-           "backward"_a = false)
+           "backward"_a = false,
+           "For each target, the least sum of a source's cost and the cost from that source "
+           "(backward: to it).")
       .def(
           "potential",
           [](const SharedView& view, const Site& goal, const Budget& budget, bool backward) {
             return std::make_unique<PotentialHandle>(view, goal, budget, backward);
           },
-          "goal"_a, "budget"_a, py::kw_only(), "backward"_a = false, WithoutGil())
-      .def("route_along", route_along, "start"_a, "arcs"_a, "end"_a)
-      .def("roads", roads, "budget"_a);
+          "goal"_a, "budget"_a, py::kw_only(), "backward"_a = false, WithoutGil(),
+          "The cost from any vertex to the goal (backward: from the goal).")
+      .def("route_along", route_along, "start"_a, "arcs"_a, "end"_a,
+           "A path of your own, from an anchor of the start to an anchor of the end.")
+      .def("roads", roads, "budget"_a, "For `byway::Roads::from` in C++.");
 }
 
 }  // namespace byway

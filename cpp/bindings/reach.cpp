@@ -5,19 +5,22 @@
 namespace byway {
 namespace {
 
-Isochrone isochrone(const View& view, const ClockHandle* under, const SitesHandle& places,
-                    const std::vector<double>& cost_limits, bool is_inbound, const Budget& budget) {
+Isochrone isochrone(const View& view, const std::optional<SharedClock>& clock,
+                    const SitesHandle& places, const std::vector<double>& cost_limits,
+                    bool is_inbound, const Budget& budget) {
   if (cost_limits.empty() || cost_limits.size() > kMaxCostLimits)
     throw std::invalid_argument("there are no limits, or too many");
-  MultiSourceDijkstra dijkstra(view, under ? &under->clock : nullptr,
+  MultiSourceDijkstra dijkstra(view, clock ? &(*clock)->clock : nullptr,
                                is_inbound ? kBackward : kForward, places.on(view).sites, budget);
   return find_isochrone(dijkstra, cost_limits, budget);
 }
 
-std::optional<std::vector<RouteHandle>> nearest(const SharedView& view, const SharedClock& under,
+std::optional<std::vector<RouteHandle>> nearest(const SharedView& view,
+                                                const std::optional<SharedClock>& clock,
                                                 const Site& place, const SitesHandle& candidates,
                                                 size_t k, double cost_limit, bool is_inbound,
                                                 size_t max_settled, const Budget& budget) {
+  const SharedClock under = clock.value_or(nullptr);
   const Stay* const stay = under ? &under->stays.at(0) : nullptr;
   MultiSourceDijkstra dijkstra(*view, under ? &under->clock : nullptr,
                                is_inbound ? kBackward : kForward,
@@ -42,10 +45,9 @@ std::optional<std::vector<RouteHandle>> nearest(const SharedView& view, const Sh
 
 void bind_reach(py::module_& module) {
   py::class_<Isochrone>(module, "Isochrone")
-      .def_property_readonly("nodes", [](const Isochrone& self) { return to_array(self.nodes); })
-      .def_property_readonly("costs", [](const Isochrone& self) { return to_array(self.costs); })
-      .def_property_readonly("origins",
-                             [](const Isochrone& self) { return to_array(self.origins); })
+      .def_property_readonly("nodes", array_of(&Isochrone::nodes))
+      .def_property_readonly("costs", array_of(&Isochrone::costs))
+      .def_property_readonly("origins", array_of(&Isochrone::origins))
       .def_readonly("areas", &Isochrone::areas);
   module.def("isochrone", isochrone, "view"_a, "clock"_a, "places"_a, "cost_limits"_a,
              "is_inbound"_a, "budget"_a, WithoutGil());

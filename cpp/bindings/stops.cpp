@@ -46,8 +46,7 @@ struct ErrandsHandle {
     }
     const TimedPlan plan = kMethod(problem, settings..., budget);
     const Moment bound = plan.is_proven ? plan.cost : std::max(plan.lower_bound, clock.departure);
-    return {visits_of(plan), clock.seconds_to(bound), plan.is_proven,
-            plan.missed == kNone ? std::nullopt : std::optional(plan.missed)};
+    return {visits_of(plan), clock.seconds_to(bound), plan.is_proven, unless_none(plan.missed)};
   }
 
   template <auto kMethod>
@@ -99,14 +98,21 @@ ErrandsHandle make_errands(SharedView view, const Site& start, const std::option
 }  // namespace
 
 void bind_stops(py::module_& module) {
+  py::class_<Outcome>(module, "Outcome")
+      .def(py::init<std::optional<Visits>, double, bool>(), "visits"_a, "lower_bound"_a,
+           "is_proven"_a)
+      .def_readonly("visits", &Outcome::visits)
+      .def_readonly("lower_bound", &Outcome::lower_bound)
+      .def_readonly("is_proven", &Outcome::is_proven)
+      .def_readonly("missed", &Outcome::missed);
   module.attr("MAX_LESS_STOPS") = kMaxLessStops;
   module.attr("MAX_PRODUCT_STOPS") = kMaxProductStops;
   module.def(
       "count_stages",
-      [](size_t stops, const Rules& rules, size_t most) {
-        return count_stages({stops, rules}, most);
+      [](size_t stops, const Rules& rules, size_t max_count) {
+        return count_stages({stops, rules}, max_count);
       },
-      "stops"_a, "precedence"_a, "most"_a, WithoutGil());
+      "stops"_a, "precedence"_a, "max_count"_a, WithoutGil());
   py::class_<ErrandsHandle> errands(module, "Errands");
   errands.def(py::init(&make_errands), "view"_a, "start"_a, "end"_a, "stops"_a, "precedence"_a,
               "is_sequence"_a, "prizes"_a, "cost_limit"_a);

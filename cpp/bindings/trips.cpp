@@ -11,18 +11,22 @@ struct Trips {
   std::vector<size_t> indexes = {};  // in the bundle
 };
 
+using Results = py::typing::List<py::typing::Union<RouteHandle, py::float_, py::none>>;
+
 SharedView view_of(const Trip& trip) { return std::const_pointer_cast<View>(trip.view); }
 
-// Those whose views are not ready, and those whose views are: they suit different solvers.
-std::array<Trips, 2> find_trips(const Bundle& bundle, const std::vector<SharedView>& views,
+// Two groups, which suit different solvers: the trips whose views have no hierarchy ready, and
+// those whose views have.
+std::array<Trips, 2> find_trips(const Bundle& bundle,
+                                const std::vector<std::optional<SharedView>>& views,
                                 double snap_radius, size_t first_number, const Budget& budget) {
   std::array<Trips, 2> found = {Trips{bundle.is_route}, Trips{bundle.is_route}};
   for (size_t i = 0; i < bundle.queries.size() && !budget.is_spent(); ++i) {
     if (!views.at(i)) continue;
-    auto trip = find_trip(bundle.queries[i], bundle.is_route, views[i], snap_radius);
+    auto trip = find_trip(bundle.queries[i], bundle.is_route, *views[i], snap_radius);
     if (!trip) continue;
     if (trip->id.empty()) trip->id = std::to_string(first_number + i);
-    Trips& trips = found[views[i]->indexes().prefers_hierarchy(1)];
+    Trips& trips = found[trip->view->indexes().prefers_hierarchy(1)];
     trips.all.push_back(std::move(*trip));
     trips.indexes.push_back(i);
   }
@@ -44,8 +48,7 @@ std::vector<std::optional<Result>> solve_each(const Trips& trips, const Budget& 
   return results;
 }
 
-auto routes_of_trips(const Trips& trips, const Budget& budget, std::string_view method_name) {
-  const Method method = method_named(method_name);
+auto routes_of_trips(const Trips& trips, const Budget& budget, Method method) {
   return solve_each<RouteHandle>(
       trips, budget, [&](const Trip& trip) -> std::optional<RouteHandle> {
         Route legs = Router(*trip.view, method, 1, budget).through(trip.ends);
@@ -54,8 +57,7 @@ auto routes_of_trips(const Trips& trips, const Budget& budget, std::string_view 
       });
 }
 
-auto costs_of_trips(const Trips& trips, const Budget& budget, std::string_view method_name) {
-  const Method method = method_named(method_name);
+auto costs_of_trips(const Trips& trips, const Budget& budget, Method method) {
   return solve_each<double>(trips, budget, [&](const Trip& trip) {
     double cost;
     pair_costs(*trip.view, method, {&trip.ends[0], 1}, {&trip.ends[1], 1}, budget, &cost);
@@ -85,15 +87,16 @@ std::vector<std::string> answers_of(const Trips& trips, const py::list& given, b
   return answers;
 }
 
-// Each after `head`, by its index in the bundle. One that is too long is left out.
-py::dict encode_answers(const Trips& trips, const py::list& results, const std::string& head,
-                        bool has_path, size_t max_bytes) {
+// The answers, each prefixed by `head`, by their indexes in the bundle. Long ones are left out.
+auto encode_answers(const Trips& trips, const Results& results, const py::bytes& head,
+                    bool has_path, size_t max_bytes) {
   const auto answers = trips.is_route ? answers_of<const RouteHandle*>(trips, results, has_path)
                                       : answers_of<std::optional<double>>(trips, results, has_path);
-  py::dict by_index;
+  const std::string prefix = head;
+  py::typing::Dict<int, py::bytes> by_index;
   for (size_t i = 0; i < answers.size(); ++i) {
     if (answers[i].empty() || answers[i].size() > max_bytes) continue;
-    by_index[py::int_(trips.indexes[i])] = py::bytes(head + answers[i]);
+    by_index[py::int_(trips.indexes[i])] = py::bytes(prefix + answers[i]);
   }
   return by_index;
 }
@@ -101,17 +104,22 @@ py::dict encode_answers(const Trips& trips, const py::list& results, const std::
 }  // namespace
 
 void bind_trips(py::module_& module) {
-  py::class_<Trips>(module, "Trips")
+  py::class_<Trips>(module, "Trips",
+                    "Many routes, or many single pairs, each with a view of its own.")
       .def("__len__", [](const Trips& self) { return self.all.size(); })
-      .def("__getitem__",
-           [](const Trips& self, py::ssize_t index) {
-             const Trip& trip = self.all.at(index < 0 ? index + self.all.size() : index);
-             const Graph& graph = trip.view->graph();
-             return std::tuple(view_of(trip), SiteHandle(graph, trip.ends[0]),
-                               SiteHandle(graph, trip.ends[1]));
-           })
-      .def("routes", routes_of_trips, "budget"_a, "method"_a = "ch", WithoutGil())
-      .def("costs", costs_of_trips, "budget"_a, "method"_a = "ch", WithoutGil())
+      .def(
+          "__getitem__",
+          [](const Trips& self, py::ssize_t index) {
+            const Trip& trip = self.all.at(index < 0 ? index + self.all.size() : index);
+            const Graph& graph = trip.view->graph();
+            return std::tuple(view_of(trip), SiteHandle(graph, trip.ends[0]),
+                              SiteHandle(graph, trip.ends[1]));
+          },
+          "index"_a, "A trip's view, start and end.")
+      .def("routes", routes_of_trips, "budget"_a, "method"_a = "ch", WithoutGil(),
+           "None where there is no route, or no time for it.")
+      .def("costs", costs_of_trips, "budget"_a, "method"_a = "ch", WithoutGil(),
+           "Infinity where there is no route; None where there is no time for it.")
       .def_property_readonly("_first", [](const Trips& self) { return self.indexes.at(0); })
       .def("_encode", encode_answers, "results"_a, "head"_a, "has_path"_a, "max_bytes"_a);
 
@@ -120,14 +128,14 @@ void bind_trips(py::module_& module) {
       .def("__len__", [](const Bundle& self) { return self.queries.size(); })
       .def_property_readonly("restrictions",
                              [](const Bundle& self) {
-                               py::list each;
+                               std::vector<py::bytes> each;
                                for (const auto& query : self.queries)
-                                 each.append(py::bytes(query.restrictions));
+                                 each.emplace_back(query.restrictions);
                                return each;
                              })
       .def("trips", find_trips, "views"_a, "snap_radius"_a, "first_number"_a, "budget"_a,
            WithoutGil());
-  module.def("find_bundles", find_bundles, "request"_a);
+  module.def("find_bundles", [](const py::bytes& request) { return find_bundles(request); });
 }
 
 }  // namespace byway

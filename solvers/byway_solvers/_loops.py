@@ -1,7 +1,3 @@
-"""The inner loops of these solvers are a part of the engine's extension. See _loops.pyi."""
+"""The inner loops of these solvers are a part of the engine's extension."""
 
-import sys
-
-from byway._native import loops
-
-sys.modules[__name__] = loops
+from byway._native import *  # noqa: F403
