@@ -14,9 +14,9 @@ struct Blocker {
   std::optional<double> limit;  // none for a label
 };
 
-// The first `most`, in the order of the route.
+// The first `max_count`, in the order of the route.
 inline std::vector<Blocker> find_blockers(const WeightedGraph& weighted, const Route& route,
-                                          size_t most) {
+                                          size_t max_count) {
   const Graph& graph = weighted.graph;
   const Metrics& metrics = weighted.metrics;
   const ClassWords ceiling = weighted.filter.ceiling();
@@ -26,7 +26,7 @@ inline std::vector<Blocker> find_blockers(const WeightedGraph& weighted, const R
       return graph.arc_edge[other.arc] == graph.arc_edge[blocker.arc] &&
              other.name == blocker.name && other.limit == blocker.limit;
     };
-    if (blockers.size() < most && std::ranges::none_of(blockers, is_the_same))
+    if (blockers.size() < max_count && std::ranges::none_of(blockers, is_the_same))
       blockers.push_back(blocker);
   };
   for (const Leg& leg : route) {

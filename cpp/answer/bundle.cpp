@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "answer/fields.hpp"
+#include "answer/wire.hpp"
 #include "field_numbers.hpp"
 
 namespace byway {
@@ -145,12 +145,12 @@ std::vector<Bundle> find_bundles(std::string_view request) {
       last = {};
       continue;
     }
-    if (setting != last || bundles.back().queries.size() == Bundle::kMax)
+    if (setting != last || bundles.back().queries.size() == Bundle::kMaxSize)
       bundles.push_back({index, setting.kind == field::query::kRoute, {}});
     bundles.back().queries.push_back(std::move(query));
     last = std::move(setting);
   }
-  std::erase_if(bundles, [](const Bundle& run) { return run.queries.size() < Bundle::kFewest; });
+  std::erase_if(bundles, [](const Bundle& run) { return run.queries.size() < Bundle::kMinSize; });
   return bundles;
 }
 

@@ -26,14 +26,14 @@ struct PlainQuery {
 };
 
 struct Bundle {
-  static constexpr size_t kFewest = 2, kMax = 128;
+  static constexpr size_t kMinSize = 2, kMaxSize = 128;
 
   size_t first;  // the index of its first query in the request
   bool is_route;
   std::vector<PlainQuery> queries;
 };
 
-// Of a serialised SolveStreamRequest, in order.
+// The bundles of a serialised SolveStreamRequest, in order.
 std::vector<Bundle> find_bundles(std::string_view request);
 
 }  // namespace byway

@@ -1,25 +1,24 @@
 #include "answer/message_size.hpp"
 
-#include "answer/fields.hpp"
+#include "answer/wire.hpp"
 
 namespace byway {
 namespace {
 
-// No parser goes deeper.
+// Protobuf's parsers refuse deeper nesting.
 constexpr int kMaxDepth = 100;
 
-void count(const Field& field, const Schema& schema, uint32_t type, int depth,
-           MessageSize& message_size) {
+void count(const Field& field, const Schema& schema, uint32_t type, int depth, MessageSize& size) {
   if (field.type != Field::kLength) return;
   const auto inner_type = schema.at(type).find(field.number);
   if (inner_type == schema[type].end() || depth > kMaxDepth) {
-    ++message_size.texts;
+    ++size.texts;
     return;
   }
-  ++message_size.messages;
+  ++size.messages;
   std::string_view rest = field.content;
   while (const auto inner = take_field(rest)) {
-    count(*inner, schema, inner_type->second, depth + 1, message_size);
+    count(*inner, schema, inner_type->second, depth + 1, size);
   }
 }
 

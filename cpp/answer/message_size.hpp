@@ -9,7 +9,8 @@
 
 namespace byway {
 
-// For each type of message, the outermost first: the types of its fields that are messages.
+// For each type of message, the outermost first: a map from the number of each field that is a
+// message to the index of that field's type.
 using Schema = std::vector<std::map<uint32_t, uint32_t>>;
 
 struct MessageSize {
@@ -22,11 +23,11 @@ struct MessageSize {
   size_t memory() const { return bytes + 128 * messages + 32 * texts; }
 };
 
-// Of the leading fields of `data` that fit in `max_memory` together, and at least of the first.
+// Measures as many leading fields of `data` as fit in `max_memory` together, and at least one.
 // What is broken inside a field is left for the parser to refuse.
 MessageSize measure_message(std::string_view data, const Schema& schema, size_t max_memory);
 
-// The value of the last field of this number that has a length; empty if there is none.
+// The value of the last length-delimited field of this number; empty if there is none.
 std::string_view last_field(std::string_view data, uint32_t number);
 
 }  // namespace byway

@@ -22,7 +22,7 @@ struct Path {
     if (from == kNone && !edges.empty() && edges.back() == graph.arc_edge[leg.arcs[0]]) {
       edges.pop_back();
     }
-    // Loops this short keep many reads from memory under way at once.
+    // Separate, short loops let the processor overlap their cache misses.
     const size_t count = leg.arcs.size();
     std::vector<EdgeId> of_arcs(count);
     std::vector<NodeId> heads(count);
@@ -100,7 +100,7 @@ Wire wait_message(const Graph& graph, const Wait& wait, size_t leg, const Timing
   if (!graph.points.empty() && graph.points[spot.node].is_known() &&
       graph.points[spot.other].is_known())
     write_point(out, field::wait::kPoint, position(graph, spot));
-  out.text(field::wait::kBeginAt, timing.spell(wait.from));
+  out.text(field::wait::kBeginAt, timing.format_time(wait.from));
   out.real(field::wait::kSeconds, seconds_between(wait.from, wait.until));
   return out;
 }
@@ -157,9 +157,9 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
 }
 
 void write_times(Wire& visit, const Timetable::Entry& entry, const Timing& timing) {
-  visit.text(field::visit::kArriveAt, timing.spell(entry.arrival));
+  visit.text(field::visit::kArriveAt, timing.format_time(entry.arrival));
   visit.real(field::visit::kWaitSeconds, seconds_between(entry.arrival, entry.begin));
-  visit.text(field::visit::kLeaveAt, timing.spell(entry.leave));
+  visit.text(field::visit::kLeaveAt, timing.format_time(entry.leave));
   visit.number(field::visit::kHoursUnknown, entry.has_unreadable_hours);
 }
 
@@ -244,8 +244,8 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   if (timetable) {
     totals[timing.cost_index] = seconds_between(timetable->departure, timetable->end());
     // Rounded down, where other times are rounded up: leaving earlier is never wrong.
-    out.text(field::route::kDepartAt, timing.spell(timetable->departure / 1000 * 1000));
-    out.text(field::route::kArriveAt, timing.spell(timetable->end()));
+    out.text(field::route::kDepartAt, timing.format_time(timetable->departure / 1000 * 1000));
+    out.text(field::route::kArriveAt, timing.format_time(timetable->end()));
   }
   out.real(field::route::kCost, options.cost);
   write_totals(out, field::route::kTotals, metrics, totals);
@@ -266,8 +266,7 @@ std::string encode_snaps(std::string_view name, Span<Snap> snaps) {
   const auto write = [&](uint32_t number, auto&& figure) {
     std::vector<double> values(snaps.size());
     std::ranges::transform(snaps, values.begin(), figure);
-    out.text(number,
-             {reinterpret_cast<const char*>(values.data()), sizeof(double) * values.size()});
+    out.reals(number, values);
   };
   write(field::snaps::kLats,
         [](const Snap& snap) { return snap.position.lat / Point::kPerDegree; });

@@ -21,7 +21,7 @@ struct Visit {
 struct Timing {
   const Timetable* timetable = nullptr;  // null without a clock
   size_t cost_index = 0;
-  std::function<std::string(Moment)> spell;
+  std::function<std::string(Moment)> format_time;
 };
 
 struct RouteOptions {

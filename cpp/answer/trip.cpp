@@ -51,7 +51,7 @@ std::string encode_pair_answer(const Trip& trip, double cost) {
   Wire out, table;
   table.number(field::table::kRows, 1);
   table.number(field::table::kColumns, 1);
-  table.text(field::table::kCosts, {reinterpret_cast<const char*>(&cost), sizeof cost});
+  table.reals(field::table::kCosts, {&cost, 1});
   out.text(field::answer::kId, trip.id);
   out.message(field::answer::kTable, table);
   return out.bytes() + trip.snaps;

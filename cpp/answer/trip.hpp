@@ -17,7 +17,7 @@ struct Trip {
 std::optional<Trip> find_trip(const PlainQuery& query, bool is_route,
                               std::shared_ptr<const View> view, double snap_radius);
 
-// These are an Answer, but for its status and solver. `route` is from encode_route().
+// Each writes an Answer without its status and solver. `route` is from encode_route().
 std::string encode_route_answer(const Trip& trip, double cost, std::string_view route);
 std::string encode_pair_answer(const Trip& trip, double cost);
 

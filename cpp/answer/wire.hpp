@@ -1,14 +1,53 @@
-// Writes protobuf's wire format. Routes are encoded here, not in Python, so that no node passes
-// through a Python object; linking libprotobuf for that would double what an install needs.
+// Reads and writes protobuf's wire format, a field at a time. Routes are encoded here, not in
+// Python, so that no node passes through a Python object; linking libprotobuf for that would double
+// what an install needs.
 #pragma once
 
-#include <bit>
 #include <cstdint>
-#include <cstring>
+#include <optional>
+#include <span>
 #include <string>
-#include <string_view>
 
 namespace byway {
+
+struct Field {
+  enum Type { kVarint, kFixed64, kLength, kGroupStart, kGroupEnd, kFixed32 };
+
+  uint32_t number;
+  Type type;
+  uint64_t varint = 0;
+  std::string_view content = {};  // empty for a varint
+};
+
+inline std::optional<uint64_t> take_varint(std::string_view& data) {
+  uint64_t value = 0;
+  for (int shift = 0; shift < 70 && !data.empty(); shift += 7) {
+    const auto byte = uint8_t(data.front());
+    data.remove_prefix(1);
+    value |= uint64_t(byte & 0x7F) << shift;
+    if (byte < 0x80) return value;
+  }
+  return std::nullopt;
+}
+
+// Nothing at the end of `data`, and at a field that is cut off or cannot be read.
+inline std::optional<Field> take_field(std::string_view& data) {
+  const auto tag = take_varint(data);
+  if (!tag || (*tag & 7) > Field::kFixed32) return std::nullopt;
+  Field field{uint32_t(*tag >> 3), Field::Type(*tag & 7)};
+  if (field.type == Field::kVarint || field.type == Field::kLength) {
+    const auto varint = take_varint(data);
+    if (!varint) return std::nullopt;
+    field.varint = *varint;
+  }
+  const uint64_t size = field.type == Field::kLength ? field.varint
+                                                     : 8 * (field.type == Field::kFixed64) +
+                                                           4 * (field.type == Field::kFixed32);
+  if (size > data.size()) return std::nullopt;
+  field.content = data.substr(0, size);
+  data.remove_prefix(size);
+  return field;
+}
 
 class Wire {
  public:
@@ -29,6 +68,11 @@ class Wire {
   }
 
   void message(uint32_t field, const Wire& inner) { text(field, inner.bytes_); }
+
+  // A packed list of doubles.
+  void reals(uint32_t field, std::span<const double> values) {
+    text(field, {reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+  }
 
   // A packed list of int64.
   template <class Numbers>

@@ -92,7 +92,7 @@ std::pair<double, std::string> encode(const RouteHandle& route,
   const double cost = route.score ? *route.score : total_value(route, route.view->weighted().cost);
   RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr};
   if (route.clock)
-    options.timing = {&route.timetable, route.view->cost_index(), route.clock->spell};
+    options.timing = {&route.timetable, route.view->cost_index(), route.clock->format_time};
   return {cost, encode_route(route.view->metrics(), file.places, route.legs, visits, options)};
 }
 

@@ -81,7 +81,7 @@ void bind_clock(py::module_& module) {
       "A view from a query's departure on. Times are seconds since then; infinity is never.")
       .def(py::init<SharedView, std::shared_ptr<Calendar>, Moment, bool, std::vector<Stay>,
                     std::function<std::string(Moment)>>(),
-           "view"_a, "calendar"_a, "moment"_a, "is_deadline"_a, "stays"_a, "spell"_a)
+           "view"_a, "calendar"_a, "moment"_a, "is_deadline"_a, "stays"_a, "format_time"_a)
       .def("route", timed_route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
            "continue_straight"_a = false, "visits"_a = Visits(), WithoutGil(),
            "The route that ends first, making these stops at the sites after the first.")

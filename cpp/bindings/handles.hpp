@@ -101,7 +101,7 @@ struct ClockHandle {
         clock(*view, *calendar, moment - is_last * kLongestTrip),
         is_deadline(is_last),
         stays(std::move(of_stops)),
-        spell(std::move(as_text)) {}
+        format_time(std::move(as_text)) {}
 
   Moment moment(double seconds) const {
     if (!(seconds >= 0)) throw std::invalid_argument("a time is negative or not a number");
@@ -120,7 +120,7 @@ struct ClockHandle {
   Clock clock;
   bool is_deadline;
   std::vector<Stay> stays;
-  std::function<std::string(Moment)> spell;
+  std::function<std::string(Moment)> format_time;
 };
 
 using SharedClock = std::shared_ptr<ClockHandle>;

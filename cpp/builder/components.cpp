@@ -1,7 +1,6 @@
 #include "builder/components.hpp"
 
 #include "builder/connectivity.hpp"
-#include "metric/metrics.hpp"
 
 namespace byway {
 namespace {
@@ -9,8 +8,8 @@ namespace {
 constexpr uint32_t kLargeComponent = 1000;
 
 // Local roads count with the roads that they serve.
-std::vector<uint32_t> components_of(const Graph& graph) {
-  const Metrics metrics(graph);
+std::vector<uint32_t> components_of(const Metrics& metrics) {
+  const Graph& graph = metrics.graph;
   return strong_components(graph.vertex_count(), [&](uint32_t number, uint32_t i) -> uint32_t {
     const VertexId vertex(number);
     const ArcId arc(graph.first_out[vertex] + i), beyond = graph.first_out[VertexId(number + 1)];
@@ -20,8 +19,8 @@ std::vector<uint32_t> components_of(const Graph& graph) {
 }
 
 // The marked vertices, with all that they lead to (kForward) or that lead to them.
-std::vector<bool> spread(const Graph& graph, std::vector<bool> is_marked, Direction direction) {
-  const Metrics metrics(graph);
+std::vector<bool> spread(const Metrics& metrics, std::vector<bool> is_marked, Direction direction) {
+  const Graph& graph = metrics.graph;
   std::vector<VertexId> pending;
   for (const VertexId vertex : graph.vertices()) {
     if (is_marked[vertex]) pending.push_back(vertex);
@@ -45,8 +44,9 @@ std::vector<bool> spread(const Graph& graph, std::vector<bool> is_marked, Direct
 
 }  // namespace
 
-MainNetwork find_main_network(const Graph& graph) {
-  const auto component = components_of(graph);
+MainNetwork find_main_network(const Metrics& metrics) {
+  const Graph& graph = metrics.graph;
+  const auto component = components_of(metrics);
   std::vector<uint32_t> size(graph.vertex_count());
   std::vector<NodeId> last_counted(graph.vertex_count(), kNone);
   for (const VertexId vertex : graph.vertices()) {
@@ -64,11 +64,11 @@ MainNetwork find_main_network(const Graph& graph) {
   const uint32_t large = std::min(kLargeComponent, std::ranges::max(size) / 2 + 1);
   std::vector<bool> is_main(graph.vertex_count());
   for (const VertexId vertex : graph.vertices()) is_main[vertex] = size[component[vertex]] >= large;
-  return {is_main, spread(graph, is_main, kForward), spread(graph, is_main, kBackward)};
+  return {is_main, spread(metrics, is_main, kForward), spread(metrics, is_main, kBackward)};
 }
 
 std::vector<uint32_t> part_sizes(const Graph& graph) {
-  Parts parts(graph.node_count());
+  UnionFind parts(graph.node_count());
   for (const ArcId arc : graph.arcs())
     parts.join(graph.node_of(graph.tail[arc]), graph.node_of(graph.head[arc]));
   std::vector<uint32_t> sizes(graph.node_count());

@@ -1,4 +1,4 @@
-// The parts of a graph: those that are joined in both directions, and in any.
+// Strongly connected components, and a union-find for weakly connected ones.
 #pragma once
 
 #include <vector>
@@ -7,8 +7,8 @@
 
 namespace byway {
 
-// Of each vertex, one that names its component, by Tarjan's method. `next(vertex, i)` is its i-th
-// neighbour, or kNone after the last.
+// Tarjan's algorithm. Returns, for each vertex, the root of its component. `next(vertex, i)` is
+// the vertex's i-th neighbour, or kNone after the last.
 template <class Next>
 std::vector<uint32_t> strong_components(size_t count, Next&& next) {
   struct Visit {
@@ -41,10 +41,10 @@ std::vector<uint32_t> strong_components(size_t count, Next&& next) {
   return component;
 }
 
-// Sets that are joined, each named by its least member.
-class Parts {
+// Disjoint sets, each named by its least member.
+class UnionFind {
  public:
-  explicit Parts(size_t count) : parent_(count) {
+  explicit UnionFind(size_t count) : parent_(count) {
     for (uint32_t member = 0; member < count; ++member) parent_[member] = member;
   }
 

@@ -24,20 +24,21 @@ class DepthFinder {
 
   // What can be reached must not depend on the roads that are open only at times.
   std::vector<Depth> run() {
-    sink();
+    deepen();
     if (std::count(is_skipped_.begin(), is_skipped_.end(), true)) {
       is_skipped_.assign(is_skipped_.size(), false);
-      sink();
+      deepen();
     }
     return std::move(depths_);
   }
 
  private:
-  // A road that sinks takes those behind it along, hence the rounds.
-  void sink() {
+  // Deepening a road also deepens those behind it, so this repeats until nothing changes.
+  void deepen() {
     const auto core = find_core();
-    for (bool has_sunk = true; std::exchange(has_sunk, false);) {
-      const auto inward = dijkstra(core, kForward), outward = dijkstra(core, kBackward);
+    for (bool has_changed = true; std::exchange(has_changed, false);) {
+      const auto inward = bottleneck_depths(core, kForward),
+                 outward = bottleneck_depths(core, kBackward);
       std::vector<Depth> reached(depths_.size(), kUnreached);
       for (uint32_t arc = 0; arc < tail_.size(); ++arc) {
         Depth& least = reached[arcs_.link[arc]];
@@ -47,7 +48,8 @@ class DepthFinder {
         if (arcs_.original[arc] != 0) continue;
         const uint32_t link = arcs_.link[arc];
         for (const Depth depth : {reached[link], outward[arcs_.head[arc]]}) {
-          if (depth != kUnreached && depth > depths_[link]) depths_[link] = depth, has_sunk = true;
+          if (depth != kUnreached && depth > depths_[link])
+            depths_[link] = depth, has_changed = true;
         }
       }
     }
@@ -66,7 +68,7 @@ class DepthFinder {
       if (arc == arcs_.first_out[vertex + 1]) return +kNone;
       return depth_of(arc) ? vertex : arcs_.head[arc];
     });
-    Parts parts(vertex_count_);
+    UnionFind parts(vertex_count_);
     std::vector<uint32_t> size(vertex_count_), largest(vertex_count_, kNone), core;
     for (uint32_t arc = 0; arc < tail_.size(); ++arc) {
       parts.join(tail_[arc], arcs_.head[arc]);
@@ -82,8 +84,9 @@ class DepthFinder {
     return core;
   }
 
-  // Of each vertex, how deep one must go on the way from the core (kForward), or to it.
-  std::vector<Depth> dijkstra(const std::vector<uint32_t>& core, Direction direction) const {
+  // For each vertex, how deep one must go on the way from the core (kForward), or to it.
+  std::vector<Depth> bottleneck_depths(const std::vector<uint32_t>& core,
+                                       Direction direction) const {
     std::vector<Depth> needed(vertex_count_, kUnreached);
     std::vector<std::vector<uint32_t>> pending(std::ranges::max(tagged_) + 1);
     for (const uint32_t vertex : pending[0] = core) needed[vertex] = 0;

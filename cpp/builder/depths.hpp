@@ -7,8 +7,8 @@ namespace byway {
 
 using Depth = uint8_t;
 
-// Of each link: the depth that the tags give it, or that of the roads by which alone it can be
-// reached from the main network, or left for it. `tagged` has a depth for each of `arcs.classes`.
+// The depth of each link: what its tags give it, or more if every way between it and the main
+// network takes deeper roads. `tagged` has a depth for each of `arcs.classes`.
 std::vector<Depth> find_depths(const Arcs& arcs, size_t link_count, Span<Depth> tagged,
                                const std::vector<bool>& is_dormant);
 

@@ -1,4 +1,4 @@
-// Compiles local access into the graph, so that no search need know of it and no cost is bent.
+// Compiles local access into the graph, so that no search need know of it and no cost changes.
 //
 // A route may rise out of local roads at its start and sink into them at its end, but never rise
 // again once it has sunk. So a vertex on them has two copies: one for routes that are *leaving*,

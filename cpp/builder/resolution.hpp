@@ -9,15 +9,15 @@
 
 namespace byway {
 
-// Where edges are travelled in part, an average arc is given this many units; where a cost is
-// shared among inner nodes, which are to be as exact as any others, this many.
+// The least number of units in an average arc: where a route may travel part of an edge, and where
+// a road's cost is shared among inner nodes, which must be as exact as junctions.
 constexpr double kUnitsToSplit = 100, kUnitsToShare = 1e6;
 
 // The least power of ten that makes every value whole.
 double divisor_for(Span<double> values);
 
-// By that divisor, or a finer one that gives arcs `least_units`, if the graph's distances then fit
-// 31 bits. Otherwise the finest of 1, 2 or 5 times a power of ten at which they do.
+// The unit is one over `divisor`, or finer until an average arc has `least_units`. If distances
+// then exceed 31 bits, it is the finest of 1, 2 or 5 times a power of ten at which they fit.
 Scale choose_scale(Span<uint32_t> first_out, Span<uint32_t> head, Span<double> values,
                    double divisor, double least_units);
 

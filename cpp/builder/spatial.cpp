@@ -29,8 +29,7 @@ uint64_t hilbert_key(Point point) {
 }
 
 struct Segments {
-  std::vector<uint32_t>
-      entries;  // one for each segment whose ends have coordinates, in Hilbert order
+  std::vector<uint32_t> entries;              // each segment with coordinates, in Hilbert order
   std::vector<uint32_t> leavable, reachable;  // sorted; see SegmentIndex
 };
 
@@ -43,7 +42,7 @@ Segments list_segments(const Graph& graph) {
   }
   const Filter on_land(metrics.classes, metrics.ceiling(ferry, {}));
   const auto is_on_land = [&](ArcId arc) { return on_land.allows(metrics.class_of(arc)); };
-  const MainNetwork main = find_main_network(graph);
+  const MainNetwork main = find_main_network(metrics);
   Segments segments;
   const auto note_island = [&](const Site& segment, uint32_t entry) {
     bool is_leavable = false, is_reachable = false;
@@ -88,7 +87,7 @@ Segments list_segments(const Graph& graph) {
   return segments;
 }
 
-std::string called(const Places& places, size_t place) {
+std::string describe_place(const Places& places, size_t place) {
   std::string text(places.ids[place]);
   if (!places.names[place].empty()) text += " (" + std::string(places.names[place]) + ")";
   std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' '; }, ' ');
@@ -162,9 +161,10 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   std::vector<PlaceSite> stored;
   for (size_t i = 0; i < sites.size(); ++i) {
     stored.push_back({sites[i].node, sites[i].other, sites[i].shape, sites[i].fraction});
-    if (sites[i] == Site{}) stranded.push_back(called(places, i));
+    if (sites[i] == Site{}) stranded.push_back(describe_place(places, i));
     if (moved[i] > kFarMetres) {
-      far.push_back(called(places, i) + " by " + std::to_string(std::lround(moved[i])) + " m");
+      far.push_back(describe_place(places, i) + " by " + std::to_string(std::lround(moved[i])) +
+                    " m");
     }
   }
   note_places(note, stranded, "are too far from any road to be visited");

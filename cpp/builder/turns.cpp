@@ -1,7 +1,6 @@
 #include "builder/turns.hpp"
 
 #include <map>
-#include <numeric>
 
 #include "graph/graph.hpp"
 
@@ -12,8 +11,8 @@ class Automaton {
  public:
   struct State {
     uint32_t link, depth;
-    uint32_t first_rule, last_rule;  // in `sorted_`: those that begin so, and go on
-    uint32_t fallback;               // the longest state that this one ends with
+    uint32_t first_rule, last_rule;  // in `sorted_`: the longer rules with this prefix
+    uint32_t failure_link;           // the longest state that this one ends with
   };
 
   Automaton(const Sections& source, size_t link_count)
@@ -46,7 +45,7 @@ class Automaton {
 
   // kNone is no state.
   uint32_t next(uint32_t state, uint32_t link) const {
-    for (; state != kNone; state = states[state].fallback) {
+    for (; state != kNone; state = states[state].failure_link) {
       const auto child = children_.find({state, link});
       if (child != children_.end()) return child->second;
     }
@@ -56,7 +55,7 @@ class Automaton {
   // Calls visit(rule) for each rule that the link completes.
   template <class Visit>
   void for_each_rule(uint32_t state, uint32_t link, Visit&& visit) const {
-    for (; state != kNone; state = states[state].fallback) {
+    for (; state != kNone; state = states[state].failure_link) {
       const State& here = states[state];
       const Span<uint32_t> rules(&sorted_[here.first_rule], here.last_rule - here.first_rule);
       const auto next_link = [&](uint32_t rule) { return links_of(rule)[here.depth]; };
@@ -80,7 +79,7 @@ class Automaton {
       if (links.size() == here.depth + 1) continue;
       const uint32_t link = links[here.depth];
       if (children_.try_emplace({parent, link}, uint32_t(states.size())).second)
-        states.push_back({link, here.depth + 1, at, at, next(here.fallback, link)});
+        states.push_back({link, here.depth + 1, at, at, next(here.failure_link, link)});
       ++states.back().last_rule;
     }
   }

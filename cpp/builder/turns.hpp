@@ -1,7 +1,7 @@
 // Compiles turn rules into a plain directed graph, so that no search need know of them.
 //
 // A *link* is an edge, or a part of one, in one direction. A rule names two or more links in a row,
-// and forbids them, adds costs to the last, or gives it another class. Each beginning of a rule is
+// and forbids them, adds costs to the last, or gives it another class. Each prefix of a rule is
 // a state, as in the automaton of Aho and Corasick, and becomes a vertex with its own copies of the
 // links that may follow. A node's first vertex is that of no state: routes start there.
 #pragma once
@@ -26,7 +26,7 @@ struct Arcs {
   auto from(uint32_t vertex) const { return ids_between(first_out[vertex], first_out[vertex + 1]); }
 };
 
-// Of each entry, whose run it lies in.
+// Inverts an array of offsets: {0, 2, 3} gives {0, 0, 1}.
 std::vector<uint32_t> owners(Span<uint32_t> first);
 
 void require_room(size_t vertices, size_t arcs);

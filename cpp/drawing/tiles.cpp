@@ -10,7 +10,7 @@ using Properties = TileLayer::Properties;
 
 uint64_t key_of(Pixel pixel) { return uint64_t(uint32_t(pixel.x)) << 32 | uint32_t(pixel.y); }
 
-// Those that meet become one, so that a name has room along them.
+// Joins lines that meet end to end, so that a name has room along them.
 std::vector<Line> joined(std::vector<Line> lines) {
   std::vector<std::pair<Pixel, uint32_t>> ends;
   for (uint32_t i = 0; i < lines.size(); ++i)
@@ -40,6 +40,7 @@ std::vector<Line> joined(std::vector<Line> lines) {
   return whole;
 }
 
+// Chooses the roads of a tile, and turns them into simplified lines of pixels.
 class Pen {
  public:
   Pen(const GraphFile& file, const TileFrame& frame)
@@ -51,12 +52,12 @@ class Pen {
              frame.zoom < kFirstZooms[std::min(kind.importance, Signs::kMotorway)];
     });
     if (frame.zoom < TileFrame::kFinestZoom) cell_ = 2;
-    if (roads_.size() > kCrowd) cell_ = 12;
+    if (roads_.size() > kCrowdedRoadCount) cell_ = 12;
   }
 
   const std::vector<ArcId>& roads() const { return roads_; }
 
-  // From one point of its course to a later one.
+  // Draws a road from one point of its course to a later one.
   void trace(const Course& course, size_t first, size_t last, std::vector<Line>& lines) {
     TileFrame::Spot from = frame_.spot_of(course.point(first));
     for (size_t index = first + 1; index <= last; ++index) {
@@ -66,14 +67,14 @@ class Pen {
       from = to;
       if (!part) continue;
       const Pixel start = pixel_at((*part)[0]), end = pixel_at((*part)[1]);
-      if (start == end || (roads_.size() > kCrowd && is_covered(start, end))) continue;
+      if (start == end || (roads_.size() > kCrowdedRoadCount && is_covered(start, end))) continue;
       if (lines.empty() || lines.back().back() != start) lines.push_back({start});
       lines.back().push_back(end);
     }
   }
 
  private:
-  static constexpr size_t kCrowd = 30'000;
+  static constexpr size_t kCrowdedRoadCount = 30'000;
 
   Pixel pixel_at(TileFrame::Spot spot) const {
     return {cell_ * int32_t(std::lround(spot.x / cell_)),
@@ -92,9 +93,9 @@ class Pen {
   FlatMap<bool> drawn_{false};
 };
 
-std::string layer_of(std::string_view name, std::map<Properties, std::vector<Line>> looks) {
+std::string layer_of(std::string_view name, std::map<Properties, std::vector<Line>> features) {
   TileLayer layer(name);
-  for (auto& [properties, lines] : looks) {
+  for (auto& [properties, lines] : features) {
     if (!lines.empty()) layer.add(joined(std::move(lines)), properties);
   }
   return layer.as_tile();
@@ -104,7 +105,7 @@ std::string road_layer(const GraphFile& file, const TileFrame& frame) {
   constexpr uint32_t kFirstNamedZoom = 12, kStreet = 2;
   const Signs& signs = file.signs;
   Pen pen(file, frame);
-  std::map<Properties, std::vector<Line>> looks;
+  std::map<Properties, std::vector<Line>> features;
   for (const ArcId road : pen.roads()) {
     const Signs::Kind kind = signs.kind(road);
     const Properties properties = {
@@ -114,9 +115,9 @@ std::string road_layer(const GraphFile& file, const TileFrame& frame) {
         {"is_link", bool(kind.is_link)},
         {"is_ferry", bool(kind.is_ferry)}};
     const Course course(file.graph, segment_of(file.graph, road));
-    pen.trace(course, 0, course.last(), looks[properties]);
+    pen.trace(course, 0, course.last(), features[properties]);
   }
-  return layer_of("roads", std::move(looks));
+  return layer_of("roads", std::move(features));
 }
 
 // `rank_of(index)` is kNone for those to leave out.
@@ -132,7 +133,7 @@ std::string name_layer(std::string_view name, const Strings& names, Span<Point> 
   return layer.as_tile();
 }
 
-// In its worse direction, and its worst cost.
+// How much live values slow a segment down, in the direction and the cost that suffer most.
 std::string_view slowness(const View& view, const Site& segment) {
   double worst = 1;
   const auto weigh = [&](ArcId arc) {
@@ -165,24 +166,24 @@ std::string map_tile(const GraphFile& file, const TileFrame& frame) {
 
 std::string traffic_tile(const View& view, const TileFrame& frame) {
   Pen pen(view.file(), frame);
-  std::map<Properties, std::vector<Line>> looks;
+  std::map<Properties, std::vector<Line>> features;
   for (const ArcId road : pen.roads()) {
     Site spot = segment_of(view.graph(), road);
     const Course course(view.graph(), spot);
     const std::string_view if_open = view.changes().live ? slowness(view, spot) : "";
-    const std::string_view if_shut = view.metrics().is_dormant(road) ? "part-time" : "closed";
+    const std::string_view if_closed = view.metrics().is_dormant(road) ? "part-time" : "closed";
     const auto state_of = [&](size_t piece) {
       spot.fraction = float(course.middle_of(piece));
-      return view.weighted().is_usable(spot) ? if_open : if_shut;
+      return view.weighted().is_usable(spot) ? if_open : if_closed;
     };
     for (size_t first = 0, last; first < course.last(); first = last) {
       const std::string_view state = state_of(first);
       last = view.weighted().closures ? first + 1 : course.last();
       while (last < course.last() && state_of(last) == state) ++last;
-      if (!state.empty()) pen.trace(course, first, last, looks[{{"state", state}}]);
+      if (!state.empty()) pen.trace(course, first, last, features[{{"state", state}}]);
     }
   }
-  return layer_of("traffic", std::move(looks));
+  return layer_of("traffic", std::move(features));
 }
 
 }  // namespace byway

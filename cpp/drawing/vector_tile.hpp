@@ -52,7 +52,7 @@ class TileLayer {
     layer_.message(kFeatures, feature);
   }
 
-  // A whole tile. Tiles that are joined are one tile.
+  // A whole tile. Concatenating such tiles gives one with all their layers.
   std::string as_tile() const {
     Wire tile;
     tile.message(kLayers, layer_);

@@ -3,7 +3,8 @@
 namespace byway {
 namespace {
 
-constexpr double kStraightOn = 20, kSlight = 50, kSharp = 125, kAbout = 165;
+// Angles of turns, in degrees.
+constexpr double kStraightOn = 20, kSlight = 50, kSharp = 125, kUTurn = 165;
 // Turns that lie this close together are one, as across a dual carriageway.
 constexpr double kOneTurnMetres = 28;
 // A leg that begins or ends this near a junction has no step there.
@@ -15,7 +16,7 @@ std::string_view to_side(bool is_right) { return is_right ? "slight right" : "sl
 std::string_view modifier_of(double rightward) {
   const double size = std::abs(rightward);
   if (!(size > kStraightOn)) return "straight";
-  if (size > kAbout) return "uturn";
+  if (size > kUTurn) return "uturn";
   const bool is_right = rightward > 0;
   if (size < kSlight) return to_side(is_right);
   if (size < kSharp) return is_right ? "right" : "left";
@@ -62,7 +63,8 @@ class Guidance {
     Signs::Kind kind;
   };
 
-  // In the direction of travel, at the arc's start (kForward) or end. Its first metres say little.
+  // The bearing of travel at the arc's start (kForward) or end. It looks about
+  // 12 m along the arc, because the very first piece often points elsewhere.
   double bearing_of(ArcId arc, Direction end) const {
     constexpr double kUnits = 12 / kEarthRadius / kRadiansPerUnit;
     if (graph_.points.empty()) return NAN;
@@ -125,8 +127,6 @@ class Guidance {
       options_.push_back({arc, turn_between(before, bearing_of(arc, kForward)), signs_.kind(arc)});
     }
   }
-
-  bool any_option(auto&& holds) const { return std::ranges::any_of(options_, holds); }
 
   void pass(size_t i) {
     const ArcId in = arcs_[i - 1], out = arcs_[i];
@@ -223,8 +223,9 @@ class Guidance {
     } else {
       const bool ends =
           size > kSlight &&
-          !any_option([](const Option& other) { return std::abs(other.turn) < kSlight; }) &&
-          any_option([&](const Option& other) { return other.turn * turn < 0; });
+          std::ranges::none_of(
+              options_, [](const Option& other) { return std::abs(other.turn) < kSlight; }) &&
+          std::ranges::any_of(options_, [&](const Option& other) { return other.turn * turn < 0; });
       step.maneuver = ends ? "end of road" : "turn";
     }
   }
@@ -255,12 +256,12 @@ class Guidance {
     if (std::abs(turn) < kSlight && last.maneuver != "new name" && step.maneuver != "new name" &&
         std::abs(turn_between(last.bearing_before, last.bearing_after)) > kSlight)
       return false;
-    const bool is_about = std::abs(turn) > (returns ? kSharp : kAbout);
+    const bool is_u_turn = std::abs(turn) > (returns ? kSharp : kUTurn);
     if (last.maneuver == "new name") last.maneuver = step.maneuver;
-    if (is_about) last.maneuver = "continue";
+    if (is_u_turn) last.maneuver = "continue";
     if (last.maneuver != "fork" || std::abs(turn) > kSlight) {
       if (last.maneuver == "fork") last.maneuver = "turn";
-      last.modifier = is_about ? "uturn" : modifier_of(turn);
+      last.modifier = is_u_turn ? "uturn" : modifier_of(turn);
     }
     last.road = step.road;
     last.bearing_after = step.bearing_after;

@@ -9,10 +9,10 @@
 
 namespace byway {
 
-// It runs from one arc of its leg up to that of the next step.
+// A step covers its leg's arcs from the index `first` up to the next step's.
 struct Step {
   size_t first;
-  ArcId road;  // that which it names; kNone if the leg has no arcs
+  ArcId road;  // the road that its instruction names; kNone if the leg has no arcs
   std::string_view maneuver, modifier;
   double bearing_before, bearing_after;  // not a number if unknown
   uint32_t exit = 0;

@@ -9,11 +9,12 @@
 namespace byway {
 namespace {
 
-// Stops once it has more than `most` bytes.
-std::string read_all(FILE* stream, size_t most = SIZE_MAX) {
+// Stops once it has more than `max_bytes` bytes.
+std::string read_all(FILE* stream, size_t max_bytes = SIZE_MAX) {
   std::string text;
   char buffer[1 << 16];
-  while (const size_t size = text.size() > most ? 0 : std::fread(buffer, 1, sizeof buffer, stream))
+  while (const size_t size =
+             text.size() > max_bytes ? 0 : std::fread(buffer, 1, sizeof buffer, stream))
     text.append(buffer, size);
   return text;
 }
@@ -38,10 +39,10 @@ std::string read_unpacked(const std::string& path) {
                                         "xz"}}) {
     if (!text.starts_with(magic)) continue;
     FILE* const pipe = popen((std::string(program) + " -dc < " + shell_quoted(path)).c_str(), "r");
-    const size_t most = std::max(kAlwaysUnpacked, kMaxUnpackingRatio * text.size());
-    if (pipe) text = read_all(pipe, most);
+    const size_t max_bytes = std::max(kAlwaysUnpacked, kMaxUnpackingRatio * text.size());
+    if (pipe) text = read_all(pipe, max_bytes);
     const bool is_whole = pipe && pclose(pipe) == 0;
-    if (text.size() > most) throw FileError(path + ": " + kUnpacksTooFar);
+    if (text.size() > max_bytes) throw FileError(path + ": " + kUnpacksTooFar);
     if (!is_whole) throw FileError(path + ": " + program + " could not unpack it");
     break;
   }

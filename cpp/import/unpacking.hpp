@@ -1,5 +1,5 @@
 // Reads a file that may be compressed. That goes through the system's gzip, bzip2 or xz, so that
-// the builder shortcuts no library for them.
+// the builder needs no library for them.
 #pragma once
 
 #include <string>

@@ -19,7 +19,7 @@ class Contraction {
         options_(options),
         threads_(options.threads ? options.threads : core_count()),
         remaining_(overlay.size()),
-        standing_(overlay.size()),
+        priority_(overlay.size()),
         is_chosen_(overlay.size()) {
     std::iota(remaining_.begin(), remaining_.end(), VertexId(0));
     for (unsigned i = 0; i < threads_; ++i) searches_.emplace_back(overlay, is_chosen_);
@@ -42,7 +42,7 @@ class Contraction {
   }
 
  private:
-  struct Standing {
+  struct Priority {
     float growth = 0;    // in arcs and in the hops that they stand for, if it were contracted
     uint32_t level = 0;  // the longest chain of contracted vertices below
     uint32_t changes = 1 << 30;  // entries lost since `growth` was estimated
@@ -72,31 +72,33 @@ class Contraction {
     constexpr size_t kSample = 2048;
     std::vector<float> sample;
     for (size_t i = 0; i < remaining_.size(); i += 1 + remaining_.size() / kSample)
-      sample.push_back(standing_[remaining_[i]].importance());
+      sample.push_back(priority_[remaining_[i]].importance());
     std::ranges::nth_element(sample, sample.begin() + sample.size() / 2);
     return sample[sample.size() / 2];
   }
 
-  // An estimate is dear where the degree is high, and one lost neighbour changes little there. The
-  // more important half of the vertices will not be chosen soon, so theirs may grow older still.
+  // An estimate is costly where the degree is high, and one lost neighbour changes little there.
+  // The more important half of the vertices will not be chosen soon, so theirs may grow older
+  // still.
   void renew_estimates() {
     const float median = median_importance();
     std::vector<VertexId> stale;
     for (const VertexId vertex : remaining_) {
-      const Standing& standing = standing_[vertex];
-      const size_t urgency = size_t(standing.changes) * (standing.importance() <= median ? 3 : 1);
+      const Priority& priority = priority_[vertex];
+      const size_t urgency = size_t(priority.changes) * (priority.importance() <= median ? 3 : 1);
       if (urgency && urgency >= overlay_.at(vertex, kForward).size()) stale.push_back(vertex);
     }
     in_parallel(stale, [&](size_t i, WitnessSearch& search) {
-      standing_[stale[i]].growth = search.estimate(stale[i]);
-      standing_[stale[i]].changes = 0;
+      priority_[stale[i]].growth = search.estimate(stale[i]);
+      priority_[stale[i]].changes = 0;
     });
   }
 
-  // Ties go by a hash of the id, so that a long chain is halved in each round, not nibbled.
+  // Ties go by a hash of the id, so that a long chain halves in each round, and does not just
+  // lose its ends.
   bool is_least_among_neighbours(VertexId vertex) const {
     const auto key = [&](VertexId v) {
-      return std::pair(standing_[v].importance(), v * 0x9E3779B1u);
+      return std::pair(priority_[v].importance(), v * 0x9E3779B1u);
     };
     const auto own = key(vertex);
     for (const Direction side : {kForward, kBackward}) {
@@ -122,7 +124,7 @@ class Contraction {
   void apply_plans(Span<VertexId> vertices) {
     for (size_t i = 0; i < plans_.size(); ++i) {
       const VertexId vertex = vertices[i];
-      standing_[vertex].growth = plans_[i].growth;
+      priority_[vertex].growth = plans_[i].growth;
       is_chosen_[vertex] = std::isfinite(plans_[i].growth);
       if (!is_chosen_[vertex]) continue;
       order_.push_back(vertex);
@@ -130,14 +132,14 @@ class Contraction {
       for (const auto& [in, out] : plans_[i].shortcuts) overlay_.add_shortcut(in, out);
       for (const Direction side : {kForward, kBackward}) {
         for (const auto& entry : overlay_.at(vertex, side)) {
-          Standing& neighbour = standing_[entry.other];
-          neighbour.level = std::max(neighbour.level, standing_[vertex].level + 1);
+          Priority& neighbour = priority_[entry.other];
+          neighbour.level = std::max(neighbour.level, priority_[vertex].level + 1);
           ++neighbour.changes;
         }
       }
     }
     for (const auto& plan : plans_) {
-      for (const auto& [from, to, origin] : plan.needless) overlay_.remove(from, to, origin);
+      for (const auto& [from, to, origin] : plan.redundant) overlay_.remove(from, to, origin);
     }
   }
 
@@ -145,7 +147,7 @@ class Contraction {
   const ContractionOptions& options_;
   unsigned threads_;
   std::vector<VertexId> remaining_, chosen_, order_;
-  std::vector<Standing> standing_;
+  std::vector<Priority> priority_;
   std::vector<char> is_chosen_;
   std::vector<ContractionPlan> plans_;
   std::deque<WitnessSearch> searches_;

@@ -86,9 +86,8 @@ class TopGraph {
   std::array<std::vector<std::vector<Arc>>, 2> arcs_;
 };
 
-// Each landmark is the reachable rank that lies furthest from those before it. Cutting distances
-// off at kInfinityAs<Weight> keeps the triangle inequality, so the bounds hold for any size of
-// cost.
+// Each landmark is the reachable rank that lies furthest from those before it. Capping distances
+// at kInfinityAs<Weight> keeps the triangle inequality, so the bounds hold for costs of any size.
 void measure_set(const TopGraph& graph, std::span<Landmarks::Entry> entries) {
   const Lease<Search<Rank>> search(entries.size());
   graph.search_from(graph.best_connected(), kForward, *search);

@@ -8,18 +8,16 @@ constexpr size_t kTierGrowth = 4;
 // Lists the core, the rest of the top, and then ever larger tiers of less important vertices, each
 // region by region. That puts a search space on few cache lines and few pages.
 std::vector<VertexId> vertices_by_rank(const Overlay& overlay, Span<VertexId> order, uint32_t top) {
-  std::vector<char> is_contracted(overlay.size());
-  for (const VertexId vertex : order) is_contracted[vertex] = true;
+  std::vector<uint32_t> turn(overlay.size(), kNone);  // its index in `order`; kNone in the core
+  for (uint32_t i = 0; i < order.size(); ++i) turn[order[i]] = i;
   std::vector<VertexId> listed;
   for (const VertexId vertex : overlay.vertices()) {
-    if (!is_contracted[vertex]) listed.push_back(vertex);
+    if (turn[vertex] == kNone) listed.push_back(vertex);
   }
 
   // A vertex hangs under the neighbour that was contracted next. A preorder walk of that forest
   // keeps regions together, and finishing each vertex's other neighbours first keeps it a
   // hierarchy.
-  std::vector<uint32_t> turn(overlay.size(), kNone);
-  for (uint32_t i = 0; i < order.size(); ++i) turn[order[i]] = i;
   std::vector<char> is_listed(overlay.size());
   for (const VertexId vertex : listed) is_listed[vertex] = true;
   std::vector<VertexId> walk, pending, first_child(overlay.size(), kNone), sibling(overlay.size());

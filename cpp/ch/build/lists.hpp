@@ -33,7 +33,7 @@ class Lists {
 
   void add(size_t index, const Entry& entry) {
     List& list = lists_[index];
-    if (list.size == capacity(list.grade)) move(list, list.size + 1 + list.size / 4);
+    if (list.size == capacity(list.size_class)) move(list, list.size + 1 + list.size / 4);
     entries_[list.first + list.size++] = entry;
   }
 
@@ -46,8 +46,9 @@ class Lists {
   // For a list that will grow no more: gives up its spare room, if a smaller block is free.
   void trim(size_t index) {
     List& list = lists_[index];
-    const unsigned grade = grade_for(list.size);
-    if (grade < list.grade && (grade == 0 || !free_[grade].empty())) move(list, list.size);
+    const unsigned size_class = size_class_for(list.size);
+    if (size_class < list.size_class && (size_class == 0 || !free_[size_class].empty()))
+      move(list, list.size);
   }
 
   void sort_by(auto&& key, unsigned threads) {
@@ -59,38 +60,38 @@ class Lists {
 
  private:
   struct List {
-    uint64_t first : 32, size : 26, grade : 6;
+    uint64_t first : 32, size : 26, size_class : 6;
   };
 
   // 0 to 8, then 12, 16, 24, 32 and so on.
-  static size_t capacity(unsigned grade) {
-    return grade < 8 ? grade : size_t(2 + grade % 2) << (grade / 2 - 2);
+  static size_t capacity(unsigned size_class) {
+    return size_class < 8 ? size_class : size_t(2 + size_class % 2) << (size_class / 2 - 2);
   }
-  static unsigned grade_for(size_t size) {
-    unsigned grade = 0;
-    while (capacity(grade) < size) ++grade;
-    return grade;
+  static unsigned size_class_for(size_t size) {
+    unsigned size_class = 0;
+    while (capacity(size_class) < size) ++size_class;
+    return size_class;
   }
 
   void move(List& list, size_t room) {
-    const unsigned grade = grade_for(room);
+    const unsigned size_class = size_class_for(room);
     size_t first = entries_.size();
-    if (room >> 25 || (first + capacity(grade)) >> 32)
+    if (room >> 25 || (first + capacity(size_class)) >> 32)
       throw FileError("the hierarchy needs more shortcuts than a file can hold");
-    if (free_[grade].empty()) {
-      entries_.resize(first + capacity(grade));
+    if (free_[size_class].empty()) {
+      entries_.resize(first + capacity(size_class));
     } else {
-      first = free_[grade].back();
-      free_[grade].pop_back();
+      first = free_[size_class].back();
+      free_[size_class].pop_back();
     }
     std::copy_n(entries_.data() + list.first, size_t(list.size), entries_.data() + first);
-    if (list.grade) free_[list.grade].push_back(list.first);
-    list.first = first, list.grade = grade;
+    if (list.size_class) free_[list.size_class].push_back(list.first);
+    list.first = first, list.size_class = size_class;
   }
 
   std::vector<List> lists_;
   std::vector<Entry> entries_;
-  std::array<std::vector<uint32_t>, 64> free_;  // blocks, by grade
+  std::array<std::vector<uint32_t>, 64> free_;  // blocks, by size class
 };
 
 }  // namespace byway

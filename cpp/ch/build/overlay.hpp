@@ -62,7 +62,7 @@ class Overlay {
   }
 
  private:
-  // Parallel entries stand where none dominates: none is as short and as free as another.
+  // Keeps a parallel entry unless another dominates it: is no longer, and no more restricted.
   bool insert(VertexId from, const Entry& entry);
   ClassId join(ClassId a, ClassId b);
 

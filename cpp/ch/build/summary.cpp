@@ -16,8 +16,7 @@ Distance longest_climb(const Hierarchy& hierarchy, Direction side) {
   return std::ranges::max(climb);
 }
 
-// The table knows. Without one, no simple path is longer than its ranks' heaviest shortcuts
-// together.
+// From the table if there is one. Otherwise a bound: the sum of each rank's heaviest shortcut.
 Distance longest_in_core(const Hierarchy& hierarchy) {
   Distance sum = 0, longest = 0;
   for (const Rank rank : ids_below<Rank>(hierarchy.core)) {

@@ -23,13 +23,13 @@ WitnessSearch::WitnessSearch(const Overlay& overlay, const std::vector<char>& is
 
 void WitnessSearch::plan(VertexId vertex, ContractionPlan& plan) {
   constexpr Effort kFull = {
-      .forward_hops = 6, .searches = 32, .entering = UINT32_MAX, .finds_needless = true};
+      .forward_hops = 6, .searches = 32, .entering = UINT32_MAX, .finds_redundant = true};
   make_plan(vertex, kFull, plan);
 }
 
 float WitnessSearch::estimate(VertexId vertex) {
   constexpr Effort kEstimate = {
-      .forward_hops = 2, .searches = 4, .entering = 48, .finds_needless = false};
+      .forward_hops = 2, .searches = 4, .entering = 48, .finds_redundant = false};
   make_plan(vertex, kEstimate, trial_);
   return trial_.growth;
 }
@@ -37,7 +37,7 @@ float WitnessSearch::estimate(VertexId vertex) {
 void WitnessSearch::make_plan(VertexId vertex, const Effort& effort, ContractionPlan& plan) {
   vertex_ = vertex;
   plan.shortcuts.clear();
-  plan.needless.clear();
+  plan.redundant.clear();
   plan.growth = INFINITY;
   const auto entering = overlay_.at(vertex, kBackward), leaving = overlay_.at(vertex, kForward);
   if (entering.size() * leaving.size() > kMaxPairs) return;
@@ -130,7 +130,7 @@ void WitnessSearch::decide(VertexId source, const Effort& effort, ContractionPla
   ClassWords ceiling = nullptr;
   for (uint32_t searches = 0; !open_.empty() && searches < effort.searches; ++searches) {
     search(source, ceiling, effort.forward_hops);
-    if (effort.finds_needless) find_needless(source, plan);
+    if (effort.finds_redundant) find_redundant(source, plan);
     judged_target_ = kNone;
     std::erase_if(open_, [&](const Candidate& path) {
       const Verdict verdict = judge(path);
@@ -247,11 +247,11 @@ WitnessSearch::Verdict WitnessSearch::judge(const Candidate& path) {
 }
 
 // Local edge reduction. The path must be strictly shorter, or two entries could excuse each other.
-void WitnessSearch::find_needless(VertexId source, ContractionPlan& plan) const {
+void WitnessSearch::find_redundant(VertexId source, ContractionPlan& plan) const {
   for (const auto& entry : overlay_.at(source, kForward)) {
     if (distance(entry.other) < entry.weight &&
         is_path_within(entry.other, overlay_.classes()[entry.class_id])) {
-      plan.needless.push_back({source, entry.other, entry.origin});
+      plan.redundant.push_back({source, entry.other, entry.origin});
     }
   }
 }

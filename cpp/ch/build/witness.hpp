@@ -15,14 +15,14 @@
 namespace byway {
 
 struct ContractionPlan {
-  struct Needless {
+  struct Redundant {
     VertexId from, to;
     Origin origin;
   };
 
   std::vector<std::pair<Overlay::Entry, Overlay::Entry>> shortcuts;
-  std::vector<Needless> needless;  // entries that the searches showed to be on no shortest path
-  float growth = 0;                // infinite if the vertex cannot be contracted
+  std::vector<Redundant> redundant;  // entries that the searches showed to be on no shortest path
+  float growth = 0;                  // infinite if the vertex cannot be contracted
 };
 
 class alignas(64) WitnessSearch {
@@ -42,7 +42,7 @@ class alignas(64) WitnessSearch {
     uint32_t forward_hops;
     uint32_t searches;
     uint32_t entering;  // with more entries, only a sample of the neighbours is searched from
-    bool finds_needless;
+    bool finds_redundant;
   };
 
   // One way of reaching a vertex.
@@ -70,7 +70,7 @@ class alignas(64) WitnessSearch {
   template <bool kIsRestricted>
   void expand(uint32_t first, uint32_t last, int64_t radius, ClassWords ceiling);
   Verdict judge(const Candidate& path);
-  void find_needless(VertexId source, ContractionPlan& plan) const;
+  void find_redundant(VertexId source, ContractionPlan& plan) const;
   bool is_path_within(VertexId end, ClassWords ceiling) const;
 
   using Label = PackedLabel<32>;  // tagged with its hop
