@@ -22,8 +22,8 @@ import portos
 from byway.importers.network import metres_between, to_points
 from byway.plugin import Graph
 from byway.v1.answer_pb2 import Answer, Route
-from figures import Figures
 from byway_common.geometry import positions
+from figures import Figures
 from harness import SCRATCH, build, data, require, serving, timed
 from osrm_api import Api, both
 

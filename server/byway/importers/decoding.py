@@ -1,10 +1,8 @@
 """The one place where users' bytes become text."""
 
-import codecs
 import contextlib
 import re
 import unicodedata
-from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -73,7 +71,7 @@ def read_text(path: Path, encoding: str = "", note: Callable[[str], None] = lamb
 def read_utf8(path: Path, encoding: str, note: Callable[[str], None]) -> tuple[bytes, str]:
     """That text as UTF-8, and the encoding that it was in. A byte-order mark beats `encoding`."""
     with open_unpacked(path) as file:
-        data = file.read()
+        data = file.read(path.stat().st_size) + file.read()  # with a size, it is not copied twice
     found = _encoding(_sample(data), [*_UNICODE, "cp1252"])
     if not encoding and found == "cp1252":
         note(f"{path}: it is not UTF-8; read as Windows-1252 (see --encoding)")
@@ -101,9 +99,15 @@ def read_utf8(path: Path, encoding: str, note: Callable[[str], None]) -> tuple[b
 
 def _as_utf8(data: bytes, encoding: str) -> bytes:
     """With accents composed, and without the byte-order marks of files that were joined."""
-    if encoding == "utf-8" and np.frombuffer(data, np.uint8).max(initial=0) < _FIRST_COMBINING_BYTE:
-        # Nothing would change, so it is only checked, in blocks that fit the processor's cache.
-        with contextlib.suppress(UnicodeError):
-            deque(codecs.iterdecode(_blocks(data), encoding), maxlen=0)
+    highest = np.frombuffer(data, np.uint8).max(initial=0) if encoding == "utf-8" else 0xFF
+    if highest < 0x80:
+        return data
+    if highest < _FIRST_COMBINING_BYTE:
+        import pyarrow as pa  # slow to load
+
+        # Nothing would change, so it is only checked.
+        buffers = [None, pa.py_buffer(np.array([0, len(data)], np.int64)), pa.py_buffer(data)]
+        with contextlib.suppress(pa.ArrowInvalid):
+            pa.Array.from_buffers(pa.large_string(), 1, buffers).validate(full=True)
             return data
     return unicodedata.normalize("NFC", data.decode(encoding).replace("\ufeff", "")).encode()

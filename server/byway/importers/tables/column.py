@@ -99,6 +99,10 @@ def _has_leading_zero(cells: Any) -> bool:
 
 
 def _numbers(cells: Any, decimal_marks: str) -> Reals:
+    if "." in decimal_marks:
+        with contextlib.suppress(pa.ArrowInvalid):
+            cells[:8].cast(pa.float64())  # to fail on a whole column of text is slow
+            return to_numpy(cells.cast(pa.float64()))
     validity, offsets, letters = cells.buffers()
     text = bytes(letters or b"")
     # Arrow reads decimal points only. A mark that is not allowed becomes one that it refuses.
