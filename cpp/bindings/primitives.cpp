@@ -163,7 +163,7 @@ py::object roads(const SharedView& view, const Budget& budget) {
 void bind_primitives(py::module_& module) {
   py::class_<PotentialHandle>(module, "Potential")
       .def(
-          "__call__", &PotentialHandle::at, "vertex"_a, py::pos_only(),
+          "__call__", &PotentialHandle::at, "vertex"_a,
           "The exact cost between the vertex and the goal. It is worked out when first asked for.");
   py::class_<View, SharedView>(module.attr("View"))
       .def("arc_costs", arc_costs,

@@ -50,7 +50,7 @@ class Gazetteer:
 
         is_street, points = found >= first_street, np.empty((len(found), 2), np.int32)
         points[~is_street] = self._points[found[~is_street]]
-        streets = street_points(graph._file, found[is_street] - first_street, lat, lon)
+        streets = street_points(graph._file, (found[is_street] - first_street).tolist(), lat, lon)
         points[is_street] = streets.reshape(-1, 2)
         group = np.where(found < len(self._towns), 0, 2 - is_street)
         order = np.lexsort([metres_between(points, near), group, -fit])
