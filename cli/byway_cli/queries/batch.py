@@ -12,13 +12,25 @@ from byway_cli.flags import connection
 from byway_cli.flags.shared import with_shared_flags
 from byway_cli.output.notes import Listing, note_errors
 from byway_cli.output.progress import progress
-from byway_client.credentials import Credentials
+from byway_common.credentials import Credentials
 
 if TYPE_CHECKING:
     from byway.v1.query_pb2 import Query
     from byway_client.transport import Transport
 
 _CLUSTER = "On a Dask cluster"
+GraphAndQueries = Annotated[
+    list[Path] | None,
+    Argument(metavar="[GRAPH] [FILE]", help="The graph, unless --server; the queries, or stdin."),
+]
+
+
+def graph_and_queries(files: list[Path] | None, server: str) -> tuple[Path | None, Path | None]:
+    paths = list(files or ())
+    graph = paths.pop(0) if paths and not server else None
+    if len(paths) > 1:
+        raise BadParameter("give at most one file of queries")
+    return graph, paths[0] if paths and str(paths[0]) != "-" else None
 
 
 @with_shared_flags
@@ -26,12 +38,7 @@ def batch(
     limits: Limits,
     credentials: Credentials,
     settings: "Query",
-    files: Annotated[
-        list[Path] | None,
-        Argument(
-            metavar="[GRAPH] [FILE]", help="The graph, unless --server; the queries, or stdin."
-        ),
-    ] = None,
+    files: GraphAndQueries = None,
     server: connection.Server = "",
     verify: connection.Verify = True,
     live: connection.Live = None,
@@ -56,11 +63,9 @@ def batch(
     """
     from byway.importers.detection import is_parquet
 
-    paths = list(files or ())
-    graph = paths.pop(0) if paths and not server else None
-    if len(paths) > 1:
-        raise BadParameter("give at most one file of queries")
-    source = paths[0] if paths and str(paths[0]) != "-" else None
+    graph, source = graph_and_queries(files, server)
+    if settings.statistics:
+        raise BadParameter('put "statistics": true in each JSON query', param_hint="--statistics")
     has_pairs = bool(source and is_parquet(source))
     if has_pairs and not (scheduler and output):
         raise BadParameter("a table of pairs needs --scheduler and --output; or use `byway pairs`")
@@ -72,7 +77,7 @@ def batch(
         _stream(connection.connect(graph, server, verify, limits, credentials, live), source)
     elif graph:
         try:
-            from byway_cli.bulk.spreading import new_job, spread
+            from byway_cli.bulk.cluster import new_job, spread
         except ImportError as error:
             raise UnavailableError(f"--scheduler needs the extra byway[dask]: {error}") from None
         job = new_job(graph, verify, limits, live)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from byway.v1 import answer_pb2
 from byway_client.errors import BywayError
-from byway_client.geometry import positions, route_feature
-from byway_client.wire import checked
+from byway_client.transport import checked
+from byway_common.geometry import positions, route_feature
 
 Costs: TypeAlias = NDArray[np.float64] | Any
 """An array; or for places from pandas, a data frame or a series."""
@@ -142,6 +142,11 @@ class Answer:
     def optimal(self) -> bool:
         """If not, `message.reason` says why, and `message.lower_bound` holds what was proven."""
         return self.message.status == answer_pb2.STATUS_OPTIMAL
+
+    @property
+    def statistics(self) -> answer_pb2.Statistics | None:
+        """`solving_seconds` and `counts`, if the query set `statistics=True`."""
+        return self.message.statistics if self.message.HasField("statistics") else None
 
     @property
     def routes(self) -> list[Route]:

@@ -1,9 +1,10 @@
-"""Calls an engine in this process."""
+"""Calls an engine in this process. It is a `Transport`, as the client defines one."""
 
 import os
 import threading
 import weakref
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
 from contextlib import closing
 from pathlib import Path
 
@@ -16,8 +17,7 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
 from byway.v1.query_pb2 import Query
 from byway.views import has_closures
-from byway_client.forks import ForkSafePool
-from byway_client.transport import Interest
+from byway_common.forks import ForkSafePool
 
 _MAX_BRIEF_BYTES = 1000
 
@@ -25,25 +25,27 @@ _MAX_BRIEF_BYTES = 1000
 class Local:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self._aside = ForkSafePool(1)  # the caller's program may fork
+        self._solving_thread = ForkSafePool(1)  # the caller's program may fork
         self.stop_watching: Callable[[], object] = lambda: None
 
-    def solve(self, query: Query, interest: Interest | None = None) -> Answer:
-        call = _call(interest)
-        if _is_brief(query) or threading.current_thread() is not threading.main_thread():
+    def solve(self, query: Query, cancel_token: Future[None] | None = None) -> Answer:
+        call = Call()
+        if cancel_token:
+            cancel_token.add_done_callback(lambda _: call.cancellation.set())
+        if _ends_promptly(query) or threading.current_thread() is not threading.main_thread():
             return self.engine.solve(query, call)
         # The main thread must not be inside a native search when Ctrl-C comes.
         try:
-            return self._aside.submit(self.engine.solve, query, call).result()
+            return self._solving_thread.submit(self.engine.solve, query, call).result()
         finally:
             call.cancellation.set()
 
     def stream(
-        self, requests: Iterator[bytes], interest: Interest | None = None
+        self, requests: Iterator[bytes], cancel_token: Future[None] | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
         stream = Stream(self.engine, Call())
-        if interest:
-            interest.add_done_callback(lambda _: stream.close())
+        if cancel_token:
+            cancel_token.add_done_callback(lambda _: stream.close())
         with closing(stream.replies(requests)) as replies:
             yield from map(SolveStreamResponse.FromString, replies)
 
@@ -56,7 +58,7 @@ class Local:
     def close(self) -> None:
         """A graph is unmapped when the last reference to it goes."""
         self.stop_watching()
-        self._aside.shutdown(wait=False)
+        self._solving_thread.shutdown(wait=False)
 
 
 def open_local(
@@ -84,16 +86,9 @@ def open_local(
     return local
 
 
-def _is_brief(query: Query) -> bool:
+def _ends_promptly(query: Query) -> bool:
     """Whether it is a few searches of a stored hierarchy, and so over before Ctrl-C matters."""
     if not is_quick(query) or query.solver or query.ByteSize() > _MAX_BRIEF_BYTES:
         return False
     is_timed = query.depart_at or query.arrive_by
     return not (is_timed or query.preferences or has_closures(query.restrictions))
-
-
-def _call(interest: Interest | None) -> Call:
-    call = Call()
-    if interest:
-        interest.add_done_callback(lambda _: call.cancellation.set())
-    return call

@@ -14,7 +14,7 @@ from byway.service.http.exchange import Request
 from byway.travellers import MODES
 from byway.v1.answer_pb2 import Answer, Route
 from byway.v1.query_pb2 import Query
-from byway_client.geometry import positions
+from byway_common.geometry import positions
 
 _HEADING_RANGE = 45
 # Every repeat is possessive: a pattern that backtracks would hold up all callers while it does.
@@ -42,7 +42,7 @@ def read_coordinates(text: str) -> NDArray[np.float64]:
     return points
 
 
-class Asked:
+class OsrmRequest:
     """Each option is taken once. One that is left over is refused."""
 
     def __init__(self, request: Request, profile: str, coordinates: str) -> None:
@@ -119,7 +119,10 @@ class Asked:
     def solve(
         self, fields: dict[str, Any], indexes: dict[str, Sequence[int]]
     ) -> tuple[Answer, list[Any]]:
-        """`indexes` has each field's coordinates. With where each landed, and how far it moved."""
+        """The answer, and each coordinate's snapped position and distance.
+
+        `indexes` says which of the coordinates each field of the query holds.
+        """
         self.require_all_taken()
         self.query.MergeFrom(Query(**fields))
         try:
