@@ -31,6 +31,8 @@ def examples(page, *languages):
 @pytest.mark.slow
 def test_a_page_can_be_followed(page, tmp_path, city):
     with Reader(tmp_path, city) as reader:
+        # What a page installs must stay out of the environment that the other tests share.
+        reader.environment |= dict.fromkeys(["PIP_TARGET", "PYTHONPATH"], str(tmp_path / "site"))
         reader.follow(page)
 
 
@@ -68,6 +70,13 @@ def test_links_lead_somewhere(page):
         if section:
             titles = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
             assert section in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_source_files_that_are_named_exist(page):
+    folders = "benchmarks|cli|clients|common|cpp|deploy|protos|server|solvers|tests"
+    paths = re.findall(rf"`((?:{folders})/[\w./-]*)`", (ROOT / page).read_text())
+    assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
 @pytest.mark.parametrize(
