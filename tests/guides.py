@@ -81,7 +81,8 @@ class Reader(contextlib.ExitStack):
             text=True,
             timeout=280,
         )
-        assert done.returncode == shown.startswith("no route"), f"{line}\n{done.stdout}"
+        has_no_route = bool(re.search("^no route", shown, re.M))
+        assert done.returncode == has_no_route, f"{line}\n{done.stdout}"
         pattern = ".*".join(map(re.escape, re.split(r"\n?\.\.\.\n?", shown)))
         assert not shown or re.fullmatch(pattern, done.stdout, re.S), f"{line}\n{done.stdout}"
         return done.stdout
