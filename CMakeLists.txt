@@ -38,30 +38,31 @@ endif()
 find_package(Threads REQUIRED)
 find_library(ZLIB NAMES z libz.so.1 REQUIRED)
 
-# Each folder is compiled as one unit: most of a file's time goes to the standard headers. GCC would
-# stop inlining part of the way through a unit so large, which slows searches by a tenth.
-function(byway_sources target)
+# Compiles some folders as one unit. Every unit parses the same headers and instantiates the same
+# templates, which takes most of the time of a small one. GCC would stop inlining part of the way
+# through a unit so large, which slows searches by a tenth.
+function(byway_unit target unit)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT target STREQUAL _native)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT unit STREQUAL bindings)
     target_compile_options(${target} PRIVATE --param=inline-unit-growth=300)
   endif()
   foreach(folder ${ARGN})
     file(GLOB sources CONFIGURE_DEPENDS cpp/${folder}/*.cpp)
     list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-    string(REPLACE / _ group ${folder})
-    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${unit})
     target_sources(${target} PRIVATE ${sources})
   endforeach()
 endfunction()
 
 # Each folder uses only those before it.
 add_library(byway_core STATIC)
-byway_sources(byway_core base graph metric ch ch/query ch/build cch partition routing clock)
+byway_unit(byway_core hierarchies base graph metric ch ch/query ch/build)
+byway_unit(byway_core routing cch partition routing clock)
 target_include_directories(byway_core PUBLIC cpp)
 target_link_libraries(byway_core PUBLIC Threads::Threads ${ZLIB})
 
 add_library(byway_builder STATIC)
-byway_sources(byway_builder import builder)
+byway_unit(byway_builder builder import builder)
 target_link_libraries(byway_builder PUBLIC byway_core)
 
 add_executable(byway-build cpp/builder/main.cpp)
@@ -81,9 +82,12 @@ add_custom_command(
   DEPENDS ${protos} protos/generate.py)
 
 add_library(byway_solvers STATIC ${stubs}/field_numbers.hpp)
-byway_sources(byway_solvers solvers/tours solvers/stops solvers/multicost solvers/alternatives guidance answer drawing)
+byway_unit(byway_solvers stops solvers/tours solvers/stops)
+byway_unit(byway_solvers paths solvers/multicost solvers/alternatives)
+byway_unit(byway_solvers answers guidance answer drawing)
 if(NOT BYWAY_TESTS STREQUAL fuzz) # no fuzzer calls these
-  byway_sources(byway_solvers solvers/windows solvers/reach solvers/matching)
+  byway_unit(byway_solvers stops solvers/windows)
+  byway_unit(byway_solvers paths solvers/reach solvers/matching)
 endif()
 target_include_directories(byway_solvers PRIVATE ${stubs})
 target_link_libraries(byway_solvers PUBLIC byway_core)
@@ -97,9 +101,18 @@ endif()
 
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
-pybind11_add_module(_native NO_EXTRAS)
-byway_sources(_native bindings)
-target_link_libraries(_native PRIVATE byway_builder byway_solvers)
+add_library(byway_bindings OBJECT)
+byway_unit(byway_bindings bindings bindings)
+target_link_libraries(byway_bindings PRIVATE byway_core pybind11::module)
+# The bindings gain nothing from -O3. At -O1 the smallest calls are 15% slower, and at -O2 some of
+# the solvers are 25% slower, so neither goes lower.
+if(NOT BYWAY_SANITIZE AND NOT BYWAY_COVERAGE)
+  target_compile_options(byway_bindings PRIVATE $<$<CONFIG:Release>:-O2>)
+endif()
+# Of the copies of an inline function the linker keeps the first, so the bindings' come last.
+pybind11_add_module(_native NO_EXTRAS $<TARGET_OBJECTS:byway_core> $<TARGET_OBJECTS:byway_builder>
+  $<TARGET_OBJECTS:byway_solvers> $<TARGET_OBJECTS:byway_bindings>)
+target_link_libraries(_native PRIVATE byway_core)
 
 # Writing the type stub imports the extension, which a plain Python cannot do under a sanitizer.
 if(NOT BYWAY_SANITIZE AND NOT CMAKE_CROSSCOMPILING)

@@ -60,19 +60,20 @@ std::vector<Fields> blockers(const View& view, const RouteHandle& route, size_t 
 py::bytes json_table(const Array<double>& cells) {
   if (cells.ndim() != 2) throw std::invalid_argument("a table has rows and columns");
   const size_t rows = cells.shape(0), columns = cells.shape(1);
-  std::string text = "[";
+  constexpr size_t kMaxCellBytes = 24;
+  std::string text = "[", line(columns * kMaxCellBytes, 0);
   for (size_t row = 0; row < rows; ++row) {
-    text += row ? ",[" : "[";
+    char* end = line.data();
     for (const double value : span_of(cells).subspan(row * columns, columns)) {
-      char digits[24] = "null,", *end = digits + 5;
       if (value >= 0 && value < 1e17) {
         const auto tenths = int64_t(value * 10 + 0.5);
-        end = std::to_chars(digits, digits + 20, tenths / 10).ptr;
+        end = std::to_chars(end, end + 20, tenths / 10).ptr;
         *end++ = '.', *end++ = char('0' + tenths % 10), *end++ = ',';
+      } else {
+        end = std::copy_n("null,", 5, end);
       }
-      text.append(digits, end);
     }
-    columns ? void(text.back() = ']') : void(text += ']');
+    text.append(row ? ",[" : "[").append(line.data(), end - (columns > 0)) += ']';
   }
   return text += ']';
 }

@@ -26,7 +26,7 @@ struct Arcs {
   auto from(uint32_t vertex) const { return ids_between(first_out[vertex], first_out[vertex + 1]); }
 };
 
-// Inverts an array of offsets: {0, 2, 3} gives {0, 0, 1}.
+// Of each entry, whose run it lies in.
 std::vector<uint32_t> owners(Span<uint32_t> first);
 
 void require_room(size_t vertices, size_t arcs);
