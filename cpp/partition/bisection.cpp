@@ -3,110 +3,78 @@
 #include <numeric>
 
 #include "base/heap.hpp"
+#include "cch/min_cut.hpp"
 
 namespace byway {
 namespace {
 
-// Each arc counts as an undirected edge that can carry one unit.
-class Bisector {
- public:
-  Bisector(const Graph& graph, std::vector<uint32_t>& cell)
-      : graph_(graph),
-        cell_(cell),
-        hops_(cell.size()),
-        via_(cell.size()),
-        is_sink_(cell.size()),
-        flow_(graph.arc_count()) {}
-
-  // Moves a part of `members`, which are one cell, to `new_cell`, and returns that part.
-  std::vector<VertexId> split(std::vector<VertexId>& members, uint32_t new_cell) {
-    line_up(members);
-    assert(members.size() > 1);
-    const size_t third = std::max<size_t>(1, members.size() / 3);
-    for (size_t i = 0; i < members.size(); ++i) {
-      is_sink_[members[i]] = i >= members.size() - third;
-      for (const ArcId arc : graph_.arcs_from(members[i])) flow_[arc] = 0;
-    }
-    // Where the cut is large, as in a social network, none is much better than another.
-    constexpr int kMaxPhases = 40;
-    const Span<VertexId> sources = Span<VertexId>(members).first(third);
-    std::vector<VertexId> near;
-    bool is_saturated = false;
-    for (int phase = 0; phase < kMaxPhases && !is_saturated; ++phase) {
-      near = spread(members, sources, true);
-      is_saturated = !augment(near);
-    }
-    if (!is_saturated) near.assign(members.begin(), members.begin() + members.size() / 2);
-    for (const VertexId vertex : near) cell_[vertex] = new_cell;
-    std::erase_if(members, [&](VertexId vertex) { return cell_[vertex] == new_cell; });
-    return near;
-  }
-
- private:
-  // Breadth first within the cell; with `obeys_flow`, only where more can flow, and not past a
-  // sink.
-  std::vector<VertexId> spread(Span<VertexId> members, Span<VertexId> origins, bool obeys_flow) {
-    for (const VertexId vertex : members) hops_[vertex] = kNone;
-    std::vector<VertexId> reached(origins.begin(), origins.end());
-    for (const VertexId vertex : origins) hops_[vertex] = 0;
-    for (size_t i = 0; i < reached.size(); ++i) {
-      const VertexId vertex = reached[i];
-      const auto step = [&](ArcId arc, VertexId next, int sign) {
-        if (cell_[next] != cell_[vertex] || hops_[next] != kNone ||
-            (obeys_flow && flow_[arc] == sign))
-          return;
-        hops_[next] = hops_[vertex] + 1;
-        via_[next] = arc;
-        reached.push_back(next);
-      };
-      if (obeys_flow && is_sink_[vertex]) continue;
-      for (const ArcId arc : graph_.arcs_from(vertex)) step(arc, graph_.head[arc], 1);
-      for (const ArcId arc : graph_.arcs_into(vertex)) step(arc, graph_.tail[arc], -1);
-    }
-    return reached;
-  }
-
-  // Sends a unit to each sink whose path in the last search still has room.
-  bool augment(Span<VertexId> reached) {
-    const auto walk = [&](VertexId vertex, auto&& visit) {
-      while (hops_[vertex] > 0) {
-        const ArcId arc = via_[vertex];
-        const bool is_along = graph_.head[arc] == vertex;
-        if (!visit(flow_[arc], is_along ? 1 : -1)) return false;
-        vertex = is_along ? graph_.tail[arc] : graph_.head[arc];
-      }
-      return true;
+// The arcs among some vertices, both ways. A vertex is numbered by its place in `members`, which
+// must be sorted.
+Adjacency subgraph(const Graph& graph, Span<VertexId> members) {
+  Adjacency part;
+  for (const VertexId vertex : members) {
+    const auto join = [&](VertexId other) {
+      const auto at = std::ranges::lower_bound(members, other);
+      if (at != members.end() && *at == other && other != vertex)
+        part.neighbours.push_back(uint32_t(at - members.begin()));
     };
-    const auto has_room = [](int flow, int sign) { return flow != sign; };
-    const auto send = [](int8_t& flow, int sign) {
-      flow = int8_t(flow + sign);
-      return true;
-    };
-    bool has_sent = false;
-    for (const VertexId vertex : reached) {
-      if (is_sink_[vertex] && walk(vertex, has_room)) has_sent = walk(vertex, send);
+    for (const ArcId arc : graph.arcs_from(vertex)) join(graph.head[arc]);
+    for (const ArcId arc : graph.arcs_into(vertex)) join(graph.tail[arc]);
+    part.first.push_back(uint32_t(part.neighbours.size()));
+  }
+  return part;
+}
+
+// By breadth-first search; -1 where there is no path.
+std::vector<int32_t> hops_from(const Adjacency& part, uint32_t origin) {
+  std::vector<int32_t> hops(part.size(), -1);
+  hops[origin] = 0;
+  std::vector<uint32_t> queue = {origin};
+  for (size_t i = 0; i < queue.size(); ++i) {
+    for (const uint32_t next : part.of(queue[i])) {
+      if (hops[next] >= 0) continue;
+      hops[next] = hops[queue[i]] + 1;
+      queue.push_back(next);
     }
-    return has_sent;
   }
+  return hops;
+}
 
-  void line_up(std::vector<VertexId>& members) {
-    const VertexId one = spread(members, {&members[members.size() / 2], 1}, false).back();
-    const VertexId other = spread(members, {&one, 1}, false).back();
-    std::vector<std::pair<int64_t, VertexId>> line;
-    for (const VertexId vertex : members) line.emplace_back(hops_[vertex], vertex);
-    spread(members, {&other, 1}, false);
-    for (auto& [position, vertex] : line) position -= hops_[vertex] == kNone ? 0 : hops_[vertex];
-    std::ranges::sort(line);
-    for (size_t i = 0; i < line.size(); ++i) members[i] = line[i].second;
+// The vertices in order from one far end to the other, and then those that neither end can reach.
+std::vector<uint32_t> line_up(const Adjacency& part) {
+  const auto from_furthest = [&](const std::vector<int32_t>& hops) {
+    return hops_from(part, uint32_t(std::ranges::max_element(hops) - hops.begin()));
+  };
+  const auto one = from_furthest(hops_from(part, part.size() / 2)), other = from_furthest(one);
+  std::vector<uint32_t> line(part.size());
+  std::iota(line.begin(), line.end(), 0);
+  std::ranges::stable_sort(
+      line, {}, [&](uint32_t at) { return one[at] < 0 ? INT32_MAX : one[at] - other[at]; });
+  return line;
+}
+
+// Splits at least two vertices into two parts, neither of them empty.
+std::array<std::vector<VertexId>, 2> bisect(const Graph& graph, Span<VertexId> members) {
+  // Where the cut is larger, as in a social network, none is much better than another.
+  constexpr size_t kMaxCut = 300;
+  const Adjacency part = subgraph(graph, members);
+  const auto line = line_up(part);
+  std::vector<MinCut::Role> roles(line.size(), MinCut::kInner);
+  for (size_t i = 0; i < std::max<size_t>(1, line.size() / 3); ++i) {
+    roles[line[i]] = MinCut::kSource;
+    roles[line.rbegin()[i]] = MinCut::kSink;
   }
-
-  const Graph& graph_;
-  std::vector<uint32_t>& cell_;
-  std::vector<uint32_t> hops_;
-  std::vector<ArcId> via_;
-  std::vector<char> is_sink_;
-  std::vector<int8_t> flow_;
-};
+  MinCut flow(part);
+  const bool has_cut = flow.run(roles, kMaxCut, Budget());
+  std::array<std::vector<VertexId>, 2> sides;
+  for (size_t i = 0; i < line.size(); ++i) {
+    const uint32_t at = line[i];
+    const bool is_near = has_cut ? flow.is_near(at) || flow.is_cut(at) : i < line.size() / 2;
+    sides[is_near].push_back(members[at]);
+  }
+  for (auto& side : sides) std::ranges::sort(side);
+  return sides;
+}
 
 }  // namespace
 
@@ -114,13 +82,15 @@ std::vector<uint32_t> partition(const Graph& graph, uint32_t cell_count) {
   std::vector<uint32_t> cell(graph.vertex_count());
   std::vector<std::vector<VertexId>> members(1, std::vector<VertexId>(cell.size()));
   std::iota(members[0].begin(), members[0].end(), VertexId(0));
-  Bisector bisector(graph, cell);
   Heap<int64_t> largest;
   largest.push(0, 0);
   while (members.size() < std::min(cell_count, graph.vertex_count())) {
     const uint32_t old_cell = largest.pop().value;
     const auto new_cell = uint32_t(members.size());
-    members.push_back(bisector.split(members[old_cell], new_cell));
+    auto [kept, moved] = bisect(graph, members[old_cell]);
+    for (const VertexId vertex : moved) cell[vertex] = new_cell;
+    members[old_cell] = std::move(kept);
+    members.push_back(std::move(moved));
     for (const uint32_t index : {old_cell, new_cell})
       largest.push(-int64_t(members[index].size()), index);
   }

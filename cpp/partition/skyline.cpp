@@ -46,7 +46,7 @@ std::vector<uint32_t> group_exactly(Span<Totals> points, size_t count) {
   return group;
 }
 
-// The point furthest from its base founds the next group.
+// Farthest-point clustering: the point furthest from the base of its group starts the next group.
 std::vector<uint32_t> group_greedily(Span<Totals> points, size_t count) {
   std::vector<uint32_t> group(points.size());
   std::vector<double> to_base(points.size(), INFINITY);

@@ -22,7 +22,8 @@ class CellSkyline {
 
   using Admits = std::function<bool(VertexId, const Totals&)>;
 
-  // Only paths that it admits. It gives up, incomplete, once there are more than `max_labels`.
+  // It follows only paths that `admits` accepts, and gives up, incomplete, once there are more than
+  // `max_labels`.
   CellSkyline(const Metrics& metrics, Span<uint32_t> cell, VertexId entry, const Admits& admits,
               size_t max_labels, const Budget& budget);
 

@@ -23,7 +23,7 @@ def _require_few(problem: Problem, costs: Sequence[int]) -> None:
         )
 
 
-def _search_score(problem: Problem, *, uses_partition: bool) -> _loops.Scored:
+def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRoute:
     assert problem.end
     names, budgets = problem.graph.costs, problem.request.budgets
     steps = parse(problem.request.score, names)
@@ -38,23 +38,18 @@ def _search_score(problem: Problem, *, uses_partition: bool) -> _loops.Scored:
         )
         for operation, _, operand in steps
     ]
-    most = [budgets.get(names[cost], math.inf) for cost in costs]
-    return _loops.lowest_score(
+    limits = [budgets.get(names[cost], math.inf) for cost in costs]
+    found = _loops.lowest_score(
         problem.view,
         problem.start,
         problem.end,
         costs=costs,
         program=program,
         curvature=curvature,
-        cost_limits=most,
+        cost_limits=limits,
         uses_partition=uses_partition,
         budget=problem.budget,
     )
-
-
-def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRoute:
-    assert problem.end
-    found = _search_score(problem, uses_partition=uses_partition)
     route, lower_bound = found.route, found.lower_bound
     if not route:
         has_route = problem.view.route([problem.start, problem.end], problem.budget)
@@ -92,11 +87,9 @@ class LabelSearch(Solver):
         return 5
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
-        return (
-            _pareto(problem)
-            if problem.kind == "pareto"
-            else _lowest_score(problem, uses_partition=False)
-        )
+        if problem.kind == "pareto":
+            return _pareto(problem)
+        return _lowest_score(problem, uses_partition=False)
 
 
 class PartitionIndex(Solver):

@@ -8,7 +8,8 @@ import numpy as np
 from byway.plugin import NoRoute, Problem, Reached, Route, Site, Solution, Solver
 from byway_solvers import _loops
 
-# A sweep costs about as much as settling this many vertices: in all, and for each candidate.
+# A sweep of the hierarchy costs about as much as settling this many vertices, plus so many for each
+# candidate.
 _SETTLED_OF_A_SWEEP, _SETTLED_OF_A_CANDIDATE = 3000, 30
 
 

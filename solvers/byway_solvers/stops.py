@@ -14,6 +14,7 @@ from byway_solvers._loops import Outcome
 from byway_solvers.visits import (
     STOPPED_EARLY,
     is_symmetric,
+    is_undecided,
     refuse_beyond,
     route_through,
     to_solution,
@@ -68,11 +69,7 @@ def search_locally(problem: Problem, effort: float) -> Outcome:
     """Where one-way streets defeat the search, an exact method settles whether there is a route."""
     errands = errands_of(problem)
     outcome = errands.local_search(problem.budget, effort)
-    if (
-        outcome.visits is None
-        and not outcome.is_proven
-        and len(problem.stops) <= _loops.MAX_LESS_STOPS
-    ):
+    if is_undecided(outcome) and len(problem.stops) <= _loops.MAX_LESS_STOPS:
         return errands.less(problem.budget)
     return outcome
 
@@ -106,10 +103,8 @@ class Gsp(Solver):
         outcome = errands_of(problem, in_order=True).gsp(problem.budget, _epsilon(problem))
         if problem.kind == "sequence":
             return finish(problem, outcome)
-        reason, bound = (
-            "gsp keeps the order given, and has no ratio unless costs are symmetric",
-            0.0,
-        )
+        reason = "gsp keeps the order given, and has no ratio unless costs are symmetric"
+        bound = 0.0
         if is_symmetric(problem) and outcome.is_proven:
             # Theorem 21: no leg is longer than the whole of the best route.
             ratio = len(problem.stops) + 1

@@ -10,7 +10,13 @@ from byway.errors import InvalidQueryError, LimitError, TimeLimitError
 from byway.plugin import NoRoute, Problem, Solution, Solver
 from byway_solvers import _loops, stops
 from byway_solvers._loops import Outcome
-from byway_solvers.visits import STOPPED_EARLY, is_symmetric, refuse_beyond, to_solution
+from byway_solvers.visits import (
+    STOPPED_EARLY,
+    is_symmetric,
+    is_undecided,
+    refuse_beyond,
+    to_solution,
+)
 
 # Beyond this, the exact method takes over a tenth of a second.
 _MAX_DEFAULT_EXACT_STOPS = 19
@@ -27,11 +33,7 @@ def _solve(
         return _explain(problem, gap)
     outcome = method(tour)
     # Where turns are restricted, a heuristic can miss the one order that works.
-    if (
-        outcome.visits is None
-        and not outcome.is_proven
-        and len(problem.stops) <= _loops.MAX_HELD_KARP_STOPS
-    ):
+    if is_undecided(outcome) and len(problem.stops) <= _loops.MAX_HELD_KARP_STOPS:
         outcome = tour.held_karp(problem.budget)
     return to_solution(problem, outcome, unproven)
 
@@ -117,7 +119,7 @@ class LocalSearch(Solver):
         if not 0 <= effort <= 1e6:
             raise InvalidQueryError("it must be from 0 to 1,000,000", field="options.effort")
         unproven = "local search gives no guarantee beyond its lower bound"
-        # Unnamed, it answers because no method that could honour epsilon would finish.
+        # As the default it answers anyway, since no method that honours epsilon would finish.
         if problem.kind == "errands" and problem.request.epsilon and problem.query.solver:
             raise InvalidQueryError("local-search cannot honour it", field="errands.epsilon")
         if clock := problem.clock:

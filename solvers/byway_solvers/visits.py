@@ -25,6 +25,11 @@ def is_symmetric(problem: Problem) -> bool:
     return problem.view.is_symmetric and all(not end or end.heading is None for end in ends)
 
 
+def is_undecided(outcome: Outcome) -> bool:
+    """Whether a method found neither a route nor a proof that there is none."""
+    return outcome.visits is None and not outcome.is_proven
+
+
 def route_through(problem: Problem, visits: list[tuple[int, int]]) -> Route | None:
     sites = [problem.start, *(problem.stops[stop][candidate] for stop, candidate in visits)]
     sites += [problem.end] if problem.end else []

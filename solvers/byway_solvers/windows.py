@@ -9,7 +9,7 @@ from byway.errors import InvalidQueryError, LimitError, TimeLimitError
 from byway.plugin import Clock, NoRoute, Problem, Solution, Solver
 from byway_solvers import _loops
 from byway_solvers.stops import errands_of, finish
-from byway_solvers.visits import refuse_beyond
+from byway_solvers.visits import is_undecided, refuse_beyond
 
 # Each takes a few seconds at worst.
 _MAX_DEFAULT_PRODUCT_STOPS = 7
@@ -64,11 +64,10 @@ class TimedOrders(_Timed):
         errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
         is_small = len(problem.stops) <= _FEW_STOPS
         max_work = math.inf if problem.query.solver else _MAX_DEFAULT_WORK * (1 + 4 * is_small)
-        # The passes settle few stops by themselves, and do not run for very many.
+        # Annealing matters least where the dynamic programme is quick, which is for few stops.
         effort = 0.2 if is_small else 4 if len(problem.stops) <= _MAX_PROVEN_STOPS else 1
         outcome = errands.timed_orders(clock, budget, effort, max_work)
-        # It tries only the likeliest places of a stop.
-        is_undecided = outcome.visits is None and not outcome.is_proven
-        if is_undecided and len(problem.stops) <= _loops.MAX_PRODUCT_STOPS:
+        # It tries only the likeliest places of a stop, so it can miss the only route.
+        if is_undecided(outcome) and len(problem.stops) <= _loops.MAX_PRODUCT_STOPS:
             outcome = errands.timed_product(clock, budget, uses_potentials=True)
         return finish(problem, outcome, "there are too many orders, or places, to try them all")

@@ -3,6 +3,7 @@
 #include "solvers/alternatives/hierarchy_via.hpp"
 #include "solvers/alternatives/k_shortest.hpp"
 #include "solvers/alternatives/overlap_search.hpp"
+#include "solvers/alternatives/selection.hpp"
 #include "solvers/alternatives/single_via.hpp"
 
 namespace byway {
@@ -31,8 +32,8 @@ bool within_share(Budget& budget, double share, Work&& work) {
   return is_done;
 }
 
-void offer_single_via(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
-  SingleViaPaths source(paths, wanted, true);
+void offer_single_via(SimplePaths& paths, PathSelection& selection) {
+  SingleViaPaths source(paths, true);
   while (const auto path = selection.next_from(source)) {
     const size_t size = selection.size();
     selection.offer(*path);
@@ -40,8 +41,9 @@ void offer_single_via(SimplePaths& paths, const Wanted& wanted, PathSelection& s
   }
 }
 
-// Lists the shortest paths while they are taken, as at a theta near 1, and searches for the rest.
-void offer_shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
+// KSP-greedy. It lists paths by length for as long as most are accepted, as at a theta near 1, and
+// then searches for each next one directly.
+void offer_shortest_dissimilar(SimplePaths& paths, PathSelection& selection) {
   constexpr size_t kRefusalsPerPath = 10;
   KShortestPaths source(paths);
   const auto list_while = [&](auto&& is_worthwhile) {
@@ -59,15 +61,15 @@ void offer_shortest_dissimilar(SimplePaths& paths, const Wanted& wanted, PathSel
   if (!list_while(are_taken)) return;
   while (!selection.is_full() && !is_too_many()) {
     const auto taken = selection.paths();
-    const auto path = shortest_dissimilar(paths, wanted, taken, taken.back().length,
-                                          wanted.longest(paths.shortest->length));
+    const auto path = shortest_dissimilar(paths, taken, taken.back().length,
+                                          paths.wanted.longest(paths.shortest->length));
     if (path) selection.offer(*path);
     if (selection.size() == taken.size()) return;
   }
   list_while([] { return true; });
 }
 
-// Makes the hops of the paths found so far dearer and dearer, and searches again.
+// The penalty method: each round raises the cost of the hops used so far, and searches again.
 void offer_penalised(SimplePaths& paths, PathSelection& selection, size_t rounds) {
   std::unordered_map<HopId, uint32_t> uses;
   auto last = selection.paths();
@@ -89,12 +91,12 @@ void offer_penalised(SimplePaths& paths, PathSelection& selection, size_t rounds
 
 // The default. Each stage is slower than the last, or gives routes that are less natural, and runs
 // only if routes are still missing.
-void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
+void offer_natural_routes(SimplePaths& paths, PathSelection& selection) {
   constexpr size_t kFewHops = 60, kMaxSingleVia = 2000, kPenaltyRounds = 12;
   const auto stretched = [&](double by) { return Distance(double(paths.shortest->length) * by); };
   // Routes that may share little have to stray further.
-  const double natural_stretch = std::max(1.25, 2.25 - 2 * wanted.theta);
-  std::vector<Path> dips;
+  const double natural_stretch = std::max(1.25, 2.25 - 2 * paths.wanted.theta);
+  std::vector<Path> dips;  // paths with a short plateau, kept in case nothing better is found
   const auto offer_plateaus = [&](auto& source, Distance longest) {
     for (size_t count = 0; count < kMaxSingleVia; ++count) {
       auto path = selection.next_from(source, longest);
@@ -109,11 +111,11 @@ void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelectio
 
   selection.offer(*paths.shortest);
   if (!selection.is_full() && paths.shortest->hops.size() > kFewHops) {
-    HierarchyViaPaths important(paths, wanted);
+    HierarchyViaPaths important(paths);
     offer_plateaus(important, stretched(natural_stretch));
   }
   if (selection.is_full()) return;
-  SingleViaPaths all(paths, wanted, false);
+  SingleViaPaths all(paths, false);
   all.differ_from(*paths.shortest);
   offer_plateaus(all, stretched(2.5));
   if (selection.is_full()) return;
@@ -122,12 +124,12 @@ void offer_natural_routes(SimplePaths& paths, const Wanted& wanted, PathSelectio
 }
 
 // The last resort of the default, which on a small graph also proves that no more routes exist.
-bool offer_shortest(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
+bool offer_shortest(SimplePaths& paths, PathSelection& selection) {
   constexpr size_t kMaxPaths = 300, kMaxToProve = 6;
   KShortestPaths source(paths);
-  PathSelection any_set(paths, wanted, Rule::kBest);
+  PathSelection any_set(paths, Rule::kBest);
   const bool may_prove = selection.size() <= kMaxToProve;
-  for (size_t count = 0; count < kMaxPaths + 3 * wanted.k && !selection.is_full(); ++count) {
+  for (size_t count = 0; count < kMaxPaths + 3 * paths.wanted.k && !selection.is_full(); ++count) {
     const auto path = selection.next_from(source);
     if (!path) return may_prove && any_set.size() <= selection.size();
     selection.offer(*path);
@@ -137,24 +139,24 @@ bool offer_shortest(SimplePaths& paths, const Wanted& wanted, PathSelection& sel
 }
 
 // Returns whether it is proven that no larger set exists.
-bool offer_default(SimplePaths& paths, const Wanted& wanted, PathSelection& selection) {
-  offer_natural_routes(paths, wanted, selection);
-  return !selection.is_full() && offer_shortest(paths, wanted, selection);
+bool offer_default(SimplePaths& paths, PathSelection& selection) {
+  offer_natural_routes(paths, selection);
+  return !selection.is_full() && offer_shortest(paths, selection);
 }
 
-Rule default_rule(const Wanted& wanted) {
+Rule default_rule(const SimplePaths& paths) {
   constexpr size_t kMaxForBestSet = 5;
-  return wanted.k > kMaxForBestSet ? Rule::kGreedy : Rule::kBestWithFirst;
+  return paths.wanted.k > kMaxForBestSet ? Rule::kGreedy : Rule::kBestWithFirst;
 }
 
 // Replaces each path in turn, the longest first, by the shortest that differs from the others.
-void exchange_paths(SimplePaths& paths, const Wanted& wanted, std::vector<Path>& set) {
+void exchange_paths(SimplePaths& paths, std::vector<Path>& set) {
   for (size_t at = set.size() - 1, settled = 0; settled < set.size(); ++settled) {
     auto others = set;
     others.erase(others.begin() + at);
     const Distance least = paths.shortest->length;
     if (set[at].length > least) {
-      if (auto path = shortest_dissimilar(paths, wanted, others, least, set[at].length - 1)) {
+      if (auto path = shortest_dissimilar(paths, others, least, set[at].length - 1)) {
         set[at] = std::move(*path);
         settled = 0;
       }
@@ -163,22 +165,11 @@ void exchange_paths(SimplePaths& paths, const Wanted& wanted, std::vector<Path>&
   }
 }
 
-struct Chosen {
-  std::vector<Path> set;
-
-  void keep_better(std::vector<Path> other) {
-    const bool is_shorter = collective_length(other) < collective_length(set);
-    if (other.size() > set.size() || (other.size() == set.size() && is_shorter))
-      set = std::move(other);
-  }
-};
-
-// KSP-DML. Where it does not end at once, heuristics first find it a set to beat and to fall back
-// on.
-std::vector<Path> best_of_all_paths(SimplePaths& paths, const Wanted& wanted, Budget& budget,
-                                    Alternatives& result) {
+// KSP-DML. Unless it ends at once, heuristics first find a set that bounds the search, and that is
+// the answer if the time runs out.
+std::vector<Path> best_of_all_paths(SimplePaths& paths, Budget& budget, Alternatives& result) {
   constexpr size_t kPathsAtFirst = 50;
-  PathSelection exact(paths, wanted, Rule::kBest);
+  PathSelection exact(paths, Rule::kBest);
   KShortestPaths source(paths);
   Distance unseen = paths.shortest->length;
   const auto list = [&](size_t most) {
@@ -191,46 +182,52 @@ std::vector<Path> best_of_all_paths(SimplePaths& paths, const Wanted& wanted, Bu
       result.is_optimal = !path;
     }
   };
-  Chosen chosen;
+  std::vector<Path> chosen;
+  const auto keep_better = [&](std::vector<Path> set) {
+    const bool is_shorter = collective_length(set) < collective_length(chosen);
+    if (set.size() > chosen.size() || (set.size() == chosen.size() && is_shorter))
+      chosen = std::move(set);
+  };
   const auto try_heuristic = [&](Rule rule, double share, auto&& offer) {
-    PathSelection selection(paths, wanted, rule);
-    within_share(budget, share, [&] { offer(paths, wanted, selection); });
-    chosen.keep_better(selection.paths());
+    PathSelection selection(paths, rule);
+    within_share(budget, share, [&] { offer(paths, selection); });
+    keep_better(selection.paths());
   };
 
   // A source that is stopped half-way cannot go on.
-  if (within_share(budget, 1, [&] { list(wanted.k + kPathsAtFirst); }) && !result.is_optimal) {
-    try_heuristic(default_rule(wanted), 1, offer_default);
+  if (within_share(budget, 1, [&] { list(paths.wanted.k + kPathsAtFirst); }) &&
+      !result.is_optimal) {
+    try_heuristic(default_rule(paths), 1, offer_default);
     try_heuristic(Rule::kBest, 0.4, offer_single_via);
-    if (chosen.set.size() > 1 && chosen.set.size() <= kMaxOthers) {
-      within_share(budget, 0.6, [&] { exchange_paths(paths, wanted, chosen.set); });
+    if (chosen.size() > 1 && chosen.size() <= kMaxOthers) {
+      within_share(budget, 0.6, [&] { exchange_paths(paths, chosen); });
     }
-    if (chosen.set.size() == wanted.k) exact.undercut(collective_length(chosen.set));
+    if (chosen.size() == paths.wanted.k) exact.undercut(collective_length(chosen));
     within_share(budget, 1, [&] { list(SIZE_MAX); });
   }
-  chosen.keep_better(exact.paths());
+  keep_better(exact.paths());
   result.was_stopped = !result.is_optimal;
-  result.is_exhausted = result.is_optimal && chosen.set.size() < wanted.k;
+  result.is_exhausted = result.is_optimal && chosen.size() < paths.wanted.k;
   result.collective_bound = paths.trip.weighted.cost.scale.value(exact.lower_bound(unseen));
-  std::ranges::stable_sort(chosen.set, {}, &Path::length);
-  return chosen.set;
+  std::ranges::stable_sort(chosen, {}, &Path::length);
+  return chosen;
 }
 
-std::vector<Path> choose(SimplePaths& paths, const Wanted& wanted, AlternativesMethod method,
-                         Budget& budget, Alternatives& result) {
+std::vector<Path> choose(SimplePaths& paths, AlternativesMethod method, Budget& budget,
+                         Alternatives& result) {
   using enum AlternativesMethod;
-  if (method == kKspDml) return best_of_all_paths(paths, wanted, budget, result);
+  if (method == kKspDml) return best_of_all_paths(paths, budget, result);
   const Rule rule = method == kSsvpDml ? Rule::kBest : Rule::kGreedy;
-  PathSelection selection(paths, wanted, method == kPlateaus ? default_rule(wanted) : rule);
+  PathSelection selection(paths, method == kPlateaus ? default_rule(paths) : rule);
   result.was_stopped = !within_share(budget, 1, [&] {
     if (method == kPlateaus) {
-      result.is_exhausted = offer_default(paths, wanted, selection);
+      result.is_exhausted = offer_default(paths, selection);
     } else if (method == kKspGreedy) {
-      offer_shortest_dissimilar(paths, wanted, selection);
+      offer_shortest_dissimilar(paths, selection);
       result.is_optimal = selection.offered() == selection.size();
       result.is_exhausted = result.is_optimal && !selection.is_full();
     } else {
-      offer_single_via(paths, wanted, selection);
+      offer_single_via(paths, selection);
     }
   });
   return selection.paths();
@@ -240,13 +237,13 @@ std::vector<Path> choose(SimplePaths& paths, const Wanted& wanted, AlternativesM
 
 Alternatives find_alternatives(const View& view, const Site& start, const Site& end,
                                const Wanted& wanted, AlternativesMethod method, Budget budget) {
-  SimplePaths paths(view, start, end, budget);
+  SimplePaths paths(view, start, end, wanted, budget);
   if (!paths.shortest) return {};
   Alternatives result;
-  auto set = choose(paths, wanted, method, budget, result);
+  auto set = choose(paths, method, budget, result);
   if (set.empty()) set = {*paths.shortest};
   result.is_optimal |= wanted.k == 1 || (result.is_exhausted && set.size() == 1);
-  PathPool earlier(paths, wanted);
+  PathPool earlier(paths);
   for (const Path& path : set) {
     result.legs.push_back(paths.trip.leg(path.hops));
     const auto row = earlier.similarities(path);

@@ -4,7 +4,8 @@
 // The default, by plateaus, is not from the paper.
 #pragma once
 
-#include "solvers/alternatives/selection.hpp"
+#include "routing/view.hpp"
+#include "solvers/alternatives/wanted.hpp"
 
 namespace byway {
 

@@ -7,8 +7,7 @@ namespace byway {
 
 class Overlap {
  public:
-  Overlap(const SimplePaths& paths, const Path& path)
-      : roads(paths.roads_of(path)), paths_(paths), weights_(paths.trip.hop_count()) {
+  Overlap(const SimplePaths& paths, const Path& path) : roads(paths.roads_of(path)), paths_(paths) {
     for (const HopId hop : path.hops) {
       weights_->touch(paths.segment_of(hop)) = paths.road_weight(hop);
     }
@@ -22,7 +21,7 @@ class Overlap {
   struct Weights : Sparse<Distance> {};
 
   const SimplePaths& paths_;
-  Lease<Weights> weights_;
+  Lease<Weights> weights_{paths_.trip.hop_count()};
 };
 
 }  // namespace byway

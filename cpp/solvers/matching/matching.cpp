@@ -54,6 +54,7 @@ class Matcher {
   }
 
  private:
+  // A state of the Viterbi search from which the next fix may be reached.
   struct Survivor {
     uint32_t state;
     double score;  // with the fixes that it has dropped since
@@ -88,7 +89,9 @@ class Matcher {
     return !candidates_.empty();
   }
 
-  double misfit(double metres) const { return 0.5 * std::pow(metres / trace_.accuracy_metres, 2); }
+  double emission_score(double metres) const {
+    return 0.5 * std::pow(metres / trace_.accuracy_metres, 2);
+  }
 
   // Returns whether any candidate could be reached.
   bool advance(uint32_t fix) {
@@ -106,7 +109,7 @@ class Matcher {
     for (size_t i = 0; i < candidates_.size(); ++i) {
       if (std::isinf(ways_[i].score)) continue;
       next.push_back(
-          {uint32_t(i), ways_[i].score + weight * misfit(candidates_[i].spot.metres), 0});
+          {uint32_t(i), ways_[i].score + weight * emission_score(candidates_[i].spot.metres), 0});
     }
     const size_t fresh = next.size();
     for (const auto [state, score, age] : survivors_) {
@@ -157,16 +160,6 @@ class Matcher {
     return uint32_t(states_.size() - 1);
   }
 
-  // From the fix of each survivor.
-  void measure_straight_lines(Point here) {
-    straight_.clear();
-    for (size_t i = 0; i < survivors_.size(); ++i) {
-      const uint32_t from = states_[survivors_[i].state].fix;
-      const bool is_known = i && from == states_[survivors_[i - 1].state].fix;
-      straight_.push_back(is_known ? straight_.back() : metres_between(trace_.fixes[from], here));
-    }
-  }
-
   bool is_too_fast(uint32_t from_fix, uint32_t to_fix, double metres) const {
     if (trace_.seconds.empty()) return false;
     const double seconds = trace_.seconds[to_fix] - trace_.seconds[from_fix] + 1;
@@ -177,21 +170,24 @@ class Matcher {
   void find_ways(uint32_t fix, double scale, double weight) {
     const Point here = trace_.fixes[fix];
     const double least = std::ranges::min(survivors_, {}, &Survivor::score).score;
-    measure_straight_lines(here);
-    const double furthest = std::ranges::max(straight_);
+    std::vector<double> straight;  // from the fix of each survivor
+    for (const Survivor& survivor : survivors_)
+      straight.push_back(metres_between(trace_.fixes[states_[survivor.state].fix], here));
+    const double furthest = std::ranges::max(straight);
     double best = INFINITY;
     const auto offer = [&](size_t candidate, size_t source, double metres, Way way) {
       way.source = survivors_[source].state;
       if (is_too_fast(states_[way.source].fix, fix, metres)) return;
-      const double excess = metres - straight_[source];
+      const double excess = metres - straight[source];
       way.score += survivors_[source].score + std::max({0.0, excess, -excess - noise_}) / scale;
       if (way.score >= ways_[candidate].score) return;
       ways_[candidate] = way;
-      best = std::min(best, way.score + weight * misfit(candidates_[candidate].spot.metres));
+      best =
+          std::min(best, way.score + weight * emission_score(candidates_[candidate].spot.metres));
     };
     // A label is the length from a source, plus what that source is worse than the best.
     const auto penalty = [&](size_t source) {
-      return (survivors_[source].score - least) * scale + furthest - straight_[source];
+      return (survivors_[source].score - least) * scale + furthest - straight[source];
     };
     const auto reach = [&](VertexId vertex, double label, VertexId parent, uint32_t via) {
       if (!search_->improve(vertex, Distance(label * kUnitsInAMetre), parent, via)) return;
@@ -316,7 +312,6 @@ class Matcher {
   std::vector<ArcId> arcs_;
   std::vector<Survivor> survivors_;
   std::vector<Way> ways_;
-  std::vector<double> straight_;
   Matching found_;
 };
 

@@ -17,11 +17,9 @@ class Cover {
   // An undominated path with at most these totals.
   std::optional<Leg> within(const Totals& box) {
     while (true) {
-      const Known &left = nearest(box, 0), &right = nearest(box, 1);
-      if (covers(left.totals, box)) return left.leg;
-      const auto gap = [&](size_t i) {
-        return std::abs(double(left.totals[i]) - double(right.totals[i]));
-      };
+      const Totals &left = best_within(known_, box, 0), &right = best_within(known_, box, 1);
+      if (covers(left, box)) return legs_[&left - known_.data()];
+      const auto gap = [&](size_t i) { return std::abs(double(left[i]) - double(right[i])); };
       const Weighting weigh = positive({gap(1), gap(0)});
       auto path = WeightedSum(criteria_, weigh, false, budget_).lightest(weigh(box));
       if (!path) return std::nullopt;
@@ -30,11 +28,6 @@ class Cover {
   }
 
  private:
-  struct Known {
-    Totals totals;
-    Leg leg;
-  };
-
   // With no multiplier zero, the lightest path is undominated.
   Weighting positive(const Figures& slopes) const {
     Weighting weighting = Weighting::of(criteria_, slopes).value_or(Weighting{{}, 1});
@@ -45,16 +38,10 @@ class Cover {
   // Whether it is new.
   bool add(Leg leg) {
     const Totals totals = criteria_.totals(leg);
-    if (std::ranges::count(known_, totals, &Known::totals)) return false;
-    known_.push_back({totals, std::move(leg)});
+    if (std::ranges::count(known_, totals)) return false;
+    known_.push_back(totals);
+    legs_.push_back(std::move(leg));
     return true;
-  }
-
-  // Of the known paths that fit the box in one cost, the best in the other.
-  const Known& nearest(const Totals& box, size_t fitting) const {
-    return *std::ranges::min_element(known_, {}, [&](const Known& known) {
-      return std::pair(known.totals[fitting] > box[fitting], known.totals[1 - fitting]);
-    });
   }
 
   std::optional<Leg> by_labels(const Weighting& weigh, const Totals& box) {
@@ -73,7 +60,8 @@ class Cover {
 
   Criteria& criteria_;
   const Budget& budget_;
-  std::vector<Known> known_;
+  std::vector<Leg> legs_;
+  std::vector<Totals> known_;  // of each leg
 };
 
 }  // namespace

@@ -1,15 +1,12 @@
 #include "solvers/multicost/pareto.hpp"
 
-#include <deque>
-
+#include "base/numbering.hpp"
+#include "base/path_tree.hpp"
 #include "partition/front.hpp"
 #include "solvers/multicost/cover.hpp"
 
 namespace byway {
 namespace {
-
-// The number of a vertex in the search's own graph, plus one.
-struct LocalNumbers : Sparse<uint32_t> {};
 
 // A vertex is expanded hundreds of times. So the search copies the part of the graph that it meets,
 // with the potentials folded into the weights; a label then holds its estimates of the whole path.
@@ -17,10 +14,7 @@ template <size_t kCosts>
 class ParetoSearch {
  public:
   ParetoSearch(Criteria& criteria, double epsilon, const Budget& budget)
-      : criteria_(criteria),
-        slack_(std::max(1.0, (1 + epsilon) * (1 - 1e-12))),
-        budget_(budget),
-        numbers_(criteria.trip.size()) {}
+      : criteria_(criteria), slack_(std::max(1.0, (1 + epsilon) * (1 - 1e-12))), budget_(budget) {}
 
   void run(std::vector<Leg>& front) {
     const TripGraph& trip = criteria_.trip;
@@ -28,7 +22,7 @@ class ParetoSearch {
     queue_.push(head_of(criteria_.least(kForward, trip.source())),
                 {local(trip.source()), kNone, kNone});
     for (Poll poll(budget_); !queue_.empty();) {
-      budget_.check_memory(double(trail_.size() * (sizeof(Parent) + kCosts * (kCosts > 2)) +
+      budget_.check_memory(double(tree_.bytes() + tree_.size() * kCosts * (kCosts > 2) +
                                   2 * queue_.bytes() + answer_bytes_));
       if (kCosts == 2 && is_cover_better(front)) {
         const Distance below = covered_from(criteria_.totals(front.back())[1], slack_);
@@ -40,7 +34,7 @@ class ParetoSearch {
         next.reset();
         if (is_covered(label.vertex, estimate)) break;
         vertices_[label.vertex].front.add(estimate);
-        trail_.push_back({label.parent, label.hop});
+        tree_.add(label.parent, label.hop);
         if (label.vertex == target) {
           keep(estimate, front);
         } else {
@@ -55,10 +49,6 @@ class ParetoSearch {
 
   struct Label {
     uint32_t vertex, parent;
-    HopId hop;
-  };
-  struct Parent {
-    uint32_t parent;
     HopId hop;
   };
   struct Arc {
@@ -80,11 +70,8 @@ class ParetoSearch {
   }
 
   uint32_t local(VertexId vertex) {
-    if ((*numbers_)[vertex] == 0) {
-      vertices_.push_back({{}, vertex});
-      numbers_->touch(vertex) = uint32_t(vertices_.size());
-    }
-    return (*numbers_)[vertex] - 1;
+    if (numbers_->find(vertex) == kNone) vertices_.push_back({{}, vertex});
+    return numbers_->number(vertex);
   }
 
   void copy_arcs(uint32_t vertex) {
@@ -107,7 +94,7 @@ class ParetoSearch {
   // A cover takes many whole searches, the more the smaller epsilon is, but little memory.
   bool is_cover_better(const std::vector<Leg>& front) const {
     constexpr double kLabelsTimesEpsilon = 12'000;
-    const double labels = double(trail_.size());
+    const double labels = double(tree_.size());
     return !front.empty() && slack_ > 1 &&
            (labels * (slack_ - 1) > kLabelsTimesEpsilon ||
             64 * labels > double(budget_.memory_bytes()));
@@ -119,7 +106,7 @@ class ParetoSearch {
     for (const uint32_t index :
          ids_between(vertices_[vertex].first_arc, vertices_[vertex].last_arc)) {
       const Arc& arc = arcs_[index];
-      Entry entry{estimate, {arc.head, uint32_t(trail_.size() - 1), arc.hop}};
+      Entry entry{estimate, {arc.head, uint32_t(tree_.size() - 1), arc.hop}};
       for (size_t i = 0; i < kCosts; ++i) entry.key[i] += arc.detour[i];
       if (is_covered(arc.head, entry.key)) continue;
       if (!first) {
@@ -137,10 +124,7 @@ class ParetoSearch {
   void keep(Vector totals, std::vector<Leg>& front) {
     for (Distance& total : totals) total = covered_from(total, slack_);
     found_.add(totals);
-    std::vector<HopId> hops;
-    for (Parent at = trail_.back(); at.parent != kNone; at = trail_[at.parent])
-      hops.push_back(at.hop);
-    std::ranges::reverse(hops);
+    const auto hops = tree_.path(uint32_t(tree_.size() - 1));
     front.push_back(criteria_.trip.leg(hops));
     answer_bytes_ += 32 * hops.size();
     budget_ = budget_.leaving_time_for(double(hops.size()));
@@ -149,10 +133,10 @@ class ParetoSearch {
   Criteria& criteria_;
   const double slack_;
   Budget budget_;
-  Lease<LocalNumbers> numbers_;
+  Lease<Numbering> numbers_{criteria_.trip.size()};
   std::vector<Vertex> vertices_;
   std::vector<Arc> arcs_;
-  std::deque<Parent> trail_;
+  PathTree<HopId> tree_;
   Heap<Vector, Label> queue_;
   Front<kCosts> found_;  // each shrunk by the slack
   size_t answer_bytes_ = 0;

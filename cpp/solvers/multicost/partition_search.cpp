@@ -80,7 +80,8 @@ class ShrunkGraphSearch {
     }
   }
 
-  // The path behind a jump is found again, among the ways whose bound is no worse than the jump's.
+  // A jump is a stored path across a cell. Its arcs are found again, among the ways whose bound is
+  // no worse than the jump's.
   void unpack(const Label& label, const Label& entry, std::vector<HopId>& hops) {
     if (!label.is_jump) return hops.push_back(label.move);
     Totals wanted{};

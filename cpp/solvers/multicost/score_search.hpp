@@ -1,10 +1,10 @@
-// Best-first branch and bound for a score. A label is one way of reaching a vertex; it goes if
-// another there is as good in every cost, or if nothing that follows from it can beat the
-// incumbent.
+// Best-first branch and bound for a score. A label is one way of reaching a vertex; it is pruned
+// if another there dominates it, or if nothing that follows from it can beat the incumbent.
 #pragma once
 
 #include <deque>
 
+#include "base/numbering.hpp"
 #include "solvers/multicost/score_bounds.hpp"
 
 namespace byway {
@@ -20,11 +20,7 @@ class ScoreSearch {
   };
 
   ScoreSearch(Criteria& criteria, Incumbent& best, const Budget& budget)
-      : criteria_(criteria),
-        best_(best),
-        budget_(budget),
-        bounds_(criteria, best, budget),
-        skyline_of_(criteria.trip.size()) {}
+      : criteria_(criteria), best_(best), budget_(budget), bounds_(criteria, best, budget) {}
 
   // The least that a path with these totals at `vertex` can score, or more if it is no better.
   double bound(VertexId vertex, const Totals& totals) {
@@ -50,7 +46,7 @@ class ScoreSearch {
     if (best_.lower_bound < best_.value) offer({{}, criteria_.trip.source(), kNone, kNone});
     for (Poll poll(budget_); !queue_.empty() && queue_.top().key < best_.value; poll(64)) {
       budget_.check_memory(
-          double(labels_.size() * (sizeof(Label) + 2 * sizeof(Held)) + 2 * queue_.bytes()));
+          double(labels_.size() * (sizeof(Label) + 2 * sizeof(Entry)) + 2 * queue_.bytes()));
       const auto [key, index] = queue_.pop();
       const Label& label = labels_[index];
       best_.lower_bound = std::max(best_.lower_bound, key);
@@ -70,35 +66,32 @@ class ScoreSearch {
 
  private:
   // A vertex's undominated labels, by their first cost. With two costs, the second then falls.
-  struct Held {
+  struct Entry {
     Distance first, second;
     uint32_t label;
   };
-  using Skyline = std::vector<Held>;
+  using Skyline = std::vector<Entry>;
 
   bool is_covered(const Label& label) const {
-    if ((*skyline_of_)[label.vertex] == 0) return false;
-    const Skyline& skyline = skylines_[(*skyline_of_)[label.vertex] - 1];
-    auto held = std::ranges::upper_bound(skyline, label.totals[0], {}, &Held::first);
-    while (held != skyline.begin()) {
-      --held;
-      const bool may_cover = held->second <= label.totals[1];
+    if (numbers_->find(label.vertex) == kNone) return false;
+    const Skyline& skyline = skylines_[numbers_->find(label.vertex)];
+    auto entry = std::ranges::upper_bound(skyline, label.totals[0], {}, &Entry::first);
+    while (entry != skyline.begin()) {
+      --entry;
+      const bool may_cover = entry->second <= label.totals[1];
       if (criteria_.size() <= 2) return may_cover;
-      if (may_cover && covers(labels_[held->label].totals, label.totals)) return true;
+      if (may_cover && covers(labels_[entry->label].totals, label.totals)) return true;
     }
     return false;
   }
 
   void add_to_skyline(const Label& label) {
-    if ((*skyline_of_)[label.vertex] == 0) {
-      skylines_.emplace_back();
-      skyline_of_->touch(label.vertex) = uint32_t(skylines_.size());
-    }
-    Skyline& skyline = skylines_[(*skyline_of_)[label.vertex] - 1];
-    const auto position = std::ranges::lower_bound(skyline, label.totals[0], {}, &Held::first);
-    const auto is_dominated = [&](const Held& held) {
-      if (held.second < label.totals[1]) return false;
-      Label& old = labels_[held.label];
+    if (numbers_->find(label.vertex) == kNone) skylines_.emplace_back();
+    Skyline& skyline = skylines_[numbers_->number(label.vertex)];
+    const auto position = std::ranges::lower_bound(skyline, label.totals[0], {}, &Entry::first);
+    const auto is_dominated = [&](const Entry& entry) {
+      if (entry.second < label.totals[1]) return false;
+      Label& old = labels_[entry.label];
       old.is_dominated = covers(label.totals, old.totals);
       return old.is_dominated;
     };
@@ -108,14 +101,11 @@ class ScoreSearch {
                    {label.totals[0], label.totals[1], uint32_t(labels_.size())});
   }
 
-  // An index into `skylines_`, plus one.
-  struct SkylineIndexes : Sparse<uint32_t> {};
-
   Criteria& criteria_;
   Incumbent& best_;
   const Budget& budget_;
   ScoreBounds bounds_;
-  Lease<SkylineIndexes> skyline_of_;
+  Lease<Numbering> numbers_{criteria_.trip.size()};  // into `skylines_`
   std::vector<Skyline> skylines_;
   std::deque<Label> labels_;
   Heap<double> queue_;

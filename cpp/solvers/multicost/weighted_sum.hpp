@@ -8,11 +8,24 @@
 
 namespace byway {
 
-// Whole multipliers, as large as leave the sum of any simple path below 2^59.
+// Whole multipliers, as large as they can be while the sum of any simple path stays below 2^59.
 struct Weighting {
   // The slopes are for one unit of each cost. Rounding down keeps `unit` times the sum below
   // theirs.
-  static std::optional<Weighting> of(const Criteria& criteria, const Figures& slopes);
+  static std::optional<Weighting> of(const Criteria& criteria, const Figures& slopes) {
+    double steepest = 0, longest = 1;
+    for (size_t i = 0; i < criteria.size(); ++i) {
+      if (!(slopes[i] >= 0)) return std::nullopt;
+      steepest = std::max(steepest, slopes[i]);
+      longest += double(criteria.longest(i));
+    }
+    if (!std::isnormal(steepest * 0x1p-64)) return std::nullopt;
+    Weighting weighting{{}, std::ldexp(1, std::ilogb(steepest) + std::ilogb(longest) - 57)};
+    for (size_t i = 0; i < criteria.size(); ++i) {
+      weighting.multipliers[i] = Distance(slopes[i] / weighting.unit);
+    }
+    return weighting;
+  }
 
   Distance operator()(const Totals& totals) const {
     Distance sum = 0;
@@ -24,15 +37,39 @@ struct Weighting {
   double unit;
 };
 
+// With two costs: of the known paths that are within `point` in one cost, the best in the other.
+inline const Totals& best_within(Span<Totals> known, const Totals& point, size_t cost) {
+  return *std::ranges::min_element(known, {}, [&](const Totals& totals) {
+    return std::pair(totals[cost] > point[cost], totals[1 - cost]);
+  });
+}
+
 class WeightedSum {
  public:
-  // A hasty search overrates what is left, so it is quick, and its path is good but not the best.
-  WeightedSum(Criteria& criteria, const Weighting& weighting, bool is_hasty, const Budget& budget);
+  // An inflated search is weighted A*: it overrates what is left, so it is quick, and its path is
+  // good but not the best.
+  WeightedSum(Criteria& criteria, const Weighting& weighting, bool is_inflated,
+              const Budget& budget)
+      : weigh(weighting), trip_(criteria.trip), is_inflated_(is_inflated), poll_(budget) {
+    for (size_t i = 0; i < criteria.size(); ++i) {
+      terms_.push_back(
+          {weigh.multipliers[i], &criteria.cost(i), &criteria.potential(kBackward, i)});
+    }
+    search_->relax(trip_.target(), 0, kNone, kNone);
+  }
 
   const Weighting weigh;
 
   // Both give up once every way is known to weigh more than `ceiling` from start to end.
-  std::optional<Leg> lightest(Distance ceiling = kInfinity - 1);
+  std::optional<Leg> lightest(Distance ceiling = kInfinity - 1) {
+    if (rest(trip_.source(), ceiling) >= kInfinity) return std::nullopt;
+    std::vector<HopId> hops;
+    for (VertexId at = trip_.source(); at != trip_.target(); at = search_->parent(at)) {
+      hops.push_back(search_->via(at));
+    }
+    return trip_.leg(hops);
+  }
+
   Distance rest(VertexId vertex, Distance ceiling) {
     while (!search_->is_settled(vertex)) {
       if (search_->frontier() > ceiling) return kInfinity;
@@ -48,13 +85,29 @@ class WeightedSum {
     TripPotential* from_start;
   };
 
-  void settle();
+  void settle() {
+    poll_(4);
+    const VertexId vertex = search_->settle();
+    const Distance distance = search_->distance(vertex);
+    trip_.for_each_hop(vertex, kBackward, [&](HopId hop, VertexId next) {
+      if (search_->is_settled(next)) return;
+      Distance to_next = distance, before = 0;
+      for (const Term& term : terms_) to_next += term.multiplier * trip_.weight(*term.cost, hop);
+      if (!search_->improve(next, to_next, vertex, hop)) return;
+      for (const Term& term : terms_) {
+        const Distance least = (*term.from_start)(next);
+        if (least >= kInfinity) return;
+        before += term.multiplier * least;
+      }
+      search_->enqueue(next, to_next + before + (is_inflated_ ? before / 4 : 0));
+    });
+  }
 
   const TripGraph& trip_;
-  const bool is_hasty_;
+  const bool is_inflated_;
   Poll poll_;
   std::vector<Term> terms_;
-  Lease<TripSearch> search_;
+  Lease<TripSearch> search_{trip_.size()};
 };
 
 }  // namespace byway

@@ -54,11 +54,6 @@ class Grid {
 
 std::string as_geojson(const std::vector<Polygon>& polygons, const Grid& grid) {
   std::string text = R"({"type":"MultiPolygon","coordinates":[)";
-  size_t corners = 0;
-  for (const Polygon& polygon : polygons) {
-    for (const Ring& ring : polygon) corners += ring.size() + 2;
-  }
-  text.reserve(26 * corners);
   const auto close = [&] {
     if (text.back() == ',') text.pop_back();
     text += "],";

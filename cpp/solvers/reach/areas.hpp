@@ -9,6 +9,7 @@
 
 namespace byway {
 
+// A straight piece of road.
 struct Stroke {
   Point from, to;
 };

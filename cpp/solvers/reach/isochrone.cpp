@@ -5,16 +5,14 @@
 namespace byway {
 namespace {
 
-class Spreading {
+class IsochroneSearch {
  public:
-  Spreading(MultiSourceDijkstra& dijkstra, Span<double> cost_limits, const Budget& budget)
+  IsochroneSearch(MultiSourceDijkstra& dijkstra, Span<double> cost_limits, const Budget& budget)
       : dijkstra_(dijkstra),
         weighted_(dijkstra.weighted),
         graph_(weighted_.graph),
         is_forward_(dijkstra.direction == kForward),
         budget_(budget),
-        nodes_(graph_.node_count()),
-        entries_(graph_.arc_count()),
         strokes_(graph_.points.empty() ? 0 : cost_limits.size()) {
     for (const double limit : cost_limits) limits_.push_back(dijkstra.label_at(limit));
   }
@@ -23,17 +21,19 @@ class Spreading {
     dijkstra_.run([&] {
       nodes_->clear();
       entries_->clear();
-      found_ = {};
       for (auto& of_limit : strokes_) of_limit.clear();
       for (uint32_t origin = 0; origin < dijkstra_.origins.size(); ++origin) set_out(origin);
       while (dijkstra_.frontier() <= limits_.back()) pass(dijkstra_.settle());
       for (const ArcId road : entries_->touched()) follow(road, Site{}, (*entries_)[road]);
       return limits_.back();
     });
-    for (const NodeId node : nodes_->touched())
-      add(node, (*nodes_)[node].label.distance(), (*nodes_)[node].origin);
-    found_.areas = areas_of(strokes_, budget_);
-    return std::move(found_);
+    Isochrone found{{}, {}, {}, areas_of(strokes_, budget_)};
+    for (const NodeId node : nodes_->touched()) {
+      found.nodes.push_back(node);
+      found.costs.push_back(dijkstra_.cost_of((*nodes_)[node].label.distance()));
+      found.origins.push_back((*nodes_)[node].origin);
+    }
+    return found;
   }
 
  private:
@@ -43,12 +43,6 @@ class Spreading {
   };
   struct Nodes : Sparse<Reached, NodeId> {};
   struct Entries : Sparse<Reached, ArcId> {};
-
-  void add(NodeId node, Distance label, uint32_t origin) {
-    found_.nodes.push_back(node);
-    found_.costs.push_back(dijkstra_.cost_of(label));
-    found_.origins.push_back(origin);
-  }
 
   template <class Store, class Index>
   void keep(Store& store, Index index, Distance label, uint32_t origin) {
@@ -60,7 +54,7 @@ class Spreading {
 
   void set_out(uint32_t origin) {
     const Site& site = dijkstra_.origins[origin];
-    if (const NodeId node = node_at(graph_, site); node != kNone && !is_plain_)
+    if (const NodeId node = node_at(graph_, site); node != kNone)
       keep(*nodes_, node, dijkstra_.zero, origin);
     if (!strokes_.empty()) stroke(0, position(graph_, site), position(graph_, site));
     if (site.is_node()) return;
@@ -74,11 +68,7 @@ class Spreading {
     const Distance label = dijkstra_.label(vertex);
     const uint32_t origin = dijkstra_.origin_of(vertex);
     const NodeId node = graph_.node_of(vertex);
-    if (is_plain_) {
-      add(node, label, origin);
-    } else if (is_forward_ || vertex < *graph_.starts_of(node).end()) {
-      keep(*nodes_, node, label, origin);
-    }
+    if (is_forward_ || vertex < *graph_.starts_of(node).end()) keep(*nodes_, node, label, origin);
     if (strokes_.empty() && !graph_.has_inner_nodes()) return;
     const ArcId came_by = dijkstra_.whole_arc_to(vertex);
     const Site behind = came_by == kNone ? Site{} : segment_of(graph_, came_by);
@@ -172,22 +162,20 @@ class Spreading {
   const WeightedGraph& weighted_;
   const Graph& graph_;
   const bool is_forward_;
-  const bool is_plain_ = graph_.vertex_node.empty();  // each node is settled once
   const Budget& budget_;
   Poll poll_{budget_};
   std::vector<Distance> limits_;
-  Lease<Nodes> nodes_;
-  Lease<Entries> entries_;
+  Lease<Nodes> nodes_{graph_.node_count()};
+  Lease<Entries> entries_{graph_.arc_count()};
   std::vector<std::vector<Stroke>> strokes_;
   size_t stroke_count_ = 0;
-  Isochrone found_;
 };
 
 }  // namespace
 
 Isochrone find_isochrone(MultiSourceDijkstra& dijkstra, Span<double> cost_limits,
                          const Budget& budget) {
-  return Spreading(dijkstra, cost_limits, budget).run();
+  return IsochroneSearch(dijkstra, cost_limits, budget).run();
 }
 
 }  // namespace byway

@@ -8,7 +8,7 @@
 
 namespace byway {
 
-// So many outlines can lie apart within one cell.
+// The outlines of this many limits can be kept apart within one cell of the raster.
 constexpr size_t kMaxCostLimits = 32;
 
 struct Isochrone {

@@ -12,8 +12,8 @@ struct Near {
   Leg leg;
 };
 
-// Those at one site count once. With a `stay`, a candidate costs until it is left. Nothing if the
-// search would settle more vertices than `max_settled`.
+// Candidates at one site count once. With a `stay`, the cost of a candidate is the time at which it
+// is left. Returns nothing if the search would settle more vertices than `max_settled`.
 std::optional<std::vector<Near>> find_nearest(MultiSourceDijkstra& dijkstra,
                                               const SiteList& candidates, const Stay* stay,
                                               size_t k, Distance limit, size_t max_settled,

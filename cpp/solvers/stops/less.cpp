@@ -1,8 +1,7 @@
 #include "solvers/stops/less.hpp"
 
 #include <bit>
-#include <numeric>
-#include <unordered_map>
+#include <map>
 
 #include "ch/query/rphast.hpp"
 #include "solvers/stops/retrace.hpp"
@@ -33,7 +32,7 @@ class LevelSweep {
     while (!levels_.back().empty()) {
       Level next;
       std::vector<const Stage*> block;
-      for (const Stage& stage : in_order(levels_.back())) {
+      for (const Stage& stage : levels_.back()) {
         block.push_back(&stage);
         if (block.size() == Row<Lane>::kLanes) advance(std::exchange(block, {}), next);
       }
@@ -47,14 +46,8 @@ class LevelSweep {
 
  private:
   // For each stage, the least cost at each site that can be its last.
-  using Level = std::unordered_map<uint64_t, std::vector<Lane>>;
+  using Level = std::map<uint64_t, std::vector<Lane>>;
   using Stage = typename Level::value_type;
-
-  static std::vector<std::reference_wrapper<const Stage>> in_order(const Level& level) {
-    std::vector<std::reference_wrapper<const Stage>> stages(level.begin(), level.end());
-    std::ranges::sort(stages, {}, [](const Stage& stage) { return stage.first; });
-    return stages;
-  }
 
   std::vector<Lane>& departures_of(Level& level, uint64_t made) {
     const auto [stage, is_new] = level.try_emplace(made, flat_.end(), kInfinityAs<Lane>);
@@ -74,12 +67,12 @@ class LevelSweep {
       const auto& [made, departures] = *block[lane];
       consider_finishing(made,
                          errands_.end ? arrivals_.back()[lane] : std::ranges::min(departures));
-      const Distance too_dear = errands_.is_orienteering ? errands_.cost_limit + 1 : finish_.cost;
+      const Distance too_costly = errands_.is_orienteering ? errands_.cost_limit + 1 : finish_.cost;
       for (uint32_t stop = 0; stop < errands_.stop_count(); ++stop) {
         if (made >> stop & 1 || earlier_[stop] & ~made) continue;
         Lane* onward = nullptr;
         for (const uint32_t site : flat_.of_stop(stop)) {
-          if (from_lane(arrivals_[site][lane]) >= too_dear) continue;
+          if (from_lane(arrivals_[site][lane]) >= too_costly) continue;
           if (!onward) onward = departures_of(next, made | uint64_t{1} << stop).data();
           onward[site] = arrivals_[site][lane];
         }
@@ -174,7 +167,7 @@ bool less(const Errands& errands, const Selection& selection, size_t beam, const
   const auto hierarchy = errands.view.hierarchy(budget);
   const FlatSites flat(errands, selection);
   return with_lanes(*hierarchy, errands.stop_count() + 1, [&]<class Lane>() {
-    // In orienteering the cost_limit cuts most stages off, so their number is not known beforehand.
+    // In orienteering the cost limit cuts most stages off, so their number is not known beforehand.
     if (!errands.is_orienteering) {
       constexpr size_t kMaxCounted = 1 << 17;
       const size_t most = errands.precedence.is_empty ? SIZE_MAX : kMaxCounted;

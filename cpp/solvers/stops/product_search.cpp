@@ -52,13 +52,9 @@ class ProductSearch {
         graph_(graph),
         bounds_(bounds),
         budget_(budget),
-        poll_(budget),
         best_(best) {
-    if (errands.is_sequence) return;
-    if (errands.stop_count() > kMaxProductStops) throw std::invalid_argument("too many stops");
-    last_stage_ = uint32_t((uint64_t{1} << errands.stop_count()) - 1);
-    earlier_ = Precedence::masks(errands.precedence.earlier);
-    later_ = Precedence::masks(errands.precedence.later);
+    for (uint32_t stop = 0; stop < errands.stop_count(); ++stop)
+      last_stage_ += stages_.step_of(stop);
   }
 
   void run() {
@@ -90,16 +86,6 @@ class ProductSearch {
                       direction == kForward ? last_stage_ & ~state.stage : state.stage);
   }
 
-  bool may_be_next(uint32_t stop, uint32_t stage) const {
-    if (errands_.is_sequence) return stop == stage;
-    return !(stage >> stop & 1) && !(earlier_[stop] & ~uint64_t{stage});
-  }
-  bool may_be_last(uint32_t stop, uint32_t stage) const {
-    if (errands_.is_sequence) return stop + 1 == stage;
-    return stage >> stop & 1 && !(later_[stop] & stage);
-  }
-  uint32_t step_of(uint32_t stop) const { return errands_.is_sequence ? 1 : 1u << stop; }
-
   void scan(Direction direction) {
     poll_(4);
     budget_.check_memory(labels_.bytes() + 2.0 * double(queues_[0].bytes() + queues_[1].bytes()));
@@ -109,13 +95,15 @@ class ProductSearch {
     if (entry.key > distance + bound(direction, here)) return;
     uint32_t stage = here.stage;
     if (direction == kBackward && graph_.is_candidate(here.vertex))
-      stage -= step_of(flat_.choices[here.vertex].stop);
+      stage -= stages_.step_of(flat_.choices[here.vertex].stop);
     graph_.for_each_arc(here.vertex, direction, [&](uint32_t vertex, Distance weight) {
       State next{vertex, stage};
       if (graph_.is_candidate(vertex)) {
         const uint32_t stop = flat_.choices[vertex].stop;
-        if (direction == kForward ? !may_be_next(stop, stage) : !may_be_last(stop, stage)) return;
-        if (direction == kForward) next.stage += step_of(stop);
+        if (direction == kForward ? !stages_.may_be_next(stop, stage)
+                                  : !stages_.may_be_last(stop, stage))
+          return;
+        if (direction == kForward) next.stage += stages_.step_of(stop);
       }
       reach(direction, next, distance + weight, here);
     });
@@ -152,10 +140,10 @@ class ProductSearch {
   const StopGraph& graph_;
   const StopBounds* bounds_;
   const Budget& budget_;
-  Poll poll_;
+  Poll poll_{budget_};
   Plan& best_;
-  uint32_t last_stage_ = errands_.stop_count();
-  std::vector<uint64_t> earlier_, later_;
+  const Stages stages_{errands_};
+  uint32_t last_stage_ = 0;
   Labels labels_;
   std::array<Heap<Distance, State>, 2> queues_;
 };

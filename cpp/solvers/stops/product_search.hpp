@@ -2,12 +2,42 @@
 // The product is never built: a state exists once it has been reached.
 #pragma once
 
+#include <bit>
+
 #include "solvers/stops/errands.hpp"
 
 namespace byway {
 
-// A stage is a 32-bit set of stops. In a sequence it is a count, so there is no such limit.
 constexpr uint32_t kMaxProductStops = 32;
+
+// A *stage* says which stops have been made. It is a 32-bit set of them, or in a sequence their
+// number, so that a sequence can have any length.
+class Stages {
+ public:
+  explicit Stages(const Errands& errands) : is_count_(errands.is_sequence) {
+    if (is_count_) return;
+    if (errands.stop_count() > kMaxProductStops) throw std::invalid_argument("too many stops");
+    earlier_ = Precedence::masks(errands.precedence.earlier);
+    later_ = Precedence::masks(errands.precedence.later);
+  }
+
+  // What making the stop adds to a stage.
+  uint32_t step_of(uint32_t stop) const { return is_count_ ? 1 : 1u << stop; }
+  uint32_t size_of(uint32_t stage) const { return is_count_ ? stage : std::popcount(stage); }
+  bool is_made(uint32_t stop, uint32_t stage) const {
+    return is_count_ ? stop < stage : stage >> stop & 1;
+  }
+  bool may_be_next(uint32_t stop, uint32_t stage) const {
+    return is_count_ ? stop == stage : !is_made(stop, stage) && !(earlier_[stop] & ~stage);
+  }
+  bool may_be_last(uint32_t stop, uint32_t stage) const {
+    return is_count_ ? stop + 1 == stage : is_made(stop, stage) && !(later_[stop] & stage);
+  }
+
+ private:
+  bool is_count_;
+  std::vector<uint64_t> earlier_, later_;
+};
 
 // Two ExactMethods: Dijkstra's algorithm on the roads, and A* on the hierarchy within the corridor
 // of the vertices whose detour is below `delta`.

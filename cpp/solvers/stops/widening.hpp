@@ -19,7 +19,7 @@ enum class Pruning {
   kCorridor,  // the method also keeps to the vertices whose detour is below needed_below()
 };
 
-// The detour from which on nothing is needed to come within epsilon of the best.
+// Only candidates with a detour below this are needed to come within epsilon of the best route.
 Distance needed_below(const Errands& errands, const Plan& best, double epsilon);
 
 // Within 1 + epsilon of the best. If the budget ends, the plan is the best so far; lack of memory

@@ -10,9 +10,9 @@ namespace {
 
 using Order = std::vector<uint32_t>;
 
-class Shaker {
+class Perturbation {
  public:
-  Shaker(const CostTable& table, const ThreeOpt& moves) : table_(table), moves_(moves) {}
+  Perturbation(const CostTable& table, const ThreeOpt& moves) : table_(table), moves_(moves) {}
 
   // Not a standard distribution, whose results differ between libraries.
   uint32_t below(size_t bound) { return uint32_t(random_() % bound); }
@@ -54,7 +54,7 @@ class Shaker {
     return is_marked;
   }
 
-  void insert(Order& path, uint32_t stop, bool is_careless) {
+  void insert(Order& path, uint32_t stop, bool skips_some) {
     size_t first = 1, last = path.size() - 1;
     if (!table_.precedence.is_empty) {
       const auto is_earlier = closure(stop, table_.precedence.earlier);
@@ -70,7 +70,7 @@ class Shaker {
     for (size_t at = first; at <= last; ++at) {
       const int64_t saved = moves_.cost(path[at - 1], path[at]);
       for (const uint32_t site : table_.sites_of(stop)) {
-        if (is_careless && best_at && below(2)) continue;
+        if (skips_some && best_at && below(2)) continue;
         const int64_t added = moves_.cost(path[at - 1], site) + moves_.cost(site, path[at]) - saved;
         if (added >= least) continue;
         least = added;
@@ -88,14 +88,14 @@ class Shaker {
 
 // The exchanges are found by treating costs as symmetric, so each does less where they are far from
 // it.
-double shakes_per_stop(const CostTable& table) {
-  double lopsided = 0, whole = 0;
+double kicks_per_stop(const CostTable& table) {
+  double asymmetry = 0, whole = 0;
   for (uint32_t stop = 1; stop < table.stop_count(); ++stop) {
     const auto there = double(table(stop / 2, stop)), back = double(table(stop, stop / 2));
-    lopsided += std::abs(there - back);
+    asymmetry += std::abs(there - back);
     whole += there + back;
   }
-  return lopsided > 0.03 * whole ? 100 : std::clamp(table.stop_count() / 10.0, 10.0, 40.0);
+  return asymmetry > 0.03 * whole ? 100 : std::clamp(table.stop_count() / 10.0, 10.0, 40.0);
 }
 
 // The best candidates for the order of the stops, by dynamic programming.
@@ -125,7 +125,7 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
   best.push_back(table.end());
   try {
     ThreeOpt moves(table, budget);
-    Shaker shaker(table, moves);
+    Perturbation perturb(table, moves);
     Poll poll(budget);
     const bool has_choices = table.start() > stops;
     const bool is_plain = !has_choices && table.precedence.is_empty && stops >= 8;
@@ -140,20 +140,20 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
     best = current = moves.path();
     int64_t best_length = moves.length(), current_length = best_length;
 
-    const auto shakes = size_t(effort * double(stops) * (is_plain ? shakes_per_stop(table) : 200));
+    const auto kicks = size_t(effort * double(stops) * (is_plain ? kicks_per_stop(table) : 200));
     const size_t patience = 15 * stops;
-    for (size_t shake = 0, last_gain = 0; shake < shakes; ++shake) {
+    for (size_t kick = 0, last_gain = 0; kick < kicks; ++kick) {
       trial = current;
-      const bool restarts = shake - last_gain > patience;
-      if (is_plain && !restarts && shaker.below(4)) {
-        shaker.double_bridge(trial);
+      const bool restarts = kick - last_gain > patience;
+      if (is_plain && !restarts && perturb.below(4)) {
+        perturb.double_bridge(trial);
       } else {
-        shaker.reinsert(trial, restarts ? stops : 12);
+        perturb.reinsert(trial, restarts ? stops : 12);
       }
       polish(trial);
-      // A small loss is taken now and then, to get out of a valley.
-      const int64_t slack = current_length / int64_t(stops + 1) * shaker.below(100) / 800;
-      if (restarts || moves.length() < current_length) last_gain = shake;
+      // A small loss is taken now and then, to escape a local optimum.
+      const int64_t slack = current_length / int64_t(stops + 1) * perturb.below(100) / 800;
+      if (restarts || moves.length() < current_length) last_gain = kick;
       if (restarts || moves.length() <= current_length + slack) {
         current = moves.path();
         current_length = moves.length();

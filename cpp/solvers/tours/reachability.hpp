@@ -7,20 +7,6 @@
 
 namespace byway {
 
-// Which site can be reached from which, if need be by way of others.
-class Reachability {
- public:
-  Reachability(const CostTable& table, const Budget& budget);
-
-  bool operator()(uint32_t from, uint32_t to) const {
-    return bits_.empty() || bits_[from * words_ + to / 64] >> to % 64 & 1;
-  }
-
- private:
-  size_t words_;
-  std::vector<uint64_t> bits_;  // empty if everything can be reached
-};
-
 // Two sites of a tour such that the first must come before the second, and cannot.
 struct Gap {
   uint32_t from, to;
@@ -28,6 +14,9 @@ struct Gap {
 };
 
 std::optional<Gap> find_gap(const CostTable& table, const Budget& budget);
+
+// For each candidate, how many others cannot be reached from it. Those with few must come first.
+std::vector<uint32_t> count_unreachable(const CostTable& table, const Budget& budget);
 
 // Nearest neighbour first, as far as precedence allows, and never to a site from which another stop
 // can no longer be reached.

@@ -100,13 +100,8 @@ Tour spanning_tree_tour(const CostTable& table, const Budget& budget) {
     pending.insert(pending.end(), children[site].begin(), children[site].end());
   }
   if (table.cost_of(tour.order) >= kInfinity) {
-    const Reachability reaches(table, budget);
-    std::vector<uint32_t> stranded(size);
-    for (const uint32_t from : tour.order) {
-      budget.check();
-      for (const uint32_t to : tour.order) stranded[from] += !reaches(from, to);
-    }
-    std::ranges::stable_sort(tour.order, {}, [&](uint32_t site) { return stranded[site]; });
+    const auto unreachable = count_unreachable(table, budget);
+    std::ranges::stable_sort(tour.order, {}, [&](uint32_t site) { return unreachable[site]; });
   }
   tour.cost = table.cost_of(tour.order);
   return tour;

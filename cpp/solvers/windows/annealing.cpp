@@ -13,9 +13,9 @@ class Annealing {
   Annealing(TimedLegs& legs, const Budget& budget)
       : legs_(legs), problem_(legs.problem), poll_(budget), size_(legs.size()), end_(size_ - 1) {
     for (uint32_t from = 0; from < size_; ++from) {
-      for (uint32_t to = 0; to < size_; ++to) guesses_.push_back(capped(legs.least(from, to)));
+      for (uint32_t to = 0; to < size_; ++to) estimates_.push_back(capped(legs.least(from, to)));
     }
-    is_driven_.resize(guesses_.size());
+    is_driven_.resize(estimates_.size());
     list_windows();
     list_neighbours();
     order_ = first_order();
@@ -23,52 +23,52 @@ class Annealing {
     states_.resize(order_.size());
   }
 
-  // From a heat, in mean legs, down to next to none.
-  void cool(size_t moves, double heat) {
-    constexpr size_t kStages = 60;
-    constexpr double kLastHeat = 0.003;
+  // Cools from this temperature, whose unit is the mean leg, to nearly zero.
+  void cool(size_t moves, double temperature) {
+    constexpr size_t kSteps = 60;
+    constexpr double kLastTemperature = 0.003;
     auto best = order_;
     double best_value = INFINITY;
-    for (size_t stage = 0; stage < kStages; ++stage) {
-      const double cooled = std::pow(kLastHeat / heat, double(stage) / (kStages - 1));
+    for (size_t step = 0; step < kSteps; ++step) {
+      const double cooled = std::pow(kLastTemperature / temperature, double(step) / (kSteps - 1));
       adopt(0);
-      for (size_t move = 0; move <= moves / kStages; ++move) {
+      for (size_t move = 0; move <= moves / kSteps; ++move) {
         const State& last = states_[length_];
-        const double value = value_of(last) + last.lateness * kSurely;
+        const double value = value_of(last) + last.lateness * kInfeasible;
         if (value < best_value) {
           best_value = value;
           best = order_;
         }
-        try_move(value_of(last) - mean_leg_ * heat * cooled * std::log(uniform()));
+        try_move(value_of(last) - mean_leg_ * temperature * cooled * std::log(uniform()));
       }
-      fine_ = std::clamp(fine_ * (states_[length_].lateness > 0 ? 1.3 : 0.85), 0.3, 1000.0);
+      penalty_ = std::clamp(penalty_ * (states_[length_].lateness > 0 ? 1.3 : 0.85), 0.3, 1000.0);
     }
     order_ = best;
   }
 
-  // Returns whether any guess was wrong.
+  // Routes the order under the clock, and corrects the estimates. Returns whether any was wrong.
   bool drive(Plan& best) {
     adopt(0);
     best.keep_better(legs_.plan_of(std::span(order_).subspan(1, length_ - 1)));
     if (legs_.are_exact()) return false;
     bool was_wrong = false;
-    double guessed = 1, driven = 1;
+    double estimated = 1, driven = 1;
     for (size_t i = 0; i < length_; ++i) {
       const size_t cell = size_t(order_[i]) * size_ + order_[i + 1];
       const Moment now = problem_.clock.departure + Moment(std::min(states_[i].time, kNever));
       const Moment arrival = legs_.arrive(order_[i], order_[i + 1], now);
       const double took = arrival >= kInfinity ? kNever : double(arrival - now);
-      if (!is_driven_[cell] && took < 4 * guesses_[cell]) {
-        guessed += guesses_[cell];
+      if (!is_driven_[cell] && took < 4 * estimates_[cell]) {
+        estimated += estimates_[cell];
         driven += took;
       }
-      was_wrong |= took != guesses_[cell];
-      guesses_[cell] = took;
+      was_wrong |= took != estimates_[cell];
+      estimates_[cell] = took;
       is_driven_[cell] = true;
       states_[i + 1] = after(states_[i], order_[i], order_[i + 1]);
     }
-    for (size_t cell = 0; cell < guesses_.size(); ++cell) {
-      if (!is_driven_[cell] && guesses_[cell] != kNever) guesses_[cell] *= driven / guessed;
+    for (size_t cell = 0; cell < estimates_.size(); ++cell) {
+      if (!is_driven_[cell] && estimates_[cell] != kNever) estimates_[cell] *= driven / estimated;
     }
     return was_wrong;
   }
@@ -85,13 +85,15 @@ class Annealing {
     std::vector<Window> windows;  // rising
   };
 
-  static constexpr double kNever = 2.0 * kLongestTrip, kSurely = 1e6;
+  static constexpr double kNever = 2.0 * kLongestTrip, kInfeasible = 1e6;
   // Waits hide most changes from the end, so driving counts a little too.
   static constexpr double kDriving = 0.1;
   static constexpr size_t kNeighbours = 10;
 
   static double capped(Moment time) { return std::min(double(time), kNever); }
-  double guess(uint32_t from, uint32_t to) const { return guesses_[size_t(from) * size_ + to]; }
+  double estimate(uint32_t from, uint32_t to) const {
+    return estimates_[size_t(from) * size_ + to];
+  }
   size_t below(size_t bound) { return size_t(uint32_t(random_()) * uint64_t(bound) >> 31); }
   double uniform() { return (double(random_()) + 1) / 0x1p31; }
 
@@ -128,7 +130,7 @@ class Annealing {
       const auto apart = [&](uint32_t other) {
         const Window its = demands_[other].windows[0];
         if (site && legs_.stop_of(other) == legs_.stop_of(site)) return kNever;
-        return std::min(guess(site, other), guess(other, site)) +
+        return std::min(estimate(site, other), estimate(other, site)) +
                std::max({0.0, own.earliest - its.latest, its.earliest - own.latest});
       };
       std::ranges::partial_sort(others, others.begin() + count, {}, apart);
@@ -137,7 +139,7 @@ class Annealing {
       mean_leg_ += std::min(leg, double(kDay)) / end_;
     }
     const double prizes = std::accumulate(problem_.prizes.begin(), problem_.prizes.end(), 0.0);
-    if (prizes > 0) for_prize_ = 20 * mean_leg_ * problem_.stop_count() / prizes;
+    if (prizes > 0) prize_weight_ = 20 * mean_leg_ * problem_.stop_count() / prizes;
   }
 
   // By deadline, and else to the nearest, as far as precedence allows.
@@ -152,7 +154,7 @@ class Annealing {
       poll_(open.size());
       const auto next = std::ranges::min_element(open, {}, [&](uint32_t stop) {
         return std::pair(problem_.stays[stop].deadline(),
-                         guess(order.back(), legs_.flat.first[stop]));
+                         estimate(order.back(), legs_.flat.first[stop]));
       });
       const uint32_t stop = *next;
       open.erase(next);
@@ -165,10 +167,11 @@ class Annealing {
     return order;
   }
 
-  // A late route goes back in time, so that one late stop does not make all later ones late.
+  // Time warp: a late route goes back in time, so that one late stop does not make all later ones
+  // late.
   State after(State state, uint32_t from, uint32_t to) const {
     const Demand& demand = demands_[to];
-    const double leg = guess(from, to), arrival = state.time + leg;
+    const double leg = estimate(from, to), arrival = state.time + leg;
     const Window* window = demand.windows.data();
     while (window->latest < arrival && window != &demand.windows.back()) ++window;
     const double late = std::max(0.0, arrival - window->latest);
@@ -177,8 +180,8 @@ class Annealing {
   }
 
   double value_of(const State& state) const {
-    return state.time + (1 + fine_) * state.lateness + kDriving * state.driving -
-           for_prize_ * state.prize;
+    return state.time + (1 + penalty_) * state.lateness + kDriving * state.driving -
+           prize_weight_ * state.prize;
   }
 
   void adopt(size_t from) {
@@ -281,11 +284,11 @@ class Annealing {
   const TimeWindowProblem& problem_;
   Poll poll_;
   const uint32_t size_, end_;
-  std::vector<double> guesses_;
+  std::vector<double> estimates_;
   std::vector<bool> is_driven_;
   std::vector<Demand> demands_;
   std::vector<std::vector<uint32_t>> neighbours_;
-  double mean_leg_ = 1, fine_ = 2, for_prize_ = 0;
+  double mean_leg_ = 1, penalty_ = 2, prize_weight_ = 0;
   std::minstd_rand random_;
 
   std::vector<uint32_t> order_, position_, changed_;

@@ -1,6 +1,6 @@
 // Simulated annealing over the order of a time-window problem's stops, and their candidates. It
-// runs on a table of guessed trips, and pays for lateness. Each result is then driven in truth,
-// which corrects the guesses for the next round.
+// runs on a table of estimated travel times, with a penalty for lateness. Each result is then
+// routed under the clock, which corrects the estimates for the next round.
 #pragma once
 
 #include "solvers/windows/timed_legs.hpp"

@@ -1,6 +1,7 @@
 #include "solvers/windows/timed_orders.hpp"
 
 #include "base/flat_map.hpp"
+#include "base/path_tree.hpp"
 #include "solvers/windows/annealing.hpp"
 #include "solvers/windows/completion_bound.hpp"
 
@@ -14,7 +15,6 @@ class Orders {
         problem_(legs.problem),
         completion_(legs, budget),
         budget_(budget),
-        poll_(budget),
         best_(best),
         all_(problem_.stop_count() == 64 ? UINT64_MAX : (uint64_t{1} << problem_.stop_count()) - 1),
         earlier_(Precedence::masks(problem_.precedence.earlier)) {}
@@ -23,7 +23,7 @@ class Orders {
   Moment pass(size_t width) {
     Moment dropped = kInfinity;
     work_ = 0;
-    trails_.clear();
+    tree_ = {};
     std::vector<Label> layer = {{0, problem_.clock.departure, 0, 0, 0, kNone}};
     while (!layer.empty()) {
       if (layer.size() > width) {
@@ -49,10 +49,7 @@ class Orders {
     uint64_t made;
     Moment left_at, bound;
     float prize_in_sight;
-    uint32_t site, before;  // among the trails
-  };
-  struct Trail {
-    uint32_t site, before;
+    uint32_t site, before;  // the second is in `tree_`
   };
 
   // Returns whether it can still lead to a better route.
@@ -70,7 +67,7 @@ class Orders {
     return label.bound <= problem_.cost_limit && best_.is_beaten_by(prize, label.bound);
   }
 
-  void finish(const Label& label) {
+  void finish(const Label& label, uint32_t path) {
     const uint32_t end = legs_.flat.end();
     const double prize = problem_.prize_of(label.made);
     const auto is_better = [&](Moment then) {
@@ -79,11 +76,7 @@ class Orders {
     if (!is_better(label.left_at + legs_.least(label.site, end))) return;
     const Moment ended = legs_.arrive(label.site, end, label.left_at);
     if (!is_better(ended)) return;
-    Plan plan{{}, ended, 0, prize};
-    for (Trail at = trails_.back(); at.site; at = trails_[at.before])
-      plan.visits.push_back(legs_.flat.choices[at.site]);
-    std::ranges::reverse(plan.visits);
-    best_.keep_better(plan);
+    best_.keep_better({tree_.path(path), ended, 0, prize});
   }
 
   std::vector<Label> extend(Span<Label> layer) {
@@ -95,11 +88,11 @@ class Orders {
     std::vector<Label> next;
     FlatMap<Known> states({});
     for (const Label& from : layer) {
-      trails_.push_back({from.site, from.before});
-      budget_.check_memory(1.5 * states.bytes() +
-                           double(sizeof(Label) * (2 * next.size() + layer.size()) +
-                                  2 * sizeof(Trail) * trails_.size()));
-      if (problem_.is_orienteering || from.made == all_) finish(from);
+      const uint32_t path = tree_.add(from.before, legs_.flat.choices[from.site]);
+      budget_.check_memory(
+          1.5 * states.bytes() +
+          double(sizeof(Label) * (2 * next.size() + layer.size()) + tree_.bytes()));
+      if (problem_.is_orienteering || from.made == all_) finish(from, path);
       for (uint64_t left = all_ & ~from.made; left; left &= left - 1) {
         const auto stop = uint32_t(std::countr_zero(left));
         if (earlier_[stop] & ~from.made) continue;
@@ -107,8 +100,7 @@ class Orders {
           poll_(4);
           ++work_;
           const Moment hoped = legs_.leave(site, from.left_at + legs_.least(from.site, site));
-          Label label{from.made | uint64_t{1} << stop, hoped, 0, 0, site,
-                      uint32_t(trails_.size() - 1)};
+          Label label{from.made | uint64_t{1} << stop, hoped, 0, 0, site, path};
           if (hoped >= kInfinity) continue;
           Known& known = states(label.made, site);
           if (hoped >= known.left_at) continue;
@@ -133,11 +125,11 @@ class Orders {
   const TimeWindowProblem& problem_;
   const CompletionBound completion_;
   const Budget& budget_;
-  Poll poll_;
+  Poll poll_{budget_};
   TimedPlan& best_;
   const uint64_t all_;
   const std::vector<uint64_t> earlier_;
-  std::vector<Trail> trails_;
+  PathTree<Choice> tree_;
   size_t work_ = 0;
 };
 

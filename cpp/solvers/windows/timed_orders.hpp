@@ -1,11 +1,11 @@
 // Dynamic programming over the sets of stops, with the earliest moment for each set and last site.
 // Source: Dumas, Desrosiers, Gélinas and Solomon, "An Optimal Algorithm for the Traveling Salesman
-// Problem with Time Windows". A state goes once a required stop is out of reach from it, or the
-// best route cannot be beaten. Each pass keeps only so many states of each size, and the next is
-// wider; one that drops none that mattered is a proof.
+// Problem with Time Windows". A state is pruned once a required stop is out of reach from it, or
+// the best route cannot be beaten. Each pass is a beam search, wider than the last. A pass that
+// drops no state that mattered is a proof.
 #pragma once
 
-#include "solvers/windows/timed_legs.hpp"
+#include "solvers/windows/time_window_problem.hpp"
 
 namespace byway {
 

@@ -3,13 +3,13 @@
 #include <deque>
 
 #include "base/flat_map.hpp"
+#include "base/path_tree.hpp"
 #include "solvers/stops/product_search.hpp"
 
 namespace byway {
 namespace {
 
-// The stops that are made: in a sequence their number, else their set.
-using Stage = uint32_t;
+using Stage = uint32_t;  // see Stages
 
 class TimedProduct {
  public:
@@ -17,12 +17,7 @@ class TimedProduct {
       : problem_(problem),
         weighted_(problem.clock.weighted),
         budget_(budget),
-        poll_(budget),
         travel_time_(problem.clock) {
-    if (!problem.is_sequence) {
-      if (problem.stop_count() > kMaxProductStops) throw std::invalid_argument("too many stops");
-      earlier_ = Precedence::masks(problem.precedence.earlier);
-    }
     for (const SiteList* stop : problem.stops) {
       budget.check();
       by_node_.push_back(&stop->by_node());
@@ -36,10 +31,9 @@ class TimedProduct {
     try {
       travel_time_.within_horizons(departure, [&] {
         queue_.clear();
-        visits_.clear();
+        visits_ = {};
         labels_ = FlatMap<Moment>(kInfinity);
-        visits_.push_back({{kNone, 0}, kNone});
-        leave(problem_.start, 0, departure, 0);
+        leave(problem_.start, 0, departure, visits_.add(kNone, {}));
         while (!queue_.empty() && is_wanted(queue_.top().key.first)) scan();
         return is_wanted(problem_.cost_limit) ? problem_.cost_limit : best_.cost;
       });
@@ -49,15 +43,12 @@ class TimedProduct {
       if (stopped.cause == StopCause::kCancelled || best_.cost >= kInfinity) throw;
     }
     if (bounds_) bounds_->count_settled(settled_);
-    best_.missed = most_urgent(problem_, [&](uint32_t stop) { return is_made(stop, furthest_); });
+    best_.missed =
+        most_urgent(problem_, [&](uint32_t stop) { return stages_.is_made(stop, furthest_); });
     return best_;
   }
 
  private:
-  struct Visit {
-    Choice choice;
-    uint32_t before;
-  };
   struct State {
     uint32_t vertex;  // kNone on leaving the site of `visit`
     Stage stage;
@@ -90,14 +81,6 @@ class TimedProduct {
     bounds_->narrow_to(problem_.clock.departure, least + std::min(stays, kWeek));
   }
 
-  bool is_made(uint32_t stop, Stage stage) const {
-    return problem_.is_sequence ? stop < stage : stage >> stop & 1;
-  }
-
-  uint32_t count_made(Stage stage) const {
-    return problem_.is_sequence ? stage : std::popcount(stage);
-  }
-
   const StageBound& stage_bound(Stage stage) {
     if (stage_bound_ && stage == stage_bound_stage_) return *stage_bound_;
     const auto [entry, is_new] = stage_bounds_.try_emplace(stage);
@@ -107,9 +90,8 @@ class TimedProduct {
     if (!is_new) return found;
     poll_(problem_.stop_count());
     for (uint32_t stop = 0; stop < problem_.stop_count(); ++stop) {
-      if (is_made(stop, stage)) continue;
-      if (problem_.is_sequence ? stop == stage : !(earlier_[stop] & ~uint64_t{stage}))
-        found.next.push_back(stop);
+      if (stages_.is_made(stop, stage)) continue;
+      if (stages_.may_be_next(stop, stage)) found.next.push_back(stop);
       if (problem_.is_orienteering) continue;
       found.stays = std::min(found.stays + problem_.stays[stop].duration, kLongestTrip + 1);
       found.deadline = std::min(found.deadline, problem_.stays[stop].deadline());
@@ -142,24 +124,18 @@ class TimedProduct {
 
   void arrive(Choice choice, Stage stage, Moment now, uint32_t visit) {
     const Moment left = problem_.stays[choice.stop].leave(choice.candidate, now);
-    stage += problem_.is_sequence ? 1 : 1u << choice.stop;
+    stage += stages_.step_of(choice.stop);
     if (!is_wanted(left) || left >= labels_.get(key_of(stage, choice), choice.candidate)) return;
     labels_(key_of(stage, choice), choice.candidate) = left;
-    visits_.push_back({choice, visit});
-    queue_.push({left, left}, {kNone, stage, uint32_t(visits_.size() - 1)});
-    if (count_made(stage) > count_made(furthest_)) furthest_ = stage;
+    queue_.push({left, left}, {kNone, stage, visits_.add(visit, choice)});
+    if (stages_.size_of(stage) > stages_.size_of(furthest_)) furthest_ = stage;
   }
 
   bool may_end(Stage stage) { return problem_.is_orienteering || stage_bound(stage).next.empty(); }
 
   void finish(Stage stage, Moment now, uint32_t visit) {
-    const double prize = problem_.prize_of(stage);
-    if (now > problem_.cost_limit || !best_.is_beaten_by(prize, now)) return;
-    best_.visits.clear();
-    best_.cost = now;
-    best_.prize = prize;
-    for (; visit; visit = visits_[visit].before) best_.visits.push_back(visits_[visit].choice);
-    std::ranges::reverse(best_.visits);
+    if (now <= problem_.cost_limit && best_.is_beaten_by(problem_.prize_of(stage), now))
+      best_.keep_better({visits_.path(visit), now, 0, problem_.prize_of(stage)});
   }
 
   // Calls near(choice) for the candidates that may be next, and are at the node or beside it.
@@ -192,14 +168,13 @@ class TimedProduct {
     poll_(4);
     ++settled_;
     budget_.check_memory(1.5 * labels_.bytes() +
-                         double(2 * queue_.bytes() + 200 * stage_bounds_.size() +
-                                2 * sizeof(Visit) * visits_.size()));
+                         double(2 * queue_.bytes() + 200 * stage_bounds_.size() + visits_.bytes()));
     const auto entry = queue_.pop();
     const Moment now = entry.key.second;
     const Stage stage = entry.value.stage;
     const uint32_t visit = entry.value.visit;
     if (entry.value.vertex == kNone) {
-      const Choice choice = visits_[visit].choice;
+      const Choice choice = visits_.last_step(visit);
       if (now == labels_.get(key_of(stage, choice), choice.candidate))
         leave(problem_.site_of(choice), stage, now, visit);
       return;
@@ -223,10 +198,10 @@ class TimedProduct {
   const TimeWindowProblem& problem_;
   const WeightedGraph& weighted_;
   const Budget& budget_;
-  Poll poll_;
+  Poll poll_{budget_};
   TravelTimeFunction travel_time_;
   const double all_prize_ = problem_.prize_of(UINT64_MAX);
-  std::vector<uint64_t> earlier_;
+  const Stages stages_{problem_};
   std::vector<const SiteList::ByNode*> by_node_;
   std::vector<Anchor> end_anchors_;
 
@@ -240,7 +215,7 @@ class TimedProduct {
 
   FlatMap<Moment> labels_{kInfinity};
   Heap<std::pair<Moment, Moment>, State> queue_;
-  std::vector<Visit> visits_;
+  PathTree<Choice> visits_;
   size_t settled_ = 0;
   TimedPlan best_;
 };

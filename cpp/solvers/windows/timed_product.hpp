@@ -2,8 +2,8 @@
 // "Algorithms for Constrained Route Planning in Road Networks", section 6.3.
 //
 // Earlier is never worse, so one label for each state is enough. The thesis searches from both
-// ends; the moment of the end is not known, so this search runs forward only, and may be guided
-// instead.
+// ends; the moment of the end is not known, so this search runs forward only, and can use A*
+// potentials instead.
 #pragma once
 
 #include "solvers/windows/time_window_problem.hpp"
