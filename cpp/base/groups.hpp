@@ -23,4 +23,12 @@ struct Groups {
   std::vector<uint32_t> first, order;
 };
 
+// The inverse of offsets: for each entry, whose run it lies in.
+std::vector<uint32_t> owners(const auto& first) {
+  std::vector<uint32_t> owner;
+  owner.reserve(first.back());
+  for (uint32_t index = 0; index + 1 < first.size(); ++index) owner.resize(first[index + 1], index);
+  return owner;
+}
+
 }  // namespace byway

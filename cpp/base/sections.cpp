@@ -11,9 +11,7 @@
 #include <cstring>
 
 #include "base/mapping.hpp"
-
-// From zlib. Every machine with a compiler has the library, but not all have its header.
-extern "C" unsigned long crc32_z(unsigned long crc, const void* bytes, size_t size);
+#include "base/zlib.hpp"
 
 namespace byway {
 namespace {
@@ -133,23 +131,30 @@ Sections Sections::map(const std::string& path, std::optional<int> opened) {
         name, "lies outside the file");
     sections.entries_[name] = {bytes.subspan(entry.offset, entry.size), mapping, entry.checksum};
   }
+  // An expanded copy speaks of the file that it was made from.
+  if (const auto origin = sections.get_optional<uint64_t>("file.origin", 2); !origin.empty())
+    sections.format_version_ = uint32_t(origin[0]), sections.file_size_ = origin[1];
+  sections.remove("file.origin");
   return sections;
 }
 
-void Sections::verify_checksums() const {
-  for (const auto& [name, entry] : entries_) {
-    require(!entry.checksum || crc32(entry.bytes) == entry.checksum, name, "has a wrong checksum");
-  }
+void Sections::verify_checksum(const std::string& name) const {
+  const Entry& entry = entries_.at(name);
+  require(!entry.checksum || crc32(entry.bytes) == entry.checksum, name, "has a wrong checksum");
 }
 
-void Sections::write(const std::string& path) const {
+void Sections::verify_checksums() const {
+  for (const auto& [name, entry] : entries_) verify_checksum(name);
+}
+
+bool Sections::write_to(int file) const {
   Header header;
   header.section_count = uint32_t(entries_.size());
   header.file_size = sizeof header + entries_.size() * sizeof(DirectoryEntry);
   std::vector<DirectoryEntry> directory;
   for (const auto& [name, entry] : entries_) {
     DirectoryEntry& listed = directory.emplace_back();
-    if (name.size() > listed.name.size()) fail(path, "the section name " + name + " is too long");
+    if (name.size() > listed.name.size()) fail(path_, "the section name " + name + " is too long");
     std::ranges::copy(name, listed.name.begin());
     listed.checksum = crc32(entry.bytes);
     listed.offset = (header.file_size + kAlignment - 1) / kAlignment * kAlignment;
@@ -158,6 +163,16 @@ void Sections::write(const std::string& path) const {
   }
   header.directory_checksum = crc32(std::as_bytes(std::span(directory)));
 
+  bool is_written = ftruncate(file, off_t(header.file_size)) == 0 &&
+                    write_at(file, std::as_bytes(std::span(&header, 1)), 0) &&
+                    write_at(file, std::as_bytes(std::span(directory)), sizeof header);
+  auto listed = directory.begin();
+  for (const auto& [name, entry] : entries_)
+    is_written = is_written && write_at(file, entry.bytes, listed++->offset);
+  return is_written;
+}
+
+void Sections::write(const std::string& path) const {
   struct stat status;
   const bool replaces = stat(path.c_str(), &status) == 0;
   if (replaces && !S_ISREG(status.st_mode)) {
@@ -167,15 +182,8 @@ void Sections::write(const std::string& path) const {
   const std::string draft = path + "." + std::to_string(getpid()) + ".part";
   const Descriptor file{open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)};
   if (replaces && file.number >= 0) copy_permissions(status, file.number);
-  bool is_written = file.number >= 0 && ftruncate(file.number, off_t(header.file_size)) == 0 &&
-                    write_at(file.number, std::as_bytes(std::span(&header, 1)), 0) &&
-                    write_at(file.number, std::as_bytes(std::span(directory)), sizeof header);
-  auto listed = directory.begin();
-  for (const auto& [name, entry] : entries_) {
-    is_written = is_written && write_at(file.number, entry.bytes, listed++->offset);
-  }
-  if (!is_written || fsync(file.number) != 0 || !deferred.is_none_waiting() ||
-      rename(draft.c_str(), path.c_str()) != 0) {
+  if (file.number < 0 || !write_to(file.number) || fsync(file.number) != 0 ||
+      !deferred.is_none_waiting() || rename(draft.c_str(), path.c_str()) != 0) {
     const std::string cause = std::strerror(errno);
     unlink(draft.c_str());
     fail(path, "cannot be written: " + cause);

@@ -12,7 +12,7 @@
 
 namespace byway {
 
-constexpr uint32_t kFormatVersion = 2;
+constexpr uint32_t kFormatVersion = 3;
 
 // A set of named arrays, mapped from a file or held in memory. Copies share the arrays.
 class Sections {
@@ -23,10 +23,13 @@ class Sections {
 
   // Reads the directory only, so the time does not grow with the graph. See Mapping.
   static Sections map(const std::string& path, std::optional<int> opened = {});
+  void verify_checksum(const std::string& name) const;
   void verify_checksums() const;
 
   // Writes beside `path` and renames, so that a failure leaves the old file whole.
   void write(const std::string& path) const;
+  // Into an open file. If that fails, it returns false and sets errno.
+  bool write_to(int file) const;
 
   const std::string& path() const { return path_; }
   uint32_t format_version() const { return format_version_; }

@@ -175,6 +175,15 @@ void bind_graph(py::module_& module) {
                              [](const GraphFile& self) { return self.graph.file.format_version(); })
       .def_property_readonly("size",
                              [](const GraphFile& self) { return self.graph.file.file_size(); })
+      .def_readonly("is_expanded", &GraphFile::is_expanded)
+      .def(
+          "write_expanded",
+          [](const GraphFile& self, int file) {
+            Sections copy = self.graph.file;
+            copy.put<uint64_t>("file.origin", {copy.format_version(), copy.file_size()});
+            if (!copy.write_to(file)) throw FileError(copy.path() + ": " + std::strerror(errno));
+          },
+          "file"_a, WithoutGil())
       .def("verify", &GraphFile::verify, WithoutGil())
       .def("has_section", [](const GraphFile& self,
                              const std::string& name) { return self.graph.file.has_packed(name); })

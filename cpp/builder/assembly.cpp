@@ -2,6 +2,7 @@
 
 #include "builder/local_access.hpp"
 #include "builder/resolution.hpp"
+#include "graph/stored_form.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
@@ -12,15 +13,6 @@ std::vector<T> of_arcs(Span<T> of_links, const Arcs& arcs) {
   std::vector<T> values(arcs.link.size());
   for (size_t arc = 0; arc < values.size(); ++arc) values[arc] = of_links[arcs.link[arc]];
   return values;
-}
-
-void index_inner_nodes(Sections& sections, size_t node_count) {
-  const auto nodes = sections.get<uint32_t>("shape.nodes");
-  if (nodes.empty()) return;
-  sections.require_below(nodes, node_count, "shape.nodes");
-  std::vector<uint32_t> bends(node_count);
-  for (uint32_t bend = 0; bend < nodes.size(); ++bend) bends[nodes[bend]] = bend + 1;
-  sections.put("node.bend", std::move(bends));
 }
 
 bool is_symmetric(const Metrics& metrics, const Cost& cost) {
@@ -82,17 +74,12 @@ void put_cost(Sections& sections, size_t index, Span<double> of_links, const Arc
 }
 
 void put_topology(Sections& sections, Arcs arcs) {
-  Groups by_head(arcs.head, arcs.first_out.size() - 1);
-  sections.put("vertex.first_in", std::move(by_head.first));
-  sections.put("arc.by_head", std::move(by_head.order));
-  sections.put("arc.tail", owners(arcs.first_out));
   sections.put("arc.head", std::move(arcs.head));
   sections.put("vertex.first_out", std::move(arcs.first_out));
   if (!arcs.classes.empty()) sections.put("arc.class", std::move(arcs.classes));
   const bool has_turns = sections.has("source.turn.first") || !arcs.onward.empty() ||
                          sections.has("class.first_schedule");
   if (!has_turns && !sections.has("node.bend")) return;
-  sections.put("vertex.node", owners(arcs.first_vertex));
   sections.put("node.first_vertex", std::move(arcs.first_vertex));
   if (has_turns) sections.put("arc.original", std::move(arcs.original));
   if (!arcs.onward.empty()) sections.put("vertex.onward", std::move(arcs.onward));
@@ -119,6 +106,7 @@ void assemble(Sections& sections) {
   }
   put_topology(sections, std::move(arcs));
   sections.remove_prefix("source.");
+  expand(sections);
 
   const Graph graph(sections);
   const Metrics metrics(graph);

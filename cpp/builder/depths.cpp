@@ -1,5 +1,6 @@
 #include "builder/depths.hpp"
 
+#include "base/groups.hpp"
 #include "builder/connectivity.hpp"
 
 namespace byway {

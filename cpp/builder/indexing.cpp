@@ -1,6 +1,7 @@
 #include "builder/indexing.hpp"
 
 #include "builder/spatial.hpp"
+#include "cch/topology.hpp"
 #include "ch/build/contraction.hpp"
 #include "ch/build/labelling.hpp"
 #include "ch/build/landmark_sets.hpp"
@@ -75,6 +76,17 @@ void add_labels(const Hierarchy& plain, std::string_view cost, const IndexOption
       " hubs to a label");
 }
 
+// Returns whether the graph has one, and so whether hierarchies can be customized on demand.
+bool add_order(const Graph& graph, const IndexOptions& options, Sections& sections) {
+  const Progress progress("nested dissection order", options.is_quiet);
+  auto order = CchTopology::find_order(graph, options.threads);
+  progress.finish(order ? "found" : "the graph has no small cuts");
+  if (!order) return false;
+  sections.put(CchTopology::kOrderSection, std::move(*order));
+  pack(sections, CchTopology::kOrderSection, false);
+  return true;
+}
+
 }  // namespace
 
 void add_indexes(Sections& sections, const IndexOptions& options) {
@@ -83,7 +95,12 @@ void add_indexes(Sections& sections, const IndexOptions& options) {
   snap_places(sections, options.threads, options.note);
   const Graph graph(sections);
   const Metrics metrics(graph);
+  // A graph with turn rules has large hierarchies, beside which its order costs little.
+  const bool has_order =
+      (options.is_compact || graph.has_turns()) && add_order(graph, options, sections);
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
+    const bool is_minor = sections.has("cost." + std::to_string(cost) + ".is_minor");
+    if (has_order && (options.is_compact || (is_minor && !options.has_hub_labels))) continue;
     const auto add = [&](HierarchyKind kind) {
       return add_hierarchy(metrics, cost, kind, options, sections);
     };

@@ -11,6 +11,7 @@ namespace byway {
 struct IndexOptions {
   bool has_restricted = true;
   bool has_hub_labels = false;
+  bool is_compact = false;  // every hierarchy is left to be customized on demand
   std::optional<double> degree_limit;
   std::optional<uint32_t> top;
   std::optional<PartitionOptions> partition;

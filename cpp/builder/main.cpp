@@ -16,6 +16,7 @@
 #include "builder/assembly.hpp"
 #include "builder/components.hpp"
 #include "builder/indexing.hpp"
+#include "graph/stored_form.hpp"
 #include "import/dimacs_network.hpp"
 #include "import/unpacking.hpp"
 
@@ -32,6 +33,7 @@ file again. `byway build` reads every other format.
   -o, --output GRAPH       the file to write
       --cost NAME          the name of each .gr file's cost, in their order
       --undirected         each arc can be travelled both ways
+      --compact            a file of about a quarter of the size, with slower queries
       --no-restricted      leave out the restricted hierarchy, for a quick build
       --degree-limit N     leave a core once its average degree reaches N
       --top N              how many vertices get a table of their distances
@@ -68,6 +70,7 @@ Arguments parse_arguments(int count, char** words) {
       {"output", required_argument, nullptr, 'o'},
       {"cost", required_argument, nullptr, 'c'},
       {"undirected", no_argument, nullptr, 'u'},
+      {"compact", no_argument, nullptr, 'z'},
       {"no-restricted", no_argument, nullptr, 'r'},
       {"degree-limit", required_argument, nullptr, 'd'},
       {"top", required_argument, nullptr, 't'},
@@ -88,6 +91,7 @@ Arguments parse_arguments(int count, char** words) {
       case 'o': arguments.output = optarg; break;
       case 'c': arguments.cost_names.push_back(optarg); break;
       case 'u': arguments.is_undirected = true; break;
+      case 'z': index.is_compact = true; break;
       case 'r': index.has_restricted = false; break;
       case 'd': index.degree_limit = whole_number("degree-limit", 0, 1'000'000); break;
       case 't': index.top = whole_number("top", 0, 100'000); break;
@@ -109,6 +113,8 @@ Arguments parse_arguments(int count, char** words) {
   } else if (partition != PartitionOptions()) {
     throw std::invalid_argument("--cells and --contour-size need --index partition");
   }
+  if (index.is_compact && index.has_hub_labels)
+    throw std::invalid_argument("--compact stores no hierarchy, and --index labels needs one");
   arguments.inputs.assign(words + optind, words + count);
   if (arguments.inputs.empty() || arguments.output.empty()) {
     throw std::invalid_argument("give input files and -o GRAPH; see byway-build --help");
@@ -150,7 +156,7 @@ void note_rounding(const Metrics& metrics, const Note& note) {
 void build(const Arguments& arguments) {
   const Progress reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
-  if (sections.has("source.tail")) assemble(sections);
+  sections.has("source.tail") ? assemble(sections) : void(expand(sections));
   sections.remove_prefix("index.");
   pack_network(sections);
   sections.leave_file();
@@ -170,6 +176,9 @@ void build(const Arguments& arguments) {
   note_rounding(metrics, arguments.index.note);
   add_indexes(sections, arguments.index);
   const Progress writing(arguments.output, arguments.index.is_quiet);
+  shrink(sections, arguments.index.is_compact ? Shrinking::kAll
+                   : graph.has_turns()        ? Shrinking::kRedundant
+                                              : Shrinking::kNone);
   sections.write(arguments.output);
   writing.finish("written");
 }

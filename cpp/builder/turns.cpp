@@ -190,13 +190,6 @@ class TurnCompiler {
 
 }  // namespace
 
-std::vector<uint32_t> owners(Span<uint32_t> first) {
-  std::vector<uint32_t> owner;
-  owner.reserve(first.back());
-  for (uint32_t index = 0; index + 1 < first.size(); ++index) owner.resize(first[index + 1], index);
-  return owner;
-}
-
 void require_room(size_t vertices, size_t arcs) {
   if (vertices <= kMaxVertices && arcs <= kMaxArcs) return;
   throw FileError("a graph holds at most " + std::to_string(kMaxVertices) + " vertices and " +

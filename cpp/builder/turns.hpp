@@ -26,9 +26,6 @@ struct Arcs {
   auto from(uint32_t vertex) const { return ids_between(first_out[vertex], first_out[vertex + 1]); }
 };
 
-// Of each entry, whose run it lies in.
-std::vector<uint32_t> owners(Span<uint32_t> first);
-
 void require_room(size_t vertices, size_t arcs);
 
 // From an importer's sections `source.*`.

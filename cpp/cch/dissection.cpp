@@ -120,7 +120,8 @@ void split(const Part& whole, Span<uint32_t> cut, std::vector<uint32_t>& order,
 
 }  // namespace
 
-std::optional<std::vector<uint32_t>> dissect(Adjacency graph, const Budget& budget) {
+std::optional<std::vector<uint32_t>> dissect(Adjacency graph, unsigned threads,
+                                             const Budget& budget) {
   constexpr size_t kWorthATask = 2000;
   std::vector<uint32_t> order(graph.size());
   std::iota(order.begin(), order.end(), 0);
@@ -129,7 +130,7 @@ std::optional<std::vector<uint32_t>> dissect(Adjacency graph, const Budget& budg
   try {
     while (!parts.empty()) {
       std::vector<std::vector<Part>> next(parts.size());
-      parallel_for(parts.size(), 1, 0, [&](size_t index, size_t, unsigned) {
+      parallel_for(parts.size(), 1, threads, [&](size_t index, size_t, unsigned) {
         budget.check();
         std::vector<Part> pending;
         pending.push_back(std::move(parts[index]));

@@ -22,6 +22,7 @@ struct Adjacency {
 };
 
 // The vertices, each cut before its parts. Nothing if the graph has no small cuts.
-std::optional<std::vector<uint32_t>> dissect(Adjacency graph, const Budget& budget);
+std::optional<std::vector<uint32_t>> dissect(Adjacency graph, unsigned threads,
+                                             const Budget& budget);
 
 }  // namespace byway

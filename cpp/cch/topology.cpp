@@ -18,7 +18,7 @@ Role role_of(const Graph& graph, VertexId vertex) {
 class TopologyBuilder {
  public:
   TopologyBuilder(const Graph& graph, bool frees_turns, const Budget& budget)
-      : graph_(graph), budget_(budget) {
+      : graph_(graph), budget_(budget), frees_turns_(frees_turns) {
     made_.rank.resize(graph.vertex_count());
     for (const Role wanted : {Role::kInner, Role::kLeafReached, Role::kLeafLeft}) {
       for (const VertexId vertex : graph.vertices()) {
@@ -31,8 +31,13 @@ class TopologyBuilder {
     }
   }
 
+  std::optional<std::vector<uint32_t>> find_order(unsigned threads) const {
+    return dissect(neighbours(inner_count_), threads, budget_);
+  }
+
   std::shared_ptr<const CchTopology> run() {
-    const auto order = dissect(neighbours(inner_count_), budget_);
+    const bool is_stored = !frees_turns_ && graph_.file.has_packed(CchTopology::kOrderSection);
+    const auto order = is_stored ? stored_order() : find_order(0);
     if (!order) return nullptr;
     renumber(*order);
     renumber(by_stages(elimination_tree()));
@@ -42,6 +47,19 @@ class TopologyBuilder {
   }
 
  private:
+  std::vector<uint32_t> stored_order() const {
+    const PackedArray<> stored(graph_.file, CchTopology::kOrderSection, inner_count_);
+    std::vector<uint32_t> order;
+    std::vector<bool> is_listed(inner_count_);
+    for (const uint32_t rank : stored.all()) {
+      if (rank >= inner_count_ || is_listed[rank])
+        graph_.file.require(false, CchTopology::kOrderSection, "is no order of the vertices");
+      is_listed[rank] = true;
+      order.push_back(rank);
+    }
+    return order;
+  }
+
   std::pair<uint32_t, uint32_t> ends_of(ArcId arc) const {
     return {made_.rank[graph_.tail[arc]], made_.rank[graph_.head[arc]]};
   }
@@ -202,11 +220,17 @@ class TopologyBuilder {
 
   const Graph& graph_;
   const Budget& budget_;
+  bool frees_turns_;
   uint32_t count_ = 0, inner_count_ = 0;
   CchTopology made_;
 };
 
 }  // namespace
+
+std::optional<std::vector<uint32_t>> CchTopology::find_order(const Graph& graph, unsigned threads) {
+  const Budget unlimited;
+  return TopologyBuilder(graph, false, unlimited).find_order(threads);
+}
 
 std::shared_ptr<const CchTopology> CchTopology::of(const Graph& graph, bool frees_turns,
                                                    const Budget& budget) {

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "base/budget.hpp"
 #include "base/groups.hpp"
@@ -18,6 +19,10 @@ struct CchTopology {
   // With `frees_turns`, the vertices of a junction are one rank. Null without small cuts.
   static std::shared_ptr<const CchTopology> of(const Graph& graph, bool frees_turns,
                                                const Budget& budget);
+
+  // The nested dissection order that of() takes from this section, or else works out.
+  static constexpr const char* kOrderSection = "index.order";
+  static std::optional<std::vector<uint32_t>> find_order(const Graph& graph, unsigned threads);
 
   static constexpr uint32_t kBlock = 8;         // depths that are worked on at once
   static constexpr uint32_t kPadding = kBlock;  // edges before the first row, and after the last

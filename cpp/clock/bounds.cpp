@@ -9,7 +9,7 @@ SharedHierarchy floor_of(const Clock& clock, bool frees_turns, const Budget& bud
   const View& view = clock.view;
   if (!clock.beats_view()) {
     return frees_turns && view.graph().has_turns() ? view.indexes().turn_free_bound(budget)
-                                                   : view.indexes().ready_bound();
+                                                   : view.indexes().lower_bound(budget);
   }
   if (!view.weighted().cost.live && view.stored().turn_free)
     return view.indexes().turn_free_bound(budget);

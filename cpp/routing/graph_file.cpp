@@ -1,12 +1,14 @@
 #include "routing/graph_file.hpp"
 
+#include "graph/stored_form.hpp"
 #include "metric/snap_penalties.hpp"
 #include "partition/partition_index.hpp"
 
 namespace byway {
 
 GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
-    : graph(std::move(sections)),
+    : is_expanded(expand(sections)),
+      graph(std::move(sections)),
       metrics(graph),
       places(graph),
       segments(graph),
@@ -19,9 +21,11 @@ GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
     const auto has = [&](const char* kind) {
       return graph.file.has(prefix(cost, kind) + "header");
     };
-    Hierarchies& of_cost = hierarchies.emplace_back(
-        Hierarchies{read(has("plain") || !has("restricted") ? "plain" : "restricted"), {}, {}, {}});
-    of_cost.plain.classes.words = {};
+    Hierarchies& of_cost = hierarchies.emplace_back();
+    if (!has("plain") && !has("restricted") && graph.file.has_packed(CchTopology::kOrderSection))
+      continue;
+    of_cost.plain.emplace(read(has("plain") || !has("restricted") ? "plain" : "restricted"));
+    of_cost.plain->classes.words = {};
     if (has("restricted")) of_cost.restricted.emplace(read("restricted"));
     if (graph.has_turns()) of_cost.turn_free.emplace(read("relaxed"));
     of_cost.landmarks.emplace(of_cost.general());
@@ -55,7 +59,8 @@ const Groups& GraphFile::arcs_of_classes() const {
 }
 
 bool GraphFile::lacks_small_cuts() const {
-  return (topology.is_ready() || hierarchies[0].plain.core > 0) && !topology.get(Budget());
+  const auto& plain = hierarchies[0].plain;
+  return (topology.is_ready() || (plain && plain->core > 0)) && !topology.get(Budget());
 }
 
 void GraphFile::verify() const {
@@ -68,7 +73,7 @@ void GraphFile::verify() const {
   segments.validate();
   if (PartitionIndex::is_in(graph.file)) PartitionIndex(metrics).validate(metrics);
   for (const auto& [plain, restricted, turn_free, landmarks] : hierarchies) {
-    if (!restricted || plain.prefix != restricted->prefix) plain.validate();
+    if (plain && (!restricted || plain->prefix != restricted->prefix)) plain->validate();
     if (turn_free) turn_free->validate();
     if (!restricted) continue;
     restricted->validate();

@@ -18,12 +18,13 @@ namespace byway {
 class GraphFile {
  public:
   struct Hierarchies {
-    Hierarchy plain;  // may be the restricted one, with its classes unheeded
+    // All are missing for a cost whose hierarchies are customized on demand.
+    std::optional<Hierarchy> plain;  // may be the restricted one, with its classes unheeded
     std::optional<Hierarchy> restricted, turn_free;
     std::optional<Landmarks> landmarks;
 
     // The one that the landmarks lie on.
-    const Hierarchy& general() const { return restricted ? *restricted : plain; }
+    const Hierarchy& general() const { return restricted ? *restricted : *plain; }
   };
 
   GraphFile(Sections sections, size_t view_cache_bytes);
@@ -50,6 +51,8 @@ class GraphFile {
   // Whether changed costs are known to need a plain search. Graphs like roads are not tried.
   bool lacks_small_cuts() const;
 
+  // Whether opening it took memory of its own, for what the file leaves out or compresses.
+  const bool is_expanded;
   const Graph graph;
   const Metrics metrics;
   const Places places;

@@ -40,13 +40,14 @@ IndexProvider::IndexProvider(const View& view)
 }
 
 SharedHierarchy IndexProvider::ready(const IndexKey& key) const {
-  if (!key.is_plain() || view_.has_live_changes()) return cache_.find(key);
-  return {view_.shared_file(), &view_.stored().plain};
+  const auto& stored = view_.stored().plain;
+  if (!stored || !key.is_plain() || view_.has_live_changes()) return cache_.find(key);
+  return {view_.shared_file(), &*stored};
 }
 
 SharedHierarchy IndexProvider::hierarchy(const Budget& budget) const {
   if (const auto found = ready(key_)) return found;
-  if (!view_.is_changed()) {
+  if (!view_.needs_customizing()) {
     return cache_.find_or_build(key_, budget, [&]() -> SharedHierarchy {
       const auto& restricted = view_.stored().restricted;
       if (!restricted) return uncontracted_for(view_.metric(), false, budget);
@@ -62,7 +63,7 @@ SharedHierarchy IndexProvider::hierarchy(const Budget& budget) const {
 
 bool IndexProvider::prefers_hierarchy(size_t searches) const {
   if (key_.is_plain()) return true;
-  if (view_.is_changed())
+  if (view_.needs_customizing())
     return is_due(key_, searches, price::basic_customization(view_.graph())) || ready(key_);
   return view_.stored().restricted &&
          (ready(key_) || is_due(key_, searches, price::filtering(view_.graph())));
@@ -75,8 +76,8 @@ void IndexProvider::prepare_live() const {
 
 SharedHierarchy IndexProvider::with_hub_labels(const Budget& budget) const {
   const auto bare = hierarchy(budget);
-  if (view_.is_changed() || !view_.stored().plain.has_hub_labels() || bare->has_hub_labels() ||
-      !can_label(*bare))
+  if (view_.needs_customizing() || !view_.stored().plain->has_hub_labels() ||
+      bare->has_hub_labels() || !can_label(*bare))
     return bare;
   Sections sections = bare->storage;
   add_hub_labels(*bare, budget, sections);
@@ -85,8 +86,9 @@ SharedHierarchy IndexProvider::with_hub_labels(const Budget& budget) const {
 
 SharedHierarchy IndexProvider::hub_labels_for(size_t pairs, const Budget& budget) const {
   constexpr double kMaxSecondsForAHub = 1e-6;
-  const Span<Hub> usual = view_.stored().plain.sides[kForward].hubs;
-  if (view_.is_changed() || usual.empty()) return nullptr;
+  if (view_.needs_customizing()) return nullptr;
+  const Span<Hub> usual = view_.stored().plain->sides[kForward].hubs;
+  if (usual.empty()) return nullptr;
   if (const auto found = ready(key_); found && found->has_hub_labels()) return found;
   const IndexKey key{IndexKind::kHubLabels, key_.cost, key_.usable_classes};
   if (const auto found = cache_.find(key)) return found;
@@ -135,11 +137,12 @@ SharedHierarchy IndexProvider::perfected(const SharedHierarchy& basic, const Bud
 }
 
 SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
-  const auto& stored = view_.stored().turn_free;
-  if (!stored) return hierarchy(budget);
+  if (!view_.graph().has_turns()) return hierarchy(budget);
   // Only live costs can fall below the file's.
+  const auto& stored = view_.stored().turn_free;
   const auto& live = view_.changes().live;
-  if (!live || !live->metrics->changed[key_.cost]) return {view_.shared_file(), &*stored};
+  if (stored && (!live || !live->metrics->changed[key_.cost]))
+    return {view_.shared_file(), &*stored};
   return cache_.find_or_build({IndexKind::kTurnFreeBound, key_.cost}, budget, [&] {
     const auto& metrics = view_.metric().metrics;
     const Filter open(metrics->classes, std::vector(metrics->classes.width, UINT32_MAX));
@@ -148,13 +151,14 @@ SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
   });
 }
 
-SharedHierarchy IndexProvider::ready_bound() const {
+SharedHierarchy IndexProvider::lower_bound(const Budget& budget) const {
   IndexKey key{IndexKind::kHierarchy, key_.cost, key_.usable_classes, key_.factors};
   if (const auto found = ready(key)) return found;
   key.factors.clear();
   if (const auto found = ready(key)) return found;
   key.usable_classes.clear();
-  return ready(key);
+  if (const auto found = ready(key)) return found;
+  return view_.without_own_changes().hierarchy(budget);
 }
 
 SharedHierarchy IndexProvider::all_hours_bound(const MetricSource& metric,

@@ -45,8 +45,8 @@ class IndexProvider {
   // undercut the distance in hierarchy(). Distances in this one are never undercut.
   SharedHierarchy turn_free_bound(const Budget& budget) const;
 
-  // For A*: one that is at hand, and whose weights are no higher than the view's.
-  SharedHierarchy ready_bound() const;
+  // For A*: one whose weights are no higher than the view's, and that is at hand if any is.
+  SharedHierarchy lower_bound(const Budget& budget) const;
 
   // The lower bounds of searches under a clock: for all hours, at once; and for the span in `key`,
   // if it is ready or due. `metric` is called only to build one.

@@ -82,10 +82,10 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
     : weighted_(view.weighted()), budget_(budget) {
   const auto& stored = view.stored();
   if (method == Method::kDijkstra) return;
-  if (!view.is_changed() && !weighted_.filter.is_open() && !stored.restricted) return;
+  if (!view.needs_customizing() && !weighted_.filter.is_open() && !stored.restricted) return;
   const bool prefers_hierarchy = view.indexes().prefers_hierarchy(searches);
-  if (view.is_changed()) view.indexes().count_searches(searches);
-  if (prefers_hierarchy && (method == Method::kHierarchy || view.is_changed())) {
+  if (view.needs_customizing()) view.indexes().count_searches(searches);
+  if (prefers_hierarchy && (method == Method::kHierarchy || view.needs_customizing())) {
     hierarchy_ = view.hierarchy(budget);
     if (TransitNodeQuery::suits(*hierarchy_)) {
       query_.emplace<TransitNodeQuery>(weighted_, *hierarchy_, budget);
@@ -94,8 +94,8 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
     }
     return;
   }
-  if (view.is_changed()) {
-    hierarchy_ = view.indexes().ready_bound();
+  if (view.needs_customizing()) {
+    hierarchy_ = view.indexes().lower_bound(budget);
     query_.emplace<AStarSearch>(weighted_, *hierarchy_, budget);
     return;
   }
@@ -186,13 +186,14 @@ void matrix_costs(const View& view, Method method, Span<Site> starts, Span<Site>
   const size_t places = starts.size() + columns;
   const auto& restricted = view.stored().restricted;
   if (method == Method::kDijkstra ||
-      (!view.is_changed() && !weighted.filter.is_open() && !restricted)) {
+      (!view.needs_customizing() && !weighted.filter.is_open() && !restricted)) {
     dijkstra_matrix(weighted, starts, ends, budget, costs);
-  } else if (!view.is_changed() && restricted && restricted->core == 0 && cells > kFewCells &&
-             !view.indexes().prefers_hierarchy(places)) {
+  } else if (!view.needs_customizing() && restricted && restricted->core == 0 &&
+             cells > kFewCells && !view.indexes().prefers_hierarchy(places)) {
     view.indexes().count_searches(places);
     sweep(*restricted);
   } else if (view.indexes().prefers_hierarchy(cells)) {
+    if (view.needs_customizing()) view.indexes().count_searches(places);
     sweep(*view.hierarchy(budget));
   } else {
     Router router(view, Method::kLandmarks, cells, budget);

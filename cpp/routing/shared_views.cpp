@@ -6,7 +6,6 @@ void write_views(Span<std::shared_ptr<View>> views, const std::string& path) {
   Sections all(path);
   std::vector<SharedHierarchy> made;
   for (const auto& view : views) {
-    assert(!view->is_changed());
     if (view->indexes().key().is_plain() || !view->stored().restricted) continue;
     const std::string prefix = std::to_string(made.size()) + ".";
     const Sections& own = made.emplace_back(view->indexes().with_hub_labels(Budget()))->storage;

@@ -31,12 +31,19 @@ class View {
   SharedHierarchy hierarchy(const Budget& budget) const { return indexes_.hierarchy(budget); }
 
   bool has_live_changes() const { return has_live_changes_; }
-  // Whether the stored hierarchies are wrong for it.
-  bool is_changed() const {
-    return has_live_changes_ || changes_.closures || !changes_.factors.empty();
+  // Whether the stored hierarchies are wrong for it, or missing.
+  bool needs_customizing() const {
+    return !stored().plain || has_live_changes_ || changes_.closures || !changes_.factors.empty();
   }
 
   View with_cost(size_t cost_index) const { return {file_, cost_index, metric_.filter, changes_}; }
+  View without_own_changes() const {
+    const ClassTable& classes = metrics().classes;
+    return {file_,
+            cost_index_,
+            {classes, std::vector(classes.width, UINT32_MAX)},
+            {changes_.live, {}, {}}};
+  }
 
   // How a point finds the nearest road that the view allows.
   SegmentIndex::SnapOptions snapping(double radius, float heading = Site::kAnyHeading,

@@ -195,6 +195,7 @@ class Graph:
             has_text_ids=file.has_section("node.ids.text"),
             indexes=["hierarchy", *(name for name, at in indexes.items() if file.has_section(at))],
             slow_restrictions=file.has_section("arc.class")
+            and file.has_section("index.0.plain.header")
             and not file.has_section(indexes["restricted"]),
             live=self._live.describe() if self._live else None,
             slow_changes=file.lacks_small_cuts(),

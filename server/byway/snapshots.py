@@ -4,6 +4,7 @@ import os
 import shutil
 import stat
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -11,7 +12,7 @@ from typing import IO
 from byway.errors import FileError
 
 
-@dataclass(frozen=True)
+@dataclass
 class Snapshot:
     """Stands for its path, where a graph is opened. The copy lives while it is open or mapped."""
 
@@ -20,6 +21,12 @@ class Snapshot:
 
     def __fspath__(self) -> str:
         return str(self.path)
+
+    def replace_copy(self, write: Callable[[int], None]) -> None:
+        """`write` gets the descriptor of an empty file."""
+        write((copy := _nameless_file()).fileno())
+        self.copy.close()
+        self.copy = copy
 
 
 def take_snapshot(path: Path) -> Snapshot:

@@ -82,6 +82,10 @@ def build(
         int | None,
         Option(min=1, help="Its groups for each skyline; by default 4.", rich_help_panel=_INDEX),
     ] = None,
+    compact: Annotated[
+        bool,
+        Option("--compact", help="A much smaller file, with slower queries.", rich_help_panel=_INDEX),
+    ] = False,
     threads: Annotated[
         int | None, Option(min=1, help="Cores to use; all by default.", rich_help_panel=_INDEX)
     ] = None,
@@ -106,7 +110,7 @@ def build(
         reading, costs=costs, undirected=undirected, profile=profile, timezone=timezone, note=note
     )
     indexing = IndexOptions(
-        restricted, degree_limit, top, index, cells, contour_size, threads, quiet, note
+        restricted, degree_limit, top, index, cells, contour_size, threads, quiet, note, compact
     )
 
     if detect_format(files[0]) == "graph":

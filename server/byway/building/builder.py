@@ -26,10 +26,12 @@ class IndexOptions:
     threads: int | None = None
     quiet: bool = True
     note: Callable[[str], None] = lambda text: None
+    compact: bool = False
 
     def flags(self) -> list[str]:
         values = {name: value for name, value in vars(self).items() if name != "note"}
         switches = {"no-restricted": not values.pop("restricted"), "quiet": values.pop("quiet")}
+        switches["compact"] = values.pop("compact")
         indexes = values.pop("index") or ()
         return [
             *(f"--index={name}" for name in ([indexes] if isinstance(indexes, str) else indexes)),

@@ -45,6 +45,8 @@ def _network(network: Network) -> Iterator[Section]:
     turns = network.turns if network.turns and len(network.turns.links) else None
     for index, (name, values) in enumerate(network.costs.items()):
         yield f"source.cost.{index}", np.asarray(values, np.float64)
+        if name in network.minor_costs:
+            yield f"cost.{index}.is_minor", np.ones(1, np.uint8)
         if name in network.shared_costs:
             yield f"source.cost.{index}.is_shared", np.ones(1, np.uint8)
         if turns and name in turns.costs:

@@ -104,6 +104,9 @@ class _Supervisor:
         by_name(graphs := self._settings.open(snapshots, verify=self._settings.verify))
         for index, (good, *_) in self._live.in_force.items():
             read_edition(graphs[index], good)
+        for snapshot, graph in zip(snapshots, graphs, strict=True):
+            if graph._file.is_expanded:  # once for all workers, which then share the result
+                snapshot.replace_copy(graph._file.write_expanded)
         return snapshots + self._settings.make_views(graphs)
 
     def _start(self, index: int) -> _Worker:

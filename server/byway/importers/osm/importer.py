@@ -83,6 +83,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         edge=streets.road_way[links >> 1],
         costs={name: costs[name][links] for name in options.costs or _COSTS},
         rules=_rules(streets.link_passage[links], rules, profile),
+        minor_costs=() if options.costs else _COSTS[1:],
         units={"time": "s", "distance": "m"},
         traveller=traveller_of_profile(profile.vehicle),
         turns=turns,
