@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "cch/dissection.hpp"
+#include "graph/site.hpp"
 
 namespace byway {
 namespace {
@@ -32,7 +33,15 @@ class TopologyBuilder {
   }
 
   std::optional<std::vector<uint32_t>> find_order(unsigned threads) const {
-    return dissect(neighbours(inner_count_), threads, budget_);
+    std::vector<uint32_t> road_of(inner_count_);
+    const uint32_t road_count = number_roads(road_of);
+    const auto roads = dissect(neighbours(road_of, road_count), threads, budget_);
+    if (!roads) return std::nullopt;
+    const Groups by_road(road_of, road_count);
+    std::vector<uint32_t> order;
+    for (const uint32_t road : *roads)
+      std::ranges::copy(by_road.of(road), std::back_inserter(order));
+    return order;
   }
 
   std::shared_ptr<const CchTopology> run() {
@@ -41,8 +50,9 @@ class TopologyBuilder {
     if (!order) return nullptr;
     renumber(*order);
     renumber(by_stages(elimination_tree()));
-    if (!fill_rows() || !find_runs()) return nullptr;
-    list_inputs();
+    Groups by_row = arcs_by(std::ranges::max);
+    if (!fill_rows(by_row) || !find_runs()) return nullptr;
+    list_inputs(std::move(by_row));
     return std::make_shared<CchTopology>(std::move(made_));
   }
 
@@ -64,13 +74,45 @@ class TopologyBuilder {
     return {made_.rank[graph_.tail[arc]], made_.rank[graph_.head[arc]]};
   }
 
-  // Among the first ranks; sorted.
-  Adjacency neighbours(uint32_t count) const {
+  // With turn rules, a vertex stands for the road by which its junction is reached. A cut through a
+  // road takes all of that road's vertices, so dissecting the roads is as good, and twice as quick.
+  uint32_t number_roads(std::vector<uint32_t>& road_of) const {
+    std::iota(road_of.begin(), road_of.end(), 0);
+    if (frees_turns_ || !graph_.has_turns()) return inner_count_;
+    std::vector<std::pair<decltype(Site().segment()), uint32_t>> by_segment;
+    for (const VertexId vertex : graph_.vertices()) {
+      if (made_.rank[vertex] < inner_count_)
+        by_segment.emplace_back(segment_of(graph_, graph_.arcs_into(vertex)[0]).segment(),
+                                made_.rank[vertex]);
+    }
+    std::ranges::sort(by_segment);
+    uint32_t count = 0;
+    for (size_t i = 0; i < by_segment.size(); ++i) {
+      count += i == 0 || by_segment[i].first != by_segment[i - 1].first;
+      road_of[by_segment[i].second] = count - 1;
+    }
+    return count;
+  }
+
+  // By one of their ranks. Loops come last.
+  Groups arcs_by(auto&& choose) const {
+    budget_.check();
+    std::vector<uint32_t> ranks(graph_.arc_count());
+    for (const ArcId arc : graph_.arcs()) {
+      const auto [from, to] = ends_of(arc);
+      ranks[arc] = from == to ? count_ : choose(from, to);
+    }
+    return {ranks, count_ + 1};
+  }
+
+  // Of the roads that the inner ranks stand for; sorted.
+  Adjacency neighbours(Span<uint32_t> road_of, uint32_t count) const {
     budget_.check();
     std::vector<uint32_t> ends;
     for (const ArcId arc : graph_.arcs()) {
       const auto [from, to] = ends_of(arc);
-      if (from != to && from < count && to < count) ends.insert(ends.end(), {from, to});
+      if (std::max(from, to) < inner_count_ && road_of[from] != road_of[to])
+        ends.insert(ends.end(), {road_of[from], road_of[to]});
     }
     const Groups by_end(ends, count);
     Adjacency graph;
@@ -92,11 +134,12 @@ class TopologyBuilder {
 
   // The parent of each rank, by Liu's method.
   std::vector<uint32_t> elimination_tree() const {
-    const Adjacency graph = neighbours(inner_count_);
+    const Groups by_upper = arcs_by(std::ranges::min);
     std::vector<uint32_t> parent(inner_count_, kNone), ancestor = parent;
     for (uint32_t rank = inner_count_; rank-- > 0;) {
-      for (uint32_t lower : graph.of(rank)) {
-        while (lower != kNone && lower > rank) {
+      for (const uint32_t arc : by_upper.of(rank)) {
+        const auto [from, to] = ends_of(ArcId(arc));
+        for (uint32_t lower = std::max(from, to); lower < inner_count_ && lower > rank;) {
           if (ancestor[lower] == kNone) parent[lower] = rank;
           lower = std::exchange(ancestor[lower], rank);
         }
@@ -139,36 +182,40 @@ class TopologyBuilder {
   }
 
   // Eliminating a rank hands its row on to its parent.
-  bool fill_rows() {
-    const Adjacency graph = neighbours(count_);
+  bool fill_rows(const Groups& by_row) {
     const size_t most =
         std::min<size_t>(1'000'000 + 60 * size_t(count_), (kNone - graph_.arc_count()) / 2 - 64);
-    std::vector<std::vector<uint32_t>> rows(count_);
-    std::vector<uint32_t> merged;
-    const auto add = [&](uint32_t rank, Span<uint32_t> above) {
-      merged.clear();
-      std::ranges::set_union(rows[rank], above, std::back_inserter(merged));
-      rows[rank] = merged;
-    };
-    size_t total = 0;
+    // The rows are made from the last on, and each falling, so that the whole is reversed at the
+    // end.
+    auto& to = made_.to;
+    to.resize(CchTopology::kPadding);
+    std::vector<uint32_t> ends(count_ + 1, CchTopology::kPadding), row, merged;
+    std::vector<uint32_t> first_child(count_, kNone), sibling(count_);
     Poll poll(budget_);
     for (uint32_t rank = count_; rank-- > 0; poll()) {
-      const auto all = graph.of(rank);
-      add(rank, {all.begin(), std::ranges::lower_bound(all, rank)});
-      const Span<uint32_t> row = rows[rank];
-      total += row.size();
-      if (total > most) return false;
-      if (rank < inner_count_ && row.size() > 1) add(row.back(), row.first(row.size() - 1));
+      row.clear();
+      for (const uint32_t arc : by_row.of(rank)) {
+        const auto [from, head] = ends_of(ArcId(arc));
+        row.push_back(std::min(from, head));
+      }
+      std::ranges::sort(row, std::greater());
+      row.erase(std::unique(row.begin(), row.end()), row.end());
+      for (uint32_t child = first_child[rank]; child != kNone; child = sibling[child]) {
+        merged.clear();
+        std::set_union(row.begin(), row.end(), to.begin() + ends[child + 1] + 1,
+                       to.begin() + ends[child], std::back_inserter(merged), std::greater());
+        row.swap(merged);
+      }
+      if (to.size() + row.size() > most) return false;
+      to.insert(to.end(), row.begin(), row.end());
+      ends[rank] = uint32_t(to.size());
+      if (rank < inner_count_ && row.size() > 1)
+        sibling[rank] = std::exchange(first_child[row[0]], rank);
     }
-    made_.to.reserve(total + 2 * CchTopology::kPadding);
-    made_.to.resize(CchTopology::kPadding);
-    made_.first_edge = {CchTopology::kPadding};
-    for (auto& row : rows) {
-      made_.to.insert(made_.to.end(), row.begin(), row.end());
-      made_.first_edge.push_back(uint32_t(made_.to.size()));
-      row = std::vector<uint32_t>();
-    }
-    made_.to.resize(made_.to.size() + CchTopology::kPadding);
+    to.resize(to.size() + CchTopology::kPadding);
+    std::ranges::reverse(to);
+    for (uint32_t& end : ends) end = uint32_t(to.size()) - end;
+    made_.first_edge = std::move(ends);
     return true;
   }
 
@@ -201,17 +248,11 @@ class TopologyBuilder {
     return true;
   }
 
-  void list_inputs() {
-    std::vector<uint32_t> rows;
-    for (const ArcId arc : graph_.arcs()) {
-      const auto [from, to] = ends_of(arc);
-      rows.push_back(from == to ? count_ : std::max(from, to));
-    }
-    Groups by_row(rows, count_ + 1);
+  void list_inputs(Groups by_row) {
     made_.inputs.reserve(by_row.first[count_]);
     for (const uint32_t arc : std::span(by_row.order).first(by_row.first[count_])) {
       const auto [from, to] = ends_of(ArcId(arc));
-      const auto row = CchTopology::of_rank(made_.to, made_.first_edge, rows[arc]);
+      const auto row = CchTopology::of_rank(made_.to, made_.first_edge, std::max(from, to));
       const auto edge = &*std::ranges::lower_bound(row, std::min(from, to)) - made_.to.data();
       made_.inputs.push_back({ArcId(arc), uint32_t(2 * edge + (from > to ? kForward : kBackward))});
     }

@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "ch/shortcut_totals.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
@@ -92,6 +93,7 @@ struct Hierarchy : HierarchyHeader {
   std::shared_ptr<const Unfolding> unfolding;  // instead of those
   ClassTable classes;  // of a restricted hierarchy: the graph's, then those of shortcuts
   Span<Weight> table;  // top x top, or empty
+  std::shared_ptr<ShortcutTotals> totals = std::make_shared<ShortcutTotals>();
 
   uint32_t size() const { return uint32_t(sides[kForward].first.size() - 1); }
   auto ranks() const { return ids_below<Rank>(size()); }

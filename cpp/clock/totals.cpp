@@ -22,11 +22,15 @@ void write_cell(const TableOfTotals& table, size_t cell, size_t size, double cos
 bool sweep_totals(const TableOfTotals& table, const Budget& budget) try {
   const View& view = table.view;
   const size_t columns = table.ends.size(), size = table.starts.size() * columns;
-  const auto hierarchy = view.hierarchy(budget);
+  constexpr size_t kRowsWorthCustomizing = 64;
+  auto hierarchy = view.hierarchy(budget);
   for (size_t i = 0; i < table.costs.size(); ++i) {
     const Cost& other = view.metrics().costs.at(table.costs[i]);
+    if (!SecondaryMetric::suits(*hierarchy, other) && hierarchy->core == 0 &&
+        std::min(table.starts.size(), columns) >= kRowsWorthCustomizing)
+      hierarchy = view.indexes().basic_customization(budget);
     if (!SecondaryMetric::suits(*hierarchy, other)) return false;
-    SecondaryMetric secondary(*hierarchy, view.weighted(), other);
+    SecondaryMetric secondary(*hierarchy, view.weighted(), table.costs[i]);
     Rphast<Distance> sweep(view.weighted(), *hierarchy, kForward, table.starts, table.ends, budget,
                            &secondary);
     const Scale scale = view.weighted().cost.scale, other_scale = other.scale;
@@ -97,6 +101,8 @@ void matrix_totals(const TableOfTotals& table, Method method, const Budget& budg
   const View& view = table.view;
   const size_t columns = table.ends.size(), size = table.starts.size() * columns;
   if (method != Method::kDijkstra) {
+    if (!table.clock && view.needs_customizing())
+      view.indexes().count_searches(table.starts.size() + columns);
     if (!table.clock && view.indexes().prefers_hierarchy(size) && sweep_totals(table, budget))
       return;
     const size_t few =

@@ -1,5 +1,7 @@
 #include "graph/snapping.hpp"
 
+#include <bit>
+
 #include "graph/course.hpp"
 
 namespace byway {
@@ -11,13 +13,20 @@ class Plane {
   explicit Plane(Point origin)
       : origin_(origin), per_lon_(kPerLat * std::cos(origin.lat * kRadiansPerUnit)) {}
 
-  double square_to(const Box& box) const {
-    const double lat = origin_.lat, lon = origin_.lon;
-    const double north = std::max(std::max(box.south - lat, lat - box.north), 0.0) * kPerLat;
-    const double direct = std::max(std::max(box.west - lon, lon - box.east), 0.0);
-    const double round_the_globe = kFullTurn - (double(box.east) - box.west) - direct;
-    const double east = std::max(std::min(direct, round_the_globe), 0.0) * per_lon_;
-    return north * north + east * east;
+  // A little under the squared distance. It is written so that the compiler takes many boxes at
+  // once: in floats, with no branch, and by half-units so that no difference overflows.
+  float square_to(const Box& box) const {
+    const auto beyond = [](int32_t low, int32_t high, int32_t at) {
+      const int32_t before = (low >> 1) - (at >> 1) - 1, after = (at >> 1) - (high >> 1) - 1;
+      return float(std::max(std::max(before, after), 0));
+    };
+    const float north = beyond(box.south, box.north, origin_.lat) * float(2 * kPerLat);
+    const float direct = beyond(box.west, box.east, origin_.lon);
+    const float round_the_globe =
+        float(kFullTurn / 2 - 1024) - float((box.east >> 1) - (box.west >> 1)) - direct;
+    const float least = direct < round_the_globe ? direct : round_the_globe;
+    const float east = (least > 0 ? least : 0) * float(2 * per_lon_);
+    return (north * north + east * east) * 0.9999f;
   }
 
   // The squared distance to the piece from a to b, and how far along it the nearest spot lies.
@@ -85,7 +94,9 @@ Snap snap_to(const Graph& graph, const Nearest& nearest, Point point, float head
   return {site, at, metres_between(point, at)};
 }
 
-int64_t step_between(int32_t low, int32_t high) { return (int64_t(high) - low) / 255 + 1; }
+uint32_t step_between(int32_t low, int32_t high) {
+  return (uint32_t(high) - uint32_t(low)) / 255 + 1;
+}
 
 }  // namespace
 
@@ -97,8 +108,8 @@ InnerBox InnerBox::of(const Box& box, const Box& outer) {
 }
 
 Box InnerBox::in(const Box& outer) const {
-  const int64_t up = step_between(outer.south, outer.north);
-  const int64_t across = step_between(outer.west, outer.east);
+  const uint32_t up = step_between(outer.south, outer.north);
+  const uint32_t across = step_between(outer.west, outer.east);
   return {int32_t(outer.south + south * up), int32_t(outer.west + west * across),
           int32_t(outer.south + north * up), int32_t(outer.west + east * across)};
 }
@@ -145,23 +156,25 @@ void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment
   const auto descend = [&](auto& again, size_t level, size_t index) -> void {
     const size_t first = index * kFanOut;
     const size_t size = std::min<size_t>(count_below(level) - first, kFanOut);
-    std::array<double, kFanOut> squares{};
+    std::array<Box, kFanOut> boxes;
+    boxes.fill(boxes_[level_first_[level] + index]);
     if (level > 0) {
-      for (size_t i = 0; i < size; ++i)
-        squares[i] = plane.square_to(boxes_[level_first_[level - 1] + first + i]);
+      std::copy_n(&boxes_[level_first_[level - 1] + first], size, boxes.begin());
     } else if (!inner_boxes_.empty()) {
-      for (size_t i = 0; i < size; ++i)
-        squares[i] = plane.square_to(inner_boxes_[first + i].in(boxes_[index]));
+      for (size_t i = 0; i < size; ++i) boxes[i] = inner_boxes_[first + i].in(boxes_[index]);
     }
+    // The bits of a float order like a number, and the lowest have room for the child's index.
+    std::array<int32_t, kFanOut> keys;
+    for (int32_t i = 0; i < int32_t(kFanOut); ++i)
+      keys[i] = (std::bit_cast<int32_t>(plane.square_to(boxes[i])) & -int32_t(kFanOut)) | i;
+    std::fill(keys.begin() + size, keys.end(), INT32_MAX);
     for (size_t tried = 0; tried < size; ++tried) {
-      size_t next = 0;
-      double least = INFINITY;
-      for (size_t i = 0; i < size; ++i) {
-        next = squares[i] < least ? i : next;
-        least = std::min(least, squares[i]);
-      }
-      if (std::sqrt(least) > horizon()) return;
-      squares[next] = INFINITY;
+      int32_t least = INT32_MAX;
+      for (const int32_t key : keys) least = std::min(least, key);
+      const double reach = horizon();
+      if (std::bit_cast<float>(least & -int32_t(kFanOut)) > reach * reach) return;
+      const size_t next = least % kFanOut;
+      keys[next] = INT32_MAX;
       if (level > 0) {
         again(again, level - 1, first + next);
       } else {

@@ -14,6 +14,7 @@ enum class IndexKind : uint8_t {
   kHierarchy,
   kBasicCustomization,
   kHubLabels,
+  kPreferenceBound,
   kTurnFreeBound,
   kAllHoursBound,
   kSpanBound,

@@ -4,6 +4,7 @@
 #include "ch/build/filtering.hpp"
 #include "ch/build/labelling.hpp"
 #include "ch/build/layout.hpp"
+#include "metric/reweighing.hpp"
 #include "routing/view.hpp"
 
 namespace byway {
@@ -17,7 +18,7 @@ size_t basic_customization(const Graph& graph) { return graph.vertex_count() > 1
 constexpr size_t kPerfectCustomization = 1000;
 size_t hub_labels(const Graph& graph) { return graph.vertex_count(); }
 // In vertices settled.
-size_t span_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
+size_t optional_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
 }  // namespace price
 
 // Where no hierarchy can be had, one without shortcuts stands in, and every search is Dijkstra's.
@@ -151,9 +152,31 @@ SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
   });
 }
 
+// Preferences seldom come twice, but many round down to the same few factors.
+IndexKey IndexProvider::rounded_key() const {
+  IndexKey key{IndexKind::kPreferenceBound, key_.cost, {}, key_.factors};
+  for (double& factor : key.factors) factor = factor < 1.5 ? 1 : factor < 2.5 ? 1.5 : 2.5;
+  if (std::ranges::all_of(key.factors, [](double factor) { return factor == 1; }))
+    key.factors.clear();
+  return key;
+}
+
+void IndexProvider::count_settled(size_t settled) const {
+  if (const IndexKey key = rounded_key(); !key.is_plain()) cache_.add_demand(key, settled);
+}
+
 SharedHierarchy IndexProvider::lower_bound(const Budget& budget) const {
   IndexKey key{IndexKind::kHierarchy, key_.cost, key_.usable_classes, key_.factors};
   if (const auto found = ready(key)) return found;
+  if (const IndexKey rounded = rounded_key(); !rounded.is_plain()) {
+    const auto metric = [&](const Budget&) {
+      OwnedMetric plain = view_.without_own_changes().metric();
+      plain.cost = with_preferences(*plain.metrics, *plain.cost, view_.file().arcs_of_classes(),
+                                    rounded.factors);
+      return plain;
+    };
+    if (const auto found = optional_bound(rounded, false, metric, budget)) return found;
+  }
   key.factors.clear();
   if (const auto found = ready(key)) return found;
   key.usable_classes.clear();
@@ -168,12 +191,17 @@ SharedHierarchy IndexProvider::all_hours_bound(const MetricSource& metric,
   });
 }
 
-// No query needs it, so none waits for the topology, or spends over half its time on it.
 SharedHierarchy IndexProvider::span_bound(const IndexKey& key, const MetricSource& metric,
                                           const Budget& budget) const {
+  return optional_bound(key, key.kind == IndexKind::kTurnFreeSpanBound, metric, budget);
+}
+
+// No query needs it, so none waits for the topology, or spends over half its time on it.
+SharedHierarchy IndexProvider::optional_bound(const IndexKey& key, bool frees_turns,
+                                              const MetricSource& metric,
+                                              const Budget& budget) const {
   if (const auto found = cache_.find(key)) return found;
-  if (!is_due(key, 0, price::span_bound(view_.graph()))) return nullptr;
-  const bool frees_turns = key.kind == IndexKind::kTurnFreeSpanBound;
+  if (!is_due(key, 0, price::optional_bound(view_.graph()))) return nullptr;
   const LazyTopology& topology = view_.file().topology_for(frees_turns);
   topology.begun();
   if (!topology.is_ready() || !topology.get(budget)) return nullptr;

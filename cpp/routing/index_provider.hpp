@@ -26,6 +26,9 @@ class IndexProvider {
   // basic customization at once, and a perfect one when that is due.
   SharedHierarchy hierarchy(const Budget& budget) const;
 
+  // One in which no vertices share a rank, so that it tells all turns apart.
+  SharedHierarchy basic_customization(const Budget& budget) const;
+
   // Whether this many more point queries should use hierarchy(): it is ready, or due.
   bool prefers_hierarchy(size_t searches) const;
   // Whether the next point query would wait while hierarchy() is built.
@@ -48,6 +51,9 @@ class IndexProvider {
   // For A*: one whose weights are no higher than the view's, and that is at hand if any is.
   SharedHierarchy lower_bound(const Budget& budget) const;
 
+  // Counts the vertices that A* settled with that, towards a tighter one.
+  void count_settled(size_t settled) const;
+
   // The lower bounds of searches under a clock: for all hours, at once; and for the span in `key`,
   // if it is ready or due. `metric` is called only to build one.
   using MetricSource = std::function<OwnedMetric(const Budget&)>;
@@ -62,8 +68,10 @@ class IndexProvider {
   bool is_due(const IndexKey& key, size_t more_work, size_t price) const {
     return cache_.add_demand(key, 0) + more_work > price;
   }
+  IndexKey rounded_key() const;
+  SharedHierarchy optional_bound(const IndexKey& key, bool frees_turns, const MetricSource& metric,
+                                 const Budget& budget) const;
   SharedHierarchy ready(const IndexKey& key) const;
-  SharedHierarchy basic_customization(const Budget& budget) const;
   SharedHierarchy customized(const OwnedMetric& metric, bool frees_turns,
                              const Budget& budget) const;
   SharedHierarchy perfected(const SharedHierarchy& basic, const Budget& budget) const;

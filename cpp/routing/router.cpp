@@ -79,7 +79,7 @@ void costs_by_hubs(const WeightedGraph& weighted, const Hierarchy& hierarchy, Sp
 }  // namespace
 
 Router::Router(const View& view, Method method, size_t searches, const Budget& budget)
-    : weighted_(view.weighted()), budget_(budget) {
+    : view_(view), weighted_(view.weighted()), budget_(budget) {
   const auto& stored = view.stored();
   if (method == Method::kDijkstra) return;
   if (!view.needs_customizing() && !weighted_.filter.is_open() && !stored.restricted) return;
@@ -102,6 +102,11 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
   view.indexes().count_searches(searches);
   query_.emplace<BidirectionalQuery>(weighted_, stored.general(), budget,
                                      method == Method::kLandmarks ? &*stored.landmarks : nullptr);
+}
+
+Router::~Router() {
+  if (const auto* query = std::get_if<AStarSearch>(&query_))
+    view_.indexes().count_settled(query->settled_count());
 }
 
 Distance Router::distance(const Site& from, const Site& to, std::vector<ArcId>* arcs) {

@@ -20,6 +20,7 @@ class Router {
  public:
   // `searches` is how many the caller is about to make. A few do not wait for a view's hierarchy.
   Router(const View& view, Method method, size_t searches, const Budget& budget);
+  ~Router();
 
   // If `arcs` is given, the path is put there.
   Distance distance(const Site& from, const Site& to, std::vector<ArcId>* arcs = nullptr);
@@ -34,6 +35,7 @@ class Router {
   Route passing(Span<Site> sites);
 
  private:
+  const View& view_;
   const WeightedGraph& weighted_;
   const Budget& budget_;
   Approaches ends_;

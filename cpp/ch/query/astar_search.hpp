@@ -14,6 +14,7 @@ class AStarSearch {
 
   Distance run(const Approaches& ends);
   void append_path(std::vector<ArcId>& arcs) const;
+  size_t settled_count() const { return settled_count_; }
 
  private:
   struct Marks : Sparse<char, VertexId> {};

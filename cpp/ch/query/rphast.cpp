@@ -177,7 +177,6 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals,
 template <class Lane>
 void Rphast<Lane>::take_along(Direction side, SecondaryMetric& secondary, Space& space) const {
   const auto& upward = hierarchy_.sides[side];
-  secondary.expect(space.hops.size());
   std::vector<Distance> longest(space.first.size() - 1);
   Poll poll(budget_);
   for (uint32_t index = 0; index < longest.size(); ++index) {

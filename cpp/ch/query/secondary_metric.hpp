@@ -3,9 +3,7 @@
 #pragma once
 
 #include <bit>
-#include <optional>
 
-#include "base/workspace.hpp"
 #include "ch/hierarchy.hpp"
 #include "metric/weighted_graph.hpp"
 
@@ -25,11 +23,17 @@ class SecondaryMetric {
              std::ranges::any_of(graph.arcs(), has_turn));
   }
 
-  SecondaryMetric(const Hierarchy& hierarchy, const WeightedGraph& first, const Cost& cost)
-      : weighted{{first.metrics, cost, first.filter, first.closures}},
+  SecondaryMetric(const Hierarchy& hierarchy, const WeightedGraph& first, size_t cost)
+      : weighted{{first.metrics, first.metrics.costs[cost], first.filter, first.closures}},
         hierarchy_(hierarchy),
-        shift_(60 - std::bit_width(hierarchy.longest)),
-        known_(origin_count(hierarchy)) {}
+        shift_(60 - std::bit_width(hierarchy.longest)) {
+    // A hierarchy outlives the live states that leave its own cost alone, but change this one.
+    const bool is_lasting =
+        weighted.cost.weights.data() == hierarchy.metrics.costs[cost].weights.data();
+    totals_ = (is_lasting ? *hierarchy.totals : own_totals_)
+                  .of_cost(cost, hierarchy.unfolding ? hierarchy.unfolding->size()
+                                                     : hierarchy.halves.size() / 2);
+  }
 
   Distance packed(Distance first, Distance second) const {
     require_room(second);
@@ -44,27 +48,19 @@ class SecondaryMetric {
     return both >= kInfinity ? kInfinity : both & ((Distance{1} << shift_) - 1);
   }
 
-  // For many shortcuts, one pass over them all is quicker than unpacking each.
-  void expect(size_t shortcuts) {
-    constexpr size_t kPassedForOneUnpacked = 30;
-    const size_t count = origin_count(hierarchy_), arcs = hierarchy_.graph.arc_count();
-    if (all_ || hierarchy_.unfolding || shortcuts * kPassedForOneUnpacked < count) return;
-    Distance* const all = all_.emplace(arcs + count)->data();
-    for (const ArcId arc : hierarchy_.graph.arcs()) all[arc] = weighted.cost[arc];
-    const auto halves = hierarchy_.halves;
-    for (size_t i = 0; i < count; ++i) all[arcs + i] = all[halves[2 * i]] + all[halves[2 * i + 1]];
-  }
-
   Distance of(Origin origin) {
-    if (all_) return (**all_)[origin];
     if (const Distance total = known(origin); total != kInfinity) return total;
-    for (pending_.push_back(origin); !pending_.empty();) {
-      const auto [first, second] = hierarchy_.halves_of(pending_.back());
-      const Distance one = known(first), other = second == first ? 0 : known(second);
-      if (one == kInfinity) pending_.push_back(first);
-      if (other == kInfinity) pending_.push_back(second);
-      if (one == kInfinity || other == kInfinity) continue;
-      known_->touch(pending_.back() - hierarchy_.graph.arc_count()) = {one + other, true};
+    for (pending_.push_back({origin, hierarchy_.halves_of(origin)}); !pending_.empty();) {
+      const auto [whole, halves] = pending_.back();
+      const Distance one = known(halves.first);
+      const Distance other = halves.second == halves.first ? 0 : known(halves.second);
+      if (one == kInfinity || other == kInfinity) {
+        const Origin half = one == kInfinity ? halves.first : halves.second;
+        pending_.push_back({half, hierarchy_.halves_of(half)});
+        continue;
+      }
+      if (one + other >= UINT32_MAX) throw Overflow();
+      __atomic_store_n(entry(whole), uint32_t(one + other + 1), __ATOMIC_RELAXED);
       pending_.pop_back();
     }
     return known(origin);
@@ -73,22 +69,18 @@ class SecondaryMetric {
   const WeightedGraph weighted;
 
  private:
-  struct All : Sparse<Distance> {};
-  struct Known : Sparse<SettlingLabel> {};
-
-  static size_t origin_count(const Hierarchy& hierarchy) {
-    return hierarchy.unfolding ? hierarchy.unfolding->size() : hierarchy.halves.size() / 2;
-  }
+  uint32_t* entry(Origin origin) const { return totals_ + (origin - hierarchy_.graph.arc_count()); }
   Distance known(Origin origin) const {
-    const uint32_t arcs = hierarchy_.graph.arc_count();
-    return origin < arcs ? weighted.cost[ArcId(origin)] : (*known_)[origin - arcs].distance();
+    if (origin < hierarchy_.graph.arc_count()) return weighted.cost[ArcId(origin)];
+    const uint32_t stored = __atomic_load_n(entry(origin), __ATOMIC_RELAXED);
+    return stored ? stored - 1 : kInfinity;
   }
 
   const Hierarchy& hierarchy_;
   const int shift_;
-  Lease<Known> known_;
-  std::optional<Lease<All>> all_;
-  std::vector<Origin> pending_;
+  ShortcutTotals own_totals_;
+  uint32_t* totals_;
+  std::vector<std::pair<Origin, Halves>> pending_;
 };
 
 }  // namespace byway
