@@ -22,7 +22,7 @@ from byway.importers.geometry.shapes import parse_geometry
 from byway.importers.osm.profile import load_profile
 from byway.importers.osm.tags import TagReader
 from byway.importers.osm.values import read_duration, read_limit, read_speed
-from byway_client import headers
+from byway_common import headers
 from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 
@@ -31,7 +31,7 @@ FUZZED = (
     "byway.importers.osm",
     "byway.importers.geometry",
     "byway_solvers.score",
-    "byway_client.headers",
+    "byway_common.headers",
 )
 WORDS = [
     *"ab+-*/^(),.;:'\" 0129e`",
@@ -100,7 +100,7 @@ def check_time(text):
 
 def check_position(text):
     assert not any(abs(angle) > 1001 for angle in (read_angle(text), *read_couple(text))), text
-    geometry = parse_geometry(["POINT (1 2)", text], "fuzz")
+    geometry = parse_geometry(["POINT (1 2)", text])
     assert geometry.sizes.sum() == len(geometry.positions), text
     assert all(map(math.isfinite, geometry.positions.flat)), text
     for pair in headers.coordinate_columns(text.split(",")):

@@ -14,13 +14,13 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area, PositionFinder
 from byway.importers.tables.table import Table, TableKind
 from byway.v1.planner_pb2 import GraphInfo
-from byway_client import headers
+from byway_common import headers
 
 _SIDES = ("start", "end")
 
 
 def _side_named(title: str) -> str:
-    """Of a title such as `from` or `start node`, which says nothing else."""
+    """Start or end, for a title such as `from` or `start node` that says nothing else."""
     words = headers.words(title.lower().replace("node", " node ").removesuffix("id"))
     words = [word for word in words if word not in ("node", "id")]
     return headers.side_of(words) if len(words) == 1 else ""
@@ -40,9 +40,9 @@ PAIRS = TableKind(
     lambda title: (len(title) > 1 and bool(_side_named(title))) or headers.is_known(title),
     _name_pair_columns,
     holds_places=True,
-    forgives=True,
+    keeps_misfits=True,
 )
-LIST = TableKind(knows_place, _name_list_columns, holds_places=True, forgives=True)
+LIST = TableKind(knows_place, _name_list_columns, holds_places=True, keeps_misfits=True)
 
 
 @dataclass(frozen=True)

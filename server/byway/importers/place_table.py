@@ -11,12 +11,11 @@ from byway.importers.network import TEXT, Network, Places, to_points
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.positions import Area
 from byway.importers.tables.table import Table, TableKind
-from byway_client import headers
+from byway_common import headers
 
 # Generous, for sparse networks; it still catches swapped coordinates.
 _REACH_METRES = 100_000
-_CATEGORY = ["category", "kind", "type", "amenity", "kategorie", "catégorie", "categoría"]
-_CATEGORY += ["categoria", "categorie", "kategoria", "typ", "tipo", "fclass"]
+_CATEGORY = headers.COLUMNS["places"]["category"]
 
 
 def _name_columns(table: Table) -> list[str]:

@@ -6,7 +6,7 @@ Headers count first. Values decide where those leave it open: coordinates lie on
 import itertools
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from byway.importers.geometry.crs import are_in_range, fit_degrees, to_degrees
 from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
 from byway.importers.network import Reals
 from byway.importers.options import ImportOptions
-from byway.importers.tables.column import Column
 from byway.importers.tables.table import Table
-from byway_client import headers
+from byway_common import headers
+
+if TYPE_CHECKING:
+    from byway.importers.tables.column import Column
 
 _SAMPLE_ROWS = 200
 _MAX_COLUMNS_TRIED = 200
@@ -35,7 +37,7 @@ class Area(NamedTuple):
     east: float
 
     def holds(self, positions: Reals) -> bool:
-        """At least half of these rows of a longitude and a latitude."""
+        """Whether at least half of these rows of a longitude and a latitude lie in or near it."""
         low, high = np.add((self.west, self.south), -_MARGIN_DEGREES), (self.east, self.north)
         inside = ((positions >= low) & (positions <= np.add(high, _MARGIN_DEGREES))).all(axis=1)
         return bool(2 * inside.sum() >= max(1, (~np.isnan(positions)).any(axis=1).sum()))
@@ -79,7 +81,7 @@ class PositionFinder:
         self._sample = np.unique(np.linspace(0, len(table) - 1, _SAMPLE_ROWS).astype(np.intp))
 
     def chosen(self, side: str = "") -> Positions | None:
-        """Those that the user has named. In a table of pairs, `side` is start or end."""
+        """The columns that the user has named. In a table of pairs, `side` is start or end."""
         lat_role, lon_role, role = _roles(side)
         table = self._table
         lat, lon, both = (table.take(one, ()) for one in (lat_role, lon_role, role))
@@ -90,7 +92,7 @@ class PositionFinder:
         return self.from_one(both) if both else None
 
     def named(self, side: str = "", *, or_no_side: bool = False) -> Positions | None:
-        """By the table's own geometry, or its headers."""
+        """The positions that the table's own geometry or its headers show."""
         table = self._table
         if table.geometry and not side:
             return self._from_geometry(table.geometry, ())
@@ -114,7 +116,7 @@ class PositionFinder:
         return self._take([(name,) for name in cells], side) if cells else None
 
     def evident(self) -> Positions | None:
-        """By the values alone."""
+        """The columns whose values lie on the graph, whatever their headers say."""
         free = self._table.unused()[:_MAX_COLUMNS_TRIED]
         fractional = [name for name in free if (self._angles(name) % 1 > 0).any()]
         found: list[tuple[str, ...]] = [
@@ -154,7 +156,7 @@ class PositionFinder:
         table.used |= dict(zip(names, (lat_role, lon_role) if names[1:] else (role,), strict=True))
         return self._from_two(*names, is_plane=is_plane) if names[1:] else self.from_one(*names)
 
-    def _sampled(self, name: str) -> Column:
+    def _sampled(self, name: str) -> "Column":
         return self._table.columns[name].rows(self._sample)
 
     def _angles(self, name: str) -> Reals:
@@ -180,9 +182,7 @@ class PositionFinder:
 
     def _from_two(self, lat: str, lon: str, *, is_plane: bool) -> Positions:
         table, options = self._table, self._options
-        values = np.column_stack(
-            [_angles(table.columns[lon], "EW"), _angles(table.columns[lat], "NS")]
-        )
+        values = np.array([_angles(table.columns[lon], "EW"), _angles(table.columns[lat], "NS")]).T
         if not is_plane and not (options.crs and not fit_degrees(values)):
             return Positions(values, (lat, lon))
         is_readable = np.isfinite(values).all(axis=1).any()
@@ -196,9 +196,7 @@ class PositionFinder:
     def from_one(self, name: str) -> Positions:
         table = self._table
         if any(map(is_geometry, self._sampled(name).tolist())):
-            return self._from_geometry(
-                parse_geometry(table.columns[name].tolist(), table.name), (name,)
-            )
+            return self._from_geometry(parse_geometry(table.columns[name].tolist()), (name,))
         couples, is_lettered = _couples(table.columns[name])
         is_lon_first = headers.is_lon_first(table.title(name))
         usual, area = couples[self._sample, :: 1 if is_lon_first else -1], self._area
@@ -227,7 +225,7 @@ def _roles(side: str) -> tuple[str, str, str]:
     return f"{prefix}lat", f"{prefix}lon", f"{prefix}position"
 
 
-def _angles(column: Column, letters: str) -> Reals:
+def _angles(column: "Column", letters: str) -> Reals:
     """Degrees have no thousands, so either mark is the decimal one."""
     values = column.plain_numbers(".,")
     odd = np.flatnonzero(np.isnan(values))
@@ -240,7 +238,7 @@ def _angle(cell: str, letters: str) -> float:
     return float(cell) if is_plain else read_angle(cell, letters)
 
 
-def _couples(column: Column) -> tuple[Reals, np.ndarray]:
+def _couples(column: "Column") -> tuple[Reals, np.ndarray]:
     """The two angles of each cell, and whether its letters have put the latitude first."""
     couples = column.plain_couples()
     firsts, seconds = couples.T
