@@ -37,7 +37,7 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
                                                                 : "relaxed";
   const std::string prefix = GraphFile::prefix(cost_index, name);
   Progress progress(
-      std::string(name) + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
+      (kind == HierarchyKind::kTurnFree ? "turn-free" : std::string(name)) + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
       options.is_quiet);
   // The turn-free hierarchy of time also bounds the trips that have a clock.
   std::shared_ptr<const Cost> best;

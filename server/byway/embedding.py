@@ -25,6 +25,8 @@ def build(
     output: Path,
     index: str | Sequence[str] | None,
     columns: Mapping[str, str],
+    changes: Sequence[Path],
+    compact: bool,
     **reading: Any,
 ) -> None:
     from byway.building.builder import IndexOptions, build_graph
@@ -50,7 +52,7 @@ def build(
     def read() -> Network:
         edges, nodes, places, turns, speeds = map(source, tables)
         listed = [] if places is None else [places]
-        return read_network([edges], nodes, listed, options, turns, speeds)
+        return read_network([edges, *changes], nodes, listed, options, turns, speeds)
 
-    inputs = [*files.values(), *options.own_files]
-    build_graph(read, output, IndexOptions(index=index, note=warn), inputs)
+    inputs = [*files.values(), *changes, *options.own_files]
+    build_graph(read, output, IndexOptions(index=index, note=warn, compact=compact), inputs)

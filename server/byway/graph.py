@@ -199,6 +199,7 @@ class Graph:
             and not file.has_section(indexes["restricted"]),
             live=self._live.describe() if self._live else None,
             slow_changes=file.lacks_small_cuts(),
+            map_date="".join(file.strings("map.date")),
             timezone="".join(file.strings("clock.zone")),
             has_schedules=file.has_section("when.texts.text"),
         )

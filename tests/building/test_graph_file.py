@@ -24,7 +24,7 @@ def directory(content):
     """The name, checksum, offset and size of each section, read as docs/file-format.md says."""
     magic, version, order, size, count, checksum = struct.unpack_from("<8sIIQII", content)
     assert (magic, order, size) == (b"BYWAY\r\n\x1a", 0x01020304, len(content))
-    assert version in (1, 2)
+    assert version in (1, 2, 3)
     assert checksum == zlib.crc32(content[32 : 32 + 64 * count])
     entries = struct.iter_unpack("<44sIQQ", content[32 : 32 + 64 * count])
     return [(name.rstrip(b"\0").decode(), *rest) for name, *rest in entries]

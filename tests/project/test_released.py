@@ -63,11 +63,15 @@ def test_the_released_files_hold_every_kind_of_section():
     assert [kind for kind in specified if not any(f".{kind}." in name for name in held)] == []
 
 
+def test_a_released_compact_file_opens(released):
+    assert released("compact").route(1, 234)["totals"]["distance"] > 1000
+
+
 def test_each_format_is_pinned_and_is_rewritten_as_the_newest(tmp_path):
-    for version, name in enumerate(["map.byway", "map-2.byway"], 1):
+    for version, name in enumerate(["map.byway", "map-2.byway", "map-3.byway"], 1):
         assert Built(FOLDER / name).graph.describe().format_version == version
         assert byway("build", FOLDER / name, "-o", tmp_path / name).returncode == 0
-        assert Built(tmp_path / name).graph.describe().format_version == 2
+        assert Built(tmp_path / name).graph.describe().format_version == 3
 
 
 @pytest.mark.parametrize(
@@ -75,6 +79,7 @@ def test_each_format_is_pinned_and_is_rewritten_as_the_newest(tmp_path):
     [
         ("map", "12325", {"time": 31.817, "distance": 444.8}),
         ("map-2", "1234765", {"time": 56.456, "distance": 889.6}),
+        ("map-3", "1234765", {"time": 56.456, "distance": 889.6}),
     ],
 )
 def test_a_released_map_keeps_its_turns_places_and_indexes(released, name, nodes, totals):

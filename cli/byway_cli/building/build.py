@@ -84,7 +84,9 @@ def build(
     ] = None,
     compact: Annotated[
         bool,
-        Option("--compact", help="A much smaller file, with slower queries.", rich_help_panel=_INDEX),
+        Option(
+            "--compact", help="A much smaller file, with slower queries.", rich_help_panel=_INDEX
+        ),
     ] = False,
     threads: Annotated[
         int | None, Option(min=1, help="Cores to use; all by default.", rich_help_panel=_INDEX)

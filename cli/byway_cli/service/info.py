@@ -81,6 +81,8 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
         "coordinates": "yes" if graph.has_coordinates else "no",
         "indexes": indexes,
     }
+    if graph.map_date:
+        rows["map date"] = graph.map_date
     clock = [graph.timezone, "some roads depend on the time" * graph.has_schedules]
     if any(clock):
         rows["clock"] = "; ".join(filter(None, clock))

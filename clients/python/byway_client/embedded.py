@@ -35,17 +35,21 @@ def build(
     crs: Any = None,
     layer: str = "",
     columns: Mapping[str, str] | None = None,
+    changes: Sequence[str | os.PathLike[str]] = (),
+    compact: bool = False,
 ) -> Path:
     """As `byway build`, whose notes become warnings. Returns the output's path, for `Planner.open`.
 
     `edges`, `nodes`, `places`, `turns` and `speeds` are each a file, a data frame or a dict of
     arrays, with the columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a
-    NetworkX graph.
+    NetworkX graph. `changes` are OpenStreetMap's change files, for a map.
     """
     engine("build").build(
         {"edges": edges, "nodes": nodes, "places": places, "turns": turns, "speeds": speeds},
         Path(output),
         index=index,
+        changes=[*map(Path, changes)],
+        compact=compact,
         columns=columns or {},
         costs=[costs] if isinstance(costs, str) else costs,
         undirected=undirected,

@@ -66,6 +66,8 @@ def _network(network: Network) -> Iterator[Section]:
                 yield f"snap.{what}", np.array(penalties, np.uint8)
     if time_conditions:
         yield from _strings("when.texts", time_conditions)
+    if network.map_date:
+        yield from _strings("map.date", [network.map_date])
     if network.timezone:
         yield from _strings("clock.zone", [network.timezone])
     if network.traveller:

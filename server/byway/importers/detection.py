@@ -9,7 +9,17 @@ from byway.importers.decoding import unicode_encoding
 from byway.importers.files import archive_members, open_unpacked
 
 Format: TypeAlias = Literal[
-    "graph", "osm", "graphml", "gpx", "geojson", "dimacs", "parquet", "workbook", "layer", "text"
+    "graph",
+    "osm",
+    "osc",
+    "graphml",
+    "gpx",
+    "geojson",
+    "dimacs",
+    "parquet",
+    "workbook",
+    "layer",
+    "text",
 ]
 
 _SIGNATURES: dict[bytes, Format] = {
@@ -19,7 +29,7 @@ _SIGNATURES: dict[bytes, Format] = {
     b"\0\0\x27\x0a": "layer",
     b"fgb\3": "layer",
 }
-_ROOTS: dict[str, Format] = {"osm": "osm", "graphml": "graphml", "gpx": "gpx"}
+_ROOTS: dict[str, Format] = {"osm": "osm", "osmChange": "osc", "graphml": "graphml", "gpx": "gpx"}
 _DIMACS = re.compile(
     r"(\s*c\b[^\r\n]*+)*+\s*(p\s+(sp|aux)\b|[av]([ \t]+-?\d+){2}[ \t]+\S+\s)", re.I
 )
@@ -48,9 +58,7 @@ def detect_format(path: Path) -> Format:
     text = start.decode(unicode_encoding(start), errors="replace").lstrip()
     if text.startswith("<"):
         if found := re.search(r"<(osmChange|osm|graphml|gpx)\b", text):
-            if found[1] in _ROOTS:
-                return _ROOTS[found[1]]
-            raise FileError(f"{path}: a change file; apply it to a map (osmium apply-changes)")
+            return _ROOTS[found[1]]
         raise FileError(f"{path}: XML or HTML, but neither OpenStreetMap, GraphML nor GPX")
     # What was pasted with a comment or a fence above it is then refused as JSON, not as a table.
     is_pasted = text.startswith(("//", "/*", "```")) and "\n{" in text

@@ -99,6 +99,12 @@ def _read_roads(
     options: ImportOptions,
     speed_table: SpeedTable | None,
 ) -> Network:
+    changes = [source for source in sources if _format(source) == "osc"]
+    sources = [source for source in sources if not any(source is one for one in changes)]
+    if changes and [*map(_format, sources)] != ["osm"]:
+        raise FileError(
+            f"{changes[0]}: a change file; give it after the OpenStreetMap file it changes"
+        )
     (kind, *other_kinds), source = sorted({*map(_format, sources)}), sources[0]
     if options.profile and (kind != "osm" or other_kinds):
         raise FileError("--profile is for OpenStreetMap files only")
@@ -119,7 +125,7 @@ def _read_roads(
         from byway.importers.osm.importer import read_osm  # osmium is slow to load
 
         _refuse_nodes(nodes)
-        return read_osm(source, options, speed_table.named_nodes() if speed_table else [])
+        return read_osm(source, changes, options, speed_table.named_nodes() if speed_table else [])
 
     table = read_table(source, EDGES, options)
     if has_ends(table, must_be_whole=kind == "layer") and (

@@ -139,6 +139,7 @@ class Network:
     rules: Rules | None = None
     units: dict[str, str] = field(default_factory=dict)
     """Of the costs whose names do not say them."""
+    map_date: str = ""
     minor_costs: Collection[str] = ()
     """Those that are seldom minimised, and so get no stored hierarchy."""
     shared_costs: Collection[str] = ()

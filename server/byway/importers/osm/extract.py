@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from byway.errors import FileError
 from byway.importers.errors import damaged
 from byway.importers.osm.access import Tags
+from byway.importers.osm.changes import apply_changes, date_of
 from byway.importers.osm.conditions import OLD_KEYS, SUFFIX
 from byway.importers.osm.objects import MapObjects, Object, read_tags, tags_with, unescape
 from byway.importers.osm.places import PLACE_KEYS, MapPlaces
@@ -54,6 +55,7 @@ class Extract:
     def __init__(
         self,
         path: Path,
+        changes: list[Path],
         reader: TagReader,
         note: Callable[[str], None],
         progress: Callable[[str], None],
@@ -96,7 +98,11 @@ class Extract:
         keys["r"] += [key + suffix for key in self._turn_keys for suffix in ("", SUFFIX)]
         try:
             with tempfile.TemporaryDirectory(prefix="byway-") as folder:
-                objects = MapObjects(open_source(path, Path(folder), note), Path(folder), keys)
+                source = open_source(path, Path(folder), note)
+                self.date = date_of(source)
+                if changes:
+                    source, self.date = apply_changes(source, changes, Path(folder))
+                objects = MapObjects(source, Path(folder), keys)
                 if objects.is_history or re.search(r"\.osh(\.\w+)?$", path.name):
                     raise FileError(f"{path}: a history file; take one date (osmium time-filter)")
                 self._read_relations(objects)

@@ -23,7 +23,9 @@ _COSTS = ("time", "distance")
 _QUICK_BYTES = 16 << 20
 
 
-def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Network:
+def read_osm(
+    path: Path, changes: list[Path], options: ImportOptions, junctions: list[int]
+) -> Network:
     if options.undirected:
         raise FileError("--undirected: on a map, the profile decides which roads are one-way")
     if unknown := [name for name in options.costs if name not in _COSTS]:
@@ -36,7 +38,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         if is_large:
             options.inform(f"{path}: {step}")
 
-    extract = Extract(path, reader, options.note, progress)
+    extract = Extract(path, changes, reader, options.note, progress)
     progress(f"finding the junctions of {len(extract.way_ids):,} roads")
     streets = StreetMap(extract, junctions)
     if not len(streets.node_ids):
@@ -84,6 +86,7 @@ def read_osm(path: Path, options: ImportOptions, junctions: list[int]) -> Networ
         costs={name: costs[name][links] for name in options.costs or _COSTS},
         rules=_rules(streets.link_passage[links], rules, profile),
         minor_costs=() if options.costs else _COSTS[1:],
+        map_date=extract.date,
         units={"time": "s", "distance": "m"},
         traveller=traveller_of_profile(profile.vehicle),
         turns=turns,

@@ -32,6 +32,6 @@ def _read_file(path: Path, kind: TableKind, options: ImportOptions) -> Table:
             return read_geojson(path, options)
         case "gpx":
             return read_waypoints(path)
-        case "graph" | "osm" | "graphml":
+        case "graph" | "osm" | "osc" | "graphml":
             raise FileError(f"{path}: a network, where a table is expected")
     return read_delimited(path, kind, options)
