@@ -64,7 +64,7 @@ Each links to its method. [Queries and solvers](benchmarks-queries.md) and
 {losses}
 
 A peer in the caller's process pays for no network, and `ch-router` heeds no restrictions. Valhalla
-prepares nothing for a cost, where Byway stores a hierarchy for each. GraphHopper and pgRouting were
+prepares nothing for a cost, where Byway stores a hierarchy. GraphHopper and pgRouting were
 not measured.
 
 ![How many times as fast Byway is as each peer](benchmarks.svg)

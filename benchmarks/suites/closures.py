@@ -1,5 +1,6 @@
 """New York with labels, coordinates and places. An area is a square of 2 km round a random node,
 and preferences are random factors up to 4 on two labels. Each query has its own, and has its path.
+A server builds lower bounds for rounded factors once they are in demand, so later trips are quicker.
 """
 
 from collections.abc import Iterator
@@ -25,11 +26,11 @@ def round_areas(kind: str, requests: list[dict[str, Any]], seed: int) -> list[di
     return [{kind: one} | area for one, area in zip(requests, squares(seed), strict=False)]
 
 
-def with_preferences(*labels: str) -> list[dict[str, Any]]:
-    factors = np.random.default_rng(1).uniform(1, 4, (200, 2))
+def with_preferences(seed: int, *labels: str) -> list[dict[str, Any]]:
+    factors = np.random.default_rng(seed).uniform(1, 4, (200, 2))
     return [
         {"route": ends, "preferences": dict(zip(labels, drawn, strict=True))}
-        for ends, drawn in zip(random_ends(200), factors, strict=True)
+        for ends, drawn in zip(random_ends(200, seed), factors, strict=True)
     ]
 
 
@@ -45,7 +46,8 @@ def run() -> list[str]:
     ]
     for label in ("toll", "motorway"):
         work = f"`route` with new preferences on {label} and unpaved"
-        cases.append((work, with_preferences(label, "unpaved"), "dijkstra"))
+        cases.append((f"{work}, the first 200", with_preferences(1, label, "unpaved"), "dijkstra"))
+        cases.append((f"{work}, the next 200", with_preferences(2, label, "unpaved"), "dijkstra"))
     with serving(new_york.located()) as client:
         client.time(round_areas("matrix", tables[:10], 0))  # the first makes the CCH topology
         for work, queries, checker in cases:

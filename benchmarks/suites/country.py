@@ -60,7 +60,7 @@ def named_view(graph: Build) -> str:
 
 
 def study(graph: Build, tiles: int) -> dict[str, str]:
-    points, figures = drawn(tiles), {"making a truck's `--view`, of both costs": named_view(graph)}
+    points, figures = drawn(tiles), {"making a truck's `--view`, for time": named_view(graph)}
     with serving(graph, "--view-cache", 4096) as client:
         figures["a worker's own memory, idle"] = megabytes(private_memory(client.pid))
         few = {"pairs": {"starts": points(1), "ends": points(1)}}

@@ -1,6 +1,6 @@
 """Porto and Malta (© OpenStreetMap contributors), by car, beside OSRM (`osrm-bindings`, contraction
-hierarchies) and Valhalla (`pyvalhalla`), each with its defaults and turn costs. Byway builds both
-costs with restrictions, and OSRM one without; a size is that of the files that a server reads.
+hierarchies) and Valhalla (`pyvalhalla`), each with its defaults and turn costs. Byway indexes time
+with restrictions, and OSRM without; a size is that of the files that a server reads.
 
 Points are random street nodes of Porto, moved by up to 10 m. Routes have their whole geometry and
 no steps; Byway's have their nodes and edges too. Valhalla gets only the smaller matrix, by the
@@ -19,7 +19,7 @@ import osrm_maps
 import portos
 from byway.plugin import Graph
 from figures import Figures, megabytes
-from harness import Build, data, require, run_peer, serving
+from harness import Build, build, data, require, run_peer, serving
 from valhalla_maps import Valhalla
 
 LARGE, SMALL = 1000, 100
@@ -125,6 +125,8 @@ def run() -> list[str]:
     figures.size("size on disk", graph.size, valhalla.size, "Valhalla")
     nodes = Graph(graph.path).describe().node_count
     figures.add("file, bytes a road node", "", f"{nodes:,} nodes", graph.size / nodes)
+    compact = build("porto-compact", source, "--compact").size
+    figures.add("the same with `--compact`", megabytes(compact), "", compact / nodes)
     peak = portos.built(portos.tiled(8)).peak_bytes
     work = "building eight Portos, peak bytes a road node, all processes"
     figures.add(work, megabytes(peak), f"{8 * nodes:,} nodes", peak / 8 / nodes)

@@ -1,6 +1,6 @@
 """DIMACS New York (264,346 nodes), travel time, random ends. The peers are RoutingKit's contraction
 hierarchy (`ch-router`) and its customizable one (`routingkit-cch`, one-to-many with pinned
-targets). Byway and each peer take five turns.
+targets). Byway and each peer take turns.
 """
 
 import itertools
@@ -8,6 +8,7 @@ import itertools
 import routingkit_cch
 
 import new_york
+from byway.v1.answer_pb2 import Answer
 from figures import Figures, megabytes
 from harness import Client, build, in_turn, require, serving, timed
 from new_york import NODES, listed, random_nodes
@@ -48,17 +49,21 @@ def run() -> list[str]:
         )
         figures.time("`matrix`, 1000 x 1000 nodes", ours, theirs, "routingkit-cch")
 
-        trips = starts[:10_000], ends[:10_000]
-        routes = [
-            {"route": {"start": {"node": a}, "end": {"node": b}}}
-            for a, b in zip(*trips, strict=True)
-        ]
-        costs = [answer.routes[0].cost for answer in client.time(routes)[1]]
-        require(costs == wanted[:10_000], "routes")
+        seeds = itertools.count(3)
+
+        def new_trips() -> tuple[list[int], list[int]]:
+            return random_nodes(3000, next(seeds)), random_nodes(3000, next(seeds))
+
+        def routes(*trips: list[int]) -> tuple[float, list[Answer]]:
+            ends = ({"start": {"node": a}, "end": {"node": b}} for a, b in zip(*trips, strict=True))
+            return client.time({"route": trip} for trip in ends)
+
+        costs = [answer.routes[0].cost for answer in routes(starts[:3000], ends[:3000])[1]]
+        require(costs == wanted[:3000], "routes")
         ours, theirs = in_turn(
-            5, lambda: client.time(routes, 3)[0], lambda: peer.time(*trips, with_path=True)[0]
+            9, lambda: routes(*new_trips())[0], lambda: peer.time(*new_trips(), with_path=True)[0]
         )
-        figures.time("`route` with its path", ours, theirs, "ch-router")
+        figures.time("`route` with its path, 3,000 new trips", ours, theirs, "ch-router")
 
     with_hubs = build("ny-hubs", graph.path, "--index=labels")
     with serving(with_hubs) as client:

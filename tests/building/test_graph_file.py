@@ -51,7 +51,7 @@ def test_a_packed_section_is_as_specified(built):
     count, bits = int.from_bytes(packed[-8:-2], "little"), packed[-2]
     whole = int.from_bytes(packed[:-8], "little")
     assert [whole >> bits * i & (1 << bits) - 1 for i in range(count)] == [0, 4, 2, 3, 1]
-    assert (content[8], bits) == (2, 3)
+    assert (content[8], bits) == (3, 3)
 
 
 def test_the_bytes_do_not_depend_on_the_threads(built):
@@ -109,7 +109,7 @@ def test_bad_dimacs_is_refused_with_its_line(built, text, message):
         (lambda b: b[:12], "truncated"),
         (lambda b: b"", "empty"),
         (lambda b: b"source,target\n" * 9, "not a Byway graph file"),
-        (lambda b: b[:8] + struct.pack("<I", 3) + b[12:], "format version 3 is newer"),
+        (lambda b: b[:8] + struct.pack("<I", 4) + b[12:], "format version 4 is newer"),
         (lambda b: b[:12] + b[12:16][::-1] + b[16:], "byte order"),
         (lambda b: b[:40] + b"?" + b[41:], "checksum of its directory"),
         (lambda b: b[:-1] + bytes([b[-1] ^ 1]), "section vertex.first_out has a wrong checksum"),

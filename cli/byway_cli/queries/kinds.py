@@ -139,7 +139,7 @@ def multi_cost(
     end: End,
     score: Annotated[str, Option(help="Costs and numbers, with + - * / ^ max min sqrt exp.")],
     budget: Annotated[
-        list[str] | None, _flag("--budget", "COST=MOST", "A limit on one cost. Repeatable.")
+        list[str] | None, _flag("--budget", "COST=LIMIT", "A limit on one cost. Repeatable.")
     ] = None,
 ) -> None:
     """The path with the lowest score over several costs.

@@ -1,6 +1,7 @@
 """Applies OpenStreetMap's change files to a map, and tells how recent the result is."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ def apply_changes(source: Any, paths: Sequence[Path], scratch: Path) -> tuple[An
     merged = osmium.io.File(str(scratch / "changed.pbf"), _FORMAT)
     with (
         osmium.io.Reader(_sorted(source, scratch)) as reader,
-        osmium.io.Writer(merged) as writer,
+        closing(osmium.io.Writer(merged)) as writer,
     ):
         changes.apply_to_reader(reader, writer)
     return osmium.io.File(str(scratch / "changed.pbf")), max(dates)
