@@ -4,6 +4,7 @@
 #include "ch/build/filtering.hpp"
 #include "ch/build/labelling.hpp"
 #include "ch/build/layout.hpp"
+#include "metric/reweighing.hpp"
 #include "routing/view.hpp"
 
 namespace byway {
@@ -17,7 +18,7 @@ size_t basic_customization(const Graph& graph) { return graph.vertex_count() > 1
 constexpr size_t kPerfectCustomization = 1000;
 size_t hub_labels(const Graph& graph) { return graph.vertex_count(); }
 // In vertices settled.
-size_t span_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
+size_t optional_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
 }  // namespace price
 
 // Where no hierarchy can be had, one without shortcuts stands in, and every search is Dijkstra's.
@@ -40,13 +41,14 @@ IndexProvider::IndexProvider(const View& view)
 }
 
 SharedHierarchy IndexProvider::ready(const IndexKey& key) const {
-  if (!key.is_plain() || view_.has_live_changes()) return cache_.find(key);
-  return {view_.shared_file(), &view_.stored().plain};
+  const auto& stored = view_.stored().plain;
+  if (!stored || !key.is_plain() || view_.has_live_changes()) return cache_.find(key);
+  return {view_.shared_file(), &*stored};
 }
 
 SharedHierarchy IndexProvider::hierarchy(const Budget& budget) const {
   if (const auto found = ready(key_)) return found;
-  if (!view_.is_changed()) {
+  if (!view_.needs_customizing()) {
     return cache_.find_or_build(key_, budget, [&]() -> SharedHierarchy {
       const auto& restricted = view_.stored().restricted;
       if (!restricted) return uncontracted_for(view_.metric(), false, budget);
@@ -62,7 +64,7 @@ SharedHierarchy IndexProvider::hierarchy(const Budget& budget) const {
 
 bool IndexProvider::prefers_hierarchy(size_t searches) const {
   if (key_.is_plain()) return true;
-  if (view_.is_changed())
+  if (view_.needs_customizing())
     return is_due(key_, searches, price::basic_customization(view_.graph())) || ready(key_);
   return view_.stored().restricted &&
          (ready(key_) || is_due(key_, searches, price::filtering(view_.graph())));
@@ -75,8 +77,8 @@ void IndexProvider::prepare_live() const {
 
 SharedHierarchy IndexProvider::with_hub_labels(const Budget& budget) const {
   const auto bare = hierarchy(budget);
-  if (view_.is_changed() || !view_.stored().plain.has_hub_labels() || bare->has_hub_labels() ||
-      !can_label(*bare))
+  if (view_.needs_customizing() || !view_.stored().plain->has_hub_labels() ||
+      bare->has_hub_labels() || !can_label(*bare))
     return bare;
   Sections sections = bare->storage;
   add_hub_labels(*bare, budget, sections);
@@ -85,8 +87,9 @@ SharedHierarchy IndexProvider::with_hub_labels(const Budget& budget) const {
 
 SharedHierarchy IndexProvider::hub_labels_for(size_t pairs, const Budget& budget) const {
   constexpr double kMaxSecondsForAHub = 1e-6;
-  const Span<Hub> usual = view_.stored().plain.sides[kForward].hubs;
-  if (view_.is_changed() || usual.empty()) return nullptr;
+  if (view_.needs_customizing()) return nullptr;
+  const Span<Hub> usual = view_.stored().plain->sides[kForward].hubs;
+  if (usual.empty()) return nullptr;
   if (const auto found = ready(key_); found && found->has_hub_labels()) return found;
   const IndexKey key{IndexKind::kHubLabels, key_.cost, key_.usable_classes};
   if (const auto found = cache_.find(key)) return found;
@@ -135,11 +138,12 @@ SharedHierarchy IndexProvider::perfected(const SharedHierarchy& basic, const Bud
 }
 
 SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
-  const auto& stored = view_.stored().turn_free;
-  if (!stored) return hierarchy(budget);
+  if (!view_.graph().has_turns()) return hierarchy(budget);
   // Only live costs can fall below the file's.
+  const auto& stored = view_.stored().turn_free;
   const auto& live = view_.changes().live;
-  if (!live || !live->metrics->changed[key_.cost]) return {view_.shared_file(), &*stored};
+  if (stored && (!live || !live->metrics->changed[key_.cost]))
+    return {view_.shared_file(), &*stored};
   return cache_.find_or_build({IndexKind::kTurnFreeBound, key_.cost}, budget, [&] {
     const auto& metrics = view_.metric().metrics;
     const Filter open(metrics->classes, std::vector(metrics->classes.width, UINT32_MAX));
@@ -148,13 +152,36 @@ SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
   });
 }
 
-SharedHierarchy IndexProvider::ready_bound() const {
+// Preferences seldom come twice, but many round down to the same few factors.
+IndexKey IndexProvider::rounded_key() const {
+  IndexKey key{IndexKind::kPreferenceBound, key_.cost, {}, key_.factors};
+  for (double& factor : key.factors) factor = factor < 1.5 ? 1 : factor < 2.5 ? 1.5 : 2.5;
+  if (std::ranges::all_of(key.factors, [](double factor) { return factor == 1; }))
+    key.factors.clear();
+  return key;
+}
+
+void IndexProvider::count_settled(size_t settled) const {
+  if (const IndexKey key = rounded_key(); !key.is_plain()) cache_.add_demand(key, settled);
+}
+
+SharedHierarchy IndexProvider::lower_bound(const Budget& budget) const {
   IndexKey key{IndexKind::kHierarchy, key_.cost, key_.usable_classes, key_.factors};
   if (const auto found = ready(key)) return found;
+  if (const IndexKey rounded = rounded_key(); !rounded.is_plain()) {
+    const auto metric = [&](const Budget&) {
+      OwnedMetric plain = view_.without_own_changes().metric();
+      plain.cost = with_preferences(*plain.metrics, *plain.cost, view_.file().arcs_of_classes(),
+                                    rounded.factors);
+      return plain;
+    };
+    if (const auto found = optional_bound(rounded, false, metric, budget)) return found;
+  }
   key.factors.clear();
   if (const auto found = ready(key)) return found;
   key.usable_classes.clear();
-  return ready(key);
+  if (const auto found = ready(key)) return found;
+  return view_.without_own_changes().hierarchy(budget);
 }
 
 SharedHierarchy IndexProvider::all_hours_bound(const MetricSource& metric,
@@ -164,12 +191,17 @@ SharedHierarchy IndexProvider::all_hours_bound(const MetricSource& metric,
   });
 }
 
-// No query needs it, so none waits for the topology, or spends over half its time on it.
 SharedHierarchy IndexProvider::span_bound(const IndexKey& key, const MetricSource& metric,
                                           const Budget& budget) const {
+  return optional_bound(key, key.kind == IndexKind::kTurnFreeSpanBound, metric, budget);
+}
+
+// No query needs it, so none waits for the topology, or spends over half its time on it.
+SharedHierarchy IndexProvider::optional_bound(const IndexKey& key, bool frees_turns,
+                                              const MetricSource& metric,
+                                              const Budget& budget) const {
   if (const auto found = cache_.find(key)) return found;
-  if (!is_due(key, 0, price::span_bound(view_.graph()))) return nullptr;
-  const bool frees_turns = key.kind == IndexKind::kTurnFreeSpanBound;
+  if (!is_due(key, 0, price::optional_bound(view_.graph()))) return nullptr;
   const LazyTopology& topology = view_.file().topology_for(frees_turns);
   topology.begun();
   if (!topology.is_ready() || !topology.get(budget)) return nullptr;

@@ -45,6 +45,8 @@ def _network(network: Network) -> Iterator[Section]:
     turns = network.turns if network.turns and len(network.turns.links) else None
     for index, (name, values) in enumerate(network.costs.items()):
         yield f"source.cost.{index}", np.asarray(values, np.float64)
+        if name in network.minor_costs:
+            yield f"cost.{index}.is_minor", np.ones(1, np.uint8)
         if name in network.shared_costs:
             yield f"source.cost.{index}.is_shared", np.ones(1, np.uint8)
         if turns and name in turns.costs:
@@ -64,6 +66,8 @@ def _network(network: Network) -> Iterator[Section]:
                 yield f"snap.{what}", np.array(penalties, np.uint8)
     if time_conditions:
         yield from _strings("when.texts", time_conditions)
+    if network.map_date:
+        yield from _strings("map.date", [network.map_date])
     if network.timezone:
         yield from _strings("clock.zone", [network.timezone])
     if network.traveller:
