@@ -200,6 +200,7 @@ def require_heading(oracle, start, heading):
 
     # The search tells the first step from later ones at that node by its having no arrival.
     search.turns = {(edge, start, None): {} for edge in sample.edges} | {**search.turns}
+    search._ruled_arrivals |= {(edge, start) for edge in sample.edges}
     onward = search.onward
     search.onward = lambda at, arrival: [
         step for step in onward(at, arrival) if at != start or arrival is not None or fits(step)
