@@ -36,9 +36,9 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
                            : kind == HierarchyKind::kRestricted ? "restricted"
                                                                 : "relaxed";
   const std::string prefix = GraphFile::prefix(cost_index, name);
-  Progress progress(
-      (kind == HierarchyKind::kTurnFree ? "turn-free" : std::string(name)) + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
-      options.is_quiet);
+  const std::string title = kind == HierarchyKind::kTurnFree ? "turn-free" : name;
+  Progress progress(title + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
+                    options.is_quiet);
   // The turn-free hierarchy of time also bounds the trips that have a clock.
   std::shared_ptr<const Cost> best;
   if (kind == HierarchyKind::kTurnFree && metrics.schedules.has_conditions() &&

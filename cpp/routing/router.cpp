@@ -164,8 +164,7 @@ void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> e
   std::vector<uint64_t> order(starts.size());
   for (size_t i = 0; i < starts.size(); ++i) order[i] = uint64_t(starts[i].node) << 32 | i;
   std::ranges::sort(order);
-  const size_t grain =
-      method == Method::kDijkstra ? 1 + 100'000 / view.graph().vertex_count() : 512;
+  const size_t grain = method == Method::kDijkstra ? searches_in_a_task(view.graph()) : 512;
   parallel_for(starts.size(), grain, 0, [&](size_t first, size_t last, unsigned) {
     Router router(view, method, starts.size() - first, budget);
     for (const uint64_t entry : std::span(order).subspan(first, last - first)) {

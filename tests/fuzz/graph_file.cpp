@@ -151,7 +151,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Input input(data, size);
   const std::string path =
       SEEDS +
-      std::string(input.PickValueInArray({"map", "map-2", "map-3", "compact", "local", "lines", "table", "clock"})) +
+      std::string(input.PickValueInArray(
+          {"map", "map-2", "map-3", "compact", "local", "lines", "table", "clock"})) +
       ".byway";
   std::shared_ptr<GraphFile> file;
   try {

@@ -1,6 +1,7 @@
 """`byway build`"""
 
 import dataclasses
+import functools
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from byway_cli.flags.groups import with_groups
 from byway_cli.flags.reading import read_options
 from byway_cli.output.names import format_named
 
-_INDEX = "Indexes"
+_index_flag = functools.partial(Option, rich_help_panel="Indexes")
 
 
 @with_groups(reading=read_options)
@@ -46,51 +47,30 @@ def build(
         str, Option(help="For OpenStreetMap: car (default), truck, bike, foot, or a .toml file.")
     ] = "",
     restricted: Annotated[
-        bool,
-        Option(
-            help="Without it the build is quick and restricted queries are slow.",
-            rich_help_panel=_INDEX,
-        ),
+        bool, _index_flag(help="Without it the build is quick and restricted queries are slow.")
     ] = True,
     degree_limit: Annotated[
-        int | None,
-        Option(
-            min=0, help="Leave a core once its average degree reaches this.", rich_help_panel=_INDEX
-        ),
+        int | None, _index_flag(min=0, help="Leave a core once its average degree reaches this.")
     ] = None,
     top: Annotated[
-        int | None,
-        Option(
-            min=0, help="How many vertices get a table of their distances.", rich_help_panel=_INDEX
-        ),
+        int | None, _index_flag(min=0, help="How many vertices get a table of their distances.")
     ] = None,
     index: Annotated[
         list[str] | None,
-        Option(
-            metavar="NAME",
-            help="Also: labels, for pairs; partition, for scores. Repeatable.",
-            rich_help_panel=_INDEX,
+        _index_flag(
+            metavar="NAME", help="Also: labels, for pairs; partition, for scores. Repeatable."
         ),
     ] = None,
     cells: Annotated[
-        int | None,
-        Option(
-            min=1, help="Of the partition; by default one for 420 vertices.", rich_help_panel=_INDEX
-        ),
+        int | None, _index_flag(min=1, help="Of the partition; by default one for 420 vertices.")
     ] = None,
     contour_size: Annotated[
-        int | None,
-        Option(min=1, help="Its groups for each skyline; by default 4.", rich_help_panel=_INDEX),
+        int | None, _index_flag(min=1, help="Its groups for each skyline; by default 4.")
     ] = None,
     compact: Annotated[
-        bool,
-        Option(
-            "--compact", help="A much smaller file, with slower queries.", rich_help_panel=_INDEX
-        ),
+        bool, _index_flag("--compact", help="A much smaller file, with slower queries.")
     ] = False,
-    threads: Annotated[
-        int | None, Option(min=1, help="Cores to use; all by default.", rich_help_panel=_INDEX)
-    ] = None,
+    threads: Annotated[int | None, _index_flag(min=1, help="Cores to use; all by default.")] = None,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Report nothing but errors.")] = False,
 ) -> None:
     """Build a graph file from OpenStreetMap, a table, a layer of lines, DIMACS or GraphML.

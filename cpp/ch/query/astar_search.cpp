@@ -1,5 +1,7 @@
 #include "ch/query/astar_search.hpp"
 
+#include "metric/dijkstra.hpp"
+
 namespace byway {
 
 AStarSearch::AStarSearch(const WeightedGraph& weighted, const Hierarchy& lower_bounds,
@@ -68,12 +70,8 @@ bool AStarSearch::is_end_walled_in() {
 }
 
 void AStarSearch::append_path(std::vector<ArcId>& arcs) const {
-  const size_t first = arcs.size();
+  byway::append_path(*search_, kForward, last_.vertex, arcs);
   if (last_.arc != kNone) arcs.push_back(last_.arc);
-  for (VertexId vertex = last_.vertex; vertex != kNone; vertex = search_->parent(vertex)) {
-    if (search_->via(vertex) != kNone) arcs.push_back(search_->via(vertex));
-  }
-  std::reverse(arcs.begin() + first, arcs.end());
 }
 
 }  // namespace byway

@@ -28,7 +28,7 @@ def apply_changes(source: Any, paths: Sequence[Path], scratch: Path) -> tuple[An
             content = file.read()
         try:
             changes.add_buffer(content, "osc")
-            changed = osmium.FileProcessor(osmium.io.FileBuffer(content, "osc"))
+            changed: Any = osmium.FileProcessor(osmium.io.FileBuffer(content, "osc"))
             newest = max((one.timestamp for one in changed), default=None)
         except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
             raise damaged(path, error) from None
