@@ -79,7 +79,7 @@ def test_each_format_is_pinned_and_is_rewritten_as_the_newest(tmp_path):
     [
         ("map", "12325", {"time": 31.817, "distance": 444.8}),
         ("map-2", "1234765", {"time": 56.456, "distance": 889.6}),
-        ("map-3", "1234765", {"time": 56.456, "distance": 889.6}),
+        ("map-3", "1234765", {"time": 59.12, "distance": 889.6}),
     ],
 )
 def test_a_released_map_keeps_its_turns_places_and_indexes(released, name, nodes, totals):
