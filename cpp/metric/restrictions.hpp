@@ -38,9 +38,9 @@ struct ClassTable {
   std::vector<char> all_within(ClassWords ceiling) const {
     std::vector<char> within(size(), true);
     const auto require = [&, count = size(), stride = size_t(width)](uint32_t word, auto&& holds) {
-      const uint32_t* const column = words.data() + word;
+      const uint32_t* const table = words.data();
       char* const flags = within.data();
-      for (size_t id = 0; id < count; ++id) flags[id] &= holds(column[id * stride]);
+      for (size_t id = 0; id < count; ++id) flags[id] &= holds(table[id * stride + word]);
     };
     for (uint32_t word = 0; word < width; ++word) {
       const uint32_t most = ceiling[word];

@@ -8,6 +8,8 @@ import struct
 from xml.etree import ElementTree
 
 import openpyxl
+import pyarrow.csv
+import pyarrow.parquet
 import pytest
 
 from byway.bulk.places import LIST, PAIRS, area_of, read_list, read_pairs
@@ -351,3 +353,26 @@ def test_a_name_that_asks_for_another_format_is_refused(city, saved, tmp_path, w
     done = byway(*words.split(), city.path, "-o", name, cwd=tmp_path)
     assert (done.returncode, (tmp_path / name).exists()) == (2, False)
     assert "is not written here" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns"),
+    [
+        (PAIRS, {"from": [1, 2], "to": [3, 4]}),
+        (PAIRS, {"from": [1.0, None], "to": [3.0, 4.0]}),
+        (PAIRS, {"from": ["49.412, 8.668", "49.404, 8.695"], "to": [3, 4]}),
+        (LIST, {"id": [1, 2], "weight": [0.5, 2.5]}),
+        (LIST, {"id": [1, 2], "position": [7, 8]}),
+        (LIST, {"name": ["Mill", "Dock"], "a": [49.412, 49.404], "b": [8.668, 8.695]}),
+    ],
+)
+def test_columns_of_numbers_are_read_as_their_text_would_be(city, tmp_path, kind, columns):
+    def read(path):
+        reader, options = read_pairs if kind is PAIRS else read_list, ImportOptions()
+        rows = reader(read_table(path, kind, options), area_of(city.graph.describe()), options)
+        return [side.tolist() for side in rows.sides], rows.errors
+
+    table = pyarrow.table(columns)
+    pyarrow.csv.write_csv(table, text := tmp_path / "places.csv")
+    pyarrow.parquet.write_table(table, typed := tmp_path / "places.parquet")
+    assert read(typed) == read(text)

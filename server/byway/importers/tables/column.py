@@ -64,7 +64,7 @@ class Column:
 
     def plain_couples(self) -> Reals:
         """Likewise, for two numbers with a comma between them."""
-        return self._by_chunk(_couples)
+        return self._by_chunk(_couples) if self._is_text else np.full((len(self.cells), 2), np.nan)
 
     @functools.cached_property
     def plain_integers(self) -> NDArray[np.int64] | None:
