@@ -1,6 +1,7 @@
 """Porto beside 64 Portos, in eight rows a degree apart, with four motorways between neighbours.
-Each is built from its map file, with both costs, restrictions and turn costs. Places are random
-street points. A stop has 1,000 candidates; among 64, they are spread over all tiles, as are ends.
+Each is built from its map file, with both costs, restrictions and turn costs; only the larger
+stores hierarchies for distance. Places are random street points. A stop has 1,000 candidates;
+among 64, they are spread over all tiles, as are ends.
 """
 
 import os
@@ -60,7 +61,7 @@ def named_view(graph: Build) -> str:
 
 
 def study(graph: Build, tiles: int) -> dict[str, str]:
-    points, figures = drawn(tiles), {"making a truck's `--view`, for time": named_view(graph)}
+    points, figures = drawn(tiles), {"making a truck's `--view`": named_view(graph)}
     with serving(graph, "--view-cache", 4096) as client:
         figures["a worker's own memory, idle"] = megabytes(private_memory(client.pid))
         few = {"pairs": {"starts": points(1), "ends": points(1)}}

@@ -30,6 +30,12 @@ def test_each_form_is_smaller_than_the_last(towns):
     assert stored > usual > 3 * compact
 
 
+def test_a_large_map_stores_a_hierarchy_for_each_cost(towns, tmp_path, monkeypatch):
+    monkeypatch.setattr("byway.importers.osm.importer._MAX_NODES_ON_DEMAND", 100)
+    large = build(tmp_path, town_map(), name="town.osm")
+    assert large.path.stat().st_size == towns["stored"].path.stat().st_size
+
+
 @pytest.mark.parametrize("form", ["stored", "usual", "compact"])
 def test_every_form_agrees_with_dijkstra(towns, form):
     town = Built(towns[form].path)

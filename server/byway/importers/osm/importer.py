@@ -21,6 +21,8 @@ from byway.travellers import traveller_of_profile
 
 _COSTS = ("time", "distance")
 _QUICK_BYTES = 16 << 20
+# A hierarchy that is built on demand takes each worker about 250 bytes a node.
+_MAX_NODES_ON_DEMAND = 3_000_000
 
 
 def read_osm(
@@ -77,6 +79,7 @@ def read_osm(
     }
     classes = [*dict.fromkeys([*profile.speeds.highways, *(p.highway for p in passages)])]
     class_of = np.array([classes.index(p.highway) for p in passages], np.uint32)
+    stores_all = options.costs or len(streets.node_ids) > _MAX_NODES_ON_DEMAND
     return Network(
         node_ids=streets.node_ids,
         edge_ids=streets.way_ids,
@@ -85,7 +88,7 @@ def read_osm(
         edge=streets.road_way[links >> 1],
         costs={name: costs[name][links] for name in options.costs or _COSTS},
         rules=_rules(streets.link_passage[links], rules, profile),
-        minor_costs=() if options.costs else _COSTS[1:],
+        minor_costs=() if stores_all else _COSTS[1:],
         map_date=extract.date,
         units={"time": "s", "distance": "m"},
         traveller=traveller_of_profile(profile.vehicle),
