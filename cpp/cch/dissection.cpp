@@ -17,20 +17,6 @@ struct Part {
 
 struct NoSmallCuts {};
 
-// Breadth first, over vertices that have no hops yet. Returns them as they are met.
-std::vector<uint32_t> spread(const Adjacency& graph, uint32_t origin, std::vector<int32_t>& hops) {
-  std::vector<uint32_t> met = {origin};
-  hops[origin] = 0;
-  for (size_t i = 0; i < met.size(); ++i) {
-    for (const uint32_t other : graph.of(met[i])) {
-      if (hops[other] >= 0) continue;
-      hops[other] = hops[met[i]] + 1;
-      met.push_back(other);
-    }
-  }
-  return met;
-}
-
 // Hops from vertices that lie far apart. The difference of two is a position between them.
 std::vector<std::vector<int32_t>> hops_from_corners(const Adjacency& graph, size_t count) {
   std::vector<std::vector<int32_t>> corners;
@@ -119,6 +105,19 @@ void split(const Part& whole, Span<uint32_t> cut, std::vector<uint32_t>& order,
 }
 
 }  // namespace
+
+std::vector<uint32_t> spread(const Adjacency& graph, uint32_t origin, std::vector<int32_t>& hops) {
+  std::vector<uint32_t> met = {origin};
+  hops[origin] = 0;
+  for (size_t i = 0; i < met.size(); ++i) {
+    for (const uint32_t other : graph.of(met[i])) {
+      if (hops[other] >= 0) continue;
+      hops[other] = hops[met[i]] + 1;
+      met.push_back(other);
+    }
+  }
+  return met;
+}
 
 std::optional<std::vector<uint32_t>> dissect(Adjacency graph, unsigned threads,
                                              const Budget& budget) {

@@ -21,6 +21,9 @@ struct Adjacency {
   }
 };
 
+// Counts hops breadth first, over the vertices whose `hops` are still -1. Returns them as met.
+std::vector<uint32_t> spread(const Adjacency& graph, uint32_t origin, std::vector<int32_t>& hops);
+
 // The vertices, each cut before its parts. Nothing if the graph has no small cuts.
 std::optional<std::vector<uint32_t>> dissect(Adjacency graph, unsigned threads,
                                              const Budget& budget);

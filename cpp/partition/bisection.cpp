@@ -28,15 +28,7 @@ Adjacency subgraph(const Graph& graph, Span<VertexId> members) {
 // By breadth-first search; -1 where there is no path.
 std::vector<int32_t> hops_from(const Adjacency& part, uint32_t origin) {
   std::vector<int32_t> hops(part.size(), -1);
-  hops[origin] = 0;
-  std::vector<uint32_t> queue = {origin};
-  for (size_t i = 0; i < queue.size(); ++i) {
-    for (const uint32_t next : part.of(queue[i])) {
-      if (hops[next] >= 0) continue;
-      hops[next] = hops[queue[i]] + 1;
-      queue.push_back(next);
-    }
-  }
+  spread(part, origin, hops);
   return hops;
 }
 
