@@ -5,6 +5,7 @@ import json
 import os
 import random
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -50,6 +51,12 @@ def read_until(server, pattern):
     while not re.search(pattern, line := server.stderr.readline()):
         assert line, f"the log ended without {pattern}"
     return line
+
+
+def freeze(server):
+    """Stops a server. Its threads go on answering until one of them has taken up the signal."""
+    server.send_signal(signal.SIGSTOP)
+    os.waitid(os.P_PID, server.pid, os.WSTOPPED)
 
 
 def memory_of(pid, figure="VmRSS"):

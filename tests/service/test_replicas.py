@@ -22,7 +22,7 @@ from byway.v1.planner_pb2 import SolveRequest
 from byway.v1.planner_pb2_grpc import PlannerServiceStub
 from byway_client import Planner
 from service.test_operation import ENDLESS, ENDS, QUICK, code_of, occupy
-from support import BYWAY, ROOT, eventually, serving
+from support import BYWAY, ROOT, eventually, freeze, serving
 
 
 def lines(count):
@@ -75,7 +75,7 @@ def test_batch_resends_though_no_answer_had_come_and_the_server_is_long_away(gri
 def test_the_client_notices_a_frozen_server(grid):
     with serving(grid.path) as server, Planner.connect(server.address) as planner:
         planner.route(0, 1)
-        server.send_signal(signal.SIGSTOP)
+        freeze(server)
         try:
             with pytest.raises(UnavailableError):
                 planner.route(0, 1)
@@ -97,7 +97,7 @@ def test_calls_that_reach_a_stopping_server_are_unavailable_not_cancelled(grid):
     ):
         planner.route(0, 1)
         # Frozen, it gathers calls that it has yet to take up when it stops.
-        server.send_signal(signal.SIGSTOP)
+        freeze(server)
         outcomes = callers.map(outcome, range(3560, 3600))
         threading.Event().wait(0.3)
         server.send_signal(signal.SIGTERM)
@@ -148,7 +148,7 @@ def test_envoy_loses_no_call_when_a_replica_ends_under_load(grid, tmp_path, numb
             caller.start()
         eventually(lambda: len(codes) > 500)
         # Frozen, it gathers calls, so that some are sure to be in flight when it ends.
-        doomed.send_signal(signal.SIGSTOP)
+        freeze(doomed)
         threading.Event().wait(0.3)
         doomed.send_signal(number)
         doomed.send_signal(signal.SIGCONT)
@@ -182,7 +182,7 @@ def test_envoy_moves_calls_from_a_full_or_frozen_replica_but_not_those_past_a_li
         running = occupy(PlannerServiceStub(direct), ENDLESS)
         assert {code_of(stub) for _ in range(40)} == {"OK"}
         running.cancel()
-        troubled.send_signal(signal.SIGSTOP)
+        freeze(troubled)
         try:
             calls = [stub.Solve.future(QUICK, timeout=40) for _ in range(12)]
             assert {call.code().name for call in calls} == {"OK"}
