@@ -1,5 +1,4 @@
-#include "answer/trip.hpp"
-
+#include "answer/bundle.hpp"
 #include "answer/route_message.hpp"
 #include "answer/wire.hpp"
 #include "field_numbers.hpp"

@@ -1,5 +1,4 @@
-#include "base/cores.hpp"
-
+// How many cores this process may keep busy.
 #include <sched.h>
 
 #include <algorithm>
@@ -7,6 +6,8 @@
 #include <cmath>
 #include <fstream>
 #include <thread>
+
+#include "base/parallel.hpp"
 
 namespace byway {
 namespace {

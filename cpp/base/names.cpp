@@ -81,12 +81,9 @@ uint32_t Ids::find(std::string_view text) const {
     std::from_chars(text.data(), text.data() + text.size(), number);
     return std::to_string(number) == text ? find(number) : kNone;
   }
-  size_t low = 0, high = size_;
-  while (low < high) {
-    const size_t middle = (low + high) / 2;
-    texts_[middle] < text ? low = middle + 1 : high = middle;
-  }
-  return low < size_ && texts_[low] == text ? uint32_t(low) : kNone;
+  const auto all = ids_below<uint32_t>(size_);
+  const auto found = std::ranges::lower_bound(all, text, {}, [&](auto i) { return texts_[i]; });
+  return found != all.end() && texts_[*found] == text ? *found : +kNone;
 }
 
 }  // namespace byway

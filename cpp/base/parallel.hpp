@@ -5,13 +5,21 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <string>
 #include <thread>
 #include <vector>
 
-#include "base/cores.hpp"
 #include "base/search_counts.hpp"
 
 namespace byway {
+
+// The fewer of the cores that this process may run on, and those that its container's quota pays
+// for.
+unsigned core_count();
+
+// The tightest CPU quota of the process's control groups, of either version, rounded up to whole
+// cores. `root` is where the file system begins.
+unsigned core_quota(const std::string& root);
 
 // Calls work(first, last, worker) for runs of `grain` indexes below `count`, with `worker` below
 // `workers` (0 for one a core). The first exception stops the loop and is thrown again here.

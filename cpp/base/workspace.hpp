@@ -10,6 +10,8 @@
 #include <new>
 #include <vector>
 
+#include "base/ids.hpp"
+
 namespace byway {
 
 // An array of zeros that takes up memory only where it has been written.
@@ -143,6 +145,16 @@ class Lease {
   }
 
   std::unique_ptr<Workspace> held_;
+};
+
+// Numbers the vertices from 0 as a search meets them, so that their data fits in a short vector.
+struct Numbering : Sparse<uint32_t> {
+  uint32_t find(uint32_t vertex) const { return (*this)[vertex] - 1; }  // kNone if not met yet
+  uint32_t number(uint32_t vertex) {
+    const auto next = uint32_t(touched().size());
+    if (find(vertex) == kNone) touch(vertex) = next + 1;
+    return find(vertex);
+  }
 };
 
 }  // namespace byway

@@ -1,5 +1,5 @@
-#include "base/cores.hpp"
 #include "base/lanes.hpp"
+#include "base/parallel.hpp"
 #include "bindings/handles.hpp"
 
 #ifdef __GLIBC__

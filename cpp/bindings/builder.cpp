@@ -2,7 +2,6 @@
 
 #include "bindings/handles.hpp"
 #include "import/dimacs.hpp"
-#include "import/dimacs_network.hpp"
 #include "import/unpacking.hpp"
 
 namespace byway {

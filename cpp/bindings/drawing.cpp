@@ -79,12 +79,7 @@ py::array_t<int32_t> pieces_within(const View& view, const Box& box, size_t max_
 
 template <class Source, auto kDraw>
 py::bytes tile(const Source& source, uint32_t zoom, uint32_t x, uint32_t y) {
-  std::string bytes;
-  {
-    const py::gil_scoped_release released;
-    bytes = kDraw(source, TileFrame(zoom, x, y));
-  }
-  return bytes;
+  return without_gil([&] { return kDraw(source, TileFrame(zoom, x, y)); });
 }
 
 }  // namespace

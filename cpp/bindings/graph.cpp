@@ -59,19 +59,19 @@ std::optional<SiteHandle> find_node(const GraphFile& file, Id id, std::optional<
   return SiteHandle(file.graph, site);
 }
 
-struct Snapped {
-  std::optional<SharedSites> sites;  // none if a point is refused, or the view has no road at all
-  std::optional<size_t> refused;     // the first that is off the globe, or else beyond the radius
-  std::optional<double> metres;      // of the latter, from the nearest road
-  std::vector<py::bytes> pieces;     // of an Answer
-};
+// The sites, and their pieces of an Answer. There are no sites if the view has no road at all, or
+// if a point is refused. Then follow the first point that is off the globe, or else the first
+// beyond the radius, with its metres from the nearest road.
+using Snapped = std::tuple<std::optional<SharedSites>, std::vector<py::bytes>,
+                           std::optional<size_t>, std::optional<double>>;
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
              const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
              size_t max_in_piece, std::optional<float> heading, SnapRole role) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
-    if (!Point::is_on_globe(lats.data()[i], lons.data()[i])) return {{}, i, {}, {}};
+    if (!Point::is_on_globe(lats.data()[i], lons.data()[i]))
+      return {std::nullopt, {}, i, std::nullopt};
   }
   const auto snap_options = view.snapping(radius, heading.value_or(Site::kAnyHeading), role);
   std::vector<Snap> snaps(count);
@@ -90,7 +90,7 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
   std::vector<Site> sites;
   for (const Snap& snap : snaps) {
     if (snap.site.node == kNone) return {};
-    if (snap.metres > radius) return {{}, sites.size(), snap.metres, {}};
+    if (snap.metres > radius) return {std::nullopt, {}, sites.size(), snap.metres};
     sites.push_back(snap.site);
   }
   std::vector<py::bytes> pieces;
@@ -98,7 +98,8 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
     const auto some = std::span(snaps).subspan(first, std::min(max_in_piece, count - first));
     pieces.emplace_back(encode_snaps(field, some));
   }
-  return {std::make_shared<SitesHandle>(file, std::move(sites)), {}, {}, pieces};
+  return {std::make_shared<SitesHandle>(file, std::move(sites)), pieces, std::nullopt,
+          std::nullopt};
 }
 
 SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted) {
@@ -173,20 +174,12 @@ void bind_graph(py::module_& module) {
       .value("START", SnapRole::kStart)
       .value("END", SnapRole::kEnd)
       .finalize();
-  py::class_<Snapped>(module, "Snapped")
-      .def_readonly("sites", &Snapped::sites)
-      .def_readonly("refused", &Snapped::refused)
-      .def_readonly("metres", &Snapped::metres)
-      .def_readonly("pieces", &Snapped::pieces);
   py::class_<Box>(module, "Box", "In ten-millionths of a degree.")
       .def(py::init<int32_t, int32_t, int32_t, int32_t>(), "south"_a, "west"_a, "north"_a, "east"_a)
       .def_readonly("south", &Box::south)
       .def_readonly("west", &Box::west)
       .def_readonly("north", &Box::north)
       .def_readonly("east", &Box::east);
-  py::class_<IndexCache::Usage>(module, "ViewUsage")
-      .def_readonly("views", &IndexCache::Usage::indexes)
-      .def_readonly("made", &IndexCache::Usage::built);
   py::class_<GraphFile, SharedGraph>(module, "GraphFile")
       .def(py::init([](const py::bytes& path, std::optional<int> opened, size_t view_cache_bytes) {
              return std::make_shared<GraphFile>(Sections::map(path, opened), view_cache_bytes);
@@ -230,7 +223,8 @@ void bind_graph(py::module_& module) {
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
            "max_in_piece"_a, "heading"_a, "role"_a)
       .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
-      .def("view_usage", [](const GraphFile& self) { return self.indexes.usage(); });
+      .def("indexes_held_and_built",
+           [](const GraphFile& self) { return self.indexes.held_and_built(); });
 }
 
 }  // namespace byway

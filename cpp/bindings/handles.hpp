@@ -38,10 +38,9 @@ py::array_t<T> to_array(const std::vector<T>& values) {
   return py::array_t<T>(py::ssize_t(values.size()), values.data());
 }
 
-// A getter that copies a vector member into an array.
-template <class Owner, class T>
-auto array_of(std::vector<T> Owner::* member) {
-  return [member](const Owner& owner) { return to_array(owner.*member); };
+auto without_gil(auto&& work) {
+  const py::gil_scoped_release released;
+  return work();
 }
 
 inline std::optional<uint32_t> unless_none(uint32_t id) {

@@ -1,8 +1,6 @@
 #include "bindings/handles.hpp"
 #include "partition/partition_index.hpp"
-#include "solvers/multicost/label_search.hpp"
-#include "solvers/multicost/pareto.hpp"
-#include "solvers/multicost/partition_search.hpp"
+#include "solvers/multicost/methods.hpp"
 
 namespace byway {
 namespace {
@@ -19,21 +17,11 @@ bool finishes(Work&& work, HasResult&& has_result) {
   }
 }
 
-struct Scored {
-  std::optional<RouteHandle> route;
-  double lower_bound;
-  bool overflows;
-};
-
-struct ParetoFront {
-  std::vector<RouteHandle> routes;
-  bool is_whole;
-};
-
-Scored lowest_score(const SharedView& view, const Site& start, const Site& end,
-                    const std::vector<size_t>& costs, std::vector<Score::Instruction> program,
-                    Curvature curvature, const std::vector<double>& cost_limits,
-                    bool uses_partition, const Budget& budget) {
+// The route, the lower bound, and whether the score overflows on that route.
+auto lowest_score(const SharedView& view, const Site& start, const Site& end,
+                  const std::vector<size_t>& costs, Score::Program program, Curvature curvature,
+                  const std::vector<double>& cost_limits, bool uses_partition,
+                  const Budget& budget) {
   const Score score(std::move(program), curvature);
   Criteria criteria(*view, checked(view->graph(), start), checked(view->graph(), end), costs,
                     budget);
@@ -46,17 +34,18 @@ Scored lowest_score(const SharedView& view, const Site& start, const Site& end,
   if (best.leg) route = {view, {*best.leg}, {}, best.value};
   const bool is_exact =
       !best.leg || score.is_exact_at(criteria.figures(criteria.totals(*best.leg)));
-  return {std::move(route), std::min(best.lower_bound, best.value), !is_exact};
+  return std::tuple(std::move(route), std::min(best.lower_bound, best.value), !is_exact);
 }
 
-ParetoFront pareto(const SharedView& view, const Site& start, const Site& end,
-                   const std::vector<size_t>& costs, double epsilon, const Budget& budget) {
+// The routes, and whether they are the whole front.
+auto pareto(const SharedView& view, const Site& start, const Site& end,
+            const std::vector<size_t>& costs, double epsilon, const Budget& budget) {
   Criteria criteria(*view, checked(view->graph(), start), checked(view->graph(), end), costs,
                     budget);
   std::vector<Leg> front;
   const bool is_whole = finishes([&] { pareto_front(criteria, epsilon, budget, front); },
                                  [&] { return !front.empty(); });
-  return {routes_of(view, std::move(front)), is_whole};
+  return std::pair(routes_of(view, std::move(front)), is_whole);
 }
 
 }  // namespace
@@ -86,15 +75,6 @@ void bind_multicost(py::module_& module) {
       .value("convex", Curvature::kConvex)
       .value("linear", Curvature::kLinear)
       .finalize();
-  py::class_<Score::Instruction>(module, "Instruction")
-      .def(py::init<Score::Operation, double>(), "operation"_a, "operand"_a);
-  py::class_<Scored>(module, "Scored")
-      .def_readonly("route", &Scored::route)
-      .def_readonly("lower_bound", &Scored::lower_bound)
-      .def_readonly("overflows", &Scored::overflows);
-  py::class_<ParetoFront>(module, "Front")
-      .def_readonly("routes", &ParetoFront::routes)
-      .def_readonly("is_whole", &ParetoFront::is_whole);
   module.def("lowest_score", lowest_score, "view"_a, "start"_a, "end"_a, "costs"_a, "program"_a,
              "curvature"_a, "cost_limits"_a, "uses_partition"_a, "budget"_a, WithoutGil());
   module.def("pareto", pareto, "view"_a, "start"_a, "end"_a, "costs"_a, "epsilon"_a, "budget"_a,

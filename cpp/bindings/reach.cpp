@@ -1,18 +1,21 @@
 #include "bindings/handles.hpp"
-#include "solvers/reach/isochrone.hpp"
-#include "solvers/reach/nearest.hpp"
+#include "solvers/reach/methods.hpp"
 
 namespace byway {
 namespace {
 
-Isochrone isochrone(const View& view, const std::optional<SharedClock>& clock,
-                    const SitesHandle& places, const std::vector<double>& cost_limits,
-                    bool is_inbound, const Budget& budget) {
+// As the fields of a Reached.
+Fields isochrone(const View& view, const std::optional<SharedClock>& clock,
+                 const SitesHandle& places, const std::vector<double>& cost_limits, bool is_inbound,
+                 const Budget& budget) {
   if (cost_limits.empty() || cost_limits.size() > kMaxCostLimits)
     throw std::invalid_argument("there are no limits, or too many");
   MultiSourceDijkstra dijkstra(view, clock ? &(*clock)->clock : nullptr,
                                is_inbound ? kBackward : kForward, places.on(view).sites, budget);
-  return find_isochrone(dijkstra, cost_limits, budget);
+  const Isochrone found =
+      without_gil([&] { return find_isochrone(dijkstra, cost_limits, budget); });
+  return py::dict("nodes"_a = to_array(found.nodes), "costs"_a = to_array(found.costs),
+                  "places"_a = to_array(found.origins), "areas"_a = found.areas);
 }
 
 std::optional<std::vector<RouteHandle>> nearest(const SharedView& view,
@@ -44,13 +47,8 @@ std::optional<std::vector<RouteHandle>> nearest(const SharedView& view,
 }  // namespace
 
 void bind_reach(py::module_& module) {
-  py::class_<Isochrone>(module, "Isochrone")
-      .def_property_readonly("nodes", array_of(&Isochrone::nodes))
-      .def_property_readonly("costs", array_of(&Isochrone::costs))
-      .def_property_readonly("origins", array_of(&Isochrone::origins))
-      .def_readonly("areas", &Isochrone::areas);
   module.def("isochrone", isochrone, "view"_a, "clock"_a, "places"_a, "cost_limits"_a,
-             "is_inbound"_a, "budget"_a, WithoutGil());
+             "is_inbound"_a, "budget"_a);
   module.def("nearest", nearest, "view"_a, "clock"_a, "place"_a, "candidates"_a, "k"_a,
              "cost_limit"_a, "is_inbound"_a, "max_settled"_a, "budget"_a, WithoutGil());
 }

@@ -1,11 +1,7 @@
 #include "bindings/handles.hpp"
-#include "solvers/stops/gsp.hpp"
-#include "solvers/stops/heuristic.hpp"
-#include "solvers/stops/less.hpp"
+#include "solvers/stops/methods.hpp"
 #include "solvers/stops/product_search.hpp"
-#include "solvers/stops/widening.hpp"
-#include "solvers/windows/timed_orders.hpp"
-#include "solvers/windows/timed_product.hpp"
+#include "solvers/windows/methods.hpp"
 
 namespace byway {
 namespace {

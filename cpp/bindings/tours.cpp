@@ -1,9 +1,5 @@
 #include "bindings/handles.hpp"
-#include "solvers/tours/held_karp.hpp"
-#include "solvers/tours/local_search.hpp"
-#include "solvers/tours/permutation_expanding.hpp"
-#include "solvers/tours/reachability.hpp"
-#include "solvers/tours/spanning_tree.hpp"
+#include "solvers/tours/methods.hpp"
 
 namespace byway {
 namespace {
@@ -60,10 +56,6 @@ TourHandle make_tour(SharedView view, const Site& start, const std::optional<Sit
 void bind_tours(py::module_& module) {
   module.attr("MAX_HELD_KARP_STOPS") = kMaxHeldKarpStops;
   module.attr("MAX_EXPANDED_STOPS") = kMaxExpandedStops;
-  py::class_<Gap>(module, "Gap")
-      .def_readonly("first", &Gap::from)
-      .def_readonly("second", &Gap::to)
-      .def_readonly("is_mutual", &Gap::is_mutual);
   py::class_<TourHandle>(module, "Tour")
       .def(py::init(&make_tour), "view"_a, "start"_a, "end"_a, "stops"_a, "precedence"_a,
            "budget"_a)

@@ -1,4 +1,4 @@
-#include "answer/trip.hpp"
+#include "answer/bundle.hpp"
 #include "bindings/handles.hpp"
 
 namespace byway {

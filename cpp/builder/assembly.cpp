@@ -1,7 +1,6 @@
-#include "builder/assembly.hpp"
-
-#include "builder/local_access.hpp"
-#include "builder/resolution.hpp"
+// Turns an importer's list of arcs (the sections `source.*`) into a graph that can be searched.
+#include "builder/arcs.hpp"
+#include "builder/steps.hpp"
 #include "graph/stored_form.hpp"
 #include "metric/metrics.hpp"
 

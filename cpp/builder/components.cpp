@@ -1,6 +1,6 @@
-#include "builder/components.hpp"
-
+// Finds the islands of a graph: parts that cannot be reached from its main network, or left for it.
 #include "builder/connectivity.hpp"
+#include "builder/steps.hpp"
 
 namespace byway {
 namespace {

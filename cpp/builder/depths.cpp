@@ -1,6 +1,6 @@
-#include "builder/depths.hpp"
-
+// How deep each road lies within local roads. Through traffic keeps to depth 0.
 #include "base/groups.hpp"
+#include "builder/arcs.hpp"
 #include "builder/connectivity.hpp"
 
 namespace byway {

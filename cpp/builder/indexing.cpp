@@ -1,12 +1,7 @@
-#include "builder/indexing.hpp"
-
-#include "builder/spatial.hpp"
+// Adds every index to an assembled graph.
+#include "builder/steps.hpp"
 #include "cch/topology.hpp"
-#include "ch/build/contraction.hpp"
-#include "ch/build/labelling.hpp"
-#include "ch/build/landmark_sets.hpp"
-#include "ch/build/layout.hpp"
-#include "ch/build/summary.hpp"
+#include "ch/build/steps.hpp"
 #include "metric/reweighing.hpp"
 #include "routing/graph_file.hpp"
 

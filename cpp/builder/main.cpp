@@ -13,11 +13,9 @@
 #include <malloc.h>
 #endif
 
-#include "builder/assembly.hpp"
-#include "builder/components.hpp"
-#include "builder/indexing.hpp"
+#include "builder/steps.hpp"
 #include "graph/stored_form.hpp"
-#include "import/dimacs_network.hpp"
+#include "import/dimacs.hpp"
 #include "import/unpacking.hpp"
 
 namespace byway {

@@ -1,8 +1,12 @@
-#include "builder/resolution.hpp"
-
+// Chooses the unit in which a cost is stored.
+//
+// Safety does not hang on this choice: searches add in 64 bits, and a path too long for a 32-bit
+// shortcut stays in the core. The unit is coarsened only to keep that core, which is slow, away
+// from ordinary shortest paths.
 #include <numeric>
 
 #include "base/heap.hpp"
+#include "builder/arcs.hpp"
 
 namespace byway {
 namespace {

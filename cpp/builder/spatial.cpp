@@ -1,7 +1,6 @@
-#include "builder/spatial.hpp"
-
+// Builds the index of segments, and snaps the graph's places to them.
 #include "base/parallel.hpp"
-#include "builder/components.hpp"
+#include "builder/steps.hpp"
 #include "graph/course.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"

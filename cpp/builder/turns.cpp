@@ -1,7 +1,12 @@
-#include "builder/turns.hpp"
-
+// Compiles turn rules into a plain directed graph, so that no search need know of them.
+//
+// A *link* is an edge, or a part of one, in one direction. A rule names two or more links in a row,
+// and forbids them, adds costs to the last, or gives it another class. Each prefix of a rule is
+// a state, as in the automaton of Aho and Corasick, and becomes a vertex with its own copies of the
+// links that may follow. A node's first vertex is that of no state: routes start there.
 #include <map>
 
+#include "builder/arcs.hpp"
 #include "graph/graph.hpp"
 
 namespace byway {

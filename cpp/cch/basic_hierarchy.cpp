@@ -1,6 +1,5 @@
-#include "cch/basic_hierarchy.hpp"
-
 #include "base/workspace.hpp"
+#include "cch/customization.hpp"
 
 namespace byway {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "cch/topology.hpp"
 #include "ch/hierarchy.hpp"
-#include "metric/owned_metric.hpp"
+#include "metric/metrics.hpp"
 
 namespace byway {
 
@@ -44,5 +44,10 @@ class Customization : public Unfolding {
   std::vector<uint32_t> touched_;
   bool fits_ = true;
 };
+
+// A basic customization as an ordinary hierarchy: with every edge that has a way, and no table.
+// For a partial customization, `base` is the hierarchy of the whole one.
+std::shared_ptr<const Hierarchy> basic_hierarchy_of(
+    std::shared_ptr<const Customization> customization, const Hierarchy* base = nullptr);
 
 }  // namespace byway

@@ -1,6 +1,7 @@
-// The places of a graph file (fuel stations, pharmacies), sorted by category.
+// The places of a graph file (fuel stations, pharmacies), sorted by category, and its towns.
 #pragma once
 
+#include "graph/graph.hpp"
 #include "graph/site.hpp"
 
 namespace byway {
@@ -43,6 +44,18 @@ struct Places {
   Span<uint32_t> first;
   Span<Point> points;
   Span<PlaceSite> sites;  // with `node` kNone for a place that is too far from any road
+};
+
+// The names of towns and their parts, for drawing a map. Only maps have these.
+struct Towns {
+  explicit Towns(const Sections& file)
+      : names(file, "town.names"),
+        points(file.get<Point>("town.points", names.size())),
+        ranks(file.get<uint8_t>("town.ranks", names.size())) {}
+
+  Strings names;
+  Span<Point> points;
+  Span<uint8_t> ranks;  // 0 for a city; then a town, a village, a suburb, and anything smaller
 };
 
 }  // namespace byway

@@ -1,10 +1,12 @@
 // Reads the graph (.gr) and coordinate (.co) files of the 9th DIMACS Implementation Challenge.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "base/sections.hpp"
 #include "base/types.hpp"
 #include "graph/geometry.hpp"
 
@@ -24,5 +26,10 @@ struct DimacsFile {
 
 // Throws a FileError that names `name`, the line and the cause.
 DimacsFile parse_dimacs(std::string_view text, const std::string& name);
+
+// Each .gr file gives one cost of the same arcs; a .co file gives the coordinates.
+Sections read_dimacs_network(const std::vector<std::string>& paths,
+                             const std::function<std::string(const std::string& path)>& read_file,
+                             std::vector<std::string> cost_names, bool is_undirected);
 
 }  // namespace byway

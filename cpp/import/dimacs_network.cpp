@@ -1,5 +1,4 @@
-#include "import/dimacs_network.hpp"
-
+// Joins DIMACS files into the source sections of one graph.
 #include <numeric>
 #include <set>
 

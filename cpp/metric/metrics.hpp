@@ -1,6 +1,8 @@
 // What a file says of its arcs beyond their ends: each cost, and their labels and limits.
 #pragma once
 
+#include <memory>
+
 #include "metric/closures.hpp"
 #include "metric/cost.hpp"
 #include "metric/schedules.hpp"
@@ -40,6 +42,16 @@ struct Metric {
   bool allows(ArcId arc) const {
     return allows_class_of(arc) && !(closures && closures->blocks(arc));
   }
+};
+
+// A metric that keeps what it refers to, for an index that outlives its query.
+struct OwnedMetric {
+  std::shared_ptr<const Metrics> metrics;
+  std::shared_ptr<const Cost> cost;
+  Filter filter;
+  std::shared_ptr<const Closures> closures;
+
+  Metric get() const { return {*metrics, *cost, filter, closures.get()}; }
 };
 
 }  // namespace byway

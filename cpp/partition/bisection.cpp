@@ -1,9 +1,13 @@
-#include "partition/bisection.hpp"
-
+// Cuts a graph into cells with few arcs between them.
+//
+// The paper in skyline.hpp uses METIS. The builder links no library, so it bisects by least cuts,
+// which suit roads: vertices are lined up between two far ends, and a maximum flow parts the first
+// third from the last.
 #include <numeric>
 
 #include "base/heap.hpp"
 #include "cch/min_cut.hpp"
+#include "partition/partition_index.hpp"
 
 namespace byway {
 namespace {

@@ -4,7 +4,6 @@
 #include <set>
 
 #include "base/parallel.hpp"
-#include "partition/bisection.hpp"
 #include "partition/skyline.hpp"
 
 namespace byway {

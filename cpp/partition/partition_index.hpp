@@ -7,7 +7,9 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
+#include "graph/graph.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
@@ -41,5 +43,8 @@ struct PartitionIndex {
   Span<Weight> contours;       // of each group, cost by cost
   Span<Weight> paths;          // of each path, cost by cost
 };
+
+// The cell of each vertex.
+std::vector<uint32_t> partition(const Graph& graph, uint32_t cell_count);
 
 }  // namespace byway

@@ -8,7 +8,6 @@
 #include "graph/places.hpp"
 #include "graph/signs.hpp"
 #include "graph/snapping.hpp"
-#include "graph/towns.hpp"
 #include "routing/index_cache.hpp"
 #include "routing/lazy_topology.hpp"
 

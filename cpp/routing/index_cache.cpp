@@ -13,8 +13,8 @@ SharedHierarchy IndexCache::find(const IndexKey& key) {
 void IndexCache::pin(const IndexKey& key, SharedHierarchy hierarchy) {
   const std::lock_guard lock(mutex_);
   const Entry replaced = std::exchange(entries_[key], {std::move(hierarchy), 0, 0});
-  usage_.bytes -= replaced.bytes;
-  usage_.indexes -= replaced.bytes > 0;
+  bytes_ -= replaced.bytes;
+  held_ -= replaced.bytes > 0;
 }
 
 SharedHierarchy IndexCache::find_or_build(const IndexKey& key, const Budget& budget,
@@ -42,7 +42,7 @@ SharedHierarchy IndexCache::find_or_build(const IndexKey& key, const Budget& bud
   lock.lock();
   const size_t bytes = sizeof key + index->own_bytes();
   entries_[key] = {index, bytes, ++clock_};
-  usage_ = {usage_.indexes + 1, usage_.bytes + bytes, usage_.built + 1};
+  ++held_, ++built_, bytes_ += bytes;
   evict();
   changed_.notify_all();
   return index;
@@ -62,20 +62,20 @@ size_t IndexCache::add_demand(const IndexKey& key, size_t work) {
 
 // The newest stays even if it alone is over the bound, or it would be built for every query.
 void IndexCache::evict() {
-  while (usage_.bytes > max_bytes_ && usage_.indexes > 1) {
+  while (bytes_ > max_bytes_ && held_ > 1) {
     const auto oldest = std::ranges::min_element(entries_, {}, [](const auto& entry) {
       return entry.second.bytes ? entry.second.last_use : UINT64_MAX;
     });
-    assert(oldest->second.index && oldest->second.bytes <= usage_.bytes);
-    usage_.bytes -= oldest->second.bytes;
-    --usage_.indexes;
+    assert(oldest->second.index && oldest->second.bytes <= bytes_);
+    bytes_ -= oldest->second.bytes;
+    --held_;
     entries_.erase(oldest);
   }
 }
 
-IndexCache::Usage IndexCache::usage() {
+std::pair<size_t, size_t> IndexCache::held_and_built() {
   const std::lock_guard lock(mutex_);
-  return usage_;
+  return {held_, built_};
 }
 
 }  // namespace byway

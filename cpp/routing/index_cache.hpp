@@ -18,10 +18,6 @@ using SharedHierarchy = std::shared_ptr<const Hierarchy>;
 
 class IndexCache {
  public:
-  struct Usage {
-    size_t indexes = 0, bytes = 0, built = 0;
-  };
-
   explicit IndexCache(size_t max_bytes) : max_bytes_(max_bytes) {}
 
   // Never waits; null if it is not there yet.
@@ -39,7 +35,7 @@ class IndexCache {
   // or trying to, sets that back to 0.
   size_t add_demand(const IndexKey& key, size_t work);
 
-  Usage usage();
+  std::pair<size_t, size_t> held_and_built();
   size_t max_bytes() const { return max_bytes_; }
 
  private:
@@ -57,7 +53,7 @@ class IndexCache {
   std::unordered_map<IndexKey, Entry, IndexKey::Hash> entries_;
   std::unordered_map<size_t, size_t> demand_;  // by a key's hash; a collision only builds early
   uint64_t clock_ = 0;
-  Usage usage_;
+  size_t held_ = 0, built_ = 0, bytes_ = 0;
 };
 
 }  // namespace byway

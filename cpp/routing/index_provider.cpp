@@ -1,9 +1,7 @@
 #include "routing/index_provider.hpp"
 
-#include "cch/basic_hierarchy.hpp"
-#include "ch/build/filtering.hpp"
-#include "ch/build/labelling.hpp"
-#include "ch/build/layout.hpp"
+#include "cch/customization.hpp"
+#include "ch/build/steps.hpp"
 #include "metric/reweighing.hpp"
 #include "routing/view.hpp"
 

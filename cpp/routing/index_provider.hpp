@@ -8,7 +8,7 @@
 //   built ahead of any query: the hierarchies of named views, and of a live state.
 #pragma once
 
-#include "metric/owned_metric.hpp"
+#include "metric/metrics.hpp"
 #include "routing/index_cache.hpp"
 
 namespace byway {

@@ -32,14 +32,11 @@ def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRou
     costs = sorted(used | set(map(names.index, budgets))) or [0]
     _require_few(problem, costs)
     program = [
-        _loops.Instruction(
-            _loops.Operation[operation],
-            costs.index(int(operand)) if operation == "cost" else operand,
-        )
+        (_loops.Operation[operation], costs.index(int(operand)) if operation == "cost" else operand)
         for operation, _, operand in steps
     ]
     limits = [budgets.get(names[cost], math.inf) for cost in costs]
-    found = _loops.lowest_score(
+    route, lower_bound, overflows = _loops.lowest_score(
         problem.view,
         problem.start,
         problem.end,
@@ -50,11 +47,10 @@ def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRou
         uses_partition=uses_partition,
         budget=problem.budget,
     )
-    route, lower_bound = found.route, found.lower_bound
     if not route:
         has_route = problem.view.route([problem.start, problem.end], problem.budget)
         return NoRoute("no route keeps within the budgets") if has_route else NoRoute()
-    if found.overflows:
+    if overflows:
         raise InvalidQueryError(
             "it overflows on the best route; scale the costs down", field="multi_cost.score"
         )
@@ -66,13 +62,13 @@ def _pareto(problem: Problem) -> Solution | NoRoute:
     names, epsilon = problem.graph.costs, problem.request.epsilon
     costs = [names.index(name) for name in problem.request.costs or names]
     _require_few(problem, costs)
-    front = _loops.pareto(problem.view, problem.start, problem.end, costs, epsilon, problem.budget)
-    routes, is_whole = front.routes, front.is_whole
+    view, budget = problem.view, problem.budget
+    routes, is_whole = _loops.pareto(view, problem.start, problem.end, costs, epsilon, budget)
     if not routes:
         return NoRoute()
     if is_whole and not epsilon:
         return Solution(routes)
-    cheapest = problem.view.route([problem.start, problem.end], problem.budget.without_deadline())
+    cheapest = view.route([problem.start, problem.end], budget.without_deadline())
     reason = "the routes cover the front within 1 + epsilon" if is_whole else _STOPPED_EARLY
     return Solution(routes, False, cheapest.cost if cheapest else 0, reason)
 

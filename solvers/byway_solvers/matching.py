@@ -27,15 +27,8 @@ class HiddenMarkov(Solver):
             request.leg_per_fix,
             problem.budget,
         )
-        if not (routes := found.routes):
+        if not found["routes"]:
             return NoRoute("no two fixes lie near roads that join them")
         return Matched(
-            routes,
-            optimal=False,
-            reason="a match is the likeliest route that was found",
-            confidences=found.confidences,
-            parts=found.parts,
-            lats=found.lats,
-            lons=found.lons,
-            distances_meters=found.metres,
+            **found, optimal=False, reason="a match is the likeliest route that was found"
         )

@@ -16,11 +16,9 @@ _SETTLED_OF_A_SWEEP, _SETTLED_OF_A_CANDIDATE = 3000, 30
 def by_dijkstra(problem: Problem, max_settled: int = sys.maxsize) -> Reached | Solution | NoRoute:
     view, clock, request, budget = problem.view, problem.clock, problem.request, problem.budget
     if problem.kind == "isochrone":
-        found = _loops.isochrone(
-            view, clock, problem.starts, request.budgets, request.inbound, budget
-        )
+        limits = request.budgets
         return Reached(
-            nodes=found.nodes, costs=found.costs, places=found.origins, areas=found.areas
+            **_loops.isochrone(view, clock, problem.starts, limits, request.inbound, budget)
         )
     (candidates,), k = problem.stops, request.k or 1
     most = request.budget if request.HasField("budget") else math.inf

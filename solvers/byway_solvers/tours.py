@@ -30,7 +30,7 @@ def _solve(
         problem.view, problem.start, problem.end, problem.stops, problem.precedence, problem.budget
     )
     if gap := tour.find_gap(problem.budget):
-        return _explain(problem, gap)
+        return _explain(problem, *gap)
     outcome = method(tour)
     # Where turns are restricted, a heuristic can miss the one order that works.
     if is_undecided(outcome) and len(problem.stops) <= _loops.MAX_HELD_KARP_STOPS:
@@ -50,11 +50,10 @@ def _solve_exactly(
     return _solve(problem, with_fallback, STOPPED_EARLY)
 
 
-def _explain(problem: Problem, gap: _loops.Gap) -> NoRoute:
-    first, second = gap.first, gap.second
+def _explain(problem: Problem, first: int, second: int, is_mutual: bool) -> NoRoute:
     sites = [*(stop[0] for stop in problem.stops), problem.start, problem.end or problem.start]
     names = [*(f"visit[{index}]" for index in range(len(problem.stops))), "the start", "the end"]
-    back = ", nor back" if gap.is_mutual else ""
+    back = ", nor back" if is_mutual else ""
     return NoRoute(
         f"there is no route from {names[first]} to {names[second]}{back}",
         (sites[first], sites[second]),

@@ -72,14 +72,14 @@ def test_a_second_total_counts_turns_and_follows_live_costs(towns, form):
 def test_many_preferences_earn_a_bound_and_stay_exact(grid):
     town, chance = Built(grid.path), random.Random(1)
     town.matrix(NODES, restrictions={"closed_edges": [1]})  # which builds the CCH topology
-    before = town.graph._file.view_usage().made
+    before = town.graph._file.indexes_held_and_built()[1]
     for _ in range(400):
         ends, factor = chance.sample(range(3600), 2), chance.uniform(1.5, 4)
         ours, plain = (
             town.route(*ends, preferences={"toll": factor}, solver=s) for s in ("", "dijkstra")
         )
         assert ours["cost"] == plain["cost"]
-    assert town.graph._file.view_usage().made > before
+    assert town.graph._file.indexes_held_and_built()[1] > before
 
 
 def test_a_damaged_compressed_section_is_refused_even_unchecked(towns, tmp_path):

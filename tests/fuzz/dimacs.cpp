@@ -1,9 +1,7 @@
 // Any text is a FileError or a valid graph. A zero byte sets off a second file.
 #include "import/dimacs.hpp"
 
-#include "builder/assembly.hpp"
-#include "builder/indexing.hpp"
-#include "import/dimacs_network.hpp"
+#include "builder/steps.hpp"
 #include "routing/view.hpp"
 
 using namespace byway;

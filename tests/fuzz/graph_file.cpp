@@ -16,14 +16,9 @@
 #include "partition/partition_index.hpp"
 #include "routing/router.hpp"
 #include "solvers/alternatives/alternatives.hpp"
-#include "solvers/multicost/label_search.hpp"
-#include "solvers/multicost/pareto.hpp"
-#include "solvers/multicost/partition_search.hpp"
-#include "solvers/stops/gsp.hpp"
-#include "solvers/stops/heuristic.hpp"
-#include "solvers/stops/less.hpp"
+#include "solvers/multicost/methods.hpp"
+#include "solvers/stops/methods.hpp"
 #include "solvers/stops/product_search.hpp"
-#include "solvers/stops/widening.hpp"
 
 using namespace byway;
 

@@ -3,8 +3,7 @@
 
 #include <random>
 
-#include "builder/assembly.hpp"
-#include "builder/indexing.hpp"
+#include "builder/steps.hpp"
 #include "routing/view.hpp"
 
 namespace byway {

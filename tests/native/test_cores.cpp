@@ -5,7 +5,7 @@
 #include <fstream>
 #include <map>
 
-#include "base/cores.hpp"
+#include "base/parallel.hpp"
 
 namespace byway {
 namespace {

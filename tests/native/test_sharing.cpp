@@ -36,7 +36,7 @@ TEST(Sharing, AnswersStayRightWhileTheCacheEvicts) {
       EXPECT_EQ(view.weighted().cost.scale.value(last), oracles[avoided][9]);
     }
   });
-  EXPECT_EQ(file->indexes.usage().indexes, 1u);
+  EXPECT_EQ(file->indexes.held_and_built().first, 1u);
 }
 
 TEST(Sharing, AViewIsMadeOnceThoughItsFirstMakersAreCancelled) {
@@ -51,7 +51,7 @@ TEST(Sharing, AViewIsMadeOnceThoughItsFirstMakersAreCancelled) {
       EXPECT_LT(thread, 3u);
     }
   });
-  EXPECT_EQ(file->indexes.usage().built, 1u);
+  EXPECT_EQ(file->indexes.held_and_built().second, 1u);
 }
 
 TEST(Sharing, AListIsIndexedOnFirstUse) {

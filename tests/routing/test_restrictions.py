@@ -78,7 +78,7 @@ def test_any_number_of_labels_and_limit_values(built):
 class TestViews:
     @staticmethod
     def made(planner):
-        return planner.graph._file.view_usage().made
+        return planner.graph._file.indexes_held_and_built()[1]
 
     def test_a_view_is_made_once_however_many_threads_ask(self, grid):
         planner = Built(grid.path)
@@ -137,8 +137,8 @@ class TestViews:
         planner.engine = Engine([planner.graph])
         for cost in ("time", "length", "time"):
             planner.matrix(NODES, cost=cost, restrictions={"avoid": ["toll"]})
-        usage = planner.graph._file.view_usage()
-        assert (usage.views, usage.made) == (1, 3)
+        usage = planner.graph._file.indexes_held_and_built()
+        assert usage == (1, 3)
 
 
 def test_info_says_when_restricted_queries_are_slow(town):

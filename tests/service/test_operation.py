@@ -164,8 +164,8 @@ def test_the_process_that_made_a_named_view_uses_the_shared_copy_and_its_labels(
     adopt_views(graphs, make_views(graphs, [Restrictions(**no_toll)]))
     nodes = {"nodes": [*range(400)] * 2}
     planner.ask(restrictions=no_toll, pairs={"starts": nodes, "ends": nodes})
-    usage = planner.graph._file.view_usage()
-    assert (usage.views, usage.made) == (0, 1)
+    usage = planner.graph._file.indexes_held_and_built()
+    assert usage == (0, 1)
 
 
 @pytest.mark.slow

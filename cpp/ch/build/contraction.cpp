@@ -1,9 +1,14 @@
-#include "ch/build/contraction.hpp"
-
+// Builds a contraction hierarchy, plain or restricted. Source: Rice, "Algorithms for Constrained
+// Route Planning in Road Networks", chapters 3 and 4.
+//
+// The thesis contracts one vertex at a time. Here each round takes every vertex that is less
+// important than all its neighbours, plans them in parallel on a graph that stands still, and then
+// applies the plans in order. So the result does not depend on the number of threads.
 #include <deque>
 #include <numeric>
 
 #include "base/parallel.hpp"
+#include "ch/build/steps.hpp"
 #include "ch/build/witness.hpp"
 
 namespace byway {

@@ -1,10 +1,8 @@
-#include "ch/build/filtering.hpp"
-
+// Makes an ordinary hierarchy for one set of restrictions.
 #include <numeric>
 
 #include "ch/build/detours.hpp"
-#include "ch/build/layout.hpp"
-#include "ch/build/summary.hpp"
+#include "ch/build/steps.hpp"
 
 namespace byway {
 namespace {

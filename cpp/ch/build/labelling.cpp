@@ -1,4 +1,9 @@
-#include "ch/build/labelling.hpp"
+// Hub labels from a hierarchy. Source: Abraham, Delling, Goldberg and Werneck, "Hierarchical Hub
+// Labelings for Shortest Paths".
+//
+// A rank's label lists the ranks that it climbs to by shortest ways, with their distances. It is
+// the union of the labels one shortcut up, less the hubs that are nearer by way of another.
+#include "ch/build/steps.hpp"
 
 namespace byway {
 

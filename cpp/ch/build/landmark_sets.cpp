@@ -1,8 +1,8 @@
-#include "ch/build/landmark_sets.hpp"
-
+// Chooses and measures the sets of landmarks that ch/query/landmarks.hpp reads.
 #include "base/lanes.hpp"
 #include "base/parallel.hpp"
 #include "base/search.hpp"
+#include "ch/build/steps.hpp"
 #include "ch/query/landmarks.hpp"
 
 namespace byway {

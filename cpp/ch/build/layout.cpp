@@ -1,4 +1,5 @@
-#include "ch/build/layout.hpp"
+// Turns a contracted overlay into the sections of a hierarchy, ordered for the cache.
+#include "ch/build/steps.hpp"
 
 namespace byway {
 namespace {

@@ -1,5 +1,5 @@
-#include "ch/build/summary.hpp"
-
+// What is worked out from the shortcuts of a hierarchy once they are final.
+#include "ch/build/steps.hpp"
 #include "ch/query/many_to_many.hpp"
 
 namespace byway {

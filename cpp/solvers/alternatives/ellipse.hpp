@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/groups.hpp"
-#include "base/numbering.hpp"
+#include "base/workspace.hpp"
 #include "solvers/alternatives/simple_paths.hpp"
 
 namespace byway {

@@ -1,6 +1,9 @@
-#include "solvers/multicost/cover.hpp"
-
-#include "solvers/multicost/label_search.hpp"
+// Undominated paths that cover a front of two costs within a factor, without listing that front.
+//
+// What the paths so far leave uncovered is a row of boxes. One search, for the weighted sum along
+// the chord over a box, mostly finds a path in it or shows that there is none. Only where the front
+// bends away from the chord are labels needed.
+#include "solvers/multicost/methods.hpp"
 #include "solvers/multicost/weighted_sum.hpp"
 
 namespace byway {
@@ -46,7 +49,7 @@ class Cover {
 
   std::optional<Leg> by_labels(const Weighting& weigh, const Totals& box) {
     using enum Score::Operation;
-    std::vector<Score::Instruction> program;
+    Score::Program program;
     for (const size_t i : {0, 1}) {
       const double slope = criteria_.cost(i).scale.exact_units(double(weigh.multipliers[i]));
       program.insert(program.end(), {{kCost, double(i)}, {kNumber, slope}, {kMultiply, 0}});

@@ -1,5 +1,5 @@
-#include "solvers/multicost/label_search.hpp"
-
+// The path with the lowest score, by a search of the whole graph with exact lower bounds.
+#include "solvers/multicost/methods.hpp"
 #include "solvers/multicost/score_search.hpp"
 
 namespace byway {

@@ -1,9 +1,9 @@
-#include "solvers/multicost/pareto.hpp"
-
-#include "base/numbering.hpp"
+// One path for each undominated vector of costs: A* in lexicographic order, as in BOA* and
+// NAMOA*dr.
 #include "base/path_tree.hpp"
+#include "base/workspace.hpp"
 #include "partition/front.hpp"
-#include "solvers/multicost/cover.hpp"
+#include "solvers/multicost/methods.hpp"
 
 namespace byway {
 namespace {

@@ -43,11 +43,10 @@ int growth_of(Score::Operation operation) {
 
 }  // namespace
 
-Score::Score(std::vector<Instruction> program, Curvature shape)
-    : curvature(shape), program_(std::move(program)) {
+Score::Score(Program program, Curvature shape) : curvature(shape), program_(std::move(program)) {
   int depth = 0;
   bool is_valid = true;
-  for (const auto [operation, operand] : program_) {
+  for (const auto& [operation, operand] : program_) {
     depth += growth_of(operation);
     is_valid &= depth > 0 && depth <= int(kMaxDepth) && operation >= Operation::kNumber &&
                 operation <= Operation::kExp &&
@@ -61,7 +60,7 @@ Number Score::evaluate(Leaf&& cost, Limit&& limit) const {
   std::array<Number, kMaxDepth> below;
   size_t depth = 0;
   Number top{0};
-  for (const auto [operation, operand] : program_) {
+  for (const auto& [operation, operand] : program_) {
     switch (operation) {
       case Operation::kNumber: below[depth++] = std::exchange(top, Number{operand}); continue;
       case Operation::kCost: below[depth++] = std::exchange(top, cost(size_t(operand))); continue;

@@ -32,12 +32,10 @@ class Score {
     kExp
   };
 
-  struct Instruction {
-    Operation operation;
-    double operand;  // the number, or the index of the cost
-  };
+  // Each operation with its operand: the number, or the index of the cost.
+  using Program = std::vector<std::pair<Operation, double>>;
 
-  Score(std::vector<Instruction> program, Curvature curvature);
+  Score(Program program, Curvature curvature);
 
   // A part that overflows stops at the largest double. That is its value at some lower totals, so
   // the result is still a true lower bound.
@@ -55,7 +53,7 @@ class Score {
   template <class Number, class Leaf, class Limit>
   Number evaluate(Leaf&& cost, Limit&& limit) const;
 
-  std::vector<Instruction> program_;
+  Program program_;
 };
 
 }  // namespace byway

@@ -4,7 +4,7 @@
 
 #include <deque>
 
-#include "base/numbering.hpp"
+#include "base/workspace.hpp"
 #include "solvers/multicost/score_bounds.hpp"
 
 namespace byway {

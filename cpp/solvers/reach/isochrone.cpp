@@ -1,6 +1,7 @@
-#include "solvers/reach/isochrone.hpp"
-
+// All that lies within some cost limits of the nearest origin: the nodes, and the ground round the
+// roads, up to the spot on each at which the limit is reached. One search serves all the limits.
 #include "solvers/reach/areas.hpp"
+#include "solvers/reach/methods.hpp"
 
 namespace byway {
 namespace {

@@ -1,8 +1,8 @@
-#include "solvers/reach/nearest.hpp"
-
+// The k cheapest candidates, by a Dijkstra search that ends at the last of them.
 #include <set>
 
 #include "routing/router.hpp"
+#include "solvers/reach/methods.hpp"
 
 namespace byway {
 

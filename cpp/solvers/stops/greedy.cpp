@@ -1,6 +1,6 @@
-#include "solvers/stops/greedy.hpp"
-
+// A quick route to hold while a slow method runs: always on to the nearest open stop (Rice, 7.4.4).
 #include "ch/query/ch_potential.hpp"
+#include "solvers/stops/methods.hpp"
 
 namespace byway {
 

@@ -1,6 +1,6 @@
-#include "solvers/stops/gsp.hpp"
-
+// Stops in a fixed order: the dynamic programme of Rice, chapter 5, with one sweep for each stop.
 #include "ch/query/rphast.hpp"
+#include "solvers/stops/methods.hpp"
 #include "solvers/stops/retrace.hpp"
 
 namespace byway {

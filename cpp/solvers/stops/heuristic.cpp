@@ -1,9 +1,8 @@
-#include "solvers/stops/heuristic.hpp"
-
-#include "solvers/stops/gsp.hpp"
+// Errands with many stops: the local search of tours, on a table of the likeliest candidates. The
+// order that it finds then gets the best of all candidates.
+#include "solvers/stops/methods.hpp"
 #include "solvers/stops/shortlist.hpp"
-#include "solvers/stops/widening.hpp"
-#include "solvers/tours/local_search.hpp"
+#include "solvers/tours/methods.hpp"
 
 namespace byway {
 namespace {

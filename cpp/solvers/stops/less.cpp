@@ -1,9 +1,13 @@
-#include "solvers/stops/less.hpp"
-
+// Stops in the best order, by level sweeping (Rice, 6.4.2 and 7.6.2).
+//
+// A *stage* is a set of stops that have been made, and a level holds the stages of one size. Each
+// sweep carries as many stages as a row has lanes, from all candidates to all candidates. Costs are
+// kept at the candidates only, so memory is the number of stages times that of candidates.
 #include <bit>
 #include <map>
 
 #include "ch/query/rphast.hpp"
+#include "solvers/stops/methods.hpp"
 #include "solvers/stops/retrace.hpp"
 
 namespace byway {

@@ -1,8 +1,10 @@
-#include "solvers/stops/widening.hpp"
-
+// Runs an exact method on ever longer shortlists, until no candidate that is left out could help.
+//
+// The thesis prunes once, by the cost of a greedy route. Solving a short list first gives a far
+// lower cost to prune by, and a good route to fall back on when the time runs out.
 #include <numeric>
 
-#include "solvers/stops/greedy.hpp"
+#include "solvers/stops/methods.hpp"
 #include "solvers/stops/shortlist.hpp"
 
 namespace byway {

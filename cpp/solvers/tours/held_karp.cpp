@@ -1,8 +1,9 @@
-#include "solvers/tours/held_karp.hpp"
-
+// The exact tour by dynamic programming over subsets. Source: Held and Karp, "A Dynamic Programming
+// Approach to Sequencing Problems". Here a row of vector lanes stands for the stop that comes next.
 #include <bit>
 
 #include "base/lanes.hpp"
+#include "solvers/tours/methods.hpp"
 
 namespace byway {
 namespace {

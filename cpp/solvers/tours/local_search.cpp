@@ -1,8 +1,12 @@
-#include "solvers/tours/local_search.hpp"
-
+// A good order, and a good choice of candidates, for more stops than an exact method can take.
+//
+// Iterated local search: perturb the route (a *kick*), descend with three-opt, choose the best
+// candidates for the new order, and keep the result unless it is much worse. The number of kicks
+// follows from the number of stops, so the answer does not depend on the machine unless the time
+// runs out.
 #include <random>
 
-#include "solvers/tours/reachability.hpp"
+#include "solvers/tours/methods.hpp"
 #include "solvers/tours/three_opt.hpp"
 
 namespace byway {

@@ -1,8 +1,9 @@
-#include "solvers/tours/permutation_expanding.hpp"
-
+// The exact tour by a best-first search over partial orders. Source: Yajun Yang et al.,
+// "Finding the Shortest Path with Vertex Constraint over Large Graphs", section 4.
 #include <deque>
 
 #include "routing/router.hpp"
+#include "solvers/tours/methods.hpp"
 
 namespace byway {
 namespace {

@@ -1,4 +1,5 @@
-#include "solvers/tours/reachability.hpp"
+// Where some places cannot be reached from others: whether a tour exists, and an order that works.
+#include "solvers/tours/methods.hpp"
 
 namespace byway {
 

@@ -1,6 +1,7 @@
-#include "solvers/tours/spanning_tree.hpp"
-
-#include "solvers/tours/reachability.hpp"
+// What minimum spanning trees give a tour: an order, and a lower bound.
+// Source of the order: Yajun Yang et al., "Finding the Shortest Path with Vertex Constraint
+// over Large Graphs", section 5. A pair of sites weighs the cheaper of its two directions.
+#include "solvers/tours/methods.hpp"
 
 namespace byway {
 namespace {

@@ -1,7 +1,10 @@
-#include "solvers/windows/annealing.hpp"
-
+// Simulated annealing over the order of a time-window problem's stops, and their candidates. It
+// runs on a table of estimated travel times, with a penalty for lateness. Each result is then
+// routed under the clock, which corrects the estimates for the next round.
 #include <numeric>
 #include <random>
+
+#include "solvers/windows/methods.hpp"
 
 namespace byway {
 namespace {

@@ -1,9 +1,12 @@
-#include "solvers/windows/timed_orders.hpp"
-
+// Dynamic programming over the sets of stops, with the earliest moment for each set and last site.
+// Source: Dumas, Desrosiers, Gélinas and Solomon, "An Optimal Algorithm for the Traveling Salesman
+// Problem with Time Windows". A state is pruned once a required stop is out of reach from it, or
+// the best route cannot be beaten. Each pass is a beam search, wider than the last. A pass that
+// drops no state that mattered is a proof.
 #include "base/flat_map.hpp"
 #include "base/path_tree.hpp"
-#include "solvers/windows/annealing.hpp"
 #include "solvers/windows/completion_bound.hpp"
+#include "solvers/windows/methods.hpp"
 
 namespace byway {
 namespace {

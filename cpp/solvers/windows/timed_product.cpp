@@ -1,10 +1,15 @@
-#include "solvers/windows/timed_product.hpp"
-
+// The search on the product of the roads and the stops made, under a clock. Source: Rice,
+// "Algorithms for Constrained Route Planning in Road Networks", section 6.3.
+//
+// Earlier is never worse, so one label for each state is enough. The thesis searches from both
+// ends; the moment of the end is not known, so this search runs forward only, and can use A*
+// potentials instead.
 #include <deque>
 
 #include "base/flat_map.hpp"
 #include "base/path_tree.hpp"
 #include "solvers/stops/product_search.hpp"
+#include "solvers/windows/methods.hpp"
 
 namespace byway {
 namespace {

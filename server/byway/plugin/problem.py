@@ -136,19 +136,19 @@ class Problem:
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
         snap = self.graph._file.snap
         setting = radius, self.budget, field, _MAX_SNAPS_IN_PIECE, heading, role
-        snapped = snap(self.view, lats, lons, *setting)
-        if (sites := snapped.sites) is not None:
-            self._snaps += snapped.pieces
+        sites, pieces, index, metres = snap(self.view, lats, lons, *setting)
+        if sites is not None:
+            self._snaps += pieces
             return sites
-        if (index := snapped.refused) is None:
+        if index is None:
             lack = "has coordinates" if heading is None else "runs in its heading"
             raise InvalidQueryError(f"no road that the query may use {lack}", field=field)
         cause = "is not in degrees (lat ±90, lon ±180)"
-        if snapped.metres is not None:
-            cause = f"is {snapped.metres:.0f} m from the nearest usable road"
+        if metres is not None:
+            cause = f"is {metres:.0f} m from the nearest usable road"
             cause += "" if heading is None else " in its heading"
             cause += f", beyond snap_radius_meters ({radius:g})"
-        if snap(self.view, [lons[index]], [lats[index]], *setting).sites:
+        if snap(self.view, [lons[index]], [lats[index]], *setting)[0]:
             cause += "; are latitude and longitude swapped?"
         name = f"{field}[{index}]" if is_list else field
         raise InvalidQueryError(f"the point {lats[index]}, {lons[index]} {cause}", field=name)

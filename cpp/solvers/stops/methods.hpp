@@ -1,7 +1,4 @@
-// Runs an exact method on ever longer shortlists, until no candidate that is left out could help.
-//
-// The thesis prunes once, by the cost of a greedy route. Solving a short list first gives a far
-// lower cost to prune by, and a good route to fall back on when the time runs out.
+// The methods for routes with stops. The file of each says how it works.
 #pragma once
 
 #include <functional>
@@ -26,5 +23,24 @@ Distance needed_below(const Errands& errands, const Plan& best, double epsilon);
 // for the very first run is thrown instead.
 Plan solve_by_widening(const Errands& errands, double epsilon, Pruning pruning,
                        const Budget& budget, const ExactMethod& method);
+
+// An ExactMethod.
+void gsp(const Errands& errands, const Selection& selection, const Budget& budget, Plan& best);
+
+constexpr uint32_t kMaxLessStops = 64;
+
+// How many stages the precedence allows; counting ends at `most`.
+size_t count_stages(const Precedence& precedence, size_t most);
+
+// An ExactMethod, if it returns true. A level with more than `beam` stages keeps only that many of
+// the most promising, which makes it a heuristic.
+bool less(const Errands& errands, const Selection& selection, size_t beam, const Budget& budget,
+          Plan& best);
+
+// Always on to the nearest open stop. It can run into a dead end, and then has no route though one
+// may exist.
+Plan greedy_plan(const Errands& errands, const Selection& selection, const Budget& budget);
+
+Plan search_locally(const Errands& errands, double effort, const Budget& budget);
 
 }  // namespace byway

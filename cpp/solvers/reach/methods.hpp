@@ -1,11 +1,26 @@
-// The k cheapest candidates, by a Dijkstra search that ends at the last of them.
+// The methods for what lies within reach of some places. The file of each says how it works.
 #pragma once
+
+#include <string>
 
 #include "clock/multi_source_dijkstra.hpp"
 #include "clock/stay.hpp"
 #include "graph/site_list.hpp"
 
 namespace byway {
+
+// The outlines of this many limits can be kept apart within one cell of the raster.
+constexpr size_t kMaxCostLimits = 32;
+
+struct Isochrone {
+  std::vector<uint32_t> nodes, origins;
+  std::vector<double> costs;
+  std::vector<std::string> areas;  // GeoJSON, for each limit; none without coordinates
+};
+
+// The limits rise.
+Isochrone find_isochrone(MultiSourceDijkstra& dijkstra, Span<double> cost_limits,
+                         const Budget& budget);
 
 struct Near {
   uint32_t candidate;
