@@ -1,5 +1,6 @@
 """The list of commands."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -8,7 +9,8 @@ from typer.core import TyperCommand, TyperOption
 from byway.features import FEATURES
 from byway_cli.building import build
 from byway_cli.bulk import tables
-from byway_cli.queries import batch, compare, isochrone, kinds, match, query
+from byway_cli.flags.groups import with_groups
+from byway_cli.queries import batch, compare, isochrone, kinds, match
 from byway_cli.service import demo, explore, info, serve
 
 _FEATURE_OF_FLAG = {
@@ -63,18 +65,14 @@ def _before_any_command(
     pass
 
 
-for command in (build.build, info.info, serve.serve, batch.batch, explore.explore, demo.demo):
-    app.command(cls=_Command)(command)
-for command in (
-    *kinds.COMMANDS,
-    isochrone.isochrone,
-    match.match,
-    tables.pairs,
-    tables.matrix,
-    query.query,
-    compare.compare,
-):
-    app.command(cls=_Command, rich_help_panel="Queries")(command)
+def _add(*commands: Callable[..., None], panel: str | None = "Queries") -> None:
+    for command in commands:
+        app.command(cls=_Command, rich_help_panel=panel)(with_groups(command))
+
+
+_add(build.build, info.info, serve.serve, batch.batch, explore.explore, demo.demo, panel=None)
+_add(*kinds.COMMANDS, isochrone.isochrone, match.match)
+_add(tables.pairs, tables.matrix, kinds.query, compare.compare)
 
 
 def run(words: list[str]) -> None:

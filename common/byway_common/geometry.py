@@ -19,12 +19,13 @@ def positions(route: Route) -> NDArray[np.float64]:
     return np.asarray((zigzag >> 1 ^ -(zigzag & 1)).reshape(-1, 2).cumsum(axis=0) / 1e6)
 
 
-def route_feature(route: Route) -> dict[str, Any]:
+def feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def route_feature(route: Route, **more: object) -> dict[str, Any]:
     line = positions(route)[:, ::-1].tolist()
     # A LineString has two positions, even if the route stays where it is.
     geometry = {"type": "LineString", "coordinates": line * 2 if len(line) == 1 else line}
-    return {
-        "type": "Feature",
-        "geometry": geometry if line else None,
-        "properties": dict(sorted(route.totals.items())) | {"cost": route.cost},
-    }
+    properties = dict(sorted(route.totals.items()), cost=route.cost, **more)
+    return feature(geometry if line else None, properties)

@@ -8,17 +8,15 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 from byway.errors import FileError
-from byway.importers.options import ImportOptions
-from byway_cli.flags.groups import with_groups
-from byway_cli.flags.reading import read_options
-from byway_cli.output.names import format_named
+from byway_cli.flags.groups import panel
+from byway_cli.flags.reading import ReadingFlags
+from byway_cli.output.files import format_named
 
-_index_flag = functools.partial(Option, rich_help_panel="Indexes")
+_index_flag = panel("Indexes")
 
 
-@with_groups(reading=read_options)
 def build(
-    reading: ImportOptions,
+    reading: ReadingFlags,
     files: Annotated[list[Path], Argument(help="The network; for DIMACS, its .gr and .co files.")],
     output: Annotated[Path, Option("--output", "-o", help="The graph file to write.")],
     cost: Annotated[
@@ -101,9 +99,5 @@ def build(
         index_graph(files[0], output, indexing)
         return
     inputs = [*files, *filter(None, [nodes, turns, speeds]), *(places or ()), *reading.own_files]
-    build_graph(
-        lambda: read_network(files, nodes, places or (), reading, turns, speeds),
-        output,
-        indexing,
-        inputs,
-    )
+    read = functools.partial(read_network, files, nodes, places or (), reading, turns, speeds)
+    build_graph(read, output, indexing, inputs)

@@ -24,8 +24,8 @@ class Block(NamedTuple):
     """NaN for a bad row, and for the rows of a list, which are only looked up."""
     totals: NDArray[np.float64]
     errors: dict[int, str]
-    notes: list[tuple[int, str]]
-    """Both by the row of the whole table."""
+    """By the row of the whole table."""
+    far_places: list[str]
 
     def messages(self) -> list[str]:
         return [self.errors.get(row, "") for row in range(self.rows.start, self.rows.stop)]
@@ -39,7 +39,10 @@ def refuse_result_columns(table: Table, totals: Sequence[str] = ()) -> None:
 def ask_rows(
     solve: Callable[[Query], Answer], settings: Query, places: PlaceRows, totals: Sequence[str] = ()
 ) -> Iterator[Block]:
-    """In order. A query that is refused is halved, until each bad row stands alone."""
+    """In order. A query that is refused is halved, until each bad row stands alone.
+
+    Those rows are added to `places.errors`.
+    """
     for first in range(0, len(places.table), _ROWS_PER_QUERY):
         rows = range(first, min(first + _ROWS_PER_QUERY, len(places.table)))
         errors = {row: places.errors[row] for row in places.errors.keys() & rows}
@@ -61,10 +64,10 @@ def ask_rows(
             if answer.table.costs:
                 others = (answer.table.totals[name].costs for name in totals)
                 cells[:, part - first] = [answer.table.costs, *others]
-            block.notes.extend(
-                (int(part[far.entry or 0]), _SIDES[far.field] + f"it {moved(far.metres)}")
-                for far in far_snaps(answer)
-            )
+            for far in far_snaps(answer):
+                where = places.where(int(part[far.entry or 0]))
+                block.far_places.append(f"{where}: {_SIDES[far.field]}it {moved(far.metres)}")
+        places.errors.update(errors)
         yield block
 
 

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from byway.errors import FileError
-from byway.importers.options import ImportOptions
 from byway_cli.flags.asking import Asker
-from byway_cli.flags.groups import with_groups
-from byway_cli.flags.reading import read_options
+from byway_cli.flags.reading import ReadingFlags
 from byway_cli.output.notes import Listing, note
 from byway_cli.output.table_formats import Style
 
@@ -23,19 +21,11 @@ if TYPE_CHECKING:
 
 @dataclasses.dataclass(frozen=True)
 class PlaceFiles:
-    options: ImportOptions
-    like_input: bool
-
-    def read_pairs(self, asker: Asker, path: Path) -> "PlaceRows":
-        from byway.bulk.places import PAIRS, area_of, read_pairs
-        from byway.importers.tables.reading import read_table
-
-        asker.refuse_to_overwrite(path)
-        table = read_table(path, PAIRS, self.options)
-        pairs = read_pairs(table, area_of(asker.graph), self.options)
-        self.options.columns.require_met()
-        table.report(self.options)
-        return pairs
+    options: ReadingFlags
+    like_input: Annotated[
+        bool,
+        Option("--like-input", help="Write CSV with the input's headers, separator and marks."),
+    ] = False
 
     def read_lists(
         self, asker: Asker, *paths: Path, take: "Callable[[Table], None] | None" = None
@@ -59,9 +49,7 @@ class PlaceFiles:
             places.table.report(self.options)
             far, failed = Listing("far places"), Listing("errors")
             for block in ask_rows(asker.solve, settings, places):
-                places.errors.update(block.errors)
-                for row, text in block.notes:
-                    far.add(f"{places.where(row)}: {text}")
+                far.add(*block.far_places)
                 for row, text in sorted(block.errors.items()):
                     failed.add(f"error: {places.table.where(row)}: {text}")
             if len(places.errors) == len(places.table):
@@ -83,17 +71,6 @@ class PlaceFiles:
     def title(self, table: "Table", column: str | None, usual: str, form: str) -> str:
         """A workbook has no form of its own to keep, so it takes the input's headers."""
         return table.title(column) if column and (self.like_input or form == "xlsx") else usual
-
-
-@with_groups(options=read_options)
-def read_place_files(
-    options: ImportOptions,
-    like_input: Annotated[
-        bool,
-        Option("--like-input", help="Write CSV with the input's headers, separator and marks."),
-    ] = False,
-) -> PlaceFiles:
-    return PlaceFiles(options, like_input)
 
 
 def exit_if_failed(places: "PlaceRows", hint: str) -> None:

@@ -7,24 +7,20 @@ from typing import Annotated
 
 from typer import Option
 
-from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, read_place_files
-from byway_cli.flags.asking import Asker, read_asker
-from byway_cli.flags.groups import with_groups
-from byway_cli.output.names import format_named
-from byway_cli.output.notes import Listing
-from byway_cli.output.progress import progress
+from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed
+from byway_cli.flags.asking import Asker
+from byway_cli.output.files import format_named, write_table
+from byway_cli.output.notes import Listing, progress
 from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable, as_numbers
 
 _CELLS_PER_QUERY = 2_000_000
 
-_command = with_groups(asker=read_asker, files=read_place_files)
 Totals = Annotated[
     list[str] | None,
     Option("--total", metavar="COST", help="Another cost of the same routes. Repeatable."),
 ]
 
 
-@_command
 def pairs(
     asker: Asker,
     files: PlaceFiles,
@@ -39,10 +35,16 @@ def pairs(
 
     Example: byway pairs city.byway --pairs trips.csv --avoid toll -o costs.csv
     """
+    from byway.bulk.places import PAIRS, area_of, read_pairs
+    from byway.importers.tables.reading import read_table
     from byway_cli.bulk.pairs import ask_rows, refuse_result_columns
 
     form = format_named(asker.output, TABLE_WRITERS, "csv")
-    places = files.read_pairs(asker, table)
+    asker.refuse_to_overwrite(table)
+    read = read_table(table, PAIRS, files.options)
+    places = read_pairs(read, area_of(asker.graph), files.options)
+    files.options.columns.require_met()
+    read.report(files.options)
     refuse_result_columns(given := places.table, totals := totals or [])
     kept: Columns = [column.tolist() for column in given.columns.values()]
     if form == "xlsx":
@@ -52,15 +54,9 @@ def pairs(
     def blocks() -> Iterator[Columns]:
         far = Listing("far places")
         for block in ask_rows(asker.solve, asker.settings, places, totals):
-            places.errors.update(block.errors)
-            for row, text in block.notes:
-                far.add(f"{places.where(row)}: {text}")
-            yield [
-                *(cells[block.rows] for cells in kept),
-                block.costs.tolist(),
-                *block.totals.tolist(),
-                block.messages(),
-            ]
+            far.add(*block.far_places)
+            costs = [block.costs.tolist(), *block.totals.tolist()]
+            yield [*(cells[block.rows] for cells in kept), *costs, block.messages()]
 
     titles = [files.title(given, name, name, form) for name in given.columns]
     header = [*titles, "cost", *totals, "error"]
@@ -69,7 +65,6 @@ def pairs(
     exit_if_failed(places, "see `error`")
 
 
-@_command
 def matrix(
     asker: Asker,
     files: PlaceFiles,
@@ -134,4 +129,4 @@ def _write_with_progress(asker: Asker, form: str, table: OutputTable) -> None:
                 yield columns
                 advance(len(columns[0]))
 
-        asker.write_table(form, dataclasses.replace(table, blocks=counted()))
+        write_table(asker.output, form, dataclasses.replace(table, blocks=counted()))

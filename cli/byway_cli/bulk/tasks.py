@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
+from uuid import UUID, uuid4
 
 import numpy as np
 import pyarrow
@@ -35,16 +36,17 @@ class Job:
     graph: Path
     verify: bool
     limits: Limits
-    token: str
-    """New for each job, since the file may have been replaced since the last."""
-    live: Edition | None = field(default=None, compare=False)
+    live: Edition | None = field(compare=False)
     """It travels with the job, so that all parts see one state."""
+    token: UUID = field(default_factory=uuid4)
+    """New for each job, since the file may have been replaced since the last."""
 
 
 class Result(NamedTuple):
     content: bytes
+    size: int
     errors: int
-    notes: list[str]
+    far_places: list[str]
 
 
 _engines = weakref.WeakValueDictionary[Job, Engine]()
@@ -81,23 +83,22 @@ def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> Result:
             written.append(to_json(answer) + "\n")
             errors += answer.HasField("error")
             notes += (f"query {answer.id}: {far}" for far in far_snaps(answer))
-    return Result("".join(written).encode(), errors, notes)
+    return Result("".join(written).encode(), len(lines), errors, notes)
 
 
-def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: bytes) -> Result:
+def answer_pairs(job: Job, done: int, rows: pyarrow.Table, name: str, settings: Query) -> Result:
     """A Parquet file of the rows, with the columns `cost` and `error` added."""
-    table = table_of_arrow(rows, name, done + 1)
+    size, table = len(rows), table_of_arrow(rows, name, done + 1)
     refuse_result_columns(table)
     with _engine_of(job) as engine:
         (graph,) = engine.graphs.values()
         places = read_pairs(table, area_of(graph.describe()), ImportOptions())
-        shared = Query.FromString(settings)
-        blocks = list(ask_rows(lambda query: checked(engine.solve(query)), shared, places))
+        blocks = list(ask_rows(lambda query: checked(engine.solve(query)), settings, places))
     costs = np.concatenate([block.costs for block in blocks])
     rows = rows[: len(costs)].append_column("cost", pyarrow.array(costs, from_pandas=True))
     messages = [message or None for block in blocks for message in block.messages()]
-    notes = [f"{places.where(row)}: {text}" for block in blocks for row, text in block.notes]
+    notes = [text for block in blocks for text in block.far_places]
     rows = rows.append_column("error", pyarrow.array(messages, pyarrow.string()))
     written = pyarrow.BufferOutputStream()
     pyarrow.parquet.write_table(rows, written)
-    return Result(bytes(written.getvalue()), sum(map(bool, messages)), notes)
+    return Result(bytes(written.getvalue()), size, sum(map(bool, messages)), notes)

@@ -3,23 +3,39 @@
 import codecs
 import os
 from pathlib import Path
+from typing import Annotated
 
 from byway.errors import FileError
+from byway_cli.flags.groups import panel
 from byway_common.credentials import Credentials
 
+_flag = panel("Security")
 
-def read_credentials(
-    certificate: Path | None, key: Path | None, authority: Path | None, token_file: Path | None
+
+def _read_credentials(
+    tls_cert: Annotated[
+        Path | None, _flag(help="Our own certificate, in PEM; or set BYWAY_TLS_CERT to its text.")
+    ] = None,
+    tls_key: Annotated[Path | None, _flag(help="Its private key; or BYWAY_TLS_KEY.")] = None,
+    tls_ca: Annotated[
+        Path | None, _flag(help="Who signs the other side's certificates; or BYWAY_TLS_CA.")
+    ] = None,
+    token_file: Annotated[
+        Path | None, _flag(help="Bearer tokens, of which a caller sends the first; or BYWAY_TOKEN.")
+    ] = None,
 ) -> Credentials:
     found = Credentials(
-        _read_pem(certificate, "BYWAY_TLS_CERT"),
-        _read_pem(key, "BYWAY_TLS_KEY"),
-        _read_pem(authority, "BYWAY_TLS_CA"),
+        _read_pem(tls_cert, "BYWAY_TLS_CERT"),
+        _read_pem(tls_key, "BYWAY_TLS_KEY"),
+        _read_pem(tls_ca, "BYWAY_TLS_CA"),
         _read_tokens(token_file),
     )
     if bool(found.certificate) != bool(found.key):
         raise FileError("--tls-cert and --tls-key go together")
     return found
+
+
+CredentialFlags = Annotated[Credentials, _read_credentials]
 
 
 def _read_tokens(path: Path | None) -> tuple[str, ...]:

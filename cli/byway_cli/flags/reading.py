@@ -1,19 +1,16 @@
 """The flags that say how to read tables and layers."""
 
-from typing import Annotated, Any, Literal
-
-from typer import Option
+from typing import Annotated, Literal
 
 from byway.importers.options import ColumnChoices, ImportOptions
+from byway_cli.flags.groups import panel
 from byway_cli.flags.words import named
 from byway_cli.output.notes import note
 
-
-def _flag(*names: str, **settings: Any) -> Any:
-    return Option(*names, rich_help_panel="Reading the input", **settings)
+_flag = panel("Reading the input")
 
 
-def read_options(
+def _read_options(
     column: Annotated[
         list[str] | None,
         _flag(metavar="ROLE=HEADER", help="Name a column, as lat=Breite. Repeatable."),
@@ -29,3 +26,6 @@ def read_options(
     return ImportOptions(
         encoding=encoding, decimal=decimal or "", crs=crs, layer=layer, columns=columns, note=note
     )
+
+
+ReadingFlags = Annotated[ImportOptions, _read_options]

@@ -5,10 +5,10 @@ import json
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
 
 from byway.errors import FileError, InvalidQueryError
-from byway_cli.flags.groups import flag
+from byway_cli.flags.groups import flag, panel, signed
 from byway_cli.flags.words import named, named_numbers
 from byway_client.settings import Flag, Settings
 
@@ -21,6 +21,7 @@ _FLAGS: dict[str, tuple[Any, Flag]] = {
     if hasattr(hint, "__metadata__")
 }
 _SHORTHANDS = {"height": "metres", "weight": "tonnes"}
+_option = panel("Query")
 
 
 def _option_value(text: str) -> object:
@@ -43,21 +44,19 @@ def _read_areas(file: str) -> object:
         raise FileError(f"{file}: not GeoJSON of polygons: {error}") from None
 
 
-def settings_flags() -> Iterable[inspect.Parameter]:
-    def setting(kind: Any, name: str, metavar: str, text: str) -> inspect.Parameter:
-        if kind is bool:
-            dashed = "--" + name.replace("_", "-")
-            return flag(name, bool, False, dashed, help=text, rich_help_panel="Query")
-        typed = str if kind == str | datetime else list[str] if get_origin(kind) else kind
-        return flag(name, typed | None, None, metavar=metavar, help=text, rich_help_panel="Query")
-
+def _flags() -> Iterable[inspect.Parameter]:
     for name, unit in _SHORTHANDS.items():
-        yield setting(float, name, "NUMBER", f"Of the vehicle; {unit} on a map.")
-    for kind, given_as in _FLAGS.values():
-        yield setting(kind, *given_as)
+        option = _option(metavar="NUMBER", help=f"Of the vehicle; {unit} on a map.")
+        yield flag(name, float | None, None, option)
+    for kind, (name, metavar, text) in _FLAGS.values():
+        if kind is bool:
+            yield flag(name, bool, False, _option("--" + name.replace("_", "-"), help=text))
+        else:
+            typed = str if kind == str | datetime else list[str] if get_origin(kind) else kind
+            yield flag(name, typed | None, None, _option(metavar=metavar, help=text))
 
 
-def read_settings(**given: Any) -> "Query":
+def _read_settings(**given: Any) -> "Query":
     """A query with no kind yet."""
     from byway_client.kinds import new_query
 
@@ -74,3 +73,6 @@ def read_settings(**given: Any) -> "Query":
         if value:
             settings[name] = value
     return new_query("", {}, cast(Settings, settings))
+
+
+QueryFlags = Annotated["Query", signed(_read_settings, _flags())]

@@ -4,43 +4,35 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from byway.calling.json_form import to_json
 from byway.errors import InvalidQueryError
 from byway.v1.answer_pb2 import Visit
-from byway_cli.output.amounts import amounts
 from byway_cli.output.report import Report, legs, visit_name
-from byway_cli.output.summary import summary
+from byway_cli.output.summary import amounts, summary
 from byway_cli.output.table_formats import OutputTable
-from byway_common.geometry import positions, route_feature
+from byway_common.geometry import feature, positions, route_feature
 
 _TIMES = ("arrive_at", "wait_seconds", "leave_at")
 
 
-class _Waypoint(NamedTuple):
-    name: str
-    lat: float
-    lon: float
-    properties: dict[str, Any]
-
-
-def _waypoints(report: Report, form: str) -> Iterator[_Waypoint]:
+def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[str, Any]]]:
+    """The latitude, longitude and properties of each stop, and of the ends that have names."""
     if not all(route.geometry for route in report.answer.routes):
         raise InvalidQueryError(f"--format: {form} needs a graph with coordinates (--nodes)")
     for route in report.answer.routes:
         first, last = positions(route)[[0, -1]].tolist()
         if report.start:
-            yield _Waypoint(report.start, first[0], first[1], {})
+            yield first[0], first[1], {"name": report.start}
         for visit in route.visits:
             properties: dict[str, Any] = {**visit.totals, "stop": visit.stop}
             properties |= {name: getattr(visit, name) for name in _TIMES if visit.arrive_at}
-            yield _Waypoint(
-                visit_name(report.query, visit), visit.point.lat, visit.point.lon, properties
-            )
+            properties["name"] = visit_name(report.query, visit)
+            yield visit.point.lat, visit.point.lon, properties
         if report.end not in ("", report.start):
-            yield _Waypoint(report.end, last[0], last[1], dict(route.totals))
+            yield last[0], last[1], {**route.totals, "name": report.end}
 
 
 def feature_collection(features: list[dict[str, Any]]) -> str:
@@ -50,12 +42,8 @@ def feature_collection(features: list[dict[str, Any]]) -> str:
 
 def _geojson(report: Report) -> str:
     points = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [point.lon, point.lat]},
-            "properties": point.properties | {"name": point.name},
-        }
-        for point in _waypoints(report, "geojson")
+        feature({"type": "Point", "coordinates": [lon, lat]}, properties)
+        for lat, lon, properties in _waypoints(report, "geojson")
     ]
     return feature_collection([*map(route_feature, report.answer.routes), *points])
 
@@ -66,8 +54,8 @@ def _gpx(report: Report) -> str:
     def add_point(parent: Element, tag: str, lat: float, lon: float) -> Element:
         return SubElement(parent, tag, lat=f"{lat:.6f}", lon=f"{lon:.6f}")
 
-    for point in _waypoints(report, "gpx"):
-        SubElement(add_point(gpx, "wpt", point.lat, point.lon), "name").text = point.name
+    for lat, lon, properties in _waypoints(report, "gpx"):
+        SubElement(add_point(gpx, "wpt", lat, lon), "name").text = properties["name"]
     for number, route in enumerate(report.answer.routes, 1):
         track = SubElement(gpx, "trk")
         SubElement(track, "name").text = f"Route {number}"

@@ -1,9 +1,9 @@
-"""An answer's routes in words."""
+"""An answer's routes and costs in words, as a driver would say them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from byway.importers.units import METRES, SECONDS
 from byway.v1.answer_pb2 import STATUS_OPTIMAL, Leg, Route, Visit
-from byway_cli.output.amounts import amount, amounts, figure
 from byway_cli.output.notes import for_terminal
 from byway_cli.output.report import Report, legs
 
@@ -62,3 +62,26 @@ def _visit_times(visit: Visit, route: Route) -> str:
     text += f", wait {amount(visit.wait_seconds, 's')}" * bool(visit.wait_seconds)
     text += f", until {_when(visit.leave_at, route)}" * (visit.leave_at != visit.arrive_at)
     return text + "; its hours are unknown" * visit.hours_unknown
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def amounts(totals: Mapping[str, float], units: Mapping[str, str]) -> str:
+    return ", ".join(
+        f"{name} {amount(total, units.get(name, ''))}" for name, total in sorted(totals.items())
+    )
+
+
+def amount(value: float, unit: str) -> str:
+    if unit in ("m", "km"):  # miles stay miles
+        metres = round(value * METRES[unit])
+        return f"{metres} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+    if unit not in SECONDS:
+        return f"{figure(value)} {unit}".strip()
+    seconds = value * SECONDS[unit]
+    if round(seconds) < 60:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours:,} h {minutes} min" if hours else f"{seconds / 60:.1f} min"

@@ -4,21 +4,18 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, BadParameter, Option
+from typer import Argument, BadParameter
 
 from byway.errors import UnavailableError
-from byway.limits import Limits
-from byway_cli.flags import connection
-from byway_cli.flags.shared import with_shared_flags
-from byway_cli.output.notes import Listing, note_errors
-from byway_cli.output.progress import progress
-from byway_common.credentials import Credentials
+from byway_cli.flags.connection import Connection, LimitFlags, message_pool
+from byway_cli.flags.groups import panel
+from byway_cli.flags.settings import QueryFlags
+from byway_cli.output.notes import tally
 
 if TYPE_CHECKING:
-    from byway.v1.query_pb2 import Query
     from byway_client.transport import Transport
 
-_CLUSTER = "On a Dask cluster"
+_cluster = panel("On a Dask cluster")
 GraphAndQueries = Annotated[
     list[Path] | None,
     Argument(metavar="[GRAPH] [FILE]", help="The graph, unless --server; the queries, or stdin."),
@@ -33,26 +30,17 @@ def graph_and_queries(files: list[Path] | None, server: str) -> tuple[Path | Non
     return graph, paths[0] if paths and str(paths[0]) != "-" else None
 
 
-@with_shared_flags
 def batch(
-    limits: Limits,
-    credentials: Credentials,
-    settings: "Query",
+    limits: LimitFlags,
+    connection: Connection,
+    settings: QueryFlags,
     files: GraphAndQueries = None,
-    server: connection.Server = "",
-    verify: connection.Verify = True,
-    live: connection.Live = None,
-    scheduler: Annotated[
-        str,
-        Option(metavar="ADDRESS", help="Its workers open GRAPH.", rich_help_panel=_CLUSTER),
-    ] = "",
+    scheduler: Annotated[str, _cluster(metavar="ADDRESS", help="Its workers open GRAPH.")] = "",
     output: Annotated[
-        Path | None,
-        Option("--output", "-o", help="A new folder for the parts.", rich_help_panel=_CLUSTER),
+        Path | None, _cluster("--output", "-o", help="A new folder for the parts.")
     ] = None,
     part_size: Annotated[
-        int | None,
-        Option(min=1, help="By default 1,000 queries or 100,000 pairs.", rich_help_panel=_CLUSTER),
+        int | None, _cluster(min=1, help="By default 1,000 queries or 100,000 pairs.")
     ] = None,
 ) -> None:
     """Answer one JSON query a line with one JSON answer a line, in the same order.
@@ -62,8 +50,9 @@ def batch(
     Example: echo '{"route": {"start": {"node": 1}, "end": {"node": 9}}}' | byway batch city.byway
     """
     from byway.importers.detection import is_parquet
+    from byway.live.feed import Feed
 
-    graph, source = graph_and_queries(files, server)
+    graph, source = graph_and_queries(files, connection.server)
     if settings.statistics:
         raise BadParameter('put "statistics": true in each JSON query', param_hint="--statistics")
     has_pairs = bool(source and is_parquet(source))
@@ -74,13 +63,15 @@ def batch(
     if not scheduler:
         if output or part_size:
             raise BadParameter("--output and --part-size need --scheduler")
-        _stream(connection.connect(graph, server, verify, limits, credentials, live), source)
+        _stream(connection.open(graph, limits), source)
     elif graph:
         try:
-            from byway_cli.bulk.cluster import new_job, spread
+            from byway_cli.bulk.cluster import spread
+            from byway_cli.bulk.tasks import Job
         except ImportError as error:
             raise UnavailableError(f"--scheduler needs the extra byway[dask]: {error}") from None
-        job = new_job(graph, verify, limits, live)
+        edition = Feed(connection.live).first() if connection.live else None
+        job = Job(graph.absolute(), connection.verify, limits, edition)
         spread(scheduler, job, source, settings if has_pairs else None, output, part_size)
     else:
         raise BadParameter("--scheduler needs a graph file, not --server")
@@ -88,20 +79,16 @@ def batch(
 
 def _stream(transport: "Transport", source: Path | None) -> None:
     from byway.calling.json_form import to_json
-    from byway.calling.query_lines import count_lines, read_queries
+    from byway.calling.query_lines import read_lines, read_queries
     from byway_client.batch import answer_in_order
     from byway_client.snaps import far_snaps
 
-    total = count_lines(source) if sys.stderr.isatty() else None
-    pool = connection.message_pool(transport)
-    count = errors = 0
-    far_places = Listing("far places")
-    with progress("queries", total, writes_stdout=True) as advance:
+    is_counted = source and source.is_file() and sys.stderr.isatty()  # a pipe can be read only once
+    total = sum(1 for _ in read_lines(source)) if is_counted else None
+    pool = message_pool(transport)
+    with tally("queries", total, writes_stdout=True) as count:
         for answer in answer_in_order(transport, read_queries(source, pool)):
             sys.stdout.buffer.write(to_json(answer, pool).encode() + b"\n")
             sys.stdout.buffer.flush()
-            count, errors = count + 1, errors + answer.HasField("error")
-            for far in far_snaps(answer) if answer.snaps else ():
-                far_places.add(f"query {answer.id}: {far}")
-            advance(1)
-    note_errors(errors, count, "queries")
+            snaps = far_snaps(answer) if answer.snaps else ()
+            count(1, answer.HasField("error"), [f"query {answer.id}: {far}" for far in snaps])

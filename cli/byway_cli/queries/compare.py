@@ -5,23 +5,18 @@ from typing import Annotated
 
 from typer import Option
 
-from byway.building.outputs import refuse_to_overwrite, writing_whole
+from byway.building.outputs import refuse_to_overwrite
 from byway.errors import FileError, unknown
-from byway.limits import Limits
-from byway_cli.flags import connection
-from byway_cli.flags.shared import with_shared_flags
-from byway_cli.output.names import format_named
-from byway_cli.output.notes import Listing
-from byway_cli.output.progress import progress
+from byway_cli.flags.connection import Connection, LimitFlags, message_pool
+from byway_cli.output.files import format_named, write_table
+from byway_cli.output.notes import Listing, progress
 from byway_cli.output.table_formats import TABLE_WRITERS
 from byway_cli.queries.batch import GraphAndQueries, graph_and_queries
-from byway_common.credentials import Credentials
 
 
-@with_shared_flags
 def compare(
-    limits: Limits,
-    credentials: Credentials,
+    limits: LimitFlags,
+    connection: Connection,
     files: GraphAndQueries = None,
     solver: Annotated[
         list[str] | None,
@@ -30,9 +25,6 @@ def compare(
     output: Annotated[
         Path | None, Option("--output", "-o", help="A table with a row for each query and solver.")
     ] = None,
-    server: connection.Server = "",
-    verify: connection.Verify = True,
-    live: connection.Live = None,
 ) -> None:
     """Run a file of JSON queries under several solvers, and tabulate their cost and effort.
 
@@ -42,17 +34,17 @@ def compare(
     from byway.v1.query_pb2 import Query
     from byway_cli.output.comparison import runs_of, runs_table, summary
 
-    graph, source = graph_and_queries(files, server)
+    graph, source = graph_and_queries(files, connection.server)
     form = format_named(output, TABLE_WRITERS, "csv")
-    refuse_to_overwrite(output, [graph, source, live])
-    transport = connection.connect(graph, server, verify, limits, credentials, live)
+    refuse_to_overwrite(output, [graph, source, connection.live])
+    transport = connection.open(graph, limits)
     installed = {info.name: info.kinds for info in transport.describe().solvers}
     for name in solver or ():
         if name not in installed:
             raise unknown("--solver", "solver", name, installed)
     runs, refusals = [], Listing("errors")
     with progress("queries", None, writes_stdout=False) as advance:
-        for number, query in enumerate(read_queries(source, connection.message_pool(transport)), 1):
+        for number, query in enumerate(read_queries(source, message_pool(transport)), 1):
             if isinstance(query, Query):
                 kind, query.statistics = query.custom.TypeName() or query.WhichOneof("kind"), True
                 takers = [name for name, kinds in installed.items() if kind in kinds]
@@ -72,5 +64,4 @@ def compare(
         raise FileError(f"{source or 'standard input'}: it holds no query")
     print(summary(runs), end="")
     if output:
-        with writing_whole(output) as file:
-            TABLE_WRITERS[form](file, runs_table(runs), str(output))
+        write_table(output, form, runs_table(runs))

@@ -6,23 +6,20 @@ from typing import Annotated
 
 from typer import BadParameter, Option
 
-from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, read_place_files
+from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed
 from byway_cli.flags import words
-from byway_cli.flags.asking import Asker, read_asker
-from byway_cli.flags.groups import with_groups
-from byway_cli.output.names import format_named
+from byway_cli.flags.asking import Asker
+from byway_cli.flags.groups import option
+from byway_cli.output.files import format_named, write_table, write_text
 from byway_cli.output.notes import note
 from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
 
 
-@with_groups(asker=read_asker, files=read_place_files)
 def isochrone(
     asker: Asker,
     files: PlaceFiles,
     budget: Annotated[list[float], Option(help="In the query's cost. Repeatable.")],
-    start: Annotated[
-        list[str] | None, Option("--from", metavar="PLACE", help="Repeatable.")
-    ] = None,
+    start: Annotated[list[str] | None, option("--from", "PLACE", "Repeatable.")] = None,
     table: Annotated[Path | None, Option("--places", help="Or a table of them.")] = None,
     inbound: Annotated[bool, Option("--inbound", help="Towards the places.")] = False,
 ) -> None:
@@ -38,11 +35,8 @@ def isochrone(
 
     if bool(start) == bool(table):
         raise BadParameter("give either --from or --places")
-    form = format_named(
-        asker.output,
-        ["geojson", "json", *TABLE_WRITERS],
-        "geojson" if asker.graph.has_coordinates else "csv",
-    )
+    usual = "geojson" if asker.graph.has_coordinates else "csv"
+    form = format_named(asker.output, ["geojson", "json", *TABLE_WRITERS], usual)
     if form not in TABLE_WRITERS and not asker.graph.has_coordinates and asker.graph.name:
         raise BadParameter("GeoJSON needs a graph with coordinates (--nodes)", param_hint="-o")
     lists = files.read_lists(asker, *filter(None, [table]))
@@ -61,8 +55,10 @@ def isochrone(
     if form in TABLE_WRITERS:
         order = np.argsort(found.costs, kind="stable")
         columns = [each[order].tolist() for each in (found.nodes, found.costs, names[found.places])]
-        asker.write_table(form, OutputTable(["node", "cost", "place"], len(order), [columns]))
+        write_table(
+            asker.output, form, OutputTable(["node", "cost", "place"], len(order), [columns])
+        )
     else:
-        asker.write_text(json.dumps(found.__geo_interface__) + "\n")
+        write_text(asker.output, json.dumps(found.__geo_interface__) + "\n")
     for rows in lists:
         exit_if_failed(rows, "they are left out")

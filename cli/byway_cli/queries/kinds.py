@@ -1,41 +1,36 @@
-"""A command for each kind of query that returns routes."""
+"""A command for each kind of query that returns routes, and one for any query as JSON."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from typer import BadParameter, Option
 
-from byway_cli.bulk.place_files import PlaceFiles, read_place_files
+from byway_cli.bulk.place_files import PlaceFiles
 from byway_cli.flags import words
-from byway_cli.flags.groups import with_groups
-from byway_cli.queries.question import Question, read_question
+from byway_cli.flags.asking import Asker, exit_without_route
+from byway_cli.flags.connection import message_pool
+from byway_cli.flags.groups import option
+from byway_cli.output.files import format_named, write_text
+from byway_cli.queries.question import Question
 
-
-def _flag(name: str, metavar: str, text: str) -> Any:
-    return Option(name, metavar=metavar, help=text)
-
-
-Start = Annotated[str, _flag("--from", "PLACE", "LAT,LON, or a node's id.")]
-End = Annotated[str, _flag("--to", "PLACE", "Where it ends.")]
-OpenEnd = Annotated[str | None, _flag("--to", "PLACE", "By default, the last stop.")]
+Start = Annotated[str, option("--from", "PLACE", "LAT,LON, or a node's id.")]
+End = Annotated[str, option("--to", "PLACE", "Where it ends.")]
+OpenEnd = Annotated[str | None, option("--to", "PLACE", "By default, the last stop.")]
 Stops = Annotated[
     list[str],
-    _flag("--stop", "STOP", "fuel, or fuel,brand=Aral, or @PLACE@PLACE for a choice. Repeatable."),
+    option("--stop", "STOP", "fuel, or fuel,brand=Aral, or @PLACE@PLACE for a choice. Repeatable."),
 ]
 Before = Annotated[
-    list[str] | None, _flag("--before", "A:B", "Stop A before stop B, counted from 0. Repeatable.")
+    list[str] | None, option("--before", "A:B", "Stop A before stop B, counted from 0. Repeatable.")
 ]
 Epsilon = Annotated[float, Option(help="Allow a cost of up to 1 + epsilon times the best.")]
 
-_command = with_groups(question=read_question)
 
-
-@_command
 def route(
     question: Question,
     start: Start,
     end: End,
-    via: Annotated[list[str] | None, _flag("--via", "PLACE", "On the way. Repeatable.")] = None,
+    via: Annotated[list[str] | None, option("--via", "PLACE", "On the way. Repeatable.")] = None,
     continue_straight: Annotated[
         bool, Option("--continue-straight", help="Pass each --via without turning round at it.")
     ] = False,
@@ -45,10 +40,9 @@ def route(
     Example: byway route city.byway --from 49.41,8.665 --to 49.405,8.70 --avoid toll -o trip.gpx
     """
     places = [words.place(text) for text in via or ()]
-    question.ask("route", **words.ends(start, end), via=places, continue_straight=continue_straight)
+    question.ask("route", start, end, via=places, continue_straight=continue_straight)
 
 
-@_command
 def sequence(
     question: Question, start: Start, stops: Stops, end: OpenEnd = None, epsilon: Epsilon = 0
 ) -> None:
@@ -56,12 +50,9 @@ def sequence(
 
     Example: byway sequence city.byway --from 49.41,8.665 --stop atm --stop bakery
     """
-    question.ask(
-        "sequence", **words.ends(start, end), stops=list(map(words.stop, stops)), epsilon=epsilon
-    )
+    question.ask("sequence", start, end, stops=list(map(words.stop, stops)), epsilon=epsilon)
 
 
-@_command
 def errands(
     question: Question,
     start: Start,
@@ -74,17 +65,10 @@ def errands(
 
     Example: byway errands city.byway --from 49.41,8.665 --stop fuel --stop pharmacy --height 3.8
     """
-    listed = list(map(words.stop, stops))
-    question.ask(
-        "errands",
-        **words.ends(start, end),
-        stops=listed,
-        precedence=words.rules(before),
-        epsilon=epsilon,
-    )
+    listed, rules = list(map(words.stop, stops)), words.rules(before)
+    question.ask("errands", start, end, stops=listed, precedence=rules, epsilon=epsilon)
 
 
-@_command
 def orienteering(
     question: Question,
     start: Start,
@@ -100,17 +84,16 @@ def orienteering(
     if prize and len(prize) != len(stops):
         raise BadParameter(f"there are {len(prize)} for {len(stops)} stops", param_hint="--prize")
     listed = [words.stop(s) | {"prize": prize[i] if prize else None} for i, s in enumerate(stops)]
-    question.ask("orienteering", **words.ends(start, end), stops=listed, budget=budget)
+    question.ask("orienteering", start, end, stops=listed, budget=budget)
 
 
-@with_groups(question=read_question, files=read_place_files)
 def tour(
     question: Question,
     files: PlaceFiles,
     start: Annotated[
-        str | None, _flag("--from", "PLACE", "Or a name in --visits; by default its first row.")
+        str | None, option("--from", "PLACE", "Or a name in --visits; by default its first row.")
     ] = None,
-    visit: Annotated[list[str] | None, _flag("--visit", "PLACE", "Repeatable.")] = None,
+    visit: Annotated[list[str] | None, option("--visit", "PLACE", "Repeatable.")] = None,
     visits: Annotated[Path | None, Option(help="Or a table of them, GeoJSON or GPX.")] = None,
     end: OpenEnd = None,
     before: Before = None,
@@ -129,17 +112,16 @@ def tour(
         raise BadParameter("--visit needs it", param_hint="--from")
     else:
         places = words.place_list(visit or [], "--visit")
-        question.ask("tour", **words.ends(start, end), visit=places, precedence=words.rules(before))
+        question.ask("tour", start, end, visit=places, precedence=words.rules(before))
 
 
-@_command
 def multi_cost(
     question: Question,
     start: Start,
     end: End,
     score: Annotated[str, Option(help="Costs and numbers, with + - * / ^ max min sqrt exp.")],
     budget: Annotated[
-        list[str] | None, _flag("--budget", "COST=LIMIT", "A limit on one cost. Repeatable.")
+        list[str] | None, option("--budget", "COST=LIMIT", "A limit on one cost. Repeatable.")
     ] = None,
 ) -> None:
     """The path with the lowest score over several costs.
@@ -147,16 +129,15 @@ def multi_cost(
     Example: byway multi-cost city.byway --from 49.41,8.665 --to 49.405,8.70 --score 'time+distance'
     """
     budgets = words.named_numbers(budget, "--budget")
-    question.ask("multi_cost", **words.ends(start, end), score=score, budgets=budgets)
+    question.ask("multi_cost", start, end, score=score, budgets=budgets)
 
 
-@_command
 def pareto(
     question: Question,
     start: Start,
     end: End,
     trade: Annotated[
-        list[str] | None, _flag("--trade", "COST", "Repeatable; by default all the graph's costs.")
+        list[str] | None, option("--trade", "COST", "Repeatable; by default all the graph's costs.")
     ] = None,
     epsilon: Annotated[float, Option(help="Fewer routes, within 1 + epsilon of each.")] = 0,
 ) -> None:
@@ -164,10 +145,9 @@ def pareto(
 
     Example: byway pareto city.byway --from 49.41,8.665 --to 49.405,8.70 --format csv
     """
-    question.ask("pareto", **words.ends(start, end), costs=trade, epsilon=epsilon)
+    question.ask("pareto", start, end, costs=trade, epsilon=epsilon)
 
 
-@_command
 def alternatives(
     question: Question,
     start: Start,
@@ -176,7 +156,7 @@ def alternatives(
     theta: Annotated[float, Option(help="Each pair is less similar than this.")] = 0.5,
     similarity: Annotated[
         Literal["jaccard", "shorter", "longer"],
-        _flag("--similarity", "NAME", "jaccard, shorter or longer: what divides the shared cost."),
+        option("--similarity", "NAME", "jaccard, shorter or longer: what divides the shared cost."),
     ] = "jaccard",
     max_stretch: Annotated[float | None, Option(help="At most this times the shortest.")] = None,
 ) -> None:
@@ -186,20 +166,14 @@ def alternatives(
     """
     measure = f"SIMILARITY_{similarity.upper()}"
     question.ask(
-        "alternatives",
-        **words.ends(start, end),
-        k=k,
-        theta=theta,
-        similarity=measure,
-        max_stretch=max_stretch,
+        "alternatives", start, end, k=k, theta=theta, similarity=measure, max_stretch=max_stretch
     )
 
 
-@_command
 def nearest(
     question: Question,
     start: Start,
-    stop: Annotated[str, _flag("--stop", "STOP", "fuel, or fuel,brand=Aral, or @PLACE@PLACE.")],
+    stop: Annotated[str, option("--stop", "STOP", "fuel, or fuel,brand=Aral, or @PLACE@PLACE.")],
     k: Annotated[int, Option("-k", "--k", min=1, max=2**31, help="How many places.")] = 1,
     budget: Annotated[float | None, Option(help="The most that a route may cost.")] = None,
     inbound: Annotated[bool, Option("--inbound", help="From the places, not to them.")] = False,
@@ -208,14 +182,27 @@ def nearest(
 
     Example: byway nearest city.byway --from 49.41,8.665 --stop pharmacy -k 3
     """
-    question.ask(
-        "nearest",
-        place=words.place(start),
-        stop=words.stop(stop),
-        k=k,
-        budget=budget,
-        inbound=inbound,
-    )
+    question.ask("nearest", start, stop=words.stop(stop), k=k, budget=budget, inbound=inbound)
+
+
+def query(
+    asker: Asker, text: Annotated[str, Option("--json", help="The query; flags add to it.")]
+) -> None:
+    """Any query as JSON, such as a plugin's own kind. It writes the answer as JSON.
+
+    Example: byway query city.byway --json '{"route": {"start": {"node": 1}, "end": {"node": 9}}}'
+    """
+    from byway.calling.json_form import query_from_json, to_json
+    from byway.v1.answer_pb2 import STATUS_NO_ROUTE
+
+    format_named(asker.output, ["json"], "json")
+    pool = message_pool(asker.transport)
+    asked = query_from_json(text, pool)
+    asked.MergeFrom(asker.settings)
+    answer = asker.solve(asked)
+    write_text(asker.output, to_json(answer, pool) + "\n")
+    if answer.status == STATUS_NO_ROUTE:
+        exit_without_route(answer)
 
 
 COMMANDS = (route, sequence, errands, orienteering, tour, multi_cost, pareto, alternatives, nearest)

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from byway.errors import quoted
-from byway.importers.options import ImportOptions
-from byway_cli.flags.asking import Asker, read_asker
-from byway_cli.flags.groups import with_groups
-from byway_cli.flags.reading import read_options
-from byway_cli.output.names import format_named
+from byway_cli.flags.asking import Asker
+from byway_cli.flags.reading import ReadingFlags
+from byway_cli.output.files import format_named, write_table, write_text
 from byway_cli.output.notes import note
 from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable
 
@@ -19,10 +17,9 @@ if TYPE_CHECKING:
     from byway.v1.answer_pb2 import Answer
 
 
-@with_groups(asker=read_asker, reading=read_options)
 def match(
     asker: Asker,
-    reading: ImportOptions,
+    reading: ReadingFlags,
     files: Annotated[list[Path], Option("--trace", help="GPX, GeoJSON or a table. Repeatable.")],
     accuracy: Annotated[float, Option(metavar="METRES", help="Of the fixes; by default 10.")] = 0,
 ) -> None:
@@ -66,22 +63,18 @@ def match(
     if form in TABLE_WRITERS:
         header = ["trace", "fix", "route", "lat", "lon", "distance_meters"]
         count = sum(len(answer.match.routes) for answer in answers)
-        asker.write_table(form, OutputTable(header, count, map(_fixes, answers)))
+        write_table(asker.output, form, OutputTable(header, count, map(_fixes, answers)))
     elif form == "geojson":
         features = [
-            _with(route_feature(route), trace=answer.id, confidence=confidence)
+            route_feature(route, trace=answer.id, confidence=confidence)
             for answer in answers
             for route, confidence in zip(answer.routes, answer.match.confidences, strict=True)
         ]
-        asker.write_text(feature_collection(features))
+        write_text(asker.output, feature_collection(features))
     else:
-        asker.write_text("".join(to_json(answer) + "\n" for answer in answers))
+        write_text(asker.output, "".join(to_json(answer) + "\n" for answer in answers))
     if not all(answer.routes for answer in answers):
         raise Exit(1)
-
-
-def _with(feature: dict[str, Any], **properties: object) -> dict[str, Any]:
-    return feature | {"properties": feature["properties"] | properties}
 
 
 def _fixes(answer: "Answer") -> Columns:

@@ -1,14 +1,13 @@
 """Asks one query that returns routes, and writes its answer."""
 
-import dataclasses
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
-from typer import BadParameter, Option
+from typer import BadParameter
 
-from byway_cli.flags.asking import Asker, exit_without_route, read_asker
-from byway_cli.flags.groups import with_groups
-from byway_cli.flags.words import named_numbers
-from byway_cli.output.names import format_named
+from byway_cli.flags import words
+from byway_cli.flags.asking import Asker, exit_without_route
+from byway_cli.flags.groups import option
+from byway_cli.output.files import format_named, write_table, write_text
 from byway_cli.output.notes import note
 from byway_cli.queries import stays
 
@@ -16,18 +15,37 @@ if TYPE_CHECKING:
     from byway_cli.output.report import Report
 
 Format = Literal["summary", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet"]
+_FORMAT_HELP = "summary, json, geojson, gpx, csv, tsv, xlsx or parquet; by default as -o ends."
 
 
-@dataclasses.dataclass(frozen=True)
 class Question:
-    asker: Asker
-    form: str
-    headings: dict[str, float]
-    durations: list[str]
-    windows: list[str]
+    def __init__(
+        self,
+        asker: Asker,
+        form: Annotated[Format | None, option("--format", "NAME", _FORMAT_HELP)] = None,
+        heading: Annotated[
+            list[str] | None,
+            option("--heading", "WHERE=DEGREES", "from=90, to=180, or 0=45 for the first --via."),
+        ] = None,
+        stay: Annotated[
+            list[str] | None,
+            option("--stay", "STOP=SECONDS", "How long a stop lasts; 0 is the first."),
+        ] = None,
+        window: Annotated[
+            list[str] | None,
+            option(
+                "--window", "STOP=FROM..UNTIL", "When it may begin: 0=09:00..09:30, or 1=..18:15."
+            ),
+        ] = None,
+    ) -> None:
+        forms = [name.replace("summary", "txt") for name in get_args(Format)]
+        self.asker, self.durations, self.windows = asker, stay or [], window or []
+        self.headings = words.named_numbers(heading, "--heading")
+        self.form = form or format_named(asker.output, forms, "txt").replace("txt", "summary")
 
-    def ask(self, kind: str, **fields: Any) -> None:
-        self.write(self.solve(kind, **fields))
+    def ask(self, kind: str, start: str, end: str | None = None, **fields: Any) -> None:
+        ends = {"place": words.place(start)} if kind == "nearest" else words.ends(start, end)
+        self.write(self.solve(kind, **ends, **fields))
 
     def solve(self, kind: str, *, known_far: str = "", **fields: Any) -> "Report":
         """Points that move far are named, but for those of the field `known_far`."""
@@ -57,38 +75,8 @@ class Question:
         from byway_cli.output.route_formats import TEXT_WRITERS, leg_table
 
         if self.form in TEXT_WRITERS and (report.answer.routes or self.form == "json"):
-            self.asker.write_text(TEXT_WRITERS[self.form](report))
+            write_text(self.asker.output, TEXT_WRITERS[self.form](report))
         elif report.answer.routes:
-            self.asker.write_table(self.form, leg_table(report))
+            write_table(self.asker.output, self.form, leg_table(report))
         if not report.answer.routes:
             exit_without_route(report.answer)
-
-
-@with_groups(asker=read_asker)
-def read_question(
-    asker: Asker,
-    form: Annotated[
-        Format | None,
-        Option(
-            "--format",
-            metavar="NAME",
-            help="summary, json, geojson, gpx, csv, tsv, xlsx or parquet; by default as -o ends.",
-        ),
-    ] = None,
-    heading: Annotated[
-        list[str] | None,
-        Option(metavar="WHERE=DEGREES", help="from=90, to=180, or 0=45 for the first --via."),
-    ] = None,
-    stay: Annotated[
-        list[str] | None,
-        Option(metavar="STOP=SECONDS", help="How long a stop lasts; 0 is the first."),
-    ] = None,
-    window: Annotated[
-        list[str] | None,
-        Option(metavar="STOP=FROM..UNTIL", help="When it may begin: 0=09:00..09:30, or 1=..18:15."),
-    ] = None,
-) -> Question:
-    forms = [name.replace("summary", "txt") for name in get_args(Format)]
-    headings = named_numbers(heading, "--heading")
-    chosen = form or format_named(asker.output, forms, "txt").replace("txt", "summary")
-    return Question(asker, chosen, headings, stay or [], window or [])

@@ -1,6 +1,6 @@
 """`byway demo`"""
 
-import contextlib
+import functools
 import json
 import signal
 import tempfile
@@ -44,7 +44,7 @@ def demo(
 
     with tempfile.TemporaryDirectory() as folder:
         engine = open_local(_build(source, output, Path(folder)), True, Limits()).engine
-    server = _listen(lambda address: Server(engine, ServerOptions(address)), 50051, once)
+    server = _listen(lambda at: Server(engine, ServerOptions(at)), 0 if once else 50051)
     try:
         text = json.dumps(example_query(engine, *engine.graphs.values())[0])
         query = query_from_json(text)
@@ -57,9 +57,7 @@ def demo(
         print(f"gRPC:     {server.address} (try: byway info --server {server.address})")
         try:
             drawn_graph(engine)
-            http = _listen(
-                lambda at: HttpServer(server.service, ServerOptions("", http=at)), 8080, once
-            )
+            http = _listen(lambda at: HttpServer(server.service, ServerOptions("", http=at)), 8080)
             print(f"Explorer: {http.url}")
         except FileError as error:
             print(f"No explorer: {error}")
@@ -86,17 +84,15 @@ def _build(source: Path | None, output: Path | None, folder: Path) -> Path:
         if output:
             raise FileError(f"{source}: it is a graph file already, so leave --output out")
         return source
-    inputs = [source]
     output = output or folder / f"{source.name.partition('.')[0] or 'map'}.byway"
-    build_graph(
-        lambda: read_network(inputs, None, (), reading, None, speeds), output, options, inputs
-    )
+    read = functools.partial(read_network, [source], None, (), reading, None, speeds)
+    build_graph(read, output, options, [source])
     return output
 
 
-def _listen(start: Callable[[str], _Server], usual_port: int, is_brief: bool) -> _Server:
-    """On the usual port if that is free and worth taking, or else on any."""
-    with contextlib.suppress(UnavailableError):
-        if not is_brief:
-            return start(f"127.0.0.1:{usual_port}")
-    return start("127.0.0.1:0")
+def _listen(start: Callable[[str], _Server], port: int) -> _Server:
+    """On that port if it is free, or else on any."""
+    try:
+        return start(f"127.0.0.1:{port}")
+    except UnavailableError:
+        return start("127.0.0.1:0")

@@ -6,25 +6,22 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from byway.limits import Limits
-from byway_cli.flags import connection
-from byway_cli.flags.shared import with_shared_flags
+from byway_cli.flags.connection import LimitFlags, Listen, Live, Verify
 from byway_cli.output.notes import note
 
 
-@with_shared_flags
 def explore(
-    limits: Limits,
+    limits: LimitFlags,
     graph: Annotated[Path, Argument(help="A graph file with coordinates.")],
-    listen: connection.Listen = "127.0.0.1:8080",
+    listen: Listen = "127.0.0.1:8080",
     tiles: Annotated[
         str, Option(metavar="URL", help="Offer online tiles; the URL has {z}, {x} and {y}.")
     ] = "",
     credit: Annotated[
         str, Option(metavar="TEXT", help="Whose data it is. OpenStreetMap's is credited anyway.")
     ] = "",
-    verify: connection.Verify = True,
-    live: connection.Live = None,
+    verify: Verify = True,
+    live: Live = None,
 ) -> None:
     """Try every kind of query on a map, in your browser. It needs no internet.
 

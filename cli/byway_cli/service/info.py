@@ -1,28 +1,25 @@
 """`byway info`"""
 
-from collections.abc import Iterator
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from byway.limits import Limits
-from byway_cli.flags import connection
-from byway_cli.flags.shared import with_shared_flags
-from byway_common.credentials import Credentials
+from byway_cli.flags.connection import Connection
 
 if TYPE_CHECKING:
     from byway.v1.planner_pb2 import GraphInfo
 
+# As much of a list as fits 120 columns beside the titles, broken between entries only.
+_LINE = re.compile(r"(.{1,104}|.+?)(?:, |\Z)", re.DOTALL)
 
-@with_shared_flags
+
 def info(
-    credentials: Credentials,
+    connection: Connection,
     graph: Annotated[Path | None, Argument(help="A graph file, unless --server is given.")] = None,
-    server: connection.Server = "",
     as_json: Annotated[bool, Option("--json", help="Print a DescribeResponse as JSON.")] = False,
-    verify: connection.Verify = True,
-    live: connection.Live = None,
 ) -> None:
     """Show a graph's sizes, costs, labels, limits and categories, and the solvers.
 
@@ -30,14 +27,14 @@ def info(
     """
     from byway.calling.json_form import to_json
 
-    described = connection.connect(graph, server, verify, Limits(), credentials, live).describe()
+    described = connection.open(graph, Limits()).describe()
     if as_json:
         print(to_json(described, indent=2))
         return
     for held in described.graphs:
         print(held.name)
         for title, text in _rows(held).items():
-            lines = _wrapped(text) if title == "categories" else [text]
+            lines = _LINE.findall(text) if title == "categories" else [text]
             print(f"  {title:<12}", (",\n" + " " * 15).join(lines) or "none")
     print("solvers")
     for solver in described.solvers:
@@ -45,18 +42,6 @@ def info(
         print(f"  {solver.name:<22} {', '.join(solver.kinds)}{options}")
     for failure in described.plugin_failures:
         print(f"  failed to load: {failure}")
-
-
-def _wrapped(listed: str) -> Iterator[str]:
-    """Lines that fit 120 columns beside the titles, broken between entries only."""
-    line, *entries = listed.split(", ")
-    for entry in entries:
-        if len(line) + len(entry) > 102:
-            yield line
-            line = entry
-        else:
-            line += f", {entry}"
-    yield line
 
 
 def _rows(graph: "GraphInfo") -> dict[str, str]:
@@ -87,13 +72,8 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
     if any(clock):
         rows["clock"] = "; ".join(filter(None, clock))
     if graph.HasField("live"):
-        rows["live"] = _live_state(graph)
+        live = graph.live
+        rows["live"] = f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; "
+        rows["live"] += f"{live.unmatched_rows:,} fit no edge"
+        rows["live"] += live.error and f"; a newer file was refused: {live.error}"
     return rows
-
-
-def _live_state(graph: "GraphInfo") -> str:
-    live = graph.live
-    state = (
-        f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; {live.unmatched_rows:,} fit no edge"
-    )
-    return f"{state}; a newer file was refused: {live.error}" if live.error else state

@@ -2,23 +2,23 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
-from byway.limits import Limits
-from byway_cli.flags import connection
-from byway_cli.flags.shared import with_shared_flags
+from byway_cli.flags.connection import LimitFlags, Listen, Verify
+from byway_cli.flags.credentials import CredentialFlags
+from byway_cli.flags.groups import panel
 from byway_cli.flags.words import named_numbers
-from byway_common.credentials import Credentials
+
+_limit = panel("Limits", min=1)
 
 
-@with_shared_flags
 def serve(
-    limits: Limits,
-    credentials: Credentials,
+    limits: LimitFlags,
+    credentials: CredentialFlags,
     graphs: Annotated[list[Path], Argument(help="Graph files; queries name one by its stem.")],
-    listen: connection.Listen = "127.0.0.1:50051",
+    listen: Listen = "127.0.0.1:50051",
     http: Annotated[
         str, Option(metavar="HOST:PORT", help="Also serve OSRM's API, /solve and the explorer.")
     ] = "",
@@ -39,21 +39,14 @@ def serve(
     ] = "",
     log_json: Annotated[bool, Option("--log-json", help="Log one JSON object a line.")] = False,
     grace: Annotated[float, Option(min=0, help="Seconds that running calls get on SIGTERM.")] = 60,
-    verify: connection.Verify = True,
+    verify: Verify = True,
     live: Annotated[
         list[str] | None,
         Option(metavar="FILE", help="Live costs, to be watched. With several graphs, NAME=FILE."),
     ] = None,
-    max_calls: Annotated[
-        int,
-        Option(min=1, max=10_000, help="Calls at work, for each worker.", rich_help_panel="Limits"),
-    ] = 128,
-    max_idle_streams: Annotated[
-        int, Option(min=1, max=10_000, help="Open calls beside those.", rich_help_panel="Limits")
-    ] = 2000,
-    max_message: Annotated[
-        int, Option(min=1, max=2047, help="MiB in one request.", rich_help_panel="Limits")
-    ] = 256,
+    max_calls: Annotated[int, _limit(max=10_000, help="Calls at work, for each worker.")] = 128,
+    max_idle_streams: Annotated[int, _limit(max=10_000, help="Open calls beside those.")] = 2000,
+    max_message: Annotated[int, _limit(max=2047, help="MiB in one request.")] = 256,
 ) -> None:
     """Serve graphs over gRPC. SIGHUP opens the files again; SIGTERM finishes running calls.
 
@@ -63,6 +56,7 @@ def serve(
     from byway.service.addresses import split_address
     from byway.service.core import ServerOptions
     from byway.service.worker import Settings
+    from byway.v1.query_pb2 import Restrictions
 
     if http:
         split_address(http, "--http")
@@ -80,27 +74,16 @@ def serve(
         http=http,
         origins=allow_origin or (),
     )
-    settings = Settings(
-        graphs,
-        verify,
-        limits,
-        server,
-        grace,
-        log_json,
-        _live_files(graphs, live),
-        [*map(_restrictions, view or ())],
-    )
+    live_files = _live_files(graphs, live)
+    views = [Restrictions(**_restrictions(text)) for text in view or ()]
+    settings = Settings(graphs, verify, limits, server, grace, log_json, live_files, views)
     supervisor.serve(settings, workers, metrics)
 
 
-def _restrictions(text: str) -> bytes:
-    from byway.v1.query_pb2 import Restrictions
-
+def _restrictions(text: str) -> dict[str, Any]:
     parts = [part.strip() for part in text.split(",")]
-    return Restrictions(
-        avoid=[part for part in parts if "=" not in part],
-        vehicle=named_numbers([part for part in parts if "=" in part], "--view"),
-    ).SerializeToString()
+    vehicle = named_numbers([part for part in parts if "=" in part], "--view")
+    return {"avoid": [part for part in parts if "=" not in part], "vehicle": vehicle}
 
 
 def _live_files(graphs: list[Path], texts: list[str] | None) -> dict[int, Path]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from byway.v1 import answer_pb2
 from byway_client.errors import BywayError
 from byway_client.transport import checked
-from byway_common.geometry import positions, route_feature
+from byway_common.geometry import feature, positions, route_feature
 
 Costs: TypeAlias = NDArray[np.float64] | Any
 """An array; or for places from pandas, a data frame or a series."""
@@ -115,11 +115,7 @@ class Isochrone:
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         features = [
-            {
-                "type": "Feature",
-                "geometry": area,
-                "properties": {"budget": budget if budget < np.inf else None},
-            }
+            feature(area, {"budget": budget if budget < np.inf else None})
             for area, budget in zip(self.areas, self.budgets, strict=False)
         ]
         return {"type": "FeatureCollection", "features": features}

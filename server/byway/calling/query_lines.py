@@ -27,11 +27,6 @@ def read_lines(path: Path | None) -> Iterator[tuple[int, str]]:
                 yield number, text
 
 
-def count_lines(path: Path | None) -> int | None:
-    """None if the lines can be read only once, as from a pipe."""
-    return sum(1 for _ in read_lines(path)) if path and path.is_file() else None
-
-
 def parse_line(number: int, line: str, pool: DescriptorPool | None = None) -> Query | Answer:
     """The query, or the error answer for a line that is none."""
     try:

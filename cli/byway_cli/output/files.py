@@ -1,10 +1,16 @@
-"""The format that an output's name asks for."""
+"""Where a result goes, and the format that the name of its file asks for."""
 
+import contextlib
 import mimetypes
+import sys
 from collections.abc import Collection
 from pathlib import Path
+from typing import BinaryIO
 
 from typer import BadParameter
+
+from byway.building.outputs import writing_whole
+from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
 
 _DATA_FORMATS = (
     "csv tsv xlsx xlsm xlsb ods numbers parquet geoparquet feather arrow orc json jsonl ndjson "
@@ -25,3 +31,17 @@ def format_named(output: Path | None, formats: Collection[str], default: str) ->
         known = ", ".join(f".{name}" for name in formats)
         raise BadParameter(f"{suffix} is not written here; choose from {known}", param_hint="-o")
     return default
+
+
+def writing(output: Path | None) -> contextlib.AbstractContextManager[BinaryIO]:
+    return writing_whole(output) if output else contextlib.nullcontext(sys.stdout.buffer)
+
+
+def write_text(output: Path | None, text: str) -> None:
+    with writing(output) as file:
+        file.write(text.encode())
+
+
+def write_table(output: Path | None, form: str, table: OutputTable) -> None:
+    with writing(output) as file:
+        TABLE_WRITERS[form](file, table, str(output or "output"))
