@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from byway.v1.place_pb2 import Place, PlaceList
 from byway_client.errors import InvalidQueryError, quoted
 from byway_client.frames import read_point
-from byway_common.wire import field_header
+from byway_common.wire import framed
 
 
 class HasGeometry(Protocol):
@@ -69,16 +69,13 @@ def place_list(given: ArrayLike, field: str) -> PlaceList:
     if values.ndim == 1 and kind in "UT":
         return PlaceList(names=values.tolist())
     if values.ndim == 1 and kind in "iu" and values.max() < 2**63:
-        return PlaceList.FromString(_packed(PlaceList.NODES_FIELD_NUMBER, values.astype("<i8")))
+        nodes = values.astype("<i8").tobytes()
+        return PlaceList.FromString(framed(PlaceList.NODES_FIELD_NUMBER, nodes))
     if values.shape[1:] == (2,) and kind in "iuf":
-        lats, lons = values.astype("<f8").T
+        lats, lons = (axis.tobytes() for axis in values.astype("<f8").T)
         return PlaceList.FromString(
-            _packed(PlaceList.LATS_FIELD_NUMBER, lats) + _packed(PlaceList.LONS_FIELD_NUMBER, lons)
+            framed(PlaceList.LATS_FIELD_NUMBER, lats) + framed(PlaceList.LONS_FIELD_NUMBER, lons)
         )
     raise InvalidQueryError(
         "give a list of node ids (whole numbers or text), or of (lat, lon) pairs", field=field
     )
-
-
-def _packed(number: int, values: NDArray[Any]) -> bytes:
-    return field_header(number, values.nbytes) + values.tobytes()

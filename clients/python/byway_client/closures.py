@@ -1,5 +1,6 @@
 """Closed edges and areas as people give them, turned into the fields of `Restrictions`."""
 
+import functools
 import numbers
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from byway_client.errors import InvalidQueryError, quoted
 
 _MAX_NESTING = 8
+_refusal = functools.partial(InvalidQueryError, field="avoid_areas")
 
 
 def closed_edges(given: Any) -> dict[str, Any]:
@@ -60,7 +62,3 @@ def _rings(given: Any, nesting: int) -> Iterator[Any]:
 def _is_position(given: Any) -> bool:
     is_pair = isinstance(given, list | tuple | np.ndarray) and len(given) == 2
     return is_pair and isinstance(given[0], numbers.Real)
-
-
-def _refusal(cause: str) -> InvalidQueryError:
-    return InvalidQueryError(cause, field="avoid_areas")

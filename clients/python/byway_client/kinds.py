@@ -74,10 +74,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest path. With `continue_straight`, it does not turn round at a `via`."""
-        places = _each(read_places(via, "route.via").values, "route.via", one_place)
-        return self._trip(
-            "route", start, end, settings, via=places, continue_straight=continue_straight or None
-        )
+        return self._request("route", "route", locals())
 
     def pairs(
         self,
@@ -91,7 +88,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
 
         With `totals`, a dict of such tables: "cost", and each of those.
         """
-        return self._table("pairs", starts, ends, totals, settings)
+        return self._request("pairs", "pairs", locals())
 
     def matrix(
         self,
@@ -102,7 +99,8 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Costs:
         """The cost from each start to each end; without `ends`, to each start."""
-        return self._table("matrix", starts, starts if ends is None else ends, totals, settings)
+        ends = starts if ends is None else ends
+        return self._request("matrix", "matrix", locals())
 
     def sequence(
         self,
@@ -114,8 +112,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest route that makes the stops in order."""
-        listed = _each(stops, "sequence.stops", _stop)
-        return self._trip("sequence", start, end, settings, stops=listed, epsilon=epsilon)
+        return self._request("sequence", "route", locals())
 
     def errands(
         self,
@@ -128,11 +125,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest route that makes the stops, in the best order."""
-        fields = {
-            "stops": _each(stops, "errands.stops", _stop),
-            "precedence": _each(precedence, "errands.precedence", _rule),
-        }
-        return self._trip("errands", start, end, settings, epsilon=epsilon, **fields)
+        return self._request("errands", "route", locals())
 
     def orienteering(
         self,
@@ -143,8 +136,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The most prize within the budget, and then the lowest cost."""
-        listed = _each(stops, "orienteering.stops", _stop)
-        return self._trip("orienteering", start, end, settings, stops=listed, budget=budget)
+        return self._request("orienteering", "route", locals())
 
     def tour(
         self,
@@ -157,14 +149,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The cheapest route through all of the places. `stays` has one entry for each, or none."""
-        places = read_places(visit, "tour.visit")
-        fields = {
-            "visit": place_list(places.values, "tour.visit"),
-            "precedence": _each(precedence, "tour.precedence", _rule),
-            "stays": _each(stays, "tour.stays", _stay),
-        }
-        query = new_query("tour", _ends("tour", start, end) | fields, settings)
-        return self._ask(query, ResultShape("route", {"tour.visit": places}))
+        return self._request("tour", "route", locals())
 
     def multi_cost(
         self,
@@ -176,7 +161,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> One:
         """The path with the lowest score, such as "time^2 + 4*distance^2"."""
-        return self._trip("multi_cost", start, end, settings, score=score, budgets=budgets)
+        return self._request("multi_cost", "route", locals())
 
     def pareto(
         self,
@@ -188,8 +173,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Many:
         """One path for each undominated vector of costs; by default of all the graph's."""
-        fields = _ends("pareto", start, end) | {"costs": _listed(costs), "epsilon": epsilon}
-        return self._ask(new_query("pareto", fields, settings), ResultShape("routes"))
+        return self._request("pareto", "routes", locals())
 
     def alternatives(
         self,
@@ -203,13 +187,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Many:
         """Up to k simple paths, each pair less similar than theta."""
-        fields = _ends("alternatives", start, end) | {
-            "k": k,
-            "theta": theta,
-            "similarity": f"SIMILARITY_{similarity}".upper(),
-            "max_stretch": max_stretch,
-        }
-        return self._ask(new_query("alternatives", fields, settings), ResultShape("routes"))
+        return self._request("alternatives", "routes", locals())
 
     def isochrone(
         self,
@@ -220,15 +198,8 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Area:
         """All that lies within each budget of the nearest of a list of places."""
-        listed = read_places(places, "isochrone.places")
-        limits = [*_listed(budgets)] if isinstance(budgets, Iterable) else [budgets]
-        fields = {
-            "places": place_list(listed.values, "isochrone.places"),
-            "budgets": limits,
-            "inbound": inbound,
-        }
-        query = new_query("isochrone", fields, settings)
-        return self._ask(query, ResultShape("isochrone", {"isochrone.places": listed}, limits))
+        budgets = [*_listed(budgets)] if isinstance(budgets, Iterable) else [budgets]
+        return self._request("isochrone", "isochrone", locals())
 
     def nearest(
         self,
@@ -241,14 +212,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Many:
         """A route to each of the k cheapest candidates, or with `inbound` from each."""
-        fields = {
-            "place": one_place(place, "nearest.place"),
-            "stop": _stop(stop, "nearest.stop"),
-            "k": k,
-            "budget": budget,
-            "inbound": inbound,
-        }
-        return self._ask(new_query("nearest", fields, settings), ResultShape("routes"))
+        return self._request("nearest", "routes", locals())
 
     def match(
         self,
@@ -260,13 +224,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Whole:
         """The roads that a trace followed, as the answer's `routes` and `message.match`."""
-        fields = {
-            "points": place_list(read_places(points, "match.points").values, "match.points"),
-            "times_seconds": times_seconds,
-            "accuracy_meters": accuracy_meters,
-            "leg_per_fix": leg_per_fix,
-        }
-        return self._ask(new_query("match", fields, settings), ResultShape())
+        return self._request("match", "", locals())
 
     def custom(self, request: Message, **settings: Unpack[Settings]) -> Whole:
         """A plugin's own kind of query. Its result is in the answer's `message.custom`."""
@@ -274,27 +232,18 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         query.custom.Pack(request)
         return self._ask(query, ResultShape())
 
-    def _trip(
-        self, kind: str, start: PlaceLike, end: PlaceLike | None, settings: Settings, **fields: Any
-    ) -> One:
-        query = new_query(kind, _ends(kind, start, end) | fields, settings)
-        return self._ask(query, ResultShape("route"))
-
-    def _table(
-        self,
-        kind: str,
-        starts: ArrayLike,
-        ends: ArrayLike,
-        totals: Iterable[str],
-        settings: Settings,
-    ) -> Costs:
-        sides = {f"{kind}.starts": starts, f"{kind}.ends": ends}
-        lists = {field: read_places(given, field) for field, given in sides.items()}
-        packed = [place_list(places.values, field) for field, places in lists.items()]
-        query = new_query(
-            kind, {"starts": packed[0], "ends": packed[1], "totals": _listed(totals)}, settings
-        )
-        return self._ask(query, ResultShape(kind, lists))
+    def _request(self, kind: str, part: str, arguments: dict[str, Any]) -> Any:
+        """`arguments` are a method's own, each named after its field of the kind's message."""
+        fields, lists = {}, {}
+        for name, given in arguments.items():
+            path = f"{kind}.{name}"
+            if name in _LISTS_OF_PLACES:
+                lists[path] = read_places(given, path)
+                fields[name] = place_list(lists[path].values, path)
+            elif name not in ("self", "settings"):
+                fields[name] = _READERS[name](given, path) if name in _READERS else given
+        query = new_query(kind, fields, arguments["settings"])
+        return self._ask(query, ResultShape(part, lists, arguments.get("budgets", ())))
 
 
 class _Queries(Kinds[Query, Query, Query, Query, Query]):
@@ -321,13 +270,6 @@ def _each(given: Any, path: str, convert: Callable[[Any, str], Any]) -> list[Any
     except (TypeError, ValueError, AttributeError) as error:
         raise _misfit(*at_fault, error) from None
     return converted
-
-
-def _ends(kind: str, start: PlaceLike, end: PlaceLike | None) -> dict[str, Any]:
-    return {
-        "start": one_place(start, f"{kind}.start"),
-        "end": None if end is None else one_place(end, f"{kind}.end"),
-    }
 
 
 def _rule(rule: tuple[int, int], path: str) -> dict[str, int]:
@@ -359,6 +301,24 @@ def _stop(given: str | Stop | ArrayLike, path: str) -> dict[str, Any]:
     if isinstance(stop.candidates, str):
         return fields | {"category": stop.candidates}
     return fields | {"places": place_list(read_places(stop.candidates, path).values, path)}
+
+
+_LISTS_OF_PLACES = {"starts", "ends", "visit", "places", "points"}
+_READERS: dict[str, Callable[[Any, str], Any]] = {
+    "start": one_place,
+    "end": lambda given, path: None if given is None else one_place(given, path),
+    "place": one_place,
+    "via": lambda given, path: _each(read_places(given, path).values, path, one_place),
+    "continue_straight": lambda given, path: given or None,
+    "stop": _stop,
+    "stops": lambda given, path: _each(given, path, _stop),
+    "precedence": lambda given, path: _each(given, path, _rule),
+    "stays": lambda given, path: _each(given, path, _stay),
+    "costs": lambda given, path: _listed(given),
+    "totals": lambda given, path: _listed(given),
+    "similarity": lambda given, path: f"SIMILARITY_{given}".upper(),
+}
+"""For each argument that protobuf cannot take as it is given: what makes the field's value."""
 
 
 def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:

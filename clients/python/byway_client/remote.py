@@ -78,10 +78,13 @@ class Remote:
     def solve(self, query: Query, cancel_token: CancelToken | None = None) -> Answer:
         written = query.SerializeToString()
         if query.WhichOneof("kind") not in _STREAMED_KINDS:
+            request = framed(SolveRequest.QUERY_FIELD_NUMBER, written)
             try:
-                return self._solve_unary(
-                    framed(SolveRequest.QUERY_FIELD_NUMBER, written), cancel_token
-                )
+                if not cancel_token:
+                    return cast(Answer, self._solve(request, metadata=self._metadata).answer)
+                call = self._solve.future(request, metadata=self._metadata)
+                cancel_token.add_done_callback(lambda _: call.cancel())
+                return cast(Answer, call.result().answer)
             except grpc.FutureCancelledError:
                 raise CancelledError("the query was cancelled") from None
             except grpc.RpcError as error:
@@ -96,13 +99,6 @@ class Remote:
         answer.id = query.id
         return answer
 
-    def _solve_unary(self, request: bytes, cancel_token: CancelToken | None) -> Answer:
-        if not cancel_token:
-            return cast(Answer, self._solve(request, metadata=self._metadata).answer)
-        call = self._solve.future(request, metadata=self._metadata)
-        cancel_token.add_done_callback(lambda _: call.cancel())
-        return cast(Answer, call.result().answer)
-
     def stream(
         self, requests: Iterator[bytes], cancel_token: CancelToken | None = None
     ) -> Generator[SolveStreamResponse, None, None]:
@@ -112,9 +108,7 @@ class Remote:
         try:
             yield from replies
         except grpc.RpcError as error:
-            raise self._translate(
-                error, gave_up=bool(cancel_token and cancel_token.done())
-            ) from None
+            raise self._translate(error, cancel_token) from None
         finally:
             replies.cancel()
 
@@ -144,9 +138,10 @@ class Remote:
         self._is_closed = True
         self._channel.close()
 
-    def _translate(self, error: grpc.RpcError, *, gave_up: bool = False) -> BywayError:
+    def _translate(self, error: grpc.RpcError, token: CancelToken | None = None) -> BywayError:
+        gave_up = self._is_closed or (token and token.done())
         # gRPC cancels the calls that reach a server just as it stops.
-        was_dropped = error.code() == grpc.StatusCode.CANCELLED and not (gave_up or self._is_closed)
+        was_dropped = error.code() == grpc.StatusCode.CANCELLED and not gave_up
         if was_dropped or error.code() == grpc.StatusCode.UNAVAILABLE:
             return UnavailableError(f"{self._address} is unavailable: {error.details()}")
         failure = _details(error) or Error(code=error.code().value[0])

@@ -34,7 +34,7 @@ class ResultShape(NamedTuple):
             return tables if message.table.totals else tables["cost"]
         if self.part == "isochrone":
             return Isochrone(message.isochrone, self.budgets)
-        for places in self.lists.values():
+        if places := self.lists.get("tour.visit"):
             for visit in answer.route.visits if places.names is not None else ():
                 visit.place_name = str(places.names[visit.stop])
         return getattr(answer, self.part) if self.part else answer
