@@ -8,11 +8,6 @@ from datetime import UTC, datetime
 logger = logging.getLogger("byway")
 
 
-def _without_message(error: BaseException | None) -> str:
-    """An exception's message may quote the query, so only the caller gets it."""
-    return "".join(traceback.format_tb(error.__traceback__)) + type(error).__name__ if error else ""
-
-
 class _Formatter(logging.Formatter):
     def __init__(self, as_json: bool) -> None:
         super().__init__()
@@ -21,7 +16,9 @@ class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
         level, message = record.levelname.lower(), record.getMessage()
-        trace = _without_message(record.exc_info[1]) if record.exc_info else ""
+        # An exception's message may quote the query, so only the caller gets it.
+        kind, _, frames = record.exc_info or (None, None, None)
+        trace = "".join(traceback.format_tb(frames)) + kind.__name__ if kind else ""
         if self._as_json:
             fields = {"time": time, "level": level, "process": record.process, "message": message}
             return json.dumps(fields | ({"exception": trace} if trace else {}))

@@ -8,7 +8,7 @@ from pathlib import Path
 from byway import _native
 from byway.errors import FileError, InvalidQueryError
 from byway.graph import Graph
-from byway.snapshots import Snapshot, take_snapshot
+from byway.snapshots import Snapshot, restore_temporary_folder, take_snapshot
 from byway.v1.query_pb2 import Restrictions
 
 
@@ -25,10 +25,14 @@ def make_views(graphs: Sequence[Graph], named: Sequence[Restrictions]) -> list[S
         if len(faults) == len(graphs):
             raise FileError(f"--view: {faults[0]}")
     snapshots = []
-    with tempfile.TemporaryDirectory(prefix="byway-") as folder:
-        for own in views if named else ():
-            _native.write_views(own, os.fsencode(path := Path(folder, "views")))
-            snapshots.append(take_snapshot(path))
+    try:
+        restore_temporary_folder()
+        with tempfile.TemporaryDirectory(prefix="byway-") as folder:
+            for own in views if named else ():
+                _native.write_views(own, os.fsencode(path := Path(folder, "views")))
+                snapshots.append(take_snapshot(path))
+    except OSError as error:
+        raise FileError(f"the temporary folder cannot be used: {error}") from None
     return snapshots
 
 

@@ -19,6 +19,7 @@ from byway.service.addresses import is_loopback, shared_port
 from byway.service.live_files import Editions, LiveFiles, Outcome, refused
 from byway.service.logs import logger, start_logging
 from byway.service.metrics import Histograms
+from byway.service.named_views import make_views
 from byway.service.signals import next_signal, signal_queue
 from byway.service.worker import RELOAD_REFUSED, Settings, serve_alone, serve_under_supervisor
 from byway.snapshots import Snapshot, take_snapshot
@@ -107,7 +108,7 @@ class _Supervisor:
         for snapshot, graph in zip(snapshots, graphs, strict=True):
             if graph._file.is_expanded:  # once for all workers, which then share the result
                 snapshot.replace_copy(graph._file.write_expanded)
-        return snapshots + self._settings.make_views(graphs)
+        return snapshots + make_views(graphs, self._settings.views)
 
     def _start(self, index: int) -> _Worker:
         """Returns once the worker is serving. Spawned, since gRPC does not survive a fork."""

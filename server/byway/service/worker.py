@@ -24,7 +24,7 @@ from byway.service.metrics import Histograms
 from byway.service.named_views import adopt_views, make_views
 from byway.service.resources import manage_memory
 from byway.service.signals import next_signal, signal_queue
-from byway.snapshots import Snapshot, restore_temporary_folder
+from byway.snapshots import Snapshot
 from byway.v1.query_pb2 import Restrictions
 
 RELOAD_REFUSED = "reload refused, so the old graphs serve on: %s"
@@ -40,8 +40,7 @@ class Settings:
     log_json: bool
     live: Mapping[int, Path]
     """By the index of its graph."""
-    views: Sequence[bytes] = ()
-    """Restrictions, serialised."""
+    views: Sequence[Restrictions]
 
     @property
     def poll_seconds(self) -> float:
@@ -50,13 +49,6 @@ class Settings:
     def open(self, files: Sequence[Path | Snapshot], *, verify: bool) -> list[Graph]:
         cache = self.limits.view_cache << 20
         return [Graph(file, verify=verify, view_cache_bytes=cache) for file in files]
-
-    def make_views(self, graphs: Sequence[Graph]) -> list[Snapshot]:
-        try:
-            restore_temporary_folder()
-            return make_views(graphs, [*map(Restrictions.FromString, self.views)])
-        except OSError as error:
-            raise FileError(f"the temporary folder cannot be used: {error}") from None
 
 
 @contextlib.contextmanager
@@ -84,7 +76,7 @@ def _serving(
 def serve_alone(settings: Settings, metrics: Histograms | None) -> None:
     def opened() -> list[Graph]:
         graphs = settings.open(settings.graphs, verify=settings.verify)
-        adopt_views(graphs, settings.make_views(graphs))
+        adopt_views(graphs, make_views(graphs, settings.views))
         graphs = with_editions(graphs, live.in_force)
         live.record(live.in_force, outcomes_of(graphs))
         return graphs

@@ -7,7 +7,7 @@ on a thread that nobody could take back.
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import grpc
 
@@ -19,47 +19,48 @@ from byway_common.wire import ERROR_TRAILER, error_message
 _STATUS_CODES = {code.value[0]: code for code in grpc.StatusCode}
 
 
-class Handlers:
-    def __init__(self, service: Service, *, needs_token: bool = True) -> None:
-        self._service, self._needs_token = service, needs_token
+class Rpc(NamedTuple):
+    requests: Iterator[bytes]
+    context: grpc.ServicerContext
+    ticket: Ticket
 
-    def unary(self, answer: Callable[[bytes, grpc.ServicerContext, Ticket], bytes]) -> Any:
-        def handle(requests: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
-            try:
-                with self._ticket(context) as ticket:
-                    return answer(first(requests), context, ticket)
-            except BywayError as error:
-                _abort(context, error)
-
-        return grpc.stream_unary_rpc_method_handler(handle)
-
-    def streaming(
-        self, replies: Callable[[Iterator[bytes], grpc.ServicerContext, Ticket], Iterator[bytes]]
-    ) -> Any:
-        def handle(requests: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
-            try:
-                with self._ticket(context) as ticket:
-                    for reply in replies(requests, context, ticket):
-                        ticket.sending_since = time.monotonic()
-                        yield reply
-                        ticket.sending_since = math.inf
-            except BywayError as error:
-                _abort(context, error)
-
-        return grpc.stream_stream_rpc_method_handler(handle)
-
-    def _ticket(self, context: Any) -> Ticket:
-        if self._needs_token:
-            self._service.authenticate(
-                lambda: dict(context.invocation_metadata()).get("authorization", "")
-            )
-        return self._service.ticket(lambda error: context.cancel())
+    def first(self) -> bytes:
+        for request in self.requests:
+            return request
+        raise InvalidQueryError("the call has no request")
 
 
-def first(requests: Iterator[bytes]) -> bytes:
-    for request in requests:
-        return request
-    raise InvalidQueryError("the call has no request")
+def unary(service: Service, answer: Callable[[Rpc], bytes], *, needs_token: bool = True) -> Any:
+    def handle(requests: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
+        try:
+            with _ticket(service, context, needs_token) as ticket:
+                return answer(Rpc(requests, context, ticket))
+        except BywayError as error:
+            _abort(context, error)
+
+    return grpc.stream_unary_rpc_method_handler(handle)
+
+
+def streaming(
+    service: Service, replies: Callable[[Rpc], Iterator[bytes]], *, needs_token: bool = True
+) -> Any:
+    def handle(requests: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
+        try:
+            with _ticket(service, context, needs_token) as ticket:
+                for reply in replies(Rpc(requests, context, ticket)):
+                    ticket.sending_since = time.monotonic()
+                    yield reply
+                    ticket.sending_since = math.inf
+        except BywayError as error:
+            _abort(context, error)
+
+    return grpc.stream_stream_rpc_method_handler(handle)
+
+
+def _ticket(service: Service, context: Any, needs_token: bool) -> Ticket:
+    if needs_token:
+        service.authenticate(lambda: dict(context.invocation_metadata()).get("authorization", ""))
+    return service.ticket(lambda error: context.cancel())
 
 
 def _abort(context: grpc.ServicerContext, error: BywayError) -> NoReturn:

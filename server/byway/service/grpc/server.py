@@ -9,8 +9,7 @@ from byway.engine.engine import Engine
 from byway.errors import UnavailableError
 from byway.service.addresses import split_address
 from byway.service.core import ServerOptions, Service
-from byway.service.grpc.planner import SERVICE, planner_handlers
-from byway.service.grpc.standard import REFLECTION_SERVICES, health_handlers, reflection_handlers
+from byway.service.grpc.methods import SERVICE, services
 from byway_common.credentials import Credentials
 
 # Threads beyond one for each open call, for letting calls in and for refusing them.
@@ -22,8 +21,7 @@ class Server:
     def __init__(self, engine: Engine, options: ServerOptions) -> None:
         host, _ = split_address(options.listen)
         self.service = service = Service(engine, options)
-        self._admission = admission = service.admission
-        threads = admission.max_open + _SPARE_THREADS
+        threads = service.admission.max_open + _SPARE_THREADS
         self._server = server = grpc.server(
             ThreadPoolExecutor(threads),
             maximum_concurrent_rpcs=4 * threads,
@@ -39,14 +37,8 @@ class Server:
         )
         self._health = health.HealthServicer()
         self._health.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
-        services = {
-            SERVICE: planner_handlers(service),
-            health.SERVICE_NAME: health_handlers(self._health, service),
-            **dict.fromkeys(REFLECTION_SERVICES, reflection_handlers([SERVICE], service)),
-        }
-        server.add_generic_rpc_handlers(
-            [grpc.method_handlers_generic_handler(*named) for named in services.items()]
-        )
+        for name, methods in services(service, self._health).items():
+            server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(name, methods)])
         self.address = f"{host}:{self._bind(options.listen, options.credentials)}"
         server.start()
 
@@ -69,5 +61,5 @@ class Server:
     def stop(self, grace_seconds: float) -> None:
         """Report NOT_SERVING and turn new calls away, while running ones finish for so long."""
         self._health.enter_graceful_shutdown()
-        self._admission.drain(grace_seconds)
+        self.service.admission.drain(grace_seconds)
         self._server.stop(min(grace_seconds, _LAST_REPLY_SECONDS)).wait()

@@ -3,7 +3,6 @@
 import asyncio
 import io
 import re
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qs
 
@@ -20,11 +19,10 @@ from byway.engine.requests import require_small_json
 from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError
 from byway.service.addresses import is_loopback, is_loopback_host
 from byway.service.core import ServerOptions, Service
-from byway.service.http import osrm
+from byway.service.http import explorer, osrm
 from byway.service.http.backlog import Backlog
 from byway.service.http.connection import Connection
 from byway.service.http.exchange import Reply, Request, as_json, refusal, status_of
-from byway.service.http.explorer import Explorer
 from byway.service.logs import logger
 from byway.v1.answer_pb2 import Answer
 from byway_common.wire import error_answer
@@ -54,13 +52,13 @@ class _Cors(CORSMiddleware):
 
 class _App:
     def __init__(self, service: Service, options: ServerOptions) -> None:
-        self._service, self._explorer = service, Explorer(options)
+        self._service, self._options = service, options
         self._max_bytes = min(_MAX_BODY_BYTES, options.max_message << 20)
         self._checks_host = is_loopback(options.http) and not options.credentials.tokens
         self._threads = ThreadPoolExecutor(options.max_calls)
         self._leaving = Backlog(options.max_message << 20, _STALL_SECONDS)
         self._headers = [
-            (b"content-security-policy", self._explorer.content_policy.encode()),
+            (b"content-security-policy", explorer.content_policy(options.tiles).encode()),
             (b"x-content-type-options", b"nosniff"),
         ]
         if options.origins:
@@ -68,14 +66,15 @@ class _App:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         http, connection = HttpRequest(scope, receive), scope["state"]["connection"]
-        request = Request(self._service.engine, Call(), scope["path"], {})
+        request = Request(self._service.engine, self._options, Call(), scope["path"], {})
         try:
             reply = await self._reply(request, http, connection)
         finally:  # a slow reader must not hold a slot
             request.body = b""
             connection.ticket.rest()
             connection.ticket.has_worked = False  # so that its next request is never left waiting
-        is_counted = len(reply.body) > _CHUNK_BYTES and not self._explorer.is_static(request.path)
+        # All callers get the same bytes of a file, of which memory holds one copy.
+        is_counted = len(reply.body) > _CHUNK_BYTES and request.path not in explorer.FILES
         if is_counted and not self._leaving.make_room(len(reply.body)):
             reply, is_counted = _refused(request, _crowded("answers on their way out")), False
         response = Response(reply.body, reply.status, media_type=reply.content_type)
@@ -92,14 +91,11 @@ class _App:
         self, response: Response, send: Send, connection: Connection, held_bytes: int
     ) -> None:
         """Each chunk waits until the caller has taken the last, so the body is never copied."""
-        body, head = (
-            response.body,
-            {"status": response.status_code, "headers": response.raw_headers},
-        )
+        body, status, headers = response.body, response.status_code, response.raw_headers
         try:
             if held_bytes:
                 self._leaving.hold(connection.abort, held_bytes)
-            await send({"type": "http.response.start", **head})
+            await send({"type": "http.response.start", "status": status, "headers": headers})
             for first in range(0, len(body), _CHUNK_BYTES):
                 chunk = body[first : first + _CHUNK_BYTES]
                 await send({"type": "http.response.body", "body": chunk, "more_body": True})
@@ -120,7 +116,7 @@ class _App:
             return refusal(403, "Forbidden", "use a loopback address")
         if http.method == "OPTIONS":
             return Reply(b"")
-        is_solve, body_type = request.path == "/solve", _POSTED.get(request.path)
+        body_type = _POSTED.get(request.path)
         if http.method not in (["POST"] if body_type else ["GET", "HEAD"]):
             return refusal(405, "InvalidUrl", f"use {'POST' if body_type else 'GET'}")
         try:
@@ -132,8 +128,7 @@ class _App:
                 request.body = await self._body(body_type, http, connection)
             connection.ticket.work(len(request.body))
             connection.release_request()  # from here on, the slot limits its memory
-            handle = _solve if is_solve else self._explorer.handler(request.path) or osrm.handle
-            return await self._until_gone(handle, request, http)
+            return await self._until_gone(request, http)
         except BywayError as error:
             return _refused(request, error)
         except Exception:
@@ -160,15 +155,15 @@ class _App:
         finally:
             connection.body_timeout, connection.is_crowded_out = None, False
 
-    async def _until_gone(
-        self, handle: Callable[[Request], Reply], request: Request, http: HttpRequest
-    ) -> Reply:
+    async def _until_gone(self, request: Request, http: HttpRequest) -> Reply:
         """A search stops when its caller hangs up. Quick ones are not watched."""
 
         def work() -> Reply:
             text = http.scope["query_string"].decode("latin-1")  # a megabyte takes a while
             request.arguments = parse_qs(text, keep_blank_values=True)
-            return handle(request)
+            if request.path == "/solve":
+                return _solve(request)
+            return explorer.handle(request) or osrm.handle(request)
 
         async def watch() -> None:
             while (await http.receive())["type"] != "http.disconnect":
@@ -195,7 +190,7 @@ def _solve(request: Request) -> Reply:
     try:
         return Reply(_written(request.solve(query), request))
     except BywayError as error:
-        return _failed(query.id[:1024], error)
+        return _refused(request, error, query.id[:1024])
 
 
 def _written(answer: Answer, request: Request) -> bytes:
@@ -213,9 +208,7 @@ def _crowded(what: str) -> BusyError:
     return BusyError(f"the server holds too many {what} (--max-message); try again")
 
 
-def _refused(request: Request, error: BywayError) -> Reply:
-    return _failed("", error) if request.path == "/solve" else osrm.refuse(error)
-
-
-def _failed(query_id: str, error: BywayError) -> Reply:
+def _refused(request: Request, error: BywayError, query_id: str = "") -> Reply:
+    if request.path != "/solve":
+        return osrm.refuse(error)
     return Reply(to_json(error_answer(query_id, error)).encode(), status=status_of(error))

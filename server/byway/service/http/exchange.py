@@ -10,6 +10,7 @@ from typing import NamedTuple
 from byway._native import Budget
 from byway.engine.engine import Call, Engine
 from byway.errors import BywayError, LimitError
+from byway.service.core import ServerOptions
 from byway.v1.answer_pb2 import Answer
 from byway.v1.query_pb2 import Query
 from byway_common.wire import join_parts
@@ -23,6 +24,7 @@ _STATUS_BY_GRPC_CODE = {1: 499, 3: 400, 4: 504, 8: 429, 12: 501, 14: 503, 16: 40
 @dataclass
 class Request:
     engine: Engine
+    options: ServerOptions
     call: Call
     path: str
     arguments: Mapping[str, list[str]]

@@ -4,7 +4,6 @@ import functools
 import math
 import re
 import weakref
-from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -17,7 +16,6 @@ from byway.errors import FileError, InvalidQueryError
 from byway.explorer.example import example_query
 from byway.explorer.gazetteer import Gazetteer
 from byway.graph import Graph
-from byway.service.core import ServerOptions
 from byway.service.http.exchange import Reply, Request, as_json, refusal
 from byway.service.http.reader_process import read_in_subprocess
 from byway.v1.query_pb2 import Query
@@ -29,9 +27,10 @@ _FOLDERS = [
     Path(byway.explorer.__file__).with_name("static"),
     Path(_native.__file__).with_name("maplibre"),
 ]
-_FILES = {f"/{path.name}": path for folder in _FOLDERS for path in folder.iterdir()}
-_FILES["/"] = _FILES["/index.html"]
+FILES = {f"/{path.name}": path for folder in _FOLDERS for path in folder.iterdir()}
+FILES["/"] = FILES["/index.html"]
 _TILE = re.compile(r"/(tiles|traffic)/(\d\d?)/(\d{1,7})/(\d{1,7})", re.ASCII)
+_gazetteers = weakref.WeakKeyDictionary[_native.GraphFile, Gazetteer]()
 
 
 def drawn_graph(engine: Engine) -> Graph:
@@ -42,73 +41,61 @@ def drawn_graph(engine: Engine) -> Graph:
     raise FileError(f"{graph.name}: it has no coordinates to draw; build it with --nodes")
 
 
-class Explorer:
-    def __init__(self, options: ServerOptions) -> None:
-        self._options, parts = options, urlsplit(options.tiles)
-        online = f"{parts.scheme}://{parts.netloc.replace('{s}', '*')}" if parts.netloc else ""
-        self.content_policy = (
-            f"default-src 'self'; worker-src blob:; img-src data: blob: {online};"
-            f" connect-src 'self' {online}"
-        ).strip()
-        self._gazetteers = weakref.WeakKeyDictionary[_native.GraphFile, Gazetteer]()
-        self._handlers: dict[str, Callable[[Request, Graph], Reply]] = {
-            "/setup": self._setup,
-            "/search": self._search,
-            "/hours": self._hours,
-            "/road": _road,
-            "/roads": _roads,
-            "/read": _read,
-        }
+def content_policy(tiles: str) -> str:
+    parts = urlsplit(tiles)
+    online = f"{parts.scheme}://{parts.netloc.replace('{s}', '*')}" if parts.netloc else ""
+    return (
+        f"default-src 'self'; worker-src blob:; img-src data: blob: {online};"
+        f" connect-src 'self' {online}"
+    ).strip()
 
-    def is_static(self, path: str) -> bool:
-        """Whether all callers get the same bytes, of which memory holds one copy."""
-        return path in _FILES
 
-    def handler(self, path: str) -> Callable[[Request], Reply] | None:
-        if file := _FILES.get(path):
-            return lambda request: _file(file)
-        if not (handle := _tile if _TILE.fullmatch(path) else self._handlers.get(path)):
-            return None
+def handle(request: Request) -> Reply | None:
+    """None if the path is not the explorer's."""
+    if file := FILES.get(request.path):
+        return _file(file)
+    if not (answer := _tile if _TILE.fullmatch(request.path) else _HANDLERS.get(request.path)):
+        return None
+    try:
+        graph = drawn_graph(request.engine)
+    except FileError as error:
+        return refusal(404, "InvalidUrl", str(error))
+    return answer(request, graph)
 
-        def on_the_graph(request: Request) -> Reply:
-            try:
-                graph = drawn_graph(request.engine)
-            except FileError as error:
-                return refusal(404, "InvalidUrl", str(error))
-            return handle(request, graph)
 
-        return on_the_graph
+def _setup(request: Request, graph: Graph) -> Reply:
+    engine, limits = request.engine, request.engine.limits
+    box, described = graph._file.bounds(), to_dict(engine.describe())
+    example, cost = example_query(engine, graph)
+    setup = {
+        "graphs": [one for one in described["graphs"] if one["name"] == graph.name],
+        "bounds": [degrees / 1e7 for degrees in (box.south, box.west, box.north, box.east)],
+        "example": example,
+        "example_cost": cost,
+        "is_map": "destination_only" in graph.labels,  # every profile gives it
+        "credit": request.options.credit,
+        "tiles": request.options.tiles,
+        "time_limit": min(_PAGE_SECONDS, limits.time_limit, limits.max_time_limit),
+        "graph": graph.name if len(engine.graphs) > 1 else "",
+    }
+    return Reply(as_json(described | setup))
 
-    def _setup(self, request: Request, graph: Graph) -> Reply:
-        engine, limits = request.engine, request.engine.limits
-        box, described = graph._file.bounds(), to_dict(engine.describe())
-        example, cost = example_query(engine, graph)
-        setup = {
-            "graphs": [one for one in described["graphs"] if one["name"] == graph.name],
-            "bounds": [degrees / 1e7 for degrees in (box.south, box.west, box.north, box.east)],
-            "example": example,
-            "example_cost": cost,
-            "is_map": "destination_only" in graph.labels,  # every profile gives it
-            "credit": self._options.credit,
-            "tiles": self._options.tiles,
-            "time_limit": min(_PAGE_SECONDS, limits.time_limit, limits.max_time_limit),
-            "graph": graph.name if len(engine.graphs) > 1 else "",
-        }
-        return Reply(as_json(described | setup))
 
-    def _gazetteer(self, graph: Graph) -> Gazetteer:
-        if graph._file not in self._gazetteers:
-            self._gazetteers[graph._file] = Gazetteer(graph)
-        return self._gazetteers[graph._file]
+def _gazetteer(graph: Graph) -> Gazetteer:
+    if graph._file not in _gazetteers:
+        _gazetteers[graph._file] = Gazetteer(graph)
+    return _gazetteers[graph._file]
 
-    def _search(self, request: Request, graph: Graph) -> Reply:
-        text = request.argument("text")[:200]
-        found = self._gazetteer(graph).search(graph, text, *_position(request))
-        return Reply(as_json({"found": found}))
 
-    def _hours(self, request: Request, graph: Graph) -> Reply:
-        places = request.arguments.get("place", [])
-        return Reply(as_json({"hours": self._gazetteer(graph).opening_hours(graph, places)}))
+def _search(request: Request, graph: Graph) -> Reply:
+    text = request.argument("text")[:200]
+    found = _gazetteer(graph).search(graph, text, *_position(request))
+    return Reply(as_json({"found": found}))
+
+
+def _hours(request: Request, graph: Graph) -> Reply:
+    places = request.arguments.get("place", [])
+    return Reply(as_json({"hours": _gazetteer(graph).opening_hours(graph, places)}))
 
 
 @functools.cache
@@ -174,3 +161,13 @@ def _roads(request: Request, graph: Graph) -> Reply:
     box = _native.Box(south, west, north, east)
     pieces = _native.pieces_within(_view(request, graph), box, _MAX_ROADS)
     return Reply(pieces.tobytes(), "application/octet-stream")
+
+
+_HANDLERS = {
+    "/setup": _setup,
+    "/search": _search,
+    "/hours": _hours,
+    "/road": _road,
+    "/roads": _roads,
+    "/read": _read,
+}

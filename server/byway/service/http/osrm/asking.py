@@ -104,10 +104,6 @@ class OsrmRequest:
                 "InvalidOptions", "bearings: Byway honours them for routes, and the ends of trips"
             )
 
-    def require_all_taken(self) -> None:
-        for name in self._left:
-            raise OsrmError("InvalidQuery", f"{quoted(name)} is no option that Byway has here")
-
     def place(self, index: int) -> dict[str, Any]:
         lat, lon = self.points[index].tolist()
         return {"point": {"lat": lat, "lon": lon}, "heading_degrees": self.headings[index]}
@@ -123,7 +119,8 @@ class OsrmRequest:
 
         `indexes` says which of the coordinates each field of the query holds.
         """
-        self.require_all_taken()
+        for name in self._left:
+            raise OsrmError("InvalidQuery", f"{quoted(name)} is no option that Byway has here")
         self.query.MergeFrom(Query(**fields))
         try:
             answer = self._request.solve(self.query)
@@ -132,13 +129,10 @@ class OsrmRequest:
                 raise _no_segment(indexes[error.field][error.index or 0]) from None
             raise
         snapped: list[Any] = [None] * len(self.points)
-        done = dict.fromkeys(indexes, 0)
+        left = {field: iter(own) for field, own in indexes.items()}  # a long list comes in pieces
         for snaps in answer.snaps:
-            own = indexes[snaps.field][done[snaps.field] :]
-            done[snaps.field] += len(snaps.lats)
-            for index, *spot in zip(
-                own, snaps.lats, snaps.lons, snaps.distances_meters, strict=False
-            ):
+            columns = snaps.lats, snaps.lons, snaps.distances_meters, left[snaps.field]
+            for *spot, index in zip(*columns, strict=False):
                 snapped[index] = spot
         for index, (spot, radius) in enumerate(zip(snapped, self.radii, strict=True)):
             if spot and radius is not None and not spot[2] <= radius:

@@ -1,7 +1,7 @@
 """Routes and waypoints as OSRM writes them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from byway._native import coarser_polyline, roads_near
@@ -53,17 +53,13 @@ class RouteWriter:
             "bearing_before": before,
             "bearing_after": after,
         }
+        behind = (before + 180) % 360
         if kind == "depart":
             junction: dict[str, Any] = {"bearings": [after], "entry": [True], "out": 0}
         elif kind == "arrive":
-            junction = {"bearings": [(before + 180) % 360], "entry": [True], "in": 0}
+            junction = {"bearings": [behind], "entry": [True], "in": 0}
         else:
-            junction = {
-                "bearings": [(before + 180) % 360, after],
-                "entry": [False, True],
-                "in": 0,
-                "out": 1,
-            }
+            junction = {"bearings": [behind, after], "entry": [False, True], "in": 0, "out": 1}
             maneuver["modifier"] = step.modifier
             if step.exit:
                 maneuver["exit"] = step.exit
@@ -104,12 +100,9 @@ def waypoint(lat: float, lon: float, metres: float, street: str) -> dict[str, An
     }
 
 
-def waypoints(asked: OsrmRequest, spots: Sequence[Any]) -> list[Any]:
+def waypoints(asked: OsrmRequest, spots: Iterable[Any]) -> Iterator[Any]:
     """A waypoint for each latitude, longitude and snap distance. None stays None."""
     view = asked.graph.view()
-
-    def named(lat: float, lon: float, metres: float) -> dict[str, Any]:
-        near = roads_near(view, lat, lon, 1, 1)
-        return waypoint(lat, lon, metres, near[0].street if near else "")
-
-    return [spot and named(*spot) for spot in spots]
+    for spot in spots:
+        near = spot and roads_near(view, spot[0], spot[1], 1, 1)
+        yield spot and waypoint(spot[0], spot[1], spot[2], near[0].street if near else "")

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,9 @@ from byway.service.http.osrm.objects import RouteWriter, waypoint, waypoints
 _MAX_NEAREST = 100
 
 
-def _reply(asked: OsrmRequest, name: str, listed: Callable[[], Any], **fields: object) -> bytes:
-    return as_json({"code": "Ok", **fields} | ({name: listed()} if asked.has_waypoints else {}))
+def _reply(asked: OsrmRequest, name: str, listed: Iterable[Any], **fields: object) -> bytes:
+    """`listed` is lazy, since it may be skipped."""
+    return as_json({"code": "Ok", **fields} | ({name: [*listed]} if asked.has_waypoints else {}))
 
 
 def _count(asked: OsrmRequest) -> int:
@@ -59,12 +60,8 @@ def route(asked: OsrmRequest) -> bytes:
     answer, spots = asked.solve({kind: request}, indexes)
     if not answer.routes:
         raise OsrmError("NoRoute", f"Impossible route between points: {answer.reason}")
-    return _reply(
-        asked,
-        "waypoints",
-        lambda: waypoints(asked, spots),
-        routes=[*map(writer.route, answer.routes)],
-    )
+    routes = [*map(writer.route, answer.routes)]
+    return _reply(asked, "waypoints", waypoints(asked, spots), routes=routes)
 
 
 def table(asked: OsrmRequest) -> bytes:
@@ -97,12 +94,9 @@ def table(asked: OsrmRequest) -> bytes:
     fields: dict[str, Any] = {"code": "Ok"}
     if speed:
         cells = np.argwhere(np.isinf(tables["durations"]))
-        degrees = np.array(
-            [
-                spot[:2] if spot and falls_back_from_spots else point
-                for spot, point in zip(spots, asked.points.tolist(), strict=True)
-            ]
-        )
+        degrees = asked.points.copy()
+        for index in (*rows, *columns) if falls_back_from_spots else ():
+            degrees[index] = spots[index][:2]
         points = to_points(*degrees.T)
         metres = metres_between(points[rows][cells[:, 0]], points[columns][cells[:, 1]])
         for name, values in tables.items():
@@ -110,7 +104,7 @@ def table(asked: OsrmRequest) -> bytes:
         fields["fallback_speed_cells"] = cells.tolist()
     tables["durations"] *= factor
     if asked.has_waypoints:
-        named = waypoints(asked, spots)
+        named = [*waypoints(asked, spots)]
         fields |= {"sources": [named[i] for i in rows], "destinations": [named[i] for i in columns]}
     written = (
         b',"%s":%s' % (name.encode(), json_table(cells))
@@ -147,13 +141,10 @@ def trip(asked: OsrmRequest) -> bytes:
         raise OsrmError("NoTrips", f"No trip visiting all destinations possible: {answer.reason}")
     order = [start, *(visits[visit.stop] for visit in answer.routes[0].visits)]
     position = {index: at for at, index in enumerate(order)}
-
-    def listed() -> list[Any]:
-        return [
-            {"waypoint_index": position.get(index, count - 1), "trips_index": 0} | one
-            for index, one in enumerate(waypoints(asked, spots))
-        ]
-
+    listed = (
+        {"waypoint_index": position.get(index, count - 1), "trips_index": 0} | one
+        for index, one in enumerate(waypoints(asked, spots))
+    )
     return _reply(asked, "waypoints", listed, trips=[writer.route(answer.routes[0])])
 
 
@@ -177,25 +168,20 @@ def match(asked: OsrmRequest) -> bytes:
         raise OsrmError("NoMatch", "Could not match the trace.")
     found = answer.match
 
-    def listed() -> list[Any]:
+    def listed() -> Iterator[Any]:
         spots = zip(found.lats, found.lons, found.distances_meters, strict=True)
         points = waypoints(asked, [None if math.isnan(spot[0]) else spot for spot in spots])
         passed = Counter[int]()
-        for index, (point, part) in enumerate(zip(points, found.routes, strict=True)):
-            if point:
-                points[index] = {
-                    "alternatives_count": 0,
-                    "waypoint_index": passed[part],
-                    "matchings_index": part,
-                } | point
-                passed[part] += 1
-        return points
+        for point, part in zip(points, found.routes, strict=True):
+            own = {"alternatives_count": 0, "waypoint_index": passed[part], "matchings_index": part}
+            yield point and own | point
+            passed[part] += bool(point)
 
     matchings = [
         writer.route(one) | {"confidence": confidence}
         for one, confidence in zip(answer.routes, found.confidences, strict=True)
     ]
-    return _reply(asked, "tracepoints", listed, matchings=matchings)
+    return _reply(asked, "tracepoints", listed(), matchings=matchings)
 
 
 def nearest(asked: OsrmRequest) -> bytes:
@@ -209,11 +195,8 @@ def nearest(asked: OsrmRequest) -> bytes:
     lat, lon = asked.points[0].tolist()
     radius = math.inf if asked.radii[0] is None else asked.radii[0] + 0.01
     roads = roads_near(graph.view("time", asked.query.restrictions), lat, lon, radius, number)
-    return _reply(
-        asked,
-        "waypoints",
-        lambda: [{"nodes": r.nodes} | waypoint(r.lat, r.lon, r.metres, r.street) for r in roads],
-    )
+    listed = ({"nodes": r.nodes} | waypoint(r.lat, r.lon, r.metres, r.street) for r in roads)
+    return _reply(asked, "waypoints", listed)
 
 
 SERVICES = {service.__name__: service for service in (route, table, trip, match, nearest)}
