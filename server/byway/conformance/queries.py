@@ -25,11 +25,9 @@ def random_query(random: Random, sample: Sample, kind: str, honours: set[str]) -
     request = _random_request(random, sample, kind, honours, query.get("restrictions", {}))
     query |= {"cost": random.choice(COSTS), "snap_radius_meters": SNAP_METRES, kind: request}
     # The sample's roads are the same at all hours, so a clock must change nothing.
-    return (
-        query | {"cost": "time", "depart_at": _NOON}
-        if "depart_at" in honours and random.random() < 0.4 and not request.get("inbound")
-        else query
-    )
+    if "depart_at" in honours and random.random() < 0.4 and not request.get("inbound"):
+        query |= {"cost": "time", "depart_at": _NOON}
+    return query
 
 
 def spelled(value: Any, sample: Sample) -> Any:
@@ -79,21 +77,16 @@ def _random_request(
         ends = places(len(starts), len(starts)) if kind == "pairs" else places(0, 20)
         totals = random.sample(COSTS, random.randint(1, 2)) if sometimes("totals") else []
         return {"starts": {"nodes": starts}, "ends": {"nodes": ends}, "totals": totals}
-    if kind == "isochrone":
-        budgets = sorted(random.sample([0, 4, 9, 30, 90, 900], 2))
-        return {
-            "places": {"nodes": places(1, 3)},
-            "budgets": budgets,
-            "inbound": random.random() < 0.5,
-        }
-    if kind == "nearest":
-        settings = {"k": random.randint(1, 4), "budget": random.choice([0, 30, 900, 1e9])}
-        return settings | {
-            "place": {"node": place()},
-            "stop": stop(),
-            "inbound": random.random() < 0.5,
-        }
-    request: Json = {"start": {"node": place()}, "end": {"node": place()}}
+    if kind in ("isochrone", "nearest"):
+        request: Json
+        if kind == "isochrone":
+            request = {"budgets": sorted(random.sample([0, 4, 9, 30, 90, 900], 2))}
+            request["places"] = {"nodes": places(1, 3)}
+        else:
+            request = {"k": random.randint(1, 4), "budget": random.choice([0, 30, 900, 1e9])}
+            request |= {"place": {"node": place()}, "stop": stop()}
+        return request | {"inbound": random.random() < 0.5}
+    request = {"start": {"node": place()}, "end": {"node": place()}}
     count = 0
     if kind in ("sequence", "errands", "orienteering", "tour"):
         request = random.choice(

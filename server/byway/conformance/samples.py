@@ -105,39 +105,27 @@ class Sample:
                 csv.writer(file).writerows([header, *rows])
             return folder / name
 
-        edges = table(
-            "edges.csv",
-            ["id", "source", "target", *COSTS, "labels", "max_height"],
-            [
-                [n, e.source, e.target, *e.costs.values(), "|".join(sorted(e.labels)), e.max_height]
-                for n, e in self.edges.items()
-            ],
-        )
-        nodes = table("nodes.csv", ["id", "lat", "lon"], [[n, *self.point(n)] for n in self.nodes])
-        places = table(
-            "places.csv",
-            ["id", "category", *(["lat", "lon"] if self.has_spots else ["node"]), "brand"],
-            [
-                [number, category, *(self.point(place) if self.has_spots else [place]), brand]
-                for number, (category, place, brand) in enumerate(self.places)
-            ],
-        )
-        turns = table(
-            "turns.csv",
-            ["from_edge", "node", "to_edge", "forbidden", *COSTS],
-            [
-                [*turn, costs is None, *((costs or {}).get(name, "") for name in COSTS)]
-                for turn, costs in self.turns.items()
-            ],
-        )
-        network = read_network(
-            [edges],
-            nodes if self.has_spots else None,
-            [places],
-            ImportOptions(COSTS, self.undirected),
-            turns if self.turns else None,
-            speeds,
-        )
+        rows: list[list[object]] = [
+            [n, e.source, e.target, *e.costs.values(), "|".join(sorted(e.labels)), e.max_height]
+            for n, e in self.edges.items()
+        ]
+        edges = table("edges.csv", ["id", "source", "target", *COSTS, "labels", "max_height"], rows)
+        rows = [[node, *self.point(node)] for node in self.nodes]
+        nodes = table("nodes.csv", ["id", "lat", "lon"], rows) if self.has_spots else None
+        rows = [
+            [number, category, *(self.point(place) if nodes else [place]), brand]
+            for number, (category, place, brand) in enumerate(self.places)
+        ]
+        where = ["lat", "lon"] if nodes else ["node"]
+        places = table("places.csv", ["id", "category", *where, "brand"], rows)
+        rows = [
+            [*turn, costs is None, *((costs or {}).get(name, "") for name in COSTS)]
+            for turn, costs in self.turns.items()
+        ]
+        header = ["from_edge", "node", "to_edge", "forbidden", *COSTS]
+        turns = table("turns.csv", header, rows) if rows else None
+        options = ImportOptions(COSTS, self.undirected)
+        network = read_network([edges], nodes, [places], options, turns, speeds)
         network.places[0].reach = SNAP_METRES
         build_graph(lambda: network, folder / "sample.byway", self.index)
         return Graph(folder / "sample.byway")

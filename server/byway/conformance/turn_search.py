@@ -39,7 +39,7 @@ class TurnSearch:
         self.turns = sample.turns
         self.costs: dict[Step, dict[str, int]] = {}
         self._leaving: dict[Where, list[Step]] = collections.defaultdict(list)
-        self._reached: dict[tuple[Where, tuple[str, ...]], dict[Where, list[Vector]]] = {}
+        self._fronts = functools.cache(self._from)
         self._moves = functools.cache(self._list_moves)
         self._ruled_arrivals = {(edge, node) for edge, node, _ in self.turns}
         for step in dict.fromkeys(sample.steps(restrictions)):
@@ -59,9 +59,7 @@ class TurnSearch:
 
     def front(self, start: Where, end: Where, costs: tuple[str, ...]) -> list[Vector]:
         """The totals that no walk beats in all these costs, in order."""
-        if (start, costs) not in self._reached:
-            self._reached[start, costs] = self._from(start, costs)
-        return self._reached[start, costs][end]
+        return self._fronts(start, costs)[end]
 
     def _from(self, start: Where, costs: tuple[str, ...]) -> dict[Where, list[Vector]]:
         fronts: dict[Where, list[Vector]] = collections.defaultdict(list)
