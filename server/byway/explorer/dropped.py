@@ -65,12 +65,10 @@ def _places(path: Path, area: Area | None, options: ImportOptions) -> dict[str, 
     rows.table.report(options)
     for row, cause in rows.errors.items():
         options.note(f"{rows.where(row)} is left out: {cause}")
+    names, points = rows.names(), rows.sides[0].tolist()
     places = [
-        {"name": name, "point": {"lat": lat, "lon": lon}}
-        for row, (name, (lat, lon)) in enumerate(
-            zip(rows.names(), rows.sides[0].tolist(), strict=True)
-        )
-        if row not in rows.errors
+        {"name": names[row], "point": {"lat": points[row][0], "lon": points[row][1]}}
+        for row in rows.sound_rows()
     ]
     if not 2 <= len(places) <= _MAX_PLACES:
         raise FileError(f"{path}: {len(places):,} places; a tour here has 2 to {_MAX_PLACES:,}")

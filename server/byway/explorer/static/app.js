@@ -2,10 +2,10 @@
 
 import { recall, remember } from "./address.js";
 import { byId } from "./dom.js";
-import { offerExamples, takeExample } from "./examples.js";
+import { exampleTrip, offerExamples } from "./examples.js";
 import { acceptFiles, offerDownloads } from "./files.js";
 import { offerForm, showForm } from "./form.js";
-import { moveTo, positionOf, showTraffic } from "./map.js";
+import { moveTo, positionsOf, showTraffic } from "./map.js";
 import { showPins } from "./pins.js";
 import { offerStops, showPlaces } from "./places.js";
 import { dayPlot } from "./plots.js";
@@ -13,7 +13,7 @@ import { describeRoutes, reachFeatures, showAnswer } from "./result.js";
 import { graph, solve } from "./server.js";
 import { offerCopies } from "./snippets.js";
 import { offerTools, showTools } from "./tools.js";
-import { changes, needs, toQuery, trip, usedPlaces } from "./trip.js";
+import { needs, toQuery, trip, usedPlaces } from "./trip.js";
 
 const LIVE_MILLISECONDS = 30_000;
 
@@ -49,7 +49,7 @@ async function ask({ moves, replacesUrl }) {
   if (signal.aborted) return;
   const covered = showAnswer(query, answer, routes);
   offerDownloads(routes, reachFeatures(query, answer));
-  if (moves) moveTo(covered.concat(usedPlaces().flatMap(({ point }) => (point ? [positionOf(point)] : []))));
+  if (moves) moveTo(covered.concat(positionsOf(usedPlaces())));
   byId("result").ariaBusy = false;
 
   if (!needs("moment") || answer.error || !["route", "errands", "sequence"].includes(trip.kind)) return;
@@ -58,7 +58,7 @@ async function ask({ moves, replacesUrl }) {
 }
 
 function start() {
-  if (!recall()) takeExample(0);
+  if (!recall()) Object.assign(trip, exampleTrip(0));
   ask({ moves: true, replacesUrl: true });
 }
 
@@ -67,7 +67,7 @@ offerStops();
 offerTools();
 offerExamples();
 acceptFiles();
-changes.addEventListener("change", ({ detail }) => ask({ moves: detail }));
+addEventListener("edit", ({ detail }) => ask({ moves: detail }));
 addEventListener("popstate", start);
 if (graph.live) setInterval(() => showTraffic(queryOrFault()[0], ++liveState), LIVE_MILLISECONDS);
 start();

@@ -2,7 +2,7 @@
 
 import { button, byId } from "./dom.js";
 import { graph, setup } from "./server.js";
-import { changed, freshTrip, trip } from "./trip.js";
+import { edit, freshTrip, trip } from "./trip.js";
 import { plural } from "./words.js";
 
 // Not the next one, which may be a holiday.
@@ -25,12 +25,9 @@ function examples() {
   ].filter(Boolean);
 }
 
-export const takeExample = (index) => Object.assign(trip, freshTrip(), examples()[index][1]);
+export const exampleTrip = (index) => ({ ...freshTrip(), ...examples()[index][1] });
 
 export function offerExamples() {
-  const take = (index) => {
-    takeExample(index);
-    changed(true);
-  };
+  const take = (index) => edit(trip, exampleTrip(index), true);
   byId("examples").append(...examples().map(([title], index) => button({ click: () => take(index) }, title)));
 }

@@ -1,18 +1,16 @@
 // Files in: a trace to match, or places for a tour. Files out: the answer as GPX, GeoJSON or CSV.
 
-import { button, byId, complain, html } from "./dom.js";
+import { button, byId, complain, element, html } from "./dom.js";
 import { feature, positionOf } from "./map.js";
 import { graph, readFile } from "./server.js";
-import { changed, trip } from "./trip.js";
+import { edit, trip } from "./trip.js";
 
 async function open(file) {
   if (!file) return;
   const { error, trace, places, notes } = await readFile(file, trip.kind === "match");
   if (error) return complain(error.message);
-  if (trace) Object.assign(trip, { kind: "match", solver: "", trace });
-  else
-    Object.assign(trip, { kind: "tour", solver: "", start: places[0], end: { ...places[0] }, stops: places.slice(1) });
-  changed(true);
+  const tour = places && { kind: "tour", start: places[0], end: { ...places[0] }, stops: places.slice(1) };
+  edit(trip, { solver: "", ...(tour ?? { kind: "match", trace }) }, true);
   complain(notes.join("\n"));
 }
 
@@ -31,29 +29,15 @@ export function acceptFiles() {
 const visitsOf = (routes) => routes.flatMap(({ visits }) => visits);
 
 function gpx(routes) {
-  const NAMESPACE = "http://www.topografix.com/GPX/1/1";
-  const element = (tag, attributes, children) => {
-    const node = document.createElementNS(NAMESPACE, tag);
-    for (const entry of Object.entries(attributes)) node.setAttribute(...entry);
-    for (const child of children) node.append(child);
-    return node;
-  };
+  const tag = (...parts) => element("http://www.topografix.com/GPX/1/1", ...parts);
   // XML has no way to write control characters.
-  const named = (name) => element("name", {}, [name.replace(/\p{Cc}/gu, " ")]);
-  const waypoints = visitsOf(routes).map(({ point, name }) => element("wpt", point, [named(name)]));
-  const tracks = routes.map(({ positions }, i) =>
-    element("trk", {}, [
-      named(`Route ${i + 1}`),
-      element(
-        "trkseg",
-        {},
-        positions.map(([lon, lat]) => element("trkpt", { lat, lon }, [])),
-      ),
-    ]),
-  );
-  return new XMLSerializer().serializeToString(
-    element("gpx", { version: "1.1", creator: "Byway" }, [...waypoints, ...tracks]),
-  );
+  const named = (name) => tag("name", {}, name.replace(/\p{Cc}/gu, " "));
+  const waypoints = visitsOf(routes).map(({ point, name }) => tag("wpt", point, named(name)));
+  const tracks = routes.map(({ positions }, i) => {
+    const points = positions.map(([lon, lat]) => tag("trkpt", { lat, lon }));
+    return tag("trk", {}, named(`Route ${i + 1}`), tag("trkseg", {}, points));
+  });
+  return new XMLSerializer().serializeToString(tag("gpx", { version: "1.1", creator: "Byway" }, waypoints, tracks));
 }
 
 function geojson(routes, reach) {
@@ -70,16 +54,8 @@ function csv(routes) {
     route.legs.map(({ totals = {}, streets = [] }, leg) => {
       const { name = "end", point, arrive_at = route.arrive_at ?? "" } = route.visits[leg] ?? {};
       const [lon, lat] = point ? positionOf(point) : route.positions.at(-1);
-      return [
-        number + 1,
-        leg + 1,
-        name,
-        lat,
-        lon,
-        ...costs.map((cost) => totals[cost] ?? 0),
-        streets.join("|"),
-        arrive_at,
-      ];
+      const figures = costs.map((cost) => totals[cost] ?? 0);
+      return [number + 1, leg + 1, name, lat, lon, ...figures, streets.join("|"), arrive_at];
     }),
   );
   // No text may become a spreadsheet's formula.

@@ -2,13 +2,14 @@
 
 import { byId, complain, html } from "./dom.js";
 import { graph, setup } from "./server.js";
-import { changed, needs, toQuery, trip } from "./trip.js";
+import { edit, needs, toQuery, trip } from "./trip.js";
 import { capital, limitFigure, limitUnit, listed, plain, plural, readNumber, typedUnit } from "./words.js";
 
 const RELUCTANCE = 3;
 const COSTS = new Map(Object.entries({ time: "Quickest", distance: "Shortest" }));
 
 const fields = byId("form").elements;
+const named = [...fields].filter(({ name }) => name);
 const controls = (id) => byId(id).querySelectorAll("[data-key]");
 
 function refuse(input, title) {
@@ -37,52 +38,51 @@ function readField(field) {
   return Number.NaN;
 }
 
-function take({ target }) {
-  const {
-    name,
-    dataset: { key },
-  } = target;
-  const without = (values) => Object.fromEntries(Object.entries(values).filter(([other]) => other !== key));
-  if (name) {
-    const value = readField(target);
-    if (Number.isNaN(value)) return;
-    if (name === "kind" && value === "json") trip.json = JSON.stringify(toQuery(), null, 1);
-    if (name === "kind") trip.solver = "";
-    trip[name] = value;
-  } else if (target.tagName === "INPUT") {
-    const value = numberIn(target, capital(plain(key)), 0);
-    if (Number.isNaN(value)) return;
-    trip.vehicle = value ? { ...trip.vehicle, [key]: value } : without(trip.vehicle);
-  } else {
-    trip.avoid = [...trip.avoid.filter((label) => label !== key), ...(target.value === "never" ? [key] : [])];
-    trip.preferences =
-      target.value === "rather not" ? { ...trip.preferences, [key]: RELUCTANCE } : without(trip.preferences);
-  }
-  changed(name === "kind" || name === "json");
+function takeField({ target }) {
+  const [name, value] = [target.name, readField(target)];
+  if (Number.isNaN(value)) return;
+  if (name === "kind" && value === "json") trip.json = JSON.stringify(toQuery(), null, 1);
+  if (name === "kind") trip.solver = "";
+  edit(trip, { [name]: value }, name === "kind" || name === "json");
+}
+
+// Without a value, the entry is removed.
+const withEntry = (values, key, value) =>
+  Object.fromEntries(Object.entries({ ...values, [key]: value }).filter(([other]) => value || other !== key));
+
+function limitField(limit) {
+  const title = capital(plain(limit));
+  const change = ({ target }) => {
+    const value = numberIn(target, title, 0);
+    if (!Number.isNaN(value)) edit(trip, { vehicle: withEntry(trip.vehicle, limit, value) });
+  };
+  const input = html("input", { inputmode: "decimal", "data-key": limit, "data-number": "", change });
+  return html("label", {}, title + (limitUnit(limit) && ` (${limitUnit(limit)})`), input);
+}
+
+function labelField(label) {
+  const change = ({ target: { value } }) => {
+    const avoid = [...trip.avoid.filter((other) => other !== label), ...(value === "never" ? [label] : [])];
+    edit(trip, { avoid, preferences: withEntry(trip.preferences, label, value === "rather not" && RELUCTANCE) });
+  };
+  const choices = ["yes", "rather not", "never"].map((text) => new Option(text));
+  return html("label", {}, capital(plural(label)), html("select", { "data-key": label, change }, choices));
 }
 
 export function offerForm() {
   byId("graph").textContent = graph.name;
   fields.cost.append(...graph.costs.map(({ name }) => new Option(COSTS.get(name) ?? `Least ${plain(name)}`, name)));
   fields.category.append(...Object.keys(graph.categories).map((name) => new Option(capital(plain(name)), name)));
-  for (const limit of graph.limits) {
-    const input = html("input", { inputmode: "decimal", "data-key": limit, "data-number": "" });
-    byId("vehicle").append(
-      html("label", {}, capital(plain(limit)) + (limitUnit(limit) && ` (${limitUnit(limit)})`), input),
-    );
-  }
-  for (const label of graph.labels) {
-    const choices = ["yes", "rather not", "never"].map((text) => new Option(text));
-    byId("labels").append(html("label", {}, capital(plural(label)), html("select", { "data-key": label }, ...choices)));
-  }
+  byId("vehicle").append(...graph.limits.map(limitField));
+  byId("labels").append(...graph.labels.map(labelField));
   byId("form").addEventListener("submit", (event) => event.preventDefault());
-  for (const part of [byId("form"), fields.solver]) part.addEventListener("change", take);
+  for (const field of named) field.addEventListener("change", takeField);
 }
 
 export function showForm() {
   const solvers = setup.solvers.filter(({ kinds }) => kinds.includes(trip.kind));
   fields.solver.replaceChildren(new Option("The default solver", ""), ...solvers.map(({ name }) => new Option(name)));
-  for (const field of [...fields].filter(({ name }) => name)) {
+  for (const field of named) {
     if (field.type === "checkbox") field.checked = trip[field.name];
     else field.value = [trip[field.name]].flat().join(", ");
     field.ariaInvalid = false;

@@ -5,15 +5,8 @@ import { decodePolyline, draw, feature, moveTo } from "./map.js";
 import { graph } from "./server.js";
 import { amount, amounts, capital, duration, listed, plain, timeOfDay } from "./words.js";
 
-const DEGREES = {
-  "slight right": 45,
-  right: 90,
-  "sharp right": 135,
-  uturn: 180,
-  "sharp left": -135,
-  left: -90,
-  "slight left": -45,
-};
+// Clockwise, 45 degrees apart.
+const TURNS = ["slight right", "right", "sharp right", "uturn", "sharp left", "left", "slight left"];
 const SIGNS = { arrive: "●", roundabout: "↺" };
 
 function stepRow(step) {
@@ -21,19 +14,11 @@ function stepRow(step) {
   const light = () => draw("step", [feature("LineString", positions)]);
   const dim = () => draw("step", []);
   const sign = SIGNS[step.maneuver];
-  const arrow = html(
-    "span",
-    { class: "arrow", "aria-hidden": true, style: { rotate: `${(!sign && DEGREES[step.modifier]) || 0}deg` } },
-    sign ?? "↑",
-  );
+  const style = { rotate: `${sign ? 0 : 45 * (1 + TURNS.indexOf(step.modifier))}deg` };
+  const arrow = html("span", { class: "arrow", "aria-hidden": true, style }, sign ?? "↑");
   const { name } = graph.costs.find(({ unit }) => unit === "m") ?? graph.costs[0];
-  const events = {
-    pointerenter: light,
-    focus: light,
-    pointerleave: dim,
-    blur: dim,
-    click: () => moveTo(positions, true),
-  };
+  const click = () => moveTo(positions, true);
+  const events = { pointerenter: light, focus: light, pointerleave: dim, blur: dim, click };
   const length = step.totals?.[name] && html("small", {}, amount(name, step.totals[name]));
   return html("li", {}, button({ class: "step", ...events }, arrow, html("span", {}, step.instruction), length));
 }
@@ -48,9 +33,9 @@ function timesAt(visit, today) {
   );
 }
 
-export function itinerary(route, visits, endName) {
+export function itinerary(route, endName) {
   const legs = (route.legs ?? []).map(({ totals, steps = [] }, index) => {
-    const visit = visits[index];
+    const visit = route.visits[index];
     const waits = (route.waits ?? []).filter(({ leg = 0 }) => leg === index);
     const lines = [
       listed(visit?.category && capital(plain(visit.category)), amounts(totals)),
@@ -60,14 +45,11 @@ export function itinerary(route, visits, endName) {
       timesAt(visit, route.depart_at),
       visit?.hours && `open ${visit.hours}`,
     ];
-    const summary = html(
-      "summary",
-      {},
-      html("span", { class: `pin ${visit ? "" : "end"}`, "aria-hidden": true }, visit ? String(visit.number) : "B"),
-      html("span", {}, html("b", {}, visit?.name ?? endName), ...lines.map((line) => line && html("small", {}, line))),
-    );
+    const pin = html("span", { class: `pin ${visit ? "" : "end"}`, "aria-hidden": true }, visit?.number ?? "B");
+    const details = lines.map((line) => line && html("small", {}, line));
+    const summary = html("summary", {}, pin, html("span", {}, html("b", {}, visit?.name ?? endName), details));
     const opened = route.legs.length === 1 && { open: "" };
-    return html("details", { class: "leg", ...opened }, summary, html("ol", {}, ...steps.map(stepRow)));
+    return html("details", { class: "leg", ...opened }, summary, html("ol", {}, steps.map(stepRow)));
   });
-  return html("div", {}, ...legs);
+  return html("div", {}, legs);
 }

@@ -1,6 +1,6 @@
 // How the map looks. The server's tiles have the layers roads, towns, places and traffic.
 
-const INK = "#3d4651";
+const [INK, RED] = ["#3d4651", "#c5221f"];
 const get = (name) => ["get", name];
 const byZoom = (...stops) => ["interpolate", ["exponential", 1.5], ["zoom"], ...stops];
 
@@ -23,81 +23,57 @@ function width(casing) {
   );
 }
 
-const layer = (id, type, source, paint, layout = {}, filter = true) => {
+// `more` holds further properties of a layer, such as its filter.
+function layer(id, type, source, paint, more) {
   const [name, part] = source.split(".");
-  return { id, type, source: name, ...(part && { "source-layer": part }), paint, layout, filter };
-};
-const line = (id, source, paint, filter, order = 0) =>
-  layer(id, "line", source, paint, { "line-cap": "round", "line-join": "round", "line-sort-key": order }, filter);
-const label = (id, source, colour, layout, filter) =>
-  layer(
-    id,
-    "symbol",
-    source,
-    { "text-color": colour, "text-halo-color": "#fffffff0", "text-halo-width": 1.4 },
-    { "text-field": get("name"), "text-font": ["regular"], "text-letter-spacing": 0.02, ...layout },
-    filter,
-  );
-const dots = (id, source, radius, fill, stroke, filter) =>
-  layer(
-    id,
-    "circle",
-    source,
-    { "circle-radius": radius, "circle-color": fill, "circle-stroke-color": stroke, "circle-stroke-width": 1.5 },
-    {},
-    filter,
-  );
+  return { id, type, source: name, ...(part && { "source-layer": part }), paint, ...more };
+}
+
+function line(id, source, colour, width, { dashes, order = 0, ...more } = {}) {
+  const paint = { "line-color": colour, "line-width": width, ...(dashes && { "line-dasharray": dashes }) };
+  const layout = { "line-cap": "round", "line-join": "round", "line-sort-key": order };
+  return layer(id, "line", source, paint, { layout, ...more });
+}
+
+function label(id, source, colour, own, more) {
+  const paint = { "text-color": colour, "text-halo-color": "#fffffff0", "text-halo-width": 1.4 };
+  const layout = { "text-field": get("name"), "text-font": ["regular"], "text-letter-spacing": 0.02, ...own };
+  return layer(id, "symbol", source, paint, { layout, ...more });
+}
+
+function dots(id, radius, fill, stroke, { source = id, ...more } = {}) {
+  const paint = { "circle-radius": radius, "circle-color": fill, "circle-stroke-color": stroke };
+  return layer(id, "circle", source, { ...paint, "circle-stroke-width": 1.5 }, more);
+}
 
 const isShut = ["in", get("state"), ["literal", ["closed", "part-time"]]];
-const isRoad = ["!", get("is_ferry")];
+const byState = (state, colour, otherwise) => ["match", get("state"), state, colour, otherwise];
+const roads = { filter: ["!", get("is_ferry")], order: get("class") };
+const closed = { filter: isShut, dashes: [1.5, 1], layout: {} };
 const routeWidth = (more) =>
   byZoom(10, ["+", more, ["case", get("is_chosen"), 4, 2.5]], 17, ["+", more, ["case", get("is_chosen"), 8, 5]]);
-const routeOrder = ["case", get("is_chosen"), 1, 0];
+const routes = { order: ["case", get("is_chosen"), 1, 0] };
 
 const LAYERS = [
-  line(
-    "ferries",
-    "map.roads",
-    { "line-color": "#5b93c9", "line-width": 1.5, "line-dasharray": [3, 3] },
-    get("is_ferry"),
-  ),
-  line("casings", "map.roads", { "line-color": byClass(CASINGS), "line-width": width(1) }, isRoad, get("class")),
-  line("roads", "map.roads", { "line-color": byClass(FILLS), "line-width": width(0) }, isRoad, get("class")),
+  line("ferries", "map.roads", "#5b93c9", 1.5, { filter: get("is_ferry"), dashes: [3, 3] }),
+  line("casings", "map.roads", byClass(CASINGS), width(1), roads),
+  line("roads", "map.roads", byClass(FILLS), width(0), roads),
   layer("reach", "fill", "reach", { "fill-color": get("colour"), "fill-opacity": 0.2 }),
-  line("reach-edges", "reach", { "line-color": get("colour"), "line-width": 1.2 }),
-  line(
-    "jams",
-    "traffic.traffic",
-    { "line-color": ["match", get("state"), "slow", "#f29900", "#c5221f"], "line-width": byZoom(10, 2.5, 17, 12) },
-    ["!", isShut],
+  line("reach-edges", "reach", get("colour"), 1.2),
+  line("jams", "traffic.traffic", byState("slow", "#f29900", RED), byZoom(10, 2.5, 17, 12), { filter: ["!", isShut] }),
+  line("closed", "traffic.traffic", byState("closed", RED, "#8a93a0"), byZoom(10, 1.2, 17, 6), closed),
+  layer("areas", "fill", "areas", { "fill-color": RED, "fill-opacity": 0.15 }),
+  line("area-edges", "areas", RED, 2),
+  line("draft", "draft", RED, 2, { dashes: [2, 2] }),
+  dots("corners", 4, "#fff", RED, { source: "draft" }),
+  label("places", "map.places", "#7a5c8f", { "text-size": 11, "text-max-width": 8 }, { minzoom: 16 }),
+  label(
+    "streets",
+    "map.roads",
+    INK,
+    { "symbol-placement": "line", "text-size": byZoom(12, 10, 18, 14), "symbol-sort-key": ["-", get("class")] },
+    { filter: [">=", ["+", ["zoom"], get("class")], 15], minzoom: 12 },
   ),
-  layer(
-    "closed",
-    "line",
-    "traffic.traffic",
-    {
-      "line-color": ["match", get("state"), "closed", "#c5221f", "#8a93a0"],
-      "line-width": byZoom(10, 1.2, 17, 6),
-      "line-dasharray": [1.5, 1],
-    },
-    {},
-    isShut,
-  ),
-  layer("areas", "fill", "areas", { "fill-color": "#c5221f", "fill-opacity": 0.15 }),
-  line("area-edges", "areas", { "line-color": "#c5221f", "line-width": 2 }),
-  line("draft", "draft", { "line-color": "#c5221f", "line-width": 2, "line-dasharray": [2, 2] }),
-  dots("corners", "draft", 4, "#fff", "#c5221f"),
-  { ...label("places", "map.places", "#7a5c8f", { "text-size": 11, "text-max-width": 8 }), minzoom: 16 },
-  {
-    ...label(
-      "streets",
-      "map.roads",
-      INK,
-      { "symbol-placement": "line", "text-size": byZoom(12, 10, 18, 14), "symbol-sort-key": ["-", get("class")] },
-      [">=", ["+", ["zoom"], get("class")], 15],
-    ),
-    minzoom: 12,
-  },
   label(
     "numbers",
     "map.roads",
@@ -111,14 +87,14 @@ const LAYERS = [
       "text-padding": 30,
       "text-rotation-alignment": "viewport",
     },
-    ["all", [">=", get("class"), 5], ["!", get("is_link")]],
+    { filter: ["all", [">=", get("class"), 5], ["!", get("is_link")]] },
   ),
-  line("route-casings", "routes", { "line-color": "#fff", "line-width": routeWidth(3) }, true, routeOrder),
-  line("routes", "routes", { "line-color": get("colour"), "line-width": routeWidth(0) }, true, routeOrder),
-  line("step", "step", { "line-color": "#ffd400", "line-width": byZoom(10, 4, 17, 8) }),
-  dots("fixes", "fixes", 1.5, INK, "#ffffff80"),
-  { ...dots("steps", "steps", 3, "#fff", INK), minzoom: 13 },
-  dots("blockers", "blockers", 7, "#c5221f", "#fff"),
+  line("route-casings", "routes", "#fff", routeWidth(3), routes),
+  line("routes", "routes", get("colour"), routeWidth(0), routes),
+  line("step", "step", "#ffd400", byZoom(10, 4, 17, 8)),
+  dots("fixes", 1.5, INK, "#ffffff80"),
+  dots("steps", 3, "#fff", INK, { minzoom: 13 }),
+  dots("blockers", 7, RED, "#fff"),
   // A rank is 0 for a city, then a town, a village, a suburb and anything smaller.
   label("towns", "map.towns", ["step", get("rank"), "#1d2733", 3, "#5d6570"], {
     "text-font": ["medium"],

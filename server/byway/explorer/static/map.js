@@ -36,6 +36,7 @@ export const feature = (type, coordinates, properties = {}) => ({
   properties,
 });
 export const positionOf = ({ lat, lon }) => [lon, lat];
+export const positionsOf = (places) => places.flatMap(({ point }) => (point ? [positionOf(point)] : []));
 export const pointOf = (at) => ({ lat: +at.lat.toFixed(6), lon: +at.wrap().lng.toFixed(6) });
 
 export const draw = (source, features) => map.getSource(source).setData({ type: "FeatureCollection", features });
@@ -59,12 +60,8 @@ export function moveTo(positions, animate = false) {
   if (!positions.length) return;
   const bounds = positions.reduce((box, position) => box.extend(position), new maplibregl.LngLatBounds());
   const margin = Math.min(byId("map").clientWidth, byId("map").clientHeight) / 9;
-  map.fitBounds(bounds, {
-    padding: { top: margin + 35, bottom: margin, left: margin, right: margin },
-    maxZoom: 16.5,
-    animate,
-    duration: 500,
-  });
+  const padding = { top: margin + 35, bottom: margin, left: margin, right: margin };
+  map.fitBounds(bounds, { padding, maxZoom: 16.5, animate, duration: 500 });
 }
 
 let trafficUrl = tileUrl("traffic");

@@ -2,7 +2,7 @@
 
 import { button, html } from "./dom.js";
 import { map, pointOf, positionOf } from "./map.js";
-import { changed, trip, usedPlaces } from "./trip.js";
+import { edit, trip, usedPlaces } from "./trip.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const MAX_NAMED = 12;
@@ -11,10 +11,7 @@ const pins = new Map();
 let visitPins = [];
 
 function newPin(place) {
-  const move = (at) => {
-    Object.assign(place, { point: pointOf(at), name: undefined });
-    changed();
-  };
+  const move = (at) => edit(place, { point: pointOf(at), name: undefined });
   const keydown = (event) => {
     if (!ARROWS[event.key]) return;
     event.preventDefault();
@@ -24,10 +21,8 @@ function newPin(place) {
     move(map.unproject([x + right, y + down]));
   };
   const role = place === trip.start ? "start" : place === trip.end ? "end" : "stop";
-  const element = button(
-    { class: `pin ${role}`, keydown, click: (event) => event.stopPropagation() },
-    { start: "A", end: "B" }[role],
-  );
+  const click = (event) => event.stopPropagation();
+  const element = button({ class: `pin ${role}`, keydown, click }, { start: "A", end: "B" }[role]);
   const pin = new maplibregl.Marker({ element, draggable: true }).setLngLat([0, 0]).addTo(map);
   element.ariaLabel = `${element.textContent} The ${role}; arrow keys move it`;
   pin.on("dragend", () => move(pin.getLngLat()));
@@ -54,12 +49,8 @@ export function showVisits(visits) {
     .filter(({ point }) => point)
     .map(({ point, name, colour }, i) => {
       const title = visits.length <= MAX_NAMED && html("span", {}, name);
-      const element = html(
-        "div",
-        { class: "pin visit", "aria-hidden": true, style: { background: colour } },
-        String(i + 1),
-        title,
-      );
+      const style = { background: colour };
+      const element = html("div", { class: "pin visit", "aria-hidden": true, style }, i + 1, title);
       return new maplibregl.Marker({ element }).setLngLat(positionOf(point)).addTo(map);
     });
 }

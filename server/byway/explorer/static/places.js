@@ -4,7 +4,7 @@ import { button, byId, html } from "./dom.js";
 import { numberIn } from "./form.js";
 import { searchBox } from "./search.js";
 import { graph, roadAt } from "./server.js";
-import { changed, needs, trip, usedPlaces } from "./trip.js";
+import { edit, needs, trip, usedPlaces } from "./trip.js";
 import { plain, spelled } from "./words.js";
 
 const MAX_LOOKED_UP = 12;
@@ -19,21 +19,14 @@ function categories(text) {
     .filter((name) => `any ${plain(name)} ${name}`.includes(text))
     .sort((a, b) => graph.categories[b] - graph.categories[a])
     .slice(0, text ? 3 : 8)
-    .map((category) => ({
-      category,
-      name: `Any ${plain(category)}`,
-      kind: `${graph.categories[category]} on the map`,
-    }));
+    .map((category) => ({ category, name: nameOf({ category }), kind: `${graph.categories[category]} on the map` }));
 }
 
 function stayFields(stop) {
   const field = (title, key, attributes) => {
-    const change = (event) => {
-      event.stopPropagation();
-      const value = key === "minutes" ? numberIn(event.target, title, 0) : event.target.value;
-      if (Number.isNaN(value)) return;
-      stop[key] = value;
-      changed();
+    const change = ({ target }) => {
+      const value = key === "minutes" ? numberIn(target, title, 0) : target.value;
+      if (!Number.isNaN(value)) edit(stop, { [key]: value });
     };
     return html("label", { class: key }, title, " ", html("input", { value: stop[key] ?? "", change, ...attributes }));
   };
@@ -49,13 +42,10 @@ function stayFields(stop) {
 
 function newRow(place) {
   const role = place === trip.start ? "start" : place === trip.end ? "end" : "stop";
-  const pick = (found) => {
-    Object.assign(place, { name: undefined, point: undefined, category: undefined }, found);
-    changed(true);
-  };
+  const pick = (found) => edit(place, { name: undefined, point: undefined, category: undefined, ...found }, true);
   const box = searchBox(`The ${role}`, pick, role === "stop" ? categories : undefined);
   const dot = html("span", { class: `pin ${role}`, "aria-hidden": true }, { start: "A", end: "B" }[role]);
-  const row = html("li", {}, dot, html("div", { class: "search" }, ...box));
+  const row = html("li", {}, dot, html("div", { class: "search" }, box));
   if (role !== "stop") return row;
   const stay = stayFields(place);
   const toggle = ({ target }) => {
@@ -63,8 +53,7 @@ function newRow(place) {
     target.ariaExpanded = !stay.hidden;
   };
   const remove = () => {
-    trip.stops = trip.stops.filter((stop) => stop !== place);
-    changed();
+    edit(trip, { stops: trip.stops.filter((stop) => stop !== place) });
     byId("add-stop").firstChild.focus();
   };
   row.append(
@@ -102,9 +91,6 @@ export function showPlaces() {
 }
 
 export function offerStops() {
-  const add = (stop) => {
-    trip.stops.push(stop);
-    changed(true);
-  };
+  const add = (stop) => edit(trip, { stops: [...trip.stops, stop] }, true);
   byId("add-stop").append(...searchBox("Add a stop", add, categories));
 }

@@ -2,7 +2,7 @@
 
 import { svg } from "./dom.js";
 import { graph, solve } from "./server.js";
-import { changed, trip } from "./trip.js";
+import { edit, trip } from "./trip.js";
 import { amount, amounts, duration } from "./words.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [66, 356, 20, 92];
@@ -22,10 +22,10 @@ const frame = (title, [left, right], [bottom, top], marks) =>
     text(RIGHT + 6, 109, "end", right),
     text(LEFT - 10, BOTTOM + 2, "end", bottom),
     text(LEFT - 10, TOP + 4, "end", top),
-    ...marks,
+    marks,
   );
 
-export function tradeOffPlot(routes, colours, choose) {
+export function tradeOffPlot(routes, choose) {
   const axis = (cost, from, to) => {
     const values = routes.map(({ totals }) => totals[cost]);
     const ends = [Math.min(...values), Math.max(...values)];
@@ -33,13 +33,10 @@ export function tradeOffPlot(routes, colours, choose) {
   };
   const [across, up = across] = graph.costs.map(({ name }) => name);
   const [x, y] = [axis(across, LEFT, RIGHT), axis(up, BOTTOM - 3, TOP)];
-  const dots = routes.map(({ totals }, i) =>
-    svg(
-      "circle",
-      { cx: x.at[i], cy: y.at[i], r: 5, fill: colours[i], pointerover: () => choose(i) },
-      svg("title", {}, amounts(totals)),
-    ),
-  );
+  const dots = routes.map(({ totals, colour }, i) => {
+    const attributes = { cx: x.at[i], cy: y.at[i], r: 5, fill: colour, pointerover: () => choose(i) };
+    return svg("circle", attributes, svg("title", {}, amounts(totals)));
+  });
   return frame(`${up} against ${across}`, x.ends, y.ends, dots);
 }
 
@@ -59,25 +56,20 @@ export async function dayPlot(query, signal) {
   }
   // A wait for the morning would flatten all else.
   const known = day.seconds.filter(Boolean);
+  if (!known.length) return "";
   if (known.length === SLOTS && Math.max(...known) - Math.min(...known) < 1)
     return "It takes as long at any time of that day.";
   const most = Math.min(Math.max(...known), 3 * Math.min(...known));
   const [x, y] = [scale(0, SLOTS, LEFT, RIGHT), scale(0, most, BOTTOM + 4, TOP)];
   const now = day.seconds.findLastIndex((_, slot) => momentOf(slot) <= query[clock]);
   const bars = day.seconds.map((seconds, slot) => {
-    const click = () => {
-      trip.moment = momentOf(slot);
-      changed();
-    };
+    const click = () => edit(trip, { moment: momentOf(slot) });
     const top = y(Math.min(seconds, most));
     const box = { x: x(slot), y: top, width: x(1) - x(0) - 1, height: BOTTOM + 4 - top };
     const kind = slot === now ? "chosen" : seconds > most ? "beyond" : "";
-    return (
-      seconds && svg("rect", { ...box, class: kind, click }, svg("title", {}, `${timeOf(slot)}: ${duration(seconds)}`))
-    );
+    const title = svg("title", {}, `${timeOf(slot)}: ${duration(seconds)}`);
+    return seconds && svg("rect", { ...box, class: kind, click }, title);
   });
   const noon = text(x(SLOTS / 2), 109, "middle", "12:00");
-  return known.length
-    ? frame("The trip's time over the day", ["00:00", "24:00"], ["0", duration(most)], [...bars, noon])
-    : "";
+  return frame("The trip's time over the day", ["00:00", "24:00"], ["0", duration(most)], [...bars, noon]);
 }

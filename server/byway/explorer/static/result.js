@@ -2,7 +2,7 @@
 
 import { button, byId, html } from "./dom.js";
 import { itinerary } from "./itinerary.js";
-import { decodePolyline, draw, feature, map, positionOf } from "./map.js";
+import { decodePolyline, draw, feature, map, positionOf, positionsOf } from "./map.js";
 import { showVisits } from "./pins.js";
 import { nameOf } from "./places.js";
 import { tradeOffPlot } from "./plots.js";
@@ -18,7 +18,7 @@ const ramp = (index, count, from, to) => `hsl(${from + ((to - from) * index) / M
 // The answer's routes, each with its line, its colour and its stops in words.
 export async function describeRoutes(query, { routes = [] }) {
   const ids = routes.flatMap(({ visits = [] }) => visits.flatMap(({ place_id }) => place_id ?? []));
-  const hours = ids.length && needs("moment") ? await openingHours(ids.slice(0, MAX_WITH_HOURS)) : {};
+  const tagged = ids.length && needs("moment") ? await openingHours(ids.slice(0, MAX_WITH_HOURS)) : {};
   const stops = usedStops();
   return routes.map((route, index) => {
     const colour = query.pareto ? ramp(index, routes.length, 217, 330) : COLOURS[index % COLOURS.length];
@@ -26,14 +26,8 @@ export async function describeRoutes(query, { routes = [] }) {
       const { category, ...stop } = query.nearest?.stop ?? stops[visit.stop] ?? {};
       const name = visit.place_name || (category ? capital(plain(category)) : stop.point ? nameOf(stop) : "A stop");
       const number = 1 + (query.nearest ? index : i);
-      return {
-        ...visit,
-        name,
-        number,
-        colour,
-        category: visit.place_name && category,
-        hours: hours[visit.place_id] ?? stop.opening_hours,
-      };
+      const hours = tagged[visit.place_id] ?? stop.opening_hours;
+      return { ...visit, name, number, colour, hours, category: visit.place_name && category };
     });
     return { ...route, colour, visits, positions: decodePolyline(route.geometry) };
   });
@@ -58,6 +52,8 @@ function verdict({ status, reason, error, blockers = [], match, similarities }) 
   return status === "STATUS_OPTIMAL" ? "Proven best" : `The best that was found: ${reason}`;
 }
 
+const card = (colour, title) => html("li", { style: { borderColor: colour } }, title);
+
 function routeCard(query, route, click) {
   const { colour, totals, cost, depart_at, arrive_at, visits } = route;
   const details = listed(
@@ -65,36 +61,29 @@ function routeCard(query, route, click) {
     query.multi_cost && `score ${figure(cost)}`,
     depart_at && `leave ${timeOfDay(depart_at)}, arrive ${timeOfDay(arrive_at, depart_at)}`,
   );
-  const title = button({ class: "title", click }, html("b", {}, amounts(totals)), html("small", {}, details));
-  return html("li", { style: { borderColor: colour } }, title);
+  return card(colour, button({ class: "title", click }, html("b", {}, amounts(totals)), html("small", {}, details)));
 }
 
 let shown = { routes: [] };
 
 function choose(chosen) {
   const { query, routes } = shown;
-  draw(
-    "routes",
-    routes.map(({ positions, colour }, index) =>
-      feature("LineString", positions, { colour, index, is_chosen: index === chosen }),
-    ),
-  );
-  const steps = routes[chosen]?.legs?.flatMap((leg) => leg.steps ?? []) ?? [];
-  draw(
-    "steps",
-    steps.flatMap(({ point }, index) => (point ? feature("Point", positionOf(point), { index }) : [])),
-  );
+  const line = ({ positions, colour }, index) =>
+    feature("LineString", positions, { colour, index, is_chosen: index === chosen });
+  const turn = ({ point }, index) => (point ? feature("Point", positionOf(point), { index }) : []);
+  draw("routes", routes.map(line));
+  draw("steps", routes[chosen]?.legs?.flatMap((leg) => leg.steps ?? []).flatMap(turn) ?? []);
   draw("step", []);
   showVisits(query.nearest ? routes.flatMap(({ visits }) => visits) : (routes[chosen]?.visits ?? []));
   const dots = byId("plot").querySelectorAll("circle");
   for (const [index, route] of routes.entries()) {
-    const card = byId("routes").children[index];
-    card.firstChild.ariaPressed = index === chosen;
+    const item = byId("routes").children[index];
+    item.firstChild.ariaPressed = index === chosen;
     dots[index]?.classList.toggle("chosen", index === chosen);
-    card.children[1]?.remove();
+    item.children[1]?.remove();
     if (index !== chosen) continue;
-    card.append(itinerary(route, route.visits, needs("end") ? nameOf(trip.end) : "The end"));
-    if (routes.length > 1) card.querySelector("details")?.removeAttribute("open");
+    item.append(itinerary(route, needs("end") ? nameOf(trip.end) : "The end"));
+    if (routes.length > 1) item.querySelector("details")?.removeAttribute("open");
   }
 }
 
@@ -114,40 +103,19 @@ export function showAnswer(query, answer, routes) {
   byId("status").className = answer.error || answer.status === "STATUS_NO_ROUTE" ? "failed" : "";
   byId("solved").textContent = answer.solver ? `${answer.solver}, in ${milliseconds.toFixed(1)} ms` : "";
   const key = reach.map(({ properties: { budget, colour } }) =>
-    html(
-      "li",
-      { style: { borderColor: colour } },
-      html("b", { class: "title" }, amount(query.cost ?? graph.costs[0].name, +budget)),
-    ),
+    card(colour, html("b", { class: "title" }, amount(query.cost ?? graph.costs[0].name, +budget))),
   );
+  byId("routes").replaceChildren(...routes.map((route, index) => routeCard(query, route, () => choose(index))), ...key);
   const isUnknown = !routes.length && !reach.length && !byId("status").className;
-  const raw =
-    isUnknown || answer.custom
-      ? [html("li", {}, html("pre", {}, JSON.stringify(fields, null, 1).slice(0, 100_000)))]
-      : [];
-  byId("routes").replaceChildren(
-    ...routes.map((route, index) => routeCard(query, route, () => choose(index))),
-    ...key,
-    ...raw,
-  );
-  byId("plot").replaceChildren(
-    query.pareto && routes.length > 1
-      ? tradeOffPlot(
-          routes,
-          routes.map(({ colour }) => colour),
-          choose,
-        )
-      : "",
-  );
+  if (isUnknown || answer.custom)
+    byId("routes").append(html("li", {}, html("pre", {}, JSON.stringify(fields, null, 1).slice(0, 100_000))));
+  byId("plot").replaceChildren(query.pareto && routes.length > 1 ? tradeOffPlot(routes, choose) : "");
   choose(0);
 
-  const blockers = (answer.blockers ?? []).flatMap(({ point }) => (point ? [positionOf(point)] : []));
+  const blockers = positionsOf(answer.blockers ?? []);
   draw("reach", reach.toReversed());
   draw("blockers", [feature("MultiPoint", blockers)]);
   draw("fixes", answer.match ? [feature("MultiPoint", pointsOf(query.match.points).map(positionOf))] : []);
-  return [
-    routes.flatMap(({ positions }) => positions),
-    reach.at(-1)?.geometry.coordinates.flat(2) ?? [],
-    blockers,
-  ].flat();
+  const outline = reach.at(-1)?.geometry.coordinates.flat(2) ?? [];
+  return routes.flatMap(({ positions }) => positions).concat(outline, blockers);
 }

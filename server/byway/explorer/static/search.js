@@ -10,12 +10,8 @@ let boxes = 0;
 // `pick` gets a suggestion. `more(text)` gives those to put first.
 export function searchBox(title, pick, more = () => []) {
   const id = `suggestions-${boxes++}`;
-  const list = html("ul", {
-    id,
-    role: "listbox",
-    "aria-label": "Suggestions",
-    mousedown: (event) => event.preventDefault(),
-  });
+  const keepFocus = (event) => event.preventDefault();
+  const list = html("ul", { id, role: "listbox", "aria-label": "Suggestions", mousedown: keepFocus });
   const input = html("input", {
     role: "combobox",
     "aria-label": title,
@@ -27,16 +23,11 @@ export function searchBox(title, pick, more = () => []) {
 
   function offer(suggestions, index = 0) {
     [found, active] = [suggestions ?? [], index];
-    list.replaceChildren(
-      ...found.map(({ name, point, kind, town }, i) =>
-        html(
-          "li",
-          { id: `${id}-${i}`, role: "option", "aria-selected": i === active, click: () => take(i) },
-          name ?? spelled(point),
-          html("small", {}, listed(kind && plain(kind), town)),
-        ),
-      ),
-    );
+    const options = found.map(({ name, point, kind, town }, i) => {
+      const attributes = { id: `${id}-${i}`, role: "option", "aria-selected": i === active, click: () => take(i) };
+      return html("li", attributes, name ?? spelled(point), html("small", {}, listed(kind && plain(kind), town)));
+    });
+    list.replaceChildren(...options);
     if (suggestions && !found.length)
       list.append(html("li", { role: "option", "aria-disabled": true }, "Nothing has that name"));
     list.hidden = !suggestions;
@@ -44,10 +35,14 @@ export function searchBox(title, pick, more = () => []) {
     input.setAttribute("aria-activedescendant", found.length ? `${id}-${active}` : "");
   }
 
-  function take(index) {
-    const { name, point, category } = found[index];
+  function close() {
     offer();
     input.value = input.defaultValue;
+  }
+
+  function take(index) {
+    const { name, point, category } = found[index];
+    close();
     pick(category ? { category } : { name, point });
   }
 
@@ -63,11 +58,7 @@ export function searchBox(title, pick, more = () => []) {
   };
   input.addEventListener("input", refresh);
   input.addEventListener("focus", () => (input.value ? input.select() : refresh()));
-  input.addEventListener("change", (event) => event.stopPropagation());
-  input.addEventListener("blur", () => {
-    offer();
-    input.value = input.defaultValue;
-  });
+  input.addEventListener("blur", close);
   input.addEventListener("keydown", async (event) => {
     const step = { ArrowDown: 1, ArrowUp: found.length - 1 }[event.key];
     if (event.key === "Escape") offer();

@@ -28,13 +28,10 @@ export const search = async (text, near) => (await ask("search", { text, ...near
 
 export const roadAt = (point, radius) => ask("road", { ...point, radius });
 
-export const openingHours = async (ids) =>
-  (
-    await ask(
-      "hours",
-      ids.map((id) => ["place", id]),
-    )
-  ).hours ?? {};
+export async function openingHours(ids) {
+  const places = ids.map((id) => ["place", id]);
+  return (await ask("hours", places)).hours ?? {};
+}
 
 export const readFile = (file, isTrace) =>
   ask("read", { name: file.name, trace: isTrace }, post("application/octet-stream", file));

@@ -56,6 +56,7 @@ function command(query) {
     return `byway query ${quoted(FILE)} --json ${quoted(stringify(query))}`;
   const at = ({ lat, lon }) => `${lat},${lon}`;
   const pairs = (values = {}) => Object.entries(values).map((entry) => entry.join("="));
+  const picked = (fields, ...names) => Object.fromEntries(names.map((name) => [name, fields[name]]));
   const flags = {
     from: [(own.start ?? own.place)?.point ?? pointsOf(own.places)].flat().map(at),
     to: own.end && at(own.end.point),
@@ -67,14 +68,12 @@ function command(query) {
       windows.map(({ earliest = "", latest = "" }) => `${i}=${earliest}..${latest}`),
     ),
     budget: own.budget ?? own.budgets,
-    ...Object.fromEntries(["score", "k", "theta", "inbound"].map((name) => [name, own[name]])),
+    ...picked(own, "score", "k", "theta", "inbound"),
     avoid: restrictions.avoid,
     vehicle: pairs(restrictions.vehicle),
     close: restrictions.closed_edge_names,
     weigh: pairs(query.preferences),
-    ...Object.fromEntries(
-      ["cost", "solver", "depart_at", "arrive_by", "ignore_live", "steps"].map((name) => [name, query[name]]),
-    ),
+    ...picked(query, "cost", "solver", "depart_at", "arrive_by", "ignore_live", "steps"),
   };
   const words = Object.entries(flags).flatMap(([name, values = []]) =>
     [values].flat().flatMap((value) => [`--${name.replace("_", "-")}`, ...(value === true ? [] : [value])]),

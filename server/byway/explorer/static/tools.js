@@ -3,7 +3,7 @@
 import { button, byId, complain, html } from "./dom.js";
 import { draw, feature, map, pointOf, positionOf } from "./map.js";
 import { roadAt } from "./server.js";
-import { changed, listOf, needs, pointsOf, trip } from "./trip.js";
+import { edit, listOf, needs, pointsOf, trip } from "./trip.js";
 
 const REACH_PIXELS = 14;
 
@@ -23,17 +23,16 @@ function draft(points) {
 }
 
 function finishArea() {
-  trip.areas.push(listOf(corners));
+  edit(trip, { areas: [...trip.areas, listOf(corners)] });
   draft([]);
-  changed();
 }
 
 async function toggleRoad(at, pixel) {
   const { edge, street } = await roadAt(pointOf(at), at.distanceTo(map.unproject([pixel.x + REACH_PIXELS, pixel.y])));
   if (edge === undefined) return complain("There is no road at that spot.");
   streets.set(edge, street || "an unnamed road");
-  trip.closed = trip.closed.includes(edge) ? trip.closed.filter((other) => other !== edge) : [...trip.closed, edge];
-  changed();
+  const others = trip.closed.filter((other) => other !== edge);
+  edit(trip, { closed: trip.closed.includes(edge) ? others : [...others, edge] });
 }
 
 function use(at) {
@@ -44,10 +43,9 @@ function use(at) {
     return isOnCorner ? corners.length > 2 && finishArea() : draft([...corners, point]);
   }
   if (!name) return;
-  if (name === "stop") trip.stops.push({ point });
-  else Object.assign(trip[name], { point, name: undefined });
-  if (name !== "stop" && needs("end")) choose(name === "start" ? "end" : "start");
-  changed();
+  if (name === "stop") return edit(trip, { stops: [...trip.stops, { point }] });
+  if (needs("end")) choose(name === "start" ? "end" : "start");
+  edit(trip[name], { point, name: undefined });
 }
 
 export function showTools() {
@@ -55,20 +53,15 @@ export function showTools() {
   byId("tools").hidden = !offered.length;
   if (!offered.some(({ checked }) => checked)) choose(offered[0]?.value);
   const rings = trip.areas.map((area) => pointsOf(area).map(positionOf));
-  draw(
-    "areas",
-    rings.map((ring) => feature("Polygon", [[...ring, ring[0]]])),
-  );
+  const polygon = (ring) => feature("Polygon", [[...ring, ring[0]]]);
+  draw("areas", rings.map(polygon));
   const chip = (text, list, index) => {
-    const click = () => {
-      list.splice(index, 1);
-      changed();
-    };
+    const click = () => edit(trip, { [list]: trip[list].toSpliced(index, 1) });
     return html("li", {}, text, button({ "aria-label": `Open ${text} again`, click }, "×"));
   };
   byId("closures").replaceChildren(
-    ...trip.closed.map((edge, i) => chip(streets.get(edge) ?? `road ${edge}`, trip.closed, i)),
-    ...trip.areas.map((_, i) => chip(`area ${i + 1}`, trip.areas, i)),
+    ...trip.closed.map((edge, i) => chip(streets.get(edge) ?? `road ${edge}`, "closed", i)),
+    ...trip.areas.map((_, i) => chip(`area ${i + 1}`, "areas", i)),
   );
 }
 

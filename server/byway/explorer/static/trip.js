@@ -22,10 +22,12 @@ const NEEDS = {
 };
 
 export const trip = {};
-export const changes = new EventTarget();
 
-// With `shows`, the map moves to the answer.
-export const changed = (shows = false) => changes.dispatchEvent(new CustomEvent("change", { detail: shows }));
+// Sets fields of the trip, or of one of its places, and tells the page. With `shows`, the map moves to the answer.
+export function edit(target, fields, shows = false) {
+  Object.assign(target, fields);
+  dispatchEvent(new CustomEvent("edit", { detail: shows }));
+}
 
 export function needs(part) {
   if (part === "live") return Boolean(graph.live);
@@ -108,21 +110,18 @@ function kindFields() {
     ...stay(stop),
   }));
   const points = stops.map(({ point }) => point);
+  const { k, inbound } = trip;
   return {
     route: () => ({ ...ends, via: points.map((point) => ({ point })) }),
     errands: () => ({ ...ends, stops: listed }),
     sequence: () => ({ ...ends, stops: listed }),
     orienteering: () => ({ ...ends, stops: listed, budget: inCost(trip.budget) }),
     tour: () => ({ ...ends, visit: listOf(points), stays: stops.map(stay).some(pruned) && stops.map(stay) }),
-    alternatives: () => ({ ...ends, k: trip.k, theta: trip.theta / 100 }),
+    alternatives: () => ({ ...ends, k, theta: trip.theta / 100 }),
     pareto: () => ends,
     multi_cost: () => ({ ...ends, score: trip.score }),
-    isochrone: () => ({
-      places: listOf([start.point, ...points]),
-      budgets: trip.budgets.map(inCost),
-      inbound: trip.inbound,
-    }),
-    nearest: () => ({ place: start, stop: { category: trip.category }, k: trip.k, inbound: trip.inbound }),
+    isochrone: () => ({ places: listOf([start.point, ...points]), budgets: trip.budgets.map(inCost), inbound }),
+    nearest: () => ({ place: start, stop: { category: trip.category }, k, inbound }),
     match: () => trip.trace,
   }[trip.kind]();
 }
