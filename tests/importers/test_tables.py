@@ -284,7 +284,7 @@ def test_the_build_reports_rounding_and_places_far_from_any_road(tmp_path):
 @given(st.text('a1 ,;"\n\té'), st.sampled_from(",;\t"), st.integers(1, 4))
 def test_cells_are_split_as_pythons_csv_module_does(text, separator, usual_width):
     layout = Layout(0, separator, [*"xyz"], usual_width, is_sheet=True)
-    table = split_rows("t", text.encode(), 0, layout)
+    table = split_rows(text.encode(), layout)
     rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     wanted = {line: [cell.strip() for cell in row] for line, row in enumerate(rows, 1)}
     found = zip(*(column.tolist() for column in table.columns.values()), strict=True)
@@ -320,6 +320,37 @@ def test_a_table_large_enough_for_threads_still_names_its_lines(tmp_path):
         table = read_table(tmp_path / "places", LIST, ImportOptions())
         ((row, error),) = read_list(table, None, ImportOptions()).errors.items()
         assert table.line(row) == "line 500004" and errors in error
+
+
+@pytest.mark.parametrize(("separator", "mark"), [",.", ";,", "\t.", " ."])
+@pytest.mark.parametrize(
+    "last",
+    [
+        "",
+        "\n",
+        "name|lat|lon\n",
+        "Total|98.8|17.3\n",
+        '"A|B"|"49.40"|8\n',
+        '"A\nB"|49.4|8.6\nC|94.00|8.6\n',
+        "C|nan|inf\n",
+        "C||8.6\n",
+        "C|49.4°N|8.6\n",
+        "C|49.4",
+    ],
+)
+def test_a_large_table_reads_as_a_small_one_does(tmp_path, monkeypatch, separator, mark, last):
+    text = f"name|lat|lon\nMill|49.410|8.6\nDock|49.39|8.70\n{last}"
+    (tmp_path / "places").write_text(text.replace("|", separator).replace(".", mark))
+
+    def read():
+        table = read_table(tmp_path / "places", LIST, ImportOptions())
+        places = read_list(table, None, ImportOptions())
+        cells = [column.tolist() for column in places.table.columns.values()]
+        return str(places.sides), places.errors, places.table.lines.tolist(), cells
+
+    small = read()
+    monkeypatch.setattr("byway.importers.tables.splitting._MIN_BYTES_FOR_THREADS", 0)
+    assert read() == small
 
 
 def test_another_code_page_gets_a_note_that_names_the_flag(built):

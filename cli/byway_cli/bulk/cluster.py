@@ -21,7 +21,7 @@ import pyarrow.parquet
 from byway.building.outputs import writing_whole
 from byway.calling.query_lines import read_lines
 from byway.errors import BywayError, FileError, UnavailableError
-from byway.importers.errors import damaged
+from byway.importers.files import damaged
 from byway.limits import Limits
 from byway.live.feed import Feed
 from byway.v1.query_pb2 import Query

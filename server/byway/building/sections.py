@@ -1,7 +1,9 @@
 """A network as the sections that `byway-build` reads. See docs/file-format.md."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,12 +12,10 @@ from numpy.typing import NDArray
 from byway.importers.network import (
     NO_INDEX,
     TEXT,
-    UNKNOWN_COORDINATE,
     Ids,
     Indexes,
     InnerNodes,
     Network,
-    Patterns,
     Places,
     Reals,
     Rules,
@@ -25,6 +25,7 @@ from byway.importers.network import (
 from byway.importers.units import unit_of
 
 Section: TypeAlias = tuple[str, NDArray[Any]]
+Schedules: TypeAlias = tuple[Schedule[int], ...]
 
 
 def to_sections(network: Network) -> dict[str, NDArray[np.uint8]]:
@@ -51,13 +52,14 @@ def _network(network: Network) -> Iterator[Section]:
             yield f"source.cost.{index}.is_shared", np.ones(1, np.uint8)
         if turns and name in turns.costs:
             yield f"source.turn.cost.{index}", turns.costs[name]
-    time_conditions = (
-        {text: i for i, text in enumerate(network.patterns.time_conditions)}
-        if network.patterns
-        else {}
-    )
-    if network.patterns and len(network.patterns.entries):
-        yield from _patterns(network.patterns)
+    patterns = network.patterns
+    time_conditions = {t: i for i, t in enumerate(patterns.time_conditions if patterns else ())}
+    if patterns and len(patterns.entries):
+        yield "source.pattern", patterns.of_link
+        yield "pattern.first", patterns.first
+        yield "pattern.when", (patterns.entries >> 32).astype(np.uint32)
+        yield "pattern.share", patterns.entries.astype(np.uint32)
+        yield "pattern.shares", patterns.shares
     if network.rules and (network.rules.labels or network.rules.limits):
         yield from _classes(network.rules, turns.rules if turns else None, time_conditions)
         for what, metres in network.snap_penalties.items():
@@ -78,7 +80,7 @@ def _network(network: Network) -> Iterator[Section]:
         yield "source.turn.forbidden", turns.is_forbidden
     yield from _geometry(network)
     yield from _names(network)
-    if network.places:
+    if any(places.listed for places in network.places):
         yield from _places(network.places)
 
 
@@ -128,26 +130,15 @@ def _ids(name: str, ids: Ids) -> Iterator[Section]:
         yield f"{name}.numbers", np.asarray(ids, np.int64)
 
 
-def _patterns(patterns: Patterns) -> Iterator[Section]:
-    yield "source.pattern", patterns.of_link
-    yield "pattern.first", patterns.first
-    yield "pattern.when", (patterns.entries >> 32).astype(np.uint32)
-    yield "pattern.share", patterns.entries.astype(np.uint32)
-    yield "pattern.shares", patterns.shares
-
-
 def _schedules(
-    of_classes: Sequence[tuple[Schedule, ...]], class_of: Indexes, time_conditions: dict[str, int]
+    of_classes: Sequence[Schedules], class_of: Indexes, time_conditions: dict[str, int]
 ) -> Iterator[Section]:
     """It adds to `time_conditions`."""
     rows, numbers, states = [], list[int](), list[tuple[float, int]]()
-    for schedule in itertools.chain(*of_classes):
-        rows.append([len(numbers), len(schedule.time_conditions), len(states), schedule.is_gate])
-        numbers += [
-            time_conditions.setdefault(text, len(time_conditions))
-            for text in schedule.time_conditions
-        ]
-        states += [(share, class_of[rule]) for rule, share in schedule.states]
+    for texts, own_states, is_gate in itertools.chain(*of_classes):
+        rows.append([len(numbers), len(texts), len(states), is_gate])
+        numbers += [time_conditions.setdefault(text, len(time_conditions)) for text in texts]
+        states += [(share, class_of[rule]) for rule, share in own_states]
     yield "class.first_schedule", offsets(np.array([*map(len, of_classes)]))
     yield "schedule.rows", np.array(rows, np.uint32)
     yield "schedule.whens", np.array(numbers, np.uint32)
@@ -163,9 +154,12 @@ def _classes(
     holders = {"source.class": rules.of_link, "source.turn.class": of_turn}
     held = {name: rule for name, rule in holders.items() if rule is not None}
     used = _union(*held.values())
-    access = _access(rules, used)
-    if rules.local is not None:
-        used = _union(used, rules.local[used])
+    access = None
+    if rules.access is not None:
+        local, tiers = rules.access[used].T
+        if tiers.any() or (local != used).any():
+            access = np.column_stack([used, local, tiers]).astype(np.uint32)
+        used = _union(used, local)
     timed = [rule for rule in used.tolist() if rule in rules.schedules] if rules.schedules else []
     states = [state for rule in timed for one in rules.schedules[rule] for state, _ in one.states]
     used = _union(used, np.array(states, int))
@@ -173,7 +167,7 @@ def _classes(
     yield from ((f"limit.{index}.values", values) for index, values in enumerate(limit_values))
 
     # Classes with the same words differ if their schedules do.
-    timings: dict[tuple[tuple[Schedule, ...], bool], int] = {((), False): 0}
+    timings: dict[tuple[Schedules, bool], int] = {((), False): 0}
     timing = np.zeros(words.shape[1], np.uint32)
     for rule in timed:
         key = rules.schedules[rule], rule in rules.dormant
@@ -198,16 +192,6 @@ def _classes(
 def _union(*numbers: NDArray[np.integer]) -> NDArray[np.intp]:
     """Sorted. For numbers as dense as these, `np.union1d` is far slower."""
     return np.flatnonzero(np.bincount(np.concatenate(numbers)))
-
-
-def _access(rules: Rules, used: NDArray[np.intp]) -> Indexes | None:
-    """Rows of a combination, the one for local traffic, and the tier. None if all are public."""
-    if rules.tiers is None or rules.local is None:
-        return None
-    local, tiers = rules.local[used], rules.tiers[used]
-    if not tiers.any() and (local == used).all():
-        return None
-    return np.column_stack([used, local, tiers]).astype(np.uint32)
 
 
 def _words(rules: Rules, used: NDArray[np.intp]) -> tuple[Indexes, list[Reals]]:
@@ -239,28 +223,12 @@ def _distinct_columns(rows: Sequence[Indexes]) -> tuple[NDArray[np.intp], NDArra
 
 
 def _places(lists: Sequence[Places]) -> Iterator[Section]:
-    categories, category = np.unique(
-        np.concatenate([p.categories for p in lists]), return_inverse=True
-    )
-    order = np.argsort(category, kind="stable")
-    yield from _strings("category.names", categories.tolist())
-    yield "category.first", np.append(0, np.cumsum(np.bincount(category))).astype(np.uint32)
-    for name in ("ids", "names", "tags"):
-        texts = [text for places in lists for text in getattr(places, name)]
-        yield from _strings(f"place.{name}", [texts[index] for index in order])
-
-    sites = np.tile(np.array([NO_INDEX, NO_INDEX, 0, 0], np.uint32), (len(order), 1))
-    points = np.full((len(order), 2), UNKNOWN_COORDINATE, np.int32)
-    first = 0
-    for places in lists:
-        rows = slice(first, first := first + len(places.ids))
-        if places.nodes is not None:
-            sites[rows, 0] = places.nodes
-        if places.points is not None:
-            points[rows] = places.points
-    yield "place.sites", sites[order]
-    yield "place.points", points[order]
-    yield (
-        "place.reach",
-        np.concatenate([np.full(len(p.ids), p.reach, np.float32) for p in lists])[order],
-    )
+    rows = sorted(((*place, one.reach) for one in lists for place in one.listed), key=itemgetter(0))
+    categories, ids, names, tags, points, nodes, reaches = zip(*rows, strict=True)
+    yield from _strings("category.names", sizes := Counter(categories))
+    yield "category.first", offsets(np.array([*sizes.values()]))
+    for name, texts in (("ids", ids), ("names", names), ("tags", tags)):
+        yield from _strings(f"place.{name}", texts)
+    yield "place.sites", np.array([(node, NO_INDEX, 0, 0) for node in nodes], np.uint32)
+    yield "place.points", np.array(points, np.int32)
+    yield "place.reach", np.array(reaches, np.float32)

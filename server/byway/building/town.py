@@ -77,10 +77,8 @@ def town_map() -> bytes:
                 add_node(1000 + len(osm), *at, tags)
 
     for row in range(ROWS):
-        street = {
-            "highway": "primary" if row in _CROSSINGS else "residential",
-            "name": f"Street {row + 1}",
-        }
+        kind = "primary" if row in _CROSSINGS else "residential"
+        street = {"highway": kind, "name": f"Street {row + 1}"}
         street |= {"oneway": "yes" if row == 3 else "-1"} if row in (3, 4) else {}
         for half in (range(_WEST_BANK + 1), range(_WEST_BANK + 1, COLUMNS)):
             add_way([node_id(row, column) for column in half], street)
@@ -88,10 +86,8 @@ def town_map() -> bytes:
             add_way([node_id(row, _WEST_BANK), node_id(row, _WEST_BANK + 1)], _CROSSINGS[row])
     for column in range(COLUMNS):
         kind = "secondary" if column in (0, 4, 13, COLUMNS - 1) else "residential"
-        add_way(
-            [node_id(row, column) for row in range(ROWS)],
-            {"highway": kind, "name": f"Avenue {column + 1}"},
-        )
+        avenue = {"highway": kind, "name": f"Avenue {column + 1}"}
+        add_way([node_id(row, column) for row in range(ROWS)], avenue)
     for number, (name, middle) in enumerate([("Westbank", 3.5), ("Eastbank", 13.5)], 5000):
         add_node(number, 8.5, middle, {"place": "village", "name": name})
     osm[:] = sorted(osm, key=lambda element: element.tag)

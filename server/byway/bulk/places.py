@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.errors import FileError, quoted
-from byway.importers.located import Located, at_nodes, at_positions, locate, name_column
+from byway.errors import quoted
+from byway.importers.located import Located, locate, read_located, without_totals
 from byway.importers.network import TEXT, Texts
 from byway.importers.node_table import knows_place
 from byway.importers.options import ImportOptions
@@ -26,23 +26,18 @@ def _side_named(title: str) -> str:
     return headers.side_of(words) if len(words) == 1 else ""
 
 
-def _name_pair_columns(table: Table) -> list[str]:
-    if len(table.columns) != 2:
-        raise FileError(f"{table.name}: no header; add a line such as start,end")
-    return list(_SIDES)
-
-
-def _name_list_columns(table: Table) -> list[str]:
+def _number_columns(table: Table) -> list[str]:
     return [f"column {int(index) + 1}" for index in table.columns]
 
 
 PAIRS = TableKind(
     lambda title: (len(title) > 1 and bool(_side_named(title))) or headers.is_known(title),
-    _name_pair_columns,
+    "start,end",
+    lambda table: list(_SIDES) if len(table.columns) == 2 else None,
     holds_places=True,
     keeps_misfits=True,
 )
-LIST = TableKind(knows_place, _name_list_columns, holds_places=True, keeps_misfits=True)
+LIST = TableKind(knows_place, name_columns=_number_columns, holds_places=True, keeps_misfits=True)
 
 
 @dataclass(frozen=True)
@@ -85,8 +80,12 @@ def area_of(graph: GraphInfo) -> Area | None:
 
 def read_list(table: Table, area: Area | None, options: ImportOptions) -> PlaceRows:
     table, located = locate(table, area, options, may_be_ids=True)
-    name = name_column(table, may_be_any_text=not located.column)
-    return PlaceRows(table, (located.values,), _errors(table, located), name)
+    free = {table.title(name): name for name in table.unused()}
+    likely = [free[title] for title in headers.name_columns(free)]
+    if not likely and not located.column:  # beside positions, any text may be the name
+        samples = {name: table.columns[name].rows(slice(100)).tolist() for name in free.values()}
+        likely = [name for name, cells in samples.items() if any(map(str.isalpha, "".join(cells)))]
+    return PlaceRows(table, (located.values,), _errors(table, located), table.take("name", likely))
 
 
 def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> PlaceRows:
@@ -107,9 +106,8 @@ def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> Place
             positions = finder.named(side, or_no_side=True)
         if not (positions or column):
             raise table.lacking(f"the column {side!r} (or {side}_lat and {side}_lon) is missing")
-        sides.append(at_positions(table, positions) if positions else at_nodes(table, column or ""))
-    if len(table) > 1 and sides[0].is_last_a_total(table):
-        table, sides = table.without_totals(options), [side.without_last() for side in sides]
+        sides.append(read_located(table, positions, column))
+    table, sides = without_totals(table, sides, options)
     return PlaceRows(table, tuple(side.values for side in sides), _errors(table, *sides))
 
 
@@ -127,8 +125,5 @@ def _errors(table: Table, *sides: Located) -> dict[int, str]:
             subject = "the cell" if is_plain else quoted(table.cell(row, column))
             errors[row] = f"{column}: {subject} {cause}" if column else f"its geometry {cause}"
     rows = np.searchsorted(table.lines, list(table.misfits)).tolist()
-    return errors | {
-        row: cause
-        for row, cause in zip(rows, table.misfits.values(), strict=True)
-        if row < len(table)
-    }
+    misfits = zip(rows, table.misfits.values(), strict=True)
+    return errors | {row: cause for row, cause in misfits if row < len(table)}

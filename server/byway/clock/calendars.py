@@ -17,10 +17,11 @@ _MAX_KEPT_CATEGORIES = 256
 
 class Calendars:
     def __init__(self, file: GraphFile) -> None:
-        self._file, self.zone = file, _zone_of(file)
-        self.of_roads = Calendar(
-            functools.partial(intervals, file.strings("when.texts"), self.zone)
-        )
+        box = file.section("index.boxes").view(np.int32)[-4:] / 1e7
+        name = "".join(filter(is_zone, file.strings("clock.zone")))
+        self._file, self.zone = file, Zone.of(name, (box[:2] + box[2:]) / 2 if len(box) else None)
+        conditions = file.strings("when.texts")
+        self.of_roads = Calendar(functools.partial(intervals, conditions, self.zone))
         # Not a method, so that no cycle delays unmapping the file after a reload.
         self._of_text = functools.lru_cache(4096)(functools.partial(_calendar_of, self.zone))
         self._of_places: dict[Sites, OpeningHours | None] = {}
@@ -44,14 +45,6 @@ class Calendars:
             self._of_places.clear()
         self._of_places[sites] = hours = self.of_texts(texts, budget)
         return hours
-
-
-def _zone_of(file: GraphFile) -> Zone:
-    name = "".join(filter(is_zone, file.strings("clock.zone")))
-    if not len(box := file.section("index.boxes").view(np.int32)[-4:] / 1e7):
-        return Zone(name)
-    centre = float(box[0] + box[2]) / 2, float(box[1] + box[3]) / 2
-    return Zone(name, centre) if name else Zone.at(*centre)
 
 
 def _calendar_of(zone: Zone, text: str) -> Calendar | None:

@@ -114,8 +114,3 @@ def normalize_hours(text: str) -> str | None:
     text = text.strip(" ;,").replace('" _ "', '"_"').replace(',"_"', ', "_"')
     text = text.replace('"_",', '"_", ')
     return text if validate(text) else None
-
-
-def join_hours(rules: list[str], separator: str) -> str | None:
-    """Rules in the strict syntax as one text; None if they make none."""
-    return text if validate(text := separator.join(rules)) else None

@@ -5,9 +5,10 @@ import functools
 import importlib.resources
 import re
 import zoneinfo
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from typing import SupportsFloat
 
 from byway.errors import InvalidQueryError, quoted
 
@@ -29,10 +30,15 @@ class Zone:
     centre: tuple[float, float] | None = None
 
     @classmethod
-    def at(cls, lat: float, lon: float) -> "Zone":
-        import tzfpy  # its outlines take a while to load
+    def of(cls, name: str, centre: Iterable[SupportsFloat] | None) -> "Zone":
+        """Without a name, that of the zone in which the centre, a latitude and longitude, lies."""
+        if centre is None:
+            return cls(name)
+        lat, lon = map(float, centre)
+        if not name:
+            import tzfpy  # its outlines take a while to load
 
-        name = tzfpy.get_tz(lon, lat)
+            name = tzfpy.get_tz(lon, lat)
         return cls(name if is_zone(name) else "", (lat, lon))
 
     @property
@@ -43,9 +49,7 @@ class Zone:
     def country(self) -> str | None:
         """A zone such as CET or UTC spans many countries, so the map's middle decides."""
         countries = _countries_of_zones()
-        if self.name in countries or not self.centre:
-            return countries.get(self.name)
-        return countries.get(Zone.at(*self.centre).name)
+        return countries.get(self.name) or countries.get(Zone.of("", self.centre).name)
 
     def local(self, moment: int) -> datetime:
         return (_EPOCH + moment * _MICROSECOND).replace(tzinfo=UTC).astimezone(self.rules)
@@ -92,11 +96,8 @@ class Zone:
             while other - same > 1:
                 middle = (same + other) // 2
                 same, other = (middle, other) if self._offset(middle) == offset else (same, middle)
-            yield (
-                _EPOCH + first * _MICROSECOND + offset,
-                _EPOCH + other * _MICROSECOND + offset,
-                offset,
-            )
+            since, until = (_EPOCH + end * _MICROSECOND + offset for end in (first, other))
+            yield since, until, offset
             first = other
 
     def _offset(self, moment: int) -> timedelta:

@@ -3,7 +3,7 @@
 import contextlib
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -51,13 +51,10 @@ def unicode_encoding(start: bytes) -> str:
     return _encoding(_cut(start, 0, 64), _UNICODE)
 
 
-def _blocks(data: bytes) -> Iterator[bytes]:
-    return (data[at : at + _BLOCK_BYTES] for at in range(0, len(data), _BLOCK_BYTES))
-
-
 def _sample(data: bytes) -> bytes:
     """The bytes around the first that is not ASCII, since ASCII tells no encodings apart."""
-    block = _BLOCK_BYTES * next((i for i, one in enumerate(_blocks(data)) if not one.isascii()), 0)
+    blocks = range(0, len(data), _BLOCK_BYTES)
+    block = next((at for at in blocks if not data[at : at + _BLOCK_BYTES].isascii()), 0)
     found = _NOT_ASCII.search(data, block, block + _BLOCK_BYTES)
     start = max(found.start() // 4 * 4 - 256, 0) if found else 0
     return _cut(data, start, _SAMPLE_BYTES) if len(data) > start + _SAMPLE_BYTES else data[start:]

@@ -13,18 +13,13 @@ from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table
 
 
-def _text_of(path: Path, options: ImportOptions) -> bytes:
-    return read_utf8(path, options.encoding, options.note)[0]
-
-
 def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
     names = [str(path).encode(errors="replace").decode() for path in paths]
-    sections = _native.read_dimacs(
-        names,
-        lambda name: _text_of(paths[names.index(name)], options),
-        options.costs,
-        options.undirected,
-    )
+
+    def text_of(name: str) -> bytes:
+        return read_utf8(paths[names.index(name)], options.encoding, options.note)[0]
+
+    sections = _native.read_dimacs(names, text_of, options.costs, options.undirected)
 
     def ids(name: str) -> Ids:
         if f"{name}.numbers" in sections:
@@ -47,6 +42,7 @@ def read_dimacs(paths: Sequence[Path], options: ImportOptions) -> Network:
 
 def read_coordinates_file(path: Path, options: ImportOptions) -> Table:
     """A .co file as a node table, for a network in another format."""
-    read = _native.read_dimacs_coordinates(_text_of(path, options), ascii(str(path))[1:-1])
+    text, _ = read_utf8(path, options.encoding, options.note)
+    read = _native.read_dimacs_coordinates(text, ascii(str(path))[1:-1])
     columns = {"id": read["node"], "x": read["x"] / 1e6, "y": read["y"] / 1e6}
     return typed_table(str(path), columns.items(), range(1, len(read["node"]) + 1), "entry")

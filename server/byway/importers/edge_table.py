@@ -3,11 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.errors import FileError
-from byway.importers.directions import Directions, has_reverse, read_oneway
-from byway.importers.edge_attributes import is_open, read_costs, read_rules
+from byway.importers.edge_attributes import is_open, read_costs, read_oneway, read_rules
 from byway.importers.geometry.crs import to_degrees
-from byway.importers.network import Network
+from byway.importers.network import Indexes, Network, has_reverse
 from byway.importers.node_table import set_points
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.table import Table, TableKind, one_of
@@ -16,22 +14,16 @@ from byway_common.headers import COLUMNS
 _NAMES = COLUMNS["edges"]
 
 
-def _name_columns(table: Table) -> list[str]:
-    first = table["0"]
+def _name_columns(table: Table) -> list[str] | None:
     if len(table.columns) <= 3:
         return ["source", "target", "cost"][: len(table.columns)]
-    if len(table.columns) == 4 and len(np.unique(first)) == len(first):
-        return ["id", "source", "target", "cost"]
-    raise FileError(
-        f"{table.name}: {len(table.columns)} columns and no header; add a line that names them, "
-        "such as source,target,cost"
-    )
+    has_ids = len(table.columns) == 4 and len(np.unique(table["0"])) == len(table)
+    return ["id", "source", "target", "cost"] if has_ids else None
 
 
 _KNOWN = [_NAMES[role] for role in ("source", "target", "id", "cost", "geometry")]
-EDGES = TableKind(
-    one_of(*_KNOWN, ["labels", "reverse_cost", "oneway"]), _name_columns, "LineString"
-)
+_KNOWN.append(["labels", "reverse_cost", "oneway"])
+EDGES = TableKind(one_of(*_KNOWN), "source,target,cost", _name_columns, "LineString")
 
 
 def has_ends(table: Table, *, must_be_whole: bool) -> bool:
@@ -64,19 +56,18 @@ def read_edges(table: Table, options: ImportOptions, *, heeds_oneway: bool = Tru
     is_two_way = ~table.truths(directed, if_empty=not options.undirected)
     along, against = np.full(len(table), True), is_two_way
     is_settled = options.undirected or backward or directed
-    if heeds_oneway and not is_settled and (oneway := read_oneway(table, options)):
-        along, against = oneway.along, oneway.against & ~_has_own_reverse(table, ends, oneway)
+    if heeds_oneway and not is_settled and (oneway := read_oneway(table, options)) is not None:
+        along, against = oneway
+        against &= ~_has_own_reverse(table, tails, heads, along & against)
     # Each way in which a row can be travelled: which rows, whether reversed, and at what costs.
     has_cost = is_open(forward)
     ways = [(has_cost & along, False, forward), (has_cost & against, True, forward)]
     if backward:
-        ways += [
-            (is_open(backward), True, backward),
-            (is_open(backward) & is_two_way, False, backward),
-        ]
+        has_cost = is_open(backward)
+        ways += [(has_cost, True, backward), (has_cost & is_two_way, False, backward)]
     edge = np.concatenate([rows[chosen] for chosen, _, _ in ways])
     if not len(edge):
-        raise FileError(f"{table.name}: every edge is closed, by its cost or its direction")
+        raise table.error("every edge is closed, by its cost or its direction")
 
     id_column = table.take("id", _NAMES["id"])
     network = Network(
@@ -94,29 +85,19 @@ def read_edges(table: Table, options: ImportOptions, *, heeds_oneway: bool = Tru
     if street := table.take("street", _NAMES["street"]):
         network.streets = table[street]
     if {"x1", "y1", "x2", "y2"} <= table.columns.keys():
-        _read_end_points(table, network, ends, options)
+        named = [table.require(axis, [axis + end]) for axis in "xy" for end in "12"]
+        xy = np.reshape([table.numbers(name, optional=True) for name in named], (2, -1)).T
+        positions = to_degrees(xy, "", table.name, options)
+        set_points(network, np.append(tails, heads), positions, table, options)
     return network
 
 
-def _has_own_reverse(table: Table, ends: NDArray[np.intp], oneway: Directions) -> NDArray[np.bool_]:
+def _has_own_reverse(
+    table: Table, tails: Indexes, heads: Indexes, is_two_way: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
     """OSMnx writes a two-way road once or twice. Its `key` tells parallel roads apart."""
-    tails, heads = ends.reshape(2, -1)
-    is_two_way = oneway.along & oneway.against
     marks = [table["key"] if "key" in table.columns else np.zeros(len(table))]
     if {"key", "length"} <= table.columns.keys():
         marks.append(np.round(table.numbers("length", optional=True), 1))
     found = [has_reverse(tails, heads, mark, is_two_way) for mark in marks]
     return np.asarray(is_two_way & np.any(found, axis=0))
-
-
-def _read_end_points(
-    table: Table, network: Network, ends: NDArray[np.intp], options: ImportOptions
-) -> None:
-    x, y = (
-        np.concatenate(
-            [table.numbers(table.require(axis, [axis + end]), optional=True) for end in "12"]
-        )
-        for axis in "xy"
-    )
-    degrees = to_degrees(np.column_stack([x, y]), "", table.name, options)
-    set_points(network, ends, degrees, table.name, options, are_degrees=bool(options.crs))

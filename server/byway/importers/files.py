@@ -11,7 +11,22 @@ from typing import IO, Any
 from byway._native import ALWAYS_UNPACKED, MAX_UNPACKING_RATIO, UNPACKS_TOO_FAR
 from byway.errors import FileError
 
+XML_ERRORS = SyntaxError, ValueError, LookupError  # ElementTree's ParseError is a SyntaxError
 _ZIP_SIGNATURE = b"PK\x03\x04"
+
+
+def damaged(path: Path, error: Exception) -> FileError:
+    cause = getattr(error, "strerror", None) or f"damaged or cut off: {error}"
+    return FileError(f"{path}: {cause}")
+
+
+@contextlib.contextmanager
+def refusing_damage(path: Path, *signs: type[Exception]) -> Iterator[None]:
+    """`signs` are the errors that a library raises for a file that it cannot read."""
+    try:
+        yield
+    except signs as error:
+        raise error if isinstance(error, FileError) else damaged(path, error) from None
 
 
 def _max_unpacked(path: Path) -> float:
@@ -35,7 +50,7 @@ class _Unpacking(io.RawIOBase):
         except EOFError:
             raise FileError(f"{self._path}: cut off: the compressed data ends early") from None
         except Exception as error:  # each format's library has its own kinds
-            raise _unreadable(self._path, error) from None
+            raise damaged(self._path, error) from None
         self._left -= count
         if self._left < 0:
             raise FileError(f"{self._path}: {UNPACKS_TOO_FAR}")
@@ -50,28 +65,19 @@ class _Unpacking(io.RawIOBase):
 def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
     from xopen import xopen  # slow to load
 
-    try:
-        # Browsers unpack downloads and keep the suffix, so xopen gets a file without a name.
-        with path.open("rb") as named, open(named.fileno(), "rb", closefd=False) as file:
-            is_zip = file.peek(4).startswith(_ZIP_SIGNATURE)
-            source = _only_member(path, file) if is_zip else xopen(file, "rb", threads=0)
-            yield file if source is file else io.BufferedReader(_Unpacking(path, source))
-    except (OSError, zipfile.BadZipFile) as error:
-        raise _unreadable(path, error) from None
-
-
-def _unreadable(path: Path, error: Exception) -> FileError:
-    cause = getattr(error, "strerror", None) or f"damaged: {error}"
-    return FileError(f"{path}: {cause}")
+    refusing = refusing_damage(path, OSError, zipfile.BadZipFile)
+    # Browsers unpack downloads and keep the suffix, so xopen gets a file without a name.
+    with refusing, path.open("rb") as named, open(named.fileno(), "rb", closefd=False) as file:
+        is_zip = file.peek(4).startswith(_ZIP_SIGNATURE)
+        source = _only_member(path, file) if is_zip else xopen(file, "rb", threads=0)
+        yield file if source is file else io.BufferedReader(_Unpacking(path, source))
 
 
 def archive_members(path: Path) -> dict[str, int]:
     """The unpacked size of each file in a zip archive, by name. Empty for any other file."""
-    try:
-        with path.open("rb") as file:
-            members = zipfile.ZipFile(file).infolist() if file.read(4) == _ZIP_SIGNATURE else []
-    except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        raise _unreadable(path, error) from None
+    signs = OSError, zipfile.BadZipFile, NotImplementedError, ValueError
+    with refusing_damage(path, *signs), path.open("rb") as file:
+        members = zipfile.ZipFile(file).infolist() if file.read(4) == _ZIP_SIGNATURE else []
     if sum(member.file_size for member in members) > _max_unpacked(path):
         raise FileError(f"{path}: {UNPACKS_TOO_FAR}")
     return {m.filename: m.file_size for m in members if not m.filename.startswith("__MACOSX/")}

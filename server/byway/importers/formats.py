@@ -16,7 +16,7 @@ from byway.importers import edge_shapes
 from byway.importers.detection import detect_format
 from byway.importers.dimacs import read_coordinates_file, read_dimacs
 from byway.importers.edge_table import EDGES, has_ends, read_edges, usual_costs
-from byway.importers.graphml import read_graphml, read_networkx
+from byway.importers.graphml import read_graphml
 from byway.importers.lines import read_lines
 from byway.importers.network import Network
 from byway.importers.node_table import NODES, read_nodes
@@ -48,7 +48,7 @@ def read_network(
     network.patterns = speed_table.patterns(network, options) if speed_table else None
     # Other graphs get theirs when a query first needs it.
     needs_zone = speed_table or network.road_classes
-    network.timezone = options.timezone or (_timezone_of(network) if needs_zone else "")
+    network.timezone = options.timezone or (_zone_of(network).name if needs_zone else "")
     if turns is not None:
         network.turns = read_turns(read_table(turns, TURNS, options), network, options)
     for given in places:
@@ -62,42 +62,28 @@ def _note_missing_holidays(network: Network, options: ImportOptions) -> None:
     schedules = network.rules.schedules.values() if network.rules else ()
     texts = itertools.chain(
         network.patterns.time_conditions if network.patterns else (),
-        (
-            when
-            for of_rule in schedules
-            for schedule in of_rule
-            for when in schedule.time_conditions
-        ),
-        *(places.tags for places in network.places),
+        *(schedule.time_conditions for of_rule in schedules for schedule in of_rule),
+        (place.tags for places in network.places for place in places.listed),
     )
-    if not any("PH" in text and re.search(r"\bPH\b", text) for text in texts):
-        return
-    zone = Zone(network.timezone or _timezone_of(network), _middle_of(network))
-    if not holiday_country(zone):
+    has_holidays = any("PH" in text and re.search(r"\bPH\b", text) for text in texts)
+    if has_holidays and not holiday_country(zone := _zone_of(network)):
         where = zone.country or zone.name or "a graph without --timezone"
         options.note(f"no public holidays are known for {where}, so times with PH never hold")
 
 
-def _middle_of(network: Network) -> tuple[float, float] | None:
+def _zone_of(network: Network) -> Zone:
     sample = network.known_degrees(step=len(network.node_ids) // 10_000 + 1)
-    return (float(np.median(sample[:, 0])), float(np.median(sample[:, 1]))) if len(sample) else None
-
-
-def _timezone_of(network: Network) -> str:
-    return Zone.at(*middle).name if (middle := _middle_of(network)) else ""
+    return Zone.of(network.timezone, np.median(sample, axis=0) if len(sample) else None)
 
 
 def _format(source: object) -> str:
     if isinstance(source, Path):
         return detect_format(source)
-    return "frame" if isinstance(source, Table) else "networkx"
+    return "frame" if isinstance(source, Table) else "graphml"  # NetworkX's is read alike
 
 
 def _read_roads(
-    sources: Sequence[Any],
-    nodes: Source | None,
-    options: ImportOptions,
-    speed_table: SpeedTable | None,
+    sources: Sequence[Any], nodes: Source | None, options: ImportOptions, speeds: SpeedTable | None
 ) -> Network:
     changes = [source for source in sources if _format(source) == "osc"]
     sources = [source for source in sources if not any(source is one for one in changes)]
@@ -116,25 +102,22 @@ def _read_roads(
         if nodes is not None and _format(nodes) == "dimacs":
             sources, nodes = [*sources, nodes], None
         return _with_nodes(read_dimacs(sources, options), nodes, options)
-    if kind in ("graphml", "networkx"):
-        read = read_graphml if kind == "graphml" else read_networkx
-        return _with_nodes(read(source, options), nodes, options)
+    if kind == "graphml":
+        return _with_nodes(read_graphml(source, options), nodes, options)
     if kind == "gpx":
         raise FileError(f"{source}: GPX holds no road network; its waypoints can be --places")
     if kind == "osm":
         from byway.importers.osm.importer import read_osm  # osmium is slow to load
 
         _refuse_nodes(nodes)
-        return read_osm(source, changes, options, speed_table.named_nodes() if speed_table else [])
+        return read_osm(source, changes, options, speeds.named_nodes() if speeds else [])
 
     table = read_table(source, EDGES, options)
-    if has_ends(table, must_be_whole=kind == "layer") and (
-        kind != "geojson" or "source" in options.columns.names
-    ):
+    may_have_ends = kind != "geojson" or "source" in options.columns.names
+    if has_ends(table, must_be_whole=kind == "layer") and may_have_ends:
         if network := _read_edge_table(table, nodes, options, is_layer=kind == "layer"):
             return network
         options.note(f"{table.name}: its lines do not meet as their ids say; positions count")
-    table.used.clear()
     table.geometry = edge_shapes.find_geometry(table)
     if not table.geometry:
         return read_edges(table, options)  # which says what is missing
@@ -160,10 +143,11 @@ def _read_edge_table(
     table: Table, nodes: Source | None, options: ImportOptions, *, is_layer: bool
 ) -> Network | None:
     """None for a layer whose `from` and `to` are not nodes, but perhaps cross streets."""
+    table = dataclasses.replace(table, columns={**table.columns}, used={})  # it may be read again
     lines = None
     try:
         if geometry := edge_shapes.find_geometry(table):
-            lines = edge_shapes.read_edge_lines(table, geometry, options)
+            lines = edge_shapes.EdgeLines(table, geometry, options)
     except FileError as error:
         if options.crs:
             raise
@@ -173,13 +157,11 @@ def _read_edge_table(
     if lines and is_measured:
         from byway.importers.tables.column import column_of  # Arrow is slow to load
 
-        table.refuse("", np.isnan(metres := lines.metres(len(table))), "is not a line")
+        table.refuse("", np.isnan(metres := lines.metres()), "is not a line")
         table.columns["distance"] = column_of(metres)
     network = _with_nodes(read_edges(table, options), nodes, options)
-    if lines and not edge_shapes.add_shapes(table, lines, network, options):
+    if lines and not lines.add_to(network):
         if is_layer:
-            if is_measured:
-                del table.columns["distance"]
             return None
         options.note(f"{table.name}: its lines do not end at their nodes, so they are left out")
     table.report(options)

@@ -9,14 +9,12 @@ from xml.etree import ElementTree
 from byway.errors import FileError
 from byway.importers import edge_shapes, node_table
 from byway.importers.edge_table import read_edges
-from byway.importers.errors import MissingExtraError, damaged
-from byway.importers.files import open_unpacked
+from byway.importers.files import XML_ERRORS, open_unpacked, refusing_damage
 from byway.importers.geometry.crs import UnknownSystemError
 from byway.importers.network import Network
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import table_of_records
 from byway.importers.tables.spelling import is_given
-from byway.importers.tables.table import Table
 from byway_common.headers import COLUMNS
 
 Records: TypeAlias = dict[str, list[dict[str, str]]]
@@ -27,29 +25,13 @@ _FIRST_OF_LIST = re.compile(r"""(?=.*\]\Z)\[(?:'(.*?)'|"(.*?)"|([^,]*))(?:, .*)?
 _OLD_CRS = re.compile(r"\{u?'init': u?'(\w+:\d+)'")
 
 
-def read_graphml(path: Path, options: ImportOptions) -> Network:
-    return _read_records(str(path), _parse(path), options)
-
-
-def read_networkx(graph: Any, options: ImportOptions) -> Network:
-    """As if it had been saved as GraphML, with what OSMnx puts in it."""
-
-    def record(kind: str, data: dict[Any, Any], **ends: object) -> dict[str, str]:
-        texts = {str(key).lower(): str(value) for key, value in data.items() if is_given(value)}
-        return _record(kind, texts, {key: str(node) for key, node in ends.items()})
-
-    if len({str(node).strip() for node in graph}) < len(graph):
-        raise FileError("the graph: two of its nodes are written alike, as are 1 and '1'")
-    records = {
-        "graph": [{"crs": str(graph.graph.get("crs", ""))}],
-        "node": [record("node", data, id=node) for node, data in graph.nodes(data=True)],
-        "edge": [record("edge", data, source=a, target=b) for a, b, data in graph.edges(data=True)],
-    }
-    undirected = options.undirected or not graph.is_directed()
-    return _read_records("the graph", records, dataclasses.replace(options, undirected=undirected))
-
-
-def _read_records(name: str, records: Records, options: ImportOptions) -> Network:
+def read_graphml(source: Path | Any, options: ImportOptions) -> Network:
+    """From a file, or from a NetworkX graph."""
+    if isinstance(source, Path):
+        name, records = str(source), _parse(source)
+    else:
+        name, records = "the graph", _of_networkx(source)
+        options = options if source.is_directed() else dataclasses.replace(options, undirected=True)
     if not records["edge"]:
         raise FileError(f"{name}: empty: it has no edges")
     edges, nodes = (table_of_records(name, records[kind], kind) for kind in ("edge", "node"))
@@ -58,25 +40,36 @@ def _read_records(name: str, records: Records, options: ImportOptions) -> Networ
     if "osmid" in edges.columns and {"x", "y"} <= nodes.columns.keys():
         network.units = {"length": "m", "travel_time": "s"}
     crs = next((graph.get("crs", "") for graph in records["graph"]), "") or options.crs
-    crs = old[1] if (old := _OLD_CRS.match(crs)) else crs
+    options = dataclasses.replace(options, crs=old[1] if (old := _OLD_CRS.match(crs)) else crs)
     try:
-        _add_coordinates(nodes, edges, network, dataclasses.replace(options, crs=crs))
-    except (MissingExtraError, UnknownSystemError) as error:
+        if len(nodes) and (positions := node_table.find_coordinates(nodes, options)):
+            node_table.read_nodes(nodes, network, options, positions)
+        geometry = network.points is not None and edge_shapes.find_geometry(edges)
+        if geometry and not edge_shapes.EdgeLines(edges, geometry, options).add_to(network):
+            options.note(f"{name}: its lines do not end at their nodes, so they are left out")
+    except UnknownSystemError as error:
         has_points = network.points is not None
         options.note(f"{error}, so the graph has no {'bends' if has_points else 'coordinates'}")
     if network.points is None and len(nodes):
-        node_table.add_nodes(network, nodes.ids("node")[0])
+        network.add_nodes(nodes.ids("node")[0])
     edges.report(options)
     return network
 
 
-def _add_coordinates(nodes: Table, edges: Table, network: Network, options: ImportOptions) -> None:
-    if len(nodes) and (positions := node_table.find_coordinates(nodes, options)):
-        node_table.read_nodes(nodes, network, options, positions)
-    if network.points is not None and (geometry := edge_shapes.find_geometry(edges)):
-        lines = edge_shapes.read_edge_lines(edges, geometry, options)
-        if not edge_shapes.add_shapes(edges, lines, network, options):
-            options.note(f"{edges.name}: its lines do not end at their nodes, so they are left out")
+def _of_networkx(graph: Any) -> Records:
+    """As if it had been saved as GraphML, with what OSMnx puts in it."""
+
+    def record(kind: str, data: dict[Any, Any], **ends: object) -> dict[str, str]:
+        texts = {str(key).lower(): str(value) for key, value in data.items() if is_given(value)}
+        return _record(kind, texts, {key: str(node) for key, node in ends.items()})
+
+    if len({str(node).strip() for node in graph}) < len(graph):
+        raise FileError("the graph: two of its nodes are written alike, as are 1 and '1'")
+    return {
+        "graph": [{"crs": str(graph.graph.get("crs", ""))}],
+        "node": [record("node", data, id=node) for node, data in graph.nodes(data=True)],
+        "edge": [record("edge", data, source=a, target=b) for a, b, data in graph.edges(data=True)],
+    }
 
 
 def _parse(path: Path) -> Records:
@@ -85,40 +78,34 @@ def _parse(path: Path) -> Records:
     records: Records = {kind: [] for kind in defaults}
     edge_ids = []
     are_directed = [True]  # of the graphs that are open, since they may nest
-    try:
-        with open_unpacked(path) as file:
-            for event, element in ElementTree.iterparse(file, ("start", "end")):
-                kind = element.tag.rpartition("}")[2]
-                if event == "start":
-                    if kind == "graph":
-                        are_directed.append(element.get("edgedefault") != "undirected")
-                elif kind == "key":
-                    key = element.get("id")
-                    names[key] = name = element.get("attr.name", key or "").lower()
-                    if default := element.findtext("{*}default"):
-                        for owner, held in defaults.items():
-                            if element.get("for", "all") in (owner, "all"):
-                                held[name] = default
-                elif kind == "hyperedge":
-                    raise FileError(f"{path}: it has a hyperedge, which is no road")
-                elif kind in records:
-                    data = defaults[kind] | {
-                        names.get(d.get("key"), ""): d.text or ""
-                        for d in element.iterfind("{*}data")
-                    }
-                    if kind == "graph":
-                        are_directed.pop()
-                    elif kind == "edge":
-                        edge_ids.append(element.get("id"))
-                        data |= {} if are_directed[-1] else {"directed": "false"}
-                    records[kind].append(_record(kind, data, element.attrib))
-                    element.clear()
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise damaged(path, error) from None
+    with refusing_damage(path, *XML_ERRORS), open_unpacked(path) as file:
+        for event, element in ElementTree.iterparse(file, ("start", "end")):
+            kind = element.tag.rpartition("}")[2]
+            if event == "start":
+                if kind == "graph":
+                    are_directed.append(element.get("edgedefault") != "undirected")
+            elif kind == "key":
+                key = element.get("id")
+                names[key] = name = element.get("attr.name", key or "").lower()
+                if default := element.findtext("{*}default"):
+                    for owner, held in defaults.items():
+                        if element.get("for", "all") in (owner, "all"):
+                            held[name] = default
+            elif kind == "hyperedge":
+                raise FileError(f"{path}: it has a hyperedge, which is no road")
+            elif kind in records:
+                data = defaults[kind] | {
+                    names.get(d.get("key"), ""): d.text or "" for d in element.iterfind("{*}data")
+                }
+                if kind == "graph":
+                    are_directed.pop()
+                elif kind == "edge":
+                    edge_ids.append(element.get("id"))
+                    data |= {} if are_directed[-1] else {"directed": "false"}
+                records[kind].append(_record(kind, data, element.attrib))
+                element.clear()
     # NetworkX numbers the edges between each two nodes from 0, and those are no ids.
-    has_own = any(
-        not record.keys().isdisjoint(COLUMNS["edges"]["id"]) for record in records["edge"]
-    )
+    has_own = any(name in record for record in records["edge"] for name in COLUMNS["edges"]["id"])
     if not has_own and len({*filter(None, edge_ids)}) == len(edge_ids):
         for record, edge_id in zip(records["edge"], edge_ids, strict=True):
             record["id"] = edge_id

@@ -1,14 +1,13 @@
 """Line layers. Each line is an edge; they are joined wherever they share a position."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from byway.errors import FileError
-from byway.importers.directions import Directions, has_reverse, read_oneway
-from byway.importers.edge_attributes import is_open, read_costs, read_rules
-from byway.importers.errors import MissingExtraError
+from byway.importers.edge_attributes import is_open, read_costs, read_oneway, read_rules
 from byway.importers.geometry.crs import UnknownSystemError, are_in_range, fit_degrees, to_degrees
 from byway.importers.geometry.shapes import Geometry
-from byway.importers.network import Indexes, Network, Reals, metres_between, to_points
+from byway.importers.network import Indexes, Network, Reals, has_reverse, metres_between, to_points
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.roads import Roads
 from byway.importers.tables.table import Table
@@ -41,7 +40,7 @@ def read_lines(table: Table, options: ImportOptions) -> Network:
     forward, backward = (np.flatnonzero(way[row] & is_open(costs)) for way in directions)
     road = np.concatenate([forward, backward])
     if not len(road):
-        raise FileError(f"{table.name}: every line is closed, by its cost or its direction")
+        raise table.error("every line is closed, by its cost or its direction")
     edge = row[road].astype(np.uint32)
     id_names = _NAMES["line id"] + _NAMES["id"]
     whole = [name for name in id_names if name in table.columns and all(table[name])]
@@ -71,7 +70,7 @@ def _only_lines(table: Table, options: ImportOptions) -> tuple[Table, Geometry]:
     table.geometry = table.geometry.parts(table.geometry.sizes > 1)
     has_line = np.bincount(table.geometry.rows, minlength=len(table)) > 0
     if not has_line.any():
-        raise FileError(f"{table.name}: empty: it has no LineString features")
+        raise table.error("empty: it has no LineString features")
     if others := (~has_line).sum():
         options.note(f"{table.name}: {others} features are not lines, and are left out")
     table = table.rows(has_line)
@@ -80,33 +79,33 @@ def _only_lines(table: Table, options: ImportOptions) -> tuple[Table, Geometry]:
 
 
 def _in_degrees(table: Table, lines: Geometry, options: ImportOptions) -> Reals | None:
+    loss = "so distances are in its own units and there are no coordinates"
     try:
-        degrees = to_degrees(lines.positions, lines.crs, table.name, options)
-    except (MissingExtraError, UnknownSystemError) as error:
+        found = to_degrees(lines.positions, lines.crs, table.name, options)
+    except UnknownSystemError as error:
         if options.crs or fit_degrees(lines.positions):
             raise
-        options.note(f"{error}, so distances are in its own units and there are no coordinates")
+        options.note(f"{error}, {loss}")
         return None
-    if degrees is None:
-        options.note(
-            f"{table.name}: projected, so distances are in its own units and there are no "
-            "coordinates; to have them, give its --crs"
-        )
-    elif (is_off := ~are_in_range(degrees)).any():
-        row = np.repeat(lines.rows, lines.sizes)[is_off.argmax()]
+    if found.are_projected:
+        options.note(f"{table.name}: projected, {loss}; to have them, give its --crs")
+        return None
+    for row in np.repeat(lines.rows, lines.sizes)[~are_in_range(found.values)]:
         raise table.fault(row, "", "is not in degrees, as that of the others is")
-    return degrees
+    return found.values
 
 
-def _directions(table: Table, lines: Geometry, node: Indexes, options: ImportOptions) -> Directions:
-    if options.undirected or not (oneway := read_oneway(table, options)):
-        return Directions(*np.ones((2, len(table)), dtype=bool))
+def _directions(
+    table: Table, lines: Geometry, node: Indexes, options: ImportOptions
+) -> NDArray[np.bool_]:
+    if options.undirected or (oneway := read_oneway(table, options)) is None:
+        return np.ones((2, len(table)), dtype=bool)
     # OSMnx writes a two-way road once for each direction.
     is_single = np.bincount(lines.rows)[lines.rows] == 1
-    is_two_way = (oneway.along & oneway.against)[lines.rows] & is_single
+    is_two_way = (oneway[0] & oneway[1])[lines.rows] & is_single
     tails, heads = node[lines.firsts], node[lines.firsts + lines.sizes - 1]
     course = np.add.reduceat(node.astype(np.uint64) ** 3, lines.firsts)  # alike in both directions
-    oneway.against[lines.rows[is_two_way & has_reverse(tails, heads, course, is_two_way)]] = False
+    oneway[1, lines.rows[is_two_way & has_reverse(tails, heads, course, is_two_way)]] = False
     return oneway
 
 
@@ -118,12 +117,10 @@ def _road_costs(
     Also returns which costs were given.
     """
     names = [*map(column_name, options.costs)] or ["distance"]
-    given = [
-        name for name in names if options.costs and (name != "distance" or name in table.columns)
-    ]
+    given = [n for n in names if options.costs and (n != "distance" or n in table.columns)]
     of_lines, against = read_costs(table, given) if given else ({}, {})
     if against:
-        raise FileError(f"{table.name}: reverse costs need source and target columns; use `oneway`")
+        raise table.error("reverse costs need source and target columns; use `oneway`")
     weights = lengths + 1e-9
     share = weights / np.bincount(row, weights)[row]
     costs = {name: of_lines[name][row] * share if name in given else lengths for name in names}

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from byway.importers.geometry.crs import Positions
 from byway.importers.network import Ids, Reals
 from byway.importers.options import ImportOptions
-from byway.importers.tables.positions import Area, PositionFinder, Positions
-from byway.importers.tables.spelling import NO_VALUE
+from byway.importers.tables.positions import Area, PositionFinder, position_faults
 from byway.importers.tables.table import Table
 from byway_common import headers
 
@@ -20,32 +20,12 @@ class Located(NamedTuple):
     column: str = ""
     """That of the node ids."""
 
-    def is_last_a_total(self, table: Table) -> bool:
-        """Whether the last row holds totals, and is not a valid place that is called Total."""
-        if not table.ends_with_total():
-            return False
-        is_sum = (
-            len(table) > 2
-            and self.values.ndim == 2
-            and np.allclose(np.nansum(self.values[:-1], axis=0), self.values[-1])
-        )
-        return is_sum or len(table) - 1 in self.faults
 
-    def without_last(self) -> "Located":
-        faults = {row: fault for row, fault in self.faults.items() if row < len(self.values) - 1}
-        return Located(self.values[:-1], faults, self.column)
-
-
-def at_positions(table: Table, positions: Positions) -> Located:
-    positions.require_degrees(table)
-    faults = {
-        row: (name, "has no value" if name and table.cell(row, name).lower() in NO_VALUE else cause)
-        for row, (name, cause) in positions.faults().items()
-    }
-    return Located(positions.values[:, ::-1], faults)
-
-
-def at_nodes(table: Table, column: str) -> Located:
+def read_located(table: Table, positions: Positions | None, column: str | None) -> Located:
+    """The positions; or without any, the nodes in the column."""
+    if positions:
+        return Located(positions.degrees(table.name)[:, ::-1], position_faults(table, positions))
+    assert column
     is_missing = table.lacks_value(column)
     is_missing[-1] |= (
         table.ends_with_total()
@@ -66,26 +46,26 @@ def locate(
     finder = PositionFinder(table, area, options)
     positions = finder.chosen()
     column = None if positions else table.take("node", headers.COLUMNS["places"]["node"])
-    if not column and (positions := positions or finder.named() or finder.evident()):
-        located = at_positions(table, positions)
-    else:
-        if not column and may_be_ids and not finder.suspects():
-            column = table.take("node", headers.COLUMNS["places"]["node or name"])
-        if not column:
-            raise table.lacking(
-                "no columns of lat and lon, of a position, or of node ids are found"
-            )
-        located = at_nodes(table, column)
-    if len(table) > 1 and located.is_last_a_total(table):
-        return table.without_totals(options), located.without_last()
+    if not column:
+        positions = positions or finder.named() or finder.evident()
+    if not (positions or column) and may_be_ids and not finder.suspects_position():
+        column = table.take("node", headers.COLUMNS["places"]["node or name"])
+    if not (positions or column):
+        raise table.lacking("no columns of lat and lon, of a position, or of node ids are found")
+    table, (located,) = without_totals(table, [read_located(table, positions, column)], options)
     return table, located
 
 
-def name_column(table: Table, *, may_be_any_text: bool) -> str | None:
-    """The one that says what each place is called."""
-    free = {table.title(name): name for name in table.unused()}
-    likely = [free[title] for title in headers.name_columns(free)]
-    if may_be_any_text and not likely:
-        samples = {name: table.columns[name].rows(slice(100)).tolist() for name in free.values()}
-        likely = [name for name, cells in samples.items() if any(map(str.isalpha, "".join(cells)))]
-    return table.take("name", likely)
+def without_totals(
+    table: Table, sides: list[Located], options: ImportOptions
+) -> tuple[Table, list[Located]]:
+    """Leaves out a last row of totals, but not a valid place that is called Total."""
+    values, last = sides[0].values, len(table) - 1
+    if last > 0 and table.ends_with_total():
+        may_be_sum = last > 1 and values.ndim == 2
+        is_sum = may_be_sum and np.allclose(np.nansum(values[:-1], axis=0), values[-1])
+        if is_sum or last in sides[0].faults:
+            for side in sides:
+                side.faults.pop(last, None)
+            return table.without_totals(options), [s._replace(values=s.values[:-1]) for s in sides]
+    return table, sides

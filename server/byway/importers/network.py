@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ Reals: TypeAlias = NDArray[np.float64]
 Texts: TypeAlias = NDArray[Any]
 Ids: TypeAlias = NDArray[Any]
 """Of int64, or of text."""
+_Rule = TypeVar("_Rule")
 
 TEXT = np.dtypes.StringDType()
 MAX_COST = 1e15
@@ -19,12 +20,12 @@ NO_INDEX = np.iinfo(np.uint32).max
 UNKNOWN_COORDINATE = np.iinfo(np.int32).min
 
 
-class Schedule(NamedTuple):
+class Schedule(NamedTuple, Generic[_Rule]):
     """What conditional tags make of a road, or with `is_gate` of the turn into it."""
 
     time_conditions: tuple[str, ...]
-    states: tuple[tuple[int, float], ...]
-    """For each set of active conditions, as bits: a combination, and a share of the speed."""
+    states: tuple[tuple[_Rule, float], ...]
+    """For each set of active conditions, as bits: a rule, and a share of the speed."""
     is_gate: bool
 
 
@@ -36,11 +37,10 @@ class Rules:
     labels: dict[str, NDArray[np.bool_]]
     limits: dict[str, Reals]
     """Infinite where there is no limit."""
-    tiers: Indexes | None = None
-    """0 for through roads. A route may rise out of the others and then sink into them, once."""
-    local: Indexes | None = None
-    """The combination that holds instead for trips that begin or end there."""
-    schedules: dict[int, tuple[Schedule, ...]] = field(default_factory=dict)
+    access: Indexes | None = None
+    """Rows of the combination that holds instead for trips that begin or end there, and a tier.
+    Through roads have tier 0. A route may rise out of the others and then sink into them, once."""
+    schedules: dict[int, tuple[Schedule[int], ...]] = field(default_factory=dict)
     """Of some combinations. They replace its labels and limits in a query with a clock."""
     dormant: Collection[int] = ()
     """The combinations that only such a query can use."""
@@ -58,16 +58,20 @@ class Patterns:
     shares: Reals
 
 
+class Place(NamedTuple):
+    category: str
+    id: str
+    name: str
+    tags: str
+    """A JSON object."""
+    point: Sequence[int] = (UNKNOWN_COORDINATE, UNKNOWN_COORDINATE)
+    node: int = NO_INDEX
+
+
 @dataclass
 class Places:
-    categories: Texts
-    ids: Texts
-    names: Texts
-    tags: list[str]
-    """A JSON object each."""
-    nodes: Indexes | None = None
-    points: NDArray[np.int32] | None = None
-    reach: float = np.inf
+    listed: list[Place]
+    reach: float
     """A place that is further than this from any road, in metres, cannot be visited."""
 
 
@@ -166,9 +170,23 @@ class Network:
         """The index of each id, and whether it was found at all."""
         return find_ids(self.node_ids, ids)
 
+    def find_edges(self, ids: Ids) -> tuple[Indexes, NDArray[np.bool_]]:
+        """Likewise. Of several edges that share an id, the first is found."""
+        return find_ids(self.edge_ids, ids, is_sorted=False)
+
     def first_edges(self) -> Indexes:
         """Of each link, the first edge that has the id of its own."""
-        return find_ids(self.edge_ids, self.edge_ids, is_sorted=False)[0][self.edge]
+        return self.find_edges(self.edge_ids)[0][self.edge]
+
+    def add_nodes(self, ids: Ids) -> None:
+        old = self.node_ids
+        kind = old.dtype if old.dtype == ids.dtype else TEXT
+        self.node_ids = np.unique(np.concatenate([old.astype(kind), ids.astype(kind)]))
+        moved_to, _ = self.find_nodes(old)
+        if self.points is not None:
+            points = np.full((len(self.node_ids), 2), UNKNOWN_COORDINATE, dtype=np.int32)
+            points[moved_to], self.points = self.points, points
+        self.tail, self.head = moved_to[self.tail], moved_to[self.head]
 
     def known_degrees(self, step: int = 1) -> Reals:
         """Rows of a latitude and a longitude, of every so many nodes."""
@@ -200,6 +218,18 @@ def runs(firsts: NDArray[Any], sizes: NDArray[Any]) -> Indexes:
     numbers = np.repeat(firsts.astype(np.uint32) - first[:-1], sizes)
     numbers += np.arange(first[-1], dtype=np.uint32)
     return numbers
+
+
+def has_reverse(
+    tails: Indexes, heads: Indexes, marks: NDArray[np.generic], is_candidate: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """For each row, whether a candidate with the same mark runs the other way."""
+    mark = np.unique(marks, return_inverse=True)[1]
+    lower, higher = np.minimum(tails, heads), np.maximum(tails, heads)
+    ends = lower.astype(np.uint64) << 32 | higher.astype(np.uint64)
+    road = np.unique(ends, return_inverse=True)[1] * len(mark) + mark
+    runs = 2 * road + (tails > heads)
+    return np.isin(runs ^ 1, runs[is_candidate])
 
 
 def to_points(lats: Reals, lons: Reals) -> NDArray[np.int32]:

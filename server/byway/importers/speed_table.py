@@ -7,7 +7,7 @@ from byway.clock.spelling import normalize_hours
 from byway.errors import FileError, unknown
 from byway.importers.network import Ids, Indexes, InnerNodes, Network, Patterns, find_ids, offsets
 from byway.importers.options import ImportOptions
-from byway.importers.tables.table import Table, TableKind, needs_header, one_of
+from byway.importers.tables.table import Table, TableKind, one_of
 from byway.importers.turns import LinksByKey
 from byway_common.headers import COLUMNS
 
@@ -16,8 +16,7 @@ _MAX_TIME_CONDITIONS = 100_000
 _MAX_ENTRIES = 1 << 31
 _ANY, _UNKNOWN = -1, -2
 
-
-SPEEDS = TableKind(one_of(*_NAMES.values()), needs_header("a line such as edge,when,share"))
+SPEEDS = TableKind(one_of(*_NAMES.values()), "edge,when,share")
 
 
 class SpeedTable:
@@ -28,40 +27,34 @@ class SpeedTable:
         self._edge, self._source, self._target, self._label = (
             table.take(role, _NAMES[role]) for role in ("edge", "source", "target", "label")
         )
-        if bool(self._source) != bool(self._target) or not (
-            self._edge or self._source or self._label
-        ):
+        names_links = self._edge or self._source or self._label
+        if not names_links or bool(self._source) != bool(self._target):
             raise table.lacking("it needs the column edge or label, or source and target")
         when, share = table.require("when", ["when"]), table.require("share", ["share"])
         values = table.numbers(share)
         table.refuse(share, (values < 0) | (values > 1), "is not from 0 to 1")
         self._shares, of_row = np.unique(values, return_inverse=True)
-        texts, numbers = _numbered(table, when)
+        texts, numbers = table.columns[when].distinct()
         if len(texts) > _MAX_TIME_CONDITIONS:
-            raise FileError(
-                f"{table.name}: it has over {_MAX_TIME_CONDITIONS:,} different values of when"
-            )
+            raise table.error(f"it has over {_MAX_TIME_CONDITIONS:,} different values of when")
         strict = [normalize_hours(text) or "" for text in texts]
         time_conditions, tidy = np.unique(strict, return_inverse=True)
         cause = "is not in the syntax of opening hours, such as Mo-Fr 07:00-09:30"
-        table.refuse(when, (time_conditions == "")[numbers := tidy[numbers]], cause)
+        table.refuse(when, (time_conditions == "")[condition := tidy[numbers]], cause)
         self._time_conditions: list[str] = time_conditions.tolist()
-        self._entries = numbers.astype(np.uint64) << 32 | of_row.astype(np.uint64)
+        self._entries = condition.astype(np.uint64) << 32 | of_row.astype(np.uint64)
 
     def named_nodes(self) -> list[int]:
         """On a map these must be junctions, so that a row's segment is a link."""
-        if not (
-            self._source and self._target and (has := self._table.is_given(self._source)).any()
-        ):
+        has = self._table.is_given(self._source)
+        if not (self._source and self._target and has.any()):
             return []
         ids = np.unique(np.concatenate(self._table.rows(has).ids(self._source, self._target)))
         return [int(text) for text in map(str, ids.tolist()) if text.isdecimal() and len(text) < 19]
 
     def patterns(self, network: Network, options: ImportOptions) -> Patterns:
-        if "time" not in network.costs:
-            raise FileError(
-                f"--speeds: it needs a cost called time, not {', '.join(network.costs)}"
-            )
+        if "time" not in (costs := network.costs):
+            raise FileError(f"--speeds: it needs a cost called time, not {', '.join(costs)}")
         table = self._table
         labels, named = self._labels(network)
         columns = [
@@ -69,9 +62,8 @@ class SpeedTable:
             *(self._indexes(column, network.node_ids) for column in (self._source, self._target)),
             named,
         ]
-        table.refuse(
-            self._target or "", (columns[1] == _ANY) != (columns[2] == _ANY), "needs both nodes"
-        )
+        has_one_node = (columns[1] == _ANY) != (columns[2] == _ANY)
+        table.refuse(self._target or "", has_one_node, "needs both nodes")
         is_empty = np.all([column == _ANY for column in columns], axis=0)
         table.refuse(self._edge or self._source or self._label or "", is_empty, "is empty")
         group = np.zeros(len(table), np.int64)
@@ -96,7 +88,7 @@ class SpeedTable:
                 size += len(entries) // 8 * (entries not in by_entries)
                 by_groups[key] = by_entries.setdefault(entries, len(by_entries))
             if size > _MAX_ENTRIES:
-                raise FileError(f"{table.name}: its patterns have over {_MAX_ENTRIES:,} entries")
+                raise table.error(f"its patterns have over {_MAX_ENTRIES:,} entries")
             of_link[link] = by_groups[key]
         sizes = np.array([len(entries) // 8 for entries in by_entries])
         joined = np.frombuffer(b"".join(by_entries), np.uint64)
@@ -118,7 +110,7 @@ class SpeedTable:
         """For each label that is named, which links have it; and each row's."""
         if not self._label:
             return [], np.full(len(self._table), _ANY)
-        texts, numbers = _numbered(self._table, self._label)
+        texts, numbers = self._table.columns[self._label].distinct()
         rules, (classes, class_of_link) = network.rules, network.road_classes or ([], None)
         known = [*(rules.labels if rules else ()), *filter(None, classes)]
         masks = []
@@ -132,24 +124,11 @@ class SpeedTable:
                 raise FileError(f"{where}: {unknown('', 'label', text, known).cause}")
             else:
                 masks.append(np.zeros(0, dtype=bool))
-        return masks, np.where(np.array([*map(bool, texts)])[numbers], numbers, _ANY)
-
-
-def _numbered(table: Table, column: str) -> tuple[list[str], NDArray[np.int64]]:
-    """A column's distinct texts, and for each row the index of its text."""
-    known: dict[str, int] = {}
-    blocks = (
-        table.columns[column].rows(slice(at, at + 10**6)) for at in range(0, len(table), 10**6)
-    )
-    numbers = (known.setdefault(text, len(known)) for block in blocks for text in block.tolist())
-    of_row = np.fromiter(numbers, np.int64, len(table))
-    return [*known], of_row
+        return masks, np.where(np.array([*map(bool, texts)])[numbers], numbers, np.int64(_ANY))
 
 
 def _links_of(
-    network: Network,
-    named: list[NDArray[np.int64]],
-    masks: list[NDArray[np.bool_]],
+    network: Network, named: list[NDArray[np.int64]], masks: list[NDArray[np.bool_]]
 ) -> tuple[Indexes, Indexes]:
     """Each group of rows with each link that fits it."""
     ids, (edge, source, target, label) = network.edge_ids, named

@@ -18,7 +18,7 @@ from byway.importers.options import ImportOptions
 from byway.importers.tables.features import parse_gpx, read_features
 from byway.importers.tables.positions import Area
 from byway.importers.tables.reading import read_table
-from byway.importers.tables.table import Table, TableKind, needs_header
+from byway.importers.tables.table import TableKind
 from byway_common.headers import COLUMNS
 
 
@@ -30,7 +30,7 @@ class Trace(NamedTuple):
     """NaN where a time is missing."""
 
 
-_FIXES = TableKind(knows_place, needs_header("a line such as lat,lon,time"), holds_places=True)
+_FIXES = TableKind(knows_place, "lat,lon,time", holds_places=True)
 
 
 def read_lines(path: Path, options: ImportOptions) -> list[Trace]:
@@ -46,15 +46,23 @@ def read_lines(path: Path, options: ImportOptions) -> list[Trace]:
 def read_traces(path: Path, area: Area | None, options: ImportOptions) -> list[Trace]:
     if traces := read_lines(path, options):
         return traces
-    return [*_of_table(read_table(path, _FIXES, options), area, options)]
+    table = read_table(path, _FIXES, options)
+    trace, time = (table.take(role, COLUMNS["traces"][role]) for role in ("trace", "time"))
+    table, located = locate(table, area, options, may_be_ids=False)
+    if located.column:
+        raise table.lacking("a trace needs positions, not nodes")
+    for row, (column, cause) in located.faults.items():
+        raise table.fault(row, column, cause)
+    table.report(options)
+    seconds = times_of_column(table, time, options) if time else np.full(len(table), np.nan)
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(table.columns[trace].tolist() if trace else ["1"] * len(table)):
+        rows.setdefault(name, []).append(row)
+    return [Trace(name, located.values[own], seconds[own]) for name, own in rows.items()]
 
 
 def _trace(
-    path: Path,
-    name: str,
-    points: Sequence[Sequence[Any]],
-    times: Sequence[object],
-    options: ImportOptions,
+    path: Path, name: str, points: Sequence[Any], times: Sequence[object], options: ImportOptions
 ) -> Trace:
     where = f"{path}, trace {quoted(name)}"
     try:
@@ -93,25 +101,7 @@ def _of_geojson(path: Path, options: ImportOptions) -> Iterator[Trace]:
     if not traces:
         return
     positions = np.concatenate([trace.points[:, ::-1] for trace in traces])
-    degrees = to_degrees(positions, crs, str(path), options)
-    if degrees is None:
-        raise FileError(f"{path}: its coordinates are projected, not degrees; give their --crs")
+    degrees = to_degrees(positions, crs, str(path), options).degrees(str(path))
     ends = np.cumsum([len(trace.points) for trace in traces])
     for trace, own in zip(traces, np.split(degrees[:, ::-1], ends[:-1]), strict=True):
         yield trace._replace(points=own)
-
-
-def _of_table(table: Table, area: Area | None, options: ImportOptions) -> Iterator[Trace]:
-    trace, time = (table.take(role, COLUMNS["traces"][role]) for role in ("trace", "time"))
-    table, located = locate(table, area, options, may_be_ids=False)
-    if located.column:
-        raise table.lacking("a trace needs positions, not nodes")
-    for row, (column, cause) in located.faults.items():
-        raise table.fault(row, column, cause)
-    table.report(options)
-    seconds = times_of_column(table, time, options) if time else np.full(len(table), np.nan)
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(table.columns[trace].tolist() if trace else ["1"] * len(table)):
-        rows.setdefault(name, []).append(row)
-    for name, own in rows.items():
-        yield Trace(name, located.values[own], seconds[own])

@@ -8,18 +8,9 @@ from numpy.typing import NDArray
 
 from byway.errors import FileError, quoted
 from byway.importers.junctions import Junctions
-from byway.importers.network import (
-    MAX_COST,
-    TEXT,
-    Indexes,
-    Network,
-    Reals,
-    Turns,
-    find_ids,
-    offsets,
-)
+from byway.importers.network import MAX_COST, TEXT, Indexes, Network, Reals, Turns, offsets
 from byway.importers.options import ImportOptions
-from byway.importers.tables.table import Table, TableKind, needs_header, one_of
+from byway.importers.tables.table import Table, TableKind, one_of
 from byway.importers.turns import escapes, joined, turns_of_pairs, turns_of_paths
 from byway.importers.units import SECONDS, unit_of
 from byway_common.headers import COLUMNS
@@ -28,9 +19,8 @@ _NAMES = COLUMNS["turns"]
 _FROM, _TO = _NAMES["from_edge"], _NAMES["to_edge"]
 _MAX_EDGES_IN_PATH = 64
 
-
 _KNOWN = {*_FROM, *_TO, "forbidden", "path", "via_path", "to_cost", "penalty", "cost", "node_id"}
-TURNS = TableKind(one_of(_KNOWN), needs_header("one, such as from_edge,to_edge,forbidden"))
+TURNS = TableKind(one_of(_KNOWN), "from_edge,to_edge,forbidden")
 
 
 def read_turns(table: Table, network: Network, options: ImportOptions) -> Turns:
@@ -63,31 +53,28 @@ def read_turns(table: Table, network: Network, options: ImportOptions) -> Turns:
             f"out, such as {table.line(unfit[0])}"
         )
 
-    kept = _once_each(table, row, into.astype(np.int64) << 32 | out, is_forbidden, costs, is_gmns)
-    row, into, out = row[kept], into[kept], out[kept]
-    has_effect = is_forbidden | np.any([values > 0 for values in costs.values()], axis=0)
-    parts = [_unlisted(junctions, into, out)] if is_gmns else []
-    row, into, out = (values[has_effect[row]] for values in (row, into, out))
-    parts.append(turns_of_pairs(into, out, is_forbidden[row], _of(costs, row)))
+    def effects_of(rows: NDArray[np.intp]) -> tuple[NDArray[np.bool_], dict[str, Reals]]:
+        return is_forbidden[rows], {name: values[rows] for name, values in costs.items()}
+
+    effects = np.array([*costs.values(), is_forbidden])
+    kept = _once_each(table, row, into.astype(np.int64) << 32 | out, effects[:, row], is_gmns)
+    parts = [junctions.unlisted(into, out)] if is_gmns else []
+    kept = kept[effects[:, row[kept]].any(axis=0)]
+    parts.append(turns_of_pairs(into[kept], out[kept], *effects_of(row[kept])))
     long += [(index, escape) for index, path in long for escape in escapes(path, junctions.back)]
     # Rules that begin alike have the same escapes, and each is charged once, at its dearest.
     long.sort(key=lambda rule: (is_forbidden[rule[0]], *(v[rule[0]] for v in costs.values())))
     dearest = {path: index for index, path in long}
-    row = np.array([*dearest.values()], int)
-    parts.append(turns_of_paths([*dearest], is_forbidden[row], _of(costs, row)))
+    parts.append(turns_of_paths([*dearest], *effects_of(np.array([*dearest.values()], int))))
     table.report(options)
     return joined(parts)
-
-
-def _of(costs: dict[str, Reals], rows: NDArray[np.intp]) -> dict[str, Reals]:
-    return {name: values[rows] for name, values in costs.items()}
 
 
 def _read_paths(table: Table, network: Network) -> tuple[Indexes, Indexes]:
     """Where each row's path begins, and the edges of all paths. An id means its first edge."""
 
     def find(column: str) -> Indexes:
-        edges, is_known = find_ids(network.edge_ids, table.ids(column)[0], is_sorted=False)
+        edges, is_known = network.find_edges(table.ids(column)[0])
         table.refuse(column, ~is_known, "is not an edge of the network")
         return edges
 
@@ -112,12 +99,11 @@ def _read_paths(table: Table, network: Network) -> tuple[Indexes, Indexes]:
     is_odd = (sizes < 2) | (sizes > _MAX_EDGES_IN_PATH)
     table.refuse(column, is_odd, f"is not a path of 2 to {_MAX_EDGES_IN_PATH} edges")
     ids = np.array([*itertools.chain(*paths)], TEXT)
-    edges, is_known = find_ids(network.edge_ids, ids, is_sorted=False)
+    edges, is_known = network.find_edges(ids)
     for at in np.flatnonzero(~is_known):
         row = np.repeat(np.arange(len(table)), sizes)[at]
-        raise table.fault(
-            row, column, f"has {quoted(ids[at])}, which is not an edge of the network"
-        )
+        cause = f"has {quoted(ids[at])}, which is not an edge of the network"
+        raise table.fault(row, column, cause)
     return offsets(sizes), edges
 
 
@@ -155,29 +141,13 @@ def _read_effects(
 
 
 def _once_each(
-    table: Table,
-    row: NDArray[np.intp],
-    turn: NDArray[np.int64],
-    is_forbidden: NDArray[np.bool_],
-    costs: dict[str, Reals],
-    takes_cheapest: bool,
+    table: Table, row: NDArray[np.intp], turn: NDArray[np.int64], effects: Reals, is_gmns: bool
 ) -> NDArray[np.intp]:
-    """GMNS lists a movement once for each lane. Elsewhere, repeats must agree."""
-    effects = np.array([*(values[row] for values in costs.values()), is_forbidden[row]])
+    """GMNS lists a movement for each lane; the cheapest counts. Elsewhere, repeats must agree."""
     order = np.lexsort([*effects, turn])
     is_repeat = np.diff(turn[order], prepend=-1) == 0
     differs = is_repeat[1:] & np.diff(effects[:, order]).any(axis=0)
-    if differs.any() and not takes_cheapest:
+    if differs.any() and not is_gmns:
         one, other = sorted(row[order[differs.argmax() :][:2]])
         raise FileError(f"{table.where(other)}: {table.line(one)} has this turn too")
     return np.asarray(order[~is_repeat])
-
-
-def _unlisted(junctions: Junctions, into: Indexes, out: Indexes) -> Turns:
-    """At a node that has movements, GMNS allows no others."""
-    head = junctions.network.head
-    arriving = np.flatnonzero(np.isin(head, head[into])).astype(np.uint32)
-    index, onward = junctions.match(junctions.leaving, head[arriving])
-    arriving = arriving[index]
-    is_other = ~np.isin(arriving.astype(np.int64) << 32 | onward, into.astype(np.int64) << 32 | out)
-    return turns_of_pairs(arriving[is_other], onward[is_other], is_other[is_other], {})

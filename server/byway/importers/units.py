@@ -6,18 +6,15 @@ SECONDS = {"s": 1, "min": 60, "h": 3600}
 METRES = {"m": 1, "km": 1000, "mi": 1609.344}
 
 _AMOUNTS = ("time", "duration", "length", "distance", "dist", "cost", "in")
-_UNITS = {
-    word: unit
-    for unit, words in {
-        "s": "s sec secs seconds",
-        "min": "mins minutes",
-        "h": "h hours",
-        "m": "m metres meters",
-        "km": "km kilometres kilometers",
-        "mi": "mi miles",
-    }.items()
-    for word in words.split()
+_SPELLINGS = {
+    "s": "s sec secs seconds",
+    "min": "mins minutes",
+    "h": "h hours",
+    "m": "m metres meters",
+    "km": "km kilometres kilometers",
+    "mi": "mi miles",
 }
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 
 def unit_of(cost: str) -> str:

@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from pathlib import Path
 
 from byway.errors import FileError
@@ -24,10 +25,9 @@ _MAX_LINE_BYTES = 10_000
 _OSRM_START = re.compile(rb"(?:\s|#[^\n]*+)*+\d++ *+, *+\d++ *+, *+[\d.]++ *+(?:[,\n]|\Z)")
 _RATE_AND_COMMENT = re.compile(rb"^((?:[^,\n]*+,){2}[^,\n]*+),.*+", re.M)
 _CELL_BYTES = bytes({*range(256)} - {*b",\n"})
-_REST_OF_LINE = re.compile(rb".*+\n?")
 
 
-def read_edition(graph: Graph, edition: Edition) -> Live:
+def read_edition(graph: Graph, edition: Edition, *, prepares: bool = False) -> Live:
     """Whatever goes wrong is a `FileError`, so that it does no more than refuse this edition."""
     if edition.fault:
         raise FileError(edition.fault)
@@ -39,18 +39,16 @@ def read_edition(graph: Graph, edition: Edition) -> Live:
     try:
         tables, last_line = _read_tables(edition)
         live = read_rows(tables, graph, edition.written_at, last_line)
+        if last_line and not last_line.endswith(b"\n"):
+            _require_whole(edition.path, live, graph._live)
+        if prepares and live.state:
+            live.state.prepare()
     except FileError:
         raise
     except Exception as error:
-        raise failure(edition, error) from None
-    if last_line and not last_line.endswith(b"\n"):
-        _require_whole(edition.path, live, graph._live)
+        cause = "out of memory" if isinstance(error, MemoryError) else str(error) or repr(error)
+        raise FileError(f"{edition.path}: it could not be applied: {cause[:500]}") from None
     return live
-
-
-def failure(edition: Edition, error: Exception) -> FileError:
-    cause = "out of memory" if isinstance(error, MemoryError) else str(error)[:500] or repr(error)
-    return FileError(f"{edition.path}: it could not be applied: {cause}")
 
 
 def _read_tables(edition: Edition) -> tuple[Iterable[Table], bytes]:
@@ -66,7 +64,10 @@ def _read_tables(edition: Edition) -> tuple[Iterable[Table], bytes]:
                 table = read_table(copy, LIVE, options)
                 table.name = name
                 return [table], b""
-            _require_unpacked_size(copy)
+            with open_unpacked(copy) as file:
+                sizes = map(len, iter(lambda: file.read(_PIECE_BYTES), b""))
+                if any(size > MAX_BYTES for size in accumulate(sizes)):
+                    raise FileError(f"{name}: {TOO_LARGE} when unpacked")
             text, _ = read_utf8(copy, options.encoding, options.note)
         except FileError as error:
             raise FileError(str(error).replace(str(copy), name)) from None
@@ -77,20 +78,11 @@ def _read_tables(edition: Edition) -> tuple[Iterable[Table], bytes]:
     return parse_pieces(name, text, LIVE, options, _PIECE_BYTES), last_line
 
 
-def _require_unpacked_size(path: Path) -> None:
-    with open_unpacked(path) as file:
-        size = 0
-        while piece := file.read(_PIECE_BYTES):
-            if (size := size + len(piece)) > MAX_BYTES:
-                raise FileError(f"{path}: {TOO_LARGE} when unpacked")
-
-
 def _speeds_alone(text: bytes) -> Iterator[bytes]:
     """In OSRM's format any row may go on with a rate, and then with a comment of any text."""
     start = 0
     while start < len(text):
-        rest = _REST_OF_LINE.match(text, start + _PIECE_BYTES)
-        piece = text[start : (start := rest.end() if rest else len(text))]
+        piece = text[start : (start := text.find(b"\n", start + _PIECE_BYTES) + 1 or len(text))]
         has_more = b",,," in piece.translate(None, _CELL_BYTES)  # far quicker than the pattern
         yield _RATE_AND_COMMENT.sub(rb"\1", piece) if has_more else piece
 
@@ -101,8 +93,6 @@ def _require_whole(path: Path, live: Live, before: Live | None) -> None:
         raise FileError(f"{path}: cut off: it ends in its header, without a line break")
     if not (before and before.rows and before.last_line.endswith(b"\n")):
         return
-    is_shortened = before.last_line[:-1] != live.last_line and before.last_line.startswith(
-        live.last_line
-    )
+    is_shortened = before.last_line[:-2].startswith(live.last_line)
     if live.rows < before.rows or is_shortened or live.last_line[-1:] in b",;\t|":
         raise FileError(f"{path}: cut off: unlike the file before, it ends without a line break")

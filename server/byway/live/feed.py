@@ -44,11 +44,9 @@ class Feed:
             return None
         if version != self._seen[0]:
             self._seen = version, time.monotonic()
-        is_in_place = bool(self._taken) and version[:1] == (self._taken or ())[:1]
-        # A file that has gone may be about to come back.
-        if (is_in_place or (self._taken and not version)) and (
-            time.monotonic() < self._seen[1] + _QUIET_SECONDS
-        ):
+        # It is being written in place; or it has gone, and may be about to come back.
+        is_unsettled = self._taken and version[:1] in (self._taken[:1], ())
+        if is_unsettled and time.monotonic() < self._seen[1] + _QUIET_SECONDS:
             return None
         edition = self._read()
         if self._version() != version:

@@ -16,15 +16,16 @@ from byway.importers.units import METRES, SECONDS
 from byway_common.headers import COLUMNS
 
 _NAMES = COLUMNS["live"]
+_is_known = one_of(*_NAMES.values())
 
 
 def _name_as_osrm(table: Table) -> list[str]:
     if not 3 <= len(table.columns) <= 5:
-        raise FileError(f"{table.name}: without a header, a row is from_node,to_node,speed")
+        raise table.error("without a header, a row is from_node,to_node,speed")
     return ["source", "target", "speed", "rate", "comment"][: len(table.columns)]
 
 
-LIVE = TableKind(one_of(*_NAMES.values()), _name_as_osrm, may_be_empty=True, max_rows=60_000_000)
+LIVE = TableKind(_is_known, name_columns=_name_as_osrm, may_be_empty=True, max_rows=60_000_000)
 
 
 class _Changes(NamedTuple):
@@ -42,31 +43,30 @@ class _Changes(NamedTuple):
 
 def read_rows(pieces: Iterable[Table], graph: Graph, written_at: float, last_line: bytes) -> Live:
     """The pieces are runs of one table's rows. Only their numbers are kept."""
-    of_edges, of_parts, lines = [], [], list[Indexes]()
+    changes, lines = [], list[Indexes]()
     timed = length = None
     for table in pieces:
         LIVE.require_rows_allowed(table.name, sum(map(len, lines)) + len(table))
-        whole_edges, parts = _read_piece(table, graph)
-        of_edges.append(whole_edges)
-        of_parts.append(parts)
+        changes.append(_read_piece(table, graph))
         lines.append(table.lines.astype(np.uint32))
-        if not all(np.isnan(changes.paces).all() for changes in (whole_edges, parts)):
+        if not np.isnan(changes[-1].paces).all():
             _, timed, length = _pace(table, graph)
     # Rows for parts of edges come last, since they override those for whole edges.
-    columns = [*zip(*((*one[:-1], *one.values) for one in of_edges + of_parts), strict=True)]
-    del of_edges, of_parts, whole_edges, parts
+    is_part = np.concatenate([one.sources != NO_INDEX for one in changes])
+    columns = [*zip(*((*one[:-1], *one.values) for one in changes), strict=True)]
+    del changes
     # Each column's pieces are freed before the next is joined.
+    joined = (np.concatenate(columns.pop(0)) for _ in range(len(columns)))
     named_lines, edges, sources, targets, is_closed, paces, *values = (
-        np.concatenate(columns.pop(0)) for _ in range(len(columns))
+        np.append(one[~is_part], one[is_part]) if len(one) else one for one in joined
     )
-    if timed is None:
-        paces = paces[:0]
+    paces = paces[:0] if timed is None else paces
     try:
         state = LiveState(
             graph._file, edges, sources, targets, is_closed, values, paces, timed, length
         )
     except TooHeavyError as error:
-        raise FileError(f"{table.name}: {error}") from None
+        raise table.error(str(error)) from None
     del edges, sources, targets, is_closed, paces, values
     whole = Table(table.name, {}, np.concatenate(lines), unit=table.unit)
     is_fitting_line = np.zeros(whole.lines.max(initial=0) + 1, dtype=bool)
@@ -76,8 +76,7 @@ def read_rows(pieces: Iterable[Table], graph: Graph, written_at: float, last_lin
     return Live(state, written_at, len(whole), unmatched, note, last_line=last_line)
 
 
-def _read_piece(table: Table, graph: Graph) -> list[_Changes]:
-    """The changes to whole edges, and those to parts of edges."""
+def _read_piece(table: Table, graph: Graph) -> _Changes:
     costs = [table.take(name, [column_name(name)]) for name in graph.costs]
     edge, source, target, closed, speed = (table.take(*entry) for entry in _NAMES.items())
     if bool(source) != bool(target) or not (edge or source):
@@ -100,21 +99,13 @@ def _read_piece(table: Table, graph: Graph) -> list[_Changes]:
             paces = _pace(table, graph)[0] / paces
 
     rows, edges, sources, targets = _find(table, graph, edge, source, target)
-
-    def changes(is_chosen: NDArray[np.bool_]) -> _Changes:
-        own = rows[is_chosen]
-        own_paces, *own_values = (
-            amounts[own] if len(amounts) else amounts for amounts in (paces, *values)
-        )
-        named = edges[is_chosen], sources[own], targets[own]
-        lines = table.lines[own].astype(np.uint32)
-        return _Changes(lines, *named, is_closed[own], own_paces, own_values)
-
-    return [changes(is_whole := sources[rows] == NO_INDEX), changes(~is_whole)]
+    paces, *values = (amounts[rows] if len(amounts) else amounts for amounts in (paces, *values))
+    lines = table.lines[rows].astype(np.uint32)
+    return _Changes(lines, edges, sources[rows], targets[rows], is_closed[rows], paces, values)
 
 
 def _lacking(table: Table, what: str) -> FileError:
-    return FileError(f"{table.name}: it needs {what}; it has {', '.join([*table.columns][:30])}")
+    return table.error(f"it needs {what}; it has {', '.join([*table.columns][:30])}")
 
 
 def _amounts(table: Table, column: str | None) -> Reals:
@@ -134,8 +125,8 @@ def _pace(table: Table, graph: Graph) -> tuple[float, int, int | None]:
         timed = graph.costs.index("time")
     length = next((index for index, unit in enumerate(units) if unit in METRES), None)
     if timed is None or (length is None and not graph.has_coordinates):
-        raise FileError(
-            f"{table.name}: a speed needs a graph with a time, and with coordinates or a length in "
+        raise table.error(
+            "a speed needs a graph with a time, and with coordinates or a length in "
             f"a known unit; give one of the columns {', '.join(graph.costs)} instead"
         )
     metres = 1 if length is None else METRES[units[length]]

@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable
 
 from byway.errors import FileError
-from byway.graph import Graph, Live
-from byway.live.editions import failure, read_edition
+from byway.graph import Graph
+from byway.live.editions import read_edition
 from byway.live.feed import POLL_SECONDS, Edition, Feed
 
 logger = logging.getLogger("byway")
@@ -18,21 +18,11 @@ logger = logging.getLogger("byway")
 def updated(graph: Graph, edition: Edition) -> Graph:
     """A bad edition leaves the state in force, with its fault. Without a state, it is raised."""
     try:
-        return graph._under(_prepared(graph, edition))
+        return graph._under(read_edition(graph, edition, prepares=True))
     except FileError as error:
         if not graph._live:
             raise
         return graph._under(dataclasses.replace(graph._live, fault=str(error)))
-
-
-def _prepared(graph: Graph, edition: Edition) -> Live:
-    live = read_edition(graph, edition)
-    try:
-        if live.state:
-            live.state.prepare()
-    except Exception as error:
-        raise failure(edition, error) from None
-    return live
 
 
 def remark(graph: Graph) -> str:
@@ -47,41 +37,33 @@ def watch(feed: Feed, graph: Graph, use: Callable[[Graph], object]) -> threading
 
     A forked child goes on watching too.
     """
-    watcher = _Watcher(feed, graph, use)
-    watcher.start()
-    return watcher.done
+    done = threading.Event()
 
-
-class _Watcher:
-    def __init__(self, feed: Feed, graph: Graph, use: Callable[[Graph], object]) -> None:
-        self._feed, self._graph, self._use = feed, graph, use
-        self.done = threading.Event()
-
-    def start(self) -> None:
-        _watchers.add(self)
-        threading.Thread(target=self._follow, daemon=True).start()
-
-    def _follow(self) -> None:
+    def follow() -> None:
+        nonlocal graph
         # Not `done.wait`: a fork could copy the event's lock while that holds it.
-        while not self.done.is_set():
+        while not done.is_set():
             with _updating:
-                if edition := self._feed.poll():
-                    self._graph = updated(self._graph, edition)
-                    self._use(self._graph)
-            if edition and (text := remark(self._graph)):
+                if edition := feed.poll():
+                    use(graph := updated(graph, edition))
+            if edition and (text := remark(graph)):
                 logger.warning("%s", text)
             del edition
             time.sleep(POLL_SECONDS)
-        _watchers.discard(self)
+        del _watchers[done]
+
+    _watchers[done] = follow
+    threading.Thread(target=follow, daemon=True).start()
+    return done
 
 
 def _watch_in_child() -> None:
     _updating.release()
-    for watcher in [*_watchers]:
-        watcher.start()
+    for follow in [*_watchers.values()]:
+        threading.Thread(target=follow, daemon=True).start()
 
 
-_watchers: set[_Watcher] = set()
+_watchers: dict[threading.Event, Callable[[], None]] = {}
 # A fork waits for an update to end, or the child would inherit half of one, and the locks it holds.
 _updating = threading.Lock()
 os.register_at_fork(

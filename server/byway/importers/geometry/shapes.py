@@ -4,9 +4,8 @@ Shapely is slow to load, so each function imports it.
 """
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, Self
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +21,7 @@ _ANY_WKT = re.compile(r"(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON)\b", re
 _HEX_WKB = re.compile(r"0[01][0-9A-Fa-f]{40,}")
 
 
-@dataclass(frozen=True)
-class Geometry:
+class Geometry(NamedTuple):
     """A row has any number of parts. A part of one position is a point; any other is a line."""
 
     positions: Reals
@@ -31,19 +29,17 @@ class Geometry:
     sizes: NDArray[np.intp]
     rows: NDArray[np.intp]
     """Of each part; rising."""
-    crs: str = ""
-    unreadable: list[int] = field(default_factory=list)
+    crs: str
+    unreadable: list[int]
     """The rows that hold something else."""
 
     @property
     def firsts(self) -> NDArray[np.intp]:
         return np.cumsum(self.sizes) - self.sizes
 
-    def parts(self, is_kept: NDArray[np.bool_]) -> Self:
-        positions = self.positions[np.repeat(is_kept, self.sizes)]
-        return type(self)(
-            positions, self.sizes[is_kept], self.rows[is_kept], self.crs, self.unreadable
-        )
+    def parts(self, is_kept: NDArray[np.bool_]) -> "Geometry":
+        kept = self.positions[np.repeat(is_kept, self.sizes)]
+        return self._replace(positions=kept, sizes=self.sizes[is_kept], rows=self.rows[is_kept])
 
     def points(self, count: int) -> Reals:
         """For each of `count` rows; NaN unless it is one point."""
@@ -53,30 +49,23 @@ class Geometry:
         return points
 
 
-class GeometryBuilder:
-    def __init__(self) -> None:
-        self._numbers: list[float] = []
-        self._sizes: list[int] = []
-        self._rows: list[int] = []
-        self.unreadable: list[int] = []
-
-    def add(self, row: int, parts: Sequence[Sequence[Sequence[Any]]], *, are_lines: bool) -> None:
-        """Each position is x and y, as numbers or as text, and maybe more."""
+def geometry_of_lists(listed: Iterable[tuple[Any, bool]], crs: str) -> Geometry:
+    """From each row's parts or None, and whether they are lines. A position may hold text."""
+    numbers, sizes, rows, unreadable = list[float](), list[int](), list[int](), list[int]()
+    for row, (parts, are_lines) in enumerate(listed):
         try:
-            numbers = [float(at[axis]) for part in parts for at in part for axis in (0, 1)]
+            own = [float(at[axis]) for part in parts for at in part for axis in (0, 1)]
             is_sound = all(len(part) > 1 if are_lines else len(part) == 1 for part in parts)
         except (LookupError, TypeError, ValueError, OverflowError):
-            numbers, is_sound = [], False
-        if is_sound and sum(map(abs, numbers)) < _MAX_COORDINATE * max(len(numbers), 1):
-            self._numbers += numbers
-            self._sizes += map(len, parts)
-            self._rows += [row] * len(parts)
-        else:
-            self.unreadable.append(row)
-
-    def finish(self, crs: str) -> Geometry:
-        sizes, rows = (np.array(values, np.intp) for values in (self._sizes, self._rows))
-        return Geometry(np.reshape(self._numbers, (-1, 2)), sizes, rows, crs, self.unreadable)
+            own, is_sound = [], False
+        if is_sound and sum(map(abs, own)) < _MAX_COORDINATE * max(len(own), 1):
+            numbers += own
+            sizes += map(len, parts)
+            rows += [row] * len(parts)
+        elif parts is not None:
+            unreadable.append(row)
+    positions = np.reshape(numbers, (-1, 2))
+    return Geometry(positions, np.array(sizes, np.intp), np.array(rows, np.intp), crs, unreadable)
 
 
 def is_geometry(cell: str) -> bool:
@@ -94,7 +83,7 @@ def parse_geometry(cells: Sequence[str]) -> Geometry:
     with np.errstate(invalid="ignore", over="ignore"):
         shapes = shapely.from_wkt(texts, on_invalid="ignore")
     crs = next((f"EPSG:{found[1]}" for found in matches if found and found[1]), "")
-    return _parsed(cells, shapes, crs)
+    return geometry_of_shapes(shapes, crs, cells)
 
 
 def geometry_of_wkb(cells: Any, crs: str) -> Geometry:
@@ -103,21 +92,11 @@ def geometry_of_wkb(cells: Any, crs: str) -> Geometry:
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkb(np.array(cells, dtype=object), on_invalid="ignore")
     srid = shapely.get_srid(shapes).max(initial=0)
-    return _parsed(cells, shapes, crs or (f"EPSG:{srid}" if srid else ""))
+    return geometry_of_shapes(shapes, crs or (f"EPSG:{srid}" if srid else ""), cells)
 
 
-def _parsed(cells: Any, shapes: Any, crs: str) -> Geometry:
-    """A cell that has text but gave no shape is unreadable."""
-    geometry = geometry_of_shapes(shapes, crs)
-    geometry.unreadable.extend(
-        row for row, shape in enumerate(shapes) if shape is None and cells[row]
-    )
-    geometry.unreadable.sort()
-    return geometry
-
-
-def geometry_of_shapes(shapes: Any, crs: str) -> Geometry:
-    """Polygons are passed over, as no geometry is."""
+def geometry_of_shapes(shapes: Any, crs: str, cells: Iterable[object] = ()) -> Geometry:
+    """Polygons are passed over, as no geometry is. A cell that gave no shape is unreadable."""
     import shapely
 
     parts, rows = shapely.get_parts(np.asarray(shapes), return_index=True)
@@ -126,5 +105,6 @@ def geometry_of_shapes(shapes: Any, crs: str) -> Geometry:
     sizes = shapely.get_num_coordinates(parts).astype(np.intp)
     positions = shapely.get_coordinates(parts)
     is_wild = ~(np.abs(positions) < _MAX_COORDINATE).all(axis=1)
-    unreadable = np.unique(np.repeat(rows, sizes)[is_wild]).tolist()
+    unparsed = (row for row, cell in enumerate(cells) if cell and shapes[row] is None)
+    unreadable = sorted({*np.repeat(rows, sizes)[is_wild].tolist(), *unparsed})
     return Geometry(positions, sizes, rows, crs, unreadable).parts(~np.isin(rows, unreadable))

@@ -36,10 +36,14 @@ class Access(NamedTuple):
 OPEN, CLOSED = Access(), Access(is_closed=True)
 
 
-def read_access(text: str, profile: Profile) -> Access:
-    """Raises ValueError if no value is known."""
+def find_access(
+    tags: Tags, keys: Iterable[str], profile: Profile, faults: dict[str, str]
+) -> Access | None:
+    """By the first of the keys that says anything. A value that is not understood closes."""
+    if (key := next((key for key in keys if tags.get(key, "unknown") != "unknown"), None)) is None:
+        return None
     known = []
-    for value in map(str.strip, text.lower().split(";")):
+    for value in map(str.strip, tags[key].lower().split(";")):
         tier = profile.tier_of({"access": value})
         if tier or value in _VISITORS:
             known.append(Access(is_for_some=True, tier=tier))
@@ -47,18 +51,6 @@ def read_access(text: str, profile: Profile) -> Access:
             known.append(Access(must_dismount=value == "dismount"))
         elif value in _CLOSED:
             known.append(CLOSED)
-    return min(known)
-
-
-def find_access(
-    tags: Tags, keys: Iterable[str], profile: Profile, faults: dict[str, str]
-) -> Access | None:
-    """By the first of the keys that says anything. A value that is not understood closes."""
-    for key in keys:
-        if tags.get(key, "unknown") != "unknown":
-            try:
-                return read_access(tags[key], profile)
-            except ValueError:
-                faults[key] = tags[key]
-                return CLOSED
-    return None
+    if not known:
+        faults[key] = tags[key]
+    return min(known, default=CLOSED)

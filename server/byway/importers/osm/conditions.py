@@ -4,7 +4,9 @@ import functools
 import re
 from collections.abc import Iterator, Sequence
 
-from byway.clock.spelling import MONTHS, join_hours, normalize_hours
+from opening_hours import validate
+
+from byway.clock.spelling import MONTHS, normalize_hours
 from byway.importers.osm.access import Tags
 
 SUFFIX = ":conditional"
@@ -48,12 +50,14 @@ def timed_variants(
             elif time_conditions and len(others) < 2:
                 timed.append((key, value, time_conditions, others))
     old = _old_form(given, faults)
-    hours = _opening_hours(given, faults)
-    listed = tuple(
-        dict.fromkeys(
-            [*(w for _, _, time_conditions, _ in timed for w in time_conditions), *old, *hours]
-        )
-    )
+    hours = []
+    if (text := given.get("opening_hours", "24/7")) != "24/7":
+        if strict := normalize_hours(text):
+            hours.append(strict)
+        else:
+            faults["opening_hours"] = text
+    own = (time for _, _, time_conditions, _ in timed for time in time_conditions)
+    listed = tuple(dict.fromkeys([*own, *old, *hours]))
     if len(listed) > _MAX_TIME_CONDITIONS:
         faults.update((key, given[key]) for key, *_ in timed)
         return (), []
@@ -71,14 +75,6 @@ def timed_variants(
     return listed, variants
 
 
-def _opening_hours(tags: Tags, faults: dict[str, str]) -> list[str]:
-    if (text := tags.get("opening_hours", "24/7")) == "24/7":
-        return []
-    if not (hours := normalize_hours(text)):
-        faults["opening_hours"] = text
-    return [hours] if hours else []
-
-
 @functools.lru_cache(4096)
 def _read_condition(condition: str) -> tuple[list[str], list[str], bool]:
     """Of its parts that must all hold: those about time, and the others."""
@@ -94,7 +90,7 @@ def _read_condition(condition: str) -> tuple[list[str], list[str], bool]:
         )
         # Mappers mean "or" by a semicolon, where opening hours mean "instead".
         has_exceptions = any(re.search(r"\b(off|closed)\b", rule) for rule in times)
-        if time := join_hours(times, "; " if has_exceptions else ", "):
+        if validate(time := ("; " if has_exceptions else ", ").join(times)):
             time_conditions.append(time)
         else:
             others.append(part.strip())

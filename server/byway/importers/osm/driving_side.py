@@ -3,19 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.importers.osm.rules import Passage
-from byway.importers.osm.streets import StreetMap, of_reverse
+from byway.importers.osm.streets import StreetMap
 
 # In ten-millionths of a degree. The smallest cell in which roundabouts agree decides.
 _CELLS = (10**10, 40_000_000, 10_000_000, 2_500_000)
 _MIN_MAJORITY = 3
 
 
-def keeps_left(streets: StreetMap, passages: list[Passage], side: str) -> NDArray[np.bool_]:
+def keeps_left(streets: StreetMap, side: str) -> NDArray[np.bool_]:
     """For each road. `side` is the profile's, and a way's own tag outranks it."""
     is_left = np.full(len(streets.road_way), side == "left")
     if side == "auto":
-        voters, votes = _votes(streets, passages)
+        voters, votes = _votes(streets)
         points = streets.points[streets.end_node[::2]].astype(np.int64) + 2**31
         for size in _CELLS if votes.any() else ():
             cell = points[:, 0] // size * 2**16 + points[:, 1] // size
@@ -25,17 +24,15 @@ def keeps_left(streets: StreetMap, passages: list[Passage], side: str) -> NDArra
             is_clear = np.abs(majority) >= (1 if size == _CELLS[0] else _MIN_MAJORITY)
             is_left[is_clear] = majority[is_clear] > 0
     for tagged in ("left", "right"):
-        says_so = np.array([p.driving_side == tagged for p in passages])[streets.link_passage]
-        is_left[says_so[::2] | says_so[1::2]] = tagged == "left"
+        says_so = np.array([passage.driving_side == tagged for passage in streets.passages])
+        is_left[np.flatnonzero(says_so[streets.link_passage]) >> 1] = tagged == "left"
     return is_left
 
 
-def _votes(
-    streets: StreetMap, passages: list[Passage]
-) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
+def _votes(streets: StreetMap) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
     """The roads of roundabouts, each with 1 if it curves clockwise and -1 if the other way."""
-    is_ring = np.array([p.is_roundabout for p in passages])[streets.link_passage]
-    links = np.flatnonzero(is_ring & ~of_reverse(is_ring))
+    is_ring = np.array([p.is_roundabout for p in streets.passages])[streets.link_passage]
+    links = np.flatnonzero(is_ring & ~is_ring[np.arange(len(is_ring)) ^ 1])
     setting_out, overall = (
         streets.bearings(streets.end_node[links], toward)
         for toward in (streets.link_toward[links], streets.end_node[links ^ 1])

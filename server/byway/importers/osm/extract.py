@@ -2,38 +2,31 @@
 
 import functools
 import re
-import tempfile
 from array import array
-from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
-from xml.etree.ElementTree import ParseError
 
 import numpy as np
-import osmium
 from numpy.typing import NDArray
 
-from byway.errors import FileError
-from byway.importers.errors import damaged
+from byway.importers.files import refusing_damage
+from byway.importers.options import ImportOptions
 from byway.importers.osm.access import Tags
-from byway.importers.osm.changes import apply_changes, date_of
 from byway.importers.osm.conditions import OLD_KEYS, SUFFIX
 from byway.importers.osm.objects import MapObjects, Object, read_tags, tags_with, unescape
 from byway.importers.osm.places import PLACE_KEYS, MapPlaces
 from byway.importers.osm.rules import Obstacle, Passage
-from byway.importers.osm.source import open_source
+from byway.importers.osm.source import SIGNS_OF_DAMAGE, open_map
 from byway.importers.osm.tags import TagReader
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
 _SIGN_KEYS = ["highway", "junction", "ref"]
 _SIGN_KEYS += [f"destination{a}{b}" for a in ("", ":ref") for b in ("", ":forward", ":backward")]
-_SIGNS_OF_DAMAGE = RuntimeError, ValueError, LookupError, ParseError, osmium.InvalidLocationError
-_CLOSED_BOTH_WAYS = 0, 0
+_QUICK_BYTES = 16 << 20
 
 
-@dataclass(frozen=True)
-class Restriction:
+class Restriction(NamedTuple):
     relation: Object
     kind: str
     """Empty if it has only conditional ones."""
@@ -46,6 +39,7 @@ class _WayAccess(NamedTuple):
     """What a way's tags mean. Each pair is for the direction along the way and that against it."""
 
     passages: tuple[int, ...]
+    """0 where it is closed."""
     faults: Tags
     is_banned: tuple[bool, ...]
     """Whether it looks like a way on, and is closed to the vehicle."""
@@ -53,15 +47,11 @@ class _WayAccess(NamedTuple):
 
 class Extract:
     def __init__(
-        self,
-        path: Path,
-        changes: list[Path],
-        reader: TagReader,
-        note: Callable[[str], None],
-        progress: Callable[[str], None],
+        self, path: Path, changes: list[Path], reader: TagReader, options: ImportOptions
     ) -> None:
-        self._reader, self._progress = reader, progress
-        progress("reading it")
+        self._path, self._reader, self._options = path, reader, options
+        self._is_large = path.stat().st_size > _QUICK_BYTES
+        self.progress("reading it")
         self.way_ids = array("q")
         self.way_sizes = array("I")
         self.way_passages = array("I")
@@ -90,26 +80,19 @@ class Extract:
         self._closed_directions: list[tuple[bool, ...]] = []
         vehicles = reader.profile.vehicle
         self._turn_keys = [*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction"]
-        keys = {
-            "n": [*reader.node_keys, *PLACE_KEYS, "place"],
-            "w": [*reader.road_keys, *PLACE_KEYS],
-            "r": [*reader.road_keys, *PLACE_KEYS],
-        }
-        keys["r"] += [key + suffix for key in self._turn_keys for suffix in ("", SUFFIX)]
-        try:
-            with tempfile.TemporaryDirectory(prefix="byway-") as folder:
-                source = open_source(path, Path(folder), note)
-                self.date = date_of(source)
-                if changes:
-                    source, self.date = apply_changes(source, changes, Path(folder))
-                objects = MapObjects(source, Path(folder), keys)
-                if objects.is_history or re.search(r"\.osh(\.\w+)?$", path.name):
-                    raise FileError(f"{path}: a history file; take one date (osmium time-filter)")
-                self._read_relations(objects)
-                self._read_nodes(objects)
-                self._read_ways(objects)
-        except _SIGNS_OF_DAMAGE as error:
-            raise damaged(path, error) from None
+        keys = {"n": [*reader.node_keys, *PLACE_KEYS, "place"]}
+        keys["w"] = [*reader.road_keys, *PLACE_KEYS]
+        keys["r"] = keys["w"] + [key + suffix for key in self._turn_keys for suffix in ("", SUFFIX)]
+        with refusing_damage(path, *SIGNS_OF_DAMAGE), TemporaryDirectory(prefix="byway-") as folder:
+            source, self.date = open_map(path, changes, Path(folder), options.note)
+            objects = MapObjects(source, Path(folder), keys)
+            self._read_relations(objects)
+            self._read_nodes(objects)
+            self._read_ways(objects)
+
+    def progress(self, step: str) -> None:
+        if self._is_large:
+            self._options.inform(f"{self._path}: {step}")
 
     def _read_relations(self, objects: MapObjects) -> None:
         for relation in objects.with_keys("r"):
@@ -120,7 +103,7 @@ class Extract:
             elif tags.get("type") == "multipolygon":
                 self.places.add_multipolygon(relation)
                 area = relation._replace(written_tags=relation.written_tags + ",area=yes")
-                if self._is_open(area.written_tags):
+                if any(self._access_to(area.written_tags).passages):
                     self._pass_on(area, "", "outer", "inner")
             elif self._reader.profile.ferries.matches(tags):
                 ways = self._pass_on(relation, "", "forward", "backward", "route", "main")
@@ -136,10 +119,9 @@ class Extract:
         exempt = {vehicle.strip() for vehicle in tags.get("except", "").split(";")}
         is_for_us = tags.get("type", "").partition(":")[2] in ("", *profile.vehicle)
         binds = profile.obeys_turn_restrictions and is_for_us and exempt.isdisjoint(profile.vehicle)
-        if not (binds and (kind or conditional)):
-            return None
         hours = {key: tags[key] for key in OLD_KEYS if key in tags}
-        return Restriction(relation, kind, conditional, hours)
+        is_binding = binds and (kind or conditional)
+        return Restriction(relation, kind, conditional, hours) if is_binding else None
 
     def _pass_on(self, relation: Object, *roles: str) -> list[int]:
         ways = [*{*relation.members("w", *roles)}]
@@ -175,9 +157,7 @@ class Extract:
         on_roads = sum(self.way_sizes)
         closed_sizes = np.array([body.count("n") for body in self._closed_bodies], int)
         closed = slice(on_roads, on_roads + closed_sizes.sum())
-        self.closed_branches = _branches(
-            refs[closed], points[closed], closed_sizes, self._closed_directions
-        )
+        self.closed_branches = self._branches(refs[closed], points[closed], closed_sizes)
         """The ways to leave a node by a road that is closed to the vehicle, but looks open."""
         self.refs, self.points = refs[:on_roads], points[:on_roads]
         """Of each road's nodes in turn."""
@@ -192,30 +172,27 @@ class Extract:
             if "highway" in tags or (is_ferry and tags.get("man_made") == "pier"):
                 break
             joined = parent.written_tags + way.written_tags
-            if self._is_open(joined):
+            if any(self._access_to(joined).passages):
                 if is_ferry and "duration" not in tags:
                     self.voyages[parent.id][1].append(way.id)
                 return way._replace(written_tags=joined)
         return way
 
-    def _passages_of(self, written_tags: str) -> _WayAccess:
+    def _access_to(self, written_tags: str) -> _WayAccess:
         return self._judge("".join(self._find_road_tags(written_tags)))
 
-    def _is_open(self, written_tags: str) -> bool:
-        return self._passages_of(written_tags).passages != _CLOSED_BOTH_WAYS
-
     def _add_road(self, way: Object) -> None:
-        passages, faults, is_banned = self._passages_of(way.written_tags)
+        passages, faults, is_banned = self._access_to(way.written_tags)
         if faults:
             self._reader.count(faults, f"way {way.id}")
         if any(is_banned):
             self._closed_bodies.append(way.body)
             self._closed_directions.append(is_banned)
-        if passages == _CLOSED_BOTH_WAYS:
+        if not any(passages):
             return
         self.way_ids.append(way.id)
         if len(self.way_ids) % 500_000 == 0:
-            self._progress(f"{len(self.way_ids):,} roads read")
+            self.progress(f"{len(self.way_ids):,} roads read")
         self.way_sizes.append(way.body.count("n"))
         self.way_passages.extend(passages)
         names = _NAME.findall(way.written_tags) or _REF.findall(way.written_tags)
@@ -228,21 +205,16 @@ class Extract:
         forward, backward, faults = self._reader.way(tags := read_tags(written_tags))
         numbers = [self.passages.setdefault(one, len(self.passages)) for one in (forward, backward)]
         looks = zip(self._reader.looks_open(tags), numbers, strict=True)
-        return _WayAccess(
-            tuple(numbers), faults, tuple(seen and not number for seen, number in looks)
-        )
+        is_banned = tuple(is_seen and not number for is_seen, number in looks)
+        return _WayAccess(tuple(numbers), faults, is_banned)
 
-
-def _branches(
-    refs: NDArray[np.int64],
-    points: NDArray[np.int32],
-    sizes: NDArray[np.int_],
-    directions: list[tuple[bool, ...]],
-) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    """Each node from which one of these ways leads on, and the point that it leads to."""
-    way = np.repeat(np.arange(len(sizes)), sizes)
-    pieces = np.flatnonzero(way[1:] == way[:-1])
-    along, against = np.array(directions, bool).reshape(-1, 2)[way[pieces]].T
-    leaving = np.append(pieces[along], pieces[against] + 1)
-    toward = np.append(pieces[along] + 1, pieces[against])
-    return refs[leaving], points[toward]
+    def _branches(
+        self, refs: NDArray[np.int64], points: NDArray[np.int32], sizes: NDArray[np.int_]
+    ) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+        """Each node from which a closed way leads on, and the point that it leads to."""
+        way = np.repeat(np.arange(len(sizes)), sizes)
+        pieces = np.flatnonzero(way[1:] == way[:-1])
+        along, against = np.array(self._closed_directions, bool).reshape(-1, 2)[way[pieces]].T
+        leaving = np.append(pieces[along], pieces[against] + 1)
+        toward = np.append(pieces[along] + 1, pieces[against])
+        return refs[leaving], points[toward]

@@ -4,7 +4,6 @@ import numpy as np
 
 from byway.importers.network import Reals
 from byway.importers.osm.extract import Extract
-from byway.importers.osm.rules import Passage
 from byway.importers.osm.streets import StreetMap
 
 
@@ -14,7 +13,7 @@ def voyage_lengths(streets: StreetMap, extract: Extract) -> Reals:
     named = [way for ways, _ in extract.voyages.values() for way in ways]
     found = np.flatnonzero(np.isin(streets.way_ids, named))
     index = dict(zip(streets.way_ids[found].tolist(), found.tolist(), strict=True))
-    is_ferry = np.array([bool(passage and passage.is_ferry) for passage in extract.passages])
+    is_ferry = np.array([passage.is_ferry for passage in streets.passages])
     along = is_ferry[np.frombuffer(extract.way_passages, np.uint32)]
     sails = along[::2] | along[1::2]
     lengths = own.copy()
@@ -24,9 +23,9 @@ def voyage_lengths(streets: StreetMap, extract: Extract) -> Reals:
     return np.asarray(lengths, np.float64)
 
 
-def open_terminals(streets: StreetMap, passages: list[Passage]) -> None:
+def open_terminals(streets: StreetMap) -> None:
     """The local roads between a public ferry and the first public road serve through traffic."""
-    passage = streets.link_passage
+    passage, passages = streets.link_passage, streets.passages
     is_ferry = np.array([p.is_ferry and not p.rule.tier for p in passages])
     is_public = np.array([not p.is_ferry and not p.rule.tier for p in passages])
     is_public[0] = False
@@ -41,9 +40,6 @@ def open_terminals(streets: StreetMap, passages: list[Passage]) -> None:
             local.update(link for link in links if passage[link])
             pending += (onward := {*streets.end_node[links].tolist()} - seen)
             seen |= onward
-    opened: dict[int, int] = {}
-    for link in sorted(local):
-        if (old := int(passage[link])) not in opened:
-            opened[old] = len(passages)
-            passages.append(passages[old]._replace(rule=passages[old].rule._replace(tier=0)))
-        passage[link] = opened[old]
+    old, new = np.unique(passage[links := sorted(local)], return_inverse=True)
+    passage[links] = len(passages) + new
+    passages += [passages[i]._replace(rule=passages[i].rule._replace(tier=0)) for i in old.tolist()]

@@ -20,7 +20,6 @@ from byway.importers.osm.turns import MapTurns
 from byway.travellers import traveller_of_profile
 
 _COSTS = ("time", "distance")
-_QUICK_BYTES = 16 << 20
 # A hierarchy that is built on demand takes each worker about 250 bytes a node.
 _MAX_NODES_ON_DEMAND = 3_000_000
 
@@ -34,21 +33,13 @@ def read_osm(
         raise FileError(f"--cost: a map has no cost {unknown[0]!r}; it has time and distance")
     profile_name = options.profile or "car"
     reader = TagReader(profile := load_profile(profile_name))
-    is_large = path.stat().st_size > _QUICK_BYTES
-
-    def progress(step: str) -> None:
-        if is_large:
-            options.inform(f"{path}: {step}")
-
-    extract = Extract(path, changes, reader, options.note, progress)
-    progress(f"finding the junctions of {len(extract.way_ids):,} roads")
-    streets = StreetMap(extract, junctions)
-    if not len(streets.node_ids):
-        if len(streets.way_ids):
-            raise FileError(
-                f"{path}: its roads lack their nodes; from Overpass, ask for `out geom`"
-            )
+    extract = Extract(path, changes, reader, options)
+    extract.progress(f"finding the junctions of {len(extract.way_ids):,} roads")
+    streets = StreetMap(extract, junctions, closed=Passage(reader.free, 1))
+    if not len(streets.way_ids):
         raise FileError(f"{path}: it has no roads for the profile {profile_name}")
+    if not len(streets.node_ids):
+        raise FileError(f"{path}: its roads lack their nodes; from Overpass, ask for `out geom`")
     restricted, broken = restricted_sequences(extract, streets, reader)
 
     if streets.missing_count:
@@ -60,13 +51,12 @@ def read_osm(
     for key, count in reader.unreadable.most_common():
         options.note(f"{path}: {count} unreadable values of {key}, such as {reader.examples[key]}")
 
-    passages = [passage or Passage(reader.free, 1) for passage in extract.passages]
-    open_terminals(streets, passages)
-    is_left = keeps_left(streets, passages, profile.driving_side)
+    open_terminals(streets)
+    is_left = keeps_left(streets, profile.driving_side)
     if is_left.mean() >= 0.01:
         options.inform(f"{path}: traffic keeps left on {is_left.mean():.0%} of the roads")
-    progress(f"timing the turns between {len(streets.road_way):,} pieces of road")
-    map_turns = MapTurns(streets, extract, profile, passages, is_left)
+    extract.progress(f"timing the turns between {len(streets.road_way):,} pieces of road")
+    map_turns = MapTurns(streets, extract, profile, is_left)
     turns, rules = map_turns.all(restricted), map_turns.rules
     del map_turns
     # Closed links are left out, and the rest numbered anew.
@@ -74,11 +64,12 @@ def read_osm(
     turns.links = (np.cumsum(streets.link_passage > 0, dtype=np.uint32) - 1)[turns.links]
 
     costs = {
-        "time": _seconds(streets, extract, passages),
+        "time": _seconds(streets, extract),
         "distance": np.repeat(np.round(streets.roads.lengths, 2), 2),
     }
-    classes = [*dict.fromkeys([*profile.speeds.highways, *(p.highway for p in passages)])]
-    class_of = np.array([classes.index(p.highway) for p in passages], np.uint32)
+    highways = profile.speeds.values.get("highway", ())
+    classes = [*dict.fromkeys([*highways, *(p.highway for p in streets.passages)])]
+    class_of = np.array([classes.index(p.highway) for p in streets.passages], np.uint32)
     stores_all = options.costs or len(streets.node_ids) > _MAX_NODES_ON_DEMAND
     return Network(
         node_ids=streets.node_ids,
@@ -96,7 +87,7 @@ def read_osm(
         points=streets.points,
         streets=np.array(extract.streets, dtype=TEXT),
         shapes=streets.roads.inner_nodes(links >> 1),
-        places=extract.places.listed(),
+        places=[extract.places.listed()],
         snap_penalties={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
         signs=signs_of(streets, extract, links),
         towns=extract.places.towns(),
@@ -104,12 +95,12 @@ def read_osm(
     )
 
 
-def _seconds(streets: StreetMap, extract: Extract, passages: list[Passage]) -> Reals:
+def _seconds(streets: StreetMap, extract: Extract) -> Reals:
     """Of each link, to the millisecond."""
     passage, metres = streets.link_passage.reshape(-1, 2), streets.roads.lengths
-    seconds = np.array([3.6 / p.speed for p in passages])[passage]
+    seconds = np.array([3.6 / p.speed for p in streets.passages])[passage]
     seconds *= metres[:, None]
-    durations = np.array([p.seconds for p in passages])
+    durations = np.array([p.seconds for p in streets.passages])
     if len(timed := np.flatnonzero((durations > 0)[passage].any(axis=1))):
         whole = voyage_lengths(streets, extract)[streets.road_way[timed]]
         share = metres[timed] / np.maximum(whole, 1e-9)
@@ -124,26 +115,17 @@ def _rules(of_link: Indexes, rules: list[Rule], profile: Profile) -> Rules:
         exceptions.update((state, None) for one in rule.schedules for state, _ in one.states)
     numbers = {rule: number for number, rule in enumerate(exceptions, len(rules))}
     rules = [*rules, *exceptions]
+    limits = np.array([rule.limits for rule in rules]).T
+
+    def numbered(schedule: Schedule[Rule]) -> Schedule[int]:
+        states = tuple((numbers[state], share) for state, share in schedule.states)
+        return Schedule(schedule.time_conditions, states, schedule.is_gate)
+
     return Rules(
         of_link,
         {label: np.array([label in rule.labels for rule in rules]) for label in labels},
-        {
-            name: np.array([rule.limits[i] for rule in rules])
-            for i, name in enumerate(profile.limits)
-        },
-        np.array([rule.tier for rule in rules], np.uint32),
-        np.array([numbers[r.local] if r.local else i for i, r in enumerate(rules)], np.uint32),
-        {
-            number: tuple(
-                Schedule(
-                    time_conditions,
-                    tuple((numbers[state], share) for state, share in states),
-                    is_gate,
-                )
-                for time_conditions, states, is_gate in rule.schedules
-            )
-            for number, rule in enumerate(rules)
-            if rule.schedules
-        },
+        dict(zip(profile.limits, limits, strict=True)),
+        np.array([(numbers[r.local] if r.local else i, r.tier) for i, r in enumerate(rules)]),
+        {i: tuple(map(numbered, r.schedules)) for i, r in enumerate(rules) if r.schedules},
         {number for number, rule in enumerate(rules) if rule.is_dormant},
     )

@@ -73,8 +73,6 @@ class MapObjects:
     def __init__(self, source: Any, scratch: Path, keys: Mapping[str, Collection[str]]) -> None:
         self._source, self._scratch, self._keys = source, scratch, keys
         self._passes = itertools.count()
-        with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
-            self.is_history: bool = reader.header().has_multiple_object_versions
         self._locations = scratch / "locations"
         index = osmium.index.create_map(f"sparse_file_array,{self._locations}")
         locator = osmium.NodeLocationsForWays(index)

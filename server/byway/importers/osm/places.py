@@ -1,18 +1,21 @@
 """The places and towns of a map, gathered as its objects go by."""
 
 import json
+import statistics
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.importers.network import TEXT, Places, Town
+from byway.importers.network import Place, Places, Town
 from byway.importers.osm.access import Tags
 from byway.importers.osm.objects import MISSING, Object, tags_with
-from byway.importers.osm.towns import TaggedPoint, towns_of
 
 PLACE_KEYS = ("amenity", "shop", "tourism")
 
 _REACH_METRES = 1000
+_RANKS = {"city": 0, "town": 1, "village": 2, "suburb": 3}
+_RANKS |= dict.fromkeys(["hamlet", "quarter", "neighbourhood"], 4)
+_ADDRESSES_OF_A_CITY = 50
 _is_place = tags_with(PLACE_KEYS).search
 
 
@@ -25,8 +28,8 @@ class MapPlaces:
         self.outlines: list[str] = []
         """The bodies of the ways that `locate_areas` needs."""
         self._areas: list[tuple[str, Tags]] = []
-        self._places: dict[str, TaggedPoint] = {}
-        self._towns: list[TaggedPoint] = []
+        self._places: dict[str, tuple[Tags, tuple[int, int]]] = {}
+        self._towns: list[Town] = []
 
     def add_multipolygon(self, relation: Object) -> None:
         if _is_place(relation.written_tags):
@@ -36,9 +39,11 @@ class MapPlaces:
 
     def add_node(self, node: Object) -> None:
         if _is_place(node.written_tags) and (point := node.point()):
-            self._places[f"node/{node.id}"] = (node.tags(), *point)
+            self._places[f"node/{node.id}"] = node.tags(), point
         if ",place=" in node.written_tags and (point := node.point()):
-            self._towns.append((node.tags(), *point))
+            tags = node.tags()
+            if tags.get("place") in _RANKS and "name" in tags:
+                self._towns.append(Town(_RANKS[tags["place"]], tags["name"], point))
 
     def add_way(self, way: Object) -> None:
         own = [(f"way/{way.id}", way.tags())] if _is_place(way.written_tags) else []
@@ -53,25 +58,32 @@ class MapPlaces:
             begin, end = end, end + body.count("n")
             if corners := {(lat, lon) for lat, lon in points[begin:end].tolist() if lat != MISSING}:
                 lat, lon = (round(sum(axis) / len(axis)) for axis in zip(*corners, strict=True))
-                self._places.setdefault(name, (tags, lat, lon))
+                self._places.setdefault(name, (tags, (lat, lon)))
         self._areas, self.outlines = [], []
 
     def towns(self) -> list[Town]:
-        return towns_of(self._towns, self._places.values())
+        """An extract that was filtered to roads has none, so its places' addresses stand in."""
+        towns = [*self._towns]
+        addresses: dict[str, list[tuple[int, int]]] = {}
+        if all(town.rank > _RANKS["town"] for town in towns):
+            known = {"", *(town.name for town in towns)}
+            for tags, point in self._places.values():
+                if (name := tags.get("addr:city", "")) not in known:
+                    addresses.setdefault(name, []).append(point)
+        for name, points in addresses.items():
+            lat, lon = map(statistics.median_low, zip(*points, strict=True))
+            rank = _RANKS["city" if len(points) >= _ADDRESSES_OF_A_CITY else "village"]
+            towns.append(Town(rank, name, (lat, lon)))
+        return sorted(towns)
 
-    def listed(self) -> list[Places]:
-        """As a network has them: no list, or one."""
-        rows = [
-            (category, name, tags.get("name", ""), json.dumps(tags, ensure_ascii=False), point)
-            for name, (tags, *point) in sorted(self._places.items())
+    def listed(self) -> Places:
+        encode = json.JSONEncoder(ensure_ascii=False).encode
+        listed = [
+            Place(category, name, tags.get("name", ""), encode(tags), point)
+            for name, (tags, point) in sorted(self._places.items())
             for category in sorted(_categories(tags))
         ]
-        if not rows:
-            return []
-        *texts, written_tags, points = zip(*rows, strict=True)
-        categories, ids, names = (np.array(column, dtype=TEXT) for column in texts)
-        located = np.array(points, np.int32)
-        return [Places(categories, ids, names, [*written_tags], None, located, _REACH_METRES)]
+        return Places(listed, _REACH_METRES)
 
 
 def _categories(tags: Tags) -> set[str]:

@@ -1,7 +1,8 @@
 """A profile: what a kind of vehicle may use, and how fast. The data is in profiles/."""
 
+import functools
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,62 +16,37 @@ _MAX_SNAP_PENALTY_METRES = 50
 
 _MOTORING = ("turns", "speed_caps", "delays", "never", "maxspeed_share", "local_access", "ferries")
 
-# What a profile means that leaves these out.
-_DEFAULTS: dict[str, Any] = {
-    **{key: [] for key in ("implied_reverse", "never", "local_access", "through_only")},
-    "meant_for_others": [],
-    **{key: {} for key in ("turns", "pushing_speeds", "speed_caps", "delays")},
-    **{key: {} for key in ("shunned_by_points", "shunned_by_places")},
-    "driving_side": "auto",
-    "ferries": ["route=ferry"],
-    "blocking": ["locked=yes"],
-    "beside_the_road": ["highway=crossing"],
-    "maxspeed_share": 1,
-    "other_speed": 0,
-    "boarding_seconds": 0,
-}
-
 
 class TagSet:
-    """Tags written as `key=value`, `key=one|other` or `key=*`."""
+    """Tags written as `key=value`, `key=one|other` or `key=*`, each with a figure."""
 
-    def __init__(self, patterns: list[str]) -> None:
-        self.values: dict[str, set[str]] = {}
-        for pattern in _texts(patterns):
+    def __init__(self, patterns: Iterable[tuple[str, float]]) -> None:
+        self.values: dict[str, dict[str, float]] = {}
+        for pattern, figure in patterns:
             key, _, values = pattern.partition("=")
             if not values:
                 raise ValueError(f"{pattern!r} is not key=value")
-            self.values.setdefault(key, set()).update(values.split("|"))
-
-    def matches(self, tags: Mapping[str, str]) -> bool:
-        return any(
-            tags[key] in values or ("*" in values and tags[key] != "no")
-            for key, values in self.values.items()
-            if key in tags
-        )
-
-
-class Figures:
-    """A figure for each of some tags. A bare word is a value of `highway`."""
-
-    def __init__(self, table: Mapping[str, Any], least: float = 0.1) -> None:
-        self._figures: dict[str, dict[str, float]] = {}
-        for name, figure in table.items():
-            for key, values in TagSet([name if "=" in name else f"highway={name}"]).values.items():
-                self._figures.setdefault(key, {}).update(
-                    dict.fromkeys(values, _amount(figure, least))
-                )
-        self.keys = {*self._figures}
-        self.highways = [*self._figures.get("highway", ())]
+            self.values.setdefault(key, {}).update(dict.fromkeys(values.split("|"), figure))
 
     def of(self, tags: Mapping[str, str]) -> list[float]:
-        """In the order in which their keys first appear in the table."""
-        found = (
-            figures.get(tags[key], figures.get("*") if tags[key] != "no" else None)
-            for key, figures in self._figures.items()
-            if key in tags
-        )
-        return [figure for figure in found if figure is not None]
+        """The figures of those that match, in the order in which their keys first appear."""
+        return [
+            figures[tags[key] if tags[key] in figures else "*"]
+            for key, figures in self.values.items()
+            if key in tags and (tags[key] in figures or ("*" in figures and tags[key] != "no"))
+        ]
+
+    def matches(self, tags: Mapping[str, str]) -> bool:
+        return bool(self.of(tags))
+
+
+def _tags(patterns: Any) -> TagSet:
+    return TagSet((pattern, 1) for pattern in _texts(patterns))
+
+
+def _figures(table: Any, least: float = 0.1) -> TagSet:
+    """A bare word is a value of `highway`."""
+    return TagSet((k if "=" in k else f"highway={k}", _amount(v, least)) for k, v in table.items())
 
 
 def _texts(value: Any) -> list[str]:
@@ -91,8 +67,7 @@ def _amount(value: Any, least: float = 0) -> float:
     return float(value)
 
 
-def _speed(value: Any) -> float:
-    return _amount(value, 0.1)
+_speed = functools.partial(_amount, least=0.1)
 
 
 def _share(value: Any) -> float:
@@ -104,7 +79,7 @@ def _share(value: Any) -> float:
 def _tiers(value: Any) -> list[TagSet]:
     if not isinstance(value, list) or len(value) > _MAX_TIERS:
         raise ValueError(f"it must be a list of up to {_MAX_TIERS} lists of tags")
-    return [*map(TagSet, value)]
+    return [*map(_tags, value)]
 
 
 def _snap_penalty(value: Any) -> int:
@@ -142,18 +117,14 @@ class TurnCosts:
         self.across_traffic = _amounts(table, "across_traffic", free)
         if not len(self.with_traffic) == len(self.across_traffic) == len(free):
             raise ValueError("with_traffic and across_traffic need one figure for each angle")
-        self._usual = 0.0, _amount(table.get("turning_round", 0))
-        self._roads = _table_of(self._read_road)(table.get("roads", {}))
+        self.usual = 0.0, _amount(table.get("turning_round", 0))
+        """A road's precedence, and the time to turn round on it, unless `roads` has others."""
+        self.roads = _table_of(self._read_road)(table.get("roads", {}))
 
     def _read_road(self, road: Mapping[str, Any]) -> tuple[float, float]:
         _require_keys(road, "precedence", "turning_round")
-        turning_round = road.get("turning_round", self._usual[1])
+        turning_round = road.get("turning_round", self.usual[1])
         return _amount(road.get("precedence", 0)), _amount(turning_round)
-
-    def of_road(self, highway: str) -> tuple[float, float]:
-        """Its precedence, and the time to turn round on it."""
-        figures: tuple[float, float] = self._roads.get(highway, self._usual)
-        return figures
 
 
 def _require_keys(table: Mapping[str, Any], *known: str) -> None:
@@ -169,69 +140,60 @@ def _amounts(table: Mapping[str, Any], key: str, otherwise: list[int]) -> list[f
 
 @dataclass(frozen=True)
 class Profile:
-    """Each setting with the function that reads and checks it."""
+    """Each setting with the function that reads and checks it, and its default if it has one."""
 
     vehicle: Annotated[list[str], _texts]
     oneway: Annotated[list[str], _texts]
-    implied_oneway: Annotated[TagSet, TagSet]
-    contraflow: Annotated[TagSet, TagSet]
+    implied_oneway: Annotated[TagSet, _tags]
+    contraflow: Annotated[TagSet, _tags]
     obeys_turn_restrictions: Annotated[bool, _truth]
     turns_round_in_mid_street: Annotated[bool, _truth]
-    closed: Annotated[TagSet, TagSet]
-    passable_barriers: Annotated[TagSet, TagSet]
+    closed: Annotated[TagSet, _tags]
+    passable_barriers: Annotated[TagSet, _tags]
     drives_at_maxspeed: Annotated[bool, _truth]
     top_speed: Annotated[float, _speed]
     ferry_speed: Annotated[float, _speed]
     signal_seconds: Annotated[float, _amount]
-    speeds: Annotated[Figures, Figures]
-    speeds_by_permission: Annotated[Figures, Figures]
-    labels: Annotated[dict[str, TagSet], _table_of(TagSet)]
+    speeds: Annotated[TagSet, _figures]
+    speeds_by_permission: Annotated[TagSet, _figures]
+    labels: Annotated[dict[str, TagSet], _table_of(_tags)]
     limits: Annotated[dict[str, tuple[str, list[str]]], _table_of(_limit)]
-    driving_side: Annotated[str, _side]
-    turns: Annotated[TurnCosts, TurnCosts]
-    implied_reverse: Annotated[TagSet, TagSet]
-    meant_for_others: Annotated[TagSet, TagSet]
-    never: Annotated[TagSet, TagSet]
-    local_access: Annotated[list[TagSet], _tiers]
-    through_only: Annotated[TagSet, TagSet]
-    ferries: Annotated[TagSet, TagSet]
-    blocking: Annotated[TagSet, TagSet]
-    beside_the_road: Annotated[TagSet, TagSet]
-    maxspeed_share: Annotated[float, _share]
-    other_speed: Annotated[float, lambda value: 0 if value == 0 else _speed(value)]
-    boarding_seconds: Annotated[float, _amount]
-    pushing_speeds: Annotated[Figures, Figures]
-    speed_caps: Annotated[Figures, Figures]
-    delays: Annotated[Figures, lambda table: Figures(table, least=0)]
-    shunned_by_points: Annotated[dict[str, int], _table_of(_snap_penalty)]
-    shunned_by_places: Annotated[dict[str, int], _table_of(_snap_penalty)]
+    driving_side: Annotated[str, _side, "auto"]
+    turns: Annotated[TurnCosts, TurnCosts, {}]
+    implied_reverse: Annotated[TagSet, _tags, []]
+    meant_for_others: Annotated[TagSet, _tags, []]
+    never: Annotated[TagSet, _tags, []]
+    local_access: Annotated[list[TagSet], _tiers, []]
+    through_only: Annotated[TagSet, _tags, []]
+    ferries: Annotated[TagSet, _tags, ["route=ferry"]]
+    blocking: Annotated[TagSet, _tags, ["locked=yes"]]
+    beside_the_road: Annotated[TagSet, _tags, ["highway=crossing"]]
+    maxspeed_share: Annotated[float, _share, 1]
+    other_speed: Annotated[float, lambda value: 0 if value == 0 else _speed(value), 0]
+    boarding_seconds: Annotated[float, _amount, 0]
+    pushing_speeds: Annotated[TagSet, _figures, {}]
+    speed_caps: Annotated[TagSet, _figures, {}]
+    delays: Annotated[TagSet, lambda table: _figures(table, least=0), {}]
+    shunned_by_points: Annotated[dict[str, int], _table_of(_snap_penalty), {}]
+    shunned_by_places: Annotated[dict[str, int], _table_of(_snap_penalty), {}]
 
     def tier_of(self, tags: Mapping[str, str]) -> int:
         """The last tier of `local_access` that matches, from 1; or 0."""
         tiers = enumerate(self.local_access, 1)
         return max((tier for tier, tag_set in tiers if tag_set.matches(tags)), default=0)
 
-    def tag_sets_of_ways(self) -> list[TagSet]:
-        directions = [self.implied_oneway, self.implied_reverse, self.contraflow]
-        access = [
-            self.closed,
-            self.meant_for_others,
-            self.never,
-            self.through_only,
-            *self.local_access,
-        ]
-        return [*directions, *access, *self.labels.values()]
+
+_SETTINGS = {key: kind.__metadata__ for key, kind in Profile.__annotations__.items()}
+_DEFAULTS = {key: about[1] for key, about in _SETTINGS.items() if about[1:]}
 
 
 def load_profile(name: str) -> Profile:
     """A built-in profile by its name, or a .toml file."""
     settings = _DEFAULTS | _read_settings(name)
-    readers = {key: kind.__metadata__[0] for key, kind in Profile.__annotations__.items()}
-    for key in sorted(settings.keys() ^ readers.keys()):
-        raise FileError(
-            f"{name}: the setting {key} is {'unknown' if key in settings else 'missing'}"
-        )
-    for key, read in readers.items():
+    for key in sorted(settings.keys() ^ _SETTINGS.keys()):
+        cause = "unknown" if key in settings else "missing"
+        raise FileError(f"{name}: the setting {key} is {cause}")
+    for key, (read, *_) in _SETTINGS.items():
         try:
             settings[key] = read(settings[key])
         except ValueError as error:

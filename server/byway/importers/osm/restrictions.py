@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from byway.importers.osm.conditions import clauses
 from byway.importers.osm.extract import Extract, Restriction
@@ -22,7 +21,6 @@ def restricted_sequences(
     extract: Extract, streets: StreetMap, reader: TagReader
 ) -> tuple[list[tuple[LinkPath, Rule | None]], list[int]]:
     """Each with its rule, or None if it is always forbidden; and the ids of broken relations."""
-    is_dormant = np.array([bool(p and p.rule.is_dormant) for p in extract.passages])
     named = [way for one in extract.restrictions for way in one.relation.members("w")]
     roads: dict[int, list[int]] = {}
     for road in np.flatnonzero(np.isin(streets.way_ids, named)[streets.road_way]).tolist():
@@ -35,10 +33,8 @@ def restricted_sequences(
             if not extract.absent_ways.isdisjoint(relation.members("w")):
                 raise _BrokenError
             kinds = {restriction.kind, *(kind for kind, _ in clauses(restriction.conditional))}
-            banned = {
-                kind: {*_sequences(relation, kind, streets, roads, is_dormant)}
-                for kind in kinds - {"", "none"}
-            }
+            kinds -= {"", "none"}
+            banned = {kind: {*_sequences(relation, kind, streets, roads)} for kind in kinds}
             sequences += [*_with_rules(restriction, banned, reader)]
         except _BrokenError:
             broken.append(relation.id)
@@ -58,10 +54,9 @@ def _with_rules(
             yield path, None
             continue
         tags = {**restriction.hours, "access": access(restriction.kind, path)}
-        if timed := [
-            f"{access(k, path)} @ ({when})" for k, when in clauses(restriction.conditional)
-        ]:
-            tags["access:conditional"] = "; ".join(timed)
+        timed = clauses(restriction.conditional)
+        if text := "; ".join(f"{access(kind, path)} @ ({when})" for kind, when in timed):
+            tags["access:conditional"] = text
         gate, faults = reader.node(tags)
         if faults.get("access:conditional"):
             faults = {"restriction:conditional": restriction.conditional}
@@ -71,11 +66,7 @@ def _with_rules(
 
 
 def _sequences(
-    relation: Object,
-    kind: str,
-    streets: StreetMap,
-    roads: dict[int, list[int]],
-    is_dormant: NDArray[np.bool_],
+    relation: Object, kind: str, streets: StreetMap, roads: dict[int, list[int]]
 ) -> Iterator[LinkPath]:
     sources, via_ways, targets = (relation.members("w", role) for role in ("from", "via", "to"))
     via_nodes = relation.members("n", "via")
@@ -99,10 +90,8 @@ def _sequences(
             drivable = [path for path in paths if streets.link_passage[list(path)].all()]
             # A road that is open only at times must not hide the turn that is meant, or be the
             # only way on.
-            plain = [p for p in drivable if not is_dormant[streets.link_passage[list(p)]].any()]
-            drivable = plain or [
-                p for p in drivable if not is_only or is_dormant[streets.link_passage[p[0]]]
-            ]
+            plain = [path for path in drivable if not any(map(streets.is_dormant, path))]
+            drivable = plain or [p for p in drivable if not is_only or streets.is_dormant(p[0])]
             if drivable[1:] and kind != "no_u_turn":
                 raise _BrokenError  # a way runs through the junction, so the turn is unclear
             for path in drivable:
@@ -124,21 +113,15 @@ def _by_ways(
     streets: StreetMap, roads: dict[int, list[int]], source: int, via: list[int], target: int
 ) -> Iterator[LinkPath]:
     """Each via way is travelled whole, in whichever direction and order joins them up."""
-
-    def runs(way: int) -> list[list[int]]:
-        along = [2 * road for road in roads[way]]
-        return [along, [link ^ 1 for link in reversed(along)]]
-
-    for first in (run for way in via for run in runs(way)):
-        path, left = list(first), set(via) - {streets.way_of(first[0])}
-        while following := [
-            r
-            for w in sorted(left)
-            for r in runs(w)
-            if streets.end_node[r[0]] == streets.head(path[-1])
-        ]:
+    along = [[2 * road for road in roads[way]] for way in sorted(via)]
+    runs = [run for links in along for run in (links, [link ^ 1 for link in reversed(links)])]
+    for first in runs:
+        path: list[int] = []
+        left, following = runs, [first]
+        while following:
             path += following[0]
-            left.remove(streets.way_of(path[-1]))
+            left = [run for run in left if streets.way_of(run[0]) != streets.way_of(path[-1])]
+            following = [run for run in left if streets.end_node[run[0]] == streets.head(path[-1])]
         for into in [] if left else streets.ends[streets.end_node[path[0]]]:
             for out in streets.ends[streets.head(path[-1])]:
                 if (streets.way_of(into), streets.way_of(out)) == (source, target):
@@ -148,6 +131,6 @@ def _by_ways(
 def _departures(streets: StreetMap, path: LinkPath) -> Iterator[LinkPath]:
     """Every way to begin a prescribed path and then leave it."""
     for length in range(1, len(path)):
-        for link in streets.leaving(streets.head(path[length - 1])):
-            if link != path[length]:
+        for link in streets.ends[streets.head(path[length - 1])]:
+            if link != path[length] and streets.link_passage[link]:
                 yield (*path[:length], link)

@@ -1,8 +1,9 @@
 """What a way or a node demands of those who pass, at all times or at some."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
+
+from byway.importers.network import Schedule
 
 SOMETIMES_CLOSED = "sometimes_closed"
 
@@ -15,7 +16,7 @@ class Rule(NamedTuple):
     """Of `local_access`, from 1."""
     local: "Rule | None" = None
     """What holds for local traffic, if that is less."""
-    schedules: tuple["Schedule", ...] = ()
+    schedules: tuple["Schedule[Rule]", ...] = ()
     is_dormant: bool = False
     """Whether the plain tags close it."""
 
@@ -24,34 +25,21 @@ class Rule(NamedTuple):
         if self.local or other.local:
             local = (self.local or self).joined(other.local or other)
         limits = tuple(map(min, self.limits, other.limits))
-        schedules: tuple[Schedule, ...] = ()
+        schedules: tuple[Schedule[Rule], ...] = ()
         if self.schedules or other.schedules:
             schedules = tuple(dict.fromkeys([*self._at_any_time(), *other._at_any_time()]))
         tier, is_dormant = max(self.tier, other.tier), self.is_dormant or other.is_dormant
         return Rule(self.labels | other.labels, limits, tier, local, schedules, is_dormant)
 
-    def _at_any_time(self) -> tuple["Schedule", ...]:
+    def _at_any_time(self) -> tuple["Schedule[Rule]", ...]:
         if self.schedules or not (self.labels or min(self.limits, default=math.inf) < math.inf):
             return self.schedules
         return (Schedule((), ((Rule(self.labels, self.limits), 1),), is_gate=True),)
 
 
-class Schedule(NamedTuple):
-    """As that of a network, with its rules not yet numbered."""
-
-    time_conditions: tuple[str, ...]
-    states: tuple[tuple[Rule, float], ...]
-    is_gate: bool
-
-
-def scheduled(
-    plain: Rule | None,
-    time_conditions: tuple[str, ...],
-    states: Sequence[tuple[Rule | None, float]],
-    *,
-    is_gate: bool,
-) -> Rule | None:
+def scheduled(plain: Rule | None, given: Schedule[Rule | None]) -> Rule | None:
     """One rule for all times. A state that is more local than the rest closes it to others."""
+    time_conditions, states, is_gate = given
     opened = [rule for rule, _ in states if rule]
     if all(state == (plain, 1) for state in states) or not (plain or opened):
         return plain
@@ -66,9 +54,8 @@ def scheduled(
         schedule = Schedule(time_conditions, listed, is_gate)
         return Rule(own.labels | mark, own.limits, base.tier, None, (schedule,), not plain)
 
-    through = variant(
-        base, [rule if rule and rule.tier <= base.tier else None for rule, _ in states]
-    )
+    tier = base.tier
+    through = variant(base, [rule if rule and rule.tier <= tier else None for rule, _ in states])
     local = variant(base.local or base, [rule and (rule.local or rule) for rule, _ in states])
     return through if local == through else through._replace(local=local)
 

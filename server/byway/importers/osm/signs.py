@@ -1,7 +1,6 @@
 """What a driver sees of each road: its kind, its number, and where its signs point."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from byway.importers.network import Indexes, Signs, find_ids
 from byway.importers.osm.extract import Extract
@@ -13,16 +12,16 @@ _IMPORTANCE |= {"unclassified": 2, "residential": 2, "service": 0, "track": 0}
 
 
 def signs_of(streets: StreetMap, extract: Extract, links: Indexes) -> Signs:
-    written, passages = [*extract.signs], [*extract.passages]
+    written = [*extract.signs]
 
     def sign(number: int, passage: int, is_against: bool) -> tuple[tuple[int, ...], str, str]:
-        tags, how = read_tags(written[number]), passages[passage]
+        tags = read_tags(written[number])
         highway, side = tags.get("highway", ""), ":backward" if is_against else ":forward"
         kind = (
             _IMPORTANCE.get(highway.removesuffix("_link"), 1),
             highway.endswith("_link"),
             tags.get("junction") in ("roundabout", "circular"),
-            bool(how and how.is_ferry),
+            streets.passages[passage].is_ferry,
         )
         ref, places = (
             tags.get(key + side) or tags.get(key, "") for key in ("destination:ref", "destination")
@@ -43,12 +42,8 @@ def signs_of(streets: StreetMap, extract: Extract, links: Indexes) -> Signs:
     kinds, refs, destinations = zip(*known, strict=True)
     signs = np.array(numbers, np.uint32)[of_link]
     is_ring = np.array([is_roundabout for _, _, is_roundabout, _ in kinds])[signs]
-    exits = _closed_exits(streets, extract, np.unique(links[is_ring] >> 1))
-    return Signs(signs, np.array(kinds, np.uint8), refs, destinations, exits)
-
-
-def _closed_exits(streets: StreetMap, extract: Extract, ring_roads: Indexes) -> NDArray[np.int32]:
-    refs, toward = extract.closed_branches
-    nodes, is_found = find_ids(streets.node_ids, refs)
-    is_exit = is_found & np.isin(nodes, streets.roads.nodes_of(ring_roads))
-    return np.unique(np.column_stack([nodes, toward])[is_exit].astype(np.int32), axis=0)
+    on_rings = streets.roads.nodes_of(np.unique(links[is_ring] >> 1))
+    leaving, toward = extract.closed_branches
+    nodes, is_found = find_ids(streets.node_ids, leaving)
+    exits = np.column_stack([nodes, toward])[is_found & np.isin(nodes, on_rings)].astype(np.int32)
+    return Signs(signs, np.array(kinds, np.uint8), refs, destinations, np.unique(exits, axis=0))

@@ -1,7 +1,8 @@
-"""A map file as libosmium can read it, without what editors and Overpass add."""
+"""A map as libosmium can read it: with its changes, without what editors and Overpass add."""
 
 import re
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import IO, Any
 from xml.etree import ElementTree
@@ -11,15 +12,62 @@ import osmium
 
 from byway.errors import FileError, quoted
 from byway.importers.decoding import unicode_encoding
-from byway.importers.files import open_unpacked
+from byway.importers.files import XML_ERRORS, open_unpacked, refusing_damage
 
+SIGNS_OF_DAMAGE = RuntimeError, osmium.InvalidLocationError, *XML_ERRORS
+_FORMAT = "pbf,locations_on_ways=true,pbf_compression=none"
 _ODDITY = re.compile(
     rb"action\s*=\s*.delete|visible\s*=\s*.false|<(remark|center|action|count|area)\b|</member>"
 )
 _KINDS = ("node", "way", "relation")
 
 
-def open_source(path: Path, scratch: Path, note: Callable[[str], None]) -> Any:
+def open_map(
+    path: Path, changes: list[Path], scratch: Path, note: Callable[[str], None]
+) -> tuple[Any, str]:
+    """Also its date, such as 2026-03-02T21:20:00Z; empty if no file states one."""
+    header = _header(source := _open(path, scratch, note))
+    dates = [header.get("osmosis_replication_timestamp") or header.get("timestamp")]
+    if changes:
+        # Of an object's versions the highest counts, in any order.
+        merger = osmium.MergeInputReader()
+        dates += (_add_changes(merger, one) for one in changes)
+        source = source if header.get("sorting") == "Type_then_ID" else _sorted(source, scratch)
+        merged = osmium.io.File(changed := str(scratch / "changed.pbf"), _FORMAT)
+        with osmium.io.Reader(source) as reader, closing(osmium.io.Writer(merged)) as writer:
+            merger.apply_to_reader(reader, writer)
+        source = osmium.io.File(changed)
+    if _header(source).has_multiple_object_versions or re.search(r"\.osh(\.\w+)?$", path.name):
+        raise FileError(f"{path}: a history file; take one date (osmium time-filter)")
+    return source, max(dates)
+
+
+def _header(source: Any) -> Any:
+    with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
+        return reader.header()
+
+
+def _add_changes(merger: Any, path: Path) -> str:
+    """Returns the date of the newest."""
+    with refusing_damage(path, *SIGNS_OF_DAMAGE), open_unpacked(path) as file:
+        merger.add_buffer(content := file.read(), "osc")
+        changed: Any = osmium.FileProcessor(osmium.io.FileBuffer(content, "osc"))
+        newest = max((one.timestamp for one in changed), default=None)
+    return f"{newest:%Y-%m-%dT%H:%M:%SZ}" if newest and newest.timestamp() > 0 else ""
+
+
+def _sorted(source: Any, scratch: Path) -> Any:
+    """A merge needs the objects in order. A map that does not promise that is sorted in memory."""
+    copy, result = str(scratch / "copy.pbf"), str(scratch / "sorted.pbf")
+    with osmium.SimpleWriter(osmium.io.File(copy, _FORMAT)) as writer:
+        osmium.apply(osmium.io.Reader(source), writer)
+    (objects := osmium.MergeInputReader()).add_file(copy)
+    with osmium.SimpleWriter(osmium.io.File(result, _FORMAT)) as writer:
+        objects.apply(writer)
+    return osmium.io.File(result)
+
+
+def _open(path: Path, scratch: Path, note: Callable[[str], None]) -> Any:
     """What libosmium cannot unpack itself is held in memory."""
     with path.open("rb") as file:
         raw = file.read(32)

@@ -1,25 +1,17 @@
 """The roads of an extract, from junction to junction."""
 
-from typing import TypeVar
-
 import numpy as np
 from numpy.typing import NDArray
 
 from byway.importers.network import Indexes, find_ids, metres_between
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.objects import MISSING
+from byway.importers.osm.rules import Passage
 from byway.importers.roads import Roads
 from byway.importers.turns import LinksByKey
 
 # The first few metres of a road say little of where it leads.
 _BEARING_METRES = 10
-
-_Scalar = TypeVar("_Scalar", bound=np.generic)
-
-
-def of_reverse(of_link: NDArray[_Scalar]) -> NDArray[_Scalar]:
-    """For each link, the value of the one that runs against it."""
-    return of_link.reshape(-1, 2)[:, ::-1].reshape(-1)
 
 
 class StreetMap:
@@ -28,7 +20,8 @@ class StreetMap:
     The *link* with an end's number leaves by that end, and arrives by the other: `link ^ 1`.
     """
 
-    def __init__(self, extract: Extract, junctions: list[int]) -> None:
+    def __init__(self, extract: Extract, junctions: list[int], closed: Passage) -> None:
+        self.passages = [passage or closed for passage in extract.passages]
         refs, points = extract.refs, extract.points
         del extract.refs, extract.points
         self.way_ids = np.frombuffer(extract.way_ids, np.int64)
@@ -62,7 +55,7 @@ class StreetMap:
         """The node that each link sets out for."""
         passages = np.frombuffer(extract.way_passages, np.uint32).reshape(-1, 2)
         self.link_passage = passages[self.road_way].reshape(-1)
-        """0 where the link is closed."""
+        """The index into `passages`; 0 where the link is closed."""
         self.ends = LinksByKey(self.end_node, len(self.node_ids))
 
     def find_nodes(self, numbers: list[int]) -> Indexes:
@@ -70,8 +63,8 @@ class StreetMap:
         nodes, is_found = find_ids(self.node_ids, np.array(numbers, np.int64))
         return nodes[is_found]
 
-    def leaving(self, node: int) -> list[int]:
-        return [end for end in self.ends[node] if self.link_passage[end]]
+    def is_dormant(self, link: int) -> bool:
+        return self.passages[int(self.link_passage[link])].rule.is_dormant
 
     def head(self, link: int) -> int:
         return int(self.end_node[link ^ 1])

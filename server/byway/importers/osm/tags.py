@@ -1,19 +1,16 @@
 """What the tags of a way or a node mean for one profile."""
 
-import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import TypeVar
 
+from byway.importers.network import Schedule
 from byway.importers.osm.access import CLOSED, OPEN, Access, Tags, find_access
 from byway.importers.osm.conditions import OLD_KEYS, SUFFIX, timed_variants
 from byway.importers.osm.profile import Profile
 from byway.importers.osm.qualifiers import Qualifiers
 from byway.importers.osm.rules import Obstacle, Passage, Rule, scheduled
 from byway.importers.osm.values import read_duration, read_limit, read_speed
-
-_Value = TypeVar("_Value")
 
 _ONEWAY = {
     **dict.fromkeys(["yes", "true", "1"], (True, False)),
@@ -37,31 +34,28 @@ class TagReader:
         self._faults: dict[str, str] = {}
 
         classes = profile.speeds, profile.speeds_by_permission, profile.pushing_speeds
-        self.road_keys = {"highway", *profile.ferries.values}.union(*(c.keys for c in classes))
+        self.road_keys = {"highway", *profile.ferries.values}.union(*(c.values for c in classes))
         """A way that has none of these is no road."""
         self._limit_keys = {key for _, keys in profile.limits.values() for key in keys}
         rule_keys = {"access", *profile.vehicle, *self._limit_keys, *self._qualifiers.keys}
-        self.node_keys = {"barrier", "highway", *profile.delays.keys, *rule_keys} - {"width"}
+        self.node_keys = {"barrier", "highway", *profile.delays.values, *rule_keys} - {"width"}
         """A node that has none of these is no obstacle."""
         of_nodes = profile.passable_barriers, profile.blocking, profile.beside_the_road
         self._restricting = [*profile.vehicle, "access"], profile.oneway, [*self._limit_keys]
-        self.node_qualifiers = {"direction", "traffic_signals:direction", *OLD_KEYS}.union(
-            ["opening_hours", "width"],
-            *(tag_set.values for tag_set in (*of_nodes, *profile.labels.values())),
-        )
-        keys = self.road_keys | rule_keys | profile.speed_caps.keys
+        label_keys = {key for tag_set in profile.labels.values() for key in tag_set.values}
+        self.node_qualifiers = {"direction", "traffic_signals:direction", "opening_hours", "width"}
+        self.node_qualifiers.update(OLD_KEYS, label_keys, *(tag_set.values for tag_set in of_nodes))
+        keys = {*self.road_keys, *rule_keys, *profile.speed_caps.values}
         keys |= {"maxspeed", "maxspeed:advisory", *_IMPLIED_MAXSPEED, "duration", "foot", "bicycle"}
         keys.update(["junction", "driving_side", "opening_hours", *_BUSINESS_KEYS], profile.oneway)
-        keys.update(*(tag_set.values for tag_set in profile.tag_sets_of_ways()))
-        timed = {*rule_keys, "maxspeed", "toll", *profile.oneway}
-        timed.update(*(tag_set.values for tag_set in profile.labels.values()))
-        keys |= {key + SUFFIX for key in timed if SUFFIX not in key} | {*OLD_KEYS}
-        self.way_keys = {key + suffix for key in keys for suffix in ("", ":forward", ":backward")}
-        self.way_keys |= {
-            key.replace(":conditional", f"{suffix}:conditional")
-            for key in keys
-            for suffix in (":forward", ":backward")
-        }
+        directions = profile.implied_oneway, profile.implied_reverse, profile.contraflow
+        access = profile.closed, profile.meant_for_others, profile.never, profile.through_only
+        keys.update(*(tag_set.values for tag_set in (*directions, *access, *profile.local_access)))
+        timed = {*rule_keys, "maxspeed", "toll", *profile.oneway, *label_keys}
+        keys |= {key + SUFFIX for key in timed if SUFFIX not in key} | {*OLD_KEYS, *label_keys}
+        sides = "", ":forward", ":backward"
+        self.way_keys = {key + side for key in keys for side in sides}
+        self.way_keys |= {key.replace(SUFFIX, side + SUFFIX) for key in keys for side in sides}
 
     def way(self, given: Tags) -> tuple[Passage | None, Passage | None, Tags]:
         """Along the way and against it, None where it is closed; and its unreadable tags."""
@@ -80,14 +74,15 @@ class TagReader:
     def node(self, given: Tags) -> tuple[Obstacle, Tags]:
         """With its unreadable tags."""
         self._faults = {}
-        if not _is_gate(given):
+        # The hours and width of any node but a gate, such as a crossing, are not the road's.
+        is_barrier = given.get("barrier", "no") not in ("no", "kerb", "toll_booth")
+        if not is_barrier and given.get("highway") != "elevator":
             given = _without(given, "opening_hours", "width")
         plain = self._plain_node(given)
         time_conditions, variants = timed_variants(given, self._restricting, self._faults)
         states = [(None if tags is None else self._plain_node(tags).rule, 1) for tags in variants]
-        return plain._replace(
-            rule=scheduled(plain.rule, time_conditions, states, is_gate=True)
-        ), self._faults
+        rule = scheduled(plain.rule, Schedule(time_conditions, tuple(states), is_gate=True))
+        return plain._replace(rule=rule), self._faults
 
     def looks_open(self, tags: Tags) -> tuple[bool, bool]:
         """Along a way and against it, whether a driver takes it for a road, whatever it bans."""
@@ -199,10 +194,8 @@ class TagReader:
         key = next((key for key in profile.oneway if key in tags), None)
         if key and tags[key] not in _ONEWAY:
             self._faults[key] = tags[key]
-        implied = (
-            not profile.implied_reverse.matches(tags),
-            not profile.implied_oneway.matches(tags),
-        )
+        along, against = profile.implied_oneway.matches(tags), profile.implied_reverse.matches(tags)
+        implied = not against, not along
         directions = _ONEWAY.get(tags[key], implied) if key else implied
         is_settled = key is not None and key == profile.oneway[0]
         if any(directions) and not is_settled and profile.contraflow.matches(tags):
@@ -228,22 +221,15 @@ class TagReader:
         return through._replace(local=own if own != through and profile.local_access else None)
 
     def _least(self, tags: Tags, keys: list[str], unit: str) -> float:
-        read = functools.partial(read_limit, unit=unit)
-        limits = (self._read(tags, key, read) for key in keys if key in tags)
+        limits = (self._read(tags, key, lambda text: read_limit(text, unit)) for key in keys)
         return min(filter(None, limits), default=math.inf)
 
-    def _read(self, tags: Tags, key: str, read: Callable[[str], _Value]) -> _Value | None:
+    def _read(self, tags: Tags, key: str, read: Callable[[str], float | None]) -> float | None:
         try:
             return read(tags[key]) if key in tags else None
         except ValueError:
             self._faults[key] = tags[key]
             return None
-
-
-def _is_gate(node: Tags) -> bool:
-    """The hours and width of any other node, such as a crossing, are not the road's."""
-    is_barrier = node.get("barrier", "no") not in ("no", "kerb", "toll_booth")
-    return is_barrier or node.get("highway") == "elevator"
 
 
 def _without(tags: Tags, *keys: str) -> Tags:
@@ -257,5 +243,5 @@ def _at_all_times(
     if not (base and time_conditions):
         return plain
     shares = [(state.rule, state.speed / base.speed) if state else (None, 1) for state in states]
-    rule = scheduled(plain.rule if plain else None, time_conditions, shares, is_gate=False)
+    rule = scheduled(plain and plain.rule, Schedule(time_conditions, tuple(shares), is_gate=False))
     return rule and base._replace(rule=rule)

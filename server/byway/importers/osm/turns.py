@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from byway.importers.network import Indexes, Reals, Turns
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.profile import Profile
-from byway.importers.osm.rules import Obstacle, Passage, Rule
-from byway.importers.osm.streets import StreetMap, of_reverse
+from byway.importers.osm.rules import Obstacle, Rule
+from byway.importers.osm.streets import StreetMap
 from byway.importers.turns import LinkPath, escapes, joined, turns_of_pairs, turns_of_paths
 
 _LINKS_AT_ONCE = 1 << 17
@@ -18,40 +18,32 @@ class MapTurns:
     """`rules` starts as that of each passage, and gains those of links beyond barriers."""
 
     def __init__(
-        self,
-        streets: StreetMap,
-        extract: Extract,
-        profile: Profile,
-        passages: list[Passage],
-        keeps_left: NDArray[np.bool_],
+        self, streets: StreetMap, extract: Extract, profile: Profile, keeps_left: NDArray[np.bool_]
     ) -> None:
         self._streets, self._profile, self._keeps_left = streets, profile, keeps_left
         self._bearings = streets.bearings(streets.end_node, streets.link_toward)
-        self.rules = [passage.rule for passage in passages]
+        self.rules = [passage.rule for passage in streets.passages]
         self._joined_rules: dict[Rule, int] = {}
 
-        self._obstacles = [Obstacle(self.rules[0]), *dict.fromkeys(extract.obstacles.values())]
+        numbers = {Obstacle(self.rules[0]): 0}
         self._obstacle = np.zeros(len(streets.node_ids), np.uint32)
-        numbers = {obstacle: index for index, obstacle in enumerate(self._obstacles)}
         nodes = streets.find_nodes([*extract.obstacles])
-        self._obstacle[nodes] = [
-            numbers[extract.obstacles[number]] for number in streets.node_ids[nodes].tolist()
-        ]
+        met = (extract.obstacles[node] for node in streets.node_ids[nodes].tolist())
+        self._obstacle[nodes] = [numbers.setdefault(obstacle, len(numbers)) for obstacle in met]
+        self._obstacles = [*numbers]
         self._has_signal = np.array([obstacle.has_signal for obstacle in self._obstacles])
         self._delay = np.array([obstacle.seconds for obstacle in self._obstacles])
-        self._is_gate = np.array(
-            [not o.rule or o.rule.tier > 0 or o.rule.is_dormant for o in self._obstacles]
-        )
-        self._tier = np.array(
-            [_DORMANT_TIER if p.rule.is_dormant else p.rule.tier for p in passages]
-        )
-        self._is_ferry = np.array([passage.is_ferry for passage in passages])
+        gates = (obstacle.rule for obstacle in self._obstacles)
+        self._is_gate = np.array([not rule or rule.tier > 0 or rule.is_dormant for rule in gates])
+        self._tier = np.array([_DORMANT_TIER if r.is_dormant else r.tier for r in self.rules])
+        self._is_ferry = np.array([passage.is_ferry for passage in streets.passages])
 
-        classes = [profile.turns.of_road(passage.highway) for passage in passages]
+        costs = profile.turns
+        classes = [costs.roads.get(passage.highway, costs.usual) for passage in streets.passages]
         self._precedence, self._turning_round = np.array(classes, np.float32).T
         self._foremost = np.zeros(len(streets.node_ids), np.float32)
-        for ends in (streets.end_node, of_reverse(streets.end_node)):
-            np.maximum.at(self._foremost, ends, self._precedence[streets.link_passage])
+        for ends in streets.end_node.reshape(-1, 2).T:
+            np.maximum.at(self._foremost, ends.repeat(2), self._precedence[streets.link_passage])
 
     def all(self, restricted: list[tuple[LinkPath, Rule | None]]) -> Turns:
         passage = self._streets.link_passage
@@ -101,13 +93,10 @@ class MapTurns:
 
         rule = streets.link_passage[out]
         passing = np.flatnonzero((obstacle > 0) & ~is_back)
-        cases, case = np.unique(
-            obstacle[passing].astype(np.int64) << 32 | rule[passing], return_inverse=True
-        )
-        joined_rules = [
-            self._beyond(self._obstacles[c >> 32].rule, c & 0xFFFFFFFF) for c in cases.tolist()
-        ]
-        beyond = np.array(joined_rules, int)[case]
+        keys = obstacle[passing].astype(np.int64) << 32 | rule[passing]
+        cases, case = np.unique(keys, return_inverse=True)
+        rules = [self._beyond(self._obstacles[c >> 32].rule, c % 2**32) for c in cases.tolist()]
+        beyond = np.array(rules, int)[case]
         is_forbidden[passing[beyond < 0]] = True
         rule[passing[beyond >= 0]] = beyond[beyond >= 0]
 

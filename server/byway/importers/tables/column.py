@@ -50,6 +50,12 @@ class Column:
         is_chosen[chosen] = True
         return Column(self.cells.filter(to_arrow(is_chosen)))
 
+    def distinct(self) -> tuple[list[str], NDArray[np.int32]]:
+        """The texts in order of first appearance, and for each row the index of its own."""
+        cells = pc.utf8_trim_whitespace(self.cells) if self._is_text else text_array(self.tolist())
+        texts = pc.unique(cells)
+        return texts.to_pylist(), to_numpy(pc.index_in(cells, texts))
+
     def plain_numbers(self, decimal_marks: str) -> Reals:
         """The cells that are finite numbers with no mark but one of these. The others are NaN."""
         if self._is_text:
@@ -58,7 +64,7 @@ class Column:
             # NumPy writes a float32 in its own few digits, so a limit of 3.8 stays 3.8.
             values = np.where(self.texts == "", "nan", self.texts).astype(np.float64)
         else:
-            values = to_numpy(self.cells).astype(np.float64)
+            values = to_numpy(self.cells).astype(np.float64, copy=False)
         values[np.isinf(values)] = np.nan
         return values
 
@@ -91,6 +97,25 @@ class Column:
             return np.concatenate([*map(read, chunks)])
         with ThreadPoolExecutor(pa.cpu_count()) as threads:
             return np.concatenate([*threads.map(read, chunks)])
+
+
+class ParsedColumn(Column):
+    """Numbers that were parsed with this decimal mark. Their text is split only when needed."""
+
+    def __init__(self, numbers: Column, mark: str, split: Callable[[], Any]) -> None:
+        self._numbers, self._mark, self._split, self._is_text = numbers, mark, split, True
+
+    @functools.cached_property
+    def cells(self) -> Any:
+        return self._split()
+
+    def rows(self, chosen: Any) -> Column:
+        numbers = self._numbers.rows(chosen)
+        return ParsedColumn(numbers, self._mark, lambda: Column.rows(self, chosen).cells)
+
+    def plain_numbers(self, decimal_marks: str) -> Reals:
+        column = self._numbers if self._mark in decimal_marks else Column(self.cells)
+        return column.plain_numbers(decimal_marks)
 
 
 def _has_leading_zero(cells: Any) -> bool:
@@ -129,13 +154,12 @@ def _cast(cells: Any, is_number: NDArray[np.bool_]) -> Reals:
 
 
 def _couples(cells: Any) -> Reals:
-    parts = pc.split_pattern(cells, ",")
-    counts = to_numpy(pc.list_value_length(parts))
-    numbers = _numbers(parts.flatten(), ".")
-    if (counts == 2).all():
-        return numbers.reshape(-1, 2)
+    for gap in (", ", ","):  # to split at the space too saves stripping it
+        parts = pc.split_pattern(cells, gap)
+        if (is_couple := to_numpy(pc.list_value_length(parts)) == 2).all():
+            return _numbers(parts.flatten(), ".").reshape(-1, 2)
     couples = np.full((len(cells), 2), np.nan)
-    couples[counts == 2] = numbers[np.repeat(counts == 2, counts)].reshape(-1, 2)
+    couples[is_couple] = _numbers(parts.filter(to_arrow(is_couple)).flatten(), ".").reshape(-1, 2)
     return couples
 
 

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
 
 from byway.errors import FileError
-from byway.importers.decoding import read_utf8
 from byway.importers.options import ImportOptions
 from byway.importers.tables.layout import Layout, find_layout
 from byway.importers.tables.table import Table, TableKind
@@ -15,30 +13,23 @@ _MAX_LINES_IN_CELL = 1000
 _LINE_END = re.compile(b"\n")
 
 
-def read_delimited(path: Path, kind: TableKind, options: ImportOptions) -> Table:
-    text, encoding = read_utf8(path, options.encoding, options.note)
-    table = parse_table(str(path), text, kind, options)
-    table.encoding = encoding
-    return table
-
-
 def parse_table(
     name: str, text: bytes, kind: TableKind, options: ImportOptions, *, is_sheet: bool = False
 ) -> Table:
-    layout, start = find_layout(name, text, kind, options, is_sheet=is_sheet)
-    return _parse_rows(name, text, start, layout, kind, options)
+    return _parse_rows(text, find_layout(name, text, kind, options, is_sheet), kind, options)
 
 
 def parse_pieces(
     name: str, text: bytes, kind: TableKind, options: ImportOptions, piece_bytes: int
 ) -> Iterator[Table]:
     """A table for each run of rows of about that size, so that a large text takes little memory."""
-    layout, start = find_layout(name, text, kind, options)
+    layout = find_layout(name, text, kind, options)
+    start = layout.start
     while True:
         # The pieces are alike in size, so that the last one too shows its decimal mark.
         left = len(text) - start
         piece = text[start : _end_of_row(text, start, start + left // (1 + left // piece_bytes))]
-        yield _parse_rows(name, piece, 0, layout, kind, options)
+        yield _parse_rows(piece, layout._replace(start=0), kind, options)
         layout = layout._replace(skipped=layout.skipped + piece.count(b"\n"))
         if (start := start + len(piece)) >= len(text):
             return
@@ -54,23 +45,22 @@ def _end_of_row(text: bytes, start: int, least: int) -> int:
     return counted if counted > start else len(text)
 
 
-def _parse_rows(
-    name: str, text: bytes, start: int, layout: Layout, kind: TableKind, options: ImportOptions
-) -> Table:
+def _parse_rows(text: bytes, layout: Layout, kind: TableKind, options: ImportOptions) -> Table:
     from byway.importers.tables.splitting import split_rows  # Arrow is slow to load
 
-    skipped, separator, titles, *_ = layout
-    table = split_rows(name, text, start, layout)
+    table = split_rows(text, layout)
     if table.misfits and not kind.keeps_misfits:
         line, cause = min(table.misfits.items())
-        raise FileError(f"{name}, line {line}: {cause}")
+        raise FileError(f"{table.name}, line {line}: {cause}")
     table.decimal = options.decimal
     if not kind.holds_places and table.ends_with_total():
         table = table.without_totals(options)
-    if not len(table) and not (kind.may_be_empty and titles):
-        raise FileError(f"{name}: the table is empty: it has no rows")
+    if not len(table) and not (kind.may_be_empty and layout.titles):
+        raise table.error("the table is empty: it has no rows")
+    if not (titles := layout.titles or kind.name_columns(table)):
+        advice = f"add a line that names them, such as {kind.example}"
+        raise table.error(f"{len(table.columns)} columns and no header; {advice}")
     columns, table.columns = table.columns, {}
-    numbered = Table(name, columns, table.lines, decimal=table.decimal, separator=separator)
-    for title, column in zip(titles or kind.name_columns(numbered), columns.values(), strict=True):
-        table.add(title, column, f"{name}, line {skipped}")
+    for title, column in zip(titles, columns.values(), strict=True):
+        table.add(title, column, f"{table.name}, line {layout.skipped}")
     return table

@@ -9,12 +9,18 @@ from xml.etree import ElementTree
 
 from byway.errors import FileError
 from byway.importers.decoding import read_text
-from byway.importers.errors import damaged
-from byway.importers.files import open_unpacked
-from byway.importers.geometry.shapes import GeometryBuilder
+from byway.importers.files import XML_ERRORS, open_unpacked, refusing_damage
+from byway.importers.geometry.shapes import geometry_of_lists
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import table_of_records
 from byway.importers.tables.table import Table
+
+_PARTS: dict[str, Any] = {
+    "Point": lambda position: [[position]],
+    "MultiPoint": lambda positions: [[position] for position in positions],
+    "LineString": lambda line: [line],
+    "MultiLineString": lambda lines: lines,
+}
 
 
 class Feature(NamedTuple):
@@ -54,23 +60,12 @@ def read_geojson(path: Path, options: ImportOptions) -> Table:
     features, crs = read_features(path, options)
     if not features:
         raise FileError(f"{path}: empty: it has no features")
-    shapes = GeometryBuilder()
-    for row, feature in enumerate(features):
-        if feature.parts is not None:
-            shapes.add(row, feature.parts, are_lines=feature.are_lines)
+    geometry = geometry_of_lists(((one.parts, one.are_lines) for one in features), crs)
     records = [feature.properties for feature in features]
     del features  # their positions take most of the memory
     table = table_of_records(str(path), records, "feature")
-    table.geometry = shapes.finish(crs)
+    table.geometry = geometry
     return table
-
-
-_PARTS: dict[str, Any] = {
-    "Point": lambda position: [[position]],
-    "MultiPoint": lambda positions: [[position] for position in positions],
-    "LineString": lambda line: [line],
-    "MultiLineString": lambda lines: lines,
-}
 
 
 def _crs(member: Any) -> str:
@@ -92,11 +87,8 @@ def _documents(path: Path, text: str) -> Iterator[Any]:
 
 
 def parse_gpx(path: Path) -> ElementTree.Element:
-    try:
-        with open_unpacked(path) as file:
-            return ElementTree.parse(file).getroot()
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise damaged(path, error) from None
+    with refusing_damage(path, *XML_ERRORS), open_unpacked(path) as file:
+        return ElementTree.parse(file).getroot()
 
 
 def read_waypoints(path: Path) -> Table:

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from byway.errors import FileError, quoted
-from byway.importers.errors import MissingExtraError, damaged
-from byway.importers.files import archive_members, open_unpacked
+from byway.importers.files import archive_members, open_unpacked, refusing_damage
 from byway.importers.geometry.shapes import geometry_of_wkb
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import typed_table
@@ -18,19 +17,16 @@ def read_layer(path: Path, shape: str, options: ImportOptions) -> Table:
     try:
         import pyogrio
     except ImportError:
-        raise MissingExtraError(str(path), "reading a GIS layer", "geo") from None
-    try:
-        with warnings.catch_warnings(record=True) as complaints:
-            warnings.simplefilter("always")
-            source = _source(path)
-            layer = _choose(pyogrio.list_layers(source).tolist(), shape, path, options)
-            about, _, shapes, fields = pyogrio.raw.read(
-                source, layer=layer, encoding=options.encoding or None, force_2d=True
-            )
-            count = pyogrio.read_info(source, layer=layer)["features"]
-    except (RuntimeError, ValueError, OSError, MemoryError) as error:
-        raise damaged(path, error) from None
-    for text in dict.fromkeys(str(complaint.message) for complaint in complaints):
+        raise FileError(f"{path}: reading a GIS layer needs the extra byway[geo]") from None
+    recording = warnings.catch_warnings(record=True, action="always")
+    with refusing_damage(path, RuntimeError, ValueError, OSError, MemoryError), recording as said:
+        source = _source(path)
+        layer = _choose(pyogrio.list_layers(source).tolist(), shape, path, options)
+        about, _, shapes, fields = pyogrio.raw.read(
+            source, layer=layer, encoding=options.encoding or None, force_2d=True
+        )
+        count = pyogrio.read_info(source, layer=layer)["features"]
+    for text in dict.fromkeys(str(warning.message) for warning in said):
         options.note(f"{path}: {text}")
     rows = len(fields[0] if shapes is None else shapes)
     if rows < count:

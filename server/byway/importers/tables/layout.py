@@ -3,7 +3,7 @@
 import csv
 import re
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from byway.errors import quoted
@@ -31,16 +31,24 @@ class Layout(NamedTuple):
     usual_width: int = 0
     """How many cells most rows have. Without a header, the first row decides."""
     is_sheet: bool = False
+    name: str = ""
+    start: int = 0
+    """The byte at which the rows begin."""
+    decimals: Sequence[str] = ()
+    """The columns, by number, that seem to hold decimals with the `usual_mark`."""
 
     @property
     def width(self) -> int:
         return len(self.titles or ()) or self.usual_width
 
+    @property
+    def usual_mark(self) -> str:
+        return "," if self.separator == ";" else "."
+
 
 def find_layout(
-    name: str, text: bytes, kind: TableKind, options: ImportOptions, *, is_sheet: bool = False
-) -> tuple[Layout, int]:
-    """Also returns the byte at which the rows begin."""
+    name: str, text: bytes, kind: TableKind, options: ImportOptions, is_sheet: bool = False
+) -> Layout:
     top = text[:_MAX_HEAD_BYTES].decode(errors="ignore")
     head = "\n".join(top.split("\n", 300)[:300])
     head = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), head)
@@ -55,25 +63,28 @@ def find_layout(
     if above := [line for line in above if line[:1] not in "#%"]:
         options.note(f"{name}: {len(above)} lines above the table are left out: {quoted(above[0])}")
     start = sum(len(line) + 1 for line in lines[:skipped])
-    first_rows = [line for line in lines[skipped:] if line.strip()][: 20 if titles else 1]
-    layout = Layout(
-        skipped if is_sheet else top.count("\n", 0, start),
-        separator,
-        titles,
-        statistics.mode([len(split_line(line, separator)) for line in first_rows] or [1]),
-        is_sheet,
-    )
-    return layout, len(top[:start].encode())
+    first_lines = [line for line in lines[skipped:] if line.strip()][: 20 if titles else 1]
+    rows = [split_line(line, separator) for line in first_lines] or [[""]]
+    skipped = skipped if is_sheet else top.count("\n", 0, start)
+    width, start = statistics.mode(map(len, rows)), len(top[:start].encode())
+    layout = Layout(skipped, separator, titles, width, is_sheet, name, start)
+    if not titles or len(titles) != width or any(_numeric(titles)):
+        return layout
+    # The first column stays text, since it is read to find a row of totals.
+    is_decimal = re.compile(rf"-?\d+[{layout.usual_mark}]\d+").fullmatch
+    return layout._replace(decimals=[str(i) for i, x in enumerate(rows[0]) if i and is_decimal(x)])
 
 
-def without_padding(text: bytes, separator: str) -> bytes:
+def without_padding(text: bytes, layout: Layout) -> tuple[bytes, Layout]:
     """Drops the spaces that Arrow would misread: those before a quote, and those that align."""
-    if separator != " ":
-        return re.sub(rb"(?<![^%b\n]) *+%b" % (separator.encode(), _QUOTED), rb"\1", text)
-    text = text.replace(b"\t", b" ")
-    if text == text.strip(b" ") and not any(gap in text for gap in (b"  ", b" \n", b"\n ")):
-        return text
-    return re.sub(rb"(?<![^ \n])%b|(?<![^\n]) ++| +(?![^ \n])" % _QUOTED, rb"\1", text)
+    text = text[layout.start :]
+    if layout.separator != " ":
+        text = re.sub(rb"(?<![^%b\n]) *+%b" % (layout.separator.encode(), _QUOTED), rb"\1", text)
+    else:
+        text = text.replace(b"\t", b" ")
+        if text != text.strip(b" ") or any(gap in text for gap in (b"  ", b" \n", b"\n ")):
+            text = re.sub(rb"(?<![^ \n])%b|(?<![^\n]) ++| +(?![^ \n])" % _QUOTED, rb"\1", text)
+    return text, layout._replace(start=0)
 
 
 def split_line(line: str, separator: str, *, strip: bool = True) -> list[str]:
@@ -126,6 +137,5 @@ def _above_numbers(lines: list[str], number: int, separator: str) -> Layout:
     """A line of words just above the numbers is a header, though we know none of its titles."""
     above = split_line(lines[number - 1], separator) if number else []
     is_header = len(above) == len(split_line(lines[number], separator)) and any(above)
-    return Layout(
-        number, separator, above if is_header and above[0][:1] not in ("#", "%") else None
-    )
+    is_header = is_header and above[0][:1] not in ("#", "%")
+    return Layout(number, separator, above if is_header else None)

@@ -9,9 +9,8 @@ import pyarrow.parquet
 from pyarrow.types import is_binary, is_duration, is_floating, is_integer, is_struct
 
 from byway.errors import FileError
-from byway.importers.errors import damaged
-from byway.importers.files import open_unpacked
-from byway.importers.geometry.shapes import Geometry, GeometryBuilder, geometry_of_wkb
+from byway.importers.files import open_unpacked, refusing_damage
+from byway.importers.geometry.shapes import Geometry, geometry_of_lists, geometry_of_wkb
 from byway.importers.tables.frames import typed_table
 from byway.importers.tables.table import Table, TableKind
 
@@ -19,7 +18,7 @@ _MALFORMED = ValueError, LookupError, TypeError, OverflowError
 
 
 def read_parquet(path: Path, kind: TableKind) -> Table:
-    try:
+    with refusing_damage(path, pyarrow.ArrowException, OSError, *_MALFORMED):
         with open_unpacked(path) as file:
             stored = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(file.read()))
         kind.require_rows_allowed(str(path), stored.metadata.num_rows)
@@ -29,8 +28,6 @@ def read_parquet(path: Path, kind: TableKind) -> Table:
         geo = (data.schema.metadata or {}).get(b"geo")
         title, geometry = _geometry(data, json.loads(geo)) if geo else ("", None)
         table = table_of_arrow(data.drop_columns([title] if title else []), str(path))
-    except (pyarrow.ArrowException, OSError, *_MALFORMED) as error:
-        raise damaged(path, error) from None
     if not len(table) and not kind.may_be_empty:
         raise FileError(f"{path}: the table is empty: it has no rows")
     table.geometry = geometry
@@ -72,10 +69,9 @@ def _geometry(data: Any, geo: dict[str, Any]) -> tuple[str, Geometry | None]:
     shapes, encoding = data[title].to_pylist(), about["encoding"]
     if encoding == "WKB":
         return title, geometry_of_wkb(shapes, crs)
-    builder = GeometryBuilder()
-    for row, shape in enumerate(shapes):
-        parts = {"point": [[shape]], "linestring": [shape], "multilinestring": shape}
-        if shape and encoding in parts:
-            positions = [[(at["x"], at["y"]) for at in part] for part in parts[encoding]]
-            builder.add(row, positions, are_lines=encoding != "point")
-    return title, builder.finish(crs)
+
+    def parts(shape: Any) -> Any:
+        listed = {"point": [[shape]], "linestring": [shape], "multilinestring": shape}
+        return shape and [[(at["x"], at["y"]) for at in part] for part in listed.get(encoding, ())]
+
+    return title, geometry_of_lists(((parts(one), encoding != "point") for one in shapes), crs)

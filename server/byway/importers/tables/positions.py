@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from byway.errors import FileError
 from byway.importers.geometry.angles import read_angle, read_couple
-from byway.importers.geometry.crs import are_in_range, fit_degrees, to_degrees
+from byway.importers.geometry.crs import Positions, are_in_range, fit_degrees, to_degrees
 from byway.importers.geometry.shapes import Geometry, is_geometry, parse_geometry
 from byway.importers.network import Reals
 from byway.importers.options import ImportOptions
+from byway.importers.tables.spelling import NO_VALUE
 from byway.importers.tables.table import Table
 from byway_common import headers
 
@@ -43,36 +43,23 @@ class Area(NamedTuple):
         return bool(2 * inside.sum() >= max(1, (~np.isnan(positions)).any(axis=1).sum()))
 
 
-class Positions(NamedTuple):
-    values: Reals
-    """Rows of a longitude and a latitude; NaN where they cannot be read."""
-    columns: Sequence[str]
-    """One for both, or the latitude's and the longitude's; none for a layer's own geometry."""
-    are_degrees: bool = True
-    """Whether the table says so, rather than their range alone."""
-    are_projected: bool = False
-
-    def faults(self) -> dict[int, tuple[str, str]]:
-        """For each row that is not a position in degrees: a column, and the cause."""
-        lons, lats = self.values.T
-        rows = np.flatnonzero(~are_in_range(self.values)).tolist()
-        if len(self.columns) < 2:
-            column, cause = [*self.columns, ""][0], "is not a point in degrees"
-            return dict.fromkeys(rows, (column, cause))
-        may_be_swapped = rows and not (np.abs(lons) > 90).any()
-        hint = "; are lat and lon swapped?" if may_be_swapped else ""
-        faults = dict.fromkeys(rows, (self.columns[1], "is not a longitude in degrees"))
-        for row in rows:
-            if np.isnan(lats[row]):
-                faults[row] = self.columns[0], "is not a latitude in degrees"
-            elif abs(lats[row]) > 90:
-                faults[row] = self.columns[0], f"is not a latitude in degrees{hint}"
-        return faults
-
-    def require_degrees(self, table: Table) -> None:
-        if self.are_projected:
-            what = " and ".join(self.columns) or "its coordinates"
-            raise FileError(f"{table.name}: {what} are projected, not degrees; give their --crs")
+def position_faults(table: Table, positions: Positions) -> dict[int, tuple[str, str]]:
+    """For each row that is not a position in degrees: a column, and the cause."""
+    (lons, lats), names = positions.values.T, positions.columns or [""]
+    rows = np.flatnonzero(~are_in_range(positions.values)).tolist()
+    may_be_swapped = rows and not (np.abs(lons) > 90).any()
+    faults = {}
+    for row in rows:
+        if not names[1:]:
+            name, cause = names[0], "is not a point in degrees"
+        elif abs(lats[row]) <= 90:
+            name, cause = names[1], "is not a longitude in degrees"
+        else:
+            hint = "; are lat and lon swapped?" if may_be_swapped and abs(lats[row]) > 90 else ""
+            name, cause = names[0], f"is not a latitude in degrees{hint}"
+        is_missing = name and table.cell(row, name).lower() in NO_VALUE
+        faults[row] = name, "has no value" if is_missing else cause
+    return faults
 
 
 class PositionFinder:
@@ -86,7 +73,7 @@ class PositionFinder:
         table = self._table
         lat, lon, both = (table.take(one, ()) for one in (lat_role, lon_role, role))
         if bool(lat) != bool(lon):
-            raise FileError(f"{table.name}: name both {lat_role} and {lon_role} with --column")
+            raise table.error(f"name both {lat_role} and {lon_role} with --column")
         if lat and lon:
             return self._from_two(lat, lon, is_plane=True)
         return self.from_one(both) if both else None
@@ -95,7 +82,7 @@ class PositionFinder:
         """The positions that the table's own geometry or its headers show."""
         table = self._table
         if table.geometry and not side:
-            return self._from_geometry(table.geometry, ())
+            return self._from_geometry(table.geometry)
         free = {table.title(name): name for name in table.unused()}
         found = [
             pair._replace(lat=free[pair.lat], lon=free[pair.lon])
@@ -103,13 +90,8 @@ class PositionFinder:
             if not side or pair.side == ("" if or_no_side else side)
         ]
         found = [p for p in found if p.certainty != headers.DOUBTFUL or self._fits(p.lat, p.lon)]
-        sound = [pair for pair in found if self._are_degrees(pair.lat, pair.lon)]
-        cells = [
-            name
-            for title, name in free.items()
-            if _may_be_position(title, side)
-            and self.holds_positions(name, must_fit=not headers.is_position(title))
-        ]
+        sound = [pair for pair in found if _are_degrees(self._angles(pair.lon, pair.lat))]
+        cells = [name for title, name in free.items() if self._is_position(title, name, side)]
         if found := sound or ([] if cells else found):
             rivals = [(pair.lat, pair.lon) for pair in found if pair.rank == found[0].rank]
             return self._take(rivals, side, is_plane=found[0].certainty == headers.PLANE)
@@ -125,22 +107,17 @@ class PositionFinder:
         found += [(name,) for name in free if self.holds_positions(name, must_fit=True)]
         return self._take(found, "") if found else None
 
-    def suspects(self) -> list[str]:
-        """Unused columns that suggest a position, though none could be read from them."""
-
-        def mostly(name: str, holds: re.Pattern[str]) -> bool:
-            cells = self._sampled(name).tolist()
-            return 2 * sum(bool(holds.fullmatch(cell)) for cell in cells) > len(cells)
-
+    def suspects_position(self) -> bool:
+        """Whether unused columns suggest a position, though none could be read from them."""
         free = self._table.unused()[:_MAX_COLUMNS_TRIED]
-        precise = [name for name in free if mostly(name, _PRECISE)]
-        return (precise if precise[1:] else []) + [
-            name
-            for name in free
-            if headers.is_address(title := self._table.title(name))
+        samples = (self._sampled(name).tolist() for name in free)
+        shares = [np.mean([bool(_PRECISE.fullmatch(cell)) for cell in cells]) for cells in samples]
+        return sum(1 for share in shares if share > 0.5) > 1 or any(
+            headers.is_address(title := self._table.title(name))
             or headers.is_degrees(title)
             or self.holds_positions(name, must_fit=False)
-        ]
+            for name in free
+        )
 
     def _take(
         self, rivals: Sequence[tuple[str, ...]], side: str, *, is_plane: bool = False
@@ -148,8 +125,8 @@ class PositionFinder:
         table, (lat_role, lon_role, role) = self._table, _roles(side)
         if rivals[1:]:
             listed = "; or ".join(" and ".join(map(repr, names)) for names in rivals[:4])
-            raise FileError(
-                f"{table.name}: the position may be in {listed}. Say which: "
+            raise table.error(
+                f"the position may be in {listed}. Say which: "
                 f"--column {lat_role}=HEADER --column {lon_role}=HEADER, or --column {role}=HEADER"
             )
         (names,) = rivals
@@ -159,16 +136,16 @@ class PositionFinder:
     def _sampled(self, name: str) -> "Column":
         return self._table.columns[name].rows(self._sample)
 
-    def _angles(self, name: str) -> Reals:
-        return _angles(self._sampled(name), "NSEW")
+    def _angles(self, *names: str) -> Reals:
+        return np.column_stack([_angles(self._sampled(name), "NSEW") for name in names])
 
-    def _are_degrees(self, lat: str, lon: str) -> bool:
-        sample = np.column_stack([self._angles(lon), self._angles(lat)])
-        return bool(np.isfinite(sample).all(axis=1).any()) and fit_degrees(sample)
+    def _is_position(self, title: str, name: str, side: str) -> bool:
+        says_so = headers.is_position(title)
+        may_be = headers.side_of(headers.words(title)) == side if side else says_so
+        return may_be and self.holds_positions(name, must_fit=not says_so)
 
     def _fits(self, lat: str, lon: str) -> bool:
-        sample = np.column_stack([self._angles(lon), self._angles(lat)])
-        return bool(self._area and self._area.holds(sample))
+        return bool(self._area and self._area.holds(self._angles(lon, lat)))
 
     def holds_positions(self, name: str, *, must_fit: bool) -> bool:
         cells = [cell for cell in self._sampled(name).tolist() if cell]
@@ -185,18 +162,14 @@ class PositionFinder:
         values = np.array([_angles(table.columns[lon], "EW"), _angles(table.columns[lat], "NS")]).T
         if not is_plane and not (options.crs and not fit_degrees(values)):
             return Positions(values, (lat, lon))
-        is_readable = np.isfinite(values).all(axis=1).any()
-        if not (is_readable and fit_degrees(values)):  # large numbers may have thousands marks
+        if not _are_degrees(values):  # large numbers may have thousands marks
             values = np.column_stack([table.numbers(name, optional=True) for name in (lon, lat)])
-        degrees = to_degrees(values, "", table.name, options)
-        if degrees is None:
-            return Positions(values, (lat, lon), are_degrees=False, are_projected=True)
-        return Positions(degrees, (lat, lon), are_degrees=bool(options.crs))
+        return to_degrees(values, "", table.name, options)._replace(columns=(lat, lon))
 
     def from_one(self, name: str) -> Positions:
         table = self._table
         if any(map(is_geometry, self._sampled(name).tolist())):
-            return self._from_geometry(parse_geometry(table.columns[name].tolist()), (name,))
+            return self._from_geometry(parse_geometry(table.columns[name].tolist()), name)
         couples, is_lettered = _couples(table.columns[name])
         is_lon_first = headers.is_lon_first(table.title(name))
         usual, area = couples[self._sample, :: 1 if is_lon_first else -1], self._area
@@ -208,16 +181,14 @@ class PositionFinder:
             couples[~is_lettered] = couples[~is_lettered, ::-1]
         return Positions(couples[:, ::-1], (name,))
 
-    def _from_geometry(self, geometry: Geometry, columns: Sequence[str]) -> Positions:
+    def _from_geometry(self, geometry: Geometry, *columns: str) -> Positions:
         points = geometry.points(len(self._table))
-        degrees = to_degrees(points, geometry.crs, self._table.name, self._options)
-        if degrees is None:
-            return Positions(points, columns, are_degrees=False, are_projected=True)
-        return Positions(degrees, columns, are_degrees=bool(geometry.crs or self._options.crs))
+        positions = to_degrees(points, geometry.crs, self._table.name, self._options)
+        return positions._replace(columns=columns)
 
 
-def _may_be_position(title: str, side: str) -> bool:
-    return headers.side_of(headers.words(title)) == side if side else headers.is_position(title)
+def _are_degrees(values: Reals) -> bool:
+    return bool(np.isfinite(values).all(axis=1).any()) and fit_degrees(values)
 
 
 def _roles(side: str) -> tuple[str, str, str]:
@@ -228,8 +199,8 @@ def _roles(side: str) -> tuple[str, str, str]:
 def _angles(column: "Column", letters: str) -> Reals:
     """Degrees have no thousands, so either mark is the decimal one."""
     values = column.plain_numbers(".,")
-    odd = np.flatnonzero(np.isnan(values))
-    values[odd] = [_angle(cell, letters) for cell in column.rows(odd).tolist()]
+    if len(odd := np.flatnonzero(np.isnan(values))):
+        values[odd] = [_angle(cell, letters) for cell in column.rows(odd).tolist()]
     return values
 
 

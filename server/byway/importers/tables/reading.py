@@ -1,11 +1,13 @@
 """The one way in for edge, node and place tables, whatever their format."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from byway.errors import FileError
+from byway.importers.decoding import read_utf8
 from byway.importers.detection import detect_format
 from byway.importers.options import ImportOptions
-from byway.importers.tables.delimited import read_delimited
+from byway.importers.tables.delimited import parse_table
 from byway.importers.tables.features import read_geojson, read_waypoints
 from byway.importers.tables.layers import read_layer
 from byway.importers.tables.table import Table, TableKind
@@ -34,4 +36,5 @@ def _read_file(path: Path, kind: TableKind, options: ImportOptions) -> Table:
             return read_waypoints(path)
         case "graph" | "osm" | "osc" | "graphml":
             raise FileError(f"{path}: a network, where a table is expected")
-    return read_delimited(path, kind, options)
+    text, encoding = read_utf8(path, options.encoding, options.note)
+    return replace(parse_table(str(path), text, kind, options), encoding=encoding)

@@ -17,12 +17,13 @@ YES = ["yes", "y", "true", "1", "ja", "j", "oui", "si", "sí", "sim", "tak", "wa
 NO = ["no", "n", "false", "0", "nein", "nee", "non", "não", "nie", "falsch", "faux"]
 
 _MAY_BE_NAN = float, np.floating, np.datetime64, np.timedelta64
-_TRUTHS = dict.fromkeys([*YES, "t"], True) | dict.fromkeys([*NO, "f"], False)
+TRUTHS = dict.fromkeys([*YES, "t"], True) | dict.fromkeys([*NO, "f"], False)
 # One mark with three digits after it may be a decimal mark, or may set off thousands.
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_OTHER = {".": ",", ",": "."}
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group} '\u2019\xa0\u202f]\d{{3}})+([{mark}]\d*)?")
-    for mark, group in (".,", ",.")
+    for mark, group in _OTHER.items()
 }
 _WHOLE = re.compile(r"(-?[1-9]\d*|0)([.,]0{1,2}|[.,]0{4,})?")
 _GROUPED_WHOLE = re.compile(r"-?[1-9]\d{0,2}([,. '\u2019\xa0\u202f]\d{3})+")
@@ -40,33 +41,22 @@ def without_zero_decimals(cell: str) -> str:
     return re.sub(r"(?<=\d)[.,]0+$", "", cell)
 
 
-def read_truth(cell: str) -> bool | None:
-    return _TRUTHS.get(without_zero_decimals(cell.lower()))
-
-
-def contains(cells: Texts, text: str) -> bool:
-    return bool((np.strings.find(cells, text) >= 0).any())
-
-
-def has_mark(cells: Texts) -> NDArray[np.bool_]:
-    return (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
+def contains(cells: Texts, marks: str) -> NDArray[np.bool_]:
+    """Which cells have any of these characters."""
+    return np.asarray(np.any([np.strings.find(cells, mark) >= 0 for mark in marks], axis=0))
 
 
 def evident_marks(cells: Texts) -> set[str]:
     """The decimal marks of the cells that can be read in one way only."""
     marks = set()
-    for cell in cells[has_mark(cells)].tolist():
+    for cell in cells[contains(cells, ".,")].tolist():
         if NUMERIC.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell):
             last = max(".,", key=cell.rfind)
             if cell.count(last) == 1:
                 marks.add(last)
-            elif _GROUPED[_other(last)].fullmatch(cell):
-                marks.add(_other(last))
+            elif _GROUPED[_OTHER[last]].fullmatch(cell):
+                marks.add(_OTHER[last])
     return marks
-
-
-def _other(mark: str) -> str:
-    return "," if mark == "." else "."
 
 
 def read_number(cell: str, mark: str, may_be_missing: bool) -> float:
@@ -75,8 +65,8 @@ def read_number(cell: str, mark: str, may_be_missing: bool) -> float:
         return math.nan
     if _GROUPED[mark].fullmatch(text):
         text = re.sub(rf"[^-\d{mark}]", "", text)
-    elif _other(mark) in text and NUMERIC.fullmatch(text):
-        raise ValueError(f"has {_other(mark)!r} where the decimal mark is {mark!r}")
+    elif _OTHER[mark] in text and NUMERIC.fullmatch(text):
+        raise ValueError(f"has {_OTHER[mark]!r} where the decimal mark is {mark!r}")
     try:
         return float(text.replace(mark, ".").replace("_", "?"))
     except ValueError:

@@ -29,8 +29,9 @@ _TOTAL = re.compile(
 class TableKind:
     knows: Callable[[str], bool]
     """Whether a title is one of this kind's. The line with the most of them is the header."""
-    name_columns: Callable[["Table"], list[str]]
-    """Names the columns of a list that has no header."""
+    example: str = ""
+    """Of a header, to suggest for a list that has none and whose columns cannot be named."""
+    name_columns: Callable[["Table"], list[str] | None] = lambda table: None
     shape: str = "Point"
     holds_places: bool = False
     """A place may be called Total, so its position says whether the last row is one."""
@@ -48,15 +49,6 @@ def one_of(*lists: Iterable[str]) -> Callable[[str], bool]:
     """The `knows` of a kind whose titles can be listed."""
     known = set[str]().union(*lists)
     return lambda title: column_name(title) in known
-
-
-def needs_header(example: str) -> Callable[["Table"], list[str]]:
-    """The `name_columns` of a kind that has no form without a header."""
-
-    def refuse(table: Table) -> list[str]:
-        raise FileError(f"{table.name}: no header; add {example}")
-
-    return refuse
 
 
 @dataclass
@@ -127,9 +119,10 @@ class Table:
 
     def lacking(self, cause: str) -> FileError:
         listed = ", ".join(map(quoted, list(self.columns)[:30])) or "no columns"
-        return FileError(
-            f"{self.name}: {cause}; it has {listed}. Name one with --column ROLE=HEADER"
-        )
+        return self.error(f"{cause}; it has {listed}. Name one with --column ROLE=HEADER")
+
+    def error(self, cause: str) -> FileError:
+        return FileError(f"{self.name}: {cause}")
 
     def report(self, options: ImportOptions) -> None:
         """Say which columns were taken for what."""
@@ -174,14 +167,13 @@ class Table:
         columns = {name: column.rows(is_kept) for name, column in self.columns.items()}
         if geometry := self.geometry:
             geometry = geometry.parts(is_kept[geometry.rows])
-            geometry = replace(geometry, rows=np.cumsum(is_kept)[geometry.rows] - 1, unreadable=[])
+            geometry = geometry._replace(rows=np.cumsum(is_kept)[geometry.rows] - 1, unreadable=[])
         return replace(self, columns=columns, lines=self.lines[is_kept], geometry=geometry)
 
     def ends_with_total(self) -> bool:
         """A word such as Total, and then nothing but numbers."""
-        cells = (self.cell(-1, name) for name in self.columns) if len(self) else ()
-        first, *rest = [cell for cell in cells if cell] or [""]
-        return bool(_TOTAL.fullmatch(first)) and all(map(NUMERIC.fullmatch, rest))
+        cells = filter(None, (self.cell(-1, name) for name in self.columns if len(self)))
+        return bool(_TOTAL.fullmatch(next(cells, ""))) and all(map(NUMERIC.fullmatch, cells))
 
     def without_totals(self, options: ImportOptions) -> "Table":
         options.note(f"{self.where(-1)}: a row of totals, left out")
@@ -228,8 +220,9 @@ class Table:
     def truths(self, column: str | None, *, if_empty: bool = False) -> NDArray[np.bool_]:
         if not column:
             return np.full(len(self), if_empty)
-        cells, cell_of_row = np.unique(self[column], return_inverse=True)
-        read = [spelling.read_truth(cell) if cell else if_empty for cell in cells.tolist()]
+        cells, cell_of_row = self.columns[column].distinct()
+        truths = spelling.TRUTHS | {"": if_empty}
+        read = [truths.get(spelling.without_zero_decimals(cell.lower())) for cell in cells]
         is_unknown = np.array([truth is None for truth in read], dtype=bool)
         self.refuse(column, is_unknown[cell_of_row], "is neither true nor false")
         return np.array(read, dtype=bool)[cell_of_row]
@@ -246,13 +239,13 @@ class Table:
         cells = self[column]
         if self.decimal:
             return self.decimal
-        if self.separator != ";" and not contains(cells, ","):
+        if self.separator != ";" and not contains(cells, ",").any():
             return "."
         marks = spelling.evident_marks(cells)
-        is_marked = spelling.has_mark(cells)
+        is_marked = contains(cells, ".,")
         if not marks and is_marked.any():
             marks = set().union(*(spelling.evident_marks(self[name]) for name in self.columns))
-            if not marks and self.separator == ";" and not contains(cells, "."):
+            if not marks and self.separator == ";" and not contains(cells, ".").any():
                 return ","
             if len(marks) != 1 and NUMERIC.fullmatch(cells[row := int(is_marked.argmax())]):
                 raise self.fault(row, column, "is ambiguous; say --decimal . or --decimal ,")

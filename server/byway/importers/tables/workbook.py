@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from byway.errors import FileError, quoted
-from byway.importers.errors import damaged
+from byway.importers.files import refusing_damage
 from byway.importers.options import ImportOptions
 from byway.importers.tables.delimited import parse_table
 from byway.importers.tables.layout import MAX_LINES_ABOVE_HEADER
@@ -29,25 +29,13 @@ def read_workbook(path: Path, kind: TableKind, options: ImportOptions) -> Table:
     import openpyxl  # slow to load
 
     mark = options.decimal or "."
-    try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            sheet = _choose(book.worksheets, path, kind, options)
-            rows = _texts(sheet, mark, path)
-    except FileError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part causes
-        raise damaged(path, error) from None
-    width = max(map(len, rows), default=0)
-    if width * len(rows) > _MAX_CELLS:
-        raise FileError(f"{path}: the sheet spans over {_MAX_CELLS:,} cells; save it as CSV")
-    if not width:
-        raise FileError(f"{path}: the sheet {quoted(sheet.title)} is empty")
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerows(row + [""] * (width - len(row)) for row in rows)
+    quietly = warnings.catch_warnings(action="ignore")
+    # openpyxl lets through whatever a damaged part causes.
+    with refusing_damage(path, Exception), path.open("rb") as file, quietly:
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        text = _tab_separated(_choose(book.worksheets, path, kind, options), mark, path)
     reading = dataclasses.replace(options, decimal=mark)
-    whole = unicodedata.normalize("NFC", text.getvalue()).encode(errors="replace")
+    whole = unicodedata.normalize("NFC", text).encode(errors="replace")
     return parse_table(str(path), whole, kind, reading, is_sheet=True)
 
 
@@ -58,11 +46,8 @@ def _choose(sheets: list[Any], path: Path, kind: TableKind, options: ImportOptio
         head = itertools.islice(_rows(sheet), MAX_LINES_ABOVE_HEADER)
         values = ([cell["value"] for cell in row] for row in head)
         known = (sum(isinstance(v, str) and kind.knows(v) for v in row) for row in values)
-        return (
-            sheet.title == options.layer,
-            sheet.sheet_state == "visible",
-            min(max(known, default=-1), 2),
-        )
+        header = min(max(known, default=-1), 2)
+        return sheet.title == options.layer, sheet.sheet_state == "visible", header
 
     chosen = max(sheets, key=score)
     titles = ", ".join(quoted(sheet.title) for sheet in sheets[:50])
@@ -84,18 +69,19 @@ def _rows(sheet: Any) -> Iterator[list[dict[str, Any]]]:
         yield [cell for cell in row if cell["value"] is not None]
 
 
-def _texts(sheet: Any, mark: str, path: Path) -> list[list[str]]:
-    texts: list[list[str]] = []
-    count = 0
+def _tab_separated(sheet: Any, mark: str, path: Path) -> str:
+    rows, width = [], 0
     for row in _rows(sheet):
-        filled = {cell["column"]: text for cell in row if (text := _text(sheet, cell, mark))}
-        count += (width := max(filled, default=0))
-        if count > _MAX_CELLS or len(texts) == _MAX_ROWS:
-            raise FileError(f"{path}: the sheet spans too many rows or cells; save it as CSV")
-        texts.append(cells := [""] * width)
-        for column, text in filled.items():
-            cells[column - 1] = text
-    return texts
+        rows.append({cell["column"]: text for cell in row if (text := _text(sheet, cell, mark))})
+        width = max([width, *rows[-1]])
+        if width * len(rows) > _MAX_CELLS or len(rows) > _MAX_ROWS:
+            limits = f"{_MAX_ROWS:,} rows or {_MAX_CELLS:,} cells"
+            raise FileError(f"{path}: the sheet spans over {limits}; save it as CSV")
+    if not width:
+        raise FileError(f"{path}: the sheet {quoted(sheet.title)} is empty")
+    writer = csv.writer(whole := io.StringIO(), delimiter="\t", lineterminator="\n")
+    writer.writerows(map(row.get, range(1, width + 1)) for row in rows)
+    return whole.getvalue()
 
 
 def _text(sheet: Any, cell: dict[str, Any], mark: str) -> str:
@@ -122,9 +108,8 @@ def _date_and_time(sheet: Any, cell: dict[str, Any]) -> str:
     if not shown & {"h", "s"}:
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if not shown & {"d", "y"} and value - sheet.parent.epoch < _FIRST_DAYS:
-        return _hours(
-            datetime.timedelta(seconds=round(86_400 * to_excel(value, sheet.parent.epoch), 3))
-        )
+        days = to_excel(value, sheet.parent.epoch)
+        return _hours(datetime.timedelta(seconds=round(86_400 * days, 3)))
     return value.isoformat(" ")
 
 
