@@ -324,22 +324,21 @@ def test_a_table_large_enough_for_threads_still_names_its_lines(tmp_path):
 
 @pytest.mark.parametrize(("separator", "mark"), [",.", ";,", "\t.", " ."])
 @pytest.mark.parametrize(
-    "last",
+    "rows",
     [
         "",
         "\n",
         "name|lat|lon\n",
-        "Total|98.8|17.3\n",
         '"A|B"|"49.40"|8\n',
         '"A\nB"|49.4|8.6\nC|94.00|8.6\n',
         "C|nan|inf\n",
         "C||8.6\n",
         "C|49.4°N|8.6\n",
-        "C|49.4",
+        "C|49.4\n",
     ],
 )
-def test_a_large_table_reads_as_a_small_one_does(tmp_path, monkeypatch, separator, mark, last):
-    text = f"name|lat|lon\nMill|49.410|8.6\nDock|49.39|8.70\n{last}"
+def test_a_large_table_reads_as_a_small_one_does(tmp_path, monkeypatch, separator, mark, rows):
+    text = f"name|lat|lon\nMill|49.410|8.6\n{rows}Dock|49.39|8.70\nTotal|98.8|17.3\n"
     (tmp_path / "places").write_text(text.replace("|", separator).replace(".", mark))
 
     def read():

@@ -3,7 +3,6 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -80,7 +79,7 @@ def _network(network: Network) -> Iterator[Section]:
         yield "source.turn.forbidden", turns.is_forbidden
     yield from _geometry(network)
     yield from _names(network)
-    if any(places.listed for places in network.places):
+    if any(places.tags for places in network.places):
         yield from _places(network.places)
 
 
@@ -223,12 +222,16 @@ def _distinct_columns(rows: Sequence[Indexes]) -> tuple[NDArray[np.intp], NDArra
 
 
 def _places(lists: Sequence[Places]) -> Iterator[Section]:
-    rows = sorted(((*place, one.reach) for one in lists for place in one.listed), key=itemgetter(0))
-    categories, ids, names, tags, points, nodes, reaches = zip(*rows, strict=True)
-    yield from _strings("category.names", sizes := Counter(categories))
+    categories = np.concatenate([places.categories for places in lists])
+    order = np.argsort(categories, kind="stable")
+    yield from _strings("category.names", sizes := Counter(categories[order].tolist()))
     yield "category.first", offsets(np.array([*sizes.values()]))
-    for name, texts in (("ids", ids), ("names", names), ("tags", tags)):
-        yield from _strings(f"place.{name}", texts)
-    yield "place.sites", np.array([(node, NO_INDEX, 0, 0) for node in nodes], np.uint32)
-    yield "place.points", np.array(points, np.int32)
-    yield "place.reach", np.array(reaches, np.float32)
+    for name in ("ids", "names", "tags"):
+        texts = [text for places in lists for text in getattr(places, name)]
+        yield from _strings(f"place.{name}", [texts[index] for index in order])
+    sites = np.tile(np.array([NO_INDEX, NO_INDEX, 0, 0], np.uint32), (len(order), 1))
+    sites[:, 0] = np.concatenate([places.nodes for places in lists])[order]
+    yield "place.sites", sites
+    yield "place.points", np.concatenate([places.points for places in lists])[order]
+    reaches = [np.full(len(places.ids), places.reach, np.float32) for places in lists]
+    yield "place.reach", np.concatenate(reaches)[order]

@@ -63,7 +63,7 @@ def _note_missing_holidays(network: Network, options: ImportOptions) -> None:
     texts = itertools.chain(
         network.patterns.time_conditions if network.patterns else (),
         *(schedule.time_conditions for of_rule in schedules for schedule in of_rule),
-        (place.tags for places in network.places for place in places.listed),
+        *(places.tags for places in network.places),
     )
     has_holidays = any("PH" in text and re.search(r"\bPH\b", text) for text in texts)
     if has_holidays and not holiday_country(zone := _zone_of(network)):

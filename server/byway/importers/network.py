@@ -58,19 +58,17 @@ class Patterns:
     shares: Reals
 
 
-class Place(NamedTuple):
-    category: str
-    id: str
-    name: str
-    tags: str
-    """A JSON object."""
-    point: Sequence[int] = (UNKNOWN_COORDINATE, UNKNOWN_COORDINATE)
-    node: int = NO_INDEX
-
-
 @dataclass
 class Places:
-    listed: list[Place]
+    """Each lies at a point or on a node. The other is UNKNOWN_COORDINATE, or NO_INDEX."""
+
+    categories: Texts
+    ids: Texts
+    names: Texts
+    tags: list[str]
+    """A JSON object each."""
+    points: NDArray[np.int32]
+    nodes: Indexes
     reach: float
     """A place that is further than this from any road, in metres, cannot be visited."""
 

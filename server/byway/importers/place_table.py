@@ -6,7 +6,7 @@ import numpy as np
 
 from byway.importers import node_table
 from byway.importers.located import locate
-from byway.importers.network import Network, Place, Places, to_points
+from byway.importers.network import NO_INDEX, TEXT, UNKNOWN_COORDINATE, Network, Places, to_points
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.positions import Area
 from byway.importers.tables.table import Table, TableKind
@@ -41,14 +41,15 @@ def read_places(table: Table, network: Network, options: ImportOptions) -> Place
     table.refuse(category, table[category] == "", "is empty")
     for row, (column, cause) in located.faults.items():
         raise table.fault(row, column, cause.replace("has no value", "is empty"))
+    nodes = np.full(len(table), NO_INDEX, np.uint32)
+    points = np.full((len(table), 2), UNKNOWN_COORDINATE, np.int32)
     if located.column:
         nodes, is_found = network.find_nodes(located.values)
         table.refuse(located.column, ~is_found, "is not a node of the graph")
-        sites = [{"node": node} for node in nodes.tolist()]
     elif network.points is None:
         raise table.error("it gives coordinates, but the graph has none (--nodes)")
     else:
-        sites = [{"point": point} for point in to_points(*located.values.T).tolist()]
+        points = to_points(*located.values.T)
 
     keys = [key for key in table.columns if key not in table.used]
     free = {table.title(key): key for key in keys}
@@ -56,11 +57,9 @@ def read_places(table: Table, network: Network, options: ImportOptions) -> Place
     table.used |= {key: "attribute" for key in keys if key != name}
     table.report(options)
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    cells = {key: table.columns[key].tolist() for key in {*keys, category, "id"} & {*table.columns}}
-    places = []
-    for row, site in enumerate(sites):
-        tags = encode({key: cell for key in keys if (cell := cells[key][row])})
-        own_id = cells["id"][row] if "id" in cells else str(row + 1)
-        own_name = cells[name][row] if name else ""
-        places.append(Place(cells[category][row], own_id, own_name, tags, **site))
-    return Places(places, _REACH_METRES)
+    rows = zip(*(table.columns[key].tolist() for key in keys), strict=True)
+    attributes = ({key: cell for key, cell in zip(keys, row, strict=True) if cell} for row in rows)
+    tags = [*map(encode, attributes)] or ["{}"] * len(table)
+    ids = table["id"] if "id" in table.columns else np.arange(1, len(table) + 1).astype(TEXT)
+    names = table[name] if name else np.full(len(table), "", dtype=TEXT)
+    return Places(table[category], ids, names, tags, points, nodes, _REACH_METRES)

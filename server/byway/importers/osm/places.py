@@ -6,7 +6,7 @@ import statistics
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.importers.network import Place, Places, Town
+from byway.importers.network import NO_INDEX, TEXT, Places, Town
 from byway.importers.osm.access import Tags
 from byway.importers.osm.objects import MISSING, Object, tags_with
 
@@ -77,13 +77,17 @@ class MapPlaces:
         return sorted(towns)
 
     def listed(self) -> Places:
-        encode = json.JSONEncoder(ensure_ascii=False).encode
-        listed = [
-            Place(category, name, tags.get("name", ""), encode(tags), point)
+        rows = [
+            (category, name, tags, point)
             for name, (tags, point) in sorted(self._places.items())
             for category in sorted(_categories(tags))
         ]
-        return Places(listed, _REACH_METRES)
+        texts = [(category, name, tags.get("name", "")) for category, name, tags, _ in rows]
+        categories, ids, names = np.array(texts, TEXT).reshape(-1, 3).T
+        written = [json.dumps(tags, ensure_ascii=False) for _, _, tags, _ in rows]
+        points = np.array([point for *_, point in rows], np.int32).reshape(-1, 2)
+        nodes = np.full(len(rows), NO_INDEX, np.uint32)
+        return Places(categories, ids, names, written, points, nodes, _REACH_METRES)
 
 
 def _categories(tags: Tags) -> set[str]:

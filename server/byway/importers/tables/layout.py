@@ -35,7 +35,7 @@ class Layout(NamedTuple):
     start: int = 0
     """The byte at which the rows begin."""
     decimals: Sequence[str] = ()
-    """The columns, by number, that seem to hold decimals with the `usual_mark`."""
+    """The columns, by number, that begin and end with a decimal that has the `usual_mark`."""
 
     @property
     def width(self) -> int:
@@ -70,9 +70,12 @@ def find_layout(
     layout = Layout(skipped, separator, titles, width, is_sheet, name, start)
     if not titles or len(titles) != width or any(_numeric(titles)):
         return layout
-    # The first column stays text, since it is read to find a row of totals.
+    last_line = text[-_MAX_HEAD_BYTES:].removesuffix(b"\n").rpartition(b"\n")[2]
+    ends = zip(rows[0], split_line(last_line.decode(errors="ignore"), separator), strict=False)
     is_decimal = re.compile(rf"-?\d+[{layout.usual_mark}]\d+").fullmatch
-    return layout._replace(decimals=[str(i) for i, x in enumerate(rows[0]) if i and is_decimal(x)])
+    # The first column stays text, since it is read to find a row of totals.
+    decimals = [str(i) for i, cells in enumerate(ends) if i and all(map(is_decimal, cells))]
+    return layout._replace(decimals=decimals)
 
 
 def without_padding(text: bytes, layout: Layout) -> tuple[bytes, Layout]:
