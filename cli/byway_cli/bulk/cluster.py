@@ -17,7 +17,7 @@ import pyarrow.parquet
 
 from byway.calling.query_lines import read_lines
 from byway.errors import BywayError, FileError, UnavailableError
-from byway.importers.errors import damaged
+from byway.importers.files import damaged
 from byway.v1.query_pb2 import Query
 from byway_cli.bulk import tasks
 from byway_cli.output.files import writing
