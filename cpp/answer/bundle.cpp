@@ -106,7 +106,7 @@ struct Setting {
 bool read_plain(std::string_view data, PlainQuery& query, Setting& setting) {
   namespace of = field::query;
   constexpr std::array kShared = {
-      of::kGraph,     of::kCost,       of::kSolver,           of::kOptions,
+      of::kGraph,     of::kCost,       of::kSolver,           of::kOptions,         of::kSteps,
       of::kOmitPaths, of::kIgnoreLive, of::kTimeLimitSeconds, of::kSnapRadiusMeters};
   while (!data.empty()) {
     const std::string_view before = data;
@@ -131,6 +131,12 @@ bool read_plain(std::string_view data, PlainQuery& query, Setting& setting) {
 }
 
 }  // namespace
+
+std::optional<PlainQuery> read_plain_route(std::string_view route) {
+  PlainQuery query;
+  if (!read_ends({field::query::kRoute, Field::kLength, 0, route}, query)) return std::nullopt;
+  return query;
+}
 
 std::vector<Bundle> find_bundles(std::string_view request) {
   std::vector<Bundle> bundles;

@@ -1,7 +1,7 @@
 // Finds the queries of a stream's request that can go to their solver in one call. Building a
 // problem in Python takes longer than finding a route.
 //
-// A *plain* query is a route from one place to another, or a single pair, with no clock, steps,
+// A *plain* query is a route from one place to another, or a single pair, with no clock,
 // heading, closures or preferences. A bundle is a run of plain queries that differ only in their
 // ids, places, avoided labels and vehicles. Whatever is in doubt is not plain.
 #pragma once
@@ -34,6 +34,9 @@ struct Bundle {
   bool is_route;
   std::vector<PlainQuery> queries;
 };
+
+// The ends of a serialised RouteQuery, if it has nothing but two plain ones.
+std::optional<PlainQuery> read_plain_route(std::string_view route);
 
 // The bundles of a serialised SolveStreamRequest, in order.
 std::vector<Bundle> find_bundles(std::string_view request);

@@ -31,13 +31,17 @@ struct Path {
     for (size_t i = 0; i < count; ++i) heads[i] = graph.node_of(graph.head[leg.arcs[i]]);
     if (graph.has_inner_nodes()) {
       if (edges.empty()) nodes.reserve(6 * count), edges.reserve(6 * count);
+      for (const ArcId arc : leg.arcs) graph.arc_shape.prefetch(arc);
+      for (const ArcId arc : leg.arcs) __builtin_prefetch(&graph.first_bend[graph.shape_of(arc)]);
+      for (const ArcId arc : leg.arcs)
+        graph.bend_node.prefetch(graph.first_bend[graph.shape_of(arc)]);
       for (size_t i = 0; i < count; ++i) {
-        const size_t before = nodes.size();
         for_each_bend(graph, leg, i, [&](const Course& course, size_t bend) {
           nodes.push_back(course.node(bend));
+          edges.push_back(of_arcs[i]);
         });
         nodes.push_back(heads[i]);
-        edges.insert(edges.end(), nodes.size() - before, of_arcs[i]);
+        edges.push_back(of_arcs[i]);
       }
     } else {
       nodes.insert(nodes.end(), heads.begin(), heads.end());
@@ -48,8 +52,9 @@ struct Path {
 };
 
 void write_totals(Wire& out, uint32_t number, const Metrics& metrics, Span<double> totals) {
+  Wire entry;
   for (size_t cost = 0; cost < totals.size(); ++cost) {
-    Wire entry;
+    entry.clear();
     entry.text(field::route::totals_entry::kKey, metrics.cost_names[cost]);
     entry.real(field::route::totals_entry::kValue, totals[cost]);
     out.message(number, entry);
@@ -61,8 +66,9 @@ void write_ids(Wire& out, uint32_t numbers_field, uint32_t texts_field, const Id
   if (ids.is_text()) {
     for (const uint32_t index : indexes) out.text(texts_field, ids.text(index));
   } else {
-    out.numbers(numbers_field,
-                indexes | std::views::transform([&](uint32_t i) { return ids.number(i); }));
+    std::vector<int64_t> numbers(indexes.size());  // first, so that their cache misses overlap
+    std::ranges::transform(indexes, numbers.begin(), [&](uint32_t i) { return ids.number(i); });
+    out.numbers(numbers_field, numbers);
   }
 }
 

@@ -3,7 +3,10 @@
 // what an install needs.
 #pragma once
 
+#include <bit>
 #include <cstdint>
+#include <cstring>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -51,6 +54,8 @@ inline std::optional<Field> take_field(std::string_view& data) {
 
 class Wire {
  public:
+  Wire() { bytes_.reserve(kUsualBytes); }
+
   void number(uint32_t field, uint64_t value) {
     varint(field << 3);
     varint(value);
@@ -75,28 +80,35 @@ class Wire {
   }
 
   // A packed list of int64.
-  template <class Numbers>
-  void numbers(uint32_t field, const Numbers& values) {
-    std::string packed(values.size() * kMaxVarintBytes, 0);
-    char* end = packed.data();
+  void numbers(uint32_t field, const auto& values) {
+    const auto packed = std::make_unique_for_overwrite<char[]>(values.size() * kMaxVarintBytes);
+    char* end = packed.get();
     for (const int64_t value : values) end = write_varint(uint64_t(value), end);
-    if (!values.empty()) text(field, {packed.data(), end});
+    if (!values.empty()) text(field, {packed.get(), end});
   }
 
+  void clear() { bytes_.clear(); }
   const std::string& bytes() const { return bytes_; }
 
  private:
-  static constexpr size_t kMaxVarintBytes = 10;
+  static constexpr size_t kMaxVarintBytes = 10, kUsualBytes = 240;
 
+  // Without a loop for up to eight bytes, since the length of an id cannot be predicted.
   static char* write_varint(uint64_t value, char* out) {
-    for (; value >= 0x80; value >>= 7) *out++ = char(value | 0x80);
-    *out++ = char(value);
-    return out;
+    for (; value >> 56; value >>= 7) *out++ = char(value | 0x80);
+    const int size = (std::bit_width(value | 1) + 6) / 7;
+    value = (value & 0x0FFFFFFF) | (value >> 28 << 32);
+    value = (value & 0x00003FFF00003FFF) | (value & 0x0FFFC0000FFFC000) << 2;
+    value = (value & 0x007F007F007F007F) | (value & 0x3F803F803F803F80) << 1;
+    value |= uint64_t{0x0080808080808080} >> (64 - 8 * size);
+    std::memcpy(out, &value, sizeof value);
+    return out + size;
   }
 
   void varint(uint64_t value) {
+    if (value < 0x80) return bytes_.push_back(char(value));
     char buffer[kMaxVarintBytes];
-    bytes_.append(buffer, write_varint(value, buffer));
+    bytes_.append(buffer, write_varint(value, buffer) - buffer);
   }
 
   std::string bytes_;

@@ -24,7 +24,7 @@ class Heap {
   const Entry& top() const { return entries_.front(); }
   void clear() { entries_.clear(); }
 
-  void push(Key key, Value value) {
+  [[gnu::always_inline]] void push(Key key, Value value) {
     ++search_counts.queue_pushes;
     size_t hole = entries_.size();
     entries_.emplace_back();
@@ -56,7 +56,7 @@ class Heap {
   }
 
  private:
-  size_t lesser(size_t a, size_t b) const {
+  [[gnu::always_inline]] size_t lesser(size_t a, size_t b) const {
     return a + (b - a) * (entries_[b].key < entries_[a].key);
   }
 

@@ -24,7 +24,7 @@ class Search {
   const std::vector<At>& reached() const { return labels_.touched(); }
 
   // Records a shorter way without queueing it.
-  bool improve(At at, Distance to_here, At parent, Via via) {
+  [[gnu::always_inline]] bool improve(At at, Distance to_here, At parent, Via via) {
     if (to_here >= distance(at)) return false;
     Label& label = labels_[at].best.is_reached() ? labels_.again(at) : labels_.touch(at);
     label = {{to_here, false}, parent, via};
@@ -36,7 +36,7 @@ class Search {
     queue_.push(key, at);
   }
 
-  void relax(At at, Distance to_here, At parent, Via via) {
+  [[gnu::always_inline]] void relax(At at, Distance to_here, At parent, Via via) {
     if (improve(at, to_here, parent, via)) enqueue(at, to_here);
   }
 

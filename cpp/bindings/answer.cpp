@@ -1,8 +1,6 @@
-#include <charconv>
-
 #include "answer/blockers.hpp"
 #include "answer/message_size.hpp"
-#include "answer/polyline.hpp"
+#include "answer/osrm_json.hpp"
 #include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
 #include "graph/course.hpp"
@@ -54,28 +52,6 @@ std::vector<Fields> blockers(const View& view, const RouteHandle& route, size_t 
     listed.emplace_back(fields);
   }
   return listed;
-}
-
-// A matrix as JSON, to one decimal place, with null for infinity.
-py::bytes json_table(const Array<double>& cells) {
-  if (cells.ndim() != 2) throw std::invalid_argument("a table has rows and columns");
-  const size_t rows = cells.shape(0), columns = cells.shape(1);
-  constexpr size_t kMaxCellBytes = 24;
-  std::string text = "[", line(columns * kMaxCellBytes, 0);
-  for (size_t row = 0; row < rows; ++row) {
-    char* end = line.data();
-    for (const double value : span_of(cells).subspan(row * columns, columns)) {
-      if (value >= 0 && value < 1e17) {
-        const auto tenths = int64_t(value * 10 + 0.5);
-        end = std::to_chars(end, end + 20, tenths / 10).ptr;
-        *end++ = '.', *end++ = char('0' + tenths % 10), *end++ = ',';
-      } else {
-        end = std::copy_n("null,", 5, end);
-      }
-    }
-    text.append(row ? ",[" : "[").append(line.data(), end - (columns > 0)) += ']';
-  }
-  return text += ']';
 }
 
 }  // namespace
@@ -138,8 +114,13 @@ void bind_answer(py::module_& module) {
         return std::pair(cost, py::bytes(bytes));
       },
       "route"_a, "stops"_a, "has_path"_a, "has_steps"_a);
-  module.def("coarser_polyline", coarser_polyline);
-  module.def("json_table", json_table, "cells"_a);
+  module.def("osrm_route", [](const py::bytes& route, std::string_view mode,
+                              std::string_view geometries, bool has_overview) {
+    return py::bytes(osrm_route(route, {mode, geometries, has_overview}));
+  });
+  module.def("osrm_table", [](const Array<double>& cells) {
+    return py::bytes(osrm_table(span_of(cells), cells.shape(0), cells.shape(1)));
+  });
   module.def("find_blockers", blockers, "view"_a, "route"_a, "most"_a);
 }
 

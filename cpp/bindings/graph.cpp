@@ -1,7 +1,7 @@
 #include "answer/route_message.hpp"
 #include "base/parallel.hpp"
 #include "bindings/handles.hpp"
-#include "graph/course.hpp"
+#include "builder/steps.hpp"
 
 namespace byway {
 namespace {
@@ -182,7 +182,8 @@ void bind_graph(py::module_& module) {
       .def_readonly("east", &Box::east);
   py::class_<GraphFile, SharedGraph>(module, "GraphFile")
       .def(py::init([](const py::bytes& path, std::optional<int> opened, size_t view_cache_bytes) {
-             return std::make_shared<GraphFile>(Sections::map(path, opened), view_cache_bytes);
+             return std::make_shared<GraphFile>(upgraded(Sections::map(path, opened)),
+                                                view_cache_bytes);
            }),
            "path"_a, "opened"_a, "view_cache_bytes"_a)
       .def_property_readonly("format_version",

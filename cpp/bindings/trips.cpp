@@ -33,6 +33,17 @@ std::array<Trips, 2> find_trips(const Bundle& bundle,
   return found;
 }
 
+// A lone route as a bundle of its own; empty if it is not plain, or a place cannot be found.
+Trips lone_trip(const py::bytes& route, std::string id, const SharedView& view,
+                double snap_radius) {
+  auto query = read_plain_route(route);
+  const py::gil_scoped_release released;
+  auto trip = query ? find_trip(*query, true, view, snap_radius) : std::nullopt;
+  if (!trip) return {true};
+  trip->id = std::move(id);
+  return {true, {std::move(*trip)}, {0}};
+}
+
 // Leaves out a trip that would hold up the others, and all that the budget does not reach.
 template <class Result>
 std::vector<std::optional<Result>> solve_each(const Trips& trips, const Budget& budget,
@@ -65,33 +76,34 @@ auto costs_of_trips(const Trips& trips, const Budget& budget, Method method) {
   });
 }
 
-std::string answer_of(const Trip& trip, const RouteHandle* route, bool has_path) {
+std::string answer_of(const Trip& trip, const RouteHandle* route, bool has_path, bool has_steps) {
   if (!route) return {};
-  const auto [cost, written] = encode(*route, {}, has_path, false);
+  const auto [cost, written] = encode(*route, {}, has_path, has_steps);
   return encode_route_answer(trip, cost, written);
 }
 
-std::string answer_of(const Trip& trip, std::optional<double> cost, bool) {
+std::string answer_of(const Trip& trip, std::optional<double> cost, bool, bool) {
   return cost ? encode_pair_answer(trip, *cost) : std::string();
 }
 
 template <class Result>
-std::vector<std::string> answers_of(const Trips& trips, const py::list& given, bool has_path) {
+std::vector<std::string> answers_of(const Trips& trips, const py::list& given, auto... parts) {
   const auto results = given.cast<std::vector<Result>>();
   if (results.size() != trips.all.size())
     throw std::invalid_argument("there must be one result for each trip");
   const py::gil_scoped_release released;
   std::vector<std::string> answers;
   for (size_t i = 0; i < results.size(); ++i)
-    answers.push_back(answer_of(trips.all[i], results[i], has_path));
+    answers.push_back(answer_of(trips.all[i], results[i], parts...));
   return answers;
 }
 
 // The answers, each prefixed by `head`, by their indexes in the bundle. Long ones are left out.
 auto encode_answers(const Trips& trips, const Results& results, const py::bytes& head,
-                    bool has_path, size_t max_bytes) {
-  const auto answers = trips.is_route ? answers_of<const RouteHandle*>(trips, results, has_path)
-                                      : answers_of<std::optional<double>>(trips, results, has_path);
+                    bool has_path, bool has_steps, size_t max_bytes) {
+  const auto answers = trips.is_route
+                           ? answers_of<const RouteHandle*>(trips, results, has_path, has_steps)
+                           : answers_of<std::optional<double>>(trips, results, has_path, has_steps);
   const std::string prefix = head;
   py::typing::Dict<int, py::bytes> by_index;
   for (size_t i = 0; i < answers.size(); ++i) {
@@ -121,7 +133,8 @@ void bind_trips(py::module_& module) {
       .def("costs", costs_of_trips, "budget"_a, "method"_a = "ch", WithoutGil(),
            "Infinity where there is no route; None where there is no time for it.")
       .def_property_readonly("_first", [](const Trips& self) { return self.indexes.at(0); })
-      .def("_encode", encode_answers, "results"_a, "head"_a, "has_path"_a, "max_bytes"_a);
+      .def("_encode", encode_answers, "results"_a, "head"_a, "has_path"_a, "has_steps"_a,
+           "max_bytes"_a);
 
   py::class_<Bundle>(module, "Bundle")
       .def_readonly("first", &Bundle::first)
@@ -135,6 +148,7 @@ void bind_trips(py::module_& module) {
                              })
       .def("trips", find_trips, "views"_a, "snap_radius"_a, "first_number"_a, "budget"_a,
            WithoutGil());
+  module.def("lone_trip", lone_trip);
   module.def("find_bundles", [](const py::bytes& request) { return find_bundles(request); });
 }
 

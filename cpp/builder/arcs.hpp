@@ -21,6 +21,13 @@ struct Arcs {
   std::vector<uint32_t> onward;                 // of each vertex; empty without local roads
 
   auto from(uint32_t vertex) const { return ids_between(first_out[vertex], first_out[vertex + 1]); }
+
+  // For each arc, the value of its link.
+  auto of(const auto& of_links) const {
+    std::vector<std::decay_t<decltype(of_links[0])>> values(link.size());
+    for (size_t arc = 0; arc < values.size(); ++arc) values[arc] = of_links[link[arc]];
+    return values;
+  }
 };
 
 void require_room(size_t vertices, size_t arcs);
@@ -37,6 +44,9 @@ std::vector<Depth> find_depths(const Arcs& arcs, size_t link_count, Span<Depth> 
 
 // Takes arcs whose classes are indexes into `source.access`, and gives them real ones.
 Arcs compile_local_access(const Sections& source, Arcs arcs);
+
+// Writes the sections of the arcs and the vertices, but not the costs.
+void put_topology(Sections& sections, Arcs arcs);
 
 // The least number of units in an average arc: where a route may travel part of an edge, and where
 // a road's cost is shared among inner nodes, which must be as exact as junctions.

@@ -7,13 +7,6 @@
 namespace byway {
 namespace {
 
-template <class T>
-std::vector<T> of_arcs(Span<T> of_links, const Arcs& arcs) {
-  std::vector<T> values(arcs.link.size());
-  for (size_t arc = 0; arc < values.size(); ++arc) values[arc] = of_links[arcs.link[arc]];
-  return values;
-}
-
 bool is_symmetric(const Metrics& metrics, const Cost& cost) {
   const Graph& graph = metrics.graph;
   if (graph.has_turns()) return false;
@@ -44,7 +37,7 @@ void put_cost(Sections& sections, size_t index, Span<double> of_links, const Arc
   if (!std::ranges::all_of(turns, is_possible))
     throw FileError("the costs of a turn add up to more than 1e15");
 
-  auto values = of_arcs(of_links, arcs);
+  auto values = arcs.of(of_links);
   for (size_t arc = 0; arc < turns.size(); ++arc) values[arc] += turns[arc];
   const auto of_rules = sections.get<double>("source.turn." + name);
   const Scale scale = choose_scale(arcs.first_out, arcs.head, values,
@@ -72,6 +65,8 @@ void put_cost(Sections& sections, size_t index, Span<double> of_links, const Arc
   sections.put<CostHeader>(name + ".header", {header});
 }
 
+}  // namespace
+
 void put_topology(Sections& sections, Arcs arcs) {
   sections.put("arc.head", std::move(arcs.head));
   sections.put("vertex.first_out", std::move(arcs.first_out));
@@ -84,8 +79,6 @@ void put_topology(Sections& sections, Arcs arcs) {
   if (!arcs.onward.empty()) sections.put("vertex.onward", std::move(arcs.onward));
 }
 
-}  // namespace
-
 void assemble(Sections& sections) {
   const size_t node_count = Ids(sections, "node.ids").size();
   const size_t link_count = sections.get<uint32_t>("source.tail").size();
@@ -97,11 +90,10 @@ void assemble(Sections& sections) {
     const auto values = sections.get<double>("source.cost." + std::to_string(index), link_count);
     put_cost(sections, index, values, arcs);
   }
-  sections.put("arc.edge", of_arcs(sections.get<uint32_t>("source.edge", link_count), arcs));
+  sections.put("arc.edge", arcs.of(sections.get<uint32_t>("source.edge", link_count)));
   for (const std::string name : {"shape", "pattern", "sign"}) {
     if (sections.has("source." + name))
-      sections.put("arc." + name,
-                   of_arcs(sections.get<uint32_t>("source." + name, link_count), arcs));
+      sections.put("arc." + name, arcs.of(sections.get<uint32_t>("source." + name, link_count)));
   }
   put_topology(sections, std::move(arcs));
   sections.remove_prefix("source.");

@@ -90,9 +90,10 @@ void add_indexes(Sections& sections, const IndexOptions& options) {
   snap_places(sections, options.threads, options.note);
   const Graph graph(sections);
   const Metrics metrics(graph);
-  // A graph with turn rules has large hierarchies, beside which its order costs little.
-  const bool has_order =
-      (options.is_compact || graph.has_turns()) && add_order(graph, options, sections);
+  // Labels invite preferences, and schedules need bounds. Their first query should not wait.
+  const bool will_be_customized = options.is_compact || graph.has_turns() ||
+                                  metrics.label_names.size() > 0 || !metrics.schedules.empty();
+  const bool has_order = will_be_customized && add_order(graph, options, sections);
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
     const bool is_minor = sections.has("cost." + std::to_string(cost) + ".is_minor");
     if (has_order && (options.is_compact || (is_minor && !options.has_hub_labels))) continue;

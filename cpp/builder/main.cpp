@@ -154,7 +154,11 @@ void note_rounding(const Metrics& metrics, const Note& note) {
 void build(const Arguments& arguments) {
   const Progress reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
-  sections.has("source.tail") ? assemble(sections) : void(expand(sections));
+  if (sections.has("source.tail")) {
+    assemble(sections);
+  } else if (!upgrade_network(sections)) {
+    expand(sections);
+  }
   sections.remove_prefix("index.");
   pack_network(sections);
   sections.leave_file();

@@ -108,6 +108,16 @@ void add_spatial_index(Sections& sections) {
   const Graph graph(sections);
   if (graph.points.empty()) return;
   auto [entries, leavable, reachable] = list_segments(graph);
+  sections.put("index.segments", std::move(entries));
+  sections.put("index.leavable_segments", std::move(leavable));
+  sections.put("index.reachable_segments", std::move(reachable));
+  add_boxes(sections);
+}
+
+void add_boxes(Sections& sections) {
+  const Graph graph(sections);
+  const auto entries = sections.get<uint32_t>("index.segments");
+  SegmentIndex::validate(graph, entries);
   std::vector<Box> below(entries.size()), boxes;
   for (size_t i = 0; i < entries.size(); ++i) {
     const Course course(graph, segment_of(graph, SegmentIndex::arc_of(entries[i])));
@@ -123,9 +133,6 @@ void add_spatial_index(Sections& sections) {
     below = std::move(level);
   }
   sections.put("index.inner_boxes", std::move(inner_boxes));
-  sections.put("index.segments", std::move(entries));
-  sections.put("index.leavable_segments", std::move(leavable));
-  sections.put("index.reachable_segments", std::move(reachable));
   sections.put("index.boxes", std::move(boxes));
 }
 

@@ -2,13 +2,6 @@
 
 namespace byway {
 
-Course::Course(const Graph& graph, const Site& segment)
-    : graph_(graph), ends_{segment.node, segment.other} {
-  if (segment.shape == 0) return;
-  first_bend_ = graph.first_bend[segment.shape];
-  bend_count_ = graph.first_bend[segment.shape + 1] - first_bend_;
-}
-
 double Course::fraction(size_t index) const {
   if (index == 0 || index == last()) return index > 0;
   if (graph_.has_inner_nodes()) return graph_.bend_fractions[first_bend_ + index - 1];
@@ -85,7 +78,7 @@ bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction dir
 std::vector<Point> trace(const Graph& graph, const Leg& leg) {
   if (graph.points.empty()) return {};
   std::vector<Point> line = {position(graph, leg.from)};
-  line.reserve(leg.arcs.size() + 1);
+  line.reserve(4 * leg.arcs.size() + 1);
   for (size_t i = 0; i < leg.arcs.size(); ++i) {
     for_each_bend(graph, leg, i,
                   [&](const Course& course, size_t bend) { line.push_back(course.point(bend)); });

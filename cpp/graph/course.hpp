@@ -10,7 +10,12 @@ namespace byway {
 // Its points are counted from the segment's lower node.
 class Course {
  public:
-  Course(const Graph& graph, const Site& segment);
+  Course(const Graph& graph, const Site& segment)
+      : graph_(graph), ends_{segment.node, segment.other} {
+    if (segment.shape == 0) return;
+    first_bend_ = graph.first_bend[segment.shape];
+    bend_count_ = graph.first_bend[segment.shape + 1] - first_bend_;
+  }
 
   size_t last() const { return bend_count_ + 1; }
 

@@ -18,6 +18,7 @@ void validate_adjacency(const Graph& graph) {
   if (graph.first_vertex.empty()) return;
   file.require_offsets(graph.first_vertex.all(), graph.vertex_count(), "node.first_vertex");
   for (const NodeId node : graph.nodes()) {
+    agrees &= graph.has_turns() || std::ranges::distance(graph.vertices_of(node)) <= 1;
     agrees &= graph.vertices_of(node).empty() == (graph.has_inner_nodes() && graph.node_bend[node]);
     for (const VertexId vertex : graph.vertices_of(node)) {
       agrees &= graph.node_of(vertex) == node;
@@ -30,7 +31,7 @@ void validate_adjacency(const Graph& graph) {
 }
 
 void validate_originals(const Graph& graph) {
-  if (graph.arc_original.empty()) return;
+  if (!graph.has_turns()) return;
   const auto is_possible = [&](ArcId arc) {
     const auto originals = graph.arcs_from(graph.starts_of(graph.node_of(graph.tail[arc])));
     const ArcId original = graph.original(arc);
@@ -94,7 +95,6 @@ Graph::Graph(Sections sections) : file(std::move(sections)) {
   edge_shape = file.get_optional<uint32_t>("edge.shape", edge_ids.size());
   bend_points = file.get<Point>("shape.points");
   bend_node = {file, "shape.nodes"};
-  has_turns_ = !arc_original.empty() || (!first_vertex.empty() && !has_inner_nodes());
   if (!has_inner_nodes()) return;
   file.require(!first_vertex.empty(), "node.first_vertex", "is missing");
   arc_shape = {file, "arc.shape", arc_count()};

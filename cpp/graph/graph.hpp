@@ -25,7 +25,7 @@ struct Graph {
   Span<ArcId> in_arcs;
   ById<ArcId, VertexId> tail, head;
   PackedArray<ArcId, EdgeId> arc_edge;
-  PackedArray<ArcId> arc_original;  // see original(); empty without turn rules, and in format 1
+  PackedArray<ArcId> arc_original;  // see original(); empty without turn rules
 
   Ids node_ids, edge_ids;
   PackedArray<NodeId, VertexId> first_vertex;  // empty if every node is one vertex
@@ -52,7 +52,7 @@ struct Graph {
   auto vertices() const { return ids_below<VertexId>(vertex_count()); }
   auto nodes() const { return ids_below<NodeId>(node_count()); }
   auto arcs() const { return ids_below<ArcId>(arc_count()); }
-  bool has_turns() const { return has_turns_; }
+  bool has_turns() const { return !arc_original.empty(); }
   bool has_inner_nodes() const { return !bend_node.empty(); }
 
   NodeId node_of(VertexId vertex) const {
@@ -75,9 +75,7 @@ struct Graph {
   // Those of a node at which a route may start, having made no turn.
   auto starts_of(NodeId node) const {
     const auto all = vertices_of(node);
-    return arc_original.empty() || all.empty()
-               ? all
-               : ids_between(all.front(), VertexId(all.front() + 1));
+    return ids_between(*all.begin(), VertexId(*all.begin() + !all.empty()));
   }
 
   auto arcs_from(VertexId vertex) const { return first_out.run(vertex); }
@@ -92,9 +90,6 @@ struct Graph {
     if (has_inner_nodes()) return arc_shape[arc];
     return edge_shape.empty() ? 0 : edge_shape[arc_edge[arc]];
   }
-
- private:
-  bool has_turns_;
 };
 
 }  // namespace byway

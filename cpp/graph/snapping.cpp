@@ -2,10 +2,10 @@
 
 #include <bit>
 
+#include "base/lanes.hpp"
 #include "graph/course.hpp"
 
 namespace byway {
-namespace {
 
 // A flat map around the point that is being snapped, in metres.
 class Plane {
@@ -45,6 +45,8 @@ class Plane {
   Point origin_;
   double per_lon_;
 };
+
+namespace {
 
 struct Nearest {
   double metres = INFINITY;
@@ -87,7 +89,7 @@ Snap snap_to(const Graph& graph, const Nearest& nearest, Point point, float head
   for (const size_t index : {size_t{0}, course.last(), nearest.piece, nearest.piece + 1}) {
     if (course.node(index) == kNone || course.point(index) != at) continue;
     site.fraction = float(course.fraction(index));
-    if (heading == Site::kAnyHeading) site = site_of(graph, course.node(index));
+    if (heading == Site::kAnyHeading && index % course.last() == 0) site = {course.node(index)};
     break;
   }
   site.heading = heading;
@@ -124,15 +126,15 @@ SegmentIndex::SegmentIndex(const Graph& graph)
     level_first_.push_back(level_first_.back() + size);
   }
   boxes_ = graph.file.get<Box>("index.boxes", level_first_.back());
-  inner_boxes_ = graph.file.get_optional<InnerBox>("index.inner_boxes", entries_.size());
+  inner_boxes_ = graph.file.get<InnerBox>("index.inner_boxes", entries_.size());
 }
 
-void SegmentIndex::validate() const {
+void SegmentIndex::validate(const Graph& graph, Span<uint32_t> entries) {
   const auto is_possible = [&](uint32_t entry) {
-    return arc_of(entry) < graph_.arc_count() && !graph_.points.empty();
+    return arc_of(entry) < graph.arc_count() && !graph.points.empty();
   };
-  graph_.file.require(std::ranges::all_of(entries_, is_possible), "index.segments",
-                      "refers to something that does not exist");
+  graph.file.require(std::ranges::all_of(entries, is_possible), "index.segments",
+                     "refers to something that does not exist");
 }
 
 std::vector<size_t> SegmentIndex::level_sizes(size_t segments) {
@@ -150,39 +152,58 @@ bool SegmentIndex::is_on_island(uint32_t entry, SnapRole role) const {
          !std::ranges::binary_search(role == SnapRole::kStart ? leavable_ : reachable_, entry);
 }
 
-void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment) const {
-  const Plane plane(point);
-  // Depth first, and the nearest child first.
-  const auto descend = [&](auto& again, size_t level, size_t index) -> void {
-    const size_t first = index * kFanOut;
-    const size_t size = std::min<size_t>(count_below(level) - first, kFanOut);
-    std::array<Box, kFanOut> boxes;
-    boxes.fill(boxes_[level_first_[level] + index]);
-    if (level > 0) {
-      std::copy_n(&boxes_[level_first_[level - 1] + first], size, boxes.begin());
-    } else if (!inner_boxes_.empty()) {
-      for (size_t i = 0; i < size; ++i) boxes[i] = inner_boxes_[first + i].in(boxes_[index]);
-    }
-    // The bits of a float order like a number, and the lowest have room for the child's index.
-    std::array<int32_t, kFanOut> keys;
-    for (int32_t i = 0; i < int32_t(kFanOut); ++i)
-      keys[i] = (std::bit_cast<int32_t>(plane.square_to(boxes[i])) & -int32_t(kFanOut)) | i;
-    std::fill(keys.begin() + size, keys.end(), INT32_MAX);
-    for (size_t tried = 0; tried < size; ++tried) {
-      int32_t least = INT32_MAX;
-      for (const int32_t key : keys) least = std::min(least, key);
-      const double reach = horizon();
-      if (std::bit_cast<float>(least & -int32_t(kFanOut)) > reach * reach) return;
-      const size_t next = least % kFanOut;
-      keys[next] = INT32_MAX;
-      if (level > 0) {
-        again(again, level - 1, first + next);
-      } else {
-        try_segment(entries_[first + next]);
+// The children of a box that are yet to be tried, as their squared distances. The bits of a float
+// order like a number, and the lowest have room for the child's index.
+struct SegmentIndex::Children {
+  std::array<int32_t, kFanOut> keys;
+  size_t first;
+
+  // kNone if the nearest that is left lies beyond `reach`.
+  size_t take_nearest(double reach) {
+    const int32_t least = std::ranges::min(keys);
+    if (!(std::bit_cast<float>(least & -int32_t(kFanOut)) < reach * reach)) return kNone;
+    keys[least % kFanOut] = INT32_MAX;
+    return first + least % kFanOut;
+  }
+};
+
+auto SegmentIndex::children_of(const Plane& plane, size_t level, size_t index) const -> Children {
+  Children children;
+  const size_t first = children.first = index * kFanOut;
+  const size_t size = std::min<size_t>(count_below(level) - first, kFanOut);
+  vectorised<Weight>([&]<class> {
+    const auto measure = [&]<class Child>(const Child* all, auto&& box_of) {
+      std::array<Child, kFanOut> padded = {};
+      if (size < kFanOut) std::copy_n(std::exchange(all, padded.data()), size, padded.data());
+      for (int32_t i = 0; i < int32_t(kFanOut); ++i) {
+        const auto bits = std::bit_cast<int32_t>(plane.square_to(box_of(all[i])));
+        children.keys[i] = (bits & -int32_t(kFanOut)) | i | (i < int32_t(size) ? 0 : INT32_MAX);
       }
+    };
+    if (level > 0) return measure(&boxes_[level_first_[level - 1] + first], std::identity());
+    measure(&inner_boxes_[first], [outer = boxes_[index]](InnerBox box) { return box.in(outer); });
+  });
+  return children;
+}
+
+// Depth first, and the nearest child first.
+void SegmentIndex::for_each_near(Point point, auto&& horizon, auto&& try_segment) const {
+  constexpr size_t kMaxLevels = 8;
+  const Plane plane(point);
+  const size_t top = level_first_.size() - 2;
+  std::array<Children, kMaxLevels> open;
+  open[top] = children_of(plane, top, 0);
+  for (size_t level = top; level <= top;) {
+    const size_t child = open[level].take_nearest(horizon());
+    if (child == kNone) {
+      ++level;
+    } else if (level == 0) {
+      try_segment(entries_[child]);
+    } else {
+      --level;
+      open[level] = children_of(plane, level, child);
     }
-  };
-  descend(descend, level_first_.size() - 2, 0);
+  }
 }
 
 std::optional<Snap> SegmentIndex::snap(Point point, const SnapOptions& snap_options) const {

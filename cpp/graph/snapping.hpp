@@ -30,6 +30,8 @@ struct InnerBox {
   Box in(const Box& outer) const;
 };
 
+class Plane;
+
 struct Snap {
   Site site;
   Point position;
@@ -52,7 +54,8 @@ class SegmentIndex {
   static constexpr double kIslandPenaltyMetres = 1000;
 
   explicit SegmentIndex(const Graph& graph);
-  void validate() const;
+  static void validate(const Graph& graph, Span<uint32_t> entries);
+  void validate() const { validate(graph_, entries_); }
 
   // How many boxes each level has, from the leaves up.
   static std::vector<size_t> level_sizes(size_t segments);
@@ -63,7 +66,7 @@ class SegmentIndex {
     // Of a spot in the middle of a piece. If it is empty, all are.
     std::function<bool(const Site&)> is_usable;
     // How much further off a road counts than the metres at which it lies, up to
-    // kMaxHandicapMetres.
+    // kMaxPenaltyMetres.
     std::function<double(ArcId, double metres, bool has_heading)> penalty;
     // A point beyond this of the main network snaps to an island, if one is nearer.
     double radius;
@@ -87,6 +90,8 @@ class SegmentIndex {
     return level ? level_first_[level] - level_first_[level - 1] : entries_.size();
   }
 
+  struct Children;
+  Children children_of(const Plane& plane, size_t level, size_t index) const;
   bool is_on_island(uint32_t entry, SnapRole role) const;
 
   // Calls try_segment(entry) for those that may lie within horizon() metres.
@@ -97,7 +102,7 @@ class SegmentIndex {
   // Sorted entries on islands that lead to the main network, and that it leads to.
   Span<uint32_t> leavable_, reachable_;
   Span<Box> boxes_;
-  Span<InnerBox> inner_boxes_;  // of each entry, in its leaf; empty in format 1
+  Span<InnerBox> inner_boxes_;  // of each entry, in its leaf
   std::vector<size_t> level_first_;
 };
 

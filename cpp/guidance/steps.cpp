@@ -43,7 +43,7 @@ class Guidance {
     named_ = arcs_[first];
     steps_.push_back({0, named_, "depart", {}, NAN, bearing_at(first, kForward)});
     for (size_t i = first + 1; i <= last; ++i) {
-      pass(i);
+      if (!goes_straight_on(arcs_[i - 1], arcs_[i])) pass(i);
       if (!signs_.kind(arcs_[i]).is_roundabout && is_named(arcs_[i])) named_ = arcs_[i];
     }
     // A leg that ends on a roundabout takes no exit.
@@ -126,6 +126,20 @@ class Guidance {
       if (segment == came || segment == taken || !is_seen) continue;
       options_.push_back({arc, turn_between(before, bearing_of(arc, kForward)), signs_.kind(arc)});
     }
+  }
+
+  // Whether a junction needs no step, whatever its angles. Most do not, and angles take a while.
+  bool goes_straight_on(ArcId in, ArcId out) const {
+    const Signs::Kind from = signs_.kind(in), to = signs_.kind(out);
+    const Site came = segment_of(graph_, in), taken = segment_of(graph_, out);
+    if (from.is_roundabout || to.is_roundabout || from.is_ferry != to.is_ferry ||
+        from.is_link != to.is_link || came == taken || !is_one_road(in, out) ||
+        (is_named(out) && !is_one_road(named_, out)))
+      return false;
+    return std::ranges::all_of(graph_.arcs_from(graph_.onward(graph_.head[in])), [&](ArcId arc) {
+      if (signs_.kind(arc).importance < to.importance && !is_one_road(in, arc)) return true;
+      return segment_of(graph_, arc) == came || segment_of(graph_, arc) == taken;
+    });
   }
 
   void pass(size_t i) {

@@ -22,7 +22,7 @@ Dijkstra::Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Anch
   for (const Anchor& at : origins) search_->relax(at.vertex, at.offset, kNone, at.arc);
 }
 
-VertexId Dijkstra::settle() {
+[[gnu::flatten]] VertexId Dijkstra::settle() {
   poll_();
   const VertexId vertex = search_->settle();
   const Distance distance = search_->distance(vertex);

@@ -72,7 +72,7 @@ class TripGraph {
   // The part of that which is the turn into the hop's road.
   Distance turn_weight(HopId hop) const {
     const ArcId arc = arc_of(hop);
-    if (arc == kNone || weighted.graph.arc_original.empty()) return 0;
+    if (arc == kNone || !weighted.graph.has_turns()) return 0;
     return weighted.cost[arc] - weighted.cost[weighted.graph.original(arc)];
   }
 

@@ -10,7 +10,8 @@ namespace byway {
 
 // How much of an arc's cost lies before `site` on it: all of its turn, and a part of its road.
 // Differences of this add up exactly, so stopping on the way never changes the roads' cost.
-inline Distance weight_before(const Graph& graph, const Cost& cost, ArcId arc, const Site& site) {
+[[gnu::noinline]] inline Distance weight_before(const Graph& graph, const Cost& cost, ArcId arc,
+                                                const Site& site) {
   assert(!site.is_node());
   const ArcId original = graph.original(arc);
   const Distance road = cost[original];
@@ -61,7 +62,8 @@ struct WeightedGraph : Metric {
 
   // Calls visit(arc, neighbour) for the usable arcs that leave (kForward) or enter the vertex.
   template <class Visit>
-  void for_each_arc(VertexId vertex, Direction direction, Visit&& visit) const {
+  [[gnu::always_inline]] void for_each_arc(VertexId vertex, Direction direction,
+                                           Visit&& visit) const {
     if (direction == kForward) {
       for (const ArcId arc : graph.arcs_from(vertex)) {
         if (allows(arc)) visit(arc, graph.head[arc]);
@@ -140,7 +142,7 @@ struct WeightedGraph : Metric {
     });
   }
 
-  std::vector<Anchor> anchors(const Site& site, Direction direction) const {
+  [[gnu::noinline]] std::vector<Anchor> anchors(const Site& site, Direction direction) const {
     std::vector<Anchor> found;
     for_each_anchor(site, direction, [&](const Anchor& anchor) { found.push_back(anchor); });
     return found;
@@ -155,7 +157,7 @@ struct WeightedGraph : Metric {
   }
 
   // Whether an arc by which one site is left goes on to reach another.
-  bool leads_on(ArcId arc, const Site& from, const Site& to) const {
+  [[gnu::noinline]] bool leads_on(ArcId arc, const Site& from, const Site& to) const {
     const NodeId head = graph.node_of(graph.head[arc]);
     if (to.is_node() ? head != to.node : segment_of(graph, arc).segment() != to.segment())
       return false;
@@ -180,7 +182,7 @@ struct WeightedGraph : Metric {
     });
   }
 
-  Join join(const Site& from, const Site& to) const {
+  [[gnu::noinline]] Join join(const Site& from, const Site& to) const {
     if (coincide(from, to)) return {0, kNone};
     Join join;
     for_each_joining(from, to, [&](const Anchor& anchor) {

@@ -52,7 +52,7 @@ void tidy(const WeightedGraph& weighted, const Approaches& ends, std::vector<Arc
   if (arcs.empty() || (arcs.size() == 1 && arcs[0] == ends.join.arc)) return;
   const auto used = std::ranges::find(leaving, arcs[0], &Anchor::arc);
   const size_t first = used != leaving.end();
-  if (!weighted.graph.arc_original.empty())
+  if (weighted.graph.has_turns())
     follow_on(weighted.graph, arcs, first, first ? used->vertex : leaving[0].vertex);
   cut_free_loops(weighted, arcs, first,
                  arcs.size() - (arcs.size() > first && reaching[0].arc != kNone));

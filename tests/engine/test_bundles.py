@@ -99,7 +99,6 @@ def test_a_bundle_is_a_run_of_queries_that_differ_in_ids_places_and_plain_restri
 @pytest.mark.parametrize(
     "fields",
     [
-        {"steps": True},
         {"depart_at": "2026-03-02T07:40:00"},
         {"preferences": {"toll": 2}},
         {"restrictions": {"closed_edges": [1]}},

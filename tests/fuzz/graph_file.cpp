@@ -11,6 +11,7 @@
 
 #include "answer/blockers.hpp"
 #include "answer/route_message.hpp"
+#include "builder/steps.hpp"
 #include "drawing/tiles.hpp"
 #include "graph/course.hpp"
 #include "partition/partition_index.hpp"
@@ -152,8 +153,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::shared_ptr<GraphFile> file;
   try {
     const bool is_directory = input.ConsumeIntegral<uint8_t>() == 1;
-    file = std::make_shared<GraphFile>(
-        is_directory ? with_edited_directory(path, input) : with_edited_sections(path, input), 0);
+    file = std::make_shared<GraphFile>(upgraded(is_directory ? with_edited_directory(path, input)
+                                                             : with_edited_sections(path, input)),
+                                       0);
     file->verify();
   } catch (const FileError&) {
     return 0;

@@ -272,6 +272,11 @@ def _each(given: Any, path: str, convert: Callable[[Any, str], Any]) -> list[Any
     return converted
 
 
+def _via(given: Any, path: str) -> list[Any] | None:
+    is_absent = isinstance(given, tuple) and not given
+    return None if is_absent else _each(read_places(given, path).values, path, one_place)
+
+
 def _rule(rule: tuple[int, int], path: str) -> dict[str, int]:
     before, after = rule
     return {"before": before, "after": after}
@@ -308,7 +313,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     "start": one_place,
     "end": lambda given, path: None if given is None else one_place(given, path),
     "place": one_place,
-    "via": lambda given, path: _each(read_places(given, path).values, path, one_place),
+    "via": _via,
     "continue_straight": lambda given, path: given or None,
     "stop": _stop,
     "stops": lambda given, path: _each(given, path, _stop),
@@ -323,11 +328,12 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
 
 def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
     """Without a kind, it holds the settings alone."""
-    query = Query()
-    if kind:
-        getattr(query, kind).SetInParent()
-    for name, value in fields.items():
-        _set(getattr(query, kind), name, value, f"{kind}.{name}")
+    try:
+        query = Query(**{kind: fields}) if kind else Query()
+    except (TypeError, ValueError, AttributeError):
+        for name, value in fields.items():  # to name the one that does not fit
+            _set(getattr(Query(), kind), name, value, f"{kind}.{name}")
+        raise
     for name, value in settings.items():
         if name not in Settings.__annotations__:
             known = ", ".join(Settings.__annotations__)

@@ -1,6 +1,5 @@
 """Finds the points of a query that lie far from any road. Most are mistyped."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -27,14 +26,14 @@ def moved(metres: float) -> str:
 
 
 def far_snaps(answer: Answer) -> Iterator[FarSnap]:
-    before: Counter[str] = Counter()  # a long list comes in pieces
+    before: dict[str, int] = {}  # a long list comes in pieces
     for snaps in answer.snaps:
-        distances = snaps.distances_meters
-        first = before[snaps.field]
-        before[snaps.field] += len(distances)
+        distances, field = snaps.distances_meters, snaps.field
+        first = before.get(field, 0)
+        before[field] = first + len(distances)
         if len(distances) == 1 and not first:
             if distances[0] > FAR_METRES:
-                yield FarSnap(snaps.field, None, distances[0])
+                yield FarSnap(field, None, distances[0])
             continue
         for index in np.flatnonzero(np.asarray(distances) > FAR_METRES).tolist():
-            yield FarSnap(snaps.field, first + index, distances[index])
+            yield FarSnap(field, first + index, distances[index])

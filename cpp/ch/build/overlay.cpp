@@ -33,7 +33,7 @@ std::vector<NodeId> junctions_by_region(const Graph& graph) {
 // that turns do not add to; or with `all_turns`, in any case.
 std::vector<VertexId> merge_vertices(const Metrics& metrics, const Cost& cost, bool all_turns) {
   const Graph& graph = metrics.graph;
-  if (!all_turns && graph.arc_original.empty()) return {};
+  if (!all_turns && !graph.has_turns()) return {};
   const auto way = [&](ArcId arc) {
     return std::tuple(graph.original(arc), graph.head[arc], cost[arc], metrics.class_of(arc));
   };

@@ -46,7 +46,7 @@ void BidirectionalQuery::meet(Rank rank) {
 
 // Settles one rank and calls reach(next, distance) for each rank whose label it improves.
 template <bool kIsFiltered, class Reach>
-void BidirectionalQuery::scan(Direction side, Reach&& reach) {
+[[gnu::flatten]] void BidirectionalQuery::scan(Direction side, Reach&& reach) {
   poll_();
   auto& search = *searches_[side];
   const Rank rank = search.settle();

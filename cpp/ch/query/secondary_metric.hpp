@@ -19,7 +19,7 @@ class SecondaryMetric {
     const Graph& graph = hierarchy.graph;
     const auto has_turn = [&](ArcId arc) { return cost[arc] != cost[graph.original(arc)]; };
     return hierarchy.core == 0 && hierarchy.longest < kInfinityAs<Weight> &&
-           !(!graph.arc_original.empty() && hierarchy.shares_ranks() &&
+           !(graph.has_turns() && hierarchy.shares_ranks() &&
              std::ranges::any_of(graph.arcs(), has_turn));
   }
 

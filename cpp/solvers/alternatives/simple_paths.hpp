@@ -177,8 +177,7 @@ class SimplePaths {
   // On a map, ways that overlap are one road. The parallel edges of a table are not.
   HopId first_hop_of_segment(HopId hop) const {
     const Graph& graph = view.graph();
-    const bool is_map =
-        graph.has_inner_nodes() || graph.arc_original.empty() || !graph.vertex_onward.empty();
+    const bool is_map = graph.has_inner_nodes() || !graph.vertex_onward.empty();
     if (!is_map && !trip.is_added(hop)) return graph.original(ArcId(hop));
     const auto node = [&](HopId of, Direction direction) {
       const VertexId vertex = trip.end_of(of, direction);

@@ -85,7 +85,7 @@ class WeightedSum {
     TripPotential* from_start;
   };
 
-  void settle() {
+  [[gnu::flatten]] void settle() {
     poll_(4);
     const VertexId vertex = search_->settle();
     const Distance distance = search_->distance(vertex);

@@ -77,7 +77,7 @@ class IsochroneSearch {
       const ArcId road = graph_.original(arc);
       if (!weighted_.allows_class_of(arc) || (!is_forward_ && road != arc)) return;
       if (segment_of(graph_, road) == behind) return;
-      if (graph_.arc_original.empty()) return follow(road, Site{}, {{label, false}, origin});
+      if (!graph_.has_turns()) return follow(road, Site{}, {{label, false}, origin});
       const Distance turn = weighted_.cost[arc] - weighted_.cost[road];
       keep(*entries_, road, dijkstra_.cross(arc, label, 0, turn), origin);
     };

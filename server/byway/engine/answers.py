@@ -4,6 +4,7 @@ Protobuf merges messages that are concatenated, so routes and tables are written
 never parsed on their way out.
 """
 
+import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
@@ -67,8 +68,13 @@ def render_trips(
     found: Sequence[_native.Route | float | None],
 ) -> dict[int, bytes]:
     """The answers of those that have a small one, by their index in the bundle."""
-    head = Answer(solver=solver, status=STATUS_OPTIMAL).SerializeToString()
-    return trips._encode(list(found), head, not problem.query.omit_paths, _SMALL_ANSWER_BYTES)
+    has_path, has_steps = not problem.query.omit_paths, problem.query.steps
+    return trips._encode(list(found), _head_of(solver), has_path, has_steps, _SMALL_ANSWER_BYTES)
+
+
+@functools.cache
+def _head_of(solver: str) -> bytes:
+    return Answer(solver=solver, status=STATUS_OPTIMAL).SerializeToString()
 
 
 def _pack(head: Answer, pieces: Iterable[Piece]) -> Iterator[bytes]:

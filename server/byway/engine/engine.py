@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from byway._native import Budget, Cancellation, View
+from byway._native import Budget, Cancellation, View, lone_trip
 from byway.engine.answers import render, render_trips
-from byway.engine.registry import Registry, allow_bundles, choose, takes_trips
+from byway.engine.registry import Registry, Takers, allow_bundles, choose, takes_trips
 from byway.engine.requests import Bundled, parse
 from byway.engine.statistics import Meter
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError, unknown
@@ -106,7 +106,12 @@ class Engine:
                 raise InvalidQueryError(
                     f"it is longer than {_MAX_ID_LENGTH} characters", field="id"
                 )
-            name, problem = self._build_problem(query, kind, call, began)
+            takers, problem = self._new_problem(query, kind, call, began)
+            if lone := kind == "route" and self._answer_lone_trip(takers, problem, query_id):
+                name, status = lone[0], STATUS_OPTIMAL
+                yield lone[1]
+                return
+            name = self._read_problem(takers, problem)
             solver = self.registry.solvers[name]
             if query.statistics:
                 found = (meter := Meter()).solve(solver, problem)
@@ -128,6 +133,27 @@ class Engine:
         finally:
             self._count(kind, name, status, time.monotonic() - began)
 
+    def _answer_lone_trip(
+        self, takers: Takers, problem: Kind, query_id: str
+    ) -> tuple[str, bytes] | None:
+        """The solver and the answer of a plain route, by the short path of bundles.
+
+        Plugins are left to `solve`, and so is anything that goes wrong.
+        """
+        query = problem.query
+        if query.depart_at or query.arrive_by or query.statistics or query.HasField("options"):
+            return None
+        if not takers.keys() <= self.registry.built_in:
+            return None
+        radius = query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
+        if not (
+            trips := lone_trip(query.route.SerializeToString(), query_id, problem.view, radius)
+        ):
+            return None
+        name = choose(takers, problem)
+        answers = render_trips(name, problem, trips, takers[name].solve_trips(problem, trips))
+        return (name, answers[0]) if answers else None
+
     def answer_bundle(self, bundled: Bundled, call: Call, first_number: int) -> dict[int, bytes]:
         """The serialised answers that come quickly and without trouble, by their index.
 
@@ -146,7 +172,8 @@ class Engine:
             budget = self.budget(query, call, began)
             for trips in filter(None, bundled.bundle.trips(views, radius, first_number, budget)):
                 first = bundled.queries[trips._first]
-                name, problem = self._build_problem(first, kind, call, time.monotonic(), graph)
+                takers, problem = self._new_problem(first, kind, call, time.monotonic(), graph)
+                name = self._read_problem(takers, problem)
                 if not takes_trips(solver := self.registry.solvers[name]):
                     continue
                 own = render_trips(name, problem, trips, solver.solve_trips(problem, trips))
@@ -175,10 +202,10 @@ class Engine:
         seconds = min(seconds or min(limits.time_limit, limits.max_time_limit), call.deadline - now)
         return Budget(seconds, limits.max_query_memory << 20, call.cancellation)
 
-    def _build_problem(
+    def _new_problem(
         self, query: Query, kind: str, call: Call, now: float, graph: Graph | None = None
-    ) -> tuple[str, Kind]:
-        """Check the query, find its places and name its solver."""
+    ) -> tuple[Takers, Kind]:
+        """The solvers that may answer, and the problem without its places."""
         if not kind:
             raise InvalidQueryError(f"the query has no kind; give one of {', '.join(KINDS)}")
         budget = self.budget(query, call, now)
@@ -190,13 +217,16 @@ class Engine:
         is_custom = kind == "custom"
         takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
         request = self._unpack(query) if is_custom else getattr(query, kind)
-        problem = KINDS[kind](query, kind, request, graph, view, budget)
         if query.steps and "steps" not in FEATURES[kind]:
             raise InvalidQueryError(f"{kind} gives no routes", field="steps")
+        return takers, KINDS[kind](query, kind, request, graph, view, budget)
+
+    def _read_problem(self, takers: Takers, problem: Kind) -> str:
+        """Check the request, find its places and name its solver."""
         problem.read(self.limits)
-        if query.depart_at or query.arrive_by:
+        if problem.query.depart_at or problem.query.arrive_by:
             problem.clock = (times := Times(problem)).clock(problem.read_stays(times))
-        return choose(takers, problem), problem
+        return choose(takers, problem)
 
     def view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:
         if (preferences := query.preferences) and "preferences" not in FEATURES[kind]:

@@ -4,7 +4,7 @@ import importlib.metadata
 import inspect
 import logging
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from google.protobuf.message import Message
 
@@ -17,6 +17,9 @@ from byway.v1.planner_pb2 import SolverInfo
 ENTRY_POINT_GROUP = "byway.solvers"
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
+Takers: TypeAlias = Mapping[str, Solver]
+"""The solvers that may answer a query, by name."""
+
 logger = logging.getLogger("byway")
 
 
@@ -27,6 +30,7 @@ class Registry:
         self.messages: dict[str, type[Message]] = {}
         self._by_kind: dict[str, dict[str, Solver]] = {}
         found = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)
+        self.built_in = {e.name for e in found if e.module.startswith("byway_solvers.")}
         # Ours first, so that a plugin cannot take a built-in name.
         for entry in sorted(
             found, key=lambda e: (not e.module.startswith("byway_solvers."), e.name)
@@ -63,7 +67,7 @@ class Registry:
             info.options.update(solver.options)
             yield info
 
-    def takers(self, kind: str, named: str) -> Mapping[str, Solver]:
+    def takers(self, kind: str, named: str) -> Takers:
         """The solvers that may answer a kind: the one named, or else all that take it."""
         takers = self._by_kind.get(kind)
         if named and named not in self.solvers:
@@ -84,7 +88,7 @@ def _kind_names(solver: Solver) -> list[str]:
     return [kind if isinstance(kind, str) else kind.DESCRIPTOR.full_name for kind in solver.kinds]
 
 
-def allow_bundles(takers: Mapping[str, Solver]) -> bool:
+def allow_bundles(takers: Takers) -> bool:
     """Whether one of these takes trips, and no other has to see each query to say if it suits."""
     others = [solver for solver in takers.values() if not takes_trips(solver)]
     return len(others) < len(takers) and all(
@@ -98,7 +102,7 @@ def takes_trips(solver: Solver) -> bool:
     return "solve_trips" in next(filter(None, defined))
 
 
-def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
+def choose(takers: Takers, problem: Kind) -> str:
     """Name the most suitable solver that honours the whole query, and fill in its options."""
     for field in problem.optional:
         if getattr(problem.request, field):
@@ -128,7 +132,7 @@ def choose(takers: Mapping[str, Solver], problem: Kind) -> str:
     return best
 
 
-def _honouring(takers: Mapping[str, Solver], name: str, field: str) -> Mapping[str, Solver]:
+def _honouring(takers: Takers, name: str, field: str) -> Takers:
     if honouring := {key: solver for key, solver in takers.items() if name in solver.honours}:
         return honouring
     raise InvalidQueryError(f"{' and '.join(takers)} cannot honour it", field=field)

@@ -7,18 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from byway._native import json_table, roads_near
+from byway._native import osrm_table, roads_near
 from byway.importers.network import metres_between, to_points
 from byway.service.http.exchange import as_json
 from byway.service.http.osrm.asking import OsrmError, OsrmRequest
-from byway.service.http.osrm.objects import RouteWriter, waypoint, waypoints
+from byway.service.http.osrm.objects import route_writer, waypoint, waypoints
 
 _MAX_NEAREST = 100
 
 
-def _reply(asked: OsrmRequest, name: str, listed: Iterable[Any], **fields: object) -> bytes:
-    """`listed` is lazy, since it may be skipped."""
-    return as_json({"code": "Ok", **fields} | ({name: [*listed]} if asked.has_waypoints else {}))
+def _reply(asked: OsrmRequest, name: str, listed: Iterable[Any], **routes: list[bytes]) -> bytes:
+    """`listed` is lazy, since it may be skipped. `routes` are lists of JSON objects."""
+    fields = [b'"%s":[%s]' % (key.encode(), b",".join(own)) for key, own in routes.items()]
+    if asked.has_waypoints:
+        fields.append(b'"%s":%s' % (name.encode(), as_json([*listed])))
+    return b"{%s}" % b",".join([b'"code":"Ok"', *fields])
 
 
 def _count(asked: OsrmRequest) -> int:
@@ -42,7 +45,7 @@ def _alternatives(text: str) -> int:
 
 
 def route(asked: OsrmRequest) -> bytes:
-    last, writer = _count(asked) - 1, RouteWriter(asked)
+    last, write = _count(asked) - 1, route_writer(asked)
     others = asked.read("alternatives", _alternatives, 0)
     straight = asked.choice("continue_straight", "default", "true", "false")
     is_straight = asked.mode == "driving" if straight == "default" else straight == "true"
@@ -51,7 +54,7 @@ def route(asked: OsrmRequest) -> bytes:
     if others and last == 1 and not (asked.query.depart_at or asked.query.arrive_by):
         kind, request["k"], request["max_stretch"] = "alternatives", 1 + others, 1.4
     else:
-        kind, request["continue_straight"] = "route", is_straight
+        kind, request["continue_straight"] = "route", (is_straight and last > 1) or None
         request["via"] = [*map(asked.place, range(1, last))]
     indexes: dict[str, Sequence[int]] = {f"{kind}.start": [0], f"{kind}.end": [last]}
     # Snaps name each via as a field, and an error gives its index apart.
@@ -60,8 +63,7 @@ def route(asked: OsrmRequest) -> bytes:
     answer, spots = asked.solve({kind: request}, indexes)
     if not answer.routes:
         raise OsrmError("NoRoute", f"Impossible route between points: {answer.reason}")
-    routes = [*map(writer.route, answer.routes)]
-    return _reply(asked, "waypoints", waypoints(asked, spots), routes=routes)
+    return _reply(asked, "waypoints", waypoints(asked, spots), routes=[*map(write, answer.routes)])
 
 
 def table(asked: OsrmRequest) -> bytes:
@@ -107,7 +109,7 @@ def table(asked: OsrmRequest) -> bytes:
         named = [*waypoints(asked, spots)]
         fields |= {"sources": [named[i] for i in rows], "destinations": [named[i] for i in columns]}
     written = (
-        b',"%s":%s' % (name.encode(), json_table(cells))
+        b',"%s":%s' % (name.encode(), osrm_table(cells))
         for name, cells in tables.items()
         if name[:-1] in wanted
     )
@@ -115,7 +117,7 @@ def table(asked: OsrmRequest) -> bytes:
 
 
 def trip(asked: OsrmRequest) -> bytes:
-    count, writer = _count(asked), RouteWriter(asked)
+    count, write = _count(asked), route_writer(asked)
     is_round = asked.choice("roundtrip", "true", "false") == "true"
     has_first = asked.choice("source", "any", "first") == "first"
     has_last = asked.choice("destination", "any", "last") == "last"
@@ -145,11 +147,11 @@ def trip(asked: OsrmRequest) -> bytes:
         {"waypoint_index": position.get(index, count - 1), "trips_index": 0} | one
         for index, one in enumerate(waypoints(asked, spots))
     )
-    return _reply(asked, "waypoints", listed, trips=[writer.route(answer.routes[0])])
+    return _reply(asked, "waypoints", listed, trips=[write(answer.routes[0])])
 
 
 def match(asked: OsrmRequest) -> bytes:
-    everyone, writer = range(_count(asked)), RouteWriter(asked)
+    everyone, write = range(_count(asked)), route_writer(asked)
     times = [math.nan if time is None else time for time in asked.each("timestamps", float)]
     asked.choice("gaps", "split", "ignore")
     asked.flag("tidy")
@@ -178,7 +180,7 @@ def match(asked: OsrmRequest) -> bytes:
             passed[part] += bool(point)
 
     matchings = [
-        writer.route(one) | {"confidence": confidence}
+        b'%s,"confidence":%s}' % (write(one)[:-1], as_json(confidence))
         for one, confidence in zip(answer.routes, found.confidences, strict=True)
     ]
     return _reply(asked, "tracepoints", listed(), matchings=matchings)
