@@ -13,7 +13,7 @@ NPM := tests/npm/node_modules/.package-lock.json
 BIOME := tests/npm/node_modules/.bin/biome check
 CPP_SOURCES = $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: install run clients test test-slow test-sanitized debug coverage fuzz check-libcxx lint format bench clean
+.PHONY: install run clients test test-slow test-sanitized test-arm wheels debug coverage fuzz check-libcxx lint format bench clean
 
 install: $(VENV)/.byway
 
@@ -43,6 +43,18 @@ test-sanitized: $(VENV)/.group-build
 	$(CONFIGURE) -B build/thread -DBYWAY_SANITIZE=thread -DBYWAY_TESTS=native
 	cmake --build build/thread --target native-tests
 	setarch -R build/thread/tests/native/native-tests --gtest_brief=1
+
+# The C++ tests on 64-bit ARM, with its vector instructions. Needs a cross-compiler, qemu, and libraries
+# for ARM (Debian: g++-aarch64-linux-gnu qemu-user libstdc++6:arm64 zlib1g:arm64 libgtest-dev:arm64).
+test-arm: $(VENV)/.group-build
+	$(CONFIGURE) -B build/arm -DBYWAY_TESTS=native -DBYWAY_WERROR=ON -DCMAKE_SYSTEM_NAME=Linux \
+	  -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++
+	cmake --build build/arm --target native-tests
+	qemu-aarch64 build/arm/tests/native/native-tests --gtest_brief=1
+
+# For this machine's system and processor, into dist/. On Linux it needs Docker or Podman.
+wheels: $(VENV)/.group-wheels
+	$(BIN)/cibuildwheel --output-dir dist
 
 # A `byway` with assertions and symbols, in build/debug/venv/bin.
 debug:
@@ -126,7 +138,7 @@ $(VENV)/.group-%: pyproject.toml $(VENV)/.pip
 # Of pip's output, only the compiler's count shows, unless it fails. The stubs are copied beside the
 # sources for mypy and for editors, but not rewritten: tests may be reading them during another build.
 $(VENV)/.byway: $(VENV)/.group-build $(NATIVE)
-	@echo "Compiling. The first time takes about 2 minutes on two cores."
+	@echo "Compiling. The first time takes about a minute and a half on two cores."
 	@rm -f $@; { $(BIN)/pip install --verbose --no-build-isolation --editable . -Cbuild-dir=$(BUILD) \
 	  $(addprefix -Ccmake.define.,$(or $(DEFINES),BYWAY_WERROR=$(if $(CI),ON,OFF))) 2>&1 \
 	  && cmake -E copy_directory_if_different $(BUILD)/stubs/byway server/byway && touch $@; } \

@@ -24,7 +24,7 @@ from byway.plugin import Graph
 from byway.v1.answer_pb2 import Answer, Route
 from byway_common.geometry import positions
 from figures import Figures
-from harness import SCRATCH, build, data, require, serving, timed
+from harness import SCRATCH, build, data, in_turn, require, serving, timed
 from osrm_api import Api, both
 
 _METRES_IN_A_DEGREE = 111_195
@@ -136,8 +136,9 @@ def time_table(api: Api, points: Any) -> float:
     return seconds
 
 
-def time_route(api: Api, trips: Any) -> float:
-    seconds, _ = timed(lambda: [api.text("route", trip, "steps=true") for trip in trips], 5)
+def time_route(api: Api, chance: np.random.Generator) -> float:
+    trips = portos.random_points(1, chance, 600).reshape(-1, 2, 2)
+    seconds, _ = timed(lambda: [api.text("route", trip, "steps=true") for trip in trips])
     return seconds / len(trips)
 
 
@@ -147,7 +148,10 @@ def run() -> list[str]:
     with both(source) as (byway, osrm):
         ours, theirs = time_table(byway, trips[:, 0]), time_table(osrm, trips[:, 0])
         figures.time("`table`, 500 x 500", ours, theirs, "OSRM")
-        ours, theirs = time_route(byway, trips), time_route(osrm, trips)
+        chance = np.random.default_rng(2)
+        ours, theirs = in_turn(
+            7, lambda: time_route(byway, chance), lambda: time_route(osrm, chance)
+        )
         figures.time("`route` with steps", ours, theirs, "OSRM")
         drives(figures, osrm, trips[:100].tolist())
     steps(figures)

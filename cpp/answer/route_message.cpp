@@ -78,6 +78,7 @@ Wire leg_message(const Metrics& metrics, const Leg& leg, Span<double> totals) {
   write_totals(out, field::leg::kTotals, metrics, totals);
   if (graph.edge_street.empty()) return out;
   uint32_t last = kNone;
+  for (const ArcId arc : leg.arcs) graph.edge_street.prefetch(graph.arc_edge[arc]);
   for (const ArcId arc : leg.arcs) {
     const uint32_t street = graph.edge_street[graph.arc_edge[arc]];
     if (street == last || graph.street_names[street].empty()) continue;
@@ -150,10 +151,11 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
     return arc == leg.arcs.size() ? entry->arrival : entry->entered[arc];
   };
   std::vector<double> totals(metrics.costs.size());
+  Leg part;
   for (size_t i = 0; i < steps.size(); ++i) {
     const size_t first = steps[i].first, last = steps[std::min(i + 1, steps.size() - 1)].first;
-    const Leg part{
-        site_at(first), site_at(last), {leg.arcs.begin() + first, leg.arcs.begin() + last}};
+    part.from = site_at(first), part.to = site_at(last);
+    part.arcs.assign(leg.arcs.begin() + first, leg.arcs.begin() + last);
     for (size_t cost = 0; cost < totals.size(); ++cost)
       totals[cost] = metrics.costs[cost].scale.value(total(graph, metrics.costs[cost], part));
     if (entry) totals[view.cost_index()] = seconds_between(moment_at(first), moment_at(last));

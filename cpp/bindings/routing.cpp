@@ -98,6 +98,10 @@ void bind_routing(py::module_& module) {
       .def_property_readonly(
           "is_ready", [](const View& self) { return self.indexes().prefers_hierarchy(1); },
           "Whether a single route will use a hierarchy made for these very restrictions.")
+      .def_property_readonly("_is_stored",
+                             [](const View& self) {
+                               return !self.needs_customizing() && self.stored().plain->core == 0;
+                             })
       .def_property_readonly("is_symmetric", is_symmetric,
                              "Whether every trip is known to cost the same both ways.")
       .def("route", route, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),

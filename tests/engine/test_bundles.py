@@ -51,7 +51,7 @@ def runs(*queries):
 
 
 @given(seed=st.integers(0, 2**32))
-def test_each_answer_is_what_the_query_gets_alone(seed):
+def test_each_answer_of_a_short_path_is_that_of_the_ordinary_path(seed):
     random = Random(seed)
     sample = random_sample(random, 12, is_plain=False)
 
@@ -72,6 +72,7 @@ def test_each_answer_is_what_the_query_gets_alone(seed):
             "solver": random.choice(["ch", "ch", "ch-alt", "dijkstra"]),
             "cost": random.choice(["", "fee"]),
             "omit_paths": random.random() < 0.3,
+            "steps": random.random() < 0.3,
         }
         queries += [
             kind(
@@ -81,11 +82,13 @@ def test_each_answer_is_what_the_query_gets_alone(seed):
         ]
     with tempfile.TemporaryDirectory() as folder:
         engine = Engine([sample.build(Path(folder))])
+    ordinary = Engine([*engine.graphs.values()])
+    ordinary.registry.built_in = set()  # a plugin's lone routes take no short path
     for number, (query, answer) in enumerate(
         zip(queries, streamed(engine, request_of(queries)), strict=True), 1
     ):
         query.id = str(number)
-        assert answer == engine.solve(query)
+        assert answer == engine.solve(query) == ordinary.solve(query)
 
 
 def test_a_bundle_is_a_run_of_queries_that_differ_in_ids_places_and_plain_restrictions():

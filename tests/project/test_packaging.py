@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+import tomllib
 import urllib.request
 
 import pytest
@@ -172,3 +173,15 @@ def test_the_plugin_guide_and_its_example(installed, city, tmp_path):
         assert "byway_meeting.MeetingQuery" in byway("info", "--server", server.address).stdout
         answer = byway("batch", "--server", server.address, tmp_path / "meeting.jsonl").stdout
     assert len(json.loads(answer)["custom"]["costs"]) == 2
+
+
+@slow
+def test_wheels_are_configured_for_both_systems_and_both_processors():
+    command = [sys.executable, "-m", "cibuildwheel", "--archs=all", "--print-build-identifiers"]
+    named = "".join(run(*command, f"--platform={name}", cwd=ROOT) for name in ("linux", "macos"))
+    targets = {"manylinux_x86_64", "manylinux_aarch64", "macosx_x86_64", "macosx_arm64"}
+    assert {line.partition("-")[2] for line in named.split()} == targets
+
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["cibuildwheel"]
+    _, *words = settings["test-command"].format(project=ROOT).split()
+    assert byway(*words).returncode == 0

@@ -84,6 +84,16 @@ def test_a_route_is_that_of_the_engine(ask, city):
     )
 
 
+def test_a_plain_route_is_the_same_by_either_path_and_its_names_stay_text(built):
+    name = 'The "Old" \\ <b>Stra\u00dfe</b>\t\U0001f6a7'
+    street = built(drawn_map("\n    A-------B", AB={"name": name}), name="map.osm")
+    with serving_http(street.path) as server:
+        trip = "/route/v1/car/10,0;10.004,0?steps=true"
+        _, answer = exchange(server, trip)
+        assert answer == exchange(server, f"{trip}&hints=;")[1]  # which takes a thread
+    assert answer["routes"][0]["legs"][0]["steps"][0]["name"] == name
+
+
 def test_restrictions_areas_and_the_clock_are_further_parameters(ask):
     def seconds(options):
         return ask("route", f"{TRIP}?{options}")["routes"][0]["duration"]

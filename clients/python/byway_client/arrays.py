@@ -34,6 +34,9 @@ PlaceLike: TypeAlias = _Position | Heading
 """A node's id, as a number or as text; a latitude and a longitude; or a Shapely point."""
 
 
+_PLAIN = int, tuple, str
+
+
 def place(given: PlaceLike, field: str) -> Place:
     if isinstance(given, Heading):
         if not isinstance(given.degrees, numbers.Real):
@@ -43,10 +46,10 @@ def place(given: PlaceLike, field: str) -> Place:
         headed.heading_degrees = float(given.degrees)
         return headed
     try:
-        found: Any = given if isinstance(given, int | tuple | str) else read_point(given, field)
+        found: Any = given if isinstance(given, _PLAIN) else read_point(given, field)
         if isinstance(found, str):
             return Place(name=found)
-        if isinstance(found, int | numbers.Integral):
+        if not isinstance(found, tuple) and isinstance(found, numbers.Integral):
             return Place(node=int(found))
         lat, lon = found
         return Place(point={"lat": lat, "lon": lon})

@@ -91,4 +91,5 @@ def _ends_promptly(query: Query) -> bool:
     if not is_quick(query) or query.solver or query.ByteSize() > _MAX_BRIEF_BYTES:
         return False
     is_timed = query.depart_at or query.arrive_by
-    return not (is_timed or query.preferences or has_closures(query.restrictions))
+    is_closed = query.HasField("restrictions") and has_closures(query.restrictions)
+    return not (is_timed or is_closed or query.preferences)

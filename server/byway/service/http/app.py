@@ -157,13 +157,16 @@ class _App:
 
     async def _until_gone(self, request: Request, http: HttpRequest) -> Reply:
         """A search stops when its caller hangs up. Quick ones are not watched."""
+        text = http.scope["query_string"].decode("latin-1")
 
         def work() -> Reply:
-            text = http.scope["query_string"].decode("latin-1")  # a megabyte takes a while
-            request.arguments = parse_qs(text, keep_blank_values=True)
+            request.arguments = parse_qs(text, keep_blank_values=True)  # a megabyte takes a while
             if request.path == "/solve":
                 return _solve(request)
             return explorer.handle(request) or osrm.handle(request)
+
+        if osrm.is_quick(request, text):
+            return work()
 
         async def watch() -> None:
             while (await http.receive())["type"] != "http.disconnect":

@@ -1,5 +1,7 @@
 """OSRM's HTTP API, version 1, as a translation to Byway's queries. See docs/osrm.md."""
 
+import re
+
 from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError, quoted
 from byway.service.http.exchange import Reply, Request, refusal, status_of
 from byway.service.http.osrm.asking import OsrmError, OsrmRequest
@@ -12,6 +14,20 @@ _CODES = {
     503: "Unavailable",
     504: "Timeout",
 }
+_PLAIN_ROUTE = re.compile(
+    r"/route/v1/\w{1,99}/[-\d.,]{1,99};[-\d.,]{1,99}\?"
+    r"(?:(?:steps|overview|geometries)=\w{1,10}+&?|(?:alternatives|annotations)=false&?){0,5}"
+)
+
+
+def is_quick(request: Request, query_string: str) -> bool:
+    """Whether it is one search of a stored hierarchy, which ends before a thread could begin it."""
+    if not _PLAIN_ROUTE.fullmatch(f"{request.path}?{query_string}"):
+        return False
+    engine = request.engine
+    return engine.registry.takers("route", "").keys() <= engine.registry.built_in and all(
+        "time" in graph.costs and graph.view("time")._is_stored for graph in engine.graphs.values()
+    )
 
 
 def handle(request: Request) -> Reply:

@@ -83,7 +83,9 @@ class OsrmRequest:
 
     def choice(self, name: str, *choices: str) -> str:
         """The first is the default."""
-        return choices[int(self.read(name, lambda text: choices.index(text.lower()), 0))]
+        if name not in self._left:
+            return choices[0]
+        return choices[int(self.read(name, lambda text: choices.index(text.lower())))]
 
     def flag(self, name: str) -> bool:
         return self.choice(name, "false", "true") == "true"
