@@ -17,6 +17,7 @@ _FEATURE_OF_FLAG = {
     "--weigh": "preferences",
     "--depart-at": "depart_at",
     "--arrive-by": "arrive_by",
+    "--leave-late": "leave_late",
     "--heading": "heading",
     "--steps": "steps",
     "--stay": "stays",

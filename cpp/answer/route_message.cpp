@@ -138,7 +138,7 @@ Wire step_message(const Step& step, const Signs& signs, const Leg& part, const M
   return out;
 }
 
-void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry) {
+void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry, size_t time) {
   const Graph& graph = view.graph();
   const Metrics& metrics = view.metrics();
   const auto steps = steps_of(view.weighted(), view.file().signs, leg);
@@ -158,7 +158,7 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
     part.arcs.assign(leg.arcs.begin() + first, leg.arcs.begin() + last);
     for (size_t cost = 0; cost < totals.size(); ++cost)
       totals[cost] = metrics.costs[cost].scale.value(total(graph, metrics.costs[cost], part));
-    if (entry) totals[view.cost_index()] = seconds_between(moment_at(first), moment_at(last));
+    if (entry) totals[time] = seconds_between(moment_at(first), moment_at(last));
     out.message(field::leg::kSteps,
                 step_message(steps[i], view.file().signs, part, metrics, totals));
   }
@@ -240,7 +240,7 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
     if (options.has_path || options.steps_on) {
       Wire written = leg_message(metrics, leg, leg_totals);
       if (options.steps_on)
-        write_steps(written, *options.steps_on, leg, timetable ? &timetable->legs[i] : nullptr);
+        write_steps(written, *options.steps_on, leg, timetable ? &timetable->legs[i] : nullptr, timing.cost_index);
       out.message(field::route::kLegs, written);
     }
     if (i < visits.size()) {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "clock/timed_router.hpp"
+#include "clock/timetable.hpp"
 #include "graph/places.hpp"
 #include "graph/snapping.hpp"
 #include "metric/weighted_graph.hpp"

@@ -94,6 +94,18 @@ class Budget {
   std::shared_ptr<const Cancellation> cancellation_;
 };
 
+// Whether the work is done before its budget is spent. Unless there is a result to show for it, and
+// the query still wants one, that is thrown on.
+bool finishes(auto&& work, auto&& has_result) {
+  try {
+    work();
+    return true;
+  } catch (const Stopped& stopped) {
+    if (stopped.cause == StopCause::kCancelled || !has_result()) throw;
+    return false;
+  }
+}
+
 // Checks a budget now and then, because reading the clock costs as much as settling a vertex.
 class Poll {
  public:

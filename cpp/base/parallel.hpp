@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "base/search_counts.hpp"
+#include "include/byway/heap.hpp"
 
 namespace byway {
 

@@ -1,7 +1,7 @@
 // The state of one Dijkstra or A* search, whatever graph it runs on.
 #pragma once
 
-#include "base/heap.hpp"
+#include "include/byway/heap.hpp"
 #include "base/types.hpp"
 #include "base/workspace.hpp"
 

@@ -147,6 +147,14 @@ class Lease {
   std::unique_ptr<Workspace> held_;
 };
 
+// The Table of a LabelSearch on vertices.
+class VertexTable : Lease<Sparse<uint32_t, VertexId>> {
+ public:
+  using Lease::Lease;
+  uint32_t& operator[](VertexId at) { return (**this)[at] ? (*this)->again(at) : (*this)->touch(at); }
+  void clear() { (*this)->clear(); }
+};
+
 // Numbers the vertices from 0 as a search meets them, so that their data fits in a short vector.
 struct Numbering : Sparse<uint32_t> {
   uint32_t find(uint32_t vertex) const { return (*this)[vertex] - 1; }  // kNone if not met yet

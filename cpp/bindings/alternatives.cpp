@@ -9,12 +9,12 @@ struct AlternativeRoutes : Alternatives {
   std::vector<RouteHandle> routes;
 };
 
-AlternativeRoutes alternatives(const SharedView& view, const Site& start, const Site& end,
+AlternativeRoutes alternatives(const SharedView& view, const MaybeClock& clock, const Site& start, const Site& end,
                                AlternativesMethod method, size_t k, double theta,
                                Similarity similarity, double max_stretch, const Budget& budget) {
-  auto found = find_alternatives(*view, checked(view->graph(), start), checked(view->graph(), end),
+  auto found = find_alternatives(*view, clock_of(clock), checked(view->graph(), start), checked(view->graph(), end),
                                  {k, theta, similarity, max_stretch}, method, budget);
-  auto routes = routes_of(view, std::move(found.legs));
+  auto routes = routes_of(view, clock, std::move(found.legs));
   return {std::move(found), std::move(routes)};
 }
 
@@ -41,7 +41,7 @@ void bind_alternatives(py::module_& module) {
       .def_readonly("is_optimal", &Alternatives::is_optimal)
       .def_readonly("is_exhausted", &Alternatives::is_exhausted)
       .def_readonly("was_stopped", &Alternatives::was_stopped);
-  module.def("alternatives", alternatives, "view"_a, "start"_a, "end"_a, "method"_a, "k"_a,
+  module.def("alternatives", alternatives, "view"_a, "clock"_a, "start"_a, "end"_a, "method"_a, "k"_a,
              "theta"_a, "similarity"_a, "max_stretch"_a, "budget"_a, WithoutGil());
 }
 

@@ -9,11 +9,19 @@ namespace byway {
 namespace {
 
 double total_value(const RouteHandle& route, const Cost& cost) {
-  if (route.clock && &cost == &route.view->weighted().cost)
-    return double(route.timetable.end() - route.timetable.departure) / kSecond;
-  Distance sum = 0;
-  for (const Leg& leg : route.legs) sum += total(route.view->graph(), cost, leg);
-  return cost.scale.value(sum);
+  const auto sum_of = [&](const Cost& of) {
+    Distance sum = 0;
+    for (const Leg& leg : route.legs) sum += total(route.view->graph(), of, leg);
+    return sum;
+  };
+  if (!route.clock) return cost.scale.value(sum_of(cost));
+  const Clock& clock = route.clock->clock;
+  const Cost& time = clock.time.weighted().cost;
+  if (&cost != &time && (!clock.counts_time || &cost != &route.view->weighted().cost))
+    return cost.scale.value(sum_of(cost));
+  const Moment elapsed = route.timetable->end() - route.timetable->departure;
+  const double surcharge = &cost == &time ? 0 : cost.scale.value(std::max(sum_of(cost), sum_of(time)) - sum_of(time));
+  return elapsed > kLongestTrip ? INFINITY : double(elapsed) / kSecond + surcharge;
 }
 
 py::typing::Dict<py::str, double> totals_of(const RouteHandle& route) {
@@ -56,6 +64,8 @@ std::vector<Fields> blockers(const View& view, const RouteHandle& route, size_t 
 
 }  // namespace
 
+double cost_of(const RouteHandle& route) { return total_value(route, route.view->weighted().cost); }
+
 std::pair<double, std::string> encode(const RouteHandle& route,
                                       const std::vector<SharedSites>& stops, bool has_path,
                                       bool has_steps) {
@@ -66,18 +76,16 @@ std::pair<double, std::string> encode(const RouteHandle& route,
                                             : Span<uint32_t>();
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
-  const double cost = route.score ? *route.score : total_value(route, route.view->weighted().cost);
+  const double cost = route.score ? *route.score : cost_of(route);
   RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr};
   if (route.clock)
-    options.timing = {&route.timetable, route.view->cost_index(), route.clock->format_time};
+    options.timing = {&*route.timetable, route.clock->clock.time.cost_index(), route.clock->format_time};
   return {cost, encode_route(route.view->metrics(), file.places, route.legs, visits, options)};
 }
 
 void bind_answer(py::module_& module) {
   py::class_<RouteHandle>(module, "Route", "A path in legs, one from each site to the next.")
-      .def_property_readonly(
-          "cost",
-          [](const RouteHandle& self) { return total_value(self, self.view->weighted().cost); })
+      .def_property_readonly("cost", cost_of)
       .def_property_readonly("totals", totals_of)
       .def_property_readonly("arcs", arcs_of)
       .def_readwrite("visits", &RouteHandle::visits,

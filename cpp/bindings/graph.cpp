@@ -59,21 +59,29 @@ std::optional<SiteHandle> find_node(const GraphFile& file, Id id, std::optional<
   return SiteHandle(file.graph, site);
 }
 
-// The sites, and their pieces of an Answer. There are no sites if the view has no road at all, or
-// if a point is refused. Then follow the first point that is off the globe, or else the first
-// beyond the radius, with its metres from the nearest road.
+SharedSites with_headings(const SharedGraph& file, const SitesHandle& of, const std::vector<float>& headings) {
+  std::vector<Site> sites = of.sites;
+  for (size_t i = 0; i < sites.size(); ++i) {
+    if (!std::isnan(headings.at(i))) sites[i].heading = headings[i];
+  }
+  return std::make_shared<SitesHandle>(file, std::move(sites));
+}
+
+// The sites, and their pieces of an Answer. There are no sites if a point is refused. Then follow
+// the first point that is off the globe, or else the first beyond the radius, with its metres from
+// the nearest road. Those are infinite if the view has no road for it. A heading may be NaN.
 using Snapped = std::tuple<std::optional<SharedSites>, std::vector<py::bytes>,
                            std::optional<size_t>, std::optional<double>>;
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
              const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
-             size_t max_in_piece, std::optional<float> heading, SnapRole role) {
+             size_t max_in_piece, const std::vector<float>& headings, SnapRole role) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
     if (!Point::is_on_globe(lats.data()[i], lons.data()[i]))
       return {std::nullopt, {}, i, std::nullopt};
   }
-  const auto snap_options = view.snapping(radius, heading.value_or(Site::kAnyHeading), role);
+  const auto snap_options = view.snapping(radius, Site::kAnyHeading, role);
   std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;
@@ -81,7 +89,9 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
       for (size_t i = first; i < last; ++i) {
         budget.check();
         const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
-        const auto found = file->segments.snap(point, snap_options);
+        const bool is_headed = i < headings.size() && !std::isnan(headings[i]);
+        const auto found = is_headed ? file->segments.snap(point, view.snapping(radius, headings[i], role))
+                                     : file->segments.snap(point, snap_options);
         if (!found) return;
         snaps[i] = *found;
       }
@@ -89,7 +99,7 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
   }
   std::vector<Site> sites;
   for (const Snap& snap : snaps) {
-    if (snap.site.node == kNone) return {};
+    if (snap.site.node == kNone) return {std::nullopt, {}, sites.size(), INFINITY};
     if (snap.metres > radius) return {std::nullopt, {}, sites.size(), snap.metres};
     sites.push_back(snap.site);
   }
@@ -217,12 +227,13 @@ void bind_graph(py::module_& module) {
              for (const Site& site : sites) checked(self->graph, site);
              return std::make_shared<SitesHandle>(self, std::move(sites));
            })
+      .def("with_headings", with_headings)
       .def("place_sites", place_sites)
       .def("places_of", [](const GraphFile&, const SitesHandle& sites) { return sites.places; })
       .def("node_sites", node_sites)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
-           "max_in_piece"_a, "heading"_a, "role"_a)
+           "max_in_piece"_a, "headings"_a, "role"_a)
       .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
       .def("indexes_held_and_built",
            [](const GraphFile& self) { return self.indexes.held_and_built(); });

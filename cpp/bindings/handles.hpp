@@ -9,8 +9,8 @@
 
 #include <optional>
 
-#include "clock/timed_router.hpp"
-#include "clock/totals.hpp"
+#include "clock/tables.hpp"
+#include "clock/timetable.hpp"
 #include "graph/course.hpp"
 #include "graph/site_list.hpp"
 
@@ -93,18 +93,8 @@ py::array_t<double> cost_table(bool is_matrix, const View& view, const Clock* cl
 using Visits = std::vector<std::pair<uint32_t, uint32_t>>;
 
 struct ClockHandle {
-  ClockHandle(SharedView of, std::shared_ptr<Calendar> roads, Moment moment, bool is_last,
-              std::vector<Stay> of_stops, std::function<std::string(Moment)> as_text)
-      : view(std::move(of)),
-        calendar(std::move(roads)),
-        clock(*view, *calendar, moment - is_last * kLongestTrip),
-        is_deadline(is_last),
-        stays(std::move(of_stops)),
-        format_time(std::move(as_text)) {}
-
   Moment moment(double seconds) const {
     if (!(seconds >= 0)) throw std::invalid_argument("a time is negative or not a number");
-    if (is_deadline) throw std::invalid_argument("with arrive_by, a clock has only routes");
     return std::min(clock.departure + clock.ticks_of(seconds), clock.last + 1);
   }
   const Stay& stay(uint32_t stop, uint32_t candidate) const {
@@ -117,12 +107,17 @@ struct ClockHandle {
   SharedView view;
   std::shared_ptr<Calendar> calendar;
   Clock clock;
-  bool is_deadline;
-  std::vector<Stay> stays;
+  bool leaves_late;
+  std::vector<Stay> stays;  // in real time
   std::function<std::string(Moment)> format_time;
 };
 
 using SharedClock = std::shared_ptr<ClockHandle>;
+using MaybeClock = std::optional<SharedClock>;
+
+inline const Clock* clock_of(const MaybeClock& handle) {
+  return handle ? &(*handle)->clock : nullptr;
+}
 
 struct RouteHandle {
   SharedView view;
@@ -130,17 +125,26 @@ struct RouteHandle {
   Visits visits;
   std::optional<double> score;
   SharedClock clock = nullptr;
-  Timetable timetable = {};  // with a clock
+  std::optional<Timetable> timetable = {};  // with a clock
 };
+
+// With its timetable, if there is a clock.
+RouteHandle route_of(const SharedView& view, const MaybeClock& clock, Route legs, Visits visits = {});
+// Likewise, but a route that leaves late may take other roads, to leave later still.
+RouteHandle best_route_of(const SharedClock& clock, Route legs, const Visits& visits, bool passes,
+                          const Budget& budget);
+
+// In the query's cost, whatever its score.
+double cost_of(const RouteHandle& route);
 
 // Its cost, and its bytes as an entry of Answer.routes.
 std::pair<double, std::string> encode(const RouteHandle& route,
                                       const std::vector<SharedSites>& stops, bool has_path,
                                       bool has_steps);
 
-inline std::vector<RouteHandle> routes_of(const SharedView& view, std::vector<Leg> legs) {
-  std::vector<RouteHandle> routes(legs.size(), {view, Route(1), {}, {}});
-  for (size_t i = 0; i < legs.size(); ++i) routes[i].legs[0] = std::move(legs[i]);
+inline auto routes_of(const SharedView& view, const MaybeClock& clock, std::vector<Leg> legs) {
+  std::vector<RouteHandle> routes;
+  for (Leg& leg : legs) routes.push_back(route_of(view, clock, {std::move(leg)}));
   return routes;
 }
 
@@ -149,7 +153,7 @@ struct Outcome {
   std::optional<Visits> visits;  // none without a route
   double lower_bound;
   bool is_proven;
-  std::optional<uint32_t> missed = {};  // without a route: a stop that cannot be made in time
+  std::optional<RouteHandle> route = {};  // under a clock
 };
 
 }  // namespace byway

@@ -5,53 +5,44 @@
 namespace byway {
 namespace {
 
-// Returns whether the work finished. A spent budget is thrown on if there is nothing to show.
-template <class Work, class HasResult>
-bool finishes(Work&& work, HasResult&& has_result) {
-  try {
-    work();
-    return true;
-  } catch (const Stopped& stopped) {
-    if (stopped.cause == StopCause::kCancelled || !has_result()) throw;
-    return false;
-  }
-}
-
 // The route, the lower bound, and whether the score overflows on that route.
-auto lowest_score(const SharedView& view, const Site& start, const Site& end,
+auto lowest_score(const SharedView& view, const MaybeClock& clock, const Site& start, const Site& end,
                   const std::vector<size_t>& costs, Score::Program program, Curvature curvature,
                   const std::vector<double>& cost_limits, bool uses_partition,
                   const Budget& budget) {
   const Score score(std::move(program), curvature);
-  Criteria criteria(*view, checked(view->graph(), start), checked(view->graph(), end), costs,
+  Criteria criteria(*view, clock_of(clock), checked(view->graph(), start), checked(view->graph(), end), costs,
                     budget);
   Incumbent best{criteria, score, {}};
   for (size_t i = 0; i < costs.size(); ++i)
-    best.cost_limits[i] = criteria.cost(i).scale.units_within(cost_limits.at(i));
+    best.cost_limits[i] = criteria.scale(i).units_within(cost_limits.at(i));
+  if (criteria.clock) best.cost_limits[criteria.time] = std::min(best.cost_limits[criteria.time], kLongestTrip);
   finishes([&] { (uses_partition ? partition_search : label_search)(criteria, best, budget); },
            [&] { return best.leg.has_value(); });
   std::optional<RouteHandle> route;
-  if (best.leg) route = {view, {*best.leg}, {}, best.value};
+  if (best.leg) route.emplace(route_of(view, clock, {*best.leg})).score = best.value;
   const bool is_exact =
       !best.leg || score.is_exact_at(criteria.figures(criteria.totals(*best.leg)));
   return std::tuple(std::move(route), std::min(best.lower_bound, best.value), !is_exact);
 }
 
 // The routes, and whether they are the whole front.
-auto pareto(const SharedView& view, const Site& start, const Site& end,
-            const std::vector<size_t>& costs, double epsilon, const Budget& budget) {
-  Criteria criteria(*view, checked(view->graph(), start), checked(view->graph(), end), costs,
+auto pareto(const SharedView& view, const MaybeClock& clock, const Site& start, const Site& end,
+            const std::vector<size_t>& costs, size_t shown, double epsilon, const Budget& budget) {
+  Criteria criteria(*view, clock_of(clock), checked(view->graph(), start), checked(view->graph(), end), costs,
                     budget);
   std::vector<Leg> front;
-  const bool is_whole = finishes([&] { pareto_front(criteria, epsilon, budget, front); },
+  const bool is_whole = finishes([&] { pareto_front(criteria, shown, epsilon, budget, front); },
                                  [&] { return !front.empty(); });
-  return std::pair(routes_of(view, std::move(front)), is_whole);
+  return std::pair(routes_of(view, clock, std::move(front)), is_whole);
 }
 
 }  // namespace
 
 void bind_multicost(py::module_& module) {
   module.attr("MAX_COSTS") = kMaxCosts;
+  module.attr("WEIGHTED") = Criteria::kWeighted;
+  module.attr("SURCHARGE") = Criteria::kSurcharge;
   module.def("has_partition_index",
              [](const View& view) { return PartitionIndex::is_in(view.graph().file); });
   using enum Score::Operation;
@@ -75,9 +66,9 @@ void bind_multicost(py::module_& module) {
       .value("convex", Curvature::kConvex)
       .value("linear", Curvature::kLinear)
       .finalize();
-  module.def("lowest_score", lowest_score, "view"_a, "start"_a, "end"_a, "costs"_a, "program"_a,
+  module.def("lowest_score", lowest_score, "view"_a, "clock"_a, "start"_a, "end"_a, "costs"_a, "program"_a,
              "curvature"_a, "cost_limits"_a, "uses_partition"_a, "budget"_a, WithoutGil());
-  module.def("pareto", pareto, "view"_a, "start"_a, "end"_a, "costs"_a, "epsilon"_a, "budget"_a,
+  module.def("pareto", pareto, "view"_a, "clock"_a, "start"_a, "end"_a, "costs"_a, "shown"_a, "epsilon"_a, "budget"_a,
              WithoutGil());
 }
 

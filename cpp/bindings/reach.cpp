@@ -5,41 +5,31 @@ namespace byway {
 namespace {
 
 // As the fields of a Reached.
-Fields isochrone(const View& view, const std::optional<SharedClock>& clock,
-                 const SitesHandle& places, const std::vector<double>& cost_limits, bool is_inbound,
-                 const Budget& budget) {
+Fields isochrone(const View& view, const MaybeClock& clock, const SitesHandle& places,
+                 const std::vector<double>& cost_limits, bool is_inbound, const Budget& budget) {
   if (cost_limits.empty() || cost_limits.size() > kMaxCostLimits)
     throw std::invalid_argument("there are no limits, or too many");
-  MultiSourceDijkstra dijkstra(view, clock ? &(*clock)->clock : nullptr,
-                               is_inbound ? kBackward : kForward, places.on(view).sites, budget);
-  const Isochrone found =
-      without_gil([&] { return find_isochrone(dijkstra, cost_limits, budget); });
+  RoadSearch search(view, clock_of(clock), Direction(is_inbound), budget);
+  const Isochrone found = without_gil([&] { return find_isochrone(search, places.on(view).sites, cost_limits); });
   return py::dict("nodes"_a = to_array(found.nodes), "costs"_a = to_array(found.costs),
                   "places"_a = to_array(found.origins), "areas"_a = found.areas);
 }
 
 std::optional<std::vector<RouteHandle>> nearest(const SharedView& view,
-                                                const std::optional<SharedClock>& clock,
+                                                const MaybeClock& clock,
                                                 const Site& place, const SitesHandle& candidates,
                                                 size_t k, double cost_limit, bool is_inbound,
                                                 size_t max_settled, const Budget& budget) {
-  const SharedClock under = clock.value_or(nullptr);
-  const Stay* const stay = under ? &under->stays.at(0) : nullptr;
-  MultiSourceDijkstra dijkstra(*view, under ? &under->clock : nullptr,
-                               is_inbound ? kBackward : kForward,
-                               std::span(&checked(view->graph(), place), 1), budget);
-  auto found = find_nearest(dijkstra, candidates.on(*view), stay, k, dijkstra.label_at(cost_limit),
-                            max_settled, budget);
+  const auto stay = clock ? std::optional((*clock)->stays.at(0).under((*clock)->clock)) : std::nullopt;
+  RoadSearch search(*view, clock_of(clock), Direction(is_inbound), budget);
+  auto found = find_nearest(search, checked(view->graph(), place), candidates.on(*view),
+                            stay ? &*stay : nullptr, k, search.cost_within(cost_limit), max_settled);
   if (!found) return std::nullopt;
   std::vector<RouteHandle> routes;
   for (auto& [candidate, leg] : *found) {
-    RouteHandle& route = routes.emplace_back(RouteHandle{view, {}, {{0, candidate}}, {}, under});
-    if (is_inbound) route.legs.push_back({leg.from, leg.from, {}});
-    route.legs.push_back(std::move(leg));
-    if (!under) continue;
-    const Call call{stay, candidate};
-    route.timetable = TimedRouter(under->clock, Method::kDijkstra, budget)
-                          .timetable(route.legs, std::span(&call, 1), dijkstra.zero);
+    Route legs(is_inbound, {leg.from, leg.from, {}});
+    legs.push_back(std::move(leg));
+    routes.push_back(route_of(view, clock, std::move(legs), {{0, candidate}}));
   }
   return routes;
 }

@@ -55,28 +55,13 @@ py::array_t<double> cost_table(bool is_matrix, const View& view, const Clock* cl
     budget.check_memory(8.0 * double(from.size()) * double(to.size()) * double(1 + totals.size()));
   if (!is_matrix && from.size() != to.size())
     throw std::invalid_argument("pairs need as many ends as starts");
-  const Strings& names = view.metrics().cost_names;
   std::vector<uint32_t> others;
-  for (const std::string& name : totals) {
-    for (others.push_back(0); names[others.back()] != name;) {
-      if (++others.back() == names.size()) throw std::invalid_argument("there is no cost " + name);
-    }
-  }
+  for (const std::string& name : totals) others.push_back(view.metrics().cost_index(name));
   auto shape = is_matrix ? std::vector{from.size(), to.size()} : std::vector{from.size()};
   if (!totals.empty()) shape.insert(shape.begin(), 1 + totals.size());
   py::array_t<double> costs(shape);
-  double* const cells = costs.mutable_data();
-  {
-    const py::gil_scoped_release released;
-    if (!totals.empty()) {
-      (is_matrix ? matrix_totals : pair_totals)({view, clock, from, to, others, cells}, method,
-                                                budget);
-    } else if (clock) {
-      (is_matrix ? timed_matrix : timed_pairs)(*clock, method, from, to, budget, cells);
-    } else {
-      (is_matrix ? matrix_costs : pair_costs)(view, method, from, to, budget, cells);
-    }
-  }
+  const Table table{view, clock, from, to, is_matrix, others, costs.mutable_data()};
+  without_gil([&] { fill(table, method, budget); });
   return costs;
 }
 

@@ -28,21 +28,35 @@ struct ErrandsHandle {
             plan.lower_bound >= plan.cost};
   }
 
-  template <auto kMethod, class... Settings>
-  Outcome timed(const ClockHandle& under, const Budget& budget, Settings... settings) const {
-    const Clock& clock = under.clock;
-    TimeWindowProblem problem{errands, clock, under.stays};
-    problem.cost_limit =
-        errands.is_orienteering ? std::min(under.moment(cost_limit), clock.last) : clock.last;
-    if (errands.is_sequence) {
-      Rules chain;
-      for (uint32_t stop = 1; stop < errands.stop_count(); ++stop)
-        chain.emplace_back(stop - 1, stop);
-      problem.precedence = {errands.stop_count(), chain};
+  // `solve` takes the problem, and its share of the budget.
+  Outcome timed(const SharedClock& under, const Budget& budget, auto&& solve) const {
+    const Clock& clock = under->clock;
+    const TimeWindowProblem problem(errands, clock, under->stays, cost_limit);
+    TimedPlan plan = solve(problem, budget.share(clock.is_priced ? 1 : 0.95));
+    if (plan.cost >= kInfinity) return {std::nullopt, plan.is_proven ? INFINITY : 0.0, plan.is_proven};
+    if (!clock.is_priced) spare_driving(problem, budget, plan);
+    if (clock.direction == kBackward) std::ranges::reverse(plan.visits);
+    for (Choice& visit : plan.visits) {
+      if (problem.is_reversed()) visit.stop = problem.stop_count() - 1 - visit.stop;
     }
-    const TimedPlan plan = kMethod(problem, settings..., budget);
-    const Moment bound = plan.is_proven ? plan.cost : std::max(plan.lower_bound, clock.departure);
-    return {visits_of(plan), clock.seconds_to(bound), plan.is_proven, unless_none(plan.missed)};
+    RouteHandle route = best_route_of(under, std::move(plan.legs), *visits_of(plan), false, budget);
+    // The route may leave at another moment than the one that costs count from. The gap holds.
+    const Traveller units(*view, &clock, kForward);
+    const double gap = units.value_of(plan.cost) - units.value_of(std::clamp(plan.lower_bound, units.origin.cost, plan.cost));
+    return {route.visits, std::max(0.0, cost_of(route) - gap), plan.is_proven, std::move(route)};
+  }
+
+  auto timed_product(const SharedClock& clock, const Budget& budget, bool uses_potentials) const {
+    return timed(clock, budget, [&](const TimeWindowProblem& problem, const Budget& share) {
+      return byway::timed_product(problem, uses_potentials, share);
+    });
+  }
+
+  auto timed_orders(const SharedClock& clock, const Budget& budget, double effort, double max_work) const {
+    return timed(clock, budget, [&](const TimeWindowProblem& problem, const Budget& share) {
+      return problem.clock.is_priced ? cheap_orders(problem, effort, share)
+                                     : byway::timed_orders(problem, effort, max_work, share);
+    });
   }
 
   template <auto kMethod>
@@ -100,7 +114,7 @@ void bind_stops(py::module_& module) {
       .def_readonly("visits", &Outcome::visits)
       .def_readonly("lower_bound", &Outcome::lower_bound)
       .def_readonly("is_proven", &Outcome::is_proven)
-      .def_readonly("missed", &Outcome::missed);
+      .def_readonly("route", &Outcome::route);
   module.attr("MAX_LESS_STOPS") = kMaxLessStops;
   module.attr("MAX_PRODUCT_STOPS") = kMaxProductStops;
   module.def(
@@ -126,9 +140,9 @@ void bind_stops(py::module_& module) {
         return self.outcome(search_locally(self.errands, effort, budget));
       },
       "budget"_a, "effort"_a, WithoutGil());
-  errands.def("timed_product", &ErrandsHandle::timed<timed_product, bool>, "clock"_a, "budget"_a,
+  errands.def("timed_product", &ErrandsHandle::timed_product, "clock"_a, "budget"_a,
               "uses_potentials"_a, WithoutGil());
-  errands.def("timed_orders", &ErrandsHandle::timed<timed_orders, double, double>, "clock"_a,
+  errands.def("timed_orders", &ErrandsHandle::timed_orders, "clock"_a,
               "budget"_a, "effort"_a, "max_work"_a, WithoutGil());
 }
 

@@ -32,7 +32,7 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
                                                                 : "relaxed";
   const std::string prefix = GraphFile::prefix(cost_index, name);
   const std::string title = kind == HierarchyKind::kTurnFree ? "turn-free" : name;
-  Progress progress(title + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
+  ProgressBar progress(title + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
                     options.is_quiet);
   // The turn-free hierarchy of time also bounds the trips that have a clock.
   std::shared_ptr<const Cost> best;
@@ -64,7 +64,7 @@ void add_labels(const Hierarchy& plain, std::string_view cost, const IndexOption
   const std::string title = "hub labels of " + std::string(cost);
   if (!can_label(plain))
     return options.note(title + " are left out: its hierarchy has a core, or costs past 31 bits");
-  const Progress progress(title, options.is_quiet);
+  const ProgressBar progress(title, options.is_quiet);
   add_hub_labels(plain, Budget(), sections);
   progress.finish(
       std::to_string(sections.get<Hub>(plain.prefix + "up.hubs").size() / plain.size()) +
@@ -73,7 +73,7 @@ void add_labels(const Hierarchy& plain, std::string_view cost, const IndexOption
 
 // Returns whether the graph has one, and so whether hierarchies can be customized on demand.
 bool add_order(const Graph& graph, const IndexOptions& options, Sections& sections) {
-  const Progress progress("nested dissection order", options.is_quiet);
+  const ProgressBar progress("nested dissection order", options.is_quiet);
   auto order = CchTopology::find_order(graph, options.threads);
   progress.finish(order ? "found" : "the graph has no small cuts");
   if (!order) return false;
@@ -110,7 +110,7 @@ void add_indexes(Sections& sections, const IndexOptions& options) {
     if (graph.has_turns()) add(HierarchyKind::kTurnFree);
   }
   if (options.partition) {
-    const Progress progress("partition index", options.is_quiet);
+    const ProgressBar progress("partition index", options.is_quiet);
     progress.finish(PartitionIndex::build(metrics, *options.partition, options.threads, sections));
   }
 }

@@ -152,7 +152,7 @@ void note_rounding(const Metrics& metrics, const Note& note) {
 }
 
 void build(const Arguments& arguments) {
-  const Progress reading("graph", arguments.index.is_quiet);
+  const ProgressBar reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
   if (sections.has("source.tail")) {
     assemble(sections);
@@ -177,7 +177,7 @@ void build(const Arguments& arguments) {
   }
   note_rounding(metrics, arguments.index.note);
   add_indexes(sections, arguments.index);
-  const Progress writing(arguments.output, arguments.index.is_quiet);
+  const ProgressBar writing(arguments.output, arguments.index.is_quiet);
   shrink(sections, arguments.index.is_compact ? Shrinking::kAll
                    : graph.has_turns()        ? Shrinking::kRedundant
                                               : Shrinking::kNone);

@@ -14,9 +14,9 @@ namespace byway {
 // Told what the user should know of the result, such as a place that is far from any road.
 using Note = std::function<void(const std::string&)>;
 
-class Progress {
+class ProgressBar {
  public:
-  Progress(std::string step, bool is_quiet) : step_(std::move(step)), is_quiet_(is_quiet) {}
+  ProgressBar(std::string step, bool is_quiet) : step_(std::move(step)), is_quiet_(is_quiet) {}
 
   void update(size_t done, size_t total) {
     if (is_quiet_) return;

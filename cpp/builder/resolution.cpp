@@ -5,7 +5,7 @@
 // from ordinary shortest paths.
 #include <numeric>
 
-#include "base/heap.hpp"
+#include "include/byway/heap.hpp"
 #include "builder/arcs.hpp"
 
 namespace byway {

@@ -1,31 +1,20 @@
 #include "clock/bounds.hpp"
 
+#include "clock/travel_time.hpp"
 #include "metric/reweighing.hpp"
 
 namespace byway {
 namespace {
 
-SharedHierarchy floor_of(const Clock& clock, bool frees_turns, const Budget& budget) {
-  const View& view = clock.view;
-  if (!clock.beats_view()) {
-    return frees_turns && view.graph().has_turns() ? view.indexes().turn_free_bound(budget)
-                                                   : view.indexes().lower_bound(budget);
-  }
-  if (!view.weighted().cost.live && view.stored().turn_free)
-    return view.indexes().turn_free_bound(budget);
-  const auto at_best = [&](const Budget&) {
-    OwnedMetric metric = view.metric_without_own_closures();
-    metric.cost = at_best_shares(*metric.metrics, *metric.cost);
-    metric.filter = metric.filter.passing(std::vector<char>(view.metrics().classes.size(), true));
-    return metric;
-  };
-  return view.indexes().all_hours_bound(at_best, budget);
+SharedHierarchy floor_of(const View& view, bool frees_turns, const Budget& budget) {
+  return frees_turns && view.graph().has_turns() ? view.indexes().turn_free_bound(budget)
+                                                 : view.indexes().lower_bound(budget);
 }
 
-IndexKey key_of_span(const View& view, bool frees_turns,
+IndexKey key_of_span(const Clock& clock, bool frees_turns,
                      const std::set<const Calendar::ActiveConditions*>& active_sets) {
   IndexKey key{frees_turns ? IndexKind::kTurnFreeSpanBound : IndexKind::kSpanBound,
-               uint32_t(view.cost_index()), IndexKey::classes_of(view.weighted().filter)};
+               uint32_t(clock.time.cost_index()), IndexKey::classes_of(clock.restrictions)};
   for (const Calendar::ActiveConditions* active : active_sets) {
     key.conditions.insert(key.conditions.end(), active->begin(), active->end());
     key.conditions.push_back(kNone);
@@ -35,11 +24,14 @@ IndexKey key_of_span(const View& view, bool frees_turns,
 
 }  // namespace
 
-Bounds::Bounds(const Clock& of, bool frees_turns, const Budget& within)
+Bounds::Bounds(const Clock& of, bool with_stops, const Budget& within)
     : clock(of),
       budget(within),
-      floor(floor_of(clock, frees_turns, budget)),
-      frees_turns_(frees_turns && clock.view.graph().has_turns()) {}
+      has_stops(with_stops),
+      floor(floor_of(clock.time, has_stops, budget)),
+      price(clock.is_priced ? floor_of(clock.view, has_stops, budget) : nullptr) {
+  if (price == floor) price = nullptr;
+}
 
 void Bounds::narrow_to(Moment now, Moment least) {
   constexpr size_t kFewSlots = 3;
@@ -49,7 +41,7 @@ void Bounds::narrow_to(Moment now, Moment least) {
   until = kInfinity;
   span_key_.reset();
   if (clock.schedules.empty() || least > kDay) return;
-  Calendar::Reader reader(clock.calendar);
+  Calendar::Reader reader = clock.reader();
   std::set<const Calendar::ActiveConditions*> active_sets;
   const auto gather = [&](Moment first, Moment last) {
     const Moment begin = reader.at(first).from;
@@ -64,21 +56,21 @@ void Bounds::narrow_to(Moment now, Moment least) {
   const auto is_empty = [](const Calendar::ActiveConditions* active) { return active->empty(); };
   if (!clock.schedules.has_conditions() && std::ranges::any_of(active_sets, is_empty)) return;
 
-  span_key_ = key_of_span(clock.view, frees_turns_, active_sets);
+  span_key_ = key_of_span(clock, has_stops && clock.view.graph().has_turns(), active_sets);
   const auto metric = [&](const Budget& within) { return metric_of_span(active_sets, within); };
-  span = clock.view.indexes().span_bound(*span_key_, metric, budget);
+  span = clock.time.indexes().span_bound(*span_key_, metric, budget);
   if (span) std::tie(from, until) = ends;
 }
 
 void Bounds::count_settled(size_t settled) const {
-  if (!span && span_key_) clock.view.indexes().count_settled(*span_key_, settled);
+  if (!span && span_key_) clock.time.indexes().count_settled(*span_key_, settled);
+  if (clock.is_priced) clock.view.indexes().count_settled(settled);
 }
 
 OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::ActiveConditions*>& active_sets,
                                    const Budget& within) const {
-  constexpr double kMinShare = 1.0 / 64;  // so that the weights stay small
   const Schedules& schedules = clock.schedules;
-  OwnedMetric metric = clock.view.metric_without_own_closures();
+  OwnedMetric metric = clock.time.metric_without_own_closures();
   const Metrics& metrics = *metric.metrics;
   std::vector<double> of_pattern(std::max<size_t>(schedules.first_entry.size(), 2) - 1);
   std::vector<double> of_class(metrics.classes.size());
@@ -91,7 +83,7 @@ OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::ActiveConditio
     for (ClassId id = 0; id < of_class.size(); ++id) {
       const ClassState state = state_of_class(clock, id, *active);
       of_class[id] = std::max(of_class[id], state.share);
-      usable[id] |= state.is_gate_open && clock.weighted.filter.allows(id);
+      usable[id] |= state.is_gate_open && metric.filter.allows(id);
     }
   }
   Reweighing reweighing(metrics.graph, *metric.cost);
@@ -111,40 +103,36 @@ OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::ActiveConditio
   return metric;
 }
 
-TimedPotential::TimedPotential(const Bounds& bounds, Span<Site> goal, TimedPotential* then,
-                               Direction direction)
-    : bounds_(bounds), goal_(goal), then_(then), direction_(direction) {}
-
 Distance TimedPotential::least_offset(const Anchor& anchor) const {
-  const Metrics& metrics = bounds_.clock.weighted.metrics;
+  const Metrics& metrics = bounds_.clock.view.metrics();
   if (anchor.arc == kNone) return 0;
   return Distance(double(anchor.offset) /
                   metrics.schedules.best_share(metrics.class_of(anchor.arc)));
 }
 
 ChPotential& TimedPotential::prepare(Which which) {
-  const WeightedGraph& weighted = bounds_.clock.weighted;
+  const WeightedGraph& weighted = this->weighted(which);
   std::vector<Anchor> anchors;
   for (const Site& site : goal_) {
     const Distance onward = then_ ? then_->between(which, site) : 0;
     if (onward >= kInfinity) continue;
-    weighted.for_each_anchor(site, opposite(direction_), [&](const Anchor& at) {
+    weighted.for_each_anchor(plain(site), opposite(direction_), [&](const Anchor& at) {
       anchors.push_back({at.vertex, at.arc, least_offset(at) + onward});
     });
   }
-  return potentials_[which].emplace(weighted, which == kSpan ? *bounds_.span : *bounds_.floor,
-                                    direction_, std::move(anchors), bounds_.budget);
+  const auto& of = which == kFloor ? bounds_.floor : which == kSpan ? bounds_.span : bounds_.price;
+  return potentials_[which].emplace(weighted, *of, direction_, std::move(anchors), bounds_.budget);
 }
 
 Distance TimedPotential::between(Which which, const Site& site) {
-  const WeightedGraph& weighted = bounds_.clock.weighted;
+  const WeightedGraph& weighted = this->weighted(which);
   Distance best = kInfinity;
   for (const Site& goal : goal_) {
     const auto [from, to] = direction_ == kForward ? std::pair(site, goal) : std::pair(goal, site);
-    if (const Join join = weighted.join(from, to); join.distance < kInfinity)
+    if (weighted.join(plain(from), plain(to)).distance < kInfinity)
       best = std::min(best, then_ ? then_->between(which, goal) : 0);
   }
-  weighted.for_each_anchor(site, direction_, [&](const Anchor& at) {
+  weighted.for_each_anchor(plain(site), direction_, [&](const Anchor& at) {
     best = std::min(best, least_offset(at) + potential(which).of_rank(at.vertex));
   });
   return best;

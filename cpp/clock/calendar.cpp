@@ -3,16 +3,11 @@
 namespace byway {
 
 void Calendar::Reader::seek(Moment moment) {
+  if (mirror_) moment = mirror_ - 1 - moment;
   if (!week_ || moment < week_->front().from || moment >= week_->back().until)
     week_ = calendar_.week_at(moment, budget_);
   slot_ = *std::ranges::upper_bound(*week_, moment, {}, &Slot::until);
-}
-
-Moment Calendar::next_holding(Moment now, Moment last, const Budget& budget) const {
-  for (Reader reader(*this, &budget); now <= last; now = reader.at(now).until) {
-    if (!reader.at(now).active->empty()) return now;
-  }
-  return kInfinity;
+  if (mirror_) slot_ = {mirror_ - slot_.until, mirror_ - slot_.from, slot_.active};
 }
 
 auto Calendar::week_at(Moment moment, const Budget* budget) const

@@ -41,9 +41,13 @@ class Calendar {
   // One thread's way to read it.
   class Reader {
    public:
-    // The budget is checked before the source is asked for another week.
-    explicit Reader(const Calendar& calendar, const Budget* budget = nullptr)
-        : calendar_(calendar), budget_(budget) {}
+    // With a `mirror`, moments count backward from that. The budget is checked before the source
+    // is asked for another week.
+    explicit Reader(const Calendar& calendar, Moment mirror = 0, const Budget* budget = nullptr)
+        : calendar_(calendar), mirror_(mirror), budget_(budget) {}
+
+    // It then reads as if these conditions held for ever.
+    void freeze(const ActiveConditions& active) { slot_ = {0, kInfinity, &active}; }
 
     const Slot& at(Moment moment) {
       if (moment < slot_.from || moment >= slot_.until) seek(moment);
@@ -54,14 +58,11 @@ class Calendar {
     void seek(Moment moment);
 
     const Calendar& calendar_;
+    Moment mirror_;
     const Budget* budget_;
     std::shared_ptr<const std::vector<Slot>> week_;
     Slot slot_;
   };
-
-  // The first moment from `now` on at which any time condition holds; kInfinity if that is after
-  // `last`.
-  Moment next_holding(Moment now, Moment last, const Budget& budget) const;
 
  private:
   std::shared_ptr<const std::vector<Slot>> week_at(Moment moment, const Budget* budget) const;

@@ -1,20 +1,13 @@
 #include "clock/clock.hpp"
 
 namespace byway {
+namespace {
 
-Clock::Clock(const View& of, const Calendar& roads, Moment leaving)
-    : view(of),
-      schedules(view.metrics().schedules),
-      calendar(roads),
-      departure(leaving),
-      ticks_per_unit_(view.weighted().cost.scale.step * kSecond /
-                      view.weighted().cost.scale.divisor),
-      filter_(usable_at_times()),
-      weighted{{view.metrics(), view.weighted().cost, filter_, view.weighted().closures}} {}
-
-Filter Clock::usable_at_times() {
-  const Filter& plain = view.weighted().filter;
-  if (!schedules.has_conditions()) return plain;
+// With every arc that is open at some time. It is the view itself, if that is as good a bound.
+std::shared_ptr<const View> awake(std::shared_ptr<const View> view) {
+  const Schedules& schedules = view->metrics().schedules;
+  const Filter& plain = view->weighted().filter;
+  if (!schedules.has_conditions()) return view;
   const auto is_open = [&](Schedules::State state) {
     return state.share > 0 && plain.allows(state.class_id);
   };
@@ -22,18 +15,41 @@ Filter Clock::usable_at_times() {
     return std::ranges::any_of(schedules.states_of(schedule), is_open);
   };
   std::vector<char> usable(plain.signature().begin(), plain.signature().end());
+  bool differs = false;
   for (ClassId id = 0; id < usable.size(); ++id) {
     if (schedules.of(id).empty()) continue;
     usable[id] = std::ranges::all_of(schedules.of(id), opens);
-    beats_view_ |= usable[id] && (!plain.allows(id) || schedules.best_share(id) > 1);
+    differs |= usable[id] != plain.allows(id) || (usable[id] && schedules.best_share(id) > 1);
   }
-  return plain.passing(std::move(usable));
+  if (!differs) return view;
+  return std::make_shared<View>(view->shared_file(), view->cost_index(),
+                                plain.passing(std::move(usable)), view->changes());
 }
+
+std::shared_ptr<const View> in_true_time(std::shared_ptr<const View> view) {
+  const size_t time = view->metrics().cost_index("time");
+  if (view->cost_index() == time && view->changes().factors.empty()) return view;
+  return std::shared_ptr<const View>(new View(view->with_cost(time)));
+}
+
+}  // namespace
+
+// The mirror stands at a midnight, so that spans of time fall alike for all backward clocks.
+Clock::Clock(std::shared_ptr<const View> asked, const Calendar& roads, Moment moment, Direction side)
+    : asked_(std::move(asked)),
+      view_(awake(asked_)),
+      time_(in_true_time(view_)),
+      calendar(roads),
+      direction(side),
+      mirror(side == kForward ? 0 : 2 * (moment / kDay + 1) * kDay),
+      departure(real(moment)) {}
+
+Clock Clock::unpriced() const { return {in_true_time(asked_), calendar, real(departure), direction}; }
 
 Moment Clock::steady_until(Moment now) const {
   if (schedules.empty()) return kInfinity;
   if (schedules.has_conditions()) return 0;
-  const Calendar::Slot slot = Calendar::Reader(calendar).at(now);
+  const Calendar::Slot slot = reader().at(now);
   return slot.active->empty() ? slot.until : 0;
 }
 
@@ -48,7 +64,7 @@ ClassState state_of_class(const Clock& clock, ClassId id,
       index |= size_t(std::ranges::binary_search(active, condition)) << i;
     }
     const auto [share, class_id] = schedules.states_of(schedule)[index];
-    const double usable = clock.view.weighted().filter.allows(class_id) ? share : 0;
+    const double usable = clock.restrictions.allows(class_id) ? share : 0;
     if (schedule.is_gate) {
       joined.is_gate_open &= usable > 0;
     } else {

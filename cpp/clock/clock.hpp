@@ -1,6 +1,9 @@
-// A view of the cost `time`, from one moment on. Roads are as their patterns and schedules say, and
-// a route waits where it must, so leaving later never arrives earlier. A label can thus be a moment
-// of arrival, and searches stay as they are.
+// A view from one moment on. Roads are as their patterns and schedules say, and a route waits where
+// it must, so leaving later never arrives earlier.
+//
+// A clock may also run backward from an arrival. Its moments are then mirrored in time, so that the
+// latest departure is the earliest arrival of a search against the arcs, and no method needs a
+// second form.
 #pragma once
 
 #include "clock/calendar.hpp"
@@ -12,9 +15,18 @@ namespace byway {
 constexpr Moment kLongestTrip = 400 * kDay;
 
 class Clock {
+  const std::shared_ptr<const View> asked_, view_, time_;
+
  public:
-  Clock(const View& of, const Calendar& roads, Moment leaving);
-  Clock(const Clock&) = delete;
+  Clock(std::shared_ptr<const View> asked, const Calendar& roads, Moment moment, Direction side);
+
+  // For the route that ends first, whatever the query's cost.
+  Clock unpriced() const;
+  // From a moment of this one on.
+  Clock from(Moment moment) const { return {asked_, calendar, real(moment), direction}; }
+
+  Moment real(Moment moment) const { return mirror ? mirror - moment : moment; }
+  Calendar::Reader reader() const { return Calendar::Reader(calendar, mirror); }
 
   Moment ticks(Distance units) const {
     return Moment(int64_t(std::min(double(int64_t(units)) * ticks_per_unit_ + 0.5, kMaxTicks)));
@@ -23,31 +35,28 @@ class Clock {
     return Moment(std::min(seconds * kSecond + 0.5, kMaxTicks));
   }
   double seconds_to(Moment moment) const {
-    return moment > last ? INFINITY : double(int64_t(moment - departure)) / kSecond;
+    return moment >= kInfinity ? INFINITY : double(int64_t(moment - departure)) / kSecond;
   }
 
   // The roads are just those of the view from `now` until this.
   Moment steady_until(Moment now) const;
 
-  // Whether a road can be quicker than in the view, or open though it is closed there.
-  bool beats_view() const { return beats_view_; }
-
-  const View& view;
-  const Schedules& schedules;
+  // The query's cost and the true time, both on the roads that are open at some time.
+  const View &view = *view_, &time = *time_;
+  // Whether the best route may be another than that which ends first; whether the query's cost is
+  // time, perhaps with preferences.
+  const bool is_priced = &view != &time, counts_time = view.cost_index() == time.cost_index();
+  const Filter& restrictions = asked_->weighted().filter;
+  const Schedules& schedules = view.metrics().schedules;
   const Calendar& calendar;
+  const Direction direction;
+  const Moment mirror;  // 0 if it runs forward
   const Moment departure, last = departure + kLongestTrip;
 
  private:
   static constexpr double kMaxTicks = double(kInfinity / 2 + 1);
-  Filter usable_at_times();
-
-  const double ticks_per_unit_;
-  bool beats_view_ = false;
-  const Filter filter_;
-
- public:
-  // With every arc that is open at some time, at its plain cost.
-  const WeightedGraph weighted;
+  const double ticks_per_unit_ =
+      time.weighted().cost.scale.step * kSecond / time.weighted().cost.scale.divisor;
 };
 
 // What the schedules of a class come to while some time conditions hold.

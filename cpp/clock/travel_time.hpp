@@ -6,6 +6,9 @@
 
 namespace byway {
 
+// Lower bounds take no road to be slower than this, so that their weights stay small.
+constexpr double kMinShare = 1.0 / 64;
+
 // A standstill on a closed road, or before a banned turn.
 struct Wait {
   ArcId arc;
@@ -15,31 +18,40 @@ struct Wait {
 
 class TravelTimeFunction {
  public:
-  explicit TravelTimeFunction(const Clock& clock);
+  // The direction is the clock's, or else kForward, for real time. What would end after `last`
+  // may be said never to end.
+  TravelTimeFunction(const Clock& clock, Direction direction, Moment last = kInfinity);
 
   // These say when the far end is reached, if the near one is left `now`.
   Moment cross(ArcId arc, Moment now) { return cross(arc, now, 0, cost_[arc]); }
   // Between two spots, given as the arc's weight before them.
   Moment cross(ArcId arc, Moment now, Distance from, Distance to) {
     const uint32_t pattern = clock_.schedules.pattern_of(arc);
-    ClassId id = clock_.schedules.has_conditions() ? clock_.weighted.metrics.class_of(arc) : kNone;
+    ClassId id = clock_.schedules.has_conditions() ? metrics_.class_of(arc) : kNone;
     if (clock_.schedules.of(id).empty()) id = kNone;
     if (pattern == 0 && id == kNone) return std::min(now + clock_.ticks(to - from), kInfinity);
     return cross_scheduled(arc, {pattern, id, false}, now, from, to);
   }
-  Moment from_site(const Anchor& anchor, Moment now) {
-    if (anchor.arc == kNone) return now;
-    return cross(anchor.arc, now, cost_[anchor.arc] - anchor.offset, cost_[anchor.arc]);
-  }
-  Moment to_site(const Anchor& anchor, Moment now) {
-    return anchor.arc == kNone ? now : cross(anchor.arc, now, 0, anchor.offset);
-  }
   Moment along(const Leg& leg, Moment now, std::vector<Wait>* waits = nullptr,
                std::vector<Moment>* entered = nullptr);
 
-  // Without passing a vertex; the arc is kNone where the sites coincide.
-  Join join(const Site& from, const Site& to, Moment now);
-  Join join(const Site& from, const Site& to, Span<ArcId> joining, Moment now);
+  // No crossing is quicker that lies within the two moments that `when` returns.
+  Moment least(ArcId arc, Distance from, Distance to, auto&& when) {
+    const ClassId id = metrics_.class_of(arc);
+    const Pace pace{cost_.live && cost_.live->is_set[arc] ? 0 : clock_.schedules.pattern_of(arc),
+                    clock_.schedules.of(id).empty() ? kNone : id, false};
+    if (pace.pattern == 0 && pace.class_id == kNone) return clock_.ticks(to - from);
+    auto [now, latest] = when();
+    const bool is_long = latest > now + kDay;
+    double share = is_long ? clock_.schedules.best_share(id) : kMinShare;
+    for (; !is_long && now <= latest; now = reader_.at(now).until)
+      share = std::max(share, share_at(pace, *reader_.at(now).active));
+    const Distance turned = std::clamp(cost_[arc] - cost_[metrics_.graph.original(arc)], from, to);
+    return clock_.ticks(turned - from) + Moment(double(clock_.ticks(to - turned)) / share);
+  }
+
+  // From now on, the roads are as if these conditions held for ever.
+  void freeze(const Calendar::ActiveConditions& active) { reader_.freeze(active); }
 
   // A road can stay closed for months, and few trips care when it opens. So a search first runs as
   // if what stays closed for a day never opened. `search` returns the last moment that matters.
@@ -87,7 +99,8 @@ class TravelTimeFunction {
 
   Moment cross_scheduled(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Moment drive(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
-  Distance weight_to(ArcId arc, const Site& site, Direction direction) const;
+  Moment pass_gate(ArcId arc, ClassId id, Moment now);
+  double share_at(Pace pace, const Calendar::ActiveConditions& active);
   bool is_beyond_horizon(Moment now) {
     if (now <= horizon_) return false;
     was_cut_ = true;
@@ -98,7 +111,9 @@ class TravelTimeFunction {
   ClassState class_state(ClassId id, const Calendar::ActiveConditions& active);
 
   const Clock& clock_;
+  const Metrics& metrics_;
   const Cost& cost_;
+  const bool is_backward_;
   Calendar::Reader reader_;
   Lease<Memos<double>> patterns_;
   Lease<Memos<ClassState>> classes_;

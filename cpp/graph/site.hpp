@@ -1,6 +1,7 @@
 // Where a route starts, stops or ends: at a junction, or part of the way along a segment.
 #pragma once
 
+#include <array>
 #include <tuple>
 #include <vector>
 
@@ -75,6 +76,15 @@ struct Leg {
   Site from, to;
   std::vector<ArcId> arcs;
 };
+
+// Calls visit(arc, from, to), all in the order of `direction`. `Site{}` stands for an arc's end.
+void for_each_part(const Leg& leg, Direction direction, auto&& visit) {
+  const std::array ends = {leg.from, leg.to};
+  for (size_t i = 0, count = leg.arcs.size(); i < count; ++i) {
+    visit(leg.arcs[direction == kForward ? i : count - 1 - i], i == 0 ? ends[direction] : Site{},
+          i + 1 == count ? ends[opposite(direction)] : Site{});
+  }
+}
 
 using Route = std::vector<Leg>;
 

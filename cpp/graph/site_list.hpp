@@ -23,7 +23,7 @@ class SiteList {
   // Finds sites by node. It is made on first use and kept, since a category serves many queries.
   class ByNode {
    public:
-    // Calls visit(index) for each site at the node, or on a segment that ends there.
+    // Calls visit(index) for each site that may be left or reached by a vertex of the node.
     template <class Visit>
     void for_each(NodeId node, Visit&& visit) const {
       if (!sieve_[node & (sieve_.size() - 1)]) return;
@@ -39,13 +39,21 @@ class SiteList {
     std::vector<bool> sieve_;  // answers for most nodes without a search
   };
 
-  const ByNode& by_node() const {
+  // A junction is left and reached by arcs if it has a heading, or if the list is `passed`.
+  const ByNode& by_node(const Graph& graph, bool passed = false) const {
     std::call_once(is_indexed_, [&] {
+      auto& entries = by_node_.entries_;
       for (uint32_t i = 0; i < sites.size(); ++i) {
-        by_node_.entries_.emplace_back(sites[i].node, i);
-        if (!sites[i].is_node()) by_node_.entries_.emplace_back(sites[i].other, i);
+        entries.emplace_back(sites[i].node, i);
+        if (!sites[i].is_node()) entries.emplace_back(sites[i].other, i);
+        if (!sites[i].is_node() || !(passed || sites[i].has_heading())) continue;
+        for (const VertexId vertex : graph.vertices_of(sites[i].node)) {
+          for (const ArcId in : graph.arcs_into(vertex)) entries.emplace_back(graph.node_of(graph.tail[in]), i);
+          for (const ArcId out : graph.arcs_from(vertex)) entries.emplace_back(graph.node_of(graph.head[out]), i);
+        }
       }
-      std::ranges::sort(by_node_.entries_);
+      std::ranges::sort(entries);
+      entries.erase(std::unique(entries.begin(), entries.end()), entries.end());
       by_node_.sieve_.resize(std::bit_ceil(32 * sites.size()));
       for (const auto& [node, i] : by_node_.entries_)
         by_node_.sieve_[node & (by_node_.sieve_.size() - 1)] = true;

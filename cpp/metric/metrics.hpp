@@ -22,6 +22,12 @@ struct Metrics {
   PackedArray<ArcId, ClassId> arc_class;  // empty if every arc is free
   Schedules schedules;
 
+  uint32_t cost_index(std::string_view name) const {
+    for (uint32_t index = 0; index < costs.size(); ++index) {
+      if (cost_names[index] == name) return index;
+    }
+    throw std::invalid_argument("there is no cost " + std::string(name));
+  }
   ClassId class_of(ArcId arc) const { return arc_class.empty() ? 0 : arc_class[arc]; }
   bool is_dormant(ArcId arc) const { return classes.is_dormant(class_of(arc)); }
 

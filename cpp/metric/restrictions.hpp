@@ -77,12 +77,15 @@ class Filter {
   Filter passing(std::vector<char> usable) const {
     Filter other = *this;
     other.usable_ = std::move(usable);
-    other.is_open_ = other.passes_all_ = other.passes_every_class();
+    other.is_open_ = false, other.is_awake_ = true;
+    other.passes_all_ = other.passes_every_class();
     return other;
   }
 
   // Whether it passes all that the stored hierarchies hold, which is no dormant arc.
   bool is_open() const { return is_open_; }
+  // Whether it comes from passing(), so that no stored hierarchy can be filtered by it.
+  bool is_awake() const { return is_awake_; }
   bool passes_all() const { return passes_all_; }
   bool allows(ClassId id) const { return usable_[id]; }
   ClassWords ceiling() const { return ceiling_.data(); }
@@ -95,7 +98,7 @@ class Filter {
 
   std::vector<uint32_t> ceiling_;
   std::vector<char> usable_;
-  bool is_open_, passes_all_;
+  bool is_open_, passes_all_, is_awake_ = false;
 };
 
 }  // namespace byway

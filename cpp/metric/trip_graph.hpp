@@ -59,13 +59,18 @@ class TripGraph {
   Distance weight(const Cost& cost, HopId hop) const {
     if (!is_added(hop)) [[likely]]
       return cost[ArcId(hop)];
-    const Added& part = added(hop);
-    if (part.arc == kNone) return 0;
-    const auto before = [&](Direction side, Distance at_a_vertex) {
-      if (part.ends[side] != origin(side) || sites[side].is_node()) return at_a_vertex;
-      return weight_before(weighted.graph, cost, part.arc, sites[side]);
+    const auto [near, far] = marks(cost, hop);
+    return far - near;
+  }
+  // The weights of the hop's arc before the hop's two ends.
+  std::pair<Distance, Distance> marks(const Cost& cost, HopId hop) const {
+    const ArcId arc = arc_of(hop);
+    if (arc == kNone) return {0, 0};
+    const auto before = [&](Direction side) {
+      const bool is_at_site = is_added(hop) && added(hop).ends[side] == origin(side);
+      return weight_to(weighted.graph, cost, arc, is_at_site ? sites[side] : Site{}, side);
     };
-    return before(kBackward, cost[part.arc]) - before(kForward, 0);
+    return {before(kForward), before(kBackward)};
   }
   Distance weight(HopId hop) const { return weight(weighted.cost, hop); }
 

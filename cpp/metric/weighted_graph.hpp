@@ -27,6 +27,13 @@ namespace byway {
   return cost[arc] - (graph.node_of(graph.tail[arc]) == site.node ? road - to_site : to_site);
 }
 
+// Likewise, where a junction stands for the arc's tail (kForward) or its head.
+inline Distance weight_to(const Graph& graph, const Cost& cost, ArcId arc, const Site& site,
+                          Direction side) {
+  if (!site.is_node()) return weight_before(graph, cost, arc, site);
+  return side == kForward ? 0 : cost[arc];
+}
+
 inline Distance total(const Graph& graph, const Cost& cost, const Leg& leg) {
   if (leg.arcs.empty()) return 0;
   Distance sum = 0;

@@ -5,7 +5,7 @@
 // third from the last.
 #include <numeric>
 
-#include "base/heap.hpp"
+#include "include/byway/heap.hpp"
 #include "cch/min_cut.hpp"
 #include "partition/partition_index.hpp"
 

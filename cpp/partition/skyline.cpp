@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "base/heap.hpp"
+#include "include/byway/heap.hpp"
 #include "partition/front.hpp"
 
 namespace byway {

@@ -16,7 +16,7 @@ enum class IndexKind : uint8_t {
   kHubLabels,
   kPreferenceBound,
   kTurnFreeBound,
-  kAllHoursBound,
+  kSlot,
   kSpanBound,
   kTurnFreeSpanBound,
 };

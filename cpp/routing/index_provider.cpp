@@ -136,7 +136,8 @@ SharedHierarchy IndexProvider::perfected(const SharedHierarchy& basic, const Bud
 }
 
 SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
-  if (!view_.graph().has_turns()) return hierarchy(budget);
+  const bool has_turns = view_.graph().has_turns();
+  if (!has_turns && !view_.weighted().filter.is_awake()) return hierarchy(budget);
   // Only live costs can fall below the file's.
   const auto& stored = view_.stored().turn_free;
   const auto& live = view_.changes().live;
@@ -144,9 +145,9 @@ SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
     return {view_.shared_file(), &*stored};
   return cache_.find_or_build({IndexKind::kTurnFreeBound, key_.cost}, budget, [&] {
     const auto& metrics = view_.metric().metrics;
-    const Filter open(metrics->classes, std::vector(metrics->classes.width, UINT32_MAX));
-    return customized({metrics, {metrics, &metrics->costs[key_.cost]}, open, nullptr}, true,
-                      budget);
+    const Filter open = view_.weighted().filter.passing(std::vector<char>(metrics->classes.size(), 1));
+    return customized({metrics, at_best_shares(*metrics, metrics->costs[key_.cost]), open, nullptr},
+                      has_turns, budget);
   });
 }
 
@@ -164,6 +165,7 @@ void IndexProvider::count_settled(size_t settled) const {
 }
 
 SharedHierarchy IndexProvider::lower_bound(const Budget& budget) const {
+  if (view_.weighted().filter.is_awake()) return turn_free_bound(budget);
   IndexKey key{IndexKind::kHierarchy, key_.cost, key_.usable_classes, key_.factors};
   if (const auto found = ready(key)) return found;
   if (const IndexKey rounded = rounded_key(); !rounded.is_plain()) {
@@ -182,10 +184,12 @@ SharedHierarchy IndexProvider::lower_bound(const Budget& budget) const {
   return view_.without_own_changes().hierarchy(budget);
 }
 
-SharedHierarchy IndexProvider::all_hours_bound(const MetricSource& metric,
-                                               const Budget& budget) const {
-  return cache_.find_or_build({IndexKind::kAllHoursBound, key_.cost}, budget, [&] {
-    return customized(metric(budget), view_.graph().has_turns(), budget);
+SharedHierarchy IndexProvider::of_slot(const IndexKey& key, const MetricSource& metric,
+                                       const Budget& budget) const {
+  const auto topology = view_.file().topology_for(false).get(budget);
+  if (!topology) return nullptr;
+  return cache_.find_or_build(key, budget, [&] {
+    return basic_hierarchy_of(std::make_shared<Customization>(topology, metric(budget), budget));
   });
 }
 

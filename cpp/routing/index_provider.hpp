@@ -45,7 +45,8 @@ class IndexProvider {
   SharedHierarchy hub_labels_for(size_t pairs, const Budget& budget) const;
 
   // A route may turn round at a stop, so where turns are restricted, a detour by way of a stop can
-  // undercut the distance in hierarchy(). Distances in this one are never undercut.
+  // undercut the distance in hierarchy(). Distances in this one are never undercut, nor by a
+  // route under a clock if the view's filter is awake.
   SharedHierarchy turn_free_bound(const Budget& budget) const;
 
   // For A*: one whose weights are no higher than the view's, and that is at hand if any is.
@@ -54,15 +55,17 @@ class IndexProvider {
   // Counts the vertices that A* settled with that, towards a tighter one.
   void count_settled(size_t settled) const;
 
-  // The lower bounds of searches under a clock: for all hours, at once; and for the span in `key`,
-  // if it is ready or due. `metric` is called only to build one.
+  // For searches under a clock: a lower bound for the span in `key`, if it is ready or due.
+  // `metric` is called only to build one.
   using MetricSource = std::function<OwnedMetric(const Budget&)>;
-  SharedHierarchy all_hours_bound(const MetricSource& metric, const Budget& budget) const;
   SharedHierarchy span_bound(const IndexKey& key, const MetricSource& metric,
                              const Budget& budget) const;
   void count_settled(const IndexKey& span, size_t settled) const {
     cache_.add_demand(span, settled);
   }
+  // Built at once; null without a topology. Only its distances below 2^31 are right.
+  SharedHierarchy of_slot(const IndexKey& key, const MetricSource& metric,
+                          const Budget& budget) const;
 
  private:
   bool is_due(const IndexKey& key, size_t more_work, size_t price) const {

@@ -7,14 +7,6 @@
 namespace byway {
 namespace {
 
-// One way to pass a site: after any of its arrivals, the same departures follow. Closures are not
-// heeded yet.
-struct Passage {
-  std::vector<Anchor> arrivals, departures;
-  Distance distance = kInfinity;  // from the start
-  size_t before = 0;              // the passage of the site before
-};
-
 std::vector<Anchor> departures_after(const WeightedGraph& weighted, const Site& site, ArcId in) {
   const Graph& graph = weighted.graph;
   const VertexId onward = graph.onward(graph.head[in]);
@@ -40,114 +32,102 @@ std::vector<Anchor> arcs_at(const WeightedGraph& weighted, const Site& site, Dir
   return found;
 }
 
-std::vector<Passage> passages_of(const WeightedGraph& weighted, const Site& site) {
+auto passages_of(const WeightedGraph& weighted, const Site& site) {
   const Graph& graph = weighted.graph;
-  std::vector<Passage> passages;
+  std::vector<Passages::Passage> passages;
   std::map<std::pair<ArcId, VertexId>, size_t> known;
   for (const Anchor& in : arcs_at(weighted, site, kBackward)) {
     const auto [entry, is_new] = known.try_emplace(
         {graph.original(in.arc), graph.onward(graph.head[in.arc])}, passages.size());
-    if (is_new) passages.push_back({{}, departures_after(weighted, site, in.arc)});
-    passages[entry->second].arrivals.push_back(in);
+    if (is_new) passages.push_back({{departures_after(weighted, site, in.arc)}});
+    passages[entry->second].anchors[kBackward].push_back(in);
   }
   return passages;
 }
 
-// Sites in a row that coincide are passed as one.
-struct Waypoint {
-  Site site;
-  size_t count;
-  std::vector<Passage> passages;
-};
+}  // namespace
 
-std::vector<Waypoint> waypoints_of(const WeightedGraph& weighted, Span<Site> sites) {
-  std::vector<Waypoint> waypoints;
+Passages::Passages(const WeightedGraph& weighted, Span<Site> sites, Direction direction)
+    : weighted_(weighted), direction_(direction) {
   for (const Site& site : sites) {
     if (waypoints.empty() || !coincide(waypoints.back().site, site))
       waypoints.push_back({site, 0, {}});
     if (!waypoints.back().site.has_heading()) waypoints.back().site = site;
     ++waypoints.back().count;
   }
-  const auto anchors = [&](const Site& end, Direction direction) {
-    return end.is_at_vertices() ? weighted.anchors(end, direction)
-                                : arcs_at(weighted, end, direction);
-  };
   for (auto& [site, count, passages] : waypoints) {
-    if (&site == &waypoints.front().site) {
-      passages = {{{}, anchors(site, kForward)}};
-    } else if (&site == &waypoints.back().site) {
-      passages = {{anchors(site, kBackward), {}}};
-    } else {
+    const bool is_first = &site == &waypoints.front().site;
+    if (!is_first && &site != &waypoints.back().site) {
       passages = passages_of(weighted, site);
+      continue;
     }
+    const Direction side = is_first ? direction : opposite(direction);
+    passages.emplace_back().anchors[side] =
+        site.is_at_vertices() ? weighted.anchors(site, side) : arcs_at(weighted, site, side);
   }
-  return waypoints;
 }
 
-Approaches between(const WeightedGraph& weighted, const Waypoint& from, size_t left,
-                   const Waypoint& to, size_t reached) {
-  const Graph& graph = weighted.graph;
-  Approaches ends{{from.passages[left].departures, to.passages[reached].arrivals}, {}, {}};
+Approaches Passages::between(size_t to, size_t left, size_t reached) const {
+  const Graph& graph = weighted_.graph;
+  std::array<Site, 2> sites;
+  Approaches ends;
+  for (const Direction side : {kForward, kBackward}) {
+    const Waypoint& end = waypoints[to - (side == direction_)];
+    sites[side] = end.site;
+    ends.anchors[side] = end.passages[side == direction_ ? left : reached].anchors[side];
+  }
   for (const Anchor& out : ends.anchors[kForward]) {
     const auto is_the_same = [&](const Anchor& in) {
       return in.arc != kNone && graph.original(in.arc) == graph.original(out.arc) &&
              graph.onward(graph.head[in.arc]) == graph.onward(out.vertex);
     };
     if (out.arc == kNone || std::ranges::none_of(ends.anchors[kBackward], is_the_same) ||
-        !weighted.leads_on(out.arc, from.site, to.site))
+        !weighted_.leads_on(out.arc, sites[0], sites[1]))
       continue;
     ends.joining.push_back(out.arc);
-    const Distance distance = weighted.weight_between(out, to.site);
+    const Distance distance = weighted_.weight_between(out, sites[1]);
     if (distance < ends.join.distance) ends.join = {distance, out.arc};
   }
   for (const Direction side : {kForward, kBackward}) {
     std::erase_if(ends.anchors[side], [&](const Anchor& at) {
-      return at.arc != kNone &&
-             !weighted.is_open(at.arc, (side == kForward ? from : to).site, side);
+      return at.arc != kNone && !weighted_.is_open(at.arc, sites[side], side);
     });
   }
   return ends;
 }
 
-}  // namespace
+void Passages::spread(Route& route) const {
+  for (size_t i = waypoints.size(); i-- > 0;)
+    route.insert(route.begin() + i, waypoints[i].count - 1, {waypoints[i].site, waypoints[i].site, {}});
+  if (direction_ == kBackward) std::ranges::reverse(route);
+}
 
-Route pass_through(const WeightedGraph& weighted, Span<Site> sites, Distance at_start,
-                   const LegSearch& search, const Budget& budget) {
-  auto waypoints = waypoints_of(weighted, sites);
-  waypoints[0].passages[0].distance = at_start;
-  const auto drive = [&](size_t to, size_t left, size_t reached, std::vector<ArcId>* arcs) {
+Progress Passages::drive(Progress origin, const Search& search, const Budget& budget, Route& route) {
+  waypoints[0].passages[0].progress = origin;
+  const auto drive = [&](size_t to, size_t left, size_t reached, Leg* leg) {
     const Waypoint& from = waypoints[to - 1];
-    return search({from.site, waypoints[to].site, {}},
-                  between(weighted, from, left, waypoints[to], reached),
-                  from.passages[left].distance, arcs);
+    return search(from.site, waypoints[to].site, between(to, left, reached),
+                  from.passages[left].progress, leg);
   };
   for (size_t i = 1; i < waypoints.size(); ++i) {
     for (size_t left = 0; left < waypoints[i - 1].passages.size(); ++left) {
-      const Distance so_far = waypoints[i - 1].passages[left].distance;
       for (size_t reached = 0; reached < waypoints[i].passages.size(); ++reached) {
         Passage& passage = waypoints[i].passages[reached];
-        if (so_far >= passage.distance) continue;
-        const Distance distance = drive(i, left, reached, nullptr);
-        if (distance < passage.distance) passage.distance = distance, passage.before = left;
+        if (!(waypoints[i - 1].passages[left].progress < passage.progress)) continue;
+        const Progress there = drive(i, left, reached, nullptr);
+        if (there < passage.progress) passage.progress = there, passage.before = left;
       }
     }
   }
-  if (waypoints.back().passages[0].distance >= kInfinity) return {};
-
-  Route route;
-  size_t arc_count = 0;
-  for (size_t i = waypoints.size() - 1, reached = 0;; --i) {
-    const Waypoint& to = waypoints[i];
-    route.insert(route.end(), to.count - 1, {to.site, to.site, {}});
-    if (i == 0) break;
-    const size_t left = to.passages[reached].before;
-    Leg& leg = route.emplace_back(Leg{waypoints[i - 1].site, to.site, {}});
-    drive(i, left, reached, &leg.arcs);
-    budget.check_memory(kBytesOfAnArc * double(arc_count += leg.arcs.size()));
-    reached = left;
+  if (!waypoints.back().passages[0].progress.is_reached()) return {};
+  route.resize(waypoints.size() - 1);
+  for (size_t i = route.size(), reached = 0, arc_count = 0; i > 0; --i) {
+    const size_t left = waypoints[i].passages[reached].before;
+    drive(i, left, std::exchange(reached, left), &route[i - 1]);
+    budget.check_memory(kBytesOfAnArc * double(arc_count += route[i - 1].arcs.size()));
   }
-  std::ranges::reverse(route);
-  return route;
+  spread(route);
+  return waypoints.back().passages[0].progress;
 }
 
 }  // namespace byway

@@ -1,5 +1,5 @@
-// A route that passes its sites as if they were not there: it does not turn round at one, and turn
-// rules hold across it.
+// A route that passes its sites as if they were not there: it does not turn round at one, unless
+// that is a dead end, and turn rules hold across it.
 #pragma once
 
 #include <functional>
@@ -9,15 +9,40 @@
 
 namespace byway {
 
-// What a route has come to at the end of a leg that it began at `so_far`, which is a cost or a
-// moment. The leg's arcs are put in `arcs`, if that is given.
-using LegSearch = std::function<Distance(const Leg& leg, const Approaches& ends, Distance so_far,
-                                         std::vector<ArcId>* arcs)>;
-
 constexpr size_t kSearchesForAPassingLeg = 5;
 
-// From the first site to the last; empty if there is none. Only at a dead end does it turn round.
-Route pass_through(const WeightedGraph& weighted, Span<Site> sites, Distance at_start,
-                   const LegSearch& search, const Budget& budget);
+class Passages {
+ public:
+  // One way to pass a site: after any of its arrivals, the same departures follow.
+  struct Passage {
+    std::array<std::vector<Anchor>, 2> anchors;  // by which it is left, and reached
+    Progress progress = {};
+    size_t before = 0;  // the passage of the waypoint before
+  };
+  // Sites in a row that coincide are passed as one.
+  struct Waypoint {
+    Site site;
+    size_t count;
+    std::vector<Passage> passages;
+  };
+
+  // The sites and the waypoints are in the order of a search in this direction.
+  Passages(const WeightedGraph& weighted, Span<Site> sites, Direction direction);
+
+  std::vector<Waypoint> waypoints;
+
+  // Between a passage of the waypoint before `to`, and one of that.
+  Approaches between(size_t to, size_t left, size_t reached) const;
+  // Adds the empty legs between the sites that coincide, to the legs between the waypoints.
+  void spread(Route& route) const;
+
+  // What a route has come to at the second site. The leg is put in the last argument, if given.
+  using Search = std::function<Progress(const Site&, const Site&, const Approaches&, Progress, Leg*)>;
+  Progress drive(Progress origin, const Search& search, const Budget& budget, Route& route);
+
+ private:
+  const WeightedGraph& weighted_;
+  const Direction direction_;
+};
 
 }  // namespace byway

@@ -145,10 +145,14 @@ Route Router::through(Span<Site> sites) {
 }
 
 Route Router::passing(Span<Site> sites) {
-  const auto search = [&](const Leg&, const Approaches& ends, Distance so_far, auto* arcs) {
-    return so_far + distance(ends, arcs);
+  const auto search = [&](const Site& from, const Site& to, const Approaches& ends, Progress at,
+                          Leg* leg) -> Progress {
+    if (leg) *leg = {from, to, {}};
+    return {at.cost + distance(ends, leg ? &leg->arcs : nullptr), 0};
   };
-  return pass_through(weighted_, sites, 0, search, budget_);
+  Route route;
+  Passages(weighted_, sites, kForward).drive({0, 0}, search, budget_, route);
+  return route;
 }
 
 void pair_costs(const View& view, Method method, Span<Site> starts, Span<Site> ends,

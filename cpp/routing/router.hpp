@@ -31,7 +31,7 @@ class Router {
   // The legs between successive sites, up to the first that does not exist.
   Route through(Span<Site> sites);
 
-  // See pass_through().
+  // See Passages. It is empty if there is no route.
   Route passing(Span<Site> sites);
 
  private:

@@ -33,10 +33,14 @@ class View {
   bool has_live_changes() const { return has_live_changes_; }
   // Whether the stored hierarchies are wrong for it, or missing.
   bool needs_customizing() const {
-    return !stored().plain || has_live_changes_ || changes_.closures || !changes_.factors.empty();
+    return !stored().plain || has_live_changes_ || changes_.closures || !changes_.factors.empty() ||
+           metric_.filter.is_awake();
   }
 
-  View with_cost(size_t cost_index) const { return {file_, cost_index, metric_.filter, changes_}; }
+  // A true cost, so without the preferences.
+  View with_cost(size_t cost_index) const {
+    return {file_, cost_index, metric_.filter, {changes_.live, changes_.closures, {}}};
+  }
   View without_own_changes() const {
     const ClassTable& classes = metrics().classes;
     return {file_,

@@ -11,11 +11,12 @@ from byway.plugin import NoRoute, Problem, Solution, Solver
 from byway.v1.query_pb2 import SIMILARITY_JACCARD, Similarity
 from byway_solvers import _loops
 from byway_solvers._loops import AlternativesMethod as Method
+from byway_solvers.visits import ANY_CLOCK
 
 
 class _Alternatives(Solver):
     kinds = ("alternatives",)
-    honours = ("max_stretch",)
+    honours: ClassVar[tuple[str, ...]] = ("max_stretch",)
     method: ClassVar[Method]
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
@@ -25,6 +26,7 @@ class _Alternatives(Solver):
         measure = Similarity.Name(request.similarity or SIMILARITY_JACCARD)
         found = _loops.alternatives(
             problem.view,
+            problem.clock,
             problem.start,
             problem.end,
             method=self.method,
@@ -45,9 +47,8 @@ class _Alternatives(Solver):
         elif len(routes) < k and not found.is_exhausted:
             reason = "more routes may exist"
         # Some other set can hold a shorter route than this one does.
-        shortest = problem.view.route(
-            [problem.start, problem.end], problem.budget.without_deadline()
-        )
+        ends, budget = [problem.start, problem.end], problem.budget.without_deadline()
+        shortest = routes[0] if problem.clock else problem.view.route(ends, budget)
         bound = shortest.cost if shortest else 0
         return Solution(
             routes,
@@ -86,6 +87,7 @@ class SsvpGreedy(_Alternatives):
 class Plateaus(_Alternatives):
     """Natural routes by way of main roads, with penalties as a fall-back; fast."""
 
+    honours = ("max_stretch", *ANY_CLOCK)
     method = Method.PLATEAUS
 
     def suitability(self, problem: Problem) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from byway.plugin import NoRoute, Problem, Reached, Route, Site, Solution, Solver
 from byway_solvers import _loops
+from byway_solvers.visits import ANY_CLOCK
 
 # A sweep of the hierarchy costs about as much as settling this many vertices, plus so many for each
 # candidate.
@@ -60,7 +61,7 @@ class Reach(Solver):
     """Dijkstra's search up to the budget; for places that lie far off, a sweep of the hierarchy."""
 
     kinds = ("isochrone", "nearest")
-    honours = ("depart_at",)
+    honours = ANY_CLOCK
 
     def suitability(self, problem: Problem) -> float:
         return 5

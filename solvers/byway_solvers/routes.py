@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from byway.plugin import NoRoute, Problem, Reached, Route, Solution, Solver, Trips
 from byway_solvers.reach import by_dijkstra
+from byway_solvers.visits import ANY_CLOCK
 
 # Each block selects the search space of all ends again, so blocks are as large as is comfortable.
 _CELLS_PER_BLOCK = 4_000_000
@@ -20,7 +21,7 @@ _CELLS_PER_BLOCK = 4_000_000
 
 class _PointToPoint(Solver):
     kinds: ClassVar[tuple[str, ...]] = ("route", "pairs", "matrix")
-    honours = ("via", "continue_straight", "depart_at", "arrive_by", "totals")
+    honours = ("via", "continue_straight", "totals", *ANY_CLOCK)
     method: ClassVar[Literal["dijkstra", "ch", "ch-alt"]]
 
     def solve(self, problem: Problem) -> Reached | Solution | NoRoute:

@@ -12,6 +12,7 @@ from byway.plugin import NoRoute, Problem, Sites, Solution, Solver
 from byway_solvers import _loops
 from byway_solvers._loops import Outcome
 from byway_solvers.visits import (
+    ANY_CLOCK,
     STOPPED_EARLY,
     is_symmetric,
     is_undecided,
@@ -116,7 +117,7 @@ class ProductDijkstra(Solver):
     """Dijkstra's algorithm on the product of the roads and the stops made."""
 
     kinds = ("sequence", "errands", "orienteering")
-    honours = ("precedence", "epsilon", "depart_at")
+    honours = ("precedence", "epsilon", *ANY_CLOCK)
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         if problem.kind != "sequence":

@@ -11,6 +11,7 @@ from byway.plugin import NoRoute, Problem, Solution, Solver
 from byway_solvers import _loops, stops
 from byway_solvers._loops import Outcome
 from byway_solvers.visits import (
+    ANY_CLOCK,
     STOPPED_EARLY,
     is_symmetric,
     is_undecided,
@@ -107,7 +108,7 @@ class LocalSearch(Solver):
     """Iterated local search, for more stops than an exact method can take."""
 
     kinds = ("errands", "tour")
-    honours = ("precedence", "epsilon", "depart_at")
+    honours = ("precedence", "epsilon", *ANY_CLOCK)
     options = {"effort": 1.0}
 
     def suitability(self, problem: Problem) -> float:

@@ -6,8 +6,11 @@ import numpy as np
 
 from byway.errors import LimitError
 from byway.plugin import NoRoute, Problem, Route, Solution
+from byway_solvers import _loops
 from byway_solvers._loops import Outcome
+from byway_solvers.lateness import name_of, why_late
 
+ANY_CLOCK = ("depart_at", "arrive_by", "priced_clock")
 STOPPED_EARLY = "the time or memory limit was reached before this route was proven best"
 
 
@@ -21,8 +24,13 @@ def refuse_beyond(problem: Problem, most: int, solver: str, instead: str) -> Non
 
 def is_symmetric(problem: Problem) -> bool:
     """Whether every leg costs the same both ways, as the ratios of approximations require."""
-    ends = problem.start, problem.end
-    return problem.view.is_symmetric and all(not end or end.heading is None for end in ends)
+    request, ends = problem.request, (problem.start, problem.end)
+    lists = [request.visit] if problem.kind == "tour" else [stop.places for stop in request.stops]
+    return (
+        problem.view.is_symmetric
+        and all(not end or end.heading is None for end in ends)
+        and not any(places.headings_degrees for places in lists)
+    )
 
 
 def is_undecided(outcome: Outcome) -> bool:
@@ -33,10 +41,7 @@ def is_undecided(outcome: Outcome) -> bool:
 def route_through(problem: Problem, visits: list[tuple[int, int]]) -> Route | None:
     sites = [problem.start, *(problem.stops[stop][candidate] for stop, candidate in visits)]
     sites += [problem.end] if problem.end else []
-    budget = problem.budget.without_deadline()
-    if problem.clock:
-        return problem.clock.route(sites, budget, visits=visits)
-    route = problem.view.route(sites, budget)
+    route = problem.view.route(sites, problem.budget.without_deadline())
     if route:
         route.visits = visits
     return route
@@ -47,29 +52,23 @@ def to_solution(problem: Problem, outcome: Outcome, unproven: str) -> Solution |
     if visits is None:
         if not math.isinf(lower_bound):
             raise LimitError("no route was found, though one may exist", field=problem.kind)
-        return _explain(problem, outcome.missed)
-    route = route_through(problem, visits)
+        return _explain(problem)
+    route = outcome.route or route_through(problem, visits)
     assert route, "the solver's own route does not exist"
     return Solution([route], outcome.is_proven, lower_bound, unproven)
 
 
-def _name_of(problem: Problem, stop: int) -> str:
-    if problem.kind == "tour":
-        return f"visit[{stop}]"
-    category = problem.request.stops[stop].category
-    return f"stops[{stop}]" + (f" ({category})" if category else "")
-
-
-def _explain(problem: Problem, missed: int | None) -> NoRoute:
+def _explain(problem: Problem) -> NoRoute:
     """Name the first stop that no route can make."""
-    clock, start, end, budget = problem.clock, problem.start, problem.end, problem.budget
+    start, end, budget = problem.start, problem.end, problem.budget
+    clock = problem.clock and _loops.unpriced(problem.clock)
     view = clock or problem.view
     if end and not view.route([start, end], budget):
         return NoRoute()
     if problem.kind == "orienteering":
         return NoRoute("the end lies beyond the budget")
     for index, candidates in enumerate(problem.stops):
-        name = _name_of(problem, index)
+        name = name_of(problem, index)
         if not candidates:
             cause = (
                 "matches its `where`" if problem.request.stops[index].where else "is near a road"
@@ -78,19 +77,14 @@ def _explain(problem: Problem, missed: int | None) -> NoRoute:
         there = view.matrix(problem.gather([start]), candidates, budget)[0]
         if np.isinf(there).all():
             return NoRoute(f"{name} cannot be reached from the start", (start, candidates[0]))
-        if clock and all(math.isinf(clock.leave(index, *at)) for at in enumerate(there.tolist())):
-            return NoRoute(f"{name} cannot be made in time, even straight from the start")
-        if (
-            end
-            and not clock
-            and np.isinf(there + view.matrix(candidates, problem.gather([end]), budget)[:, 0]).all()
-        ):
+        if end and np.isinf(there + view.matrix(candidates, problem.gather([end]), budget).T).all():
             return NoRoute(
                 f"{name} cannot be left for the end", (candidates[int(there.argmin())], end)
             )
+    if clock and (reason := why_late(problem, clock)):
+        return NoRoute(reason)
     order = "in this order" if problem.kind == "sequence" else "in any allowed order"
-    if missed is not None:
-        return NoRoute(
-            f"{_name_of(problem, missed)} cannot be made in time with the others {order}"
-        )
+    stays = problem.request.stays if problem.kind == "tour" else problem.request.stops
+    if any(stay.windows for stay in stays):
+        return NoRoute(f"each stop can be made alone, but there is not time for them all {order}")
     return NoRoute(f"each stop can be made alone, but not all of them {order}")

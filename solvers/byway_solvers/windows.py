@@ -3,17 +3,19 @@
 The inner loops are in cpp/solvers/windows.
 """
 
+import contextlib
 import math
 
 from byway.errors import InvalidQueryError, LimitError, TimeLimitError
 from byway.plugin import Clock, NoRoute, Problem, Solution, Solver
 from byway_solvers import _loops
 from byway_solvers.stops import errands_of, finish
-from byway_solvers.visits import is_undecided, refuse_beyond
+from byway_solvers.visits import ANY_CLOCK, is_undecided, refuse_beyond
 
 # Each takes a few seconds at worst.
 _MAX_DEFAULT_PRODUCT_STOPS = 7
 _MAX_DEFAULT_WORK = 1.2e7
+_FEW_PRICED_STOPS = 4
 _FEW_CANDIDATES = 64
 _FEW_STOPS = 20
 _MAX_PROVEN_STOPS = 64  # by timed-orders
@@ -21,7 +23,7 @@ _MAX_PROVEN_STOPS = 64  # by timed-orders
 
 class _Timed(Solver):
     kinds = ("sequence", "errands", "orienteering", "tour")
-    honours = ("precedence", "epsilon", "depart_at")
+    honours = ("precedence", "epsilon", *ANY_CLOCK)
 
 
 def _clock(problem: Problem) -> Clock:
@@ -37,6 +39,8 @@ class TimedProduct(_Timed):
         if not problem.clock:
             return -1
         count = len(problem.stops)
+        if problem.clock.is_priced:
+            return 7 if count <= _FEW_PRICED_STOPS else 0
         if problem.kind == "sequence" and count > _MAX_PROVEN_STOPS:
             return 7
         has_many = sum(map(len, problem.stops)) > max(_FEW_CANDIDATES, count)
@@ -70,4 +74,9 @@ class TimedOrders(_Timed):
         # It tries only the likeliest places of a stop, so it can miss the only route.
         if is_undecided(outcome) and len(problem.stops) <= _loops.MAX_PRODUCT_STOPS:
             outcome = errands.timed_product(clock, budget, uses_potentials=True)
+        most = _MAX_PROVEN_STOPS if problem.kind == "sequence" else _MAX_DEFAULT_PRODUCT_STOPS
+        if clock.is_priced and not outcome.is_proven and len(problem.stops) <= most:
+            with contextlib.suppress(TimeLimitError, LimitError):
+                exact = errands.timed_product(clock, budget, uses_potentials=True)
+                outcome = exact if exact.is_proven else outcome
         return finish(problem, outcome, "there are too many orders, or places, to try them all")

@@ -121,7 +121,7 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
   for (const auto method : {AlternativesMethod::kSsvpDml, AlternativesMethod::kPlateaus}) {
     attempt([&](const Budget& budget) {
       const Wanted wanted{3, 0.9, Similarity::kJaccard, INFINITY};
-      render(find_alternatives(view, start, end, wanted, method, budget).legs);
+      render(find_alternatives(view, nullptr, start, end, wanted, method, budget).legs);
     });
   }
   using enum Score::Operation;
@@ -129,10 +129,10 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
   const std::array<size_t, 2> costs = {0, file.metrics.costs.size() - 1};
   for (const int method : {0, 1, 2}) {
     attempt([&](const Budget& budget) {
-      Criteria criteria(view, start, end, costs, budget);
+      Criteria criteria(view, nullptr, start, end, costs, budget);
       Incumbent best{criteria, score, {kInfinity - 1, kInfinity - 1}};
       Route found;
-      if (method == 0) pareto_front(criteria, 0, budget, found);
+      if (method == 0) pareto_front(criteria, 2, 0, budget, found);
       if (method == 1) label_search(criteria, best, budget);
       if (method == 2 && PartitionIndex::is_in(file.graph.file))
         partition_search(criteria, best, budget);

@@ -55,10 +55,11 @@ TEST(Sharing, AViewIsMadeOnceThoughItsFirstMakersAreCancelled) {
 }
 
 TEST(Sharing, AListIsIndexedOnFirstUse) {
+  const auto file = random_graph(1, 20);
   const SiteList list({{NodeId(4)}, {NodeId(8)}, {NodeId(4)}});
   on_threads([&](unsigned) {
     std::vector<uint32_t> found;
-    list.by_node().for_each(NodeId(4), [&](uint32_t index) { found.push_back(index); });
+    list.by_node(file->graph).for_each(NodeId(4), [&](uint32_t index) { found.push_back(index); });
     EXPECT_EQ(found, (std::vector<uint32_t>{0, 2}));
   });
 }

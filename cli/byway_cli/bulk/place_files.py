@@ -44,7 +44,8 @@ class PlaceFiles:
         self.options.columns.require_met()
         # The places are looked up by a matrix. The real query is the one to judge these settings.
         settings = copy.copy(asker.settings)
-        settings.arrive_by, settings.steps, settings.statistics = "", False, False
+        settings.depart_at = settings.arrive_by = ""
+        settings.leave_late = settings.steps = settings.statistics = False
         for places in lists:
             places.table.report(self.options)
             far, failed = Listing("far places"), Listing("errors")

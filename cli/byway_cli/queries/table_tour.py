@@ -30,10 +30,9 @@ def tour_of_table(
     if question.durations or question.windows:
         raise BadParameter("with --visits, give --stay and --window as columns of the table")
     settings = question.asker.settings
-    is_timed = bool(settings.depart_at)
+    is_timed = bool(settings.depart_at or settings.arrive_by)
     take = stays.take_columns if is_timed else stays.refuse_windows
-    # The query refuses --arrive-by, which is then the first thing to put right.
-    (places,) = files.read_lists(question.asker, path, take=None if settings.arrive_by else take)
+    (places,) = files.read_lists(question.asker, path, take=take)
     table, (values,), names = places.table, places.sides, places.names()
     first = 0 if start is None else _row_called(question, places, start, "--from")
     last = None if end is None else _row_called(question, places, end, "--to")
@@ -60,7 +59,9 @@ def tour_of_table(
             raise FileError(f"{places.where(rows[int(at[1])])}: {error.cause}") from None
         raise
     report.answer.reason = re.sub(
-        r"visit\[(\d+)\]", lambda at: places.where(rows[int(at[1])]), report.answer.reason
+        r"visit\[(\d+)\](?: \(.*?\)(?= cannot))?",
+        lambda at: places.where(rows[int(at[1])]),
+        report.answer.reason,
     )
     for route in report.answer.routes:
         for visit in route.visits:

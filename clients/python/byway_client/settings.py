@@ -25,12 +25,12 @@ class Settings(TypedDict, total=False):
         Iterable[Any] | Any, Flag("avoid_area", "FILE", "Polygons in GeoJSON. Repeatable.")
     ]
     depart_at: Annotated[
-        str | datetime, Flag("depart_at", "TIME", "Local, such as 2026-03-02T07:40; or now.")
+        str | datetime, Flag("depart_at", "TIME", "Such as 2026-03-02T07:40, 07:40 or now.")
     ]
     arrive_by: Annotated[
-        str | datetime,
-        Flag("arrive_by", "TIME", "For a route, which then leaves as late as it can."),
+        str | datetime, Flag("arrive_by", "TIME", "Instead: leave last, and end by then.")
     ]
+    leave_late: Annotated[bool, Flag("leave_late", "", "Leave as late as ends no later.")]
     preferences: Annotated[
         Mapping[str, float], Flag("weigh", "LABEL=FACTOR", "Such as toll=3. Repeatable.")
     ]

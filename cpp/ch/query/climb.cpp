@@ -1,6 +1,6 @@
 #include "ch/query/climb.hpp"
 
-#include "base/search_counts.hpp"
+#include "include/byway/heap.hpp"
 
 namespace byway {
 

@@ -38,10 +38,7 @@ Terminals::Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
 }
 
 Terminals::Terminals(uint32_t count) {
-  for (const Rank rank : ids_below<Rank>(count)) {
-    terminals.push_back({rank, 0});
-    first.push_back(rank + 1);
-  }
+  for (const Rank rank : ids_below<Rank>(count)) add(rank);
 }
 
 template <class Lane>

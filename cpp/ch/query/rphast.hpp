@@ -29,6 +29,7 @@ struct Terminals {
   // The first `count` ranks themselves.
   explicit Terminals(uint32_t count);
 
+  void add(Rank rank) { terminals.push_back({rank, 0}), first.push_back(first.back() + 1); }
   uint32_t size() const { return uint32_t(first.size() - 1); }
 
   std::vector<uint32_t> first = {0};

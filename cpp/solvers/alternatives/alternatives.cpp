@@ -21,13 +21,7 @@ Distance collective_length(Span<Path> set) {
 template <class Work>
 bool within_share(Budget& budget, double share, Work&& work) {
   const Budget whole = std::exchange(budget, budget.share(share));
-  bool is_done = true;
-  try {
-    work();
-  } catch (const Stopped& stopped) {
-    if (stopped.cause == StopCause::kCancelled) throw;
-    is_done = false;
-  }
+  const bool is_done = finishes(work, [] { return true; });
   budget = whole;
   return is_done;
 }
@@ -109,14 +103,14 @@ void offer_natural_routes(SimplePaths& paths, PathSelection& selection) {
     }
   };
 
-  selection.offer(*paths.shortest);
+  selection.offer(*paths.best);
   if (!selection.is_full() && paths.shortest->hops.size() > kFewHops) {
     HierarchyViaPaths important(paths);
     offer_plateaus(important, stretched(natural_stretch));
   }
   if (selection.is_full()) return;
   SingleViaPaths all(paths, false);
-  all.differ_from(*paths.shortest);
+  all.differ_from(*paths.best);
   offer_plateaus(all, stretched(2.5));
   if (selection.is_full()) return;
   for (const Path& path : dips) selection.offer(path);
@@ -235,13 +229,15 @@ std::vector<Path> choose(SimplePaths& paths, AlternativesMethod method, Budget& 
 
 }  // namespace
 
-Alternatives find_alternatives(const View& view, const Site& start, const Site& end,
+Alternatives find_alternatives(const View& view, const Clock* clock, const Site& start, const Site& end,
                                const Wanted& wanted, AlternativesMethod method, Budget budget) {
-  SimplePaths paths(view, start, end, wanted, budget);
-  if (!paths.shortest) return {};
+  SimplePaths paths(clock ? clock->view : view, clock, start, end, wanted, budget);
+  if (!paths.best) return {};
   Alternatives result;
   auto set = choose(paths, method, budget, result);
-  if (set.empty()) set = {*paths.shortest};
+  if (set.empty()) set = {*paths.best};
+  if (clock) std::ranges::stable_sort(set, {}, std::bind_front(&SimplePaths::true_cost, &paths));
+  if (clock && clock->view.weighted().filter.is_awake()) result.is_exhausted = false;
   result.is_optimal |= wanted.k == 1 || (result.is_exhausted && set.size() == 1);
   PathPool earlier(paths);
   for (const Path& path : set) {

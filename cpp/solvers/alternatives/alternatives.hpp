@@ -4,7 +4,7 @@
 // The default, by plateaus, is not from the paper.
 #pragma once
 
-#include "routing/view.hpp"
+#include "clock/clock.hpp"
 #include "solvers/alternatives/wanted.hpp"
 
 namespace byway {
@@ -20,7 +20,8 @@ struct Alternatives {
   bool was_stopped = false;
 };
 
-Alternatives find_alternatives(const View& view, const Site& start, const Site& end,
+// `clock` may be null, and must be unless the method is kPlateaus.
+Alternatives find_alternatives(const View& view, const Clock* clock, const Site& start, const Site& end,
                                const Wanted& wanted, AlternativesMethod method, Budget budget);
 
 }  // namespace byway

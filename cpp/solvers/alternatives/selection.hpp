@@ -26,8 +26,9 @@ class PathSelection {
     least_[0] = 0;
   }
 
-  void offer(const Path& path) {
+  void offer(Path path) {
     ++offered_;
+    if (!paths_.admit(path)) return;
     const size_t index = pool_.size();
     const auto similarities = pool_.similarities(path);
     Bits differs(index / 64 + 1);
@@ -77,7 +78,7 @@ class PathSelection {
 
   // No path of this length or more can improve the set, or keep within `max_stretch`.
   Distance useless_from() const {
-    const Distance cap = paths_.wanted.longest(paths_.shortest->length) + 1,
+    const Distance cap = paths_.wanted.longest(paths_.best->length) + 1,
                    full = least_[paths_.wanted.k];
     if (full >= kInfinity) return cap;
     if (rule_ == Rule::kGreedy) return 0;

@@ -7,6 +7,7 @@
 
 #include <optional>
 
+#include "clock/timed_router.hpp"
 #include "routing/trip_potential.hpp"
 #include "solvers/alternatives/wanted.hpp"
 
@@ -32,7 +33,8 @@ struct Marks : Sparse<uint32_t> {
 
 class SimplePaths {
  public:
-  SimplePaths(const View& of, const Site& start, const Site& end, const Wanted& asked,
+  // With a clock, `of` is its view.
+  SimplePaths(const View& of, const Clock* clock, const Site& start, const Site& end, const Wanted& asked,
               const Budget& allowed)
       : view(of),
         trip(of.weighted(), start, end),
@@ -47,9 +49,10 @@ class SimplePaths {
         avoided_(trip.size()),
         enclosed_(trip.size()) {
     if (least(kForward, trip.source()) >= kInfinity) return;
-    shortest = cheapest([&](HopId hop) { return trip.weight(hop); });
-    if (!shortest || !has_turns_) return;
-    for (const HopId hop : std::span(shortest->hops).first(shortest->hops.size() - 1)) {
+    best = shortest = cheapest([&](HopId hop) { return trip.weight(hop); });
+    if (clock && best) best = best_under(*clock);
+    if (!best || !has_turns_) return;
+    for (const HopId hop : std::span(best->hops).first(best->hops.size() - 1)) {
       const NodeId node = view.graph().node_of(trip.end_of(hop, kForward));
       if (!avoided_->insert(view.graph().first_vertex[node])) exempt_.push_back(node);
     }
@@ -59,7 +62,22 @@ class SimplePaths {
   const TripGraph trip;
   const Wanted wanted;
   const Budget& budget;
-  std::optional<Path> shortest;
+  std::optional<Path> shortest, best;  // without a clock, the two are one
+
+  // Under a clock, the length of a path is its cost then. Sources list paths by their length
+  // without it.
+  double true_cost(const Path& path) const {
+    if (!router_) return trip.weighted.cost.scale.value(path.length);
+    return router_->value_of(router_->along(router_->origin, trip.leg(path.hops)).cost);
+  }
+  // Gives a path its true length, and says whether that is within the stretch.
+  bool admit(Path& path) const {
+    if (!router_) return true;
+    const double cost = true_cost(path);
+    if (std::isinf(cost) || cost > wanted.max_stretch * best_cost_) return false;
+    path.length = trip.weighted.cost.scale.units(cost);
+    return true;
+  }
 
   // To the end (kForward), or from the start.
   Distance least(Direction direction, VertexId vertex) { return potentials_[direction](vertex); }
@@ -86,9 +104,9 @@ class SimplePaths {
   Distance road_weight(HopId hop) const { return trip.weight(hop) - trip.turn_weight(hop); }
 
   Distance roads_of(const Path& path) const {
-    Distance roads = path.length;
-    if (!has_turns_) return roads;
-    for (const HopId hop : path.hops) roads -= trip.turn_weight(hop);
+    if (!has_turns_ && !router_) return path.length;
+    Distance roads = 0;
+    for (const HopId hop : path.hops) roads += road_weight(hop);
     return roads;
   }
 
@@ -169,6 +187,21 @@ class SimplePaths {
   }
 
  private:
+  std::optional<Path> best_under(const Clock& clock) {
+    router_ = std::make_unique<TimedRouter>(clock, Method::kHierarchy, budget);
+    Leg leg;
+    const auto [from, to] = router_->in_order(trip.sites[0], trip.sites[1]);
+    if (!router_->arrive(from, to, router_->origin, &leg).is_reached()) return std::nullopt;
+    std::ranges::sort(leg.arcs);
+    auto path = cheapest([&](HopId hop) {
+      const ArcId arc = trip.arc_of(hop);
+      const bool is_taken = arc == kNone || std::ranges::binary_search(leg.arcs, arc);
+      return trip.weight(hop) + (is_taken ? 0 : kMaxTotalWeight);
+    });
+    if (path) best_cost_ = true_cost(*path), admit(*path);
+    return path;
+  }
+
   uint32_t first_vertex_of_junction(VertexId vertex) const {
     const NodeId node = view.graph().node_of(vertex);
     return std::ranges::count(exempt_, node) ? vertex : view.graph().first_vertex[node];
@@ -200,6 +233,8 @@ class SimplePaths {
   bool has_spot_, has_turns_;  // the first: whether an end lies in mid-segment
   std::array<TripPotential, 2> potentials_;
   std::vector<NodeId> exempt_;
+  std::unique_ptr<TimedRouter> router_;  // null without a clock
+  double best_cost_ = 0;
   Poll poll_;
   Lease<TripSearch> search_;
   Lease<Marks> avoided_, enclosed_;

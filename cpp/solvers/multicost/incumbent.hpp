@@ -8,7 +8,7 @@
 namespace byway {
 
 struct Incumbent {
-  const Criteria& criteria;
+  Criteria& criteria;
   const Score& score;
   Totals cost_limits;
 

@@ -1,5 +1,7 @@
 // One path for each undominated vector of costs: A* in lexicographic order, as in BOA* and
 // NAMOA*dr.
+#include <numeric>
+
 #include "base/path_tree.hpp"
 #include "base/workspace.hpp"
 #include "partition/front.hpp"
@@ -14,7 +16,7 @@ template <size_t kCosts>
 class ParetoSearch {
  public:
   ParetoSearch(Criteria& criteria, double epsilon, const Budget& budget)
-      : criteria_(criteria), slack_(std::max(1.0, (1 + epsilon) * (1 - 1e-12))), budget_(budget) {}
+      : criteria_(criteria), slack_(factor_of(epsilon)), budget_(budget) {}
 
   void run(std::vector<Leg>& front) {
     const TripGraph& trip = criteria_.trip;
@@ -142,11 +144,50 @@ class ParetoSearch {
   size_t answer_bytes_ = 0;
 };
 
+// Under a clock an arc has no one weight to fold a potential into, so this is the plain search.
+struct TimedFront : CostsSearch {
+  using Key = std::pair<Distance, Distance>;
+
+  size_t shown;
+  Front<kMaxCosts> found = {};  // each shrunk by the slack
+
+  Totals estimate(const Totals& so_far, VertexId vertex) const {
+    Totals whole = so_far + costs.least(kForward, vertex);
+    if (whole[costs.time] > kLongestTrip) whole[0] = kInfinity;
+    if (costs.surcharge != kNone) whole[costs.time] += costs.clock->ticks(whole[costs.surcharge]);
+    std::fill(whole.begin() + shown, whole.end(), 0);
+    return whole;
+  }
+  std::optional<Key> key(const Totals& so_far, VertexId vertex) const {
+    const Totals whole = estimate(so_far, vertex);
+    if (whole[0] >= kInfinity || found.covers(whole)) return std::nullopt;
+    return Key(whole[0], std::accumulate(whole.begin(), whole.end(), Distance{0}));
+  }
+
+  void run(double slack, Budget budget, std::vector<Leg>& front) {
+    LabelSearch<TimedFront, TimedFront, VertexTable> labels(*this, *this, kForward, VertexTable(costs.trip.size()));
+    labels.offer(costs.trip.source(), {});
+    for (Poll poll(budget); labels.frontier(); poll(8)) {
+      budget.check_memory(double(labels.bytes()));
+      const uint32_t index = labels.pop();
+      Totals whole = estimate(labels[index].label, labels[index].state);
+      if (found.covers(whole)) continue;
+      labels.expand(index);
+      if (labels[index].state != costs.trip.target()) continue;
+      for (Distance& total : whole) total = covered_from(total, slack);
+      found.add(whole);
+      front.push_back(leg_of(labels.path(index)));
+      budget = budget.leaving_time_for(10.0 * double(front.back().arcs.size()));
+    }
+  }
+};
+
 }  // namespace
 
-void pareto_front(Criteria& criteria, double epsilon, const Budget& budget,
+void pareto_front(Criteria& criteria, size_t shown, double epsilon, const Budget& budget,
                   std::vector<Leg>& front) {
   if (!criteria.has_route()) return;
+  if (criteria.clock) return TimedFront{{criteria}, shown}.run(factor_of(epsilon), budget, front);
   switch (criteria.size()) {
     case 1: return front.push_back(criteria.shortest(0));
     case 2: return ParetoSearch<2>(criteria, epsilon, budget).run(front);

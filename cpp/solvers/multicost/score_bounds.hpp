@@ -76,6 +76,15 @@ class ScoreBounds {
     }
   }
 
+  // The less time a better path can take, the better it is known when it can be on each road, and
+  // the nearer a weighted sum comes to its true time.
+  void limit_time() {
+    if (!criteria_.clock) return;
+    Weighting time_alone{{}, 1};
+    time_alone.multipliers[criteria_.time] = 1;
+    criteria_.most_time = Enclosure(best_, least_, floors_).ceiling(time_alone);
+  }
+
   // Returns whether the bound is tight. Only the plane that stays needs an exact search; inflated
   // ones, at a fraction of its cost, find the paths that tell where to lay it.
   bool lay_tangents() {
@@ -97,6 +106,7 @@ class ScoreBounds {
       const Figures slopes = gradient(point);
       const auto weighting = new_weighting(slopes);
       if (!weighting) return false;
+      limit_time();
       if (plane < kInflatedPlanes) {
         WeightedSum inflated(criteria_, *weighting, true, budget_);
         if (!offer_lightest(inflated)) plane = kInflatedPlanes - 1;
@@ -105,7 +115,7 @@ class ScoreBounds {
       const bool is_new = lay_plane(*weighting);
       double rise = 0;
       for (size_t i = 0; i < criteria_.size(); ++i) {
-        rise += slopes[i] * criteria_.cost(i).scale.exact_units(point[i]);
+        rise += slopes[i] * criteria_.scale(i).exact_units(point[i]);
       }
       const double size = std::abs(score(point)) + rise;
       if (score.curvature == Curvature::kAny || !std::isfinite(size) || !score.is_exact_at(point))
@@ -140,6 +150,7 @@ class ScoreBounds {
       auto weighting = new_weighting(gradient(criteria_.figures(enclosure.most_promising())));
       if (!weighting) weighting = new_weighting(chord_round(enclosure.most_promising()));
       if (!weighting) return;
+      limit_time();
       lay_plane(*weighting);
     }
   }
@@ -163,7 +174,7 @@ class ScoreBounds {
   // For one unit of each cost.
   Figures gradient(const Figures& at) const {
     Figures slopes = best_.score.gradient(at);
-    for (size_t i = 0; i < criteria_.size(); ++i) slopes[i] *= criteria_.cost(i).scale.resolution();
+    for (size_t i = 0; i < criteria_.size(); ++i) slopes[i] *= criteria_.scale(i).resolution();
     return slopes;
   }
 
@@ -178,7 +189,8 @@ class ScoreBounds {
 
   // Both return whether the path is a new one.
   bool offer_lightest(WeightedSum& sum) {
-    const Totals found = best_.offer(sum.lightest().value());
+    const auto lightest = sum.lightest();
+    const Totals found = lightest ? best_.offer(*lightest) : known_[0];
     const bool is_new = !std::ranges::count(known_, found);
     if (is_new) known_.push_back(found);
     return is_new;
@@ -187,7 +199,7 @@ class ScoreBounds {
   bool lay_plane(const Weighting& weighting) {
     WeightedSum& sum = planes_.emplace_front(criteria_, weighting, budget_).sum;
     const bool is_new = offer_lightest(sum);
-    floors_.push_back({weighting, sum.rest(criteria_.trip.source(), 0)});
+    floors_.push_back({weighting, std::min(sum.rest(criteria_.trip.source(), 0), kInfinity / 2)});
     return is_new;
   }
 

@@ -13,14 +13,13 @@ struct Weighting {
   // The slopes are for one unit of each cost. Rounding down keeps `unit` times the sum below
   // theirs.
   static std::optional<Weighting> of(const Criteria& criteria, const Figures& slopes) {
-    double steepest = 0, longest = 1;
+    double heaviest = 0;
     for (size_t i = 0; i < criteria.size(); ++i) {
       if (!(slopes[i] >= 0)) return std::nullopt;
-      steepest = std::max(steepest, slopes[i]);
-      longest += double(criteria.longest(i));
+      heaviest += slopes[i] * double(criteria.longest(i) + 1);
     }
-    if (!std::isnormal(steepest * 0x1p-64)) return std::nullopt;
-    Weighting weighting{{}, std::ldexp(1, std::ilogb(steepest) + std::ilogb(longest) - 57)};
+    if (!std::isnormal(heaviest * 0x1p-128)) return std::nullopt;
+    Weighting weighting{{}, std::ldexp(1, std::ilogb(heaviest) - 57)};
     for (size_t i = 0; i < criteria.size(); ++i) {
       weighting.multipliers[i] = Distance(slopes[i] / weighting.unit);
     }
@@ -50,10 +49,10 @@ class WeightedSum {
   // good but not the best.
   WeightedSum(Criteria& criteria, const Weighting& weighting, bool is_inflated,
               const Budget& budget)
-      : weigh(weighting), trip_(criteria.trip), is_inflated_(is_inflated), poll_(budget) {
+      : weigh(weighting), criteria_(criteria), is_inflated_(is_inflated), poll_(budget) {
     for (size_t i = 0; i < criteria.size(); ++i) {
-      terms_.push_back(
-          {weigh.multipliers[i], &criteria.cost(i), &criteria.potential(kBackward, i)});
+      if (criteria.is_static(i))
+        terms_.push_back({weigh.multipliers[i], &criteria.cost(i), &criteria.potential(kBackward, i)});
     }
     search_->relax(trip_.target(), 0, kNone, kNone);
   }
@@ -93,6 +92,14 @@ class WeightedSum {
       if (search_->is_settled(next)) return;
       Distance to_next = distance, before = 0;
       for (const Term& term : terms_) to_next += term.multiplier * trip_.weight(*term.cost, hop);
+      if (criteria_.clock) {
+        const Moment least = criteria_.floor(kBackward, next);
+        if (least > kLongestTrip || to_next >= search_->distance(next)) return;
+        before = weigh.multipliers[criteria_.time] * least;
+        to_next += weigh.multipliers[criteria_.time] * std::min(criteria_.least_time(hop), kLongestTrip);
+        if (const uint32_t i = criteria_.surcharge; i != kNone)
+          to_next += weigh.multipliers[i] * criteria_.weights(hop)[i];
+      }
       if (!search_->improve(next, to_next, vertex, hop)) return;
       for (const Term& term : terms_) {
         const Distance least = (*term.from_start)(next);
@@ -103,7 +110,8 @@ class WeightedSum {
     });
   }
 
-  const TripGraph& trip_;
+  Criteria& criteria_;
+  const TripGraph& trip_ = criteria_.trip;
   const bool is_inflated_;
   Poll poll_;
   std::vector<Term> terms_;

@@ -8,30 +8,37 @@ namespace {
 
 class IsochroneSearch {
  public:
-  IsochroneSearch(MultiSourceDijkstra& dijkstra, Span<double> cost_limits, const Budget& budget)
-      : dijkstra_(dijkstra),
-        weighted_(dijkstra.weighted),
-        graph_(weighted_.graph),
-        is_forward_(dijkstra.direction == kForward),
-        budget_(budget),
-        strokes_(graph_.points.empty() ? 0 : cost_limits.size()) {
-    for (const double limit : cost_limits) limits_.push_back(dijkstra.label_at(limit));
+  IsochroneSearch(RoadSearch& search, Span<double> cost_limits)
+      : search_(search), strokes_(graph_.points.empty() ? 0 : cost_limits.size()) {
+    for (const double limit : cost_limits) limits_.push_back(search.cost_within(limit));
   }
 
-  Isochrone run() {
-    dijkstra_.run([&] {
+  Isochrone run(Span<Site> origins) {
+    search_.run([&] {
+      search_.labels.clear();
       nodes_->clear();
       entries_->clear();
       for (auto& of_limit : strokes_) of_limit.clear();
-      for (uint32_t origin = 0; origin < dijkstra_.origins.size(); ++origin) set_out(origin);
-      while (dijkstra_.frontier() <= limits_.back()) pass(dijkstra_.settle());
-      for (const ArcId road : entries_->touched()) follow(road, Site{}, (*entries_)[road]);
+      std::vector<uint32_t> origin_of;  // each label
+      for (uint32_t origin = 0; origin < origins.size(); ++origin) {
+        set_out(origins[origin], origin);
+        origin_of.resize(search_.labels.size(), origin);
+      }
+      while (search_.frontier().cost <= limits_.back()) {
+        const uint32_t label = search_.settle(), origin = origins.size() > 1 ? origin_of[label] : 0;
+        if (origins.size() > 1) origin_of.resize(search_.labels.size(), origin);
+        pass(search_.labels[label], origin);
+      }
+      for (const ArcId road : entries_->touched()) {
+        const Reached entry = (*entries_)[road];
+        follow(road, Site{}, {entry.cost.distance(), entry.now}, entry.origin);
+      }
       return limits_.back();
     });
     Isochrone found{{}, {}, {}, areas_of(strokes_, budget_)};
     for (const NodeId node : nodes_->touched()) {
       found.nodes.push_back(node);
-      found.costs.push_back(dijkstra_.cost_of((*nodes_)[node].label.distance()));
+      found.costs.push_back(search_.value_of((*nodes_)[node].cost.distance()));
       found.origins.push_back((*nodes_)[node].origin);
     }
     return found;
@@ -39,47 +46,46 @@ class IsochroneSearch {
 
  private:
   struct Reached {
-    SettlingLabel label;
+    SettlingLabel cost;
+    Moment now;
     uint32_t origin;
   };
   struct Nodes : Sparse<Reached, NodeId> {};
   struct Entries : Sparse<Reached, ArcId> {};
 
   template <class Store, class Index>
-  void keep(Store& store, Index index, Distance label, uint32_t origin) {
-    const SettlingLabel known = store[index].label;
-    if (label > limits_.back() || label >= known.distance()) return;
-    Reached& reached = known.is_reached() ? store.again(index) : store.touch(index);
-    reached = {{label, false}, origin};
+  void keep(Store& store, Index index, Progress at, uint32_t origin) {
+    const Reached& known = store[index];
+    if (at.cost > limits_.back() || !(at < Progress{known.cost.distance(), known.now})) return;
+    (known.cost.is_reached() ? store.again(index) : store.touch(index)) = {{at.cost, false}, at.now, origin};
   }
 
-  void set_out(uint32_t origin) {
-    const Site& site = dijkstra_.origins[origin];
+  void set_out(const Site& site, uint32_t origin) {
+    search_.set_out(site);
     if (const NodeId node = node_at(graph_, site); node != kNone)
-      keep(*nodes_, node, dijkstra_.zero, origin);
+      keep(*nodes_, node, search_.origin, origin);
     if (!strokes_.empty()) stroke(0, position(graph_, site), position(graph_, site));
-    if (site.is_node()) return;
-    weighted_.for_each_arc_at(site, dijkstra_.direction, [&](ArcId arc) {
-      if (graph_.original(arc) == arc) follow(arc, site, {{dijkstra_.zero, false}, origin});
+    if (site.is_at_vertices()) return;
+    weighted_.for_each_arc_at(site, search_.direction, [&](ArcId arc) {
+      if (graph_.original(arc) == arc) follow(arc, site, search_.origin, origin);
     });
   }
 
   // Notes the junction, and when each of its roads is entered, after any turn.
-  void pass(VertexId vertex) {
-    const Distance label = dijkstra_.label(vertex);
-    const uint32_t origin = dijkstra_.origin_of(vertex);
+  void pass(const auto& reached, uint32_t origin) {
+    const VertexId vertex = reached.state;
+    const Progress here = reached.label;
     const NodeId node = graph_.node_of(vertex);
-    if (is_forward_ || vertex < *graph_.starts_of(node).end()) keep(*nodes_, node, label, origin);
+    if (is_forward_ || vertex < *graph_.starts_of(node).end()) keep(*nodes_, node, here, origin);
     if (strokes_.empty() && !graph_.has_inner_nodes()) return;
-    const ArcId came_by = dijkstra_.whole_arc_to(vertex);
-    const Site behind = came_by == kNone ? Site{} : segment_of(graph_, came_by);
+    const Site behind = reached.parent == kNone ? Site{} : segment_of(graph_, reached.step);
     const auto enter = [&](ArcId arc) {
       const ArcId road = graph_.original(arc);
       if (!weighted_.allows_class_of(arc) || (!is_forward_ && road != arc)) return;
       if (segment_of(graph_, road) == behind) return;
-      if (!graph_.has_turns()) return follow(road, Site{}, {{label, false}, origin});
-      const Distance turn = weighted_.cost[arc] - weighted_.cost[road];
-      keep(*entries_, road, dijkstra_.cross(arc, label, 0, turn), origin);
+      if (!graph_.has_turns()) return follow(road, Site{}, here, origin);
+      const Progress entry = road == arc ? here : search_.extend(here, arc, {}, search_.after_turn(arc));
+      search_.keeps_fronts ? follow(road, Site{}, entry, origin) : keep(*entries_, road, entry, origin);
     };
     if (is_forward_) {
       for (const ArcId arc : graph_.arcs_from(vertex)) enter(arc);
@@ -89,28 +95,28 @@ class IsochroneSearch {
   }
 
   // Along a road in the search's direction, from a spot on it or else from its end.
-  void follow(ArcId road, const Site& from, const Reached& entry) {
+  void follow(ArcId road, const Site& from, Progress entry, uint32_t origin) {
     const Site segment = segment_of(graph_, road);
-    if (segment.node == segment.other) return;
+    if (segment.node == segment.other || entry.cost > limits_.back()) return;
     size_t limit = 0;
-    while (entry.label.distance() > limits_[limit]) ++limit;
+    while (entry.cost > limits_[limit]) ++limit;
     if (segment.shape != 0 || !from.is_node() || weighted_.closures ||
-        dijkstra_.cross(road, entry.label.distance(), 0, weighted_.cost[road]) > limits_[limit])
-      return follow_by_pieces(road, segment, from, entry, limit);
+        search_.extend(entry, road).cost > limits_[limit])
+      return follow_by_pieces(road, segment, from, entry, origin, limit);
     if (!strokes_.empty()) stroke(limit, graph_.points[segment.node], graph_.points[segment.other]);
   }
 
   [[gnu::noinline]] void follow_by_pieces(ArcId road, const Site& spot, const Site& from,
-                                          const Reached& entry, size_t limit) {
+                                          Progress entry, uint32_t origin, size_t limit) {
     poll_(2);
     const Course course(graph_, spot);
     const bool rises = rises_on(graph_, road, spot) == is_forward_;
     const Site begin = from.is_node() ? at(spot, !rises) : from;
-    const Distance first = weight_before(graph_, weighted_.cost, road, begin);
-    const auto label_at = [&](double fraction) {
-      const Distance weight = weight_before(graph_, weighted_.cost, road, at(spot, fraction));
-      return dijkstra_.cross(road, entry.label.distance(), std::min(first, weight),
-                             std::max(first, weight));
+    const Traveller::Mark first = search_.mark(road, begin, kForward);
+    const auto progress_at = [&](double fraction) {
+      const Traveller::Mark other = search_.mark(road, at(spot, fraction), kForward);
+      return is_forward_ ? search_.extend(entry, road, first, other)
+                         : search_.extend(entry, road, other, first);
     };
     double done = begin.fraction;
     Point here;
@@ -125,12 +131,12 @@ class IsochroneSearch {
       const double next = course.fraction(index);
       if (!from.is_node() && (rises ? next <= done : next >= done)) continue;
       if (!weighted_.is_open(road, at(spot, done), at(spot, next))) return;
-      const Distance label = label_at(next);
+      const Progress there = progress_at(next);
       if (step < course.last() && course.node(index) != kNone)
-        keep(*nodes_, course.node(index), label, entry.origin);
-      for (; label > limits_[limit]; ++limit) {
+        keep(*nodes_, course.node(index), there, origin);
+      for (; there.cost > limits_[limit]; ++limit) {
         if (!strokes_.empty()) {
-          done = last_within(done, next, limits_[limit], label_at);
+          done = last_within(done, next, limits_[limit], progress_at);
           if (course.point(index).is_known()) stroke_to(course.position_at(done));
         }
         if (limit + 1 == limits_.size()) return;
@@ -145,10 +151,10 @@ class IsochroneSearch {
     return segment;
   }
 
-  static double last_within(double inside, double outside, Distance limit, const auto& label_at) {
+  static double last_within(double inside, double outside, Distance limit, const auto& progress_at) {
     for (int halving = 0; halving < 14; ++halving) {
       const double middle = (inside + outside) / 2;
-      (label_at(middle) <= limit ? inside : outside) = middle;
+      (progress_at(middle).cost <= limit ? inside : outside) = middle;
     }
     return inside;
   }
@@ -159,11 +165,11 @@ class IsochroneSearch {
       budget_.check_memory(2.0 * sizeof(Stroke) * double(stroke_count_));
   }
 
-  MultiSourceDijkstra& dijkstra_;
-  const WeightedGraph& weighted_;
-  const Graph& graph_;
-  const bool is_forward_;
-  const Budget& budget_;
+  RoadSearch& search_;
+  const WeightedGraph& weighted_ = search_.weighted;
+  const Graph& graph_ = weighted_.graph;
+  const bool is_forward_ = search_.direction == kForward;
+  const Budget& budget_ = search_.budget;
   Poll poll_{budget_};
   std::vector<Distance> limits_;
   Lease<Nodes> nodes_{graph_.node_count()};
@@ -174,9 +180,8 @@ class IsochroneSearch {
 
 }  // namespace
 
-Isochrone find_isochrone(MultiSourceDijkstra& dijkstra, Span<double> cost_limits,
-                         const Budget& budget) {
-  return IsochroneSearch(dijkstra, cost_limits, budget).run();
+Isochrone find_isochrone(RoadSearch& search, Span<Site> origins, Span<double> cost_limits) {
+  return IsochroneSearch(search, cost_limits).run(origins);
 }
 
 }  // namespace byway

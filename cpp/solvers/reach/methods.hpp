@@ -3,8 +3,7 @@
 
 #include <string>
 
-#include "clock/multi_source_dijkstra.hpp"
-#include "clock/stay.hpp"
+#include "clock/road_search.hpp"
 #include "graph/site_list.hpp"
 
 namespace byway {
@@ -19,8 +18,7 @@ struct Isochrone {
 };
 
 // The limits rise.
-Isochrone find_isochrone(MultiSourceDijkstra& dijkstra, Span<double> cost_limits,
-                         const Budget& budget);
+Isochrone find_isochrone(RoadSearch& search, Span<Site> origins, Span<double> cost_limits);
 
 struct Near {
   uint32_t candidate;
@@ -29,9 +27,8 @@ struct Near {
 
 // Candidates at one site count once. With a `stay`, the cost of a candidate is the time at which it
 // is left. Returns nothing if the search would settle more vertices than `max_settled`.
-std::optional<std::vector<Near>> find_nearest(MultiSourceDijkstra& dijkstra,
+std::optional<std::vector<Near>> find_nearest(RoadSearch& search, const Site& origin,
                                               const SiteList& candidates, const Stay* stay,
-                                              size_t k, Distance limit, size_t max_settled,
-                                              const Budget& budget);
+                                              size_t k, Distance limit, size_t max_settled);
 
 }  // namespace byway

@@ -6,50 +6,51 @@
 
 namespace byway {
 
-std::optional<std::vector<Near>> find_nearest(MultiSourceDijkstra& dijkstra,
+std::optional<std::vector<Near>> find_nearest(RoadSearch& search, const Site& origin,
                                               const SiteList& candidates, const Stay* stay,
-                                              size_t k, Distance limit, size_t max_settled,
-                                              const Budget& budget) {
-  const Site& origin = dijkstra.origins[0];
-  const auto& by_node = candidates.by_node();
+                                              size_t k, Distance limit, size_t max_settled) {
+  const Graph& graph = search.weighted.graph;
+  const auto& by_node = candidates.by_node(graph);
   std::optional<std::vector<Near>> found;
-  Poll poll(budget);
-  dijkstra.run([&]() -> Distance {
+  Poll poll(search.budget);
+  search.run([&]() -> Distance {
+    if (search.keeps_fronts) search.deadline = stay->deadline();
+    search.labels.clear();
+    search.set_out(origin);
     found.emplace();
     std::set<Site> taken;
-    Heap<Distance, std::pair<uint32_t, MultiSourceDijkstra::Way>> offers;
-    const auto offer = [&](uint32_t candidate, const MultiSourceDijkstra::Way& way) {
+    Heap<Progress, std::pair<uint32_t, RoadSearch::Way>> offers;
+    const auto offer = [&](uint32_t candidate, const RoadSearch::Way& way) {
       poll();
-      const Distance label = stay ? stay->leave(candidate, way.label) : way.label;
-      if (label <= limit) offers.push(label, {candidate, way});
+      const Progress left = search.extend(way.progress, kNone, {}, {}, {stay, candidate});
+      if (left.cost <= limit) offers.push(left, {candidate, way});
     };
     for (const NodeId node : {origin.node, origin.other}) {
       if (node == kNone) continue;
-      by_node.for_each(
-          node, [&](uint32_t i) { offer(i, dijkstra.direct_way(origin, candidates.sites[i])); });
+      by_node.for_each(node, [&](uint32_t i) { offer(i, search.direct_way(origin, candidates.sites[i])); });
     }
     for (size_t settled = 0, arc_count = 0;; ++settled) {
-      while (!offers.empty() && offers.top().key <= dijkstra.frontier()) {
-        const auto [label, entry] = offers.pop();
+      while (!offers.empty() && !(search.frontier() < offers.top().key)) {
+        const auto [left, entry] = offers.pop();
         const Site& site = candidates.sites[entry.first];
         if (!taken.insert(site).second) continue;
-        found->push_back({entry.first, dijkstra.leg_of(entry.second, site)});
+        found->push_back({entry.first, search.leg_of(origin, site, entry.second)});
         arc_count += found->back().leg.arcs.size();
-        budget.check_memory(kBytesOfAnArc * double(arc_count));
-        if (found->size() == std::min(k, candidates.sites.size())) return label;
+        search.budget.check_memory(kBytesOfAnArc * double(arc_count));
+        if (found->size() == std::min(k, candidates.sites.size())) return left.cost;
       }
-      if (dijkstra.frontier() > limit) return limit;
+      if (search.frontier().cost > limit) return limit;
       if (settled == max_settled) {
         found.reset();
         return 0;
       }
-      const VertexId vertex = dijkstra.settle();
-      by_node.for_each(dijkstra.weighted.graph.node_of(vertex), [&](uint32_t i) {
-        const auto offer_if_here = [&](const Anchor& at) {
-          if (at.vertex == vertex) offer(i, dijkstra.way_by(at));
-        };
-        dijkstra.weighted.for_each_anchor(candidates.sites[i], opposite(dijkstra.direction),
-                                          offer_if_here);
+      const uint32_t label = search.settle();
+      const VertexId vertex = search.labels[label].state;
+      by_node.for_each(graph.node_of(vertex), [&](uint32_t i) {
+        const Site& site = candidates.sites[i];
+        search.weighted.for_each_anchor(site, opposite(search.direction), [&](const Anchor& at) {
+          if (at.vertex == vertex) offer(i, search.way_by(label, at, site));
+        });
       });
     }
   });

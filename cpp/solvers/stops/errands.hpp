@@ -20,18 +20,19 @@ struct Plan {
   Distance cost = kInfinity;
   Distance lower_bound = 0;  // kInfinity if there is proven to be no route
   double prize = 0;
+  Distance end = 0;  // the moment, under a clock whose cost is not just that
 
-  // More prize first, where stops have prizes; then less cost.
-  bool is_beaten_by(double other_prize, Distance other_cost) const {
+  // More prize first, where stops have prizes; then less cost; then an earlier end.
+  bool is_beaten_by(double other_prize, Distance other_cost, Distance other_end = kInfinity) const {
     if (other_cost >= kInfinity || cost >= kInfinity) return other_cost < cost;
     const double tolerance = 1e-14 * std::max(prize, other_prize);
     return other_prize > prize + tolerance ||
-           (other_prize >= prize - tolerance && other_cost < cost);
+           (other_prize >= prize - tolerance && Progress{other_cost, other_end} < Progress{cost, end});
   }
 
   void keep_better(const Plan& other) {
-    if (is_beaten_by(other.prize, other.cost))
-      *this = {other.visits, other.cost, lower_bound, other.prize};
+    if (is_beaten_by(other.prize, other.cost, other.end))
+      *this = {other.visits, other.cost, lower_bound, other.prize, other.end};
   }
 };
 

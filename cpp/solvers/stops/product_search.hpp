@@ -3,7 +3,9 @@
 #pragma once
 
 #include <bit>
+#include <deque>
 
+#include "base/flat_map.hpp"
 #include "solvers/stops/errands.hpp"
 
 namespace byway {
@@ -37,6 +39,35 @@ class Stages {
  private:
   bool is_count_;
   std::vector<uint64_t> earlier_, later_;
+};
+
+struct ProductState {
+  uint32_t vertex, stage;  // at a candidate, its stop counts as made
+};
+
+// The Table of a search on a product, in pages of neighbouring vertices that are made on first use.
+class ProductTable {
+ public:
+  uint32_t& operator[](ProductState state) {
+    const uint64_t key = uint64_t(state.stage) << 32 | state.vertex / kPageSize;
+    if (key != last_key_) {
+      Page*& page = directory_(last_key_ = key, 0);
+      last_page_ = page ? page : page = &pages_.emplace_back();
+    }
+    return (*last_page_)[state.vertex % kPageSize];
+  }
+
+  void clear() { *this = {}; }
+  double bytes() const { return double(pages_.size() * sizeof(Page)) + directory_.bytes(); }
+
+ private:
+  static constexpr uint32_t kPageSize = 256;
+  using Page = std::array<uint32_t, kPageSize>;
+
+  std::deque<Page> pages_;
+  FlatMap<Page*> directory_{nullptr};
+  uint64_t last_key_ = UINT64_MAX;
+  Page* last_page_ = nullptr;
 };
 
 // Two ExactMethods: Dijkstra's algorithm on the roads, and A* on the hierarchy within the corridor

@@ -46,7 +46,7 @@ class Shortlist {
     work_left_ = total * kWorkPerCandidate / (1 + errands.stop_count() / 16);
     for (const SiteList* stop : errands.stops) {
       budget.check();
-      by_node_.push_back(&stop->by_node());
+      by_node_.push_back(&stop->by_node(weighted_.graph));
     }
     weighted_.for_each_anchor(start_, kForward, [&](const Anchor& anchor) {
       reach(weighted_.graph.node_of(anchor.vertex), anchor.offset);
@@ -125,7 +125,7 @@ class Shortlist {
       budget_.check_memory(3.0 * double(offers_.bytes()));
       for (uint32_t candidate = 0; candidate < sites.size(); ++candidate) {
         poll_(4);
-        const Site& site = sites[candidate];
+        const Site site = sites[candidate].without_heading();
         offer({stop, candidate}, from_start(site) + (to_end_ ? (*to_end_)(site) : 0));
       }
     }

@@ -19,6 +19,7 @@ class Annealing {
       for (uint32_t to = 0; to < size_; ++to) estimates_.push_back(capped(legs.least(from, to)));
     }
     is_driven_.resize(estimates_.size());
+    weigh_prices();
     list_windows();
     list_neighbours();
     order_ = first_order();
@@ -37,14 +38,14 @@ class Annealing {
       adopt(0);
       for (size_t move = 0; move <= moves / kSteps; ++move) {
         const State& last = states_[length_];
-        const double value = value_of(last) + last.lateness * kInfeasible;
+        const double value = value_of(last) + excess_of(last) * kInfeasible;
         if (value < best_value) {
           best_value = value;
           best = order_;
         }
         try_move(value_of(last) - mean_leg_ * temperature * cooled * std::log(uniform()));
       }
-      penalty_ = std::clamp(penalty_ * (states_[length_].lateness > 0 ? 1.3 : 0.85), 0.3, 1000.0);
+      penalty_ = std::clamp(penalty_ * (excess_of(states_[length_]) > 0 ? 1.3 : 0.85), 0.3, 1000.0);
     }
     order_ = best;
   }
@@ -89,8 +90,6 @@ class Annealing {
   };
 
   static constexpr double kNever = 2.0 * kLongestTrip, kInfeasible = 1e6;
-  // Waits hide most changes from the end, so driving counts a little too.
-  static constexpr double kDriving = 0.1;
   static constexpr size_t kNeighbours = 10;
 
   static double capped(Moment time) { return std::min(double(time), kNever); }
@@ -99,6 +98,24 @@ class Annealing {
   }
   size_t below(size_t bound) { return size_t(uint32_t(random_()) * uint64_t(bound) >> 31); }
   double uniform() { return (double(random_()) + 1) / 0x1p31; }
+
+  // Waits hide most changes from the end, so driving always counts a little. So does the end, where
+  // it only settles ties. Prices are scaled to be as large as times.
+  void weigh_prices() {
+    const bool counts_time = legs_.priced ? legs_.priced->clock.counts_time : legs_.aim == TimedLegs::kEnd;
+    time_weight_ = counts_time ? 1 : 1e-6;
+    driving_weight_ = legs_.aim == TimedLegs::kEnd ? 0.1 : 1;
+    if (!legs_.priced) return;
+    double times = 1, prices = 1;
+    for (size_t cell = 0; !counts_time && cell < estimates_.size(); ++cell) {
+      if (estimates_[cell] < kNever && legs_.prices[cell] < kInfinity)
+        times += estimates_[cell], prices += double(legs_.prices[cell]);
+    }
+    for (const Distance price : legs_.prices)
+      prices_.push_back(std::min(double(price) * times / prices, kNever));
+    const Distance limit = legs_.priced->cost_limit - counts_time * problem_.clock.departure;
+    price_limit_ = double(limit) * times / prices * (1 + 1e-12);
+  }
 
   void list_windows() {
     constexpr size_t kMaxOpenings = 24;
@@ -117,7 +134,7 @@ class Annealing {
         for (const auto [earliest, latest] : stay.windows) {
           if (earliest <= begin) now = std::max(now, latest);
         }
-        if (hours) now = std::min(now, Calendar::Reader(*hours).at(begin).until - 1);
+        if (hours) now = std::min(now, Calendar::Reader(*hours, stay.mirror).at(begin).until - 1);
         demand.windows.push_back({double(begin - departure), double(now - departure)});
       }
     }
@@ -145,9 +162,11 @@ class Annealing {
     if (prizes > 0) prize_weight_ = 20 * mean_leg_ * problem_.stop_count() / prizes;
   }
 
-  // By deadline, and else to the nearest, as far as precedence allows.
+  // The known one. Or by deadline, and else to the nearest, as far as precedence allows.
   std::vector<uint32_t> first_order() {
     std::vector<uint32_t> order = {0}, waiting_for, open;
+    std::vector<size_t> rank(problem_.stop_count());
+    for (size_t i = 0; i < legs_.known.size(); ++i) rank[legs_.known[i].stop] = i;
     if (problem_.is_orienteering) order.push_back(end_);
     for (uint32_t stop = 0; stop < problem_.stop_count(); ++stop) {
       waiting_for.push_back(uint32_t(problem_.precedence.earlier[stop].size()));
@@ -156,7 +175,7 @@ class Annealing {
     while (!open.empty()) {
       poll_(open.size());
       const auto next = std::ranges::min_element(open, {}, [&](uint32_t stop) {
-        return std::pair(problem_.stays[stop].deadline(),
+        return std::tuple(rank[stop], problem_.stays[stop].deadline(),
                          estimate(order.back(), legs_.flat.first[stop]));
       });
       const uint32_t stop = *next;
@@ -179,12 +198,15 @@ class Annealing {
     while (window->latest < arrival && window != &demand.windows.back()) ++window;
     const double late = std::max(0.0, arrival - window->latest);
     return {std::max(arrival - late, window->earliest) + demand.duration, state.lateness + late,
-            state.driving + leg, state.prize + demand.prize};
+            state.driving + (prices_.empty() ? leg : prices_[size_t(from) * size_ + to]), state.prize + demand.prize};
   }
 
+  double excess_of(const State& state) const {
+    return state.lateness + std::max(0.0, (time_weight_ == 1) * state.time + state.driving - price_limit_);
+  }
   double value_of(const State& state) const {
-    return state.time + (1 + penalty_) * state.lateness + kDriving * state.driving -
-           prize_weight_ * state.prize;
+    return time_weight_ * state.time + driving_weight_ * state.driving +
+           (1 + penalty_) * excess_of(state) - prize_weight_ * state.prize;
   }
 
   void adopt(size_t from) {
@@ -287,11 +309,12 @@ class Annealing {
   const TimeWindowProblem& problem_;
   Poll poll_;
   const uint32_t size_, end_;
-  std::vector<double> estimates_;
+  std::vector<double> estimates_, prices_;  // without prices, the price of a leg is its time
   std::vector<bool> is_driven_;
   std::vector<Demand> demands_;
   std::vector<std::vector<uint32_t>> neighbours_;
   double mean_leg_ = 1, penalty_ = 2, prize_weight_ = 0;
+  double time_weight_, driving_weight_, price_limit_ = INFINITY;
   std::minstd_rand random_;
 
   std::vector<uint32_t> order_, position_, changed_;
@@ -305,7 +328,7 @@ class Annealing {
 void anneal(TimedLegs& legs, double effort, const Budget& budget, Plan& best) {
   constexpr int kMaxCorrections = 8;
   const double stops = legs.problem.stop_count();
-  const auto moves = size_t(effort * stops * std::min(200 * stops, 20'000.0));
+  const auto moves = size_t(effort * (stops * std::min(200 * stops, 20'000.0) + 100 * legs.size()));
   Annealing annealing(legs, budget);
   // A short run first, so that there is a route if the time runs out.
   annealing.cool(moves / 30, 0.3);

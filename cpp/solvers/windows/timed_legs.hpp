@@ -9,30 +9,41 @@ namespace byway {
 
 class TimedLegs {
  public:
-  TimedLegs(const TimeWindowProblem& of, const Budget& budget)
+  // The clock is not priced. The candidates of `known` are the first of their stops.
+  TimedLegs(const TimeWindowProblem& of, Span<Choice> of_known, const Budget& budget)
       : problem(of),
+        known(of_known),
         flat(problem, select(budget)),
         router_(problem.clock, Method::kHierarchy, budget) {
     const Clock& clock = problem.clock;
-    const size_t count = flat.sites.size();
-    budget.check_memory(32.0 * double(size()) * size());
-    least_.resize(size_t(size()) * size());
-    if (clock.beats_view()) {
+    budget.check_memory(40.0 * double(size()) * size());
+    if (!clock.view.weighted().filter.is_awake()) {
+      least_ = table_of(clock.view, budget);
+      for (Moment& cell : least_) cell = cell >= kInfinity ? cell : clock.ticks(cell);
+    } else {
+      least_.resize(size_t(size()) * size());
       const Bounds bounds(clock, false, budget);
-      for (size_t to = 1; to < count; ++to) {
+      for (size_t to = 1; to < flat.sites.size(); ++to) {
         budget.check();
-        TimedPotential potential(bounds, std::span(&flat.sites[to], 1));
-        for (size_t from = 0; from < count; ++from)
+        TimedPotential potential(bounds, std::span(&flat.sites[to], 1), clock.direction);
+        for (size_t from = 0; from < flat.sites.size(); ++from)
           least_[from * size() + to] = potential.least(flat.sites[from]);
       }
-      return;
     }
-    std::vector<double> seconds(count * count);
-    matrix_costs(clock.view, Method::kHierarchy, flat.sites, flat.sites, budget, seconds.data());
-    for (size_t cell = 0; cell < seconds.size(); ++cell) {
-      least_[cell / count * size() + cell % count] =
-          std::isinf(seconds[cell]) ? kInfinity : clock.ticks_of(seconds[cell]);
-    }
+    if (!problem.has_start) std::fill_n(least_.begin(), size(), 0);
+  }
+
+  // What a plan costs: the moment at which it ends, its time on the road, or its prices.
+  enum Aim { kEnd, kDriving, kPrices } aim = kEnd;
+  const TimeWindowProblem* priced = nullptr;
+  std::vector<Distance> prices;  // of each leg; if time counts too, what preferences add to that
+
+  void aim_at_prices(const TimeWindowProblem& of, const Budget& budget) {
+    aim = kPrices, priced = &of, prices = table_of(of.clock.view, budget);
+    if (!of.clock.counts_time) return;
+    const auto times = table_of(of.clock.time, budget);
+    for (size_t i = 0; i < prices.size(); ++i)
+      prices[i] = of.clock.ticks(prices[i] - std::min(prices[i], times[i]));
   }
 
   // The sites are numbered as in FlatSites; an open end has a number too.
@@ -45,7 +56,7 @@ class TimedLegs {
 
   Moment arrive(uint32_t from, uint32_t to, Moment now) {
     const Moment bound = least(from, to);
-    if (are_exact() || bound >= kInfinity || now >= kInfinity || (to == flat.end() && !problem.end))
+    if (are_exact() || bound >= kInfinity || now >= kInfinity || (to == flat.end() && !problem.end) || (from == 0 && !problem.has_start))
       return std::min(now + bound, kInfinity);
     return search(from, to, now);
   }
@@ -55,23 +66,27 @@ class TimedLegs {
 
   // The plan that visits these sites in order, if it is in time.
   Plan plan_of(Span<uint32_t> order) {
-    Plan plan;
-    Moment now = problem.clock.departure;
-    uint32_t at = 0;
+    Plan plan{{}, 0, 0, 0, problem.clock.departure};
     uint64_t made = 0;
-    for (const uint32_t site : order) {
-      now = leave(site, arrive(at, site, now));
-      at = site;
+    for (uint32_t i = 0, at = 0; at != flat.end() && plan.end < kInfinity; ++i) {
+      const uint32_t site = i < order.size() ? order[i] : flat.end();
+      const Moment arrival = arrive(at, site, plan.end);
+      plan.cost += aim == kPrices ? prices[size_t(at) * size() + site] : arrival - plan.end;
+      plan.end = (at = site) == flat.end() ? arrival : leave(site, arrival);
+      if (site == flat.end()) break;
       plan.visits.push_back(flat.choices[site]);
       made |= uint64_t{1} << stop_of(site) % 64;
     }
-    now = arrive(at, flat.end(), now);
-    return now > problem.cost_limit ? Plan{} : Plan{plan.visits, now, 0, problem.prize_of(made)};
+    plan.prize = problem.prize_of(made);
+    if (aim == kEnd) plan.cost = plan.end;
+    if (priced && priced->clock.counts_time) plan.cost += plan.end;
+    return plan.end > problem.cost_limit || (priced && plan.cost > priced->cost_limit) ? Plan{} : plan;
   }
 
   size_t searches() const { return searches_; }
 
   const TimeWindowProblem& problem;
+  const Span<Choice> known;
   // No route ends before `bound`, and none through a candidate that was left out ends before
   // `bound_of_others`.
   Moment bound = 0, bound_of_others = kInfinity;
@@ -83,27 +98,43 @@ class TimedLegs {
     Moment from, until, duration;
   };
 
-  // For each stop, the candidates through which a route with no other stop could end first.
+  // Without a clock, in the clock's direction. An open end costs nothing to reach.
+  std::vector<Distance> table_of(const View& view, const Budget& budget) const {
+    const size_t count = flat.sites.size();
+    std::vector<double> values(count * count);
+    matrix_costs(view, Method::kHierarchy, flat.sites, flat.sites, budget, values.data());
+    std::vector<Distance> table(size_t(size()) * size());
+    for (size_t cell = 0; cell < values.size(); ++cell) {
+      const size_t row = cell / count, column = cell % count;
+      table[problem.clock.direction == kForward ? row * size() + column : column * size() + row] =
+          std::isinf(values[cell]) ? kInfinity : view.weighted().cost.scale.units(values[cell]);
+    }
+    return table;
+  }
+
+  // For each stop, the candidates through which a route with no other stop could end first; or once
+  // a route is known, drive least.
   Selection select(const Budget& budget) {
     constexpr size_t kSites = 256;
     const Clock& clock = problem.clock;
     const size_t most = std::max<size_t>(2, kSites / std::max(1u, problem.stop_count()));
     const Bounds bounds(clock, true, budget);
-    const Site start = problem.start.without_heading();
-    const Site end = problem.end.value_or(start).without_heading();
-    TimedPotential from_start(bounds, std::span(&start, 1), nullptr, kBackward),
-        to_end(bounds, std::span(&end, 1));
+    const Site end = problem.end.value_or(problem.start);
+    TimedPotential from_start(bounds, std::span(&problem.start, 1), opposite(clock.direction)),
+        to_end(bounds, std::span(&end, 1), clock.direction);
     Selection selection(problem.stop_count());
+    for (const auto [stop, candidate] : known) selection[stop].push_back(candidate);
     Poll poll(budget);
     for (uint32_t stop = 0; stop < selection.size(); ++stop) {
       std::vector<std::pair<Moment, uint32_t>> ends;
       const auto& sites = problem.stops[stop]->sites;
       for (uint32_t i = 0; i < sites.size(); ++i) {
         poll(16);
-        const Moment left =
-            problem.stays[stop].leave(i, clock.departure + from_start.least(sites[i]));
-        const Moment ended = left + (problem.end ? to_end.least(sites[i]) : 0);
-        if (ended <= problem.cost_limit) ends.emplace_back(ended, i);
+        const Moment there = problem.has_start ? from_start.least(sites[i]) : 0;
+        const Moment back = problem.end ? to_end.least(sites[i]) : 0;
+        const Moment ended = problem.stays[stop].leave(i, clock.departure + there) + back;
+        if (ended <= problem.cost_limit && !std::ranges::count(selection[stop], i))
+          ends.emplace_back(known.empty() ? ended : there + back, i);
       }
       std::ranges::sort(ends);
       if (!problem.is_orienteering)
@@ -122,7 +153,8 @@ class TimedLegs {
       if (trip.from <= now && now + trip.duration <= trip.until) return now + trip.duration;
     }
     ++searches_;
-    const Moment arrival = router_.arrive(flat.sites[from], flat.sites[to], now);
+    router_.forget();
+    const Moment arrival = router_.arrive(flat.sites[from], flat.sites[to], {now, now}).cost;
     if (arrival >= kInfinity) return kInfinity;
     auto [first, last] = router_.validity_interval();
     if (arrival > last) {

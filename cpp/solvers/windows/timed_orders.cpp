@@ -38,8 +38,6 @@ class Orders {
         layer.resize(width);
       }
       std::ranges::sort(layer, {}, &Label::left_at);
-      best_.missed =
-          most_urgent(problem_, [&](uint32_t stop) { return layer[0].made >> stop & 1; });
       layer = extend(layer);
     }
     return dropped;
@@ -79,7 +77,7 @@ class Orders {
     if (!is_better(label.left_at + legs_.least(label.site, end))) return;
     const Moment ended = legs_.arrive(label.site, end, label.left_at);
     if (!is_better(ended)) return;
-    best_.keep_better({tree_.path(path), ended, 0, prize});
+    best_.keep_better({tree_.path(path), ended, 0, prize, ended});
   }
 
   std::vector<Label> extend(Span<Label> layer) {
@@ -142,7 +140,7 @@ TimedPlan timed_orders(const TimeWindowProblem& problem, double effort, double m
                        const Budget& budget) {
   constexpr size_t kGrowth = 6;
   constexpr double kWorkOfASearch = 2000;
-  TimedLegs legs(problem, budget);
+  TimedLegs legs(problem, {}, budget);
   TimedPlan best;
   const auto prove = [&](Moment bound) {
     if (problem.is_orienteering) {
@@ -155,17 +153,15 @@ TimedPlan timed_orders(const TimeWindowProblem& problem, double effort, double m
     best.is_proven = best.lower_bound == best.cost;
   };
   if (legs.bound >= kInfinity) {
-    best.missed =
-        most_urgent(problem, [&](uint32_t stop) { return !legs.flat.of_stop(stop).empty(); });
     prove(0);
     return best;
   }
-  try {
+  const auto search = [&] {
     const Moment plain_bound = problem.is_orienteering ? 0 : earliest_end(legs);
     prove(plain_bound);
     if (!best.is_proven) anneal(legs, effort, budget, best);
     prove(plain_bound);
-    if (problem.stop_count() > kMaxOrderedStops) return best;
+    if (problem.stop_count() > kMaxOrderedStops) return;
     Orders orders(legs, budget, best);
     // Without any route, it goes on until it has one, or a proof that there is none.
     double next_work = 1;
@@ -177,9 +173,8 @@ TimedPlan timed_orders(const TimeWindowProblem& problem, double effort, double m
       if (dropped >= kInfinity || (!problem.is_orienteering && dropped >= best.cost)) break;
       next_work = kGrowth * (orders.work() + kWorkOfASearch * double(legs.searches() - searches));
     }
-  } catch (const Stopped& stopped) {
-    if (stopped.cause == StopCause::kCancelled || best.cost >= kInfinity) throw;
-  }
+  };
+  finishes(search, [&] { return best.cost < kInfinity; });
   return best;
 }
 

@@ -61,19 +61,24 @@ class Zone:
         return (local if self.name else local.replace(tzinfo=None)).isoformat(timespec=precision)
 
     def read(self, text: str, field: str, day: date | None = None) -> int:
-        """With a `day`, a time alone will do. Of an hour that comes twice, the first is meant."""
+        """A time alone is on that `day`, or else the next such time.
+
+        Of an hour that comes twice, the first is meant.
+        """
         if text == "now":
             return moment_of(datetime.now(UTC).replace(microsecond=0), timedelta())
         given = None
-        if day and (parts := TIME_OF_DAY.fullmatch(text)):
+        if parts := TIME_OF_DAY.fullmatch(text):
             hours, minutes, seconds = (int(part or 0) for part in parts.groups())
             since_midnight = timedelta(hours=hours, minutes=minutes, seconds=seconds)
-            given = datetime.combine(day, time()) + since_midnight
+            now = datetime.now(self.rules).replace(tzinfo=None, second=0, microsecond=0)
+            given = datetime.combine(day or now, time()) + since_midnight
+            given += timedelta(days=not day and given < now)
         elif re.match(r"[\d-]{8,10}[T ]\d", text):
             with contextlib.suppress(ValueError):
                 given = datetime.fromisoformat(text)
         if not given:
-            cause = "is not a date and time, such as 2026-03-02T07:40:00"
+            cause = "is not a date and time, such as 2026-03-02T07:40:00 or 07:40"
         elif given.year not in _YEARS:
             cause = f"is not in the years {_YEARS[0]} to {_YEARS[-1]}"
         elif given.tzinfo and not self.name:

@@ -41,7 +41,8 @@ def render(
     routes = [
         _native.encode_route(route, problem.stops, has_path, has_steps) for route in found.routes
     ]
-    if problem.sorts_routes:
+    # A route that leaves at a time of its own is not ranked by its own cost.
+    if problem.sorts_routes and not (problem.query.arrive_by or problem.query.leave_late):
         routes.sort(key=itemgetter(0))
     head = Answer(id=query_id, solver=solver, status=STATUS_OPTIMAL)
     if not found.optimal:

@@ -141,7 +141,7 @@ class Engine:
         Plugins are left to `solve`, and so is anything that goes wrong.
         """
         query = problem.query
-        if query.depart_at or query.arrive_by or query.statistics or query.HasField("options"):
+        if problem.has_clock or query.leave_late or query.statistics or query.HasField("options"):
             return None
         if not takers.keys() <= self.registry.built_in:
             return None
@@ -224,7 +224,11 @@ class Engine:
     def _read_problem(self, takers: Takers, problem: Kind) -> str:
         """Check the request, find its places and name its solver."""
         problem.read(self.limits)
-        if problem.query.depart_at or problem.query.arrive_by:
+        if problem.query.leave_late and "leave_late" not in FEATURES[problem.kind]:
+            raise InvalidQueryError(f"{problem.kind} does not take it", field="leave_late")
+        if problem.query.leave_late and not problem.query.depart_at:
+            raise InvalidQueryError("it needs depart_at", field="leave_late")
+        if problem.has_clock:
             problem.clock = (times := Times(problem)).clock(problem.read_stays(times))
         return choose(takers, problem)
 

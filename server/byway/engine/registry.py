@@ -110,6 +110,10 @@ def choose(takers: Takers, problem: Kind) -> str:
     if problem.clock:
         field = "arrive_by" if problem.query.arrive_by else "depart_at"
         takers = _honouring(takers, field, field)
+        if problem.clock.is_priced:
+            takers = _honouring(takers, "priced_clock", field)
+    if problem.kind in ("multi_cost", "pareto") and problem.query.preferences:
+        takers = _honouring(takers, "preferences", "preferences")
     given = problem.query.options if problem.query.HasField("options") else None
     for option in given.fields if given else ():
         having = {name: solver for name, solver in takers.items() if option in solver.options}

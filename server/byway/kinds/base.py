@@ -26,6 +26,10 @@ class Kind(Problem):
     """Whether it is so quick that a stream should not queue it behind slower kinds."""
     sorts_routes: ClassVar[bool] = True
 
+    @property
+    def has_clock(self) -> bool:
+        return bool(self.query.depart_at or self.query.arrive_by)
+
     def read(self, limits: Limits) -> None:
         """Check the request, and find its places."""
 
@@ -72,10 +76,6 @@ class Kind(Problem):
                 raise unknown(f"{self.kind}.{field}", "cost", name, self.graph.costs)
             if name in names[:index]:
                 raise self.error(field, f"{name} is listed twice")
-
-    def refuse_inbound_clock(self) -> None:
-        if self.request.inbound and self.query.depart_at:
-            raise InvalidQueryError("it cannot be measured inbound", field="depart_at")
 
 
 class Block(NamedTuple):

@@ -27,7 +27,6 @@ class Isochrone(Kind):
             require_amount(budget, "isochrone.budgets", may_be_infinite=True)
         if not budgets or any(a >= b for a, b in itertools.pairwise(budgets)):
             raise self.error("budgets", "give one or more, rising")
-        self.refuse_inbound_clock()
         role = SnapRole.END if self.request.inbound else SnapRole.START
         self.starts = self._sites(self.request.places, "isochrone.places", role)
         if not self.starts:

@@ -29,6 +29,8 @@ class Match(Kind):
             cause = "this graph has no coordinates"
         elif points.nodes or points.names or not 2 <= len(points.lats) == len(points.lons):
             cause = "give two or more lats, and as many lons"
+        elif points.headings_degrees:
+            cause = "a trace takes no headings"
         if cause:
             raise self.error("points", cause)
         is_sound = (np.abs(points.lats) <= 90) & (np.abs(points.lons) <= 180)

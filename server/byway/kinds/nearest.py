@@ -13,9 +13,8 @@ class Nearest(Kind):
         require_amount(request.budget, "nearest.budget", may_be_infinite=True)
         if request.stop.HasField("prize"):
             raise self.error("stop.prize", "only orienteering has prizes")
-        if not self.query.depart_at:
+        if not self.has_clock:
             refuse_without_clock(request.stop, "nearest.stop")
-        self.refuse_inbound_clock()
         role = SnapRole.END if request.inbound else SnapRole.START
         self.start = self._site(request.place, "nearest.place", role)
         self.stops = [self.candidates(request.stop, "nearest.stop")]

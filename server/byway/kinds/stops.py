@@ -29,7 +29,7 @@ class StopsKind(Kind):
             field = f"{self.kind}.stops[{index}]"
             if stop.HasField("prize"):
                 self.check_prize(stop, f"{field}.prize")
-            if not self.query.depart_at:
+            if not self.has_clock:
                 refuse_without_clock(stop, field)
             self.budget.check()
             stops.append(self.candidates(stop, field))
@@ -95,7 +95,7 @@ class Tour(StopsKind):
         if (stays := self.request.stays) and len(stays) != len(visit):
             cause = f"there are {len(stays)} for {len(visit)} places to visit"
             raise self.error("stays", cause)
-        for index, stay in enumerate(() if self.query.depart_at else stays):
+        for index, stay in enumerate(() if self.has_clock else stays):
             refuse_without_clock(stay, f"tour.stays[{index}]")
 
     def read_stays(self, times: Times) -> list[Stay]:

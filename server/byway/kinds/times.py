@@ -1,4 +1,4 @@
-"""Reads a query's departure, and what its stops ask of the clock."""
+"""Reads a query's departure or arrival, and what its stops ask of the clock."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -7,6 +7,7 @@ from typing import Any
 from byway._native import LONGEST_TRIP, Clock, OpeningHours, Sites, Stay
 from byway.clock.zones import TIME_OF_DAY
 from byway.errors import InvalidQueryError, LimitError
+from byway.features import FEATURES
 from byway.plugin.problem import Problem
 from byway.v1.place_pb2 import Stop, Window
 
@@ -16,7 +17,7 @@ _MAX_WINDOWS = 1000
 def refuse_without_clock(stop: Any, field: str) -> None:
     if stop.duration_seconds or stop.windows:
         name = "windows" if stop.windows else "duration_seconds"
-        raise InvalidQueryError("it needs depart_at", field=f"{field}.{name}")
+        raise InvalidQueryError("it needs depart_at or arrive_by", field=f"{field}.{name}")
 
 
 class Times:
@@ -24,17 +25,20 @@ class Times:
         query, graph = problem.query, problem.graph
         field = "arrive_by" if query.arrive_by else "depart_at"
         cost = query.cost or graph.costs[0]
+        is_inbound = getattr(problem.request, "inbound", None) if problem.kind != "custom" else None
         cause = ""
         if query.arrive_by and query.depart_at:
             cause = "give either this or depart_at"
-        elif query.arrive_by and problem.kind != "route":
-            cause = f"only a route takes it; give {problem.kind} a depart_at"
+        elif field not in FEATURES[problem.kind]:
+            takes_other = "depart_at" in FEATURES[problem.kind]
+            cause = f"{problem.kind} takes {'depart_at instead' if takes_other else 'no clock'}"
         elif "time" not in graph.costs:
             cause = f"the graph has no cost called time; it has {', '.join(graph.costs)}"
-        elif cost != "time":
-            cause = f"the query's cost must be time, not {cost}"
-        elif query.preferences:
-            cause = "it does not combine with preferences, since the best route ends first"
+        elif is_inbound == bool(query.depart_at):
+            cause = "inbound goes with arrive_by, and outbound with depart_at"
+        elif query.arrive_by and (cost != "time" or query.preferences):
+            other = f"not {cost}" if cost != "time" else "without preferences"
+            cause = f"the best route leaves last, so the query's cost must be time, {other}"
         if cause:
             raise InvalidQueryError(cause, field=field)
         self._problem, self._calendars = problem, graph._calendars()
@@ -70,10 +74,9 @@ class Times:
         return self._calendars.of_texts(texts, self._problem.budget)
 
     def clock(self, stays: Sequence[Stay]) -> Clock:
-        problem = self._problem
-        is_deadline = bool(problem.query.arrive_by)
-        roads = self._calendars.of_roads
-        return Clock(problem.view, roads, self._moment, is_deadline, stays, self._zone.spell)
+        view, query, roads = self._problem.view, self._problem.query, self._calendars.of_roads
+        way = bool(query.arrive_by), query.leave_late
+        return Clock(view, roads, self._moment, *way, stays, self._zone.spell)
 
     def _window(self, window: Window, field: str) -> tuple[int, int]:
         read, last = self._zone.read, self._moment + LONGEST_TRIP
@@ -85,7 +88,10 @@ class Times:
             return earliest, last
         latest = read(window.latest, f"{field}.latest", day)
         if latest < earliest and all(map(TIME_OF_DAY.fullmatch, (window.earliest, window.latest))):
-            latest = read(window.latest, f"{field}.latest", day + timedelta(days=1))
+            if self._problem.query.arrive_by and earliest > self._moment:
+                earliest = read(window.earliest, f"{field}.earliest", day - timedelta(days=1))
+            else:
+                latest = read(window.latest, f"{field}.latest", day + timedelta(days=1))
         if latest < earliest:
             raise InvalidQueryError("it ends before it begins", field=field)
         return earliest, min(latest, last)

@@ -1,5 +1,6 @@
 """A query as its solver receives it, with its places found on the graph."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -11,6 +12,7 @@ from byway.graph import Graph
 from byway.limits import MAX_PART_BYTES
 from byway.v1.place_pb2 import Place, PlaceList, Stop
 from byway.v1.query_pb2 import Query
+from byway_common.wire import count_places
 
 Option: TypeAlias = bool | int | float | str
 
@@ -29,7 +31,7 @@ class Problem:
     view: View
     budget: Budget
     clock: Clock | None = None
-    """The view from `depart_at` on, for a solver that honours that."""
+    """The view from `depart_at` on, or back from `arrive_by`, for a solver that honours that."""
 
     start: Site
     end: Site | None = None
@@ -69,7 +71,8 @@ class Problem:
             point = place.point
             if not (point.HasField("lat") and point.HasField("lon")):
                 raise InvalidQueryError("give both lat and lon", field=f"{field}.point")
-            return self._snap((point.lat,), (point.lon,), field, False, role, heading)[0]
+            headings = () if heading is None else (heading,)
+            return self._snap((point.lat,), (point.lon,), field, False, role, headings)[0]
         else:
             raise InvalidQueryError("missing; give a node, a name or a point", field=field)
         if site is None:
@@ -83,18 +86,29 @@ class Problem:
         if len(places.lats) != len(places.lons):
             counts = f"{len(places.lats)} lats and {len(places.lons)} lons"
             raise InvalidQueryError(f"it has {counts}", field=field)
+        count, name = count_places(places), f"{field}.headings_degrees"
+        if len(places.headings_degrees) not in (0, count):
+            cause = f"there are {len(places.headings_degrees)} for {count} places"
+            raise InvalidQueryError(cause, field=name)
+        headings = [
+            degrees if math.isnan(degrees) else self._read_heading(degrees, f"{name}[{index}]")
+            for index, degrees in enumerate(places.headings_degrees)
+        ]
         if places.lats:
-            return self._snap(places.lats, places.lons, field, True, role)
+            return self._snap(places.lats, places.lons, field, True, role, headings)
+        file = self.graph._file
         try:
             if places.names:
-                return self.graph._file.find_names(list(places.names))
-            return self.graph._file.find_nodes(np.asarray(places.nodes, dtype=np.int64))
+                sites = file.find_names(list(places.names))
+            else:
+                sites = file.find_nodes(np.asarray(places.nodes, dtype=np.int64))
         except KeyError as error:
             (index,) = error.args
-            name = quoted(places.names[index]) if places.names else places.nodes[index]
+            node = quoted(places.names[index]) if places.names else places.nodes[index]
             raise InvalidQueryError(
-                f"the graph has no node {name}", field=field, index=index
+                f"the graph has no node {node}", field=field, index=index
             ) from None
+        return file.with_headings(sites, headings) if headings else sites
 
     def candidates(self, stop: Stop, field: str) -> Sites:
         """Find the places at which a stop can be made. There are none if `where` matches none."""
@@ -127,7 +141,7 @@ class Problem:
         field: str,
         is_list: bool,
         role: SnapRole,
-        heading: float | None = None,
+        headings: Sequence[float],
     ) -> Sites:
         if not self.graph.has_coordinates:
             raise InvalidQueryError(
@@ -135,20 +149,22 @@ class Problem:
             )
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
         snap = self.graph._file.snap
-        setting = radius, self.budget, field, _MAX_SNAPS_IN_PIECE, heading, role
-        sites, pieces, index, metres = snap(self.view, lats, lons, *setting)
+        setting = radius, self.budget, field, _MAX_SNAPS_IN_PIECE
+        sites, pieces, index, metres = snap(self.view, lats, lons, *setting, headings, role)
         if sites is not None:
             self._snaps += pieces
             return sites
-        if index is None:
-            lack = "has coordinates" if heading is None else "runs in its heading"
-            raise InvalidQueryError(f"no road that the query may use {lack}", field=field)
+        heading = [degrees for degrees in headings[index : index + 1] if not math.isnan(degrees)]
+        name = f"{field}[{index}]" if is_list else field
+        if metres == math.inf:
+            lack = "runs in its heading" if heading else "has coordinates"
+            cause = f"no road that the query may use {lack}"
+            raise InvalidQueryError(cause, field=name if heading else field)
         cause = "is not in degrees (lat ±90, lon ±180)"
         if metres is not None:
             cause = f"is {metres:.0f} m from the nearest usable road"
-            cause += "" if heading is None else " in its heading"
+            cause += " in its heading" if heading else ""
             cause += f", beyond snap_radius_meters ({radius:g})"
-        if snap(self.view, [lons[index]], [lats[index]], *setting)[0]:
+        if snap(self.view, [lons[index]], [lats[index]], *setting, heading, role)[0]:
             cause += "; are latitude and longitude swapped?"
-        name = f"{field}[{index}]" if is_list else field
         raise InvalidQueryError(f"the point {lats[index]}, {lons[index]} {cause}", field=name)

@@ -91,7 +91,10 @@ class Solver(abc.ABC):
     """Its options, each with a default that also fixes its type."""
 
     honours: ClassVar[Sequence[str]] = ()
-    """The optional fields that it heeds, such as via, precedence and depart_at."""
+    """The optional fields that it heeds, such as via, precedence and depart_at.
+
+    `priced_clock` stands for depart_at with preferences, or with a cost other than time.
+    """
 
     def suitability(self, problem: Problem) -> float:
         """With no solver named, the highest answers. The built-in defaults lie from 1 to 10."""

@@ -4,19 +4,19 @@
 import { graph, setup } from "./server.js";
 import { typedUnit } from "./words.js";
 
-const ROUTED = "cost start end restrictions preferences";
-const WITH_STOPS = `${ROUTED} stops open_end clock stays`;
+const ROUTED = "cost start end restrictions preferences clock";
+const WITH_STOPS = `${ROUTED} stops open_end stays`;
 const NEEDS = {
-  route: `${ROUTED} stops clock arrive_by`,
-  errands: `${WITH_STOPS} categories`,
-  sequence: `${WITH_STOPS} categories`,
+  route: `${ROUTED} stops arrive_by`,
+  errands: `${WITH_STOPS} categories arrive_by`,
+  sequence: `${WITH_STOPS} categories arrive_by`,
   orienteering: `${WITH_STOPS} categories budget`,
-  tour: WITH_STOPS,
-  alternatives: `${ROUTED} k theta`,
-  pareto: "start end restrictions",
-  multi_cost: "start end restrictions score",
-  isochrone: "cost start stops restrictions preferences clock budgets inbound",
-  nearest: "cost start restrictions preferences clock k category inbound",
+  tour: `${WITH_STOPS} arrive_by`,
+  alternatives: `${ROUTED} k theta arrive_by`,
+  pareto: "start end restrictions preferences clock",
+  multi_cost: "start end restrictions preferences clock score",
+  isochrone: "cost start stops restrictions preferences clock arrive_by budgets inbound",
+  nearest: "cost start restrictions preferences clock arrive_by k category inbound",
   match: "restrictions trace",
   json: "json",
 };

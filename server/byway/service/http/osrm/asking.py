@@ -103,7 +103,7 @@ class OsrmRequest:
     def refuse_headings(self, indexes: Sequence[int]) -> None:
         if any(self.headings[index] is not None for index in indexes):
             raise OsrmError(
-                "InvalidOptions", "bearings: Byway honours them for routes, and the ends of trips"
+                "InvalidOptions", "bearings: Byway honours them for routes, tables and trips"
             )
 
     def place(self, index: int) -> dict[str, Any]:
@@ -112,7 +112,10 @@ class OsrmRequest:
 
     def places(self, indexes: Sequence[int]) -> dict[str, Any]:
         lats, lons = self.points[[*indexes]].T.tolist()
-        return {"lats": lats, "lons": lons}
+        given = [self.headings[index] for index in indexes]
+        headings = [math.nan if degrees is None else degrees for degrees in given]
+        has_any = given.count(None) < len(given)
+        return {"lats": lats, "lons": lons, "headings_degrees": headings * has_any}
 
     def solve(
         self, fields: dict[str, Any], indexes: dict[str, Sequence[int]]

@@ -51,7 +51,7 @@ def route(asked: OsrmRequest) -> bytes:
     is_straight = asked.mode == "driving" if straight == "default" else straight == "true"
     _take_all_as_waypoints(asked)
     request: dict[str, Any] = {"start": asked.place(0), "end": asked.place(last)}
-    if others and last == 1 and not (asked.query.depart_at or asked.query.arrive_by):
+    if others and last == 1:
         kind, request["k"], request["max_stretch"] = "alternatives", 1 + others, 1.4
     else:
         kind, request["continue_straight"] = "route", (is_straight and last > 1) or None
@@ -81,7 +81,6 @@ def table(asked: OsrmRequest) -> bytes:
     speed = asked.read("fallback_speed", _positive)
     factor = asked.read("scale_factor", _positive, 1)
     falls_back_from_spots = asked.choice("fallback_coordinate", "input", "snapped") == "snapped"
-    asked.refuse_headings(everyone)
     request = {
         "starts": asked.places(rows),
         "ends": asked.places(columns),
@@ -126,7 +125,6 @@ def trip(asked: OsrmRequest) -> bytes:
     start = count - 1 if has_last and not has_first else 0
     end = start if is_round else count - 1 if has_last else None
     visits = [index for index in range(count) if index not in (start, end)]
-    asked.refuse_headings(visits)
     request: dict[str, Any] = {
         "start": asked.place(start),
         "end": end if end is None else asked.place(end),

@@ -1,4 +1,5 @@
 // The one priority queue: a four-way min-heap. A search pushes again rather than lowering a key.
+// It is here for label_search.hpp, and is not for plugins.
 #pragma once
 
 #include <algorithm>
@@ -6,9 +7,22 @@
 #include <cstdint>
 #include <vector>
 
-#include "base/search_counts.hpp"
-
 namespace byway {
+
+// How much searching a thread has done, for those who compare solvers.
+struct SearchCounts {
+  uint64_t queue_pushes = 0, queue_pops = 0;
+  uint64_t swept_vertices = 0;  // of a hierarchy, in the order of their ranks, without a queue
+
+  void operator+=(const SearchCounts& more) {
+    queue_pushes += more.queue_pushes;
+    queue_pops += more.queue_pops;
+    swept_vertices += more.swept_vertices;
+  }
+};
+
+// It only grows. parallel_for() adds its helpers' counts to its caller's.
+inline constinit thread_local SearchCounts search_counts;
 
 template <class Key, class Value = uint32_t>
 class Heap {
