@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/groups.hpp"
 #include "base/parallel.hpp"
 #include "cch/min_cut.hpp"
 
@@ -43,18 +44,19 @@ std::vector<uint32_t> find_cut(const Adjacency& graph, const Budget& budget) {
   const uint32_t size = graph.size();
   const size_t axes = axis_count(size), ends = std::max(1u, size * 3 / 10);
   const auto corners = hops_from_corners(graph, kAxes[axes - 1].second + 1);
-  std::vector<std::pair<int32_t, uint32_t>> line(size);
+  std::vector<uint32_t> position(size);
   std::vector<MinCut::Role> roles(size);
   std::vector<uint32_t> best;
   MinCut flow(graph);
   double least_ratio = INFINITY;
   for (const auto& [one, other] : std::span(kAxes).first(axes)) {
-    for (uint32_t v = 0; v < size; ++v) line[v] = {corners[one][v] - corners[other][v], v};
-    std::nth_element(line.begin(), line.begin() + ends, line.end());
-    std::nth_element(line.begin() + ends, line.end() - ends, line.end());
-    for (size_t i = 0; i < ends; ++i) roles[line[i].second] = MinCut::kSource;
-    for (size_t i = ends; i < size - ends; ++i) roles[line[i].second] = MinCut::kInner;
-    for (size_t i = size - ends; i < size; ++i) roles[line[i].second] = MinCut::kSink;
+    const int32_t reach = std::ranges::max(corners[other]);
+    for (uint32_t v = 0; v < size; ++v) position[v] = corners[one][v] - corners[other][v] + reach;
+    const auto line = Groups(position, std::ranges::max(position) + 1).order;
+    for (size_t i = 0; i < size; ++i)
+      roles[line[i]] = i < ends          ? MinCut::kSource
+                       : i < size - ends ? MinCut::kInner
+                                         : MinCut::kSink;
     const double most = std::min(least_ratio * (size / 2 + 1), 200 + 4 * std::sqrt(size));
     if (!flow.run(roles, size_t(most), budget)) continue;
     std::vector<uint32_t> cut;
@@ -107,15 +109,22 @@ void split(const Part& whole, Span<uint32_t> cut, std::vector<uint32_t>& order,
 }  // namespace
 
 std::vector<uint32_t> spread(const Adjacency& graph, uint32_t origin, std::vector<int32_t>& hops) {
-  std::vector<uint32_t> met = {origin};
+  std::vector<uint32_t> met(32, origin);
+  size_t count = 1;
   hops[origin] = 0;
-  for (size_t i = 0; i < met.size(); ++i) {
-    for (const uint32_t other : graph.of(met[i])) {
-      if (hops[other] >= 0) continue;
-      hops[other] = hops[met[i]] + 1;
-      met.push_back(other);
+  for (size_t i = 0; i < count; ++i) {
+    const auto neighbours = graph.of(met[i]);
+    const int32_t further = hops[met[i]] + 1;
+    if (met.size() < count + neighbours.size()) met.resize(2 * (count + neighbours.size()));
+    // Written without branches: whether a vertex is new cannot be predicted.
+    for (const uint32_t other : neighbours) {
+      const int32_t is_new = hops[other] < 0;
+      hops[other] += (further - hops[other]) & -is_new;
+      met[count] = other;
+      count += is_new;
     }
   }
+  met.resize(count);
   return met;
 }
 

@@ -1,5 +1,11 @@
 // The fewest vertices that part two sets, by a maximum flow in which a vertex carries one unit.
+//
+// A search that enters a free vertex goes on from there. If the vertex carries a unit, the search
+// takes that unit's place, and so goes on from the vertex that sent it.
 #pragma once
+
+#include <algorithm>
+#include <numeric>
 
 #include "cch/dissection.hpp"
 
@@ -9,98 +15,86 @@ class MinCut {
  public:
   enum Role : uint8_t { kInner, kSource, kSink };
 
-  explicit MinCut(const Adjacency& graph) : graph_(graph) {}
+  explicit MinCut(const Adjacency& graph)
+      : graph_(graph), sender_(graph.size()), pending_(graph.size() + 1) {}
 
   // Whether there is a cut of at most `most` vertices.
   bool run(Span<Role> roles, size_t most, const Budget& budget) {
     roles_ = roles;
-    before_.assign(graph_.size(), kNone);
+    std::iota(sender_.begin(), sender_.end(), 0);
     // Only the rim of the sources matters.
     std::vector<uint32_t> rim;
-    is_behind_.assign(2 * size_t(graph_.size()), false);
+    behind_rim_.assign(graph_.size(), kNone);
     for (uint32_t vertex = 0; vertex < graph_.size(); ++vertex) {
       if (roles[vertex] != kSource) continue;
-      const auto is_source = [&](uint32_t other) { return roles[other] == kSource; };
-      if (!std::ranges::all_of(graph_.of(vertex), is_source)) {
-        rim.push_back(vertex);
+      bool is_behind = true;
+      for (const uint32_t other : graph_.of(vertex)) is_behind &= roles[other] == kSource;
+      if (is_behind) {
+        behind_rim_[vertex] = kFromSource;
       } else {
-        is_behind_[2 * vertex] = is_behind_[2 * vertex + 1] = true;
+        rim.push_back(vertex);
       }
     }
     size_t flow = 0, earlier;
     do {
       earlier = flow;
       if (graph_.size() > 1000) budget.check();
-      is_seen_ = is_behind_;
+      parent_ = behind_rim_;
       for (const uint32_t vertex : rim) flow += augment(vertex);
       if (flow > most) return false;
-      is_reversed_ = !is_reversed_;
+      std::ranges::reverse(rim);
     } while (flow != earlier);
+    is_near_.assign(graph_.size(), false);
+    for (uint32_t vertex = 0; vertex < graph_.size(); ++vertex) {
+      if (parent_[vertex] != kNone && sender_[vertex] != kFromSource)
+        is_near_[sender_[vertex]] = true;
+    }
     return true;
   }
 
-  bool is_cut(uint32_t vertex) const { return is_seen_[2 * vertex] && !is_seen_[2 * vertex + 1]; }
-  bool is_near(uint32_t vertex) const { return is_seen_[2 * vertex + 1]; }
+  bool is_cut(uint32_t vertex) const { return parent_[vertex] != kNone && !is_near_[vertex]; }
+  bool is_near(uint32_t vertex) const { return is_near_[vertex]; }
 
  private:
   static constexpr uint32_t kFromSource = kNone - 1;
 
-  // A vertex is entered at the side 2v and left at 2v + 1. `tried` counts the ways on from there.
-  struct Fork {
-    uint32_t side, tried;
-  };
-
-  // Depth first. What one search has seen, the others of its round leave alone.
+  // Depth first. What one search has entered, the others of its round leave alone.
   bool augment(uint32_t source) {
-    if (std::exchange(is_seen_[2 * source], true)) return false;
-    path_.assign(1, {2 * source, 0});
-    while (!path_.empty()) {
-      auto& [side, tried] = path_.back();
-      if (side % 2 && roles_[side / 2] == kSink) {
-        send();
+    if (parent_[source] != kNone) return false;
+    parent_[source] = kFromSource;
+    pending_[0] = source;
+    for (size_t count = 1; count > 0;) {
+      const uint32_t entered = pending_[--count], from = sender_[entered];
+      if (from == kFromSource) continue;
+      if (roles_[from] == kSink) {
+        send(entered);
         return true;
       }
-      const uint32_t next = onward(side, tried);
-      if (next == kNone) {
-        path_.pop_back();
-      } else {
-        is_seen_[next] = true;
-        path_.push_back({next, 0});
-      }
+      // Written without branches: whether a vertex is new cannot be predicted.
+      const auto enter = [&](uint32_t vertex) {
+        const uint32_t is_new = parent_[vertex] == kNone;
+        parent_[vertex] &= entered | (is_new - 1);
+        pending_[count] = vertex;
+        count += is_new;
+      };
+      enter(from);
+      for (const uint32_t other : graph_.of(from)) enter(other);
     }
     return false;
   }
 
-  uint32_t onward(uint32_t side, uint32_t& tried) const {
-    const uint32_t vertex = side / 2, before = before_[vertex];
-    if (side % 2 == 0) {
-      if (before == kFromSource) return kNone;
-      const uint32_t next = 2 * (before == kNone ? vertex : before) + 1;
-      return is_seen_[next] ? kNone : next;
-    }
-    const auto neighbours = graph_.of(vertex);
-    while (tried < neighbours.size()) {
-      const uint32_t other = neighbours[is_reversed_ ? neighbours.size() - 1 - tried : tried];
-      ++tried;
-      if (!is_seen_[2 * other]) return 2 * other;
-    }
-    return before != kNone && !is_seen_[side - 1] ? side - 1 : kNone;
-  }
-
-  void send() {
-    uint32_t from = kFromSource;
-    for (const auto [side, tried] : path_) {
-      if (side % 2 == 0) before_[side / 2] = from == side / 2 ? kNone : from;
-      from = side / 2;
-    }
+  void send(uint32_t vertex) {
+    for (; parent_[vertex] != kFromSource; vertex = parent_[vertex])
+      sender_[vertex] = sender_[parent_[vertex]];
+    sender_[vertex] = kFromSource;
   }
 
   const Adjacency& graph_;
   Span<Role> roles_;
-  std::vector<uint32_t> before_;  // whence a vertex gets its unit
-  std::vector<uint8_t> is_behind_, is_seen_;
-  std::vector<Fork> path_;
-  bool is_reversed_ = false;
+  std::vector<uint32_t> sender_;  // whence a vertex gets its unit; itself if it is free
+  std::vector<uint32_t> parent_;  // the vertex that was entered before it, or kNone
+  std::vector<uint32_t> behind_rim_, pending_;
+  std::vector<char> is_near_;
 };
 
 }  // namespace byway
