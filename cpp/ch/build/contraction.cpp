@@ -31,9 +31,14 @@ class Contraction {
   }
 
   std::vector<VertexId> run() {
-    while (!is_too_dense()) {
-      renew_estimates();
-      if (!choose()) break;
+    for (size_t round = 0; !is_too_dense(); ++round) {
+      if (round == 0) {
+        // These need no shortcuts. With turn costs every junction has one, where routes start.
+        choose([&](VertexId vertex) { return overlay_.at(vertex, kBackward).empty(); });
+      } else {
+        renew_estimates();
+        if (!choose([&](VertexId vertex) { return is_least_among_neighbours(vertex); })) break;
+      }
       for (Span<VertexId> rest = chosen_; !rest.empty(); rest = rest.subspan(plans_.size())) {
         plans_.resize(std::min(rest.size(), kPlansAtOnce));
         in_parallel(rest.first(plans_.size()),
@@ -114,10 +119,10 @@ class Contraction {
     return std::isfinite(own.first);
   }
 
-  bool choose() {
+  bool choose(auto&& is_due) {
     parallel_for(remaining_.size(), 8192, threads_, [&](size_t first, size_t last, unsigned) {
       for (const VertexId vertex : std::span(remaining_).subspan(first, last - first)) {
-        is_chosen_[vertex] = is_least_among_neighbours(vertex);
+        is_chosen_[vertex] = is_due(vertex);
       }
     });
     chosen_.clear();

@@ -165,6 +165,7 @@ void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_
              [&](const auto& entry) { return has_paths ? packer.packed(entry.origin) : 0; });
     if (!words.empty()) put_each("classes", [](const auto& entry) { return entry.class_id; });
     sections.put(prefix + name + "first", std::move(first[side]));
+    overlay.free_lists(side);
   }
 }
 

@@ -54,6 +54,15 @@ std::vector<VertexId> merge_vertices(const Metrics& metrics, const Cost& cost, b
   return own;
 }
 
+// Labels take bits from the low end, and limits from the high end. If there are many, some share.
+uint16_t marks_of(const ClassTable& classes, ClassWords words) {
+  uint32_t marks = 0, word = 0;
+  for (; word < classes.label_words; ++word) marks |= words[word] | words[word] >> 16;
+  for (; word < classes.width; ++word)
+    marks |= uint32_t(words[word] > 0) << (15 - (word - classes.label_words) % 16);
+  return uint16_t(marks);
+}
+
 }  // namespace
 
 Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
@@ -67,6 +76,7 @@ Overlay::Overlay(const Metrics& metrics, const Cost& cost, HierarchyKind kind)
     class_words_.assign(classes_.words.begin(), classes_.words.end());
     for (ClassId id = 0; id < classes_.size(); ++id) {
       class_ids_.emplace(std::vector(classes_[id], classes_[id] + classes_.width), id);
+      if (id > 0) class_marks_.push_back(marks_of(classes_, classes_[id]));
     }
   }
   const size_t count = own_.empty() ? graph.vertex_count() : std::ranges::max(own_) + 1;
@@ -99,10 +109,17 @@ bool Overlay::insert(VertexId from, const Entry& entry) {
   for (const Entry& old : at(from, kForward)) {
     if (dominates(old, entry)) return false;
   }
+  bool is_parallel = false;
   for (size_t i = at(from, kForward).size(); i-- > 0;) {
     const Entry& old = at(from, kForward)[i];
-    if (dominates(entry, old)) remove(from, entry.other, old.origin);
+    if (dominates(entry, old)) {
+      remove(from, entry.other, old.origin);
+    } else {
+      is_parallel |= old.other == entry.other;
+    }
   }
+  ++inserted_count_;
+  parallel_count_ += is_parallel;
   entries_[kForward].add(from, entry);
   entries_[kBackward].add(entry.other, {from, entry.weight, entry.origin, entry.class_id});
   return true;
@@ -143,6 +160,7 @@ ClassId Overlay::join(ClassId a, ClassId b) {
   if (is_new) {
     class_words_.insert(class_words_.end(), words.begin(), words.end());
     classes_.words = class_words_;
+    class_marks_.push_back(marks(a) | marks(b));
   }
   return found->second;
 }

@@ -34,10 +34,15 @@ class Overlay {
   const ClassTable& classes() const { return classes_; }
   Span<Entry> at(VertexId vertex, Direction side) const { return entries_[side][vertex]; }
 
+  bool has_few_parallels() const { return parallel_count_ * 20 <= inserted_count_; }
+
   // How many arcs an entry stands for.
   uint32_t hops(Origin origin) const {
     return origin < arc_count_ ? 1 : shortcut_hops_[origin - arc_count_];
   }
+
+  // A rough copy of a class: if one class is within another, so are its bits.
+  uint16_t marks(ClassId id) const { return class_marks_[id]; }
 
   bool is_within(ClassId inner, ClassId outer) const {
     return inner == outer || inner == 0 || classes_.is_within(classes_[inner], classes_[outer]);
@@ -61,17 +66,21 @@ class Overlay {
     return std::move(halves_);
   }
 
+  void free_lists(Direction side) { entries_[side] = {}; }
+
  private:
   // Keeps a parallel entry unless another dominates it: is no longer, and no more restricted.
   bool insert(VertexId from, const Entry& entry);
   ClassId join(ClassId a, ClassId b);
 
   uint32_t arc_count_;
+  size_t inserted_count_ = 0, parallel_count_ = 0;  // of all the entries that there have been
   std::vector<VertexId> own_;  // what each vertex of the graph is here; empty if itself
   std::array<Lists<Entry>, 2> entries_;
   std::vector<Halves> halves_;
   std::vector<uint32_t> shortcut_hops_;
   std::vector<uint32_t> class_words_;
+  std::vector<uint16_t> class_marks_ = {0};
   std::map<std::vector<uint32_t>, ClassId> class_ids_;
   ClassTable classes_;
 };

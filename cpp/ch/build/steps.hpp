@@ -27,7 +27,7 @@ std::vector<VertexId> contract(Overlay& overlay, const ContractionOptions& optio
 uint32_t default_top(size_t vertices);
 
 // `order` is what contract() returned. The header's `longest` is left for summarise(). Without
-// `has_paths`, every origin is 0, which takes no space.
+// `has_paths`, every origin is 0, which takes no space. It empties the overlay.
 void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_t top,
              bool has_paths, unsigned threads, Sections& sections, const std::string& prefix);
 

@@ -22,14 +22,17 @@ WitnessSearch::WitnessSearch(const Overlay& overlay, const std::vector<char>& is
 }
 
 void WitnessSearch::plan(VertexId vertex, ContractionPlan& plan) {
-  constexpr Effort kFull = {
-      .forward_hops = 6, .searches = 32, .entering = UINT32_MAX, .finds_redundant = true};
-  make_plan(vertex, kFull, plan);
+  // Longer witnesses are rare, but for those that must go round restricted roads.
+  const uint32_t hops = overlay_.has_few_parallels() ? 4 : 6;
+  make_plan(vertex,
+            {.forward_hops = hops, .searches = 32, .entering = UINT32_MAX, .finds_redundant = true},
+            plan);
 }
 
 float WitnessSearch::estimate(VertexId vertex) {
   constexpr Effort kEstimate = {
       .forward_hops = 2, .searches = 4, .entering = 48, .finds_redundant = false};
+  if (estimator_.suits(vertex)) return estimator_.estimate(vertex);
   make_plan(vertex, kEstimate, trial_);
   return trial_.growth;
 }
@@ -42,11 +45,9 @@ void WitnessSearch::make_plan(VertexId vertex, const Effort& effort, Contraction
   const auto entering = overlay_.at(vertex, kBackward), leaving = overlay_.at(vertex, kForward);
   if (entering.size() * leaving.size() > kMaxPairs) return;
 
-  float removed_hops = 1, added_hops = 1;
   for (const auto* entries : {&entering, &leaving}) {
     for (const auto& entry : *entries) {
       if (entry.weight == kOversize) return;
-      removed_hops += float(overlay_.hops(entry.origin));
     }
   }
 
@@ -80,14 +81,13 @@ void WitnessSearch::make_plan(VertexId vertex, const Effort& effort, Contraction
     decide(first->other, effort, plan);
   }
   const float scale = sampled ? float(entering_.size()) / float(sampled) : 1;
+  float added_hops = 0;
   for (const auto& [in, out] : plan.shortcuts) {
     const uint64_t hops = uint64_t(overlay_.hops(in.origin)) + overlay_.hops(out.origin);
     if (hops > overlay_.arc_count()) return;
     added_hops += scale * float(hops);
   }
-  const float added = scale * float(plan.shortcuts.size());
-  plan.growth =
-      (added + 1) / float(entering.size() + leaving.size() + 1) + added_hops / removed_hops;
+  plan.growth = growth_of(overlay_, vertex, scale * float(plan.shortcuts.size()), added_hops);
 }
 
 // Lists the paths through the vertex that begin with one of some parallel entries, by target, but

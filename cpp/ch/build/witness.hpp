@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "base/workspace.hpp"
-#include "ch/build/overlay.hpp"
+#include "ch/build/growth.hpp"
 
 namespace byway {
 
@@ -90,6 +90,7 @@ class alignas(64) WitnessSearch {
   std::vector<Weight> last_hops_;
   std::vector<Overlay::Entry> entering_, leaving_;  // of the vertex, parallel ones together
   ContractionPlan trial_;
+  GrowthEstimator estimator_{overlay_};
 
   // The last hops by which the search reached one target soon enough, shared by its candidates.
   VertexId judged_target_ = kNone;
