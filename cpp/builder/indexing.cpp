@@ -42,7 +42,9 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
   const Cost& cost = metrics.costs[cost_index];
   const uint32_t top = top_for(metrics.graph, options);
   {
+    options.unload_network();
     Overlay overlay(metrics, best ? *best : cost, kind);
+    options.unload_network();
     const auto report = [&](size_t done, size_t total) { progress.update(done, total); };
     const auto order = contract(overlay, {options.degree_limit, options.threads, report});
     // The weight of an oversize arc is found through its origin.

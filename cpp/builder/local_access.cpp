@@ -60,7 +60,12 @@ class Splitter {
   Arcs run() {
     find_states();
     split_.first_out = {0};
-    split_.turn_costs.resize(arcs_.turn_costs.size());
+    // A vector that grows is in memory twice for a moment. Unused room takes none.
+    const size_t room = 2 * arcs_.head.size();
+    for (auto* values : {&split_.head, &split_.link, &split_.original, &split_.classes})
+      values->reserve(room);
+    for (const auto& costs : arcs_.turn_costs)
+      split_.turn_costs.emplace_back().reserve(costs.empty() ? 0 : room);
     for (const uint32_t vertex : arcs_.first_vertex)
       split_.first_vertex.push_back(first_state_[vertex]);
     for (uint32_t node = 0; node + 1 < split_.first_vertex.size(); ++node) {

@@ -13,6 +13,7 @@
 #include <malloc.h>
 #endif
 
+#include "builder/scratch.hpp"
 #include "builder/steps.hpp"
 #include "graph/stored_form.hpp"
 #include "import/dimacs.hpp"
@@ -136,7 +137,8 @@ Sections read_input(const Arguments& arguments) {
   }
   Sections sections = Sections::map(arguments.inputs[0]);
   sections.verify_checksums();
-  return sections;
+  // That read every page. A new mapping holds in memory only those that assembly has come to.
+  return sections.has("source.tail") ? Sections::map(arguments.inputs[0]) : sections;
 }
 
 void note_rounding(const Metrics& metrics, const Note& note) {
@@ -151,7 +153,7 @@ void note_rounding(const Metrics& metrics, const Note& note) {
   }
 }
 
-void build(const Arguments& arguments) {
+void build(Arguments arguments) {
   const Progress reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
   if (sections.has("source.tail")) {
@@ -161,7 +163,8 @@ void build(const Arguments& arguments) {
   }
   sections.remove_prefix("index.");
   pack_network(sections);
-  sections.leave_file();
+  const ScratchFile scratch(sections, arguments.output);
+  arguments.index.unload_network = [&] { scratch.unload(); };
   const Graph graph(sections);
   const Metrics metrics(graph);
   graph.validate();
@@ -181,6 +184,7 @@ void build(const Arguments& arguments) {
   shrink(sections, arguments.index.is_compact ? Shrinking::kAll
                    : graph.has_turns()        ? Shrinking::kRedundant
                                               : Shrinking::kNone);
+  scratch.unload();
   sections.write(arguments.output);
   writing.finish("written");
 }

@@ -47,6 +47,7 @@ struct IndexOptions {
   unsigned threads = 0;
   bool is_quiet = false;
   Note note = [](const std::string&) {};
+  std::function<void()> unload_network = [] {};  // called where it will lie unread for a while
 };
 
 // Replaces the sections `index.*`.

@@ -1,5 +1,6 @@
 """Runs `byway-build`."""
 
+import gc
 import os
 import subprocess
 from collections.abc import Callable, Sequence
@@ -52,6 +53,7 @@ def build_graph(
     with scratch_in(output.parent, output) as folder:
         _native.write_sections(os.fsencode(source := Path(folder, "source")), sections)
         del sections
+        gc.collect()  # it empties Python's free lists, whose few objects pin many arenas
         _native.release_freed_memory()
         nameless = source.open("rb")  # so that nothing is left, however the build ends
     with nameless:
@@ -65,7 +67,10 @@ def index_graph(source: Path, output: Path, options: IndexOptions, *descriptors:
     # Progress goes straight to our standard error; notes and a failure come on standard output.
     # The builder stops when its standard input closes, as it does even if we are killed.
     pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, pass_fds=descriptors) as builder:
+    env = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", **os.environ}  # huge pages fault less often
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, pass_fds=descriptors, env=env
+    ) as builder:
         assert builder.stdout
         cause = ""
         try:
