@@ -1,5 +1,6 @@
 """The entry point, and what happens on an error, on Ctrl-C and on a closed pipe."""
 
+import gc
 import io
 import os
 import signal
@@ -16,8 +17,11 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     code: object = 0
     try:
+        gc.disable()  # what imports make is never garbage
         from byway_cli.commands import run  # here, where Ctrl-C is caught
 
+        gc.freeze()
+        gc.enable()
         run(sys.argv[1:])
     except SystemExit as stop:
         code = stop.code

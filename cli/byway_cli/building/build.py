@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -75,6 +76,7 @@ def build(
 
     Example: byway build roads.csv --cost time --cost length --places shops.csv -o city.byway
     """
+    gc.set_threshold(100_000)  # reading makes many objects, and few cycles
     from byway.building.builder import IndexOptions, build_graph, index_graph
     from byway.importers.detection import detect_format
     from byway.importers.formats import read_network

@@ -1,6 +1,8 @@
-"""Reads the inputs of one build, each by the importer of its format."""
+"""Reads the inputs of one build, each by the importer of its format.
 
-import dataclasses
+Importers take a while to load, so most are imported where they are needed.
+"""
+
 import itertools
 import re
 from collections.abc import Sequence
@@ -12,20 +14,12 @@ import numpy as np
 from byway.clock.hours import holiday_country
 from byway.clock.zones import Zone, is_zone
 from byway.errors import FileError, quoted
-from byway.importers import edge_shapes
 from byway.importers.detection import detect_format
-from byway.importers.dimacs import read_coordinates_file, read_dimacs
-from byway.importers.edge_table import EDGES, has_ends, read_edges, usual_costs
-from byway.importers.graphml import read_graphml
-from byway.importers.lines import read_lines
 from byway.importers.network import Network
-from byway.importers.node_table import NODES, read_nodes
-from byway.importers.options import ImportOptions, column_name
-from byway.importers.place_table import PLACES, read_places
+from byway.importers.options import ImportOptions
 from byway.importers.speed_table import SPEEDS, SpeedTable
 from byway.importers.tables.reading import read_table
 from byway.importers.tables.table import Table
-from byway.importers.turn_table import TURNS, read_turns
 
 Source = Path | Table
 
@@ -50,8 +44,12 @@ def read_network(
     needs_zone = speed_table or network.road_classes
     network.timezone = options.timezone or (_zone_of(network).name if needs_zone else "")
     if turns is not None:
+        from byway.importers.turn_table import TURNS, read_turns
+
         network.turns = read_turns(read_table(turns, TURNS, options), network, options)
     for given in places:
+        from byway.importers.place_table import PLACES, read_places
+
         network.places.append(read_places(read_table(given, PLACES, options), network, options))
     options.columns.require_met()
     _note_missing_holidays(network, options)
@@ -98,71 +96,15 @@ def _read_roads(
         raise FileError(
             "give one network file (only DIMACS comes as several); see --nodes, --places"
         )
-    if kind == "dimacs":
-        if nodes is not None and _format(nodes) == "dimacs":
-            sources, nodes = [*sources, nodes], None
-        return _with_nodes(read_dimacs(sources, options), nodes, options)
-    if kind == "graphml":
-        return _with_nodes(read_graphml(source, options), nodes, options)
     if kind == "gpx":
         raise FileError(f"{source}: GPX holds no road network; its waypoints can be --places")
     if kind == "osm":
-        from byway.importers.osm.importer import read_osm  # osmium is slow to load
+        from byway.importers.osm.importer import read_osm
 
-        _refuse_nodes(nodes)
+        if nodes is not None:
+            raise FileError("--nodes: a map has coordinates of its own")
         return read_osm(source, changes, options, speeds.named_nodes() if speeds else [])
 
-    table = read_table(source, EDGES, options)
-    may_have_ends = kind != "geojson" or "source" in options.columns.names
-    if has_ends(table, must_be_whole=kind == "layer") and may_have_ends:
-        if network := _read_edge_table(table, nodes, options, is_layer=kind == "layer"):
-            return network
-        options.note(f"{table.name}: its lines do not meet as their ids say; positions count")
-    table.geometry = edge_shapes.find_geometry(table)
-    if not table.geometry:
-        return read_edges(table, options)  # which says what is missing
-    _refuse_nodes(nodes)
-    return read_lines(table, options)
+    from byway.importers.other_formats import read_other_format
 
-
-def _refuse_nodes(nodes: Source | None) -> None:
-    if nodes is not None:
-        raise FileError("--nodes: a map has coordinates of its own")
-
-
-def _with_nodes(network: Network, nodes: Source | None, options: ImportOptions) -> Network:
-    if nodes is not None:
-        if isinstance(nodes, Path) and detect_format(nodes) == "dimacs":
-            nodes = read_coordinates_file(nodes, options)
-        read_nodes(table := read_table(nodes, NODES, options), network, options)
-        table.report(options)
-    return network
-
-
-def _read_edge_table(
-    table: Table, nodes: Source | None, options: ImportOptions, *, is_layer: bool
-) -> Network | None:
-    """None for a layer whose `from` and `to` are not nodes, but perhaps cross streets."""
-    table = dataclasses.replace(table, columns={**table.columns}, used={})  # it may be read again
-    lines = None
-    try:
-        if geometry := edge_shapes.find_geometry(table):
-            lines = edge_shapes.EdgeLines(table, geometry, options)
-    except FileError as error:
-        if options.crs:
-            raise
-        options.note(f"{error}. The geometry is left out")
-    costs = [*map(column_name, options.costs)] or usual_costs(table) or ["distance"] * is_layer
-    is_measured = lines and "distance" in costs and "distance" not in table.columns
-    if lines and is_measured:
-        from byway.importers.tables.column import column_of  # Arrow is slow to load
-
-        table.refuse("", np.isnan(metres := lines.metres()), "is not a line")
-        table.columns["distance"] = column_of(metres)
-    network = _with_nodes(read_edges(table, options), nodes, options)
-    if lines and not lines.add_to(network):
-        if is_layer:
-            return None
-        options.note(f"{table.name}: its lines do not end at their nodes, so they are left out")
-    table.report(options)
-    return dataclasses.replace(network, units={"distance": "m"} if is_measured else {})
+    return read_other_format(kind, sources, nodes, options)

@@ -3,6 +3,7 @@
 import functools
 import re
 from array import array
+from itertools import chain, compress, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -24,6 +25,8 @@ _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
 _SIGN_KEYS = ["highway", "junction", "ref"]
 _SIGN_KEYS += [f"destination{a}{b}" for a in ("", ":ref") for b in ("", ":forward", ":backward")]
 _QUICK_BYTES = 16 << 20
+_WAYS_AT_ONCE = 1 << 10
+_DESCRIPTIONS_REMEMBERED = 1 << 12
 
 
 class Restriction(NamedTuple):
@@ -61,7 +64,7 @@ class Extract:
         self.signs: dict[str, int] = {}
         """The distinct tags that steps need, as they are written."""
         self.way_signs = array("I")
-        self._find_sign = tags_with(_SIGN_KEYS).findall
+        self._find_sign = tags_with(_SIGN_KEYS)
         self.obstacles: dict[int, Obstacle] = {}
         self.voyages: dict[int, tuple[list[int], list[int]]] = {}
         """Of each ferry relation: all its ways, and those that take a share of its duration."""
@@ -71,11 +74,13 @@ class Extract:
         self.places = MapPlaces()
 
         self._parents: dict[int, list[Object]] = {}
-        self._find_road_tags = tags_with(reader.way_keys).findall
+        self._find_road_tags = tags_with(reader.way_keys)
         # Most ways are tagged like many others.
         self._judge = functools.cache(self._judge_afresh)
+        self._describe = functools.lru_cache(_DESCRIPTIONS_REMEMBERED)(self._describe_afresh)
         self._unescape = functools.cache(unescape)
         self._road_bodies: list[str] = []
+        """Many joined into each, since Python seldom gives back the memory of small strings."""
         self._closed_bodies: list[str] = []
         self._closed_directions: list[tuple[bool, ...]] = []
         vehicles = reader.profile.vehicle
@@ -132,25 +137,22 @@ class Extract:
     def _read_nodes(self, objects: MapObjects) -> None:
         reader = self._reader
         nothing = Obstacle(reader.free)
-        find_tags = tags_with(reader.node_keys | reader.node_qualifiers).findall
+        find_tags = tags_with(reader.node_keys | reader.node_qualifiers)
         judge = functools.cache(lambda written: reader.node(read_tags(written)))
         for node in objects.with_keys("n"):
-            obstacle, faults = judge("".join(find_tags(node.written_tags)))
+            obstacle, faults = judge(find_tags(node.written_tags))
             reader.count(faults, f"node {node.id}")
             if obstacle != nothing:
                 self.obstacles[node.id] = obstacle
             self.places.add_node(node)
 
     def _read_ways(self, objects: MapObjects) -> None:
-        is_road = tags_with(self._reader.road_keys).search
-        for way in objects.ways({*self.absent_ways, *self.places.outer_ways, *self._parents}):
-            if way.body != "N":
-                self.absent_ways.discard(way.id)
-            if way.id in self._parents:
-                self._add_road(self._with_inherited_tags(way))
-            elif is_road(way.written_tags):
-                self._add_road(way)
-            self.places.add_way(way)
+        ways = objects.ways({*self.absent_ways, *self.places.outer_ways, *self._parents})
+        while batch := [*islice(ways, _WAYS_AT_ONCE)]:
+            self.absent_ways.difference_update([way.id for way in batch if way.body != "N"])
+            self._add_roads(batch)
+            for way in batch:
+                self.places.add_way(way)
 
         bodies = self._road_bodies + self._closed_bodies + self.places.outlines
         refs, points = objects.way_nodes(bodies)
@@ -162,7 +164,7 @@ class Extract:
         self.refs, self.points = refs[:on_roads], points[:on_roads]
         """Of each road's nodes in turn."""
         self.places.locate_areas(points[closed.stop :])
-        del self._road_bodies, self._closed_bodies, self._judge, self._unescape
+        del self._road_bodies, self._closed_bodies, self._judge, self._describe, self._unescape
 
     def _with_inherited_tags(self, way: Object) -> Object:
         """Those of the first relation that opens it, below its own. A street stays a street."""
@@ -179,30 +181,43 @@ class Extract:
         return way
 
     def _access_to(self, written_tags: str) -> _WayAccess:
-        return self._judge("".join(self._find_road_tags(written_tags)))
+        return self._judge(self._find_road_tags(written_tags))
 
-    def _add_road(self, way: Object) -> None:
-        passages, faults, is_banned = self._access_to(way.written_tags)
-        if faults:
-            self._reader.count(faults, f"way {way.id}")
-        if any(is_banned):
-            self._closed_bodies.append(way.body)
-            self._closed_directions.append(is_banned)
-        if not any(passages):
-            return
-        self.way_ids.append(way.id)
-        if len(self.way_ids) % 500_000 == 0:
+    def _add_roads(self, ways: list[Object]) -> None:
+        """Column by column, which is quicker than way by way."""
+        ids, _, bodies = zip(*ways, strict=True)
+        roads = (self._with_inherited_tags(way) if way.id in self._parents else way for way in ways)
+        described = [self._describe(road.written_tags) for road in roads]
+        accesses, streets, signs = zip(*described, strict=True)
+        passages, faults, is_banned = zip(*accesses, strict=True)
+        for number, own in compress(zip(ids, faults, strict=True), faults):
+            self._reader.count(own, f"way {number}")
+        self._closed_bodies += compress(bodies, map(any, is_banned))
+        self._closed_directions += filter(any, is_banned)
+
+        is_open, earlier = [*map(any, passages)], len(self.way_ids)
+        self.way_ids.extend(compress(ids, is_open))
+        self.way_passages.extend(chain.from_iterable(compress(passages, is_open)))
+        self.streets += compress(streets, is_open)
+        self.way_signs.extend(compress(signs, is_open))
+        nodes = [body[1:] for body in compress(bodies, is_open)]
+        self.way_sizes.extend([text.count("n") for text in nodes])
+        self._road_bodies.append("N" + ",".join(filter(None, nodes)))
+        if len(self.way_ids) // 500_000 > earlier // 500_000:
             self.progress(f"{len(self.way_ids):,} roads read")
-        self.way_sizes.append(way.body.count("n"))
-        self.way_passages.extend(passages)
-        names = _NAME.findall(way.written_tags) or _REF.findall(way.written_tags)
-        self.streets.append(self._unescape(names[-1] if names else ""))
-        sign = "".join(self._find_sign(way.written_tags))
-        self.way_signs.append(self.signs.setdefault(sign, len(self.signs)))
-        self._road_bodies.append(way.body)
+
+    def _describe_afresh(self, written_tags: str) -> tuple[_WayAccess, str, int]:
+        """With the way's street and the number of its sign, if it is open."""
+        if not any((access := self._access_to(written_tags)).passages):
+            return access, "", 0
+        names = _NAME.findall(written_tags) or _REF.findall(written_tags)
+        sign = self.signs.setdefault(self._find_sign(written_tags), len(self.signs))
+        return access, self._unescape(names[-1] if names else ""), sign
 
     def _judge_afresh(self, written_tags: str) -> _WayAccess:
-        forward, backward, faults = self._reader.way(tags := read_tags(written_tags))
+        if self._reader.road_keys.isdisjoint(tags := read_tags(written_tags)):
+            return _WayAccess((0, 0), {}, (False, False))
+        forward, backward, faults = self._reader.way(tags)
         numbers = [self.passages.setdefault(one, len(self.passages)) for one in (forward, backward)]
         looks = zip(self._reader.looks_open(tags), numbers, strict=True)
         is_banned = tuple(is_seen and not number for is_seen, number in looks)

@@ -5,9 +5,10 @@ Python meets no other object, and no node of a way one by one. Reading the same 
 through pyosmium takes over twice the CPU time.
 """
 
+import functools
 import itertools
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,8 +19,11 @@ from numpy.typing import NDArray
 MISSING = 2**31 - 1  # osmium's coordinate for a node that the file does not have
 
 _LOCATION = np.dtype([("id", np.int64), ("x", np.int32), ("y", np.int32)])
-_LOCATIONS_AT_ONCE = 1 << 20
+_LOCATIONS_AT_ONCE = 1 << 16
+_LETTERS_AT_ONCE = 1 << 17
+_TAGS_REMEMBERED = 1 << 12
 _MAX_FILTERED_ID = 1 << 32  # libosmium keeps a bit for every id up to the largest
+_ID = r"(-?\d+)"
 _ESCAPE = re.compile("%([0-9a-f]+)%")
 _ENTITIES = {"n": osmium.osm.NODE, "w": osmium.osm.WAY, "r": osmium.osm.RELATION}
 
@@ -47,24 +51,23 @@ class Object(NamedTuple):
 
 
 def unescape(text: str) -> str:
-    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "%" in text else text
 
 
 def read_tags(written: str) -> dict[str, str]:
     pairs = (tag.split("=") for tag in written.split(",") if tag)
-    if "%" not in written:
-        return dict(pairs)
     return {unescape(key): unescape(value) for key, value in pairs}
 
 
-def tags_with(keys: Iterable[str]) -> re.Pattern[str]:
-    """Finds them in an object's written tags."""
+def tags_with(keys: Iterable[str]) -> Callable[[str], str]:
+    """A function that keeps, of an object's written tags, only those with these keys."""
+    wanted = {*keys}
 
-    def spelt(sign: re.Match[str]) -> str:
-        return f"(?:{re.escape(sign[0])}|%0*{ord(sign[0]):x}%)"
+    @functools.lru_cache(_TAGS_REMEMBERED)
+    def is_wanted(tag: str) -> bool:
+        return unescape(tag.partition("=")[0]) in wanted
 
-    written = (re.sub(r"[^A-Za-z0-9_:]", spelt, key) for key in keys)
-    return re.compile(f",(?:{'|'.join(written)})=[^,]*")
+    return lambda written: ",".join(filter(is_wanted, written.split(",")))
 
 
 class MapObjects:
@@ -80,7 +83,11 @@ class MapObjects:
         filters = [osmium.filter.KeyFilter(*keys[kind]) for kind in "nw"]
         for kind, one in zip("nw", filters, strict=True):
             one.enable_for(_ENTITIES[kind])
-        self._file = self._select("nwr", locator, *filters)
+        # Ways are written later, once the relations have said which others are needed.
+        self._listed = scratch / "listed.ids"
+        no_ways = osmium.filter.EntityFilter(osmium.osm.NODE | osmium.osm.RELATION)
+        with osmium.SimpleWriter(str(self._listed)) as lister:
+            self._file = self._select("nwr", locator, *filters, lister, no_ways)
         del locator, index
         # A filter hides a newer version that has lost its key.
         self._is_filtered = not self._has_repeated_nodes()
@@ -88,14 +95,14 @@ class MapObjects:
             self._file = self._select("nwr")
 
     def with_keys(self, kind: str) -> Iterator[Object]:
-        has_key = tags_with(self._keys[kind]).search
+        has_key = tags_with(self._keys[kind])
         return (one for one in _newest(self._file, kind) if has_key(one.written_tags))
 
     def ways(self, others: Collection[int]) -> Iterator[Object]:
         """At least those that have a key, and the others."""
         if not self._is_filtered:
             return _newest(self._file, "w")
-        ids = np.append(_ids(self._file, "w"), np.array([*others], np.int64))
+        ids = np.append(_ids(self._listed, "w"), np.array([*others], np.int64))
         can_filter = ((ids >= 0) & (ids < _MAX_FILTERED_ID)).all()
         filters = [osmium.filter.IdFilter(ids.tolist())] if can_filter else []
         return _newest(self._select("w", *filters), "w")
@@ -112,7 +119,7 @@ class MapObjects:
             refs = np.fromstring(bare, np.int64, sep=",")
             points = np.full((len(refs), 2), MISSING, np.int32)
         nodes, node_of = np.unique(refs, return_inverse=True)
-        located = self._locate(nodes)[node_of]
+        located = self._locate(nodes).take(node_of, axis=0)
         return refs, np.where(located == MISSING, points, located)
 
     def _locate(self, nodes: NDArray[np.int64]) -> NDArray[np.int32]:
@@ -129,14 +136,14 @@ class MapObjects:
             at = np.minimum(np.searchsorted(nodes, chunk["id"]), len(nodes) - 1)
             is_wanted = (nodes[at] == chunk["id"]) & (np.abs(chunk["y"]) <= 90e7)
             is_wanted &= np.abs(chunk["x"]) <= 180e7
-            points[at[is_wanted]] = np.column_stack([chunk["y"], chunk["x"]])[is_wanted]
+            points[at[is_wanted]] = np.column_stack([chunk[axis][is_wanted] for axis in "yx"])
         return points
 
     def _location_chunks(self) -> Iterator[NDArray[Any]]:
         with self._locations.open("rb") as file:
             while len(chunk := np.fromfile(file, _LOCATION, _LOCATIONS_AT_ONCE)):
                 # The file ends in empty entries.
-                yield chunk[(chunk["id"] != 0) | (chunk["x"] != MISSING)]
+                yield chunk.compress((chunk["id"] != 0) | (chunk["x"] != MISSING))
 
     def _has_repeated_nodes(self) -> bool:
         last = np.empty(0, np.int64)
@@ -159,27 +166,30 @@ class MapObjects:
         return path
 
 
-def _lines(path: Path, kind: str) -> Iterator[str]:
-    """Each has an id, a version, a visibility, tags and a body."""
+def _find(path: Path, pattern: str) -> Iterator[list[Any]]:
+    """What it matches at the start of a line, in batches."""
     with path.open(encoding="utf-8", errors="replace", newline="\n") as file:
-        yield from (line for line in file if line[0] == kind)
+        while lines := file.read(_LETTERS_AT_ONCE) + file.readline():
+            yield re.findall("\n" + pattern, "\n" + lines)
 
 
 def _ids(path: Path, kind: str) -> NDArray[np.int64]:
-    return np.fromiter((line[1 : line.index(" ")] for line in _lines(path, kind)), np.int64)
+    parts = [np.fromstring(" ".join(ids), np.int64, sep=" ") for ids in _find(path, kind + _ID)]
+    return np.concatenate([np.empty(0, np.int64), *parts])
 
 
 def _newest(path: Path, kind: str) -> Iterator[Object]:
     """Of copies of one version, the first that has tags counts: Overpass repeats bare ones."""
-    ids, lines = _ids(path, kind), _lines(path, kind)
+    ids, line = _ids(path, kind), rf"{kind}{_ID} v(\d+) d(.) T([^ ]*) (.*)"
+    rows: Iterable[tuple[str, ...]] = itertools.chain.from_iterable(_find(path, line))
     if (np.diff(np.sort(ids)) == 0).any():
-        fields = (line.split(" ", 4) for line in _lines(path, kind))
-        ranks = [-2 * int(version[1:]) - (tags != "T") for _, version, _, tags, _ in fields]
+        again = itertools.chain.from_iterable(_find(path, line))
+        ranks = [-2 * int(version) - bool(tags) for _, version, _, tags, _ in again]
         order = np.lexsort((np.array(ranks), ids))
         counts = np.zeros(len(ids), dtype=bool)
         counts[order[np.unique(ids[order], return_index=True)[1]]] = True
-        lines = itertools.compress(lines, counts.tolist())
-    for line in lines:
-        number, _, visibility, tags, body = line[1:-1].split(" ", 4)
-        if visibility == "dV":
-            yield Object(int(number), "," + tags[1:], body)
+        rows = itertools.compress(rows, counts.tolist())
+    fields = (
+        (int(number), "," + tags, body) for number, _, shown, tags, body in rows if shown == "V"
+    )
+    return map(functools.partial(tuple.__new__, Object), fields)  # quicker than Object._make

@@ -1,6 +1,7 @@
 """The places and towns of a map, gathered as its objects go by."""
 
 import json
+import re
 import statistics
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from byway.importers.network import NO_INDEX, TEXT, Places, Town
 from byway.importers.osm.access import Tags
-from byway.importers.osm.objects import MISSING, Object, tags_with
+from byway.importers.osm.objects import MISSING, Object
 
 PLACE_KEYS = ("amenity", "shop", "tourism")
 
@@ -16,7 +17,7 @@ _REACH_METRES = 1000
 _RANKS = {"city": 0, "town": 1, "village": 2, "suburb": 3}
 _RANKS |= dict.fromkeys(["hamlet", "quarter", "neighbourhood"], 4)
 _ADDRESSES_OF_A_CITY = 50
-_is_place = tags_with(PLACE_KEYS).search
+_is_place = re.compile(f",(?:{'|'.join(PLACE_KEYS)})=").search
 
 
 class MapPlaces:

@@ -37,7 +37,7 @@ class TagSet:
         ]
 
     def matches(self, tags: Mapping[str, str]) -> bool:
-        return bool(self.of(tags))
+        return not self.values.keys().isdisjoint(tags) and bool(self.of(tags))
 
 
 def _tags(patterns: Any) -> TagSet:

@@ -35,7 +35,7 @@ class StreetMap:
         if not is_used.any():
             return
         is_joined = np.append(is_joined, False)[is_used][:-1]
-        refs, points, way = refs[is_used], points[is_used], way[is_used]
+        refs, points, way = refs[is_used], points.compress(is_used, axis=0), way[is_used]
         self.node_ids, wide = np.unique(refs, return_inverse=True)
         nodes = wide.astype(np.uint32)
         del refs, wide
@@ -74,7 +74,7 @@ class StreetMap:
 
     def bearings(self, starts: Indexes, ends: Indexes) -> NDArray[np.floating]:
         """Between nodes: degrees clockwise from north; NaN if they lie at one point."""
-        here, there = self.points[starts], self.points[ends]
+        here, there = self.points.take(starts, axis=0), self.points.take(ends, axis=0)
         north = (there[:, 0] - here[:, 0]).astype(np.float32)
         east = (there[:, 1] - here[:, 1].astype(np.int64) + 180 * 10**7) % (360 * 10**7)
         east = ((east - 180 * 10**7) * np.cos(np.radians(here[:, 0] / 1e7))).astype(np.float32)

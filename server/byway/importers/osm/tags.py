@@ -92,13 +92,15 @@ class TagReader:
         return self._directions(_without(tags, *profile.oneway[:-1]))
 
     def _plain_way(self, given: Tags) -> list[Passage | None]:
-        passages = []
+        passages, judged = [], None
         for index, suffix in enumerate((":forward", ":backward")):
             directed = {k.replace(suffix, ""): v for k, v in given.items() if suffix in k}
-            tags, local = self._qualifiers.resolve({**given, **directed})
+            if directed != judged:  # most ways are the same in both directions
+                tags, local = self._qualifiers.resolve({**given, **directed})
+                allowed, judged = self._passage(tags, local), directed
             # A permission for the vehicle in one direction outweighs `oneway`.
             own = [key + suffix for key in self.profile.vehicle[:1]]
-            passage = self._passage(tags, local)
+            passage = allowed
             if not passage or not (self._directions(tags)[index] or self._access(tags, own)):
                 passage = self._pushed(tags, local, is_wrong_way=bool(passage))
             passages.append(passage)
@@ -221,6 +223,8 @@ class TagReader:
         return through._replace(local=own if own != through and profile.local_access else None)
 
     def _least(self, tags: Tags, keys: list[str], unit: str) -> float:
+        if tags.keys().isdisjoint(keys):
+            return math.inf
         limits = (self._read(tags, key, lambda text: read_limit(text, unit)) for key in keys)
         return min(filter(None, limits), default=math.inf)
 
