@@ -138,7 +138,8 @@ Wire step_message(const Step& step, const Signs& signs, const Leg& part, const M
   return out;
 }
 
-void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry, size_t time) {
+void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry,
+                 size_t time) {
   const Graph& graph = view.graph();
   const Metrics& metrics = view.metrics();
   const auto steps = steps_of(view.weighted(), view.file().signs, leg);
@@ -240,7 +241,8 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
     if (options.has_path || options.steps_on) {
       Wire written = leg_message(metrics, leg, leg_totals);
       if (options.steps_on)
-        write_steps(written, *options.steps_on, leg, timetable ? &timetable->legs[i] : nullptr, timing.cost_index);
+        write_steps(written, *options.steps_on, leg, timetable ? &timetable->legs[i] : nullptr,
+                    timing.cost_index);
       out.message(field::route::kLegs, written);
     }
     if (i < visits.size()) {

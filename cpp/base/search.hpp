@@ -1,9 +1,9 @@
 // The state of one Dijkstra or A* search, whatever graph it runs on.
 #pragma once
 
-#include "include/byway/heap.hpp"
 #include "base/types.hpp"
 #include "base/workspace.hpp"
+#include "include/byway/heap.hpp"
 
 namespace byway {
 

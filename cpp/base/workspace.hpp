@@ -151,7 +151,9 @@ class Lease {
 class VertexTable : Lease<Sparse<uint32_t, VertexId>> {
  public:
   using Lease::Lease;
-  uint32_t& operator[](VertexId at) { return (**this)[at] ? (*this)->again(at) : (*this)->touch(at); }
+  uint32_t& operator[](VertexId at) {
+    return (**this)[at] ? (*this)->again(at) : (*this)->touch(at);
+  }
   void clear() { (*this)->clear(); }
 };
 

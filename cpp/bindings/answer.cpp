@@ -20,7 +20,8 @@ double total_value(const RouteHandle& route, const Cost& cost) {
   if (&cost != &time && (!clock.counts_time || &cost != &route.view->weighted().cost))
     return cost.scale.value(sum_of(cost));
   const Moment elapsed = route.timetable->end() - route.timetable->departure;
-  const double surcharge = &cost == &time ? 0 : cost.scale.value(std::max(sum_of(cost), sum_of(time)) - sum_of(time));
+  const double surcharge =
+      &cost == &time ? 0 : cost.scale.value(std::max(sum_of(cost), sum_of(time)) - sum_of(time));
   return elapsed > kLongestTrip ? INFINITY : double(elapsed) / kSecond + surcharge;
 }
 
@@ -79,7 +80,8 @@ std::pair<double, std::string> encode(const RouteHandle& route,
   const double cost = route.score ? *route.score : cost_of(route);
   RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr};
   if (route.clock)
-    options.timing = {&*route.timetable, route.clock->clock.time.cost_index(), route.clock->format_time};
+    options.timing = {&*route.timetable, route.clock->clock.time.cost_index(),
+                      route.clock->format_time};
   return {cost, encode_route(route.view->metrics(), file.places, route.legs, visits, options)};
 }
 

@@ -18,8 +18,8 @@ std::shared_ptr<Calendar> make_calendar(std::function<Intervals(Moment, Moment)>
 }
 
 // Empty if there is no route.
-Route legs_through(const ClockHandle& self, const Clock& clock, Span<Site> sites, const Visits& visits,
-                   Method method, bool passes, const Budget& budget) {
+Route legs_through(const ClockHandle& self, const Clock& clock, Span<Site> sites,
+                   const Visits& visits, Method method, bool passes, const Budget& budget) {
   Errands errands{*self.view, sites[0], sites.back(), {}, {0, {}}, true};
   if (visits.size() + 1 == sites.size()) errands.end.reset();
   std::deque<SiteList> lists;
@@ -27,14 +27,15 @@ Route legs_through(const ClockHandle& self, const Clock& clock, Span<Site> sites
   for (size_t i = 1; i < sites.size() - errands.end.has_value(); ++i) {
     errands.stops.push_back(&lists.emplace_back(std::vector{sites[i]}));
     const auto [stop, candidate] = i > visits.size() ? Visits::value_type() : visits[i - 1];
-    stays.push_back(i > visits.size() ? Stay{0, {{0, kInfinity - 1}}, {}, {}} : self.stay(stop, candidate).at(candidate));
+    stays.push_back(i > visits.size() ? Stay{0, {{0, kInfinity - 1}}, {}, {}}
+                                      : self.stay(stop, candidate).at(candidate));
   }
   return timed_route({errands, clock, std::move(stays), 0}, method, passes, budget);
 }
 
 std::optional<RouteHandle> route_through(const SharedClock& self, std::vector<Site> sites,
-                                       const Budget& budget, Method method, bool continue_straight,
-                                       const Visits& visits) {
+                                         const Budget& budget, Method method,
+                                         bool continue_straight, const Visits& visits) {
   sites = checked_route(self->view->graph(), std::move(sites));
   const bool passes = continue_straight && sites.size() > 2;
   if (visits.size() >= sites.size() || (passes && !visits.empty()))
@@ -60,7 +61,8 @@ double cross_arc(const ClockHandle& self, uint32_t arc, double after) {
   const Clock& clock = self.clock;
   if (arc >= clock.view.graph().arc_count()) throw py::index_error("there is no such arc");
   if (!clock.view.weighted().allows(ArcId(arc))) return INFINITY;
-  return seconds_within(clock, TravelTimeFunction(clock, clock.direction).cross(ArcId(arc), self.moment(after)));
+  return seconds_within(
+      clock, TravelTimeFunction(clock, clock.direction).cross(ArcId(arc), self.moment(after)));
 }
 
 template <bool kHeedsHours>
@@ -84,22 +86,26 @@ RouteHandle route_of(const SharedView& view, const MaybeClock& under, Route legs
     departure = latest_departure(clock, legs, calls, departure - kLongestTrip, departure);
   Timetable timetable(clock, legs, calls, departure);
   if (self.leaves_late && timetable.end() <= clock.last)
-    timetable = {clock, legs, calls, latest_departure(clock, legs, calls, departure, timetable.end())};
+    timetable = {clock, legs, calls,
+                 latest_departure(clock, legs, calls, departure, timetable.end())};
   return {view, std::move(legs), std::move(visits), {}, *under, std::move(timetable)};
 }
 
 RouteHandle best_route_of(const SharedClock& self, Route legs, const Visits& visits, bool passes,
                           const Budget& budget) {
   RouteHandle route = route_of(self->view, self, std::move(legs), visits);
-  if (!self->leaves_late || self->clock.is_priced || route.timetable->departure == self->clock.departure)
+  if (!self->leaves_late || self->clock.is_priced ||
+      route.timetable->departure == self->clock.departure)
     return route;
   std::vector<Site> sites = {route.legs[0].from};
   for (const Leg& leg : route.legs) sites.push_back(leg.to);
   const Clock backward(self->view, *self->calendar, route.timetable->end(), kBackward);
-  legs = legs_through(*self, backward, sites, visits, Method::kHierarchy, passes, budget.without_deadline());
+  legs = legs_through(*self, backward, sites, visits, Method::kHierarchy, passes,
+                      budget.without_deadline());
   if (legs.empty()) return route;
   RouteHandle other = route_of(self->view, self, std::move(legs), visits);
-  const bool is_better = other.timetable->departure > route.timetable->departure && other.timetable->end() <= route.timetable->end();
+  const bool is_better = other.timetable->departure > route.timetable->departure &&
+                         other.timetable->end() <= route.timetable->end();
   return is_better ? other : route;
 }
 
@@ -127,13 +133,21 @@ void bind_clock(py::module_& module) {
       module, "Clock",
       "A view from a query's departure on, or back from its arrival. Times are seconds from then; "
       "infinity is never.")
-      .def(py::init([](SharedView view, std::shared_ptr<Calendar> roads, Moment moment, bool is_deadline,
-                       bool leaves_late, std::vector<Stay> stays, std::function<std::string(Moment)> format) {
-             return ClockHandle{view, roads, {view, *roads, moment, Direction(is_deadline)}, leaves_late, std::move(stays), format};
+      .def(py::init([](SharedView view, std::shared_ptr<Calendar> roads, Moment moment,
+                       bool is_deadline, bool leaves_late, std::vector<Stay> stays,
+                       std::function<std::string(Moment)> format) {
+             return ClockHandle{view,
+                                roads,
+                                {view, *roads, moment, Direction(is_deadline)},
+                                leaves_late,
+                                std::move(stays),
+                                format};
            }),
-           "view"_a, "calendar"_a, "moment"_a, "is_deadline"_a, "leaves_late"_a, "stays"_a, "format_time"_a)
-      .def_property_readonly("is_priced", [](const ClockHandle& self) { return self.clock.is_priced; },
-           "Whether the query's cost is other than time, or has preferences.")
+           "view"_a, "calendar"_a, "moment"_a, "is_deadline"_a, "leaves_late"_a, "stays"_a,
+           "format_time"_a)
+      .def_property_readonly(
+          "is_priced", [](const ClockHandle& self) { return self.clock.is_priced; },
+          "Whether the query's cost is other than time, or has preferences.")
       .def("route", route_through, "sites"_a, "budget"_a, "method"_a = "ch", py::kw_only(),
            "continue_straight"_a = false, "visits"_a = Visits(), WithoutGil(),
            "The best route, making these stops at the sites after the first.")
@@ -149,7 +163,8 @@ void bind_clock(py::module_& module) {
   // To explain why there is no route.
   module.def("leave_at_any_hour", leave_stop<false>);
   module.def("unpriced", [](const ClockHandle& self) {
-    return ClockHandle{self.view, self.calendar, self.clock.unpriced(), false, self.stays, self.format_time};
+    return ClockHandle{self.view, self.calendar, self.clock.unpriced(),
+                       false,     self.stays,    self.format_time};
   });
   module.def("time_of_day", [](const ClockHandle& self, double after) {
     return self.format_time(self.clock.real(self.moment(after)));

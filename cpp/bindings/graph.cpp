@@ -59,7 +59,8 @@ std::optional<SiteHandle> find_node(const GraphFile& file, Id id, std::optional<
   return SiteHandle(file.graph, site);
 }
 
-SharedSites with_headings(const SharedGraph& file, const SitesHandle& of, const std::vector<float>& headings) {
+SharedSites with_headings(const SharedGraph& file, const SitesHandle& of,
+                          const std::vector<float>& headings) {
   std::vector<Site> sites = of.sites;
   for (size_t i = 0; i < sites.size(); ++i) {
     if (!std::isnan(headings.at(i))) sites[i].heading = headings[i];
@@ -90,8 +91,9 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
         budget.check();
         const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
         const bool is_headed = i < headings.size() && !std::isnan(headings[i]);
-        const auto found = is_headed ? file->segments.snap(point, view.snapping(radius, headings[i], role))
-                                     : file->segments.snap(point, snap_options);
+        const auto found =
+            is_headed ? file->segments.snap(point, view.snapping(radius, headings[i], role))
+                      : file->segments.snap(point, snap_options);
         if (!found) return;
         snaps[i] = *found;
       }

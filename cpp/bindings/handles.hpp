@@ -129,7 +129,8 @@ struct RouteHandle {
 };
 
 // With its timetable, if there is a clock.
-RouteHandle route_of(const SharedView& view, const MaybeClock& clock, Route legs, Visits visits = {});
+RouteHandle route_of(const SharedView& view, const MaybeClock& clock, Route legs,
+                     Visits visits = {});
 // Likewise, but a route that leaves late may take other roads, to leave later still.
 RouteHandle best_route_of(const SharedClock& clock, Route legs, const Visits& visits, bool passes,
                           const Budget& budget);

@@ -6,17 +6,18 @@ namespace byway {
 namespace {
 
 // The route, the lower bound, and whether the score overflows on that route.
-auto lowest_score(const SharedView& view, const MaybeClock& clock, const Site& start, const Site& end,
-                  const std::vector<size_t>& costs, Score::Program program, Curvature curvature,
-                  const std::vector<double>& cost_limits, bool uses_partition,
+auto lowest_score(const SharedView& view, const MaybeClock& clock, const Site& start,
+                  const Site& end, const std::vector<size_t>& costs, Score::Program program,
+                  Curvature curvature, const std::vector<double>& cost_limits, bool uses_partition,
                   const Budget& budget) {
   const Score score(std::move(program), curvature);
-  Criteria criteria(*view, clock_of(clock), checked(view->graph(), start), checked(view->graph(), end), costs,
-                    budget);
+  Criteria criteria(*view, clock_of(clock), checked(view->graph(), start),
+                    checked(view->graph(), end), costs, budget);
   Incumbent best{criteria, score, {}};
   for (size_t i = 0; i < costs.size(); ++i)
     best.cost_limits[i] = criteria.scale(i).units_within(cost_limits.at(i));
-  if (criteria.clock) best.cost_limits[criteria.time] = std::min(best.cost_limits[criteria.time], kLongestTrip);
+  if (criteria.clock)
+    best.cost_limits[criteria.time] = std::min(best.cost_limits[criteria.time], kLongestTrip);
   finishes([&] { (uses_partition ? partition_search : label_search)(criteria, best, budget); },
            [&] { return best.leg.has_value(); });
   std::optional<RouteHandle> route;
@@ -29,8 +30,8 @@ auto lowest_score(const SharedView& view, const MaybeClock& clock, const Site& s
 // The routes, and whether they are the whole front.
 auto pareto(const SharedView& view, const MaybeClock& clock, const Site& start, const Site& end,
             const std::vector<size_t>& costs, size_t shown, double epsilon, const Budget& budget) {
-  Criteria criteria(*view, clock_of(clock), checked(view->graph(), start), checked(view->graph(), end), costs,
-                    budget);
+  Criteria criteria(*view, clock_of(clock), checked(view->graph(), start),
+                    checked(view->graph(), end), costs, budget);
   std::vector<Leg> front;
   const bool is_whole = finishes([&] { pareto_front(criteria, shown, epsilon, budget, front); },
                                  [&] { return !front.empty(); });
@@ -66,10 +67,11 @@ void bind_multicost(py::module_& module) {
       .value("convex", Curvature::kConvex)
       .value("linear", Curvature::kLinear)
       .finalize();
-  module.def("lowest_score", lowest_score, "view"_a, "clock"_a, "start"_a, "end"_a, "costs"_a, "program"_a,
-             "curvature"_a, "cost_limits"_a, "uses_partition"_a, "budget"_a, WithoutGil());
-  module.def("pareto", pareto, "view"_a, "clock"_a, "start"_a, "end"_a, "costs"_a, "shown"_a, "epsilon"_a, "budget"_a,
+  module.def("lowest_score", lowest_score, "view"_a, "clock"_a, "start"_a, "end"_a, "costs"_a,
+             "program"_a, "curvature"_a, "cost_limits"_a, "uses_partition"_a, "budget"_a,
              WithoutGil());
+  module.def("pareto", pareto, "view"_a, "clock"_a, "start"_a, "end"_a, "costs"_a, "shown"_a,
+             "epsilon"_a, "budget"_a, WithoutGil());
 }
 
 }  // namespace byway

@@ -10,20 +10,22 @@ Fields isochrone(const View& view, const MaybeClock& clock, const SitesHandle& p
   if (cost_limits.empty() || cost_limits.size() > kMaxCostLimits)
     throw std::invalid_argument("there are no limits, or too many");
   RoadSearch search(view, clock_of(clock), Direction(is_inbound), budget);
-  const Isochrone found = without_gil([&] { return find_isochrone(search, places.on(view).sites, cost_limits); });
+  const Isochrone found =
+      without_gil([&] { return find_isochrone(search, places.on(view).sites, cost_limits); });
   return py::dict("nodes"_a = to_array(found.nodes), "costs"_a = to_array(found.costs),
                   "places"_a = to_array(found.origins), "areas"_a = found.areas);
 }
 
-std::optional<std::vector<RouteHandle>> nearest(const SharedView& view,
-                                                const MaybeClock& clock,
+std::optional<std::vector<RouteHandle>> nearest(const SharedView& view, const MaybeClock& clock,
                                                 const Site& place, const SitesHandle& candidates,
                                                 size_t k, double cost_limit, bool is_inbound,
                                                 size_t max_settled, const Budget& budget) {
-  const auto stay = clock ? std::optional((*clock)->stays.at(0).under((*clock)->clock)) : std::nullopt;
+  const auto stay =
+      clock ? std::optional((*clock)->stays.at(0).under((*clock)->clock)) : std::nullopt;
   RoadSearch search(*view, clock_of(clock), Direction(is_inbound), budget);
-  auto found = find_nearest(search, checked(view->graph(), place), candidates.on(*view),
-                            stay ? &*stay : nullptr, k, search.cost_within(cost_limit), max_settled);
+  auto found =
+      find_nearest(search, checked(view->graph(), place), candidates.on(*view),
+                   stay ? &*stay : nullptr, k, search.cost_within(cost_limit), max_settled);
   if (!found) return std::nullopt;
   std::vector<RouteHandle> routes;
   for (auto& [candidate, leg] : *found) {

@@ -33,7 +33,8 @@ struct ErrandsHandle {
     const Clock& clock = under->clock;
     const TimeWindowProblem problem(errands, clock, under->stays, cost_limit);
     TimedPlan plan = solve(problem, budget.share(clock.is_priced ? 1 : 0.95));
-    if (plan.cost >= kInfinity) return {std::nullopt, plan.is_proven ? INFINITY : 0.0, plan.is_proven};
+    if (plan.cost >= kInfinity)
+      return {std::nullopt, plan.is_proven ? INFINITY : 0.0, plan.is_proven};
     if (!clock.is_priced) spare_driving(problem, budget, plan);
     if (clock.direction == kBackward) std::ranges::reverse(plan.visits);
     for (Choice& visit : plan.visits) {
@@ -42,7 +43,8 @@ struct ErrandsHandle {
     RouteHandle route = best_route_of(under, std::move(plan.legs), *visits_of(plan), false, budget);
     // The route may leave at another moment than the one that costs count from. The gap holds.
     const Traveller units(*view, &clock, kForward);
-    const double gap = units.value_of(plan.cost) - units.value_of(std::clamp(plan.lower_bound, units.origin.cost, plan.cost));
+    const double gap = units.value_of(plan.cost) -
+                       units.value_of(std::clamp(plan.lower_bound, units.origin.cost, plan.cost));
     return {route.visits, std::max(0.0, cost_of(route) - gap), plan.is_proven, std::move(route)};
   }
 
@@ -52,7 +54,8 @@ struct ErrandsHandle {
     });
   }
 
-  auto timed_orders(const SharedClock& clock, const Budget& budget, double effort, double max_work) const {
+  auto timed_orders(const SharedClock& clock, const Budget& budget, double effort,
+                    double max_work) const {
     return timed(clock, budget, [&](const TimeWindowProblem& problem, const Budget& share) {
       return problem.clock.is_priced ? cheap_orders(problem, effort, share)
                                      : byway::timed_orders(problem, effort, max_work, share);
@@ -142,8 +145,8 @@ void bind_stops(py::module_& module) {
       "budget"_a, "effort"_a, WithoutGil());
   errands.def("timed_product", &ErrandsHandle::timed_product, "clock"_a, "budget"_a,
               "uses_potentials"_a, WithoutGil());
-  errands.def("timed_orders", &ErrandsHandle::timed_orders, "clock"_a,
-              "budget"_a, "effort"_a, "max_work"_a, WithoutGil());
+  errands.def("timed_orders", &ErrandsHandle::timed_orders, "clock"_a, "budget"_a, "effort"_a,
+              "max_work"_a, WithoutGil());
 }
 
 }  // namespace byway

@@ -33,7 +33,7 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
   const std::string prefix = GraphFile::prefix(cost_index, name);
   const std::string title = kind == HierarchyKind::kTurnFree ? "turn-free" : name;
   ProgressBar progress(title + " hierarchy of " + std::string(metrics.cost_names[cost_index]),
-                    options.is_quiet);
+                       options.is_quiet);
   // The turn-free hierarchy of time also bounds the trips that have a clock.
   std::shared_ptr<const Cost> best;
   if (kind == HierarchyKind::kTurnFree && metrics.schedules.has_conditions() &&
@@ -42,7 +42,9 @@ Hierarchy add_hierarchy(const Metrics& metrics, size_t cost_index, HierarchyKind
   const Cost& cost = metrics.costs[cost_index];
   const uint32_t top = top_for(metrics.graph, options);
   {
+    options.unload_network();
     Overlay overlay(metrics, best ? *best : cost, kind);
+    options.unload_network();
     const auto report = [&](size_t done, size_t total) { progress.update(done, total); };
     const auto order = contract(overlay, {options.degree_limit, options.threads, report});
     // The weight of an oversize arc is found through its origin.

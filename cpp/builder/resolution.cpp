@@ -5,8 +5,8 @@
 // from ordinary shortest paths.
 #include <numeric>
 
-#include "include/byway/heap.hpp"
 #include "builder/arcs.hpp"
+#include "include/byway/heap.hpp"
 
 namespace byway {
 namespace {

@@ -35,7 +35,8 @@ std::shared_ptr<const View> in_true_time(std::shared_ptr<const View> view) {
 }  // namespace
 
 // The mirror stands at a midnight, so that spans of time fall alike for all backward clocks.
-Clock::Clock(std::shared_ptr<const View> asked, const Calendar& roads, Moment moment, Direction side)
+Clock::Clock(std::shared_ptr<const View> asked, const Calendar& roads, Moment moment,
+             Direction side)
     : asked_(std::move(asked)),
       view_(awake(asked_)),
       time_(in_true_time(view_)),
@@ -44,7 +45,9 @@ Clock::Clock(std::shared_ptr<const View> asked, const Calendar& roads, Moment mo
       mirror(side == kForward ? 0 : 2 * (moment / kDay + 1) * kDay),
       departure(real(moment)) {}
 
-Clock Clock::unpriced() const { return {in_true_time(asked_), calendar, real(departure), direction}; }
+Clock Clock::unpriced() const {
+  return {in_true_time(asked_), calendar, real(departure), direction};
+}
 
 Moment Clock::steady_until(Moment now) const {
   if (schedules.empty()) return kInfinity;

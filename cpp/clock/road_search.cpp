@@ -4,7 +4,8 @@ namespace byway {
 
 void RoadSearch::set_out(const Site& site, Span<Anchor> anchors, Progress at) {
   poll_();
-  for (const Anchor& by : anchors) labels.offer(by.vertex, extend(at, by.arc, site, Site{}), by.arc);
+  for (const Anchor& by : anchors)
+    labels.offer(by.vertex, extend(at, by.arc, site, Site{}), by.arc);
 }
 
 [[gnu::flatten]] uint32_t RoadSearch::settle() {

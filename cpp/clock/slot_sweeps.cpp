@@ -95,7 +95,8 @@ class SlotSweeps {
         unfinished |= uint32_t(!finish(batch[lane], reached, lane)) << lane;
       if (unfinished) {
         if (!to_all)
-          to_all.emplace(hierarchy, clock_.direction, sources, Terminals(hierarchy.size()), roads_.budget);
+          to_all.emplace(hierarchy, clock_.direction, sources, Terminals(hierarchy.size()),
+                         roads_.budget);
         all.resize(hierarchy.size());
         to_all->run(source, seeds, all.data(), scratches[1]);
         seed_next_slot(hierarchy, batch, unfinished, all);

@@ -34,7 +34,8 @@ struct Stay {
     const Moment end = clock.mirror - duration;
     Stay other{duration, {}, hours, budget, end + 1};
     for (const auto [earliest, latest] : windows)
-      other.windows.push_back({end - std::min(end, latest), std::min(end - std::min(end, earliest), clock.last)});
+      other.windows.push_back(
+          {end - std::min(end, latest), std::min(end - std::min(end, earliest), clock.last)});
     return other;
   }
 

@@ -92,8 +92,9 @@ void search_row(const Table& table, size_t origin, RoadSearch& search) {
   for (size_t target = 0; target < ways.size(); ++target) {
     const auto [cost, now] = ways[target].progress;
     if (!std::isnan(table.at(origin, target)) || search.needs_fronts(cost)) continue;
-    write_cell(table, table.at(origin, target), search.value_of(cost), now,
-               table.totals.empty() ? Leg{} : search.leg_of(from, table.targets()[target], ways[target]));
+    write_cell(
+        table, table.at(origin, target), search.value_of(cost), now,
+        table.totals.empty() ? Leg{} : search.leg_of(from, table.targets()[target], ways[target]));
   }
 }
 
@@ -115,7 +116,8 @@ void fill_by_hierarchies(const Table& table, Method method, bool is_wide, const 
   const bool may_sweep = is_wide && table.origins().size() >= 2 * kRowsForASlot &&
                          400.0 * clock.view.graph().vertex_count() < double(budget.memory_bytes());
   if (!until && !may_sweep) return;
-  (table.is_matrix ? matrix_costs : pair_costs)(clock.view, method, table.starts, table.ends, budget, table.cells);
+  (table.is_matrix ? matrix_costs : pair_costs)(clock.view, method, table.starts, table.ends,
+                                                budget, table.cells);
   double longest = 0;
   for (double& cell : std::span(table.cells, table.size())) {
     if (std::isinf(cell) || (until && cell <= clock.seconds_to(until))) continue;
@@ -129,7 +131,8 @@ void fill_by_hierarchies(const Table& table, Method method, bool is_wide, const 
   if (clock.seconds_to(reach) < longest) return;
   parallel_for(open.size(), kRowsInATask, 0, [&](size_t first, size_t last, unsigned) {
     for (; first < last; first += kRowsInATask)
-      sweep_slots(table, std::span(open).subspan(first, std::min(kRowsInATask, last - first)), max_slots, budget);
+      sweep_slots(table, std::span(open).subspan(first, std::min(kRowsInATask, last - first)),
+                  max_slots, budget);
   });
 }
 
@@ -140,23 +143,26 @@ void fill(const Table& table, Method method, const Budget& budget) {
   constexpr size_t kFewTimedEnds = 8, kVerticesSettledForAPath = 500;
   const View& view = table.view;
   if (!table.clock && table.totals.empty())
-    return (table.is_matrix ? matrix_costs : pair_costs)(view, method, table.starts, table.ends, budget, table.cells);
+    return (table.is_matrix ? matrix_costs : pair_costs)(view, method, table.starts, table.ends,
+                                                         budget, table.cells);
   const bool is_indexed = method != Method::kDijkstra;
   if (!table.clock && table.is_matrix && is_indexed) {
     if (view.needs_customizing())
       view.indexes().count_searches(table.starts.size() + table.ends.size());
     if (view.indexes().prefers_hierarchy(table.size()) && sweep_totals(table, budget)) return;
   }
-  const size_t few = table.clock ? kFewTimedEnds : view.graph().vertex_count() / kVerticesSettledForAPath;
+  const size_t few =
+      table.clock ? kFewTimedEnds : view.graph().vertex_count() / kVerticesSettledForAPath;
   const bool is_wide = table.is_matrix && (!is_indexed || table.targets().size() > few);
   std::fill_n(table.cells, table.size(), NAN);
   if (table.clock && !table.clock->is_priced && table.totals.empty() && is_indexed)
     fill_by_hierarchies(table, method, is_wide, budget);
   const auto open = is_wide ? open_origins(table) : std::vector<size_t>();
-  parallel_for(open.size(), searches_in_a_task(view.graph()), 0, [&](size_t first, size_t last, unsigned) {
-    RoadSearch search(view, table.clock, kForward, budget);
-    for (size_t i = first; i < last; ++i) search_row(table, open[i], search);
-  });
+  parallel_for(open.size(), searches_in_a_task(view.graph()), 0,
+               [&](size_t first, size_t last, unsigned) {
+                 RoadSearch search(view, table.clock, kForward, budget);
+                 for (size_t i = first; i < last; ++i) search_row(table, open[i], search);
+               });
   if (!is_wide || (table.clock && table.clock->is_priced)) search_cells(table, method, budget);
 }
 

@@ -45,8 +45,9 @@ Progress TimedRouter::arrive(const Site& from, const Site& to, Progress at, Leg*
   if (steady_until_) {
     Leg own{first, second, {}};
     Leg& path = leg ? *leg : own;
-    const Distance distance = Router(clock->view, method_, 1, budget)
-                                  .distance(first, second, leg || is_priced() ? &path.arcs : nullptr);
+    const Distance distance =
+        Router(clock->view, method_, 1, budget)
+            .distance(first, second, leg || is_priced() ? &path.arcs : nullptr);
     if (distance >= kInfinity) return {};
     const Distance time =
         is_priced() ? total(weighted.graph, clock->time.weighted().cost, path) : distance;

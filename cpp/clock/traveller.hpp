@@ -81,7 +81,8 @@ class Traveller {
   }
 
   Progress along(Progress at, const Leg& leg) {
-    for_each_part(leg, direction, [&](ArcId arc, const auto&... ends) { at = extend(at, arc, ends...); });
+    for_each_part(leg, direction,
+                  [&](ArcId arc, const auto&... ends) { at = extend(at, arc, ends...); });
     return at;
   }
 

@@ -48,8 +48,10 @@ class SiteList {
         if (!sites[i].is_node()) entries.emplace_back(sites[i].other, i);
         if (!sites[i].is_node() || !(passed || sites[i].has_heading())) continue;
         for (const VertexId vertex : graph.vertices_of(sites[i].node)) {
-          for (const ArcId in : graph.arcs_into(vertex)) entries.emplace_back(graph.node_of(graph.tail[in]), i);
-          for (const ArcId out : graph.arcs_from(vertex)) entries.emplace_back(graph.node_of(graph.head[out]), i);
+          for (const ArcId in : graph.arcs_into(vertex))
+            entries.emplace_back(graph.node_of(graph.tail[in]), i);
+          for (const ArcId out : graph.arcs_from(vertex))
+            entries.emplace_back(graph.node_of(graph.head[out]), i);
         }
       }
       std::ranges::sort(entries);

@@ -5,8 +5,8 @@
 // third from the last.
 #include <numeric>
 
-#include "include/byway/heap.hpp"
 #include "cch/min_cut.hpp"
+#include "include/byway/heap.hpp"
 #include "partition/partition_index.hpp"
 
 namespace byway {

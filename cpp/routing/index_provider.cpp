@@ -145,7 +145,8 @@ SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
     return {view_.shared_file(), &*stored};
   return cache_.find_or_build({IndexKind::kTurnFreeBound, key_.cost}, budget, [&] {
     const auto& metrics = view_.metric().metrics;
-    const Filter open = view_.weighted().filter.passing(std::vector<char>(metrics->classes.size(), 1));
+    const Filter open =
+        view_.weighted().filter.passing(std::vector<char>(metrics->classes.size(), 1));
     return customized({metrics, at_best_shares(*metrics, metrics->costs[key_.cost]), open, nullptr},
                       has_turns, budget);
   });

@@ -98,11 +98,13 @@ Approaches Passages::between(size_t to, size_t left, size_t reached) const {
 
 void Passages::spread(Route& route) const {
   for (size_t i = waypoints.size(); i-- > 0;)
-    route.insert(route.begin() + i, waypoints[i].count - 1, {waypoints[i].site, waypoints[i].site, {}});
+    route.insert(route.begin() + i, waypoints[i].count - 1,
+                 {waypoints[i].site, waypoints[i].site, {}});
   if (direction_ == kBackward) std::ranges::reverse(route);
 }
 
-Progress Passages::drive(Progress origin, const Search& search, const Budget& budget, Route& route) {
+Progress Passages::drive(Progress origin, const Search& search, const Budget& budget,
+                         Route& route) {
   waypoints[0].passages[0].progress = origin;
   const auto drive = [&](size_t to, size_t left, size_t reached, Leg* leg) {
     const Waypoint& from = waypoints[to - 1];

@@ -37,7 +37,8 @@ class Passages {
   void spread(Route& route) const;
 
   // What a route has come to at the second site. The leg is put in the last argument, if given.
-  using Search = std::function<Progress(const Site&, const Site&, const Approaches&, Progress, Leg*)>;
+  using Search =
+      std::function<Progress(const Site&, const Site&, const Approaches&, Progress, Leg*)>;
   Progress drive(Progress origin, const Search& search, const Budget& budget, Route& route);
 
  private:

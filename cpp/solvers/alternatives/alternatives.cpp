@@ -229,8 +229,9 @@ std::vector<Path> choose(SimplePaths& paths, AlternativesMethod method, Budget& 
 
 }  // namespace
 
-Alternatives find_alternatives(const View& view, const Clock* clock, const Site& start, const Site& end,
-                               const Wanted& wanted, AlternativesMethod method, Budget budget) {
+Alternatives find_alternatives(const View& view, const Clock* clock, const Site& start,
+                               const Site& end, const Wanted& wanted, AlternativesMethod method,
+                               Budget budget) {
   SimplePaths paths(clock ? clock->view : view, clock, start, end, wanted, budget);
   if (!paths.best) return {};
   Alternatives result;

@@ -21,7 +21,8 @@ struct Alternatives {
 };
 
 // `clock` may be null, and must be unless the method is kPlateaus.
-Alternatives find_alternatives(const View& view, const Clock* clock, const Site& start, const Site& end,
-                               const Wanted& wanted, AlternativesMethod method, Budget budget);
+Alternatives find_alternatives(const View& view, const Clock* clock, const Site& start,
+                               const Site& end, const Wanted& wanted, AlternativesMethod method,
+                               Budget budget);
 
 }  // namespace byway

@@ -34,8 +34,8 @@ struct Marks : Sparse<uint32_t> {
 class SimplePaths {
  public:
   // With a clock, `of` is its view.
-  SimplePaths(const View& of, const Clock* clock, const Site& start, const Site& end, const Wanted& asked,
-              const Budget& allowed)
+  SimplePaths(const View& of, const Clock* clock, const Site& start, const Site& end,
+              const Wanted& asked, const Budget& allowed)
       : view(of),
         trip(of.weighted(), start, end),
         wanted(asked),

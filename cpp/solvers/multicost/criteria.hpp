@@ -19,13 +19,16 @@ class Criteria {
   // `of` may be null. If not, the criterion for `time` is the elapsed time, in microseconds.
   Criteria(const View& view, const Clock* of, const Site& start, const Site& end,
            Span<size_t> cost_indexes, const Budget& budget)
-      : trip((of ? of->view : view).weighted(), start, end), view_(of ? of->view : view), budget_(budget) {
+      : trip((of ? of->view : view).weighted(), start, end),
+        view_(of ? of->view : view),
+        budget_(budget) {
     if (cost_indexes.empty() || cost_indexes.size() > kMaxCosts)
       throw std::invalid_argument("one to five costs");
     for (const size_t index : cost_indexes) {
       if (of && index == of->time.cost_index()) time = size();
       if (index == kSurcharge) surcharge = size();
-      views_.push_back(index >= kSurcharge ? &view_ : own_.emplace_back(new View(view_.with_cost(index))).get());
+      views_.push_back(
+          index >= kSurcharge ? &view_ : own_.emplace_back(new View(view_.with_cost(index))).get());
     }
     if (time == kNone) return;
     const Clock& unpriced = clock.emplace(of->unpriced());
@@ -69,8 +72,11 @@ class Criteria {
   }
   // A path that never ends takes a little longer than any that does.
   Totals totals(const Leg& leg) {
-    Totals totals = without_time(each([&](size_t i) { return total(trip.weighted.graph, cost(i), leg); }));
-    if (clock) totals[time] = std::min(elapsed(travel_time_->along(leg, clock->departure)), kLongestTrip + 1);
+    Totals totals =
+        without_time(each([&](size_t i) { return total(trip.weighted.graph, cost(i), leg); }));
+    if (clock)
+      totals[time] =
+          std::min(elapsed(travel_time_->along(leg, clock->departure)), kLongestTrip + 1);
     return totals;
   }
 
@@ -98,7 +104,9 @@ class Criteria {
   }
   Totals least(Direction direction, VertexId vertex) {
     return each([&](size_t i) {
-      return is_static(i) ? potential(direction, i)(vertex) : i == time ? floor(direction, vertex) : 0;
+      return is_static(i) ? potential(direction, i)(vertex)
+             : i == time  ? floor(direction, vertex)
+                          : 0;
     });
   }
 
@@ -125,7 +133,9 @@ class Criteria {
     if (time != kNone) totals[time] = 0;
     return totals;
   }
-  Moment elapsed(Moment now) const { return now > clock->last ? kInfinity : now - clock->departure; }
+  Moment elapsed(Moment now) const {
+    return now > clock->last ? kInfinity : now - clock->departure;
+  }
 
   const View& view_;
   const Budget& budget_;
@@ -148,11 +158,14 @@ struct CostsSearch {
   Criteria& costs;
 
   void for_each_step(const auto& from, Direction direction, auto&& visit) const {
-    costs.trip.for_each_hop(from.state, direction, [&](HopId hop, VertexId next) { visit(next, hop); });
+    costs.trip.for_each_hop(from.state, direction,
+                            [&](HopId hop, VertexId next) { visit(next, hop); });
   }
   Totals extend(const Totals& so_far, HopId hop) const { return costs.extend(so_far, hop); }
   size_t criteria() const { return costs.size(); }
-  static std::pair<Distance, Distance> plane(const Totals& totals) { return {totals[0], totals[1]}; }
+  static std::pair<Distance, Distance> plane(const Totals& totals) {
+    return {totals[0], totals[1]};
+  }
   static bool dominates(const Totals& a, const Totals& b) { return covers(a, b); }
 
   Leg leg_of(const auto& path) const {

@@ -165,7 +165,8 @@ struct TimedFront : CostsSearch {
   }
 
   void run(double slack, Budget budget, std::vector<Leg>& front) {
-    LabelSearch<TimedFront, TimedFront, VertexTable> labels(*this, *this, kForward, VertexTable(costs.trip.size()));
+    LabelSearch<TimedFront, TimedFront, VertexTable> labels(*this, *this, kForward,
+                                                            VertexTable(costs.trip.size()));
     labels.offer(costs.trip.source(), {});
     for (Poll poll(budget); labels.frontier(); poll(8)) {
       budget.check_memory(double(labels.bytes()));

@@ -5,10 +5,11 @@
 // here only the vertices that the search meets are looked at. Skylines know nothing of
 // restrictions, so a cell with a closed arc is searched arc by arc, as the cells of the start and
 // the end are.
+#include "solvers/multicost/score_search.hpp"
+
 #include "partition/partition_index.hpp"
 #include "partition/skyline.hpp"
 #include "solvers/multicost/methods.hpp"
-#include "solvers/multicost/score_search.hpp"
 
 namespace byway {
 namespace {

@@ -19,14 +19,16 @@ class ScoreSearch : public CostsSearch {
     const double tied = bounds_(vertex, totals);
     if (tied >= best_.value) return std::nullopt;
     const Totals whole = totals + costs.least(kForward, vertex);
-    const double bound = covers(whole, best_.cost_limits) ? std::max(tied, best_.score_of(whole)) : INFINITY;
+    const double bound =
+        covers(whole, best_.cost_limits) ? std::max(tied, best_.score_of(whole)) : INFINITY;
     return bound < best_.value ? std::optional(bound) : std::nullopt;
   }
 
   // `self` is this, as a class that may have other steps.
   template <class Self>
   void run(Self& self) {
-    LabelSearch<Self, Self, VertexTable> labels(self, self, kForward, VertexTable(costs.trip.size()));
+    LabelSearch<Self, Self, VertexTable> labels(self, self, kForward,
+                                                VertexTable(costs.trip.size()));
     if (best_.lower_bound < best_.value) labels.offer(costs.trip.source(), {});
     for (Poll poll(budget_); labels.frontier().value_or(INFINITY) < best_.value; poll(64)) {
       budget_.check_memory(double(labels.bytes()));

@@ -52,7 +52,8 @@ class WeightedSum {
       : weigh(weighting), criteria_(criteria), is_inflated_(is_inflated), poll_(budget) {
     for (size_t i = 0; i < criteria.size(); ++i) {
       if (criteria.is_static(i))
-        terms_.push_back({weigh.multipliers[i], &criteria.cost(i), &criteria.potential(kBackward, i)});
+        terms_.push_back(
+            {weigh.multipliers[i], &criteria.cost(i), &criteria.potential(kBackward, i)});
     }
     search_->relax(trip_.target(), 0, kNone, kNone);
   }
@@ -96,7 +97,8 @@ class WeightedSum {
         const Moment least = criteria_.floor(kBackward, next);
         if (least > kLongestTrip || to_next >= search_->distance(next)) return;
         before = weigh.multipliers[criteria_.time] * least;
-        to_next += weigh.multipliers[criteria_.time] * std::min(criteria_.least_time(hop), kLongestTrip);
+        to_next +=
+            weigh.multipliers[criteria_.time] * std::min(criteria_.least_time(hop), kLongestTrip);
         if (const uint32_t i = criteria_.surcharge; i != kNone)
           to_next += weigh.multipliers[i] * criteria_.weights(hop)[i];
       }

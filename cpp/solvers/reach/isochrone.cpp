@@ -57,7 +57,8 @@ class IsochroneSearch {
   void keep(Store& store, Index index, Progress at, uint32_t origin) {
     const Reached& known = store[index];
     if (at.cost > limits_.back() || !(at < Progress{known.cost.distance(), known.now})) return;
-    (known.cost.is_reached() ? store.again(index) : store.touch(index)) = {{at.cost, false}, at.now, origin};
+    (known.cost.is_reached() ? store.again(index) : store.touch(index)) = {
+        {at.cost, false}, at.now, origin};
   }
 
   void set_out(const Site& site, uint32_t origin) {
@@ -84,8 +85,10 @@ class IsochroneSearch {
       if (!weighted_.allows_class_of(arc) || (!is_forward_ && road != arc)) return;
       if (segment_of(graph_, road) == behind) return;
       if (!graph_.has_turns()) return follow(road, Site{}, here, origin);
-      const Progress entry = road == arc ? here : search_.extend(here, arc, {}, search_.after_turn(arc));
-      search_.keeps_fronts ? follow(road, Site{}, entry, origin) : keep(*entries_, road, entry, origin);
+      const Progress entry =
+          road == arc ? here : search_.extend(here, arc, {}, search_.after_turn(arc));
+      search_.keeps_fronts ? follow(road, Site{}, entry, origin)
+                           : keep(*entries_, road, entry, origin);
     };
     if (is_forward_) {
       for (const ArcId arc : graph_.arcs_from(vertex)) enter(arc);
@@ -151,7 +154,8 @@ class IsochroneSearch {
     return segment;
   }
 
-  static double last_within(double inside, double outside, Distance limit, const auto& progress_at) {
+  static double last_within(double inside, double outside, Distance limit,
+                            const auto& progress_at) {
     for (int halving = 0; halving < 14; ++halving) {
       const double middle = (inside + outside) / 2;
       (progress_at(middle).cost <= limit ? inside : outside) = middle;

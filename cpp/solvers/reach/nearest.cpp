@@ -27,7 +27,8 @@ std::optional<std::vector<Near>> find_nearest(RoadSearch& search, const Site& or
     };
     for (const NodeId node : {origin.node, origin.other}) {
       if (node == kNone) continue;
-      by_node.for_each(node, [&](uint32_t i) { offer(i, search.direct_way(origin, candidates.sites[i])); });
+      by_node.for_each(
+          node, [&](uint32_t i) { offer(i, search.direct_way(origin, candidates.sites[i])); });
     }
     for (size_t settled = 0, arc_count = 0;; ++settled) {
       while (!offers.empty() && !(search.frontier() < offers.top().key)) {

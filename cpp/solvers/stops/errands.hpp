@@ -27,7 +27,8 @@ struct Plan {
     if (other_cost >= kInfinity || cost >= kInfinity) return other_cost < cost;
     const double tolerance = 1e-14 * std::max(prize, other_prize);
     return other_prize > prize + tolerance ||
-           (other_prize >= prize - tolerance && Progress{other_cost, other_end} < Progress{cost, end});
+           (other_prize >= prize - tolerance &&
+            Progress{other_cost, other_end} < Progress{cost, end});
   }
 
   void keep_better(const Plan& other) {

@@ -13,7 +13,12 @@ class ProductSearch {
 
   ProductSearch(const Errands& errands, const FlatSites& flat, const StopGraph& graph,
                 const StopBounds* bounds, const Budget& budget, Plan& best)
-      : errands_(errands), flat_(flat), graph_(graph), bounds_(bounds), budget_(budget), best_(best) {
+      : errands_(errands),
+        flat_(flat),
+        graph_(graph),
+        bounds_(bounds),
+        budget_(budget),
+        best_(best) {
     for (uint32_t stop = 0; stop < errands.stop_count(); ++stop)
       last_stage_ += stages_.step_of(stop);
   }
@@ -66,18 +71,22 @@ class ProductSearch {
     std::optional<Distance> key(Distance key, State state) const {
       const uint32_t ahead = direction == kForward ? of.last_stage_ & ~state.stage : state.stage;
       if (of.bounds_) key += (*of.bounds_)(direction, state.vertex, ahead);
-      const bool is_wanted = of.errands_.is_orienteering ? key <= of.errands_.cost_limit : key < of.best_.cost;
+      const bool is_wanted =
+          of.errands_.is_orienteering ? key <= of.errands_.cost_limit : key < of.best_.cost;
       return is_wanted ? std::optional(key) : std::nullopt;
     }
   };
   using Search = LabelSearch<Model, ProductSearch, ProductTable>;
 
-  Distance frontier(Direction direction) { return searches_[direction].frontier().value_or(kInfinity); }
+  Distance frontier(Direction direction) {
+    return searches_[direction].frontier().value_or(kInfinity);
+  }
 
   void scan(Direction direction) {
     poll_(4);
     Search &own = searches_[direction], &other = searches_[opposite(direction)];
-    budget_.check_memory(own.table().bytes() + other.table().bytes() + double(own.bytes() + other.bytes()));
+    budget_.check_memory(own.table().bytes() + other.table().bytes() +
+                         double(own.bytes() + other.bytes()));
     const uint32_t first_new = own.size();
     own.expand(own.pop());
     for (const uint32_t index : ids_between(first_new, own.size())) {
@@ -85,7 +94,8 @@ class ProductSearch {
         const Distance cost = own[index].label + (met == kNone ? 0 : other[met].label);
         const double prize = errands_.prize_of(own[index].state.stage);
         if (best_.is_beaten_by(prize, cost))
-          keep({{}, cost, 0, prize}, direction == kForward ? std::pair(index, met) : std::pair(met, index));
+          keep({{}, cost, 0, prize},
+               direction == kForward ? std::pair(index, met) : std::pair(met, index));
       };
       if (!errands_.is_orienteering) other.for_each_label(own[index].state, meet);
       if (errands_.is_orienteering && own[index].state.vertex == graph_.end()) meet(kNone);
@@ -98,7 +108,8 @@ class ProductSearch {
     const auto rest = searches_[kBackward].path(labels.second);
     if (!rest.empty()) path.insert(path.end(), rest.rbegin() + 1, rest.rend());
     for (const auto& at : path) {
-      if (graph_.is_candidate(at.state.vertex)) plan.visits.push_back(flat_.choices[at.state.vertex]);
+      if (graph_.is_candidate(at.state.vertex))
+        plan.visits.push_back(flat_.choices[at.state.vertex]);
     }
     best_.keep_better(plan);
   }

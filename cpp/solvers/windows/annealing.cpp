@@ -102,7 +102,8 @@ class Annealing {
   // Waits hide most changes from the end, so driving always counts a little. So does the end, where
   // it only settles ties. Prices are scaled to be as large as times.
   void weigh_prices() {
-    const bool counts_time = legs_.priced ? legs_.priced->clock.counts_time : legs_.aim == TimedLegs::kEnd;
+    const bool counts_time =
+        legs_.priced ? legs_.priced->clock.counts_time : legs_.aim == TimedLegs::kEnd;
     time_weight_ = counts_time ? 1 : 1e-6;
     driving_weight_ = legs_.aim == TimedLegs::kEnd ? 0.1 : 1;
     if (!legs_.priced) return;
@@ -176,7 +177,7 @@ class Annealing {
       poll_(open.size());
       const auto next = std::ranges::min_element(open, {}, [&](uint32_t stop) {
         return std::tuple(rank[stop], problem_.stays[stop].deadline(),
-                         estimate(order.back(), legs_.flat.first[stop]));
+                          estimate(order.back(), legs_.flat.first[stop]));
       });
       const uint32_t stop = *next;
       open.erase(next);
@@ -198,11 +199,13 @@ class Annealing {
     while (window->latest < arrival && window != &demand.windows.back()) ++window;
     const double late = std::max(0.0, arrival - window->latest);
     return {std::max(arrival - late, window->earliest) + demand.duration, state.lateness + late,
-            state.driving + (prices_.empty() ? leg : prices_[size_t(from) * size_ + to]), state.prize + demand.prize};
+            state.driving + (prices_.empty() ? leg : prices_[size_t(from) * size_ + to]),
+            state.prize + demand.prize};
   }
 
   double excess_of(const State& state) const {
-    return state.lateness + std::max(0.0, (time_weight_ == 1) * state.time + state.driving - price_limit_);
+    return state.lateness +
+           std::max(0.0, (time_weight_ == 1) * state.time + state.driving - price_limit_);
   }
   double value_of(const State& state) const {
     return time_weight_ * state.time + driving_weight_ * state.driving +

@@ -27,7 +27,8 @@ TimedPlan drive_cheaply(const TimeWindowProblem& problem, const Clock& unpriced,
     cheap.arrive(other.from, other.to, at, &plan.legs[i]);
     if (end_of(travel_time, std::span(plan.legs).subspan(i), onward, at.now) > unpriced.last)
       plan.legs[i] = other;
-    at = cheap.extend(cheap.along(at, plan.legs[i]), kNone, {}, {}, onward.empty() ? Call{} : onward[0]);
+    at = cheap.extend(cheap.along(at, plan.legs[i]), kNone, {}, {},
+                      onward.empty() ? Call{} : onward[0]);
   }
   plan.cost = at.cost, plan.end = at.now;
   return plan;
@@ -36,15 +37,16 @@ TimedPlan drive_cheaply(const TimeWindowProblem& problem, const Clock& unpriced,
 // With no clock. Where time is not the cost, no route under the clock costs less.
 Plan heedless_plan(const TimeWindowProblem& problem, const Budget& budget) {
   constexpr size_t kMaxStages = 1 << 14;
-  const Errands errands{problem.clock.view, problem.start, problem.end, problem.stops,
-                        problem.precedence, problem.is_sequence};
+  const Errands errands{problem.clock.view, problem.start,      problem.end,
+                        problem.stops,      problem.precedence, problem.is_sequence};
   if (!errands.is_sequence && (errands.stop_count() > kMaxLessStops ||
                                count_stages(errands.precedence, kMaxStages + 1) > kMaxStages))
     return search_locally(errands, 0.3, budget);
-  return solve_by_widening(errands, 0, Pruning::kCandidates, budget, [&](auto& selection, Plan& best) {
-    if (errands.is_sequence) return gsp(errands, selection, budget, best);
-    less(errands, selection, SIZE_MAX, budget, best);
-  });
+  return solve_by_widening(errands, 0, Pruning::kCandidates, budget,
+                           [&](auto& selection, Plan& best) {
+                             if (errands.is_sequence) return gsp(errands, selection, budget, best);
+                             less(errands, selection, SIZE_MAX, budget, best);
+                           });
 }
 
 const auto kAlways = [] { return true; };
@@ -118,7 +120,8 @@ Route timed_route(TimeWindowProblem problem, Method method, bool passes, const B
   for (uint32_t stop = 0; stop < problem.stop_count(); ++stop)
     sites.push_back(problem.site_of(plan.visits.emplace_back(Choice{stop, 0})));
   sites.push_back(problem.end.value_or(problem.start));
-  const Progress ended = passes ? router.through(sites, {}, true, plan.legs) : problem.drive(router, plan);
+  const Progress ended =
+      passes ? router.through(sites, {}, true, plan.legs) : problem.drive(router, plan);
   if (problem.stops.empty() || !router.needs_fronts(ended.cost))
     return ended.is_reached() ? std::move(plan.legs) : Route{};
 

@@ -56,7 +56,8 @@ class TimedLegs {
 
   Moment arrive(uint32_t from, uint32_t to, Moment now) {
     const Moment bound = least(from, to);
-    if (are_exact() || bound >= kInfinity || now >= kInfinity || (to == flat.end() && !problem.end) || (from == 0 && !problem.has_start))
+    if (are_exact() || bound >= kInfinity || now >= kInfinity ||
+        (to == flat.end() && !problem.end) || (from == 0 && !problem.has_start))
       return std::min(now + bound, kInfinity);
     return search(from, to, now);
   }
@@ -80,7 +81,8 @@ class TimedLegs {
     plan.prize = problem.prize_of(made);
     if (aim == kEnd) plan.cost = plan.end;
     if (priced && priced->clock.counts_time) plan.cost += plan.end;
-    return plan.end > problem.cost_limit || (priced && plan.cost > priced->cost_limit) ? Plan{} : plan;
+    return plan.end > problem.cost_limit || (priced && plan.cost > priced->cost_limit) ? Plan{}
+                                                                                       : plan;
   }
 
   size_t searches() const { return searches_; }

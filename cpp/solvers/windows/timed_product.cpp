@@ -24,7 +24,8 @@ class TimedProduct : public Traveller {
     }
     if (first_.back() >= kNone) throw Stopped(StopCause::kMemory);
     if (problem.end)
-      for_each_anchor(end_, opposite(direction), [&](const Anchor& at) { end_anchors_.push_back(at); });
+      for_each_anchor(end_, opposite(direction),
+                      [&](const Anchor& at) { end_anchors_.push_back(at); });
     if (uses_potentials) prepare_potentials();
   }
 
@@ -34,7 +35,8 @@ class TimedProduct : public Traveller {
       labels_.offer({start_vertex_, 0}, origin, kNone);
       while (is_wanted(labels_.frontier().value_or(Progress{}))) {
         poll_(4);
-        budget_.check_memory(labels_.table().bytes() + double(labels_.bytes() + 200 * stage_bounds_.size()));
+        budget_.check_memory(labels_.table().bytes() +
+                             double(labels_.bytes() + 200 * stage_bounds_.size()));
         labels_.expand(settled_ = labels_.pop());
       }
       if (bounds_) bounds_->count_settled(labels_.size());
@@ -72,8 +74,9 @@ class TimedProduct : public Traveller {
     const uint32_t stage = from.state.stage;
     const auto make = [&](Choice choice, ArcId arc, const Site& leaving) {
       poll_();
-      visit({uint32_t(first_[choice.stop] + choice.candidate), stage + stages_.step_of(choice.stop)},
-            arc, leaving, site_of(choice), Call{&problem_.stays[choice.stop], choice.candidate});
+      visit(
+          {uint32_t(first_[choice.stop] + choice.candidate), stage + stages_.step_of(choice.stop)},
+          arc, leaving, site_of(choice), Call{&problem_.stays[choice.stop], choice.candidate});
     };
     const auto for_each_near = [&](NodeId node, auto&& near) {
       for (const uint32_t stop : stage_bound(stage).next)
@@ -87,19 +90,23 @@ class TimedProduct : public Traveller {
         });
       });
       for (const Anchor& at : end_anchors_) {
-        if (at.vertex == vertex && may_end) finish(extend(from.label, at.arc, {}, site_of(end_)), at.arc);
+        if (at.vertex == vertex && may_end)
+          finish(extend(from.label, at.arc, {}, site_of(end_)), at.arc);
       }
-      return weighted.for_each_arc(vertex, direction, [&](ArcId arc, VertexId next) { visit({next, stage}, arc); });
+      return weighted.for_each_arc(vertex, direction,
+                                   [&](ArcId arc, VertexId next) { visit({next, stage}, arc); });
     }
     const Choice here = choice_of(from.state.vertex);
     const Site& site = site_of(here);
     if (here.stop == kNone && !problem_.has_start) {
       for (const uint32_t stop : stage_bound(stage).next) {
-        for (uint32_t i = 0; i < problem_.stops[stop]->sites.size(); ++i) make({stop, i}, kNone, site);
+        for (uint32_t i = 0; i < problem_.stops[stop]->sites.size(); ++i)
+          make({stop, i}, kNone, site);
       }
       return;
     }
-    for_each_anchor(here, direction, [&](const Anchor& at) { visit({at.vertex, stage}, at.arc, site, Site{}); });
+    for_each_anchor(here, direction,
+                    [&](const Anchor& at) { visit({at.vertex, stage}, at.arc, site, Site{}); });
     for (const NodeId node : {site.node, site.other}) {
       if (node == kNone) continue;
       for_each_near(node, [&](Choice choice) {
@@ -130,7 +137,8 @@ class TimedProduct : public Traveller {
   }
   void for_each_anchor(Choice at, Direction side, auto&& visit) const {
     if (!problem_.passages) return weighted.for_each_anchor(site_of(at), side, visit);
-    for (const Anchor& by : problem_.passages->waypoints[at.stop + 1].passages[at.candidate].anchors[side]) {
+    for (const Anchor& by :
+         problem_.passages->waypoints[at.stop + 1].passages[at.candidate].anchors[side]) {
       if (by.arc == kNone || weighted.is_open(by.arc, site_of(at), side)) visit(by);
     }
   }
@@ -143,14 +151,16 @@ class TimedProduct : public Traveller {
     constexpr size_t kMaxCandidates = 256;
     const size_t max_potentials = problem_.is_sequence && is_priced() ? 64 : 12;
     bounds_.emplace(*clock, true, budget_);
-    if (problem_.end) to_end_ = &potentials_.emplace_back(*bounds_, std::span(&*problem_.end, 1), direction);
+    if (problem_.end)
+      to_end_ = &potentials_.emplace_back(*bounds_, std::span(&*problem_.end, 1), direction);
     by_way_of_.resize(problem_.stop_count());
     Moment stays = 0;
     TimedPotential* then = to_end_;
     for (uint32_t stop = problem_.stop_count(); stop-- > 0;) {
       const auto& sites = problem_.stops[stop]->sites;
       stays += problem_.stays[stop].duration;
-      if (problem_.is_orienteering || sites.size() > kMaxCandidates || potentials_.size() > max_potentials)
+      if (problem_.is_orienteering || sites.size() > kMaxCandidates ||
+          potentials_.size() > max_potentials)
         continue;
       by_way_of_[stop] = &potentials_.emplace_back(*bounds_, sites, direction, then);
       if (problem_.is_sequence) then = by_way_of_[stop];
