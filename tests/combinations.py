@@ -1,5 +1,6 @@
 """A random graph on which any features can be turned on, and a random query with its oracle."""
 
+import copy
 import dataclasses
 import itertools
 import json
@@ -81,16 +82,18 @@ class Case:
         if features & CLOCKS:
             self.query["cost"] = "time"
         self.preferences = {label: random.randint(2, 5) for label in random.sample(LABELS, 2)}
-        if "preferences" in features:
+        preferences = self.preferences if "preferences" in features else {}
+        if preferences and "totals" in self.request:
             # The oracle for a table's totals knows no weights; test_reach.py holds them to routes.
-            self.request |= {"totals": []} if "totals" in self.request else {}
-            self.oracle = Preferring(self.sample, self.query, self.preferences)
-        else:
-            self.oracle = Oracle(self.sample, self.query)
+            self.request["totals"] = []
+        if preferences and kind == "multi_cost":  # a budget is a true total
+            self.request.get("budgets", {}).pop(self.query["cost"], None)
+        unslowed = world.under(features - CLOCKS, closed if "closures" in features else [])
+        self.oracle = Preferring(self.sample, unslowed, self.query, preferences)
         self.heading = None
         if "heading" in features and self._may_have_a_heading():
             self.heading = random.randrange(360)
-            require_heading(self.oracle, self.request[self._start]["node"], self.heading)
+            require_heading(self.oracle, self._start_node, self.heading)
         if kind == "match":
             # Half of the drivers heed nothing.
             heedless = Oracle(dataclasses.replace(world.sample, turns={}), {})
@@ -98,12 +101,18 @@ class Case:
 
     @property
     def _start(self):
-        return "place" if self.kind == "nearest" else "start"
+        return next(name for name in ("start", "place", "starts", "places") if name in self.request)
+
+    @property
+    def _start_node(self):
+        given = self.request[self._start]
+        return given["node"] if "node" in given else next(iter(given["nodes"]), None)
 
     def _suits(self):
+        is_inbound = self.request.get("inbound")
         return (
             ("restrictions" in self.query) == ("restrictions" in self.features)
-            and not (self.features & CLOCKS and self.request.get("inbound"))
+            and {True: "depart_at", False: "arrive_by"}.get(is_inbound) not in self.features
             and ("heading" not in self.features or self._may_have_a_heading())
         )
 
@@ -114,7 +123,7 @@ class Case:
         others = [p["node"] for p in [*request.get("via", ()), request.get("end", {"node": None})]]
         others += request.get("visit", {}).get("nodes", ())
         others += itertools.chain(*map(Oracle(self.sample, {}).candidates, stops))
-        start = request[self._start]["node"]
+        start = self._start_node
         return isinstance(start, int) and start not in others and not request.get("inbound")
 
     def asked(self, features):
@@ -127,7 +136,13 @@ class Case:
         if "preferences" in features:
             query["preferences"] = self.preferences
         if "heading" in features and self.heading is not None:
-            query[self.kind][self._start]["heading_degrees"] = self.heading
+            start, nodes = query[self.kind][self._start], self.request[self._start].get("nodes")
+            if nodes:
+                start["headings_degrees"] = [
+                    self.heading if n == nodes[0] else "NaN" for n in nodes
+                ]
+            else:
+                start["heading_degrees"] = self.heading
         return json.dumps(query)
 
     def answer(self, features):
@@ -142,11 +157,14 @@ class Case:
                 # These may pass their start again, so only the first is checked, as a route.
                 del answer.routes[1:]
                 kind = "route"
-            CHECKS.get(kind, check_match)(self.oracle, kind, self.request, answer)
             for leg in (leg for route in answer.routes for leg in route.legs):
                 assert bool(leg.steps) == has_steps
                 for cost in COSTS * has_steps:
                     assert sum(step.totals[cost] for step in leg.steps) == leg.totals[cost]
+            oracle = self.oracle
+            if kind in ("multi_cost", "pareto"):
+                oracle = oracle.with_weighted_totals(self.request, answer)
+            CHECKS.get(kind, check_match)(oracle, kind, self.request, answer)
         except AssertionError as error:
             error.add_note(f"features: {self.features}\nquery: {self.asked(self.features)}")
             error.add_note(f"answer: {answer}\ngraph: {self.sample}")
@@ -162,18 +180,33 @@ def with_costs(sample, cost, value_of):
 
 
 class Preferring(Oracle):
-    """It goes by weighted costs, and reports true totals."""
+    """It goes by weighted costs, and reports true totals. Weights apply to costs not slowed."""
 
-    def __init__(self, sample, query, preferences):
-        def weighted(_, edge):
-            factors = (preferences.get(label, 1) for label in edge.labels)
-            return edge.costs[query["cost"]] * math.prod(factors)
+    def __init__(self, sample, unslowed, query, preferences):
+        def weighing(base):
+            def weighted(number, edge):
+                factor = math.prod(preferences.get(label, 1) for label in edge.labels)
+                return edge.costs[cost] + (factor - 1) * unslowed.edges[number].costs[cost]
 
-        super().__init__(with_costs(sample, query["cost"], weighted), query)
+            return with_costs(base, cost, weighted)
+
+        cost = query.get("cost", COSTS[0])
+        super().__init__(weighing(sample), query)
         self._totals = Oracle(sample, query)._totals
+        self.similarity = Oracle(weighing(unslowed), query).similarity
 
     def _length(self, *legs):
         return Oracle._totals(self, *legs)[self._cost]
+
+    def with_weighted_totals(self, request, answer):
+        """Checks the true totals, and puts in their place those that scores and fronts go by."""
+        for route in answer.routes:
+            (walk,) = legs_of(self, route, [request["start"]["node"], request["end"]["node"]])
+            for holder in (route, *route.legs):
+                holder.totals[self._cost] = self._length(walk)
+        plain = copy.copy(self)
+        del plain._totals
+        return plain
 
 
 def random_closures(random, sample):

@@ -7,6 +7,7 @@ import functools
 import heapq
 import itertools
 import math
+import operator
 from datetime import datetime, timedelta
 from fractions import Fraction
 
@@ -62,10 +63,12 @@ class TimedTown:
         }
         self.closed = random.sample(edges, random.choice([0, 1]))
         self.avoids_tolls = random.random() < 0.3
+        self.lengths = [random.choice([0, 1, 1, 5, 20]) for _ in edges]
 
     def files(self):
         edges = [
-            f"{i},{a},{b},{time},{'toll' * toll}" for i, (a, b, time, toll) in enumerate(self.edges)
+            f"{i},{a},{b},{time},{self.lengths[i]},{'toll' * toll}"
+            for i, (a, b, time, toll) in enumerate(self.edges)
         ]
         speeds = [
             f"{'' if key == 'toll' else key},{'toll' * (key == 'toll')},{when.text},{float(share)}"
@@ -76,7 +79,9 @@ class TimedTown:
             for (a, b), time in self.turns.items()
         ]
         return {
-            "content": "\n".join(["id,source,target,time,labels", *edges, "99,90,91,1,toll"]),
+            "content": "\n".join(
+                ["id,source,target,time,length,labels", *edges, "99,90,91,1,1,toll"]
+            ),
             "speeds": "\n".join(["edge,label,when,share", *speeds]) if speeds else None,
             "turns": "\n".join(["from_edge,to_edge,forbidden,time", *turns]) if turns else None,
         }
@@ -107,12 +112,51 @@ class TimedTown:
             if came in seen:
                 continue
             seen.add(came)
-            for edge, (tail, head, _, is_toll) in enumerate(self.edges):
-                turn = self.turns.get((came, edge), 0)
-                is_open = edge not in self.closed and not (is_toll and self.avoids_tolls)
-                if tail == node and turn is not None and is_open:
-                    heapq.heappush(queue, (self.cross(edge, now + turn), head, edge))
+            for edge, head, turn in self.onward(node, came):
+                heapq.heappush(queue, (self.cross(edge, now + turn), head, edge))
         return math.inf
+
+    def onward(self, node, came):
+        for edge, (tail, head, _, is_toll) in enumerate(self.edges):
+            turn = self.turns.get((came, edge), 0)
+            is_open = edge not in self.closed and not (is_toll and self.avoids_tolls)
+            if tail == node and turn is not None and is_open:
+                yield edge, head, turn
+
+    def front(self, start, end, labels):
+        """A label is the moment, the length, and the usual time and the length of the tolls."""
+        queue, kept = sorted((label, start, -1) for label in labels), {}
+        while queue:
+            label, node, came = heapq.heappop(queue)
+            known = kept.setdefault((node, came), [])
+            if label[0] == math.inf or any(all(map(operator.le, old, label)) for old in known):
+                continue
+            known.append(label)
+            for edge, head, turn in self.onward(node, came):
+                (*_, time, is_toll), length = self.edges[edge], self.lengths[edge]
+                added = length, is_toll * self.live.get(edge, time), is_toll * length
+                further = self.cross(edge, label[0] + turn), *map(operator.add, label[1:], added)
+                heapq.heappush(queue, (further, head, edge))
+        return {label for (node, _), known in kept.items() if node == end for label in known}
+
+    def fronts_through(self, start, stops, end, order):
+        """All that matter of the labels with which a route can end."""
+        at = {start: {(self.departure, 0, 0, 0)}}
+        for stop in (stops[index] for index in order):
+            before, at = at, {}
+            for (candidate, node), (old, labels) in itertools.product(
+                enumerate(stop["nodes"]), before.items()
+            ):
+                reached = self.front(old, node, labels)
+                left = {(self.leave(stop, candidate, now), *rest) for now, *rest in reached}
+                at.setdefault(node, set()).update(left)
+        ended = (self.front(node, node if end is None else end, at[node]) for node in at)
+        return set().union(*ended)
+
+    def figures(self, label, cost, factor):
+        """The true totals, and those with the preference for tolls in the query's cost."""
+        totals = {"time": float(label[0] - self.departure), "length": label[1]}
+        return totals, totals | {cost: totals[cost] + (factor - 1) * label[2 + (cost != "time")]}
 
     def stop(self, random, count):
         begins = [
@@ -131,20 +175,20 @@ class TimedTown:
 
     def leave(self, stop, candidate, now):
         begins = [math.inf]
-        for earliest, latest in stop["windows"] or [(0, math.inf)]:
+        for earliest, latest in stop["windows"] or [(-math.inf, math.inf)]:
             begin, hours = max(now, earliest), stop["hours"][candidate]
-            while hours and begin < math.inf and not hours.holds(begin):
-                begin += MINUTE - begin % MINUTE
+            if hours and begin < math.inf and not hours.holds(begin):
+                begin += (hours.begin * MINUTE - begin) % (hours.period * MINUTE)
             begins += [begin] * (begin <= latest)
         return min(begins) + stop["duration"]
 
-    def end_of(self, start, stops, end, order):
+    def end_of(self, start, stops, end, order, departure=None):
         """In seconds from the departure, with the best candidates."""
-        ends = []
+        ends, departure = [], departure or self.departure
         for chosen in itertools.product(*(range(len(stops[i]["nodes"])) for i in order)):
-            now, at = self.departure, start
+            now, at = departure, start
             for index, candidate in zip(order, chosen, strict=True):
                 node = stops[index]["nodes"][candidate]
                 now, at = self.leave(stops[index], candidate, self.arrival(at, node, now)), node
             ends.append(now if end is None else self.arrival(at, end, now))
-        return float(min(ends) - self.departure)
+        return float(min(ends) - departure)

@@ -1,7 +1,11 @@
 """New York, with its times scaled so that a mean trip takes about half an hour. From 07:00 to 09:30
-a random 30% of the edges keep from 0.3 to 0.8 of their speed. Trips leave at 03:00, or at a random
-minute of that rush hour. Each timed batch follows as many other trips. A server takes some seconds
-to make its bounds for the rush hour, so its first trips have a row of their own.
+a random 30% of the edges keep from 0.3 to 0.8 of their speed. Trips leave at a random minute of that
+rush hour, or else at 03:00. The rows run in order on one server, so the first route and the first
+matrix pay for the indexes that they need. Preferences are random factors up to 4 on motorways and
+unpaved roads.
+
+The tours on Heidelberg visit random street points for three minutes each, within windows of two to
+four hours, under the map's conditional tags.
 
 The published tours with windows are those collected by López-Ibáñez and Blum, held against the
 earliest returns that Soulignac proved. The 100 stops are random nodes, on a Saturday, with wide
@@ -14,14 +18,16 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import new_york
+import portos
 from byway.v1.answer_pb2 import STATUS_OPTIMAL
 from figures import Figures, duration
 from harness import SCRATCH, Build, Client, build, data, require, run_peer, serving
 from new_york import listed, random_ends, random_nodes
 
-_UNITS_IN_A_SECOND = 300
+_UNITS_IN_A_SECOND, _UNITS_IN_A_METRE = 300, 10
 
 
 def at(seconds: float) -> str:
@@ -29,39 +35,80 @@ def at(seconds: float) -> str:
 
 
 def slowed() -> Build:
-    (tails, heads, times), chance = new_york.arcs(), np.random.default_rng(1)
+    roads, chance = pd.read_csv(data(new_york.LABELLED)), np.random.default_rng(1)
     edges, speeds = SCRATCH / "ny-seconds.csv", SCRATCH / "ny-speeds.csv"
-    rows = np.column_stack([tails + 1, heads + 1, times / _UNITS_IN_A_SECOND])
-    np.savetxt(edges, rows, "%d,%d,%.3f", header="source,target,time", comments="")
+    roads["time"] = times = (roads["time"] / _UNITS_IN_A_SECOND).round(3)
+    roads["distance"] /= _UNITS_IN_A_METRE
+    roads["labels"] = roads["labels"].str.extract("(motorway|unpaved)")
+    roads[["source", "target", "time", "distance", "labels"]].to_csv(edges, index=False)
     chosen = 1 + np.flatnonzero(chance.random(len(times)) < 0.3)
     rows = np.column_stack([chosen, chance.uniform(0.3, 0.8, len(chosen))])
     np.savetxt(speeds, rows, "%d,Mo-Fr 07:00-09:30,%.2f", header="edge,when,share", comments="")
-    places = data(new_york.PLACES)
-    return build("ny-slowed", edges, "--cost", "time", "--speeds", speeds, "--places", places)
+    files = "--speeds", speeds, "--places", data(new_york.PLACES)
+    return build("ny-slowed", edges, "--cost", "time", "--cost", "distance", *files)
+
+
+def in_the_rush(seed: int, kind: str, requests: list[Any]) -> list[dict[str, Any]]:
+    minutes = np.random.default_rng(seed).integers(7 * 60, 9 * 60 + 30, len(requests))
+    return [{kind: r, "depart_at": at(60 * m)} for r, m in zip(requests, minutes, strict=True)]
 
 
 def traffic(client: Client, figures: Figures) -> None:
-    chance, night, rush = np.random.default_rng(1), (3, 3), (7, 9.5)
-    errands = "`errands`, 3 stops of 1,000, at rush hour"
-    # Half of the requests are timed, after the other half.
-    for work, kind, requests, hours, checker in (
-        ("`route` at night", "route", random_ends(2000), night, "dijkstra"),
-        ("`route` at rush hour", "route", random_ends(3000), rush, "dijkstra"),
-        (errands, "errands", new_york.errands(1000, 3, 200), rush, "product-dijkstra"),
-    ):
-        queries = [
-            {kind: request, "depart_at": at(60 * round(60 * chance.uniform(*hours)))}
-            for request in requests
-        ]
-        count = len(queries) // 2
-        first, _ = client.time(queries[count:])
-        if kind == "route" and hours == rush:
-            figures.time(f"{work}, the first {count:,}", first, new_york.one_dijkstra(), "Dijkstra")
-        seconds, answers = client.time(queries[:count])
+    def measure(work: str, queries: list[dict[str, Any]], checker: str = "") -> None:
+        seconds, answers = client.time(queries)
         figures.time(work, seconds, new_york.one_dijkstra(), "Dijkstra")
-        _, wanted = client.time(query | {"solver": checker} for query in queries[:5])
-        for ours, theirs in zip(answers, wanted, strict=False):
+        checked = [query | {"solver": checker} for query in queries[:3]]
+        for ours, theirs in zip(answers, client.time(checked)[1] if checker else (), strict=False):
             require(abs(ours.lower_bound - theirs.lower_bound) < 1e-3, work)
+
+    def trips(seed: int, count: int, kind: str = "route", **more: Any) -> list[dict[str, Any]]:
+        return in_the_rush(seed, kind, [ends | more for ends in random_ends(count, seed)])
+
+    measure("`route` at rush hour, a server's first 250", trips(1, 250), "dijkstra")
+    measure("`route` at rush hour, the next 1,000", trips(2, 1000), "dijkstra")
+    at_night = [trip | {"depart_at": at(3 * 3600)} for trip in trips(3, 1000)]
+    measure("`route` at night", at_night, "dijkstra")
+    factors = np.random.default_rng(1).uniform(1, 4, (100, 2))
+    weighed = [
+        trip | {"preferences": {"motorway": motorway, "unpaved": unpaved}}
+        for trip, (motorway, unpaved) in zip(trips(4, 100), factors, strict=True)
+    ]
+    measure("`route` with new preferences", weighed, "dijkstra")
+    measure("three `alternatives`", trips(5, 100, "alternatives"))
+    score = "time^2 + (distance / 10)^2"
+    measure(f"`multi_cost`, `{score}`", trips(6, 100, "multi_cost", score=score))
+    errands = in_the_rush(7, "errands", new_york.errands(1000, 3, 100))
+    measure("`errands`, 3 stops of 1,000", errands, "product-dijkstra")
+    lists = [listed(random_nodes(100, seed), random_nodes(100, 100 + seed)) for seed in range(10)]
+    matrices = in_the_rush(8, "matrix", lists)
+    measure("`matrix`, 100 x 100, a server's first 10", matrices)
+    plain = client.costs(matrices[0] | {"solver": "dijkstra"})[1]
+    require(np.allclose(client.costs(matrices[0])[1], plain, 0, 1e-3), "a timed matrix")
+
+
+def twenty_stops(figures: Figures) -> str:
+    source, excess, took, proven = data("osm/heidelberg.osm.pbf"), [], [], 0
+    points, chance = portos.street_points(source), np.random.default_rng(1)
+    with serving(build("heidelberg", source)) as client:
+        for _ in range(5):
+            (lat, lon), *visits = chance.choice(points, 21).tolist()
+            lats, lons = zip(*visits, strict=True)
+            windows = 3600 * (8 + chance.uniform(0, 1, (20, 2)) + [0, 3])
+            stays = [
+                {"duration_seconds": 180, "windows": [{"earliest": at(a), "latest": at(b)}]}
+                for a, b in windows.round()
+            ]
+            tour = dict.fromkeys(("start", "end"), {"point": {"lat": lat, "lon": lon}})
+            tour |= {"visit": {"lats": lats, "lons": lons}, "stays": stays}
+            query = {"tour": tour, "depart_at": at(8 * 3600)}
+            limits = ({"time_limit_seconds": 0.3}, {"time_limit_seconds": 15})
+            (_, seconds), (quick, slow) = client.each(query | limit for limit in limits)
+            excess.append(quick.routes[0].cost / slow.routes[0].cost - 1)
+            took.append(seconds)
+            proven += slow.status == STATUS_OPTIMAL
+    work = "20 stops on Heidelberg in 0.3 s, the worst excess, in %"
+    figures.add(work, "5 tours", f"the same in {duration(max(took))} at most", round(100 * max(excess), 3))
+    return f"With time to spare, {proven} of the 5 tours on Heidelberg are proven best."
 
 
 def published(figures: Figures) -> str:
@@ -146,5 +193,6 @@ def run() -> list[str]:
     figures = Figures()
     with serving(slowed()) as client:
         traffic(client, figures)
-        remarks = [hundred_stops(client, figures), published(figures)]
+        remarks = [hundred_stops(client, figures)]
+    remarks += [twenty_stops(figures), published(figures)]
     return [str(figures), " ".join(remarks)]

@@ -24,11 +24,13 @@ COLUMNS = [
     {"restrictions", "closures", "live", "turns"},
     {"preferences"},
     {"depart_at"},
+    {"arrive_by"},
     {"heading"},
     {"steps"},
 ]
-ALL_FEATURES = sorted(set().union(*COLUMNS, {"arrive_by"}))
-CLASHES = [{"preferences", "depart_at"}, {"preferences", "arrive_by"}, CLOCKS]
+ALL_FEATURES = sorted(set().union(*COLUMNS))
+CLASHES = [{"preferences", "arrive_by"}, CLOCKS]
+APART = [{"arrive_by"}, {"preferences", "depart_at"}]
 SMALL_KINDS = ("alternatives", "match")
 every_kind = pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"custom"}))
 
@@ -39,8 +41,8 @@ def taken_by(kind):
     text = (ROOT / "docs/queries.md").read_text().partition("## What combines")[2]
     row = next(line for line in text.splitlines() if line.startswith("|") and f"`{kind}`" in line)
     cells = row.split("|")[2:-1]
-    taken = [names for names, cell in zip(COLUMNS, cells, strict=True) if cell.strip()]
-    return set().union(*taken, ["arrive_by"] * (kind == "route"))
+    taken = [names for names, cell in zip(COLUMNS, cells, strict=True) if "yes" in cell]
+    return set().union(*taken)
 
 
 def refused_of(kind, features):
@@ -49,9 +51,12 @@ def refused_of(kind, features):
 
 
 def pairs_for(kind):
-    """A list of places has no field for a heading."""
+    """A trace has no heading."""
     features = [name for name in ALL_FEATURES if name != "heading" or name in taken_by(kind)]
-    return [*map(frozenset, itertools.combinations(features, 2))]
+    pairs = map(frozenset, itertools.combinations(features, 2))
+    # The oracle knows only headings in which a place is left.
+    is_inbound = kind in ("isochrone", "nearest")
+    return [pair for pair in pairs if not (is_inbound and pair == {"heading", "arrive_by"})]
 
 
 @functools.lru_cache(maxsize=200)
@@ -79,7 +84,7 @@ def check_or_refused(case, refused):
 
 def check_every_pair_and_all_at_once(kind, seed):
     """Returns how many cases the seed's graph allowed."""
-    all_at_once = [taken_by(kind) - both for both in CLASHES]
+    all_at_once = [taken_by(kind) - names for names in APART]
     allowed = [*cases(seed, kind, pairs_for(kind) + all_at_once)]
     for case in allowed:
         check_or_refused(case, refused_of(kind, case.features))
@@ -103,7 +108,7 @@ def test_every_pair_of_features_on_random_graphs(kind, seed):
 @every_kind
 def test_the_table_of_features_is_the_manuals(kind):
     always = COLUMNS[0]
-    assert FEATURES[kind] - {"stays"} == taken_by(kind) - always
+    assert FEATURES[kind] - {"stays", "leave_late"} == taken_by(kind) - always
 
 
 @pytest.mark.slow
@@ -113,14 +118,16 @@ def test_the_table_of_features_is_the_manuals(kind):
 def test_a_named_solver_takes_the_same_or_refuses_by_name(kind, seed):
     random = Random(seed)
     most = frozenset(name for name in sorted(taken_by(kind)) if random.random() < 0.7)
-    combinations = dict.fromkeys(most - both for both in CLASHES)
+    combinations = dict.fromkeys(most - names for names in APART)
     for name in (name for name, solver in SOLVERS.items() if kind in solver.kinds):
         for case in cases(seed, kind, combinations, name):
             refused = case.features & CLOCKS - {*SOLVERS[name].honours}
-            if name.startswith("timed-") and "depart_at" not in case.features:
+            if name.startswith("timed-") and not case.features & CLOCKS:
                 refused = {"depart_at"}
-            if name == "partition-index" and "live" in case.features:
-                refused = {"solver"}
+            if name == "partition-index":
+                refused |= case.features & {"preferences"} | (
+                    {"solver"} if "live" in case.features else set()
+                )
             check_or_refused(case, refused)
 
 
@@ -144,21 +151,11 @@ def test_the_checks_notice_if_either_of_a_pair_is_ignored(kind):
 
 
 @pytest.mark.parametrize(
-    ("kind", "field"),
-    [("pairs", "starts"), ("matrix", "ends"), ("isochrone", "places"), ("match", "points")],
-)
-def test_a_list_of_places_refuses_a_heading(kind, field):
-    assert "heading" not in taken_by(kind)
-    with pytest.raises(InvalidQueryError, match="heading_degrees"):
-        query_from_json(json.dumps({kind: {field: {"nodes": [1], "heading_degrees": 90}}}))
-
-
-@pytest.mark.parametrize(
     "query",
     [
         {"isochrone": {"places": {"nodes": [1]}, "budgets": [9], "inbound": True}},
         {"nearest": {"place": {"node": 1}, "stop": {"category": "atm"}, "inbound": True}},
     ],
 )
-def test_inbound_refuses_a_clock(city, query):
+def test_inbound_refuses_a_departure(city, query):
     assert city.ask(**query, depart_at="2026-03-02T12:00")["error"]["field"] == "depart_at"
