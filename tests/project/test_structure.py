@@ -9,9 +9,9 @@ import pytest
 from support import ROOT
 
 CPP_FOLDERS = """
-    base graph metric ch ch/query ch/build cch partition routing clock import builder
+    include/byway base graph metric ch ch/query ch/build cch partition routing clock import builder
     solvers/tours solvers/stops solvers/windows solvers/multicost solvers/alternatives
-    solvers/reach solvers/matching guidance answer drawing include/byway bindings
+    solvers/reach solvers/matching guidance answer drawing bindings
 """.split()  # noqa: SIM905
 
 

@@ -10,6 +10,7 @@ from byway.bulk.places import PlaceRows
 from byway.errors import FileError, InvalidQueryError
 from byway.importers.tables.table import Table
 from byway.v1.answer_pb2 import Answer
+from byway.v1.place_pb2 import PlaceList
 from byway.v1.query_pb2 import Query
 from byway_client.arrays import place_list
 from byway_client.snaps import far_snaps, moved
@@ -29,6 +30,10 @@ class Block(NamedTuple):
 
     def messages(self) -> list[str]:
         return [self.errors.get(row, "") for row in range(self.rows.start, self.rows.stop)]
+
+
+def list_of_rows(places: PlaceRows, rows: NDArray[np.intp] | list[int], side: int = 0) -> PlaceList:
+    return place_list(places.sides[side][rows], "places", places.headings[side][rows])
 
 
 def refuse_result_columns(table: Table, totals: Sequence[str] = ()) -> None:
@@ -74,7 +79,7 @@ def ask_rows(
 def _query(
     places: PlaceRows, rows: NDArray[np.intp], settings: Query, totals: Sequence[str]
 ) -> Query:
-    starts, *ends = (place_list(side[rows], "places") for side in places.sides)
+    starts, *ends = (list_of_rows(places, rows, side) for side in range(len(places.sides)))
     query = Query(pairs={"starts": starts, "ends": ends[0], "totals": totals}) if ends else Query()
     query.MergeFrom(settings)
     if not ends:  # a matrix of no columns finds its places, and does nothing else

@@ -32,6 +32,7 @@ def pairs(
     """Add the cost of each pair to a table. Writes CSV, or .xlsx or .parquet as --output ends.
 
     A row whose place is not found gets a message in the column `error`, and the exit code is 1.
+    For headings, give --column start_heading=HEADER, or end_heading.
 
     Example: byway pairs city.byway --pairs trips.csv --avoid toll -o costs.csv
     """
@@ -76,12 +77,13 @@ def matrix(
     """The cost from each place of a table to each of another. Writes CSV, .xlsx or .parquet.
 
     A place that is not found gets empty cells, and the exit code is 1. --total implies --long.
+    For headings, give --column heading=HEADER.
 
     Example: byway matrix city.byway --from depots.csv --height 3.8 -o costs.csv
     """
     import numpy as np
 
-    from byway_client.arrays import place_list
+    from byway_cli.bulk.pairs import list_of_rows
 
     form = format_named(asker.output, TABLE_WRITERS, "csv")
     long, totals = long or bool(totals), totals or []
@@ -89,15 +91,14 @@ def matrix(
     origins, targets = lists[0], lists[-1]
     row_names, column_names = origins.labels(), targets.labels()
     sound_starts, sound_ends = origins.sound_rows(), targets.sound_rows()
-    packed = place_list(targets.sides[0][sound_ends], "ends")
+    packed = list_of_rows(targets, sound_ends)
     step = max(1, _CELLS_PER_QUERY // len(column_names))
 
     def blocks() -> Iterator[Columns]:
         for first in range(0, len(row_names), step):
             names = row_names[first : first + step]
             rows = sound_starts[slice(*np.searchsorted(sound_starts, [first, first + step]))]
-            packed_starts = place_list(origins.sides[0][rows], "starts")
-            fields = {"starts": packed_starts, "ends": packed, "totals": totals}
+            fields = {"starts": list_of_rows(origins, rows), "ends": packed, "totals": totals}
             table = asker.solve(asker.query(matrix=fields)).table
             found = np.array([table.costs, *(table.totals[name].costs for name in totals)])
             tables = np.full((len(found), len(names), len(column_names)), np.nan)

@@ -1,5 +1,6 @@
 """Numbers, places, stops and rules as they are typed on the command line."""
 
+import math
 import re
 from typing import Any
 
@@ -49,6 +50,21 @@ def place_list(texts: list[str], flag: str) -> dict[str, Any]:
     if len(points) < len(texts):
         raise BadParameter("give all its places as points, or all as nodes", param_hint=flag)
     return {"lats": [p["lat"] for p in points], "lons": [p["lon"] for p in points]}
+
+
+def take_headings(
+    headings: dict[str, float], count: int, usual: float = math.nan
+) -> dict[str, list[float]]:
+    """Removes those that are numbered below `count`, and returns them as a field of a list."""
+    taken = [headings.pop(str(index), usual) for index in range(count)]
+    return {} if all(map(math.isnan, taken)) else {"headings_degrees": taken}
+
+
+def refuse_headings(headings: dict[str, float]) -> None:
+    """For those that no place has taken."""
+    for name in headings:
+        cause = f"this query has no place {name!r}; a table's rows take --column heading=HEADER"
+        raise BadParameter(cause, param_hint="--heading")
 
 
 def stop(text: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """`byway isochrone`"""
 
 import json
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,10 @@ def isochrone(
     start: Annotated[list[str] | None, option("--from", "PLACE", "Repeatable.")] = None,
     table: Annotated[Path | None, Option("--places", help="Or a table of them.")] = None,
     inbound: Annotated[bool, Option("--inbound", help="Towards the places.")] = False,
+    heading: Annotated[
+        list[str] | None,
+        option("--heading", "WHERE=DEGREES", "from=90 for each --from, or 0=45 for the first."),
+    ] = None,
 ) -> None:
     """All that lies within some budgets. Writes GeoJSON; or the nodes, if --output is a table.
 
@@ -29,7 +34,7 @@ def isochrone(
     """
     import numpy as np
 
-    from byway_client.arrays import place_list
+    from byway_cli.bulk.pairs import list_of_rows
     from byway_client.results import Isochrone
     from byway_client.snaps import far_snaps
 
@@ -40,12 +45,15 @@ def isochrone(
     if form not in TABLE_WRITERS and not asker.graph.has_coordinates and asker.graph.name:
         raise BadParameter("GeoJSON needs a graph with coordinates (--nodes)", param_hint="-o")
     lists = files.read_lists(asker, *filter(None, [table]))
+    headings = words.named_numbers(heading, "--heading")
     places: object
     if start:
-        names, places = np.array(start), words.place_list(start, "--from")
+        headed = words.take_headings(headings, len(start), headings.pop("from", math.nan))
+        names, places = np.array(start), words.place_list(start, "--from") | headed
     else:
         sound = lists[0].sound_rows()
-        names, places = lists[0].labels()[sound], place_list(lists[0].sides[0][sound], "--places")
+        names, places = lists[0].labels()[sound], list_of_rows(lists[0], sound)
+    words.refuse_headings(headings)
     fields = {"budgets": sorted({*budget}), "inbound": inbound, "places": places}
     query = asker.query(isochrone=fields, omit_paths=form not in TABLE_WRITERS)
     answer = asker.solve(query)

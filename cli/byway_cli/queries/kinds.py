@@ -112,6 +112,7 @@ def tour(
         raise BadParameter("--visit needs it", param_hint="--from")
     else:
         places = words.place_list(visit or [], "--visit")
+        places |= words.take_headings(question.headings, len(visit or []))
         question.ask("tour", start, end, visit=places, precedence=words.rules(before))
 
 

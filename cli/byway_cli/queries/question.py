@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
-from typer import BadParameter
-
 from byway_cli.flags import words
 from byway_cli.flags.asking import Asker, exit_without_route
 from byway_cli.flags.groups import option
@@ -16,6 +14,7 @@ if TYPE_CHECKING:
 
 Format = Literal["summary", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet"]
 _FORMAT_HELP = "summary, json, geojson, gpx, csv, tsv, xlsx or parquet; by default as -o ends."
+_HEADING_HELP = "from=90, to=180, or 0=45 for the first --via, --visit or --stop @PLACE."
 
 
 class Question:
@@ -25,7 +24,7 @@ class Question:
         form: Annotated[Format | None, option("--format", "NAME", _FORMAT_HELP)] = None,
         heading: Annotated[
             list[str] | None,
-            option("--heading", "WHERE=DEGREES", "from=90, to=180, or 0=45 for the first --via."),
+            option("--heading", "WHERE=DEGREES", _HEADING_HELP),
         ] = None,
         stay: Annotated[
             list[str] | None,
@@ -54,11 +53,15 @@ class Question:
 
         vias = {str(index): via for index, via in enumerate(fields.get("via", ()))}
         places = {"from": fields.get("start") or fields["place"], "to": fields.get("end"), **vias}
-        for name, degrees in self.headings.items():
-            if not places.get(name):
-                raise BadParameter(f"this query has no place {name!r}", param_hint="--heading")
-            places[name]["heading_degrees"] = degrees
+        for name, place in places.items():
+            if place and name in self.headings:
+                place["heading_degrees"] = self.headings.pop(name)
         stops = [fields["stop"]] if kind == "nearest" else fields.get("stops", [])
+        for index, stop in enumerate(stops):
+            if (listed := stop.get("places")) and str(index) in self.headings:
+                count = len(listed.get("names") or listed["lats"])
+                listed["headings_degrees"] = [self.headings.pop(str(index))] * count
+        words.refuse_headings(self.headings)
         if kind == "tour" and (self.durations or self.windows):
             stops = fields.setdefault("stays", [{} for _ in next(iter(fields["visit"].values()))])
         stays.add_flags(stops, self.durations, self.windows)

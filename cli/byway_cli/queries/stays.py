@@ -55,7 +55,9 @@ def refuse_windows(table: "Table") -> None:
             is_given = table.is_given(column)
             if column in _VAGUE_TITLES:
                 is_given &= [bool(re.search(_TIME, cell)) for cell in table[column].tolist()]
-            cause = "needs --depart-at; to plan without such times, rename the column"
+            cause = (
+                "needs --depart-at or --arrive-by; to plan without such times, rename the column"
+            )
             table.refuse(column, is_given, cause)
             del table.used[column]
 

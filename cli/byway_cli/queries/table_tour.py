@@ -1,6 +1,7 @@
 """`byway tour --visits`: a tour of a table's places, under their own names."""
 
 import dataclasses
+import math
 import re
 import unicodedata
 from pathlib import Path
@@ -11,12 +12,13 @@ from typer import BadParameter
 from byway.bulk.places import PlaceRows
 from byway.errors import FileError, InvalidQueryError, quoted, unknown
 from byway.v1.query_pb2 import Query
+from byway_cli.bulk.pairs import list_of_rows
 from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed
 from byway_cli.flags import words
 from byway_cli.output.notes import note
 from byway_cli.queries import stays
 from byway_cli.queries.question import Question
-from byway_client.arrays import place, place_list
+from byway_client.arrays import Heading, place
 
 
 def tour_of_table(
@@ -41,7 +43,8 @@ def tour_of_table(
         if row in places.errors:
             raise InvalidQueryError(f"{places.where(row)} is not a place on the graph", field=flag)
         if row is not None:
-            ends[side] = place(values[row], flag)
+            at, degrees = values[row], question.headings.pop(flag[2:], places.headings[0][row])
+            ends[side] = place(at if math.isnan(degrees) else Heading(at, degrees), flag)
 
     left_out = {*places.errors, first, last}
     rows = [row for row in range(len(table)) if row not in left_out]
@@ -49,7 +52,7 @@ def tour_of_table(
         report = question.solve(
             "tour",
             **ends,
-            visit=place_list(values[rows], "--visits"),
+            visit=list_of_rows(places, rows),
             precedence=_rules(rules, rows, len(table), first, last),
             stays=stays.of_rows(table, rows) if is_timed else None,
             known_far="tour.visit",

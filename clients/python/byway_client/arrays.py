@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from byway.v1.place_pb2 import Place, PlaceList
 from byway_client.errors import InvalidQueryError, quoted
-from byway_client.frames import read_point
-from byway_common.wire import framed
+from byway_client.frames import Places, read_places, read_point
+from byway_common.wire import count_places, framed
 
 
 class HasGeometry(Protocol):
@@ -24,20 +24,24 @@ _Position: TypeAlias = int | np.integer[Any] | str | Sequence[float] | NDArray[A
 
 @dataclass(frozen=True)
 class Heading:
-    """A start, `via` or end, to be left or reached within 45° of `degrees` from north."""
+    """A place, to be left or reached within 45° of `degrees` from north.
 
-    place: _Position
-    degrees: float
+    Or a list of places, with one number for all, or one for each in which NaN is none.
+    """
+
+    place: _Position | ArrayLike
+    degrees: ArrayLike
 
 
 PlaceLike: TypeAlias = _Position | Heading
 """A node's id, as a number or as text; a latitude and a longitude; or a Shapely point."""
 
+PlacesLike: TypeAlias = ArrayLike | Heading | Sequence[PlaceLike]
 
 _PLAIN = int, tuple, str
 
 
-def place(given: PlaceLike, field: str) -> Place:
+def place(given: PlaceLike | ArrayLike, field: str) -> Place:
     if isinstance(given, Heading):
         if not isinstance(given.degrees, numbers.Real):
             cause = f"{quoted(str(given.degrees))} is not a number"
@@ -58,7 +62,33 @@ def place(given: PlaceLike, field: str) -> Place:
         raise InvalidQueryError(f"{quoted(str(given))} is not {wanted}", field=field) from None
 
 
-def place_list(given: ArrayLike, field: str) -> PlaceList:
+def read_list(given: Any, field: str) -> tuple[Places, PlaceList]:
+    """Any list of places, in or with `Heading`s: as it was read, and as a message."""
+    degrees: Any = None
+    if isinstance(given, Heading):
+        given, degrees = given.place, given.degrees
+    elif isinstance(given, list | tuple) and Heading in map(type, given):
+        headed = [each if isinstance(each, Heading) else Heading(each, np.nan) for each in given]
+        given, degrees = [each.place for each in headed], [each.degrees for each in headed]
+    places = read_places(given, field)
+    return places, place_list(places.values, field, degrees)
+
+
+def place_list(given: ArrayLike, field: str, degrees: ArrayLike | None = None) -> PlaceList:
+    places = _positions(given, field)
+    if degrees is not None:
+        count = count_places(places)
+        try:
+            headings = np.broadcast_to(np.asarray(degrees, float), count)
+        except (TypeError, ValueError):
+            cause = f"give one number, or one for each of the {count} places"
+            raise InvalidQueryError(cause, field=f"{field}.headings_degrees") from None
+        if not np.isnan(headings).all():
+            places.headings_degrees.extend(headings.tolist())
+    return places
+
+
+def _positions(given: ArrayLike, field: str) -> PlaceList:
     """Arrays are copied in whole, which is twenty times as fast as entry by entry."""
     try:
         values = np.asarray(given)

@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from byway.v1.query_pb2 import Query, Restrictions
-from byway_client.arrays import Heading, PlaceLike, place_list
+from byway_client.arrays import Heading, PlaceLike, PlacesLike, read_list
 from byway_client.arrays import place as one_place
 from byway_client.closures import avoid_areas, closed_edges
 from byway_client.errors import InvalidQueryError, quoted
@@ -27,14 +27,14 @@ Area = TypeVar("Area")
 _CLOSURES = {"closed_edges": closed_edges, "avoid_areas": avoid_areas}
 
 Windows: TypeAlias = Iterable[tuple[str | datetime | time | None, str | datetime | time | None]]
-"""The earliest and the latest beginning; a time alone is on the day of departure."""
+"""The earliest and the latest beginning; a time alone is on the day of the query's clock."""
 
 
 @dataclass(frozen=True)
 class Stop:
     """A stop at one of some places: a category's name or a list, with conditions on it."""
 
-    candidates: str | ArrayLike
+    candidates: str | PlacesLike
     where: Mapping[str, str] = field(default_factory=dict)
     prize: float | None = None
     duration_seconds: float = 0
@@ -52,7 +52,7 @@ class Stay:
     opening_hours: str = ""
 
 
-Stops: TypeAlias = Iterable[str | Stop | ArrayLike]
+Stops: TypeAlias = Iterable[str | Stop | PlacesLike]
 Precedence: TypeAlias = Iterable[tuple[int, int]]
 
 
@@ -78,8 +78,8 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
 
     def pairs(
         self,
-        starts: ArrayLike,
-        ends: ArrayLike,
+        starts: PlacesLike,
+        ends: PlacesLike,
         *,
         totals: Iterable[str] = (),
         **settings: Unpack[Settings],
@@ -92,8 +92,8 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
 
     def matrix(
         self,
-        starts: ArrayLike,
-        ends: ArrayLike | None = None,
+        starts: PlacesLike,
+        ends: PlacesLike | None = None,
         *,
         totals: Iterable[str] = (),
         **settings: Unpack[Settings],
@@ -142,7 +142,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         self,
         start: PlaceLike,
         end: PlaceLike | None,
-        visit: ArrayLike,
+        visit: PlacesLike,
         *,
         precedence: Precedence = (),
         stays: Iterable[Stay] = (),
@@ -191,7 +191,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
 
     def isochrone(
         self,
-        places: ArrayLike,
+        places: PlacesLike,
         budgets: float | Iterable[float],
         *,
         inbound: bool = False,
@@ -204,7 +204,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
     def nearest(
         self,
         place: PlaceLike,
-        stop: str | Stop | ArrayLike,
+        stop: str | Stop | PlacesLike,
         k: int = 1,
         *,
         budget: float | None = None,
@@ -238,8 +238,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         for name, given in arguments.items():
             path = f"{kind}.{name}"
             if name in _LISTS_OF_PLACES:
-                lists[path] = read_places(given, path)
-                fields[name] = place_list(lists[path].values, path)
+                lists[path], fields[name] = read_list(given, path)
             elif name not in ("self", "settings"):
                 fields[name] = _READERS[name](given, path) if name in _READERS else given
         query = new_query(kind, fields, arguments["settings"])
@@ -300,12 +299,12 @@ def _stay(stay: Stop | Stay, path: str) -> dict[str, Any]:
     }
 
 
-def _stop(given: str | Stop | ArrayLike, path: str) -> dict[str, Any]:
+def _stop(given: str | Stop | PlacesLike, path: str) -> dict[str, Any]:
     stop = given if isinstance(given, Stop) else Stop(given)
     fields = {"where": stop.where, "prize": stop.prize, **_stay(stop, path)}
     if isinstance(stop.candidates, str):
         return fields | {"category": stop.candidates}
-    return fields | {"places": place_list(read_places(stop.candidates, path).values, path)}
+    return fields | {"places": read_list(stop.candidates, path)[1]}
 
 
 _LISTS_OF_PLACES = {"starts", "ends", "visit", "places", "points"}

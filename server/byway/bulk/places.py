@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from byway.errors import quoted
 from byway.importers.located import Located, locate, read_located, without_totals
-from byway.importers.network import TEXT, Texts
+from byway.importers.network import TEXT, Reals, Texts
 from byway.importers.node_table import knows_place
 from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area, PositionFinder
@@ -45,6 +45,8 @@ class PlaceRows:
     table: Table
     sides: tuple[Any, ...]
     """One array for a list, and two for pairs: node ids, or rows of a latitude and a longitude."""
+    headings: tuple[Reals, ...]
+    """For each side, in degrees; NaN for none."""
     errors: dict[int, str]
     """By row."""
     name_column: str | None = None
@@ -85,7 +87,8 @@ def read_list(table: Table, area: Area | None, options: ImportOptions) -> PlaceR
     if not likely and not located.column:  # beside positions, any text may be the name
         samples = {name: table.columns[name].rows(slice(100)).tolist() for name in free.values()}
         likely = [name for name, cells in samples.items() if any(map(str.isalpha, "".join(cells)))]
-    return PlaceRows(table, (located.values,), _errors(table, located), table.take("name", likely))
+    name, headings = table.take("name", likely), (_headings(table, "heading"),)
+    return PlaceRows(table, (located.values,), headings, _errors(table, located), name)
 
 
 def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> PlaceRows:
@@ -108,7 +111,17 @@ def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> Place
             raise table.lacking(f"the column {side!r} (or {side}_lat and {side}_lon) is missing")
         sides.append(read_located(table, positions, column))
     table, sides = without_totals(table, sides, options)
-    return PlaceRows(table, tuple(side.values for side in sides), _errors(table, *sides))
+    headings = tuple(_headings(table, f"{side}_heading") for side in _SIDES)
+    return PlaceRows(table, tuple(side.values for side in sides), headings, _errors(table, *sides))
+
+
+def _headings(table: Table, role: str) -> Reals:
+    """Only from a column that the user names: a vehicle's log has one that is not meant to bind."""
+    if not (column := table.take(role, ())):
+        return np.broadcast_to(np.nan, len(table))
+    degrees = table.numbers(column, optional=True)
+    table.refuse(column, (degrees < 0) | (degrees > 360), "is not from 0 to 360 degrees")
+    return degrees
 
 
 def _preference(side: str, name: str) -> tuple[int, int]:

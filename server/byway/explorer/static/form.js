@@ -2,7 +2,7 @@
 
 import { byId, complain, html } from "./dom.js";
 import { graph, setup } from "./server.js";
-import { edit, needs, toQuery, trip } from "./trip.js";
+import { clockField, edit, needs, toQuery, trip } from "./trip.js";
 import { capital, limitFigure, limitUnit, listed, plain, plural, readNumber, typedUnit } from "./words.js";
 
 const RELUCTANCE = 3;
@@ -43,6 +43,7 @@ function takeField({ target }) {
   if (Number.isNaN(value)) return;
   if (name === "kind" && value === "json") trip.json = JSON.stringify(toQuery(), null, 1);
   if (name === "kind") trip.solver = "";
+  if (name === "clock" && value && needs("inbound")) trip.inbound = value === "arrive_by";
   edit(trip, { [name]: value }, name === "kind" || name === "json");
 }
 
@@ -87,7 +88,7 @@ export function showForm() {
     else field.value = [trip[field.name]].flat().join(", ");
     field.ariaInvalid = false;
   }
-  if (trip.clock && !needs(trip.clock)) fields.clock.value = "depart_at";
+  if (trip.clock) fields.clock.value = clockField();
   for (const input of controls("vehicle")) {
     input.value = Object.hasOwn(trip.vehicle, input.dataset.key) ? trip.vehicle[input.dataset.key] : "";
     input.ariaInvalid = false;

@@ -50,7 +50,7 @@ export async function dayPlot(query, signal) {
   if (day.key !== JSON.stringify(at(0))) {
     const seconds = [];
     while (seconds.length < SLOTS && !signal.aborted)
-      seconds.push((await solve(at(seconds.length), signal)).routes?.[0].cost);
+      seconds.push((await solve(at(seconds.length), signal)).routes?.[0].totals.time);
     if (signal.aborted) return "";
     day = { key: JSON.stringify(at(0)), seconds };
   }

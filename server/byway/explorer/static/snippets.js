@@ -73,7 +73,7 @@ function command(query) {
     vehicle: pairs(restrictions.vehicle),
     close: restrictions.closed_edge_names,
     weigh: pairs(query.preferences),
-    ...picked(query, "cost", "solver", "depart_at", "arrive_by", "ignore_live", "steps"),
+    ...picked(query, "cost", "solver", "depart_at", "arrive_by", "leave_late", "ignore_live", "steps"),
   };
   const words = Object.entries(flags).flatMap(([name, values = []]) =>
     [values].flat().flatMap((value) => [`--${name.replace("_", "-")}`, ...(value === true ? [] : [value])]),

@@ -5,18 +5,18 @@ import { graph, setup } from "./server.js";
 import { typedUnit } from "./words.js";
 
 const ROUTED = "cost start end restrictions preferences clock";
-const WITH_STOPS = `${ROUTED} stops open_end stays`;
+const WITH_STOPS = `${ROUTED} stops open_end stays leave_late`;
 const NEEDS = {
-  route: `${ROUTED} stops arrive_by`,
+  route: `${ROUTED} stops arrive_by leave_late`,
   errands: `${WITH_STOPS} categories arrive_by`,
   sequence: `${WITH_STOPS} categories arrive_by`,
   orienteering: `${WITH_STOPS} categories budget`,
   tour: `${WITH_STOPS} arrive_by`,
-  alternatives: `${ROUTED} k theta arrive_by`,
+  alternatives: `${ROUTED} k theta arrive_by leave_late`,
   pareto: "start end restrictions preferences clock",
   multi_cost: "start end restrictions preferences clock score",
   isochrone: "cost start stops restrictions preferences clock arrive_by budgets inbound",
-  nearest: "cost start restrictions preferences clock arrive_by k category inbound",
+  nearest: "cost start restrictions preferences clock arrive_by leave_late k category inbound",
   match: "restrictions trace",
   json: "json",
 };
@@ -34,8 +34,15 @@ export function needs(part) {
   if (part === "moment") return needs("clock") && Boolean(trip.clock);
   if (part === "clock" && !graph.costs.some(({ name, unit }) => name === "time" && unit)) return false;
   if (part === "stays" && !needs("moment")) return false;
+  if (part === "leave_late" && !(needs("moment") && clockField() === "depart_at")) return false;
   if (part === "end" && trip.open_end && needs("open_end")) return false;
   return NEEDS[trip.kind].split(" ").includes(part);
+}
+
+// Trips towards a place have an arrival, and those from it a departure.
+export function clockField() {
+  const arrives = needs("inbound") ? trip.inbound : needs("arrive_by") && trip.clock === "arrive_by";
+  return arrives ? "arrive_by" : "depart_at";
 }
 
 export const usedStops = () => trip.stops.filter((stop) => needs(stop.point ? "stops" : "categories"));
@@ -70,6 +77,7 @@ export function freshTrip() {
     solver: "",
     clock: "",
     moment: new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString().slice(0, 16),
+    leave_late: false,
     is_live: true,
     avoid: [],
     vehicle: {},
@@ -134,7 +142,8 @@ export function toQuery() {
     solver: trip.solver,
     restrictions: { avoid, vehicle, closed_edge_names: closed, avoid_areas: areas },
     preferences: needs("preferences") && trip.preferences,
-    [needs(trip.clock) ? trip.clock : "depart_at"]: needs("moment") && trip.moment,
+    [clockField()]: needs("moment") && trip.moment,
+    leave_late: needs("leave_late") && trip.leave_late,
     ignore_live: !trip.is_live,
     [trip.kind === "isochrone" ? "omit_paths" : "steps"]: true,
   };
@@ -175,6 +184,7 @@ function tripOf(query) {
     solver: query.solver,
     clock: ["depart_at", "arrive_by"].find((name) => query[name]),
     moment: query.depart_at ?? query.arrive_by,
+    leave_late: query.leave_late,
     preferences: query.preferences,
     avoid: restrictions.avoid,
     vehicle: restrictions.vehicle,
