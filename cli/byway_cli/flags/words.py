@@ -63,8 +63,7 @@ def take_headings(
 def refuse_headings(headings: dict[str, float]) -> None:
     """For those that no place has taken."""
     for name in headings:
-        cause = f"this query has no place {name!r}; a table's rows take --column heading=HEADER"
-        raise BadParameter(cause, param_hint="--heading")
+        raise BadParameter(f"this query has no place {name!r}", param_hint="--heading")
 
 
 def stop(text: str) -> dict[str, Any]:

@@ -59,8 +59,10 @@ def _when(moment: str, route: Route | None = None) -> str:
 
 def _visit_times(visit: Visit, route: Route) -> str:
     text = f" at {_when(visit.arrive_at, route)}"
-    text += f", wait {amount(visit.wait_seconds, 's')}" * bool(visit.wait_seconds)
-    text += f", until {_when(visit.leave_at, route)}" * (visit.leave_at != visit.arrive_at)
+    text += f", wait {amount(visit.wait_seconds, 's')}" * (visit.wait_seconds > 0.5)
+    text += f", until {_when(visit.leave_at, route)}" * (
+        visit.leave_at[:19] != visit.arrive_at[:19]
+    )
     return text + "; its hours are unknown" * visit.hours_unknown
 
 

@@ -100,6 +100,8 @@ def tour(
 ) -> None:
     """The cheapest route through every one of some places.
 
+    For the headings of --visits, give --column heading=HEADER.
+
     Example: byway tour city.byway --from 49.41,8.665 --visit 49.405,8.70 --visit 49.415,8.67
     """
     if bool(visit) == bool(visits):

@@ -327,8 +327,9 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
 
 def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
     """Without a kind, it holds the settings alone."""
+    given: dict[str, Any] = {kind: fields} if kind else {}
     try:
-        query = Query(**{kind: fields}) if kind else Query()
+        query = Query(**given)
     except (TypeError, ValueError, AttributeError):
         for name, value in fields.items():  # to name the one that does not fit
             _set(getattr(Query(), kind), name, value, f"{kind}.{name}")

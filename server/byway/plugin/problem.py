@@ -154,6 +154,7 @@ class Problem:
         if sites is not None:
             self._snaps += pieces
             return sites
+        assert index is not None
         heading = [degrees for degrees in headings[index : index + 1] if not math.isnan(degrees)]
         name = f"{field}[{index}]" if is_list else field
         if metres == math.inf:

@@ -27,7 +27,7 @@ function timesAt(visit, today) {
   if (!visit?.arrive_at) return "";
   return listed(
     `arrive ${timeOfDay(visit.arrive_at, today)}`,
-    visit.wait_seconds && `wait ${duration(visit.wait_seconds)}`,
+    visit.wait_seconds > 0.5 && `wait ${duration(visit.wait_seconds)}`,
     visit.leave_at !== visit.arrive_at && `leave ${timeOfDay(visit.leave_at, today)}`,
     visit.hours_unknown && "its hours could not be read",
   );
