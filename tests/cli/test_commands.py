@@ -230,8 +230,8 @@ def test_info_wraps_a_long_list_of_categories(town):
 
 def test_a_tour_of_a_table_is_refused_in_its_own_words(city, tmp_path):
     (visits := tmp_path / "visits.csv").write_text("node,window\n1,\n234,09:00-10:00\n")
-    done = byway("tour", city.path, "--visits", visits, "--arrive-by", "2026-03-02T09:00")
-    assert "only a route takes it; give tour a depart_at" in done.stderr
+    done = byway("tour", city.path, "--visits", visits, "--arrive-by", "09:00", "--leave-late")
+    assert "leave_late: it needs depart_at" in done.stderr
     done = byway("tour", city.path, "--visits", visits)
     assert "line 3, column window: '09:00-10:00' needs --depart-at" in done.stderr
     assert (done.returncode, done.stdout) == (1, "")
@@ -259,18 +259,20 @@ def test_a_tour_without_a_clock_ignores_no_window(city, tmp_path, title, cell, i
 @pytest.mark.parametrize(
     ("command", "shown"),
     [
-        ("route", "weigh depart-at arrive-by heading steps"),
-        ("tour", "weigh depart-at heading steps stay window"),
-        ("multi-cost", "heading steps"),
-        ("matrix", "weigh depart-at"),
+        ("route", "weigh depart-at arrive-by leave-late heading steps"),
+        ("tour", "weigh depart-at arrive-by leave-late heading steps stay window"),
+        ("multi-cost", "weigh depart-at heading steps"),
+        ("matrix", "weigh depart-at arrive-by"),
+        ("isochrone", "weigh depart-at arrive-by heading"),
     ],
 )
 def test_help_hides_the_flags_that_can_only_fail(command, shown):
     optional = {"weigh", "depart-at", "arrive-by", "heading", "steps", "stay", "window"}
+    optional.add("leave-late")
     text = byway(command, "--help", env={"COLUMNS": "200"}).stdout
     assert {*re.findall(r"--([a-z-]+)", text)} & optional == {*shown.split()}
 
 
 def test_a_hidden_flag_still_says_why_it_fails(city):
-    done = byway("pareto", city.path, *TRIP, "--weigh", "toll=2")
-    assert "preferences: pareto goes by true costs, and takes none" in done.stderr
+    done = byway("pareto", city.path, *TRIP, "--arrive-by", "09:00")
+    assert "arrive_by: pareto takes depart_at instead" in done.stderr

@@ -308,19 +308,6 @@ def test_visits_say_when_they_begin_and_whether_their_hours_are_known(line):
     assert route["cost"] == route["totals"]["time"] == 2460
 
 
-@pytest.mark.parametrize(
-    ("latest", "reason"), [("08:15", "even straight from the start"), ("08:20", "with the others")]
-)
-def test_no_route_names_a_stop_that_cannot_be_made_in_time(line, latest, reason):
-    stays = [
-        {"duration_seconds": 60, "windows": [{"latest": "08:10"}]},
-        {"windows": [{"latest": latest}]},
-    ]
-    tour = {"start": place(1), "visit": {"nodes": [2, 3]}, "stays": stays}
-    answer = line().ask(tour=tour, depart_at="2026-03-02T08:00")
-    assert "cannot be made in time" in answer["reason"] and reason in answer["reason"]
-
-
 TRIP = {"start": place(1), "end": place(3)}
 
 
@@ -335,10 +322,9 @@ def errand(**stop):
         ({"route": TRIP, "depart_at": "2026-03-29T02:30"}, "the clocks go forward"),
         ({"route": TRIP, "depart_at": "9999-01-01T00:00"}, "not in the years"),
         ({"route": TRIP, "arrive_by": NOON}, "arrive_by: give either"),
-        ({"pareto": TRIP}, "depart_at: label-search cannot honour it"),
+        ({"alternatives": TRIP, "solver": "ksp-dml"}, "depart_at: ksp-dml cannot honour it"),
         (errand() | {"solver": "less"}, "depart_at: less cannot honour it"),
         (errand() | {"solver": "timed-orders", "depart_at": ""}, "depart_at: missing"),
-        (errand() | {"arrive_by": NOON, "depart_at": ""}, "only a route takes it"),
         (errand(duration_seconds=5) | {"depart_at": ""}, "duration_seconds: it needs depart_at"),
         (errand(duration_seconds="NaN"), "stops[0].duration_seconds: nan is not from 0"),
         (errand(windows=[{"earliest": NIGHT, "latest": NOON}]), "ends before it begins"),

@@ -45,6 +45,8 @@ SENSIBLE = {
     "similarity": range(4),
     "prize": [0, 1, 2.5],
     "heading_degrees": [0, 90, 200, 360],
+    "headings_degrees": [math.nan, math.nan, 0, 90, 200],
+    "leave_late": [False, False, False, True],
     "continue_straight": [False, True],
     "closed_edges": range(1, 48),
     "closed_edge_names": ["7"],
@@ -52,7 +54,7 @@ SENSIBLE = {
     "omit_paths": [False],
     "time_limit_seconds": [1e-9, 1e-4, 0.02],
     "snap_radius_meters": [0, 500],
-    "depart_at": ["2026-03-06T17:40", "2026-10-25T00:59:00Z", "2199-12-31T23:59"],
+    "depart_at": ["2026-03-06T17:40", "2026-10-25T00:59:00Z", "2199-12-31T23:59", "17:40"],
     "arrive_by": ["2026-03-06T17:40", "1972-01-01T00:00"],
     "duration_seconds": [0, 300],
     "earliest": ["17:00", "2026-03-06T17:50"],
@@ -73,13 +75,14 @@ MAPS |= {"preferences": ("toll", 2)}
 USUALLY_ABSENT = {"precedence", "where", "budgets", "epsilon", "prize", "time_limit_seconds"}
 USUALLY_ABSENT |= {
     "heading_degrees",
+    "headings_degrees",
     "closed_edges",
     "closed_edge_names",
     "avoid_areas",
     "preferences",
     "arrive_by",
 }
-TIMED = {"depart_at", "duration_seconds", "windows", "opening_hours", "stays"}
+TIMED = {"depart_at", "leave_late", "duration_seconds", "windows", "opening_hours", "stays"}
 
 
 def fill(message, random, oddness, absent):
@@ -95,7 +98,7 @@ def fill(message, random, oddness, absent):
     chosen = [random.choice(oneof.fields) for oneof in message.DESCRIPTOR.oneofs]
     if message.DESCRIPTOR.name == "PlaceList" and not is_odd():
         wanted = random.choice([["nodes"], ["names"], ["lats", "lons"]])
-        fields = [field for field in fields if field.name in wanted]
+        fields = [field for field in fields if field.name in (*wanted, "headings_degrees")]
     for field in fields:
         is_absent = field.name in USUALLY_ABSENT and random.random() < 0.85
         if is_absent or is_odd() or (field.containing_oneof and field not in chosen):
@@ -121,6 +124,8 @@ def fill(message, random, oddness, absent):
 def any_query(random):
     query, oddness = Query(), random.choice([0, 0.01, 0.03, 0.1, 0.4])
     fill(query, random, oddness, random.choice([TIMED, TIMED, ()]))
+    if random.random() < 0.1:  # the two clocks at once are only refused
+        query.arrive_by, query.depart_at, query.leave_late = query.depart_at, "", False
     if query.HasField("isochrone") and random.random() > oddness:
         query.isochrone.budgets[:] = [0, 60, 5000]
     fitting = [name for name, s in SOLVERS.items() if query.WhichOneof("kind") in s.kinds]

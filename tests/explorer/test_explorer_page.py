@@ -182,6 +182,20 @@ def test_the_clock_shows_hours_waits_and_the_day(browser, url):
         assert not page.barriers()
 
 
+def test_inbound_goes_with_an_arrival_and_a_departure_may_be_late(browser, url):
+    query = {"nearest": {"place": ENDS["start"], "stop": {"category": "pharmacy"}, "k": 1}}
+    with visiting(browser, url, query | {"steps": True, "depart_at": "2026-03-02T05:00"}) as page:
+        page.answer("leave 05:00")
+        page.check("[name=leave_late]")
+        page.answer("leave 07:5")
+        assert "--leave-late" in page.copy("command")
+        page.check("[name=inbound]")
+        assert page.input_value("[name=clock]") == "arrive_by"
+        assert page.is_hidden("[name=leave_late]") and "Proven best" in page.answer("leave 19:5")
+        page.select_option("[name=clock]", "depart_at")
+        assert not page.is_checked("[name=inbound]")
+
+
 def test_each_example_answers_and_its_copies_run(browser, url, city):
     def run(*command):
         path = {"PATH": f"{Path(BYWAY).parent}:/usr/bin:/bin"}

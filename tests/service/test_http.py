@@ -106,6 +106,23 @@ def test_restrictions_areas_and_the_clock_are_further_parameters(ask):
     assert ask("route", f"{TRIP}?exclude=bridge,ferry")["code"] == "NoRoute"
 
 
+def test_tables_and_trips_keep_their_bearings(ask):
+    westward = f"{TRIP}?bearings=270,45;"
+    wanted = ask("route", westward)["routes"][0]["duration"]
+    assert (
+        ask("table", westward)["durations"][0][1] == wanted > ask("table", TRIP)["durations"][0][1]
+    )
+    back = f"{EAST};{WEST}?bearings=;90,45"
+    (trip,) = ask("trip", f"{back}&source=first&roundtrip=false")["trips"]
+    assert trip["duration"] == ask("route", back)["routes"][0]["duration"]
+
+
+@pytest.mark.parametrize("clock", ["depart_at", "arrive_by"])
+def test_alternatives_take_a_clock(ask, clock):
+    routes = ask("route", f"{TRIP}?alternatives=2&{clock}=2026-03-02T08:00")["routes"]
+    assert len(routes) > 1 and all(route["depart_at"] < route["arrive_at"] for route in routes)
+
+
 def test_tables(ask):
     route = ask("route", TRIP)["routes"][0]
     table = ask(
