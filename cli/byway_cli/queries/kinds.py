@@ -100,6 +100,8 @@ def tour(
 ) -> None:
     """The cheapest route through every one of some places.
 
+    For the headings of --visits, give --column heading=HEADER.
+
     Example: byway tour city.byway --from 49.41,8.665 --visit 49.405,8.70 --visit 49.415,8.67
     """
     if bool(visit) == bool(visits):
@@ -112,6 +114,7 @@ def tour(
         raise BadParameter("--visit needs it", param_hint="--from")
     else:
         places = words.place_list(visit or [], "--visit")
+        places |= words.take_headings(question.headings, len(visit or []))
         question.ask("tour", start, end, visit=places, precedence=words.rules(before))
 
 
