@@ -124,7 +124,8 @@ class Case:
         others += request.get("visit", {}).get("nodes", ())
         others += itertools.chain(*map(Oracle(self.sample, {}).candidates, stops))
         start = self._start_node
-        return isinstance(start, int) and start not in others and not request.get("inbound")
+        is_named = all(isinstance(at, int) for at in request[self._start].get("nodes", [start]))
+        return start is not None and is_named and start not in others and not request.get("inbound")
 
     def asked(self, features):
         """The query as JSON, with these of its features."""

@@ -107,7 +107,9 @@ def twenty_stops(figures: Figures) -> str:
             took.append(seconds)
             proven += slow.status == STATUS_OPTIMAL
     work = "20 stops on Heidelberg in 0.3 s, the worst excess, in %"
-    figures.add(work, "5 tours", f"the same in {duration(max(took))} at most", round(100 * max(excess), 3))
+    figures.add(
+        work, "5 tours", f"the same in {duration(max(took))} at most", round(100 * max(excess), 3)
+    )
     return f"With time to spare, {proven} of the 5 tours on Heidelberg are proven best."
 
 

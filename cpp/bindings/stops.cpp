@@ -32,10 +32,10 @@ struct ErrandsHandle {
   Outcome timed(const SharedClock& under, const Budget& budget, auto&& solve) const {
     const Clock& clock = under->clock;
     const TimeWindowProblem problem(errands, clock, under->stays, cost_limit);
-    TimedPlan plan = solve(problem, budget.share(clock.is_priced ? 1 : 0.95));
+    TimedPlan plan = solve(problem, budget.share(0.95));
     if (plan.cost >= kInfinity)
       return {std::nullopt, plan.is_proven ? INFINITY : 0.0, plan.is_proven};
-    if (!clock.is_priced) spare_driving(problem, budget, plan);
+    if (clock.counts_time) spare_driving(problem, budget, plan);
     if (clock.direction == kBackward) std::ranges::reverse(plan.visits);
     for (Choice& visit : plan.visits) {
       if (problem.is_reversed()) visit.stop = problem.stop_count() - 1 - visit.stop;

@@ -10,7 +10,7 @@ void RoadSearch::set_out(const Site& site, Span<Anchor> anchors, Progress at) {
 
 [[gnu::flatten]] uint32_t RoadSearch::settle() {
   poll_(2);
-  if (keeps_fronts) budget.check_memory(double(labels.bytes()));
+  if (fronts) budget.check_memory(double(labels.bytes()));
   const uint32_t index = labels.pop();
   labels.expand(index);
   return index;

@@ -49,7 +49,11 @@ class RoadSearch : public Traveller {
   std::optional<Progress> key(Progress at, VertexId vertex) {
     if (!at.is_reached() || at.now > deadline) return std::nullopt;
     if (direction == kForward) weighted.prefetch_arcs_from(vertex);
-    if (potential_) at.cost = potential_->least_cost(vertex, at);
+    if (remainder_) {
+      at.cost += remainder_(vertex);
+    } else if (potential_) {
+      at.cost = potential_->least_cost(vertex, at);
+    }
     return at.is_reached() ? std::optional(at) : std::nullopt;
   }
 
@@ -57,6 +61,7 @@ class RoadSearch : public Traveller {
 
  protected:
   TimedPotential* potential_ = nullptr;
+  std::function<Distance(VertexId)> remainder_;  // a tighter bound, if there is one
 
  private:
   Poll poll_{budget};

@@ -91,7 +91,7 @@ void search_row(const Table& table, size_t origin, RoadSearch& search) {
   });
   for (size_t target = 0; target < ways.size(); ++target) {
     const auto [cost, now] = ways[target].progress;
-    if (!std::isnan(table.at(origin, target)) || search.needs_fronts(cost)) continue;
+    if (!std::isnan(table.at(origin, target)) || search.may_have_missed(cost)) continue;
     write_cell(
         table, table.at(origin, target), search.value_of(cost), now,
         table.totals.empty() ? Leg{} : search.leg_of(from, table.targets()[target], ways[target]));

@@ -3,6 +3,56 @@
 #include "routing/passing.hpp"
 
 namespace byway {
+namespace {
+
+// With preferences, the least that a trip can cost from each vertex on, if it is to cost no more
+// than `most` in all. That tells when it can be on each road, so the bound knows of both the
+// traffic and the preferences, and keeps the fronts small.
+struct Remainder {
+  using State = VertexId;
+  using Step = ArcId;
+  using Label = Distance;
+  using Key = Distance;
+
+  const Clock& clock;
+  TravelTimeFunction& travel_time;
+  TimedPotential from_start;
+  Progress start;
+  Distance most;
+  LabelSearch<Remainder, Remainder, VertexTable> labels{
+      *this, *this, kBackward, VertexTable(clock.view.graph().vertex_count())};
+
+  static size_t criteria() { return 1; }
+  static bool dominates(Distance a, Distance b) { return a <= b; }
+  void for_each_step(const auto& from, Direction side, auto&& visit) const {
+    clock.view.weighted().for_each_arc(from.state, side,
+                                       [&](ArcId arc, VertexId next) { visit(next, arc); });
+  }
+  Distance extend(Distance rest, ArcId arc) {
+    const Distance time = clock.time.weighted().cost[arc];
+    return rest + clock.ticks(clock.view.weighted().cost[arc] - time) +
+           travel_time.least(arc, 0, time, [&] {
+             return std::pair(from_start.arrival(clock.view.graph().tail[arc], start.now),
+                              most - rest);
+           });
+  }
+  std::optional<Distance> key(Distance rest, VertexId vertex) {
+    const Distance whole = from_start.least_cost(vertex, start) + rest;
+    return whole <= most ? std::optional(whole) : std::nullopt;
+  }
+
+  void search(Span<Anchor> ends, const Budget& budget) {
+    for (const Anchor& at : ends) labels.offer(at.vertex, 0);
+    for (Poll poll(budget); labels.frontier(); poll(2)) labels.expand(labels.pop());
+  }
+  Distance operator()(VertexId vertex) {
+    Distance rest = kInfinity;
+    labels.for_each_label(vertex, [&](uint32_t index) { rest = labels[index].label; });
+    return rest;
+  }
+};
+
+}  // namespace
 
 Progress TimedRouter::search(const Site& from, const Site& to, const Approaches& ends, Progress at,
                              Leg* leg) {
@@ -26,10 +76,18 @@ Progress TimedRouter::search(const Site& from, const Site& to, const Approaches&
         .search(from, to, ends, {at.now, at.now}, nullptr)
         .is_reached();
   };
-  if (needs_fronts(within_horizons(at.now, find)) && (way.progress.is_reached() || has_any_way())) {
-    keeps_fronts = true;
-    within_horizons(at.now, find);
-    keeps_fronts = false;
+  const Distance cost = within_horizons(at.now, find);
+  if (may_have_missed(cost) && (cost < kInfinity || has_any_way())) {
+    constexpr Moment kRounding = kSecond / 1000;
+    std::unique_ptr<Remainder> rest;
+    if (bounds_ && counts_time() && cost < kInfinity) {
+      rest.reset(new Remainder{
+          *clock, *travel_time_, {*bounds_, std::span(&from, 1), kBackward}, at, cost + kRounding});
+      rest->search(ends.anchors[kBackward], budget);
+      remainder_ = std::ref(*rest);
+    }
+    search_with_fronts(at.now, cost, find);
+    fronts = 0, remainder_ = nullptr;
   }
   if (leg) *leg = leg_of(from, to, way);
   return way.progress;

@@ -20,7 +20,7 @@ class TimedRouter : public RoadSearch {
   // since forget().
   std::pair<Moment, Moment> validity_interval();
 
-  // Leg by leg, so it is the best route unless needs_fronts() says otherwise. There is a call at
+  // Leg by leg, so it is the best route unless may_have_missed() says otherwise. There is a call at
   // each site after the first, as far as they go. With `passes`, see Passages.
   Progress through(Span<Site> sites, Span<Call> calls, bool passes, Route& route);
 

@@ -106,19 +106,36 @@ Moment TravelTimeFunction::along(const Leg& leg, Moment now, std::vector<Wait>* 
   return now;
 }
 
+int TravelTimeFunction::trends(const Calendar::ActiveConditions& before,
+                               const Calendar::ActiveConditions& after) {
+  int found = 0;
+  const auto compare = [&](double one, double other) {
+    found |= one < other ? kQuicker : other < one ? kSlower : 0;
+  };
+  for (const uint32_t pattern : patterns_->touched())
+    compare(pattern_share(pattern, before), share_of_pattern(clock_.schedules, pattern, after));
+  for (const ClassId id : classes_->touched()) {
+    const ClassState one = class_state(id, before), other = state_of_class(clock_, id, after);
+    compare(one.share, other.share), compare(one.is_gate_open, other.is_gate_open);
+  }
+  return found;
+}
+
+int TravelTimeFunction::trends(Moment from, Moment until) {
+  if (patterns_->touched().empty() && classes_->touched().empty()) return 0;
+  int found = until > from + kDay ? kEitherWay : 0;
+  for (Calendar::Slot slot = reader_.at(from); found != kEitherWay && slot.until <= until;) {
+    const auto* const before = std::exchange(slot, reader_.at(slot.until)).active;
+    found |= trends(*before, *slot.active);
+  }
+  return found;
+}
+
 std::pair<Moment, Moment> TravelTimeFunction::unchanged_round(Moment now) {
   if (patterns_->touched().empty() && classes_->touched().empty()) return {0, kInfinity};
   const Calendar::Slot present = reader_.at(now);
   const auto is_alike = [&](Moment then) {
-    const auto &one = *present.active, &other = *reader_.at(then).active;
-    const auto has_pattern_alike = [&](uint32_t pattern) {
-      return pattern_share(pattern, one) == share_of_pattern(clock_.schedules, pattern, other);
-    };
-    const auto has_class_alike = [&](ClassId id) {
-      return class_state(id, one) == state_of_class(clock_, id, other);
-    };
-    return std::ranges::all_of(patterns_->touched(), has_pattern_alike) &&
-           std::ranges::all_of(classes_->touched(), has_class_alike);
+    return !trends(*present.active, *reader_.at(then).active);
   };
   Moment from = present.from, until = present.until;
   while (from > clock_.departure && now - from < kDay && is_alike(from - 1))

@@ -9,6 +9,8 @@ namespace byway {
 // Lower bounds take no road to be slower than this, so that their weights stay small.
 constexpr double kMinShare = 1.0 / 64;
 
+enum Trend { kQuicker = 1, kSlower = 2, kEitherWay = 3 };
+
 // A standstill on a closed road, or before a banned turn.
 struct Wait {
   ArcId arc;
@@ -67,6 +69,8 @@ class TravelTimeFunction {
 
   // The stretch of time round `now` in which all that was crossed since forget() stays as it is.
   std::pair<Moment, Moment> unchanged_round(Moment now);
+  // The Trends of all that between two moments.
+  int trends(Moment from, Moment until);
   void forget() {
     patterns_->clear();
     classes_->clear();
@@ -100,6 +104,7 @@ class TravelTimeFunction {
   Moment cross_scheduled(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Moment drive(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Moment pass_gate(ArcId arc, ClassId id, Moment now);
+  int trends(const Calendar::ActiveConditions& before, const Calendar::ActiveConditions& after);
   double share_at(Pace pace, const Calendar::ActiveConditions& active);
   bool is_beyond_horizon(Moment now) {
     if (now <= horizon_) return false;

@@ -33,7 +33,8 @@ class Traveller {
   const WeightedGraph& weighted;
   const Direction direction;
   const Progress origin;
-  bool keeps_fronts = false, has_waited = false;
+  bool has_waited = false;
+  int fronts = 0;  // the Trends that searches allow for; with any, they keep fronts
 
   // A junction stands for the arc's tail (kForward) or its head.
   Mark mark(ArcId arc, const Site& site, Direction side) const {
@@ -86,19 +87,23 @@ class Traveller {
     return at;
   }
 
-  size_t criteria() const { return 1 + keeps_fronts; }
+  size_t criteria() const { return fronts ? 2 : 1; }
+  // Where roads only get quicker, a delay never grows, so a label that costs less may be later.
+  // Where they only get slower it never shrinks, so such a label may have a higher surcharge.
   std::pair<Distance, Distance> plane(Progress at) const {
-    return {at.now, at.cost - at.now * counts_time()};
+    return {fronts == kEitherWay ? at.now : at.cost,
+            fronts == kSlower ? at.now : at.cost - at.now * counts_time()};
   }
   bool dominates(Progress a, Progress b) const {
-    return keeps_fronts ? a.now <= b.now && plane(a).second <= plane(b).second : !(b < a);
+    if (!fronts) return !(b < a);
+    return plane(a).first <= plane(b).first && plane(a).second <= plane(b).second;
   }
 
-  // Whether a search with one label a state may have missed a route that costs less than this.
-  bool needs_fronts(Distance cost) {
-    if (!is_priced() || keeps_fronts) return false;
-    return time_matters_from_ <= std::min(cost, kInfinity - 1) ||
-           (counts_time() && travel_time_->unchanged_round(origin.now).second < cost);
+  // Whether the searches so far may have missed a route that costs less than this.
+  bool may_have_missed(Distance cost) { return trends_below(cost) & ~fronts; }
+  // Searches again for as long as that is so.
+  void search_with_fronts(Moment now, Distance cost, auto&& search) {
+    for (; may_have_missed(cost); cost = within_horizons(now, search)) fronts |= trends_below(cost);
   }
   // Of earlier searches.
   void forget() {
@@ -112,9 +117,7 @@ class Traveller {
     return counts_time() ? travel_time_->within_horizons(now, search) : search();
   }
   void run(auto&& search) {
-    if (!needs_fronts(within_horizons(origin.now, search))) return;
-    keeps_fronts = true;
-    within_horizons(origin.now, search);
+    search_with_fronts(origin.now, within_horizons(origin.now, search), search);
   }
 
   // The user's units, to and from those of a label.
@@ -150,6 +153,12 @@ class Traveller {
   std::optional<TravelTimeFunction> travel_time_;
 
  private:
+  int trends_below(Distance cost) {
+    if (!is_priced()) return 0;
+    if (time_matters_from_ <= std::min(cost, kInfinity - 1)) return kEitherWay;
+    return counts_time() ? travel_time_->trends(origin.now, cost) : 0;
+  }
+
   const Cost& time_;
   Distance time_matters_from_ = kInfinity;
 };

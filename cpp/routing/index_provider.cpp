@@ -16,7 +16,9 @@ size_t basic_customization(const Graph& graph) { return graph.vertex_count() > 1
 constexpr size_t kPerfectCustomization = 1000;
 size_t hub_labels(const Graph& graph) { return graph.vertex_count(); }
 // In vertices settled.
-size_t optional_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
+size_t preference_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
+// It takes as long, but a time of day that has been asked about is sure to be asked about again.
+size_t span_bound(const Graph& graph) { return graph.vertex_count() / 4; }
 }  // namespace price
 
 // Where no hierarchy can be had, one without shortcuts stands in, and every search is Dijkstra's.
@@ -204,7 +206,8 @@ SharedHierarchy IndexProvider::optional_bound(const IndexKey& key, bool frees_tu
                                               const MetricSource& metric,
                                               const Budget& budget) const {
   if (const auto found = cache_.find(key)) return found;
-  if (!is_due(key, 0, price::optional_bound(view_.graph()))) return nullptr;
+  const auto price = key.conditions.empty() ? price::preference_bound : price::span_bound;
+  if (!is_due(key, 0, price(view_.graph()))) return nullptr;
   const LazyTopology& topology = view_.file().topology_for(frees_turns);
   topology.begun();
   if (!topology.is_ready() || !topology.get(budget)) return nullptr;

@@ -58,9 +58,16 @@ def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRou
         program += [(_loops.Operation["+"], 0)] * (len(operands) - 1)
     for criteria in _attempts(problem, used):
         most = [limits.get(cost, math.inf) for cost in criteria]
-        setting = criteria, program, curvature, most, uses_partition, problem.budget
         route, lower_bound, overflows = _loops.lowest_score(
-            problem.view, problem.clock, *ends, *setting
+            problem.view,
+            problem.clock,
+            *ends,
+            costs=criteria,
+            program=program,
+            curvature=curvature,
+            cost_limits=most,
+            uses_partition=uses_partition,
+            budget=problem.budget,
         )
         if not route or _can_be_driven(route):
             break

@@ -6,14 +6,12 @@ The manual's table says which.
 import contextlib
 import functools
 import itertools
-import json
 from random import Random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from byway.calling.json_form import query_from_json
 from byway.errors import InvalidQueryError
 from byway.features import FEATURES
 from byway.kinds import KINDS

@@ -75,7 +75,7 @@ class LabelSearch {
     const Reached from = reached_[index];
     space_.for_each_step(from, direction_, [&](State state, Step step, const auto&... details) {
       uint32_t& slot = table_[state];
-      if (criteria() == 1 && is_dominated(slot, from.label)) return;
+      if (slot && criteria() == 1 && model_.dominates(reached_[slot - 1].label, from.label)) return;
       keep(slot, {model_.extend(from.label, step, details...), state, step, index, false});
     });
   }
@@ -115,11 +115,14 @@ class LabelSearch {
   }
 
   // A state's slot holds 1 + the index of its one label, or else of its front.
-  bool is_dominated(uint32_t slot, const Label& label) const {
+  [[gnu::always_inline]] bool is_dominated(uint32_t slot, const Label& label) const {
     if (!slot) return false;
     if (criteria() == 1) return model_.dominates(reached_[slot - 1].label, label);
+    return is_behind(fronts_[slot - 1], label);
+  }
+
+  [[gnu::noinline]] bool is_behind(const std::vector<Entry>& front, const Label& label) const {
     const Entry own = entry_of(label);
-    const auto& front = fronts_[slot - 1];
     auto entry = std::ranges::upper_bound(front, own.first, {}, &Entry::first);
     while (entry != front.begin()) {
       const bool may_dominate = (--entry)->second <= own.second;

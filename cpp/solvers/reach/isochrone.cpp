@@ -87,8 +87,7 @@ class IsochroneSearch {
       if (!graph_.has_turns()) return follow(road, Site{}, here, origin);
       const Progress entry =
           road == arc ? here : search_.extend(here, arc, {}, search_.after_turn(arc));
-      search_.keeps_fronts ? follow(road, Site{}, entry, origin)
-                           : keep(*entries_, road, entry, origin);
+      search_.fronts ? follow(road, Site{}, entry, origin) : keep(*entries_, road, entry, origin);
     };
     if (is_forward_) {
       for (const ArcId arc : graph_.arcs_from(vertex)) enter(arc);

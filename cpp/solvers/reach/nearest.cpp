@@ -14,7 +14,7 @@ std::optional<std::vector<Near>> find_nearest(RoadSearch& search, const Site& or
   std::optional<std::vector<Near>> found;
   Poll poll(search.budget);
   search.run([&]() -> Distance {
-    if (search.keeps_fronts) search.deadline = stay->deadline();
+    if (search.fronts == kEitherWay) search.deadline = stay->deadline();
     search.labels.clear();
     search.set_out(origin);
     found.emplace();

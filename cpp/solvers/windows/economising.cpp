@@ -93,6 +93,15 @@ TimedPlan cheap_orders(const TimeWindowProblem& problem, double effort, const Bu
 
 void spare_driving(const TimeWindowProblem& problem, const Budget& budget, TimedPlan& plan) {
   const Budget lasting = budget.without_deadline();
+  if (problem.clock.is_priced) {
+    const Clock unpriced = problem.clock.unpriced();
+    TimedPlan other = plan;
+    spare_driving({problem, unpriced, problem.stays, INFINITY}, budget, other);
+    other = drive_cheaply(problem, unpriced, other, lasting);
+    if (other.cost <= plan.cost && other.end <= plan.end)
+      plan = {other, plan.is_proven, other.legs};
+    return;
+  }
   TimedRouter router(problem.clock, Method::kHierarchy, lasting);
   TimeWindowProblem in_time = problem;
   in_time.cost_limit = problem.drive(router, plan).cost;
@@ -122,7 +131,7 @@ Route timed_route(TimeWindowProblem problem, Method method, bool passes, const B
   sites.push_back(problem.end.value_or(problem.start));
   const Progress ended =
       passes ? router.through(sites, {}, true, plan.legs) : problem.drive(router, plan);
-  if (problem.stops.empty() || !router.needs_fronts(ended.cost))
+  if (problem.stops.empty() || !router.may_have_missed(ended.cost))
     return ended.is_reached() ? std::move(plan.legs) : Route{};
 
   std::optional<Passages> passages;

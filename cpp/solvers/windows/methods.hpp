@@ -22,8 +22,8 @@ void anneal(TimedLegs& legs, double effort, const Budget& budget, Plan& best);
 // For a priced clock. The plan has its legs.
 TimedPlan cheap_orders(const TimeWindowProblem& problem, double effort, const Budget& budget);
 
-// For a clock that is not priced. Gives the plan its legs, once it has taken the least driving
-// that it can find and that ends no later.
+// Where the cost is time. Gives the plan its legs, once it has taken the least driving that it can
+// find, that ends no later and that costs no more.
 void spare_driving(const TimeWindowProblem& problem, const Budget& budget, TimedPlan& plan);
 
 // The best route that makes each stop of a sequence at its only candidate, or passes it. It is

@@ -49,13 +49,14 @@ class TimedProduct : public Traveller {
       timing.passages = problem_.passages;
       return timed_product(timing, bounds_.has_value(), budget_).cost < kInfinity;
     };
-    const auto both_rounds = [&] {
-      keeps_fronts = needs_fronts(within_horizons(origin.now, search)) &&
-                     (best_.cost < kInfinity || problem_.is_orienteering || has_any_route());
-      if (keeps_fronts) within_horizons(origin.now, search);
+    const auto all_rounds = [&] {
+      const Distance cost = within_horizons(origin.now, search);
+      if (may_have_missed(cost) &&
+          (best_.cost < kInfinity || problem_.is_orienteering || has_any_route()))
+        search_with_fronts(origin.now, cost, search);
       best_.lower_bound = best_.cost;
     };
-    best_.is_proven = finishes(both_rounds, [&] { return best_.cost < kInfinity; });
+    best_.is_proven = finishes(all_rounds, [&] { return best_.cost < kInfinity; });
     return best_;
   }
 
