@@ -1,8 +1,8 @@
 """New York, with its times scaled so that a mean trip takes about half an hour. From 07:00 to 09:30
-a random 30% of the edges keep from 0.3 to 0.8 of their speed. Trips leave at a random minute of that
-rush hour, or else at 03:00. The rows run in order on one server, so the first route and the first
-matrix pay for the indexes that they need. Preferences are random factors up to 4 on motorways and
-unpaved roads.
+a random 30% of the edges keep from 0.3 to 0.8 of their speed. Trips leave at a random minute of
+that rush hour, or else at 03:00. The rows run in order on one server, so the first route and the
+first matrix pay for the indexes that they need. Preferences are random factors up to 4 on
+motorways and unpaved roads.
 
 The tours on Heidelberg visit random street points for three minutes each, within windows of two to
 four hours, under the map's conditional tags.
@@ -89,6 +89,7 @@ def traffic(client: Client, figures: Figures) -> None:
 def twenty_stops(figures: Figures) -> str:
     source, excess, took, proven = data("osm/heidelberg.osm.pbf"), [], [], 0
     points, chance = portos.street_points(source), np.random.default_rng(1)
+    points = points[(abs(points - [49.405, 8.68]) < [0.03, 0.04]).all(axis=1)]  # the town itself
     with serving(build("heidelberg", source)) as client:
         for _ in range(5):
             (lat, lon), *visits = chance.choice(points, 21).tolist()
@@ -98,7 +99,7 @@ def twenty_stops(figures: Figures) -> str:
                 {"duration_seconds": 180, "windows": [{"earliest": at(a), "latest": at(b)}]}
                 for a, b in windows.round()
             ]
-            tour = dict.fromkeys(("start", "end"), {"point": {"lat": lat, "lon": lon}})
+            tour = {end: {"point": {"lat": lat, "lon": lon}} for end in ("start", "end")}
             tour |= {"visit": {"lats": lats, "lons": lons}, "stays": stays}
             query = {"tour": tour, "depart_at": at(8 * 3600)}
             limits = ({"time_limit_seconds": 0.3}, {"time_limit_seconds": 15})

@@ -8,7 +8,7 @@ void RoadSearch::set_out(const Site& site, Span<Anchor> anchors, Progress at) {
     labels.offer(by.vertex, extend(at, by.arc, site, Site{}), by.arc);
 }
 
-[[gnu::flatten]] uint32_t RoadSearch::settle() {
+uint32_t RoadSearch::settle() {
   poll_(2);
   if (fronts) budget.check_memory(double(labels.bytes()));
   const uint32_t index = labels.pop();

@@ -52,18 +52,7 @@ class Traveller {
   }
   // Between two spots, of which `near` is the nearer to the arc's tail.
   Progress extend(Progress at, ArcId arc, Mark near, Mark far) {
-    const Distance weight = far[0] - near[0];
-    if (!clock) return {at.cost + weight, 0};
-    const Moment now = travel_time_->cross(arc, at.now, near[1], far[1]);
-    if (now > clock->last) {
-      if (is_priced() && travel_time_->cross(arc, origin.now, near[1], far[1]) <= clock->last)
-        note_that_time_matters(at);
-      return {};
-    }
-    if (!is_priced()) return {now, now};
-    if (!counts_time()) return {at.cost + weight, now};
-    const Moment surcharge = clock->ticks(weight - std::min(weight, far[1] - near[1]));
-    return {std::min(at.cost + (now - at.now) + surcharge, kInfinity), now};
+    return clock ? drive(at, arc, near, far) : Progress{at.cost + (far[0] - near[0]), 0};
   }
   // Between two sites in the search's order, and then through the stop that is made there, if any.
   Progress extend(Progress at, ArcId arc, const Site& from, const Site& to, Call call = {}) {
@@ -153,6 +142,20 @@ class Traveller {
   std::optional<TravelTimeFunction> travel_time_;
 
  private:
+  Progress drive(Progress at, ArcId arc, Mark near, Mark far) {
+    const Distance weight = far[0] - near[0];
+    const Moment now = travel_time_->cross(arc, at.now, near[1], far[1]);
+    if (now > clock->last) {
+      if (is_priced() && travel_time_->cross(arc, origin.now, near[1], far[1]) <= clock->last)
+        note_that_time_matters(at);
+      return {};
+    }
+    if (!is_priced()) return {now, now};
+    if (!counts_time()) return {at.cost + weight, now};
+    const Moment surcharge = clock->ticks(weight - std::min(weight, far[1] - near[1]));
+    return {std::min(at.cost + (now - at.now) + surcharge, kInfinity), now};
+  }
+
   int trends_below(Distance cost) {
     if (!is_priced()) return 0;
     if (time_matters_from_ <= std::min(cost, kInfinity - 1)) return kEitherWay;

@@ -17,7 +17,7 @@ _MAX_DEFAULT_PRODUCT_STOPS = 7
 _MAX_DEFAULT_WORK = 1.2e7
 _FEW_PRICED_STOPS = 4
 _FEW_CANDIDATES = 64
-_FEW_STOPS = 20
+_QUICK_STOPS, _FEW_STOPS = 13, 20
 _MAX_PROVEN_STOPS = 64  # by timed-orders
 
 
@@ -66,16 +66,20 @@ class TimedOrders(_Timed):
 
     def solve(self, problem: Problem) -> Solution | NoRoute:
         errands, clock, budget = errands_of(problem), _clock(problem), problem.budget
-        is_small = len(problem.stops) <= _FEW_STOPS
-        max_work = math.inf if problem.query.solver else _MAX_DEFAULT_WORK * (1 + 4 * is_small)
+        count = len(problem.stops)
+        max_work = (
+            math.inf
+            if problem.query.solver
+            else _MAX_DEFAULT_WORK * (1 + 4 * (count <= _FEW_STOPS))
+        )
         # Annealing matters least where the dynamic programme is quick, which is for few stops.
-        effort = 0.2 if is_small else 4 if len(problem.stops) <= _MAX_PROVEN_STOPS else 1
+        effort = 0.2 if count <= _QUICK_STOPS else 4 if count <= _MAX_PROVEN_STOPS else 1
         outcome = errands.timed_orders(clock, budget, effort, max_work)
         # It tries only the likeliest places of a stop, so it can miss the only route.
-        if is_undecided(outcome) and len(problem.stops) <= _loops.MAX_PRODUCT_STOPS:
+        if is_undecided(outcome) and count <= _loops.MAX_PRODUCT_STOPS:
             outcome = errands.timed_product(clock, budget, uses_potentials=True)
         most = _MAX_PROVEN_STOPS if problem.kind == "sequence" else _MAX_DEFAULT_PRODUCT_STOPS
-        if clock.is_priced and not outcome.is_proven and len(problem.stops) <= most:
+        if clock.is_priced and not outcome.is_proven and count <= most:
             with contextlib.suppress(TimeLimitError, LimitError):
                 exact = errands.timed_product(clock, budget, uses_potentials=True)
                 outcome = exact if exact.is_proven else outcome

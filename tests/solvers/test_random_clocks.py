@@ -192,8 +192,8 @@ def random_stops(random, town, kind):
     orders = [range(count)] if kind == "sequence" else [*itertools.permutations(range(count))]
     if kind == "orienteering":
         request["budget"] = random.choice([random.randrange(2000), random.randrange(30)]) + 0.123
-        for given, stop in zip(request["stops"], stops, strict=True):
-            given["prize"] = stop["prize"]
+        for asked, stop in zip(request["stops"], stops, strict=True):
+            asked["prize"] = stop["prize"]
         orders = {order[:size] for order in orders for size in range(count + 1)}
     elif kind != "sequence" and count > 1 and random.random() < 0.3:
         request["precedence"] = [{"before": 1, "after": 0}]
@@ -315,7 +315,7 @@ def test_on_a_map_half_the_speed_at_all_hours_is_a_preference_of_two(seed):
             ("sequence", {"stops": stops}, SOLVERS["sequence"]),
         ]:
             query = {kind: ends | fields, "restrictions": city.restrictions}
-            for given, alike in [
+            for timed, alike in [
                 ({"depart_at": EIGHT}, {"preferences": {"toll": 2}}),
                 ({"arrive_by": EIGHT}, {"preferences": {"toll": 2}}),
                 ({"depart_at": EIGHT, "preferences": {"toll": 3}}, {"preferences": {"toll": 4}}),
@@ -325,9 +325,9 @@ def test_on_a_map_half_the_speed_at_all_hours_is_a_preference_of_two(seed):
             ]:
                 wanted = planner.ask(**query, **alike)
                 for solver in solvers[:4] * (wanted["status"] != "STATUS_ERROR"):
-                    answer = planner.ask(**query, **given, solver=solver)
+                    answer = planner.ask(**query, **timed, solver=solver)
                     assert cost_of(answer) == pytest.approx(cost_of(wanted), abs=0.02), (
                         kind,
                         solver,
-                        given,
+                        timed,
                     )

@@ -74,9 +74,7 @@ class LabelSearch {
   void expand(uint32_t index) {
     const Reached from = reached_[index];
     space_.for_each_step(from, direction_, [&](State state, Step step, const auto&... details) {
-      uint32_t& slot = table_[state];
-      if (slot && criteria() == 1 && model_.dominates(reached_[slot - 1].label, from.label)) return;
-      keep(slot, {model_.extend(from.label, step, details...), state, step, index, false});
+      follow(from.label, index, state, step, details...);
     });
   }
 
@@ -115,7 +113,7 @@ class LabelSearch {
   }
 
   // A state's slot holds 1 + the index of its one label, or else of its front.
-  [[gnu::always_inline]] bool is_dominated(uint32_t slot, const Label& label) const {
+  bool is_dominated(uint32_t slot, const Label& label) const {
     if (!slot) return false;
     if (criteria() == 1) return model_.dominates(reached_[slot - 1].label, label);
     return is_behind(fronts_[slot - 1], label);
@@ -132,7 +130,14 @@ class LabelSearch {
     return false;
   }
 
-  [[gnu::always_inline]] void keep(uint32_t& slot, const Reached& offered) {
+  [[gnu::flatten]] void follow(const Label& from, uint32_t index, State state, Step step,
+                               const auto&... details) {
+    uint32_t& slot = table_[state];
+    if (criteria() == 1 && is_dominated(slot, from)) return;
+    keep(slot, {model_.extend(from, step, details...), state, step, index, false});
+  }
+
+  void keep(uint32_t& slot, const Reached& offered) {
     if (is_dominated(slot, offered.label)) return;
     const std::optional<Key> key = model_.key(offered.label, offered.state);
     if (!key) return;

@@ -30,7 +30,7 @@ class IsochroneSearch {
         pass(search_.labels[label], origin);
       }
       for (const ArcId road : entries_->touched()) {
-        const Reached entry = (*entries_)[road];
+        const Entry entry = (*entries_)[road];
         follow(road, Site{}, {entry.cost.distance(), entry.now}, entry.origin);
       }
       return limits_.back();
@@ -47,24 +47,30 @@ class IsochroneSearch {
  private:
   struct Reached {
     SettlingLabel cost;
-    Moment now;
     uint32_t origin;
   };
+  struct Entry : Reached {
+    Moment now;
+  };
   struct Nodes : Sparse<Reached, NodeId> {};
-  struct Entries : Sparse<Reached, ArcId> {};
+  struct Entries : Sparse<Entry, ArcId> {};
 
-  template <class Store, class Index>
-  void keep(Store& store, Index index, Progress at, uint32_t origin) {
-    const Reached& known = store[index];
+  void keep(NodeId node, Progress at, uint32_t origin) {
+    const SettlingLabel known = (*nodes_)[node].cost;
+    if (at.cost > limits_.back() || at.cost >= known.distance()) return;
+    (known.is_reached() ? nodes_->again(node) : nodes_->touch(node)) = {{at.cost, false}, origin};
+  }
+  void keep(ArcId road, Progress at, uint32_t origin) {
+    const Entry& known = (*entries_)[road];
     if (at.cost > limits_.back() || !(at < Progress{known.cost.distance(), known.now})) return;
-    (known.cost.is_reached() ? store.again(index) : store.touch(index)) = {
-        {at.cost, false}, at.now, origin};
+    Entry& entry = known.cost.is_reached() ? entries_->again(road) : entries_->touch(road);
+    entry = {{{at.cost, false}, origin}, at.now};
   }
 
   void set_out(const Site& site, uint32_t origin) {
     search_.set_out(site);
     if (const NodeId node = node_at(graph_, site); node != kNone)
-      keep(*nodes_, node, search_.origin, origin);
+      keep(node, search_.origin, origin);
     if (!strokes_.empty()) stroke(0, position(graph_, site), position(graph_, site));
     if (site.is_at_vertices()) return;
     weighted_.for_each_arc_at(site, search_.direction, [&](ArcId arc) {
@@ -73,11 +79,11 @@ class IsochroneSearch {
   }
 
   // Notes the junction, and when each of its roads is entered, after any turn.
-  void pass(const auto& reached, uint32_t origin) {
+  [[gnu::flatten]] void pass(const auto& reached, uint32_t origin) {
     const VertexId vertex = reached.state;
     const Progress here = reached.label;
     const NodeId node = graph_.node_of(vertex);
-    if (is_forward_ || vertex < *graph_.starts_of(node).end()) keep(*nodes_, node, here, origin);
+    if (is_forward_ || vertex < *graph_.starts_of(node).end()) keep(node, here, origin);
     if (strokes_.empty() && !graph_.has_inner_nodes()) return;
     const Site behind = reached.parent == kNone ? Site{} : segment_of(graph_, reached.step);
     const auto enter = [&](ArcId arc) {
@@ -87,7 +93,7 @@ class IsochroneSearch {
       if (!graph_.has_turns()) return follow(road, Site{}, here, origin);
       const Progress entry =
           road == arc ? here : search_.extend(here, arc, {}, search_.after_turn(arc));
-      search_.fronts ? follow(road, Site{}, entry, origin) : keep(*entries_, road, entry, origin);
+      search_.fronts ? follow(road, Site{}, entry, origin) : keep(road, entry, origin);
     };
     if (is_forward_) {
       for (const ArcId arc : graph_.arcs_from(vertex)) enter(arc);
@@ -135,7 +141,7 @@ class IsochroneSearch {
       if (!weighted_.is_open(road, at(spot, done), at(spot, next))) return;
       const Progress there = progress_at(next);
       if (step < course.last() && course.node(index) != kNone)
-        keep(*nodes_, course.node(index), there, origin);
+        keep(course.node(index), there, origin);
       for (; there.cost > limits_[limit]; ++limit) {
         if (!strokes_.empty()) {
           done = last_within(done, next, limits_[limit], progress_at);

@@ -82,7 +82,7 @@ class ProductSearch {
     return searches_[direction].frontier().value_or(kInfinity);
   }
 
-  void scan(Direction direction) {
+  [[gnu::flatten]] void scan(Direction direction) {
     poll_(4);
     Search &own = searches_[direction], &other = searches_[opposite(direction)];
     budget_.check_memory(own.table().bytes() + other.table().bytes() +
@@ -103,7 +103,7 @@ class ProductSearch {
   }
 
   // The two labels are those of one state.
-  void keep(Plan plan, std::pair<uint32_t, uint32_t> labels) {
+  [[gnu::noinline]] void keep(Plan plan, std::pair<uint32_t, uint32_t> labels) {
     auto path = searches_[kForward].path(labels.first);
     const auto rest = searches_[kBackward].path(labels.second);
     if (!rest.empty()) path.insert(path.end(), rest.rbegin() + 1, rest.rend());

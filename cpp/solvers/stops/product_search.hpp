@@ -52,7 +52,8 @@ class ProductTable {
     const uint64_t key = uint64_t(state.stage) << 32 | state.vertex / kPageSize;
     if (key != last_key_) {
       Page*& page = directory_(last_key_ = key, 0);
-      last_page_ = page ? page : page = &pages_.emplace_back();
+      if (!page) page = &pages_.emplace_back();
+      last_page_ = page;
     }
     return (*last_page_)[state.vertex % kPageSize];
   }
