@@ -1,9 +1,6 @@
 // Says what closes a route to a query: which label, limit or closure, on which edge.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "metric/weighted_graph.hpp"
 
 namespace byway {

@@ -1,6 +1,5 @@
 #include "answer/bundle.hpp"
 
-#include <algorithm>
 #include <cstring>
 
 #include "answer/wire.hpp"

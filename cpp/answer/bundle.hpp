@@ -6,11 +6,7 @@
 // ids, places, avoided labels and vehicles. Whatever is in doubt is not plain.
 #pragma once
 
-#include <array>
-#include <cstdint>
-#include <string>
 #include <variant>
-#include <vector>
 
 #include "routing/view.hpp"
 

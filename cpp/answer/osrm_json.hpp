@@ -2,8 +2,6 @@
 // query. See docs/osrm.md.
 #pragma once
 
-#include <string>
-
 #include "base/types.hpp"
 
 namespace byway {

@@ -1,11 +1,6 @@
 // The encoded polyline format, with six decimal places.
 #pragma once
 
-#include <array>
-#include <string>
-#include <utility>
-#include <vector>
-
 #include "base/types.hpp"
 #include "graph/geometry.hpp"
 

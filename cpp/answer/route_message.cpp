@@ -3,7 +3,6 @@
 #include "answer/polyline.hpp"
 #include "answer/wire.hpp"
 #include "field_numbers.hpp"
-#include "graph/course.hpp"
 #include "guidance/steps.hpp"
 
 namespace byway {
@@ -24,11 +23,8 @@ struct Path {
     }
     // Separate, short loops let the processor overlap their cache misses.
     const size_t count = leg.arcs.size();
-    std::vector<EdgeId> of_arcs(count);
-    std::vector<NodeId> heads(count);
-    std::ranges::transform(leg.arcs, of_arcs.begin(),
-                           [of = graph.arc_edge](ArcId arc) { return of[arc]; });
-    for (size_t i = 0; i < count; ++i) heads[i] = graph.node_of(graph.head[leg.arcs[i]]);
+    const auto of_arcs = to_vector(leg.arcs, [of = graph.arc_edge](ArcId arc) { return of[arc]; });
+    const auto heads = to_vector(leg.arcs, [&](ArcId a) { return graph.head_node(a); });
     if (graph.has_inner_nodes()) {
       if (edges.empty()) nodes.reserve(6 * count), edges.reserve(6 * count);
       for (const ArcId arc : leg.arcs) graph.arc_shape.prefetch(arc);
@@ -66,9 +62,8 @@ void write_ids(Wire& out, uint32_t numbers_field, uint32_t texts_field, const Id
   if (ids.is_text()) {
     for (const uint32_t index : indexes) out.text(texts_field, ids.text(index));
   } else {
-    std::vector<int64_t> numbers(indexes.size());  // first, so that their cache misses overlap
-    std::ranges::transform(indexes, numbers.begin(), [&](uint32_t i) { return ids.number(i); });
-    out.numbers(numbers_field, numbers);
+    // They are listed first, so that their cache misses overlap.
+    out.numbers(numbers_field, to_vector(indexes, [&](uint32_t i) { return ids.number(i); }));
   }
 }
 
@@ -92,8 +87,8 @@ double seconds_between(Moment from, Moment until) { return double(until - from) 
 void write_point(Wire& out, uint32_t number, Point point) {
   if (!point.is_known()) return;
   Wire degrees;
-  degrees.real(field::point::kLat, point.lat / Point::kPerDegree);
-  degrees.real(field::point::kLon, point.lon / Point::kPerDegree);
+  degrees.real(field::point::kLat, point.latitude());
+  degrees.real(field::point::kLon, point.longitude());
   out.message(number, degrees);
 }
 
@@ -102,11 +97,9 @@ Wire wait_message(const Graph& graph, const Wait& wait, size_t leg, const Timing
   out.number(field::wait::kLeg, leg);
   out.text(field::wait::kEdge, graph.edge_ids.as_text(graph.arc_edge[wait.arc]));
   Site spot = segment_of(graph, wait.arc);
-  const bool is_rising = graph.node_of(graph.tail[wait.arc]) == spot.node;
+  const bool is_rising = rises_on(graph, wait.arc, spot);
   spot.fraction = float(std::clamp(is_rising ? wait.progress : 1 - wait.progress, 0.0, 1.0));
-  if (!graph.points.empty() && graph.points[spot.node].is_known() &&
-      graph.points[spot.other].is_known())
-    write_point(out, field::wait::kPoint, position(graph, spot));
+  if (has_points(graph, spot)) write_point(out, field::wait::kPoint, position(graph, spot));
   out.text(field::wait::kBeginAt, timing.format_time(wait.from));
   out.real(field::wait::kSeconds, seconds_between(wait.from, wait.until));
   return out;
@@ -146,7 +139,7 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
   const auto site_at = [&](size_t arc) {
     return arc == leg.arcs.size() ? leg.to
            : arc == 0             ? leg.from
-                                  : Site{graph.node_of(graph.tail[leg.arcs[arc]])};
+                                  : Site{graph.tail_node(leg.arcs[arc])};
   };
   const auto moment_at = [&](size_t arc) {
     return arc == leg.arcs.size() ? entry->arrival : entry->entered[arc];
@@ -273,16 +266,11 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
 std::string encode_snaps(std::string_view name, Span<Snap> snaps) {
   Wire out, entry;
   out.text(field::snaps::kField, name);
-  const auto write = [&](uint32_t number, auto&& figure) {
-    std::vector<double> values(snaps.size());
-    std::ranges::transform(snaps, values.begin(), figure);
-    out.reals(number, values);
-  };
-  write(field::snaps::kLats,
-        [](const Snap& snap) { return snap.position.lat / Point::kPerDegree; });
-  write(field::snaps::kLons,
-        [](const Snap& snap) { return snap.position.lon / Point::kPerDegree; });
-  write(field::snaps::kDistancesMeters, &Snap::metres);
+  const auto lat = [](const Snap& snap) { return snap.position.latitude(); };
+  const auto lon = [](const Snap& snap) { return snap.position.longitude(); };
+  out.reals(field::snaps::kLats, to_vector(snaps, lat));
+  out.reals(field::snaps::kLons, to_vector(snaps, lon));
+  out.reals(field::snaps::kDistancesMeters, to_vector(snaps, &Snap::metres));
   entry.message(field::answer::kSnaps, out);
   return entry.bytes();
 }

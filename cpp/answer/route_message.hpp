@@ -1,13 +1,7 @@
 // Turns a route of arcs into a byway.v1.Route in the user's own nodes and edges.
 #pragma once
 
-#include <optional>
-#include <string>
-
 #include "clock/timetable.hpp"
-#include "graph/places.hpp"
-#include "graph/snapping.hpp"
-#include "metric/weighted_graph.hpp"
 
 namespace byway {
 

@@ -2,7 +2,6 @@
 #include "answer/route_message.hpp"
 #include "answer/wire.hpp"
 #include "field_numbers.hpp"
-#include "graph/course.hpp"
 
 namespace byway {
 

@@ -33,7 +33,8 @@ class Budget {
     constexpr double kForever = 1e9;
     const auto now = Clock::now();
     slow_from_ = now + std::chrono::milliseconds(10);
-    if (seconds < kForever) deadline_ = now + to_duration(seconds);
+    const std::chrono::duration<double> left(seconds);
+    if (seconds < kForever) deadline_ = now + std::chrono::duration_cast<Clock::duration>(left);
   }
 
   double seconds_left() const {
@@ -83,10 +84,6 @@ class Budget {
     std::this_thread::yield();
     const auto back = Clock::now();
     next_offer = back + std::max(kMinPause, 2 * (back - now));
-  }
-
-  static Clock::duration to_duration(double seconds) {
-    return std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
   }
 
   Clock::time_point deadline_ = Clock::time_point::max(), slow_from_ = Clock::time_point::max();

@@ -2,8 +2,6 @@
 // place in the word, which puts the zeros together, and given to zlib.
 #include "base/compression.hpp"
 
-#include <bit>
-
 #include "base/packed.hpp"
 #include "base/parallel.hpp"
 #include "base/zlib.hpp"
@@ -105,11 +103,8 @@ void compress(Sections& sections, const std::string& name) {
   const auto stored = sections.get<std::byte>(is_packed ? name + Sections::kPacked : name);
   constexpr size_t kMinBytes = 256;
   if (stored.size() < kMinBytes) return;
-  std::vector<uint32_t> unpacked;
-  if (is_packed) {
-    const PackedArray<> packed(sections, name);
-    std::ranges::copy(packed.all(), std::back_inserter(unpacked));
-  }
+  const auto unpacked =
+      is_packed ? PackedArray<>(sections, name).unpacked() : std::vector<uint32_t>();
   const auto plain = is_packed ? std::as_bytes(std::span(unpacked)) : stored;
   const CompressedTrailer trailer{plain.size(), best_coding(plain)};
   auto bytes = encode(plain, trailer.coding);

@@ -1,9 +1,6 @@
 // A stable counting sort: the offsets of each key, and the indexes in the order of their keys.
 #pragma once
 
-#include <numeric>
-#include <vector>
-
 #include "base/types.hpp"
 
 namespace byway {

@@ -2,8 +2,7 @@
 // them.
 #pragma once
 
-#include <array>
-#include <vector>
+#include <atomic>
 
 #include "base/types.hpp"
 
@@ -34,11 +33,17 @@ struct alignas(64) Row : std::array<Lane, 64 / sizeof(Lane)> {
 enum class Instructions { kPlain, kBaseline, kAvx2, kAvx512 };
 
 // Those that this machine can run, best last. The baseline is SSE2 on x86-64 and NEON on ARM.
-std::vector<Instructions> available_instructions();
+inline std::vector<Instructions> available_instructions() {
+  std::vector available = {Instructions::kPlain, Instructions::kBaseline};
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2")) available.push_back(Instructions::kAvx2);
+  if (__builtin_cpu_supports("avx512f")) available.push_back(Instructions::kAvx512);
+#endif
+  return available;
+}
 
 // The best available, unless a test has chosen others.
-Instructions instructions();
-void use_instructions(Instructions chosen);
+inline std::atomic<Instructions> chosen_instructions = available_instructions().back();
 
 // Operations on rows, in vectors of kBytes, or one lane at a time if that is the size of a lane.
 template <class Lane, size_t kBytes>
@@ -77,8 +82,6 @@ struct Packed {
   }
 };
 
-namespace detail {
-
 // `flatten` inlines the kernel, which compiles it for the instructions of its caller.
 #if defined(__x86_64__)
 template <class Lane, class Kernel>
@@ -91,15 +94,13 @@ template <class Lane, class Kernel>
 }
 #endif
 
-}  // namespace detail
-
 // Calls kernel<Packed<Lane, N>>() with the vector size N of the chosen instructions.
-template <class Lane, class Kernel>
-void vectorised(Kernel&& kernel) {
-  switch (instructions()) {
+template <class Lane>
+void vectorised(auto&& kernel) {
+  switch (chosen_instructions.load()) {
 #if defined(__x86_64__)
-    case Instructions::kAvx512: return detail::run_avx512<Lane>(kernel);
-    case Instructions::kAvx2: return detail::run_avx2<Lane>(kernel);
+    case Instructions::kAvx512: return run_avx512<Lane>(kernel);
+    case Instructions::kAvx2: return run_avx2<Lane>(kernel);
 #endif
     case Instructions::kPlain: return kernel.template operator()<Packed<Lane, sizeof(Lane)>>();
     default: return kernel.template operator()<Packed<Lane, 16>>();

@@ -8,8 +8,6 @@
 #include <pthread.h>
 
 #include <atomic>
-#include <optional>
-#include <string>
 
 #include "base/types.hpp"
 

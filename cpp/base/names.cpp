@@ -59,12 +59,6 @@ Ids::Ids(const Sections& file, const std::string& name)
   file.require(size_ < kNone, name, "has too many ids");
 }
 
-void Ids::put_run(Sections& file, const std::string& name, int64_t first, int64_t count) {
-  file.put<int64_t>(name + ".run", {first, count});
-}
-
-void Ids::validate(const Sections& file) const { texts_.validate(file); }
-
 uint32_t Ids::find(int64_t number) const {
   if (is_text()) return find(std::to_string(number));
   if (numbers_.empty()) {

@@ -1,11 +1,6 @@
 // Text and ids in a graph file.
 #pragma once
 
-#include <optional>
-#include <string>
-#include <string_view>
-#include <vector>
-
 #include "base/sections.hpp"
 
 namespace byway {
@@ -34,8 +29,10 @@ class Ids {
  public:
   Ids() = default;
   Ids(const Sections& file, const std::string& name);
-  static void put_run(Sections& file, const std::string& name, int64_t first, int64_t count);
-  void validate(const Sections& file) const;
+  static void put_run(Sections& file, const std::string& name, int64_t first, int64_t count) {
+    file.put<int64_t>(name + ".run", {first, count});
+  }
+  void validate(const Sections& file) const { texts_.validate(file); }
 
   size_t size() const { return size_; }
   bool is_text() const { return texts_.size() > 0; }

@@ -5,9 +5,8 @@
 namespace byway {
 namespace {
 
-template <class Entry>
 void put_packed(Sections& sections, const std::string& name, size_t count, unsigned bits,
-                unsigned low_bits, Entry&& entry) {
+                unsigned low_bits, auto&& entry) {
   std::vector<std::byte> bytes((count * bits + 7) / 8 + sizeof(PackedTrailer));
   uint64_t word = 0;
   for (size_t index = 0, bit = 0; index < count; ++index, bit += bits) {
@@ -40,10 +39,6 @@ PackedBytes::PackedBytes(const Sections& file, const std::string& name, unsigned
                    size_ <= size_t{1} << 33 &&
                    (size_ * bits_ + 7) / 8 + sizeof trailer == bytes_.size(),
                name, "is not packed as it says");
-}
-
-void PackedBytes::lend(Sections& to, const std::string& name) const {
-  to.borrow(is_plain_ ? name : name + Sections::kPacked, bytes_);
 }
 
 void pack(Sections& sections, const std::string& name, bool may_take_no_bits) {

@@ -27,7 +27,9 @@ class PackedBytes {
   bool empty() const { return size_ == 0; }
 
   // Lets other sections refer to these bytes.
-  void lend(Sections& to, const std::string& name) const;
+  void lend(Sections& to, const std::string& name) const {
+    to.borrow(is_plain_ ? name : name + Sections::kPacked, bytes_);
+  }
 
  protected:
   static uint64_t word_at(const std::byte* byte) {
@@ -72,6 +74,9 @@ class PackedArray : public PackedBytes {
   auto all() const {
     return std::views::iota(size_t{0}, size_) |
            std::views::transform([this](size_t index) { return (*this)[Index(index)]; });
+  }
+  std::vector<uint32_t> unpacked() const {
+    return to_vector(all(), [](uint32_t entry) { return entry; });
   }
 
   // Where the array holds offsets: the run that belongs to `index`.

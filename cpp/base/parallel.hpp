@@ -23,8 +23,7 @@ unsigned core_quota(const std::string& root);
 
 // Calls work(first, last, worker) for runs of `grain` indexes below `count`, with `worker` below
 // `workers` (0 for one a core). The first exception stops the loop and is thrown again here.
-template <class Work>
-void parallel_for(size_t count, size_t grain, unsigned workers, Work&& work) {
+void parallel_for(size_t count, size_t grain, unsigned workers, auto&& work) {
   const size_t runs = (count + grain - 1) / grain;
   if (runs > 1 && workers == 0) workers = core_count();
   std::atomic<size_t> next = 0;

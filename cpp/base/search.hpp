@@ -55,6 +55,15 @@ class Search {
 
   void drop_queue() { queue_.clear(); }
 
+  // Appends the steps between the roots and `at`, in the order of travel. None for kNone.
+  void append_path(Direction direction, At at, std::vector<Via>& steps) const {
+    const size_t first = steps.size();
+    for (; at != kNone; at = parent(at)) {
+      if (via(at) != kNone) steps.push_back(via(at));
+    }
+    if (direction == kForward) std::reverse(steps.begin() + first, steps.end());
+  }
+
  private:
   struct Label {
     SettlingLabel best;

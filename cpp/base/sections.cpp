@@ -5,7 +5,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
 #include <bit>
 #include <cerrno>
 #include <cstring>
@@ -143,10 +142,6 @@ void Sections::verify_checksum(const std::string& name) const {
   require(!entry.checksum || crc32(entry.bytes) == entry.checksum, name, "has a wrong checksum");
 }
 
-void Sections::verify_checksums() const {
-  for (const auto& [name, entry] : entries_) verify_checksum(name);
-}
-
 bool Sections::write_to(int file) const {
   Header header;
   header.section_count = uint32_t(entries_.size());
@@ -188,16 +183,6 @@ void Sections::write(const std::string& path) const {
     unlink(draft.c_str());
     fail(path, "cannot be written: " + cause);
   }
-}
-
-std::vector<std::string> Sections::names() const {
-  std::vector<std::string> names;
-  for (const auto& [name, entry] : entries_) names.push_back(name);
-  return names;
-}
-
-void Sections::remove_prefix(const std::string& prefix) {
-  std::erase_if(entries_, [&](const auto& entry) { return entry.first.starts_with(prefix); });
 }
 
 void Sections::leave_file() {

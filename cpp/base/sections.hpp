@@ -1,12 +1,7 @@
 // The container of a graph file: named, aligned, checksummed arrays. See docs/file-format.md.
 #pragma once
 
-#include <algorithm>
 #include <map>
-#include <memory>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "base/types.hpp"
 
@@ -24,7 +19,9 @@ class Sections {
   // Reads the directory only, so the time does not grow with the graph. See Mapping.
   static Sections map(const std::string& path, std::optional<int> opened = {});
   void verify_checksum(const std::string& name) const;
-  void verify_checksums() const;
+  void verify_checksums() const {
+    for (const auto& [name, entry] : entries_) verify_checksum(name);
+  }
 
   // Writes beside `path` and renames, so that a failure leaves the old file whole.
   void write(const std::string& path) const;
@@ -34,11 +31,14 @@ class Sections {
   const std::string& path() const { return path_; }
   uint32_t format_version() const { return format_version_; }
   uint64_t file_size() const { return file_size_; }
-  std::vector<std::string> names() const;
+  std::vector<std::string> names() const { return to_vector(entries_ | std::views::keys); }
   bool has(const std::string& name) const { return entries_.contains(name); }
   bool has_packed(const std::string& name) const { return has(name) || has(name + kPacked); }
   void remove(const std::string& name) { entries_.erase(name); }
-  void remove_prefix(const std::string& prefix);
+
+  void remove_prefix(const std::string& prefix) {
+    std::erase_if(entries_, [&](const auto& entry) { return entry.first.starts_with(prefix); });
+  }
 
   // A missing section reads as an empty array.
   template <class T>

@@ -1,10 +1,15 @@
-// The vocabulary of the native code.
+// The vocabulary of the native code, with those parts of the standard library that all of it uses.
 #pragma once
 
+#include <array>
+#include <memory>
+#include <numeric>
+#include <optional>
 #include <stdexcept>
+#include <string>
 #include <utility>
 
-#include "base/ids.hpp"
+#include "base/arrays.hpp"
 #include "base/weights.hpp"
 #include "include/byway/label_search.hpp"
 

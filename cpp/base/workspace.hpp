@@ -71,24 +71,19 @@ class Sparse {
 class Pools {
  public:
   static void add(void (*empty)()) {
-    const std::lock_guard lock(all().mutex_);
-    all().empties_.push_back(empty);
+    const std::lock_guard lock(mutex_);
+    empties_.push_back(empty);
   }
   static void empty_all() {
-    std::unique_lock lock(all().mutex_);
-    const auto empties = all().empties_;
+    std::unique_lock lock(mutex_);
+    const auto empties = empties_;
     lock.unlock();
     for (const auto empty : empties) empty();
   }
 
  private:
-  static Pools& all() {
-    static Pools* const shared = new Pools;
-    return *shared;
-  }
-
-  std::mutex mutex_;
-  std::vector<void (*)()> empties_;
+  static inline std::mutex& mutex_ = *new std::mutex;
+  static inline std::vector<void (*)()>& empties_ = *new std::vector<void (*)()>;
 };
 
 // Borrows a workspace (anything with fit and clear) from a pool. A pool, not thread_local, so that
@@ -145,6 +140,13 @@ class Lease {
   }
 
   std::unique_ptr<Workspace> held_;
+};
+
+// One for each direction.
+template <class Workspace>
+struct LeasePair : std::array<Lease<Workspace>, 2> {
+  explicit LeasePair(size_t size)
+      : LeasePair::array{Lease<Workspace>(size), Lease<Workspace>(size)} {}
 };
 
 // The Table of a LabelSearch on vertices.

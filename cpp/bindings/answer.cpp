@@ -3,7 +3,6 @@
 #include "answer/osrm_json.hpp"
 #include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
-#include "graph/course.hpp"
 
 namespace byway {
 namespace {
@@ -50,13 +49,9 @@ std::vector<Fields> blockers(const View& view, const RouteHandle& route, size_t 
     const EdgeId edge = graph.arc_edge[arc];
     fields["edge"] = graph.edge_ids.as_text(edge);
     if (!graph.edge_street.empty()) fields["street"] = graph.street_names[graph.edge_street[edge]];
-    const auto has_point = [&](VertexId end) {
-      return graph.points[graph.node_of(end)].is_known();
-    };
-    if (!graph.points.empty() && has_point(graph.tail[arc]) && has_point(graph.head[arc])) {
-      const auto [lat, lon] = Course(graph, segment_of(graph, arc)).position_at(0.5);
-      fields["point"] =
-          py::dict("lat"_a = lat / Point::kPerDegree, "lon"_a = lon / Point::kPerDegree);
+    if (has_points(graph, segment_of(graph, arc))) {
+      const Point middle = Course(graph, segment_of(graph, arc)).position_at(0.5);
+      fields["point"] = py::dict("lat"_a = middle.latitude(), "lon"_a = middle.longitude());
     }
     listed.emplace_back(fields);
   }

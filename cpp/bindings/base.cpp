@@ -44,7 +44,8 @@ void bind_base(py::module_& module) {
       .value("AVX512", Instructions::kAvx512)
       .finalize();
   module.def("available_instructions", available_instructions);
-  module.def("use_instructions", use_instructions, "chosen"_a);
+  module.def(
+      "use_instructions", [](Instructions chosen) { chosen_instructions = chosen; }, "chosen"_a);
 
   // By default glibc hands each large block back to the kernel, and a table or a sweep then pays
   // for its pages again. It is a setting of the whole process, so only our own commands make it.

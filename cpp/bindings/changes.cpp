@@ -22,7 +22,7 @@ std::shared_ptr<LiveState> read_rows(const std::shared_ptr<GraphFile>& file, con
   LiveRows rows{
       span_of(edges), span_of(sources),      span_of(targets),      span_of(is_closed), {},
       span_of(paces), timed.value_or(kNone), length.value_or(kNone)};
-  for (const auto& column : values) rows.values.push_back(span_of(column));
+  rows.values = to_vector(values, span_of<double>);
   require_below(rows.edges, file->graph.edge_ids.size());
   for (const auto nodes : {rows.sources, rows.targets})
     require_below(nodes, file->graph.node_count());
@@ -32,7 +32,7 @@ std::shared_ptr<LiveState> read_rows(const std::shared_ptr<GraphFile>& file, con
 
 void prepare(const std::shared_ptr<LiveState>& live) {
   const Metrics& metrics = live->file->metrics;
-  const Filter open(metrics.classes, std::vector(metrics.classes.width, UINT32_MAX));
+  const Filter open(metrics.classes);
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
     if (live->changes(cost)) View(live->file, cost, open, {live, {}, {}}).indexes().prepare_live();
   }
@@ -64,12 +64,8 @@ std::optional<std::shared_ptr<Closures>> find_closures(const GraphFile& file,
 double time_customization(const View& view) {
   const auto topology = view.file().topology.get(Budget());
   if (!topology) throw std::invalid_argument("the graph has no small cuts");
-  const std::shared_ptr<void> unowned;
-  const WeightedGraph& weighted = view.weighted();
   const auto began = Budget::Clock::now();
-  const Customization made(
-      topology, {{unowned, &weighted.metrics}, {unowned, &weighted.cost}, weighted.filter, {}},
-      Budget());
+  const Customization made(topology, view.metric(), Budget());
   return std::chrono::duration<double>(Budget::Clock::now() - began).count();
 }
 

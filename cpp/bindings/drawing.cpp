@@ -1,6 +1,5 @@
 #include "bindings/handles.hpp"
 #include "drawing/tiles.hpp"
-#include "graph/course.hpp"
 
 namespace byway {
 namespace {
@@ -14,11 +13,9 @@ struct RoadNear {
 std::vector<RoadNear> roads_near(const View& view, double lat, double lon, double radius,
                                  size_t max_count) {
   const Graph& graph = view.graph();
-  const SegmentIndex::SnapOptions snap_options{
-      [&](const Site& spot) { return view.weighted().is_usable(spot); }, {}, radius};
   std::vector<RoadNear> found;
   for (const Snap& snap :
-       view.file().segments.near(Point::from_degrees(lat, lon), snap_options, max_count)) {
+       view.file().segments.near(Point::from_degrees(lat, lon), view.snapping(radius), max_count)) {
     ArcId road = kNone;
     view.weighted().for_each_arc_at(snap.site, kForward, [&](ArcId arc) { road = arc; });
     if (road == kNone) continue;
@@ -28,8 +25,8 @@ std::vector<RoadNear> roads_near(const View& view, double lat, double lon, doubl
       const NodeId node = course.node(index) == kNone ? otherwise : course.node(index);
       return graph.node_ids.is_text() ? 0 : graph.node_ids.number(node);
     };
-    found.push_back({snap.position.lat / Point::kPerDegree,
-                     snap.position.lon / Point::kPerDegree,
+    found.push_back({snap.position.latitude(),
+                     snap.position.longitude(),
                      snap.metres,
                      std::string(view.file().signs.name(road)),
                      graph.edge_ids.as_text(graph.arc_edge[road]),

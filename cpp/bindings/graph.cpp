@@ -127,12 +127,11 @@ SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted) 
 }
 
 SharedSites node_sites(const SharedGraph& file, const Array<int64_t>& nodes) {
-  std::vector<Site> sites;
-  for (const int64_t node : span_of(nodes)) {
+  const auto site_at = [&](int64_t node) {
     if (node < 0 || node >= file->graph.node_count()) throw py::index_error("no such node");
-    sites.push_back(site_of(file->graph, NodeId(node)));
-  }
-  return std::make_shared<SitesHandle>(file, std::move(sites));
+    return site_of(file->graph, NodeId(node));
+  };
+  return std::make_shared<SitesHandle>(file, to_vector(span_of(nodes), site_at));
 }
 
 // A read-only array over the mapping, which it keeps open.

@@ -25,8 +25,8 @@ Fields match(const SharedView& view, const Array<double>& lats, const Array<doub
   std::vector<double> landed_lats, landed_lons, distances;
   for (const auto& [route, position, metres] : found.landings) {
     parts.push_back(int32_t(route));
-    landed_lats.push_back(route == kNone ? NAN : position.lat / Point::kPerDegree);
-    landed_lons.push_back(route == kNone ? NAN : position.lon / Point::kPerDegree);
+    landed_lats.push_back(route == kNone ? NAN : position.latitude());
+    landed_lons.push_back(route == kNone ? NAN : position.longitude());
     distances.push_back(metres);
   }
   return py::dict("routes"_a = std::move(routes), "confidences"_a = found.confidences,

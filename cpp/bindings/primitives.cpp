@@ -1,18 +1,12 @@
 // What a plugin needs for a method of its own, beyond routes and tables.
 #include "bindings/handles.hpp"
-#include "ch/query/ch_potential.hpp"
 #include "ch/query/rphast.hpp"
 #include "include/byway/roads.hpp"
 
 namespace byway {
 namespace {
 
-constexpr double kUnreachable = std::numeric_limits<double>::infinity();
-
-Direction direction_of(bool backward) { return backward ? kBackward : kForward; }
-
-template <class Value>
-py::array_t<double> fill(size_t count, Value&& value) {
+py::array_t<double> fill(size_t count, auto&& value) {
   py::array_t<double> values(py::ssize_t(count), nullptr);
   double* const out = values.mutable_data();
   const py::gil_scoped_release released;
@@ -24,17 +18,15 @@ py::array_t<double> arc_costs(const View& view) {
   const WeightedGraph& weighted = view.weighted();
   return fill(view.graph().arc_count(), [&](size_t arc) {
     return weighted.allows(ArcId(arc)) ? weighted.cost.scale.value(weighted.cost[ArcId(arc)])
-                                       : kUnreachable;
+                                       : INFINITY;
   });
 }
 
 auto anchors(const View& view, const Site& site, bool backward) {
-  std::vector<std::pair<uint32_t, double>> found;
-  view.weighted().for_each_anchor(
-      checked(view.graph(), site), direction_of(backward), [&](const Anchor& anchor) {
-        found.emplace_back(anchor.vertex, view.weighted().cost.scale.value(anchor.offset));
-      });
-  return found;
+  const auto found = view.weighted().anchors(checked(view.graph(), site), Direction(backward));
+  return to_vector(found, [&](const Anchor& at) {
+    return std::pair<uint32_t, double>(at.vertex, view.weighted().cost.scale.value(at.offset));
+  });
 }
 
 py::array_t<double> sweep(const View& view, const SitesHandle& sources, const Array<double>& costs,
@@ -54,7 +46,7 @@ py::array_t<double> sweep(const View& view, const SitesHandle& sources, const Ar
     const py::gil_scoped_release released;
     const auto hierarchy = view.hierarchy(budget);
     Rphast<Distance>::Scratch scratch;
-    Rphast<Distance>(view.weighted(), *hierarchy, direction_of(backward), from, to, budget)
+    Rphast<Distance>(view.weighted(), *hierarchy, Direction(backward), from, to, budget)
         .run(0, seeds, results.data(), scratch);
   }
   return fill(to.size(), [&](size_t i) { return scale.value(results[i][0]); });
@@ -64,9 +56,8 @@ struct PotentialHandle {
   PotentialHandle(SharedView of, const Site& goal, const Budget& within, bool backward)
       : view(std::move(of)),
         budget(within),
-        hierarchy(view->hierarchy(budget)),
-        potential(view->weighted(), *hierarchy, direction_of(backward),
-                  checked(view->graph(), goal), budget) {}
+        potential(view->weighted(), *hierarchy, Direction(backward), checked(view->graph(), goal),
+                  budget) {}
 
   // It remembers what it finds, so the interpreter's lock is kept.
   double at(uint32_t vertex) {
@@ -78,7 +69,7 @@ struct PotentialHandle {
   SharedView view;
   Budget budget;
   Poll poll{budget};
-  std::shared_ptr<const Hierarchy> hierarchy;
+  SharedHierarchy hierarchy = view->hierarchy(budget);
   ChPotential potential;
 };
 

@@ -141,10 +141,9 @@ void bind_trips(py::module_& module) {
       .def("__len__", [](const Bundle& self) { return self.queries.size(); })
       .def_property_readonly("restrictions",
                              [](const Bundle& self) {
-                               std::vector<py::bytes> each;
-                               for (const auto& query : self.queries)
-                                 each.emplace_back(query.restrictions);
-                               return each;
+                               return to_vector(self.queries, [](auto& query) {
+                                 return py::bytes(query.restrictions);
+                               });
                              })
       .def("trips", find_trips, "views"_a, "snap_radius"_a, "first_number"_a, "budget"_a,
            WithoutGil());

@@ -2,8 +2,6 @@
 // works.
 #pragma once
 
-#include <vector>
-
 #include "base/groups.hpp"
 #include "base/sections.hpp"
 #include "metric/cost.hpp"
@@ -12,8 +10,8 @@
 namespace byway {
 
 struct Arcs {
-  std::vector<uint32_t> first_vertex;
-  std::vector<uint32_t> first_out, head;
+  std::vector<uint32_t> first_vertex = {0};
+  std::vector<uint32_t> first_out = {0}, head;
   std::vector<uint32_t> link;
   std::vector<uint32_t> original;  // how far back the same link leaves its node's first vertex
   std::vector<ClassId> classes;
@@ -21,12 +19,19 @@ struct Arcs {
   std::vector<uint32_t> onward;                 // of each vertex; empty without local roads
 
   auto from(uint32_t vertex) const { return ids_between(first_out[vertex], first_out[vertex + 1]); }
+  void end_vertex() { first_out.push_back(uint32_t(head.size())); }
+
+  // A vector that grows is in memory twice for a moment. Unused room takes none.
+  void reserve(size_t room, bool has_classes, const auto& costs_of_turns) {
+    for (auto* values : {&head, &link, &original}) values->reserve(room);
+    if (has_classes) classes.reserve(room);
+    for (const auto& costs : costs_of_turns)
+      turn_costs.emplace_back().reserve(costs.empty() ? 0 : room);
+  }
 
   // For each arc, the value of its link.
   auto of(const auto& of_links) const {
-    std::vector<std::decay_t<decltype(of_links[0])>> values(link.size());
-    for (size_t arc = 0; arc < values.size(); ++arc) values[arc] = of_links[link[arc]];
-    return values;
+    return to_vector(link, [&](uint32_t index) { return of_links[index]; });
   }
 };
 

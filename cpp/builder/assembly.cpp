@@ -2,7 +2,6 @@
 #include "builder/arcs.hpp"
 #include "builder/steps.hpp"
 #include "graph/stored_form.hpp"
-#include "metric/metrics.hpp"
 
 namespace byway {
 namespace {

@@ -1,6 +1,7 @@
 // Finds the islands of a graph: parts that cannot be reached from its main network, or left for it.
 #include "builder/connectivity.hpp"
 #include "builder/steps.hpp"
+#include "metric/weighted_graph.hpp"
 
 namespace byway {
 namespace {
@@ -20,24 +21,19 @@ std::vector<uint32_t> components_of(const Metrics& metrics) {
 
 // The marked vertices, with all that they lead to (kForward) or that lead to them.
 std::vector<bool> spread(const Metrics& metrics, std::vector<bool> is_marked, Direction direction) {
-  const Graph& graph = metrics.graph;
+  const Filter open(metrics.classes);
+  const WeightedGraph awake{{metrics, metrics.costs[0], open}};
   std::vector<VertexId> pending;
-  for (const VertexId vertex : graph.vertices()) {
+  for (const VertexId vertex : metrics.graph.vertices()) {
     if (is_marked[vertex]) pending.push_back(vertex);
   }
-  const auto mark = [&](ArcId arc, VertexId next) {
-    if (is_marked[next] || metrics.is_dormant(arc)) return;
-    is_marked[next] = true;
-    pending.push_back(next);
-  };
   while (!pending.empty()) {
     const VertexId vertex = pending.back();
     pending.pop_back();
-    if (direction == kForward) {
-      for (const ArcId arc : graph.arcs_from(vertex)) mark(arc, graph.head[arc]);
-    } else {
-      for (const ArcId arc : graph.arcs_into(vertex)) mark(arc, graph.tail[arc]);
-    }
+    awake.for_each_arc(vertex, direction, [&](ArcId, VertexId next) {
+      if (!is_marked[next]) pending.push_back(next);
+      is_marked[next] = true;
+    });
   }
   return is_marked;
 }
@@ -62,15 +58,13 @@ MainNetwork find_main_network(const Metrics& metrics) {
       size[within] += graph.first_bend[shape + 1] - graph.first_bend[shape];
   }
   const uint32_t large = std::min(kLargeComponent, std::ranges::max(size) / 2 + 1);
-  std::vector<bool> is_main(graph.vertex_count());
-  for (const VertexId vertex : graph.vertices()) is_main[vertex] = size[component[vertex]] >= large;
+  const auto is_main = to_vector(component, [&](uint32_t root) { return size[root] >= large; });
   return {is_main, spread(metrics, is_main, kForward), spread(metrics, is_main, kBackward)};
 }
 
 std::vector<uint32_t> part_sizes(const Graph& graph) {
   UnionFind parts(graph.node_count());
-  for (const ArcId arc : graph.arcs())
-    parts.join(graph.node_of(graph.tail[arc]), graph.node_of(graph.head[arc]));
+  for (const ArcId arc : graph.arcs()) parts.join(graph.tail_node(arc), graph.head_node(arc));
   std::vector<uint32_t> sizes(graph.node_count());
   for (const NodeId node : graph.nodes()) ++sizes[parts.of(site_of(graph, node).node)];
   std::erase(sizes, 0);

@@ -1,16 +1,13 @@
 // Strongly connected components, and a union-find for weakly connected ones.
 #pragma once
 
-#include <vector>
-
-#include "base/ids.hpp"
+#include "base/types.hpp"
 
 namespace byway {
 
 // Tarjan's algorithm. Returns, for each vertex, the root of its component. `next(vertex, i)` is
 // the vertex's i-th neighbour, or kNone after the last.
-template <class Next>
-std::vector<uint32_t> strong_components(size_t count, Next&& next) {
+std::vector<uint32_t> strong_components(size_t count, auto&& next) {
   struct Visit {
     uint32_t vertex, number, tried;
   };
@@ -44,9 +41,7 @@ std::vector<uint32_t> strong_components(size_t count, Next&& next) {
 // Disjoint sets, each named by its least member.
 class UnionFind {
  public:
-  explicit UnionFind(size_t count) : parent_(count) {
-    for (uint32_t member = 0; member < count; ++member) parent_[member] = member;
-  }
+  explicit UnionFind(size_t count) : parent_(to_vector(ids_below<uint32_t>(count))) {}
 
   uint32_t of(uint32_t member) {
     while (parent_[member] != member) member = parent_[member] = parent_[parent_[member]];

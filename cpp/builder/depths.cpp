@@ -1,5 +1,4 @@
 // How deep each road lies within local roads. Through traffic keeps to depth 0.
-#include "base/groups.hpp"
 #include "builder/arcs.hpp"
 #include "builder/connectivity.hpp"
 
@@ -11,13 +10,7 @@ constexpr Depth kUnreached = UINT8_MAX;
 class DepthFinder {
  public:
   DepthFinder(const Arcs& arcs, size_t link_count, Span<Depth> tagged, std::vector<bool> is_dormant)
-      : arcs_(arcs),
-        tagged_(tagged),
-        is_skipped_(std::move(is_dormant)),
-        vertex_count_(arcs.first_out.size() - 1),
-        tail_(owners(arcs.first_out)),
-        entering_(arcs.head, vertex_count_),
-        depths_(link_count) {
+      : arcs_(arcs), tagged_(tagged), is_skipped_(std::move(is_dormant)), depths_(link_count) {
     for (uint32_t arc = 0; arc < tail_.size(); ++arc) {
       if (arcs.original[arc] == 0) depths_[arcs.link[arc]] = tagged[arcs.classes[arc]];
     }
@@ -112,9 +105,9 @@ class DepthFinder {
   const Arcs& arcs_;
   Span<Depth> tagged_;
   std::vector<bool> is_skipped_;
-  size_t vertex_count_;
-  std::vector<uint32_t> tail_;
-  Groups entering_;
+  size_t vertex_count_ = arcs_.first_out.size() - 1;
+  std::vector<uint32_t> tail_ = owners(arcs_.first_out);
+  Groups entering_{arcs_.head, vertex_count_};
   std::vector<Depth> depths_;
 };
 

@@ -1,6 +1,5 @@
 // Adds every index to an assembled graph.
 #include "builder/steps.hpp"
-#include "cch/topology.hpp"
 #include "ch/build/steps.hpp"
 #include "metric/reweighing.hpp"
 #include "routing/graph_file.hpp"

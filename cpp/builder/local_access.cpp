@@ -7,7 +7,6 @@
 // A limit that excepts local traffic gives its roads two *variants*: a through road that has the
 // limit, and a local road that has not.
 #include <map>
-#include <numeric>
 
 #include "builder/arcs.hpp"
 
@@ -59,15 +58,9 @@ class Splitter {
 
   Arcs run() {
     find_states();
-    split_.first_out = {0};
-    // A vector that grows is in memory twice for a moment. Unused room takes none.
-    const size_t room = 2 * arcs_.head.size();
-    for (auto* values : {&split_.head, &split_.link, &split_.original, &split_.classes})
-      values->reserve(room);
-    for (const auto& costs : arcs_.turn_costs)
-      split_.turn_costs.emplace_back().reserve(costs.empty() ? 0 : room);
-    for (const uint32_t vertex : arcs_.first_vertex)
-      split_.first_vertex.push_back(first_state_[vertex]);
+    split_.reserve(2 * arcs_.head.size(), true, arcs_.turn_costs);
+    split_.first_vertex =
+        to_vector(arcs_.first_vertex, [&](uint32_t v) { return first_state_[v]; });
     for (uint32_t node = 0; node + 1 < split_.first_vertex.size(); ++node) {
       for (uint32_t state = split_.first_vertex[node]; state < split_.first_vertex[node + 1];
            ++state)
@@ -81,8 +74,7 @@ class Splitter {
   enum Variant { kThrough, kLocal };
 
   // Calls visit(arc, variant, class, state) for each way on.
-  template <class Visit>
-  void for_each_move(const State& from, Visit&& visit) const {
+  void for_each_move(const State& from, auto&& visit) const {
     for (const uint32_t arc : arcs_.from(from.vertex)) {
       const uint32_t link = arcs_.link[arc], rule = arcs_.classes[arc];
       const auto attempt = [&](Variant variant) {
@@ -132,9 +124,7 @@ class Splitter {
       for_each_move(state, [&](uint32_t, Variant, ClassId, State onward) { add(onward); });
     }
     std::sort(states_.begin(), states_.end());
-    first_state_.assign(vertex_count + 1, 0);
-    for (const State& state : states_) ++first_state_[state.vertex + 1];
-    std::partial_sum(first_state_.begin(), first_state_.end(), first_state_.begin());
+    first_state_ = Groups(to_vector(states_, &State::vertex), vertex_count).first;
   }
 
   State twin_of(const State& state) const { return reduced({state.vertex, state.depth, false}); }
@@ -162,7 +152,7 @@ class Splitter {
           split_.turn_costs[cost].push_back(arcs_.turn_costs[cost][arc]);
       }
     });
-    split_.first_out.push_back(uint32_t(split_.head.size()));
+    split_.end_vertex();
   }
 
   const Arcs& arcs_;

@@ -2,22 +2,26 @@
 // graph file.
 #include <getopt.h>
 #include <signal.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <charconv>
 #include <cstdio>
+#include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <thread>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
-#include "builder/scratch.hpp"
+#include "base/mapping.hpp"
 #include "builder/steps.hpp"
 #include "graph/stored_form.hpp"
 #include "import/dimacs.hpp"
 #include "import/unpacking.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace byway {
 namespace {
@@ -153,6 +157,39 @@ void note_rounding(const Metrics& metrics, const Note& note) {
   }
 }
 
+// Keeps the network out of memory while hierarchies are contracted, which is a build's peak.
+class ScratchFile {
+ public:
+  // Moves the sections into a nameless file beside `path`, or else into memory.
+  ScratchFile(Sections& sections, std::string path) : held_(sections.path()) {
+    const Descriptor file{mkstemp((path += ".XXXXXX").data())};
+    struct stat status;
+    // Only a file without a name is sure to be mapped, and not copied.
+    if (file.number >= 0 && unlink(path.c_str()) == 0 && fstat(file.number, &status) == 0 &&
+        status.st_nlink == 0 && sections.write_to(file.number)) {
+      sections = held_ = Sections::map(sections.path(), file.number);
+    } else {
+      sections.leave_file();
+    }
+  }
+
+  // Gives back the file's pages, each until it is next read, and the heap's free ones.
+  void unload() const {
+    const auto page = uintptr_t(sysconf(_SC_PAGESIZE));
+    for (const std::string& name : held_.names()) {
+      const auto bytes = held_.get<std::byte>(name);
+      const auto first = uintptr_t(bytes.data()), before = first % page;
+      madvise(reinterpret_cast<void*>(first - before), before + bytes.size(), MADV_DONTNEED);
+    }
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+  }
+
+ private:
+  Sections held_;
+};
+
 void build(Arguments arguments) {
   const ProgressBar reading("graph", arguments.index.is_quiet);
   Sections sections = read_input(arguments);
@@ -181,9 +218,7 @@ void build(Arguments arguments) {
   note_rounding(metrics, arguments.index.note);
   add_indexes(sections, arguments.index);
   const ProgressBar writing(arguments.output, arguments.index.is_quiet);
-  shrink(sections, arguments.index.is_compact ? Shrinking::kAll
-                   : graph.has_turns()        ? Shrinking::kRedundant
-                                              : Shrinking::kNone);
+  if (arguments.index.is_compact || graph.has_turns()) shrink(sections, arguments.index.is_compact);
   scratch.unload();
   sections.write(arguments.output);
   writing.finish("written");

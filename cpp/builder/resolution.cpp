@@ -3,7 +3,6 @@
 // Safety does not hang on this choice: searches add in 64 bits, and a path too long for a 32-bit
 // shortcut stays in the core. The unit is coarsened only to keep that core, which is slow, away
 // from ordinary shortest paths.
-#include <numeric>
 
 #include "builder/arcs.hpp"
 #include "include/byway/heap.hpp"

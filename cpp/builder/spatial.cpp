@@ -1,9 +1,7 @@
 // Builds the index of segments, and snaps the graph's places to them.
 #include "base/parallel.hpp"
 #include "builder/steps.hpp"
-#include "graph/course.hpp"
 #include "graph/places.hpp"
-#include "graph/snapping.hpp"
 #include "metric/snap_penalties.hpp"
 #include "metric/weighted_graph.hpp"
 
@@ -27,12 +25,8 @@ uint64_t hilbert_key(Point point) {
   return key;
 }
 
-struct Segments {
-  std::vector<uint32_t> entries;              // each segment with coordinates, in Hilbert order
-  std::vector<uint32_t> leavable, reachable;  // sorted; see SegmentIndex
-};
-
-Segments list_segments(const Graph& graph) {
+// Lists each segment with coordinates in Hilbert order, and those on islands as SegmentIndex says.
+void list_segments(const Graph& graph, Sections& sections) {
   // Nobody boards in mid-water, so a ferry is a last resort for a point, as an island is.
   const Metrics metrics(graph);
   std::vector<uint32_t> ferry;
@@ -42,7 +36,7 @@ Segments list_segments(const Graph& graph) {
   const Filter on_land(metrics.classes, metrics.ceiling(ferry, {}));
   const auto is_on_land = [&](ArcId arc) { return on_land.allows(metrics.class_of(arc)); };
   const MainNetwork main = find_main_network(metrics);
-  Segments segments;
+  std::vector<uint32_t> leavable, reachable;
   const auto note_island = [&](const Site& segment, uint32_t entry) {
     bool is_leavable = false, is_reachable = false;
     for (const bool is_rising : {false, true}) {
@@ -52,8 +46,8 @@ Segments list_segments(const Graph& graph) {
         is_reachable |= main.reaches[graph.tail[arc]];
       });
     }
-    if (is_leavable) segments.leavable.push_back(entry);
-    if (is_reachable) segments.reachable.push_back(entry);
+    if (is_leavable) leavable.push_back(entry);
+    if (is_reachable) reachable.push_back(entry);
   };
   std::vector<std::pair<uint64_t, uint32_t>> keyed;
   std::vector<std::pair<Site, uint32_t>> of_node;
@@ -80,10 +74,11 @@ Segments list_segments(const Graph& graph) {
     }
   }
   std::ranges::sort(keyed);
-  for (const auto& [key, entry] : keyed) segments.entries.push_back(entry);
-  std::ranges::sort(segments.leavable);
-  std::ranges::sort(segments.reachable);
-  return segments;
+  std::ranges::sort(leavable);
+  std::ranges::sort(reachable);
+  sections.put("index.segments", to_vector(keyed | std::views::values));
+  sections.put("index.leavable_segments", std::move(leavable));
+  sections.put("index.reachable_segments", std::move(reachable));
 }
 
 std::string describe_place(const Places& places, size_t place) {
@@ -107,10 +102,7 @@ void note_places(const Note& note, const std::vector<std::string>& places, const
 void add_spatial_index(Sections& sections) {
   const Graph graph(sections);
   if (graph.points.empty()) return;
-  auto [entries, leavable, reachable] = list_segments(graph);
-  sections.put("index.segments", std::move(entries));
-  sections.put("index.leavable_segments", std::move(leavable));
-  sections.put("index.reachable_segments", std::move(reachable));
+  list_segments(graph, sections);
   add_boxes(sections);
 }
 
@@ -143,7 +135,7 @@ void snap_places(Sections& sections, unsigned threads, const Note& note) {
   if (places.sites.empty()) return;
   const SegmentIndex index(graph);
   const Metrics metrics(graph);
-  const Filter open(metrics.classes, metrics.ceiling({}, {}));
+  const Filter open(metrics.classes);
   const WeightedGraph untimed{{metrics, metrics.costs[0], open}};
   SegmentIndex::SnapOptions any_road{{}, snap_penalties(metrics, "snap.places"), 0};
   if (!open.passes_all())

@@ -1,9 +1,6 @@
 // The steps of a build, in their order. The file of each says how it works.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "builder/progress.hpp"
 #include "partition/partition_index.hpp"
 

@@ -58,8 +58,7 @@ class Automaton {
   }
 
   // Calls visit(rule) for each rule that the link completes.
-  template <class Visit>
-  void for_each_rule(uint32_t state, uint32_t link, Visit&& visit) const {
+  void for_each_rule(uint32_t state, uint32_t link, auto&& visit) const {
     for (; state != kNone; state = states[state].failure_link) {
       const State& here = states[state];
       const Span<uint32_t> rules(&sorted_[here.first_rule], here.last_rule - here.first_rule);
@@ -127,13 +126,12 @@ class TurnCompiler {
     const Groups states(state_nodes, node_count);
     state_vertices_.resize(state_nodes.size());
 
-    arcs_.first_vertex = {0};
     for (uint32_t node = 0; node < node_count; ++node) {
       uint32_t vertex = arcs_.first_vertex.back() + !is_inner(node);
       for (const uint32_t state : states.of(node)) state_vertices_[state] = vertex++;
       arcs_.first_vertex.push_back(vertex);
     }
-    reserve(max_arcs);
+    arcs_.reserve(max_arcs, !link_classes_.empty(), rule_costs_);
     for (uint32_t node = 0; node < node_count; ++node) {
       if (is_inner(node)) continue;
       const auto originals = uint32_t(arcs_.head.size());
@@ -146,17 +144,9 @@ class TurnCompiler {
  private:
   bool is_inner(uint32_t node) const { return !node_bends_.empty() && node_bends_[node]; }
 
-  void reserve(size_t arcs) {
-    arcs_.first_out = {0};
-    for (auto* values : {&arcs_.head, &arcs_.link, &arcs_.original}) values->reserve(arcs);
-    if (!link_classes_.empty()) arcs_.classes.reserve(arcs);
-    for (const auto costs : rule_costs_)
-      arcs_.turn_costs.emplace_back().reserve(costs.empty() ? 0 : arcs);
-  }
-
   void add_vertex(uint32_t node, uint32_t state, uint32_t original) {
     for (const uint32_t link : leaving_.of(node)) add_arc(state, link, original++);
-    arcs_.first_out.push_back(uint32_t(arcs_.head.size()));
+    arcs_.end_vertex();
   }
 
   void add_arc(uint32_t state, uint32_t link, uint32_t original) {

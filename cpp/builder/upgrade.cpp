@@ -20,7 +20,6 @@ Arcs with_start_vertices(const Sections& sections) {
   const auto node_of = owners(first_vertex.all());
 
   Arcs arcs;
-  arcs.first_vertex = arcs.first_out = {0};
   std::map<std::pair<uint32_t, uint32_t>, uint32_t> originals;  // by edge and far node
   const auto add = [&](uint32_t arc, bool is_from_start) {
     const auto added = uint32_t(arcs.head.size());
@@ -32,7 +31,7 @@ Arcs with_start_vertices(const Sections& sections) {
   };
   const auto add_vertex = [&](uint32_t first, uint32_t last, bool is_start) {
     for (const uint32_t arc : ids_between(first_out[first], first_out[last])) add(arc, is_start);
-    arcs.first_out.push_back(uint32_t(arcs.head.size()));
+    arcs.end_vertex();
   };
   for (size_t node = 0; node + 1 < first_vertex.size(); ++node) {
     originals.clear();
@@ -87,7 +86,7 @@ Sections upgraded(Sections sections) {
   if (was_rebuilt) {
     Metrics(graph).validate();
     add_indexes(sections, options);
-    shrink(sections, Shrinking::kRedundant);  // so that it counts as expanded, and is shared
+    shrink(sections, false);  // so that it counts as expanded, and is shared
   } else {
     add_boxes(sections);
   }

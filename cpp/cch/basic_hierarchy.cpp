@@ -1,4 +1,3 @@
-#include "base/workspace.hpp"
 #include "cch/customization.hpp"
 
 namespace byway {
@@ -7,15 +6,7 @@ namespace {
 class RowWriter {
  public:
   RowWriter(const Customization& of, Direction side, Sections& sections)
-      : of_(of),
-        topology_(of.topology()),
-        side_(side),
-        sections_(sections),
-        name_(Hierarchy::side_name(side)),
-        first_(sections.reserve<uint32_t>(name_ + "first", topology_.size() + 1)),
-        shortcuts_(sections.reserve<Shortcut>(name_ + "links", topology_.to.size())),
-        origins_(sections.reserve<Origin>(name_ + "origins", topology_.to.size())),
-        climb_(topology_.size()) {
+      : of_(of), side_(side), sections_(sections) {
     first_[0] = 0;
   }
 
@@ -60,14 +51,15 @@ class RowWriter {
   struct Climbs : Sparse<Distance> {};
 
   const Customization& of_;
-  const CchTopology& topology_;
+  const CchTopology& topology_ = of_.topology();
   Direction side_;
   Sections& sections_;
-  std::string name_;
-  std::span<uint32_t> first_;
-  std::span<Shortcut> shortcuts_;
-  std::span<Origin> origins_;
-  Lease<Climbs> climb_;
+  std::string name_ = Hierarchy::side_name(side_);
+  std::span<uint32_t> first_ = sections_.reserve<uint32_t>(name_ + "first", topology_.size() + 1);
+  std::span<Shortcut> shortcuts_ =
+      sections_.reserve<Shortcut>(name_ + "links", topology_.to.size());
+  std::span<Origin> origins_ = sections_.reserve<Origin>(name_ + "origins", topology_.to.size());
+  Lease<Climbs> climb_{topology_.size()};
   uint32_t rank_ = 0;
   Distance longest_climb_ = 0;
 };

@@ -2,7 +2,6 @@
 
 #include <bit>
 
-#include "base/lanes.hpp"
 #include "base/parallel.hpp"
 
 namespace byway {
@@ -29,11 +28,6 @@ Weight weight_of(const Metric& metric, ArcId arc) {
 
 }  // namespace
 
-// The row that is being weighed, by depth.
-struct Customization::Scratch : std::vector<Row<Weight>> {
-  using vector::vector;
-};
-
 // Each lower neighbour offers its own row, a block at a time. Only this row is written, so rows of
 // different branches can be weighed at once. Returns whether its weights fit.
 template <class Vectors>
@@ -42,8 +36,8 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
   constexpr size_t kLanes = sizeof(Vector) / sizeof(Weight);
   const CchTopology& topology = *topology_;
   Weight* const weights = weights_.data();
-  const auto runs = CchTopology::of_rank(topology.runs, topology.first_run, rank);
-  const auto lowers = CchTopology::of_rank(topology.lowers, topology.first_lower, rank);
+  const auto runs = topology.runs.of(rank);
+  const auto lowers = topology.lowers.of(rank);
   const std::span row(weights + 2 * size_t(topology.first_edge[rank]),
                       2 * topology.row(rank).size());
   if (lowers.empty()) {
@@ -58,7 +52,7 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
       alignas(64) std::array<uint64_t, CchTopology::kBlock> pairs;
       pairs.fill(uint64_t(up) << 32 | down);
       std::memcpy(&by, &pairs, sizeof by);
-      for (const CchTopology::Run* run = &topology.runs[first_run];; ++run) {
+      for (const CchTopology::Run* run = &topology.runs.values[first_run];; ++run) {
         auto* const least = reinterpret_cast<Vector*>(&scratch[run->block]);
         const auto* const outside =
             reinterpret_cast<const Vector*>(&kOutside[run->first_lane][run->last_lane]);
@@ -81,7 +75,7 @@ bool Customization::weigh_row(uint32_t rank, const Metric& metric, Scratch& scra
                     2 * sizeof(Weight));
     }
   }
-  for (const auto [arc, slot] : CchTopology::of_rank(topology.inputs, topology.first_input, rank))
+  for (const auto [arc, slot] : topology.inputs.of(rank))
     weights[slot] = std::min(weights[slot], weight_of(metric, arc));
   bool is_too_heavy = false;  // plus one, no way wraps round to zero
   for (const Weight weight : row) is_too_heavy |= weight + 1 > kMaxSummable + 1;
@@ -163,16 +157,16 @@ Halves Customization::halves_of(Origin origin) const {
   const auto rank = uint32_t(std::ranges::upper_bound(topology.first_edge, slot / 2) -
                              topology.first_edge.begin() - 1);
   const Weight weight = weights_[slot];
-  for (const auto& input : CchTopology::of_rank(topology.inputs, topology.first_input, rank)) {
+  for (const auto& input : topology.inputs.of(rank)) {
     if (input.slot == slot && weight_of(metric, input.arc) == weight) return {input.arc, input.arc};
   }
   const uint32_t side = slot % 2, far_end = topology.to[slot / 2];
-  for (const auto [edge, run] : CchTopology::of_rank(topology.lowers, topology.first_lower, rank)) {
+  for (const auto [edge, run] : topology.lowers.of(rank)) {
     const uint32_t near = 2 * edge + 1 - side;
     if (weights_[near] > weight) continue;
     const uint32_t* const to = topology.to.data();
-    const uint32_t* const found = std::lower_bound(
-        to + topology.runs[run].edge + topology.runs[run].first_lane, to + edge, far_end);
+    const CchTopology::Run& first = topology.runs.values[run];
+    const auto* found = std::lower_bound(to + first.edge + first.first_lane, to + edge, far_end);
     const uint32_t far = 2 * uint32_t(found - to) + side;
     if (*found != far_end || weights_[far] != weight - weights_[near]) continue;
     return side == kForward ? Halves{arc_count + near, arc_count + far}

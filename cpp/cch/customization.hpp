@@ -3,9 +3,9 @@
 // partial update. Here a whole row is weighed at a time, so that the triangles fill vector lanes.
 #pragma once
 
+#include "base/lanes.hpp"
 #include "cch/topology.hpp"
 #include "ch/hierarchy.hpp"
-#include "metric/metrics.hpp"
 
 namespace byway {
 
@@ -34,7 +34,7 @@ class Customization : public Unfolding {
   size_t size() const override { return weights_.size(); }
 
  private:
-  struct Scratch;
+  using Scratch = std::vector<Row<Weight>>;  // the row that is being weighed, by depth
   template <class Vectors>
   bool weigh_row(uint32_t rank, const Metric& metric, Scratch& scratch);
 

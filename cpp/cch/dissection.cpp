@@ -1,7 +1,6 @@
 #include "cch/dissection.hpp"
 
 #include <cmath>
-#include <numeric>
 
 #include "base/groups.hpp"
 #include "base/parallel.hpp"
@@ -31,18 +30,13 @@ std::vector<std::vector<int32_t>> hops_from_corners(const Adjacency& graph, size
   return corners;
 }
 
-// A larger part is worth more tries.
-size_t axis_count(uint32_t size) {
-  if (size < 24) return 1;
-  return size < 1000 ? 3 : 6;
-}
-
 // The cut that is smallest for the lesser of its sides.
 std::vector<uint32_t> find_cut(const Adjacency& graph, const Budget& budget) {
   constexpr std::array<std::pair<size_t, size_t>, 6> kAxes = {
       {{0, 1}, {0, 2}, {1, 2}, {2, 3}, {0, 3}, {1, 3}}};
   const uint32_t size = graph.size();
-  const size_t axes = axis_count(size), ends = std::max(1u, size * 3 / 10);
+  const size_t axes = size < 24 ? 1 : size < 1000 ? 3 : 6;  // a larger part is worth more tries
+  const size_t ends = std::max(1u, size * 3 / 10);
   const auto corners = hops_from_corners(graph, kAxes[axes - 1].second + 1);
   std::vector<uint32_t> position(size);
   std::vector<MinCut::Role> roles(size);
@@ -99,9 +93,9 @@ void split(const Part& whole, Span<uint32_t> cut, std::vector<uint32_t>& order,
     for (const uint32_t vertex : members) {
       part.names.push_back(whole.names[vertex]);
       for (const uint32_t other : graph.of(vertex)) {
-        if (number[other] != kNone) part.graph.neighbours.push_back(number[other]);
+        if (number[other] != kNone) part.graph.values.push_back(number[other]);
       }
-      part.graph.first.push_back(uint32_t(part.graph.neighbours.size()));
+      part.graph.end_run();
     }
   }
 }
@@ -131,8 +125,7 @@ std::vector<uint32_t> spread(const Adjacency& graph, uint32_t origin, std::vecto
 std::optional<std::vector<uint32_t>> dissect(Adjacency graph, unsigned threads,
                                              const Budget& budget) {
   constexpr size_t kWorthATask = 2000;
-  std::vector<uint32_t> order(graph.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = to_vector(ids_below<uint32_t>(graph.size()));
   std::vector<Part> parts;
   split({std::move(graph), order, 0}, {}, order, parts);
   try {

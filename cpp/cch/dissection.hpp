@@ -3,23 +3,13 @@
 // counting hops, so that no coordinates are needed.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "base/budget.hpp"
 #include "base/types.hpp"
 
 namespace byway {
 
 // Undirected: each edge is listed at both its ends.
-struct Adjacency {
-  std::vector<uint32_t> first = {0}, neighbours;
-
-  uint32_t size() const { return uint32_t(first.size() - 1); }
-  Span<uint32_t> of(uint32_t vertex) const {
-    return {neighbours.data() + first[vertex], neighbours.data() + first[vertex + 1]};
-  }
-};
+using Adjacency = Runs<uint32_t>;
 
 // Counts hops breadth first, over the vertices whose `hops` are still -1. Returns them as met.
 std::vector<uint32_t> spread(const Adjacency& graph, uint32_t origin, std::vector<int32_t>& hops);

@@ -4,9 +4,6 @@
 // takes that unit's place, and so goes on from the vertex that sent it.
 #pragma once
 
-#include <algorithm>
-#include <numeric>
-
 #include "cch/dissection.hpp"
 
 namespace byway {

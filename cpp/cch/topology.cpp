@@ -33,7 +33,7 @@ class TopologyBuilder {
   }
 
   std::optional<std::vector<uint32_t>> find_order(unsigned threads) const {
-    std::vector<uint32_t> road_of(inner_count_);
+    auto road_of = to_vector(ids_below<uint32_t>(inner_count_));
     const uint32_t road_count = number_roads(road_of);
     const auto roads = dissect(neighbours(road_of, road_count), threads, budget_);
     if (!roads) return std::nullopt;
@@ -59,15 +59,13 @@ class TopologyBuilder {
  private:
   std::vector<uint32_t> stored_order() const {
     const PackedArray<> stored(graph_.file, CchTopology::kOrderSection, inner_count_);
-    std::vector<uint32_t> order;
     std::vector<bool> is_listed(inner_count_);
     for (const uint32_t rank : stored.all()) {
       if (rank >= inner_count_ || is_listed[rank])
         graph_.file.require(false, CchTopology::kOrderSection, "is no order of the vertices");
       is_listed[rank] = true;
-      order.push_back(rank);
     }
-    return order;
+    return stored.unpacked();
   }
 
   std::pair<uint32_t, uint32_t> ends_of(ArcId arc) const {
@@ -77,7 +75,6 @@ class TopologyBuilder {
   // With turn rules, a vertex stands for the road by which its junction is reached. A cut through a
   // road takes all of that road's vertices, so dissecting the roads is as good, and twice as quick.
   uint32_t number_roads(std::vector<uint32_t>& road_of) const {
-    std::iota(road_of.begin(), road_of.end(), 0);
     if (frees_turns_ || !graph_.has_turns()) return inner_count_;
     std::vector<std::pair<decltype(Site().segment()), uint32_t>> by_segment;
     for (const VertexId vertex : graph_.vertices()) {
@@ -97,12 +94,11 @@ class TopologyBuilder {
   // By one of their ranks. Loops come last.
   Groups arcs_by(auto&& choose) const {
     budget_.check();
-    std::vector<uint32_t> ranks(graph_.arc_count());
-    for (const ArcId arc : graph_.arcs()) {
+    const auto rank_of = [&](ArcId arc) -> uint32_t {
       const auto [from, to] = ends_of(arc);
-      ranks[arc] = from == to ? count_ : choose(from, to);
-    }
-    return {ranks, count_ + 1};
+      return from == to ? count_ : choose(from, to);
+    };
+    return {to_vector(graph_.arcs(), rank_of), count_ + 1};
   }
 
   // Of the roads that the inner ranks stand for; sorted.
@@ -116,12 +112,12 @@ class TopologyBuilder {
     }
     const Groups by_end(ends, count);
     Adjacency graph;
-    auto& listed = graph.neighbours;
+    auto& listed = graph.values;
     for (uint32_t rank = 0; rank < count; ++rank) {
       for (const uint32_t end : by_end.of(rank)) listed.push_back(ends[end ^ 1]);
       std::sort(listed.begin() + graph.first.back(), listed.end());
       listed.erase(std::unique(listed.begin() + graph.first.back(), listed.end()), listed.end());
-      graph.first.push_back(uint32_t(listed.size()));
+      graph.end_run();
     }
     return graph;
   }
@@ -152,7 +148,7 @@ class TopologyBuilder {
   // each branch stays together.
   std::vector<uint32_t> by_stages(Span<uint32_t> parent) {
     constexpr int kSmallBits = 8, kStages = 32;
-    std::vector<uint32_t> below(inner_count_, 1), walk(inner_count_), next(inner_count_), stage;
+    std::vector<uint32_t> below(inner_count_, 1), walk(inner_count_), next(inner_count_);
     for (uint32_t rank = inner_count_; rank-- > 0;) {
       if (parent[rank] != kNone) below[parent[rank]] += below[rank];
     }
@@ -165,8 +161,7 @@ class TopologyBuilder {
     const auto stage_of = [&](uint32_t rank) {
       return uint32_t(kStages - std::max<int>(kSmallBits, std::bit_width(below[rank])));
     };
-    for (const uint32_t rank : walk) stage.push_back(stage_of(rank));
-    Groups staged(stage, kStages);
+    Groups staged(to_vector(walk, stage_of), kStages);
     for (uint32_t number = 0; number < kStages; ++number) {
       if (staged.of(number).empty()) continue;
       auto& ranges = made_.stages.emplace_back();
@@ -198,8 +193,7 @@ class TopologyBuilder {
         const auto [from, head] = ends_of(ArcId(arc));
         row.push_back(std::min(from, head));
       }
-      std::ranges::sort(row, std::greater());
-      row.erase(std::unique(row.begin(), row.end()), row.end());
+      sort_unique(row, std::greater());
       for (uint32_t child = first_child[rank]; child != kNone; child = sibling[child]) {
         merged.clear();
         std::set_union(row.begin(), row.end(), to.begin() + ends[child + 1] + 1,
@@ -221,9 +215,9 @@ class TopologyBuilder {
 
   bool find_runs() {
     std::vector<uint32_t> depth(inner_count_);
-    auto& runs = made_.runs;
-    made_.first_run = {0};
-    made_.first_lower.assign(count_ + 1, 0);
+    auto& runs = made_.runs.values;
+    auto& [first_lower, lowers] = made_.lowers;
+    first_lower.assign(count_ + 1, 0);
     for (uint32_t rank = 0; rank < inner_count_; ++rank) {
       for (const uint32_t edge : made_.row(rank)) {
         const uint32_t above = depth[made_.to[edge]], block = above / CchTopology::kBlock;
@@ -234,29 +228,31 @@ class TopologyBuilder {
         ++runs.back().last_lane;
         depth[rank] = above + 1;
         made_.block_count = std::max(made_.block_count, block + 1);
-        ++made_.first_lower[made_.to[edge]];
+        ++first_lower[made_.to[edge]];
       }
-      made_.first_run.push_back(uint32_t(runs.size()));
+      made_.runs.end_run();
     }
-    made_.first_run.resize(count_ + 1, uint32_t(runs.size()));
-    std::partial_sum(made_.first_lower.begin(), made_.first_lower.end(), made_.first_lower.begin());
-    made_.lowers.resize(made_.first_lower.back());
+    made_.runs.first.resize(count_ + 1, uint32_t(runs.size()));
+    std::partial_sum(first_lower.begin(), first_lower.end(), first_lower.begin());
+    lowers.resize(first_lower.back());
     for (uint32_t rank = inner_count_; rank-- > 0;) {
       for (const uint32_t edge : made_.row(rank))
-        made_.lowers[--made_.first_lower[made_.to[edge]]] = {edge, made_.first_run[rank]};
+        lowers[--first_lower[made_.to[edge]]] = {edge, made_.runs.first[rank]};
     }
     return true;
   }
 
   void list_inputs(Groups by_row) {
-    made_.inputs.reserve(by_row.first[count_]);
+    made_.inputs.values.reserve(by_row.first[count_]);
     for (const uint32_t arc : std::span(by_row.order).first(by_row.first[count_])) {
       const auto [from, to] = ends_of(ArcId(arc));
-      const auto row = CchTopology::of_rank(made_.to, made_.first_edge, std::max(from, to));
-      const auto edge = &*std::ranges::lower_bound(row, std::min(from, to)) - made_.to.data();
-      made_.inputs.push_back({ArcId(arc), uint32_t(2 * edge + (from > to ? kForward : kBackward))});
+      const auto row = made_.row(std::max(from, to));
+      const uint32_t edge = *std::ranges::lower_bound(row, std::min(from, to), {},
+                                                      [&](uint32_t one) { return made_.to[one]; });
+      made_.inputs.values.push_back(
+          {ArcId(arc), uint32_t(2 * edge + (from > to ? kForward : kBackward))});
     }
-    made_.first_input = std::move(by_row.first);
+    made_.inputs.first = std::move(by_row.first);
   }
 
   const Graph& graph_;

@@ -6,9 +6,6 @@
 // depths.
 #pragma once
 
-#include <memory>
-#include <optional>
-
 #include "base/budget.hpp"
 #include "base/groups.hpp"
 #include "graph/graph.hpp"
@@ -45,17 +42,12 @@ struct CchTopology {
 
   uint32_t size() const { return uint32_t(first_edge.size() - 1); }
   auto row(uint32_t rank) const { return ids_between(first_edge[rank], first_edge[rank + 1]); }
-  template <class T>
-  static Span<T> of_rank(const std::vector<T>& values, Span<uint32_t> first, uint32_t rank) {
-    return {values.data() + first[rank], values.data() + first[rank + 1]};
-  }
 
   std::vector<uint32_t> rank;  // of each vertex
   std::vector<uint32_t> first_edge, to;
-  std::vector<uint32_t> first_run, first_lower, first_input;
-  std::vector<Run> runs;
-  std::vector<Lower> lowers;
-  std::vector<Input> inputs;
+  Runs<Run> runs;  // these three: of each rank
+  Runs<Lower> lowers;
+  Runs<Input> inputs;
   uint32_t block_count = 0;
 
   // A stage is the offsets of ranges of ranks that need only later stages, and not one another.

@@ -1,7 +1,5 @@
 #include "ch/hierarchy.hpp"
 
-#include "base/workspace.hpp"
-
 namespace byway {
 
 Hierarchy::Hierarchy(const Metrics& of, const Cost& by, const Sections& sections,

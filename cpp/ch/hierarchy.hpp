@@ -8,11 +8,10 @@
 // Vertices of one junction that have the same ways onward share a rank.
 #pragma once
 
-#include <array>
-#include <string>
-#include <vector>
+#include <map>
+#include <mutex>
 
-#include "ch/shortcut_totals.hpp"
+#include "base/workspace.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
@@ -40,6 +39,22 @@ struct Unfolding {
   virtual ~Unfolding() = default;
   virtual Halves halves_of(Origin origin) const = 0;
   virtual size_t size() const = 0;  // of its origins
+};
+
+// What the shortcuts of a hierarchy add up to in the graph's other costs. Each is worked out by the
+// first query that needs it, and takes memory only from then on.
+class ShortcutTotals {
+ public:
+  // Each entry is a total plus one, or 0 if that is not known yet. Threads share them, as atomics.
+  uint32_t* of_cost(size_t cost, size_t count) {
+    const std::lock_guard lock(mutex_);
+    of_costs_[cost].fit(count + 1);
+    return of_costs_[cost].data();
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<size_t, Sparse<uint32_t>> of_costs_;
 };
 
 struct HierarchyHeader {

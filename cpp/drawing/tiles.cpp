@@ -1,7 +1,6 @@
 #include "drawing/tiles.hpp"
 
 #include "base/flat_map.hpp"
-#include "graph/course.hpp"
 
 namespace byway {
 namespace {

@@ -83,7 +83,7 @@ std::vector<Point> trace(const Graph& graph, const Leg& leg) {
     for_each_bend(graph, leg, i,
                   [&](const Course& course, size_t bend) { line.push_back(course.point(bend)); });
     line.push_back(i + 1 == leg.arcs.size() ? position(graph, leg.to)
-                                            : graph.points[graph.node_of(graph.head[leg.arcs[i]])]);
+                                            : graph.points[graph.head_node(leg.arcs[i])]);
   }
   if (!std::ranges::all_of(line, &Point::is_known)) line.clear();
   return line;

@@ -1,8 +1,6 @@
 // The line of a segment: its two ends and the bends between them, which may be nodes.
 #pragma once
 
-#include <vector>
-
 #include "graph/site.hpp"
 
 namespace byway {
@@ -66,8 +64,7 @@ bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction dir
 
 // Calls visit(course, index) for each bend that a leg passes on one of its arcs, in order. One at
 // which the leg begins or ends is not passed.
-template <class Visit>
-void for_each_bend(const Graph& graph, const Leg& leg, size_t arc_index, Visit&& visit) {
+void for_each_bend(const Graph& graph, const Leg& leg, size_t arc_index, auto&& visit) {
   const ArcId arc = leg.arcs[arc_index];
   if (graph.shape_of(arc) == 0) return;
   const Site segment = segment_of(graph, arc);

@@ -22,6 +22,8 @@ struct Point {
   static Point from_degrees(double lat, double lon) {
     return {int32_t(std::lround(lat * kPerDegree)), int32_t(std::lround(lon * kPerDegree))};
   }
+  double latitude() const { return lat / kPerDegree; }
+  double longitude() const { return lon / kPerDegree; }
   bool is_known() const { return lat != kUnknown; }
   bool operator==(const Point&) const = default;
 };

@@ -33,11 +33,11 @@ void validate_adjacency(const Graph& graph) {
 void validate_originals(const Graph& graph) {
   if (!graph.has_turns()) return;
   const auto is_possible = [&](ArcId arc) {
-    const auto originals = graph.arcs_from(graph.starts_of(graph.node_of(graph.tail[arc])));
+    const auto originals = graph.arcs_from(graph.starts_of(graph.tail_node(arc)));
     const ArcId original = graph.original(arc);
     return *originals.begin() <= original && original < *originals.end() &&
            graph.original(original) == original &&
-           graph.node_of(graph.head[original]) == graph.node_of(graph.head[arc]);
+           graph.head_node(original) == graph.head_node(arc);
   };
   graph.file.require(std::ranges::all_of(graph.arcs(), is_possible), "arc.original",
                      "names another road");

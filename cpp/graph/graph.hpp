@@ -58,6 +58,10 @@ struct Graph {
   NodeId node_of(VertexId vertex) const {
     return vertex_node.empty() ? NodeId(+vertex) : vertex_node[vertex];
   }
+  NodeId tail_node(ArcId arc) const { return node_of(tail[arc]); }
+  NodeId head_node(ArcId arc) const { return node_of(head[arc]); }
+  // Where an arc leads when it is taken in this direction.
+  VertexId end_of(ArcId arc, Direction way) const { return (way == kForward ? head : tail)[arc]; }
   auto vertices_of(NodeId node) const {
     if (first_vertex.empty()) return ids_between(VertexId(+node), VertexId(node + 1));
     return first_vertex.run(node);

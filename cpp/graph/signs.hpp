@@ -17,13 +17,7 @@ struct Signs {
   };
   static constexpr uint8_t kTrunk = 6, kMotorway = 7;
 
-  explicit Signs(const Graph& of)
-      : graph(of),
-        arc_sign(PackedArray<ArcId>::optional(graph.file, "arc.sign", graph.arc_count())),
-        kinds(graph.file.get<Kind>("sign.kinds")),
-        refs(graph.file, "sign.refs"),
-        destinations(graph.file, "sign.destinations"),
-        closed_exits(graph.file.get<ClosedExit>("sign.closed_exits")) {}
+  explicit Signs(const Graph& of) : graph(of) {}
 
   void validate() const {
     for (const Strings* texts : {&refs, &destinations}) texts->validate(graph.file);
@@ -48,10 +42,11 @@ struct Signs {
   }
 
   const Graph& graph;
-  PackedArray<ArcId> arc_sign;
-  Span<Kind> kinds;
-  Strings refs, destinations;
-  Span<ClosedExit> closed_exits;  // sorted by node
+  PackedArray<ArcId> arc_sign =
+      PackedArray<ArcId>::optional(graph.file, "arc.sign", graph.arc_count());
+  Span<Kind> kinds = graph.file.get<Kind>("sign.kinds");
+  Strings refs{graph.file, "sign.refs"}, destinations{graph.file, "sign.destinations"};
+  Span<ClosedExit> closed_exits = graph.file.get<ClosedExit>("sign.closed_exits");  // by node
 };
 
 }  // namespace byway

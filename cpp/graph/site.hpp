@@ -1,9 +1,7 @@
 // Where a route starts, stops or ends: at a junction, or part of the way along a segment.
 #pragma once
 
-#include <array>
 #include <tuple>
-#include <vector>
 
 #include "graph/graph.hpp"
 
@@ -51,22 +49,27 @@ inline bool lies_on(const Graph& graph, const Site& site) {
 }
 
 inline Site segment_of(const Graph& graph, ArcId arc) {
-  const NodeId from = graph.node_of(graph.tail[arc]), to = graph.node_of(graph.head[arc]);
+  const NodeId from = graph.tail_node(arc), to = graph.head_node(arc);
   return {std::min(from, to), std::max(from, to), graph.shape_of(arc), 0};
+}
+
+// Whether both ends of a segment have coordinates.
+inline bool has_points(const Graph& graph, const Site& segment) {
+  return !graph.points.empty() && graph.points[segment.node].is_known() &&
+         graph.points[segment.other].is_known();
 }
 
 // Whether an arc that lies on the segment leads to its higher node.
 inline bool rises_on(const Graph& graph, ArcId arc, const Site& segment) {
-  return graph.node_of(graph.tail[arc]) == segment.node;
+  return graph.tail_node(arc) == segment.node;
 }
 
 // Calls visit(arc) for every arc on a segment that leads to its higher node, or away from that.
-template <class Visit>
-void for_each_arc_on(const Graph& graph, const Site& segment, bool is_rising, Visit&& visit) {
+void for_each_arc_on(const Graph& graph, const Site& segment, bool is_rising, auto&& visit) {
   const auto [from, to] =
       is_rising ? std::pair(segment.node, segment.other) : std::pair(segment.other, segment.node);
   for (const ArcId arc : graph.arcs_from(graph.vertices_of(from))) {
-    if (graph.node_of(graph.head[arc]) == to && graph.shape_of(arc) == segment.shape) visit(arc);
+    if (graph.head_node(arc) == to && graph.shape_of(arc) == segment.shape) visit(arc);
   }
 }
 

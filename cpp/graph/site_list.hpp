@@ -3,7 +3,6 @@
 
 #include <bit>
 #include <mutex>
-#include <vector>
 
 #include "graph/site.hpp"
 
@@ -24,8 +23,7 @@ class SiteList {
   class ByNode {
    public:
     // Calls visit(index) for each site that may be left or reached by a vertex of the node.
-    template <class Visit>
-    void for_each(NodeId node, Visit&& visit) const {
+    void for_each(NodeId node, auto&& visit) const {
       if (!sieve_[node & (sieve_.size() - 1)]) return;
       for (auto entry = std::ranges::lower_bound(entries_, std::pair(node, 0u));
            entry != entries_.end() && entry->first == node; ++entry) {
@@ -49,13 +47,12 @@ class SiteList {
         if (!sites[i].is_node() || !(passed || sites[i].has_heading())) continue;
         for (const VertexId vertex : graph.vertices_of(sites[i].node)) {
           for (const ArcId in : graph.arcs_into(vertex))
-            entries.emplace_back(graph.node_of(graph.tail[in]), i);
+            entries.emplace_back(graph.tail_node(in), i);
           for (const ArcId out : graph.arcs_from(vertex))
-            entries.emplace_back(graph.node_of(graph.head[out]), i);
+            entries.emplace_back(graph.head_node(out), i);
         }
       }
-      std::ranges::sort(entries);
-      entries.erase(std::unique(entries.begin(), entries.end()), entries.end());
+      sort_unique(entries);
       by_node_.sieve_.resize(std::bit_ceil(32 * sites.size()));
       for (const auto& [node, i] : by_node_.entries_)
         by_node_.sieve_[node & (by_node_.sieve_.size() - 1)] = true;

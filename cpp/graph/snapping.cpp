@@ -116,12 +116,7 @@ Box InnerBox::in(const Box& outer) const {
           int32_t(outer.south + north * up), int32_t(outer.west + east * across)};
 }
 
-SegmentIndex::SegmentIndex(const Graph& graph)
-    : graph_(graph),
-      entries_(graph.file.get<uint32_t>("index.segments")),
-      leavable_(graph.file.get<uint32_t>("index.leavable_segments")),
-      reachable_(graph.file.get<uint32_t>("index.reachable_segments")),
-      level_first_{0} {
+SegmentIndex::SegmentIndex(const Graph& graph) : graph_(graph) {
   for (const size_t size : level_sizes(entries_.size())) {
     level_first_.push_back(level_first_.back() + size);
   }
@@ -275,12 +270,9 @@ std::vector<ArcId> SegmentIndex::within(const Box& box, size_t most) const {
     }
     open = std::move(children);
   }
-  std::vector<ArcId> arcs;
   const size_t count = std::min(most, open.size());
-  for (size_t i = 0; i < count; ++i) {
-    arcs.push_back(arc_of(entries_[open[i * open.size() / count]]));
-  }
-  return arcs;
+  return to_vector(ids_below<size_t>(count),
+                   [&](size_t i) { return arc_of(entries_[open[i * open.size() / count]]); });
 }
 
 }  // namespace byway

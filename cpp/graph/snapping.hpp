@@ -1,10 +1,6 @@
 // Finds the nearest spot on a road, through a packed R-tree of the segments in Hilbert order.
 #pragma once
 
-#include <functional>
-#include <optional>
-#include <vector>
-
 #include "graph/site.hpp"
 
 namespace byway {
@@ -12,6 +8,10 @@ namespace byway {
 struct Box {
   int32_t south = INT32_MAX, west = INT32_MAX, north = INT32_MIN, east = INT32_MIN;
 
+  static Box around(Point a, Point b) {
+    return {std::min(a.lat, b.lat), std::min(a.lon, b.lon), std::max(a.lat, b.lat),
+            std::max(a.lon, b.lon)};
+  }
   void include(Point point) { include(Box{point.lat, point.lon, point.lat, point.lon}); }
   void include(const Box& box) {
     *this = {std::min(south, box.south), std::min(west, box.west), std::max(north, box.north),
@@ -98,12 +98,13 @@ class SegmentIndex {
   void for_each_near(Point point, auto&& horizon, auto&& try_segment) const;
 
   const Graph& graph_;
-  Span<uint32_t> entries_;
+  Span<uint32_t> entries_ = graph_.file.get<uint32_t>("index.segments");
   // Sorted entries on islands that lead to the main network, and that it leads to.
-  Span<uint32_t> leavable_, reachable_;
+  Span<uint32_t> leavable_ = graph_.file.get<uint32_t>("index.leavable_segments");
+  Span<uint32_t> reachable_ = graph_.file.get<uint32_t>("index.reachable_segments");
   Span<Box> boxes_;
   Span<InnerBox> inner_boxes_;  // of each entry, in its leaf
-  std::vector<size_t> level_first_;
+  std::vector<size_t> level_first_ = {0};
 };
 
 }  // namespace byway

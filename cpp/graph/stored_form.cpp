@@ -35,15 +35,14 @@ void index_inner_nodes(Sections& sections, size_t node_count) {
   sections.put("node.bend", std::move(bends));
 }
 
-void shrink(Sections& sections, Shrinking shrinking) {
-  if (shrinking == Shrinking::kNone) return;
+void shrink(Sections& sections, bool is_compact) {
   for (const char* name : {"arc.by_head", "arc.tail", "node.bend", "node.bend.packed",
                            "vertex.first_in", "vertex.node"})
     sections.remove(name);
   for (const char* name : {"edge.ids.numbers", "node.first_vertex", "node.ids.numbers",
                            "shape.first", "vertex.first_out"})
     compress(sections, name);
-  if (shrinking != Shrinking::kAll) return;
+  if (!is_compact) return;
   for (std::string name : sections.names()) {
     if (name.ends_with(Sections::kPacked)) name.erase(name.rfind('.'));
     // Hierarchies gain little, and are read faster as they are.

@@ -6,13 +6,8 @@
 
 namespace byway {
 
-enum class Shrinking {
-  kNone,
-  kRedundant,  // what is quickly made again
-  kAll,
-};
-
-void shrink(Sections& sections, Shrinking shrinking);
+// Leaves out or compresses what is quickly made again; for a compact file, all that it can.
+void shrink(Sections& sections, bool is_compact);
 
 // Returns whether anything was missing.
 bool expand(Sections& sections);

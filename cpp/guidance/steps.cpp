@@ -177,7 +177,7 @@ class Guidance {
     };
     for (const Option& other : options_)
       count += !other.kind.is_roundabout && is_passed(other.turn);
-    const NodeId node = graph_.node_of(graph_.tail[step.road]);
+    const NodeId node = graph_.tail_node(step.road);
     for (const auto& exit : signs_.closed_exits_at(node))
       count +=
           is_passed(turn_between(step.bearing_before, bearing(graph_.points[node], exit.toward)));

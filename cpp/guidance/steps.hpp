@@ -2,8 +2,6 @@
 // a driver who follows the road, or else the plainest way on, would go wrong there.
 #pragma once
 
-#include <string>
-
 #include "graph/signs.hpp"
 #include "metric/weighted_graph.hpp"
 

@@ -1,13 +1,7 @@
 // Reads the graph (.gr) and coordinate (.co) files of the 9th DIMACS Implementation Challenge.
 #pragma once
 
-#include <functional>
-#include <string>
-#include <string_view>
-#include <vector>
-
 #include "base/sections.hpp"
-#include "base/types.hpp"
 #include "graph/geometry.hpp"
 
 namespace byway {

@@ -1,5 +1,4 @@
 // Joins DIMACS files into the source sections of one graph.
-#include <numeric>
 #include <set>
 
 #include "base/names.hpp"
@@ -18,8 +17,7 @@ std::vector<int64_t> list_nodes(const DimacsFile& arcs) {
     std::ranges::copy_if(*ends, std::back_inserter(ids),
                          [&](int64_t id) { return id < 0 || id >= declared_end; });
   }
-  std::ranges::sort(ids);
-  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  sort_unique(ids);
   return ids;
 }
 
@@ -28,7 +26,7 @@ void put_points(Sections& sections, const DimacsFile& file, const std::string& p
   std::vector<Point> points(ids.size());
   for (size_t i = 0; i < file.nodes.size(); ++i) {
     const double lat = file.y[i] / 1e6, lon = file.x[i] / 1e6;
-    if (std::abs(lat) > 90 || std::abs(lon) > 180) {
+    if (!Point::is_on_globe(lat, lon)) {
       throw FileError(path + ": node " + std::to_string(file.nodes[i]) + " is not on the globe");
     }
     const NodeId node(ids.find(file.nodes[i]));
@@ -80,12 +78,9 @@ Sections read_dimacs_network(const std::vector<std::string>& paths,
   }
   Ids::put_run(sections, "edge.ids", 1, int64_t(arcs.costs.size()));
   const Ids ids(sections, "node.ids");
-  std::vector<uint32_t> tails, heads, edges;
-  for (size_t i = 0; i < arcs.costs.size(); ++i) {
-    tails.push_back(ids.find(arcs.sources[i]));
-    heads.push_back(ids.find(arcs.targets[i]));
-    edges.push_back(uint32_t(i));
-  }
+  const auto node_of = [&](int64_t id) { return ids.find(id); };
+  const auto tails = to_vector(arcs.sources, node_of), heads = to_vector(arcs.targets, node_of);
+  const auto edges = to_vector(ids_below<uint32_t>(tails.size()));
   put_arcs("tail", tails, heads);
   put_arcs("head", heads, tails);
   put_arcs("edge", edges, edges);

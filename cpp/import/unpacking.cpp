@@ -32,11 +32,8 @@ std::string read_unpacked(const std::string& path) {
   if (!file) throw FileError(path + ": " + std::strerror(errno));
   std::string text = read_all(file);
   std::fclose(file);
-  for (const auto& [magic, program] : {std::pair("\x1F\x8B", "gzip"),
-                                       {"BZh", "bzip2"},
-                                       {"\xFD"
-                                        "7zXZ",
-                                        "xz"}}) {
+  for (const auto& [magic, program] :
+       {std::pair("\x1F\x8B", "gzip"), {"BZh", "bzip2"}, {"\xFD\x37zXZ", "xz"}}) {
     if (!text.starts_with(magic)) continue;
     FILE* const pipe = popen((std::string(program) + " -dc < " + shell_quoted(path)).c_str(), "r");
     const size_t max_bytes = std::max(kAlwaysUnpacked, kMaxUnpackingRatio * text.size());

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <unordered_map>
-#include <vector>
 
 #include "graph/course.hpp"
 
@@ -14,18 +13,18 @@ class Closures {
   explicit Closures(const Graph& graph)
       : graph_(graph), is_closed_(graph.arc_count()), is_wholly_closed_(graph.arc_count()) {}
 
-  void close(ArcId arc) {
-    close_in_part(arc);
-    is_wholly_closed_[arc] = true;
+  void close(ArcId arc, bool is_whole = true) {
+    if (!is_closed_[arc]) arcs_.push_back(arc);
+    is_closed_[arc] = true;
+    if (is_whole) is_wholly_closed_[arc] = true;
   }
 
   // Closes the piece after a point of a segment's course, for every edge on it.
   void close(const Site& segment, size_t piece, bool is_rising) {
     const Course course(graph_, segment);
     const bool is_whole = !graph_.has_inner_nodes() || segment.shape == 0;
-    if (is_whole)
-      return for_each_arc_on(graph_, segment, is_rising, [&](ArcId arc) { close(arc); });
-    for_each_arc_on(graph_, segment, is_rising, [&](ArcId arc) { close_in_part(arc); });
+    for_each_arc_on(graph_, segment, is_rising, [&](ArcId arc) { close(arc, is_whole); });
+    if (is_whole) return;
     auto& pieces = pieces_[key(segment.shape, is_rising)];
     pieces.emplace_back(course.fraction(piece), course.fraction(piece + 1));
   }
@@ -49,11 +48,6 @@ class Closures {
 
  private:
   static uint64_t key(uint32_t shape, bool is_rising) { return 2 * uint64_t(shape) + is_rising; }
-
-  void close_in_part(ArcId arc) {
-    if (!is_closed_[arc]) arcs_.push_back(arc);
-    is_closed_[arc] = true;
-  }
 
   const Graph& graph_;
   std::vector<bool> is_closed_, is_wholly_closed_;

@@ -1,11 +1,9 @@
 // One cost of every arc, as whole multiples of a resolution.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <unordered_map>
-#include <vector>
 
 #include "base/types.hpp"
 

@@ -1,78 +1,69 @@
 #include "metric/dijkstra.hpp"
 
 #include "base/parallel.hpp"
+#include "base/search.hpp"
 
 namespace byway {
+namespace {
 
-void append_path(const Search<VertexId, ArcId>& tree, Direction direction, VertexId vertex,
-                 std::vector<ArcId>& arcs) {
-  const size_t first = arcs.size();
-  for (; vertex != kNone; vertex = tree.parent(vertex)) {
-    if (tree.via(vertex) != kNone) arcs.push_back(tree.via(vertex));
+// A search from a site (kForward), or towards it, that advances as far as it is asked to.
+struct Dijkstra {
+  Dijkstra(const WeightedGraph& of, Direction way, Span<Anchor> origins, const Budget& budget)
+      : weighted(of), direction(way), poll(budget), tree(of.graph.vertex_count()) {
+    for (const Anchor& at : origins) tree->relax(at.vertex, at.offset, kNone, at.arc);
   }
-  if (direction == kForward) std::reverse(arcs.begin() + first, arcs.end());
-}
 
-Dijkstra::Dijkstra(const WeightedGraph& weighted, Direction direction, Span<Anchor> origins,
-                   const Budget& budget)
-    : weighted_(weighted),
-      direction_(direction),
-      poll_(budget),
-      search_(weighted.graph.vertex_count()) {
-  for (const Anchor& at : origins) search_->relax(at.vertex, at.offset, kNone, at.arc);
-}
-
-[[gnu::flatten]] VertexId Dijkstra::settle() {
-  poll_();
-  const VertexId vertex = search_->settle();
-  const Distance distance = search_->distance(vertex);
-  weighted_.for_each_arc(vertex, direction_, [&](ArcId arc, VertexId next) {
-    search_->relax(next, distance + weighted_.cost[arc], vertex, arc);
-  });
-  return vertex;
-}
-
-void Dijkstra::exhaust() {
-  while (frontier() < kInfinity) settle();
-}
-
-Distance Dijkstra::reach(const Site& site) {
-  const auto anchors = weighted_.anchors(site, opposite(direction_));
-  while (true) {
-    Distance best = kInfinity;
-    for (const Anchor& at : anchors) best = std::min(best, tree().distance(at.vertex) + at.offset);
-    if (anchors.empty() || frontier() >= best) return best;
-    settle();
+  [[gnu::flatten]] VertexId settle() {
+    poll();
+    const VertexId vertex = tree->settle();
+    const Distance distance = tree->distance(vertex);
+    weighted.for_each_arc(vertex, direction, [&](ArcId arc, VertexId next) {
+      tree->relax(next, distance + weighted.cost[arc], vertex, arc);
+    });
+    return vertex;
   }
-}
+
+  // The distance of a site by way of a vertex, so without the joins to the origins.
+  Distance reach(const Site& site) {
+    const auto anchors = weighted.anchors(site, opposite(direction));
+    for (;; settle()) {
+      Distance best = kInfinity;
+      for (const Anchor& at : anchors) best = std::min(best, tree->distance(at.vertex) + at.offset);
+      if (anchors.empty() || tree->frontier() >= best) return best;
+    }
+  }
+
+  const WeightedGraph& weighted;
+  Direction direction;
+  Poll poll;
+  Lease<Search<VertexId, ArcId>> tree;
+};
+
+}  // namespace
 
 Distance dijkstra_between(const WeightedGraph& weighted, const Approaches& ends,
                           const Budget& budget, std::vector<ArcId>* arcs) {
   Dijkstra forward(weighted, kForward, ends.anchors[kForward], budget);
   Dijkstra backward(weighted, kBackward, ends.anchors[kBackward], budget);
-  const Join join = ends.join;
-  Distance best = join.distance;
+  Distance best = ends.join.distance;
   VertexId middle = kNone;
   const auto meet = [&](VertexId vertex) {
-    const Distance through = forward.tree().distance(vertex) + backward.tree().distance(vertex);
+    const Distance through = forward.tree->distance(vertex) + backward.tree->distance(vertex);
     if (through < best) {
       best = through;
       middle = vertex;
     }
   };
-  for (const VertexId vertex : forward.tree().reached()) meet(vertex);
-  while (forward.frontier() + backward.frontier() < best) {
-    const bool is_forward = forward.tree().reached().size() <= backward.tree().reached().size();
-    const VertexId vertex = (is_forward ? forward : backward).settle();
-    weighted.for_each_arc(vertex, is_forward ? kForward : kBackward,
-                          [&](ArcId, VertexId next) { meet(next); });
+  for (const VertexId vertex : forward.tree->reached()) meet(vertex);
+  while (forward.tree->frontier() + backward.tree->frontier() < best) {
+    const bool is_forward = forward.tree->reached().size() <= backward.tree->reached().size();
+    Dijkstra& side = is_forward ? forward : backward;
+    weighted.for_each_arc(side.settle(), side.direction, [&](ArcId, VertexId next) { meet(next); });
   }
-  if (arcs && middle != kNone) {
-    append_path(forward.tree(), kForward, middle, *arcs);
-    append_path(backward.tree(), kBackward, middle, *arcs);
-  } else if (arcs && join.arc != kNone) {
-    arcs->push_back(join.arc);
-  }
+  if (!arcs) return best;
+  forward.tree->append_path(kForward, middle, *arcs);
+  backward.tree->append_path(kBackward, middle, *arcs);
+  if (middle == kNone && ends.join.arc != kNone) arcs->push_back(ends.join.arc);
   return best;
 }
 

@@ -16,7 +16,7 @@ struct Stretch {
 void find_between_junctions(const Graph& graph, NodeId source, NodeId target, uint32_t edge,
                             std::vector<Stretch>& found) {
   const auto leads_to = [&](ArcId arc, NodeId node) {
-    return graph.node_of(graph.head[arc]) == node && (edge == kNone || graph.arc_edge[arc] == edge);
+    return graph.head_node(arc) == node && (edge == kNone || graph.arc_edge[arc] == edge);
   };
   for (const ArcId arc : graph.arcs_from(graph.starts_of(source))) {
     if (leads_to(arc, target)) found.push_back({arc});
@@ -138,7 +138,7 @@ void share_out(const Graph& graph, const Cost& base, Span<Stretch> stretches, do
 }
 
 void close(const Graph& graph, Stretch stretch, Closures& closures) {
-  const NodeId from = graph.node_of(graph.tail[stretch.arc]);
+  const NodeId from = graph.tail_node(stretch.arc);
   const Site segment = segment_of(graph, stretch.arc);
   if (stretch.piece != kNone) return closures.close(segment, stretch.piece, from == segment.node);
   for (const ArcId arc : graph.arcs_from(graph.vertices_of(from))) {

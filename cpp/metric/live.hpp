@@ -1,7 +1,6 @@
 // A graph's costs and closures as a live file has them.
 #pragma once
 
-#include "base/groups.hpp"
 #include "metric/reweighing.hpp"
 
 namespace byway {

@@ -3,13 +3,6 @@
 namespace byway {
 namespace {
 
-Cost read_cost(const Sections& file, size_t index, size_t arc_count) {
-  const std::string name = "cost." + std::to_string(index);
-  return {file.get<CostHeader>(name + ".header", 1)[0],
-          file.get<Weight>(name + ".weights", arc_count),
-          file.get_optional<double>(name + ".input", arc_count)};
-}
-
 void validate_cost(const Graph& graph, const Cost& cost, const std::string& name) {
   const Sections& file = graph.file;
   file.require(cost.scale.step >= 1 && cost.scale.step < 1e30 && cost.scale.divisor >= 1 &&
@@ -53,8 +46,12 @@ Metrics::Metrics(const Graph& of) : graph(of) {
   label_names = {file, "label.names"};
   limit_names = {file, "limit.names"};
   file.require(cost_names.size() > 0, "cost.names", "is empty");
-  for (size_t i = 0; i < cost_names.size(); ++i)
-    costs.push_back(read_cost(file, i, graph.arc_count()));
+  for (size_t i = 0; i < cost_names.size(); ++i) {
+    const std::string name = "cost." + std::to_string(i);
+    costs.push_back({file.get<CostHeader>(name + ".header", 1)[0],
+                     file.get<Weight>(name + ".weights", graph.arc_count()),
+                     file.get_optional<double>(name + ".input", graph.arc_count())});
+  }
   for (size_t i = 0; i < limit_names.size(); ++i) {
     limit_values.push_back(file.get<double>("limit." + std::to_string(i) + ".values"));
   }

@@ -1,8 +1,6 @@
 // What a file says of its arcs beyond their ends: each cost, and their labels and limits.
 #pragma once
 
-#include <memory>
-
 #include "metric/closures.hpp"
 #include "metric/cost.hpp"
 #include "metric/schedules.hpp"

@@ -6,9 +6,6 @@
 // on). What a query tolerates has the same form and is called its *ceiling*. Class 0 is free.
 #pragma once
 
-#include <algorithm>
-#include <vector>
-
 #include "base/types.hpp"
 
 namespace byway {
@@ -37,18 +34,15 @@ struct ClassTable {
   // Likewise of every class. Word by word, since a ceiling's word that bars nothing needs no pass.
   std::vector<char> all_within(ClassWords ceiling) const {
     std::vector<char> within(size(), true);
-    const auto require = [&, count = size(), stride = size_t(width)](uint32_t word, auto&& holds) {
-      const uint32_t* const table = words.data();
-      char* const flags = within.data();
-      for (size_t id = 0; id < count; ++id) flags[id] &= holds(table[id * stride + word]);
-    };
-    for (uint32_t word = 0; word < width; ++word) {
+    const uint32_t* const table = words.data();
+    char* const flags = within.data();
+    for (size_t word = 0, count = size(), stride = width; word < stride; ++word) {
       const uint32_t most = ceiling[word];
       if (most == UINT32_MAX) continue;
       if (word < label_words) {
-        require(word, [most](uint32_t labels) { return (labels & ~most) == 0; });
+        for (size_t id = 0; id < count; ++id) flags[id] &= (table[id * stride + word] & ~most) == 0;
       } else {
-        require(word, [most](uint32_t tightness) { return tightness <= most; });
+        for (size_t id = 0; id < count; ++id) flags[id] &= table[id * stride + word] <= most;
       }
     }
     return within;
@@ -72,6 +66,10 @@ class Filter {
     for (ClassId id = 0; id < classes.dormant.size(); ++id) usable_[id] &= !classes.dormant[id];
     passes_all_ = passes_every_class();
   }
+
+  // No restriction.
+  explicit Filter(const ClassTable& classes)
+      : Filter(classes, std::vector(classes.width, UINT32_MAX)) {}
 
   // The same ceiling, with the classes that are usable at some times.
   Filter passing(std::vector<char> usable) const {

@@ -1,8 +1,6 @@
 // Costs that are not the file's: the roads weigh differently, and the turns as before.
 #pragma once
 
-#include <memory>
-
 #include "base/groups.hpp"
 #include "metric/metrics.hpp"
 

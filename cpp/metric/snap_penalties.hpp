@@ -1,8 +1,6 @@
 // The roads that a point is less likely to mean than one nearly as close, such as tunnels.
 #pragma once
 
-#include <functional>
-
 #include "graph/signs.hpp"
 #include "graph/snapping.hpp"
 #include "metric/metrics.hpp"

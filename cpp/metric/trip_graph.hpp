@@ -2,9 +2,6 @@
 // two sites is a search between two vertices. A *hop* is an arc of the graph, or an added one.
 #pragma once
 
-#include <array>
-#include <vector>
-
 #include "base/search.hpp"
 #include "metric/weighted_graph.hpp"
 
@@ -51,8 +48,7 @@ class TripGraph {
   // Where a hop leads when it is taken in this direction.
   VertexId end_of(HopId hop, Direction direction) const {
     if (is_added(hop)) return added(hop).ends[opposite(direction)];
-    return direction == kForward ? weighted.graph.head[ArcId(hop)]
-                                 : weighted.graph.tail[ArcId(hop)];
+    return weighted.graph.end_of(ArcId(hop), direction);
   }
   ArcId arc_of(HopId hop) const { return is_added(hop) ? added(hop).arc : ArcId(hop); }
 
@@ -82,8 +78,7 @@ class TripGraph {
   }
 
   // Calls visit(hop, neighbour).
-  template <class Visit>
-  void for_each_hop(VertexId vertex, Direction direction, Visit&& visit) const {
+  void for_each_hop(VertexId vertex, Direction direction, auto&& visit) const {
     if (vertex < source()) weighted.for_each_arc(vertex, direction, visit);
     if (!(sieve_[direction] >> vertex % 64 & 1)) return;
     for (uint32_t i = 0; i < added_.size(); ++i) {

@@ -1,9 +1,6 @@
 // A graph under one metric, and how its sites join it.
 #pragma once
 
-#include <array>
-
-#include "graph/course.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {
@@ -24,7 +21,7 @@ namespace byway {
     share = std::lerp(before[piece], before[piece + 1], (share - from) / (to - from));
   }
   const auto to_site = Distance(std::llround(double(road) * share));
-  return cost[arc] - (graph.node_of(graph.tail[arc]) == site.node ? road - to_site : to_site);
+  return cost[arc] - (rises_on(graph, arc, site) ? road - to_site : to_site);
 }
 
 // Likewise, where a junction stands for the arc's tail (kForward) or its head.
@@ -68,9 +65,8 @@ struct WeightedGraph : Metric {
   const Graph& graph = metrics.graph;
 
   // Calls visit(arc, neighbour) for the usable arcs that leave (kForward) or enter the vertex.
-  template <class Visit>
   [[gnu::always_inline]] void for_each_arc(VertexId vertex, Direction direction,
-                                           Visit&& visit) const {
+                                           auto&& visit) const {
     if (direction == kForward) {
       for (const ArcId arc : graph.arcs_from(vertex)) {
         if (allows(arc)) visit(arc, graph.head[arc]);
@@ -95,8 +91,7 @@ struct WeightedGraph : Metric {
 
   // Calls visit(arc) for the arcs of allowed classes by which a site is left (kForward) or reached.
   // Closures are not heeded, since they may lie beyond the part that is travelled.
-  template <class Visit>
-  void for_each_arc_at(const Site& site, Direction direction, Visit&& visit) const {
+  void for_each_arc_at(const Site& site, Direction direction, auto&& visit) const {
     const auto consider = [&](ArcId arc) {
       if (allows_class_of(arc) &&
           (!site.has_heading() || fits_heading(graph, arc, site, direction)))
@@ -114,8 +109,7 @@ struct WeightedGraph : Metric {
     }
     for (const auto& [from, to] : {std::pair(site.node, site.other), {site.other, site.node}}) {
       for (const ArcId arc : graph.arcs_from(vertices_at(from, direction))) {
-        if (graph.node_of(graph.head[arc]) == to && graph.shape_of(arc) == site.shape)
-          consider(arc);
+        if (graph.head_node(arc) == to && graph.shape_of(arc) == site.shape) consider(arc);
       }
     }
   }
@@ -130,15 +124,14 @@ struct WeightedGraph : Metric {
 
   // Of an arc by which a site is left (kForward) or reached.
   Anchor anchor_on(ArcId arc, const Site& site, Direction direction) const {
-    const VertexId vertex = direction == kForward ? graph.head[arc] : graph.tail[arc];
+    const VertexId vertex = graph.end_of(arc, direction);
     if (site.is_node()) return {vertex, arc, cost[arc]};
     const Distance before = weight_before(graph, cost, arc, site);
     return {vertex, arc, direction == kForward ? cost[arc] - before : before};
   }
 
   // Calls visit(anchor) for each way to leave (kForward) or to reach the site.
-  template <class Visit>
-  void for_each_anchor(const Site& site, Direction direction, Visit&& visit) const {
+  void for_each_anchor(const Site& site, Direction direction, auto&& visit) const {
     if (site.is_at_vertices()) {
       for (const VertexId vertex : vertices_at(site.node, direction))
         visit(Anchor{vertex, kNone, 0});
@@ -165,7 +158,7 @@ struct WeightedGraph : Metric {
 
   // Whether an arc by which one site is left goes on to reach another.
   [[gnu::noinline]] bool leads_on(ArcId arc, const Site& from, const Site& to) const {
-    const NodeId head = graph.node_of(graph.head[arc]);
+    const NodeId head = graph.head_node(arc);
     if (to.is_node() ? head != to.node : segment_of(graph, arc).segment() != to.segment())
       return false;
     if (!from.is_node() && !to.is_node() &&
@@ -180,8 +173,7 @@ struct WeightedGraph : Metric {
   }
 
   // Calls visit(anchor) for each way to leave one site that reaches another before any vertex.
-  template <class Visit>
-  void for_each_joining(const Site& from, const Site& to, Visit&& visit) const {
+  void for_each_joining(const Site& from, const Site& to, auto&& visit) const {
     if (from.is_at_vertices() || to.is_at_vertices()) return;
     if (!from.is_node() && !to.is_node() && from.segment() != to.segment()) return;
     for_each_arc_at(from, kForward, [&](ArcId arc) {
@@ -211,8 +203,7 @@ struct WeightedGraph : Metric {
   }
 
   // Calls visit(i, j, distance) for each pair of sites whose join no vertex shows, by rising i.
-  template <class Visit>
-  void for_each_join(Span<Site> from, Span<Site> to, Visit&& visit) const {
+  void for_each_join(Span<Site> from, Span<Site> to, auto&& visit) const {
     std::vector<uint32_t> in_mid_segment, headed;
     for (uint32_t j = 0; j < to.size(); ++j) {
       if (!to[j].is_at_vertices()) (to[j].has_heading() ? headed : in_mid_segment).push_back(j);

@@ -3,7 +3,6 @@
 // The paper in skyline.hpp uses METIS. The builder links no library, so it bisects by least cuts,
 // which suit roads: vertices are lined up between two far ends, and a maximum flow parts the first
 // third from the last.
-#include <numeric>
 
 #include "cch/min_cut.hpp"
 #include "include/byway/heap.hpp"
@@ -20,11 +19,11 @@ Adjacency subgraph(const Graph& graph, Span<VertexId> members) {
     const auto join = [&](VertexId other) {
       const auto at = std::ranges::lower_bound(members, other);
       if (at != members.end() && *at == other && other != vertex)
-        part.neighbours.push_back(uint32_t(at - members.begin()));
+        part.values.push_back(uint32_t(at - members.begin()));
     };
     for (const ArcId arc : graph.arcs_from(vertex)) join(graph.head[arc]);
     for (const ArcId arc : graph.arcs_into(vertex)) join(graph.tail[arc]);
-    part.first.push_back(uint32_t(part.neighbours.size()));
+    part.end_run();
   }
   return part;
 }
@@ -42,8 +41,7 @@ std::vector<uint32_t> line_up(const Adjacency& part) {
     return hops_from(part, uint32_t(std::ranges::max_element(hops) - hops.begin()));
   };
   const auto one = from_furthest(hops_from(part, part.size() / 2)), other = from_furthest(one);
-  std::vector<uint32_t> line(part.size());
-  std::iota(line.begin(), line.end(), 0);
+  auto line = to_vector(ids_below<uint32_t>(part.size()));
   std::ranges::stable_sort(
       line, {}, [&](uint32_t at) { return one[at] < 0 ? INT32_MAX : one[at] - other[at]; });
   return line;
@@ -76,8 +74,7 @@ std::array<std::vector<VertexId>, 2> bisect(const Graph& graph, Span<VertexId> m
 
 std::vector<uint32_t> partition(const Graph& graph, uint32_t cell_count) {
   std::vector<uint32_t> cell(graph.vertex_count());
-  std::vector<std::vector<VertexId>> members(1, std::vector<VertexId>(cell.size()));
-  std::iota(members[0].begin(), members[0].end(), VertexId(0));
+  std::vector<std::vector<VertexId>> members = {to_vector(graph.vertices())};
   Heap<int64_t> largest;
   largest.push(0, 0);
   while (members.size() < std::min(cell_count, graph.vertex_count())) {

@@ -3,10 +3,6 @@
 // number is left: the constant-time test of BOA*.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <vector>
-
 #include "base/types.hpp"
 
 namespace byway {

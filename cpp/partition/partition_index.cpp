@@ -73,17 +73,16 @@ bool add_cell(const Metrics& metrics, Span<uint32_t> cell, Span<VertexId> member
 
 }  // namespace
 
-PartitionIndex::PartitionIndex(const Metrics& metrics)
-    : cell(metrics.graph.file.get<uint32_t>(kPrefix + "cell", metrics.graph.vertex_count())),
-      first_class(metrics.graph.file.get<uint32_t>(kPrefix + "first_class")),
-      classes(metrics.graph.file.get<ClassId>(kPrefix + "classes")),
-      first_group(metrics.graph.file.get<uint32_t>(kPrefix + "first_group",
-                                                   metrics.graph.vertex_count() + size_t{1})),
-      groups(metrics.graph.file.get<Group>(kPrefix + "groups", first_group.back() + size_t{1})),
-      contours(metrics.graph.file.get<Weight>(kPrefix + "contours",
-                                              first_group.back() * metrics.costs.size())),
-      paths(metrics.graph.file.get<Weight>(kPrefix + "paths",
-                                           groups.back().first_path * metrics.costs.size())) {}
+PartitionIndex::PartitionIndex(const Metrics& metrics) {
+  const Sections& file = metrics.graph.file;
+  cell = file.get<uint32_t>(kPrefix + "cell", metrics.graph.vertex_count());
+  first_class = file.get<uint32_t>(kPrefix + "first_class");
+  classes = file.get<ClassId>(kPrefix + "classes");
+  first_group = file.get<uint32_t>(kPrefix + "first_group", cell.size() + 1);
+  groups = file.get<Group>(kPrefix + "groups", first_group.back() + size_t{1});
+  contours = file.get<Weight>(kPrefix + "contours", first_group.back() * metrics.costs.size());
+  paths = file.get<Weight>(kPrefix + "paths", groups.back().first_path * metrics.costs.size());
+}
 
 void PartitionIndex::validate(const Metrics& metrics) const {
   const Graph& graph = metrics.graph;
@@ -107,7 +106,7 @@ std::string PartitionIndex::build(const Metrics& metrics, const PartitionOptions
   auto cell = partition(
       graph, options.cells.value_or(std::max(4u, graph.vertex_count() / kVerticesPerCell)));
   std::vector<std::vector<VertexId>> members(std::ranges::max(cell) + 1);
-  for (VertexId vertex(0); vertex < cell.size(); ++vertex) members[cell[vertex]].push_back(vertex);
+  for (const VertexId vertex : graph.vertices()) members[cell[vertex]].push_back(vertex);
 
   std::vector<std::map<VertexId, EntrySkylines>> entries(members.size());
   std::vector<std::set<ClassId>> class_sets(members.size());

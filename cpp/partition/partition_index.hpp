@@ -6,10 +6,6 @@
 // found again.
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "graph/graph.hpp"
 #include "metric/metrics.hpp"
 
 namespace byway {

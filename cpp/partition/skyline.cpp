@@ -20,8 +20,8 @@ double squared_distance(const Totals& a, const Totals& b) {
 // In the plane a group is a run of the skyline, whose ends give its diameter (equation 3).
 std::vector<uint32_t> group_exactly(Span<Totals> points, size_t count) {
   const size_t size = points.size();
-  std::vector<double> diameter(size);  // the least, for the points up to each
-  for (size_t i = 0; i < size; ++i) diameter[i] = squared_distance(points[0], points[i]);
+  // The least, for the points up to each.
+  auto diameter = to_vector(points, std::bind_front(squared_distance, points[0]));
   std::vector<std::vector<size_t>> run_start(count, std::vector<size_t>(size));
   for (size_t groups = 1; groups < count; ++groups) {
     for (size_t last = size; last-- > 1;) {

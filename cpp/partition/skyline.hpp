@@ -2,8 +2,6 @@
 // Efficient Index Method for the Optimal Route Query over Multi-Cost Networks", III.B and III.C.
 #pragma once
 
-#include <functional>
-
 #include "base/budget.hpp"
 #include "metric/metrics.hpp"
 #include "partition/totals.hpp"

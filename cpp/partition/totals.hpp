@@ -1,8 +1,6 @@
 // The totals of a path in several costs.
 #pragma once
 
-#include <array>
-
 #include "base/types.hpp"
 
 namespace byway {

@@ -9,9 +9,6 @@ namespace byway {
 GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
     : is_expanded(expand(sections)),
       graph(std::move(sections)),
-      metrics(graph),
-      places(graph),
-      segments(graph),
       point_penalty(snap_penalties(metrics, "snap.points")),
       indexes(view_cache_bytes) {
   for (size_t cost = 0; cost < metrics.costs.size(); ++cost) {
@@ -33,28 +30,20 @@ GraphFile::GraphFile(Sections sections, size_t view_cache_bytes)
 }
 
 Span<ClassId> GraphFile::plain_arc_classes() const {
-  std::call_once(are_classes_unpacked_, [&] {
-    for (const ClassId id : metrics.arc_class.all()) plain_arc_classes_.push_back(id);
-  });
+  std::call_once(are_classes_unpacked_, [&] { plain_arc_classes_ = metrics.arc_class.unpacked(); });
   return plain_arc_classes_;
-}
-
-template <class Keys>
-static Groups grouped(const Keys& keys, size_t key_count) {
-  std::vector<uint32_t> plain;
-  for (const uint32_t key : keys.all()) plain.push_back(key);
-  return {plain, key_count};
 }
 
 const Groups& GraphFile::arcs_of_edges() const {
   std::call_once(are_edges_grouped_,
-                 [&] { arcs_of_edges_ = grouped(graph.arc_edge, graph.edge_ids.size()); });
+                 [&] { arcs_of_edges_ = {graph.arc_edge.unpacked(), graph.edge_ids.size()}; });
   return arcs_of_edges_;
 }
 
 const Groups& GraphFile::arcs_of_classes() const {
-  std::call_once(are_classes_grouped_,
-                 [&] { arcs_of_classes_ = grouped(metrics.arc_class, metrics.classes.size()); });
+  std::call_once(are_classes_grouped_, [&] {
+    arcs_of_classes_ = {metrics.arc_class.unpacked(), metrics.classes.size()};
+  });
   return arcs_of_classes_;
 }
 

@@ -1,9 +1,6 @@
 // A graph file with all its indexes, open.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "ch/query/landmarks.hpp"
 #include "graph/places.hpp"
 #include "graph/signs.hpp"
@@ -53,11 +50,11 @@ class GraphFile {
   // Whether opening it took memory of its own, for what the file leaves out or compresses.
   const bool is_expanded;
   const Graph graph;
-  const Metrics metrics;
-  const Places places;
+  const Metrics metrics{graph};
+  const Places places{graph};
   const Signs signs{graph};
   const Towns towns{graph.file};
-  const SegmentIndex segments;
+  const SegmentIndex segments{graph};
   const std::function<double(ArcId, double, bool)> point_penalty;
   std::vector<Hierarchies> hierarchies;  // of each cost
   const LazyTopology topology{graph, false}, turn_free_topology{graph, true};

@@ -87,7 +87,7 @@ Router::Router(const View& view, Method method, size_t searches, const Budget& b
   if (view.needs_customizing()) view.indexes().count_searches(searches);
   if (prefers_hierarchy && (method == Method::kHierarchy || view.needs_customizing())) {
     hierarchy_ = view.hierarchy(budget);
-    if (TransitNodeQuery::suits(*hierarchy_)) {
+    if (Climb::suits(*hierarchy_)) {
       query_.emplace<TransitNodeQuery>(weighted_, *hierarchy_, budget);
     } else {
       query_.emplace<BidirectionalQuery>(weighted_, *hierarchy_, budget);

@@ -1,11 +1,9 @@
 // Routes, pairs and matrices on a view, by whichever search the method and the view call for.
 #pragma once
 
-#include <optional>
 #include <variant>
 
 #include "ch/query/astar_search.hpp"
-#include "ch/query/bidirectional.hpp"
 #include "ch/query/transit_nodes.hpp"
 #include "routing/view.hpp"
 

@@ -1,7 +1,6 @@
 // A ChPotential for the vertices of a TripGraph.
 #pragma once
 
-#include "base/search.hpp"
 #include "ch/query/ch_potential.hpp"
 #include "metric/trip_graph.hpp"
 #include "routing/view.hpp"

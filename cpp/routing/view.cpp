@@ -26,10 +26,7 @@ View::View(std::shared_ptr<const GraphFile> file, size_t cost_index, Filter filt
     : file_(std::move(file)),
       cost_index_(cost_index),
       changes_(std::move(changes)),
-      has_live_changes_(changes_.live && changes_.live->changes(cost_index)),
-      metric_(metric_of(*file_, cost_index, std::move(filter), changes_)),
-      weighted_{metric_.get()},
-      indexes_(*this) {}
+      metric_(metric_of(*file_, cost_index, std::move(filter), changes_)) {}
 
 OwnedMetric View::metric_without_own_closures() const {
   return {metric_.metrics, metric_.cost, metric_.filter, live_closures(changes_)};

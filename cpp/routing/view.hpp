@@ -42,11 +42,7 @@ class View {
     return {file_, cost_index, metric_.filter, {changes_.live, changes_.closures, {}}};
   }
   View without_own_changes() const {
-    const ClassTable& classes = metrics().classes;
-    return {file_,
-            cost_index_,
-            {classes, std::vector(classes.width, UINT32_MAX)},
-            {changes_.live, {}, {}}};
+    return {file_, cost_index_, Filter(metrics().classes), {changes_.live, {}, {}}};
   }
 
   // How a point finds the nearest road that the view allows.
@@ -57,10 +53,10 @@ class View {
   std::shared_ptr<const GraphFile> file_;
   size_t cost_index_;
   Changes changes_;
-  bool has_live_changes_;
+  bool has_live_changes_ = changes_.live && changes_.live->changes(cost_index_);
   OwnedMetric metric_;
-  WeightedGraph weighted_;
-  IndexProvider indexes_;
+  WeightedGraph weighted_{metric_.get()};
+  IndexProvider indexes_{*this};
 };
 
 }  // namespace byway

@@ -66,7 +66,7 @@ TEST(ChPotential, ResolvesAHierarchyDeeperThanItRecurses) {
     SideWriter writer;
     for (Rank rank(0); rank < kDepth; ++rank) {
       if (rank > 0) writer.add({Rank(rank - 1), 2}, 0);
-      writer.end_rank();
+      writer.end_run();
     }
     writer.put(chain, side);
   }

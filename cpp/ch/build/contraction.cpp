@@ -5,9 +5,7 @@
 // important than all its neighbours, plans them in parallel on a graph that stands still, and then
 // applies the plans in order. So the result does not depend on the number of threads.
 #include <deque>
-#include <numeric>
 
-#include "base/parallel.hpp"
 #include "ch/build/steps.hpp"
 #include "ch/build/witness.hpp"
 
@@ -22,11 +20,8 @@ class Contraction {
   Contraction(Overlay& overlay, const ContractionOptions& options)
       : overlay_(overlay),
         options_(options),
-        threads_(options.threads ? options.threads : core_count()),
-        remaining_(overlay.size()),
         priority_(overlay.size()),
         is_chosen_(overlay.size()) {
-    std::iota(remaining_.begin(), remaining_.end(), VertexId(0));
     for (unsigned i = 0; i < threads_; ++i) searches_.emplace_back(overlay, is_chosen_);
   }
 
@@ -60,8 +55,7 @@ class Contraction {
     float importance() const { return growth + 0.3f * float(level); }
   };
 
-  template <class Work>
-  void in_parallel(Span<VertexId> vertices, Work&& work) {
+  void in_parallel(Span<VertexId> vertices, auto&& work) {
     const size_t grain = std::clamp<size_t>(vertices.size() / (8 * threads_), 1, 256);
     parallel_for(vertices.size(), grain, threads_, [&](size_t first, size_t last, unsigned worker) {
       for (size_t i = first; i < last; ++i) work(i, searches_[worker]);
@@ -155,8 +149,8 @@ class Contraction {
 
   Overlay& overlay_;
   const ContractionOptions& options_;
-  unsigned threads_;
-  std::vector<VertexId> remaining_, chosen_, order_;
+  unsigned threads_ = options_.threads ? options_.threads : core_count();
+  std::vector<VertexId> remaining_ = to_vector(overlay_.vertices()), chosen_, order_;
   std::vector<Priority> priority_;
   std::vector<char> is_chosen_;
   std::vector<ContractionPlan> plans_;

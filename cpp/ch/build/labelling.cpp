@@ -10,12 +10,7 @@ namespace byway {
 void add_hub_labels(const Hierarchy& hierarchy, const Budget& budget, Sections& sections) {
   assert(can_label(hierarchy));
   constexpr Weight kUnreached = kInfinityAs<Weight>;
-  std::array<std::vector<uint64_t>, 2> first = {{{0}, {0}}};
-  std::array<std::vector<Hub>, 2> hubs;
-  const auto label = [&](Direction side, Rank rank) {
-    return Span<Hub>(hubs[side].data() + first[side][rank],
-                     hubs[side].data() + first[side][rank + 1]);
-  };
+  std::array<Runs<Hub, uint64_t>, 2> labels;
   std::vector<Weight> distance(hierarchy.size(), kUnreached);
   std::vector<Rank> reached(hierarchy.size() + 1);
   Poll poll(budget);
@@ -23,7 +18,7 @@ void add_hub_labels(const Hierarchy& hierarchy, const Budget& budget, Sections& 
     for (const Direction side : {kForward, kBackward}) {
       size_t count = 0;
       hierarchy.sides[side].for_each(rank, [&](Shortcut up) {
-        for (const Hub hub : label(side, up.to)) {
+        for (const Hub hub : labels[side].of(up.to)) {
           reached[count] = hub.rank;
           count += distance[hub.rank] == kUnreached;
           distance[hub.rank] = std::min(distance[hub.rank], up.weight + hub.distance);
@@ -34,18 +29,18 @@ void add_hub_labels(const Hierarchy& hierarchy, const Budget& budget, Sections& 
         const auto is_shorter = [&, direct = distance[candidate]](Hub by) {
           return distance[by.rank] + by.distance < direct;
         };
-        if (std::ranges::none_of(label(opposite(side), candidate), is_shorter))
-          hubs[side].push_back({candidate, distance[candidate]});
+        if (std::ranges::none_of(labels[opposite(side)].of(candidate), is_shorter))
+          labels[side].values.push_back({candidate, distance[candidate]});
       }
       for (const Rank candidate : std::span(reached).first(count)) distance[candidate] = kUnreached;
-      hubs[side].push_back({rank, 0});
-      first[side].push_back(hubs[side].size());
+      labels[side].values.push_back({rank, 0});
+      labels[side].end_run();
     }
   }
   for (const Direction side : {kForward, kBackward}) {
     const std::string name = hierarchy.prefix + Hierarchy::side_name(side);
-    sections.put(name + "first_hub", std::move(first[side]));
-    sections.put(name + "hubs", std::move(hubs[side]));
+    sections.put(name + "first_hub", std::move(labels[side].first));
+    sections.put(name + "hubs", std::move(labels[side].values));
   }
 }
 

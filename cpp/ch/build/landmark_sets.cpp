@@ -1,6 +1,5 @@
 // Chooses and measures the sets of landmarks that ch/query/landmarks.hpp reads.
 #include "base/lanes.hpp"
-#include "base/parallel.hpp"
 #include "base/search.hpp"
 #include "ch/build/steps.hpp"
 #include "ch/query/landmarks.hpp"
@@ -66,24 +65,18 @@ class TopGraph {
     search.relax(origin, 0, kNone, kNone);
     while (search.frontier() < kInfinity) {
       const Rank rank = search.settle();
-      for (const Arc& arc : arcs_[direction][rank]) {
-        search.relax(arc.to, search.distance(rank) + arc.weight, rank, kNone);
-      }
+      for (const auto& [to, weight] : arcs_[direction][rank])
+        search.relax(to, search.distance(rank) + weight, rank, kNone);
     }
   }
 
   Rank best_connected() const {
-    const auto size = [](const auto& list) { return list.size(); };
-    return Rank(std::ranges::max_element(arcs_[kForward], {}, size) - arcs_[kForward].begin());
+    return Rank(std::ranges::max_element(arcs_[kForward], {}, std::ranges::size) -
+                arcs_[kForward].begin());
   }
 
  private:
-  struct Arc {
-    Rank to;
-    Distance weight;
-  };
-
-  std::array<std::vector<std::vector<Arc>>, 2> arcs_;
+  std::array<std::vector<std::vector<std::pair<Rank, Distance>>>, 2> arcs_;
 };
 
 // Each landmark is the reachable rank that lies furthest from those before it. Capping distances

@@ -12,15 +12,15 @@ std::vector<VertexId> vertices_by_rank(const Overlay& overlay, Span<VertexId> or
   std::vector<uint32_t> turn(overlay.size(), kNone);  // its index in `order`; kNone in the core
   for (uint32_t i = 0; i < order.size(); ++i) turn[order[i]] = i;
   std::vector<VertexId> listed;
+  std::vector<char> is_listed(overlay.size());
   for (const VertexId vertex : overlay.vertices()) {
-    if (turn[vertex] == kNone) listed.push_back(vertex);
+    is_listed[vertex] = turn[vertex] == kNone;
+    if (is_listed[vertex]) listed.push_back(vertex);
   }
 
   // A vertex hangs under the neighbour that was contracted next. A preorder walk of that forest
   // keeps regions together, and finishing each vertex's other neighbours first keeps it a
   // hierarchy.
-  std::vector<char> is_listed(overlay.size());
-  for (const VertexId vertex : listed) is_listed[vertex] = true;
   std::vector<VertexId> walk, pending, first_child(overlay.size(), kNone), sibling(overlay.size());
   for (const VertexId vertex : order) {
     VertexId parent = kNone;
@@ -130,9 +130,7 @@ void lay_out(const Graph& graph, Overlay& overlay, Span<VertexId> order, uint32_
     std::is_same_v<decltype(values), std::vector<Shortcut>> ? pack_pairs(sections, prefix + name)
                                                             : pack(sections, prefix + name);
   };
-  std::vector<Rank> of_graph(graph.vertex_count());
-  for (const VertexId vertex : graph.vertices()) of_graph[vertex] = rank[overlay.own(vertex)];
-  put_packed("rank", std::move(of_graph));
+  put_packed("rank", to_vector(graph.vertices(), [&](VertexId v) { return rank[overlay.own(v)]; }));
 
   ShortcutPacker packer(overlay);
   std::array<std::vector<uint32_t>, 2> first = {{{0}, {0}}};

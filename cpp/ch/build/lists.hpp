@@ -2,13 +2,8 @@
 // would take more memory than its entries.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <vector>
-
 #include "base/mapping.hpp"
 #include "base/parallel.hpp"
-#include "base/types.hpp"
 
 namespace byway {
 
@@ -17,8 +12,7 @@ class Lists {
  public:
   Lists() = default;
   explicit Lists(Span<uint32_t> room) : lists_(room.size()) {
-    size_t total = 0;
-    for (const uint32_t size : room) total += size;
+    const size_t total = std::accumulate(room.begin(), room.end(), size_t{0});
     entries_.reserve(3 * total);  // takes no memory until it is used
     prefer_huge_pages(entries_.data(), entries_.capacity() * sizeof(Entry));
     for (size_t list = 0; list < room.size(); ++list) move(lists_[list], room[list]);

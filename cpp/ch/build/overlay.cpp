@@ -22,7 +22,7 @@ std::vector<NodeId> junctions_by_region(const Graph& graph) {
       meet(seed);
       for (size_t next = first; next < listed.size(); ++next) {
         for (const ArcId arc : graph.arcs_from(graph.starts_of(listed[next])))
-          meet(graph.node_of(graph.head[arc]));
+          meet(graph.head_node(arc));
       }
     }
   }

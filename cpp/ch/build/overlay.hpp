@@ -1,9 +1,7 @@
 // The graph that contraction works on: the vertices that remain, with their arcs and shortcuts.
 #pragma once
 
-#include <array>
 #include <map>
-#include <vector>
 
 #include "ch/build/lists.hpp"
 #include "ch/hierarchy.hpp"

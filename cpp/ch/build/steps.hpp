@@ -1,11 +1,6 @@
 // The steps that make a hierarchy, in their order. The file of each says how it works.
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <optional>
-#include <vector>
-
 #include "base/budget.hpp"
 #include "ch/build/overlay.hpp"
 #include "metric/weighted_graph.hpp"

@@ -6,13 +6,7 @@ namespace byway {
 
 ChPotential::ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarchy,
                          Direction direction, std::vector<Anchor> goal, const Budget& budget)
-    : weighted_(weighted),
-      hierarchy_(hierarchy),
-      upward_(hierarchy.sides[direction]),
-      direction_(direction),
-      tells_arrivals_apart_(direction == kBackward && hierarchy.shares_ranks()),
-      anchors_(std::move(goal)),
-      memo_(hierarchy.size()) {
+    : weighted_(weighted), hierarchy_(hierarchy), direction_(direction), anchors_(std::move(goal)) {
   const Direction side = opposite(direction);
   const Lease<Search<Rank>> climb(hierarchy.size());
   for (const Anchor& at : anchors_)

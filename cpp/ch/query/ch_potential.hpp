@@ -6,10 +6,7 @@
 // upward, which are settled first and remembered.
 #pragma once
 
-#include <vector>
-
 #include "base/budget.hpp"
-#include "base/workspace.hpp"
 #include "ch/hierarchy.hpp"
 #include "metric/weighted_graph.hpp"
 
@@ -59,12 +56,13 @@ class ChPotential {
 
   const WeightedGraph& weighted_;
   const Hierarchy& hierarchy_;
-  const Hierarchy::Side& upward_;
   Direction direction_;
+  const Hierarchy::Side& upward_ = hierarchy_.sides[direction_];
   Site goal_;
-  bool tells_arrivals_apart_;  // vertices that share a rank are left alike, but not reached alike
+  // Vertices that share a rank are left alike, but not reached alike.
+  bool tells_arrivals_apart_ = direction_ == kBackward && hierarchy_.shares_ranks();
   std::vector<Anchor> anchors_;
-  Lease<Memo> memo_;
+  Lease<Memo> memo_{hierarchy_.size()};
   std::vector<Rank> pending_;
 };
 

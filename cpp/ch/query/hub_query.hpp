@@ -2,7 +2,6 @@
 // label is spread over an array and the other looks itself up there, which needs no branch.
 #pragma once
 
-#include "base/workspace.hpp"
 #include "ch/hierarchy.hpp"
 #include "metric/weighted_graph.hpp"
 

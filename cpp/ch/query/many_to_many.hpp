@@ -1,16 +1,14 @@
 // Many-to-many distances: one sweep for each row of lanes, with one source to a lane.
 #pragma once
 
-#include <numeric>
-
 #include "base/parallel.hpp"
 #include "ch/query/rphast.hpp"
 
 namespace byway {
 
 // Calls store(source, target, distance) for every pair, from several threads if there are many.
-template <class Lane, class Store>
-void sweep_all_pairs(Rphast<Lane>& sweep, size_t sources, size_t targets, Store&& store) {
+template <class Lane>
+void sweep_all_pairs(Rphast<Lane>& sweep, size_t sources, size_t targets, auto&& store) {
   constexpr size_t kLanes = Row<Lane>::kLanes;
   constexpr size_t kSweepsWorthSkipping = 12;
   if (sources >= kSweepsWorthSkipping * kLanes) sweep.skip_private_ranks();
@@ -41,17 +39,14 @@ void sweep_all_pairs(Rphast<Lane>& sweep, size_t sources, size_t targets, Store&
 }
 
 // Calls store(start, end, distance) for every pair, sweeping from the shorter list.
-template <class Store>
 void for_each_distance(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> starts,
-                       Span<Site> ends, const Budget& budget, Store&& store) {
+                       Span<Site> ends, const Budget& budget, auto&& store) {
   const bool is_forward = starts.size() <= 2 * ends.size();
   const Span<Site> given = is_forward ? starts : ends, targets = is_forward ? ends : starts;
   // Sources that lie close together share most of their way up.
-  std::vector<uint32_t> order(given.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = to_vector(ids_below<uint32_t>(given.size()));
   std::ranges::sort(order, {}, [&](uint32_t index) { return given[index].node; });
-  std::vector<Site> sources;
-  for (const uint32_t index : order) sources.push_back(given[index]);
+  const auto sources = to_vector(order, [&](uint32_t index) { return given[index]; });
   with_lanes(hierarchy, 1, [&]<class Lane>() {
     Rphast<Lane> sweep(weighted, hierarchy, is_forward ? kForward : kBackward, sources, targets,
                        budget);

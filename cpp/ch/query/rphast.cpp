@@ -1,7 +1,6 @@
 #include "ch/query/rphast.hpp"
 
 #include <bit>
-#include <numeric>
 
 #include "base/search.hpp"
 
@@ -31,14 +30,10 @@ Terminals::Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
       if (secondary && anchor.arc != kNone)
         offset =
             secondary->packed(offset, secondary->weighted.anchor_on(anchor.arc, site, side).offset);
-      terminals.push_back({hierarchy.rank[anchor.vertex], offset});
+      values.push_back({hierarchy.rank[anchor.vertex], offset});
     });
-    first.push_back(uint32_t(terminals.size()));
+    end_run();
   }
-}
-
-Terminals::Terminals(uint32_t count) {
-  for (const Rank rank : ids_below<Rank>(count)) add(rank);
 }
 
 template <class Lane>
@@ -49,21 +44,19 @@ Rphast<Lane>::Rphast(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
              Terminals(weighted, hierarchy, targets, opposite(direction), secondary), budget,
              secondary, hierarchy.is_restricted() ? weighted.filter.ceiling() : nullptr) {
   const bool is_forward = direction == kForward;
+  const Span<Site> starts = is_forward ? sources : targets, ends = is_forward ? targets : sources;
   Poll poll(budget);
-  weighted.for_each_join(
-      is_forward ? sources : targets, is_forward ? targets : sources,
-      [&](uint32_t from, uint32_t to, Distance distance) {
-        poll();
-        budget.check_memory(2.0 * sizeof(DirectJoin) * double(joins_.size()));
-        if (secondary) {
-          Leg leg{(is_forward ? sources : targets)[from], (is_forward ? targets : sources)[to], {}};
-          if (const ArcId arc = weighted.join(leg.from, leg.to).arc; arc != kNone) leg.arcs = {arc};
-          distance =
-              secondary->packed(distance, total(weighted.graph, secondary->weighted.cost, leg));
-        }
-        if (!is_forward) std::swap(from, to);
-        joins_.push_back({from, to, to_lane<Lane>(distance)});
-      });
+  weighted.for_each_join(starts, ends, [&](uint32_t from, uint32_t to, Distance distance) {
+    poll();
+    budget.check_memory(2.0 * sizeof(DirectJoin) * double(joins_.size()));
+    if (secondary) {
+      Leg leg{starts[from], ends[to], {}};
+      if (const ArcId arc = weighted.join(leg.from, leg.to).arc; arc != kNone) leg.arcs = {arc};
+      distance = secondary->packed(distance, total(weighted.graph, secondary->weighted.cost, leg));
+    }
+    if (!is_forward) std::swap(from, to);
+    joins_.push_back({from, to, to_lane<Lane>(distance)});
+  });
   if (!is_forward) std::ranges::sort(joins_, {}, &DirectJoin::source);
 }
 
@@ -111,7 +104,7 @@ std::vector<Rank> Rphast<Lane>::search_space(Direction side, const Terminals& te
   const auto& upward = hierarchy_.sides[side];
   std::vector<uint64_t> marks(hierarchy_.size() / 64 + 1);
   const auto mark = [&](Rank rank) { marks[rank / 64] |= uint64_t{1} << rank % 64; };
-  for (const auto& terminal : terminals.terminals) mark(terminal.rank);
+  for (const auto& terminal : terminals.values) mark(terminal.rank);
   std::vector<Rank> ranks;
   Poll poll(budget_);
   for (size_t word = marks.size(); word-- > core / 64;) {
@@ -138,17 +131,16 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals,
                           SecondaryMetric* secondary) const -> Space {
   const auto& upward = hierarchy_.sides[side];
   const uint32_t core = hierarchy_.core;
-  Space space{search_space(side, terminals), {}, {}};
-  size_t hop_count = terminals.terminals.size();
+  Space space{{}, search_space(side, terminals)};
+  size_t hop_count = terminals.values.size();
   for (const Rank rank : std::span(space.ranks).subspan(core))
     hop_count += upward.indexes(rank).size();
 
   const Lease<LocalIndexes> local(hierarchy_.size());
   uint32_t* const index_of = local->data();
   space.first.reserve(space.ranks.size() + terminals.size() + 1);
-  space.first.push_back(0);
-  space.hops.resize(hop_count);
-  Hop* next = space.hops.data();
+  space.values.resize(hop_count);
+  Hop* next = space.values.data();
   for (uint32_t index = 0; index < space.ranks.size(); ++index) {
     const Rank rank = space.ranks[index];
     index_of[rank] = index;
@@ -157,16 +149,14 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals,
         *next++ = {index_of[shortcut.to], to_lane<Lane>(shortcut.weight)};
       });
     }
-    space.first.push_back(uint32_t(next - space.hops.data()));
+    space.first.push_back(uint32_t(next - space.values.data()));
   }
   for (uint32_t site = 0; site < terminals.size(); ++site) {
-    for (const uint32_t i : ids_between(terminals.first[site], terminals.first[site + 1])) {
-      *next++ = {index_of[terminals.terminals[i].rank],
-                 to_lane<Lane>(terminals.terminals[i].offset)};
-    }
-    space.first.push_back(uint32_t(next - space.hops.data()));
+    for (const auto [rank, offset] : terminals.of(site))
+      *next++ = {index_of[rank], to_lane<Lane>(offset)};
+    space.first.push_back(uint32_t(next - space.values.data()));
   }
-  space.hops.resize(space.first.back());
+  space.values.resize(space.first.back());
   if (secondary) take_along(side, *secondary, space);
   return space;
 }
@@ -174,14 +164,14 @@ auto Rphast<Lane>::select(Direction side, const Terminals& terminals,
 template <class Lane>
 void Rphast<Lane>::take_along(Direction side, SecondaryMetric& secondary, Space& space) const {
   const auto& upward = hierarchy_.sides[side];
-  std::vector<Distance> longest(space.first.size() - 1);
+  std::vector<Distance> longest(space.size());
   Poll poll(budget_);
   for (uint32_t index = 0; index < longest.size(); ++index) {
     poll();
     const bool is_rank = index < space.ranks.size();
     uint32_t shortcut = is_rank ? upward.first[space.ranks[index]] : 0;
     for (const uint32_t at : ids_between(space.first[index], space.first[index + 1])) {
-      Hop& hop = space.hops[at];
+      Hop& hop = space.values[at];
       if (is_rank)
         hop.weight = Lane(secondary.packed(hop.weight, secondary.of(upward.origins[shortcut++])));
       longest[index] = std::max(longest[index], longest[hop.to] + secondary.second_of(hop.weight));
@@ -193,21 +183,21 @@ void Rphast<Lane>::take_along(Direction side, SecondaryMetric& secondary, Space&
 template <class Lane>
 void Rphast<Lane>::skip_private_ranks() {
   constexpr uint32_t kShared = kNone - 1;
-  const auto size = uint32_t(down_.ranks.size()), end = uint32_t(down_.first.size() - 1);
+  const auto size = uint32_t(down_.ranks.size()), end = down_.size();
   std::vector<uint32_t> owner(end, kNone);
   std::iota(owner.begin() + size, owner.end(), 0);
   for (const uint32_t twin : twin_) {
     if (twin != kNone) owner[twin] = kShared;
   }
   for (uint32_t index = end; index-- > 0;) {
-    for (const Hop hop : down_.at(index)) {
+    for (const Hop hop : down_.of(index)) {
       const bool is_own = owner[hop.to] == kNone || owner[hop.to] == owner[index];
       owner[hop.to] = is_own ? owner[index] : kShared;
     }
   }
 
-  Space kept{{}, {0}, {}};
-  kept.hops.reserve(down_.hops.size());
+  Space kept;
+  kept.values.reserve(down_.values.size());
   std::vector<uint32_t> kept_as(size);
   std::vector<std::vector<uint32_t>> owned(end - size);
   for (uint32_t index = 0; index < end; ++index) {
@@ -217,24 +207,24 @@ void Rphast<Lane>::skip_private_ranks() {
     }
     kept_as[index] = uint32_t(kept.ranks.size());
     kept.ranks.push_back(down_.ranks[index]);
-    for (const Hop hop : down_.at(index)) kept.hops.push_back({kept_as[hop.to], hop.weight});
-    kept.first.push_back(uint32_t(kept.hops.size()));
+    for (const Hop hop : down_.of(index)) kept.values.push_back({kept_as[hop.to], hop.weight});
+    kept.end_run();
   }
   std::vector<Distance> distance(end, kInfinity);
   std::vector<uint32_t> above;
   for (const auto& indexes : owned) {
     distance[indexes.back()] = 0;
     for (const uint32_t index : indexes | std::views::reverse) {
-      for (const Hop hop : down_.at(index)) {
+      for (const Hop hop : down_.of(index)) {
         if (owner[hop.to] == kShared && distance[hop.to] == kInfinity) above.push_back(hop.to);
         distance[hop.to] = std::min(distance[hop.to], distance[index] + hop.weight);
       }
     }
     for (const uint32_t index : above)
-      kept.hops.push_back(
+      kept.values.push_back(
           {kept_as[index], to_lane<Lane>(std::exchange(distance[index], kInfinity))});
     above.clear();
-    kept.first.push_back(uint32_t(kept.hops.size()));
+    kept.end_run();
   }
   for (uint32_t& twin : twin_) twin = twin == kNone ? kNone : kept_as[twin];
   down_ = std::move(kept);
@@ -266,7 +256,7 @@ void Rphast<Lane>::push_up(uint32_t first_source, Span<Row<Lane>> seeds, Scratch
     Vectors row, infinite;
     infinite.make_infinite();
     const auto push = [&](size_t index) {
-      for (const Hop hop : up_.at(index)) {
+      for (const Hop hop : up_.of(index)) {
         row.push(up[hop.to], hop.weight);
         is_reached[hop.to] = true;
       }
@@ -291,12 +281,12 @@ void Rphast<Lane>::push_up(uint32_t first_source, Span<Row<Lane>> seeds, Scratch
 template <class Lane>
 void Rphast<Lane>::pull_down(Row<Lane>* results, Scratch& scratch) const {
   const auto size = uint32_t(down_.ranks.size());
-  const size_t target_count = down_.first.size() - 1 - size;
+  const size_t target_count = down_.size() - size;
   Row<Lane>* const down = scratch.down.data();
   char* const is_seeded = scratch.is_seeded.data();
   vectorised<Lane>([&]<class Vectors>() {
     // Copies, since a stored row may alias anything that is reached through a reference.
-    const auto [rows, first, hops] = std::tuple(down, down_.first.data(), down_.hops.data());
+    const auto [rows, first, hops] = std::tuple(down, down_.first.data(), down_.values.data());
     Vectors row;
     const auto pull = [&](size_t index) {
       for (const Hop& hop : std::span(hops + first[index], hops + first[index + 1]))

@@ -7,33 +7,28 @@
 // has cycles, so between the two passes it is searched until its rows are final.
 #pragma once
 
-#include <vector>
-
 #include "base/budget.hpp"
 #include "base/lanes.hpp"
 #include "ch/query/secondary_metric.hpp"
-#include "metric/weighted_graph.hpp"
 
 namespace byway {
 
-// The ranks by which each of a list of sites is left or reached.
-struct Terminals {
-  struct Terminal {
-    Rank rank;
-    Distance offset;
-  };
+struct Terminal {
+  Rank rank;
+  Distance offset;
+};
 
+// The ranks by which each of a list of sites is left or reached.
+struct Terminals : Runs<Terminal> {
   Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, Span<Site> sites,
             Direction side, const SecondaryMetric* secondary = nullptr);
 
   // The first `count` ranks themselves.
-  explicit Terminals(uint32_t count);
+  explicit Terminals(uint32_t count) {
+    for (const Rank rank : ids_below<Rank>(count)) add(rank);
+  }
 
-  void add(Rank rank) { terminals.push_back({rank, 0}), first.push_back(first.back() + 1); }
-  uint32_t size() const { return uint32_t(first.size() - 1); }
-
-  std::vector<uint32_t> first = {0};
-  std::vector<Terminal> terminals;
+  void add(Rank rank) { values.push_back({rank, 0}), end_run(); }
 };
 
 template <class Lane>
@@ -65,8 +60,6 @@ class Rphast {
   // reaches, needs no row: the target can pull from the ranks above it.
   void skip_private_ranks();
 
-  size_t shortcut_count() const { return up_.hops.size() + down_.hops.size(); }
-
  private:
   struct Hop {
     uint32_t to;
@@ -74,14 +67,8 @@ class Rphast {
   };
 
   // A search space in rising rank, followed by its terminals as if they were the lowest vertices.
-  struct Space {
+  struct Space : Runs<Hop> {
     std::vector<Rank> ranks;
-    std::vector<uint32_t> first;
-    std::vector<Hop> hops;
-
-    Span<Hop> at(size_t index) const {
-      return {hops.data() + first[index], hops.data() + first[index + 1]};
-    }
   };
 
   struct DirectJoin {
@@ -110,8 +97,7 @@ class Rphast {
 };
 
 // Calls work<Lane>() with the narrowest lane in which a route of this many legs fits.
-template <class Work>
-auto with_lanes(const Hierarchy& hierarchy, size_t legs, Work&& work) {
+auto with_lanes(const Hierarchy& hierarchy, size_t legs, auto&& work) {
   return hierarchy.is_narrow(legs) ? work.template operator()<Weight>()
                                    : work.template operator()<Distance>();
 }

@@ -13,16 +13,13 @@ inline VertexId far_end(const Hierarchy& hierarchy, Direction side, Origin origi
     const Halves pair = hierarchy.halves_of(origin);
     origin = side == kForward ? pair.second : pair.first;
   }
-  return side == kForward ? graph.head[ArcId(origin)] : graph.tail[ArcId(origin)];
+  return graph.end_of(ArcId(origin), side);
 }
 
 class HierarchyViaPaths {
  public:
   // Leaves out the paths that are too like the shortest.
-  explicit HierarchyViaPaths(SimplePaths& paths)
-      : paths_(paths),
-        tight_hops_{Lease<Marks>(paths.trip.size()), Lease<Marks>(paths.trip.size())},
-        merges_{Lease<Marks>(paths.trip.size()), Lease<Marks>(paths.trip.size())} {
+  explicit HierarchyViaPaths(SimplePaths& paths) : paths_(paths) {
     constexpr size_t kMaxClimbed = 3000;  // a core can be as large as the graph
     const auto hierarchy = paths.view.hierarchy(paths.budget);
     const Lease<Marks> is_met(hierarchy->size());
@@ -125,8 +122,9 @@ class HierarchyViaPaths {
   Poll poll_{paths_.budget};
   Heap<Distance, VertexId> queue_;
   Lease<Marks> is_done_{paths_.trip.size()}, passed_{paths_.trip.size()};
-  std::array<Lease<Marks>, 2> tight_hops_;  // of each vertex, plus two
-  std::array<Lease<Marks>, 2> merges_;      // where those hops meet the shortest path, plus one
+  LeasePair<Marks> tight_hops_{paths_.trip.size()};  // of each vertex, plus two
+  // Where those hops meet the shortest path, plus one.
+  LeasePair<Marks> merges_{paths_.trip.size()};
 };
 
 // Whether a good share of the path around its turning point is on a shortest way both from the

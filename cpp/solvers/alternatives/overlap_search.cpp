@@ -1,29 +1,85 @@
 #include "solvers/alternatives/overlap_search.hpp"
 
 #include <deque>
-#include <numeric>
 
 #include "partition/front.hpp"
 #include "partition/totals.hpp"
-#include "solvers/alternatives/ellipse.hpp"
 #include "solvers/alternatives/overlap.hpp"
 
 namespace byway {
 namespace {
+
+// The part of a trip that paths up to some length can use, copied into a small graph of its own.
+struct Ellipse {
+  struct Arc {
+    uint32_t tail, head;
+    HopId hop;
+    Distance detour;  // what taking it adds to the shortest way on
+  };
+
+  Ellipse(SimplePaths& paths, Distance longest) : numbers(paths.trip.size()) {
+    numbers->number(paths.trip.source());
+    numbers->number(paths.trip.target());
+    Poll poll(paths.budget);
+    for (uint32_t tail = 0; tail < size(); ++tail, poll(4)) {
+      first_out.push_back(uint32_t(arcs.size()));
+      const VertexId vertex = original(tail);
+      const Distance before = paths.least(kBackward, vertex), rest = paths.least(kForward, vertex);
+      paths.for_each_hop(vertex, kForward, [&](HopId hop, VertexId next) {
+        const Distance onward = paths.trip.weight(hop) + paths.least(kForward, next);
+        if (before + onward <= longest) {
+          arcs.push_back({tail, numbers->number(next), hop, onward - rest});
+        } else if (onward < kInfinity) {
+          is_whole = false;
+        }
+      });
+    }
+    first_out.push_back(uint32_t(arcs.size()));
+
+    by_head = Groups(to_vector(arcs, &Arc::head), size());
+  }
+
+  uint32_t size() const { return uint32_t(numbers->touched().size()); }
+  VertexId original(uint32_t vertex) const { return VertexId(numbers->touched()[vertex]); }
+  auto arcs_from(uint32_t vertex) const {
+    return ids_between(first_out[vertex], first_out[vertex + 1]);
+  }
+  Span<uint32_t> arcs_into(uint32_t vertex) const { return by_head.of(vertex); }
+
+  // From each vertex to the target, by these weights of the arcs.
+  std::vector<Distance> distances(Span<Distance> weights, Poll& poll) const {
+    std::vector<Distance> distance(size(), kInfinity);
+    Heap<Distance> queue;
+    distance[kTarget] = 0;
+    queue.push(0, kTarget);
+    for (; !queue.empty(); poll()) {
+      const auto [key, vertex] = queue.pop();
+      if (key > distance[vertex]) continue;
+      for (const uint32_t arc : arcs_into(vertex)) {
+        const uint32_t tail = arcs[arc].tail;
+        const Distance from_tail = key + weights[arc];
+        if (from_tail >= distance[tail]) continue;
+        distance[tail] = from_tail;
+        queue.push(from_tail, tail);
+      }
+    }
+    return distance;
+  }
+
+  static constexpr uint32_t kSource = 0, kTarget = 1;
+  Lease<Numbering> numbers;
+  std::vector<Arc> arcs;
+  std::vector<uint32_t> first_out;
+  Groups by_head;
+  bool is_whole = true;  // no path of any length leaves it
+};
 
 // One search under one limit.
 template <size_t kOthers>
 class OverlapSearch {
  public:
   OverlapSearch(SimplePaths& paths, const std::deque<Overlap>& others, Distance limit)
-      : paths_(paths),
-        others_(others),
-        ellipse_(paths, limit),
-        turn_share_(paths.wanted.measure == Similarity::kJaccard && paths.has_turns()
-                        ? 0.999999 * paths.wanted.theta / (1 + paths.wanted.theta)
-                        : 0),
-        fronts_(ellipse_.size()),
-        last_label_(ellipse_.size(), kNone) {
+      : paths_(paths), others_(others), ellipse_(paths, limit) {
     set_limit(limit);
     for (const Ellipse::Arc& arc : ellipse_.arcs) {
       Vector& increment = increments_.emplace_back(Vector{arc.detour});
@@ -88,14 +144,12 @@ class OverlapSearch {
   bool solve_relaxations() {
     constexpr Distance kPriceOfLength = 32;
     const size_t count = others_.size(), singles = count == 1 || count > 3 ? 0 : count;
-    std::vector<Distance> weights(increments_.size());
     std::vector<std::vector<Distance>> rests;
     for (const Distance price : {4, 16, 1}) {
       for (size_t only = singles + 1; only-- > 0;) {
         Vector prices = {kPriceOfLength};
         for (size_t i = 0; i < count; ++i) prices[1 + i] = only == singles || only == i ? price : 0;
-        for (size_t arc = 0; arc < weights.size(); ++arc)
-          weights[arc] = priced(prices, increments_[arc]);
+        const auto weights = to_vector(increments_, [&](auto& one) { return priced(prices, one); });
         relaxations_.push_back({prices, priced(prices, caps_)});
         rests.push_back(ellipse_.distances(weights, poll_));
         const Distance least = priced(prices, start_) + rests.back()[Ellipse::kSource];
@@ -153,9 +207,8 @@ class OverlapSearch {
 
   // The arcs are in order from the target.
   void offer(Span<uint32_t> arcs) {
-    std::vector<HopId> hops;
-    for (const uint32_t arc : arcs | std::views::reverse) hops.push_back(ellipse_.arcs[arc].hop);
-    Path path = paths_.path_of(std::move(hops), 0);
+    const auto hop_of = [&](uint32_t arc) { return ellipse_.arcs[arc].hop; };
+    Path path = paths_.path_of(to_vector(arcs | std::views::reverse, hop_of), 0);
     const auto differs = [&](const Overlap& other) {
       Distance shared = 0;
       for (const HopId hop : path.hops) shared += other(hop);
@@ -218,7 +271,9 @@ class OverlapSearch {
   const Ellipse ellipse_;
   // Turns lengthen a path without making it less similar. Counting this share of them as overlap
   // cancels that; where none is counted, the caps are merely looser.
-  const double turn_share_;
+  const double turn_share_ = paths_.wanted.measure == Similarity::kJaccard && paths_.has_turns()
+                                 ? 0.999999 * paths_.wanted.theta / (1 + paths_.wanted.theta)
+                                 : 0;
   const Vector start_ = {paths_.shortest->length};
   std::vector<Vector> increments_;  // of each arc
   Distance total_weight_ = 0;
@@ -228,9 +283,9 @@ class OverlapSearch {
   std::vector<Relaxation> relaxations_;
   std::vector<Distance> rests_;  // of each vertex, for each relaxation
 
-  std::vector<Front<1 + kOthers>> fronts_;
+  std::vector<Front<1 + kOthers>> fronts_{ellipse_.size()};
   std::deque<Label> labels_;
-  std::vector<uint32_t> last_label_;
+  std::vector<uint32_t> last_label_ = std::vector<uint32_t>(ellipse_.size(), kNone);
   std::optional<Path> best_;
 };
 

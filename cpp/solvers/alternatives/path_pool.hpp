@@ -46,14 +46,11 @@ class PathPool {
     for (size_t i = 1; i < nodes_.size(); ++i) {
       shared_[i] = shared_[nodes_[i].parent] + nodes_[i].weight * (*in_path_)[nodes_[i].segment];
     }
-    std::vector<double> similarities;
-    similarities.reserve(entries_.size());
     const Distance roads = paths_.roads_of(path);
-    for (const Entry& other : entries_) {
+    return to_vector(entries_, [&](const Entry& other) {
       const Distance shared = shared_[other.tips[kForward]] + shared_[other.tips[kBackward]];
-      similarities.push_back(paths_.wanted.similarity(other.roads, roads, shared));
-    }
-    return similarities;
+      return paths_.wanted.similarity(other.roads, roads, shared);
+    });
   }
 
  private:

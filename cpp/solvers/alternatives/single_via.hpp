@@ -17,11 +17,7 @@ namespace byway {
 class SingleViaPaths {
  public:
   // Without `repairs`, a vertex is passed over if its path loops.
-  SingleViaPaths(SimplePaths& paths, bool repairs)
-      : paths_(paths),
-        repairs_(repairs),
-        trees_{ViaTree(paths, kForward), ViaTree(paths, kBackward)},
-        bound_(paths.shortest->length) {
+  SingleViaPaths(SimplePaths& paths, bool repairs) : paths_(paths), repairs_(repairs) {
     uint64_t fingerprint = 0;
     is_on_shortest_->insert(paths.trip.source());
     for (const HopId hop : paths.shortest->hops) {
@@ -216,14 +212,14 @@ class SingleViaPaths {
   SimplePaths& paths_;
   const bool repairs_;
   Poll poll_{paths_.budget};
-  std::array<ViaTree, 2> trees_;
+  std::array<ViaTree, 2> trees_{ViaTree(paths_, kForward), ViaTree(paths_, kBackward)};
   Lease<Repairs> known_{paths_.trip.size()};
   Lease<TripSearch> search_{paths_.trip.size()};
   Lease<Marks> is_on_shortest_{paths_.trip.size()};
   std::deque<Taken> taken_;
 
   // Every path up to `bound_` is in the queue, or has left it.
-  Distance bound_, next_bound_ = 0;
+  Distance bound_ = paths_.shortest->length, next_bound_ = 0;
   size_t considered_ = 0;
   std::vector<VertexId> unrepaired_;
   std::vector<Joined> joined_;

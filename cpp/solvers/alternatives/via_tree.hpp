@@ -59,9 +59,7 @@ class ViaTree {
   }
 
   void append_hops(VertexId vertex, std::vector<HopId>& hops) const {
-    const size_t first = hops.size();
-    for (; parent(vertex) != kNone; vertex = parent(vertex)) hops.push_back(hop_to(vertex));
-    if (direction_ == kForward) std::reverse(hops.begin() + first, hops.end());
+    search_->append_path(direction_, vertex, hops);
   }
 
   // Whether the way to `tip` passes the junction of `vertex`. Asking about one tip again is quick.

@@ -1,8 +1,6 @@
 // What a query asks of its alternatives.
 #pragma once
 
-#include <algorithm>
-
 #include "base/types.hpp"
 
 namespace byway {

@@ -22,18 +22,7 @@ struct State {
 class Matcher {
  public:
   Matcher(const View& view, const Trace& trace, const Cost* lengths, const Budget& budget)
-      : view_(view),
-        weighted_(view.weighted()),
-        graph_(view.graph()),
-        trace_(trace),
-        lengths_(lengths),
-        budget_(budget),
-        poll_(budget),
-        search_(graph_.vertex_count()),
-        snap_options_{{}, {}, std::clamp(6 * trace.accuracy_metres, 50.0, 1000.0)} {
-    if (weighted_.closures || !weighted_.filter.passes_all())
-      snap_options_.is_usable = [this](const Site& spot) { return weighted_.is_usable(spot); };
-  }
+      : view_(view), trace_(trace), lengths_(lengths), budget_(budget) {}
 
   Matching run(bool has_leg_per_fix) {
     found_.landings.resize(trace_.fixes.size());
@@ -219,12 +208,11 @@ class Matcher {
       sources_->again(vertex) = source;
       const ArcId came =
           parent == kNone ? states_[survivors_[source].state].arc : ArcId(search_->via(vertex));
-      const NodeId behind = graph_.node_of(graph_.tail[came]);
+      const NodeId behind = graph_.tail_node(came);
       for (const ArcId arc : graph_.arcs_from(vertex)) {
         if (!weighted_.allows_class_of(arc)) continue;
         const ArcId road = graph_.original(arc);
-        const double onto =
-            label + kTurningRoundMetres * (graph_.node_of(graph_.head[arc]) == behind);
+        const double onto = label + kTurningRoundMetres * (graph_.head_node(arc) == behind);
         for (size_t i = 0; i < candidates_.size(); ++i) {
           const State& to = candidates_[i];
           if (to.arc == road && weighted_.is_open(arc, to.spot.site, kBackward))
@@ -244,7 +232,7 @@ class Matcher {
       if (metres <= 0)
         return offer(0, Way{std::max(0.0, -metres - noise_) / scale, kNone, kNone, kNone, true});
       if (weighted_.is_open(from.arc, one, other)) offer(metres, Way{0, kNone, kNone, from.arc});
-    } else if (graph_.node_of(graph_.tail[from.arc]) != graph_.node_of(graph_.tail[to.arc])) {
+    } else if (graph_.tail_node(from.arc) != graph_.tail_node(to.arc)) {
       const double metres = to.along - (to.length - from.along);
       const ArcId arc = metres > 0 ? to.arc : from.arc;
       if (weighted_.is_open(arc, one, other))
@@ -258,7 +246,7 @@ class Matcher {
     if (leg.arcs.empty() || (site.fraction > 0 && site.fraction < 1)) return;
     const Site junction{site.fraction == 0 ? site.node : site.other};
     const ArcId arc = end == kForward ? leg.arcs.front() : leg.arcs.back();
-    if (graph_.node_of(end == kForward ? graph_.head[arc] : graph_.tail[arc]) == junction.node) {
+    if (graph_.node_of(graph_.end_of(arc, end)) == junction.node) {
       if (leg.arcs.size() == 1) return;
       leg.arcs.erase(end == kForward ? leg.arcs.begin() : leg.arcs.end() - 1);
     }
@@ -296,17 +284,19 @@ class Matcher {
   struct Sources : Sparse<uint32_t, VertexId> {};
 
   const View& view_;
-  const WeightedGraph& weighted_;
-  const Graph& graph_;
+  const WeightedGraph& weighted_ = view_.weighted();
+  const Graph& graph_ = view_.graph();
   const Trace& trace_;
   const double noise_ = 3 * trace_.accuracy_metres;  // how far a fix may seem to move by itself
   Point last_counted_;
   const Cost* lengths_;
   const Budget& budget_;
-  Poll poll_;
-  Lease<Search<VertexId>> search_;  // by an arc, or at a root by the index of its source
+  Poll poll_{budget_};
+  // By an arc, or at a root by the index of its source.
+  Lease<Search<VertexId>> search_{graph_.vertex_count()};
   Lease<Sources> sources_{graph_.vertex_count()};
-  SegmentIndex::SnapOptions snap_options_;
+  const SegmentIndex::SnapOptions snap_options_ =
+      view_.snapping(std::clamp(6 * trace_.accuracy_metres, 50.0, 1000.0));
 
   std::vector<State> states_, candidates_;
   std::vector<ArcId> arcs_;

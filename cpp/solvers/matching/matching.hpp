@@ -7,8 +7,6 @@
 // less.
 #pragma once
 
-#include <optional>
-
 #include "routing/view.hpp"
 
 namespace byway {

@@ -1,8 +1,6 @@
 // The methods for what lies within reach of some places. The file of each says how it works.
 #pragma once
 
-#include <string>
-
 #include "clock/road_search.hpp"
 #include "graph/site_list.hpp"
 

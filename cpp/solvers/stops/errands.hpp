@@ -2,9 +2,6 @@
 // route that makes each of some stops at any one of its candidates.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "graph/site_list.hpp"
 #include "solvers/tours/cost_table.hpp"
 

@@ -61,7 +61,7 @@ Plan search_locally(const Errands& errands, double effort, const Budget& budget)
     candidates.resize(most);
     is_thinned = true;
   }
-  try {
+  const auto improve = [&] {
     for (int round = 0; round < 2 && best.cost > best.lower_bound; ++round) {
       const Plan ordered = order_on_table(errands, selection, effort / (1 + is_thinned), budget);
       best.keep_better(ordered);
@@ -69,9 +69,8 @@ Plan search_locally(const Errands& errands, double effort, const Budget& budget)
       best.keep_better(choose_for_order(errands, ordered.visits, budget));
       for (const auto [stop, candidate] : best.visits) selection[stop].push_back(candidate);
     }
-  } catch (const Stopped& stopped) {
-    if (stopped.cause == StopCause::kCancelled || best.cost >= kInfinity) throw;
-  }
+  };
+  finishes(improve, [&] { return best.cost < kInfinity; });
   return best;
 }
 

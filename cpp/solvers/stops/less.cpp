@@ -18,15 +18,7 @@ class LevelSweep {
  public:
   LevelSweep(const Errands& errands, const Hierarchy& hierarchy, const FlatSites& flat,
              const Budget& budget)
-      : errands_(errands),
-        hierarchy_(hierarchy),
-        flat_(flat),
-        budget_(budget),
-        sweep_(errands.view.weighted(), hierarchy, kForward,
-               Span<Site>(flat.sites).first(flat.end()), flat.sites, budget),
-        earlier_(Precedence::masks(errands.precedence.earlier)),
-        seeds_(flat.end()),
-        arrivals_(flat.sites.size()) {}
+      : errands_(errands), hierarchy_(hierarchy), flat_(flat), budget_(budget) {}
 
   bool run(size_t beam, Plan& best) {
     bool is_exact = true;
@@ -113,11 +105,10 @@ class LevelSweep {
     Distance arrival = plan.cost;
     for (uint64_t made = *std::exchange(finish_stage_, std::nullopt); made != 0;) {
       const auto& departures = levels_[std::popcount(made)].at(made);
-      const auto site =
-          !goal ? uint32_t(std::ranges::min_element(departures) - departures.begin())
-                : retrace(errands_.view, hierarchy_, Span<Site>(flat_.sites).first(flat_.end()),
-                          *goal, arrival, budget_,
-                          [&](uint32_t i) { return from_lane(departures[i]); });
+      const auto site = !goal
+                            ? uint32_t(std::ranges::min_element(departures) - departures.begin())
+                            : retrace(errands_.view, hierarchy_, sources_, *goal, arrival, budget_,
+                                      [&](uint32_t i) { return from_lane(departures[i]); });
       plan.visits.insert(plan.visits.begin(), flat_.choices[site]);
       made ^= uint64_t{1} << flat_.choices[site].stop;
       goal = flat_.sites[site];
@@ -130,10 +121,13 @@ class LevelSweep {
   const Hierarchy& hierarchy_;
   const FlatSites& flat_;
   const Budget& budget_;
-  const Rphast<Lane> sweep_;
-  const std::vector<uint64_t> earlier_;
+  const Span<Site> sources_ = Span<Site>(flat_.sites).first(flat_.end());
+  const Rphast<Lane> sweep_{
+      errands_.view.weighted(), hierarchy_, kForward, sources_, flat_.sites, budget_};
+  const std::vector<uint64_t> earlier_ = Precedence::masks(errands_.precedence.earlier);
   typename Rphast<Lane>::Scratch scratch_;
-  typename Rphast<Lane>::Rows seeds_, arrivals_;
+  using Rows = typename Rphast<Lane>::Rows;
+  Rows seeds_ = Rows(sources_.size()), arrivals_ = Rows(flat_.sites.size());
   std::vector<Level> levels_;
   size_t stage_count_ = 0;
   Plan finish_;                           // the best way to end so far, without its visits
@@ -159,8 +153,8 @@ size_t count_stages(const Precedence& precedence, size_t most) {
       // A stage is listed once for each stop that can be its last.
       if (next.size() > most * 4) return most;
     }
-    std::ranges::sort(next);
-    level.assign(next.begin(), std::unique(next.begin(), next.end()));
+    sort_unique(next);
+    level = std::move(next);
   }
   return count;
 }

@@ -1,8 +1,6 @@
 // The methods for routes with stops. The file of each says how it works.
 #pragma once
 
-#include <functional>
-
 #include "solvers/stops/errands.hpp"
 
 namespace byway {

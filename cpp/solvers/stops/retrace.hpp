@@ -1,15 +1,13 @@
 // Sweeps carry costs but no parents. This finds the site that a cost came from.
 #pragma once
 
-#include "ch/query/ch_potential.hpp"
 #include "routing/router.hpp"
 
 namespace byway {
 
 // The index of the site for which departure(index) plus its distance to `goal` is `arrival`.
-template <class Departure>
 uint32_t retrace(const View& view, const Hierarchy& hierarchy, Span<Site> sites, const Site& goal,
-                 Distance arrival, const Budget& budget, Departure&& departure) {
+                 Distance arrival, const Budget& budget, auto&& departure) {
   // The site left last is the likeliest, so a few point queries mostly save a whole search.
   constexpr size_t kGuesses = 12;
   std::vector<std::pair<Distance, uint32_t>> possible;

@@ -8,8 +8,6 @@
 // instead.
 #pragma once
 
-#include <optional>
-
 #include "base/search.hpp"
 #include "ch/query/ch_potential.hpp"
 #include "solvers/stops/errands.hpp"
@@ -18,15 +16,7 @@ namespace byway {
 
 class Shortlist {
  public:
-  Shortlist(const Errands& errands, const Budget& budget)
-      : errands_(errands),
-        start_(errands.start.without_heading()),
-        budget_(budget),
-        weighted_(errands.view.weighted()),
-        poll_(budget),
-        hierarchy_(errands.view.indexes().turn_free_bound(budget)),
-        corridor_(weighted_.graph.node_count()),
-        selection_(errands.stop_count()) {
+  Shortlist(const Errands& errands, const Budget& budget) : errands_(errands), budget_(budget) {
     size_t total = 0;
     for (const SiteList* stop : errands.stops) {
       is_offered_.emplace_back(stop->sites.size());
@@ -99,7 +89,7 @@ class Shortlist {
     const Graph& graph = weighted_.graph;
     for (const ArcId arc : graph.arcs_from(graph.starts_of(node))) {
       if (weighted_.allows(arc))
-        reach(graph.node_of(graph.head[arc]), corridor_->distance(node) + weighted_.cost[arc]);
+        reach(graph.head_node(arc), corridor_->distance(node) + weighted_.cost[arc]);
     }
     offer_near(node, detour);
     if (--work_left_ == 0) score_all();
@@ -132,19 +122,20 @@ class Shortlist {
   }
 
   const Errands& errands_;
-  const Site start_;  // a route can turn round at a stop, so bounds ignore headings
+  // A route can turn round at a stop, so bounds ignore headings.
+  const Site start_ = errands_.start.without_heading();
   const Budget& budget_;
-  const WeightedGraph& weighted_;
-  Poll poll_;
-  std::shared_ptr<const Hierarchy> hierarchy_;
+  const WeightedGraph& weighted_ = errands_.view.weighted();
+  Poll poll_{budget_};
+  SharedHierarchy hierarchy_ = errands_.view.indexes().turn_free_bound(budget_);
   std::optional<ChPotential> to_end_;
-  Lease<Search<NodeId>> corridor_;  // over nodes, so that every turn is allowed
+  Lease<Search<NodeId>> corridor_{weighted_.graph.node_count()};  // so every turn is allowed
   size_t work_left_ = 0;
   std::vector<const SiteList::ByNode*> by_node_;
 
   Heap<Distance, Choice> offers_;
   std::vector<std::vector<bool>> is_offered_;
-  Selection selection_;
+  Selection selection_ = Selection(errands_.stop_count());
   size_t size_ = 0, covered_ = 0;
   Distance bound_ = 0, direct_ = 0;
 };

@@ -7,7 +7,6 @@
 // stored.
 #pragma once
 
-#include <array>
 #include <bit>
 
 #include "base/search.hpp"

@@ -2,10 +2,8 @@
 // own. To enter a candidate's vertex is to make its stop.
 #pragma once
 
-#include <array>
 #include <unordered_map>
 
-#include "base/groups.hpp"
 #include "solvers/stops/errands.hpp"
 
 namespace byway {
@@ -62,8 +60,7 @@ class StopGraph {
   bool is_candidate(uint32_t vertex) const { return vertex > 0 && vertex < end(); }
 
   // Calls visit(neighbour, weight).
-  template <class Visit>
-  void for_each_arc(uint32_t vertex, Direction direction, Visit&& visit) const {
+  void for_each_arc(uint32_t vertex, Direction direction, auto&& visit) const {
     for (const uint32_t arc : by_end_[direction].of(vertex))
       visit(ends_[opposite(direction)][arc], weights_[arc]);
     if (!weighted_ || vertex < site_count_) return;
@@ -82,9 +79,8 @@ class StopGraph {
   }
 
   // `vertex_of` gives the number here of a vertex of the network.
-  template <class VertexOf>
   void add_sites(const Errands& errands, const FlatSites& flat, const Budget& budget,
-                 VertexOf&& vertex_of) {
+                 auto&& vertex_of) {
     const WeightedGraph& weighted = errands.view.weighted();
     Poll poll(budget);
     for (uint32_t site = 0; site < flat.sites.size(); ++site) {

@@ -2,24 +2,11 @@
 //
 // The thesis prunes once, by the cost of a greedy route. Solving a short list first gives a far
 // lower cost to prune by, and a good route to fall back on when the time runs out.
-#include <numeric>
 
 #include "solvers/stops/methods.hpp"
 #include "solvers/stops/shortlist.hpp"
 
 namespace byway {
-namespace {
-
-Selection select_all(const Errands& errands) {
-  Selection selection;
-  for (const SiteList* stop : errands.stops) {
-    auto& all = selection.emplace_back(stop->sites.size());
-    std::iota(all.begin(), all.end(), 0);
-  }
-  return selection;
-}
-
-}  // namespace
 
 Distance needed_below(const Errands& errands, const Plan& best, double epsilon) {
   if (errands.is_orienteering &&
@@ -54,7 +41,10 @@ Plan solve_by_widening(const Errands& errands, double epsilon, Pruning pruning,
       best.keep_better(greedy_plan(errands, shortlist.selection(), budget));
     }
     if (pruning == Pruning::kNone) {
-      method(select_all(errands), best);
+      const auto all = [](auto* stop) {
+        return to_vector(ids_below<uint32_t>(stop->sites.size()));
+      };
+      method(to_vector(errands.stops, all), best);
       best.lower_bound = best.cost;
       return best;
     }

@@ -1,9 +1,6 @@
 // An ordering problem with the roads taken out: the cost between every two sites.
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "routing/view.hpp"
 
 namespace byway {

@@ -127,7 +127,7 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
   Order best = greedy_order(table, budget);
   best.insert(best.begin(), table.start());
   best.push_back(table.end());
-  try {
+  const auto improve = [&] {
     ThreeOpt moves(table, budget);
     Perturbation perturb(table, moves);
     Poll poll(budget);
@@ -169,9 +169,8 @@ Tour local_search(const CostTable& table, double effort, const Budget& budget) {
         best_length = current_length;
       }
     }
-  } catch (const Stopped& stopped) {
-    if (stopped.cause == StopCause::kCancelled) throw;
-  }
+  };
+  finishes(improve, [] { return true; });
   Tour tour{{best.begin() + 1, best.end() - 1}};
   tour.cost = table.cost_of(tour.order);
   return tour;

@@ -1,8 +1,6 @@
 // The methods for ordering the stops of a tour. The file of each says how it works.
 #pragma once
 
-#include <optional>
-
 #include "solvers/tours/cost_table.hpp"
 
 namespace byway {

@@ -75,8 +75,7 @@ std::vector<uint32_t> count_unreachable(const CostTable& table, const Budget& bu
 
 std::vector<uint32_t> greedy_order(const CostTable& table, const Budget& budget) {
   const auto unreachable = count_unreachable(table, budget);
-  std::vector<size_t> waiting;
-  for (const auto& earlier : table.precedence.earlier) waiting.push_back(earlier.size());
+  auto waiting = to_vector(table.precedence.earlier, std::ranges::size);
   std::vector<uint32_t> order;
   for (uint32_t here = table.start(); order.size() < table.stop_count(); order.push_back(here)) {
     budget.check();

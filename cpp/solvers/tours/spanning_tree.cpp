@@ -23,10 +23,8 @@ class SpanningTree {
   int64_t grow(Span<int64_t> penalty) {
     const auto size = uint32_t(parent.size());
     std::vector<int64_t> nearest(size, INT64_MAX);
-    std::vector<uint32_t> outside;
-    for (uint32_t site = 0; site < size; ++site) {
-      if (site != table_.start()) outside.push_back(site);
-    }
+    auto outside = to_vector(ids_below<uint32_t>(size));
+    std::erase(outside, table_.start());
     int64_t weight = 0;
     parent[table_.start()] = kNone;
     for (uint32_t added = table_.start(); !outside.empty(); outside.pop_back()) {
@@ -112,9 +110,9 @@ Distance tour_lower_bound(const CostTable& table, Distance known, const Budget& 
   constexpr size_t kMaxRounds = 60, kMaxPairs = 60'000'000;
   const uint32_t size = table.size();
   int64_t best = 0;
-  try {
+  const auto tighten = [&] {
     best = int64_t(assignment_bound(table, budget));
-    if (known >= kInfinity) return best;
+    if (known >= kInfinity) return;
     SpanningTree tree(table, size, budget);
     std::vector<int64_t> penalty(size);
     double pace = 1;
@@ -140,9 +138,8 @@ Distance tour_lower_bound(const CostTable& table, Distance known, const Budget& 
             std::llround(std::clamp(double(penalty[site]) + step * excess[site], -most, most));
       }
     }
-  } catch (const Stopped& stopped) {
-    if (stopped.cause == StopCause::kCancelled) throw;
-  }
+  };
+  finishes(tighten, [] { return true; });
   return best;
 }
 

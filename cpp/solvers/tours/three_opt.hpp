@@ -3,9 +3,6 @@
 // directions price a reversed stretch exactly, so asymmetric costs are no special case.
 #pragma once
 
-#include <array>
-#include <vector>
-
 #include "solvers/tours/cost_table.hpp"
 
 namespace byway {
