@@ -36,6 +36,7 @@ if(BYWAY_SANITIZE)
   endif()
   add_compile_options(-fsanitize=${BYWAY_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${BYWAY_SANITIZE})
+  add_compile_definitions(flatten=hot) # a flattened search, instrumented, takes gigabytes to compile
 endif()
 
 if(BYWAY_COVERAGE)

@@ -8,7 +8,7 @@ from typer.core import TyperCommand, TyperOption
 
 from byway.features import FEATURES
 from byway_cli.building import build
-from byway_cli.bulk import tables
+from byway_cli.bulk import access, tables
 from byway_cli.flags.groups import with_groups
 from byway_cli.queries import batch, compare, isochrone, kinds, match
 from byway_cli.service import demo, explore, info, serve
@@ -20,11 +20,26 @@ _FEATURE_OF_FLAG = {
     "--leave-late": "leave_late",
     "--heading": "heading",
     "--steps": "steps",
+    "--detail": "details",
+    "--walk-to-road": "walk_to_road_kmh",
+    "--ignore-case": "where",
     "--stay": "stays",
     "--window": "stays",
     "--statistics": "statistics",
 }
 _TAKEN = {kind: {*features, "statistics"} for kind, features in FEATURES.items()}
+for _kind in (
+    "sequence",
+    "errands",
+    "orienteering",
+    "tour",
+    "nearest",
+    "matrix",
+    "isochrone",
+    "access",
+    "places",
+):
+    _TAKEN[_kind].add("where")
 _TAKEN["batch"] = {*FEATURES["pairs"]}  # its query flags apply only to a table of pairs
 
 
@@ -73,7 +88,7 @@ def _add(*commands: Callable[..., None], panel: str | None = "Queries") -> None:
 
 _add(build.build, info.info, serve.serve, batch.batch, explore.explore, demo.demo, panel=None)
 _add(*kinds.COMMANDS, isochrone.isochrone, match.match)
-_add(tables.pairs, tables.matrix, kinds.query, compare.compare)
+_add(tables.pairs, tables.matrix, access.access, access.places, kinds.query, compare.compare)
 
 
 def run(words: list[str]) -> None:

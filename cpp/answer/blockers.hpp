@@ -40,7 +40,8 @@ inline std::vector<Blocker> find_blockers(const WeightedGraph& weighted, const R
       for (size_t limit = 0; limit < metrics.limit_names.size(); ++limit) {
         const size_t word = metrics.classes.label_words + limit;
         if (words[word] <= ceiling[word]) continue;
-        add({arc, metrics.limit_names[limit], metrics.limit_values[limit][words[word] - 1]});
+        add({arc, metrics.limit_names[limit],
+             std::abs(metrics.limit_values[limit][words[word] - 1])});
       }
     }
   }

@@ -105,8 +105,8 @@ struct Setting {
 bool read_plain(std::string_view data, PlainQuery& query, Setting& setting) {
   namespace of = field::query;
   constexpr std::array kShared = {
-      of::kGraph,     of::kCost,       of::kSolver,           of::kOptions,         of::kSteps,
-      of::kOmitPaths, of::kIgnoreLive, of::kTimeLimitSeconds, of::kSnapRadiusMeters};
+      of::kGraph,     of::kCost,       of::kSolver,           of::kOptions,          of::kSteps,
+      of::kOmitPaths, of::kIgnoreLive, of::kTimeLimitSeconds, of::kSnapRadiusMeters, of::kSpeed};
   while (!data.empty()) {
     const std::string_view before = data;
     const auto part = take_field(data);

@@ -1,7 +1,7 @@
 #include "answer/route_message.hpp"
 
 #include "answer/polyline.hpp"
-#include "answer/wire.hpp"
+#include "answer/route_line.hpp"
 #include "field_numbers.hpp"
 #include "guidance/steps.hpp"
 
@@ -148,11 +148,12 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
   Leg part;
   for (size_t i = 0; i < steps.size(); ++i) {
     const size_t first = steps[i].first, last = steps[std::min(i + 1, steps.size() - 1)].first;
-    part.from = site_at(first), part.to = site_at(last);
+    part.from = i == 0 ? leg.from : site_at(first), part.to = site_at(last);
     part.arcs.assign(leg.arcs.begin() + first, leg.arcs.begin() + last);
     for (size_t cost = 0; cost < totals.size(); ++cost)
       totals[cost] = metrics.costs[cost].scale.value(total(graph, metrics.costs[cost], part));
-    if (entry) totals[time] = seconds_between(moment_at(first), moment_at(last));
+    if (entry && !leg.arcs.empty())
+      totals[time] = seconds_between(moment_at(first), moment_at(last));
     out.message(field::leg::kSteps,
                 step_message(steps[i], view.file().signs, part, metrics, totals));
   }
@@ -210,13 +211,15 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   std::vector<Point> line;
   std::vector<Distance> sums(metrics.costs.size());
   std::vector<double> totals(sums.size()), leg_totals(sums.size());
+  const bool needs_route_line =
+      !options.details.empty() || (options.has_path && !graph.relief.empty());
   const Timing& timing = options.timing;
   const Timetable* const timetable = timing.timetable;
   for (size_t i = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
     const size_t nodes_before = path.nodes.size();
     if (options.has_path || !visits.empty()) path.add(graph, leg);
-    if (options.has_path && !graph.points.empty())
+    if (options.has_path && !graph.points.empty() && !needs_route_line)
       add_points(graph, leg, std::span(path.nodes).subspan(nodes_before), line);
     for (size_t cost = 0; cost < totals.size(); ++cost) {
       const Distance units = total(graph, metrics.costs[cost], leg);
@@ -252,6 +255,15 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   }
   out.real(field::route::kCost, options.cost);
   write_totals(out, field::route::kTotals, metrics, totals);
+  if (needs_route_line) {
+    RouteLine whole(metrics, route, timetable);
+    for (const std::string& name : options.details)
+      out.message(field::route::kDetails, whole.detail(name));
+    for (double& height : whole.heights) height = std::round(100 * height) / 100;
+    if (options.has_path && !graph.relief.empty())
+      out.reals(field::route::kHeightsMeters, whole.heights);
+    line = std::move(whole.points);
+  }
   if (options.has_path) {
     write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, path.nodes);
     write_ids(out, field::route::kEdges, field::route::kEdgeNames, graph.edge_ids, path.edges);

@@ -23,6 +23,7 @@ struct RouteOptions {
   bool has_path;
   Timing timing = {};
   const View* steps_on = nullptr;  // null without steps
+  Span<std::string> details = {};
 };
 
 // The bytes of the route as one entry of Answer.routes. There are no more visits than legs.

@@ -64,7 +64,7 @@ double cost_of(const RouteHandle& route) { return total_value(route, route.view-
 
 std::pair<double, std::string> encode(const RouteHandle& route,
                                       const std::vector<SharedSites>& stops, bool has_path,
-                                      bool has_steps) {
+                                      bool has_steps, Span<std::string> details) {
   const GraphFile& file = route.view->file();
   std::vector<Visit> visits;
   for (const auto& [stop, candidate] : route.visits) {
@@ -73,7 +73,7 @@ std::pair<double, std::string> encode(const RouteHandle& route,
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
   const double cost = route.score ? *route.score : cost_of(route);
-  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr};
+  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr, details};
   if (route.clock)
     options.timing = {&*route.timetable, route.clock->clock.time.cost_index(),
                       route.clock->format_time};
@@ -114,11 +114,11 @@ void bind_answer(py::module_& module) {
   module.def(
       "encode_route",
       [](const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path,
-         bool has_steps) {
-        const auto [cost, bytes] = encode(route, stops, has_path, has_steps);
+         bool has_steps, const std::vector<std::string>& details) {
+        const auto [cost, bytes] = encode(route, stops, has_path, has_steps, details);
         return std::pair(cost, py::bytes(bytes));
       },
-      "route"_a, "stops"_a, "has_path"_a, "has_steps"_a);
+      "route"_a, "stops"_a, "has_path"_a, "has_steps"_a, "details"_a);
   module.def("osrm_route", [](const py::bytes& route, std::string_view mode,
                               std::string_view geometries, bool has_overview) {
     return py::bytes(osrm_route(route, {mode, geometries, has_overview}));

@@ -80,6 +80,14 @@ void bind_changes(py::module_& module) {
       .def_property_readonly("fits",
                              [](const LiveState& self) { return to_array(self.metrics->fits); })
       .def("prepare", prepare, WithoutGil());
+  py::class_<OwnSpeed, std::shared_ptr<OwnSpeed>>(module, "OwnSpeed")
+      .def(py::init([](const GraphFile& file, std::optional<const LiveState*> live, double factor,
+                       double max_kmh) {
+             const py::gil_scoped_release released;
+             return std::make_shared<OwnSpeed>(usual_metrics(file, live.value_or(nullptr)),
+                                               Speed{factor, max_kmh});
+           }),
+           "file"_a, "live"_a, "factor"_a, "max_kmh"_a, py::keep_alive<1, 2>());
   module.def("find_closures", find_closures, "file"_a, "live"_a, "edges"_a, "areas"_a, "budget"_a);
   module.def("time_customization", time_customization, WithoutGil());
 }

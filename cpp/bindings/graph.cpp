@@ -65,7 +65,7 @@ SharedSites with_headings(const SharedGraph& file, const SitesHandle& of,
   for (size_t i = 0; i < sites.size(); ++i) {
     if (!std::isnan(headings.at(i))) sites[i].heading = headings[i];
   }
-  return std::make_shared<SitesHandle>(file, std::move(sites));
+  return std::make_shared<SitesHandle>(file, std::move(sites), of.places);
 }
 
 // The sites, and their pieces of an Answer. There are no sites if a point is refused. Then follow
@@ -76,7 +76,8 @@ using Snapped = std::tuple<std::optional<SharedSites>, std::vector<py::bytes>,
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
              const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
-             size_t max_in_piece, const std::vector<float>& headings, SnapRole role) {
+             size_t max_in_piece, const std::vector<float>& headings, SnapRole role,
+             double walk_kmh) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
     if (!Point::is_on_globe(lats.data()[i], lons.data()[i]))
@@ -96,6 +97,7 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
                       : file->segments.snap(point, snap_options);
         if (!found) return;
         snaps[i] = *found;
+        snaps[i].site.walk = Walk::between(point, found->position, walk_kmh);
       }
     });
   }
@@ -114,13 +116,15 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
           std::nullopt};
 }
 
-SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted) {
+SharedSites place_sites(const SharedGraph& file, const Array<uint32_t>& wanted, double walk_kmh) {
   std::vector<Site> sites;
   std::vector<uint32_t> places;
   for (const uint32_t place : span_of(wanted)) {
     if (place >= file->places.sites.size()) throw py::index_error();
     if (file->places.sites[place].node == kNone) continue;
-    sites.push_back(file->places.sites[place]);
+    Site& site = sites.emplace_back(file->places.sites[place]);
+    if (walk_kmh > 0)
+      site.walk = Walk::between(file->places.points[place], position(file->graph, site), walk_kmh);
     places.push_back(place);
   }
   return std::make_shared<SitesHandle>(file, std::move(sites), std::move(places));
@@ -171,8 +175,12 @@ void bind_sites(py::module_& module) {
         if (!slice.compute(py::ssize_t(self.sites.size()), &index, &stop, &step, &count))
           throw py::error_already_set();
         std::vector<Site> sites;
-        for (; count > 0; --count, index += step) sites.push_back(self.sites[index]);
-        return std::make_shared<SitesHandle>(self.owner, std::move(sites));
+        std::vector<uint32_t> places;
+        for (; count > 0; --count, index += step) {
+          sites.push_back(self.sites[index]);
+          if (!self.places.empty()) places.push_back(self.places[index]);
+        }
+        return std::make_shared<SitesHandle>(self.owner, std::move(sites), std::move(places));
       });
 }
 
@@ -231,10 +239,19 @@ void bind_graph(py::module_& module) {
       .def("with_headings", with_headings)
       .def("place_sites", place_sites)
       .def("places_of", [](const GraphFile&, const SitesHandle& sites) { return sites.places; })
+      .def("place_point",
+           [](const GraphFile& self, size_t place) -> std::optional<std::pair<double, double>> {
+             if (place >= self.places.sites.size() || self.places.sites[place].node == kNone)
+               throw py::index_error();
+             Point point = self.places.points[place];
+             if (!point.is_known()) point = position(self.graph, self.places.sites[place]);
+             if (!point.is_known()) return std::nullopt;
+             return std::pair(point.latitude(), point.longitude());
+           })
       .def("node_sites", node_sites)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
-           "max_in_piece"_a, "headings"_a, "role"_a)
+           "max_in_piece"_a, "headings"_a, "role"_a, "walk_kmh"_a = 0)
       .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
       .def("indexes_held_and_built",
            [](const GraphFile& self) { return self.indexes.held_and_built(); });

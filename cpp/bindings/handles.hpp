@@ -141,7 +141,7 @@ double cost_of(const RouteHandle& route);
 // Its cost, and its bytes as an entry of Answer.routes.
 std::pair<double, std::string> encode(const RouteHandle& route,
                                       const std::vector<SharedSites>& stops, bool has_path,
-                                      bool has_steps);
+                                      bool has_steps, Span<std::string> details = {});
 
 inline auto routes_of(const SharedView& view, const MaybeClock& clock, std::vector<Leg> legs) {
   std::vector<RouteHandle> routes;

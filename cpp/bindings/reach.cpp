@@ -36,9 +36,35 @@ std::optional<std::vector<RouteHandle>> nearest(const SharedView& view, const Ma
   return routes;
 }
 
+py::array_t<double> access_table(const View& view, const MaybeClock& clock,
+                                 const SitesHandle& places, const SitesHandle& candidates,
+                                 const Array<double>& amounts, size_t k,
+                                 const std::vector<double>& cost_limits, bool is_inbound,
+                                 Method method, const Budget& budget) {
+  if (size_t(amounts.size()) != candidates.sites.size())
+    throw std::invalid_argument("each candidate needs an amount");
+  const auto stay =
+      clock ? std::optional((*clock)->stays.at(0).under((*clock)->clock)) : std::nullopt;
+  py::array_t<double> cells({places.sites.size(), k + cost_limits.size()});
+  const AccessTable table{view,
+                          clock_of(clock),
+                          stay ? &*stay : nullptr,
+                          Direction(is_inbound),
+                          places.on(view).sites,
+                          candidates.on(view),
+                          span_of(amounts),
+                          k,
+                          cost_limits,
+                          cells.mutable_data()};
+  without_gil([&] { fill(table, method, budget); });
+  return cells;
+}
+
 }  // namespace
 
 void bind_reach(py::module_& module) {
+  module.def("access", access_table, "view"_a, "clock"_a, "places"_a, "candidates"_a, "amounts"_a,
+             "k"_a, "cost_limits"_a, "is_inbound"_a, "method"_a, "budget"_a);
   module.def("isochrone", isochrone, "view"_a, "clock"_a, "places"_a, "cost_limits"_a,
              "is_inbound"_a, "budget"_a);
   module.def("nearest", nearest, "view"_a, "clock"_a, "place"_a, "candidates"_a, "k"_a,

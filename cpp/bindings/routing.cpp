@@ -25,18 +25,20 @@ auto table(const View& view, const SitesHandle& starts, const SitesHandle& ends,
 SharedView make_view(std::shared_ptr<GraphFile> file, size_t cost,
                      const std::vector<uint32_t>& avoided, const std::vector<double>& vehicle,
                      std::optional<std::shared_ptr<LiveState>> live,
-                     std::optional<std::shared_ptr<Closures>> closures,
-                     std::vector<double> factors) {
+                     std::optional<std::shared_ptr<Closures>> closures, std::vector<double> factors,
+                     std::optional<std::shared_ptr<OwnSpeed>> own_speed) {
   if (factors.size() > file->metrics.label_names.size()) throw py::index_error();
   Filter filter(file->metrics.classes, file->metrics.ceiling(avoided, vehicle));
   std::optional<py::gil_scoped_release> released;
   if (!factors.empty()) released.emplace();
-  Changes changes{live.value_or(nullptr), closures.value_or(nullptr), std::move(factors)};
+  Changes changes{live.value_or(nullptr), closures.value_or(nullptr), std::move(factors),
+                  own_speed.value_or(nullptr)};
   return std::make_shared<View>(std::move(file), cost, std::move(filter), std::move(changes));
 }
 
 bool is_live(const View& view) {
   const auto& live = view.changes().live;
+  if (view.changes().own_speed) return true;
   return live && std::ranges::any_of(live->metrics->changed, [](auto& cost) { return bool(cost); });
 }
 
@@ -76,7 +78,7 @@ void bind_routing(py::module_& module) {
   });
   py::class_<View, SharedView>(module.attr("View"))
       .def(py::init(&make_view), "file"_a, "cost"_a, "avoided"_a, "vehicle"_a, "live"_a = nullptr,
-           "closures"_a = nullptr, "factors"_a = std::vector<double>())
+           "closures"_a = nullptr, "factors"_a = std::vector<double>(), "own_speed"_a = nullptr)
       .def_property_readonly(
           "is_live", is_live,
           "Whether any cost differs from the file's, so that an index of your own is stale.")

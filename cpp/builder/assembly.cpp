@@ -90,7 +90,7 @@ void assemble(Sections& sections) {
     put_cost(sections, index, values, arcs);
   }
   sections.put("arc.edge", arcs.of(sections.get<uint32_t>("source.edge", link_count)));
-  for (const std::string name : {"shape", "pattern", "sign"}) {
+  for (const std::string name : {"shape", "pattern", "sign", "relief"}) {
     if (sections.has("source." + name))
       sections.put("arc." + name, arcs.of(sections.get<uint32_t>("source." + name, link_count)));
   }
@@ -109,8 +109,8 @@ void assemble(Sections& sections) {
 
 void pack_network(Sections& sections) {
   for (const char* name : {"arc.class", "arc.edge", "arc.original", "arc.pattern", "arc.shape",
-                           "arc.sign", "edge.street", "node.bend", "node.first_vertex",
-                           "shape.ends", "shape.nodes", "vertex.onward"})
+                           "arc.relief", "arc.sign", "edge.street", "node.bend",
+                           "node.first_vertex", "shape.ends", "shape.nodes", "vertex.onward"})
     pack(sections, name);
   for (const char* name : {"pattern.share", "pattern.when"}) pack(sections, name, false);
 }

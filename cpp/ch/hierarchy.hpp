@@ -128,7 +128,9 @@ struct Hierarchy : HierarchyHeader {
   }
 
   // Whether a route of this many legs fits 32-bit vector lanes.
-  bool is_narrow(size_t legs) const { return longest < kInfinityAs<Weight> / legs; }
+  bool is_narrow(size_t legs, Distance longest_walk = 0) const {
+    return longest + 2 * longest_walk < kInfinityAs<Weight> / legs;
+  }
 
   Distance weight(Direction side, uint32_t index) const {
     const Weight weight = sides[side].shortcuts[index].weight;

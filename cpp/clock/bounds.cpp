@@ -15,6 +15,7 @@ IndexKey key_of_span(const Clock& clock, bool frees_turns,
                      const std::set<const Calendar::ActiveConditions*>& active_sets) {
   IndexKey key{frees_turns ? IndexKind::kTurnFreeSpanBound : IndexKind::kSpanBound,
                uint32_t(clock.time.cost_index()), IndexKey::classes_of(clock.restrictions)};
+  key.speed = clock.time.indexes().key().speed;
   for (const Calendar::ActiveConditions* active : active_sets) {
     key.conditions.insert(key.conditions.end(), active->begin(), active->end());
     key.conditions.push_back(kNone);
@@ -89,8 +90,10 @@ OwnedMetric Bounds::metric_of_span(const std::set<const Calendar::ActiveConditio
   Reweighing reweighing(metrics.graph, *metric.cost);
   for (const ArcId arc : metrics.graph.arcs()) {
     const bool is_live = metric.cost->live && metric.cost->live->is_set[arc];
-    const double share = std::min(of_class[metrics.class_of(arc)],
-                                  of_pattern[is_live ? 0 : schedules.pattern_of(arc)]);
+    double share = std::min(of_class[metrics.class_of(arc)],
+                            of_pattern[is_live ? 0 : schedules.pattern_of(arc)]);
+    if (share != 1 && metric.cost->own_speed)
+      share = metric.cost->own_speed->best_share(arc, share);
     if (share != 1)
       reweighing.set_road(arc, std::floor(reweighing.road(arc) / std::max(share, kMinShare)));
   }

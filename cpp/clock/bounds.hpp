@@ -68,10 +68,10 @@ class TimedPotential {
   ChPotential& potential(Which which) {
     return potentials_[which] ? *potentials_[which] : prepare(which);
   }
-  ChPotential& prepare(Which which);
+  [[gnu::noinline]] ChPotential& prepare(Which which);
   Distance between(Which which, const Site& site);
   Distance least_offset(const Anchor& anchor) const;
-  Site plain(const Site& site) const { return bounds_.has_stops ? site.without_heading() : site; }
+  Site plain(const Site& site) const { return bounds_.has_stops ? site.spot() : site; }
   const WeightedGraph& weighted(Which which) const {
     return (which == kPrice ? bounds_.clock.view : bounds_.clock.time).weighted();
   }

@@ -31,10 +31,12 @@ bool sweep_totals(const Table& table, const Budget& budget) try {
         std::min(table.starts.size(), columns) >= kRowsWorthCustomizing)
       hierarchy = view.indexes().basic_customization(budget);
     if (!SecondaryMetric::suits(*hierarchy, other)) return false;
-    SecondaryMetric secondary(*hierarchy, view.weighted(), table.totals[i]);
+    const Cost& cost = view.weighted().cost;
+    const Distance walk = std::max(cost.longest_walk(table.starts), cost.longest_walk(table.ends));
+    SecondaryMetric secondary(*hierarchy, view.weighted(), table.totals[i], walk);
     Rphast<Distance> sweep(view.weighted(), *hierarchy, kForward, table.starts, table.ends, budget,
                            &secondary);
-    const Scale scale = view.weighted().cost.scale, other_scale = other.scale;
+    const Scale scale = cost.scale, other_scale = other.scale;
     double *const costs = table.cells, *const totals = table.cells + (i + 1) * size;
     sweep_all_pairs(sweep, table.starts.size(), columns,
                     [&](size_t row, size_t column, Distance both) {

@@ -98,7 +98,7 @@ Progress TimedRouter::arrive(const Site& from, const Site& to, Progress at, Leg*
   if (leg) *leg = {first, second, {}};
   left_at_ = at.now;
   steady_until_ = kInfinity;
-  if (!at.is_reached() || coincide(from, to)) return at;
+  if (!at.is_reached() || coincide(from, to)) return walk(at, from, to);
   steady_until_ = method_ == Method::kDijkstra || !counts_time() ? 0 : clock->steady_until(at.now);
   if (steady_until_) {
     Leg own{first, second, {}};

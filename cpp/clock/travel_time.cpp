@@ -61,9 +61,11 @@ Moment TravelTimeFunction::cross_scheduled(ArcId arc, Pace pace, Moment now, Dis
     for (size_t i = 0; i < is_live.size(); ++i) {
       const size_t piece = is_rising != is_backward_ ? i : is_live.size() - 1 - i;
       pace.is_live = is_live[piece];
+      if (cost_.own_speed) pace.headroom = cost_.own_speed->headroom(arc, piece);
       now = drive(arc, pace, now, mark(piece + !is_rising), mark(piece + is_rising));
     }
   } else {
+    if (cost_.own_speed) pace.headroom = cost_.own_speed->headroom(arc);
     now = drive(arc, pace, now, turned, to);
   }
   return is_backward_ ? pass_gate(arc, gate, now + clock_.ticks(turned - from)) : now;
@@ -79,7 +81,7 @@ Moment TravelTimeFunction::drive(ArcId arc, Pace pace, Moment now, Distance from
   for (double left = double(clock_.ticks(to - from)); left > 0;) {
     if (is_beyond_horizon(now)) return kInfinity;
     const Calendar::Slot& slot = reader_.at(now);
-    const double share = share_at(pace, *slot.active);
+    const double share = pace.headroom(share_at(pace, *slot.active));
     const double done = share * double(int64_t(slot.until - now));
     if (share > 0 && left <= done + 0.5)
       return std::min(now + Moment(int64_t(left / share + 0.5)), slot.until);
@@ -96,11 +98,14 @@ Moment TravelTimeFunction::drive(ArcId arc, Pace pace, Moment now, Distance from
 
 Moment TravelTimeFunction::along(const Leg& leg, Moment now, std::vector<Wait>* waits,
                                  std::vector<Moment>* entered) {
+  if (leg.arcs.empty()) return now + clock_.ticks(cost_.walks(leg.from, leg.to));
   waits_ = waits;
   for_each_part(leg, kForward, [&](ArcId arc, const Site& from, const Site& to) {
     if (entered) entered->push_back(now);
-    now = cross(arc, now, weight_to(metrics_.graph, cost_, arc, from, kForward),
+    now = cross(arc, now + clock_.ticks(cost_.walk(from)),
+                weight_to(metrics_.graph, cost_, arc, from, kForward),
                 weight_to(metrics_.graph, cost_, arc, to, kBackward));
+    now = std::min(now + clock_.ticks(cost_.walk(to)), kInfinity);
   });
   waits_ = nullptr;
   return now;

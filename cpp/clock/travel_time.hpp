@@ -48,6 +48,7 @@ class TravelTimeFunction {
     double share = is_long ? clock_.schedules.best_share(id) : kMinShare;
     for (; !is_long && now <= latest; now = reader_.at(now).until)
       share = std::max(share, share_at(pace, *reader_.at(now).active));
+    if (cost_.own_speed) share = cost_.own_speed->best_share(arc, share);
     const Distance turned = std::clamp(cost_[arc] - cost_[metrics_.graph.original(arc)], from, to);
     return clock_.ticks(turned - from) + Moment(double(clock_.ticks(to - turned)) / share);
   }
@@ -99,9 +100,11 @@ class TravelTimeFunction {
     uint32_t pattern;
     ClassId class_id;  // kNone without schedules
     bool is_live;
+    Headroom headroom = {};
   };
 
-  Moment cross_scheduled(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
+  [[gnu::noinline]] Moment cross_scheduled(ArcId arc, Pace pace, Moment now, Distance from,
+                                           Distance to);
   Moment drive(ArcId arc, Pace pace, Moment now, Distance from, Distance to);
   Moment pass_gate(ArcId arc, ClassId id, Moment now);
   int trends(const Calendar::ActiveConditions& before, const Calendar::ActiveConditions& after);

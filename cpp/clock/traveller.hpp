@@ -56,9 +56,12 @@ class Traveller {
   }
   // Between two sites in the search's order, and then through the stop that is made there, if any.
   Progress extend(Progress at, ArcId arc, const Site& from, const Site& to, Call call = {}) {
-    if (arc != kNone && at.is_reached()) {
+    if (arc == kNone) {
+      at = walk(at, from, to);
+    } else if (at.is_reached()) {
       const auto [near, far] = in_order(from, to);
-      at = extend(at, arc, mark(arc, near, kForward), mark(arc, far, kBackward));
+      at = extend(walk(at, from), arc, mark(arc, near, kForward), mark(arc, far, kBackward));
+      at = walk(at, to);
     }
     if (!call.stay || !at.is_reached()) return at;
     const Moment left = call.stay->leave(call.candidate, at.now);
@@ -70,7 +73,17 @@ class Traveller {
     return is_late ? Progress{} : Progress{at.cost + (left - at.now) * counts_time(), left};
   }
 
+  // Between a site and its point; and then those of another, at the same spot.
+  Progress walk(Progress at, const Site& site, const Site& other = {}) const {
+    if (!(site.has_walk() || other.has_walk()) || !at.is_reached()) [[likely]]
+      return at;
+    const Moment ticks = clock ? clock->ticks(time_.walks(site, other)) : 0;
+    if (clock && at.now + ticks > clock->last) return {};
+    return {at.cost + (counts_time() ? ticks : weighted.cost.walks(site, other)), at.now + ticks};
+  }
+
   Progress along(Progress at, const Leg& leg) {
+    if (leg.arcs.empty()) return walk(at, leg.from, leg.to);
     for_each_part(leg, direction,
                   [&](ArcId arc, const auto&... ends) { at = extend(at, arc, ends...); });
     return at;

@@ -25,7 +25,7 @@ struct Point {
   double latitude() const { return lat / kPerDegree; }
   double longitude() const { return lon / kPerDegree; }
   bool is_known() const { return lat != kUnknown; }
-  bool operator==(const Point&) const = default;
+  auto operator<=>(const Point&) const = default;
 };
 
 constexpr double kEarthRadius = 6371008.8;

@@ -89,6 +89,7 @@ Graph::Graph(Sections sections) : file(std::move(sections)) {
                "has the wrong length");
   points = file.get_optional<Point>("node.points", node_count());
 
+  relief = {file, arc_count()};
   street_names = {file, "street.names"};
   edge_street = PackedArray<EdgeId>::optional(file, "edge.street", edge_ids.size());
   first_bend = file.get<uint32_t>("shape.first");
@@ -107,6 +108,7 @@ void Graph::validate() const {
   validate_adjacency(*this);
   validate_originals(*this);
   validate_shapes(*this);
+  relief.validate(file);
   street_names.validate(file);
   node_ids.validate(file);
   edge_ids.validate(file);

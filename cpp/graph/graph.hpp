@@ -5,6 +5,7 @@
 #include "base/names.hpp"
 #include "base/packed.hpp"
 #include "graph/geometry.hpp"
+#include "graph/relief.hpp"
 
 namespace byway {
 
@@ -45,6 +46,8 @@ struct Graph {
   PackedArray<size_t, NodeId> bend_node, shape_ends;
   Span<float> bend_fractions;
   PackedArray<NodeId> node_bend;  // plus one; 0 at a junction
+
+  Relief relief;
 
   uint32_t vertex_count() const { return uint32_t(first_out.size() - 1); }
   uint32_t node_count() const { return uint32_t(node_ids.size()); }

@@ -20,7 +20,11 @@ struct Signs {
   explicit Signs(const Graph& of) : graph(of) {}
 
   void validate() const {
-    for (const Strings* texts : {&refs, &destinations}) texts->validate(graph.file);
+    for (const Strings* texts : {&refs, &destinations, &road_classes, &surfaces})
+      texts->validate(graph.file);
+    graph.file.require(
+        road_classes.size() == max_speeds.size() && surfaces.size() == max_speeds.size(),
+        "sign.surfaces", "has the wrong length");
     graph.file.require_below(
         arc_sign.all(), std::min({kinds.size(), refs.size(), destinations.size()}), "arc.sign");
   }
@@ -46,6 +50,9 @@ struct Signs {
       PackedArray<ArcId>::optional(graph.file, "arc.sign", graph.arc_count());
   Span<Kind> kinds = graph.file.get<Kind>("sign.kinds");
   Strings refs{graph.file, "sign.refs"}, destinations{graph.file, "sign.destinations"};
+  // Files of older releases lack these three.
+  Strings road_classes{graph.file, "sign.road_classes"}, surfaces{graph.file, "sign.surfaces"};
+  Span<float> max_speeds = graph.file.get_optional<float>("sign.max_speeds", kinds.size());
   Span<ClosedExit> closed_exits = graph.file.get<ClosedExit>("sign.closed_exits");  // by node
 };
 

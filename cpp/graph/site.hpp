@@ -9,6 +9,19 @@ namespace byway {
 
 constexpr double kHeadingTolerance = 45;
 
+// The straight line between a point and the site that it was snapped to, if a query charges for it.
+struct Walk {
+  Point point;
+  float metres = 0, seconds = 0;
+
+  static Walk between(Point point, Point on_road, double kmh) {
+    if (kmh <= 0 || !point.is_known() || !on_road.is_known()) return {};
+    const double metres = metres_between(point, on_road);
+    return {point, float(metres), float(3.6 * metres / kmh)};
+  }
+  auto operator<=>(const Walk&) const = default;
+};
+
 // A segment is the road between two junctions. Every arc between them of one shape lies on it,
 // whatever its direction or edge. An inner node is a site in mid-segment, like any other spot.
 struct Site {
@@ -17,6 +30,7 @@ struct Site {
   uint32_t shape = 0;
   float fraction = 0;           // of the way from `node` to `other`
   float heading = kAnyHeading;  // in degrees from north, in which it is left and reached
+  Walk walk = {};
 
   static constexpr float kAnyHeading = -1;
 
@@ -24,8 +38,10 @@ struct Site {
   bool has_heading() const { return heading != kAnyHeading; }
   // Otherwise it is left and reached by certain arcs.
   bool is_at_vertices() const { return is_node() && !has_heading(); }
-  // A heading can hold a site to the very end of a segment.
-  Site without_heading() const {
+  bool has_walk() const { return walk.metres > 0; }
+  Site on_road() const { return {node, other, shape, fraction, heading}; }
+  // With neither heading nor walk. A heading can hold a site to the very end of a segment.
+  Site spot() const {
     if (has_heading() && !is_node() && (fraction == 0 || fraction == 1))
       return {fraction == 0 ? node : other};
     return {node, other, shape, fraction};
@@ -34,11 +50,10 @@ struct Site {
   auto operator<=>(const Site&) const = default;
 };
 
-// Whether one may be at both sites at once.
+// Whether one may be on the road at both sites at once.
 inline bool coincide(const Site& a, const Site& b) {
-  return a.without_heading() == b.without_heading() &&
-         (!a.has_heading() || !b.has_heading() ||
-          degrees_apart(a.heading, b.heading) <= 2 * kHeadingTolerance);
+  return a.spot() == b.spot() && (!a.has_heading() || !b.has_heading() ||
+                                  degrees_apart(a.heading, b.heading) <= 2 * kHeadingTolerance);
 }
 
 // Whether every index in the site is in the graph's range.

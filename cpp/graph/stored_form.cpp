@@ -40,7 +40,7 @@ void shrink(Sections& sections, bool is_compact) {
                            "vertex.first_in", "vertex.node"})
     sections.remove(name);
   for (const char* name : {"edge.ids.numbers", "node.first_vertex", "node.ids.numbers",
-                           "shape.first", "vertex.first_out"})
+                           "relief.first", "shape.first", "vertex.first_out"})
     compress(sections, name);
   if (!is_compact) return;
   for (std::string name : sections.names()) {

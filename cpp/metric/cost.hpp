@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "base/types.hpp"
+#include "graph/site.hpp"
 
 namespace byway {
 
@@ -49,11 +50,37 @@ struct LiveRoads {
   std::unordered_map<ArcId, std::vector<bool>> pieces;  // absent where all have
 };
 
+class OwnSpeed;
+
 struct Cost : CostHeader {
+  enum Measure : uint8_t { kOther, kSeconds, kMetres };
+
   ById<ArcId, Weight> weights;
   ById<ArcId, double> input;  // the values as given; kept only where `weights` loses something
+  Span<float> by_slope = {};  // see HeightProfile::share_before(); empty if slopes do not matter
+  Measure measure = kOther;   // of the costs `time` and `distance`
   const Shares* shares = nullptr;
   const LiveRoads* live = nullptr;
+  const OwnSpeed* own_speed = nullptr;
+
+  // Of the walk between a site and its point.
+  Distance walk(const Site& site) const {
+    if (!site.has_walk() || measure == kOther) [[likely]]
+      return 0;
+    const double units =
+        scale.exact_units(measure == kSeconds ? site.walk.seconds : site.walk.metres);
+    return Distance(int64_t(std::min<double>(units, kMaxTotalWeight) + 0.5));
+  }
+  // At both ends of a trip. Nobody walks from a point to itself.
+  Distance walks(const Site& from, const Site& to) const {
+    const Distance both = walk(from) + walk(to);
+    return both && from.walk.point == to.walk.point && coincide(from, to) ? 0 : both;
+  }
+  Distance longest_walk(Span<Site> sites) const {
+    Distance longest = 0;
+    for (const Site& site : sites) longest = std::max(longest, walk(site));
+    return longest;
+  }
 
   Distance operator[](ArcId arc) const {
     const Weight weight = weights[arc];

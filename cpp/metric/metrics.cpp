@@ -21,6 +21,15 @@ void validate_cost(const Graph& graph, const Cost& cost, const std::string& name
     is_possible = total <= kMaxTotalWeight && cost[graph.original(arc)] <= cost[arc];
   }
   file.require(is_possible && heaviest == cost.heaviest_arc, name, "has impossible weights");
+  const auto is_amount = [](float value) { return value >= 0 && value < 1e9; };
+  file.require(cost.by_slope.empty() || (cost.by_slope.size() > 2 && !graph.relief.empty() &&
+                                         std::ranges::all_of(cost.by_slope, is_amount)),
+               name + ".by_slope", "is impossible");
+}
+
+Cost::Measure measure_of(std::string_view name, std::string_view unit) {
+  if (name == "time" && (unit.empty() || unit == "s")) return Cost::kSeconds;
+  return name == "distance" && (unit.empty() || unit == "m") ? Cost::kMetres : Cost::kOther;
 }
 
 void validate_classes(const Metrics& metrics) {
@@ -46,11 +55,15 @@ Metrics::Metrics(const Graph& of) : graph(of) {
   label_names = {file, "label.names"};
   limit_names = {file, "limit.names"};
   file.require(cost_names.size() > 0, "cost.names", "is empty");
+  const Strings units(file, "cost.units");
+  units.validate(file), cost_names.validate(file);
   for (size_t i = 0; i < cost_names.size(); ++i) {
     const std::string name = "cost." + std::to_string(i);
     costs.push_back({file.get<CostHeader>(name + ".header", 1)[0],
                      file.get<Weight>(name + ".weights", graph.arc_count()),
-                     file.get_optional<double>(name + ".input", graph.arc_count())});
+                     file.get_optional<double>(name + ".input", graph.arc_count()),
+                     file.get<float>(name + ".by_slope"),
+                     measure_of(cost_names[i], i < units.size() ? units[i] : "")});
   }
   for (size_t i = 0; i < limit_names.size(); ++i) {
     limit_values.push_back(file.get<double>("limit." + std::to_string(i) + ".values"));
@@ -65,8 +78,7 @@ Metrics::Metrics(const Graph& of) : graph(of) {
 
 void Metrics::validate() const {
   const Sections& file = graph.file;
-  for (const Strings* names : {&cost_names, &label_names, &limit_names}) names->validate(file);
-  Strings(file, "cost.units").validate(file);
+  for (const Strings* names : {&label_names, &limit_names}) names->validate(file);
   for (size_t i = 0; i < costs.size(); ++i) {
     validate_cost(graph, costs[i], "cost." + std::to_string(i));
   }
@@ -79,8 +91,9 @@ std::vector<uint32_t> Metrics::ceiling(Span<uint32_t> avoided_labels, Span<doubl
   for (const uint32_t label : avoided_labels) words.at(label / 32) &= ~(1u << label % 32);
   for (size_t limit = 0; limit < vehicle.size(); ++limit) {
     const auto values = limit_values.at(limit);
-    const auto too_low =
-        std::ranges::partition_point(values, [&](double value) { return vehicle[limit] <= value; });
+    const auto too_low = std::ranges::partition_point(values, [&](double value) {
+      return !((value < 0 ? -vehicle[limit] : vehicle[limit]) > value);
+    });
     words[classes.label_words + limit] = uint32_t(too_low - values.begin());
   }
   return words;

@@ -15,7 +15,7 @@ struct Metrics {
   const Graph& graph;
   Strings cost_names, label_names, limit_names;
   std::vector<Cost> costs;
-  std::vector<Span<double>> limit_values;  // of each limit, falling
+  std::vector<Span<double>> limit_values;  // of each limit, falling; a tolerance's are negated
   ClassTable classes;
   PackedArray<ArcId, ClassId> arc_class;  // empty if every arc is free
   Schedules schedules;
@@ -30,6 +30,7 @@ struct Metrics {
   bool is_dormant(ArcId arc) const { return classes.is_dormant(class_of(arc)); }
 
   // What a query tolerates that avoids these labels and has these figures, one for each limit.
+  // A figure that is not a number passes any edge.
   std::vector<uint32_t> ceiling(Span<uint32_t> avoided_labels, Span<double> vehicle) const;
 };
 

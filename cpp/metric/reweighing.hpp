@@ -26,11 +26,17 @@ class Reweighing {
 
   void set_road(ArcId arc, double units) {
     const auto road = Distance(int64_t(std::min<double>(units, kMaxTotalWeight) + 0.5));
-    const Distance weight = base_[arc] - base_[graph_.original(arc)] + road;
+    set(arc, base_[arc] - base_[graph_.original(arc)] + road);
+  }
+
+  // For one who sets every arc.
+  void rescale(Scale scale) { made_->scale = scale; }
+  void set(ArcId arc, Distance weight) {
     made_->own_weights[arc] = Weight(std::min<Distance>(weight, kOversize));
-    if (weight < kOversize) return;
+    if (weight < kOversize) [[likely]]
+      return;
     made_->own_input.resize(graph_.arc_count());
-    made_->own_input[arc] = base_.scale.value(weight);
+    made_->own_input[arc] = made_->scale.value(weight);
   }
 
   std::shared_ptr<Cost> finish() {

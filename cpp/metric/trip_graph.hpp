@@ -56,7 +56,16 @@ class TripGraph {
     if (!is_added(hop)) [[likely]]
       return cost[ArcId(hop)];
     const auto [near, far] = marks(cost, hop);
-    return far - near;
+    const auto [before, after] = walks(cost, hop);
+    return before + (far - near) + after;
+  }
+  // Before the hop's arc, and after it.
+  std::pair<Distance, Distance> walks(const Cost& cost, HopId hop) const {
+    if (!is_added(hop)) return {0, 0};
+    const auto [from, to] = added(hop).ends;
+    if (from == source() && to == target() && added(hop).arc == kNone)
+      return {cost.walks(sites[0], sites[1]), 0};
+    return {from == source() ? cost.walk(sites[0]) : 0, to == target() ? cost.walk(sites[1]) : 0};
   }
   // The weights of the hop's arc before the hop's two ends.
   std::pair<Distance, Distance> marks(const Cost& cost, HopId hop) const {
@@ -70,11 +79,15 @@ class TripGraph {
   }
   Distance weight(HopId hop) const { return weight(weighted.cost, hop); }
 
-  // The part of that which is the turn into the hop's road.
-  Distance turn_weight(HopId hop) const {
+  // The part of that which is not on the hop's road: the turn into it, and any walk.
+  Distance off_road_weight(HopId hop) const {
     const ArcId arc = arc_of(hop);
-    if (arc == kNone || !weighted.graph.has_turns()) return 0;
-    return weighted.cost[arc] - weighted.cost[weighted.graph.original(arc)];
+    const auto [before, after] = walks(weighted.cost, hop);
+    if (arc == kNone || !weighted.graph.has_turns()) return before + after;
+    return before + after + weighted.cost[arc] - weighted.cost[weighted.graph.original(arc)];
+  }
+  bool has_off_road_weights() const {
+    return weighted.graph.has_turns() || sites[0].has_walk() || sites[1].has_walk();
   }
 
   // Calls visit(hop, neighbour).

@@ -19,6 +19,8 @@ namespace byway {
     const size_t piece = course.piece_at(share);
     const double from = course.fraction(piece), to = course.fraction(piece + 1);
     share = std::lerp(before[piece], before[piece + 1], (share - from) / (to - from));
+  } else if (!cost.by_slope.empty()) {
+    share = graph.relief.of(arc).share_before(share, rises_on(graph, arc, site), cost.by_slope);
   }
   const auto to_site = Distance(std::llround(double(road) * share));
   return cost[arc] - (rises_on(graph, arc, site) ? road - to_site : to_site);
@@ -32,8 +34,8 @@ inline Distance weight_to(const Graph& graph, const Cost& cost, ArcId arc, const
 }
 
 inline Distance total(const Graph& graph, const Cost& cost, const Leg& leg) {
-  if (leg.arcs.empty()) return 0;
-  Distance sum = 0;
+  if (leg.arcs.empty()) return cost.walks(leg.from, leg.to);
+  Distance sum = cost.walk(leg.from) + cost.walk(leg.to);
   for (const ArcId arc : leg.arcs) sum += cost[arc];
   const ArcId first = leg.arcs.front(), last = leg.arcs.back();
   if (!leg.to.is_node()) sum -= cost[last] - weight_before(graph, cost, last, leg.to);
@@ -41,7 +43,8 @@ inline Distance total(const Graph& graph, const Cost& cost, const Leg& leg) {
   return sum;
 }
 
-// A vertex by which a site is left or reached, and the part of an arc between the two.
+// A vertex by which a site is left or reached, and what lies between the two: a part of an arc,
+// and the site's walk.
 struct Anchor {
   VertexId vertex;
   ArcId arc;  // kNone at a node with no heading
@@ -125,16 +128,16 @@ struct WeightedGraph : Metric {
   // Of an arc by which a site is left (kForward) or reached.
   Anchor anchor_on(ArcId arc, const Site& site, Direction direction) const {
     const VertexId vertex = graph.end_of(arc, direction);
-    if (site.is_node()) return {vertex, arc, cost[arc]};
+    if (site.is_node()) return {vertex, arc, cost[arc] + cost.walk(site)};
     const Distance before = weight_before(graph, cost, arc, site);
-    return {vertex, arc, direction == kForward ? cost[arc] - before : before};
+    return {vertex, arc, (direction == kForward ? cost[arc] - before : before) + cost.walk(site)};
   }
 
   // Calls visit(anchor) for each way to leave (kForward) or to reach the site.
   void for_each_anchor(const Site& site, Direction direction, auto&& visit) const {
     if (site.is_at_vertices()) {
       for (const VertexId vertex : vertices_at(site.node, direction))
-        visit(Anchor{vertex, kNone, 0});
+        visit(Anchor{vertex, kNone, cost.walk(site)});
       return;
     }
     for_each_arc_at(site, direction, [&](ArcId arc) {
@@ -182,7 +185,7 @@ struct WeightedGraph : Metric {
   }
 
   [[gnu::noinline]] Join join(const Site& from, const Site& to) const {
-    if (coincide(from, to)) return {0, kNone};
+    if (coincide(from, to)) return {cost.walks(from, to), kNone};
     Join join;
     for_each_joining(from, to, [&](const Anchor& anchor) {
       if (join.arc == kNone || cost[anchor.arc] < cost[join.arc])
@@ -191,8 +194,10 @@ struct WeightedGraph : Metric {
     return join;
   }
 
-  // Reuses the memory of `approaches`.
+  // Without the walks, which are the same for every way. Reuses the memory of `approaches`.
   void find_approaches(const Site& from, const Site& to, Approaches& approaches) const {
+    if (from.has_walk() || to.has_walk())
+      return find_approaches(from.on_road(), to.on_road(), approaches);
     approaches.join = join(from, to);
     for (const Direction side : {kForward, kBackward}) {
       auto& anchors = approaches.anchors[side];
@@ -204,12 +209,13 @@ struct WeightedGraph : Metric {
 
   // Calls visit(i, j, distance) for each pair of sites whose join no vertex shows, by rising i.
   void for_each_join(Span<Site> from, Span<Site> to, auto&& visit) const {
-    std::vector<uint32_t> in_mid_segment, headed;
+    std::vector<uint32_t> by_segment, headed;
     for (uint32_t j = 0; j < to.size(); ++j) {
-      if (!to[j].is_at_vertices()) (to[j].has_heading() ? headed : in_mid_segment).push_back(j);
+      if (!to[j].is_at_vertices() || to[j].has_walk())
+        (to[j].has_heading() ? headed : by_segment).push_back(j);
     }
     const auto segment = [&](uint32_t j) { return to[j].segment(); };
-    std::ranges::sort(in_mid_segment, {}, segment);
+    std::ranges::sort(by_segment, {}, segment);
     for (uint32_t i = 0; i < from.size(); ++i) {
       const auto try_each = [&](const auto& indexes) {
         for (const uint32_t j : indexes) {
@@ -222,8 +228,8 @@ struct WeightedGraph : Metric {
         continue;
       }
       try_each(headed);
-      if (!from[i].is_node())
-        try_each(std::ranges::equal_range(in_mid_segment, from[i].segment(), {}, segment));
+      if (!from[i].is_node() || from[i].has_walk())
+        try_each(std::ranges::equal_range(by_segment, from[i].segment(), {}, segment));
     }
   }
 };

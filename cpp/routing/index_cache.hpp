@@ -8,6 +8,7 @@
 
 #include "base/budget.hpp"
 #include "ch/hierarchy.hpp"
+#include "metric/own_speed.hpp"
 
 namespace byway {
 
@@ -16,7 +17,7 @@ enum class IndexKind : uint8_t {
   kHierarchy,
   kBasicCustomization,
   kHubLabels,
-  kPreferenceBound,
+  kRoundedBound,
   kTurnFreeBound,
   kSlot,
   kSpanBound,
@@ -30,8 +31,9 @@ struct IndexKey {
   uint32_t cost = 0;
   std::vector<uint8_t> usable_classes = {};  // a bit for each; empty without restrictions
   std::vector<double> factors = {};          // of each label; empty without preferences
-  std::vector<ArcId> closed_arcs = {};       // empty without closures of the query's own
-  std::vector<uint32_t> conditions = {};     // of a span: each set of active ones, and then kNone
+  Speed speed = {};
+  std::vector<ArcId> closed_arcs = {};    // empty without closures of the query's own
+  std::vector<uint32_t> conditions = {};  // of a span: each set of active ones, and then kNone
 
   static std::vector<uint8_t> classes_of(const Filter& filter) {
     const auto usable = filter.is_open() ? Span<char>() : filter.signature();
@@ -41,7 +43,9 @@ struct IndexKey {
   }
 
   // Whether it is the cost alone.
-  bool is_plain() const { return usable_classes.empty() && factors.empty() && closed_arcs.empty(); }
+  bool is_plain() const {
+    return usable_classes.empty() && factors.empty() && speed == Speed{} && closed_arcs.empty();
+  }
 
   bool operator==(const IndexKey&) const = default;
 
@@ -54,6 +58,7 @@ struct IndexKey {
         hash = 31 * hash + std::hash<std::string_view>()(bytes);
       };
       add(key.usable_classes), add(key.factors), add(key.closed_arcs), add(key.conditions);
+      add(Span<Speed>(&key.speed, 1));
       return hash;
     }
   };

@@ -16,7 +16,7 @@ size_t basic_customization(const Graph& graph) { return graph.vertex_count() > 1
 constexpr size_t kPerfectCustomization = 1000;
 size_t hub_labels(const Graph& graph) { return graph.vertex_count(); }
 // In vertices settled.
-size_t preference_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
+size_t rounded_bound(const Graph& graph) { return 4 * size_t(graph.vertex_count()); }
 // It takes as long, but a time of day that has been asked about is sure to be asked about again.
 size_t span_bound(const Graph& graph) { return graph.vertex_count() / 4; }
 }  // namespace price
@@ -36,6 +36,7 @@ IndexProvider::IndexProvider(const View& view)
       cache_(view.has_live_changes() ? view.changes().live->indexes : view.file().indexes),
       key_{IndexKind::kHierarchy, uint32_t(view.cost_index()),
            IndexKey::classes_of(view.weighted().filter), view.changes().factors} {
+  if (const OwnSpeed* const own = view.weighted().cost.own_speed) key_.speed = own->speed;
   if (const auto& closures = view.changes().closures)
     key_.closed_arcs.assign(closures->arcs().begin(), closures->arcs().end());
 }
@@ -113,8 +114,8 @@ SharedHierarchy IndexProvider::customized(const OwnedMetric& metric, bool frees_
 SharedHierarchy IndexProvider::basic_customization(const Budget& budget) const {
   const auto whole = [&] {
     return cache_.find_or_build(
-        {IndexKind::kBasicCustomization, key_.cost, key_.usable_classes, key_.factors}, budget,
-        [&] { return customized(view_.metric_without_own_closures(), false, budget); });
+        {IndexKind::kBasicCustomization, key_.cost, key_.usable_classes, key_.factors, key_.speed},
+        budget, [&] { return customized(view_.metric_without_own_closures(), false, budget); });
   };
   if (key_.closed_arcs.empty()) return whole();
   return with_closures_.find_or_build({}, budget, [&] {
@@ -140,13 +141,13 @@ SharedHierarchy IndexProvider::perfected(const SharedHierarchy& basic, const Bud
 SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
   const bool has_turns = view_.graph().has_turns();
   if (!has_turns && !view_.weighted().filter.is_awake()) return hierarchy(budget);
-  // Only live costs can fall below the file's.
+  // Only live costs can fall below the file's. A potential allows for the query's own speed.
   const auto& stored = view_.stored().turn_free;
   const auto& live = view_.changes().live;
   if (stored && (!live || !live->metrics->changed[key_.cost]))
     return {view_.shared_file(), &*stored};
   return cache_.find_or_build({IndexKind::kTurnFreeBound, key_.cost}, budget, [&] {
-    const auto& metrics = view_.metric().metrics;
+    const auto metrics = usual_metrics(view_.file(), live.get());
     const Filter open =
         view_.weighted().filter.passing(std::vector<char>(metrics->classes.size(), 1));
     return customized({metrics, at_best_shares(*metrics, metrics->costs[key_.cost]), open, nullptr},
@@ -154,12 +155,17 @@ SharedHierarchy IndexProvider::turn_free_bound(const Budget& budget) const {
   });
 }
 
-// Preferences seldom come twice, but many round down to the same few factors.
+// Preferences and speeds seldom come twice, but many round to the same few.
 IndexKey IndexProvider::rounded_key() const {
-  IndexKey key{IndexKind::kPreferenceBound, key_.cost, {}, key_.factors};
-  for (double& factor : key.factors) factor = factor < 1.5 ? 1 : factor < 2.5 ? 1.5 : 2.5;
-  if (std::ranges::all_of(key.factors, [](double factor) { return factor == 1; }))
-    key.factors.clear();
+  IndexKey key{IndexKind::kRoundedBound, key_.cost, {}, key_.factors};
+  const auto up_to = [](double value, double step) {
+    return std::ceil(value / step - 1e-9) * step;
+  };
+  const auto [factor, max_kmh] = key_.speed;
+  key.speed = {std::max(factor, up_to(factor, 0.0625)),
+               std::max(max_kmh, up_to(max_kmh, max_kmh > 20 ? 10 : 1))};
+  for (double& each : key.factors) each = each < 1.5 ? 1 : each < 2.5 ? 1.5 : 2.5;
+  if (std::ranges::all_of(key.factors, [](double each) { return each == 1; })) key.factors.clear();
   return key;
 }
 
@@ -169,18 +175,22 @@ void IndexProvider::count_settled(size_t settled) const {
 
 SharedHierarchy IndexProvider::lower_bound(const Budget& budget) const {
   if (view_.weighted().filter.is_awake()) return turn_free_bound(budget);
-  IndexKey key{IndexKind::kHierarchy, key_.cost, key_.usable_classes, key_.factors};
+  IndexKey key{IndexKind::kHierarchy, key_.cost, key_.usable_classes, key_.factors, key_.speed};
   if (const auto found = ready(key)) return found;
   if (const IndexKey rounded = rounded_key(); !rounded.is_plain()) {
     const auto metric = [&](const Budget&) {
-      OwnedMetric plain = view_.without_own_changes().metric();
-      plain.cost = with_preferences(*plain.metrics, *plain.cost, view_.file().arcs_of_classes(),
-                                    rounded.factors);
-      return plain;
+      Changes changes{view_.changes().live, nullptr, rounded.factors};
+      if (const OwnSpeed* const own = view_.weighted().cost.own_speed;
+          own && rounded.speed != Speed{})
+        changes.own_speed = std::make_shared<OwnSpeed>(own->usual, rounded.speed);
+      return View(view_.shared_file(), key_.cost, Filter(view_.metrics().classes), changes)
+          .metric();
     };
     if (const auto found = optional_bound(rounded, false, metric, budget)) return found;
   }
   key.factors.clear();
+  if (const auto found = ready(key)) return found;
+  key.speed = {};
   if (const auto found = ready(key)) return found;
   key.usable_classes.clear();
   if (const auto found = ready(key)) return found;
@@ -206,7 +216,7 @@ SharedHierarchy IndexProvider::optional_bound(const IndexKey& key, bool frees_tu
                                               const MetricSource& metric,
                                               const Budget& budget) const {
   if (const auto found = cache_.find(key)) return found;
-  const auto price = key.conditions.empty() ? price::preference_bound : price::span_bound;
+  const auto price = key.conditions.empty() ? price::rounded_bound : price::span_bound;
   if (!is_due(key, 0, price(view_.graph()))) return nullptr;
   const LazyTopology& topology = view_.file().topology_for(frees_turns);
   topology.begun();

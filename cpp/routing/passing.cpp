@@ -48,8 +48,8 @@ auto passages_of(const WeightedGraph& weighted, const Site& site) {
 }  // namespace
 
 Passages::Passages(const WeightedGraph& weighted, Span<Site> sites, Direction direction)
-    : weighted_(weighted), direction_(direction) {
-  for (const Site& site : sites) {
+    : weighted_(weighted), direction_(direction), walks_{sites.front().walk, sites.back().walk} {
+  for (const Site& site : to_vector(sites, &Site::on_road)) {
     if (waypoints.empty() || !coincide(waypoints.back().site, site))
       waypoints.push_back({site, 0, {}});
     if (!waypoints.back().site.has_heading()) waypoints.back().site = site;
@@ -65,6 +65,7 @@ Passages::Passages(const WeightedGraph& weighted, Span<Site> sites, Direction di
     passages.emplace_back().anchors[side] =
         site.is_at_vertices() ? weighted.anchors(site, side) : arcs_at(weighted, site, side);
   }
+  waypoints.front().site.walk = walks_[0], waypoints.back().site.walk = walks_[1];
 }
 
 Approaches Passages::between(size_t to, size_t left, size_t reached) const {
@@ -73,7 +74,7 @@ Approaches Passages::between(size_t to, size_t left, size_t reached) const {
   Approaches ends;
   for (const Direction side : {kForward, kBackward}) {
     const Waypoint& end = waypoints[to - (side == direction_)];
-    sites[side] = end.site;
+    sites[side] = end.site.on_road();
     ends.anchors[side] = end.passages[side == direction_ ? left : reached].anchors[side];
   }
   for (const Anchor& out : ends.anchors[kForward]) {
@@ -101,6 +102,8 @@ void Passages::spread(Route& route) const {
     route.insert(route.begin() + i, waypoints[i].count - 1,
                  {waypoints[i].site, waypoints[i].site, {}});
   if (direction_ == kBackward) std::ranges::reverse(route);
+  for (Leg& leg : route) leg.from.walk = leg.to.walk = {};
+  route.front().from.walk = walks_[direction_], route.back().to.walk = walks_[opposite(direction_)];
 }
 
 Progress Passages::drive(Progress origin, const Search& search, const Budget& budget,

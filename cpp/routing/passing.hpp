@@ -44,6 +44,7 @@ class Passages {
  private:
   const WeightedGraph& weighted_;
   const Direction direction_;
+  const std::array<Walk, 2> walks_;  // of the first site and the last; the others are only passed
 };
 
 }  // namespace byway

@@ -67,7 +67,10 @@ void costs_by_hubs(const WeightedGraph& weighted, const Hierarchy& hierarchy, Sp
     std::array<Approaches, kAhead> coming;
     for (size_t i = first; i < last + kAhead; ++i) {
       Approaches& approaches = coming[i % kAhead];
-      if (i >= first + kAhead) costs[i - kAhead] = weighted.cost.scale.value(query.run(approaches));
+      if (const size_t due = i - kAhead; i >= first + kAhead) {
+        const Distance walks = weighted.cost.walks(starts[due], ends[due]);
+        costs[due] = weighted.cost.scale.value(query.run(approaches) + walks);
+      }
       query.prefetch_labels(coming[(i + kAhead / 2) % kAhead]);
       if (i >= last) continue;
       weighted.find_approaches(starts[i], ends[i], approaches);
@@ -111,7 +114,7 @@ Router::~Router() {
 
 Distance Router::distance(const Site& from, const Site& to, std::vector<ArcId>* arcs) {
   weighted_.find_approaches(from, to, ends_);
-  return distance(ends_, arcs);
+  return std::min(distance(ends_, arcs) + weighted_.cost.walks(from, to), kInfinity);
 }
 
 Distance Router::distance(const Approaches& ends, std::vector<ArcId>* arcs) {

@@ -8,11 +8,10 @@ std::shared_ptr<const Closures> live_closures(const Changes& changes) {
   return {changes.live->metrics, &changes.live->metrics->closures};
 }
 
-// What is the file's own is not held, since the file holds the cache that holds these.
 OwnedMetric metric_of(const GraphFile& file, size_t cost_index, Filter filter,
                       const Changes& changes) {
-  std::shared_ptr<const Metrics> metrics(std::shared_ptr<void>(), &file.metrics);
-  if (changes.live) metrics = changes.live->metrics;
+  const auto metrics =
+      changes.own_speed ? changes.own_speed : usual_metrics(file, changes.live.get());
   std::shared_ptr<const Cost> cost(metrics, &metrics->costs.at(cost_index));
   if (!changes.factors.empty())
     cost = with_preferences(*metrics, *cost, file.arcs_of_classes(), changes.factors);

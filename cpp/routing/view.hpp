@@ -1,6 +1,6 @@
-// What a solver receives: one cost of a graph under one query's restrictions, closures and
-// preferences and the live costs, as an ordinary weighted graph with an ordinary hierarchy. No
-// solver looks at any of those.
+// What a solver receives: one cost of a graph under one query's restrictions, closures,
+// preferences and speed and the live costs, as an ordinary weighted graph with an ordinary
+// hierarchy. No solver looks at any of those.
 #pragma once
 
 #include "metric/weighted_graph.hpp"
@@ -18,7 +18,7 @@ class View {
   const GraphFile& file() const { return *file_; }
   const std::shared_ptr<const GraphFile>& shared_file() const { return file_; }
   const Graph& graph() const { return file_->graph; }
-  // The true costs: live, and without preferences.
+  // The true costs: live, at the query's speed, and without preferences.
   const Metrics& metrics() const { return *metric_.metrics; }
   const OwnedMetric& metric() const { return metric_; }
   OwnedMetric metric_without_own_closures() const;
@@ -34,12 +34,15 @@ class View {
   // Whether the stored hierarchies are wrong for it, or missing.
   bool needs_customizing() const {
     return !stored().plain || has_live_changes_ || changes_.closures || !changes_.factors.empty() ||
-           metric_.filter.is_awake();
+           metric_.cost->own_speed || metric_.filter.is_awake();
   }
 
   // A true cost, so without the preferences.
   View with_cost(size_t cost_index) const {
-    return {file_, cost_index, metric_.filter, {changes_.live, changes_.closures, {}}};
+    return {file_,
+            cost_index,
+            metric_.filter,
+            {changes_.live, changes_.closures, {}, changes_.own_speed}};
   }
   View without_own_changes() const {
     return {file_, cost_index_, Filter(metrics().classes), {changes_.live, {}, {}}};
@@ -53,8 +56,11 @@ class View {
   std::shared_ptr<const GraphFile> file_;
   size_t cost_index_;
   Changes changes_;
-  bool has_live_changes_ = changes_.live && changes_.live->changes(cost_index_);
   OwnedMetric metric_;
+  bool has_live_changes_ =
+      changes_.live &&
+      (changes_.live->changes(cost_index_) ||
+       (metric_.cost->own_speed && changes_.live->changes(changes_.own_speed->distance_index)));
   WeightedGraph weighted_{metric_.get()};
   IndexProvider indexes_{*this};
 };

@@ -6,8 +6,8 @@ fail. It is apart from `byway.kinds`, which `byway --help` cannot afford to load
 
 from collections.abc import Set
 
-_TABLES = {"preferences", "depart_at", "arrive_by", "heading"}
-_ROUTES = {*_TABLES, "leave_late", "steps"}
+_TABLES = {"preferences", "depart_at", "arrive_by", "heading", "walk_to_road_kmh"}
+_ROUTES = {*_TABLES, "leave_late", "steps", "details"}
 
 FEATURES: dict[str, Set[str]] = {
     **dict.fromkeys(("route", "alternatives"), _ROUTES),
@@ -15,6 +15,8 @@ FEATURES: dict[str, Set[str]] = {
     "orienteering": _ROUTES - {"arrive_by"} | {"stays"},
     **dict.fromkeys(("pairs", "matrix", "isochrone"), _TABLES),
     **dict.fromkeys(("multi_cost", "pareto"), _ROUTES - {"arrive_by", "leave_late"}),
-    "match": {"steps"},
+    "access": _TABLES | {"stays"},
+    "match": {"steps", "details"},
+    "places": set(),
     "custom": _ROUTES - {"heading"},
 }

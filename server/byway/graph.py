@@ -4,6 +4,7 @@ import collections
 import copy
 import functools
 import json
+import math
 import os
 import time
 from collections.abc import Mapping
@@ -16,13 +17,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from byway._native import Budget, GraphFile, LiveState, Sites, View
 from byway.clock.calendars import Calendars
-from byway.errors import unknown
+from byway.errors import InvalidQueryError, unknown
 from byway.limits import Limits
 from byway.snapshots import Snapshot
-from byway.travellers import Traveller, inferred_traveller
+from byway.travellers import Traveller, inferred_traveller, read_speed
 from byway.v1.planner_pb2 import CostInfo, GraphInfo, LiveInfo
-from byway.v1.query_pb2 import Restrictions
+from byway.v1.query_pb2 import Restrictions, Speed
 from byway.views import EdgeIds, Views, read_ids
+
+_OF_MAPS = ("max_speed", "road_class", "surface")
 
 
 class Arrays(NamedTuple):
@@ -64,7 +67,7 @@ class Live:
 
 
 class Graph:
-    """A mapped graph file, under one live state. It never changes, so threads may share it."""
+    """A mapped graph file, under one live state and at one speed. It never changes."""
 
     name: str
     costs: tuple[str, ...]
@@ -73,6 +76,8 @@ class Graph:
     labels: tuple[str, ...]
     limits: tuple[str, ...]
     has_coordinates: bool
+    details: tuple[str, ...]
+    """What a route can tell of its stretches, beside each label."""
 
     def __init__(
         self,
@@ -96,12 +101,20 @@ class Graph:
             for index, name in enumerate(file.strings("category.names"))
         }
         self.has_coordinates = file.has_section("node.points")
-        recorded = file.strings("profile.traveller")[:2]
-        self._traveller = (
-            Traveller(*recorded) if recorded else inferred_traveller(self.name, self.labels)
-        )
+        mode, vehicle, kmh = [*file.strings("profile.traveller"), "", "", ""][:3]
+        self._traveller = Traveller(mode, vehicle, kmh)
+        if not mode:
+            self._traveller = inferred_traveller(self.name, self.labels)
+        self._has_heights = file.has_section("relief.heights")
+        has_detail = {
+            **dict.fromkeys(_OF_MAPS, file.has_section("sign.max_speeds")),
+            "speed": self._has_cost("time", "s") and self._has_cost("distance", "m"),
+            "slope": self._has_heights and self.has_coordinates,
+            "labels": bool(self.labels),
+        }
+        self.details = tuple(name for name, is_known in has_detail.items() if is_known)
         self._edges, self._live = EdgeIds(file), cast(Live | None, None)
-        self._views = self._views_of_file = Views(file, self._edges, None)
+        self._views = self._usual_views = self._views_of_file = Views(file, self._edges, None)
         # Not a method, so that no cycle delays unmapping the file after a reload.
         self._select = functools.lru_cache(256)(functools.partial(_select_places, file))
         self._calendars = functools.cache(functools.partial(Calendars, file))
@@ -116,25 +129,78 @@ class Graph:
         """The graph under one cost (default: the first), these restrictions and the live state."""
         return self._views.get(cost, restrictions, preferences, budget)
 
+    def at_speed(self, speed: Speed) -> "Graph":
+        """The same graph and live state, for a traveller with this speed instead."""
+        factor, max_kmh = read_speed(speed, self._traveller)
+        self._require_costs("speed", time="s", distance="m")
+        other = copy.copy(self)
+        is_usual = factor == 1 and max_kmh == math.inf
+        other._views = (
+            self._usual_views if is_usual else self._usual_views.at_speed(factor, max_kmh)
+        )
+        return other
+
+    def _has_cost(self, name: str, unit: str) -> bool:
+        return name in self.costs and self.units[self.costs.index(name)] in ("", unit)
+
+    def _require_costs(self, field: str, **units: str) -> None:
+        for name, unit in units.items():
+            if not self._has_cost(name, unit):
+                cause = f"it needs a cost called {name}, in {unit}; the graph has "
+                raise InvalidQueryError(cause + ", ".join(self.costs), field=field)
+
     def _under(self, live: Live | None) -> "Graph":
+        """At the usual speed."""
         other = copy.copy(self)
         other._live = live
         if not live or not live.state:
-            other._views = self._views_of_file
+            other._usual_views = self._views_of_file
         elif not self._live or live.state is not self._live.state:
-            other._views = Views(self._file, self._edges, live.state)
+            other._usual_views = Views(self._file, self._edges, live.state)
+        other._views = other._usual_views
         return other
 
-    def category(self, name: str, where: Mapping[str, str], field: str = "category") -> Sites:
+    def category(
+        self,
+        name: str,
+        where: Mapping[str, str],
+        field: str = "category",
+        *,
+        ignore_case: bool = False,
+        walk_to_road_kmh: float = 0,
+    ) -> Sites:
         """The places of a category whose attributes match `where`."""
         if name not in self._places:
             raise unknown(field, "category", name, self._places)
-        sites = self._select(self._places[name], tuple(sorted(where.items())))
+        conditions = tuple(sorted(where.items()))
+        sites = self._select(self._places[name], conditions, ignore_case, walk_to_road_kmh)
         for key in () if sites else where:
-            if key not in self._attributes and key.lower() not in self._attributes:
-                stop = field.removesuffix("category")
-                raise unknown(f"{stop}where", "attribute", key, self._attributes)
+            self._require_attribute(key, field.removesuffix("category") + "where")
         return sites
+
+    def attributes(self, sites: Sites) -> list[dict[str, str]]:
+        """Of each place of a category; none for other sites."""
+        return [*map(json.loads, self._texts("place.tags", sites))]
+
+    def _texts(self, section: str, sites: Sites) -> list[str]:
+        places = self._file.places_of(sites)
+        texts = self._file.strings(
+            section, first := min(places, default=0), max(places, default=0) + 1
+        )
+        return [texts[place - first] for place in places]
+
+    def _require_attribute(self, key: str, field: str) -> None:
+        if key not in self._attributes and key.lower() not in self._attributes:
+            raise unknown(field, "attribute", key, self._attributes)
+
+    @property
+    def usual_trade_offs(self) -> list[str]:
+        """The costs of a `pareto` query that names none: all but the one that heights gave."""
+        return [
+            name
+            for index, name in enumerate(self.costs)
+            if name != "ascent" or not self._file.has_section(f"cost.{index}.by_slope")
+        ] or ["ascent"]
 
     @functools.cached_property
     def _attributes(self) -> list[str]:
@@ -202,6 +268,9 @@ class Graph:
             map_date="".join(file.strings("map.date")),
             timezone="".join(file.strings("clock.zone")),
             has_schedules=file.has_section("when.texts.text"),
+            has_heights=self._has_heights,
+            details=self.details,
+            usual_kmh=self._traveller.usual_kmh,
         )
 
 
@@ -210,14 +279,26 @@ def _frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def _select_places(file: GraphFile, places: range, where: tuple[tuple[str, str], ...]) -> Sites:
+def attribute_of(attributes: Mapping[str, str], key: str) -> str | None:
+    """A table's column names were read in lower case."""
+    return attributes.get(key, attributes.get(key.lower()))
+
+
+def _select_places(
+    file: GraphFile,
+    places: range,
+    where: tuple[tuple[str, str], ...],
+    ignore_case: bool,
+    walk_kmh: float,
+) -> Sites:
+    def fits(held: str | None, wanted: str) -> bool:
+        return held.casefold() == wanted.casefold() if held and ignore_case else held == wanted
+
     chosen = np.arange(places.start, places.stop, dtype=np.uint32)
     if where:
         tags = map(json.loads, file.strings("place.tags", places.start, places.stop))
-        # A table's column names were read in lower case.
         matches = [
-            all(held.get(key, held.get(key.lower())) == value for key, value in where)
-            for held in tags
+            all(fits(attribute_of(held, key), value) for key, value in where) for held in tags
         ]
         chosen = chosen[np.array(matches, dtype=bool)]
-    return file.place_sites(chosen)
+    return file.place_sites(chosen, walk_kmh)

@@ -1,4 +1,4 @@
-"""From a query's cost, restrictions and preferences, by name, to a view."""
+"""From a query's cost, restrictions, preferences and speed, by name, to a view."""
 
 import collections
 import functools
@@ -14,6 +14,7 @@ from byway._native import (
     Budget,
     GraphFile,
     LiveState,
+    OwnSpeed,
     TooHeavyError,
     View,
     find_closures,
@@ -22,7 +23,7 @@ from byway.errors import InvalidQueryError, quoted, unknown
 from byway.v1.query_pb2 import Area, Restrictions
 
 _MAX_FACTOR = 1e6
-# Views with closures or preferences hold arrays as long as the graph.
+# Views with closures, preferences or a speed hold arrays as long as the graph.
 _MAX_CHANGED_VIEWS = 8
 
 
@@ -70,10 +71,19 @@ def read_ids(file: GraphFile, name: str) -> NDArray[Any]:
 
 
 class Views:
-    """The views of one graph under one live state. Recent ones are cached."""
+    """The views of one graph under one live state, at one speed. Recent ones are cached."""
 
-    def __init__(self, file: GraphFile, edges: EdgeIds, live: LiveState | None) -> None:
-        self._maker = maker = _ViewMaker(file, edges, live)
+    def __init__(
+        self,
+        file: GraphFile,
+        edges: EdgeIds,
+        live: LiveState | None,
+        speed: OwnSpeed | None = None,
+    ) -> None:
+        self._maker = maker = _ViewMaker(file, edges, live, speed)
+        at_speed = functools.partial(_at_speed, file, edges, live)
+        self.at_speed = functools.lru_cache(_MAX_CHANGED_VIEWS)(at_speed)
+        """Takes a factor and a top speed."""
         self._plain = functools.lru_cache(256)(maker.from_bytes)
         self._changed: collections.OrderedDict[object, View] = collections.OrderedDict()
         self._lock = threading.Lock()
@@ -109,6 +119,15 @@ class Views:
             return None
 
 
+def _at_speed(
+    file: GraphFile, edges: EdgeIds, live: LiveState | None, factor: float, max_kmh: float
+) -> Views:
+    try:
+        return Views(file, edges, live, OwnSpeed(file, live, factor, max_kmh))
+    except TooHeavyError as error:
+        raise InvalidQueryError(str(error), field="speed") from None
+
+
 def has_closures(restrictions: Restrictions) -> bool:
     return bool(
         restrictions.closed_edges or restrictions.avoid_areas or restrictions.closed_edge_names
@@ -116,8 +135,10 @@ def has_closures(restrictions: Restrictions) -> bool:
 
 
 class _ViewMaker:
-    def __init__(self, file: GraphFile, edges: EdgeIds, live: LiveState | None) -> None:
-        self._file, self._edges, self._live = file, edges, live
+    def __init__(
+        self, file: GraphFile, edges: EdgeIds, live: LiveState | None, speed: OwnSpeed | None
+    ) -> None:
+        self._file, self._edges, self._live, self._speed = file, edges, live, speed
         self._costs, self._limits = file.strings("cost.names"), file.strings("limit.names")
         self._labels = {name: index for index, name in enumerate(file.strings("label.names"))}
 
@@ -153,10 +174,11 @@ class _ViewMaker:
                 self._file,
                 cost_index,
                 avoided,
-                [restrictions.vehicle.get(name, 0) for name in self._limits],
+                [restrictions.vehicle.get(name, math.nan) for name in self._limits],
                 self._live,
                 closures,
                 self._factors(preferences) if preferences else [],
+                self._speed,
             )
         except TooHeavyError as error:
             raise InvalidQueryError(str(error), field="preferences") from None

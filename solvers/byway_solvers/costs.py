@@ -84,7 +84,9 @@ def _lowest_score(problem: Problem, *, uses_partition: bool) -> Solution | NoRou
 def _pareto(problem: Problem) -> Solution | NoRoute:
     assert problem.end
     ends, epsilon, budget = (problem.start, problem.end), problem.request.epsilon, problem.budget
-    terms = [_terms(problem, name) for name in problem.request.costs or problem.graph.costs]
+    terms = [
+        _terms(problem, name) for name in problem.request.costs or problem.graph.usual_trade_offs
+    ]
     used = [first for first, *_ in terms] + [other for _, *rest in terms for other in rest]
     for criteria in _attempts(problem, used):
         routes, is_whole = _loops.pareto(
@@ -132,7 +134,8 @@ class PartitionIndex(Solver):
             )
         if problem.view.is_live:
             raise InvalidQueryError(
-                "partition-index cannot follow live costs; take label-search, or set ignore_live",
+                "partition-index cannot follow live costs or a speed; "
+                "take label-search, or set ignore_live",
                 field="solver",
             )
         return _lowest_score(problem, uses_partition=True)

@@ -1,9 +1,12 @@
-"""Isochrones and nearest places. The inner loops are in cpp/solvers/reach."""
+"""Isochrones, nearest places and access tables. The inner loops are in cpp/solvers/reach."""
 
 import math
 import sys
+from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from byway.plugin import NoRoute, Problem, Reached, Route, Site, Solution, Solver
 from byway_solvers import _loops
@@ -12,10 +15,13 @@ from byway_solvers.visits import ANY_CLOCK
 # A sweep of the hierarchy costs about as much as settling this many vertices, plus so many for each
 # candidate.
 _SETTLED_OF_A_SWEEP, _SETTLED_OF_A_CANDIDATE = 3000, 30
+_CELLS_PER_BLOCK = 2_000_000
 
 
 def by_dijkstra(problem: Problem, max_settled: int = sys.maxsize) -> Reached | Solution | NoRoute:
     view, clock, request, budget = problem.view, problem.clock, problem.request, problem.budget
+    if problem.kind == "access":
+        return Solution(table=_access_blocks(problem, "dijkstra"))
     if problem.kind == "isochrone":
         limits = request.budgets
         return Reached(
@@ -57,16 +63,43 @@ def _by_sweep(problem: Problem, k: int, most: float) -> list[Route]:
     return [*routes.values()]
 
 
+def _access_blocks(
+    problem: Problem, method: Literal["ch", "dijkstra"]
+) -> Iterator[NDArray[np.float64]]:
+    request, (candidates,), budget = problem.request, problem.stops, problem.budget
+    k = request.k if request.HasField("k") else 1
+    cells = min(_CELLS_PER_BLOCK, budget.memory_bytes // 32)
+    rows = max(1, cells // (k + len(request.budgets)))
+    wanted = candidates, problem.amounts, k, request.budgets, request.inbound
+    for first in range(0, len(problem.starts), rows):
+        places = problem.starts[first : first + rows]
+        yield _loops.access(problem.view, problem.clock, places, *wanted, method, budget)
+
+
+class Listing(Solver):
+    """Lists places, for which there is nothing to search."""
+
+    kinds = ("places",)
+
+    def suitability(self, problem: Problem) -> float:
+        return 5
+
+    def solve(self, problem: Problem) -> Solution:
+        return Solution()
+
+
 class Reach(Solver):
     """Dijkstra's search up to the budget; for places that lie far off, a sweep of the hierarchy."""
 
-    kinds = ("isochrone", "nearest")
+    kinds = ("isochrone", "nearest", "access")
     honours = ANY_CLOCK
 
     def suitability(self, problem: Problem) -> float:
         return 5
 
     def solve(self, problem: Problem) -> Reached | Solution | NoRoute:
+        if problem.kind == "access":
+            return Solution(table=_access_blocks(problem, "ch"))
         if problem.clock or not problem.stops:
             return by_dijkstra(problem)
         return by_dijkstra(

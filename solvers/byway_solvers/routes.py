@@ -75,7 +75,7 @@ class _PointToPoint(Solver):
 class Dijkstra(_PointToPoint):
     """Dijkstra's algorithm, from both ends; needs no index."""
 
-    kinds = (*_PointToPoint.kinds, "isochrone", "nearest")
+    kinds = (*_PointToPoint.kinds, "isochrone", "nearest", "access")
     method = "dijkstra"
 
     def solve(self, problem: Problem) -> Reached | Solution | NoRoute:

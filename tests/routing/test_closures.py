@@ -97,11 +97,6 @@ def test_a_bad_closure_or_preference_is_refused(block, fields, message):
     assert message in ask(planner, 65, 68, **fields)["error"]["message"]
 
 
-def test_kinds_of_several_costs_refuse_preferences(block):
-    ends = {"start": place(65), "end": place(68)}
-    assert block.error(pareto=ends, preferences={"toll": 2}).startswith("preferences: pareto")
-
-
 def test_python_and_the_command_line_take_shapes(block, tmp_path):
     polygon = shapely.Point(point(0, 5)[::-1]).buffer(1e-4)
     with Planner.open(block.path) as planner:

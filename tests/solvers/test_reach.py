@@ -266,7 +266,6 @@ def test_commands_write_areas_nodes_and_totals(city, tmp_path):
         ),
         ({"isochrone": {"budgets": [9]}}, "isochrone.places: missing"),
         ({"nearest": {"place": place(1), "stop": {"category": "atm"}, "k": 0}}, "nearest.k"),
-        ({"nearest": {"place": place(1), "inbound": True}, "depart_at": "now"}, "inbound"),
         ({"pairs": {"starts": {}, "ends": {}, "totals": ["fuel"]}}, "pairs.totals: unknown cost"),
     ],
 )

@@ -38,12 +38,19 @@ def build(
     speeds: Annotated[
         Path | None, Option(help="A table: edge or label, when (Mo-Fr 07:00-09:30) and share.")
     ] = None,
+    elevation: Annotated[
+        list[Path] | None,
+        Option(help="Heights: an SRTM tile (.hgt, or zipped) or a GeoTIFF. Repeatable."),
+    ] = None,
     timezone: Annotated[
         str, Option(metavar="NAME", help="Such as Europe/Berlin; by default from the coordinates.")
     ] = "",
     undirected: Annotated[bool, Option("--undirected", help="Each edge goes both ways.")] = False,
     profile: Annotated[
-        str, Option(help="For OpenStreetMap: car (default), truck, bike, foot, or a .toml file.")
+        str,
+        Option(
+            help="For OpenStreetMap: car (default), truck, bike, foot, wheelchair, or a .toml file."
+        ),
     ] = "",
     restricted: Annotated[
         bool, _index_flag(help="Without it the build is quick and restricted queries are slow.")
@@ -89,14 +96,21 @@ def build(
     format_named(output, ["byway"], "byway")
     note = (lambda text: None) if quiet else reading.note
     reading = dataclasses.replace(
-        reading, costs=costs, undirected=undirected, profile=profile, timezone=timezone, note=note
+        reading,
+        costs=costs,
+        undirected=undirected,
+        profile=profile,
+        timezone=timezone,
+        note=note,
+        elevation=elevation or (),
     )
     indexing = IndexOptions(
         restricted, degree_limit, top, index, cells, contour_size, threads, quiet, note, compact
     )
 
     if detect_format(files[0]) == "graph":
-        if any([files[1:], costs, nodes, places, turns, speeds, timezone, undirected, profile]):
+        tables = nodes, places, turns, speeds, elevation
+        if any([files[1:], costs, *tables, timezone, undirected, profile]):
             raise FileError(f"{files[0]}: a graph file is indexed again alone, with no other input")
         index_graph(files[0], output, indexing)
         return

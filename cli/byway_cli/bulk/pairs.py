@@ -33,6 +33,9 @@ class Block(NamedTuple):
 
 
 def list_of_rows(places: PlaceRows, rows: NDArray[np.intp] | list[int], side: int = 0) -> PlaceList:
+    """A category is always asked about whole."""
+    if places.category:
+        return PlaceList(**places.category)
     return place_list(places.sides[side][rows], "places", places.headings[side][rows])
 
 

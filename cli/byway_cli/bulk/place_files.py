@@ -2,21 +2,24 @@
 
 import copy
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
 from byway.errors import FileError
 from byway_cli.flags.asking import Asker
 from byway_cli.flags.reading import ReadingFlags
+from byway_cli.output.geo_formats import GEO_FORMATS
 from byway_cli.output.notes import Listing, note
-from byway_cli.output.table_formats import Style
+from byway_cli.output.table_formats import Style, as_numbers
 
 if TYPE_CHECKING:
     from byway.bulk.places import PlaceRows
     from byway.importers.tables.table import Table
+
+_TYPED = ("xlsx", *GEO_FORMATS)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,22 +34,27 @@ class PlaceFiles:
         self, asker: Asker, *paths: Path, take: "Callable[[Table], None] | None" = None
     ) -> list["PlaceRows"]:
         """Their places are looked up on the graph; those that fail or move far are named."""
-        from byway.bulk.places import LIST, area_of, read_list
+        from byway.bulk.places import LIST, area_of, read_list, rows_of_category
         from byway.importers.tables.reading import read_table
         from byway_cli.bulk.pairs import ask_rows
 
         asker.refuse_to_overwrite(*paths)
-        area = area_of(asker.graph)
-        tables = [read_table(path, LIST, self.options) for path in paths]
-        if take:
-            take(*tables)
-        lists = [read_list(table, area, self.options) for table in tables]
+        area, lists = area_of(asker.graph), []
+        for path in paths:
+            if category := asker.category_named(path):
+                lists.append(rows_of_category(str(path), category, asker.places_of(category)))
+                continue
+            table = read_table(path, LIST, self.options)
+            if take:
+                take(table)
+            lists.append(read_list(table, area, self.options))
         self.options.columns.require_met()
         # The places are looked up by a matrix. The real query is the one to judge these settings.
         settings = copy.copy(asker.settings)
         settings.depart_at = settings.arrive_by = ""
         settings.leave_late = settings.steps = settings.statistics = False
-        for places in lists:
+        del settings.details[:]
+        for places in (places for places in lists if not places.category):
             places.table.report(self.options)
             far, failed = Listing("far places"), Listing("errors")
             for block in ask_rows(asker.solve, settings, places):
@@ -70,8 +78,18 @@ class PlaceFiles:
         return own if self.like_input else Style()
 
     def title(self, table: "Table", column: str | None, usual: str, form: str) -> str:
-        """A workbook has no form of its own to keep, so it takes the input's headers."""
-        return table.title(column) if column and (self.like_input or form == "xlsx") else usual
+        """A workbook or a layer has no form of its own to keep, so it takes the input's headers."""
+        return table.title(column) if column and (self.like_input or form in _TYPED) else usual
+
+    def own_columns(self, table: "Table", form: str) -> dict[str, Sequence[Any]]:
+        """All of the input's, by the titles that they are written under."""
+        mark = table.likely_mark() if form in _TYPED else ""
+        return {
+            self.title(table, name, name, form): as_numbers(column.tolist(), mark)
+            if mark
+            else column.tolist()
+            for name, column in table.columns.items()
+        }
 
 
 def exit_if_failed(places: "PlaceRows", hint: str) -> None:

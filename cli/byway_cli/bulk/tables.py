@@ -10,9 +10,11 @@ from typer import Option
 from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed
 from byway_cli.flags.asking import Asker
 from byway_cli.output.files import format_named, write_table
+from byway_cli.output.geo_formats import GEO_FORMATS, shapes_of
 from byway_cli.output.notes import Listing, progress
-from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable, as_numbers
+from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable
 
+TABLE_FORMATS = (*TABLE_WRITERS, *GEO_FORMATS)
 _CELLS_PER_QUERY = 2_000_000
 
 Totals = Annotated[
@@ -29,7 +31,7 @@ def pairs(
     ],
     totals: Totals = None,
 ) -> None:
-    """Add the cost of each pair to a table. Writes CSV, or .xlsx or .parquet as --output ends.
+    """Add the cost of each pair to a table. Writes CSV, or the format that --output names.
 
     A row whose place is not found gets a message in the column `error`, and the exit code is 1.
     For headings, give --column start_heading=HEADER, or end_heading.
@@ -40,41 +42,47 @@ def pairs(
     from byway.importers.tables.reading import read_table
     from byway_cli.bulk.pairs import ask_rows, refuse_result_columns
 
-    form = format_named(asker.output, TABLE_WRITERS, "csv")
+    form = format_named(asker.output, TABLE_FORMATS, "csv")
     asker.refuse_to_overwrite(table)
     read = read_table(table, PAIRS, files.options)
     places = read_pairs(read, area_of(asker.graph), files.options)
     files.options.columns.require_met()
     read.report(files.options)
     refuse_result_columns(given := places.table, totals := totals or [])
-    kept: Columns = [column.tolist() for column in given.columns.values()]
-    if form == "xlsx":
-        mark = given.likely_mark()
-        kept = [as_numbers(list(cells), mark) for cells in kept]
+    kept = files.own_columns(given, form)
+    is_geo = form in GEO_FORMATS
+    ends = [places.points(side) for side in (0, 1) if is_geo]
 
     def blocks() -> Iterator[Columns]:
         far = Listing("far places")
         for block in ask_rows(asker.solve, asker.settings, places, totals):
             far.add(*block.far_places)
             costs = [block.costs.tolist(), *block.totals.tolist()]
-            yield [*(cells[block.rows] for cells in kept), *costs, block.messages()]
+            shapes = [shapes_of(*(end[block.rows] for end in ends))] if is_geo else []
+            yield [
+                *(cells[block.rows] for cells in kept.values()),
+                *costs,
+                block.messages(),
+                *shapes,
+            ]
 
-    titles = [files.title(given, name, name, form) for name in given.columns]
-    header = [*titles, "cost", *totals, "error"]
+    header = [*kept, "cost", *totals, "error"]
     style = files.style(given, form, list(given.columns))
-    _write_with_progress(asker, form, OutputTable(header, len(given), blocks(), style))
+    write_with_progress(asker, form, OutputTable(header, len(given), blocks(), style))
     exit_if_failed(places, "see `error`")
 
 
 def matrix(
     asker: Asker,
     files: PlaceFiles,
-    starts: Annotated[Path, Option("--from", help="A table of places, or GeoJSON or GPX points.")],
+    starts: Annotated[
+        Path, Option("--from", help="A table or a layer of places, or category:NAME.")
+    ],
     ends: Annotated[Path | None, Option("--to", help="Likewise; by default the same.")] = None,
     long: Annotated[bool, Option("--long", help="A row for each pair: from, to, cost.")] = False,
     totals: Totals = None,
 ) -> None:
-    """The cost from each place of a table to each of another. Writes CSV, .xlsx or .parquet.
+    """The cost from each place of a table to each of another. Writes CSV, or as --output ends.
 
     A place that is not found gets empty cells, and the exit code is 1. --total implies --long.
     For headings, give --column heading=HEADER.
@@ -85,14 +93,14 @@ def matrix(
 
     from byway_cli.bulk.pairs import list_of_rows
 
-    form = format_named(asker.output, TABLE_WRITERS, "csv")
-    long, totals = long or bool(totals), totals or []
+    form = format_named(asker.output, TABLE_FORMATS, "csv")
+    long, totals = long or bool(totals) or form in GEO_FORMATS, totals or []
     lists = files.read_lists(asker, *filter(None, (starts, ends)))
     origins, targets = lists[0], lists[-1]
     row_names, column_names = origins.labels(), targets.labels()
     sound_starts, sound_ends = origins.sound_rows(), targets.sound_rows()
     packed = list_of_rows(targets, sound_ends)
-    step = max(1, _CELLS_PER_QUERY // len(column_names))
+    step = len(row_names) if origins.category else max(1, _CELLS_PER_QUERY // len(column_names))
 
     def blocks() -> Iterator[Columns]:
         for first in range(0, len(row_names), step):
@@ -107,6 +115,9 @@ def matrix(
             if long:
                 repeated = np.repeat(names, len(column_names)).tolist()
                 costs = tables.reshape(len(tables), -1).tolist()
+                if form in GEO_FORMATS:
+                    here = np.repeat(origins.points()[first : first + step], len(column_names), 0)
+                    costs.append(shapes_of(here, np.tile(targets.points(), (len(names), 1))))
                 yield [repeated, column_names.tolist() * len(names), *costs]
             else:
                 yield [names.tolist(), *tables[0].T.tolist()]
@@ -117,12 +128,12 @@ def matrix(
     header = [corner, *(["to", "cost", *totals] if long else map(str, column_names.tolist()))]
     count = len(row_names) * (len(column_names) if long else 1)
     style = files.style(origins.table, form, [])
-    _write_with_progress(asker, form, OutputTable(header, count, blocks(), style))
+    write_with_progress(asker, form, OutputTable(header, count, blocks(), style))
     for places in lists:
         exit_if_failed(places, "their cells are empty")
 
 
-def _write_with_progress(asker: Asker, form: str, table: OutputTable) -> None:
+def write_with_progress(asker: Asker, form: str, table: OutputTable) -> None:
     with progress("rows", table.row_count, writes_stdout=not asker.output) as advance:
 
         def counted() -> Iterator[Columns]:

@@ -10,6 +10,7 @@ from typer import Argument, BadParameter, Context, Exit, Option
 
 from byway.building.outputs import refuse_to_overwrite
 from byway.limits import Limits
+from byway_cli.flags import words
 from byway_cli.flags.connection import Connection, LimitFlags
 from byway_cli.flags.settings import QueryFlags
 from byway_cli.output.notes import note
@@ -32,6 +33,9 @@ class Asker:
             Argument(help="A graph file. With --server: one of its graphs, if it has several."),
         ] = None,
         output: Annotated[Path | None, Option("--output", "-o", help="A file, not stdout.")] = None,
+        ignore_case: Annotated[
+            bool, Option("--ignore-case", help="In a category's conditions, such as brand=aral.")
+        ] = False,
     ) -> None:
         if limits.time_limit != Limits().time_limit:
             if not limits.time_limit > 0:
@@ -42,7 +46,7 @@ class Asker:
             settings.graph, graph = graph.name.removesuffix(".byway"), None
         self.settings = settings
         """A query that holds the flags, and has no kind yet."""
-        self.output = output
+        self.output, self._ignores_case = output, ignore_case
         self.refuse_to_overwrite(
             graph, connection.live, *map(Path, context.params["avoid_area"] or ())
         )
@@ -64,6 +68,22 @@ class Asker:
         query = Query(**fields)
         query.MergeFrom(self.settings)
         return query
+
+    def stop(self, text: str) -> dict[str, Any]:
+        """As `words.stop` reads it."""
+        stop = words.stop(text)
+        return stop | {"ignore_case": self._ignores_case} if "category" in stop else stop
+
+    def category_named(self, path: Path) -> dict[str, Any] | None:
+        """`category:fuel,brand=Aral` stands for a table of those places."""
+        prefix, _, text = str(path).partition(":")
+        return self.stop(text) if prefix == "category" and text and not path.exists() else None
+
+    def places_of(self, category: dict[str, Any]) -> list[dict[str, Any]]:
+        from byway.v1.query_pb2 import Query
+        from byway_client.results import Answer
+
+        return Answer(self.solve(Query(graph=self.settings.graph, places=category))).places
 
     def solve(self, query: "Query") -> "Answer":
         """An error answer is raised."""

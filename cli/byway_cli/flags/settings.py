@@ -21,6 +21,11 @@ _FLAGS: dict[str, tuple[Any, Flag]] = {
     if hasattr(hint, "__metadata__")
 }
 _SHORTHANDS = {"height": "metres", "weight": "tonnes"}
+_SPEED_FLAGS = {
+    "kmh": Flag("speed", "KMH", "Of a walker or a cyclist, on a level street."),
+    "factor": Flag("speed_factor", "NUMBER", "Travel at this times the usual speed."),
+    "max_kmh": Flag("max_speed", "KMH", "Travel no faster than this."),
+}
 _option = panel("Query")
 
 
@@ -48,6 +53,8 @@ def _flags() -> Iterable[inspect.Parameter]:
     for name, unit in _SHORTHANDS.items():
         option = _option(metavar="NUMBER", help=f"Of the vehicle; {unit} on a map.")
         yield flag(name, float | None, None, option)
+    for name, metavar, text in _SPEED_FLAGS.values():
+        yield flag(name, float | None, None, _option(metavar=metavar, help=text))
     for kind, (name, metavar, text) in _FLAGS.values():
         if kind is bool:
             yield flag(name, bool, False, _option("--" + name.replace("_", "-"), help=text))
@@ -63,7 +70,10 @@ def _read_settings(**given: Any) -> "Query":
     figures = [f"{name}={given[name]}" for name in _SHORTHANDS if given[name] is not None]
     given["vehicle"] = figures + (given["vehicle"] or [])
     given["avoid_area"] = [*map(_read_areas, given["avoid_area"] or ())]
-    settings = {}
+    speed = {
+        key: given[word] for key, (word, *_) in _SPEED_FLAGS.items() if given[word] is not None
+    }
+    settings: dict[str, Any] = {"speed": speed} if speed else {}
     for name, (kind, (word, *_)) in _FLAGS.items():
         value = given[word]
         if get_origin(kind) is Mapping and get_args(kind)[1] is float:

@@ -1,15 +1,23 @@
 """Where a result goes, and the format that the name of its file asks for."""
 
 import contextlib
+import itertools
 import mimetypes
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from typer import BadParameter
 
 from byway.building.outputs import writing_whole
+from byway_cli.output.geo_formats import (
+    GEO_FORMATS,
+    Layer,
+    layer_of_features,
+    write_geopackage,
+    write_geoparquet,
+)
 from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
 
 _DATA_FORMATS = (
@@ -43,5 +51,26 @@ def write_text(output: Path | None, text: str) -> None:
 
 
 def write_table(output: Path | None, form: str, table: OutputTable) -> None:
+    """For one of `GEO_FORMATS`, each block ends with a column of shapes, which has no header."""
     with writing(output) as file:
-        TABLE_WRITERS[form](file, table, str(output or "output"))
+        if form not in GEO_FORMATS:
+            TABLE_WRITERS[form](file, table, str(output or "output"))
+            return
+        *columns, shapes = ([*itertools.chain(*parts)] for parts in zip(*table.blocks, strict=True))
+        layer = Layer(dict(zip(table.header, columns, strict=True)), shapes)
+        if form == "gpkg":
+            write_geopackage(
+                file, {output.stem if output else "byway": layer}, str(output or "output")
+            )
+        else:
+            write_geoparquet(file, layer)
+
+
+def write_features(output: Path | None, form: str, layers: Mapping[str, Sequence[Any]]) -> None:
+    """GeoJSON features, by the name of their layer. GeoParquet has them all in one table."""
+    with writing(output) as file:
+        if form == "gpkg":
+            tables = {name: layer_of_features(listed) for name, listed in layers.items() if listed}
+            write_geopackage(file, tables, str(output or "output"))
+        else:
+            write_geoparquet(file, layer_of_features([*itertools.chain(*layers.values())]))

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from byway.v1.answer_pb2 import Answer, Leg, Route, Visit
 from byway.v1.planner_pb2 import GraphInfo
 from byway.v1.query_pb2 import Query
 from byway_cli.output.table_formats import Style
+
+TIMES = ("arrive_at", "wait_seconds", "leave_at")
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,19 @@ class Report:
     titles: Mapping[str, str] = field(default_factory=dict)
     """Headers to write in place of the usual ones."""
     style: Style = field(default_factory=Style)
+    own_cells: Mapping[int | str, Mapping[str, Any]] = field(default_factory=dict)
+    """From a table of places, by visit, or for start and end: the row's own columns."""
+
+    def with_own_cells(self, place: int | str, properties: dict[str, Any]) -> dict[str, Any]:
+        """A column that has the name of a property keeps its cells under another."""
+        for title, cell in self.own_cells.get(place, {}).items():
+            if title != "name" or cell != properties["name"]:
+                properties[
+                    f"{title}_"
+                    if title in ("name", "stop", *TIMES, *self.answer.routes[0].totals)
+                    else title
+                ] = cell
+        return properties
 
 
 def units_of(graph: GraphInfo) -> dict[str, str]:

@@ -1,5 +1,6 @@
-"""An answer's routes as JSON, GeoJSON, GPX or a table of legs."""
+"""An answer's routes as JSON, GeoJSON, GPX, layers or a table of legs."""
 
+import itertools
 import json
 import math
 import re
@@ -10,12 +11,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from byway.calling.json_form import to_json
 from byway.errors import InvalidQueryError
 from byway.v1.answer_pb2 import Visit
-from byway_cli.output.report import Report, legs, visit_name
+from byway_cli.output.report import TIMES, Report, legs, visit_name
 from byway_cli.output.summary import amounts, summary
 from byway_cli.output.table_formats import OutputTable
 from byway_common.geometry import feature, positions, route_feature
-
-_TIMES = ("arrive_at", "wait_seconds", "leave_at")
 
 
 def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[str, Any]]]:
@@ -25,14 +24,18 @@ def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[s
     for route in report.answer.routes:
         first, last = positions(route)[[0, -1]].tolist()
         if report.start:
-            yield first[0], first[1], {"name": report.start}
+            yield first[0], first[1], report.with_own_cells("start", {"name": report.start})
         for visit in route.visits:
             properties: dict[str, Any] = {**visit.totals, "stop": visit.stop}
-            properties |= {name: getattr(visit, name) for name in _TIMES if visit.arrive_at}
+            properties |= {name: getattr(visit, name) for name in TIMES if visit.arrive_at}
             properties["name"] = visit_name(report.query, visit)
-            yield visit.point.lat, visit.point.lon, properties
+            yield visit.point.lat, visit.point.lon, report.with_own_cells(visit.stop, properties)
         if report.end not in ("", report.start):
-            yield last[0], last[1], {**route.totals, "name": report.end}
+            yield (
+                last[0],
+                last[1],
+                report.with_own_cells("end", {**route.totals, "name": report.end}),
+            )
 
 
 def feature_collection(features: list[dict[str, Any]]) -> str:
@@ -40,12 +43,17 @@ def feature_collection(features: list[dict[str, Any]]) -> str:
     return json.dumps(collection, ensure_ascii=False) + "\n"
 
 
-def _geojson(report: Report) -> str:
+def layers(report: Report, form: str) -> dict[str, list[dict[str, Any]]]:
+    """GeoJSON features."""
     points = [
         feature({"type": "Point", "coordinates": [lon, lat]}, properties)
-        for lat, lon, properties in _waypoints(report, "geojson")
+        for lat, lon, properties in _waypoints(report, form)
     ]
-    return feature_collection([*map(route_feature, report.answer.routes), *points])
+    return {"routes": [*map(route_feature, report.answer.routes)], "stops": points}
+
+
+def _geojson(report: Report) -> str:
+    return feature_collection([*itertools.chain(*layers(report, "geojson").values())])
 
 
 def _gpx(report: Report) -> str:
@@ -61,8 +69,11 @@ def _gpx(report: Report) -> str:
         SubElement(track, "name").text = f"Route {number}"
         SubElement(track, "desc").text = amounts(route.totals, report.units)
         segment = SubElement(track, "trkseg")
-        for lat, lon in positions(route).tolist():
-            add_point(segment, "trkpt", lat, lon)
+        heights = route.heights_meters or itertools.repeat(math.nan)
+        for (lat, lon), height in zip(positions(route).tolist(), heights, strict=False):
+            point = add_point(segment, "trkpt", lat, lon)
+            if not math.isnan(height):
+                SubElement(point, "ele").text = f"{height:.1f}"
     indent(gpx, "")
     text = f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(gpx, encoding="unicode")}\n'
     # XML has no way to write control characters.
@@ -81,9 +92,9 @@ def leg_table(report: Report) -> OutputTable:
             rows.append([number, index, title, *at, *totals, "|".join(leg.streets)])
             if route.depart_at:
                 last = Visit(arrive_at=route.arrive_at)
-                rows[-1] += [getattr(visit or last, name) for name in _TIMES]
+                rows[-1] += [getattr(visit or last, name) for name in TIMES]
     place = [report.titles.get(usual, usual) for usual in ("to", "lat", "lon")]
-    times = _TIMES if report.answer.routes[0].depart_at else ()
+    times = TIMES if report.answer.routes[0].depart_at else ()
     header = ["route", "leg", *place, *costs, "streets", *times]
     columns = [[row[at] for row in rows] for at in range(len(header))]
     return OutputTable(header, len(rows), [columns], report.style)

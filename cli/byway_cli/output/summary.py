@@ -1,13 +1,19 @@
 """An answer's routes and costs in words, as a driver would say them."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from byway.importers.units import METRES, SECONDS
-from byway.v1.answer_pb2 import STATUS_OPTIMAL, Leg, Route, Visit
+from byway.v1.answer_pb2 import STATUS_OPTIMAL, Detail, Leg, Route, Visit
 from byway_cli.output.notes import for_terminal
 from byway_cli.output.report import Report, legs
+from byway_common.geometry import value_of
 
 _MAX_STREETS = 6
+_MAX_VALUES = 8
+_DETAIL_UNITS = {"max_speed": " km/h", "speed": " km/h", "slope": "%"}
+_DETAIL_WORDS: dict[object, str] = {None: "unknown", "": "none", True: "yes", False: "no"}
 
 
 def summary(report: Report) -> str:
@@ -37,6 +43,7 @@ def _route_lines(report: Report, route: Route, title: str) -> Iterator[str]:
             length, begin = amount(wait.seconds, "s"), _when(wait.begin_at, route)
             yield f"    wait {length} at {begin}, on edge {wait.edge}"
         yield from _directions(report, leg)
+    yield from map(_detail_line, route.details)
 
 
 def _directions(report: Report, leg: Leg) -> Iterator[str]:
@@ -49,6 +56,23 @@ def _directions(report: Report, leg: Leg) -> Iterator[str]:
         streets[_MAX_STREETS // 2 : -_MAX_STREETS // 2] = ["..."]
     if streets:
         yield f"    by {', '.join(streets)}"
+
+
+def _detail_line(detail: Detail) -> str:
+    """How far each value holds, the furthest first."""
+    metres: defaultdict[str, float] = defaultdict(float)
+    for stretch in detail.stretches:
+        value = value_of(stretch)
+        if isinstance(value, float):
+            value = "none" if math.isinf(value) else f"{value:.0f}{_DETAIL_UNITS[detail.name]}"
+        metres[_DETAIL_WORDS.get(value) or str(value)] += stretch.length_meters
+    ranked = sorted(metres, key=metres.__getitem__, reverse=True)
+    parts = [
+        f"{value} for {amount(metres[value], 'm')}" if metres[value] else value for value in ranked
+    ]
+    return (
+        f"  {detail.name}: {', '.join(parts[:_MAX_VALUES] + ['...'] * bool(parts[_MAX_VALUES:]))}"
+    )
 
 
 def _when(moment: str, route: Route | None = None) -> str:
@@ -71,9 +95,12 @@ def figure(value: float) -> str:
 
 
 def amounts(totals: Mapping[str, float], units: Mapping[str, str]) -> str:
-    return ", ".join(
-        f"{name} {amount(total, units.get(name, ''))}" for name, total in sorted(totals.items())
-    )
+    def spelled(name: str) -> str:
+        unit = units.get(name, "")
+        is_climb = (name, unit) == ("ascent", "m")  # which nobody gives in kilometres
+        return f"{totals[name]:,.0f} m" if is_climb else amount(totals[name], unit)
+
+    return ", ".join(f"{name} {spelled(name)}" for name in sorted(totals))
 
 
 def amount(value: float, unit: str) -> str:

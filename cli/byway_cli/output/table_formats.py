@@ -118,8 +118,10 @@ TABLE_WRITERS: dict[str, Callable[[BinaryIO, OutputTable, str], None]] = {
 
 
 def as_numbers(cells: list[str], mark: str) -> Sequence[Any]:
-    """For a workbook: a column whose cells all read back from numbers as they were written."""
+    """For a format with types: a column whose cells all read back from numbers as written."""
     number = re.compile(rf"-?(0|[1-9]\d{{0,13}})([{mark}]\d+)?|")
     if not all(len(cell) <= 20 and number.fullmatch(cell) for cell in cells):
         return cells
+    if all(cells) and not any(mark in cell for cell in cells):
+        return [*map(int, cells)]
     return [float(cell.replace(mark, ".") or "nan") for cell in cells]

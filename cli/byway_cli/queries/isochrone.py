@@ -11,7 +11,8 @@ from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed
 from byway_cli.flags import words
 from byway_cli.flags.asking import Asker
 from byway_cli.flags.groups import option
-from byway_cli.output.files import format_named, write_table, write_text
+from byway_cli.output.files import format_named, write_features, write_table, write_text
+from byway_cli.output.geo_formats import GEO_FORMATS
 from byway_cli.output.notes import note
 from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
 
@@ -21,7 +22,9 @@ def isochrone(
     files: PlaceFiles,
     budget: Annotated[list[float], Option(help="In the query's cost. Repeatable.")],
     start: Annotated[list[str] | None, option("--from", "PLACE", "Repeatable.")] = None,
-    table: Annotated[Path | None, Option("--places", help="Or a table of them.")] = None,
+    table: Annotated[
+        Path | None, Option("--places", help="Or a table of them, or category:NAME.")
+    ] = None,
     inbound: Annotated[bool, Option("--inbound", help="Towards the places.")] = False,
     heading: Annotated[
         list[str] | None,
@@ -41,9 +44,13 @@ def isochrone(
     if bool(start) == bool(table):
         raise BadParameter("give either --from or --places")
     usual = "geojson" if asker.graph.has_coordinates else "csv"
-    form = format_named(asker.output, ["geojson", "json", *TABLE_WRITERS], usual)
+    form = format_named(asker.output, ["geojson", "json", *GEO_FORMATS, *TABLE_WRITERS], usual)
     if form not in TABLE_WRITERS and not asker.graph.has_coordinates and asker.graph.name:
-        raise BadParameter("GeoJSON needs a graph with coordinates (--nodes)", param_hint="-o")
+        name = form if form in GEO_FORMATS else "GeoJSON"
+        raise BadParameter(
+            f"{name} needs a graph with coordinates (--nodes)",
+            param_hint="-o",
+        )
     lists = files.read_lists(asker, *filter(None, [table]))
     headings = words.named_numbers(heading, "--heading")
     places: object
@@ -66,6 +73,8 @@ def isochrone(
         write_table(
             asker.output, form, OutputTable(["node", "cost", "place"], len(order), [columns])
         )
+    elif form in GEO_FORMATS:
+        write_features(asker.output, form, {"areas": found.__geo_interface__["features"]})
     else:
         write_text(asker.output, json.dumps(found.__geo_interface__) + "\n")
     for rows in lists:

@@ -50,7 +50,9 @@ def sequence(
 
     Example: byway sequence city.byway --from 49.41,8.665 --stop atm --stop bakery
     """
-    question.ask("sequence", start, end, stops=list(map(words.stop, stops)), epsilon=epsilon)
+    question.ask(
+        "sequence", start, end, stops=list(map(question.asker.stop, stops)), epsilon=epsilon
+    )
 
 
 def errands(
@@ -65,7 +67,7 @@ def errands(
 
     Example: byway errands city.byway --from 49.41,8.665 --stop fuel --stop pharmacy --height 3.8
     """
-    listed, rules = list(map(words.stop, stops)), words.rules(before)
+    listed, rules = list(map(question.asker.stop, stops)), words.rules(before)
     question.ask("errands", start, end, stops=listed, precedence=rules, epsilon=epsilon)
 
 
@@ -83,7 +85,9 @@ def orienteering(
     """
     if prize and len(prize) != len(stops):
         raise BadParameter(f"there are {len(prize)} for {len(stops)} stops", param_hint="--prize")
-    listed = [words.stop(s) | {"prize": prize[i] if prize else None} for i, s in enumerate(stops)]
+    listed = [
+        question.asker.stop(s) | {"prize": prize[i] if prize else None} for i, s in enumerate(stops)
+    ]
     question.ask("orienteering", start, end, stops=listed, budget=budget)
 
 
@@ -94,7 +98,7 @@ def tour(
         str | None, option("--from", "PLACE", "Or a name in --visits; by default its first row.")
     ] = None,
     visit: Annotated[list[str] | None, option("--visit", "PLACE", "Repeatable.")] = None,
-    visits: Annotated[Path | None, Option(help="Or a table of them, GeoJSON or GPX.")] = None,
+    visits: Annotated[Path | None, Option(help="Or a table of them, or category:NAME.")] = None,
     end: OpenEnd = None,
     before: Before = None,
 ) -> None:
@@ -106,14 +110,17 @@ def tour(
     """
     if bool(visit) == bool(visits):
         raise BadParameter("give either --visit or --visits")
-    if visits:
+    category = question.asker.category_named(visits) if visits else None
+    if visits and not category:
         from byway_cli.queries.table_tour import tour_of_table
 
         tour_of_table(question, files, visits, start, end, words.rules(before))
     elif start is None:
-        raise BadParameter("--visit needs it", param_hint="--from")
+        raise BadParameter(
+            f"{'a category' if category else '--visit'} needs it", param_hint="--from"
+        )
     else:
-        places = words.place_list(visit or [], "--visit")
+        places = category or words.place_list(visit or [], "--visit")
         places |= words.take_headings(question.headings, len(visit or []))
         question.ask("tour", start, end, visit=places, precedence=words.rules(before))
 
@@ -140,7 +147,7 @@ def pareto(
     start: Start,
     end: End,
     trade: Annotated[
-        list[str] | None, option("--trade", "COST", "Repeatable; by default all the graph's costs.")
+        list[str] | None, option("--trade", "COST", "Repeatable; by default all but ascent.")
     ] = None,
     epsilon: Annotated[float, Option(help="Fewer routes, within 1 + epsilon of each.")] = 0,
 ) -> None:
@@ -185,7 +192,9 @@ def nearest(
 
     Example: byway nearest city.byway --from 49.41,8.665 --stop pharmacy -k 3
     """
-    question.ask("nearest", start, stop=words.stop(stop), k=k, budget=budget, inbound=inbound)
+    question.ask(
+        "nearest", start, stop=question.asker.stop(stop), k=k, budget=budget, inbound=inbound
+    )
 
 
 def query(

@@ -9,7 +9,8 @@ from typer import Exit, Option
 from byway.errors import quoted
 from byway_cli.flags.asking import Asker
 from byway_cli.flags.reading import ReadingFlags
-from byway_cli.output.files import format_named, write_table, write_text
+from byway_cli.output.files import format_named, write_features, write_table, write_text
+from byway_cli.output.geo_formats import GEO_FORMATS
 from byway_cli.output.notes import note
 from byway_cli.output.table_formats import TABLE_WRITERS, Columns, OutputTable
 
@@ -40,7 +41,9 @@ def match(
     from byway_client.batch import answer_in_order
     from byway_common.geometry import route_feature
 
-    form = format_named(asker.output, ["geojson", "json", "jsonl", *TABLE_WRITERS], "geojson")
+    form = format_named(
+        asker.output, ["geojson", "json", "jsonl", *GEO_FORMATS, *TABLE_WRITERS], "geojson"
+    )
     asker.refuse_to_overwrite(*files)
     area = area_of(asker.graph)
     traces = [(path, trace) for path in files for trace in read_traces(path, area, reading)]
@@ -64,13 +67,16 @@ def match(
         header = ["trace", "fix", "route", "lat", "lon", "distance_meters"]
         count = sum(len(answer.match.routes) for answer in answers)
         write_table(asker.output, form, OutputTable(header, count, map(_fixes, answers)))
-    elif form == "geojson":
+    elif form in ("geojson", *GEO_FORMATS):
         features = [
             route_feature(route, trace=answer.id, confidence=confidence)
             for answer in answers
             for route, confidence in zip(answer.routes, answer.match.confidences, strict=True)
         ]
-        write_text(asker.output, feature_collection(features))
+        if form == "geojson":
+            write_text(asker.output, feature_collection(features))
+        elif features:
+            write_features(asker.output, form, {"routes": features})
     else:
         write_text(asker.output, "".join(to_json(answer) + "\n" for answer in answers))
     if not all(answer.routes for answer in answers):

@@ -5,15 +5,29 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 from byway_cli.flags import words
 from byway_cli.flags.asking import Asker, exit_without_route
 from byway_cli.flags.groups import option
-from byway_cli.output.files import format_named, write_table, write_text
+from byway_cli.output.files import format_named, write_features, write_table, write_text
+from byway_cli.output.geo_formats import GEO_FORMATS
 from byway_cli.output.notes import note
 from byway_cli.queries import stays
 
 if TYPE_CHECKING:
     from byway_cli.output.report import Report
 
-Format = Literal["summary", "json", "geojson", "gpx", "csv", "tsv", "xlsx", "parquet"]
-_FORMAT_HELP = "summary, json, geojson, gpx, csv, tsv, xlsx or parquet; by default as -o ends."
+Format = Literal[
+    "summary",
+    "json",
+    "geojson",
+    "gpx",
+    "gpkg",
+    "geoparquet",
+    "csv",
+    "tsv",
+    "xlsx",
+    "parquet",
+    "png",
+    "svg",
+]
+_FORMAT_HELP = f"{', '.join(get_args(Format))}; by default as -o ends."
 _HEADING_HELP = "from=90, to=180, or 0=45 for the first --via, --visit or --stop @PLACE."
 
 
@@ -63,22 +77,33 @@ class Question:
                 listed["headings_degrees"] = [self.headings.pop(str(index))] * count
         words.refuse_headings(self.headings)
         if kind == "tour" and (self.durations or self.windows):
-            stops = fields.setdefault("stays", [{} for _ in next(iter(fields["visit"].values()))])
+            visit = fields["visit"]
+            if "category" in visit:
+                visits = self.asker.places_of(visit)
+            else:
+                visits = visit.get("names") or visit["lats"]
+            stops = fields.setdefault("stays", [{} for _ in visits])
         stays.add_flags(stops, self.durations, self.windows)
         query = self.asker.query(**{kind: fields})
         answer = self.asker.solve(query)
         for far in far_snaps(answer):
             if far.field != known_far:
                 note(str(far))
-        is_prose = self.form in ("summary", "gpx")
+        is_prose = self.form in ("summary", "gpx", "png", "svg")
         return Report(query, answer, units_of(self.asker.graph) if is_prose else {})
 
     def write(self, report: "Report") -> None:
         """Exits with 1 if there is no route."""
-        from byway_cli.output.route_formats import TEXT_WRITERS, leg_table
+        from byway_cli.output.route_formats import TEXT_WRITERS, layers, leg_table
 
         if self.form in TEXT_WRITERS and (report.answer.routes or self.form == "json"):
             write_text(self.asker.output, TEXT_WRITERS[self.form](report))
+        elif report.answer.routes and self.form in GEO_FORMATS:
+            write_features(self.asker.output, self.form, layers(report, self.form))
+        elif report.answer.routes and self.form in ("png", "svg"):
+            from byway_cli.output.plots import write_plot
+
+            write_plot(self.asker.output, self.form, report)
         elif report.answer.routes:
             write_table(self.asker.output, self.form, leg_table(report))
         if not report.answer.routes:

@@ -15,6 +15,7 @@ from byway.v1.query_pb2 import Query
 from byway_cli.bulk.pairs import list_of_rows
 from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed
 from byway_cli.flags import words
+from byway_cli.output.geo_formats import GEO_FORMATS
 from byway_cli.output.notes import note
 from byway_cli.queries import stays
 from byway_cli.queries.question import Question
@@ -77,9 +78,18 @@ def tour_of_table(
     }
     start_name, end_name = ("" if row is None else names[row] for row in (first, last))
     style = files.style(table, question.form, list(taken.values()))
-    question.write(
-        dataclasses.replace(report, start=start_name, end=end_name, titles=titles, style=style)
-    )
+    report = dataclasses.replace(report, start=start_name, end=end_name, titles=titles, style=style)
+    if question.form in GEO_FORMATS:
+        columns = files.own_columns(table, question.form)
+        listed: dict[Any, int | None] = {"start": first, "end": last}
+        listed |= {row: row for row in rows}
+        own = {
+            key: {title: cells[row] for title, cells in columns.items()}
+            for key, row in listed.items()
+            if row is not None
+        }
+        report = dataclasses.replace(report, own_cells=own)
+    question.write(report)
     exit_if_failed(places, "the tour leaves them out")
 
 

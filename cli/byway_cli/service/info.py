@@ -38,7 +38,7 @@ def info(
             print(f"  {title:<12}", (",\n" + " " * 15).join(lines) or "none")
     print("solvers")
     for solver in described.solvers:
-        options = f"; options: {', '.join(solver.options)}" if solver.options else ""
+        options = f"; options: {', '.join(sorted(solver.options))}" if solver.options else ""
         print(f"  {solver.name:<22} {', '.join(solver.kinds)}{options}")
     for failure in described.plugin_failures:
         print(f"  failed to load: {failure}")
@@ -66,6 +66,12 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
         "coordinates": "yes" if graph.has_coordinates else "no",
         "indexes": indexes,
     }
+    if graph.details:
+        rows["details"] = ", ".join(graph.details)
+    if graph.has_heights:
+        rows["heights"] = "yes"
+    if graph.usual_kmh:
+        rows["usual speed"] = f"{graph.usual_kmh:g} km/h"
     if graph.map_date:
         rows["map date"] = graph.map_date
     clock = [graph.timezone, "some roads depend on the time" * graph.has_schedules]

@@ -17,7 +17,7 @@ from byway_client.errors import (
 )
 
 if TYPE_CHECKING:
-    from byway_client.arrays import Heading
+    from byway_client.arrays import Category, Heading
     from byway_client.async_planner import AsyncPlanner
     from byway_client.embedded import build
     from byway_client.kinds import Stay, Stop, queries
@@ -30,6 +30,7 @@ __all__ = [
     "BywayError",
     "BywayWarning",
     "CancelledError",
+    "Category",
     "FileError",
     "Heading",
     "InvalidQueryError",

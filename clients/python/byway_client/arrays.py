@@ -1,8 +1,8 @@
 """Places as people give them, one by one or as arrays, turned into messages."""
 
 import numbers
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -33,10 +33,19 @@ class Heading:
     degrees: ArrayLike
 
 
+@dataclass(frozen=True)
+class Category:
+    """The graph's places of a category, as a list of places. Its bare name will do too."""
+
+    name: str
+    where: Mapping[str, str] | None = None
+    ignore_case: bool = False
+
+
 PlaceLike: TypeAlias = _Position | Heading
 """A node's id, as a number or as text; a latitude and a longitude; or a Shapely point."""
 
-PlacesLike: TypeAlias = ArrayLike | Heading | Sequence[PlaceLike]
+PlacesLike: TypeAlias = ArrayLike | Heading | Category | Sequence[PlaceLike]
 
 _PLAIN = int, tuple, str
 
@@ -64,6 +73,9 @@ def place(given: PlaceLike | ArrayLike, field: str) -> Place:
 
 def read_list(given: Any, field: str) -> tuple[Places, PlaceList]:
     """Any list of places, in or with `Heading`s: as it was read, and as a message."""
+    if isinstance(given, str | Category):
+        name, where, ignore_case = astuple(Category(given) if isinstance(given, str) else given)
+        return Places(None), PlaceList(category=name, where=where, ignore_case=ignore_case)
     degrees: Any = None
     if isinstance(given, Heading):
         given, degrees = given.place, given.degrees

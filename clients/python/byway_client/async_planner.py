@@ -11,7 +11,7 @@ from byway_client.batch import answer_in_order
 from byway_client.kinds import Kinds
 from byway_client.planner import BasePlanner, only_queries
 from byway_client.result_shapes import ResultShape, streamed
-from byway_client.results import Answer, Costs, Isochrone, Route
+from byway_client.results import Answer, Costs, Isochrone, Listing, Route
 from byway_client.transport import CancelToken, Transport
 from byway_common.forks import ForkSafePool
 
@@ -24,7 +24,14 @@ _MAX_CALLS = 64
 
 class AsyncPlanner(
     BasePlanner,
-    Kinds[_Later[Route], _Later[list[Route]], _Later[Costs], _Later[Answer], _Later[Isochrone]],
+    Kinds[
+        _Later[Route],
+        _Later[list[Route]],
+        _Later[Costs],
+        _Later[Answer],
+        _Later[Isochrone],
+        _Later[Listing],
+    ],
 ):
     """As `Planner`, with each method awaited."""
 

@@ -37,12 +37,14 @@ def build(
     columns: Mapping[str, str] | None = None,
     changes: Sequence[str | os.PathLike[str]] = (),
     compact: bool = False,
+    elevation: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
 ) -> Path:
     """As `byway build`, whose notes become warnings. Returns the output's path, for `Planner.open`.
 
     `edges`, `nodes`, `places`, `turns` and `speeds` are each a file, a data frame or a dict of
     arrays, with the columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a
-    NetworkX graph. `changes` are OpenStreetMap's change files, for a map.
+    NetworkX graph. `changes` are OpenStreetMap's change files, for a map. `elevation` is one raster
+    of heights, or several.
     """
     engine("build").build(
         {"edges": edges, "nodes": nodes, "places": places, "turns": turns, "speeds": speeds},
@@ -57,5 +59,8 @@ def build(
         crs="" if crs is None else str(crs),
         layer=layer,
         timezone=timezone,
+        elevation=[
+            *map(Path, [elevation] if isinstance(elevation, str | os.PathLike) else elevation)
+        ],
     )
     return Path(output)

@@ -1,5 +1,7 @@
 """Places from pandas, GeoPandas and Shapely, none of which is imported until it is met."""
 
+import gc
+import sys
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
@@ -27,7 +29,8 @@ def read_point(given: Any, field: str) -> Any:
         shape = shape.get("geometry") or shape
         if shape.get("type") != "Point" or not len(shape["coordinates"]):
             raise InvalidQueryError(f"{quoted(str(given))} is not a point", field=field)
-        return shape["coordinates"][1::-1]
+        x, y = shape["coordinates"][:2]
+        return _unprojected(given, x, y) if abs(x) > 180 or abs(y) > 90 else (y, x)
     if hasattr(given, "columns") or hasattr(given, "crs"):
         if len(given) != 1:
             raise InvalidQueryError(f"it has {len(given)} places; give one", field=field)
@@ -39,6 +42,21 @@ def read_point(given: Any, field: str) -> Any:
         if columns := _place_columns(given, field):
             return [given[title] for title in columns] if columns[1:] else given[columns[0]]
     return given
+
+
+def _unprojected(point: Any, x: float, y: float) -> tuple[float, float]:
+    """A frame's row has lost its coordinate system, but the frame still holds that very point.
+
+    Without such a frame it stays as it is, for the engine to refuse.
+    """
+    if not (geopandas := sys.modules.get("geopandas.array")):
+        return y, x
+    for held in gc.get_objects():
+        is_column = type(held) is geopandas.GeometryArray
+        if is_column and held.crs and id(point) in map(id, np.asarray(held)):
+            (found,) = geopandas.from_shapely([point], held.crs).to_crs(4326)
+            return found.y, found.x
+    return y, x
 
 
 def read_places(given: Any, field: str) -> Places:

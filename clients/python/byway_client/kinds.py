@@ -1,6 +1,7 @@
 """A method for each kind of query, written once for both planners and for `queries`."""
 
 import abc
+import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, time
@@ -10,7 +11,7 @@ from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from byway.v1.query_pb2 import Query, Restrictions
-from byway_client.arrays import Heading, PlaceLike, PlacesLike, read_list
+from byway_client.arrays import Category, Heading, PlaceLike, PlacesLike, read_list
 from byway_client.arrays import place as one_place
 from byway_client.closures import avoid_areas, closed_edges
 from byway_client.errors import InvalidQueryError, quoted
@@ -23,6 +24,7 @@ Many = TypeVar("Many")
 Costs = TypeVar("Costs")
 Whole = TypeVar("Whole")
 Area = TypeVar("Area")
+Listed = TypeVar("Listed")
 
 _CLOSURES = {"closed_edges": closed_edges, "avoid_areas": avoid_areas}
 
@@ -41,6 +43,8 @@ class Stop:
     windows: Windows = ()
     opening_hours: Iterable[str] = ()
     """One for each of a list of places."""
+    ignore_case: bool = False
+    """Whether the values of `where` match in any letter case."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ Stops: TypeAlias = Iterable[str | Stop | PlacesLike]
 Precedence: TypeAlias = Iterable[tuple[int, int]]
 
 
-class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
+class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area, Listed]):
     """A place is a node's id, or a latitude and a longitude. Without an `end`, a route with stops
     ends at the last of them.
     """
@@ -198,7 +202,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         **settings: Unpack[Settings],
     ) -> Area:
         """All that lies within each budget of the nearest of a list of places."""
-        budgets = [*_listed(budgets)] if isinstance(budgets, Iterable) else [budgets]
+        budgets = _budgets(budgets)
         return self._request("isochrone", "isochrone", locals())
 
     def nearest(
@@ -213,6 +217,36 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
     ) -> Many:
         """A route to each of the k cheapest candidates, or with `inbound` from each."""
         return self._request("nearest", "routes", locals())
+
+    def access(
+        self,
+        places: PlacesLike,
+        stop: str | Stop | PlacesLike,
+        k: int = 1,
+        budgets: float | Iterable[float] = (),
+        *,
+        sum: str = "",
+        amounts: Iterable[float] = (),
+        inbound: bool = False,
+        **settings: Unpack[Settings],
+    ) -> Costs:
+        """For each place: the costs of its k nearest candidates, and how many are in each budget.
+
+        `sum` adds up an attribute of a category instead, and `amounts` a figure for each of a list.
+        """
+        budgets = _budgets(budgets)
+        return self._request("access", "access", locals())
+
+    def places(
+        self,
+        category: str,
+        where: Mapping[str, str] | None = None,
+        *,
+        ignore_case: bool = False,
+        **settings: Unpack[Settings],
+    ) -> Listed:
+        """The places of a category: a dict for each, of its id, name, lat, lon and attributes."""
+        return self._request("places", "places", locals())
 
     def match(
         self,
@@ -245,7 +279,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area]):
         return self._ask(query, ResultShape(part, lists, arguments.get("budgets", ())))
 
 
-class _Queries(Kinds[Query, Query, Query, Query, Query]):
+class _Queries(Kinds[Query, Query, Query, Query, Query, Query]):
     def _ask(self, query: Query, shape: ResultShape) -> Query:
         return query
 
@@ -256,7 +290,11 @@ queries = _Queries()
 
 def _listed(given: Any) -> Any:
     """A lone name is one entry, not a list of letters."""
-    return [given] if isinstance(given, str | Stop | Stay | Heading) else given
+    return [given] if isinstance(given, str | Stop | Stay | Heading | Category) else given
+
+
+def _budgets(given: float | Iterable[float]) -> list[float]:
+    return [*_listed(given)] if isinstance(given, Iterable) else [given]
 
 
 def _each(given: Any, path: str, convert: Callable[[Any, str], Any]) -> list[Any]:
@@ -301,7 +339,12 @@ def _stay(stay: Stop | Stay, path: str) -> dict[str, Any]:
 
 def _stop(given: str | Stop | PlacesLike, path: str) -> dict[str, Any]:
     stop = given if isinstance(given, Stop) else Stop(given)
-    fields = {"where": stop.where, "prize": stop.prize, **_stay(stop, path)}
+    fields: dict[str, Any] = {
+        "where": stop.where,
+        "ignore_case": stop.ignore_case,
+        "prize": stop.prize,
+    }
+    fields |= _stay(stop, path)
     if isinstance(stop.candidates, str):
         return fields | {"category": stop.candidates}
     return fields | {"places": read_list(stop.candidates, path)[1]}
@@ -344,6 +387,8 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             except (TypeError, ValueError, LookupError) as error:
                 raise _misfit(value, name, error) from None
             continue
+        if name == "speed" and isinstance(value, numbers.Real):
+            value = {"kmh": value}
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
         _set(owner, name, _listed(value) if is_list else _spelled(value), name)

@@ -11,7 +11,7 @@ from byway_client.batch import answer_in_order
 from byway_client.embedded import engine
 from byway_client.kinds import Kinds
 from byway_client.result_shapes import ResultShape, streamed
-from byway_client.results import Answer, Costs, Isochrone, Route
+from byway_client.results import Answer, Costs, Isochrone, Listing, Route
 from byway_client.transport import Transport
 from byway_common.credentials import Credentials
 
@@ -64,7 +64,7 @@ def only_queries(queries: Iterable[Query]) -> Iterator[Query]:
         yield query
 
 
-class Planner(BasePlanner, Kinds[Route, list[Route], Costs, Answer, Isochrone]):
+class Planner(BasePlanner, Kinds[Route, list[Route], Costs, Answer, Isochrone, Listing]):
     """Any number of threads may share one."""
 
     def solve(self, query: Query) -> Answer:

@@ -25,7 +25,7 @@ from byway_common.wire import ERROR_TRAILER, error_answer, framed, join_parts
 _SERVICE = "/byway.v1.PlannerService/"
 _EXHAUSTED = grpc.StatusCode.RESOURCE_EXHAUSTED
 # Their answers are often too large for one reply, and asking again would solve them twice.
-_STREAMED_KINDS = ("pairs", "matrix", "pareto", "isochrone")
+_STREAMED_KINDS = ("pairs", "matrix", "pareto", "isochrone", "access", "places")
 _DESCRIBE_SECONDS = 20
 _PROMPT_REFUSAL_SECONDS = 1
 _CHANNEL_OPTIONS = {

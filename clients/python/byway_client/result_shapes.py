@@ -13,9 +13,13 @@ from byway_client.snaps import MAX_NAMED, FarSnap, far_snaps, moved
 from byway_client.transport import checked
 
 
+def access_titles(k: int, budgets: Sequence[float]) -> list[str]:
+    return [*(f"nearest_{n}" for n in range(1, k + 1)), *(f"within_{b:.15g}" for b in budgets)]
+
+
 class ResultShape(NamedTuple):
     part: str = ""
-    """route, routes, pairs, matrix or isochrone; by default the whole answer."""
+    """route, routes, pairs, matrix, isochrone, access or places; by default the whole answer."""
     lists: Mapping[str, Places] = MappingProxyType({})
     """The lists of places that may have names, by field."""
     budgets: Sequence[float] = ()
@@ -32,6 +36,12 @@ class ResultShape(NamedTuple):
                 for name, costs in {"cost": answer.table, **answer.totals}.items()
             }
             return tables if message.table.totals else tables["cost"]
+        if self.part == "access":
+            titles = access_titles(message.table.columns - len(self.budgets), self.budgets)
+            (rows,) = self.lists.values()
+            return labelled(
+                answer.table, rows._replace(names=rows.index), Places(None, names=titles)
+            )
         if self.part == "isochrone":
             return Isochrone(message.isochrone, self.budgets)
         if places := self.lists.get("tour.visit"):

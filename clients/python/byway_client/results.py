@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from byway.v1 import answer_pb2
 from byway_client.errors import BywayError
 from byway_client.transport import checked
-from byway_common.geometry import feature, positions, route_feature
+from byway_common.geometry import feature, metres_along, positions, route_feature, value_of
 
 Costs: TypeAlias = NDArray[np.float64] | Any
 """An array; or for places from pandas, a data frame or a series."""
+Listing: TypeAlias = list[dict[str, Any]]
+"""Places, as records from which pandas makes a data frame."""
 
 
 class NoRouteError(BywayError):
@@ -23,6 +25,16 @@ class NoRouteError(BywayError):
 
     code = 5
     answer: "Answer"
+
+
+class Stretch(NamedTuple):
+    """A part of a route, from one of its `points` to a later one."""
+
+    first: int
+    last: int
+    length_meters: float
+    value: float | str | bool | None
+    """None where the map does not say."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,6 +89,29 @@ class Route:
     def points(self) -> NDArray[np.float64]:
         """Rows of a latitude and a longitude."""
         return positions(self.message)
+
+    @property
+    def heights(self) -> NDArray[np.float64]:
+        """In metres, for each of `points`; NaN where unknown. Empty if the graph has no heights."""
+        return np.array(self.message.heights_meters, np.float64)
+
+    @property
+    def profile(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The metres since the start and the heights, as in `pyplot.plot(*route.profile)`."""
+        if not (self.message.heights_meters and self.message.geometry):
+            raise ValueError("a profile needs a graph with heights and coordinates, and the path")
+        return metres_along(self.points), self.heights
+
+    @property
+    def details(self) -> dict[str, list[Stretch]]:
+        """The stretches of each detail that was asked for."""
+        return {
+            detail.name: [
+                Stretch(part.first, part.last, part.length_meters, value_of(part))
+                for part in detail.stretches
+            ]
+            for detail in self.message.details
+        }
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -175,6 +210,17 @@ class Answer:
             name: np.array(other.costs, dtype=np.float64).reshape(table.rows, table.columns)
             for name, other in sorted(table.totals.items())
         }
+
+    @property
+    def places(self) -> Listing:
+        """The result of `places`; or the places of each list of the query that was a category."""
+        records = []
+        for place in checked(self.message).places:
+            own: dict[str, Any] = {"id": place.id, "name": place.name}
+            if place.HasField("point"):
+                own |= {"lat": place.point.lat, "lon": place.point.lon}
+            records.append(own | dict(sorted(place.attributes.items())) | own)
+        return records
 
     def __repr__(self) -> str:
         return f"Answer(id={self.id!r}, {answer_pb2.Status.Name(self.message.status)})"

@@ -34,6 +34,11 @@ class Settings(TypedDict, total=False):
     preferences: Annotated[
         Mapping[str, float], Flag("weigh", "LABEL=FACTOR", "Such as toll=3. Repeatable.")
     ]
+    speed: float | Mapping[str, float]
+    """A walker's or a cyclist's km/h; or any of `factor`, `max_kmh` and `kmh`."""
+    walk_to_road_kmh: Annotated[
+        float, Flag("walk_to_road", "KMH", "Charge the way from each point to its road.")
+    ]
     cost: Annotated[
         str, Flag("cost", "NAME", "What to minimise; by default the graph's first cost.")
     ]
@@ -49,6 +54,9 @@ class Settings(TypedDict, total=False):
     time_limit_seconds: float
     ignore_live: Annotated[bool, Flag("ignore_live", "", "Answer without the live costs.")]
     steps: Annotated[bool, Flag("steps", "", "Add turn-by-turn steps.")]
+    details: Annotated[
+        Iterable[str], Flag("detail", "NAME", "Such as surface, along the route. Repeatable.")
+    ]
     statistics: Annotated[bool, Flag("statistics", "", "Report solving time and search counts.")]
     omit_paths: bool
     graph: str

@@ -40,7 +40,7 @@ std::vector<Weight> make_table(const Hierarchy& hierarchy, const Budget& budget)
   std::vector<Weight> table(top * top);
   std::atomic<bool> fits = true;
   const Terminals ranks(hierarchy.top);
-  with_lanes(hierarchy, 1, [&]<class Lane>() {
+  with_lanes(hierarchy, 1, 0, [&]<class Lane>() {
     Rphast<Lane> sweep(hierarchy, kForward, ranks, ranks, budget);
     sweep_all_pairs(sweep, top, top, [&](size_t from, size_t to, Distance distance) {
       if (sizeof(Lane) > sizeof(Weight) && distance >= kInfinityAs<Weight> &&

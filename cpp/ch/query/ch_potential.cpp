@@ -10,7 +10,7 @@ ChPotential::ChPotential(const WeightedGraph& weighted, const Hierarchy& hierarc
   const Direction side = opposite(direction);
   const Lease<Search<Rank>> climb(hierarchy.size());
   for (const Anchor& at : anchors_)
-    climb->relax(hierarchy.rank[at.vertex], at.offset, kNone, kNone);
+    climb->relax(hierarchy.rank[at.vertex], Distance(double(at.offset) / stretch_), kNone, kNone);
   const auto& upward = hierarchy.sides[side];
   for (Poll poll(budget); climb->frontier() < kInfinity; poll()) {
     const Rank rank = climb->settle();

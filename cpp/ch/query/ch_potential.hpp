@@ -8,6 +8,7 @@
 
 #include "base/budget.hpp"
 #include "ch/hierarchy.hpp"
+#include "metric/own_speed.hpp"
 #include "metric/weighted_graph.hpp"
 
 namespace byway {
@@ -44,7 +45,9 @@ class ChPotential {
   Distance of_rank(VertexId vertex) {
     const Rank rank = hierarchy_.rank[vertex];
     const SettlingLabel known = (*memo_)[rank];
-    return (known.is_settled() ? known : settle(rank)).distance();
+    const Distance distance = (known.is_settled() ? known : settle(rank)).distance();
+    if (stretch_ == 1 || distance >= kInfinity) return distance;
+    return Distance(int64_t(stretch_ * double(int64_t(distance))));
   }
 
  private:
@@ -59,6 +62,10 @@ class ChPotential {
   Direction direction_;
   const Hierarchy::Side& upward_ = hierarchy_.sides[direction_];
   Site goal_;
+  // A hierarchy for the usual speed gives lower bounds for any other.
+  const double stretch_ = weighted_.cost.own_speed && !hierarchy_.cost.own_speed
+                              ? weighted_.cost.own_speed->least_stretch()
+                              : 1;
   // Vertices that share a rank are left alike, but not reached alike.
   bool tells_arrivals_apart_ = direction_ == kBackward && hierarchy_.shares_ranks();
   std::vector<Anchor> anchors_;

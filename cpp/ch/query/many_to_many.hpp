@@ -47,7 +47,9 @@ void for_each_distance(const WeightedGraph& weighted, const Hierarchy& hierarchy
   auto order = to_vector(ids_below<uint32_t>(given.size()));
   std::ranges::sort(order, {}, [&](uint32_t index) { return given[index].node; });
   const auto sources = to_vector(order, [&](uint32_t index) { return given[index]; });
-  with_lanes(hierarchy, 1, [&]<class Lane>() {
+  const Distance walk =
+      std::max(weighted.cost.longest_walk(starts), weighted.cost.longest_walk(ends));
+  with_lanes(hierarchy, 1, walk, [&]<class Lane>() {
     Rphast<Lane> sweep(weighted, hierarchy, is_forward ? kForward : kBackward, sources, targets,
                        budget);
     if (is_forward) {

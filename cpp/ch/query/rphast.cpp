@@ -27,9 +27,12 @@ Terminals::Terminals(const WeightedGraph& weighted, const Hierarchy& hierarchy, 
   for (const Site& site : sites) {
     weighted.for_each_anchor(site, side, [&](const Anchor& anchor) {
       Distance offset = anchor.offset;
-      if (secondary && anchor.arc != kNone)
-        offset =
-            secondary->packed(offset, secondary->weighted.anchor_on(anchor.arc, site, side).offset);
+      if (secondary) {
+        const WeightedGraph& other = secondary->weighted;
+        offset = secondary->packed(offset, anchor.arc == kNone
+                                               ? other.cost.walk(site)
+                                               : other.anchor_on(anchor.arc, site, side).offset);
+      }
       values.push_back({hierarchy.rank[anchor.vertex], offset});
     });
     end_run();

@@ -97,9 +97,9 @@ class Rphast {
 };
 
 // Calls work<Lane>() with the narrowest lane in which a route of this many legs fits.
-auto with_lanes(const Hierarchy& hierarchy, size_t legs, auto&& work) {
-  return hierarchy.is_narrow(legs) ? work.template operator()<Weight>()
-                                   : work.template operator()<Distance>();
+auto with_lanes(const Hierarchy& hierarchy, size_t legs, Distance longest_walk, auto&& work) {
+  return hierarchy.is_narrow(legs, longest_walk) ? work.template operator()<Weight>()
+                                                 : work.template operator()<Distance>();
 }
 
 }  // namespace byway

@@ -23,10 +23,11 @@ class SecondaryMetric {
              std::ranges::any_of(graph.arcs(), has_turn));
   }
 
-  SecondaryMetric(const Hierarchy& hierarchy, const WeightedGraph& first, size_t cost)
+  SecondaryMetric(const Hierarchy& hierarchy, const WeightedGraph& first, size_t cost,
+                  Distance longest_walk)
       : weighted{{first.metrics, first.metrics.costs[cost], first.filter, first.closures}},
         hierarchy_(hierarchy),
-        shift_(60 - std::bit_width(hierarchy.longest)) {
+        shift_(60 - std::bit_width(hierarchy.longest + 2 * longest_walk)) {
     // A hierarchy outlives the live states that leave its own cost alone, but change this one.
     const bool is_lasting =
         weighted.cost.weights.data() == hierarchy.metrics.costs[cost].weights.data();

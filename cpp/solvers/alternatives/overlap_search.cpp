@@ -83,7 +83,7 @@ class OverlapSearch {
     set_limit(limit);
     for (const Ellipse::Arc& arc : ellipse_.arcs) {
       Vector& increment = increments_.emplace_back(Vector{arc.detour});
-      const auto of_turn = Distance(turn_share_ * double(paths.trip.turn_weight(arc.hop)));
+      const auto of_turn = Distance(turn_share_ * double(paths.trip.off_road_weight(arc.hop)));
       for (size_t i = 0; i < others.size(); ++i) increment[1 + i] = others[i](arc.hop) + of_turn;
       total_weight_ += paths.trip.weight(arc.hop);
     }
@@ -269,11 +269,12 @@ class OverlapSearch {
   const std::deque<Overlap>& others_;
   Poll poll_{paths_.budget};
   const Ellipse ellipse_;
-  // Turns lengthen a path without making it less similar. Counting this share of them as overlap
-  // cancels that; where none is counted, the caps are merely looser.
-  const double turn_share_ = paths_.wanted.measure == Similarity::kJaccard && paths_.has_turns()
-                                 ? 0.999999 * paths_.wanted.theta / (1 + paths_.wanted.theta)
-                                 : 0;
+  // Turns and walks lengthen a path without making it less similar. Counting this share of them as
+  // overlap cancels that; where none is counted, the caps are merely looser.
+  const double turn_share_ =
+      paths_.wanted.measure == Similarity::kJaccard && paths_.trip.has_off_road_weights()
+          ? 0.999999 * paths_.wanted.theta / (1 + paths_.wanted.theta)
+          : 0;
   const Vector start_ = {paths_.shortest->length};
   std::vector<Vector> increments_;  // of each arc
   Distance total_weight_ = 0;

@@ -100,11 +100,11 @@ class SimplePaths {
   }
   HopId segment_of(HopId hop) const { return has_turns_ ? first_hop_of_segment(hop) : hop; }
 
-  // Similarity is measured on roads: these leave out the costs of turns.
-  Distance road_weight(HopId hop) const { return trip.weight(hop) - trip.turn_weight(hop); }
+  // Similarity is measured on roads: these leave out the costs of turns and walks.
+  Distance road_weight(HopId hop) const { return trip.weight(hop) - trip.off_road_weight(hop); }
 
   Distance roads_of(const Path& path) const {
-    if (!has_turns_ && !router_) return path.length;
+    if (!trip.has_off_road_weights() && !router_) return path.length;
     Distance roads = 0;
     for (const HopId hop : path.hops) roads += road_weight(hop);
     return roads;
@@ -192,12 +192,19 @@ class SimplePaths {
     Leg leg;
     const auto [from, to] = router_->in_order(trip.sites[0], trip.sites[1]);
     if (!router_->arrive(from, to, router_->origin, &leg).is_reached()) return std::nullopt;
-    std::ranges::sort(leg.arcs);
-    auto path = cheapest([&](HopId hop) {
-      const ArcId arc = trip.arc_of(hop);
-      const bool is_taken = arc == kNone || std::ranges::binary_search(leg.arcs, arc);
-      return trip.weight(hop) + (is_taken ? 0 : kMaxTotalWeight);
-    });
+    const auto along = [&](auto&& name_of) {
+      auto taken = to_vector(leg.arcs, name_of);
+      std::ranges::sort(taken);
+      return cheapest([&](HopId hop) {
+        const ArcId arc = trip.arc_of(hop);
+        const bool is_taken = arc == kNone || std::ranges::binary_search(taken, name_of(arc));
+        return trip.weight(hop) + (is_taken ? 0 : kMaxTotalWeight);
+      });
+    };
+    // The same roads with other turns may leave out a loop that gains nothing.
+    auto path = along(std::identity());
+    const auto other = along([&](ArcId arc) { return view.graph().original(arc); });
+    if (path && other && true_cost(*other) <= true_cost(*path)) path = other;
     if (path) best_cost_ = true_cost(*path), admit(*path);
     return path;
   }

@@ -64,10 +64,14 @@ class Criteria {
   }
   Totals extend(const Totals& so_far, HopId hop) {
     Totals totals = so_far + weights(hop);
-    if (const ArcId arc = trip.arc_of(hop); clock && arc != kNone) {
+    if (!clock) return totals;
+    const auto [before, after] = trip.walks(cost(time), hop);
+    Moment now = clock->departure + so_far[time] + (before ? clock->ticks(before) : 0);
+    if (const ArcId arc = trip.arc_of(hop); arc != kNone) {
       const auto [near, far] = trip.marks(cost(time), hop);
-      totals[time] = elapsed(travel_time_->cross(arc, clock->departure + so_far[time], near, far));
+      now = travel_time_->cross(arc, now, near, far);
     }
+    totals[time] = elapsed(now + (after ? clock->ticks(after) : 0));
     return totals;
   }
   // A path that never ends takes a little longer than any that does.

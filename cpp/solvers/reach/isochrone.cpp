@@ -69,12 +69,14 @@ class IsochroneSearch {
 
   void set_out(const Site& site, uint32_t origin) {
     search_.set_out(site);
-    if (const NodeId node = node_at(graph_, site); node != kNone)
-      keep(node, search_.origin, origin);
-    if (!strokes_.empty()) stroke(0, position(graph_, site), position(graph_, site));
+    const Progress on_road = search_.walk(search_.origin, site);
+    if (on_road.cost > limits_.back()) return;
+    if (const NodeId node = node_at(graph_, site); node != kNone) keep(node, on_road, origin);
+    if (!strokes_.empty())
+      stroke(limit_of(on_road), position(graph_, site), position(graph_, site));
     if (site.is_at_vertices()) return;
     weighted_.for_each_arc_at(site, search_.direction, [&](ArcId arc) {
-      if (graph_.original(arc) == arc) follow(arc, site, search_.origin, origin);
+      if (graph_.original(arc) == arc) follow(arc, site, on_road, origin);
     });
   }
 
@@ -106,8 +108,7 @@ class IsochroneSearch {
   void follow(ArcId road, const Site& from, Progress entry, uint32_t origin) {
     const Site segment = segment_of(graph_, road);
     if (segment.node == segment.other || entry.cost > limits_.back()) return;
-    size_t limit = 0;
-    while (entry.cost > limits_[limit]) ++limit;
+    const size_t limit = limit_of(entry);
     if (segment.shape != 0 || !from.is_node() || weighted_.closures ||
         search_.extend(entry, road).cost > limits_[limit])
       return follow_by_pieces(road, segment, from, entry, origin, limit);
@@ -152,6 +153,13 @@ class IsochroneSearch {
       if (!strokes_.empty()) stroke_to(course.point(index));
       done = next;
     }
+  }
+
+  // The first that it lies within; there must be one.
+  size_t limit_of(Progress at) const {
+    size_t limit = 0;
+    while (at.cost > limits_[limit]) ++limit;
+    return limit;
   }
 
   static Site at(Site segment, double fraction) {

@@ -3,6 +3,7 @@
 
 #include "clock/road_search.hpp"
 #include "graph/site_list.hpp"
+#include "routing/router.hpp"
 
 namespace byway {
 
@@ -28,5 +29,24 @@ struct Near {
 std::optional<std::vector<Near>> find_nearest(RoadSearch& search, const Site& origin,
                                               const SiteList& candidates, const Stay* stay,
                                               size_t k, Distance limit, size_t max_settled);
+
+// A row for each place: the costs of its k nearest candidates, and then the sum of their amounts
+// within each limit.
+struct AccessTable {
+  const View& view;
+  const Clock* clock;  // may be null
+  const Stay* stay;    // with a clock
+  Direction direction;
+  Span<Site> places;
+  const SiteList& candidates;
+  Span<double> amounts;  // of each candidate
+  size_t k;
+  Span<double> cost_limits;  // rising
+  double* cells;
+
+  size_t columns() const { return k + cost_limits.size(); }
+};
+
+void fill(const AccessTable& table, Method method, const Budget& budget);
 
 }  // namespace byway

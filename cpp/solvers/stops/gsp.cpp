@@ -50,7 +50,8 @@ void gsp(const Errands& errands, const Selection& selection, const Budget& budge
   const FlatSites flat(errands, selection);
   const uint32_t stops = errands.stop_count();
   budget.check_memory(100.0 * double(flat.sites.size()));
-  const auto arrivals = with_lanes(*hierarchy, stops + 1, [&]<class Lane>() {
+  const Distance walk = errands.view.weighted().cost.longest_walk(flat.sites);
+  const auto arrivals = with_lanes(*hierarchy, stops + 1, walk, [&]<class Lane>() {
     return arrivals_in_order<Lane>(errands, *hierarchy, flat, best.cost, budget);
   });
 

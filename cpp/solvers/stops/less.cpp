@@ -164,7 +164,8 @@ bool less(const Errands& errands, const Selection& selection, size_t beam, const
   if (errands.stop_count() > kMaxLessStops) throw std::invalid_argument("too many stops");
   const auto hierarchy = errands.view.hierarchy(budget);
   const FlatSites flat(errands, selection);
-  return with_lanes(*hierarchy, errands.stop_count() + 1, [&]<class Lane>() {
+  const Distance walk = errands.view.weighted().cost.longest_walk(flat.sites);
+  return with_lanes(*hierarchy, errands.stop_count() + 1, walk, [&]<class Lane>() {
     // In orienteering the cost limit cuts most stages off, so their number is not known beforehand.
     if (!errands.is_orienteering) {
       constexpr size_t kMaxCounted = 1 << 17;

@@ -23,7 +23,7 @@ class Shortlist {
       total += stop->sites.size();
     }
     if (errands.end) {
-      to_end_.emplace(weighted_, *hierarchy_, kForward, errands.end->without_heading(), budget);
+      to_end_.emplace(weighted_, *hierarchy_, kForward, errands.end->spot(), budget);
       direct_ = (*to_end_)(start_);
     }
 
@@ -115,7 +115,7 @@ class Shortlist {
       budget_.check_memory(3.0 * double(offers_.bytes()));
       for (uint32_t candidate = 0; candidate < sites.size(); ++candidate) {
         poll_(4);
-        const Site site = sites[candidate].without_heading();
+        const Site site = sites[candidate].spot();
         offer({stop, candidate}, from_start(site) + (to_end_ ? (*to_end_)(site) : 0));
       }
     }
@@ -123,7 +123,7 @@ class Shortlist {
 
   const Errands& errands_;
   // A route can turn round at a stop, so bounds ignore headings.
-  const Site start_ = errands_.start.without_heading();
+  const Site start_ = errands_.start.spot();
   const Budget& budget_;
   const WeightedGraph& weighted_ = errands_.view.weighted();
   Poll poll_{budget_};

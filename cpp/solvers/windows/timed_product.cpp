@@ -102,7 +102,7 @@ class TimedProduct : public Traveller {
     if (here.stop == kNone && !problem_.has_start) {
       for (const uint32_t stop : stage_bound(stage).next) {
         for (uint32_t i = 0; i < problem_.stops[stop]->sites.size(); ++i)
-          make({stop, i}, kNone, site);
+          make({stop, i}, kNone, site_of({stop, i}));
       }
       return;
     }

@@ -47,6 +47,8 @@ def _network(network: Network) -> Iterator[Section]:
         yield f"source.cost.{index}", np.asarray(values, np.float64)
         if name in network.minor_costs:
             yield f"cost.{index}.is_minor", np.ones(1, np.uint8)
+        if network.relief and name in network.relief.by_slope:
+            yield f"cost.{index}.by_slope", network.relief.by_slope[name].astype(np.float32)
         if name in network.shared_costs:
             yield f"source.cost.{index}.is_shared", np.ones(1, np.uint8)
         if turns and name in turns.costs:
@@ -86,6 +88,11 @@ def _network(network: Network) -> Iterator[Section]:
 def _geometry(network: Network) -> Iterator[Section]:
     if network.points is not None:
         yield "node.points", network.points
+    if relief := network.relief:
+        yield "source.relief", relief.of_link
+        yield "relief.first", relief.first
+        yield "relief.heights", relief.heights.astype(np.float32)
+        yield "relief.metres", relief.metres.astype(np.float32)
     if isinstance(shapes := network.shapes, InnerNodes):
         yield "source.shape", shapes.of_link
         for name in ("first", "nodes", "fractions", "ends"):
@@ -105,8 +112,9 @@ def _names(network: Network) -> Iterator[Section]:
         yield "source.sign", signs.of_link
         yield "sign.kinds", signs.kinds
         yield "sign.closed_exits", signs.closed_exits
-        yield from _strings("sign.refs", signs.refs)
-        yield from _strings("sign.destinations", signs.destinations)
+        yield "sign.max_speeds", np.array(signs.max_speeds, np.float32)
+        for name in ("refs", "destinations", "road_classes", "surfaces"):
+            yield from _strings(f"sign.{name}", getattr(signs, name))
     if network.towns:
         ranks, titles, points = zip(*network.towns, strict=True)
         yield from _strings("town.names", titles)

@@ -1,16 +1,18 @@
 """Reads a table as a list of places, or as pairs of them. A bad row fails alone."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.errors import quoted
+from byway.errors import FileError, quoted
 from byway.importers.located import Located, locate, read_located, without_totals
 from byway.importers.network import TEXT, Reals, Texts
 from byway.importers.node_table import knows_place
 from byway.importers.options import ImportOptions
+from byway.importers.tables.frames import table_of_records
 from byway.importers.tables.positions import Area, PositionFinder
 from byway.importers.tables.table import Table, TableKind
 from byway.v1.planner_pb2 import GraphInfo
@@ -50,6 +52,8 @@ class PlaceRows:
     errors: dict[int, str]
     """By row."""
     name_column: str | None = None
+    category: Mapping[str, Any] | None = None
+    """The fields of a `PlaceList`, if the rows are all the places of a category."""
 
     def sound_rows(self) -> NDArray[np.intp]:
         return np.delete(np.arange(len(self.table)), list(self.errors))
@@ -70,6 +74,15 @@ class PlaceRows:
             labels[row] = self.table.line(row) if row in self.errors else spelled
         return labels
 
+    def points(self, side: int = 0) -> Reals:
+        """Rows of a longitude and a latitude; NaN for a node, and for a row that has an error."""
+        values = self.sides[side]
+        points = (
+            np.array(values[:, ::-1]) if values.ndim == 2 else np.full((len(values), 2), np.nan)
+        )
+        points[list(self.errors)] = np.nan
+        return points
+
     def where(self, row: int) -> str:
         name = self.table.cell(row, self.name_column) if self.name_column else ""
         return self.table.where(row) + (f" ({quoted(name)[1:-1]})" if name else "")
@@ -89,6 +102,22 @@ def read_list(table: Table, area: Area | None, options: ImportOptions) -> PlaceR
         likely = [name for name, cells in samples.items() if any(map(str.isalpha, "".join(cells)))]
     name, headings = table.take("name", likely), (_headings(table, "heading"),)
     return PlaceRows(table, (located.values,), headings, _errors(table, located), name)
+
+
+def rows_of_category(
+    name: str, category: Mapping[str, Any], places: Sequence[Mapping[str, Any]]
+) -> PlaceRows:
+    if not places:
+        raise FileError(f"{name}: the graph has no such place")
+    own = [
+        {key: place[key] for key in ("id", "name", "lat", "lon") if key in place}
+        for place in places
+    ]
+    table = table_of_records(
+        name, [place | {"name": place["name"] or place["id"]} for place in own], "place"
+    )
+    points = np.array([[place.get(axis, np.nan) for axis in ("lat", "lon")] for place in places])
+    return PlaceRows(table, (points,), (np.full(len(points), np.nan),), {}, "name", category)
 
 
 def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> PlaceRows:

@@ -39,7 +39,7 @@ class Calendars:
             return self._of_places[sites]
         if not (places := self._file.places_of(sites)):
             return None
-        tags = self._file.strings("place.tags", first := places[0], places[-1] + 1)
+        tags = self._file.strings("place.tags", first := min(places), max(places) + 1)
         texts = (json.loads(tags[place - first]).get("opening_hours", "") for place in places)
         if len(self._of_places) >= _MAX_KEPT_CATEGORIES:
             self._of_places.clear()

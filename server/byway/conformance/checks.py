@@ -252,6 +252,21 @@ def _check_nearest(oracle: Oracle, kind: str, request: Json, answer: Answer) -> 
         require(is_exact or route.cost == length, f"the route's edges give {length}")
 
 
+def _check_access(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
+    candidates, k = oracle._each_candidate(request["stop"]), request["k"]
+    wanted: list[float] = []
+    for place in request["places"]["nodes"]:
+        costs = sorted(_distance(oracle, request, place, other) for other in candidates)
+        wanted += (costs + [math.inf] * k)[:k]
+        wanted += [sum(cost <= budget for cost in costs) for budget in request["budgets"]]
+    require([*answer.table.costs] == wanted, f"the table is {wanted}")
+
+
+def _check_places(oracle: Oracle, kind: str, request: Json, answer: Answer) -> None:
+    count = len(oracle._each_candidate(request))
+    require(len(answer.places) == count, f"there are {count} places")
+
+
 CHECKS: dict[str, Callable[[Oracle, str, Json, Answer], None]] = {
     **dict.fromkeys(("pairs", "matrix"), _check_table),
     **dict.fromkeys(("route", "sequence", "errands", "orienteering", "tour"), _check_stops),
@@ -259,5 +274,7 @@ CHECKS: dict[str, Callable[[Oracle, str, Json, Answer], None]] = {
     "pareto": _check_pareto,
     "isochrone": _check_isochrone,
     "nearest": _check_nearest,
+    "access": _check_access,
+    "places": _check_places,
     "alternatives": _check_alternatives,
 }

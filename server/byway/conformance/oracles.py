@@ -58,14 +58,18 @@ class Oracle:
         return self._sample.edges[edge].costs if isinstance(edge, int) else self._search.costs[edge]
 
     def candidates(self, stop: Json) -> set[Where]:
+        return set(self._each_candidate(stop))
+
+    def _each_candidate(self, stop: Json) -> list[Where]:
+        """Several may lie at one spot."""
         if "places" in stop:
-            return set(stop["places"]["nodes"])
+            return [*stop["places"]["nodes"]]
         wanted = stop.get("where", {}).get("brand")
-        return {
+        return [
             place
             for category, place, brand in self._sample.places
             if category == stop["category"] and wanted in (None, brand)
-        }
+        ]
 
     def _needs_a_stop(self, request: Json) -> bool:
         """Whether one of the request's places reaches another only by way of a third."""

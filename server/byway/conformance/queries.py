@@ -77,14 +77,18 @@ def _random_request(
         ends = places(len(starts), len(starts)) if kind == "pairs" else places(0, 20)
         totals = random.sample(COSTS, random.randint(1, 2)) if sometimes("totals") else []
         return {"starts": {"nodes": starts}, "ends": {"nodes": ends}, "totals": totals}
-    if kind in ("isochrone", "nearest"):
+    if kind == "places":
+        return {"category": "fuel"} | random.choice([{}, {"where": {"brand": "north"}}])
+    if kind in ("isochrone", "nearest", "access"):
         request: Json
-        if kind == "isochrone":
+        if kind != "nearest":
             request = {"budgets": sorted(random.sample([0, 4, 9, 30, 90, 900], 2))}
             request["places"] = {"nodes": places(1, 3)}
         else:
             request = {"k": random.randint(1, 4), "budget": random.choice([0, 30, 900, 1e9])}
             request |= {"place": {"node": place()}, "stop": stop()}
+        if kind == "access":
+            request |= {"k": random.randint(0, 4), "stop": stop()}
         return request | {"inbound": random.random() < 0.5}
     request = {"start": {"node": place()}, "end": {"node": place()}}
     count = 0

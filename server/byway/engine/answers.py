@@ -39,7 +39,8 @@ def render(
 
     has_path, has_steps = not problem.query.omit_paths, problem.query.steps
     routes = [
-        _native.encode_route(route, problem.stops, has_path, has_steps) for route in found.routes
+        _native.encode_route(route, problem.stops, has_path, has_steps, problem.query.details)
+        for route in found.routes
     ]
     # A route that leaves at a time of its own is not ranked by its own cost.
     if problem.sorts_routes and not (problem.query.arrive_by or problem.query.leave_late):

@@ -28,6 +28,7 @@ from byway_common.wire import error_answer, join_parts
 
 _MAX_ID_LENGTH = 1024
 _SECONDS_FOR_A_BUNDLE = 0.05
+_MIN_WALKING_KMH = 0.1
 
 logger = logging.getLogger("byway")
 
@@ -46,6 +47,24 @@ def by_name(graphs: Sequence[Graph]) -> dict[str, Graph]:
     if len(named) < len(graphs):
         raise FileError("two graph files have the same name; queries could not tell them apart")
     return named
+
+
+def _check_details(names: Sequence[str], graph: Graph) -> None:
+    for index, name in enumerate(names):
+        if name not in graph.details and name not in graph.labels:
+            raise unknown("details", "detail", name, [*graph.details, *graph.labels])
+        if name in names[:index]:
+            raise InvalidQueryError(f"{name} is listed twice", field="details")
+
+
+def _check_walk(kmh: float, kind: str, graph: Graph) -> None:
+    field = "walk_to_road_kmh"
+    if field not in FEATURES[kind]:
+        raise InvalidQueryError(f"{kind} does not take it", field=field)
+    if not _MIN_WALKING_KMH <= kmh < math.inf:
+        raise InvalidQueryError(f"{kmh:g} is not a speed from {_MIN_WALKING_KMH} up", field=field)
+    if not graph._has_cost("distance", "m"):
+        graph._require_costs(field, time="s")
 
 
 class Engine:
@@ -143,6 +162,8 @@ class Engine:
         query = problem.query
         if problem.has_clock or query.leave_late or query.statistics or query.HasField("options"):
             return None
+        if query.details or query.walk_to_road_kmh:
+            return None
         if not takers.keys() <= self.registry.built_in:
             return None
         radius = query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
@@ -217,8 +238,13 @@ class Engine:
         is_custom = kind == "custom"
         takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
         request = self._unpack(query) if is_custom else getattr(query, kind)
-        if query.steps and "steps" not in FEATURES[kind]:
-            raise InvalidQueryError(f"{kind} gives no routes", field="steps")
+        if (query.steps or query.details) and "steps" not in FEATURES[kind]:
+            name = "steps" if query.steps else "details"
+            raise InvalidQueryError(f"{kind} gives no routes", field=name)
+        if query.details:
+            _check_details(query.details, graph)
+        if query.walk_to_road_kmh:
+            _check_walk(query.walk_to_road_kmh, kind, graph)
         return takers, KINDS[kind](query, kind, request, graph, view, budget)
 
     def _read_problem(self, takers: Takers, problem: Kind) -> str:
@@ -252,7 +278,8 @@ class Engine:
         if name not in graphs and len(graphs) > 1:
             raise InvalidQueryError(f"missing; give one of {', '.join(graphs)}", field="graph")
         graph = graphs.get(name) or next(iter(graphs.values()))
-        return graph._under(None) if query.ignore_live else graph
+        graph = graph._under(None) if query.ignore_live else graph
+        return graph.at_speed(query.speed) if query.HasField("speed") else graph
 
     def _unpack(self, query: Query) -> Any:
         name = query.custom.TypeName()

@@ -107,4 +107,9 @@ def _read_roads(
 
     from byway.importers.other_formats import read_other_format
 
-    return read_other_format(kind, sources, nodes, options)
+    network = read_other_format(kind, sources, nodes, options)
+    if options.elevation or network.heights is not None:
+        from byway.importers.elevation.relief import add_heights
+
+        add_heights(network, options)
+    return network

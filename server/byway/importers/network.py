@@ -16,6 +16,7 @@ _Rule = TypeVar("_Rule")
 
 TEXT = np.dtypes.StringDType()
 MAX_COST = 1e15
+MAX_HEIGHT = 9000  # metres, either way; files mark their voids with figures beyond it
 NO_INDEX = np.iinfo(np.uint32).max
 UNKNOWN_COORDINATE = np.iinfo(np.int32).min
 
@@ -36,7 +37,7 @@ class Rules:
     of_link: Indexes
     labels: dict[str, NDArray[np.bool_]]
     limits: dict[str, Reals]
-    """Infinite where there is no limit."""
+    """Infinite where there is no limit. The values of a tolerance are negated."""
     access: Indexes | None = None
     """Rows of the combination that holds instead for trips that begin or end there, and a tier.
     Through roads have tier 0. A route may rise out of the others and then sink into them, once."""
@@ -96,12 +97,30 @@ class InnerNodes:
 
 
 @dataclass
+class Relief:
+    """The heights of each road, at equal steps from its lower node to its higher."""
+
+    of_link: Indexes
+    first: Indexes
+    heights: Reals
+    """NaN where unknown."""
+    metres: Reals
+    """The length of each road; 0 if it is unknown."""
+    by_slope: dict[str, Reals] = field(default_factory=dict)
+    """Of the costs that follow the slope: what a metre costs, at each of `slopes.PERCENTS`."""
+
+
+@dataclass
 class Signs:
     of_link: Indexes
     kinds: NDArray[np.uint8]
     """Rows of an importance, and of whether it is a link, a roundabout and a ferry."""
     refs: Sequence[str]
     destinations: Sequence[str]
+    road_classes: Sequence[str]
+    surfaces: Sequence[str]
+    max_speeds: Sequence[float]
+    """In km/h; NaN where the map does not say."""
     closed_exits: NDArray[np.int32]
     """Sorted rows of a roundabout's node, and a point on a closed road that leaves it there."""
 
@@ -149,6 +168,9 @@ class Network:
     turns: Turns | None = None
     points: NDArray[np.int32] | None = None
     """Of each node: latitude and longitude, in ten-millionths of a degree."""
+    heights: Reals | None = None
+    """Of each node, if a table gives them; NaN where it does not."""
+    relief: Relief | None = None
     streets: Texts | None = None
     """The name of each edge."""
     shapes: Shapes | InnerNodes | None = None
@@ -184,6 +206,9 @@ class Network:
         if self.points is not None:
             points = np.full((len(self.node_ids), 2), UNKNOWN_COORDINATE, dtype=np.int32)
             points[moved_to], self.points = self.points, points
+        if self.heights is not None:
+            heights = np.full(len(self.node_ids), np.nan)
+            heights[moved_to], self.heights = self.heights, heights
         self.tail, self.head = moved_to[self.tail], moved_to[self.head]
 
     def known_degrees(self, step: int = 1) -> Reals:

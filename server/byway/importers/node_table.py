@@ -2,8 +2,16 @@
 
 import numpy as np
 
+from byway.errors import FileError
 from byway.importers.geometry.crs import Positions
-from byway.importers.network import UNKNOWN_COORDINATE, Indexes, Network, metres_between, to_points
+from byway.importers.network import (
+    MAX_HEIGHT,
+    UNKNOWN_COORDINATE,
+    Indexes,
+    Network,
+    metres_between,
+    to_points,
+)
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.positions import PositionFinder, position_faults
 from byway.importers.tables.table import Table, TableKind
@@ -71,6 +79,22 @@ def read_nodes(
     if missing := len(network.node_ids) - len(np.unique(nodes[~np.isnan(lats + lons)])):
         options.note(f"{table.name}: {missing} of the graph's nodes have no coordinates")
     set_points(network, nodes, positions, table, options)
+    if not options.elevation and (heights := table.take("elevation", ["elevation"])):
+        _read_heights(table, heights, nodes, network, options)
+
+
+def _read_heights(
+    table: Table, column: str, nodes: Indexes, network: Network, options: ImportOptions
+) -> None:
+    try:
+        heights = table.numbers(column)
+        table.refuse(column, np.abs(heights) > MAX_HEIGHT, "is no height in metres")
+    except FileError as error:
+        del table.used[column]
+        options.note(f"{error}, so the graph has no heights")
+        return
+    network.heights = np.full(len(network.node_ids), np.nan)
+    network.heights[nodes] = heights
 
 
 def set_points(

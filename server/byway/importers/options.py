@@ -33,6 +33,8 @@ class ImportOptions:
     costs: Sequence[str] = ()
     undirected: bool = False
     profile: str = ""
+    elevation: Sequence[Path] = ()
+    """Rasters of heights."""
     timezone: str = ""
     encoding: str = ""
     decimal: str = ""
@@ -50,7 +52,7 @@ class ImportOptions:
     @property
     def own_files(self) -> list[Path]:
         """Inputs that these options name."""
-        return [Path(self.profile)] if self.profile.endswith(".toml") else []
+        return [*self.elevation, *[Path(self.profile)] * self.profile.endswith(".toml")]
 
     def inform(self, text: str) -> None:
         (self.report or self.note)(text)

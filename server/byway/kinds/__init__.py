@@ -1,6 +1,6 @@
 """A class for each kind of query. See docs/adding-a-kind.md."""
 
-from byway.kinds import isochrone, match, nearest, paths, stops, tables
+from byway.kinds import access, isochrone, match, nearest, paths, stops, tables
 from byway.kinds.base import Kind
 from byway.v1.query_pb2 import Query
 
@@ -19,6 +19,8 @@ KINDS: dict[str, type[Kind]] = {
     "isochrone": isochrone.Isochrone,
     "nearest": nearest.Nearest,
     "match": match.Match,
+    "access": access.Access,
+    "places": access.Places,
 }
 """By the name of their field in `Query`."""
 _QUICK = {name for name, kind in KINDS.items() if kind.is_quick}

@@ -1,5 +1,6 @@
 """The base class of the kinds of query, with the checks that several share."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from typing import ClassVar, NamedTuple, TypeAlias
@@ -8,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from byway._native import SnapRole, Stay
-from byway.errors import InvalidQueryError, unknown
-from byway.kinds.times import Times
+from byway.errors import InvalidQueryError, LimitError, unknown
+from byway.kinds.times import Times, refuse_without_clock
 from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.problem import Problem
 from byway.plugin.solver import Result, Solution
 from byway.v1.answer_pb2 import Answer
 from byway_common.wire import framed
+
+_MAX_BUDGETS = 32
 
 
 class Kind(Problem):
@@ -69,6 +72,23 @@ class Kind(Problem):
         if self.request.HasField("k") and self.request.k == 0:
             raise self.error("k", "it must be at least 1")
         limits.require("max_k", self.request.k, f"{self.kind}.k", "routes")
+
+    def check_budgets(self) -> None:
+        budgets, field = self.request.budgets, f"{self.kind}.budgets"
+        if len(budgets) > _MAX_BUDGETS:
+            raise LimitError(f"there are at most {_MAX_BUDGETS}", field=field)
+        for budget in budgets:
+            require_amount(budget, field, may_be_infinite=True)
+        if any(a >= b for a, b in itertools.pairwise(budgets)):
+            raise self.error("budgets", "give one or more, rising")
+
+    def read_lone_stop(self) -> None:
+        stop, field = self.request.stop, f"{self.kind}.stop"
+        if stop.HasField("prize"):
+            raise self.error("stop.prize", "only orienteering has prizes")
+        if not self.has_clock:
+            refuse_without_clock(stop, field)
+        self.stops = [self.candidates(stop, field)]
 
     def check_cost_names(self, field: str) -> None:
         for index, name in enumerate(names := [*getattr(self.request, field)]):

@@ -6,26 +6,20 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from byway._native import SnapRole
-from byway.errors import LimitError
-from byway.kinds.base import Kind, Piece, require_amount
+from byway.kinds.base import Kind, Piece
 from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.solver import Reached, Result
 from byway.v1 import answer_pb2
 from byway_common.wire import framed
 
-_MAX_BUDGETS = 32
 _NODES_IN_A_PIECE = 100_000
 _Message = answer_pb2.Isochrone
 
 
 class Isochrone(Kind):
     def read(self, limits: Limits) -> None:
-        budgets = self.request.budgets
-        if len(budgets) > _MAX_BUDGETS:
-            raise LimitError(f"there are at most {_MAX_BUDGETS}", field="isochrone.budgets")
-        for budget in budgets:
-            require_amount(budget, "isochrone.budgets", may_be_infinite=True)
-        if not budgets or any(a >= b for a, b in itertools.pairwise(budgets)):
+        self.check_budgets()
+        if not self.request.budgets:
             raise self.error("budgets", "give one or more, rising")
         role = SnapRole.END if self.request.inbound else SnapRole.START
         self.starts = self._sites(self.request.places, "isochrone.places", role)

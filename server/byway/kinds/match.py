@@ -27,7 +27,13 @@ class Match(Kind):
         cause = ""
         if not self.graph.has_coordinates:
             cause = "this graph has no coordinates"
-        elif points.nodes or points.names or not 2 <= len(points.lats) == len(points.lons):
+        elif (
+            points.nodes
+            or points.names
+            or points.category
+            or points.where
+            or not 2 <= len(points.lats) == len(points.lons)
+        ):
             cause = "give two or more lats, and as many lons"
         elif points.headings_degrees:
             cause = "a trace takes no headings"

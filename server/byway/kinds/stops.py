@@ -9,7 +9,6 @@ from byway.kinds.times import Times, refuse_without_clock
 from byway.limits import Limits
 from byway.v1 import place_pb2
 from byway.v1.place_pb2 import Stop
-from byway_common.wire import count_places
 
 
 class StopsKind(Kind):
@@ -87,7 +86,9 @@ class Tour(StopsKind):
     optional = ("precedence",)
 
     def read(self, limits: Limits) -> None:
-        limits.require("max_stops", count_places(self.request.visit), "tour.visit", "places")
+        limits.require(
+            "max_stops", self._count(self.request.visit, "tour.visit"), "tour.visit", "places"
+        )
         self.read_ends(may_be_open=True)
         visit = self.sites(self.request.visit, "tour.visit")
         self.stops = [visit[index : index + 1] for index in range(len(visit))]
@@ -101,6 +102,6 @@ class Tour(StopsKind):
     def read_stays(self, times: Times) -> list[Stay]:
         stays = self.request.stays or [place_pb2.Stay()] * len(self.stops)
         return [
-            times.stay(stay, times.opening_hours([stay.opening_hours]), f"tour.stays[{index}]")
-            for index, stay in enumerate(stays)
+            times.stay(stay, times.hours_of(site, stay.opening_hours), f"tour.stays[{index}]")
+            for index, (stay, site) in enumerate(zip(stays, self.stops, strict=True))
         ]

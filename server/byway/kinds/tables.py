@@ -1,4 +1,4 @@
-"""The kinds that may answer with a table: `pairs`, `matrix` and `custom`."""
+"""The kinds that may answer with a table: `pairs`, `matrix` and `custom`. See also `access`."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,7 +12,7 @@ from byway.kinds.base import Block, Kind, Piece, snap_roles
 from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.solver import Result, Solution
 from byway.v1.answer_pb2 import Answer, Table, Totals
-from byway_common.wire import count_places, field_header, framed
+from byway_common.wire import field_header, framed
 
 _MAP_KEY, _MAP_VALUE = 1, 2
 
@@ -30,8 +30,8 @@ class TableKind(Kind):
         for field in ("starts", "ends"):
             if not request.HasField(field):
                 raise InvalidQueryError("missing", field=f"{kind}.{field}")
-        rows = count_places(request.starts)
-        cells = rows * self.columns(rows, count_places(request.ends))
+        rows = self._count(request.starts, f"{kind}.starts")
+        cells = rows * self.columns(rows, self._count(request.ends, f"{kind}.ends"))
         self._totals = totals = request.totals
         if totals:
             self.check_cost_names("totals")

@@ -61,17 +61,18 @@ class Times:
         return Stay(round(seconds * 1e6), windows, hours, self._problem.budget)
 
     def stay_at(self, stop: Stop, candidates: Sites, field: str) -> Stay:
-        texts = stop.opening_hours
-        if texts and (stop.category or len(texts) != len(candidates)):
+        texts, budget = stop.opening_hours, self._problem.budget
+        is_category = stop.category or stop.places.category
+        if texts and (is_category or len(texts) != len(candidates)):
             raise InvalidQueryError("give one for each of `places`", field=f"{field}.opening_hours")
-        if stop.category:
-            hours = self._calendars.of_places(candidates, self._problem.budget)
-        else:
-            hours = self.opening_hours(texts)
-        return self.stay(stop, hours, field)
+        if is_category:
+            return self.stay(stop, self._calendars.of_places(candidates, budget), field)
+        return self.stay(stop, self._calendars.of_texts(texts, budget), field)
 
-    def opening_hours(self, texts: Sequence[str]) -> OpeningHours | None:
-        return self._calendars.of_texts(texts, self._problem.budget)
+    def hours_of(self, visit: Sites, given: str) -> OpeningHours | None:
+        """Those that are given, or else those of the place, if it is one of a category."""
+        own = [place.get("opening_hours", "") for place in self._problem.graph.attributes(visit)]
+        return self._calendars.of_texts([given] if given else own, self._problem.budget)
 
     def clock(self, stays: Sequence[Stay]) -> Clock:
         view, query, roads = self._problem.view, self._problem.query, self._calendars.of_roads

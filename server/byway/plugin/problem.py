@@ -1,18 +1,20 @@
 """A query as its solver receives it, with its places found on the graph."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from byway._native import Budget, Clock, Site, Sites, SnapRole, View
 from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
 from byway.limits import MAX_PART_BYTES
+from byway.v1.answer_pb2 import Answer, ListedPlace
 from byway.v1.place_pb2 import Place, PlaceList, Stop
-from byway.v1.query_pb2 import Query
-from byway_common.wire import count_places
+from byway.v1.query_pb2 import PlacesQuery, Query
+from byway_common.wire import count_places, framed
 
 Option: TypeAlias = bool | int | float | str
 
@@ -40,6 +42,8 @@ class Problem:
     ends: Sites
     stops: Sequence[Sites] = ()
     """The candidates of each stop; in a `tour`, each place to visit is a stop with one."""
+    amounts: NDArray[np.float64]
+    """In `access`: what each candidate counts for."""
     precedence: Sequence[tuple[int, int]] = ()
     options: Mapping[str, Any] = {}
     """All the solver's options, with their defaults filled in."""
@@ -50,6 +54,7 @@ class Problem:
         self.query, self.kind, self.request = query, kind, request
         self.graph, self.view, self.budget = graph, view, budget
         self._snaps: list[bytes] = []
+        """Pieces of the answer that say what its places were taken for."""
 
     def site(self, place: Place, field: str) -> Site:
         """Find a place. `field` names it in errors, and in the answer if it is snapped."""
@@ -81,12 +86,15 @@ class Problem:
         return site
 
     def _sites(self, places: PlaceList, field: str, role: SnapRole) -> Sites:
-        if bool(places.nodes) + bool(places.names) + bool(places.lats or places.lons) > 1:
-            raise InvalidQueryError("give only one of nodes, names, or lats and lons", field=field)
+        forms = places.nodes, places.names, places.lats or places.lons, places.category
+        if sum(map(bool, forms)) > 1:
+            cause = "give only one of nodes, names, or lats and lons, or a category"
+            raise InvalidQueryError(cause, field=field)
+        _refuse_stray_where(places, field)
         if len(places.lats) != len(places.lons):
             counts = f"{len(places.lats)} lats and {len(places.lons)} lons"
             raise InvalidQueryError(f"it has {counts}", field=field)
-        count, name = count_places(places), f"{field}.headings_degrees"
+        count, name = self._count(places, field), f"{field}.headings_degrees"
         if len(places.headings_degrees) not in (0, count):
             cause = f"there are {len(places.headings_degrees)} for {count} places"
             raise InvalidQueryError(cause, field=name)
@@ -98,7 +106,10 @@ class Problem:
             return self._snap(places.lats, places.lons, field, True, role, headings)
         file = self.graph._file
         try:
-            if places.names:
+            if places.category:
+                sites = self._category(places, field)
+                self._snaps += self._listing(sites, field)
+            elif places.names:
                 sites = file.find_names(list(places.names))
             else:
                 sites = file.find_nodes(np.asarray(places.nodes, dtype=np.int64))
@@ -113,15 +124,36 @@ class Problem:
     def candidates(self, stop: Stop, field: str) -> Sites:
         """Find the places at which a stop can be made. There are none if `where` matches none."""
         if stop.WhichOneof("candidates") == "category":
-            return self.graph.category(stop.category, stop.where, f"{field}.category")
-        if stop.where:
-            raise InvalidQueryError(
-                "it narrows a category, and this stop has none", field=f"{field}.where"
-            )
+            return self._category(stop, field)
+        _refuse_stray_where(stop, field)
         sites = self.sites(stop.places, f"{field}.places")
-        if not sites:
+        if not sites and not stop.places.category:
             raise InvalidQueryError("give a category, or places that are not empty", field=field)
         return sites
+
+    def _category(self, given: Stop | PlaceList | PlacesQuery, field: str) -> Sites:
+        return self.graph.category(
+            given.category,
+            given.where,
+            f"{field}.category",
+            ignore_case=given.ignore_case,
+            walk_to_road_kmh=self.query.walk_to_road_kmh,
+        )
+
+    def _count(self, places: PlaceList, field: str) -> int:
+        return len(self._category(places, field)) if places.category else count_places(places)
+
+    def _listing(self, sites: Sites, field: str, has_attributes: bool = False) -> Iterator[bytes]:
+        """The places of a category, as entries of `Answer.places`."""
+        graph = self.graph
+        attributes = graph.attributes(sites) if has_attributes else [{}] * len(sites)
+        texts = graph._texts("place.ids", sites), graph._texts("place.names", sites)
+        points = map(graph._file.place_point, graph._file.places_of(sites))
+        for place_id, name, point, own in zip(*texts, points, attributes, strict=True):
+            self.budget.check()
+            at = point and {"lat": point[0], "lon": point[1]}
+            place = ListedPlace(field=field, id=place_id, name=name, point=at, attributes=own)
+            yield framed(Answer.PLACES_FIELD_NUMBER, place.SerializeToString())
 
     def gather(self, sites: Sequence[Site]) -> Sites:
         """Pack sites for the bulk methods of a view."""
@@ -148,9 +180,11 @@ class Problem:
                 "this graph has no coordinates; give a node instead", field=field
             )
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
-        snap = self.graph._file.snap
+        snap, walk_kmh = self.graph._file.snap, self.query.walk_to_road_kmh
         setting = radius, self.budget, field, _MAX_SNAPS_IN_PIECE
-        sites, pieces, index, metres = snap(self.view, lats, lons, *setting, headings, role)
+        sites, pieces, index, metres = snap(
+            self.view, lats, lons, *setting, headings, role, walk_kmh
+        )
         if sites is not None:
             self._snaps += pieces
             return sites
@@ -169,3 +203,13 @@ class Problem:
         if snap(self.view, [lons[index]], [lats[index]], *setting, heading, role)[0]:
             cause += "; are latitude and longitude swapped?"
         raise InvalidQueryError(f"the point {lats[index]}, {lons[index]} {cause}", field=name)
+
+
+def _refuse_stray_where(given: Stop | PlaceList, field: str) -> None:
+    if not given.category and (given.where or given.ignore_case):
+        what, name = (
+            "stop" if isinstance(given, Stop) else "list",
+            "where" if given.where else "ignore_case",
+        )
+        cause = f"it narrows a category, and this {what} has none"
+        raise InvalidQueryError(cause, field=f"{field}.{name}")

@@ -33,7 +33,7 @@ class Solution(Result):
     """A result with the fields of every kind that needs no class of its own."""
 
     table: Iterable[NDArray[np.float64]] | None = None
-    """For `pairs` and `matrix`: blocks of whole rows. A generator keeps memory bounded.
+    """For `pairs`, `matrix` and `access`: blocks of whole rows. A generator keeps memory bounded.
 
     With `totals`, a block is a stack: the costs, and then each total.
     """

@@ -22,7 +22,7 @@ from byway.importers.osm.source import SIGNS_OF_DAMAGE, open_map
 from byway.importers.osm.tags import TagReader
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
-_SIGN_KEYS = ["highway", "junction", "ref"]
+_SIGN_KEYS = ["highway", "junction", "ref", "surface"]
 _SIGN_KEYS += [f"destination{a}{b}" for a in ("", ":ref") for b in ("", ":forward", ":backward")]
 _QUICK_BYTES = 16 << 20
 _WAYS_AT_ONCE = 1 << 10
@@ -62,9 +62,9 @@ class Extract:
         self.passages: dict[Passage | None, int] = {None: 0}
         self.streets: list[str] = []
         self.signs: dict[str, int] = {}
-        """The distinct tags that steps need, as they are written."""
+        """The distinct tags that steps and details need, as they are written."""
         self.way_signs = array("I")
-        self._find_sign = tags_with(_SIGN_KEYS)
+        self._find_sign = tags_with([*_SIGN_KEYS, *reader.speed_limit_keys])
         self.obstacles: dict[int, Obstacle] = {}
         self.voyages: dict[int, tuple[list[int], list[int]]] = {}
         """Of each ferry relation: all its ways, and those that take a share of its duration."""

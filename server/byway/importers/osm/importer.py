@@ -5,17 +5,19 @@ from pathlib import Path
 import numpy as np
 
 from byway.errors import FileError
+from byway.importers.elevation.rasters import cell_metres
 from byway.importers.network import TEXT, Indexes, Network, Reals, Rules, Schedule
 from byway.importers.options import ImportOptions
 from byway.importers.osm.driving_side import keeps_left
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.ferries import open_terminals, voyage_lengths
+from byway.importers.osm.hills import Hills
 from byway.importers.osm.profile import Profile, load_profile
 from byway.importers.osm.restrictions import restricted_sequences
 from byway.importers.osm.rules import SOMETIMES_CLOSED, Passage, Rule
 from byway.importers.osm.signs import signs_of
 from byway.importers.osm.streets import StreetMap
-from byway.importers.osm.tags import TagReader
+from byway.importers.osm.tags import STILL_OPEN, TagReader
 from byway.importers.osm.turns import MapTurns
 from byway.travellers import traveller_of_profile
 
@@ -29,10 +31,15 @@ def read_osm(
 ) -> Network:
     if options.undirected:
         raise FileError("--undirected: on a map, the profile decides which roads are one-way")
-    if unknown := [name for name in options.costs if name not in _COSTS]:
-        raise FileError(f"--cost: a map has no cost {unknown[0]!r}; it has time and distance")
+    known = [*_COSTS, *["ascent"] * bool(options.elevation)]
+    if unknown := [name for name in options.costs if name not in known]:
+        cause = "it has time and distance, and with --elevation ascent"
+        raise FileError(f"--cost: a map has no cost {unknown[0]!r}; {cause}")
     profile_name = options.profile or "car"
     reader = TagReader(profile := load_profile(profile_name))
+    traveller = traveller_of_profile(profile.vehicle, profile.street_speed)
+    if options.elevation:
+        cell_metres(options.elevation)  # so that a bad raster is refused before the map is read
     extract = Extract(path, changes, reader, options)
     extract.progress(f"finding the junctions of {len(extract.way_ids):,} roads")
     streets = StreetMap(extract, junctions, closed=Passage(reader.free, 1))
@@ -40,6 +47,14 @@ def read_osm(
         raise FileError(f"{path}: it has no roads for the profile {profile_name}")
     if not len(streets.node_ids):
         raise FileError(f"{path}: its roads lack their nodes; from Overpass, ask for `out geom`")
+    hills = None
+    if options.elevation:
+        extract.progress("reading the heights")
+        if count := (hills := Hills(streets, options)).limit_slopes(profile):
+            steep = f"{count:,} roads are steeper than {profile.steepest:g}%"
+            options.inform(f"{path}: by their heights, {steep}, and are closed")
+        if not streets.link_passage.any():
+            raise FileError(f"{path}: all its roads are too steep for the profile {profile_name}")
     restricted, broken = restricted_sequences(extract, streets, reader)
 
     if streets.missing_count:
@@ -47,6 +62,11 @@ def read_osm(
     if broken:
         options.note(
             f"{path}: {len(broken)} broken turn restrictions skipped, such as relation {broken[0]}"
+        )
+    if count := reader.unreadable.pop(STILL_OPEN, 0):
+        options.note(
+            f"{profile_name}: {count} ways fit `closed`, but their access tags open them, such as "
+            f"{reader.examples[STILL_OPEN]}; to close them all, list the tag under `keeps_off`"
         )
     for key, count in reader.unreadable.most_common():
         options.note(f"{path}: {count} unreadable values of {key}, such as {reader.examples[key]}")
@@ -63,10 +83,16 @@ def read_osm(
     links = np.flatnonzero(streets.link_passage).astype(np.uint32)
     turns.links = (np.cumsum(streets.link_passage > 0, dtype=np.uint32) - 1)[turns.links]
 
+    seconds = _seconds(streets, extract) * (hills.time_factors(traveller) if hills else 1)
     costs = {
-        "time": _seconds(streets, extract),
+        "time": np.round(seconds, 3),
         "distance": np.repeat(np.round(streets.roads.lengths, 2), 2),
     }
+    del seconds
+    names = [*(options.costs or _COSTS)]
+    if hills:
+        costs["ascent"] = hills.ascent()
+        names += ["ascent"] * ("ascent" not in names)
     highways = profile.speeds.values.get("highway", ())
     classes = [*dict.fromkeys([*highways, *(p.highway for p in streets.passages)])]
     class_of = np.array([classes.index(p.highway) for p in streets.passages], np.uint32)
@@ -77,26 +103,27 @@ def read_osm(
         tail=streets.end_node[links],
         head=streets.end_node[links ^ 1],
         edge=streets.road_way[links >> 1],
-        costs={name: costs[name][links] for name in options.costs or _COSTS},
+        costs={name: costs[name][links] for name in names},
         rules=_rules(streets.link_passage[links], rules, profile),
-        minor_costs=() if stores_all else _COSTS[1:],
+        minor_costs={"ascent"} - {*options.costs} if stores_all else {"distance", "ascent"},
         map_date=extract.date,
-        units={"time": "s", "distance": "m"},
-        traveller=traveller_of_profile(profile.vehicle),
+        units={"time": "s", "distance": "m", "ascent": "m"},
+        traveller=traveller,
+        relief=hills.relief(links, traveller) if hills else None,
         turns=turns,
         points=streets.points,
         streets=np.array(extract.streets, dtype=TEXT),
         shapes=streets.roads.inner_nodes(links >> 1),
         places=[extract.places.listed()],
         snap_penalties={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
-        signs=signs_of(streets, extract, links),
+        signs=signs_of(streets, extract, reader, links),
         towns=extract.places.towns(),
         road_classes=(classes, class_of[streets.link_passage[links]]),
     )
 
 
 def _seconds(streets: StreetMap, extract: Extract) -> Reals:
-    """Of each link, to the millisecond."""
+    """Of each link, on level ground."""
     passage, metres = streets.link_passage.reshape(-1, 2), streets.roads.lengths
     seconds = np.array([3.6 / p.speed for p in streets.passages])[passage]
     seconds *= metres[:, None]
@@ -105,7 +132,7 @@ def _seconds(streets: StreetMap, extract: Extract) -> Reals:
         whole = voyage_lengths(streets, extract)[streets.road_way[timed]]
         share = metres[timed] / np.maximum(whole, 1e-9)
         seconds[timed] = durations[passage[timed]] * share[:, None]
-    return np.asarray(np.round(seconds, 3, out=seconds).reshape(-1))
+    return np.asarray(seconds.reshape(-1))
 
 
 def _rules(of_link: Indexes, rules: list[Rule], profile: Profile) -> Rules:

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from byway.errors import FileError
 from byway.importers.decoding import read_text
+from byway.importers.osm.values import TOLERANCES
 
 _BUILT_IN = Path(__file__).with_name("profiles")
 _MAX_TIERS = 8
@@ -20,7 +21,10 @@ _MOTORING = ("turns", "speed_caps", "delays", "never", "maxspeed_share", "local_
 class TagSet:
     """Tags written as `key=value`, `key=one|other` or `key=*`, each with a figure."""
 
-    def __init__(self, patterns: Iterable[tuple[str, float]]) -> None:
+    def __init__(
+        self, patterns: Iterable[tuple[str, float]], unless: "TagSet | None" = None
+    ) -> None:
+        self._unless = unless
         self.values: dict[str, dict[str, float]] = {}
         for pattern, figure in patterns:
             key, _, values = pattern.partition("=")
@@ -37,11 +41,29 @@ class TagSet:
         ]
 
     def matches(self, tags: Mapping[str, str]) -> bool:
-        return not self.values.keys().isdisjoint(tags) and bool(self.of(tags))
+        if self.values.keys().isdisjoint(tags) or not self.of(tags):
+            return False
+        return not (self._unless and self._unless.matches(tags))
+
+    def matching(self, tags: Mapping[str, str]) -> list[str]:
+        return [
+            f"{key}={tags[key]}" for key in self.values if key in tags and self.of({key: tags[key]})
+        ]
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.values, *(self._unless.values if self._unless else ())]
 
 
 def _tags(patterns: Any) -> TagSet:
     return TagSet((pattern, 1) for pattern in _texts(patterns))
+
+
+def _label(value: Any) -> TagSet:
+    if not isinstance(value, dict):
+        return _tags(value)
+    _require_keys(value, "tags", "unless")
+    return TagSet(((text, 1) for text in _texts(value.get("tags"))), _tags(value.get("unless", [])))
 
 
 def _figures(table: Any, least: float = 0.1) -> TagSet:
@@ -89,8 +111,8 @@ def _snap_penalty(value: Any) -> int:
 
 
 def _limit(value: Any) -> tuple[str, list[str]]:
-    if value.get("unit") not in ("metres", "tonnes"):
-        raise ValueError("each limit needs the unit metres or tonnes")
+    if value.get("unit") not in ("metres", "tonnes", *TOLERANCES):
+        raise ValueError("each limit needs the unit metres or tonnes, or slope or kerb")
     return value["unit"], _texts(value.get("keys"))
 
 
@@ -156,13 +178,16 @@ class Profile:
     signal_seconds: Annotated[float, _amount]
     speeds: Annotated[TagSet, _figures]
     speeds_by_permission: Annotated[TagSet, _figures]
-    labels: Annotated[dict[str, TagSet], _table_of(_tags)]
+    labels: Annotated[dict[str, TagSet], _table_of(_label)]
     limits: Annotated[dict[str, tuple[str, list[str]]], _table_of(_limit)]
     driving_side: Annotated[str, _side, "auto"]
     turns: Annotated[TurnCosts, TurnCosts, {}]
     implied_reverse: Annotated[TagSet, _tags, []]
     meant_for_others: Annotated[TagSet, _tags, []]
     never: Annotated[TagSet, _tags, []]
+    never_passed: Annotated[TagSet, _tags, []]
+    steepest: Annotated[float, _amount, 999_999]
+    says_closed: Annotated[bool, _truth, False]
     local_access: Annotated[list[TagSet], _tiers, []]
     through_only: Annotated[TagSet, _tags, []]
     ferries: Annotated[TagSet, _tags, ["route=ferry"]]
@@ -176,6 +201,10 @@ class Profile:
     delays: Annotated[TagSet, lambda table: _figures(table, least=0), {}]
     shunned_by_points: Annotated[dict[str, int], _table_of(_snap_penalty), {}]
     shunned_by_places: Annotated[dict[str, int], _table_of(_snap_penalty), {}]
+
+    @property
+    def street_speed(self) -> float:
+        return min([self.top_speed, *self.speeds.of({"highway": "residential"})])
 
     def tier_of(self, tags: Mapping[str, str]) -> int:
         """The last tier of `local_access` that matches, from 1; or 0."""
@@ -216,9 +245,23 @@ def _read_settings(name: str, heir: str = "") -> dict[str, Any]:
         settings = tomllib.loads(read_text(built_in.get(name, Path(name))))
     except tomllib.TOMLDecodeError as error:
         raise FileError(f"{name}: {error}") from None
-    if "based_on" not in settings:
-        return settings
-    base = _read_settings(str(settings.pop("based_on")), heir=name)
+    # `closed` is the older name, and promises more than it does.
+    if "closed" in settings:
+        settings["says_closed"] = True
+    elif "closed_unless_allowed" in settings:
+        settings["closed"] = settings.pop("closed_unless_allowed")
+    if "based_on" in settings:
+        settings = _inherited(_read_settings(str(settings.pop("based_on")), heir=name), settings)
+    try:
+        settings["never"] = _texts(settings.get("never", [])) + _texts(
+            settings.pop("keeps_off", [])
+        )
+    except ValueError as error:
+        raise FileError(f"{name}: never and keeps_off: {error}") from None
+    return settings
+
+
+def _inherited(base: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
     # A walker that is based on the car does not turn, slow down or keep out of driveways like one.
     vehicle = settings.get("vehicle", base["vehicle"])
     if "motor_vehicle" in base["vehicle"] and "motor_vehicle" not in str(vehicle):

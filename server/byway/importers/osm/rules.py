@@ -71,6 +71,8 @@ class Passage(NamedTuple):
     is_roundabout: bool = False
     driving_side: str = ""
     is_ferry: bool = False
+    has_incline: bool = False
+    """Whether its tags give its slope as a figure."""
 
 
 class Obstacle(NamedTuple):

@@ -1,4 +1,6 @@
-"""What a driver sees of each road: its kind, its number, and where its signs point."""
+"""What a driver sees of each road: its kind, number, surface and limit, and its signposts."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,15 +8,25 @@ from byway.importers.network import Indexes, Signs, find_ids
 from byway.importers.osm.extract import Extract
 from byway.importers.osm.objects import read_tags
 from byway.importers.osm.streets import StreetMap
+from byway.importers.osm.tags import TagReader
 
 _IMPORTANCE = {"motorway": 7, "trunk": 6, "primary": 5, "secondary": 4, "tertiary": 3}
 _IMPORTANCE |= {"unclassified": 2, "residential": 2, "service": 0, "track": 0}
 
 
-def signs_of(streets: StreetMap, extract: Extract, links: Indexes) -> Signs:
+class _Sign(NamedTuple):
+    kind: tuple[int, ...]
+    ref: str
+    destination: str
+    road_class: str
+    surface: str
+    max_speed: float
+
+
+def signs_of(streets: StreetMap, extract: Extract, reader: TagReader, links: Indexes) -> Signs:
     written = [*extract.signs]
 
-    def sign(number: int, passage: int, is_against: bool) -> tuple[tuple[int, ...], str, str]:
+    def sign(number: int, passage: int, is_against: bool) -> _Sign:
         tags = read_tags(written[number])
         highway, side = tags.get("highway", ""), ":backward" if is_against else ":forward"
         kind = (
@@ -27,23 +39,26 @@ def signs_of(streets: StreetMap, extract: Extract, links: Indexes) -> Signs:
             tags.get(key + side) or tags.get(key, "") for key in ("destination:ref", "destination")
         )
         pointed = ": ".join(text.replace(";", ", ") for text in (ref, places) if text)
-        return kind, tags.get("ref", ""), pointed
+        road_class = "ferry" if streets.passages[passage].is_ferry else highway
+        limit = reader.speed_limit(tags, side)
+        return _Sign(kind, tags.get("ref", ""), pointed, road_class, tags.get("surface", ""), limit)
 
     way, is_against = streets.road_way[links >> 1], links & 1
     tagged = np.frombuffer(extract.way_signs, np.uint32)[way]
     passage = np.frombuffer(extract.way_passages, np.uint32)[2 * way + is_against]
     keys = tagged.astype(np.int64) << 32 | passage << 1 | is_against
     distinct, of_link = np.unique(keys, return_inverse=True)
-    known: dict[tuple[tuple[int, ...], str, str], int] = {}
+    known: dict[_Sign, int] = {}
     numbers = [
         known.setdefault(sign(key >> 32, key >> 1 & 0x7FFFFFFF, bool(key & 1)), len(known))
         for key in distinct.tolist()
     ]
-    kinds, refs, destinations = zip(*known, strict=True)
+    kinds, refs, destinations, road_classes, surfaces, max_speeds = zip(*known, strict=True)
     signs = np.array(numbers, np.uint32)[of_link]
     is_ring = np.array([is_roundabout for _, _, is_roundabout, _ in kinds])[signs]
     on_rings = streets.roads.nodes_of(np.unique(links[is_ring] >> 1))
     leaving, toward = extract.closed_branches
     nodes, is_found = find_ids(streets.node_ids, leaving)
     exits = np.column_stack([nodes, toward])[is_found & np.isin(nodes, on_rings)].astype(np.int32)
-    return Signs(signs, np.array(kinds, np.uint8), refs, destinations, np.unique(exits, axis=0))
+    details = refs, destinations, road_classes, surfaces, max_speeds
+    return Signs(signs, np.array(kinds, np.uint8), *details, np.unique(exits, axis=0))

@@ -1,5 +1,6 @@
 """What the tags of a way or a node mean for one profile."""
 
+import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -10,7 +11,10 @@ from byway.importers.osm.conditions import OLD_KEYS, SUFFIX, timed_variants
 from byway.importers.osm.profile import Profile
 from byway.importers.osm.qualifiers import Qualifiers
 from byway.importers.osm.rules import Obstacle, Passage, Rule, scheduled
-from byway.importers.osm.values import read_duration, read_limit, read_speed
+from byway.importers.osm.values import TOLERANCES, read_duration, read_limit, read_speed
+
+STILL_OPEN = "closed"
+"""Counted among the faults: a way that an old profile's `closed` does not close."""
 
 _ONEWAY = {
     **dict.fromkeys(["yes", "true", "1"], (True, False)),
@@ -39,10 +43,11 @@ class TagReader:
         self._limit_keys = {key for _, keys in profile.limits.values() for key in keys}
         rule_keys = {"access", *profile.vehicle, *self._limit_keys, *self._qualifiers.keys}
         self.node_keys = {"barrier", "highway", *profile.delays.values, *rule_keys} - {"width"}
+        self.node_keys.update(profile.never_passed.values)
         """A node that has none of these is no obstacle."""
         of_nodes = profile.passable_barriers, profile.blocking, profile.beside_the_road
         self._restricting = [*profile.vehicle, "access"], profile.oneway, [*self._limit_keys]
-        label_keys = {key for tag_set in profile.labels.values() for key in tag_set.values}
+        label_keys = {key for tag_set in profile.labels.values() for key in tag_set.keys}
         self.node_qualifiers = {"direction", "traffic_signals:direction", "opening_hours", "width"}
         self.node_qualifiers.update(OLD_KEYS, label_keys, *(tag_set.values for tag_set in of_nodes))
         keys = {*self.road_keys, *rule_keys, *profile.speed_caps.values}
@@ -54,6 +59,9 @@ class TagReader:
         timed = {*rule_keys, "maxspeed", "toll", *profile.oneway, *label_keys}
         keys |= {key + SUFFIX for key in timed if SUFFIX not in key} | {*OLD_KEYS, *label_keys}
         sides = "", ":forward", ":backward"
+        by_vehicle = [f"maxspeed:{vehicle}" for vehicle in profile.vehicle]
+        self._maxspeed_keys = [*by_vehicle, "maxspeed", *_IMPLIED_MAXSPEED]
+        self.speed_limit_keys = [key + side for key in self._maxspeed_keys for side in sides]
         self.way_keys = {key + side for key in keys for side in sides}
         self.way_keys |= {key.replace(SUFFIX, side + SUFFIX) for key in keys for side in sides}
 
@@ -91,6 +99,15 @@ class TagReader:
             return False, False
         return self._directions(_without(tags, *profile.oneway[:-1]))
 
+    def speed_limit(self, tags: Tags, side: str) -> float:
+        """As it is posted for the vehicle, in km/h; NaN if it is not."""
+        for key in self._maxspeed_keys:
+            text = tags.get(key + side) or tags.get(key, "")
+            if text and (key not in _IMPLIED_MAXSPEED or ":" in text):
+                with contextlib.suppress(ValueError):
+                    return read_speed(text) or math.nan
+        return math.nan
+
     def _plain_way(self, given: Tags) -> list[Passage | None]:
         passages, judged = [], None
         for index, suffix in enumerate((":forward", ":backward")):
@@ -112,6 +129,8 @@ class TagReader:
         barrier = tags.get("barrier")
         if barrier in (None, "kerb") and profile.beside_the_road.matches(tags):
             access: Access | None = OPEN
+        elif profile.never_passed.matches(tags):
+            access = CLOSED
         elif not (access := self._access(tags, [*profile.vehicle, "access"])) and barrier:
             is_passable = profile.passable_barriers.matches(tags)
             access = OPEN if is_passable and not profile.blocking.matches(tags) else CLOSED
@@ -151,6 +170,15 @@ class TagReader:
         if access == CLOSED:
             return None
         rule = self._rule(tags, local, access or OPEN, is_ferry)
+        slopes = (
+            limit
+            for limit, (unit, _) in zip(rule.limits, profile.limits.values(), strict=True)
+            if unit == "slope"
+        )
+        if -min(slopes, default=0) > profile.steepest:
+            return None
+        if profile.says_closed and (fitting := profile.closed.matching(tags)):
+            self._faults[STILL_OPEN] = fitting[0]
         if is_ferry:
             seconds = self._read(tags, "duration", read_duration) or 0
             return Passage(rule, profile.ferry_speed, seconds, is_ferry=True)
@@ -163,6 +191,8 @@ class TagReader:
             highway=highway,
             is_roundabout=tags.get("junction") == "roundabout",
             driving_side=tags.get("driving_side", ""),
+            has_incline="incline" in self._limit_keys
+            and any(map(str.isdigit, tags.get("incline", ""))),
         )
 
     def _pushed(self, tags: Tags, local: Tags, is_wrong_way: bool) -> Passage | None:
@@ -226,7 +256,8 @@ class TagReader:
         if tags.keys().isdisjoint(keys):
             return math.inf
         limits = (self._read(tags, key, lambda text: read_limit(text, unit)) for key in keys)
-        return min(filter(None, limits), default=math.inf)
+        found = [*filter(None, limits)]
+        return min(found[:1] if unit in TOLERANCES else found, default=math.inf)
 
     def _read(self, tags: Tags, key: str, read: Callable[[str], float | None]) -> float | None:
         try:

@@ -18,6 +18,12 @@ _TONNES |= {"kg": 0.001, "st": 0.90718474, "lt": 1.0160469088, "cwt": 0.05080234
 _TONNES |= dict.fromkeys(["lb", "lbs"], 0.00045359237)
 _KM_PER_HOUR = dict.fromkeys(["", "km/h", "kmh", "kph"], 1.0) | {"mph": 1.609344, "knots": 1.852}
 
+TOLERANCES = ("slope", "kerb")
+"""The units of limits that say how much of something a way has, not how much it allows."""
+_KERB_METRES = {"raised": 0.1, "regular": 0.1, "normal": 0.1, "yes": 0.1, "rolled": 0.05}
+_KERB_METRES |= {"lowered": 0.03, "sloped": 0.03, "flush": 0, "no": 0, "none": 0}
+_NO_FIGURE = {"up", "down", "up/down", "up_and_down", "both", "yes", "no", "flat", "unknown"}
+
 _NO_LIMIT = {"none", "default", "no", "no_sign", "unsigned", "no_indications"}
 _NAMED_SPEEDS = {
     "none": math.inf,
@@ -76,8 +82,26 @@ def _amount(text: str, units: Mapping[str, float]) -> float:
     return _number(match[1]) * (1000 if is_grouped else 1) * factor
 
 
+def _read_tolerance(text: str, unit: str) -> float:
+    """A slope in percent, up or down; or the height of a kerb in metres."""
+    if unit == "kerb":
+        if text in _KERB_METRES:
+            return _KERB_METRES[text]
+        metres = _amount(text.lstrip("<>= "), _METRES)
+        return metres / 100 if metres >= 1 and text[-1].isdigit() else metres  # a bare 3 means cm
+    if text in _NO_FIGURE:
+        return 0
+    text = text.lstrip("<>=+-\u2212 ")
+    if text.endswith("°"):
+        return 100 * math.tan(math.radians(min(_amount(text, {"°": 1}), 89)))
+    return _amount(text, {"": 1, "%": 1})
+
+
 def read_limit(text: str, unit: str) -> float:
-    """In metres or tonnes; infinite if there is none. Of several values, the least."""
+    """Infinite if there is none. Of several values, the least. A tolerance is negated."""
+    if unit in TOLERANCES:
+        most = max(_read_tolerance(part.strip(), unit) for part in text.lower().split(";"))
+        return -round(most, 3 if unit == "kerb" else 1) or math.inf
     least = math.inf
     for part in text.lower().translate(_PRIMES).split(";"):
         if (part := part.strip()) in _NO_LIMIT:

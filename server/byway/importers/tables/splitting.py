@@ -31,7 +31,10 @@ def split_rows(text: bytes, layout: Layout) -> Table:
         text, layout = without_padding(text, layout)
     columns, widths = _read(text, layout, has_quotes)
     # Arrow takes a quote after a space for part of the text.
-    if has_quotes and any(_contains(cells, b'"') for cells in columns) and b' "' in text:
+    is_suspect = has_quotes and (
+        (widths != layout.usual_width).any() or any(_contains(cells, b'"') for cells in columns)
+    )
+    if is_suspect and b' "' in text:
         text, layout = without_padding(text, layout)
         columns, widths = _read(text, layout, has_quotes)
     lines = np.arange(layout.skipped + 1, layout.skipped + 1 + len(widths))

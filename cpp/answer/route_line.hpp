@@ -1,0 +1,44 @@
+// A route point by point, for its heights and its details. Beside the bends of its roads, it has a
+// point wherever the relief has a height, so that a hill between two nodes shows.
+#pragma once
+
+#include <variant>
+
+#include "answer/wire.hpp"
+#include "clock/timetable.hpp"
+
+namespace byway {
+
+class RouteLine {
+ public:
+  // `timetable` may be null.
+  RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable);
+
+  // Without coordinates, there is an unknown point for each node.
+  std::vector<Point> points;
+  std::vector<double> heights;
+
+  // A byway.v1.Detail. The graph must have what it names.
+  Wire detail(std::string_view name) const;
+
+ private:
+  // What lies between a point and the next.
+  struct Piece {
+    ArcId arc;
+    double kmh, slope;
+  };
+  using Value = std::variant<std::monostate, double, std::string, bool>;
+
+  void add_part(ArcId arc, const Site& from, const Site& to, double seconds);
+  void add_point(Point point, double height, Piece before);
+  double kmh_between(ArcId arc, const Site& from, const Site& to, double seconds) const;
+  Value value_of(std::string_view name, const Piece& piece) const;
+
+  const Metrics& metrics_;
+  const Graph& graph_ = metrics_.graph;
+  const Signs signs_{graph_};
+  const Cost *time_ = nullptr, *distance_ = nullptr;
+  std::vector<Piece> pieces_;
+};
+
+}  // namespace byway
