@@ -24,6 +24,7 @@ PAGES = {
         "traffic": "Live costs",
         "closures": "Closures and preferences",
         "clock": "The clock",
+        "traveller": "Speed, access and heights",
         "reach": "Isochrones, nearest places and totals",
         "errands": "Sequences and errands",
         "tours": "Tours",

@@ -18,6 +18,7 @@ COLOURS = {
     "routingkit-cch": "#d55e00",
     "OR-Tools": "#cc79a7",
     "pandas": "#999999",
+    "pandana": "#56b4e9",
 }
 COLUMNS = ("OSRM", "Valhalla")
 

@@ -21,7 +21,7 @@ from byway.importers.geometry.angles import read_angle, read_couple
 from byway.importers.geometry.shapes import parse_geometry
 from byway.importers.osm.profile import load_profile
 from byway.importers.osm.tags import TagReader
-from byway.importers.osm.values import read_duration, read_limit, read_speed
+from byway.importers.osm.values import TOLERANCES, read_duration, read_limit, read_speed
 from byway_common import headers
 from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
@@ -81,6 +81,10 @@ def check_tag_value(text):
         with contextlib.suppress(ValueError):
             value = read(text)
             assert value is None or value > 0, text
+    for unit in TOLERANCES:
+        with contextlib.suppress(ValueError):
+            value = read_limit(text, unit)
+            assert value == math.inf or -math.inf < value < 0, text
     for key in KEYS:
         for passage in filter(
             None,

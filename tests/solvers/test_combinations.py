@@ -30,7 +30,7 @@ ALL_FEATURES = sorted(set().union(*COLUMNS))
 CLASHES = [{"preferences", "arrive_by"}, CLOCKS]
 APART = [{"arrive_by"}, {"preferences", "depart_at"}]
 SMALL_KINDS = ("alternatives", "match")
-every_kind = pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"custom"}))
+every_kind = pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"custom", "places"}))
 
 
 @functools.cache
@@ -48,13 +48,16 @@ def refused_of(kind, features):
     return (features - taken_by(kind)).union(*(both for both in CLASHES if both <= features))
 
 
+def can_be_checked(kind, features):
+    """The oracle knows only headings in which a place is left."""
+    return not (kind in ("isochrone", "nearest", "access") and {"heading", "arrive_by"} <= features)
+
+
 def pairs_for(kind):
     """A trace has no heading."""
     features = [name for name in ALL_FEATURES if name != "heading" or name in taken_by(kind)]
     pairs = map(frozenset, itertools.combinations(features, 2))
-    # The oracle knows only headings in which a place is left.
-    is_inbound = kind in ("isochrone", "nearest")
-    return [pair for pair in pairs if not (is_inbound and pair == {"heading", "arrive_by"})]
+    return [pair for pair in pairs if can_be_checked(kind, pair)]
 
 
 @functools.lru_cache(maxsize=200)
@@ -66,6 +69,7 @@ def cases(seed, kind, combinations, solver=""):
     """Those that this seed's graph allows. It is small where an oracle lists every path."""
     random, world = Random(seed), world_of(seed, kind in SMALL_KINDS)
     for features in combinations:
+        features = features if can_be_checked(kind, features) else features - {"heading"}
         if world.sample.has_spots or not (kind == "match" or "heading" in features):
             yield Case(random, world, kind, features, solver)
 
@@ -106,7 +110,12 @@ def test_every_pair_of_features_on_random_graphs(kind, seed):
 @every_kind
 def test_the_table_of_features_is_the_manuals(kind):
     always = COLUMNS[0]
-    assert FEATURES[kind] - {"stays", "leave_late"} == taken_by(kind) - always
+    assert (
+        FEATURES[kind] - {"stays", "leave_late", "details", "walk_to_road_kmh"}
+        == taken_by(kind) - always
+    )
+    assert ("details" in FEATURES[kind]) == ("steps" in FEATURES[kind])
+    assert ("walk_to_road_kmh" in FEATURES[kind]) == ("heading" in FEATURES[kind])
 
 
 @pytest.mark.slow
