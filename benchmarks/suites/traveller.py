@@ -1,9 +1,10 @@
 """New York is that of [the clock](#the-clock), in seconds and metres. A new top speed is a random
 one from 50 to 110 km/h, and a new factor one from 0.5 to 1.5. The rows run in order on one server.
 
-The access table is for walkers, from random street points of Porto to its pharmacies. pandana gets
-Byway's junctions and times, looks no further than an hour for the nearest, and is timed from finding
-the points on. Byway's time includes its round trip, and snapping to a spot along a road.
+The access table is for walkers, from random street points of Porto to 300 others, which stand in
+for pharmacies. pandana gets Byway's junctions and times, looks no further than an hour for the
+nearest, and is timed from finding the points on. Byway's time includes its round trip, and snapping
+to a spot along a road.
 
 Andorra has its own SRTM tile. There is none for Porto, so it gets Andorra's under other names.
 """
@@ -68,11 +69,13 @@ def speeds(client: Client, figures: Figures) -> None:
 
 
 def access(figures: Figures) -> None:
-    built = build("porto-foot", data(portos.PORTO), "--profile", "foot")
-    graph, chance = Graph(built.path), np.random.default_rng(1)
+    chance, places = np.random.default_rng(1), SCRATCH / "pharmacies.csv"
+    shops = portos.random_points(1, chance, 300)
+    np.savetxt(places, shops, "pharmacy,%.7f,%.7f", header="category,lat,lon", comments="")
+    built = build("porto-foot", data(portos.PORTO), "--profile", "foot", "--places", places)
+    graph = Graph(built.path)
     homes = portos.random_points(1, chance, 100_000) + chance.uniform(-1e-4, 1e-4, (100_000, 2))
     with serving(built) as client, Planner.connect(client.address) as planner:
-        shops = [[shop["lat"], shop["lon"]] for shop in planner.places("pharmacy")]
         seconds, table = timed(lambda: planner.access(homes, "pharmacy", 3, 900))
     arrays, times = graph.arrays, graph.view().arc_costs()
     ends = arrays.vertex_node[np.array([arrays.tail, arrays.head])[:, np.isfinite(times)]]

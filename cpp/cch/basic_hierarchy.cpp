@@ -13,15 +13,18 @@ class RowWriter {
   void write_row() {
     const Weight* const weights = of_.weights().data() + side_;
     const Origin first_origin = of_.metric().metrics.graph.arc_count() + side_;
+    // In locals, which no store through these pointers can change.
+    const auto [heads, climbs] = std::pair(topology_.to.data(), climb_->data());
+    const auto [shortcuts, origins] = std::pair(shortcuts_.data(), origins_.data());
     uint32_t count = first_[rank_];
     Distance climb = 0;
     for (const uint32_t edge : topology_.row(rank_)) {
       const Weight weight = weights[2 * size_t(edge)];
-      const uint32_t to = topology_.to[edge];
-      shortcuts_[count] = {Rank(to), weight};
-      origins_[count] = first_origin + 2 * edge;
+      const uint32_t to = heads[edge];
+      shortcuts[count] = {Rank(to), weight};
+      origins[count] = first_origin + 2 * edge;
       count += weight != kNoWay;
-      climb = std::max(climb, weight == kNoWay ? 0 : (*climb_)[to] + weight);
+      climb = std::max(climb, (climbs[to] + weight) * (weight != kNoWay));
     }
     climb_->touch(rank_) = climb;
     longest_climb_ = std::max(longest_climb_, climb);

@@ -149,8 +149,26 @@ Customization::Customization(const Customization& base, OwnedMetric owned, Span<
   std::ranges::sort(touched_);
 }
 
-// Ways are not recorded, since few are ever asked for. The sum shows which one it was.
+// Most customizations give few paths. One that gives many remembers the halves that it has found.
 Halves Customization::halves_of(Origin origin) const {
+  constexpr size_t kAskedBeforeRemembering = 1 << 15;
+  if (asked_.load(std::memory_order_relaxed) < kAskedBeforeRemembering) {
+    asked_.fetch_add(1, std::memory_order_relaxed);
+    return find_halves(origin);
+  }
+  std::call_once(has_memo_, [&] { memo_.fit(weights_.size()); });
+  // With every bit flipped, so that 0 is no entry.
+  uint64_t* const entry = memo_.data() + (origin - metric_.metrics->graph.arc_count());
+  uint64_t known = __atomic_load_n(entry, __ATOMIC_RELAXED);
+  if (!known) {
+    const auto [first, second] = find_halves(origin);
+    __atomic_store_n(entry, known = ~(uint64_t(first) << 32 | second), __ATOMIC_RELAXED);
+  }
+  return {Origin(~known >> 32), Origin(~known)};
+}
+
+// Ways are not recorded, since few are ever asked for. The sum shows which one it was.
+Halves Customization::find_halves(Origin origin) const {
   const CchTopology& topology = *topology_;
   const Metric metric = metric_.get();
   const uint32_t arc_count = metric.metrics.graph.arc_count(), slot = origin - arc_count;

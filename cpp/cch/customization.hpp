@@ -37,12 +37,16 @@ class Customization : public Unfolding {
   using Scratch = std::vector<Row<Weight>>;  // the row that is being weighed, by depth
   template <class Vectors>
   bool weigh_row(uint32_t rank, const Metric& metric, Scratch& scratch);
+  Halves find_halves(Origin origin) const;
 
   std::shared_ptr<const CchTopology> topology_;
   OwnedMetric metric_;
   std::vector<Weight> weights_;  // of each edge: upward, then downward
   std::vector<uint32_t> touched_;
   bool fits_ = true;
+  mutable std::atomic<size_t> asked_ = 0;
+  mutable std::once_flag has_memo_;
+  mutable Sparse<uint64_t> memo_;
 };
 
 // A basic customization as an ordinary hierarchy: with every edge that has a way, and no table.

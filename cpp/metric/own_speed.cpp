@@ -1,5 +1,6 @@
 #include "metric/own_speed.hpp"
 
+#include "base/lanes.hpp"
 #include "graph/course.hpp"
 
 namespace byway {
@@ -28,11 +29,19 @@ OwnSpeed::OwnSpeed(std::shared_ptr<const Metrics> of, Speed own)
   Reweighing reweighing(graph, time_);
   reweighing.rescale({1, 1000});
   bool has_fixed_times = !ferries_.passes_all();
-  if (!graph.has_turns() && !has_fixed_times && !time_.shares) {
-    for (const ArcId arc : graph.arcs()) {
-      const auto [by_factor, at_top] = times_of(arc, kNone);
-      reweighing.set(arc, rounded_up(std::max(by_factor, at_top)));
-    }
+  constexpr double kNarrow = INT32_MAX - 1;
+  if (!graph.has_turns() && !has_fixed_times && !time_.shares &&
+      double(time_.heaviest_arc) * std::max(1.0, per_road_unit_) < kNarrow &&
+      double(distance_.heaviest_arc) * std::max(1.0, per_length_unit_) < kNarrow) {
+    // The same as below, in a form that fills vector lanes.
+    vectorised<Weight>([times = reweighing.narrow_weights(), lengths = distance_.weights.data(),
+                        per_time = per_road_unit_, per_length = per_length_unit_]<class>() {
+      for (size_t arc = 0; arc < times.size(); ++arc) {
+        const double slower =
+            std::max(per_time * int32_t(times[arc]), per_length * int32_t(lengths[arc]));
+        times[arc] = Weight(int32_t(slower + (1 - kHair)));
+      }
+    });
   } else {
     for (const ArcId arc : graph.arcs()) {
       const ArcId road = graph.original(arc);

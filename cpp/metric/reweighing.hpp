@@ -31,6 +31,7 @@ class Reweighing {
 
   // For one who sets every arc.
   void rescale(Scale scale) { made_->scale = scale; }
+  std::span<Weight> narrow_weights() { return made_->own_weights; }
   void set(ArcId arc, Distance weight) {
     made_->own_weights[arc] = Weight(std::min<Distance>(weight, kOversize));
     if (weight < kOversize) [[likely]]

@@ -1,5 +1,7 @@
 // Owns the indexes that are built at run time, and counts the demand for those that are not built
-// yet. Past its bound in bytes, it drops the index that was used least recently.
+// yet. Past its bound in bytes, it drops the index that was used least recently. Of the basic
+// customizations that were asked for only once, it keeps just the newest two: most are for one
+// query, and building in fresh memory takes half as long again as in memory that is reused.
 #pragma once
 
 #include <condition_variable>
@@ -88,12 +90,13 @@ class IndexCache {
       const auto [entry, is_new] = entries_.try_emplace(key);
       entry->second.last_use = ++clock_;
       if (is_new) break;
+      entry->second.is_one_off = false;
       if (entry->second.index) return entry->second.index;
       budget.check();
       changed_.wait_for(lock, std::chrono::milliseconds(5));
     }
 
-    demand_.erase(IndexKey::Hash()(key));
+    const bool was_in_demand = demand_.erase(IndexKey::Hash()(key));
     lock.unlock();
     SharedHierarchy index;
     try {
@@ -105,7 +108,8 @@ class IndexCache {
     }
     lock.lock();
     const size_t bytes = sizeof key + index->own_bytes();
-    entries_[key] = {index, bytes, ++clock_};
+    entries_[key] = {index, bytes, ++clock_,
+                     key.kind == IndexKind::kBasicCustomization && !was_in_demand};
     ++held_, ++built_, bytes_ += bytes;
     evict();
     changed_.notify_all();
@@ -146,15 +150,21 @@ class IndexCache {
     SharedHierarchy index;  // null while it is being built
     size_t bytes = 0;       // 0 then too, and if it is pinned
     uint64_t last_use = 0;
+    bool is_one_off = false;
   };
 
   // The newest stays even if it alone is over the bound, or it would be built for every query.
   void evict() {
-    while (bytes_ > max_bytes_ && held_ > 1) {
-      const auto oldest = std::ranges::min_element(entries_, {}, [](const auto& entry) {
-        return entry.second.bytes ? entry.second.last_use : UINT64_MAX;
+    const auto is_one_off = [](const auto& entry) { return entry.second.is_one_off; };
+    while (held_ > 1) {
+      const bool has_one_offs = std::ranges::count_if(entries_, is_one_off) > 2;
+      if (!has_one_offs && bytes_ <= max_bytes_) return;
+      const auto oldest = std::ranges::min_element(entries_, {}, [&](const auto& entry) {
+        return (has_one_offs ? is_one_off(entry) : entry.second.bytes) ? entry.second.last_use
+                                                                       : UINT64_MAX;
       });
       assert(oldest->second.index && oldest->second.bytes <= bytes_);
+      if (is_one_off(*oldest)) demand_[IndexKey::Hash()(oldest->first)] = 1;
       bytes_ -= oldest->second.bytes;
       --held_;
       entries_.erase(oldest);

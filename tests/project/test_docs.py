@@ -51,10 +51,15 @@ def test_the_example_in_each_help_works(name, tmp_path, city):
 
 
 @pytest.mark.parametrize(
-    "text", examples("docs/queries.md", "json") + examples("docs/clock.md", "json")
+    "text",
+    [
+        text
+        for page in ("queries", "clock", "traveller")
+        for text in examples(f"docs/{page}.md", "json")
+    ],
 )
 def test_each_query_finds_a_route(city, text):
-    assert city.ask(**json.loads(text)).keys() & {"routes", "isochrone"}
+    assert city.ask(**json.loads(text)).keys() & {"routes", "isochrone", "table"}
 
 
 def test_the_profile(built, tmp_path):
