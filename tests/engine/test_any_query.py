@@ -67,6 +67,14 @@ SENSIBLE = {
     "times_seconds": [7],
     "accuracy_meters": [0, 100],
     "inbound": [False, True],
+    "factor": [0.01, 0.6, 100],
+    "max_kmh": [0.1, 30],
+    "kmh": [4],
+    "walk_to_road_kmh": [0, 0.1, 4],
+    "details": ["speed", "surface", "labels", "toll"],
+    "ignore_case": [True],
+    "sum": ["name"],
+    "amounts": [2.5],
     "id": ["q"],
     "graph": ["roads"],
 }
@@ -82,6 +90,7 @@ USUALLY_ABSENT |= {
     "preferences",
     "arrive_by",
 }
+USUALLY_ABSENT |= {"kmh", "details", "walk_to_road_kmh", "ignore_case", "sum", "amounts"}
 TIMED = {"depart_at", "leave_late", "duration_seconds", "windows", "opening_hours", "stays"}
 
 
@@ -97,7 +106,7 @@ def fill(message, random, oddness, absent):
     fields = [f for f in message.DESCRIPTOR.fields if f.name not in ("solver", "options", *absent)]
     chosen = [random.choice(oneof.fields) for oneof in message.DESCRIPTOR.oneofs]
     if message.DESCRIPTOR.name == "PlaceList" and not is_odd():
-        wanted = random.choice([["nodes"], ["names"], ["lats", "lons"]])
+        wanted = random.choice([["nodes"], ["names"], ["lats", "lons"], ["category"]])
         fields = [field for field in fields if field.name in (*wanted, "headings_degrees")]
     for field in fields:
         is_absent = field.name in USUALLY_ABSENT and random.random() < 0.85
@@ -115,7 +124,11 @@ def fill(message, random, oddness, absent):
                 fill(inner, random, oddness, absent)
         elif field.is_repeated:
             sensible = SENSIBLE.get(field.name) or SENSIBLE[field.name[:-1]]
-            count = count if field.name not in ("costs", "avoid", "totals") else random.randrange(3)
+            count = (
+                count
+                if field.name not in ("costs", "avoid", "totals", "details")
+                else random.randrange(3)
+            )
             held.extend(value(field, sensible) for _ in range(count))
         else:
             setattr(message, field.name, value(field, SENSIBLE[field.name]))
@@ -126,8 +139,8 @@ def any_query(random):
     fill(query, random, oddness, random.choice([TIMED, TIMED, ()]))
     if random.random() < 0.1:  # the two clocks at once are only refused
         query.arrive_by, query.depart_at, query.leave_late = query.depart_at, "", False
-    if query.HasField("isochrone") and random.random() > oddness:
-        query.isochrone.budgets[:] = [0, 60, 5000]
+    if (kind := query.WhichOneof("kind")) in ("isochrone", "access") and random.random() > oddness:
+        getattr(query, kind).budgets[:] = [0, 60, 5000]
     fitting = [name for name, s in SOLVERS.items() if query.WhichOneof("kind") in s.kinds]
     query.solver = random.choice(["", *(SOLVERS if random.random() < oddness else fitting)])
     for name, default in SOLVERS[query.solver].options.items() if query.solver else ():
@@ -161,6 +174,7 @@ def check(answer):
         assert answer.reason
     else:
         has_no_routes = answer.HasField("table") or answer.HasField("isochrone")
+        has_no_routes |= answer.solver == "listing"
         assert has_no_routes or answer.routes[0].cost >= answer.lower_bound
 
 

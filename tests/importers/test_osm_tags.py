@@ -120,7 +120,7 @@ def test_who_may_go_which_way(profile, tags, directions):
         ("car", "toll=yes toll:motorcar=no", set()),
         ("car", "toll:hgv=yes", set()),
         ("truck", "toll=no toll:hgv=yes", {"toll"}),
-        ("bike", "toll:motor_vehicle=yes", set()),
+        ("bike", "toll:motor_vehicle=yes", {"no_cycle_track"}),
     ],
 )
 def test_labels(profile, tags, labels):

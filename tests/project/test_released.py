@@ -67,6 +67,14 @@ def test_a_released_compact_file_opens(released):
     assert released("compact").route(1, 234)["totals"]["distance"] > 1000
 
 
+def test_a_released_map_keeps_its_heights_and_details(released):
+    planner = released("hills")
+    route = planner.route(65, 67, details=["surface"], speed={"kmh": 4})
+    assert (route["totals"]["ascent"], route["heights_meters"][0]) == (37.56, 501.21)
+    assert route["details"][0]["stretches"][0]["text"] == "asphalt"
+    assert planner.route(65, 67, vehicle={"max_incline": 4}) is None
+
+
 def test_each_format_is_pinned_and_is_rewritten_as_the_newest(tmp_path):
     for version, name in enumerate(["map.byway", "map-2.byway", "map-3.byway"], 1):
         assert Built(FOLDER / name).graph.describe().format_version == version

@@ -82,14 +82,14 @@ def test_a_profile_that_fits_several_graphs_names_them(graphs):
     ],
 )
 def test_a_custom_profile_has_a_mode_too(keys, mode):
-    assert traveller_of_profile(keys).mode == mode
+    assert traveller_of_profile(keys, 5).mode == mode
 
 
 def test_a_file_that_does_not_record_its_mode_shows_it_in_its_labels(graphs):
     for graph in map(Graph, graphs.values()):
         assert inferred_traveller("foot", graph.labels).mode == graph._traveller.mode
     for name in ("map", "map-2"):
-        assert Graph(ROOT / f"tests/released/{name}.byway")._traveller == ("driving", "")
+        assert Graph(ROOT / f"tests/released/{name}.byway")._traveller == ("driving", "", "")
     assert inferred_traveller("foot", ["toll"]).mode == "walking"
 
 
