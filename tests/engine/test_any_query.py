@@ -90,7 +90,7 @@ USUALLY_ABSENT |= {
     "preferences",
     "arrive_by",
 }
-USUALLY_ABSENT |= {"kmh", "details", "walk_to_road_kmh", "ignore_case", "sum", "amounts"}
+USUALLY_ABSENT |= {"kmh", "details", "walk_to_road_kmh", "ignore_case", "sum", "amounts", "speed"}
 TIMED = {"depart_at", "leave_late", "duration_seconds", "windows", "opening_hours", "stays"}
 
 
@@ -180,7 +180,7 @@ def check(answer):
 
 @given(st.randoms(use_true_random=True))
 def test_any_query_gets_an_answer_or_a_named_error(ask, random):
-    queries = [any_query(random) for _ in range(60)]
+    queries = [any_query(random) for _ in range(100)]
     answers = ask(SolveStreamRequest(queries=queries).SerializeToString())
     assert sum(not answer.partial for answer in answers) == len(queries)
     assert any(answer.status != STATUS_ERROR for answer in answers)
