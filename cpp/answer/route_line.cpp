@@ -55,7 +55,8 @@ void RouteLine::add_part(ArcId arc, const Site& from, const Site& to, double sec
   const bool is_rising = rises_on(graph_, arc, spot);
   const double first = from.is_node() ? !is_rising : from.fraction;
   const double last = to.is_node() ? is_rising : to.fraction;
-  const auto profile = graph_.relief.empty() ? std::nullopt : std::optional(graph_.relief.of(arc));
+  static constexpr float kUnknown[] = {NAN, NAN};
+  const auto profile = graph_.relief.empty() ? HeightProfile{kUnknown, 0} : graph_.relief.of(arc);
 
   std::vector<std::pair<double, Point>> cuts;
   const auto lies_between = [&](double at) { return (at - first) * (last - at) > 0; };
@@ -63,8 +64,8 @@ void RouteLine::add_part(ArcId arc, const Site& from, const Site& to, double sec
     if (lies_between(course.fraction(bend)))
       cuts.emplace_back(course.fraction(bend), course.point(bend));
   }
-  for (size_t step = 1; profile && step < profile->steps(); ++step) {
-    const double at = double(step) / double(profile->steps());
+  for (size_t step = 1; step < profile.steps(); ++step) {
+    const double at = double(step) / double(profile.steps());
     if (lies_between(at) && has_points(graph_, spot)) cuts.emplace_back(at, course.position_at(at));
   }
   std::ranges::sort(cuts);
@@ -79,12 +80,12 @@ void RouteLine::add_part(ArcId arc, const Site& from, const Site& to, double sec
   const double kmh = kmh_between(arc, from, to, seconds);
   for (double done = first; const auto& [at, point] : cuts) {
     const double middle = (std::exchange(done, at) + at) / 2;
-    Piece piece{arc, kmh, profile ? profile->slope_of(profile->step_at(middle)) : NAN};
+    Piece piece{arc, kmh, profile.slope_of(profile.step_at(middle))};
     if (!is_rising) piece.slope = -piece.slope;
     if (const size_t index = course.piece_at(middle); has_pieces && std::isnan(seconds))
       piece.kmh = kmh_between(arc, site_at(course.fraction(index + !is_rising)),
                               site_at(course.fraction(index + is_rising)), NAN);
-    add_point(point, profile ? profile->height_at(at) : NAN, piece);
+    add_point(point, profile.height_at(at), piece);
   }
 }
 
