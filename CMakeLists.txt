@@ -65,7 +65,7 @@ endfunction()
 # Each folder uses only those before it.
 add_library(byway_core STATIC)
 byway_unit(byway_core hierarchies base graph metric ch ch/query ch/build)
-byway_unit(byway_core routing cch partition routing clock)
+byway_unit(byway_core routing cch partition routing clock battery)
 target_include_directories(byway_core PUBLIC cpp)
 target_link_libraries(byway_core PUBLIC Threads::Threads ${ZLIB})
 
@@ -96,6 +96,7 @@ byway_unit(byway_solvers answers guidance answer drawing)
 if(NOT BYWAY_TESTS STREQUAL fuzz) # no fuzzer calls these
   byway_unit(byway_solvers stops solvers/windows)
   byway_unit(byway_solvers paths solvers/reach solvers/matching)
+  byway_unit(byway_solvers charging solvers/charging)
 endif()
 target_include_directories(byway_solvers PRIVATE ${stubs})
 target_link_libraries(byway_solvers PUBLIC byway_core)

@@ -6,32 +6,21 @@
 namespace byway {
 namespace {
 
-// Of a site at which a route stays.
-double height_of(const Graph& graph, const Site& site) {
-  double height = NAN;
-  const auto try_arc = [&](ArcId arc) {
-    const Site segment = segment_of(graph, arc);
-    if (site.is_node()) height = graph.relief.of(arc).height_at(segment.node != site.node);
-    if (segment.segment() == site.segment()) height = graph.relief.of(arc).height_at(site.fraction);
-  };
-  for (const VertexId vertex : graph.vertices_of(site.node)) {
-    std::ranges::for_each(graph.arcs_from(vertex), try_arc);
-    std::ranges::for_each(graph.arcs_into(vertex), try_arc);
-  }
-  return height;
-}
-
 double rounded_to(double value, double parts) { return std::round(value * parts) / parts + 0.0; }
 
 }  // namespace
 
-RouteLine::RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable)
+RouteLine::RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable, const BatteryUse* use)
     : metrics_(metrics) {
   for (const Cost& cost : metrics.costs) {
     if (cost.measure != Cost::kOther) (cost.measure == Cost::kSeconds ? time_ : distance_) = &cost;
   }
   points = {position(graph_, route[0].from)};
-  heights = {graph_.relief.empty() ? NAN : height_of(graph_, route[0].from)};
+  heights = {height_of(graph_, route[0].from)};
+  if (use) {
+    consumption_.emplace(metrics, use->battery);
+    levels = {level_ = use->battery.start};
+  }
   for (size_t leg = 0; leg < route.size(); ++leg) {
     size_t index = 0;
     for_each_part(route[leg], kForward, [&](ArcId arc, const Site& from, const Site& to) {
@@ -45,6 +34,10 @@ RouteLine::RouteLine(const Metrics& metrics, const Route& route, const Timetable
       }
       add_part(arc, from, to, seconds);
     });
+    if (use && charged_at.size() < use->charges.size() && use->charges[charged_at.size()].leg == leg) {
+      level_ = use->charges[charged_at.size()].leave_kwh;
+      charged_at.push_back(points.size() - 1);
+    }
   }
 }
 
@@ -79,6 +72,7 @@ void RouteLine::add_part(ArcId arc, const Site& from, const Site& to, double sec
   const bool has_pieces = time_ && time_->shares && time_->shares->contains(graph_.original(arc));
   const double kmh = kmh_between(arc, from, to, seconds);
   for (double done = first; const auto& [at, point] : cuts) {
+    if (consumption_) level_ = consumption_->between(arc, done, at).after(level_);
     const double middle = (std::exchange(done, at) + at) / 2;
     Piece piece{arc, kmh, profile.slope_of(profile.step_at(middle))};
     if (!is_rising) piece.slope = -piece.slope;
@@ -93,6 +87,7 @@ void RouteLine::add_part(ArcId arc, const Site& from, const Site& to, double sec
 void RouteLine::add_point(Point point, double height, Piece before) {
   if (point.is_known() && in_millionths(point) == in_millionths(points.back())) return;
   points.push_back(point), heights.push_back(height), pieces_.push_back(before);
+  if (consumption_) levels.push_back(std::max(level_, 0.0));
 }
 
 double RouteLine::kmh_between(ArcId arc, const Site& from, const Site& to, double seconds) const {

@@ -1,22 +1,24 @@
-// A route point by point, for its heights and its details. Beside the bends of its roads, it has a
-// point wherever the relief has a height, so that a hill between two nodes shows.
+// A route point by point, for its heights, levels and details. Beside the bends of its roads, it has
+// a point wherever the relief has a height, so that a hill between two nodes shows.
 #pragma once
 
 #include <variant>
 
 #include "answer/wire.hpp"
+#include "battery/battery.hpp"
 #include "clock/timetable.hpp"
 
 namespace byway {
 
 class RouteLine {
  public:
-  // `timetable` may be null.
-  RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable);
+  // `timetable` and `use` may be null.
+  RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable, const BatteryUse* use);
 
   // Without coordinates, there is an unknown point for each node.
   std::vector<Point> points;
-  std::vector<double> heights;
+  std::vector<double> heights, levels;
+  std::vector<size_t> charged_at;  // the point of each charge
 
   // A byway.v1.Detail. The graph must have what it names.
   Wire detail(std::string_view name) const;
@@ -39,6 +41,8 @@ class RouteLine {
   const Signs signs_{graph_};
   const Cost *time_ = nullptr, *distance_ = nullptr;
   std::vector<Piece> pieces_;
+  std::optional<Consumption> consumption_;
+  double level_ = 0;
 };
 
 }  // namespace byway

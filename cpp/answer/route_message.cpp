@@ -67,19 +67,15 @@ void write_ids(Wire& out, uint32_t numbers_field, uint32_t texts_field, const Id
   }
 }
 
-Wire leg_message(const Metrics& metrics, const Leg& leg, Span<double> totals) {
-  const Graph& graph = metrics.graph;
-  Wire out;
-  write_totals(out, field::leg::kTotals, metrics, totals);
-  if (graph.edge_street.empty()) return out;
-  uint32_t last = kNone;
+// `last` is the street before the leg, and then its own last.
+void write_streets(Wire& out, const Graph& graph, const Leg& leg, uint32_t& last) {
+  if (graph.edge_street.empty()) return;
   for (const ArcId arc : leg.arcs) graph.edge_street.prefetch(graph.arc_edge[arc]);
   for (const ArcId arc : leg.arcs) {
     const uint32_t street = graph.edge_street[graph.arc_edge[arc]];
     if (street == last || graph.street_names[street].empty()) continue;
     out.text(field::leg::kStreets, graph.street_names[last = street]);
   }
-  return out;
 }
 
 double seconds_between(Moment from, Moment until) { return double(until - from) / kSecond; }
@@ -106,12 +102,12 @@ Wire wait_message(const Graph& graph, const Wait& wait, size_t leg, const Timing
 }
 
 Wire step_message(const Step& step, const Signs& signs, const Leg& part, const Metrics& metrics,
-                  Span<double> totals) {
+                  Span<double> totals, std::string_view instruction) {
   Wire out;
   out.text(field::step::kManeuver, step.maneuver);
   out.text(field::step::kModifier, step.modifier);
   out.number(field::step::kExit, step.exit);
-  out.text(field::step::kInstruction, instruction_of(step, signs));
+  out.text(field::step::kInstruction, instruction);
   write_totals(out, field::step::kTotals, metrics, totals);
   if (step.road != kNone) {
     out.text(field::step::kStreet, signs.name(step.road));
@@ -131,11 +127,13 @@ Wire step_message(const Step& step, const Signs& signs, const Leg& part, const M
   return out;
 }
 
+// With a `charge`, the last step is that, and lasts for `pause`.
 void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry,
-                 size_t time) {
+                 size_t time, const Charge* charge, double pause) {
   const Graph& graph = view.graph();
   const Metrics& metrics = view.metrics();
-  const auto steps = steps_of(view.weighted(), view.file().signs, leg);
+  const GraphFile& file = view.file();
+  auto steps = steps_of(view.weighted(), file.signs, leg);
   const auto site_at = [&](size_t arc) {
     return arc == leg.arcs.size() ? leg.to
            : arc == 0             ? leg.from
@@ -154,8 +152,12 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
       totals[cost] = metrics.costs[cost].scale.value(total(graph, metrics.costs[cost], part));
     if (entry && !leg.arcs.empty())
       totals[time] = seconds_between(moment_at(first), moment_at(last));
-    out.message(field::leg::kSteps,
-                step_message(steps[i], view.file().signs, part, metrics, totals));
+    std::string instruction = instruction_of(steps[i], file.signs);
+    if (charge && i + 1 == steps.size()) {
+      steps[i].maneuver = "charge", totals[time] += pause;
+      instruction = instruction_of(*charge, charge->place == kNone ? "" : file.places.names[charge->place]);
+    }
+    out.message(field::leg::kSteps, step_message(steps[i], file.signs, part, metrics, totals, instruction));
   }
 }
 
@@ -185,6 +187,16 @@ Wire visit_message(const Metrics& metrics, const Places& places, const Visit& vi
   return out;
 }
 
+Wire charge_message(const Charge& charge, size_t nodes_passed, size_t leg) {
+  Wire out;
+  out.number(field::charge::kPosition, std::max<size_t>(nodes_passed, 1) - 1);
+  out.real(field::charge::kArriveKwh, charge.arrive_kwh);
+  out.real(field::charge::kLeaveKwh, charge.leave_kwh);
+  out.real(field::charge::kSeconds, charge.seconds);
+  out.number(field::charge::kLeg, leg);
+  return out;
+}
+
 // `nodes` are those that the leg passes. They are its whole line, unless edges have bends.
 void add_points(const Graph& graph, const Leg& leg, Span<NodeId> nodes, std::vector<Point>& line) {
   if (!graph.bend_points.empty()) {
@@ -205,47 +217,63 @@ void add_points(const Graph& graph, const Leg& leg, Span<NodeId> nodes, std::vec
 std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
                          Span<Visit> visits, const RouteOptions& options) {
   const Graph& graph = metrics.graph;
-  assert(visits.size() <= route.size());
-  Wire out;
+  const Timing& timing = options.timing;
+  const Timetable* const timetable = timing.timetable;
+  const BatteryUse* const battery = options.battery;
+  const Span<Charge> charges = battery ? Span<Charge>(battery->charges) : Span<Charge>();
+  const size_t time = battery ? metrics.cost_index("time") : timing.cost_index;
+  std::optional<RouteLine> whole;
+  if (!options.details.empty() || (options.has_path && (battery || !graph.relief.empty())))
+    whole.emplace(metrics, route, timetable, battery);
+  Wire out, written;
   Path path;
   std::vector<Point> line;
   std::vector<Distance> sums(metrics.costs.size());
   std::vector<double> totals(sums.size()), leg_totals(sums.size());
-  const bool needs_route_line =
-      !options.details.empty() || (options.has_path && !graph.relief.empty());
-  const Timing& timing = options.timing;
-  const Timetable* const timetable = timing.timetable;
-  for (size_t i = 0; i < route.size(); ++i) {
+  double paused = 0;
+  uint32_t street = kNone;
+  for (size_t i = 0, charged = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
-    const size_t nodes_before = path.nodes.size();
-    if (options.has_path || !visits.empty()) path.add(graph, leg);
-    if (options.has_path && !graph.points.empty() && !needs_route_line)
+    const size_t nodes_before = path.nodes.size(), index = i - charged;
+    const Charge* const charge = charged < charges.size() && charges[charged].leg == i ? &charges[charged] : nullptr;
+    const Timetable::Entry* const entry = timetable ? &timetable->legs[i] : nullptr;
+    if (options.has_path || !visits.empty() || !charges.empty()) path.add(graph, leg);
+    if (options.has_path && !graph.points.empty() && !whole)
       add_points(graph, leg, std::span(path.nodes).subspan(nodes_before), line);
     for (size_t cost = 0; cost < totals.size(); ++cost) {
       const Distance units = total(graph, metrics.costs[cost], leg);
-      leg_totals[cost] = metrics.costs[cost].scale.value(units);
-      totals[cost] = metrics.costs[cost].scale.value(sums[cost] += units);
+      if (!entry || cost != time) leg_totals[cost] += metrics.costs[cost].scale.value(units);
+      totals[cost] = metrics.costs[cost].scale.value(sums[cost] += units) + (cost == time) * paused;
     }
-    if (timetable) {
-      const auto& entry = timetable->legs[i];
+    if (entry) {
       const Moment left = i ? timetable->legs[i - 1].leave : timetable->departure;
-      leg_totals[timing.cost_index] = seconds_between(left, entry.arrival);
-      totals[timing.cost_index] = seconds_between(timetable->departure, entry.arrival);
-      for (const Wait& wait : entry.waits)
-        out.message(field::route::kWaits, wait_message(graph, wait, i, timing));
+      leg_totals[time] += seconds_between(left, entry->arrival);
+      totals[time] = seconds_between(timetable->departure, entry->arrival);
+      for (const Wait& wait : entry->waits)
+        out.message(field::route::kWaits, wait_message(graph, wait, index, timing));
+    }
+    const double pause = !charge ? 0 : entry ? seconds_between(entry->arrival, entry->leave) : charge->seconds;
+    if (options.has_path || options.steps_on) write_streets(written, graph, leg, street);
+    if (options.steps_on) write_steps(written, *options.steps_on, leg, entry, time, charge, pause);
+    const auto arrival = [&](const Visit& visit) {
+      Wire message = visit_message(metrics, places, visit, leg.to, path.nodes.size(), totals);
+      if (entry) write_times(message, *entry, timing);
+      return message;
+    };
+    if (charge) {
+      Wire message = charge_message(*charge, path.nodes.size(), index);
+      if (whole) message.number(field::charge::kLevelIndex, whole->charged_at[charged]);
+      message.message(field::charge::kAt, arrival({0, charge->candidate, charge->place}));
+      out.message(field::route::kCharges, message);
+      paused += pause, leg_totals[time] += pause, ++charged;
+      continue;
     }
     if (options.has_path || options.steps_on) {
-      Wire written = leg_message(metrics, leg, leg_totals);
-      if (options.steps_on)
-        write_steps(written, *options.steps_on, leg, timetable ? &timetable->legs[i] : nullptr,
-                    timing.cost_index);
+      write_totals(written, field::leg::kTotals, metrics, leg_totals);
       out.message(field::route::kLegs, written);
     }
-    if (i < visits.size()) {
-      Wire visit = visit_message(metrics, places, visits[i], leg.to, path.nodes.size(), totals);
-      if (timetable) write_times(visit, timetable->legs[i], timing);
-      out.message(field::route::kVisits, visit);
-    }
+    if (index < visits.size()) out.message(field::route::kVisits, arrival(visits[index]));
+    written.clear(), std::ranges::fill(leg_totals, 0), street = kNone;
   }
   if (timetable) {
     totals[timing.cost_index] = seconds_between(timetable->departure, timetable->end());
@@ -255,14 +283,15 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   }
   out.real(field::route::kCost, options.cost);
   write_totals(out, field::route::kTotals, metrics, totals);
-  if (needs_route_line) {
-    RouteLine whole(metrics, route, timetable);
+  if (battery) out.real(field::route::kEndKwh, battery->end_kwh);
+  if (whole) {
     for (const std::string& name : options.details)
-      out.message(field::route::kDetails, whole.detail(name));
-    for (double& height : whole.heights) height = std::round(100 * height) / 100;
+      out.message(field::route::kDetails, whole->detail(name));
+    for (double& height : whole->heights) height = std::round(100 * height) / 100;
     if (options.has_path && !graph.relief.empty())
-      out.reals(field::route::kHeightsMeters, whole.heights);
-    line = std::move(whole.points);
+      out.reals(field::route::kHeightsMeters, whole->heights);
+    if (options.has_path && battery) out.reals(field::route::kLevelsKwh, whole->levels);
+    line = std::move(whole->points);
   }
   if (options.has_path) {
     write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, path.nodes);

@@ -1,6 +1,7 @@
 // Turns a route of arcs into a byway.v1.Route in the user's own nodes and edges.
 #pragma once
 
+#include "battery/battery.hpp"
 #include "clock/timetable.hpp"
 
 namespace byway {
@@ -24,9 +25,11 @@ struct RouteOptions {
   Timing timing = {};
   const View* steps_on = nullptr;  // null without steps
   Span<std::string> details = {};
+  const BatteryUse* battery = nullptr;
 };
 
-// The bytes of the route as one entry of Answer.routes. There are no more visits than legs.
+// The bytes of the route as one entry of Answer.routes. A leg that ends at a charger has no visit,
+// and is written as one with the next.
 std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
                          Span<Visit> visits, const RouteOptions& options);
 

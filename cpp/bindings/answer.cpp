@@ -13,7 +13,13 @@ double total_value(const RouteHandle& route, const Cost& cost) {
     for (const Leg& leg : route.legs) sum += total(route.view->graph(), of, leg);
     return sum;
   };
-  if (!route.clock) return cost.scale.value(sum_of(cost));
+  if (!route.clock) {
+    double value = cost.scale.value(sum_of(cost));
+    if (route.battery && (&cost == &route.view->weighted().cost || &cost == &route.view->metrics().costs[route.view->cost_index()])) {
+      for (const Charge& charge : route.battery->charges) value += charge.seconds;
+    }
+    return value;
+  }
   const Clock& clock = route.clock->clock;
   const Cost& time = clock.time.weighted().cost;
   if (&cost != &time && (!clock.counts_time || &cost != &route.view->weighted().cost))
@@ -73,7 +79,7 @@ std::pair<double, std::string> encode(const RouteHandle& route,
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
   const double cost = route.score ? *route.score : cost_of(route);
-  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr, details};
+  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr, details, route.battery.get()};
   if (route.clock)
     options.timing = {&*route.timetable, route.clock->clock.time.cost_index(),
                       route.clock->format_time};

@@ -74,20 +74,22 @@ double leave_stop(const ClockHandle& self, uint32_t stop, uint32_t candidate, do
 
 }  // namespace
 
-RouteHandle route_of(const SharedView& view, const MaybeClock& under, Route legs, Visits visits) {
-  if (!under) return {view, std::move(legs), std::move(visits), {}};
-  const ClockHandle& self = **under;
+Timetable timetable_of(const ClockHandle& self, Span<Leg> legs, Span<Call> calls) {
   const Clock& clock = self.clock;
-  std::vector<Call> calls;
-  for (const auto& [stop, candidate] : visits)
-    calls.push_back({&self.stay(stop, candidate), candidate});
   Moment departure = clock.real(clock.departure);
   if (clock.direction == kBackward)
     departure = latest_departure(clock, legs, calls, departure - kLongestTrip, departure);
   Timetable timetable(clock, legs, calls, departure);
-  if (self.leaves_late && timetable.end() <= clock.last)
-    timetable = {clock, legs, calls,
-                 latest_departure(clock, legs, calls, departure, timetable.end())};
+  if (!self.leaves_late || timetable.end() > clock.last) return timetable;
+  return {clock, legs, calls, latest_departure(clock, legs, calls, departure, timetable.end())};
+}
+
+RouteHandle route_of(const SharedView& view, const MaybeClock& under, Route legs, Visits visits) {
+  if (!under) return {view, std::move(legs), std::move(visits), {}};
+  std::vector<Call> calls;
+  for (const auto& [stop, candidate] : visits)
+    calls.push_back({&(*under)->stay(stop, candidate), candidate});
+  Timetable timetable = timetable_of(**under, legs, calls);
   return {view, std::move(legs), std::move(visits), {}, *under, std::move(timetable)};
 }
 

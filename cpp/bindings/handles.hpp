@@ -9,6 +9,7 @@
 
 #include <optional>
 
+#include "battery/battery.hpp"
 #include "clock/tables.hpp"
 #include "clock/timetable.hpp"
 #include "graph/course.hpp"
@@ -126,7 +127,11 @@ struct RouteHandle {
   std::optional<double> score;
   SharedClock clock = nullptr;
   std::optional<Timetable> timetable = {};  // with a clock
+  std::shared_ptr<const BatteryUse> battery = nullptr;
 };
+
+// There is a call at the end of each leg, as far as they go.
+Timetable timetable_of(const ClockHandle& clock, Span<Leg> legs, Span<Call> calls);
 
 // With its timetable, if there is a clock.
 RouteHandle route_of(const SharedView& view, const MaybeClock& clock, Route legs,

@@ -58,6 +58,16 @@ struct Stay {
     return std::min(begin(candidate, now) + duration, kInfinity);
   }
 
+  // If it can begin `now`, it can at any moment until this.
+  Moment open_until(uint32_t candidate, Moment now) const {
+    Moment until = now;
+    for (const auto [earliest, latest] : windows) {
+      if (earliest <= now) until = std::max(until, latest);
+    }
+    const Calendar* const open = hours ? hours->calendars[candidate].get() : nullptr;
+    return open ? std::min(until, Calendar::Reader(*open, mirror, &budget).at(now).until - 1) : until;
+  }
+
   Moment opens() const { return std::ranges::min(windows, {}, &Window::earliest).earliest; }
   Moment deadline() const { return std::ranges::max(windows, {}, &Window::latest).latest; }
 };

@@ -58,6 +58,21 @@ Point position(const Graph& graph, const Site& site) {
   return site.is_node() ? graph.points[site.node] : Course(graph, site).position_at(site.fraction);
 }
 
+double height_of(const Graph& graph, const Site& site) {
+  double height = NAN;
+  if (graph.relief.empty()) return height;
+  const auto try_arc = [&](ArcId arc) {
+    const Site segment = segment_of(graph, arc);
+    if (site.is_node()) height = graph.relief.of(arc).height_at(segment.node != site.node);
+    if (segment.segment() == site.segment()) height = graph.relief.of(arc).height_at(site.fraction);
+  };
+  for (const VertexId vertex : graph.vertices_of(site.node)) {
+    std::ranges::for_each(graph.arcs_from(vertex), try_arc);
+    std::ranges::for_each(graph.arcs_into(vertex), try_arc);
+  }
+  return height;
+}
+
 bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction direction) {
   if (graph.points.empty()) return false;
   const Site segment = segment_of(graph, arc);

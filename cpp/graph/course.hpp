@@ -58,6 +58,9 @@ NodeId node_at(const Graph& graph, const Site& site);
 
 Point position(const Graph& graph, const Site& site);
 
+// Not a number if it is unknown.
+double height_of(const Graph& graph, const Site& site);
+
 // Whether an arc leaves (kForward) or reaches a site that lies on it in the site's heading. At a
 // bend, either side may fit.
 bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction direction);

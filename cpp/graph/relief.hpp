@@ -64,6 +64,9 @@ class Relief {
   }
 
   bool empty() const { return of_arc_.empty(); }
+  bool has_gaps() const {
+    return std::ranges::any_of(heights_, [](float height) { return std::isnan(height); });
+  }
   HeightProfile of(ArcId arc) const {
     const uint32_t road = of_arc_[arc];
     return {heights_.subspan(first_[road], first_[road + 1] - first_[road]), metres_[road]};

@@ -60,4 +60,13 @@ std::string instruction_of(const Step& step, const Signs& signs) {
   return text;
 }
 
+std::string instruction_of(const Charge& charge, std::string_view place_name) {
+  const auto kwh = [](double level) {
+    const long long tenths = std::llround(level * 10);
+    return std::to_string(tenths / 10) + "." + std::to_string(tenths % 10);
+  };
+  return "Charge " + (place_name.empty() ? "" : "at " + std::string(place_name) + " ") + "from " +
+         kwh(charge.arrive_kwh) + " to " + kwh(charge.leave_kwh) + " kWh";
+}
+
 }  // namespace byway

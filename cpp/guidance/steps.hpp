@@ -2,8 +2,8 @@
 // a driver who follows the road, or else the plainest way on, would go wrong there.
 #pragma once
 
+#include "battery/battery.hpp"
 #include "graph/signs.hpp"
-#include "metric/weighted_graph.hpp"
 
 namespace byway {
 
@@ -20,5 +20,6 @@ std::vector<Step> steps_of(const WeightedGraph& weighted, const Signs& signs, co
 
 // In English.
 std::string instruction_of(const Step& step, const Signs& signs);
+std::string instruction_of(const Charge& charge, std::string_view place_name);
 
 }  // namespace byway

@@ -9,9 +9,10 @@ import pytest
 from support import ROOT
 
 CPP_FOLDERS = """
-    include/byway base graph metric ch ch/query ch/build cch partition routing clock import builder
-    solvers/tours solvers/stops solvers/windows solvers/multicost solvers/alternatives
-    solvers/reach solvers/matching guidance answer drawing bindings
+    include/byway base graph metric ch ch/query ch/build cch partition routing clock battery
+    import builder solvers/tours solvers/stops solvers/windows solvers/multicost
+    solvers/alternatives solvers/reach solvers/charging solvers/matching guidance answer drawing
+    bindings
 """.split()  # noqa: SIM905
 
 

@@ -137,13 +137,9 @@ Route timed_route(TimeWindowProblem problem, Method method, bool passes, const B
   std::optional<Passages> passages;
   std::deque<SiteList> lists;
   if (passes) {
-    problem.passages = &passages.emplace(router.weighted, sites, kForward);
-    const auto& waypoints = passages->waypoints;
-    if (waypoints.size() <= 2) return ended.is_reached() ? std::move(plan.legs) : Route{};
-    problem.stops.clear();
-    for (const auto& [site, count, ways] : std::span(waypoints).subspan(1, waypoints.size() - 2))
-      problem.stops.push_back(&lists.emplace_back(std::vector(ways.size(), site)));
-    problem.start = waypoints.front().site, problem.end = waypoints.back().site;
+    if (passages.emplace(router.weighted, sites, kForward).waypoints.size() <= 2)
+      return ended.is_reached() ? std::move(plan.legs) : Route{};
+    problem.pass(*passages, lists);
   }
   plan = timed_product(problem, method != Method::kDijkstra, budget);
   if (!plan.is_proven) throw Stopped(budget.is_spent() ? StopCause::kTime : StopCause::kMemory);

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "clock/timed_router.hpp"
-#include "routing/passing.hpp"
-#include "solvers/stops/errands.hpp"
+#include "solvers/stops/road_product.hpp"
 
 namespace byway {
 
@@ -12,15 +11,15 @@ struct TimedPlan : Plan {
   Route legs = {};  // in the order of travel
 };
 
-struct TimeWindowProblem : Errands {
+struct TimeWindowProblem : Itinerary {
   // `limit` is in the user's units, and counts in orienteering.
   TimeWindowProblem(const Errands& errands, const Clock& of, std::vector<Stay> given, double limit)
-      : Errands(errands), clock(of), stays(std::move(given)) {
+      : Itinerary{errands}, clock(of), stays(std::move(given)) {
     cost_limit = clock.is_priced ? kInfinity - 1 : clock.last;
     if (is_orienteering)
       cost_limit = std::min(cost_limit, Traveller(view, &clock, kForward).cost_within(limit));
     if (clock.direction == kBackward) {
-      has_start = end || stops.empty();
+      has_start = end || stops.empty();  // an open end is an open start to a backward clock
       end = std::exchange(start, end.value_or(start));
       std::swap(precedence.earlier, precedence.later);
       for (Stay& stay : stays) stay = stay.under(clock);
@@ -53,9 +52,6 @@ struct TimeWindowProblem : Errands {
 
   const Clock& clock;
   std::vector<Stay> stays;
-  bool has_start = true;  // an open end is an open start to a backward clock
-  // If set, the stops are its waypoints, and their candidates are its passages.
-  const Passages* passages = nullptr;
 };
 
 }  // namespace byway

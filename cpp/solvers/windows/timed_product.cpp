@@ -3,13 +3,11 @@
 //
 // The thesis searches from both ends. The moment of the far end is not known, so this search runs
 // in the clock's direction only, and can use A* potentials instead.
-#include "solvers/stops/product_search.hpp"
 #include "solvers/windows/methods.hpp"
 
 namespace byway {
 namespace {
 
-// Both the model and the space. After the graph's vertices come the start, and each candidate.
 class TimedProduct : public Traveller {
  public:
   using State = ProductState;
@@ -17,22 +15,13 @@ class TimedProduct : public Traveller {
 
   TimedProduct(const TimeWindowProblem& problem, bool uses_potentials, const Budget& budget)
       : Traveller(problem.view, &problem.clock, kForward), problem_(problem), budget_(budget) {
-    for (const SiteList* stop : problem.stops) {
-      budget.check();
-      by_node_.push_back(&stop->by_node(weighted.graph, problem.passages));
-      first_.push_back(first_.back() + stop->sites.size());
-    }
-    if (first_.back() >= kNone) throw Stopped(StopCause::kMemory);
-    if (problem.end)
-      for_each_anchor(end_, opposite(direction),
-                      [&](const Anchor& at) { end_anchors_.push_back(at); });
     if (uses_potentials) prepare_potentials();
   }
 
   TimedPlan solve() {
     const auto search = [&] {
       labels_.clear();
-      labels_.offer({start_vertex_, 0}, origin, kNone);
+      labels_.offer({roads_.start_vertex, 0}, origin, kNone);
       while (is_wanted(labels_.frontier().value_or(Progress{}))) {
         poll_(4);
         budget_.check_memory(labels_.table().bytes() +
@@ -66,57 +55,17 @@ class TimedProduct : public Traveller {
     if (at.now > ahead.deadline || !at.is_reached()) return std::nullopt;
     const Progress then{at.cost + ahead.stays * counts_time(), at.now + ahead.stays};
     at.cost = then.cost;
-    for (size_t i = 0; state.vertex < start_vertex_ && i < ahead.potentials.size(); ++i)
+    for (size_t i = 0; state.vertex < roads_.start_vertex && i < ahead.potentials.size(); ++i)
       at.cost = std::max(at.cost, ahead.potentials[i]->least_cost(VertexId(state.vertex), then));
     return is_wanted(at) ? std::optional(at) : std::nullopt;
   }
 
   void for_each_step(const auto& from, Direction, auto&& visit) {
-    const uint32_t stage = from.state.stage;
-    const auto make = [&](Choice choice, ArcId arc, const Site& leaving) {
-      poll_();
-      visit(
-          {uint32_t(first_[choice.stop] + choice.candidate), stage + stages_.step_of(choice.stop)},
-          arc, leaving, site_of(choice), Call{&problem_.stays[choice.stop], choice.candidate});
+    const auto arrive = [&](State state, Choice at, ArcId arc, const Site& left, const Site& site) {
+      if (at.stop == roads_.end_stop) return finish(extend(from.label, arc, left, site), arc);
+      visit(state, arc, left, site, Call{&problem_.stays[at.stop], at.candidate});
     };
-    const auto for_each_near = [&](NodeId node, auto&& near) {
-      for (const uint32_t stop : stage_bound(stage).next)
-        by_node_[stop]->for_each(node, [&](uint32_t candidate) { near(Choice{stop, candidate}); });
-    };
-    const bool may_end = problem_.is_orienteering || stage_bound(stage).next.empty();
-    if (const VertexId vertex(from.state.vertex); vertex < start_vertex_) {
-      for_each_near(weighted.graph.node_of(vertex), [&](Choice choice) {
-        for_each_anchor(choice, opposite(direction), [&](const Anchor& at) {
-          if (at.vertex == vertex) make(choice, at.arc, Site{});
-        });
-      });
-      for (const Anchor& at : end_anchors_) {
-        if (at.vertex == vertex && may_end)
-          finish(extend(from.label, at.arc, {}, site_of(end_)), at.arc);
-      }
-      return weighted.for_each_arc(vertex, direction,
-                                   [&](ArcId arc, VertexId next) { visit({next, stage}, arc); });
-    }
-    const Choice here = choice_of(from.state.vertex);
-    const Site& site = site_of(here);
-    if (here.stop == kNone && !problem_.has_start) {
-      for (const uint32_t stop : stage_bound(stage).next) {
-        for (uint32_t i = 0; i < problem_.stops[stop]->sites.size(); ++i)
-          make({stop, i}, kNone, site_of({stop, i}));
-      }
-      return;
-    }
-    for_each_anchor(here, direction,
-                    [&](const Anchor& at) { visit({at.vertex, stage}, at.arc, site, Site{}); });
-    for (const NodeId node : {site.node, site.other}) {
-      if (node == kNone) continue;
-      for_each_near(node, [&](Choice choice) {
-        for (const ArcId arc : arcs_joining(here, choice)) make(choice, arc, site);
-      });
-    }
-    if (may_end && !problem_.end) return finish(from.label, kNone);
-    for (const ArcId arc : may_end ? arcs_joining(here, end_) : std::vector<ArcId>())
-      finish(extend(from.label, arc, site, site_of(end_)), arc);
+    roads_.for_each_step(from.state, stage_bound(from.state.stage).next, visit, arrive);
   }
 
  private:
@@ -126,27 +75,6 @@ class TimedProduct : public Traveller {
     std::vector<uint32_t> next;
     std::vector<TimedPotential*> potentials;
   };
-
-  // The start is a choice of the stop kNone, and the end is one of a stop after the last.
-  Choice choice_of(uint32_t vertex) const {
-    const auto stop = uint32_t(std::ranges::upper_bound(first_, vertex) - first_.begin() - 1);
-    return {stop, stop == kNone ? 0 : uint32_t(vertex - first_[stop])};
-  }
-  const Site& site_of(Choice at) const {
-    if (at.stop == kNone) return problem_.start;
-    return at.stop == end_.stop ? *problem_.end : problem_.site_of(at);
-  }
-  void for_each_anchor(Choice at, Direction side, auto&& visit) const {
-    if (!problem_.passages) return weighted.for_each_anchor(site_of(at), side, visit);
-    for (const Anchor& by :
-         problem_.passages->waypoints[at.stop + 1].passages[at.candidate].anchors[side]) {
-      if (by.arc == kNone || weighted.is_open(by.arc, site_of(at), side)) visit(by);
-    }
-  }
-  std::vector<ArcId> arcs_joining(Choice from, Choice to) const {
-    if (!problem_.passages) return joining(site_of(from), site_of(to));
-    return problem_.passages->between(to.stop + 1, from.candidate, to.candidate).joining;
-  }
 
   void prepare_potentials() {
     constexpr size_t kMaxCandidates = 256;
@@ -181,10 +109,9 @@ class TimedProduct : public Traveller {
     stage_bound_stage_ = stage;
     if (!is_new) return found;
     poll_(problem_.stop_count());
+    found.next = roads_.next_stops(stage);
     for (uint32_t stop = 0; stop < problem_.stop_count(); ++stop) {
-      if (stages_.is_made(stop, stage)) continue;
-      if (stages_.may_be_next(stop, stage)) found.next.push_back(stop);
-      if (problem_.is_orienteering) continue;
+      if (roads_.stages.is_made(stop, stage) || problem_.is_orienteering) continue;
       found.stays = std::min(found.stays + problem_.stays[stop].duration, kLongestTrip + 1);
       found.deadline = std::min(found.deadline, problem_.stays[stop].deadline());
       if (bounds_ && by_way_of_[stop] && (!problem_.is_sequence || found.potentials.empty()))
@@ -208,8 +135,8 @@ class TimedProduct : public Traveller {
     best_ = {{{}, at.cost, 0, prize, at.now}, false, {{problem_.start, problem_.start, {}}}};
     for (const auto& reached : labels_.path(settled_)) {
       if (reached.step != kNone) best_.legs.back().arcs.push_back(reached.step);
-      if (reached.state.vertex <= start_vertex_) continue;
-      const Site& site = site_of(best_.visits.emplace_back(choice_of(reached.state.vertex)));
+      if (reached.state.vertex <= roads_.start_vertex) continue;
+      const Site& site = roads_.site_of(best_.visits.emplace_back(roads_.choice_of(reached.state.vertex)));
       best_.legs.back().to = site;
       best_.legs.push_back({site, site, {}});
     }
@@ -222,12 +149,7 @@ class TimedProduct : public Traveller {
   const Budget& budget_;
   Poll poll_{budget_};
   const double all_prize_ = problem_.prize_of(UINT64_MAX);
-  const Stages stages_{problem_};
-  const Choice end_{problem_.stop_count(), 0};
-  const uint32_t start_vertex_ = weighted.graph.vertex_count();
-  std::vector<uint64_t> first_ = {start_vertex_ + 1};  // the first vertex of each stop
-  std::vector<const SiteList::ByNode*> by_node_;
-  std::vector<Anchor> end_anchors_;
+  RoadProduct roads_{problem_, *this, budget_};
 
   std::optional<Bounds> bounds_;
   std::deque<TimedPotential> potentials_;
