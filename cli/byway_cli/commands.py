@@ -27,6 +27,9 @@ _FEATURE_OF_FLAG = {
     "--window": "stays",
     "--statistics": "statistics",
 }
+_FEATURE_OF_FLAG |= dict.fromkeys(["--battery", "--model", "--mass", "--chargers"], "battery")
+_FEATURE_OF_FLAG |= dict.fromkeys(["--start-charge", "--reserve", "--end-charge"], "battery")
+_FEATURE_OF_FLAG["--charging-epsilon"] = "battery"
 _TAKEN = {kind: {*features, "statistics"} for kind, features in FEATURES.items()}
 for _kind in (
     "sequence",

@@ -29,6 +29,14 @@ def metres_along(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.append(0, np.cumsum(2 * _EARTH_RADIUS_METRES * np.arcsin(np.sqrt(chords))))
 
 
+def levels_along(route: Route) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The metres and the kWh at each point; at a charge, on arrival and on leaving."""
+    metres = metres_along(positions(route))
+    at = np.array([charge.level_index for charge in route.charges], np.intp)
+    levels = np.insert(route.levels_kwh, at + 1, [charge.leave_kwh for charge in route.charges])
+    return np.insert(metres, at + 1, metres[at]), levels
+
+
 def value_of(stretch: Stretch) -> float | str | bool | None:
     form = stretch.WhichOneof("value")
     return getattr(stretch, form) if form else None
@@ -45,6 +53,8 @@ def route_feature(route: Route, **more: object) -> dict[str, Any]:
     # A LineString has two positions, even if the route stays where it is.
     geometry = {"type": "LineString", "coordinates": line * 2 if len(line) == 1 else line}
     properties: dict[str, Any] = dict(sorted(route.totals.items()), cost=route.cost, **more)
+    if route.HasField("end_kwh"):
+        properties["end_kwh"] = route.end_kwh
     for detail in route.details:
         # JSON has no infinity, which is the limit of a road that has none.
         values = ("none" if (value := value_of(s)) == np.inf else value for s in detail.stretches)

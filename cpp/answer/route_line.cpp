@@ -10,7 +10,8 @@ double rounded_to(double value, double parts) { return std::round(value * parts)
 
 }  // namespace
 
-RouteLine::RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable, const BatteryUse* use)
+RouteLine::RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable,
+                     const BatteryUse* use)
     : metrics_(metrics) {
   for (const Cost& cost : metrics.costs) {
     if (cost.measure != Cost::kOther) (cost.measure == Cost::kSeconds ? time_ : distance_) = &cost;
@@ -34,7 +35,8 @@ RouteLine::RouteLine(const Metrics& metrics, const Route& route, const Timetable
       }
       add_part(arc, from, to, seconds);
     });
-    if (use && charged_at.size() < use->charges.size() && use->charges[charged_at.size()].leg == leg) {
+    if (use && charged_at.size() < use->charges.size() &&
+        use->charges[charged_at.size()].leg == leg) {
       level_ = use->charges[charged_at.size()].leave_kwh;
       charged_at.push_back(points.size() - 1);
     }

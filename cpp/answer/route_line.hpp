@@ -1,5 +1,5 @@
-// A route point by point, for its heights, levels and details. Beside the bends of its roads, it has
-// a point wherever the relief has a height, so that a hill between two nodes shows.
+// A route point by point, for its heights, levels and details. Beside the bends of its roads, it
+// has a point wherever the relief has a height, so that a hill between two nodes shows.
 #pragma once
 
 #include <variant>
@@ -13,7 +13,8 @@ namespace byway {
 class RouteLine {
  public:
   // `timetable` and `use` may be null.
-  RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable, const BatteryUse* use);
+  RouteLine(const Metrics& metrics, const Route& route, const Timetable* timetable,
+            const BatteryUse* use);
 
   // Without coordinates, there is an unknown point for each node.
   std::vector<Point> points;

@@ -155,9 +155,11 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
     std::string instruction = instruction_of(steps[i], file.signs);
     if (charge && i + 1 == steps.size()) {
       steps[i].maneuver = "charge", totals[time] += pause;
-      instruction = instruction_of(*charge, charge->place == kNone ? "" : file.places.names[charge->place]);
+      instruction =
+          instruction_of(*charge, charge->place == kNone ? "" : file.places.names[charge->place]);
     }
-    out.message(field::leg::kSteps, step_message(steps[i], file.signs, part, metrics, totals, instruction));
+    out.message(field::leg::kSteps,
+                step_message(steps[i], file.signs, part, metrics, totals, instruction));
   }
 }
 
@@ -235,7 +237,8 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
   for (size_t i = 0, charged = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
     const size_t nodes_before = path.nodes.size(), index = i - charged;
-    const Charge* const charge = charged < charges.size() && charges[charged].leg == i ? &charges[charged] : nullptr;
+    const Charge* const charge =
+        charged < charges.size() && charges[charged].leg == i ? &charges[charged] : nullptr;
     const Timetable::Entry* const entry = timetable ? &timetable->legs[i] : nullptr;
     if (options.has_path || !visits.empty() || !charges.empty()) path.add(graph, leg);
     if (options.has_path && !graph.points.empty() && !whole)
@@ -252,7 +255,9 @@ std::string encode_route(const Metrics& metrics, const Places& places, const Rou
       for (const Wait& wait : entry->waits)
         out.message(field::route::kWaits, wait_message(graph, wait, index, timing));
     }
-    const double pause = !charge ? 0 : entry ? seconds_between(entry->arrival, entry->leave) : charge->seconds;
+    const double pause = !charge ? 0
+                         : entry ? seconds_between(entry->arrival, entry->leave)
+                                 : charge->seconds;
     if (options.has_path || options.steps_on) write_streets(written, graph, leg, street);
     if (options.steps_on) write_steps(written, *options.steps_on, leg, entry, time, charge, pause);
     const auto arrival = [&](const Visit& visit) {

@@ -23,7 +23,8 @@ struct Battery {
     while (above < consumption.size() && consumption[above].first < kmh) ++above;
     if (above == 0 || above == consumption.size()) return consumption[above - (above > 0)].second;
     const auto &slow = consumption[above - 1], &fast = consumption[above];
-    return slow.second + (fast.second - slow.second) * (kmh - slow.first) / (fast.first - slow.first);
+    return slow.second +
+           (fast.second - slow.second) * (kmh - slow.first) / (fast.first - slow.first);
   }
 
   // Calls visit(kwh, seconds a kWh) for each step between two levels, at a charger of this power.
@@ -68,7 +69,9 @@ class Consumption {
   Drain of(const Leg& leg) const;
   // In fractions of the way from the lower node of the arc's segment to the higher.
   Drain between(ArcId arc, double first, double last) const;
-  double metres_of(ArcId arc) const { return distance_.scale.value(distance_[graph_.original(arc)]); }
+  double metres_of(ArcId arc) const {
+    return distance_.scale.value(distance_[graph_.original(arc)]);
+  }
 
  private:
   double on_the_level(ArcId road, double low, double high) const;

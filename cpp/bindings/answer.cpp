@@ -15,7 +15,8 @@ double total_value(const RouteHandle& route, const Cost& cost) {
   };
   if (!route.clock) {
     double value = cost.scale.value(sum_of(cost));
-    if (route.battery && (&cost == &route.view->weighted().cost || &cost == &route.view->metrics().costs[route.view->cost_index()])) {
+    if (route.battery && (&cost == &route.view->weighted().cost ||
+                          &cost == &route.view->metrics().costs[route.view->cost_index()])) {
       for (const Charge& charge : route.battery->charges) value += charge.seconds;
     }
     return value;
@@ -79,7 +80,8 @@ std::pair<double, std::string> encode(const RouteHandle& route,
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
   const double cost = route.score ? *route.score : cost_of(route);
-  RouteOptions options{cost, has_path, {}, has_steps ? route.view.get() : nullptr, details, route.battery.get()};
+  RouteOptions options{cost,    has_path,           {}, has_steps ? route.view.get() : nullptr,
+                       details, route.battery.get()};
   if (route.clock)
     options.timing = {&*route.timetable, route.clock->clock.time.cost_index(),
                       route.clock->format_time};

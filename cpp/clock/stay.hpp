@@ -65,7 +65,8 @@ struct Stay {
       if (earliest <= now) until = std::max(until, latest);
     }
     const Calendar* const open = hours ? hours->calendars[candidate].get() : nullptr;
-    return open ? std::min(until, Calendar::Reader(*open, mirror, &budget).at(now).until - 1) : until;
+    return open ? std::min(until, Calendar::Reader(*open, mirror, &budget).at(now).until - 1)
+                : until;
   }
 
   Moment opens() const { return std::ranges::min(windows, {}, &Window::earliest).earliest; }

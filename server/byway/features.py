@@ -10,13 +10,16 @@ _TABLES = {"preferences", "depart_at", "arrive_by", "heading", "walk_to_road_kmh
 _ROUTES = {*_TABLES, "leave_late", "steps", "details"}
 
 FEATURES: dict[str, Set[str]] = {
-    **dict.fromkeys(("route", "alternatives"), _ROUTES),
-    **dict.fromkeys(("sequence", "errands", "tour", "nearest"), _ROUTES | {"stays"}),
+    "route": _ROUTES | {"battery"},
+    "alternatives": _ROUTES,
+    **dict.fromkeys(("sequence", "errands", "tour"), _ROUTES | {"stays", "battery"}),
+    "nearest": _ROUTES | {"stays"},
     "orienteering": _ROUTES - {"arrive_by"} | {"stays"},
-    **dict.fromkeys(("pairs", "matrix", "isochrone"), _TABLES),
+    **dict.fromkeys(("pairs", "matrix"), _TABLES),
+    "isochrone": _TABLES | {"battery"},
     **dict.fromkeys(("multi_cost", "pareto"), _ROUTES - {"arrive_by", "leave_late"}),
     "access": _TABLES | {"stays"},
     "match": {"steps", "details"},
     "places": set(),
-    "custom": _ROUTES - {"heading"},
+    "custom": _ROUTES - {"heading"} | {"battery"},
 }

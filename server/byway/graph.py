@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from byway._native import Budget, GraphFile, LiveState, Sites, View
+from byway.battery import chargers
 from byway.clock.calendars import Calendars
 from byway.errors import InvalidQueryError, unknown
 from byway.limits import Limits
@@ -117,6 +118,8 @@ class Graph:
         self._views = self._usual_views = self._views_of_file = Views(file, self._edges, None)
         # Not a method, so that no cycle delays unmapping the file after a reload.
         self._select = functools.lru_cache(256)(functools.partial(_select_places, file))
+        powers = functools.partial(chargers.powers, file, self._traveller.mode == "driving")
+        self._charger_powers = functools.lru_cache(64)(powers)
         self._calendars = functools.cache(functools.partial(Calendars, file))
 
     def view(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
 
 from byway.errors import FileError, InvalidQueryError
+from byway_cli.flags.battery import BatteryFlags
 from byway_cli.flags.groups import flag, panel, signed
 from byway_cli.flags.words import named, named_numbers
 from byway_client.settings import Flag, Settings
@@ -61,6 +62,7 @@ def _flags() -> Iterable[inspect.Parameter]:
         else:
             typed = str if kind == str | datetime else list[str] if get_origin(kind) else kind
             yield flag(name, typed | None, None, _option(metavar=metavar, help=text))
+    yield inspect.Parameter("electric", inspect.Parameter.KEYWORD_ONLY, annotation=BatteryFlags)
 
 
 def _read_settings(**given: Any) -> "Query":
@@ -74,6 +76,7 @@ def _read_settings(**given: Any) -> "Query":
         key: given[word] for key, (word, *_) in _SPEED_FLAGS.items() if given[word] is not None
     }
     settings: dict[str, Any] = {"speed": speed} if speed else {}
+    settings |= {"battery": given["electric"]} if given["electric"] else {}
     for name, (kind, (word, *_)) in _FLAGS.items():
         value = given[word]
         if get_origin(kind) is Mapping and get_args(kind)[1] is float:

@@ -1,12 +1,13 @@
-"""A picture of an answer's routes: their heights, and for a front how its costs trade off."""
+"""A picture of an answer's routes: heights, a battery's level, and how a front's costs trade."""
 
 from pathlib import Path
 from typing import Any
 
 from byway.errors import FileError, InvalidQueryError
+from byway.v1.answer_pb2 import Route
 from byway_cli.output.files import writing
 from byway_cli.output.report import Report
-from byway_common.geometry import metres_along, positions
+from byway_common.geometry import levels_along, metres_along, positions
 
 _SHOWN_IN = {"s": (60, "min")}
 
@@ -20,13 +21,14 @@ def write_plot(output: Path | None, form: str, report: Report) -> None:
     routes = report.answer.routes
     trades = _trade_offs(report)
     has_heights = all(route.heights_meters and route.geometry for route in routes)
-    if not (has_heights or trades):
-        raise InvalidQueryError(
-            f"--format: {form} draws heights, so it needs a graph with --elevation"
-        )
+    has_levels = bool(routes[0].levels_kwh and routes[0].geometry)
+    has_profile = has_heights or has_levels
+    if not (has_profile or trades):
+        cause = "draws heights or levels, so it needs a graph with --elevation, or a --battery"
+        raise InvalidQueryError(f"--format: {form} {cause}")
     colours = [colormaps["viridis"](0.85 * i / max(len(routes) - 1, 1)) for i in range(len(routes))]
-    figure = Figure(figsize=(9 if has_heights else 4.5, 3.6), layout="constrained")
-    widths = [1] * bool(trades) + [2] * has_heights
+    figure = Figure(figsize=(9 if has_profile else 4.5, 3.6), layout="constrained")
+    widths = [1] * bool(trades) + [2] * has_profile
     panels = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
     if trades:
         _draw_front(panels[0], report, trades, colours)
@@ -35,8 +37,17 @@ def write_plot(output: Path | None, form: str, report: Report) -> None:
             kilometres = metres_along(positions(route)) / 1000
             panels[-1].plot(kilometres, route.heights_meters, color=colour, linewidth=1)
         panels[-1].set(xlabel="distance (km)", ylabel="height (m)")
+    if has_levels:
+        _draw_levels(panels[-1].twinx() if has_heights else panels[-1], routes[0])
     with writing(output) as file:
         figure.savefig(file, format=form)
+
+
+def _draw_levels(panel: Any, route: Route) -> None:
+    metres, levels = levels_along(route)
+    panel.plot(metres / 1000, levels, color="tab:green", linewidth=2)
+    panel.set(xlabel="distance (km)", ylim=(0, None))
+    panel.set_ylabel("battery (kWh)", color="tab:green")
 
 
 def _trade_offs(report: Report) -> list[str]:

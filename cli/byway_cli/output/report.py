@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from byway.v1.answer_pb2 import Answer, Leg, Route, Visit
+from byway.v1.answer_pb2 import Answer, Charge, Leg, Route, Visit
 from byway.v1.planner_pb2 import GraphInfo
 from byway.v1.query_pb2 import Query
 from byway_cli.output.table_formats import Style
@@ -50,6 +50,11 @@ def visit_name(query: Query, visit: Visit) -> str:
     if not stop.category:
         return f"stop {visit.stop}, place {visit.candidate}"
     return f"{stop.category}: {visit.place_name or visit.place_id}"
+
+
+def charger_name(charge: Charge) -> str:
+    at = charge.at
+    return at.place_name or f"charger {at.place_id or at.candidate}"
 
 
 def legs(report: Report, route: Route) -> Iterator[tuple[str, Visit | None, Leg]]:

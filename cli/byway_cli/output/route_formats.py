@@ -11,14 +11,14 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from byway.calling.json_form import to_json
 from byway.errors import InvalidQueryError
 from byway.v1.answer_pb2 import Visit
-from byway_cli.output.report import TIMES, Report, legs, visit_name
+from byway_cli.output.report import TIMES, Report, charger_name, legs, visit_name
 from byway_cli.output.summary import amounts, summary
 from byway_cli.output.table_formats import OutputTable
 from byway_common.geometry import feature, positions, route_feature
 
 
 def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[str, Any]]]:
-    """The latitude, longitude and properties of each stop, and of the ends that have names."""
+    """The latitude, longitude and properties of each stop and charge, and of named ends."""
     if not all(route.geometry for route in report.answer.routes):
         raise InvalidQueryError(f"--format: {form} needs a graph with coordinates (--nodes)")
     for route in report.answer.routes:
@@ -30,6 +30,11 @@ def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[s
             properties |= {name: getattr(visit, name) for name in TIMES if visit.arrive_at}
             properties["name"] = visit_name(report.query, visit)
             yield visit.point.lat, visit.point.lon, report.with_own_cells(visit.stop, properties)
+        for charge in route.charges:
+            properties = {**charge.at.totals, "name": charger_name(charge)}
+            properties |= {name: getattr(charge.at, name) for name in TIMES if charge.at.arrive_at}
+            properties |= {"arrive_kwh": charge.arrive_kwh, "leave_kwh": charge.leave_kwh}
+            yield charge.at.point.lat, charge.at.point.lon, properties | {"seconds": charge.seconds}
         if report.end not in ("", report.start):
             yield (
                 last[0],
@@ -93,9 +98,14 @@ def leg_table(report: Report) -> OutputTable:
             if route.depart_at:
                 last = Visit(arrive_at=route.arrive_at)
                 rows[-1] += [getattr(visit or last, name) for name in TIMES]
+            if route.HasField("end_kwh"):
+                own = [charge for charge in route.charges if charge.leg == index - 1]
+                added = sum(charge.leave_kwh - charge.arrive_kwh for charge in own)
+                rows[-1] += ["|".join(map(charger_name, own)), added]
     place = [report.titles.get(usual, usual) for usual in ("to", "lat", "lon")]
     times = TIMES if report.answer.routes[0].depart_at else ()
     header = ["route", "leg", *place, *costs, "streets", *times]
+    header += ["chargers", "charged_kwh"] * report.answer.routes[0].HasField("end_kwh")
     columns = [[row[at] for row in rows] for at in range(len(header))]
     return OutputTable(header, len(rows), [columns], report.style)
 

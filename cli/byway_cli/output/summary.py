@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from byway.importers.units import METRES, SECONDS
-from byway.v1.answer_pb2 import STATUS_OPTIMAL, Detail, Leg, Route, Visit
+from byway.v1.answer_pb2 import STATUS_OPTIMAL, Charge, Detail, Leg, Route, Visit
 from byway_cli.output.notes import for_terminal
-from byway_cli.output.report import Report, legs
+from byway_cli.output.report import Report, charger_name, legs
 from byway_common.geometry import value_of
 
 _MAX_STREETS = 6
@@ -42,8 +42,19 @@ def _route_lines(report: Report, route: Route, title: str) -> Iterator[str]:
         for wait in (wait for wait in route.waits if wait.leg == index):
             length, begin = amount(wait.seconds, "s"), _when(wait.begin_at, route)
             yield f"    wait {length} at {begin}, on edge {wait.edge}"
+        yield from (_charge_line(route, c) for c in route.charges if c.leg == index)
         yield from _directions(report, leg)
+    if route.HasField("end_kwh"):
+        yield f"  {route.end_kwh:.1f} kWh left at the end"
     yield from map(_detail_line, route.details)
+
+
+def _charge_line(route: Route, charge: Charge) -> str:
+    after = amount(charge.at.totals["distance"], "m")
+    levels = f"from {charge.arrive_kwh:.1f} to {charge.leave_kwh:.1f} kWh"
+    times = f",{_visit_times(charge.at, route)}" if charge.at.arrive_at else ""
+    length = amount(charge.seconds, "s")
+    return f"    after {after}, charge {levels} in {length} at {charger_name(charge)}{times}"
 
 
 def _directions(report: Report, leg: Leg) -> Iterator[str]:

@@ -66,6 +66,8 @@ def isochrone(
     answer = asker.solve(query)
     for far in far_snaps(answer) if start else ():
         note(str(far))
+    if answer.reason:
+        note(f"not exact: {answer.reason}")
     found = Isochrone(answer.isochrone, query.isochrone.budgets)
     if form in TABLE_WRITERS:
         order = np.argsort(found.costs, kind="stable")

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from byway_client.kinds import Stay, Stop, queries
     from byway_client.planner import Planner
     from byway_client.results import Answer, Isochrone, NoRouteError, Route
+    from byway_client.vehicles import open_ev_battery
 
 __all__ = [
     "Answer",
@@ -46,6 +47,7 @@ __all__ = [
     "UnavailableError",
     "UnsupportedError",
     "build",
+    "open_ev_battery",
     "queries",
 ]
 
@@ -53,7 +55,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """NumPy and protobuf load on first use, since `byway --help` needs the errors alone."""
     if name in __all__:
-        for part in ("embedded", "kinds", "results", "planner", "async_planner"):
+        for part in ("embedded", "kinds", "results", "vehicles", "planner", "async_planner"):
             if found := getattr(importlib.import_module(f"{__name__}.{part}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

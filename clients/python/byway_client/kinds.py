@@ -350,6 +350,15 @@ def _stop(given: str | Stop | PlacesLike, path: str) -> dict[str, Any]:
     return fields | {"places": read_list(stop.candidates, path)[1]}
 
 
+def _battery(given: Any) -> Any:
+    if isinstance(given, str):
+        return {"vehicle": given}
+    chargers = given.get("chargers") if isinstance(given, Mapping) else None
+    if chargers is None or isinstance(chargers, Mapping):
+        return given
+    return {**given, "chargers": _stop(chargers, "battery.chargers")}
+
+
 _LISTS_OF_PLACES = {"starts", "ends", "visit", "places", "points"}
 _READERS: dict[str, Callable[[Any, str], Any]] = {
     "start": one_place,
@@ -389,6 +398,8 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             continue
         if name == "speed" and isinstance(value, numbers.Real):
             value = {"kmh": value}
+        if name == "battery":
+            value = _battery(value)
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
         _set(owner, name, _listed(value) if is_list else _spelled(value), name)

@@ -43,7 +43,7 @@ class ResultShape(NamedTuple):
                 answer.table, rows._replace(names=rows.index), Places(None, names=titles)
             )
         if self.part == "isochrone":
-            return Isochrone(message.isochrone, self.budgets)
+            return Isochrone(message.isochrone, self.budgets, answer.optimal)
         if places := self.lists.get("tour.visit"):
             for visit in answer.route.visits if places.names is not None else ():
                 visit.place_name = str(places.names[visit.stop])

@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 from byway.v1 import answer_pb2
 from byway_client.errors import BywayError
 from byway_client.transport import checked
-from byway_common.geometry import feature, metres_along, positions, route_feature, value_of
+from byway_common.geometry import (
+    feature,
+    levels_along,
+    metres_along,
+    positions,
+    route_feature,
+    value_of,
+)
 
 Costs: TypeAlias = NDArray[np.float64] | Any
 """An array; or for places from pandas, a data frame or a series."""
@@ -103,6 +110,22 @@ class Route:
         return metres_along(self.points), self.heights
 
     @property
+    def charges(self) -> Sequence[answer_pb2.Charge]:
+        """With a battery: the stops at chargers, in order."""
+        return self.message.charges
+
+    @property
+    def end_kwh(self) -> float | None:
+        return self.message.end_kwh if self.message.HasField("end_kwh") else None
+
+    @property
+    def levels(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The metres since the start and the kWh there, as in `pyplot.plot(*route.levels)`."""
+        if not (self.message.levels_kwh and self.message.geometry):
+            raise ValueError("levels need a battery, a graph with coordinates, and the path")
+        return levels_along(self.message)
+
+    @property
     def details(self) -> dict[str, list[Stretch]]:
         """The stretches of each detail that was asked for."""
         return {
@@ -127,6 +150,8 @@ class Isochrone:
 
     message: answer_pb2.Isochrone
     budgets: Sequence[float]
+    optimal: bool = True
+    """With a battery it may be False: all of this can be reached, but so may a little more."""
 
     @property
     def nodes(self) -> NDArray[Any]:

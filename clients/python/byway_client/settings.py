@@ -36,6 +36,8 @@ class Settings(TypedDict, total=False):
     ]
     speed: float | Mapping[str, float]
     """A walker's or a cyclist's km/h; or any of `factor`, `max_kmh` and `kmh`."""
+    battery: str | Mapping[str, Any]
+    """A generic vehicle's name, or the fields of `Battery`, with `chargers` as any stop."""
     walk_to_road_kmh: Annotated[
         float, Flag("walk_to_road", "KMH", "Charge the way from each point to its road.")
     ]

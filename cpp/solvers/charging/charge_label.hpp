@@ -26,7 +26,11 @@ struct ChargeLabel {
   ChargeLabel with_more(const Battery& battery, double more) const {
     if (more <= 0) return *this;
     return {seconds + battery.seconds_to_charge(left_with, left_with + more, kw),
-            kwh + more, std::max(0.0, spare - more), left_with + more, kw, rise};
+            kwh + more,
+            std::max(0.0, spare - more),
+            left_with + more,
+            kw,
+            rise};
   }
   ChargeLabel with_at_least(const Battery& battery, double level) const {
     if (level > most_kwh() + kKwhRounding) return {};
@@ -51,7 +55,8 @@ struct ChargeLabel {
   // The seconds that `spare` saves, if energy takes `price` seconds a kWh elsewhere.
   double saving(const Battery& battery, double price) const {
     double saved = 0;
-    for_each_step(battery, [&](double step, double pace) { saved += step * std::max(0.0, price - pace); });
+    for_each_step(battery,
+                  [&](double step, double pace) { saved += step * std::max(0.0, price - pace); });
     return saved;
   }
 

@@ -79,14 +79,16 @@ double ChargingBound::least(const ChargeLabel& at, VertexId vertex, Span<uint32_
   std::array<double, kMaxPrices> bounds;
   double best = -INFINITY;
   for (size_t i = 0; const Price& price : prices_) {
-    bounds[i] = low + (high - low) * price.share + price.seconds * lack - at.saving(battery_, price.seconds);
+    bounds[i] = low + (high - low) * price.share + price.seconds * lack -
+                at.saving(battery_, price.seconds);
     best = std::max(best, bounds[i++]);
   }
   // The least over the number of stops to come, in which the bound is convex.
   constexpr int kMaxStopsTried = 64;
   for (int stops = 1; usual_price > 0; ++stops) {
     double bound = -INFINITY;
-    for (size_t i = 0; i < prices_.size(); ++i) bound = std::max(bound, bounds[i] += prices_[i].of_a_stop);
+    for (size_t i = 0; i < prices_.size(); ++i)
+      bound = std::max(bound, bounds[i] += prices_[i].of_a_stop);
     if (bound >= best) break;
     best = bound;
     if (stops == kMaxStopsTried) return std::max(0.0, bounds[0]);
@@ -155,10 +157,12 @@ void ChargingBound::search(Ways& ways, uint32_t goal) {
   Poll poll(budget_);
   for (const Site& site : sites_of(goal)) {
     poll(8);
-    const double onward = ways.onward[goal].emplace_back(leads_on ? from_site(ways, site.spot(), then) : 0);
+    const double onward =
+        ways.onward[goal].emplace_back(leads_on ? from_site(ways, site.spot(), then) : 0);
     if (onward == INFINITY) continue;
     weighted_.for_each_anchor(site.spot(), kBackward, [&](const Anchor& at) {
-      search->relax(at.vertex, units_below(onward + weight(ways.price, at.arc, {}, site.spot())), kNone, kNone);
+      search->relax(at.vertex, units_below(onward + weight(ways.price, at.arc, {}, site.spot())),
+                    kNone, kNone);
     });
   }
   // No turn is made at a stop.
@@ -168,7 +172,9 @@ void ChargingBound::search(Ways& ways, uint32_t goal) {
     free_of_turns.push_back(&problem_.stops[stop]->by_node(graph));
   if (graph.first_vertex.empty()) free_of_turns.clear();
 
-  auto pending = to_vector(sites_before(goal), [&](const Site& site) { return weighted_.anchors(site.spot(), kForward); });
+  auto pending = to_vector(sites_before(goal), [&](const Site& site) {
+    return weighted_.anchors(site.spot(), kForward);
+  });
   const auto is_settled = [&](const Anchor& at) { return search->is_settled(at.vertex); };
   const Distance first = search->frontier();
   Distance radius = kInfinity;
@@ -176,7 +182,8 @@ void ChargingBound::search(Ways& ways, uint32_t goal) {
     poll(2);
     const VertexId vertex = search->settle();
     // Rounded down, and never 0, which stands for none.
-    ways.table[{vertex, goal}] = std::bit_cast<uint32_t>(float(double(distance) / kUnitsInASecond * (1 - 3e-7))) | 1;
+    ways.table[{vertex, goal}] =
+        std::bit_cast<uint32_t>(float(double(distance) / kUnitsInASecond * (1 - 3e-7))) | 1;
     weighted_.for_each_arc(vertex, kBackward, [&](ArcId arc, VertexId tail) {
       if (!search->is_settled(tail))
         search->relax(tail, distance + units_below(weight(ways.price, arc, {}, {})), kNone, kNone);

@@ -1,9 +1,9 @@
 // A lower bound on the time that a route with a battery still takes.
 //
 // Give energy a *price*, in seconds a kWh. The rest of a route takes at least the least time plus
-// priced energy of any way on, less the price of the energy on board, less all that its chargers can
-// undercut the price by. That holds for every price. Two searches back from the goal give the least
-// for a low price and a high one; in between, it is no less than the straight line.
+// priced energy of any way on, less the price of the energy on board, less all that its chargers
+// can undercut the price by. That holds for every price. Two searches back from the goal give the
+// least for a low price and a high one; in between, it is no less than the straight line.
 #pragma once
 
 #include "solvers/charging/charge_label.hpp"
@@ -30,7 +30,7 @@ class ChargingBound {
   struct Ways {
     double price;
     ProductTable table = {};
-    std::vector<double> beyond = {};              // for vertices that the table lacks
+    std::vector<double> beyond = {};               // for vertices that the table lacks
     std::vector<std::vector<double>> onward = {};  // from each of a goal's sites
 
     double from(VertexId vertex, uint32_t goal);
@@ -50,7 +50,8 @@ class ChargingBound {
   const ChargingProblem& problem_;
   const Battery& battery_ = problem_.battery;
   const Budget& budget_;
-  const WeightedGraph& weighted_ = (problem_.clock ? problem_.clock->view : problem_.view).weighted();
+  const WeightedGraph& weighted_ =
+      (problem_.clock ? problem_.clock->view : problem_.view).weighted();
   const Consumption consumption_{weighted_.metrics, battery_};
   std::optional<TravelTimeFunction> travel_time_;
   Moment horizon_ = 0;

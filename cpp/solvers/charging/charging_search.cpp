@@ -4,8 +4,14 @@ namespace byway {
 
 ChargingSearch::ChargingSearch(const ChargingProblem& of, Shortcuts shortcuts, ChargingBound* bound,
                                double limit, const Budget& budget)
-    : Traveller(of.clock ? of.clock->view : of.view, shortcuts.is_untimed ? nullptr : of.clock, kForward),
-      problem(of), roads(of, *this, budget), shortcuts_(shortcuts), bound_(bound), limit_(limit), budget_(budget) {
+    : Traveller(of.clock ? of.clock->view : of.view, shortcuts.is_untimed ? nullptr : of.clock,
+                kForward),
+      problem(of),
+      roads(of, *this, budget),
+      shortcuts_(shortcuts),
+      bound_(bound),
+      limit_(limit),
+      budget_(budget) {
   labels.offer({roads.start_vertex, 0}, {0, battery.start});
 }
 
@@ -18,7 +24,9 @@ uint32_t ChargingSearch::settle() {
 }
 
 std::pair<uint64_t, uint64_t> ChargingSearch::plane(const Label& at) const {
-  const auto whole = [](double value) { return uint64_t(int64_t(std::clamp(value + 0.5, 0.0, 9e18))); };
+  const auto whole = [](double value) {
+    return uint64_t(int64_t(std::clamp(value + 0.5, 0.0, 9e18)));
+  };
   const double room = battery.capacity - at.most_kwh(), price = shortcuts_.price;
   if (shortcuts_.is_untimed) return {0, whole(room / kKwhRounding)};
   if (shortcuts_.band == 0) return {whole(at.seconds * 1e6), whole(room * 1e7)};
@@ -61,7 +69,8 @@ auto ChargingSearch::timed(Label at, auto&& move) -> Label {
   if (!at.is_reached()) return at;
   const Moment now = clock ? moment_of(at) : 0;
   const Progress there = move(Progress{now, now});
-  at.seconds = there.is_reached() ? at.seconds + double(there.cost - now) * seconds_of_a_unit_ : INFINITY;
+  at.seconds =
+      there.is_reached() ? at.seconds + double(there.cost - now) * seconds_of_a_unit_ : INFINITY;
   return at;
 }
 
@@ -107,7 +116,8 @@ void ChargingSearch::plug_in(State state, const Label& arrived, ArcId arc, doubl
   if (problem.has_turn_rules()) offer(state, at, {arc, false});
   const auto pace_at = [&](double level) {
     double found = INFINITY;
-    battery.for_each_step(level, level + kKwhRounding, kw, [&](double, double pace) { found = pace; });
+    battery.for_each_step(level, level + kKwhRounding, kw,
+                          [&](double, double pace) { found = pace; });
     return found;
   };
   const auto switch_over = [&](double more, double pace_before, double pace_after) {
@@ -142,15 +152,19 @@ void ChargingSearch::offer_all_after(const Label& from, State here) {
       offer(state, timed(drained, [&](Progress at) { return extend(at, arc); }), {arc});
     }
   };
-  const auto arrive = [&](State state, Choice choice, ArcId arc, const Site& left, const Site& site) {
+  const auto arrive = [&](State state, Choice choice, ArcId arc, const Site& left,
+                          const Site& site) {
     const bool is_charger = choice.stop == roads.charging_stop;
     if (is_charger && (problem.kw[choice.candidate] == 0 || state.vertex == here.vertex)) return;
     const Label at = drive(from, arc, left, site);
     if (!at.is_reached()) return;
     if (choice.stop == roads.end_stop) return offer(state, end(at), {arc});
-    const Stay* const stay = !clock ? nullptr : is_charger ? problem.charger_hours : &problem.stays[choice.stop];
+    const Stay* const stay = !clock       ? nullptr
+                             : is_charger ? problem.charger_hours
+                                          : &problem.stays[choice.stop];
     begin_stay(at, stay, choice.candidate, [&](const Label& made) {
-      is_charger ? plug_in(state, made, arc, problem.kw[choice.candidate]) : offer(state, made, {arc});
+      is_charger ? plug_in(state, made, arc, problem.kw[choice.candidate])
+                 : offer(state, made, {arc});
     });
   };
   roads.for_each_step(here, stage_of(here.stage).next, go_on, arrive);
@@ -180,7 +194,8 @@ ChargingPlan ChargingSearch::plan_of(uint32_t label) const {
                                   reached.step.is_plugged_in ? reached.label.kwh : NAN});
       end_leg(roads.site_of(at));
     } else if (problem.passages) {
-      // A waypoint stands for all the sites in a row that coincide. The start and the end are no visits.
+      // A waypoint stands for all the sites in a row that coincide. The start and the end are no
+      // visits.
       const auto& waypoint = problem.passages->waypoints[at.stop + 1];
       for (size_t i = at.stop >= roads.end_stop; i < waypoint.count; ++i) {
         plan.visits.push_back({uint32_t(plan.visits.size()), 0});

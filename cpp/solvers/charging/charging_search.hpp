@@ -72,7 +72,9 @@ class ChargingSearch : Traveller {
     return ours.first <= theirs.first && ours.second <= theirs.second;
   }
   std::optional<double> key(const Label& at, State state);
-  void for_each_step(const auto& from, Direction, auto&&) { offer_all_after(from.label, from.state); }
+  void for_each_step(const auto& from, Direction, auto&&) {
+    offer_all_after(from.label, from.state);
+  }
 
  private:
   struct Stage {

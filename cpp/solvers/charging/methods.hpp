@@ -10,9 +10,9 @@ namespace byway {
 // Its cost is time. A clock runs forward, and is not priced.
 struct ChargingProblem : Itinerary {
   const Battery& battery;
-  Span<double> kw;              // of each charger; 0 for one that is of no use
-  const Clock* clock;           // may be null
-  const Stay* charger_hours;    // with a clock and chargers
+  Span<double> kw;               // of each charger; 0 for one that is of no use
+  const Clock* clock;            // may be null
+  const Stay* charger_hours;     // with a clock and chargers
   std::vector<Stay> stays = {};  // with a clock
 
   double most_kw() const { return kw.empty() ? 0 : std::ranges::max(kw); }
@@ -22,7 +22,7 @@ struct ChargingProblem : Itinerary {
 
 // The first stretch between two chances to charge that is too long. Each end is a charger, or kNone
 // for the route's own.
-struct Gap {
+struct ChargingGap {
   uint32_t from, to;
   double metres, needs_kwh, has_kwh;
   double lasts_metres;  // all of them, if only too little is left at the end
@@ -35,7 +35,7 @@ struct ChargingPlan {
   BatteryUse use;
   double cost = INFINITY, lower_bound = 0;
   bool is_proven = false;
-  std::optional<Gap> gap = {};
+  std::optional<ChargingGap> gap = {};
 
   // With a clock: for the end of each leg, as far as they go. Each has one candidate.
   std::vector<Stay> stays(const ChargingProblem& problem) const;

@@ -1,6 +1,6 @@
-// The best route with a battery, in up to four searches. A rough one finds a good route. If it finds
-// none, an untimed one settles whether there is any. The exact one keeps only what can beat the best
-// so far. An eager one is the last resort where changing traffic has spoilt every route.
+// The best route with a battery, in up to four searches. A rough one finds a good route. If it
+// finds none, an untimed one settles whether there is any. The exact one keeps only what can beat
+// the best so far. An eager one is the last resort where changing traffic has spoilt every route.
 #include "clock/timetable.hpp"
 #include "solvers/charging/charging_search.hpp"
 
@@ -22,7 +22,7 @@ uint32_t advance(ChargingSearch& search, size_t max_labels, double* lower_bound 
 }
 
 // With a reserve far below zero, the untimed search takes the way whose worst gap is the least.
-std::optional<Gap> find_gap(const ChargingProblem& problem, const Budget& budget) {
+std::optional<ChargingGap> find_gap(const ChargingProblem& problem, const Budget& budget) {
   Battery bottomless = problem.battery, boundless = problem.battery;
   bottomless.reserve = bottomless.end = -1e9, boundless.capacity = INFINITY;
   const ChargingProblem relaxed{problem, bottomless, problem.kw, problem.clock, nullptr};
@@ -32,8 +32,9 @@ std::optional<Gap> find_gap(const ChargingProblem& problem, const Budget& budget
   const ChargingPlan plan = search.plan_of(end);
 
   const Graph& graph = problem.view.graph();
-  const Consumption real(problem.view.metrics(), problem.battery), uncut(problem.view.metrics(), boundless);
-  Gap gap{kNone, kNone, 0, 0, problem.battery.start, NAN, {}};
+  const Consumption real(problem.view.metrics(), problem.battery),
+      uncut(problem.view.metrics(), boundless);
+  ChargingGap gap{kNone, kNone, 0, 0, problem.battery.start, NAN, {}};
   Drain whole;
   double level = gap.has_kwh;
   auto charge = plan.use.charges.begin();
@@ -43,7 +44,9 @@ std::optional<Gap> find_gap(const ChargingProblem& problem, const Budget& budget
       const bool is_rising = rises_on(graph, arc, spot);
       const double first = from.is_node() ? !is_rising : from.fraction;
       const double last = to.is_node() ? is_rising : to.fraction;
-      const auto lasts_to = [&](double at) { return real.between(arc, first, at).needs <= level + kKwhRounding; };
+      const auto lasts_to = [&](double at) {
+        return real.between(arc, first, at).needs <= level + kKwhRounding;
+      };
       if (std::isnan(gap.lasts_metres) && !lasts_to(last)) {
         double inside = first, outside = last;
         for (int halving = 0; halving < 20; ++halving) {
@@ -71,7 +74,8 @@ std::optional<Gap> find_gap(const ChargingProblem& problem, const Budget& budget
 
 class ChargingPlanner {
  public:
-  ChargingPlanner(const ChargingProblem& problem, const ChargingEffort& effort, const Budget& budget)
+  ChargingPlanner(const ChargingProblem& problem, const ChargingEffort& effort,
+                  const Budget& budget)
       : problem_(problem), effort_(effort), budget_(budget) {}
 
   ChargingPlan solve() {
@@ -89,7 +93,8 @@ class ChargingPlanner {
     ChargingBound bound(problem_, effort_.quickest, budget_);
     const double room = problem_.battery.capacity - problem_.battery.reserve + kKwhRounding;
     {
-      ChargingSearch rough(problem_, {room / kRoughBands, bound.usual_price}, &bound, limit(), budget_);
+      ChargingSearch rough(problem_, {room / kRoughBands, bound.usual_price}, &bound, limit(),
+                           budget_);
       uint32_t end = advance(rough, kLabelsBeforeDoubt);
       if (end == kNone && to_beat_ == INFINITY && !has_any_route()) return true;
       if (end == kNone) end = advance(rough, effort_.max_labels);
@@ -110,7 +115,8 @@ class ChargingPlanner {
       }
     }
     if (problem_.clock && to_beat_ == INFINITY) {
-      ChargingSearch eager(problem_, {.band = room / kEagerBands, .is_eager = true}, &bound, INFINITY, budget_);
+      ChargingSearch eager(problem_, {.band = room / kEagerBands, .is_eager = true}, &bound,
+                           INFINITY, budget_);
       consider(eager, advance(eager, SIZE_MAX));
     }
     return false;
@@ -119,13 +125,16 @@ class ChargingPlanner {
   bool has_any_route() {
     {
       ChargingSearch untimed(problem_, {.is_untimed = true}, nullptr, INFINITY, budget_);
-      if (const uint32_t end = advance(untimed, SIZE_MAX); end != kNone) return consider(untimed, end), true;
+      if (const uint32_t end = advance(untimed, SIZE_MAX); end != kNone)
+        return consider(untimed, end), true;
     }
     finishes([&] { best_.gap = find_gap(problem_, budget_); }, [] { return true; });
     return false;
   }
 
-  double limit() const { return (to_beat_ - ChargingSearch::kSecondsAgainstAStop / 2) / (1 + effort_.epsilon); }
+  double limit() const {
+    return (to_beat_ - ChargingSearch::kSecondsAgainstAStop / 2) / (1 + effort_.epsilon);
+  }
 
   // Works out the route's charges and its true time. Returns whether it holds.
   bool consider(const ChargingSearch& search, uint32_t end) {
@@ -133,7 +142,8 @@ class ChargingPlanner {
     ChargingPlan plan = search.plan_of(end);
     if (!plan.use.settle(problem_.view.metrics(), plan.legs, problem_.kw)) return false;
     plan.cost = cost_of(plan);
-    const double ranked = plan.cost + double(plan.use.charges.size()) * ChargingSearch::kSecondsAgainstAStop;
+    const double ranked =
+        plan.cost + double(plan.use.charges.size()) * ChargingSearch::kSecondsAgainstAStop;
     if (ranked < to_beat_) to_beat_ = ranked, best_ = std::move(plan);
     return ranked < INFINITY;
   }
@@ -148,7 +158,8 @@ class ChargingPlanner {
     }
     const Cost& cost = problem_.view.weighted().cost;
     double seconds = 0;
-    for (const Leg& leg : plan.legs) seconds += cost.scale.value(total(problem_.view.graph(), cost, leg));
+    for (const Leg& leg : plan.legs)
+      seconds += cost.scale.value(total(problem_.view.graph(), cost, leg));
     for (const Charge& charge : plan.use.charges) seconds += charge.seconds;
     return seconds;
   }

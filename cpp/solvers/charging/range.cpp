@@ -1,7 +1,8 @@
 // All that a vehicle with a battery can reach within some times, with enough left on arrival.
 //
 // The first search keeps only the quickest way to each vertex, which is enough if the battery never
-// runs flat. The second is exact. If that is too large, or the traffic changes, a rough one follows.
+// runs flat. The second is exact. If that is too large, or the traffic changes, a rough one
+// follows.
 #include "solvers/charging/charging_search.hpp"
 #include "solvers/reach/coverage.hpp"
 
@@ -16,8 +17,10 @@ Distance microseconds(double seconds) {
 
 class RangeSearch {
  public:
-  RangeSearch(const ChargingProblem& problem, Shortcuts shortcuts, double limit, Coverage& coverage, const Budget& budget)
-      : search(problem, shortcuts, nullptr, limit + 1e-6, budget), coverage_(coverage),
+  RangeSearch(const ChargingProblem& problem, Shortcuts shortcuts, double limit, Coverage& coverage,
+              const Budget& budget)
+      : search(problem, shortcuts, nullptr, limit + 1e-6, budget),
+        coverage_(coverage),
         useless_from_(coverage.needs_roads() ? graph_.arc_count() : 0, INFINITY) {}
 
   ChargingSearch search;
@@ -31,11 +34,13 @@ class RangeSearch {
       const uint32_t index = search.settle();
       const auto reached = search.labels[index];
       const bool is_on_road = reached.state.vertex < search.roads.start_vertex;
-      const Choice at = is_on_road ? Choice{kNone, 0} : search.roads.choice_of(reached.state.vertex);
+      const Choice at =
+          is_on_road ? Choice{kNone, 0} : search.roads.choice_of(reached.state.vertex);
       const uint32_t origin = at.stop == 0 ? at.candidate : origin_of[index];
       origin_of.resize(search.labels.size(), origin);
       if (is_on_road) pass(VertexId(reached.state.vertex), reached.label, origin);
-      if (at.stop == 0 || at.stop == search.roads.charging_stop) leave(search.roads.site_of(at), reached.label, origin);
+      if (at.stop == 0 || at.stop == search.roads.charging_stop)
+        leave(search.roads.site_of(at), reached.label, origin);
     }
     return !should_stop();
   }
@@ -64,14 +69,19 @@ class RangeSearch {
       // With this much, it can end anywhere on the road.
       const double enough = std::max(search.consumption.of(road).needs, battery.reserve) +
                             std::max(0.0, battery.end - battery.reserve);
-      useless_from_[road] = std::min(useless_from_[road], entry.with_at_least(battery, enough).seconds);
+      useless_from_[road] =
+          std::min(useless_from_[road], entry.with_at_least(battery, enough).seconds);
       follow(road, Site{}, entry, origin);
     }
   }
 
   void follow(ArcId road, const Site& from, const ChargeLabel& entry, uint32_t origin) {
-    const auto cost_at = [&](const Site& spot) { return cost_of(search.drive(entry, road, from, spot)); };
-    coverage_.follow(road, from, cost_of(entry), origin, [&] { return cost_at(Site{}); }, [&](const Site&) { return cost_at; });
+    const auto cost_at = [&](const Site& spot) {
+      return cost_of(search.drive(entry, road, from, spot));
+    };
+    coverage_.follow(
+        road, from, cost_of(entry), origin, [&] { return cost_at(Site{}); },
+        [&](const Site&) { return cost_at; });
   }
 
   const Graph& graph_ = search.weighted.graph;
@@ -85,8 +95,10 @@ Range find_range(const ChargingProblem& problem, Span<double> cost_limits, size_
                  const Budget& budget) {
   const Battery& battery = problem.battery;
   const double limit = cost_limits.back();
-  const auto limits = to_vector(cost_limits, [](double seconds) { return std::min(microseconds(seconds), kInfinity - 1); });
-  Coverage coverage((problem.clock ? problem.clock->view : problem.view).weighted(), kForward, limits, battery.end > battery.reserve, budget);
+  const auto limits = to_vector(
+      cost_limits, [](double seconds) { return std::min(microseconds(seconds), kInfinity - 1); });
+  Coverage coverage((problem.clock ? problem.clock->view : problem.view).weighted(), kForward,
+                    limits, battery.end > battery.reserve, budget);
   const auto never_runs_flat = [&] {
     ChargingProblem without = problem;
     without.chargers = nullptr, without.kw = {};
@@ -97,12 +109,15 @@ Range find_range(const ChargingProblem& problem, Span<double> cost_limits, size_
   const Budget share = budget.share(0.5);
   const auto search_exactly = [&] {
     RangeSearch exact(problem, {}, limit, coverage, share);
-    is_exact = exact.run([&] { return exact.search.labels.size() > max_labels; }) && exact.search.is_steady_for(limit);
+    is_exact = exact.run([&] { return exact.search.labels.size() > max_labels; }) &&
+               exact.search.is_steady_for(limit);
   };
   if (!is_exact) finishes(search_exactly, [] { return true; });
   if (!is_exact) {
     const double band = (battery.capacity - battery.reserve + kKwhRounding) / kRangeBands;
-    RangeSearch(problem, {.band = band, .is_eager = problem.clock != nullptr}, limit, coverage, budget).run([] { return false; });
+    RangeSearch(problem, {.band = band, .is_eager = problem.clock != nullptr}, limit, coverage,
+                budget)
+        .run([] { return false; });
   }
   return {coverage.result([](Distance cost) { return double(cost) / 1e6; }), is_exact};
 }

@@ -12,7 +12,11 @@ class Coverage {
   // `may_fall` says that a spot may cost less than one before it on its road.
   Coverage(const WeightedGraph& weighted, Direction direction, std::vector<Distance> cost_limits,
            bool may_fall, const Budget& budget)
-      : limits(std::move(cost_limits)), weighted_(weighted), is_forward_(direction == kForward), may_fall_(may_fall), budget_(budget) {}
+      : limits(std::move(cost_limits)),
+        weighted_(weighted),
+        is_forward_(direction == kForward),
+        may_fall_(may_fall),
+        budget_(budget) {}
 
   const std::vector<Distance> limits;
 
@@ -38,11 +42,13 @@ class Coverage {
 
   // Along a road in the search's direction, from a spot on it or else from its end. `exit()` is the
   // cost at its far end. `costs_from(first spot)` is a function from a spot to the cost there.
-  void follow(ArcId road, const Site& from, Distance entry, uint32_t origin, auto&& exit, auto&& costs_from) {
+  void follow(ArcId road, const Site& from, Distance entry, uint32_t origin, auto&& exit,
+              auto&& costs_from) {
     const Site segment = segment_of(graph_, road);
     if (segment.node == segment.other || (entry > limits.back() && !may_fall_)) return;
     const size_t limit = limit_of(entry);
-    if (segment.shape != 0 || !from.is_node() || weighted_.closures || limit == limits.size() || exit() > limits[limit])
+    if (segment.shape != 0 || !from.is_node() || weighted_.closures || limit == limits.size() ||
+        exit() > limits[limit])
       return follow_by_pieces(road, segment, from, origin, limit, costs_from);
     if (!strokes_.empty()) stroke(limit, graph_.points[segment.node], graph_.points[segment.other]);
   }
@@ -70,7 +76,9 @@ class Coverage {
     const Course course(graph_, spot);
     const bool rises = rises_on(graph_, road, spot) == is_forward_;
     const Site begin = from.is_node() ? at(spot, !rises) : from;
-    const auto cost_at = [&, of = costs_from(begin)](double fraction) { return of(at(spot, fraction)); };
+    const auto cost_at = [&, of = costs_from(begin)](double fraction) {
+      return of(at(spot, fraction));
+    };
     double done = begin.fraction;
     Point here;
     if (!strokes_.empty())

@@ -7,7 +7,10 @@ namespace {
 class IsochroneSearch {
  public:
   IsochroneSearch(RoadSearch& search, Span<double> cost_limits)
-      : search_(search), coverage_(weighted_, search.direction, to_vector(cost_limits, [&](double limit) { return search.cost_within(limit); }), false, search.budget) {}
+      : search_(search),
+        coverage_(weighted_, search.direction,
+                  to_vector(cost_limits, [&](double limit) { return search.cost_within(limit); }),
+                  false, search.budget) {}
 
   Isochrone run(Span<Site> origins) {
     search_.run([&] {
@@ -43,7 +46,8 @@ class IsochroneSearch {
 
   void keep(ArcId road, Progress at, uint32_t origin) {
     const Entry& known = (*entries_)[road];
-    if (at.cost > coverage_.limits.back() || !(at < Progress{known.cost.distance(), known.now})) return;
+    if (at.cost > coverage_.limits.back() || !(at < Progress{known.cost.distance(), known.now}))
+      return;
     Entry& entry = known.cost.is_reached() ? entries_->again(road) : entries_->touch(road);
     entry = {{at.cost, false}, origin, at.now};
   }
@@ -63,7 +67,8 @@ class IsochroneSearch {
     const VertexId vertex = reached.state;
     const Progress here = reached.label;
     const NodeId node = graph_.node_of(vertex);
-    if (is_forward_ || vertex < *graph_.starts_of(node).end()) coverage_.keep(node, here.cost, origin);
+    if (is_forward_ || vertex < *graph_.starts_of(node).end())
+      coverage_.keep(node, here.cost, origin);
     if (!coverage_.needs_roads()) return;
     const Site behind = reached.parent == kNone ? Site{} : segment_of(graph_, reached.step);
     const auto enter = [&](ArcId arc) {
@@ -88,7 +93,8 @@ class IsochroneSearch {
       return [&, first = search_.mark(road, begin, kForward)](const Site& spot) {
         const Traveller::Mark other = search_.mark(road, spot, kForward);
         return (is_forward_ ? search_.extend(entry, road, first, other)
-                            : search_.extend(entry, road, other, first)).cost;
+                            : search_.extend(entry, road, other, first))
+            .cost;
       };
     });
   }

@@ -136,7 +136,8 @@ class TimedProduct : public Traveller {
     for (const auto& reached : labels_.path(settled_)) {
       if (reached.step != kNone) best_.legs.back().arcs.push_back(reached.step);
       if (reached.state.vertex <= roads_.start_vertex) continue;
-      const Site& site = roads_.site_of(best_.visits.emplace_back(roads_.choice_of(reached.state.vertex)));
+      const Site& site =
+          roads_.site_of(best_.visits.emplace_back(roads_.choice_of(reached.state.vertex)));
       best_.legs.back().to = site;
       best_.legs.push_back({site, site, {}});
     }

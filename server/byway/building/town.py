@@ -1,11 +1,16 @@
 """A generated town, as an OpenStreetMap file: something for every kind of query to show.
 
 A river runs between two halves of a street grid. A toll motorway, a bridge with a low arch and a
-ferry cross it. It has a rush hour, and its shops close.
+ferry cross it. It has a rush hour, its shops close, and each bank has a hill and chargers.
 """
 
 import random
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+
+from byway.importers.options import Terrain
 
 ROWS, COLUMNS = 13, 18
 
@@ -29,6 +34,13 @@ _HOURS = {
     "bakery": ["06:00-13:00", "Mo-Sa 07:00-18:00"],
     "post_office": ["Mo-Fr 09:00-12:00,14:00-17:00"] * 2,
 }
+_CHARGERS = {
+    (2, 2): {"name": "Market charger", "socket:type2": "2", "socket:type2:output": "22 kW"},
+    (10, 7): {"name": "Bridge charger", "socket:type2_combo:output": "150 kW"},
+    (6, 11): {"name": "Arch charger", "socket:type2": "1", "opening_hours": "07:00-20:00"},
+    (9, 15): {"name": "Hill charger", "socket:type2_combo:output": "50 kW"},
+}
+_HILLS = [(49.407, 8.666, 30), (49.415, 8.699, 60)]  # the top, and its metres above the river
 
 TOWN_SPEEDS = """\
 label,when,share
@@ -36,6 +48,16 @@ motorway,"Mo-Fr 07:00-09:00,16:30-18:30",0.3
 primary,"Mo-Fr 07:00-09:00,16:30-18:30",0.4
 secondary,"Mo-Fr 07:00-09:00,16:30-18:30",0.6
 """
+
+
+def _heights(lats: Any, lons: Any) -> Any:
+    return 100 + sum(
+        metres * np.exp(-(((lats - lat) / 0.006) ** 2) - ((lons - lon) / 0.009) ** 2)
+        for lat, lon, metres in _HILLS
+    )
+
+
+TOWN_TERRAIN = Terrain(90, _heights)
 
 
 def node_id(row: int, column: int) -> int:
@@ -90,5 +112,7 @@ def town_map() -> bytes:
         add_way([node_id(row, column) for row in range(ROWS)], avenue)
     for number, (name, middle) in enumerate([("Westbank", 3.5), ("Eastbank", 13.5)], 5000):
         add_node(number, 8.5, middle, {"place": "village", "name": name})
+    for number, ((row, column), tags) in enumerate(_CHARGERS.items(), 6000):
+        add_node(number, row, column + 0.4, {"amenity": "charging_station", **tags})
     osm[:] = sorted(osm, key=lambda element: element.tag)
     return bytes(tostring(osm, encoding="utf-8"))

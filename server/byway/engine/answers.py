@@ -40,7 +40,7 @@ def render(
     has_path, has_steps = not problem.query.omit_paths, problem.query.steps
     routes = [
         _native.encode_route(route, problem.stops, has_path, has_steps, problem.query.details)
-        for route in found.routes
+        for route in (_with_levels(problem.battery, found) if problem.battery else found.routes)
     ]
     # A route that leaves at a time of its own is not ranked by its own cost.
     if problem.sorts_routes and not (problem.query.arrive_by or problem.query.leave_late):
@@ -61,6 +61,13 @@ def render(
             return head, (whole,)
     pieces = itertools.chain(problem._snaps, map(itemgetter(1), routes), own_pieces)
     return head, _pack(head, pieces)
+
+
+def _with_levels(battery: _native.Battery, found: Result) -> Iterator[_native.Route]:
+    for route in map(battery.without_charging, found.routes):
+        if not route:
+            raise ValueError("the battery does not last on its route")
+        yield route
 
 
 def render_trips(

@@ -1,5 +1,6 @@
 """The one way from a query to its answer, for the server, the command line and Python callers."""
 
+import copy
 import logging
 import math
 import time
@@ -8,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from byway._native import Budget, Cancellation, View, lone_trip
+from byway.battery.reading import read_battery
 from byway.engine.answers import render, render_trips
 from byway.engine.registry import Registry, Takers, allow_bundles, choose, takes_trips
 from byway.engine.requests import Bundled, parse
@@ -20,6 +22,7 @@ from byway.kinds.base import Kind, require_amount
 from byway.kinds.times import Times
 from byway.limits import Limits
 from byway.plugin.problem import DEFAULT_SNAP_RADIUS_METERS
+from byway.plugin.solver import NoRoute, Result
 from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_OPTIMAL, Answer
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
@@ -162,7 +165,7 @@ class Engine:
         query = problem.query
         if problem.has_clock or query.leave_late or query.statistics or query.HasField("options"):
             return None
-        if query.details or query.walk_to_road_kmh:
+        if query.details or query.walk_to_road_kmh or query.HasField("battery"):
             return None
         if not takers.keys() <= self.registry.built_in:
             return None
@@ -241,6 +244,8 @@ class Engine:
         if (query.steps or query.details) and "steps" not in FEATURES[kind]:
             name = "steps" if query.steps else "details"
             raise InvalidQueryError(f"{kind} gives no routes", field=name)
+        if query.HasField("battery") and "battery" not in FEATURES[kind]:
+            raise InvalidQueryError(f"{kind} does not take it", field="battery")
         if query.details:
             _check_details(query.details, graph)
         if query.walk_to_road_kmh:
@@ -254,9 +259,19 @@ class Engine:
             raise InvalidQueryError(f"{problem.kind} does not take it", field="leave_late")
         if problem.query.leave_late and not problem.query.depart_at:
             raise InvalidQueryError("it needs depart_at", field="leave_late")
-        if problem.has_clock:
-            problem.clock = (times := Times(problem)).clock(problem.read_stays(times))
+        if times := Times(problem) if problem.has_clock else None:
+            problem.clock = times.clock(problem.read_stays(times))
+        if problem.query.HasField("battery"):
+            problem.battery = read_battery(problem, times)
+        problem._solve_without_battery = self._solve_without_battery
         return choose(takers, problem)
+
+    def _solve_without_battery(self, problem: Any) -> Result | NoRoute:
+        """By the usual solver, in a part of the time that is left."""
+        plain, solvers = copy.copy(problem), self.registry.takers(problem.kind, "")
+        plain.battery, plain.budget = None, problem.budget.share(0.5)
+        takers = {name: one for name, one in solvers.items() if "battery" not in one.honours}
+        return takers[choose(takers, plain)].solve(plain)
 
     def view(self, graph: Graph, query: Query, kind: str, budget: Budget) -> View:
         if (preferences := query.preferences) and "preferences" not in FEATURES[kind]:

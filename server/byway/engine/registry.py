@@ -112,6 +112,8 @@ def choose(takers: Takers, problem: Kind) -> str:
         takers = _honouring(takers, field, field)
         if problem.clock.is_priced:
             takers = _honouring(takers, "priced_clock", field)
+    if problem.battery:
+        takers = _honouring(takers, "battery", "battery")
     if problem.kind in ("multi_cost", "pareto") and problem.query.preferences:
         takers = _honouring(takers, "preferences", "preferences")
     given = problem.query.options if problem.query.HasField("options") else None

@@ -60,8 +60,14 @@ def _sample(data: bytes) -> bytes:
     return _cut(data, start, _SAMPLE_BYTES) if len(data) > start + _SAMPLE_BYTES else data[start:]
 
 
-def read_text(path: Path, encoding: str = "", note: Callable[[str], None] = lambda _: None) -> str:
-    """The whole text, with every line end as \\n."""
+def read_text(
+    path: Path, encoding: str = "", note: Callable[[str], None] = lambda _: None, max_bytes: int = 0
+) -> str:
+    """The whole text, with every line end as \\n. `max_bytes` counts after unpacking."""
+    if max_bytes:
+        with open_unpacked(path) as file:
+            if len(file.read(max_bytes + 1)) > max_bytes:
+                raise FileError(f"{path}: it is larger than the limit of {max_bytes >> 20} MiB")
     return read_utf8(path, encoding, note)[0].decode()
 
 

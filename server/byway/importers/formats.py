@@ -51,6 +51,8 @@ def read_network(
         from byway.importers.place_table import PLACES, read_places
 
         network.places.append(read_places(read_table(given, PLACES, options), network, options))
+        if network.road_classes:  # a map, whose own places come first
+            network.places[0] = network.places[0].without(network.places[-1])
     options.columns.require_met()
     _note_missing_holidays(network, options)
     return network

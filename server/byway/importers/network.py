@@ -73,6 +73,15 @@ class Places:
     reach: float
     """A place that is further than this from any road, in metres, cannot be visited."""
 
+    def without(self, others: "Places") -> "Places":
+        """Those that have the category and the id of none of the others."""
+        gone = {*zip(others.categories.tolist(), others.ids.tolist(), strict=True)}
+        keys = zip(self.categories.tolist(), self.ids.tolist(), strict=True)
+        kept = np.flatnonzero([key not in gone for key in keys])
+        texts = self.categories[kept], self.ids[kept], self.names[kept]
+        tags = [self.tags[index] for index in kept]
+        return Places(*texts, tags, self.points[kept], self.nodes[kept], self.reach)
+
 
 @dataclass
 class Shapes:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from byway.errors import FileError, quoted
 
@@ -28,12 +29,20 @@ class ColumnChoices:
             raise FileError(f"--column {role}: {cause}")
 
 
+class Terrain(NamedTuple):
+    """Ground that is worked out, in place of a raster."""
+
+    cell_metres: float
+    heights: Callable[[Any, Any], Any]
+    """Takes arrays of latitudes and of longitudes."""
+
+
 @dataclass(frozen=True)
 class ImportOptions:
     costs: Sequence[str] = ()
     undirected: bool = False
     profile: str = ""
-    elevation: Sequence[Path] = ()
+    elevation: Sequence[Path | Terrain] = ()
     """Rasters of heights."""
     timezone: str = ""
     encoding: str = ""
@@ -52,7 +61,8 @@ class ImportOptions:
     @property
     def own_files(self) -> list[Path]:
         """Inputs that these options name."""
-        return [*self.elevation, *[Path(self.profile)] * self.profile.endswith(".toml")]
+        rasters = (source for source in self.elevation if not isinstance(source, Terrain))
+        return [*rasters, *[Path(self.profile)] * self.profile.endswith(".toml")]
 
     def inform(self, text: str) -> None:
         (self.report or self.note)(text)

@@ -3,7 +3,7 @@
 from pathlib import Path as _Path
 
 from byway import _native
-from byway._native import Budget, Clock, Potential, Route, Site, Sites, Trips, View
+from byway._native import Battery, Budget, Clock, Potential, Route, Site, Sites, Trips, View
 from byway.graph import Arrays, Graph
 from byway.plugin.problem import Problem
 from byway.plugin.solver import Matched, NoRoute, Reached, Solution, Solver
@@ -14,6 +14,7 @@ INCLUDE_DIR = str(_Path(_native.__file__).with_name("include"))
 __all__ = [
     "INCLUDE_DIR",
     "Arrays",
+    "Battery",
     "Budget",
     "Clock",
     "Graph",

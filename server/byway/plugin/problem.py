@@ -1,13 +1,13 @@
 """A query as its solver receives it, with its places found on the graph."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway._native import Budget, Clock, Site, Sites, SnapRole, View
+from byway._native import Battery, Budget, Clock, Site, Sites, SnapRole, View
 from byway.errors import InvalidQueryError, quoted
 from byway.graph import Graph
 from byway.limits import MAX_PART_BYTES
@@ -34,6 +34,9 @@ class Problem:
     budget: Budget
     clock: Clock | None = None
     """The view from `depart_at` on, or back from `arrive_by`, for a solver that honours that."""
+    battery: Battery | None = None
+    """For a solver that honours `battery`."""
+    _solve_without_battery: "Callable[[Problem], Any]"
 
     start: Site
     end: Site | None = None

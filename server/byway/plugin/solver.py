@@ -91,7 +91,7 @@ class Solver(abc.ABC):
     """Its options, each with a default that also fixes its type."""
 
     honours: ClassVar[Sequence[str]] = ()
-    """The optional fields that it heeds, such as via, precedence and depart_at.
+    """The optional fields that it heeds, such as via, precedence, depart_at and battery.
 
     `priced_clock` stands for depart_at with preferences, or with a cost other than time.
     """

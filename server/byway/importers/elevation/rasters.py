@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from byway.errors import FileError
 from byway.importers.files import archive_members, refusing_damage
 from byway.importers.network import MAX_HEIGHT, Reals
+from byway.importers.options import Terrain
 
 MAX_CELLS = 1 << 26
 """Of one raster, over the map. A finer raster is read more coarsely."""
@@ -67,22 +68,28 @@ def _cell_metres(raster: Any) -> float:
     return float(raster.res[1] * unit)
 
 
-def cell_metres(paths: Sequence[Path]) -> float:
+def cell_metres(paths: Sequence[Path | Terrain]) -> float:
     """The coarsest of them, from north to south."""
     sizes = []
     for path in paths:
+        if isinstance(path, Terrain):
+            return path.cell_metres
         with _opened(path) as raster:
             sizes.append(_cell_metres(raster))
     return max(sizes)
 
 
-def ground_heights(paths: Sequence[Path], degrees: Reals) -> tuple[Reals, NDArray[np.bool_]]:
+def ground_heights(
+    paths: Sequence[Path | Terrain], degrees: Reals
+) -> tuple[Reals, NDArray[np.bool_]]:
     """For rows of a latitude and a longitude: the height or NaN, and whether it lies in a void.
 
     The first raster that has measured a spot counts.
     """
     heights, is_void = np.full(len(degrees), np.nan), np.ones(len(degrees), bool)
     for path in paths:
+        if isinstance(path, Terrain):
+            return path.heights(*degrees.T), ~is_void
         wanted = np.flatnonzero(is_void & ~np.isnan(degrees[:, 0]))
         with _opened(path) as raster:
             inside, found, is_filled = _sample(raster, degrees[wanted])

@@ -7,6 +7,7 @@ import statistics
 import numpy as np
 from numpy.typing import NDArray
 
+from byway.battery import chargers
 from byway.importers.network import NO_INDEX, TEXT, Places, Town
 from byway.importers.osm.access import Tags
 from byway.importers.osm.objects import MISSING, Object
@@ -79,9 +80,10 @@ class MapPlaces:
 
     def listed(self) -> Places:
         rows = [
-            (category, name, tags, point)
+            (category, name, _attributes(category, tags), point)
             for name, (tags, point) in sorted(self._places.items())
             for category in sorted(_categories(tags))
+            if category != chargers.CATEGORY or not chargers.is_private(tags)
         ]
         texts = [(category, name, tags.get("name", "")) for category, name, tags, _ in rows]
         categories, ids, names = np.array(texts, TEXT).reshape(-1, 3).T
@@ -94,3 +96,7 @@ class MapPlaces:
 def _categories(tags: Tags) -> set[str]:
     values = ((key, v.strip()) for key in PLACE_KEYS for v in tags.get(key, "").split(";"))
     return {key if value == "yes" else value for key, value in values if value not in ("", "no")}
+
+
+def _attributes(category: str, tags: Tags) -> Tags:
+    return {**tags, **chargers.attributes_of(tags)} if category == chargers.CATEGORY else tags

@@ -1,0 +1,1 @@
+"""Electric vehicles: a query's battery, the generic vehicles, and the power of chargers."""
