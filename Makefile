@@ -138,7 +138,7 @@ $(VENV)/.group-%: pyproject.toml $(VENV)/.pip
 # Of pip's output, only the compiler's count shows, unless it fails. The stubs are copied beside the
 # sources for mypy and for editors, but not rewritten: tests may be reading them during another build.
 $(VENV)/.byway: $(VENV)/.group-build $(NATIVE)
-	@echo "Compiling. The first time takes about a minute and a half on two cores."
+	@echo "Compiling. The first time takes a little over two minutes on two cores."
 	@rm -f $@; { $(BIN)/pip install --verbose --no-build-isolation --editable . -Cbuild-dir=$(BUILD) \
 	  $(addprefix -Ccmake.define.,$(or $(DEFINES),BYWAY_WERROR=$(if $(CI),ON,OFF))) 2>&1 \
 	  && cmake -E copy_directory_if_different $(BUILD)/stubs/byway server/byway && touch $@; } \

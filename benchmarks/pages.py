@@ -25,6 +25,7 @@ PAGES = {
         "closures": "Closures and preferences",
         "clock": "The clock",
         "traveller": "Speed, access and heights",
+        "battery": "Batteries",
         "reach": "Isochrones, nearest places and totals",
         "errands": "Sequences and errands",
         "tours": "Tours",

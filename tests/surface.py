@@ -18,7 +18,17 @@ RELEASED = ROOT / "tests/released/surface.txt"
 MODULES = ("byway_client", "byway.plugin", "byway.conformance", "byway.errors")
 # Byway makes these; a program only receives them.
 NOT_CONSTRUCTED = {"Answer", "AsyncPlanner", "Planner", "Potential", "Problem", "Route", "Site"}
-NOT_CONSTRUCTED |= {"Clock", "Isochrone", "Sites", "Trips", "View", "Arrays", "Oracle", "Solver"}
+NOT_CONSTRUCTED |= {
+    "Battery",
+    "Clock",
+    "Isochrone",
+    "Sites",
+    "Trips",
+    "View",
+    "Arrays",
+    "Oracle",
+    "Solver",
+}
 
 
 def parameters(function):

@@ -142,6 +142,8 @@ void bind_battery(py::module_& module) {
            "view"_a, "clock"_a, "capacity"_a, "start"_a, "reserve"_a, "end"_a, "consumption"_a,
            "climb"_a, "descent"_a, "stop_seconds"_a, "curve"_a, "chargers"_a, "kw"_a, "hours"_a)
       .def_readonly("chargers", &BatteryHandle::chargers)
+      .def_property_readonly("stop_seconds",
+                             [](const BatteryHandle& self) { return self.figures.stop_seconds; })
       .def("route", route_with_charges, "sites"_a, "budget"_a, py::kw_only(),
            "continue_straight"_a = false, "visits"_a = Visits(), WithoutGil(),
            "The best route through the sites, with the charges that it needs.")

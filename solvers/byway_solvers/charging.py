@@ -8,8 +8,10 @@ import contextlib
 import math
 import sys
 
+import numpy as np
+
 from byway.errors import LimitError, TimeLimitError
-from byway.plugin import Battery, NoRoute, Problem, Reached, Route, Solution, Solver
+from byway.plugin import Battery, NoRoute, Problem, Reached, Route, Site, Solution, Solver
 from byway_solvers import _loops
 from byway_solvers._loops import ChargingEffort, ChargingGap, ChargingOutcome
 from byway_solvers.visits import STOPPED_EARLY
@@ -17,6 +19,7 @@ from byway_solvers.visits import STOPPED_EARLY
 # Unless the solver is named, a proof for a free order of stops, or for an isochrone, is given up
 # after a second or two.
 _MAX_DEFAULT_STOPS, _MAX_DEFAULT_LABELS = 8, 1_500_000
+_FEW_SITES = 100
 
 
 class Charging(Solver):
@@ -32,10 +35,33 @@ class Charging(Solver):
         quickest: Solution | NoRoute = problem._solve_without_battery(problem)
         if not battery or isinstance(quickest, NoRoute):
             return quickest
-        if route := battery.without_charging(quickest.routes[0]):
-            quickest.routes = [route]
-            return quickest
         return _Trip(problem, battery, quickest).solve()
+
+
+def _sites_of(problem: Problem, route: Route) -> list[Site]:
+    visits = () if problem.kind == "route" else route.visits
+    stops = (problem.stops[stop][candidate] for stop, candidate in visits)
+    return [problem.start, *problem.via, *stops, *filter(None, [problem.end])]
+
+
+def _pause_may_help(problem: Problem, battery: Battery, sites: list[Site]) -> bool:
+    """No turn is made at a charger, so a stop there can be worth making for that alone.
+
+    With few places, it tries a stop between any two; with many, between those of the route.
+    """
+    chargers, view, budget = battery.chargers, problem.view, problem.budget
+    if not chargers or not problem.graph._file.has_section("vertex.node"):
+        return False
+    lists = [chargers, *problem.stops]
+    is_few = len(sites) + sum(map(len, lists)) <= _FEW_SITES
+    others = [own[index] for own in lists for index in range(len(own))] if is_few else []
+    places = problem.gather(sites + others)
+    there, back = view.matrix(places, chargers, budget), view.matrix(chargers, places, budget).T
+    if is_few:
+        direct, by_one = view.matrix(places, places, budget), there[:, None] + back
+    else:
+        direct, by_one = view.pairs(places[:-1], places[1:], budget).ravel(), there[:-1] + back[1:]
+    return bool(np.any(by_one.min(axis=-1) + battery.stop_seconds < direct - 1e-6))
 
 
 def _max_labels(problem: Problem) -> int:
@@ -51,17 +77,23 @@ def _range(problem: Problem, battery: Battery) -> Reached:
 
 
 class _Trip:
-    """One whose quickest route runs the battery flat."""
-
     def __init__(self, problem: Problem, battery: Battery, quickest: Solution) -> None:
-        self._problem, self._battery, (self._quickest,) = problem, battery, quickest.routes
-        self._lower_bound = self._quickest.cost if quickest.optimal else quickest.lower_bound
+        self._problem, self._battery, self._quickest = problem, battery, quickest
+        self._sites = _sites_of(problem, quickest.routes[0])
         self._epsilon = max(problem.query.battery.epsilon, getattr(problem.request, "epsilon", 0))
         self._has_free_order = problem.kind in ("errands", "tour") and len(problem.stops) > 1
         self._has_choices = self._has_free_order or any(len(stop) > 1 for stop in problem.stops)
+        self._lower_bound = 0.0
 
     def solve(self) -> Solution | NoRoute:
-        problem, first = self._problem, self._by_the_same_stops()
+        problem, quickest = self._problem, self._quickest
+        if not _pause_may_help(problem, self._battery, self._sites):
+            if route := self._battery.without_charging(quickest.routes[0]):
+                quickest.routes = [route]
+                return quickest
+            is_best = quickest.optimal
+            self._lower_bound = quickest.routes[0].cost if is_best else quickest.lower_bound
+        first = self._by_the_same_stops()
         if not self._has_choices:
             return self._solution(first.route, first)
         most = _MAX_DEFAULT_STOPS
@@ -74,20 +106,18 @@ class _Trip:
         return self._solution(first.route, None, first.cost)
 
     def _effort(self, to_beat: float, max_labels: int) -> ChargingEffort:
-        return ChargingEffort(self._quickest.cost, self._epsilon, to_beat, max_labels)
+        return ChargingEffort(self._quickest.routes[0].cost, self._epsilon, to_beat, max_labels)
 
     def _by_the_same_stops(self) -> ChargingOutcome:
         """As the quickest route makes."""
         problem, is_route = self._problem, self._problem.kind == "route"
-        visits = [] if is_route else self._quickest.visits
-        stops = (problem.stops[stop][candidate] for stop, candidate in visits)
-        sites = [problem.start, *problem.via, *stops, *filter(None, [problem.end])]
-        passes = is_route and problem.request.continue_straight
+        visits = self._quickest.routes[0].visits
+        stops, passes = [] if is_route else visits, is_route and problem.request.continue_straight
         effort = self._effort(math.inf, _max_labels(problem) if self._has_choices else sys.maxsize)
         budget = problem.budget.share(0.6 if self._has_choices else 0.95)
-        found = _loops.charge_through(self._battery, sites, visits, passes, effort, budget)
-        if found.route and is_route:
-            found.route.visits = self._quickest.visits
+        found = _loops.charge_through(self._battery, self._sites, stops, passes, effort, budget)
+        if found.route:
+            found.route.visits = visits
         return found
 
     def _by_any_stops(self, to_beat: float) -> ChargingOutcome:

@@ -91,6 +91,7 @@ USUALLY_ABSENT |= {
     "arrive_by",
 }
 USUALLY_ABSENT |= {"kmh", "details", "walk_to_road_kmh", "ignore_case", "sum", "amounts", "speed"}
+USUALLY_ABSENT |= {"battery"}
 TIMED = {"depart_at", "leave_late", "duration_seconds", "windows", "opening_hours", "stays"}
 
 
@@ -105,6 +106,9 @@ def fill(message, random, oddness, absent):
 
     fields = [f for f in message.DESCRIPTOR.fields if f.name not in ("solver", "options", *absent)]
     chosen = [random.choice(oneof.fields) for oneof in message.DESCRIPTOR.oneofs]
+    if message.DESCRIPTOR.name == "Battery":
+        fill_battery(message, random, is_odd)
+        return
     if message.DESCRIPTOR.name == "PlaceList" and not is_odd():
         wanted = random.choice([["nodes"], ["names"], ["lats", "lons"], ["category"]])
         fields = [field for field in fields if field.name in (*wanted, "headings_degrees")]
@@ -132,6 +136,15 @@ def fill(message, random, oddness, absent):
             held.extend(value(field, sensible) for _ in range(count))
         else:
             setattr(message, field.name, value(field, SENSIBLE[field.name]))
+
+
+def fill_battery(battery, random, is_odd):
+    battery.vehicle, battery.chargers.category = "van", "charging_station"
+    battery.start_kwh, battery.epsilon = random.choice([0, 0.3, 5]), random.choice([0, 0.1])
+    for message in battery, battery.consumption.add(kwh_per_km=0.2), battery.curve.add(kw=50):
+        for field in message.DESCRIPTOR.fields:
+            if field.cpp_type == Field.CPPTYPE_DOUBLE and is_odd():
+                setattr(message, field.name, random.choice([*ODD[field.cpp_type], 1e-3, 1e6]))
 
 
 def any_query(random):

@@ -13,6 +13,7 @@ from datetime import date
 
 import atheris
 
+from byway.battery.chargers import attributes_of, read_kw
 from byway.clock.hours import intervals
 from byway.clock.spelling import normalize_hours
 from byway.clock.zones import Zone
@@ -27,6 +28,7 @@ from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 
 FUZZED = (
+    "byway.battery",
     "byway.clock",
     "byway.importers.osm",
     "byway.importers.geometry",
@@ -35,7 +37,21 @@ FUZZED = (
 )
 WORDS = [
     *"ab+-*/^(),.;:'\" 0129e`",
-    *("max(", "min(", "sqrt(", "exp(", "**", "0.5", "1e308", "1e-320", "ft", "mph", "kg", "PT"),
+    *(
+        "max(",
+        "min(",
+        "sqrt(",
+        "exp(",
+        "**",
+        "0.5",
+        "1e308",
+        "1e-320",
+        "ft",
+        "mph",
+        "kW",
+        "kg",
+        "PT",
+    ),
     *("none", "walk", "DE:zone", "signals", "yes", "\u0663", "\u00b2"),
     *("no@", "yes@", "weight>", "length<=", "destination", "|designated"),
     *("Mo-Fr ", "22:00-06:00", "Nov", " AND ", "PH", "sunset", "24h", "off", "2026-03-29T02:", "+"),
@@ -81,6 +97,8 @@ def check_tag_value(text):
         with contextlib.suppress(ValueError):
             value = read(text)
             assert value is None or value > 0, text
+    power = attributes_of({f"socket:{text}": "1", "socket:type2:output": text})["power_kw"]
+    assert 0 < float(power) < math.inf and 0 <= (read_kw(text) or 0) < math.inf, text
     for unit in TOLERANCES:
         with contextlib.suppress(ValueError):
             value = read_limit(text, unit)

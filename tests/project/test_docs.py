@@ -6,14 +6,22 @@ import re
 import pytest
 import typer
 
-from byway.building.town import town_map
+from byway.building.town import TOWN_SPEEDS, TOWN_TERRAIN, town_map
 from byway_cli.commands import app
 from guides import Reader, blocks
-from support import ROOT, byway
+from support import ROOT, build, byway, data
 
 PAGES = sorted(str(p.relative_to(ROOT)) for p in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 NEED_TOOLS = ["docs/clients.md", "docs/deployment.md"]
 INSTALLS_A_PLUGIN = "docs/plugins.md"  # so test_packaging.py follows it
+REAL_FILES = {"docs/how-to-electric.md": ["osm/andorra.osm.pbf", "elevation/N42E001.hgt.zip"]}
+
+
+@pytest.fixture(scope="module")
+def city(tmp_path_factory):
+    """With its hills, as `byway demo` makes it."""
+    settings = {"speeds": TOWN_SPEEDS, "elevation": [TOWN_TERRAIN], "index": {"index": "partition"}}
+    return build(tmp_path_factory.mktemp("city"), town_map(), name="city.osm", **settings)
 
 
 def examples(page, *languages):
@@ -30,6 +38,8 @@ def examples(page, *languages):
 )
 @pytest.mark.slow
 def test_a_page_can_be_followed(page, tmp_path, city):
+    for path in map(data, REAL_FILES.get(page, ())):
+        (tmp_path / path.name).symlink_to(path)
     with Reader(tmp_path, city) as reader:
         # What a page installs must stay out of the environment that the other tests share.
         reader.environment |= dict.fromkeys(["PIP_TARGET", "PYTHONPATH"], str(tmp_path / "site"))
@@ -54,7 +64,7 @@ def test_the_example_in_each_help_works(name, tmp_path, city):
     "text",
     [
         text
-        for page in ("queries", "clock", "traveller")
+        for page in ("queries", "clock", "traveller", "batteries")
         for text in examples(f"docs/{page}.md", "json")
     ],
 )

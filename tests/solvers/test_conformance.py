@@ -9,9 +9,10 @@ from byway.engine.registry import Registry
 from byway.plugin import NoRoute, Solution, Solver
 
 SEEDS = st.integers(0, 2**32)
+TESTED_APART = "charging", "hidden-markov"
 
 
-@pytest.mark.parametrize("name", [name for name in Registry().solvers if name != "hidden-markov"])
+@pytest.mark.parametrize("name", [name for name in Registry().solvers if name not in TESTED_APART])
 @given(seed=SEEDS)
 def test_solver_agrees_with_the_oracles(name, seed):
     check_solver(name, seed, dead_ends=True)

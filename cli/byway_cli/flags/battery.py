@@ -44,7 +44,7 @@ def _read_flags(
     is_file = Path(battery).is_file() or re.search(r"[./\\]", battery)
     if model and not is_file:
         raise BadParameter("it needs a file of open-ev-data as --battery", param_hint="--model")
-    fields = _read_file(Path(battery), model) if is_file else {"vehicle": battery}
+    fields: dict[str, Any] = _read_file(Path(battery), model) if is_file else {"vehicle": battery}
     for name, text in levels.items():
         if text is not None:
             fields |= {f"{name}_kwh": None, f"{name}_percent": None} | _level(name, text)

@@ -9,6 +9,11 @@
 
 namespace byway {
 
+// A battery that may be overdrawn, at so many seconds a kWh. No charger is slower than that.
+struct Account : Battery {
+  double overdraft = INFINITY;
+};
+
 struct ChargeLabel {
   double seconds = INFINITY, kwh = 0;
   // Of the last charger: how much more it could have given that would still be here, the level at
@@ -32,11 +37,14 @@ struct ChargeLabel {
             kw,
             rise};
   }
-  ChargeLabel with_at_least(const Battery& battery, double level) const {
-    if (level > most_kwh() + kKwhRounding) return {};
-    return with_more(battery, std::min(level - kwh, spare));
+  ChargeLabel with_at_least(const Account& battery, double level) const {
+    ChargeLabel next = with_more(battery, std::min(level - kwh, spare));
+    if (level <= next.kwh + kKwhRounding) return next;
+    if (battery.overdraft == INFINITY || level == INFINITY) return {};
+    next.seconds += battery.overdraft * (level - next.kwh), next.kwh = level;
+    return next;
   }
-  ChargeLabel after(const Battery& battery, const Drain& drain) const {
+  ChargeLabel after(const Account& battery, const Drain& drain) const {
     ChargeLabel next = with_at_least(battery, drain.needs);
     next.kwh = drain.after(next.kwh);
     next.spare = std::min(next.spare, drain.ceiling - next.kwh);
@@ -62,7 +70,7 @@ struct ChargeLabel {
 
   // Whether it can have each level as early as the other. The time for a level is convex, so the
   // ends of the other's steps decide.
-  bool dominates(const Battery& battery, const ChargeLabel& other) const {
+  bool dominates(const Account& battery, const ChargeLabel& other) const {
     constexpr double kRounding = 1e-7;
     double level = other.kwh, time = other.seconds + kRounding;
     bool holds = with_at_least(battery, level).seconds <= time;

@@ -56,7 +56,11 @@ void ChargingBound::choose_prices(double quickest) {
     usual_price = std::min(usual_price, (seconds += step * pace) / (kwh += step));
   });
   const double cheapest = ways_[0].price = paces[0], dearest = ways_[1].price = 4 * usual_price;
-  for (const double kw : problem_.kw) paces.push_back(std::max(cheapest, 3600 / kw));
+  for (const double kw : problem_.kw) {
+    if (kw > 0) paces.push_back(std::max(cheapest, 3600 / kw));
+  }
+  least_overdraft =
+      std::max({dearest, std::ranges::max(paces), 3600 / battery_.curve.back().second});
   paces.push_back(usual_price);
   std::erase_if(paces, [&](double pace) { return pace >= dearest; });
   paces.push_back(dearest);

@@ -20,6 +20,8 @@ class ChargingBound {
 
   // Of a kWh, at the best charger, when it is used for as long as pays.
   double usual_price = 0;
+  // It holds for a battery that may be overdrawn at this price, or a higher one.
+  double least_overdraft = INFINITY;
   // Under a clock, the bound holds for routes that end by then.
   Moment steady_until();
   double bytes() const { return ways_[0].table.bytes() + ways_[1].table.bytes(); }

@@ -7,6 +7,7 @@ ChargingSearch::ChargingSearch(const ChargingProblem& of, Shortcuts shortcuts, C
     : Traveller(of.clock ? of.clock->view : of.view, shortcuts.is_untimed ? nullptr : of.clock,
                 kForward),
       problem(of),
+      battery{of.battery, shortcuts.overdraft},
       roads(of, *this, budget),
       shortcuts_(shortcuts),
       bound_(bound),
@@ -27,11 +28,16 @@ std::pair<uint64_t, uint64_t> ChargingSearch::plane(const Label& at) const {
   const auto whole = [](double value) {
     return uint64_t(int64_t(std::clamp(value + 0.5, 0.0, 9e18)));
   };
-  const double room = battery.capacity - at.most_kwh(), price = shortcuts_.price;
+  const double room = battery.capacity - at.most_kwh();
+  const auto priced = [&](double price, double saving) {
+    return whole((at.seconds + price * (battery.capacity - at.kwh) - saving) * 1e6);
+  };
   if (shortcuts_.is_untimed) return {0, whole(room / kKwhRounding)};
-  if (shortcuts_.band == 0) return {whole(at.seconds * 1e6), whole(room * 1e7)};
-  const double priced = price * (battery.capacity - at.kwh) - at.saving(battery, price);
-  return {whole((at.seconds + priced) * 1e6), whole(room / shortcuts_.band)};
+  if (const double price = shortcuts_.price; shortcuts_.band > 0)
+    return {priced(price, at.saving(battery, price)), whole(room / shortcuts_.band)};
+  const double dearest = battery.overdraft;
+  return {priced(least_pace_, 0),
+          dearest < INFINITY ? priced(dearest, at.saving(battery, dearest)) : whole(room * 1e7)};
 }
 
 std::optional<double> ChargingSearch::key(const Label& at, State state) {
@@ -114,6 +120,7 @@ void ChargingSearch::plug_in(State state, const Label& arrived, ArcId arc, doubl
   Label at = arrived;
   at.seconds += battery.stop_seconds + kSecondsAgainstAStop;
   if (problem.has_turn_rules()) offer(state, at, {arc, false});
+  if (shortcuts_.takes_nothing) return;
   const auto pace_at = [&](double level) {
     double found = INFINITY;
     battery.for_each_step(level, level + kKwhRounding, kw,

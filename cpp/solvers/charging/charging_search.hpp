@@ -17,6 +17,11 @@ struct Shortcuts {
   bool is_untimed = false;
   // It charges to a few fixed levels at once, so its times are right under any clock.
   bool is_eager = false;
+  // It stops at a charger only to be rid of a turn.
+  bool takes_nothing = false;
+  // Far fewer labels stay if the battery may be overdrawn. The best route then is a lower bound,
+  // and is the true best if it takes no overdraft.
+  double overdraft = INFINITY;
 };
 
 class ChargingSearch : Traveller {
@@ -38,7 +43,7 @@ class ChargingSearch : Traveller {
 
   using Traveller::weighted;
   const ChargingProblem& problem;
-  const Battery& battery = problem.battery;
+  const Account battery;
   const Consumption consumption{weighted.metrics, battery};
   RoadProduct roads;
   LabelSearch<ChargingSearch, ChargingSearch, ProductTable> labels{*this, *this};
@@ -95,6 +100,9 @@ class ChargingSearch : Traveller {
   const Shortcuts shortcuts_;
   ChargingBound* const bound_;
   const double limit_;
+  const double least_pace_ = problem.most_kw() > 0
+                                 ? 3600 / std::min(problem.most_kw(), battery.curve[0].second)
+                                 : 0;
   const Budget& budget_;
   Poll poll_{budget_};
   const double seconds_of_a_unit_ = clock ? 1.0 / kSecond : weighted.cost.scale.resolution();

@@ -1,6 +1,7 @@
-// The best route with a battery, in up to four searches. A rough one finds a good route. If it
-// finds none, an untimed one settles whether there is any. The exact one keeps only what can beat
-// the best so far. An eager one is the last resort where changing traffic has spoilt every route.
+// The best route with a battery, by several searches. A rough one finds a good route. If it finds
+// none, an untimed one settles whether there is any. The others keep only what can beat the best so
+// far: first with ever dearer overdrafts, one of which usually proves the best, and then exactly.
+// An eager one is the last resort where changing traffic has spoilt every route.
 #include "clock/timetable.hpp"
 #include "solvers/charging/charging_search.hpp"
 
@@ -9,6 +10,7 @@ namespace {
 
 constexpr size_t kLabelsBeforeDoubt = 400'000;
 constexpr double kRoughBands = 8, kEagerBands = 20;
+constexpr double kDearestOverdraft = 20;  // as a multiple of the first
 
 // The label at the end; kNone if there is none, or none within `max_labels`.
 uint32_t advance(ChargingSearch& search, size_t max_labels, double* lower_bound = nullptr) {
@@ -79,47 +81,62 @@ class ChargingPlanner {
       : problem_(problem), effort_(effort), budget_(budget) {}
 
   ChargingPlan solve() {
-    double lower_bound = 0;
     bool is_proven = false;
-    finishes([&] { is_proven = search(lower_bound); }, [&] { return to_beat_ < INFINITY; });
+    finishes([&] { is_proven = search(); }, [&] { return to_beat_ < INFINITY; });
     best_.is_proven = is_proven;
-    best_.lower_bound = is_proven ? std::min(best_.cost, effort_.to_beat) : lower_bound;
+    best_.lower_bound = is_proven ? std::min(best_.cost, effort_.to_beat) : lower_bound_;
     return std::move(best_);
   }
 
  private:
   // Returns whether the best is proven.
-  bool search(double& lower_bound) {
+  bool search() {
     ChargingBound bound(problem_, effort_.quickest, budget_);
-    const double room = problem_.battery.capacity - problem_.battery.reserve + kKwhRounding;
-    {
-      ChargingSearch rough(problem_, {room / kRoughBands, bound.usual_price}, &bound, limit(),
-                           budget_);
-      uint32_t end = advance(rough, kLabelsBeforeDoubt);
-      if (end == kNone && to_beat_ == INFINITY && !has_any_route()) return true;
-      if (end == kNone) end = advance(rough, effort_.max_labels);
-      consider(rough, end);
+    if (!search_roughly(bound)) return true;
+    const double cheapest = problem_.clock ? INFINITY : bound.least_overdraft;
+    for (double price = cheapest; price < kDearestOverdraft * cheapest; price *= 2) {
+      if (const std::optional<bool> is_proven = search_with(price, bound)) return *is_proven;
     }
-    {
-      const double limit = this->limit();
-      ChargingSearch exact(problem_, {}, &bound, limit, budget_);
-      // Where the roads change, its bound proves nothing, so it may not take long.
-      double unchecked = 0;
-      uint32_t end = advance(exact, kLabelsBeforeDoubt, problem_.clock ? &unchecked : &lower_bound);
-      if (end == kNone && exact.is_steady_for(limit))
-        end = advance(exact, effort_.max_labels, problem_.clock ? &unchecked : &lower_bound);
-      const bool is_spent = end == kNone && !exact.labels.frontier(), holds = consider(exact, end);
-      if (exact.is_steady_for(to_beat_)) {
-        if (holds || (is_spent && (effort_.epsilon == 0 || limit == INFINITY))) return true;
-        lower_bound = is_spent ? limit : std::max(lower_bound, unchecked);
-      }
-    }
+    if (search_with(INFINITY, bound) == true) return true;
     if (problem_.clock && to_beat_ == INFINITY) {
-      ChargingSearch eager(problem_, {.band = room / kEagerBands, .is_eager = true}, &bound,
-                           INFINITY, budget_);
+      const Shortcuts shortcuts{.band = room() / kEagerBands, .is_eager = true};
+      ChargingSearch eager(problem_, shortcuts, &bound, INFINITY, budget_);
       consider(eager, advance(eager, SIZE_MAX));
     }
     return false;
+  }
+
+  // Returns false if there is no route.
+  bool search_roughly(ChargingBound& bound) {
+    ChargingSearch rough(problem_, {room() / kRoughBands, bound.usual_price}, &bound, limit(),
+                         budget_);
+    uint32_t end = advance(rough, kLabelsBeforeDoubt);
+    if (end == kNone && to_beat_ == INFINITY && !has_any_route()) return false;
+    consider(rough, end == kNone ? advance(rough, effort_.max_labels) : end);
+    return true;
+  }
+
+  // Whether the best is proven; nothing if a further search may help.
+  std::optional<bool> search_with(double overdraft, ChargingBound& bound) {
+    const double limit = this->limit();
+    ChargingSearch search(problem_, {.overdraft = overdraft}, &bound, limit, budget_);
+    // Where the roads change, it proves nothing, so it may not take long.
+    double unchecked = 0;
+    double& reached = problem_.clock ? unchecked : lower_bound_;
+    uint32_t end = advance(search, std::min(kLabelsBeforeDoubt, effort_.max_labels), &reached);
+    if (end == kNone && search.is_steady_for(limit))
+      end = advance(search, effort_.max_labels, &reached);
+    const bool is_spent = end == kNone && !search.labels.frontier();
+    consider(search, end);
+    if (!search.is_steady_for(to_beat_)) return std::nullopt;
+    lower_bound_ = std::max(lower_bound_, is_spent ? limit : reached);
+    const double rounding = problem_.clock ? 0.005 : ChargingSearch::kSecondsAgainstAStop;
+    if (to_beat_ <= lower_bound_ + rounding) return true;
+    return end == kNone || this->limit() <= lower_bound_ ? std::optional(false) : std::nullopt;
+  }
+
+  double room() const {
+    return problem_.battery.capacity - problem_.battery.reserve + kKwhRounding;
   }
 
   bool has_any_route() {
@@ -136,16 +153,15 @@ class ChargingPlanner {
     return (to_beat_ - ChargingSearch::kSecondsAgainstAStop / 2) / (1 + effort_.epsilon);
   }
 
-  // Works out the route's charges and its true time. Returns whether it holds.
-  bool consider(const ChargingSearch& search, uint32_t end) {
-    if (end == kNone) return false;
+  // Works out the route's charges and its true time, and keeps it if it is the best.
+  void consider(const ChargingSearch& search, uint32_t end) {
+    if (end == kNone) return;
     ChargingPlan plan = search.plan_of(end);
-    if (!plan.use.settle(problem_.view.metrics(), plan.legs, problem_.kw)) return false;
+    if (!plan.use.settle(problem_.view.metrics(), plan.legs, problem_.kw)) return;
     plan.cost = cost_of(plan);
     const double ranked =
         plan.cost + double(plan.use.charges.size()) * ChargingSearch::kSecondsAgainstAStop;
     if (ranked < to_beat_) to_beat_ = ranked, best_ = std::move(plan);
-    return ranked < INFINITY;
   }
 
   double cost_of(const ChargingPlan& plan) const {
@@ -168,7 +184,7 @@ class ChargingPlanner {
   const ChargingEffort effort_;
   const Budget& budget_;
   ChargingPlan best_{{}, {}, {problem_.battery}};
-  double to_beat_ = effort_.to_beat;
+  double to_beat_ = effort_.to_beat, lower_bound_ = 0;
 };
 
 }  // namespace

@@ -60,7 +60,7 @@ class RangeSearch {
   void pass(VertexId vertex, const ChargeLabel& at, uint32_t origin) {
     coverage_.keep(graph_.node_of(vertex), cost_of(at), origin);
     if (!coverage_.needs_roads()) return;
-    const Battery& battery = search.battery;
+    const Account& battery = search.battery;
     for (const ArcId arc : graph_.arcs_from(vertex)) {
       const ArcId road = graph_.original(arc);
       if (!search.weighted.allows_class_of(arc) || at.seconds >= useless_from_[road]) continue;
@@ -100,9 +100,8 @@ Range find_range(const ChargingProblem& problem, Span<double> cost_limits, size_
   Coverage coverage((problem.clock ? problem.clock->view : problem.view).weighted(), kForward,
                     limits, battery.end > battery.reserve, budget);
   const auto never_runs_flat = [&] {
-    ChargingProblem without = problem;
-    without.chargers = nullptr, without.kw = {};
-    RangeSearch quickest(without, {INFINITY}, limit, coverage, budget);
+    RangeSearch quickest(problem, {.band = INFINITY, .takes_nothing = true}, limit, coverage,
+                         budget);
     return quickest.run([&] { return quickest.search.has_run_flat; });
   };
   bool is_exact = never_runs_flat();

@@ -74,7 +74,7 @@ def _with_vehicle(given: Battery) -> Battery:
     vehicle = VEHICLES[given.vehicle]
     whole = vehicle.battery(given.capacity_kwh or vehicle.capacity_kwh)
     for field, _ in given.ListFields():
-        whole.ClearField(field.name)  # type: ignore[arg-type]
+        whole.ClearField(field.name)
     whole.MergeFrom(given)
     return whole
 
