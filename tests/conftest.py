@@ -1,4 +1,5 @@
 import functools
+import gc
 import signal
 
 import pytest
@@ -21,6 +22,11 @@ settings.load_profile("quick")
 
 # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_runtest_setup():
+    """Each build collects garbage. Walking what earlier tests left would double its time."""
+    gc.freeze()
 
 
 @pytest.fixture

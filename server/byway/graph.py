@@ -15,8 +15,8 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from byway import chargers
 from byway._native import Budget, GraphFile, LiveState, Sites, View
-from byway.battery import chargers
 from byway.clock.calendars import Calendars
 from byway.errors import InvalidQueryError, unknown
 from byway.limits import Limits

@@ -18,6 +18,7 @@ def name_of(problem: Problem, stop: int, *, with_place: bool = False) -> str:
     else:
         given = problem.request.stops[stop]
         field, name, places, index = "stops", given.category, given.places, 0
+    name = name or places.category
     if with_place and not name and len(problem.stops[stop]) == 1:
         ids = places.nodes or places.names
         name = f"node {ids[index]}" if ids else f"{places.lats[index]}, {places.lons[index]}"

@@ -70,9 +70,8 @@ def _explain(problem: Problem) -> NoRoute:
     for index, candidates in enumerate(problem.stops):
         name = name_of(problem, index)
         if not candidates:
-            cause = (
-                "matches its `where`" if problem.request.stops[index].where else "is near a road"
-            )
+            stop = problem.request.stops[index]
+            cause = "matches its `where`" if stop.where or stop.places.where else "is near a road"
             return NoRoute(f"no place for {name} {cause}")
         there = view.matrix(problem.gather([start]), candidates, budget)[0]
         if np.isinf(there).all():

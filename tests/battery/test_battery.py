@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pytest
 
-from byway.battery.chargers import attributes_of, read_kw
+from byway.chargers import attributes_of, read_kw
 from byway.engine.registry import Registry
 from byway.plugin import NoRoute, Solution, Solver
 from byway_client import NoRouteError, Planner, Stop, open_ev_battery

@@ -56,7 +56,7 @@ def test_a_solver_is_passed_over_for_a_field_that_it_does_not_honour(planner):
         ({"options": {"loud": 1}}, "options.loud: it must be true or false"),
         (
             {"solver": "quantum"},
-            "solver: unknown solver 'quantum'; known: ch, ch-alt, dijkstra, echo",
+            "solver: unknown solver 'quantum'; known: ch, ch-alt, charging, dijkstra, echo",
         ),
         (
             {"solver": "echo", "route": ROUTE | {"via": [{"node": 1}]}},

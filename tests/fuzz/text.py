@@ -13,7 +13,7 @@ from datetime import date
 
 import atheris
 
-from byway.battery.chargers import attributes_of, read_kw
+from byway.chargers import attributes_of, read_kw
 from byway.clock.hours import intervals
 from byway.clock.spelling import normalize_hours
 from byway.clock.zones import Zone
@@ -28,7 +28,7 @@ from byway_solvers.score.analysis import check_monotone
 from byway_solvers.score.parser import parse
 
 FUZZED = (
-    "byway.battery",
+    "byway.chargers",
     "byway.clock",
     "byway.importers.osm",
     "byway.importers.geometry",

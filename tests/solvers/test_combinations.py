@@ -111,7 +111,7 @@ def test_every_pair_of_features_on_random_graphs(kind, seed):
 def test_the_table_of_features_is_the_manuals(kind):
     always = COLUMNS[0]
     assert (
-        FEATURES[kind] - {"stays", "leave_late", "details", "walk_to_road_kmh"}
+        FEATURES[kind] - {"stays", "leave_late", "details", "walk_to_road_kmh", "battery"}
         == taken_by(kind) - always
     )
     assert ("details" in FEATURES[kind]) == ("steps" in FEATURES[kind])

@@ -236,3 +236,10 @@ def test_every_result_can_be_a_layer(street, tmp_path):
             else geopandas.read_parquet(path)
         )
         assert {*layer.geom_type} == {shape} and layer[column].notna().all()
+
+
+def test_a_late_stop_from_a_category_is_named_by_it(city):
+    late = {"windows": [{"latest": "08:00:01"}]}
+    tour = {"start": {"node": 1}, "visit": {"category": "post_office"}, "stays": [late] * 2}
+    reason = city.ask(tour=tour, depart_at="2026-03-02T08:00")["reason"]
+    assert reason.startswith("visit[0] (post_office) cannot be made in time")

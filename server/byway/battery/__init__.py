@@ -1,1 +1,1 @@
-"""Electric vehicles: a query's battery, the generic vehicles, and the power of chargers."""
+"""A query's battery, and the generic vehicles that it may name."""

@@ -7,7 +7,7 @@ import statistics
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.battery import chargers
+from byway import chargers
 from byway.importers.network import NO_INDEX, TEXT, Places, Town
 from byway.importers.osm.access import Tags
 from byway.importers.osm.objects import MISSING, Object

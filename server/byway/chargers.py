@@ -111,4 +111,7 @@ def _power(tags: Mapping[str, str], taken: Mapping[str, float]) -> float:
 
 def _plain_kw(text: str) -> float | None:
     """The column's name gives the unit of a bare number."""
-    return read_kw(f"{text} kW" if text[-1:].isdigit() else text)
+    try:
+        return None if math.isnan(kw := float(text)) else kw
+    except ValueError:
+        return read_kw(f"{text} kW" if text[-1:].isdigit() else text)
