@@ -26,6 +26,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_runtest_setup():
     """Each build collects garbage. Walking what earlier tests left would double its time."""
+    gc.collect()
     gc.freeze()
 
 
