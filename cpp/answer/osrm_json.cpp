@@ -11,18 +11,17 @@
 namespace byway {
 namespace {
 
-// A serialised message, whose fields have numbers below 32.
+// A serialised message.
 class Message {
  public:
-  explicit Message(std::string_view bytes) : bytes_(bytes) {
-    while (const auto field = take_field(bytes)) last_[field->number % last_.size()] = *field;
-  }
+  explicit Message(std::string_view bytes) : bytes_(bytes) {}
 
-  std::string_view text(uint32_t number) const { return last_[number].content; }
-  int64_t whole(uint32_t number) const { return int64_t(last_[number].varint); }
+  std::string_view text(uint32_t number) const { return last(number).content; }
+  int64_t whole(uint32_t number) const { return int64_t(last(number).varint); }
   double real(uint32_t number) const {
     double value = 0;
-    if (text(number).size() == sizeof value) std::memcpy(&value, text(number).data(), sizeof value);
+    const std::string_view bytes = text(number);
+    if (bytes.size() == sizeof value) std::memcpy(&value, bytes.data(), sizeof value);
     return value;
   }
   void for_each(uint32_t number, auto&& visit) const {
@@ -32,8 +31,15 @@ class Message {
   }
 
  private:
+  Field last(uint32_t number) const {
+    Field found{};
+    for (std::string_view rest = bytes_; const auto field = take_field(rest);) {
+      if (field->number == number) found = *field;
+    }
+    return found;
+  }
+
   std::string_view bytes_;
-  std::array<Field, 32> last_ = {};
 };
 
 char* write_decimal(char* out, int64_t units, int places, int64_t per_one) {
