@@ -14,7 +14,7 @@ from byway.errors import LimitError, TimeLimitError
 from byway.plugin import Battery, NoRoute, Problem, Reached, Route, Site, Solution, Solver
 from byway_solvers import _loops
 from byway_solvers._loops import ChargingEffort, ChargingGap, ChargingOutcome
-from byway_solvers.visits import STOPPED_EARLY
+from byway_solvers.visits import ANY_CLOCK, STOPPED_EARLY
 
 # Unless the solver is named, a proof for a free order of stops, or for an isochrone, is given up
 # after a second or two.
@@ -23,10 +23,13 @@ _FEW_SITES = 100
 
 
 class Charging(Solver):
-    """A search with the battery's level and the choice of how long to charge."""
+    """A search with the battery's level and the choice of how long to charge.
+
+    It begins with the usual solver's answer, which is all there is to a query without a battery.
+    """
 
     kinds = ("route", "sequence", "errands", "tour", "isochrone")
-    honours = ("battery", "via", "continue_straight", "precedence", "epsilon", "depart_at")
+    honours = ("battery", "via", "continue_straight", "precedence", "epsilon", *ANY_CLOCK)
 
     def solve(self, problem: Problem) -> Reached | Solution | NoRoute:
         battery = problem.battery
