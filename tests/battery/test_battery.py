@@ -310,3 +310,16 @@ def test_every_vehicle_of_open_ev_data(city):
     trip = "route", city.path, "--from", 1, "--to", 234, "--battery", path, "--model"
     assert "kWh left" in byway(*trip, "Tesla Model 3 LR").stdout
     assert "vehicles fit 'zoe'" in byway(*trip, "zoe").stderr
+
+
+def test_closures_and_preferences_hold(city):
+    usual = city.route(1, 234, battery=SMALL)
+    closed = usual["edges"][0]
+    other = city.ask(
+        route={"start": place(1), "end": place(234)},
+        restrictions={"closed_edges": [closed]},
+        battery=SMALL | {"capacity_kwh": 0.5},
+    )["routes"][0]
+    assert closed not in other["edges"] and other["charges"]
+    weighed = city.route(1, 234, battery=SMALL, preferences={"bridge": 2})
+    assert weighed["cost"] > weighed["totals"]["time"] >= usual["cost"] - 1e-6

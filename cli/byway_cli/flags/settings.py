@@ -67,7 +67,7 @@ def _flags() -> Iterable[inspect.Parameter]:
 
 def _read_settings(**given: Any) -> "Query":
     """A query with no kind yet."""
-    from byway_client.kinds import new_query
+    from byway_client.arguments import new_query
 
     figures = [f"{name}={given[name]}" for name in _SHORTHANDS if given[name] is not None]
     given["vehicle"] = figures + (given["vehicle"] or [])

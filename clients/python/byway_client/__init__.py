@@ -17,10 +17,11 @@ from byway_client.errors import (
 )
 
 if TYPE_CHECKING:
+    from byway_client.arguments import Stay, Stop
     from byway_client.arrays import Category, Heading
     from byway_client.async_planner import AsyncPlanner
     from byway_client.embedded import build
-    from byway_client.kinds import Stay, Stop, queries
+    from byway_client.kinds import queries
     from byway_client.planner import Planner
     from byway_client.results import Answer, Isochrone, NoRouteError, Route
     from byway_client.vehicles import open_ev_battery
@@ -55,7 +56,15 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """NumPy and protobuf load on first use, since `byway --help` needs the errors alone."""
     if name in __all__:
-        for part in ("embedded", "kinds", "results", "vehicles", "planner", "async_planner"):
+        for part in (
+            "embedded",
+            "arguments",
+            "kinds",
+            "results",
+            "vehicles",
+            "planner",
+            "async_planner",
+        ):
             if found := getattr(importlib.import_module(f"{__name__}.{part}"), name, None):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
