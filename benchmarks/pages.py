@@ -30,6 +30,7 @@ PAGES = {
         "errands": "Sequences and errands",
         "tours": "Tours",
         "exact_tours": "Exact and published tours",
+        "fleet": "Fleets",
         "costs": "Scores and fronts",
         "alternatives": "Alternatives",
         "papers": "Beside the papers",

@@ -21,6 +21,9 @@ NOT_CONSTRUCTED = {"Answer", "AsyncPlanner", "Planner", "Potential", "Problem", 
 NOT_CONSTRUCTED |= {
     "Battery",
     "Clock",
+    "Driven",
+    "byway_client.Plan",
+    "Fleet",
     "Isochrone",
     "Sites",
     "Trips",
@@ -63,7 +66,7 @@ def python_names():
             name, value = f"{module.__name__}.{key}", getattr(module, key)
             if inspect.isclass(value) and issubclass(value, Exception):
                 yield f"{name} < {value.__base__.__name__}"
-            elif inspect.isclass(value) and key not in NOT_CONSTRUCTED:
+            elif inspect.isclass(value) and not {key, name} & NOT_CONSTRUCTED:
                 yield call(name, value if dataclasses.is_dataclass(value) else value.__init__)
             else:
                 yield call(name, value) if inspect.isfunction(value) else name

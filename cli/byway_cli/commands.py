@@ -10,7 +10,7 @@ from byway.features import FEATURES
 from byway_cli.building import build
 from byway_cli.bulk import access, tables
 from byway_cli.flags.groups import with_groups
-from byway_cli.queries import batch, compare, isochrone, kinds, match
+from byway_cli.queries import batch, compare, fleet, isochrone, kinds, match
 from byway_cli.service import demo, explore, info, serve
 
 _FEATURE_OF_FLAG = {
@@ -90,7 +90,7 @@ def _add(*commands: Callable[..., None], panel: str | None = "Queries") -> None:
 
 
 _add(build.build, info.info, serve.serve, batch.batch, explore.explore, demo.demo, panel=None)
-_add(*kinds.COMMANDS, isochrone.isochrone, match.match)
+_add(*kinds.COMMANDS, fleet.fleet, isochrone.isochrone, match.match)
 _add(tables.pairs, tables.matrix, access.access, access.places, kinds.query, compare.compare)
 
 

@@ -73,6 +73,32 @@ _COLUMNS = {
         "minutes": "duration_minutes, service_minutes, duration (min), minutes",
         "duration": "duration, service, service time, service_time, stay",
     },
+    "jobs": {"skills": "skills, skill, needs, requires", "priority": "priority"},
+    "vehicles": {
+        "vehicle": "vehicle, van, truck, driver, name, vehicle*name, driver*name, fahrzeug, "
+        "fahrer, vehicle*id, id",
+        "count": "count, available",
+        "shift": "shift, working*hours, hours, schicht",
+        "shift_start": "shift*start, shift*from, start*time, earliest",
+        "shift_end": "shift*end, shift*to, shift*until, end*time, latest",
+        "skills": "skills, skill",
+        "fixed_cost": "fixed*cost",
+        "max_cost": "max*cost",
+        "max_hours": "max*hours, max*working*hours",
+        "max_minutes": "max*minutes, max*working*minutes",
+        "max_seconds": "max*working*seconds",
+        "reload": "reload, reloads, may*reload",
+        "reload_minutes": "reload*minutes",
+        "avoid": "avoid",
+        "speed_factor": "speed*factor",
+        "max_speed": "max*speed, max*kmh",
+        "speed": "speed, kmh",
+        "height": "height, height*m, height (m)",
+        "width": "width, width*m, width (m)",
+        "length": "length, length*m, length (m)",
+        "weight": "weight, weight*t, weight (t)",
+        "axle_load": "axle*load",
+    },
 }
 COLUMNS = {
     kind: {role: _spellings(names) for role, names in roles.items()}

@@ -77,6 +77,7 @@ def join_parts(parts: Iterable[Answer]) -> Answer:
             areas[entry - 1] += areas.pop(entry)
         whole.isochrone.ClearField("continued")
     whole.partial = False
+    whole.ClearField("progress")
     if whole.HasField("table"):
         whole.table.first_row = 0
     return whole

@@ -168,6 +168,16 @@ void bind_clock(py::module_& module) {
     return ClockHandle{self.view, self.calendar, self.clock.unpriced(),
                        false,     self.stays,    self.format_time};
   });
+  module.def("retimed", [](const SharedClock& self, const RouteHandle& route) {
+    return route_of(self->view, self, route.legs, route.visits);
+  });
+  // The departure; and the arrival, the beginning and the end of the stop, for each leg.
+  module.def("moments_of", [](const RouteHandle& route) {
+    const Timetable& timetable = route.timetable.value();
+    return std::pair(timetable.departure, to_vector(timetable.legs, [](const auto& entry) {
+                       return std::tuple(entry.arrival, entry.begin, entry.leave);
+                     }));
+  });
   module.def("time_of_day", [](const ClockHandle& self, double after) {
     return self.format_time(self.clock.real(self.moment(after)));
   });

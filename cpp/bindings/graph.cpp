@@ -221,6 +221,11 @@ void bind_graph(py::module_& module) {
       .def("verify", &GraphFile::verify, WithoutGil())
       .def("has_section", [](const GraphFile& self,
                              const std::string& name) { return self.graph.file.has_packed(name); })
+      .def("is_tolerance",
+           [](const GraphFile& self, size_t limit) {
+             const auto values = self.metrics.limit_values.at(limit);
+             return !values.empty() && values.back() < 0;
+           })
       .def("section", section)
       .def("strings", strings, "name"_a, "first"_a = 0, "last"_a = SIZE_MAX)
       .def_property_readonly("counts", graph_counts)

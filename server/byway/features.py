@@ -19,6 +19,7 @@ FEATURES: dict[str, Set[str]] = {
     "isochrone": _TABLES | {"battery"},
     **dict.fromkeys(("multi_cost", "pareto"), _ROUTES - {"arrive_by", "leave_late"}),
     "access": _TABLES | {"stays"},
+    "fleet": _ROUTES - {"arrive_by", "leave_late"},
     "match": {"steps", "details"},
     "places": set(),
     "custom": _ROUTES - {"heading"} | {"battery"},

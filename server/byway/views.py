@@ -20,6 +20,7 @@ from byway._native import (
     find_closures,
 )
 from byway.errors import InvalidQueryError, quoted, unknown
+from byway.limits import Limits
 from byway.v1.query_pb2 import Area, Restrictions
 
 _MAX_FACTOR = 1e6
@@ -132,6 +133,14 @@ def has_closures(restrictions: Restrictions) -> bool:
     return bool(
         restrictions.closed_edges or restrictions.avoid_areas or restrictions.closed_edge_names
     )
+
+
+def require_few_closures(given: Restrictions, limits: Limits) -> None:
+    if has_closures(given):
+        edges = len(given.closed_edges) + len(given.closed_edge_names)
+        limits.require("max_closed_edges", edges, "restrictions.closed_edges", "edges")
+        corners = sum(len(area.lats) for area in given.avoid_areas)
+        limits.require("max_area_corners", corners, "restrictions.avoid_areas", "corners")
 
 
 class _ViewMaker:

@@ -75,6 +75,19 @@ SENSIBLE = {
     "ignore_case": [True],
     "sum": ["name"],
     "amounts": [2.5],
+    "capacity": [5, 0.5],
+    "delivery": [0, 1, 3],
+    "pickup": [0, 2],
+    "amount": [1],
+    "skills": ["cold"],
+    "priority": [0, 100],
+    "fixed_cost": [0, 50],
+    "max_working_seconds": [900],
+    "max_cost": [900],
+    "max_count": [0, 1],
+    "count_only_driving": [False, True],
+    "ignore_rush_hours": [False, True],
+    "report_progress": [False],
     "id": ["q"],
     "graph": ["roads"],
 }
@@ -91,8 +104,9 @@ USUALLY_ABSENT |= {
     "arrive_by",
 }
 USUALLY_ABSENT |= {"kmh", "details", "walk_to_road_kmh", "ignore_case", "sum", "amounts", "speed"}
-USUALLY_ABSENT |= {"battery"}
+USUALLY_ABSENT |= {"battery", "reload"}
 TIMED = {"depart_at", "leave_late", "duration_seconds", "windows", "opening_hours", "stays"}
+TIMED |= {"shift", "max_working_seconds"}
 
 
 def fill(message, random, oddness, absent):
@@ -187,7 +201,7 @@ def check(answer):
         assert answer.reason
     else:
         has_no_routes = answer.HasField("table") or answer.HasField("isochrone")
-        has_no_routes |= answer.solver == "listing"
+        has_no_routes |= answer.solver in ("listing", "pyvrp")
         assert has_no_routes or answer.routes[0].cost >= answer.lower_bound
 
 

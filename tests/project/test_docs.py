@@ -64,8 +64,9 @@ def test_the_example_in_each_help_works(name, tmp_path, city):
     "text",
     [
         text
-        for page in ("queries", "clock", "traveller", "batteries")
-        for text in examples(f"docs/{page}.md", "json")
+        for page in ("queries", "clock", "traveller", "batteries", "fleets")
+        for kind, name, text in blocks((ROOT / f"docs/{page}.md").read_text())
+        if kind == "json" and not name
     ],
 )
 def test_each_query_finds_a_route(city, text):

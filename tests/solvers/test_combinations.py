@@ -30,7 +30,7 @@ ALL_FEATURES = sorted(set().union(*COLUMNS))
 CLASHES = [{"preferences", "arrive_by"}, CLOCKS]
 APART = [{"arrive_by"}, {"preferences", "depart_at"}]
 SMALL_KINDS = ("alternatives", "match")
-every_kind = pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"custom", "places"}))
+every_kind = pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"custom", "places", "fleet"}))
 
 
 @functools.cache

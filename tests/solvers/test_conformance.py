@@ -9,7 +9,7 @@ from byway.engine.registry import Registry
 from byway.plugin import NoRoute, Solution, Solver
 
 SEEDS = st.integers(0, 2**32)
-TESTED_APART = "charging", "hidden-markov"
+TESTED_APART = "charging", "hidden-markov", "pyvrp"
 
 
 @pytest.mark.parametrize("name", [name for name in Registry().solvers if name not in TESTED_APART])

@@ -2,7 +2,7 @@
 
 import copy
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +18,8 @@ from byway_cli.output.table_formats import Style, as_numbers
 if TYPE_CHECKING:
     from byway.bulk.places import PlaceRows
     from byway.importers.tables.table import Table
+    from byway.v1.query_pb2 import Query
+    from byway_cli.output.report import LeftOut
 
 _TYPED = ("xlsx", *GEO_FORMATS)
 
@@ -49,11 +51,7 @@ class PlaceFiles:
                 take(table)
             lists.append(read_list(table, area, self.options))
         self.options.columns.require_met()
-        # The places are looked up by a matrix. The real query is the one to judge these settings.
-        settings = copy.copy(asker.settings)
-        settings.depart_at = settings.arrive_by = ""
-        settings.leave_late = settings.steps = settings.statistics = False
-        del settings.details[:]
+        settings = lookup_settings(asker)
         for places in (places for places in lists if not places.category):
             places.table.report(self.options)
             far, failed = Listing("far places"), Listing("errors")
@@ -90,6 +88,28 @@ class PlaceFiles:
             else column.tolist()
             for name, column in table.columns.items()
         }
+
+
+def lookup_settings(asker: Asker) -> "Query":
+    """For a table that only looks places up. The real query is the one to judge the others."""
+    settings = copy.copy(asker.settings)
+    settings.depart_at = settings.arrive_by = ""
+    settings.leave_late = settings.steps = settings.statistics = False
+    for name in ("details", "solver", "options"):
+        settings.ClearField(name)
+    return settings
+
+
+def unread_rows(places: "PlaceRows", columns: Mapping[str, Sequence[Any]]) -> list["LeftOut"]:
+    from byway_cli.output.report import LeftOut
+
+    names = places.names()
+    return [
+        LeftOut(
+            names[row] or places.table.line(row), error, {t: c[row] for t, c in columns.items()}
+        )
+        for row, error in sorted(places.errors.items())
+    ]
 
 
 def exit_if_failed(places: "PlaceRows", hint: str) -> None:

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from byway.calling.json_form import to_json
 from byway.errors import InvalidQueryError
 from byway.v1.answer_pb2 import Visit
+from byway_cli.output.page import printable_page
 from byway_cli.output.report import TIMES, Report, charger_name, legs, visit_name
 from byway_cli.output.summary import amounts, summary
 from byway_cli.output.table_formats import OutputTable
@@ -23,10 +24,12 @@ def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[s
         raise InvalidQueryError(f"--format: {form} needs a graph with coordinates (--nodes)")
     for route in report.answer.routes:
         first, last = positions(route)[[0, -1]].tolist()
-        if report.start:
-            yield first[0], first[1], report.with_own_cells("start", {"name": report.start})
+        name, start, end = report.driver(route)
+        whose = {"vehicle": name} if name else {}
+        if start:
+            yield first[0], first[1], report.with_own_cells("start", {"name": start} | whose)
         for visit in route.visits:
-            properties: dict[str, Any] = {**visit.totals, "stop": visit.stop}
+            properties: dict[str, Any] = {**visit.totals, "stop": visit.stop, **whose}
             properties |= {name: getattr(visit, name) for name in TIMES if visit.arrive_at}
             properties["name"] = visit_name(report.query, visit)
             yield visit.point.lat, visit.point.lon, report.with_own_cells(visit.stop, properties)
@@ -35,12 +38,9 @@ def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[s
             properties |= {name: getattr(charge.at, name) for name in TIMES if charge.at.arrive_at}
             properties |= {"arrive_kwh": charge.arrive_kwh, "leave_kwh": charge.leave_kwh}
             yield charge.at.point.lat, charge.at.point.lon, properties | {"seconds": charge.seconds}
-        if report.end not in ("", report.start):
-            yield (
-                last[0],
-                last[1],
-                report.with_own_cells("end", {**route.totals, "name": report.end}),
-            )
+        if end not in ("", start):
+            properties = {**route.totals, "name": end, **whose}
+            yield last[0], last[1], report.with_own_cells("end", properties)
 
 
 def feature_collection(features: list[dict[str, Any]]) -> str:
@@ -54,7 +54,11 @@ def layers(report: Report, form: str) -> dict[str, list[dict[str, Any]]]:
         feature({"type": "Point", "coordinates": [lon, lat]}, properties)
         for lat, lon, properties in _waypoints(report, form)
     ]
-    return {"routes": [*map(route_feature, report.answer.routes)], "stops": points}
+    routes = [
+        route_feature(route, **{"vehicle": report.driver(route).name} if report.vehicles else {})
+        for route in report.answer.routes
+    ]
+    return {"routes": routes, "stops": points}
 
 
 def _geojson(report: Report) -> str:
@@ -71,7 +75,7 @@ def _gpx(report: Report) -> str:
         SubElement(add_point(gpx, "wpt", lat, lon), "name").text = properties["name"]
     for number, route in enumerate(report.answer.routes, 1):
         track = SubElement(gpx, "trk")
-        SubElement(track, "name").text = f"Route {number}"
+        SubElement(track, "name").text = report.driver(route).name or f"Route {number}"
         SubElement(track, "desc").text = amounts(route.totals, report.units)
         segment = SubElement(track, "trkseg")
         heights = route.heights_meters or itertools.repeat(math.nan)
@@ -115,4 +119,5 @@ TEXT_WRITERS: dict[str, Callable[[Report], str]] = {
     "json": lambda report: to_json(report.answer) + "\n",
     "geojson": _geojson,
     "gpx": _gpx,
+    "html": printable_page,
 }

@@ -20,7 +20,9 @@ def summary(report: Report) -> str:
     answer, lines = report.answer, list[str]()
     for number, route in enumerate(answer.routes, 1):
         title = f"Route {number}" if len(answer.routes) > 1 else "Route"
-        lines += _route_lines(report, route, title)
+        lines += _route_lines(report, route, report.driver(route).name or title)
+    if report.vehicles:
+        lines += (f"Left out: {name}: {reason}" for name, reason, _ in report.left_out())
     if report.query.HasField("orienteering"):
         lines.append(f"Prize: {figure(answer.prize)}")
     is_proven = answer.status == STATUS_OPTIMAL
@@ -30,7 +32,7 @@ def summary(report: Report) -> str:
 
 
 def _route_lines(report: Report, route: Route, title: str) -> Iterator[str]:
-    start = f" from {report.start}" if report.start else ""
+    start = f" from {start}" if (start := report.driver(route).start) else ""
     score = f"score {figure(route.cost)}; " if report.query.HasField("multi_cost") else ""
     yield f"{title}{start}: {score}{amounts(route.totals, report.units)}"
     if route.depart_at:
@@ -43,7 +45,8 @@ def _route_lines(report: Report, route: Route, title: str) -> Iterator[str]:
             length, begin = amount(wait.seconds, "s"), _when(wait.begin_at, route)
             yield f"    wait {length} at {begin}, on edge {wait.edge}"
         yield from (_charge_line(route, c) for c in route.charges if c.leg == index)
-        yield from _directions(report, leg)
+        if leg.steps or not report.vehicles:
+            yield from _directions(report, leg)
     if route.HasField("end_kwh"):
         yield f"  {route.end_kwh:.1f} kWh left at the end"
     yield from map(_detail_line, route.details)

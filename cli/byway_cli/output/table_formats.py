@@ -4,6 +4,7 @@ import codecs
 import csv
 import functools
 import io
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -33,6 +34,11 @@ class OutputTable:
     row_count: int
     blocks: Iterable[Columns]
     style: Style = Style()
+    title: str = "Byway"
+    more_sheets: Sequence["OutputTable"] = ()
+    """Only a workbook has room for them."""
+    widths: Sequence[float] = ()
+    """Of the columns of a sheet that is meant for print, in letters."""
 
 
 def _csv(file: BinaryIO, table: OutputTable, name: str, separator: str = "") -> None:
@@ -59,14 +65,35 @@ def _csv(file: BinaryIO, table: OutputTable, name: str, separator: str = "") -> 
 
 def _workbook(file: BinaryIO, table: OutputTable, name: str) -> None:
     import openpyxl
-    from openpyxl.cell import WriteOnlyCell
 
     if table.row_count >= _SHEET_ROWS or len(table.header) > _SHEET_COLUMNS:
         most = f"{_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns"
         raise FileError(f"{name}: a sheet holds {most}; write CSV or Parquet")
     book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("Byway")
+    try:
+        for one in (table, *table.more_sheets):
+            _fill_sheet(book.create_sheet(_sheet_title(one.title, book.sheetnames)), one, name)
+    finally:
+        book.save(file)  # which alone removes openpyxl's scratch files
+
+
+def _sheet_title(wanted: str, taken: Sequence[str]) -> str:
+    """Excel allows 31 letters, bans some, and tells no letter cases apart."""
+    plain = re.sub(r"[][\\/*?:\0-\x1f\ufffe\uffff]", " ", wanted)[:25].strip("' ") or "Sheet"
+    titles = (f"{plain} ({number})" if number > 1 else plain for number in itertools.count(1))
+    return next(t for t in titles if t.casefold() not in ("history", *map(str.casefold, taken)))
+
+
+def _fill_sheet(sheet: Any, table: OutputTable, name: str) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
     sheet.freeze_panes = "A2"
+    for index, width in enumerate(table.widths, 1):
+        sheet.column_dimensions[get_column_letter(index)].width = width
+    if table.widths:
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
 
     def cell(value: object) -> object:
         if isinstance(value, float) and not math.isinf(value):
@@ -84,12 +111,9 @@ def _workbook(file: BinaryIO, table: OutputTable, name: str) -> None:
         return written if text else None
 
     sheet.append(list(map(cell, table.header)))
-    try:
-        for columns in table.blocks:
-            for row in zip(*columns, strict=True):
-                sheet.append(list(map(cell, row)))
-    finally:
-        book.save(file)  # which alone removes openpyxl's scratch file
+    for columns in table.blocks:
+        for row in zip(*columns, strict=True):
+            sheet.append(list(map(cell, row)))
 
 
 def _parquet(file: BinaryIO, table: OutputTable, name: str) -> None:

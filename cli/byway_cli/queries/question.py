@@ -1,5 +1,6 @@
 """Asks one query that returns routes, and writes its answer."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from byway_cli.flags import words
@@ -8,6 +9,7 @@ from byway_cli.flags.groups import option
 from byway_cli.output.files import format_named, write_features, write_table, write_text
 from byway_cli.output.geo_formats import GEO_FORMATS
 from byway_cli.output.notes import note
+from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
 from byway_cli.queries import stays
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ Format = Literal[
     "parquet",
     "png",
     "svg",
+    "html",
 ]
 _FORMAT_HELP = f"{', '.join(get_args(Format))}; by default as -o ends."
 _HEADING_HELP = "from=90, to=180, or 0=45 for the first --via, --visit or --stop @PLACE."
@@ -89,22 +92,36 @@ class Question:
         for far in far_snaps(answer):
             if far.field != known_far:
                 note(str(far))
-        is_prose = self.form in ("summary", "gpx", "png", "svg")
-        return Report(query, answer, units_of(self.asker.graph) if is_prose else {})
+        has_units = self.form in ("summary", "gpx", "png", "svg", "html", "xlsx")
+        return Report(query, answer, units_of(self.asker.graph) if has_units else {})
 
     def write(self, report: "Report") -> None:
-        """Exits with 1 if there is no route."""
-        from byway_cli.output.route_formats import TEXT_WRITERS, layers, leg_table
+        """Exits with 1 if there is no route. A fleet's plan that serves nothing is still a plan."""
+        from byway_cli.output.route_formats import TEXT_WRITERS, layers
 
-        if self.form in TEXT_WRITERS and (report.answer.routes or self.form == "json"):
-            write_text(self.asker.output, TEXT_WRITERS[self.form](report))
+        output, is_found = self.asker.output, bool(report.answer.routes or report.vehicles)
+        if self.form in TEXT_WRITERS and (is_found or self.form == "json"):
+            write_text(output, TEXT_WRITERS[self.form](report))
         elif report.answer.routes and self.form in GEO_FORMATS:
-            write_features(self.asker.output, self.form, layers(report, self.form))
+            write_features(output, self.form, layers(report, self.form))
         elif report.answer.routes and self.form in ("png", "svg"):
             from byway_cli.output.plots import write_plot
 
-            write_plot(self.asker.output, self.form, report)
-        elif report.answer.routes:
-            write_table(self.asker.output, self.form, leg_table(report))
-        if not report.answer.routes:
+            write_plot(output, self.form, report)
+        elif is_found and self.form in TABLE_WRITERS:
+            write_table(output, self.form, _table(report, self.form))
+        if not is_found:
             exit_without_route(report.answer)
+
+
+def _table(report: "Report", form: str) -> OutputTable:
+    from byway_cli.output.route_formats import leg_table
+    from byway_cli.output.sheets import sheets, stop_table
+
+    if report.vehicles and form == "xlsx":
+        first, *others = sheets(report)
+        return replace(first, more_sheets=others)
+    if report.vehicles:
+        return stop_table(report)
+    has_sheets = form == "xlsx" and report.query.HasField("tour")
+    return replace(leg_table(report), more_sheets=sheets(report) if has_sheets else ())

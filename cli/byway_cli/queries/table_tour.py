@@ -13,7 +13,7 @@ from byway.bulk.places import PlaceRows
 from byway.errors import FileError, InvalidQueryError, quoted, unknown
 from byway.v1.query_pb2 import Query
 from byway_cli.bulk.pairs import list_of_rows
-from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed
+from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, unread_rows
 from byway_cli.flags import words
 from byway_cli.output.geo_formats import GEO_FORMATS
 from byway_cli.output.notes import note
@@ -37,8 +37,8 @@ def tour_of_table(
     take = stays.take_columns if is_timed else stays.refuse_windows
     (places,) = files.read_lists(question.asker, path, take=take)
     table, (values,), names = places.table, places.sides, places.names()
-    first = 0 if start is None else _row_called(question, places, start, "--from")
-    last = None if end is None else _row_called(question, places, end, "--to")
+    first = 0 if start is None else row_called(question, places, start, "--from")
+    last = None if end is None else row_called(question, places, end, "--to")
     ends: dict[str, Any] = words.ends(start or "", end)
     for side, flag, row in (("start", "--from", first), ("end", "--to", last)):
         if row in places.errors:
@@ -79,7 +79,7 @@ def tour_of_table(
     start_name, end_name = ("" if row is None else names[row] for row in (first, last))
     style = files.style(table, question.form, list(taken.values()))
     report = dataclasses.replace(report, start=start_name, end=end_name, titles=titles, style=style)
-    if question.form in GEO_FORMATS:
+    if question.form in (*GEO_FORMATS, "xlsx", "html"):
         columns = files.own_columns(table, question.form)
         listed: dict[Any, int | None] = {"start": first, "end": last}
         listed |= {row: row for row in rows}
@@ -88,12 +88,13 @@ def tour_of_table(
             for key, row in listed.items()
             if row is not None
         }
-        report = dataclasses.replace(report, own_cells=own)
+        unread = unread_rows(places, columns)
+        report = dataclasses.replace(report, own_cells=own, unread=unread)
     question.write(report)
     exit_if_failed(places, "the tour leaves them out")
 
 
-def _row_called(question: Question, places: PlaceRows, word: str, flag: str) -> int | None:
+def row_called(question: Question, places: PlaceRows, word: str, flag: str) -> int | None:
     """None for a point, or for a node's id; that outranks a name."""
 
     def plain(name: str) -> str:

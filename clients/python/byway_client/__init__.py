@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from byway_client.arrays import Category, Heading
     from byway_client.async_planner import AsyncPlanner
     from byway_client.embedded import build
+    from byway_client.fleets import Plan
     from byway_client.kinds import queries
     from byway_client.planner import Planner
     from byway_client.results import Answer, Isochrone, NoRouteError, Route
@@ -39,6 +40,7 @@ __all__ = [
     "Isochrone",
     "LimitError",
     "NoRouteError",
+    "Plan",
     "Planner",
     "Route",
     "Stay",
@@ -61,6 +63,7 @@ def __getattr__(name: str) -> Any:
             "arguments",
             "kinds",
             "results",
+            "fleets",
             "vehicles",
             "planner",
             "async_planner",

@@ -46,20 +46,20 @@ class Stay:
     opening_hours: str = ""
 
 
-def _listed(given: Any) -> Any:
+def listed(given: Any) -> Any:
     """A lone name is one entry, not a list of letters."""
     return [given] if isinstance(given, str | Stop | Stay | Heading | Category) else given
 
 
 def read_budgets(given: float | Iterable[float]) -> list[float]:
-    return [*_listed(given)] if isinstance(given, Iterable) else [given]
+    return [*listed(given)] if isinstance(given, Iterable) else [given]
 
 
-def _each(given: Any, path: str, convert: Callable[[Any, str], Any]) -> list[Any]:
+def each(given: Any, path: str, convert: Callable[[Any, str], Any]) -> list[Any]:
     """`convert` gets each entry with its path, and one that does not fit is named by that."""
     converted, at_fault = [], (given, path)
     try:
-        for index, entry in enumerate(list(_listed(given))):
+        for index, entry in enumerate(list(listed(given))):
             at_fault = entry, f"{path}[{index}]"
             converted.append(convert(*at_fault))
     except (TypeError, ValueError, AttributeError) as error:
@@ -69,7 +69,7 @@ def _each(given: Any, path: str, convert: Callable[[Any, str], Any]) -> list[Any
 
 def _via(given: Any, path: str) -> list[Any] | None:
     is_absent = isinstance(given, tuple) and not given
-    return None if is_absent else _each(read_places(given, path).values, path, one_place)
+    return None if is_absent else each(read_places(given, path).values, path, one_place)
 
 
 def _rule(rule: tuple[int, int], path: str) -> dict[str, int]:
@@ -81,7 +81,7 @@ def _spelled(moment: object) -> object:
     return moment.isoformat() if isinstance(moment, datetime | time) else moment
 
 
-def _window(window: tuple[object, object], path: str) -> dict[str, object]:
+def read_window(window: tuple[object, object], path: str) -> dict[str, object]:
     earliest, latest = map(_spelled, window)
     return {"earliest": earliest, "latest": latest}
 
@@ -90,8 +90,8 @@ def _stay(stay: Stop | Stay, path: str) -> dict[str, Any]:
     hours = stay.opening_hours
     return {
         "duration_seconds": stay.duration_seconds,
-        "windows": _each(stay.windows, f"{path}.windows", _window),
-        "opening_hours": hours if isinstance(stay, Stay) else _listed(hours),
+        "windows": each(stay.windows, f"{path}.windows", read_window),
+        "opening_hours": hours if isinstance(stay, Stay) else listed(hours),
     }
 
 
@@ -125,11 +125,11 @@ READERS: dict[str, Callable[[Any, str], Any]] = {
     "via": _via,
     "continue_straight": lambda given, path: given or None,
     "stop": _stop,
-    "stops": lambda given, path: _each(given, path, _stop),
-    "precedence": lambda given, path: _each(given, path, _rule),
-    "stays": lambda given, path: _each(given, path, _stay),
-    "costs": lambda given, path: _listed(given),
-    "totals": lambda given, path: _listed(given),
+    "stops": lambda given, path: each(given, path, _stop),
+    "precedence": lambda given, path: each(given, path, _rule),
+    "stays": lambda given, path: each(given, path, _stay),
+    "costs": lambda given, path: listed(given),
+    "totals": lambda given, path: listed(given),
     "similarity": lambda given, path: f"SIMILARITY_{given}".upper(),
 }
 """For each argument that protobuf cannot take as it is given: what makes the field's value."""
@@ -160,7 +160,7 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             value = _battery(value)
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
-        _set(owner, name, _listed(value) if is_list else _spelled(value), name)
+        _set(owner, name, listed(value) if is_list else _spelled(value), name)
     return query
 
 

@@ -8,6 +8,7 @@ from typing import Any, Self, TypeAlias, TypeVar
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
+from byway_client.fleets import Plan
 from byway_client.kinds import Kinds
 from byway_client.planner import BasePlanner, only_queries
 from byway_client.result_shapes import ResultShape, streamed
@@ -31,6 +32,7 @@ class AsyncPlanner(
         _Later[Answer],
         _Later[Isochrone],
         _Later[Listing],
+        _Later[Plan],
     ],
 ):
     """As `Planner`, with each method awaited."""
@@ -67,7 +69,7 @@ class AsyncPlanner(
     async def _ask(self, query: Query, shape: ResultShape) -> Any:
         cancel_token: CancelToken = Future()
         try:
-            call = self._threads.submit(self._transport.solve, query, cancel_token)
+            call = self._threads.submit(self._solve, query, shape, cancel_token)
             return shape.of(await asyncio.wrap_future(call))
         finally:
             cancel_token.cancel()

@@ -1,15 +1,17 @@
 """A method for each kind of query, written once for both planners and for `queries`."""
 
 import abc
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, Unpack
 
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
+from byway.v1.answer_pb2 import Progress
 from byway.v1.query_pb2 import Query
 from byway_client.arguments import LISTS_OF_PLACES, READERS, Stay, Stop, new_query, read_budgets
 from byway_client.arrays import PlaceLike, PlacesLike, read_list
+from byway_client.fleets import FleetInput
 from byway_client.result_shapes import ResultShape
 from byway_client.settings import Settings
 
@@ -19,12 +21,13 @@ Costs = TypeVar("Costs")
 Whole = TypeVar("Whole")
 Area = TypeVar("Area")
 Listed = TypeVar("Listed")
+Planned = TypeVar("Planned")
 
 Stops: TypeAlias = Iterable[str | Stop | PlacesLike]
 Precedence: TypeAlias = Iterable[tuple[int, int]]
 
 
-class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area, Listed]):
+class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area, Listed, Planned]):
     """A place is a node's id, or a latitude and a longitude. Without an `end`, a route with stops
     ends at the last of them.
     """
@@ -224,6 +227,29 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area, Listed]):
         """The roads that a trace followed, as the answer's `routes` and `message.match`."""
         return self._request("match", "", locals())
 
+    def fleet(
+        self,
+        vehicles: Any,
+        jobs: Any = (),
+        shipments: Iterable[Any] = (),
+        *,
+        depot: PlaceLike | None = None,
+        count_only_driving: bool = False,
+        ignore_rush_hours: bool = False,
+        progress: Callable[[Progress], object] | None = None,
+        **settings: Unpack[Settings],
+    ) -> Planned:
+        """Which vehicle serves which jobs, and in what order.
+
+        `vehicles` and `jobs` are data frames, or lists of dicts with the schema's fields. A vehicle
+        that names no start leaves from `depot`. `progress` is called every two seconds.
+        """
+        given = FleetInput.read(vehicles, jobs, shipments, depot)
+        flags = {"count_only_driving": count_only_driving, "ignore_rush_hours": ignore_rush_hours}
+        fields = given.fields | flags | {"report_progress": bool(progress)}
+        shape = ResultShape(fleet=given, progress=progress)
+        return self._ask(new_query("fleet", fields, settings), shape)
+
     def custom(self, request: Message, **settings: Unpack[Settings]) -> Whole:
         """A plugin's own kind of query. Its result is in the answer's `message.custom`."""
         query = new_query("custom", {}, settings)
@@ -243,7 +269,7 @@ class Kinds(abc.ABC, Generic[One, Many, Costs, Whole, Area, Listed]):
         return self._ask(query, ResultShape(part, lists, arguments.get("budgets", ())))
 
 
-class _Queries(Kinds[Query, Query, Query, Query, Query, Query]):
+class _Queries(Kinds[Query, Query, Query, Query, Query, Query, Query]):
     def _ask(self, query: Query, shape: ResultShape) -> Query:
         return query
 

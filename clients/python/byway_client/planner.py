@@ -9,10 +9,11 @@ from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
 from byway_client.batch import answer_in_order
 from byway_client.embedded import engine
+from byway_client.fleets import Plan
 from byway_client.kinds import Kinds
 from byway_client.result_shapes import ResultShape, streamed
 from byway_client.results import Answer, Costs, Isochrone, Listing, Route
-from byway_client.transport import Transport
+from byway_client.transport import CancelToken, Transport, solve_by_stream
 from byway_common.credentials import Credentials
 
 
@@ -56,6 +57,11 @@ class BasePlanner:
     def close(self) -> None:
         self._transport.close()
 
+    def _solve(self, query: Query, shape: ResultShape, token: CancelToken | None = None) -> Any:
+        if shape.progress:
+            return solve_by_stream(self._transport, query, token, shape.progress)
+        return self._transport.solve(query, token)
+
 
 def only_queries(queries: Iterable[Query]) -> Iterator[Query]:
     for query in queries:
@@ -64,7 +70,7 @@ def only_queries(queries: Iterable[Query]) -> Iterator[Query]:
         yield query
 
 
-class Planner(BasePlanner, Kinds[Route, list[Route], Costs, Answer, Isochrone, Listing]):
+class Planner(BasePlanner, Kinds[Route, list[Route], Costs, Answer, Isochrone, Listing, Plan]):
     """Any number of threads may share one."""
 
     def solve(self, query: Query) -> Answer:
@@ -81,7 +87,7 @@ class Planner(BasePlanner, Kinds[Route, list[Route], Costs, Answer, Isochrone, L
         return self._transport.describe()
 
     def _ask(self, query: Query, shape: ResultShape) -> Any:
-        return shape.of(self._transport.solve(query))
+        return shape.of(self._solve(query, shape))
 
     def __enter__(self) -> Self:
         return self

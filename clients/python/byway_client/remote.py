@@ -13,19 +13,18 @@ from byway.v1.planner_pb2 import (
     DescribeResponse,
     SolveRequest,
     SolveResponse,
-    SolveStreamRequest,
     SolveStreamResponse,
 )
 from byway.v1.query_pb2 import Query
 from byway_client.errors import BywayError, CancelledError, TooLargeError, UnavailableError
-from byway_client.transport import CancelToken, error_of
+from byway_client.transport import CancelToken, error_of, solve_by_stream
 from byway_common.credentials import Credentials
-from byway_common.wire import ERROR_TRAILER, error_answer, framed, join_parts
+from byway_common.wire import ERROR_TRAILER, error_answer, framed
 
 _SERVICE = "/byway.v1.PlannerService/"
 _EXHAUSTED = grpc.StatusCode.RESOURCE_EXHAUSTED
 # Their answers are often too large for one reply, and asking again would solve them twice.
-_STREAMED_KINDS = ("pairs", "matrix", "pareto", "isochrone", "access", "places")
+_STREAMED_KINDS = ("pairs", "matrix", "pareto", "isochrone", "access", "places", "fleet")
 _DESCRIBE_SECONDS = 20
 _PROMPT_REFUSAL_SECONDS = 1
 _CHANNEL_OPTIONS = {
@@ -76,9 +75,8 @@ class Remote:
         )
 
     def solve(self, query: Query, cancel_token: CancelToken | None = None) -> Answer:
-        written = query.SerializeToString()
         if query.WhichOneof("kind") not in _STREAMED_KINDS:
-            request = framed(SolveRequest.QUERY_FIELD_NUMBER, written)
+            request = framed(SolveRequest.QUERY_FIELD_NUMBER, query.SerializeToString())
             try:
                 if not cancel_token:
                     return cast(Answer, self._solve(request, metadata=self._metadata).answer)
@@ -93,11 +91,7 @@ class Remote:
                 is_unexplained = error.code() == _EXHAUSTED and not _details(error)
                 if not (isinstance(failure, TooLargeError) or is_unexplained):
                     return error_answer(query.id, failure)
-        request = framed(SolveStreamRequest.QUERIES_FIELD_NUMBER, written)
-        replies = self.stream(iter([request]), cancel_token)
-        answer = join_parts(part for reply in replies for part in reply.answers)
-        answer.id = query.id
-        return answer
+        return solve_by_stream(self, query, cancel_token)
 
     def stream(
         self, requests: Iterator[bytes], cancel_token: CancelToken | None = None

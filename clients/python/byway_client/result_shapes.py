@@ -1,12 +1,13 @@
 """Turns an answer into what a planner's method returns: a route, a table or an isochrone."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from byway.v1 import answer_pb2
 from byway_client.errors import warn
+from byway_client.fleets import FleetInput, Plan
 from byway_client.frames import Places, labelled
 from byway_client.results import Answer, Isochrone
 from byway_client.snaps import MAX_NAMED, FarSnap, far_snaps, moved
@@ -23,6 +24,8 @@ class ResultShape(NamedTuple):
     lists: Mapping[str, Places] = MappingProxyType({})
     """The lists of places that may have names, by field."""
     budgets: Sequence[float] = ()
+    fleet: FleetInput | None = None
+    progress: Callable[[answer_pb2.Progress], object] | None = None
 
     def of(self, message: answer_pb2.Answer) -> Any:
         answer = Answer(checked(message))
@@ -30,6 +33,8 @@ class ResultShape(NamedTuple):
             named = list(dict.fromkeys(map(self._describe, far[:MAX_NAMED])))
             more = [f"and {len(far) - MAX_NAMED} more"] if far[MAX_NAMED:] else []
             warn("; ".join(named + more))
+        if self.fleet:
+            return Plan(answer, self.fleet)
         if self.part in ("pairs", "matrix"):
             tables = {
                 name: labelled(costs[:, 0] if self.part == "pairs" else costs, *self.lists.values())

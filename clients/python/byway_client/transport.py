@@ -1,13 +1,15 @@
 """What a local engine and a server have in common, as their caller sees them."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
+from contextlib import closing
 from typing import Protocol, TypeAlias
 
-from byway.v1.answer_pb2 import STATUS_ERROR, Answer, Error, Remedy
-from byway.v1.planner_pb2 import DescribeResponse, SolveStreamResponse
+from byway.v1.answer_pb2 import STATUS_ERROR, Answer, Error, Progress, Remedy
+from byway.v1.planner_pb2 import DescribeResponse, SolveStreamRequest, SolveStreamResponse
 from byway.v1.query_pb2 import Query
-from byway_client.errors import BusyError, BywayError, TooLargeError
+from byway_client.errors import BusyError, BywayError, CancelledError, TooLargeError
+from byway_common.wire import join_parts
 
 CancelToken: TypeAlias = Future[None]
 """Cancelling it, from any thread, stops the call that was given it."""
@@ -43,4 +45,25 @@ def checked(answer: Answer) -> Answer:
     """Raise the error that an answer holds."""
     if answer.status == STATUS_ERROR:
         raise error_of(answer.error)
+    return answer
+
+
+def solve_by_stream(
+    transport: Transport,
+    query: Query,
+    cancel_token: CancelToken | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Answer:
+    request = SolveStreamRequest(queries=[query]).SerializeToString()
+    parts = []
+    with closing(transport.stream(iter([request]), cancel_token)) as replies:
+        for part in (part for reply in replies for part in reply.answers):
+            if not part.HasField("progress"):
+                parts.append(part)
+            elif progress:
+                progress(part.progress)
+    if not parts:
+        raise CancelledError("the query was cancelled")
+    answer = join_parts(parts)
+    answer.id = query.id
     return answer

@@ -120,7 +120,9 @@ def rows_of_category(
     return PlaceRows(table, (points,), (np.full(len(points), np.nan),), {}, "name", category)
 
 
-def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> PlaceRows:
+def read_pairs(
+    table: Table, area: Area | None, options: ImportOptions, *, is_named: bool = False
+) -> PlaceRows:
     finder = PositionFinder(table, area, options)
     chosen = {side: finder.chosen(side) for side in _SIDES}
     found = [
@@ -141,7 +143,11 @@ def read_pairs(table: Table, area: Area | None, options: ImportOptions) -> Place
         sides.append(read_located(table, positions, column))
     table, sides = without_totals(table, sides, options)
     headings = tuple(_headings(table, f"{side}_heading") for side in _SIDES)
-    return PlaceRows(table, tuple(side.values for side in sides), headings, _errors(table, *sides))
+    values, free = tuple(side.values for side in sides), table.unused()
+    name = next(iter(headers.name_columns(free)), None) if is_named else None
+    return PlaceRows(
+        table, values, headings, _errors(table, *sides), name and table.take("name", [name])
+    )
 
 
 def _headings(table: Table, role: str) -> Reals:

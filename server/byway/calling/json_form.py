@@ -18,6 +18,7 @@ from byway.v1.query_pb2 import Query
 _ALWAYS_WRITTEN: dict[str, dict[str, object]] = {
     "Route": {"cost": 0},
     "Visit": {"stop": 0, "position": 0},
+    "Unassigned": {"stop": 0},
     "Table": {"costs": ()},
     "Totals": {"costs": ()},
     "CostInfo": {"rounded": False},

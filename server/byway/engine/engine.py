@@ -26,7 +26,7 @@ from byway.plugin.solver import NoRoute, Result
 from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_OPTIMAL, Answer
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
-from byway.views import has_closures
+from byway.views import require_few_closures
 from byway_common.wire import error_answer, join_parts
 
 _MAX_ID_LENGTH = 1024
@@ -43,6 +43,8 @@ class Call:
     cancellation: Cancellation = field(default_factory=Cancellation)
     deadline: float = math.inf
     """On the clock of `time.monotonic`."""
+    send: Callable[[bytes], None] = lambda part: None
+    """Takes a part of an answer that is still being solved. Only a stream passes it on."""
 
 
 def by_name(graphs: Sequence[Graph]) -> dict[str, Graph]:
@@ -135,6 +137,9 @@ class Engine:
                 return
             name = self._read_problem(takers, problem)
             solver = self.registry.solvers[name]
+            problem._report = lambda progress: call.send(
+                Answer(id=query_id, partial=True, progress=progress).SerializeToString()
+            )
             if query.statistics:
                 found = (meter := Meter()).solve(solver, problem)
                 head, parts = render(query_id, name, problem, found)
@@ -279,12 +284,8 @@ class Engine:
             raise InvalidQueryError(cause, field="preferences")
         if not query.HasField("restrictions"):
             return graph.view(query.cost, None, preferences, budget)
-        if has_closures(given := query.restrictions):
-            edges = len(given.closed_edges) + len(given.closed_edge_names)
-            self.limits.require("max_closed_edges", edges, "restrictions.closed_edges", "edges")
-            corners = sum(len(area.lats) for area in given.avoid_areas)
-            self.limits.require("max_area_corners", corners, "restrictions.avoid_areas", "corners")
-        return graph.view(query.cost, given, preferences, budget)
+        require_few_closures(query.restrictions, self.limits)
+        return graph.view(query.cost, query.restrictions, preferences, budget)
 
     def _graph(self, query: Query) -> Graph:
         graphs, name = self.graphs, query.graph

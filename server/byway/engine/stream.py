@@ -2,7 +2,8 @@
 
 One thread answers quick queries fastest, since they hardly leave the interpreter. More join in only
 when queries take long enough to run side by side, or when the threads at work are all held up by
-slow ones. Quick kinds have threads of their own, so they never wait behind a search.
+slow ones. Quick kinds have threads of their own, so they never wait behind a search. So have the
+kinds that fill their time limit, but no more of those run than there are cores.
 """
 
 import threading
@@ -16,7 +17,7 @@ from byway._native import core_count
 from byway.engine.engine import Call, Engine
 from byway.engine.requests import Bundled, Job, pieces
 from byway.errors import BywayError, UnavailableError
-from byway.kinds import is_quick
+from byway.kinds import KINDS
 from byway.limits import MAX_PART_BYTES
 from byway.v1.answer_pb2 import Answer
 from byway.v1.planner_pb2 import SolveStreamResponse
@@ -40,6 +41,7 @@ class Slot(Protocol):
 
 @dataclass
 class _Lane:
+    max_threads: int = _MAX_THREADS
     waiting: deque[tuple[int, Job, int]] = field(default_factory=deque)
     """Each with its first query's number, and the size of its piece if it is the last of that."""
     began: dict[object, float] = field(default_factory=dict)
@@ -58,7 +60,12 @@ class Stream:
         self._lock = threading.Lock()
         self._can_send = threading.Condition(self._lock)
         self._has_room = threading.Condition(self._lock)
-        self._lanes = (_Lane(), _Lane())
+        self._lanes = slow, quick, filling = _Lane(), _Lane(), _Lane(core_count())
+        self._lane_of = {
+            name: quick if kind.is_quick else filling if kind.fills_its_time else slow
+            for name, kind in KINDS.items()
+        }
+        call.send = self._send_now
         self._unsent: deque[bytes] = deque()
         self._unsent_bytes = self._waiting_bytes = self._waiting_queries = 0
         self._is_reading = True
@@ -86,6 +93,11 @@ class Stream:
             self._is_closed = True
             self._has_room.notify_all()
             self._can_send.notify()
+
+    def _send_now(self, part: bytes) -> None:
+        with self._lock:
+            self._unsent.append(part)
+            self._unsent_bytes += len(part)
 
     def _is_busy(self) -> bool:
         return any(lane.began for lane in self._lanes)
@@ -124,7 +136,7 @@ class Stream:
             patience = _TICK_SECONDS * len(lane.began) ** 2
             held_up = sum(now - began > patience for began in lane.began.values())
             side_by_side = core_count() if lane.finished < _QUICK_QUERIES_PER_TICK else 1
-            lane.wanted_threads = max(side_by_side, min(held_up + 1, _MAX_THREADS))
+            lane.wanted_threads = max(side_by_side, min(held_up + 1, lane.max_threads))
             lane.finished = 0
             self._start_threads(lane)
 
@@ -168,9 +180,8 @@ class Stream:
     def _enqueue(self, jobs: Sequence[Job], number: int, size: int) -> int:
         """Returns the number of the next query."""
         for count, job in enumerate(jobs, 1):
-            lane = self._lanes[
-                is_quick(job) if isinstance(job, Query) else isinstance(job, Bundled)
-            ]
+            kind = job.WhichOneof("kind") if isinstance(job, Query) else None
+            lane = self._lane_of[kind] if kind else self._lanes[isinstance(job, Bundled)]
             lane.waiting.append((number, job, size * (count == len(jobs))))
             number += _query_count(job)
             self._waiting_queries += _query_count(job)

@@ -1,6 +1,6 @@
 """A class for each kind of query. See docs/adding-a-kind.md."""
 
-from byway.kinds import access, isochrone, match, nearest, paths, stops, tables
+from byway.kinds import access, fleet, isochrone, match, nearest, paths, stops, tables
 from byway.kinds.base import Kind
 from byway.v1.query_pb2 import Query
 
@@ -21,6 +21,7 @@ KINDS: dict[str, type[Kind]] = {
     "match": match.Match,
     "access": access.Access,
     "places": access.Places,
+    "fleet": fleet.Fleets,
 }
 """By the name of their field in `Query`."""
 _QUICK = {name for name, kind in KINDS.items() if kind.is_quick}

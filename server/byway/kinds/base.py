@@ -27,6 +27,8 @@ class Kind(Problem):
     """The fields of its request that a solver must name in `honours`."""
     is_quick: ClassVar[bool] = False
     """Whether it is so quick that a stream should not queue it behind slower kinds."""
+    fills_its_time: ClassVar[bool] = False
+    """Whether its answer improves until the time limit, so a stream should give it a whole core."""
     sorts_routes: ClassVar[bool] = True
 
     @property

@@ -14,10 +14,18 @@ from byway.v1.place_pb2 import Stop, Window
 _MAX_WINDOWS = 1000
 
 
-def refuse_without_clock(stop: Any, field: str) -> None:
+def refuse_without_clock(stop: Any, field: str, clocks: str = "depart_at or arrive_by") -> None:
     if stop.duration_seconds or stop.windows:
         name = "windows" if stop.windows else "duration_seconds"
-        raise InvalidQueryError("it needs depart_at or arrive_by", field=f"{field}.{name}")
+        raise InvalidQueryError(f"it needs {clocks}", field=f"{field}.{name}")
+
+
+def read_duration(seconds: float, field: str) -> int:
+    """In microseconds."""
+    if not 0 <= seconds * 1e6 <= LONGEST_TRIP:
+        cause = f"{seconds:g} is not from 0 to {LONGEST_TRIP // 10**6:,}"
+        raise InvalidQueryError(cause, field=field)
+    return round(seconds * 1e6)
 
 
 class Times:
@@ -42,23 +50,23 @@ class Times:
         if cause:
             raise InvalidQueryError(cause, field=field)
         self._problem, self._calendars = problem, graph._calendars()
-        self._zone = self._calendars.zone
-        self._moment = self._zone.read(getattr(query, field), field)
+        self.zone = self._calendars.zone
+        self.moment = self.zone.read(getattr(query, field), field)
 
     def stay(self, stop: Any, hours: OpeningHours | None, field: str) -> Stay:
         """Of a `Stop` or a `Stay` message."""
-        seconds = stop.duration_seconds
-        if not 0 <= seconds * 1e6 <= LONGEST_TRIP:
-            cause = f"{seconds:g} is not from 0 to {LONGEST_TRIP // 10**6:,}"
-            raise InvalidQueryError(cause, field=f"{field}.duration_seconds")
+        duration = read_duration(stop.duration_seconds, f"{field}.duration_seconds")
+        return Stay(duration, self.windows(stop, field), hours, self._problem.budget)
+
+    def windows(self, stop: Any, field: str) -> list[tuple[int, int]]:
+        """There is at least one."""
         if len(stop.windows) > _MAX_WINDOWS:
             raise LimitError(f"a stop has at most {_MAX_WINDOWS:,}", field=f"{field}.windows")
         self._problem.budget.check()
-        windows = [
-            self._window(window, f"{field}.windows[{index}]")
+        return [
+            self.window(window, f"{field}.windows[{index}]")
             for index, window in enumerate(stop.windows or [Window()])
         ]
-        return Stay(round(seconds * 1e6), windows, hours, self._problem.budget)
 
     def stay_at(self, stop: Stop, candidates: Sites, field: str) -> Stay:
         texts, budget = stop.opening_hours, self._problem.budget
@@ -77,19 +85,19 @@ class Times:
     def clock(self, stays: Sequence[Stay]) -> Clock:
         view, query, roads = self._problem.view, self._problem.query, self._calendars.of_roads
         way = bool(query.arrive_by), query.leave_late
-        return Clock(view, roads, self._moment, *way, stays, self._zone.spell)
+        return Clock(view, roads, self.moment, *way, stays, self.zone.spell)
 
-    def _window(self, window: Window, field: str) -> tuple[int, int]:
-        read, last = self._zone.read, self._moment + LONGEST_TRIP
+    def window(self, window: Window, field: str) -> tuple[int, int]:
+        read, last = self.zone.read, self.moment + LONGEST_TRIP
         if not (window.earliest or window.latest):
             return 0, last
-        day = self._zone.local(self._moment).date()
+        day = self.zone.local(self.moment).date()
         earliest = read(window.earliest, f"{field}.earliest", day) if window.earliest else 0
         if not window.latest:
             return earliest, last
         latest = read(window.latest, f"{field}.latest", day)
         if latest < earliest and all(map(TIME_OF_DAY.fullmatch, (window.earliest, window.latest))):
-            if self._problem.query.arrive_by and earliest > self._moment:
+            if self._problem.query.arrive_by and earliest > self.moment:
                 earliest = read(window.earliest, f"{field}.earliest", day - timedelta(days=1))
             else:
                 latest = read(window.latest, f"{field}.latest", day + timedelta(days=1))

@@ -4,9 +4,11 @@ from pathlib import Path as _Path
 
 from byway import _native
 from byway._native import Battery, Budget, Clock, Potential, Route, Site, Sites, Trips, View
+from byway.fleet.driving import Fleet
+from byway.fleet.parts import Assignment, Driven
 from byway.graph import Arrays, Graph
 from byway.plugin.problem import Problem
-from byway.plugin.solver import Matched, NoRoute, Reached, Solution, Solver
+from byway.plugin.solver import Matched, NoRoute, Plan, Reached, Solution, Solver
 
 INCLUDE_DIR = str(_Path(_native.__file__).with_name("include"))
 """For a compiler's -I, so that it finds <byway/roads.hpp>."""
@@ -14,12 +16,16 @@ INCLUDE_DIR = str(_Path(_native.__file__).with_name("include"))
 __all__ = [
     "INCLUDE_DIR",
     "Arrays",
+    "Assignment",
     "Battery",
     "Budget",
     "Clock",
+    "Driven",
+    "Fleet",
     "Graph",
     "Matched",
     "NoRoute",
+    "Plan",
     "Potential",
     "Problem",
     "Reached",

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from byway._native import Battery, Budget, Clock, Site, Sites, SnapRole, View
 from byway.errors import InvalidQueryError, quoted
+from byway.fleet.driving import Fleet
 from byway.graph import Graph
 from byway.limits import MAX_PART_BYTES
-from byway.v1.answer_pb2 import Answer, ListedPlace
+from byway.v1.answer_pb2 import Answer, ListedPlace, Progress
 from byway.v1.place_pb2 import Place, PlaceList, Stop
 from byway.v1.query_pb2 import PlacesQuery, Query
 from byway_common.wire import count_places, framed
@@ -20,6 +21,10 @@ Option: TypeAlias = bool | int | float | str
 
 DEFAULT_SNAP_RADIUS_METERS = 5000.0
 _MAX_SNAPS_IN_PIECE = MAX_PART_BYTES // 24 - 100
+
+
+class OffRoadError(InvalidQueryError):
+    """A point lies beyond the snap radius."""
 
 
 class Problem:
@@ -36,7 +41,10 @@ class Problem:
     """The view from `depart_at` on, or back from `arrive_by`, for a solver that honours that."""
     battery: Battery | None = None
     """For a solver that honours `battery`."""
+    fleet: Fleet
+    """In a `fleet`."""
     _solve_without_battery: "Callable[[Problem], Any]"
+    _report: Callable[[Progress], None]
 
     start: Site
     end: Site | None = None
@@ -67,7 +75,7 @@ class Problem:
         """Find a list of places."""
         return self._sites(places, field, SnapRole.STOP)
 
-    def _site(self, place: Place, field: str, role: SnapRole) -> Site:
+    def _site(self, place: Place, field: str, role: SnapRole, view: View | None = None) -> Site:
         form, heading = place.WhichOneof("form"), None
         if place.HasField("heading_degrees"):
             heading = self._read_heading(place.heading_degrees, f"{field}.heading_degrees")
@@ -80,7 +88,7 @@ class Problem:
             if not (point.HasField("lat") and point.HasField("lon")):
                 raise InvalidQueryError("give both lat and lon", field=f"{field}.point")
             headings = () if heading is None else (heading,)
-            return self._snap((point.lat,), (point.lon,), field, False, role, headings)[0]
+            return self._snap((point.lat,), (point.lon,), field, False, role, headings, view)[0]
         else:
             raise InvalidQueryError("missing; give a node, a name or a point", field=field)
         if site is None:
@@ -177,7 +185,9 @@ class Problem:
         is_list: bool,
         role: SnapRole,
         headings: Sequence[float],
+        view: View | None = None,
     ) -> Sites:
+        view = view or self.view
         if not self.graph.has_coordinates:
             raise InvalidQueryError(
                 "this graph has no coordinates; give a node instead", field=field
@@ -185,9 +195,7 @@ class Problem:
         radius = self.query.snap_radius_meters or DEFAULT_SNAP_RADIUS_METERS
         snap, walk_kmh = self.graph._file.snap, self.query.walk_to_road_kmh
         setting = radius, self.budget, field, _MAX_SNAPS_IN_PIECE
-        sites, pieces, index, metres = snap(
-            self.view, lats, lons, *setting, headings, role, walk_kmh
-        )
+        sites, pieces, index, metres = snap(view, lats, lons, *setting, headings, role, walk_kmh)
         if sites is not None:
             self._snaps += pieces
             return sites
@@ -203,9 +211,10 @@ class Problem:
             cause = f"is {metres:.0f} m from the nearest usable road"
             cause += " in its heading" if heading else ""
             cause += f", beyond snap_radius_meters ({radius:g})"
-        if snap(self.view, [lons[index]], [lats[index]], *setting, heading, role)[0]:
+        if snap(view, [lons[index]], [lats[index]], *setting, heading, role)[0]:
             cause += "; are latitude and longitude swapped?"
-        raise InvalidQueryError(f"the point {lats[index]}, {lons[index]} {cause}", field=name)
+        error = InvalidQueryError if metres is None else OffRoadError
+        raise error(f"the point {lats[index]}, {lons[index]} {cause}", field=name)
 
 
 def _refuse_stray_where(given: Stop | PlaceList, field: str) -> None:

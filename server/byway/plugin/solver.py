@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from numpy.typing import NDArray
 
 from byway._native import Route, Site, Trips
+from byway.fleet.parts import Assignment
 from byway.plugin.problem import Option, Problem
 
 
@@ -65,6 +66,13 @@ class Matched(Result):
     lats: Sequence[float] | NDArray[np.float64] = ()
     lons: Sequence[float] | NDArray[np.float64] = ()
     distances_meters: Sequence[float] | NDArray[np.float64] = ()
+
+
+@dataclass(slots=True)
+class Plan(Result):
+    """The result of a `fleet`. The engine drives each assignment, and refuses one with a fault."""
+
+    assignments: Sequence[Assignment] = ()
 
 
 @dataclass(slots=True)

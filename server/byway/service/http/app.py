@@ -17,12 +17,14 @@ from byway.calling.json_form import json_pieces, query_from_json, to_json
 from byway.engine.engine import Call
 from byway.engine.requests import require_small_json
 from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError
+from byway.fleet import vroom
 from byway.service.addresses import is_loopback, is_loopback_host
 from byway.service.core import ServerOptions, Service
 from byway.service.http import explorer, osrm
 from byway.service.http.backlog import Backlog
 from byway.service.http.connection import Connection
 from byway.service.http.exchange import Reply, Request, as_json, refusal, status_of
+from byway.service.http.osrm.asking import with_plus
 from byway.service.logs import logger
 from byway.v1.answer_pb2 import Answer
 from byway_common.wire import error_answer
@@ -34,7 +36,8 @@ _CHUNK_BYTES = 64 << 10
 # A caller that takes longer over one chunk gives way when other answers need the memory.
 _STALL_SECONDS = 2
 # No other site's page may send these types without asking first.
-_POSTED = {"/solve": "application/json", "/read": "application/octet-stream"}
+_POSTED = dict.fromkeys(["/solve", "/vroom"], "application/json")
+_POSTED["/read"] = "application/octet-stream"
 
 
 def make_app(service: Service, options: ServerOptions) -> ASGIApp:
@@ -163,6 +166,8 @@ class _App:
             request.arguments = parse_qs(text, keep_blank_values=True)  # a megabyte takes a while
             if request.path == "/solve":
                 return _solve(request)
+            if request.path == "/vroom":
+                return _solve_vroom(request)
             return explorer.handle(request) or osrm.handle(request)
 
         if osrm.is_quick(request, text):
@@ -196,6 +201,14 @@ def _solve(request: Request) -> Reply:
         return _refused(request, error, query.id[:1024])
 
 
+def _solve_vroom(request: Request) -> Reply:
+    limits, graphs = request.engine.limits, request.engine.describe().graphs
+    require_small_json(request.body, limits)
+    asked = vroom.VroomRequest(request.body, graphs, with_plus(request.argument("depart_at")))
+    asked.limit_time(min(limits.time_limit, limits.max_time_limit))
+    return Reply(as_json(asked.reply(request.solve(asked.query))))
+
+
 def _written(answer: Answer, request: Request) -> bytes:
     budget = request.budget().without_deadline()
     with io.BytesIO() as text:
@@ -212,6 +225,11 @@ def _crowded(what: str) -> BusyError:
 
 
 def _refused(request: Request, error: BywayError, query_id: str = "") -> Reply:
+    if request.path == "/vroom":
+        is_too_large = isinstance(error, LimitError) and not isinstance(error, BusyError)
+        return Reply(
+            as_json(vroom.refusal(error)), status=400 if is_too_large else status_of(error)
+        )
     if request.path != "/solve":
         return osrm.refuse(error)
     return Reply(to_json(error_answer(query_id, error)).encode(), status=status_of(error))

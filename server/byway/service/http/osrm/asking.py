@@ -146,8 +146,8 @@ class OsrmRequest:
 
     def _settings(self) -> Query:
         query = Query(graph=self.graph.name, cost="time", snap_radius_meters=math.inf)
-        query.depart_at = self.read("depart_at", _with_plus, "")
-        query.arrive_by = self.read("arrive_by", _with_plus, "")
+        query.depart_at = self.read("depart_at", with_plus, "")
+        query.arrive_by = self.read("arrive_by", with_plus, "")
         query.ignore_live = self.flag("ignore_live")
         if labels := self.take("exclude"):
             query.restrictions.avoid.extend(labels.split(","))
@@ -182,7 +182,7 @@ def _graph_for(profile: str, graphs: Mapping[str, Graph]) -> Graph:
     raise OsrmError("InvalidUrl", f"the profile {quoted(profile)} {cause}")
 
 
-def _with_plus(time: str) -> str:
+def with_plus(time: str) -> str:
     """In a URL a bare + stands for a space, but before an offset such as +01:00 it means itself."""
     return _SPACE_BEFORE_OFFSET.sub(r"\1+", time)
 
