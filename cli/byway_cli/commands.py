@@ -30,6 +30,13 @@ _FEATURE_OF_FLAG = {
 _FEATURE_OF_FLAG |= dict.fromkeys(["--battery", "--model", "--mass", "--chargers"], "battery")
 _FEATURE_OF_FLAG |= dict.fromkeys(["--start-charge", "--reserve", "--end-charge"], "battery")
 _FEATURE_OF_FLAG["--charging-epsilon"] = "battery"
+_FEATURE_OF_FLAG |= dict.fromkeys(["--transit", "--mode", "--max-rides", "--max-walk"], "transit")
+_FEATURE_OF_FLAG |= dict.fromkeys(["--change-time", "--wheelchair"], "transit")
+_FEATURE_OF_FLAG |= {
+    "--journeys": "journeys",
+    "--departure-window": "table",
+    "--percentile": "table",
+}
 _TAKEN = {kind: {*features, "statistics"} for kind, features in FEATURES.items()}
 for _kind in (
     "sequence",
@@ -43,7 +50,10 @@ for _kind in (
     "places",
 ):
     _TAKEN[_kind].add("where")
-_TAKEN["batch"] = {*FEATURES["pairs"]}  # its query flags apply only to a table of pairs
+for _kind in ("pairs", "matrix", "access"):
+    _TAKEN[_kind].add("table")
+_TAKEN["route"].add("journeys")
+_TAKEN["batch"] = {*FEATURES["pairs"], "table"}  # its query flags apply only to a table of pairs
 
 
 class _Command(TyperCommand):

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from byway.v1.answer_pb2 import Route, Stretch
+from byway.v1.answer_pb2 import Ride, Route, Stretch
 
 _EARTH_RADIUS_METRES = 6371008.8
 
 
-def positions(route: Route) -> NDArray[np.float64]:
+def positions(route: Route | Ride) -> NDArray[np.float64]:
     """Rows of a latitude and a longitude, from the encoded polyline; none without coordinates."""
     if not route.geometry:
         return np.empty((0, 2))

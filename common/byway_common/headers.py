@@ -107,13 +107,14 @@ COLUMNS = {
 """For each kind of table and each role, the lower-case names of its column, the likeliest first."""
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
+    """Without letter case or accents."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l").replace("æ", "ae"))
     return "".join(c for c in letters if not unicodedata.combining(c))
 
 
 def _list(text: str) -> list[str]:
-    return _plain(text).split()
+    return plain(text).split()
 
 
 _AXES: dict[str, tuple[Axis, int]] = {
@@ -170,7 +171,7 @@ _ADDRESS = _list(
 def words(title: str) -> list[str]:
     """`startLat (°)` is start and lat. So is `startlat`, though `flat` is one word."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:200])
-    return [part for word in re.findall(r"[^\W\d_]+|\d+", _plain(spaced)) for part in _parts(word)]
+    return [part for word in re.findall(r"[^\W\d_]+|\d+", plain(spaced)) for part in _parts(word)]
 
 
 def _parts(word: str) -> tuple[str, ...]:

@@ -33,6 +33,11 @@ struct RouteOptions {
 std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
                          Span<Visit> visits, const RouteOptions& options);
 
+// Likewise, by public transport. The options' `timing` needs no timetable.
+struct TransitRoute;
+std::string encode_route(const View& view, const TransitRoute& route, Span<Visit> visits,
+                         const RouteOptions& options);
+
 // Likewise an entry of `snaps`, for the query's field of this name.
 std::string encode_snaps(std::string_view name, Span<Snap> snaps);
 

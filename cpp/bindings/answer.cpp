@@ -13,6 +13,11 @@ double total_value(const RouteHandle& route, const Cost& cost) {
     for (const Leg& leg : route.legs) sum += total(route.view->graph(), of, leg);
     return sum;
   };
+  if (route.journeys) {
+    const bool is_time = &cost == &route.view->metrics().costs[route.view->cost_index()];
+    return is_time ? double(route.journeys->end() - route.journeys->departure()) / kSecond
+                   : cost.scale.value(sum_of(cost));
+  }
   if (!route.clock) {
     double value = cost.scale.value(sum_of(cost));
     if (route.battery && (&cost == &route.view->weighted().cost ||
@@ -82,6 +87,12 @@ std::pair<double, std::string> encode(const RouteHandle& route,
   const double cost = route.score ? *route.score : cost_of(route);
   RouteOptions options{cost,    has_path,           {}, has_steps ? route.view.get() : nullptr,
                        details, route.battery.get()};
+  if (route.journeys) {
+    if (visits.size() > route.journeys->stays.size())
+      throw std::invalid_argument("there are more visits than stops");
+    options.timing = {nullptr, route.view->cost_index(), route.clock->format_time};
+    return {cost, encode_route(*route.view, *route.journeys, visits, options)};
+  }
   if (route.clock)
     options.timing = {&*route.timetable, route.clock->clock.time.cost_index(),
                       route.clock->format_time};

@@ -61,10 +61,7 @@ ChargingOutcome plan_through(const BatteryHandle& self, std::vector<Site> sites,
   for (size_t i = 1; i < sites.size() - problem.end.has_value(); ++i) {
     problem.stops.push_back(
         &lists.emplace_back(std::vector{continue_straight ? sites[i].on_road() : sites[i]}));
-    const auto [stop, candidate] = i > visits.size() ? Visits::value_type() : visits[i - 1];
-    if (self.clock)
-      problem.stays.push_back(
-          i > visits.size() ? kNoStay : (*self.clock)->stay(stop, candidate).at(candidate));
+    if (self.clock) problem.stays.push_back((*self.clock)->stay_at(visits, i - 1));
   }
   std::optional<Passages> passages;
   if (continue_straight)

@@ -26,9 +26,7 @@ Route legs_through(const ClockHandle& self, const Clock& clock, Span<Site> sites
   std::vector<Stay> stays;
   for (size_t i = 1; i < sites.size() - errands.end.has_value(); ++i) {
     errands.stops.push_back(&lists.emplace_back(std::vector{sites[i]}));
-    const auto [stop, candidate] = i > visits.size() ? Visits::value_type() : visits[i - 1];
-    stays.push_back(i > visits.size() ? Stay{0, {{0, kInfinity - 1}}, {}, {}}
-                                      : self.stay(stop, candidate).at(candidate));
+    stays.push_back(self.stay_at(visits, i - 1));
   }
   return timed_route({errands, clock, std::move(stays), 0}, method, passes, budget);
 }

@@ -65,7 +65,7 @@ SharedSites with_headings(const SharedGraph& file, const SitesHandle& of,
   for (size_t i = 0; i < sites.size(); ++i) {
     if (!std::isnan(headings.at(i))) sites[i].heading = headings[i];
   }
-  return std::make_shared<SitesHandle>(file, std::move(sites), of.places);
+  return std::make_shared<SitesHandle>(file, std::move(sites), of.places, of.stops);
 }
 
 // The sites, and their pieces of an Answer. There are no sites if a point is refused. Then follow
@@ -158,8 +158,9 @@ void bind_sites(py::module_& module) {
           },
           "In degrees from north, if it has one. Every method of a view heeds it.")
       .def("__eq__",
-           [](const Site& site, const py::object& other) {
-             return py::isinstance<SiteHandle>(other) && site == other.cast<Site>();
+           [](const SiteHandle& site, const py::object& other) {
+             return py::isinstance<SiteHandle>(other) && site == other.cast<Site>() &&
+                    site.stop == other.cast<SiteHandle>().stop;
            })
       .def("__hash__", [](const Site& site) { return size_t(site.node) * 31 + site.other; });
 
@@ -167,20 +168,22 @@ void bind_sites(py::module_& module) {
       .def("__len__", [](const SitesHandle& self) { return self.sites.size(); })
       .def("__getitem__",
            [](const SitesHandle& self, py::ssize_t index) {
-             return SiteHandle(self.owner->graph,
-                               self.sites.at(index < 0 ? index + self.sites.size() : index));
+             const Site& site = self.sites.at(index += index < 0 ? self.sites.size() : 0);
+             return SiteHandle(self.owner->graph, site, self.stop_of(index));
            })
       .def("__getitem__", [](const SitesHandle& self, const py::slice& slice) {
         py::ssize_t index = 0, stop = 0, step = 0, count = 0;
         if (!slice.compute(py::ssize_t(self.sites.size()), &index, &stop, &step, &count))
           throw py::error_already_set();
         std::vector<Site> sites;
-        std::vector<uint32_t> places;
+        std::vector<uint32_t> places, stops;
         for (; count > 0; --count, index += step) {
           sites.push_back(self.sites[index]);
           if (!self.places.empty()) places.push_back(self.places[index]);
+          if (!self.stops.empty()) stops.push_back(self.stops[index]);
         }
-        return std::make_shared<SitesHandle>(self.owner, std::move(sites), std::move(places));
+        return std::make_shared<SitesHandle>(self.owner, std::move(sites), std::move(places),
+                                             std::move(stops));
       });
 }
 
@@ -237,9 +240,11 @@ void bind_graph(py::module_& module) {
                             const Array<int64_t>& ids) { return find_nodes(self, span_of(ids)); })
       .def("find_names", find_nodes<std::vector<std::string>>)
       .def("gather",
-           [](const SharedGraph& self, std::vector<Site> sites) {
-             for (const Site& site : sites) checked(self->graph, site);
-             return std::make_shared<SitesHandle>(self, std::move(sites));
+           [](const SharedGraph& self, const std::vector<SiteHandle>& given) {
+             auto sites =
+                 to_vector(given, [&](const Site& site) { return checked(self->graph, site); });
+             return std::make_shared<SitesHandle>(self, std::move(sites), std::vector<uint32_t>(),
+                                                  to_vector(given, &SiteHandle::stop));
            })
       .def("with_headings", with_headings)
       .def("place_sites", place_sites)

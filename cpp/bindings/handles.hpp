@@ -14,6 +14,7 @@
 #include "clock/timetable.hpp"
 #include "graph/course.hpp"
 #include "graph/site_list.hpp"
+#include "transit/transit.hpp"
 
 namespace byway {
 
@@ -63,14 +64,20 @@ inline std::vector<Site> checked_route(const Graph& graph, std::vector<Site> sit
 
 // An inner node is a spot in mid-segment to a search, and a node to a plugin.
 struct SiteHandle : Site {
-  SiteHandle(const Graph& graph, const Site& site) : Site(site), at(node_at(graph, site)) {}
+  SiteHandle(const Graph& graph, const Site& site, uint32_t of_stop = kNone)
+      : Site(site), at(node_at(graph, site)), stop(of_stop) {}
   NodeId at;
+  uint32_t stop;  // of a timetable, which only public transport heeds; or kNone
 };
 
 struct SitesHandle : SiteList {
   SitesHandle(std::shared_ptr<const GraphFile> of, std::vector<Site> all,
-              std::vector<uint32_t> of_places = {})
-      : SiteList(std::move(all), std::move(of_places)), owner(std::move(of)) {}
+              std::vector<uint32_t> of_places = {}, std::vector<uint32_t> of_stops = {})
+      : SiteList(std::move(all), std::move(of_places)),
+        owner(std::move(of)),
+        stops(std::move(of_stops)) {}
+
+  uint32_t stop_of(size_t index) const { return stops.empty() ? kNone : stops[index]; }
 
   const SiteList& on(const View& view) const {
     if (owner.get() != &view.file())
@@ -79,6 +86,7 @@ struct SitesHandle : SiteList {
   }
 
   std::shared_ptr<const GraphFile> owner;
+  std::vector<uint32_t> stops;  // as in a SiteHandle; empty if it has none
 };
 
 using SharedSites = std::shared_ptr<SitesHandle>;
@@ -104,6 +112,11 @@ struct ClockHandle {
       throw py::index_error("there is no such stop, or candidate");
     return stays[stop];
   }
+  // At the end of a leg, with its one candidate. Past the visits, it asks for nothing.
+  Stay stay_at(const Visits& visits, size_t leg) const {
+    if (leg >= visits.size()) return {0, {{0, kInfinity - 1}}, {}, {}};
+    return stay(visits[leg].first, visits[leg].second).at(visits[leg].second);
+  }
 
   SharedView view;
   std::shared_ptr<Calendar> calendar;
@@ -128,6 +141,7 @@ struct RouteHandle {
   SharedClock clock = nullptr;
   std::optional<Timetable> timetable = {};  // with a clock
   std::shared_ptr<const BatteryUse> battery = nullptr;
+  std::shared_ptr<const TransitRoute> journeys = nullptr;  // with it, `legs` are the walks
 };
 
 // There is a call at the end of each leg, as far as they go.
@@ -153,6 +167,10 @@ inline auto routes_of(const SharedView& view, const MaybeClock& clock, std::vect
   for (Leg& leg : legs) routes.push_back(route_of(view, clock, {std::move(leg)}));
   return routes;
 }
+
+// Those of a Reached.
+struct Isochrone;
+Fields fields_of(const Isochrone& found);
 
 // What a method for stops or tours found.
 struct Outcome {

@@ -8,7 +8,7 @@ using Bind = void(py::module_& module);
 Bind bind_base, bind_graph, bind_answer, bind_changes, bind_routing, bind_primitives;
 Bind bind_trips, bind_clock, bind_builder, bind_drawing;
 Bind bind_stops, bind_tours, bind_multicost, bind_alternatives, bind_reach, bind_matching;
-Bind bind_battery;
+Bind bind_battery, bind_transit;
 
 static void translate_exception(std::exception_ptr thrown) {
   const auto raise = [](const char* name, const char* cause, const char* field = "") {
@@ -44,6 +44,6 @@ PYBIND11_MODULE(_native, module) {
   for (Bind* bind :
        {bind_base, bind_graph, bind_answer, bind_changes, bind_routing, bind_primitives, bind_trips,
         bind_clock, bind_builder, bind_drawing, bind_stops, bind_tours, bind_multicost,
-        bind_alternatives, bind_reach, bind_matching, bind_battery})
+        bind_alternatives, bind_reach, bind_matching, bind_battery, bind_transit})
     bind(module);
 }

@@ -4,7 +4,6 @@
 namespace byway {
 namespace {
 
-// As the fields of a Reached.
 Fields isochrone(const View& view, const MaybeClock& clock, const SitesHandle& places,
                  const std::vector<double>& cost_limits, bool is_inbound, const Budget& budget) {
   if (cost_limits.empty() || cost_limits.size() > kMaxCostLimits)
@@ -12,8 +11,7 @@ Fields isochrone(const View& view, const MaybeClock& clock, const SitesHandle& p
   RoadSearch search(view, clock_of(clock), Direction(is_inbound), budget);
   const Isochrone found =
       without_gil([&] { return find_isochrone(search, places.on(view).sites, cost_limits); });
-  return py::dict("nodes"_a = to_array(found.nodes), "costs"_a = to_array(found.costs),
-                  "places"_a = to_array(found.origins), "areas"_a = found.areas);
+  return fields_of(found);
 }
 
 std::optional<std::vector<RouteHandle>> nearest(const SharedView& view, const MaybeClock& clock,
@@ -61,6 +59,11 @@ py::array_t<double> access_table(const View& view, const MaybeClock& clock,
 }
 
 }  // namespace
+
+Fields fields_of(const Isochrone& found) {
+  return py::dict("nodes"_a = to_array(found.nodes), "costs"_a = to_array(found.costs),
+                  "places"_a = to_array(found.origins), "areas"_a = found.areas);
+}
 
 void bind_reach(py::module_& module) {
   module.def("access", access_table, "view"_a, "clock"_a, "places"_a, "candidates"_a, "amounts"_a,

@@ -69,4 +69,12 @@ std::string instruction_of(const Charge& charge, std::string_view place_name) {
          kwh(charge.arrive_kwh) + " to " + kwh(charge.leave_kwh) + " kWh";
 }
 
+std::string instruction_of_ride(std::string_view mode, std::string_view line,
+                                std::string_view headsign, std::string_view from,
+                                std::string_view to) {
+  using std::string;
+  return "At " + string(from) + ", take " + string(mode) + " " + string(line) + " towards " +
+         string(headsign) + ", to " + string(to);
+}
+
 }  // namespace byway

@@ -21,5 +21,8 @@ std::vector<Step> steps_of(const WeightedGraph& weighted, const Signs& signs, co
 // In English.
 std::string instruction_of(const Step& step, const Signs& signs);
 std::string instruction_of(const Charge& charge, std::string_view place_name);
+std::string instruction_of_ride(std::string_view mode, std::string_view line,
+                                std::string_view headsign, std::string_view from,
+                                std::string_view to);
 
 }  // namespace byway

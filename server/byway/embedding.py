@@ -15,9 +15,10 @@ def open_graph(
     path: str | os.PathLike[str],
     verify: bool,
     limits: dict[str, Any],
-    live: str | os.PathLike[str] | None,
+    live: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None,
 ) -> Local:
-    return open_local(path, verify, Limits(**limits), live, watches=True, note=warn)
+    files = [live] if isinstance(live, str | os.PathLike) else live or ()
+    return open_local(path, verify, Limits(**limits), files, watches=True, note=warn)
 
 
 def build(

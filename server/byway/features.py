@@ -24,3 +24,12 @@ FEATURES: dict[str, Set[str]] = {
     "places": set(),
     "custom": _ROUTES - {"heading"} | {"battery"},
 }
+for _kind in FEATURES.keys() - {
+    "alternatives",
+    "orienteering",
+    "multi_cost",
+    "fleet",
+    "match",
+    "places",
+}:
+    FEATURES[_kind] = FEATURES[_kind] | {"transit"}

@@ -7,7 +7,7 @@ import json
 import math
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -16,11 +16,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from byway import chargers
-from byway._native import Budget, GraphFile, LiveState, Sites, View
+from byway._native import Budget, GraphFile, LiveState, Service, Sites, View
 from byway.clock.calendars import Calendars
 from byway.errors import InvalidQueryError, unknown
 from byway.limits import Limits
 from byway.snapshots import Snapshot
+from byway.transit.timetable import Changes, Timetable
 from byway.travellers import Traveller, inferred_traveller, read_speed
 from byway.v1.planner_pb2 import CostInfo, GraphInfo, LiveInfo
 from byway.v1.query_pb2 import Restrictions, Speed
@@ -59,12 +60,17 @@ class Live:
     """Why a newer file was refused."""
     last_line: bytes = b""
     """Of a text file, with its line break if it has one. It helps to tell a cut-off successor."""
+    trips: Changes | None = None
+    """If it is a file of trip updates."""
 
-    def describe(self) -> LiveInfo:
-        age = max(0, time.time() - self.written_at)
-        return LiveInfo(
-            age_seconds=age, rows=self.rows, unmatched_rows=self.unmatched_rows, error=self.fault
-        )
+
+def _describe(files: Collection[Live]) -> LiveInfo:
+    return LiveInfo(
+        age_seconds=max(0, time.time() - min(live.written_at for live in files)),
+        rows=sum(live.rows for live in files),
+        unmatched_rows=sum(live.unmatched_rows for live in files),
+        error="; ".join(live.fault for live in files if live.fault),
+    )
 
 
 class Graph:
@@ -77,6 +83,7 @@ class Graph:
     labels: tuple[str, ...]
     limits: tuple[str, ...]
     has_coordinates: bool
+    has_timetable: bool
     details: tuple[str, ...]
     """What a route can tell of its stretches, beside each label."""
 
@@ -114,7 +121,12 @@ class Graph:
             "labels": bool(self.labels),
         }
         self.details = tuple(name for name, is_known in has_detail.items() if is_known)
-        self._edges, self._live = EdgeIds(file), cast(Live | None, None)
+        self.has_timetable = file.has_section("transit.stops")
+        self._timetable = functools.cache(functools.partial(Timetable, file))
+        self._services = self._planned_services = _services(self._timetable, {})
+        self._edges, self._live_state = EdgeIds(file), cast(LiveState | None, None)
+        self._live: Mapping[Path, Live] = {}
+        """The state of each live file."""
         self._views = self._usual_views = self._views_of_file = Views(file, self._edges, None)
         # Not a method, so that no cycle delays unmapping the file after a reload.
         self._select = functools.lru_cache(256)(functools.partial(_select_places, file))
@@ -152,15 +164,24 @@ class Graph:
                 cause = f"it needs a cost called {name}, in {unit}; the graph has "
                 raise InvalidQueryError(cause + ", ".join(self.costs), field=field)
 
-    def _under(self, live: Live | None) -> "Graph":
-        """At the usual speed."""
+    def _under(self, live: Mapping[Path, Live]) -> "Graph":
+        """At the usual speed. Indexes stay, unless what they depend on has changed."""
         other = copy.copy(self)
         other._live = live
-        if not live or not live.state:
+        other._live_state = state = next((one.state for one in live.values() if one.state), None)
+        if not state:
             other._usual_views = self._views_of_file
-        elif not self._live or live.state is not self._live.state:
-            other._usual_views = Views(self._file, self._edges, live.state)
+        elif state is not self._live_state:
+            other._usual_views = Views(self._file, self._edges, state)
         other._views = other._usual_views
+        trips, before = (
+            [one.trips for one in own.values() if one.trips] for own in (live, self._live)
+        )
+        if not trips:
+            other._services = self._planned_services
+        elif [*map(id, trips)] != [*map(id, before)]:
+            changes = {run: change for own in trips for run, change in own.items()}
+            other._services = _services(self._timetable, changes)
         return other
 
     def category(
@@ -266,7 +287,7 @@ class Graph:
             slow_restrictions=file.has_section("arc.class")
             and file.has_section("index.0.plain.header")
             and not file.has_section(indexes["restricted"]),
-            live=self._live.describe() if self._live else None,
+            live=_describe(self._live.values()) if self._live else None,
             slow_changes=file.lacks_small_cuts(),
             map_date="".join(file.strings("map.date")),
             timezone="".join(file.strings("clock.zone")),
@@ -274,7 +295,13 @@ class Graph:
             has_heights=self._has_heights,
             details=self.details,
             usual_kmh=self._traveller.usual_kmh,
+            feeds=self._timetable().describe() if self.has_timetable else (),
         )
+
+
+def _services(timetable: Callable[[], Timetable], changes: Changes) -> Callable[..., Service]:
+    """`Timetable.service` under one live state. The last few are kept."""
+    return functools.lru_cache(4)(lambda *wanted: timetable().service(changes, *wanted))
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:

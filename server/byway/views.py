@@ -16,7 +16,9 @@ from byway._native import (
     LiveState,
     OwnSpeed,
     TooHeavyError,
+    TransitNetwork,
     View,
+    Walks,
     find_closures,
 )
 from byway.errors import InvalidQueryError, quoted, unknown
@@ -26,6 +28,7 @@ from byway.v1.query_pb2 import Area, Restrictions
 _MAX_FACTOR = 1e6
 # Views with closures, preferences or a speed hold arrays as long as the graph.
 _MAX_CHANGED_VIEWS = 8
+_MAX_TABLES_OF_WALKS = 4
 
 
 class EdgeIds:
@@ -87,6 +90,7 @@ class Views:
         """Takes a factor and a top speed."""
         self._plain = functools.lru_cache(256)(maker.from_bytes)
         self._changed: collections.OrderedDict[object, View] = collections.OrderedDict()
+        self._walks: dict[tuple[View, float], Walks] = {}
         self._lock = threading.Lock()
 
     def get(
@@ -111,6 +115,16 @@ class Views:
             if len(self._changed) > _MAX_CHANGED_VIEWS:
                 self._changed.popitem(last=False)
         return view
+
+    def walks(self, network: TransitNetwork, view: View, seconds: float, budget: Budget) -> Walks:
+        """Those between a timetable's stops, on one of these views."""
+        found = self._walks.get((view, seconds)) or Walks(network, view, seconds, budget)
+        with self._lock:
+            self._walks.pop((view, seconds), None)
+            self._walks[view, seconds] = found
+            if len(self._walks) > _MAX_TABLES_OF_WALKS:
+                del self._walks[next(iter(self._walks))]
+        return found
 
     def of_plain_query(self, cost: str, restrictions: bytes) -> View | None:
         """None if `get` would refuse these."""

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from byway.building.town import town_map
+from byway.building.town_feed import write_town_feed
 from byway.engine.registry import Registry
 from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_NO_ROUTE, STATUS_UNSPECIFIED
 from byway.v1.planner_pb2 import SolveStreamRequest, SolveStreamResponse
@@ -88,6 +89,15 @@ SENSIBLE = {
     "count_only_driving": [False, True],
     "ignore_rush_hours": [False, True],
     "report_progress": [False],
+    "stop": ["Market", "bus-0-13"],
+    "max_rides": [0, 1, 32],
+    "max_walk_seconds": [0, 20],
+    "change_seconds": [0, 60],
+    "modes": ["tram"],
+    "departure_window_minutes": [1, 5],
+    "percentile": [1, 100],
+    "wheelchair": [False, True],
+    "journeys": [1, 3],
     "id": ["q"],
     "graph": ["roads"],
 }
@@ -104,9 +114,9 @@ USUALLY_ABSENT |= {
     "arrive_by",
 }
 USUALLY_ABSENT |= {"kmh", "details", "walk_to_road_kmh", "ignore_case", "sum", "amounts", "speed"}
-USUALLY_ABSENT |= {"battery", "reload"}
+USUALLY_ABSENT |= {"battery", "reload", "departure_window_minutes", "percentile", "journeys"}
 TIMED = {"depart_at", "leave_late", "duration_seconds", "windows", "opening_hours", "stays"}
-TIMED |= {"shift", "max_working_seconds"}
+TIMED |= {"shift", "max_working_seconds", "transit"}
 
 
 def fill(message, random, oddness, absent):
@@ -124,7 +134,7 @@ def fill(message, random, oddness, absent):
         fill_battery(message, random, is_odd)
         return
     if message.DESCRIPTOR.name == "PlaceList" and not is_odd():
-        wanted = random.choice([["nodes"], ["names"], ["lats", "lons"], ["category"]])
+        wanted = random.choice([["nodes"], ["names"], ["lats", "lons"], ["category"], ["stops"]])
         fields = [field for field in fields if field.name in (*wanted, "headings_degrees")]
     for field in fields:
         is_absent = field.name in USUALLY_ABSENT and random.random() < 0.85
@@ -164,6 +174,8 @@ def fill_battery(battery, random, is_odd):
 def any_query(random):
     query, oddness = Query(), random.choice([0, 0.01, 0.03, 0.1, 0.4])
     fill(query, random, oddness, random.choice([TIMED, TIMED, ()]))
+    if query.HasField("transit") and random.random() < 0.5:
+        query.ClearField("transit")
     if random.random() < 0.1:  # the two clocks at once are only refused
         query.arrive_by, query.depart_at, query.leave_late = query.depart_at, "", False
     if (kind := query.WhichOneof("kind")) in ("isochrone", "access") and random.random() > oddness:
@@ -179,7 +191,8 @@ def any_query(random):
 @pytest.fixture(scope="module")
 def ask(tmp_path_factory):
     folder = tmp_path_factory.mktemp("town")
-    town = build(folder, town_map(), name="town.osm", index={"index": "partition"})
+    feeds = [write_town_feed(folder / "feed")]
+    town = build(folder, town_map(), name="town.osm", index={"index": "partition"}, feeds=feeds)
     with (
         serving(town.path, "--time-limit", 0.03) as server,
         grpc.insecure_channel(server.address) as channel,

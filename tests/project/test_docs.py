@@ -7,6 +7,7 @@ import pytest
 import typer
 
 from byway.building.town import TOWN_SPEEDS, TOWN_TERRAIN, town_map
+from byway.building.town_feed import write_town_feed
 from byway_cli.commands import app
 from guides import Reader, blocks
 from support import ROOT, build, byway, data
@@ -15,13 +16,17 @@ PAGES = sorted(str(p.relative_to(ROOT)) for p in [*ROOT.glob("*.md"), *ROOT.glob
 NEED_TOOLS = ["docs/clients.md", "docs/deployment.md"]
 INSTALLS_A_PLUGIN = "docs/plugins.md"  # so test_packaging.py follows it
 REAL_FILES = {"docs/how-to-electric.md": ["osm/andorra.osm.pbf", "elevation/N42E001.hgt.zip"]}
+REAL_FILES["docs/how-to-transit.md"] = [
+    f"transit/poa{end}" for end in (".osm.pbf", "_eptc.zip", "_trensurb.zip", "_hexgrid.csv")
+]
 
 
 @pytest.fixture(scope="module")
 def city(tmp_path_factory):
-    """With its hills, as `byway demo` makes it."""
+    """With its hills and its timetable, as `byway demo` makes it."""
     settings = {"speeds": TOWN_SPEEDS, "elevation": [TOWN_TERRAIN], "index": {"index": "partition"}}
-    return build(tmp_path_factory.mktemp("city"), town_map(), name="city.osm", **settings)
+    feeds = [write_town_feed((folder := tmp_path_factory.mktemp("city")) / "town")]
+    return build(folder, town_map(), name="city.osm", feeds=feeds, **settings)
 
 
 def examples(page, *languages):
@@ -64,7 +69,7 @@ def test_the_example_in_each_help_works(name, tmp_path, city):
     "text",
     [
         text
-        for page in ("queries", "clock", "traveller", "batteries", "fleets")
+        for page in ("queries", "clock", "traveller", "batteries", "fleets", "transit")
         for kind, name, text in blocks((ROOT / f"docs/{page}.md").read_text())
         if kind == "json" and not name
     ],

@@ -9,10 +9,10 @@ import pytest
 from support import ROOT
 
 CPP_FOLDERS = """
-    include/byway base graph metric ch ch/query ch/build cch partition routing clock battery
+    include/byway base graph metric ch ch/query ch/build cch partition routing clock battery transit
     import builder solvers/tours solvers/stops solvers/windows solvers/multicost
-    solvers/alternatives solvers/reach solvers/charging solvers/matching guidance answer drawing
-    bindings
+    solvers/alternatives solvers/reach solvers/charging solvers/journeys solvers/matching guidance
+    answer drawing bindings
 """.split()  # noqa: SIM905
 
 

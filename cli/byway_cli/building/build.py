@@ -42,6 +42,9 @@ def build(
         list[Path] | None,
         Option(help="Heights: an SRTM tile (.hgt, or zipped) or a GeoTIFF. Repeatable."),
     ] = None,
+    gtfs: Annotated[
+        list[Path] | None, Option(metavar="FEED", help="Timetables: a zip or a folder. Repeatable.")
+    ] = None,
     timezone: Annotated[
         str, Option(metavar="NAME", help="Such as Europe/Berlin; by default from the coordinates.")
     ] = "",
@@ -87,6 +90,7 @@ def build(
     from byway.building.builder import IndexOptions, build_graph, index_graph
     from byway.importers.detection import detect_format
     from byway.importers.formats import read_network
+    from byway.importers.gtfs.feed import is_feed
 
     if {*(index or ())} - {"labels", "partition"}:
         raise BadParameter("it takes labels or partition", param_hint="--index")
@@ -103,13 +107,14 @@ def build(
         timezone=timezone,
         note=note,
         elevation=elevation or (),
+        feeds=gtfs or (),
     )
     indexing = IndexOptions(
         restricted, degree_limit, top, index, cells, contour_size, threads, quiet, note, compact
     )
 
-    if detect_format(files[0]) == "graph":
-        tables = nodes, places, turns, speeds, elevation
+    if not is_feed(files[0]) and detect_format(files[0]) == "graph":
+        tables = nodes, places, turns, speeds, elevation, gtfs
         if any([files[1:], costs, *tables, timezone, undirected, profile]):
             raise FileError(f"{files[0]}: a graph file is indexed again alone, with no other input")
         index_graph(files[0], output, indexing)

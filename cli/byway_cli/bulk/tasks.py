@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -36,7 +36,7 @@ class Job:
     graph: Path
     verify: bool
     limits: Limits
-    live: Edition | None = field(compare=False)
+    live: Sequence[Edition] = field(compare=False)
     """It travels with the job, so that all parts see one state."""
     token: UUID = field(default_factory=uuid4)
     """New for each job, since the file may have been replaced since the last."""
@@ -62,8 +62,7 @@ def _engine_of(job: Job) -> Iterator[Engine]:
     with _opening:
         if (engine := _engines.get(job)) is None:
             engine = open_local(job.graph, job.verify, job.limits).engine
-            if live := job.live:
-                engine.replace_graphs([updated(graph, live) for graph in engine.graphs.values()])
+            engine.replace_graphs([updated(graph, *job.live) for graph in engine.graphs.values()])
             _engines[job] = engine
     try:
         yield engine

@@ -48,7 +48,7 @@ class Asker:
         """A query that holds the flags, and has no kind yet."""
         self.output, self._ignores_case = output, ignore_case
         self.refuse_to_overwrite(
-            graph, connection.live, *map(Path, context.params["avoid_area"] or ())
+            graph, *connection.live or (), *map(Path, context.params["avoid_area"] or ())
         )
         self.transport = connection.open(graph, limits)
         self._seconds, self._counts = list[float](), Counter[str]()

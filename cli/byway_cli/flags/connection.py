@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 Listen = Annotated[str, Option(metavar="HOST:PORT", help="Port 0 picks a free one.")]
 Verify = Annotated[bool, Option(help="Check the whole graph file before the first query.")]
-Live = Annotated[Path | None, Option(metavar="FILE", help="A table of live costs and closures.")]
+Live = Annotated[
+    list[Path] | None,
+    Option(metavar="FILE", help="Live costs and closures, or trip updates. Repeatable."),
+]
 
 
 def _checked_limit(value: float) -> float:
@@ -54,7 +57,7 @@ class Connection:
             from byway.calling.local import open_local
 
             keep_freed_memory()
-            return open_local(graph, self.verify, limits, self.live, note=note)
+            return open_local(graph, self.verify, limits, self.live or (), note=note)
         if self.live:
             raise BadParameter(
                 "a server has its own; give it to `byway serve`", param_hint="--live"

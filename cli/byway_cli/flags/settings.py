@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
 from byway.errors import FileError, InvalidQueryError
 from byway_cli.flags.battery import BatteryFlags
 from byway_cli.flags.groups import flag, panel, signed
+from byway_cli.flags.transit import TransitFlags
 from byway_cli.flags.words import named, named_numbers
 from byway_client.settings import Flag, Settings
 
@@ -63,6 +64,7 @@ def _flags() -> Iterable[inspect.Parameter]:
             typed = str if kind == str | datetime else list[str] if get_origin(kind) else kind
             yield flag(name, typed | None, None, _option(metavar=metavar, help=text))
     yield inspect.Parameter("electric", inspect.Parameter.KEYWORD_ONLY, annotation=BatteryFlags)
+    yield inspect.Parameter("public", inspect.Parameter.KEYWORD_ONLY, annotation=TransitFlags)
 
 
 def _read_settings(**given: Any) -> "Query":
@@ -77,6 +79,7 @@ def _read_settings(**given: Any) -> "Query":
     }
     settings: dict[str, Any] = {"speed": speed} if speed else {}
     settings |= {"battery": given["electric"]} if given["electric"] else {}
+    settings |= {"transit": given["public"]}
     for name, (kind, (word, *_)) in _FLAGS.items():
         value = given[word]
         if get_origin(kind) is Mapping and get_args(kind)[1] is float:

@@ -17,6 +17,8 @@ from byway_cli.output.summary import amounts, summary
 from byway_cli.output.table_formats import OutputTable
 from byway_common.geometry import feature, positions, route_feature
 
+_OF_RIDES = ("line", "mode", "headsign", "color", "from_name", "to_name", "depart_at", "arrive_at")
+
 
 def _waypoints(report: Report, form: str) -> Iterator[tuple[float, float, dict[str, Any]]]:
     """The latitude, longitude and properties of each stop and charge, and of named ends."""
@@ -58,7 +60,15 @@ def layers(report: Report, form: str) -> dict[str, list[dict[str, Any]]]:
         route_feature(route, **{"vehicle": report.driver(route).name} if report.vehicles else {})
         for route in report.answer.routes
     ]
-    return {"routes": routes, "stops": points}
+    rides = [
+        feature(
+            {"type": "LineString", "coordinates": positions(ride)[:, ::-1].tolist()},
+            {"route": number} | {name: getattr(ride, name) for name in _OF_RIDES},
+        )
+        for number, route in enumerate(report.answer.routes, 1)
+        for ride in route.rides
+    ]
+    return {"routes": routes, "stops": points, "rides": rides}
 
 
 def _geojson(report: Report) -> str:
@@ -102,6 +112,10 @@ def leg_table(report: Report) -> OutputTable:
             if route.depart_at:
                 last = Visit(arrive_at=route.arrive_at)
                 rows[-1] += [getattr(visit or last, name) for name in TIMES]
+            if report.query.HasField("transit"):
+                rows[-1].append(
+                    "|".join(ride.line for ride in route.rides if ride.leg == index - 1)
+                )
             if route.HasField("end_kwh"):
                 own = [charge for charge in route.charges if charge.leg == index - 1]
                 added = sum(charge.leave_kwh - charge.arrive_kwh for charge in own)
@@ -109,6 +123,7 @@ def leg_table(report: Report) -> OutputTable:
     place = [report.titles.get(usual, usual) for usual in ("to", "lat", "lon")]
     times = TIMES if report.answer.routes[0].depart_at else ()
     header = ["route", "leg", *place, *costs, "streets", *times]
+    header += ["lines"] * report.query.HasField("transit")
     header += ["chargers", "charged_kwh"] * report.answer.routes[0].HasField("end_kwh")
     columns = [[row[at] for row in rows] for at in range(len(header))]
     return OutputTable(header, len(rows), [columns], report.style)

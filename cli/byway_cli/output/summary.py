@@ -45,11 +45,37 @@ def _route_lines(report: Report, route: Route, title: str) -> Iterator[str]:
             length, begin = amount(wait.seconds, "s"), _when(wait.begin_at, route)
             yield f"    wait {length} at {begin}, on edge {wait.edge}"
         yield from (_charge_line(route, c) for c in route.charges if c.leg == index)
-        if leg.steps or not report.vehicles:
+        if report.query.HasField("transit") and not leg.steps:
+            yield from _journey_lines(report, route, index)
+        elif leg.steps or not report.vehicles:
             yield from _directions(report, leg)
     if route.HasField("end_kwh"):
         yield f"  {route.end_kwh:.1f} kWh left at the end"
     yield from map(_detail_line, route.details)
+
+
+def _journey_lines(report: Report, route: Route, leg: int) -> Iterator[str]:
+    """As a timetable app shows them."""
+
+    def walk_lines(walk: Route) -> Iterator[str]:
+        if walk.cost:
+            lengths = (
+                amount(walk.totals[n], report.units.get(n, ""))
+                for n in walk.totals
+                if n == "distance"
+            )
+            yield f"    {_when(walk.depart_at, route)} walk {', '.join([amount(walk.cost, 's'), *lengths])}"
+
+    def stop(name: str, platform: str) -> str:
+        return name + f", platform {platform}" * bool(platform)
+
+    for ride in (ride for ride in route.rides if ride.leg == leg):
+        yield from walk_lines(ride.walk)
+        delay = f" ({ride.delay_seconds / 60:+.0f} min)" * (abs(ride.delay_seconds) >= 30)
+        vehicle = f"{ride.mode.replace('_', ' ')} {ride.line} towards {ride.headsign}"
+        yield f"    {_when(ride.depart_at, route)}{delay} {vehicle}, from {stop(ride.from_name, ride.from_platform)}"
+        yield f"    {_when(ride.arrive_at, route)} get off at {stop(ride.to_name, ride.to_platform)}"
+    yield from walk_lines(route.legs[leg].walk)
 
 
 def _charge_line(route: Route, charge: Charge) -> str:

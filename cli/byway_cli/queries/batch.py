@@ -70,8 +70,8 @@ def batch(
             from byway_cli.bulk.tasks import Job
         except ImportError as error:
             raise UnavailableError(f"--scheduler needs the extra byway[dask]: {error}") from None
-        edition = Feed(connection.live).first() if connection.live else None
-        job = Job(graph.absolute(), connection.verify, limits, edition)
+        editions = [Feed(path).first() for path in connection.live or ()]
+        job = Job(graph.absolute(), connection.verify, limits, editions)
         spread(scheduler, job, source, settings if has_pairs else None, output, part_size)
     else:
         raise BadParameter("--scheduler needs a graph file, not --server")

@@ -36,7 +36,7 @@ def compare(
 
     graph, source = graph_and_queries(files, connection.server)
     form = format_named(output, TABLE_WRITERS, "csv")
-    refuse_to_overwrite(output, [graph, source, connection.live])
+    refuse_to_overwrite(output, [graph, source, *(connection.live or ())])
     transport = connection.open(graph, limits)
     installed = {info.name: info.kinds for info in transport.describe().solvers}
     for name in solver or ():

@@ -13,7 +13,7 @@ from byway_cli.flags.groups import option
 from byway_cli.output.files import format_named, write_text
 from byway_cli.queries.question import Question
 
-Start = Annotated[str, option("--from", "PLACE", "LAT,LON, or a node's id.")]
+Start = Annotated[str, option("--from", "PLACE", "LAT,LON, a node's id, or stop:NAME.")]
 End = Annotated[str, option("--to", "PLACE", "Where it ends.")]
 OpenEnd = Annotated[str | None, option("--to", "PLACE", "By default, the last stop.")]
 Stops = Annotated[

@@ -70,14 +70,15 @@ def demo(
 def _build(source: Path | None, output: Path | None, folder: Path) -> Path:
     from byway.building.builder import IndexOptions, build_graph
     from byway.building.town import TOWN_SPEEDS, TOWN_TERRAIN, town_map
+    from byway.building.town_feed import write_town_feed
     from byway.importers.detection import detect_format
     from byway.importers.formats import read_network
     from byway.importers.options import ImportOptions
 
     options = IndexOptions(quiet=False, note=note) if source else IndexOptions(index="partition")
-    reading = ImportOptions(note=options.note, elevation=[] if source else [TOWN_TERRAIN])
-    speeds = None
+    reading, speeds = ImportOptions(note=options.note), None
     if not source:
+        reading = ImportOptions(elevation=[TOWN_TERRAIN], feeds=[write_town_feed(folder / "town")])
         (speeds := folder / "speeds.csv").write_text(TOWN_SPEEDS)
         (source := folder / "town.osm").write_bytes(town_map())
     elif detect_format(source) == "graph":

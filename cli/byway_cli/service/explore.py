@@ -36,7 +36,7 @@ def explore(
     is_url = tiles.startswith(("http://", "https://")) and tiles.isascii() and tiles.isprintable()
     if tiles and not (is_url and "{z}" in tiles):
         raise BadParameter("it is not like https://HOST/{z}/{x}/{y}.png", param_hint="--tiles")
-    local = open_local(graph, verify, limits, live, watches=True, note=note)
+    local = open_local(graph, verify, limits, live or (), watches=True, note=note)
     drawn_graph(local.engine)
     is_private = is_loopback(listen)
     options = ServerOptions("", http=listen, tiles=tiles, credit=credit)

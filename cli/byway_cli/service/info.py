@@ -77,9 +77,14 @@ def _rows(graph: "GraphInfo") -> dict[str, str]:
     clock = [graph.timezone, "some roads depend on the time" * graph.has_schedules]
     if any(clock):
         rows["clock"] = "; ".join(filter(None, clock))
+    for number, feed in enumerate(graph.feeds, 1):
+        counts = f"{feed.stop_count:,} stops, {feed.trip_count:,} trips by {', '.join(feed.modes)}"
+        rows[f"timetable {number}"] = (
+            f"{feed.name}: {counts}; {feed.first_date} to {feed.last_date}"
+        )
     if graph.HasField("live"):
         live = graph.live
         rows["live"] = f"{live.rows:,} rows, {live.age_seconds:,.0f} s old; "
-        rows["live"] += f"{live.unmatched_rows:,} fit no edge"
+        rows["live"] += f"{live.unmatched_rows:,} fit no edge{' or trip' * bool(graph.feeds)}"
         rows["live"] += live.error and f"; a newer file was refused: {live.error}"
     return rows

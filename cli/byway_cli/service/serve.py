@@ -42,7 +42,10 @@ def serve(
     verify: Verify = True,
     live: Annotated[
         list[str] | None,
-        Option(metavar="FILE", help="Live costs, to be watched. With several graphs, NAME=FILE."),
+        Option(
+            metavar="FILE",
+            help="Live costs or trip updates. Repeatable. With several graphs, NAME=FILE.",
+        ),
     ] = None,
     max_calls: Annotated[int, _limit(max=10_000, help="Calls at work, for each worker.")] = 128,
     max_idle_streams: Annotated[int, _limit(max=10_000, help="Open calls beside those.")] = 2000,
@@ -86,8 +89,8 @@ def _restrictions(text: str) -> dict[str, Any]:
     return {"avoid": [part for part in parts if "=" not in part], "vehicle": vehicle}
 
 
-def _live_files(graphs: list[Path], texts: list[str] | None) -> dict[int, Path]:
-    names, files = [graph.stem for graph in graphs], {}
+def _live_files(graphs: list[Path], texts: list[str] | None) -> list[tuple[int, Path]]:
+    names, files = [graph.stem for graph in graphs], []
     for text in texts or ():
         name, _, file = text.partition("=")
         if not (file and name in names):
@@ -96,7 +99,5 @@ def _live_files(graphs: list[Path], texts: list[str] | None) -> dict[int, Path]:
                     f"give NAME=FILE, for one of {', '.join(names)}", param_hint="--live"
                 )
             name, file = names[0], text
-        if names.index(name) in files:
-            raise BadParameter(f"{name} takes one file", param_hint="--live")
-        files[names.index(name)] = Path(file)
+        files.append((names.index(name), Path(file)))
     return files

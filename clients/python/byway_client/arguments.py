@@ -158,6 +158,8 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             value = {"kmh": value}
         if name == "battery":
             value = _battery(value)
+        if name == "transit" and isinstance(value, bool):
+            value = {} if value else None
         owner = query.restrictions if name in Restrictions.DESCRIPTOR.fields_by_name else query
         is_list = owner.DESCRIPTOR.fields_by_name[name].is_repeated
         _set(owner, name, listed(value) if is_list else _spelled(value), name)

@@ -38,13 +38,14 @@ def build(
     changes: Sequence[str | os.PathLike[str]] = (),
     compact: bool = False,
     elevation: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
+    gtfs: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
 ) -> Path:
     """As `byway build`, whose notes become warnings. Returns the output's path, for `Planner.open`.
 
     `edges`, `nodes`, `places`, `turns` and `speeds` are each a file, a data frame or a dict of
     arrays, with the columns of docs/data.md. `edges` may also be a GeoDataFrame of lines, or a
     NetworkX graph. `changes` are OpenStreetMap's change files, for a map. `elevation` is one raster
-    of heights, or several.
+    of heights, or several; and `gtfs` one feed, or several.
     """
     engine("build").build(
         {"edges": edges, "nodes": nodes, "places": places, "turns": turns, "speeds": speeds},
@@ -59,8 +60,11 @@ def build(
         crs="" if crs is None else str(crs),
         layer=layer,
         timezone=timezone,
-        elevation=[
-            *map(Path, [elevation] if isinstance(elevation, str | os.PathLike) else elevation)
-        ],
+        elevation=_paths(elevation),
+        feeds=_paths(gtfs),
     )
     return Path(output)
+
+
+def _paths(given: str | os.PathLike[str] | Sequence[str | os.PathLike[str]]) -> list[Path]:
+    return [*map(Path, [given] if isinstance(given, str | os.PathLike) else given)]

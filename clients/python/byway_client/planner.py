@@ -1,7 +1,7 @@
 """The blocking planner, and the ways to open one, which the planner for asyncio shares."""
 
 import os
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import Any, Self
 
@@ -28,12 +28,13 @@ class BasePlanner:
         path: str | os.PathLike[str],
         *,
         verify: bool = True,
-        live: str | os.PathLike[str] | None = None,
+        live: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
         **limits: Any,
     ) -> Self:
         """A graph file, in this process. `limits` are flags of `byway serve`, as `max_stops`.
 
-        `live` names a file of live costs, which is watched until the planner is closed.
+        `live` names a file of live costs or trip updates, or several. Each is watched until the
+        planner is closed.
         """
         return cls(engine("open").open_graph(path, verify, limits, live))
 

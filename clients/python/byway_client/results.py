@@ -89,6 +89,11 @@ class Route:
         return datetime.fromisoformat(text) if (text := self.message.arrive_at) else None
 
     @property
+    def rides(self) -> Sequence[answer_pb2.Ride]:
+        """With transit, in order."""
+        return self.message.rides
+
+    @property
     def waits(self) -> Sequence[answer_pb2.Wait]:
         return self.message.waits
 

@@ -38,6 +38,8 @@ class Settings(TypedDict, total=False):
     """A walker's or a cyclist's km/h; or any of `factor`, `max_kmh` and `kmh`."""
     battery: str | Mapping[str, Any]
     """A generic vehicle's name, or the fields of `Battery`, with `chargers` as any stop."""
+    transit: bool | Mapping[str, Any]
+    """True, or the fields of `Transit`."""
     walk_to_road_kmh: Annotated[
         float, Flag("walk_to_road", "KMH", "Charge the way from each point to its road.")
     ]

@@ -81,6 +81,11 @@ def _network(network: Network) -> Iterator[Section]:
         yield "source.turn.forbidden", turns.is_forbidden
     yield from _geometry(network)
     yield from _names(network)
+    for name, held in network.transit.items():
+        if isinstance(held, np.ndarray):
+            yield f"transit.{name}", held
+        else:
+            yield from _strings(f"transit.{name}", held)
     if any(places.tags for places in network.places):
         yield from _places(network.places)
 

@@ -64,6 +64,12 @@ def node_id(row: int, column: int) -> int:
     return 1 + row * COLUMNS + column
 
 
+def position(row: float, column: float, north: float = 0, east: float = 0) -> tuple[float, float]:
+    """Of a crossing, moved by some parts of a block. The river is two blocks wide."""
+    column += 2 * (column > _WEST_BANK + 0.5)
+    return _SOUTH + _BLOCK_DEGREES * (row + north), _WEST + 1.5 * _BLOCK_DEGREES * (column + east)
+
+
 def town_map() -> bytes:
     chance = random.Random(7)
     osm = Element("osm", version="0.6")
@@ -75,9 +81,7 @@ def town_map() -> bytes:
         return element
 
     def add_node(number: int, row: float, column: float, tags: dict[str, str]) -> None:
-        east = column + 2 * (column > _WEST_BANK + 0.5)
-        lat = _SOUTH + _BLOCK_DEGREES * (row + chance.uniform(-0.15, 0.15))
-        lon = _WEST + 1.5 * _BLOCK_DEGREES * (east + chance.uniform(-0.15, 0.15))
+        lat, lon = position(row, column, chance.uniform(-0.15, 0.15), chance.uniform(-0.15, 0.15))
         add("node", number, tags, lat=f"{lat:.7f}", lon=f"{lon:.7f}")
 
     def add_way(nodes: list[int], tags: dict[str, str]) -> None:

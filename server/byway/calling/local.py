@@ -3,7 +3,7 @@
 import os
 import threading
 import weakref
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import closing
 from pathlib import Path
@@ -65,23 +65,24 @@ def open_local(
     path: str | os.PathLike[str],
     verify: bool,
     limits: Limits,
-    live: str | os.PathLike[str] | None = None,
+    live: Sequence[str | os.PathLike[str]] = (),
     *,
     watches: bool = False,
     note: Callable[[str], None] = lambda text: None,
 ) -> Local:
     graph = Graph(path, verify=verify, view_cache_bytes=limits.view_cache << 20)
-    if live is None:
+    if not live:
         return Local(Engine([graph], limits))
     from byway.live import updates
     from byway.live.feed import Feed
 
-    graph = updates.updated(graph, (feed := Feed(Path(live))).first())
-    if text := updates.remark(graph):
+    feeds = [Feed(Path(path)) for path in live]
+    graph = updates.updated(graph, *(feed.first() for feed in feeds))
+    for text in filter(None, map(updates.remark, graph._live.values())):
         note(text)
     local = Local(engine := Engine([graph], limits))
     if watches:
-        done = updates.watch(feed, graph, lambda newer: engine.replace_graphs([newer]))
+        done = updates.watch(feeds, graph, lambda newer: engine.replace_graphs([newer]))
         local.stop_watching = weakref.finalize(local, done.set)
     return local
 

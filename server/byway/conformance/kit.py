@@ -12,6 +12,7 @@ from google.protobuf.message import Message
 
 from byway.calling.json_form import query_from_json, to_json
 from byway.conformance.checks import CHECKS
+from byway.conformance.journeys import check_journeys
 from byway.conformance.oracles import Oracle
 from byway.conformance.queries import random_query, spelled
 from byway.conformance.samples import Json, random_sample
@@ -47,6 +48,10 @@ def check_solver(
     registry = Registry({} if isinstance(solver, str) else {name: solver})
     kinds, honours = registry.solvers[name].kinds, set(registry.solvers[name].honours)
     require("match" not in kinds, "the kit has no oracle for match, whose answers are guesses")
+    if "transit" in honours:
+        check_journeys(name, registry, random, dict(options or {}))
+    if "only_transit" in honours:
+        return
     # Every path is listed for alternatives. A custom check is not told of turns or of spots.
     sample = random_sample(random, 7 if "alternatives" in kinds else 20, is_plain=bool(custom))
     with tempfile.TemporaryDirectory() as folder:

@@ -43,7 +43,8 @@ def render(
         for route in (_with_levels(problem.battery, found) if problem.battery else found.routes)
     ]
     # A route that leaves at a time of its own is not ranked by its own cost.
-    if problem.sorts_routes and not (problem.query.arrive_by or problem.query.leave_late):
+    query = problem.query
+    if problem.sorts_routes and not (query.arrive_by or query.leave_late or query.transit.journeys):
         routes.sort(key=itemgetter(0))
     head = Answer(id=query_id, solver=solver, status=STATUS_OPTIMAL)
     if not found.optimal:
@@ -112,10 +113,10 @@ def _pack(head: Answer, pieces: Iterable[Piece]) -> Iterator[bytes]:
 def _explain_blockers(head: Answer, problem: Kind, no_route: NoRoute) -> None:
     ends = no_route.between or (problem.end and (problem.start, problem.end))
     query, graph = problem.query, problem.graph
-    if not ends or not (query.HasField("restrictions") or graph._live):
+    if not ends or problem.transit or not (query.HasField("restrictions") or graph._live_state):
         return
     budget = problem.budget.without_deadline()
-    unrestricted = graph._under(None).view(query.cost).route(ends, budget)
+    unrestricted = graph._under({}).view(query.cost).route(ends, budget)
     if unrestricted is None or problem.view.route(ends, budget, "ch-alt") is not None:
         return
     live = _native.find_blockers(graph.view(query.cost), unrestricted, most=_MAX_BLOCKERS)

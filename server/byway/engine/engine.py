@@ -23,6 +23,7 @@ from byway.kinds.times import Times
 from byway.limits import Limits
 from byway.plugin.problem import DEFAULT_SNAP_RADIUS_METERS
 from byway.plugin.solver import NoRoute, Result
+from byway.transit.reading import check_transit, read_transit
 from byway.v1.answer_pb2 import STATUS_ERROR, STATUS_OPTIMAL, Answer
 from byway.v1.planner_pb2 import DescribeResponse
 from byway.v1.query_pb2 import Query
@@ -241,10 +242,15 @@ class Engine:
         if query.snap_radius_meters:
             require_amount(query.snap_radius_meters, "snap_radius_meters", may_be_infinite=True)
         graph = graph or self._graph(query)
+        if has_transit := query.HasField("transit"):
+            check_transit(query, kind, graph)
+            if not query.cost and graph.costs[0] != "time":
+                (query := copy.copy(query)).cost = "time"
         view = self.view(graph, query, kind, budget)
 
         is_custom = kind == "custom"
-        takers = self.registry.takers(query.custom.TypeName() if is_custom else kind, query.solver)
+        name = query.custom.TypeName() if is_custom else kind
+        takers = self.registry.takers(name, query.solver, has_transit)
         request = self._unpack(query) if is_custom else getattr(query, kind)
         if (query.steps or query.details) and "steps" not in FEATURES[kind]:
             name = "steps" if query.steps else "details"
@@ -268,6 +274,8 @@ class Engine:
             problem.clock = times.clock(problem.read_stays(times))
         if problem.query.HasField("battery"):
             problem.battery = read_battery(problem, times)
+        if times and problem.query.HasField("transit"):
+            problem.transit = read_transit(problem, times)
         problem._solve_without_battery = self._solve_without_battery
         return choose(takers, problem)
 
@@ -294,7 +302,7 @@ class Engine:
         if name not in graphs and len(graphs) > 1:
             raise InvalidQueryError(f"missing; give one of {', '.join(graphs)}", field="graph")
         graph = graphs.get(name) or next(iter(graphs.values()))
-        graph = graph._under(None) if query.ignore_live else graph
+        graph = graph._under({}) if query.ignore_live else graph
         return graph.at_speed(query.speed) if query.HasField("speed") else graph
 
     def _unpack(self, query: Query) -> Any:

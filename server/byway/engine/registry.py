@@ -28,7 +28,8 @@ class Registry:
         self.solvers: dict[str, Solver] = {}
         self.failures: list[str] = []
         self.messages: dict[str, type[Message]] = {}
-        self._by_kind: dict[str, dict[str, Solver]] = {}
+        self._by_kind: dict[tuple[str, bool], dict[str, Solver]] = {}
+        """By kind, and by whether the query has transit."""
         found = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)
         self.built_in = {e.name for e in found if e.module.startswith("byway_solvers.")}
         # Ours first, so that a plugin cannot take a built-in name.
@@ -55,7 +56,8 @@ class Registry:
         if any(type(default) not in _TYPE_NAMES for default in solver.options.values()):
             raise TypeError("the default of an option is a bool, an int, a float or a str")
         for kind, kind_name in zip(solver.kinds, _kind_names(solver), strict=True):
-            self._by_kind.setdefault(kind_name, {})[name] = solver
+            for has_transit in (True,) if "only_transit" in solver.honours else (True, False):
+                self._by_kind.setdefault((kind_name, has_transit), {})[name] = solver
             if not isinstance(kind, str):
                 self.messages[kind_name] = kind
         self.solvers[name] = solver
@@ -67,9 +69,15 @@ class Registry:
             info.options.update(solver.options)
             yield info
 
-    def takers(self, kind: str, named: str) -> Takers:
+    def takers(self, kind: str, named: str, has_transit: bool = False) -> Takers:
         """The solvers that may answer a kind: the one named, or else all that take it."""
-        takers = self._by_kind.get(kind)
+        takers = self._by_kind.get((kind, has_transit))
+        if (
+            named
+            and not has_transit
+            and "only_transit" in getattr(self.solvers.get(named), "honours", ())
+        ):
+            raise InvalidQueryError(f"missing; {named} needs it", field="transit")
         if named and named not in self.solvers:
             raise unknown("solver", "solver", named, takers or self.solvers)
         if not takers:
@@ -104,6 +112,8 @@ def takes_trips(solver: Solver) -> bool:
 
 def choose(takers: Takers, problem: Kind) -> str:
     """Name the most suitable solver that honours the whole query, and fill in its options."""
+    if problem.transit:
+        takers = _honouring(takers, "transit", "transit")
     for field in problem.optional:
         if getattr(problem.request, field):
             takers = _honouring(takers, field, f"{problem.kind}.{field}")

@@ -15,6 +15,7 @@ from byway.clock.hours import holiday_country
 from byway.clock.zones import Zone, is_zone
 from byway.errors import FileError, quoted
 from byway.importers.detection import detect_format
+from byway.importers.gtfs.feed import is_feed
 from byway.importers.network import Network
 from byway.importers.options import ImportOptions
 from byway.importers.speed_table import SPEEDS, SpeedTable
@@ -32,7 +33,11 @@ def read_network(
     turns: Source | None = None,
     speeds: Source | None = None,
 ) -> Network:
-    """A source may also be a NetworkX graph."""
+    """A source may also be a NetworkX graph, or a GTFS feed."""
+    found = [source for source in sources if isinstance(source, Path) and is_feed(source)]
+    sources = [source for source in sources if not any(source is feed for feed in found)]
+    if not sources:
+        raise FileError(f"{found[0]}: a timetable; give a map or a table of streets with it")
     if turns is not None and _format(sources[0]) == "osm":
         raise FileError("--turns: on a map, the profile and the map's own restrictions decide")
     if options.timezone and not is_zone(options.timezone):
@@ -53,6 +58,10 @@ def read_network(
         network.places.append(read_places(read_table(given, PLACES, options), network, options))
         if network.road_classes:  # a map, whose own places come first
             network.places[0] = network.places[0].without(network.places[-1])
+    if feeds := [*found, *options.feeds]:
+        from byway.importers.gtfs.timetable import add_timetables
+
+        add_timetables(network, feeds, options)
     options.columns.require_met()
     _note_missing_holidays(network, options)
     return network

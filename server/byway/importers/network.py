@@ -1,6 +1,6 @@
 """What every importer yields, and the builder receives."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
@@ -194,6 +194,8 @@ class Network:
     timezone: str = ""
     traveller: Sequence[str] = ()
     """On a map: a `Traveller`."""
+    transit: Mapping[str, NDArray[Any] | Sequence[str]] = field(default_factory=dict)
+    """The sections of its timetables."""
 
     def find_nodes(self, ids: Ids) -> tuple[Indexes, NDArray[np.bool_]]:
         """The index of each id, and whether it was found at all."""

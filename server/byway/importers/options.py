@@ -44,6 +44,8 @@ class ImportOptions:
     profile: str = ""
     elevation: Sequence[Path | Terrain] = ()
     """Rasters of heights."""
+    feeds: Sequence[Path] = ()
+    """Of GTFS."""
     timezone: str = ""
     encoding: str = ""
     decimal: str = ""
@@ -62,7 +64,7 @@ class ImportOptions:
     def own_files(self) -> list[Path]:
         """Inputs that these options name."""
         rasters = (source for source in self.elevation if not isinstance(source, Terrain))
-        return [*rasters, *[Path(self.profile)] * self.profile.endswith(".toml")]
+        return [*rasters, *self.feeds, *[Path(self.profile)] * self.profile.endswith(".toml")]
 
     def inform(self, text: str) -> None:
         (self.report or self.note)(text)

@@ -93,9 +93,12 @@ class Kind(Problem):
         self.stops = [self.candidates(stop, field)]
 
     def check_cost_names(self, field: str) -> None:
+        known = self.graph.costs
+        if self.query.HasField("transit"):
+            known = ("rides",) if field == "totals" else ("time", "rides")
         for index, name in enumerate(names := [*getattr(self.request, field)]):
-            if name not in self.graph.costs:
-                raise unknown(f"{self.kind}.{field}", "cost", name, self.graph.costs)
+            if name not in known:
+                raise unknown(f"{self.kind}.{field}", "cost", name, known)
             if name in names[:index]:
                 raise self.error(field, f"{name} is listed twice")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from pathlib import Path
 
-from byway.errors import FileError
+from byway.errors import FileError, quoted
 from byway.graph import Graph, Live
 from byway.importers.decoding import read_utf8
 from byway.importers.detection import detect_format
@@ -23,6 +23,8 @@ from byway.snapshots import restore_temporary_folder
 _PIECE_BYTES = 4 << 20
 _MAX_LINE_BYTES = 10_000
 _OSRM_START = re.compile(rb"(?:\s|#[^\n]*+)*+\d++ *+, *+\d++ *+, *+[\d.]++ *+(?:[,\n]|\Z)")
+# A message begins with its header, and that with a version such as "2.0".
+_REALTIME_START = re.compile(rb"\n[\x80-\xff]?[\0-\x7f]\n[\x01-\x08][0-9]")
 _RATE_AND_COMMENT = re.compile(rb"^((?:[^,\n]*+,){2}[^,\n]*+),.*+", re.M)
 _CELL_BYTES = bytes({*range(256)} - {*b",\n"})
 
@@ -31,16 +33,27 @@ def read_edition(graph: Graph, edition: Edition, *, prepares: bool = False) -> L
     """Whatever goes wrong is a `FileError`, so that it does no more than refuse this edition."""
     if edition.fault:
         raise FileError(edition.fault)
+    before = graph._live.get(edition.path)
     if not edition.content or edition.content.isspace():
-        if graph._live:
+        if before:
             cause = "it is empty; to clear all live costs, leave its header"
             raise FileError(f"{edition.path}: {cause}")
         return Live(None, edition.written_at)
     try:
+        if _REALTIME_START.match(edition.content):
+            return _read_trip_updates(graph, edition)
+        if before and before.trips is not None:
+            raise FileError(f"{edition.path}: unlike the file before, it is not GTFS-Realtime")
+        for other in (
+            path for path, live in graph._live.items() if live.state and live is not before
+        ):
+            raise FileError(
+                f"{edition.path}: a graph takes one table of live costs, and has {other}"
+            )
         tables, last_line = _read_tables(edition)
         live = read_rows(tables, graph, edition.written_at, last_line)
         if last_line and not last_line.endswith(b"\n"):
-            _require_whole(edition.path, live, graph._live)
+            _require_whole(edition.path, live, before)
         if prepares and live.state:
             live.state.prepare()
     except FileError:
@@ -49,6 +62,20 @@ def read_edition(graph: Graph, edition: Edition, *, prepares: bool = False) -> L
         cause = "out of memory" if isinstance(error, MemoryError) else str(error) or repr(error)
         raise FileError(f"{edition.path}: it could not be applied: {cause[:500]}") from None
     return live
+
+
+def _read_trip_updates(graph: Graph, edition: Edition) -> Live:
+    from byway.transit.updates import TripUpdates  # its schema takes a while to load
+
+    if not graph.has_timetable:
+        raise FileError(f"{edition.path}: trip updates need a graph that was built with --gtfs")
+    updates, note = TripUpdates(str(edition.path), edition.content, graph._timetable()), ""
+    if unmatched := updates.unmatched:
+        counts = f"{len(unmatched):,} of {updates.count:,} trip updates"
+        note = f"{edition.path}: {counts} fit no trip, such as {quoted(unmatched[0])}"
+    return Live(
+        None, edition.written_at, updates.count, len(unmatched), note, trips=updates.changes
+    )
 
 
 def _read_tables(edition: Edition) -> tuple[Iterable[Table], bytes]:

@@ -5,35 +5,38 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from byway.errors import FileError
-from byway.graph import Graph
+from byway.graph import Graph, Live
 from byway.live.editions import read_edition
 from byway.live.feed import POLL_SECONDS, Edition, Feed
 
 logger = logging.getLogger("byway")
 
 
-def updated(graph: Graph, edition: Edition) -> Graph:
+def updated(graph: Graph, *editions: Edition) -> Graph:
     """A bad edition leaves the state in force, with its fault. Without a state, it is raised."""
-    try:
-        return graph._under(read_edition(graph, edition, prepares=True))
-    except FileError as error:
-        if not graph._live:
-            raise
-        return graph._under(dataclasses.replace(graph._live, fault=str(error)))
+    for edition in editions:
+        try:
+            live = read_edition(graph, edition, prepares=True)
+        except FileError as error:
+            if edition.path not in graph._live:
+                raise
+            live = dataclasses.replace(graph._live[edition.path], fault=str(error))
+        graph = graph._under({**graph._live, edition.path: live})
+    return graph
 
 
-def remark(graph: Graph) -> str:
-    """The warning to log about the graph's last live update, or nothing."""
-    if graph._live and graph._live.fault:
-        return f"live file refused, so the last good state stays in force: {graph._live.fault}"
-    return graph._live.unmatched_note if graph._live else ""
+def remark(live: Live) -> str:
+    """The warning to log about a live file's last update, or nothing."""
+    if live.fault:
+        return f"live file refused, so the last good state stays in force: {live.fault}"
+    return live.unmatched_note
 
 
-def watch(feed: Feed, graph: Graph, use: Callable[[Graph], object]) -> threading.Event:
-    """Applies each new version of the live file in a thread, until the returned event is set.
+def watch(feeds: Sequence[Feed], graph: Graph, use: Callable[[Graph], object]) -> threading.Event:
+    """Applies each new version of the live files in a thread, until the returned event is set.
 
     A forked child goes on watching too.
     """
@@ -44,11 +47,11 @@ def watch(feed: Feed, graph: Graph, use: Callable[[Graph], object]) -> threading
         # Not `done.wait`: a fork could copy the event's lock while that holds it.
         while not done.is_set():
             with _updating:
-                if edition := feed.poll():
-                    use(graph := updated(graph, edition))
-            if edition and (text := remark(graph)):
+                if editions := [edition for feed in feeds if (edition := feed.poll())]:
+                    use(graph := updated(graph, *editions))
+            for text in filter(None, [remark(graph._live[edition.path]) for edition in editions]):
                 logger.warning("%s", text)
-            del edition
+            del editions
             time.sleep(POLL_SECONDS)
         del _watchers[done]
 

@@ -3,7 +3,18 @@
 from pathlib import Path as _Path
 
 from byway import _native
-from byway._native import Battery, Budget, Clock, Potential, Route, Site, Sites, Trips, View
+from byway._native import (
+    Battery,
+    Budget,
+    Clock,
+    Potential,
+    Route,
+    Site,
+    Sites,
+    Transit,
+    Trips,
+    View,
+)
 from byway.fleet.driving import Fleet
 from byway.fleet.parts import Assignment, Driven
 from byway.graph import Arrays, Graph
@@ -34,6 +45,7 @@ __all__ = [
     "Sites",
     "Solution",
     "Solver",
+    "Transit",
     "Trips",
     "View",
 ]

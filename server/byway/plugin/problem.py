@@ -1,13 +1,13 @@
 """A query as its solver receives it, with its places found on the graph."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from byway._native import Battery, Budget, Clock, Site, Sites, SnapRole, View
+from byway._native import Battery, Budget, Clock, Site, Sites, SnapRole, Transit, View
 from byway.errors import InvalidQueryError, quoted
 from byway.fleet.driving import Fleet
 from byway.graph import Graph
@@ -20,6 +20,7 @@ from byway_common.wire import count_places, framed
 Option: TypeAlias = bool | int | float | str
 
 DEFAULT_SNAP_RADIUS_METERS = 5000.0
+_STOP = "stop:"
 _MAX_SNAPS_IN_PIECE = MAX_PART_BYTES // 24 - 100
 
 
@@ -41,6 +42,8 @@ class Problem:
     """The view from `depart_at` on, or back from `arrive_by`, for a solver that honours that."""
     battery: Battery | None = None
     """For a solver that honours `battery`."""
+    transit: Transit | None = None
+    """For a solver that honours `transit`."""
     fleet: Fleet
     """In a `fleet`."""
     _solve_without_battery: "Callable[[Problem], Any]"
@@ -83,6 +86,10 @@ class Problem:
             site = self.graph._file.find_node(place.node, heading)
         elif form == "name":
             site = self.graph._file.find_name(place.name, heading)
+            if site is None and place.name.startswith(_STOP) and self.graph.has_timetable:
+                site = self._stop(place.name.removeprefix(_STOP), field, heading)
+        elif form == "stop":
+            site = self._stop(place.stop, field, heading)
         elif form == "point":
             point = place.point
             if not (point.HasField("lat") and point.HasField("lon")):
@@ -90,16 +97,39 @@ class Problem:
             headings = () if heading is None else (heading,)
             return self._snap((point.lat,), (point.lon,), field, False, role, headings, view)[0]
         else:
-            raise InvalidQueryError("missing; give a node, a name or a point", field=field)
+            raise InvalidQueryError("missing; give a node, a name, a point or a stop", field=field)
         if site is None:
             name = place.node if form == "node" else quoted(place.name)
             raise InvalidQueryError(f"the graph has no node {name}", field=field)
         return site
 
+    def _stop(self, text: str, field: str, heading: float | None) -> Site:
+        if not self.graph.has_timetable:
+            raise InvalidQueryError("the graph has no timetable; build it with --gtfs", field=field)
+        site, has_road = self.graph._timetable().find(text, field)
+        if not (has_road or self.query.HasField("transit")):
+            raise InvalidQueryError(f"the stop {quoted(text)} is far from every road", field=field)
+        if heading is None:
+            return site
+        return self.graph._file.with_headings(self.gather([site]), [heading])[0]
+
+    def _each_site(self, places: Iterable[Place], field: str, role: SnapRole) -> Sites:
+        sites = []
+        for index, place in enumerate(places):
+            self.budget.check()
+            sites.append(self._site(place, f"{field}[{index}]", role))
+        return self.gather(sites)
+
     def _sites(self, places: PlaceList, field: str, role: SnapRole) -> Sites:
-        forms = places.nodes, places.names, places.lats or places.lons, places.category
+        forms = (
+            places.nodes,
+            places.names,
+            places.lats or places.lons,
+            places.category,
+            places.stops,
+        )
         if sum(map(bool, forms)) > 1:
-            cause = "give only one of nodes, names, or lats and lons, or a category"
+            cause = "give only one of nodes, names, stops, or lats and lons, or a category"
             raise InvalidQueryError(cause, field=field)
         _refuse_stray_where(places, field)
         if len(places.lats) != len(places.lons):
@@ -120,6 +150,10 @@ class Problem:
             if places.category:
                 sites = self._category(places, field)
                 self._snaps += self._listing(sites, field)
+            elif places.stops:
+                sites = self._each_site((Place(stop=one) for one in places.stops), field, role)
+            elif self.graph.has_timetable and any(one.startswith(_STOP) for one in places.names):
+                sites = self._each_site((Place(name=one) for one in places.names), field, role)
             elif places.names:
                 sites = file.find_names(list(places.names))
             else:

@@ -101,7 +101,8 @@ class Solver(abc.ABC):
     honours: ClassVar[Sequence[str]] = ()
     """The optional fields that it heeds, such as via, precedence, depart_at and battery.
 
-    `priced_clock` stands for depart_at with preferences, or with a cost other than time.
+    `priced_clock` stands for depart_at with preferences, or with a cost other than time. A solver
+    that lists `only_transit` beside `transit` gets no query without it.
     """
 
     def suitability(self, problem: Problem) -> float:

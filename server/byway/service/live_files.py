@@ -10,8 +10,10 @@ from byway.live.updates import remark, updated
 from byway.service.logs import logger
 from byway.service.metrics import Histograms
 
-Editions: TypeAlias = Mapping[int, Sequence[Edition]]
-"""By the index of their graph, in the order in which to apply them."""
+LiveFile: TypeAlias = tuple[int, Path]
+"""With the index of its graph."""
+Editions: TypeAlias = Mapping[LiveFile, Sequence[Edition]]
+"""In the order in which to apply them."""
 
 
 class Outcome(NamedTuple):
@@ -25,9 +27,8 @@ class Outcome(NamedTuple):
 
 def with_editions(graphs: Sequence[Graph], editions: Editions) -> list[Graph]:
     newer = [*graphs]
-    for index, listed in editions.items():
-        for edition in listed:
-            newer[index] = updated(newer[index], edition)
+    for (index, _), listed in editions.items():
+        newer[index] = updated(newer[index], *listed)
     return newer
 
 
@@ -36,47 +37,52 @@ def refused(edition: Edition, fault: str) -> Edition:
     return Edition(edition.path, fault=fault)
 
 
-def outcomes_of(graphs: Sequence[Graph]) -> dict[int, Outcome]:
+def outcomes_of(graphs: Sequence[Graph]) -> dict[LiveFile, Outcome]:
     return {
-        index: Outcome(live.written_at, live.rows, live.unmatched_rows, live.fault, remark(graph))
+        (index, path): Outcome(
+            live.written_at, live.rows, live.unmatched_rows, live.fault, remark(live)
+        )
         for index, graph in enumerate(graphs)
-        if (live := graph._live)
+        for path, live in graph._live.items()
     }
 
 
 class LiveFiles:
     def __init__(
-        self, graphs: Sequence[Path], files: Mapping[int, Path], metrics: Histograms | None
+        self, graphs: Sequence[Path], files: Sequence[LiveFile], metrics: Histograms | None
     ) -> None:
         self._names, self._metrics = [graph.stem for graph in graphs], metrics
-        self._feeds = {index: Feed(path) for index, path in files.items()}
-        self.in_force = {index: [feed.first()] for index, feed in self._feeds.items()}
+        self._feeds = {file: Feed(file[1]) for file in files}
+        self.in_force = {file: [feed.first()] for file, feed in self._feeds.items()}
         """For a graph that is opened anew: the last good edition, and a refused or untried one."""
-        self._remarks: dict[int, str] = {}
+        self._remarks: dict[LiveFile, str] = {}
 
     def changed(self) -> Editions:
-        return {index: [new] for index, feed in self._feeds.items() if (new := feed.poll())}
+        return {file: [new] for file, feed in self._feeds.items() if (new := feed.poll())}
 
     def retry_refused(self) -> None:
         """After a reload, a file that was refused may fit the new graph."""
-        for index, feed in self._feeds.items():
-            if self.in_force[index][1:]:
+        for file, feed in self._feeds.items():
+            if self.in_force[file][1:]:
                 feed.read_again()
 
-    def record(self, editions: Editions, outcomes: Mapping[int, Outcome]) -> None:
-        for index, (*_, edition) in editions.items():
-            good = self.in_force[index][0]
-            if not (outcome := outcomes.get(index)):
+    def record(self, editions: Editions, outcomes: Mapping[LiveFile, Outcome]) -> None:
+        for file, (*_, edition) in editions.items():
+            good = self.in_force[file][0]
+            if not (outcome := outcomes.get(file)):
                 # Every worker died, so their replacements try it.
-                self.in_force[index] = [good] if edition is good else [good, edition]
+                self.in_force[file] = [good] if edition is good else [good, edition]
                 continue
             fault = outcome.fault
-            self.in_force[index] = [good, refused(edition, fault)] if fault else [edition]
-            if outcome.remark not in ("", self._remarks.get(index)):
+            self.in_force[file] = [good, refused(edition, fault)] if fault else [edition]
+            if outcome.remark not in ("", self._remarks.get(file)):
                 (logger.error if fault else logger.warning)("%s", outcome.remark)
-            self._remarks[index] = outcome.remark
+            self._remarks[file] = outcome.remark
             if self._metrics:
-                self._metrics.live[self._names[index]] = (*outcome[:3], bool(fault))
+                own = (one for other, one in outcomes.items() if other[0] == file[0])
+                written, rows, unmatched, faults, _ = zip(*own, strict=True)
+                figures = min(written), sum(rows), sum(unmatched), any(faults)
+                self._metrics.live[self._names[file[0]]] = figures
 
     def refuse_untried(self, cause: str) -> None:
         """A replacement has failed too, so such an edition may be what ends the workers."""

@@ -16,7 +16,7 @@ from byway.engine.engine import by_name
 from byway.errors import FileError, UnavailableError
 from byway.live.editions import read_edition
 from byway.service.addresses import is_loopback, shared_port
-from byway.service.live_files import Editions, LiveFiles, Outcome, refused
+from byway.service.live_files import Editions, LiveFile, LiveFiles, Outcome, refused
 from byway.service.logs import logger, start_logging
 from byway.service.metrics import Histograms
 from byway.service.named_views import make_views
@@ -60,7 +60,7 @@ class _Worker(NamedTuple):
             for snapshot in snapshots:
                 send_handle(self.line, snapshot.copy.fileno(), self.process.pid)
 
-    def outcomes(self) -> dict[int, Outcome]:
+    def outcomes(self) -> dict[LiveFile, Outcome]:
         """Returns once it has taken what was handed over. A worker that fails in this is ended."""
         try:
             reply = self.line.recv() if self.line.poll(_REPLY_SECONDS) else "a worker hung"
@@ -103,8 +103,10 @@ class _Supervisor:
     def _checked_snapshots(self) -> list[Snapshot]:
         snapshots = [take_snapshot(path) for path in self._settings.graphs]
         by_name(graphs := self._settings.open(snapshots, verify=self._settings.verify))
-        for index, (good, *_) in self._live.in_force.items():
-            read_edition(graphs[index], good)
+        tried = [*graphs]
+        for (index, path), (good, *_) in self._live.in_force.items():
+            graph = tried[index]
+            tried[index] = graph._under({**graph._live, path: read_edition(graph, good)})
         for snapshot, graph in zip(snapshots, graphs, strict=True):
             if graph._file.is_expanded:  # once for all workers, which then share the result
                 snapshot.replace_copy(graph._file.write_expanded)
@@ -142,9 +144,9 @@ class _Supervisor:
                 replies.append(worker.outcomes())
         # One worker may refuse what the others take, as for want of memory. Then all refuse it.
         disputed = {
-            index: [refused(editions[index][-1], max(faults))]
-            for index in (() if snapshots else editions)
-            if any(faults := [reply[index].fault for reply in replies]) and not all(faults)
+            file: [refused(editions[file][-1], max(faults))]
+            for file in (() if snapshots else editions)
+            if any(faults := [reply[file].fault for reply in replies]) and not all(faults)
         }
         self._epoch.value += not disputed
         for worker in self._workers:

@@ -4,7 +4,7 @@ import contextlib
 import os
 import signal
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from ctypes import c_uint64
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -18,7 +18,7 @@ from byway.limits import Limits
 from byway.live.feed import POLL_SECONDS
 from byway.service.core import ServerOptions
 from byway.service.grpc.server import Server
-from byway.service.live_files import LiveFiles, outcomes_of, with_editions
+from byway.service.live_files import LiveFile, LiveFiles, outcomes_of, with_editions
 from byway.service.logs import logger, start_logging
 from byway.service.metrics import Histograms
 from byway.service.named_views import adopt_views, make_views
@@ -38,7 +38,7 @@ class Settings:
     server: ServerOptions
     grace_seconds: float
     log_json: bool
-    live: Mapping[int, Path]
+    live: Sequence[LiveFile]
     """By the index of its graph."""
     views: Sequence[Restrictions]
 

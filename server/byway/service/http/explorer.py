@@ -118,7 +118,7 @@ def _position(request: Request) -> tuple[float, float]:
 
 def _view(request: Request, graph: Graph) -> _native.View:
     query = query_from_json(request.argument("query") or "{}")
-    graph = graph._under(None) if query.ignore_live else graph
+    graph = graph._under({}) if query.ignore_live else graph
     budget = request.budget(_PAGE_SECONDS)
     return request.engine.view(graph, Query(restrictions=query.restrictions), "route", budget)
 
@@ -137,7 +137,7 @@ def _tile(request: Request, graph: Graph) -> Reply:
 
 def _road(request: Request, graph: Graph) -> Reply:
     """The nearest, open or not; nothing if there is none within the radius."""
-    view, radius = graph._under(None).view(), _number(request, "radius", math.inf)
+    view, radius = graph._under({}).view(), _number(request, "radius", math.inf)
     near = _native.roads_near(view, *_position(request), radius, 1)
     return Reply(as_json({"edge": near[0].edge, "street": near[0].street} if near else {}))
 

@@ -191,7 +191,7 @@ def nearest(asked: OsrmRequest) -> bytes:
     asked.refuse_headings([0])
     # A table of no columns checks the settings and the radius, and is counted as a query.
     asked.solve({"matrix": {"starts": asked.places([0]), "ends": {}}}, {"matrix.starts": [0]})
-    graph = asked.graph._under(None) if asked.query.ignore_live else asked.graph
+    graph = asked.graph._under({}) if asked.query.ignore_live else asked.graph
     lat, lon = asked.points[0].tolist()
     radius = math.inf if asked.radii[0] is None else asked.radii[0] + 0.01
     roads = roads_near(graph.view("time", asked.query.restrictions), lat, lon, radius, number)
