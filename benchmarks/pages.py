@@ -31,6 +31,7 @@ PAGES = {
         "tours": "Tours",
         "exact_tours": "Exact and published tours",
         "fleet": "Fleets",
+        "transit": "Public transport",
         "costs": "Scores and fronts",
         "alternatives": "Alternatives",
         "papers": "Beside the papers",

@@ -41,7 +41,7 @@ def street_points(source: Path) -> NDArray[np.float64]:
 def random_points(tiles: int, chance: np.random.Generator, count: int) -> NDArray[np.float64]:
     """On the streets of any of the tiles."""
     points = chance.choice(street_points(data(PORTO)), count)
-    return points - chance.choice(np.array(_shifts(tiles)), count)
+    return points - chance.choice(np.array(shifts(tiles)), count)
 
 
 def trip(start: Sequence[float], end: Sequence[float]) -> dict[str, Any]:
@@ -53,20 +53,20 @@ def listed(points: Iterable[Sequence[float]]) -> dict[str, tuple[float, ...]]:
     return dict(zip(("lats", "lons"), zip(*points, strict=True), strict=True))
 
 
-def _shifts(tiles: int) -> list[tuple[int, int]]:
+def shifts(tiles: int) -> list[tuple[int, int]]:
     """In degrees south and west."""
-    rows = math.isqrt(tiles)
+    rows = max(n for n in range(1, math.isqrt(tiles) + 1) if tiles % n == 0)
     return [*itertools.product(range(rows), range(tiles // rows))]
 
 
-def tiled(tiles: int) -> Path:
+def tiled(tiles: int, source: str = PORTO) -> Path:
     """An earlier run's file will do."""
-    path = SCRATCH / f"porto-{tiles}.osm.pbf"
+    path = SCRATCH / f"{name_of(data(source))}-{tiles}.osm.pbf"
     if not path.exists():
-        _convert(data(PORTO), text := SCRATCH / "porto.opl")
+        _convert(data(source), text := SCRATCH / "tiles.opl")
         lines = text.read_text().splitlines()
         with text.open("w") as file:
-            file.writelines(_copies(lines, _shifts(tiles)))
+            file.writelines(_copies(lines, shifts(tiles)))
         _convert(text, draft := SCRATCH / "draft.osm.pbf")
         draft.replace(path)
         text.unlink()
@@ -91,11 +91,11 @@ def _copies(lines: list[str], tiles: list[tuple[int, int]]) -> Iterator[str]:
 
     for kind in "nwr":
         text = "".join(renumbered(line) for line in lines if line[0] == kind)
-        degrees = {*re.findall(r" (x-|y)(\d+)\b", text)}
+        degrees = {*re.findall(r" (x-?|y)(\d+)\b", text)}
         for number, (south, west) in enumerate(tiles, 1):
             copy = text.replace(_TILE, str(number))
             for axis, whole in degrees:
-                moved = int(whole) + (west if axis == "x-" else -south)
+                moved = int(whole) + {"x-": west, "x": -west, "y": -south}[axis]
                 copy = copy.replace(f" {axis}{whole}", f" {axis}\1{moved}")
             yield copy.replace("\1", "")
         if kind == "w":

@@ -19,6 +19,8 @@ COLOURS = {
     "OR-Tools": "#cc79a7",
     "pandas": "#999999",
     "pandana": "#56b4e9",
+    "ferrobus": "#8c564b",
+    "pynigiri": "#6a3d9a",
 }
 COLUMNS = ("OSRM", "Valhalla")
 

@@ -172,8 +172,11 @@ py::array connections(const TransitHandle& self) {
   }
   std::ranges::stable_sort(
       found, {}, [](const Connection& one) { return std::pair(one.departure, one.arrival); });
-  PYBIND11_NUMPY_DTYPE(Connection, run, from_stop, to_stop, departure, arrival, may_board,
-                       may_alight);
+  // Not while the module loads, since it imports numpy.
+  if (static bool is_described = false; !std::exchange(is_described, true)) {
+    PYBIND11_NUMPY_DTYPE(Connection, run, from_stop, to_stop, departure, arrival, may_board,
+                         may_alight);
+  }
   return to_array(found);
 }
 

@@ -17,14 +17,12 @@ Egress::Egress(const Runs<Spot>& targets, Walks::Search& near, size_t stop_count
                to_vector(groups.order, [&](uint32_t index) { return walks[index]; })};
 }
 
-Raptor::Raptor(const Service& service, const Walks& walks, const Rules& rules, const Egress& egress,
-               bool is_range)
+Raptor::Raptor(const Service& service, const Walks& walks, const Rules& rules, const Egress& egress)
     : routes_(service.routes(rules.direction)),
       changes_(walks.changes[rules.direction]),
       rules_(rules),
       egress_(egress),
       stop_count_(service.network->stops.size()),
-      stride_(is_range * stop_count_),
       reached_by_(stop_count_),
       ready_by_(stop_count_),
       first_position_(routes_.routes.size(), kNone),
@@ -34,23 +32,14 @@ Raptor::Raptor(const Service& service, const Walks& walks, const Rules& rules, c
 }
 
 void Raptor::clear() {
-  for (auto* labels : {&reached_, &ready_})
-    labels->assign(stop_count_ + stride_ * rules_.max_rides, kNever);
+  for (auto* labels : {&reached_, &ready_}) labels->assign(stop_count_, kNever);
   for (const uint32_t stop : ready_anew_) is_ready_anew_[stop] = false;
   ready_anew_.clear(), rides.clear();
   arrivals.assign(egress_.target_count, {});
 }
 
-// What so many rides reach, more do too.
-inline void Raptor::lower(std::vector<Millis>& labels, uint32_t stop, Millis time) {
-  size_t at = round_ * stride_ + stop;
-  labels[at] = time;
-  while (stride_ && (at += stride_) < labels.size() && time < labels[at]) labels[at] = time;
-}
-
 inline void Raptor::make_ready(uint32_t stop, Millis time, uint32_t by) {
-  lower(ready_, stop, time);
-  ready_by_[stop] = by;
+  ready_[stop] = time, ready_by_[stop] = by;
   if (!std::exchange(is_ready_anew_[stop], true)) ready_anew_.push_back(stop);
 }
 
@@ -66,25 +55,26 @@ void Raptor::set_out(Span<NearStop> near, int64_t time, uint32_t source) {
 void Raptor::scan(uint32_t number, uint32_t position, Millis limit) {
   const Routes::Route route = routes_.routes[number];
   const auto* const calls = &routes_.calls[route.first_call];
-  const Millis* const ready = &ready_[(round_ - 1) * stride_];
-  const Millis* const reached = &reached_[round_ * stride_];
+  const Millis* const ready = ready_.data();
+  Millis* const reached = reached_.data();
   const Routes::Times* times = nullptr;  // of the run that is ridden
   Ride ride{number, route.run_count, 0, 0, 0};
   for (; position < route.call_count; ++position) {
     const auto [stop, may_board, may_alight] = calls[position];
     if (times && times[position].arrival < reached[stop] && times[position].arrival <= limit &&
         may_alight) {
-      lower(reached_, stop, times[position].arrival);
+      reached[stop] = times[position].arrival;
       if (!std::exchange(is_reached_anew_[stop], true)) reached_anew_.push_back(stop);
-      if (!stride_)
-        reached_by_[stop] = uint32_t(rides.size()), ride.to = position, rides.push_back(ride);
+      reached_by_[stop] = uint32_t(rides.size()), ride.to = position, rides.push_back(ride);
     }
     // At any other stop, an earlier round has boarded already.
     if (!is_ready_anew_[stop] || !may_board || (times && times[position].departure < ready[stop]))
       continue;
-    const Millis* const first =
-        &routes_.departures[route.first_time + size_t(position) * route.run_count];
-    if (ride.run == 0 || first[ride.run - 1] < ready[stop]) continue;
+    const Millis* const first = routes_.departures_at(route, position).data();
+    // The run before the one that is ridden lies next to it in `times`, and so is read there.
+    if (ride.run == 0 || (times ? (times - route.call_count)[position].departure
+                                : first[ride.run - 1]) < ready[stop])
+      continue;
     const Millis* found = first;
     for (size_t count = ride.run; count > 1; count -= count / 2)
       found += (found[count / 2 - 1] < ready[stop]) * (count / 2);
@@ -95,14 +85,19 @@ void Raptor::scan(uint32_t number, uint32_t position, Millis limit) {
 }
 
 void Raptor::change_from(uint32_t stop, Millis limit) {
-  const Millis* const ready = &ready_[round_ * stride_];
+  const Millis* const ready = ready_.data();
   const auto follow = [&](Span<NearStop> changes, Millis begin) {
-    for (const auto [to, time] : changes) {
-      if (time > limit - begin) break;
-      if (begin + time < ready[to]) make_ready(to, begin + time, reached_by_[stop]);
-    }
+    while (!changes.empty() && changes.back().time > limit - begin)
+      changes = changes.first(changes.size() - 1);
+    // Few improve, and no processor guesses which, so they are picked out without a branch.
+    if (improving_.size() <= changes.size()) improving_.resize(changes.size() + 1);
+    NearStop* last = improving_.data();
+    for (const NearStop change : changes)
+      *last = change, last += begin + change.time < ready[change.stop];
+    for (const auto [to, time] : std::span(improving_.data(), last))
+      make_ready(to, begin + time, reached_by_[stop]);
   };
-  const Millis reached = reached_[round_ * stride_ + stop];
+  const Millis reached = reached_[stop];
   follow(changes_.walked.of(stop), reached + rules_.change);
   follow(changes_.fixed.of(stop), reached);
 }
@@ -115,24 +110,24 @@ bool Raptor::next_round(Millis limit) {
   };
   for (const uint32_t stop : may_ride ? Span<uint32_t>(ready_anew_) : Span<uint32_t>()) {
     for (const auto [route, position] : routes_.at_stop.of(stop)) {
-      if (first_position_[route] == kNone) queue_.push_back(route);
       first_position_[route] = std::min(first_position_[route], position);
     }
   }
   const Millis until = useful_until();
-  for (const uint32_t route : queue_)
+  for (uint32_t route = 0; route < first_position_.size(); ++route) {
+    if (first_position_[route] == kNone) continue;
     scan(route, std::exchange(first_position_[route], kNone), until);
-  search_counts.swept_vertices += queue_.size();
+    ++search_counts.swept_vertices;
+  }
   for (const uint32_t stop : ready_anew_) is_ready_anew_[stop] = false;
-  queue_.clear(), ready_anew_.clear();
+  ready_anew_.clear();
 
   for (const uint32_t stop : reached_anew_) {
     is_reached_anew_[stop] = false;
-    const Millis reached = reached_[round_ * stride_ + stop];
+    const Millis reached = reached_[stop];
     for (const auto [target, spot, time] : egress_.from_stop.of(stop)) {
       Arrival& best = arrivals[target];
-      if (reached + time < best.time || (reached + time == best.time && round_ < best.rides))
-        best = {reached + time, round_, reached_by_[stop], spot};
+      if (reached + time < best.time) best = {reached + time, round_, reached_by_[stop], spot};
     }
   }
   if (round_ < rules_.max_rides) {

@@ -1,6 +1,6 @@
 // RAPTOR: round k finds the earliest arrivals with k rides, by scanning each route that can be
 // boarded at a stop which round k - 1 improved. Source: Delling, Pajor and Werneck, "Round-Based
-// Public Transit Routing", sections 3 and 4.2.
+// Public Transit Routing", section 3.
 //
 // A stop has two labels here: when it is *reached* by a ride, and when one is *ready* to board
 // there. Walks lead only from the first kind to the second, so no journey walks twice in a row, and
@@ -44,10 +44,7 @@ class Raptor {
   };
   static constexpr uint32_t kSource = 1u << 31;
 
-  // With `is_range`, it may set out again at ever earlier times without being cleared, and then
-  // does only the work that those improve. It keeps no `rides` then.
-  Raptor(const Service& service, const Walks& walks, const Rules& rules, const Egress& egress,
-         bool is_range = false);
+  Raptor(const Service& service, const Walks& walks, const Rules& rules, const Egress& egress);
 
   void clear();
   void set_out(Span<NearStop> near, int64_t time, uint32_t source = 0);
@@ -71,19 +68,18 @@ class Raptor {
   void scan(uint32_t route, uint32_t position, Millis limit);
   void change_from(uint32_t stop, Millis limit);
   void make_ready(uint32_t stop, Millis time, uint32_t by);
-  void lower(std::vector<Millis>& labels, uint32_t stop, Millis time);
 
   const Routes& routes_;
   const Walks::Changes& changes_;
   const Rules rules_;
   const Egress& egress_;
-  // In a range, labels have a row for each round, and so hold for the limit on rides. Else one.
-  const size_t stop_count_, stride_;
+  const size_t stop_count_;
   uint32_t round_ = 0;
   std::vector<Millis> reached_, ready_;
   std::vector<uint32_t> reached_by_, ready_by_, first_position_;
   std::vector<uint8_t> is_ready_anew_, is_reached_anew_;
-  std::vector<uint32_t> ready_anew_, reached_anew_, queue_;
+  std::vector<uint32_t> ready_anew_, reached_anew_;
+  std::vector<NearStop> improving_;
 };
 
 }  // namespace byway

@@ -101,6 +101,14 @@ void Service::index(Routes& own) const {
   std::vector<Routes::Boarding> boardings;
   for (uint32_t number = 0; number < own.routes.size(); ++number) {
     const Routes::Route& route = own.routes[number];
+    own.shifts.push_back(0);
+    for (size_t run = 1; run < route.run_count; ++run) {
+      const auto* const times = &own.times[route.first_time + run * route.call_count];
+      Millis most = 0;
+      for (const auto* at = times; at < times + route.call_count; ++at)
+        most = std::max(most, at->departure - (at - route.call_count)->departure);
+      own.shifts.push_back(own.shifts.back() + most);
+    }
     for (uint32_t position = 0; position < route.call_count; ++position) {
       for (size_t run = 0; run < route.run_count; ++run) {
         own.departures[route.first_time + size_t(position) * route.run_count + run] =
@@ -118,7 +126,7 @@ void Service::index(Routes& own) const {
 const Routes& Service::routes(Direction direction) const {
   if (direction == kForward) return forward_;
   std::call_once(is_mirrored_, [&] {
-    backward_ = {forward_.routes, forward_.calls, forward_.times, {}, forward_.runs, {}};
+    backward_ = {forward_.routes, forward_.calls, forward_.times, {}, forward_.runs, {}, {}};
     for (const Routes::Route& route : backward_.routes) {
       std::ranges::reverse(std::span(backward_.calls).subspan(route.first_call, route.call_count));
       std::ranges::reverse(std::span(backward_.runs).subspan(route.first_run, route.run_count));

@@ -32,7 +32,13 @@ struct Routes {
   std::vector<Times> times;        // of each route, run by run
   std::vector<Millis> departures;  // the same, call by call
   std::vector<uint32_t> runs;      // indexes into the service's
+  // Of each run. At no call does it leave more after an earlier run of its route than they differ.
+  std::vector<int64_t> shifts;
   Runs<Boarding> at_stop;
+
+  Span<Millis> departures_at(const Route& route, size_t position) const {
+    return {&departures[route.first_time + position * route.run_count], route.run_count};
+  }
 };
 
 class Service {

@@ -1,6 +1,7 @@
 #include "transit/transit.hpp"
 
 #include "base/parallel.hpp"
+#include "transit/raptor_lanes.hpp"
 
 namespace byway {
 namespace {
@@ -35,53 +36,60 @@ struct Trip {
   size_t walked_pair = 0;
 };
 
-// One thread's rows of a table. Each origin sets out at every minute of the window, the last first.
+// One thread's rows of a table. Each origin sets out at every minute of the window, in a lane.
 class Rows {
  public:
-  Rows(const Transit& transit, const Clock& clock, const TransitTable& table, const Egress& egress,
-       const Budget& budget)
+  Rows(const Transit& transit, const Clock& clock, const TransitTable& table, const Budget& budget)
       : transit_(transit),
         clock_(clock),
         table_(table),
         budget_(budget),
         near_(*transit.walks, clock.direction, budget),
-        raptor_(*transit.service, *transit.walks, transit.rules(clock.direction), egress,
-                transit.minutes > 1),
-        samples_(egress.target_count * transit.minutes) {}
+        raptor_(*transit.service, *transit.walks, transit.rules(clock.direction)) {}
 
-  // `walks` are those all the way, to each target.
-  void fill(size_t origin, Span<int64_t> walks, size_t first_cell) {
-    const size_t minutes = transit_.minutes;
-    std::vector<NearStop> near;
-    for (const Spot& spot : table_.origins.of(origin))
-      std::ranges::copy(near_(spot), std::back_inserter(near));
-    const auto longest = std::min<int64_t>(std::ranges::max(walks),
-                                           std::llround(std::min(1000 * table_.limit, 1e12)));
-    raptor_.clear();
-    for (size_t minute = minutes; minute-- > 0;) {
+  static size_t at_a_time(const Transit& transit) {
+    return std::max<size_t>(1, RaptorLanes::kLanes / transit.minutes);
+  }
+
+  // `walks` are those all the way: for each row from the first on, to each of its targets. The
+  // egress of pairs has one target for each row.
+  void fill(size_t first, const std::vector<std::vector<int64_t>>& walks, const Egress& egress) {
+    const size_t minutes = transit_.minutes, width = walks[0].size();
+    std::vector<std::vector<NearStop>> near(walks.size());
+    for (size_t row = 0; row < walks.size(); ++row) {
+      for (const Spot& spot : table_.origins.of(first + row))
+        std::ranges::copy(near_(spot), std::back_inserter(near[row]));
+    }
+    samples_.resize(walks.size() * width * minutes);
+    for (size_t done = 0, all = walks.size() * minutes; done < all; done += RaptorLanes::kLanes) {
+      const auto for_each_lane = [&](auto&& visit) {
+        for (size_t lane = 0; lane < std::min(RaptorLanes::kLanes, all - done); ++lane) {
+          const size_t row = (done + lane) / minutes, minute = (done + lane) % minutes;
+          const Moment departure = clock_.departure + minute * 60 * kSecond;
+          visit(lane, row, minute, departure, transit_.time_of(clock_, departure));
+        }
+      };
       budget_.check();
-      const Moment departure = clock_.departure + minute * 60 * kSecond;
-      const int64_t start = transit_.time_of(clock_, departure);
-      raptor_.set_out(near, start);
-      raptor_.run(clamped(start + longest));
-      for (uint32_t target = 0; target < walks.size(); ++target) {
-        const Raptor::Arrival& by = raptor_.arrivals[target];
-        int64_t sample = walks[target] << kRideBits;
-        if (by.time < kNever) sample = std::min(sample, (by.time - start) << kRideBits | by.rides);
-        samples_[target * minutes + minute] =
-            table_.stay ? stayed(sample, target, departure) : sample;
-      }
+      raptor_.clear();
+      for_each_lane([&](size_t lane, size_t row, size_t, Moment, int64_t start) {
+        const auto longest = std::min<int64_t>(std::ranges::max(walks[row]),
+                                               std::llround(std::min(1000 * table_.limit, 1e12)));
+        raptor_.set_out(lane, near[row], start, clamped(start + longest));
+      });
+      raptor_.run(egress);
+      for_each_lane([&](size_t lane, size_t row, size_t minute, Moment departure, int64_t start) {
+        for (uint32_t column = 0; column < width; ++column) {
+          const size_t target = table_.is_matrix ? column : row;
+          int64_t sample = walks[row][column] << kRideBits;
+          if (const Millis time = raptor_.arrivals[target][lane]; time < kNever)
+            sample = std::min(sample, (time - start) << kRideBits | raptor_.rides[target][lane]);
+          samples_[(row * width + column) * minutes + minute] =
+              table_.stay ? stayed(sample, column, departure) : sample;
+        }
+      });
     }
-    const size_t rank = (transit_.percentile * minutes + 99) / 100 - 1;
-    for (size_t target = 0; target < walks.size(); ++target) {
-      const auto own = std::span(samples_).subspan(target * minutes, minutes);
-      if (minutes > 1) std::ranges::nth_element(own, own.begin() + rank);
-      const int64_t time = own[rank] >> kRideBits;
-      const bool is_reached = time < Transit::kNoWalk;
-      table_.costs[first_cell + target] = is_reached ? double(time) / 1000 : INFINITY;
-      if (table_.rides)
-        table_.rides[first_cell + target] = is_reached ? double(own[rank] & kRideMask) : INFINITY;
-    }
+    for (size_t cell = 0; cell < walks.size() * width; ++cell)
+      write(first * width + cell, std::span(samples_).subspan(cell * minutes, minutes));
   }
 
  private:
@@ -95,12 +103,21 @@ class Rows {
     return int64_t((left - departure + kMilli / 2) / kMilli) << kRideBits | (sample & kRideMask);
   }
 
+  void write(size_t cell, std::span<int64_t> samples) const {
+    const auto chosen = samples.begin() + (transit_.percentile * samples.size() + 99) / 100 - 1;
+    std::ranges::nth_element(samples, chosen);
+    const int64_t time = *chosen >> kRideBits;
+    const bool is_reached = time < Transit::kNoWalk;
+    table_.costs[cell] = is_reached ? double(time) / 1000 : INFINITY;
+    if (table_.rides) table_.rides[cell] = is_reached ? double(*chosen & kRideMask) : INFINITY;
+  }
+
   const Transit& transit_;
   const Clock& clock_;
   const TransitTable& table_;
   const Budget& budget_;
   Walks::Search near_;
-  Raptor raptor_;
+  RaptorLanes raptor_;
   std::vector<int64_t> samples_;
 };
 
@@ -231,30 +248,39 @@ void Transit::add_walks(Journey& journey, const Budget& budget) const {
 
 void Transit::fill(const Clock& clock, const TransitTable& table, const Budget& budget) const {
   const Runs<Spot>&origins = table.origins, &targets = table.targets;
-  const size_t stop_count = network().stops.size();
-  if (!table.is_matrix) {
-    return parallel_for(origins.size(), 64, 0, [&](size_t first, size_t last, unsigned) {
-      Walks::Search near(*walks, opposite(clock.direction), budget);
-      for (size_t pair = first; pair < last; ++pair) {
-        const Runs<Spot> target = as_one_place(targets.of(pair));
-        const auto direct = walks_between(origins.of(pair), target.values, clock.direction, budget);
-        const Egress egress(target, near, stop_count);
-        Rows(*this, clock, table, egress, budget).fill(pair, by_target(direct, target), pair);
-      }
-    });
-  }
   if (origins.size() == 0 || targets.size() == 0) return;
-  budget.check_memory(8.0 * core_count() * minutes * targets.size());
-  Walks::Search near(*walks, opposite(clock.direction), budget);
-  const Egress egress(targets, near, stop_count);
-  const auto direct = walks_between(origins.values, targets.values, clock.direction, budget);
+  const size_t stop_count = network().stops.size(), rows_at_a_time = Rows::at_a_time(*this);
   const size_t width = targets.values.size();
-  parallel_for(origins.size(), 32, 0, [&](size_t first, size_t last, unsigned) {
-    Rows rows(*this, clock, table, egress, budget);
-    for (size_t origin = first; origin < last; ++origin) {
-      const auto own = std::span(direct).subspan(origins.first[origin] * width,
-                                                 origins.of(origin).size() * width);
-      rows.fill(origin, by_target(own, targets), origin * targets.size());
+  std::optional<Egress> to_all;
+  std::vector<int64_t> direct;
+  if (table.is_matrix) {
+    budget.check_memory(core_count() * (8.0 * minutes + 450) * targets.size());
+    Walks::Search near(*walks, opposite(clock.direction), budget);
+    to_all.emplace(targets, near, stop_count);
+    direct = walks_between(origins.values, targets.values, clock.direction, budget);
+  }
+  parallel_for(origins.size(), 64, 0, [&](size_t first, size_t last, unsigned) {
+    Rows rows(*this, clock, table, budget);
+    Walks::Search near(*walks, opposite(clock.direction), budget);
+    for (; first < last; first += rows_at_a_time) {
+      std::vector<std::vector<int64_t>> all_the_way;
+      Runs<Spot> ends;  // of pairs
+      for (size_t row = first; row < std::min(last, first + rows_at_a_time); ++row) {
+        if (table.is_matrix) {
+          const auto own =
+              std::span(direct).subspan(origins.first[row] * width, origins.of(row).size() * width);
+          all_the_way.push_back(by_target(own, targets));
+        } else {
+          const auto own = walks_between(origins.of(row), targets.of(row), clock.direction, budget);
+          all_the_way.push_back(by_target(own, as_one_place(targets.of(row))));
+          std::ranges::copy(targets.of(row), std::back_inserter(ends.values)), ends.end_run();
+        }
+      }
+      if (to_all) {
+        rows.fill(first, all_the_way, *to_all);
+      } else {
+        rows.fill(first, all_the_way, Egress(ends, near, stop_count));
+      }
     }
   });
 }

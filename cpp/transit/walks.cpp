@@ -61,9 +61,10 @@ Walks::Walks(std::shared_ptr<const TransitNetwork> of, std::shared_ptr<const Vie
     Search search(*this, kForward, budget);
     for (auto stop = uint32_t(first); stop < last; ++stop) {
       if (network->is_served(stop)) walked[stop] = search(network->spot_of(stop));
-      budget.check_memory(4.0 * sizeof(NearStop) * double(count += walked[stop].size()));
+      budget.check_memory(6.0 * sizeof(NearStop) * double(count += walked[stop].size()));
     }
   });
+  from_stops_ = both_ways(walked);
   for (const auto& transfer : network->transfers) {
     std::erase_if(walked[transfer.from],
                   [&](const NearStop& by) { return by.stop == transfer.to; });
@@ -77,6 +78,10 @@ Walks::Walks(std::shared_ptr<const TransitNetwork> of, std::shared_ptr<const Vie
 }
 
 std::vector<NearStop> Walks::Search::operator()(const Spot& spot) {
+  const auto& known = walks_.from_stops_[roads_.direction];
+  if (spot.stop < known.size() && walks_.network->is_served(spot.stop) &&
+      spot.site == walks_.network->spot_of(spot.stop).site)
+    return to_vector(known.of(spot.stop));
   const WeightedGraph& weighted = roads_.weighted;
   std::vector<std::pair<uint32_t, Distance>> found;
   const auto offer = [&](uint32_t stop, Distance length) {

@@ -53,9 +53,10 @@ class Walks {
     std::vector<std::pair<uint32_t, Distance>> stops;  // with their offsets
   };
 
-  std::vector<uint32_t> served_;    // those that have a road
-  const SiteList sites_;            // of those
-  std::array<Anchors, 2> anchors_;  // for a search in each direction
+  std::vector<uint32_t> served_;                      // those that have a road
+  const SiteList sites_;                              // of those
+  std::array<Runs<NearStop, size_t>, 2> from_stops_;  // whatever `transfers.txt` says
+  std::array<Anchors, 2> anchors_;                    // for a search in each direction
 };
 
 }  // namespace byway

@@ -147,9 +147,9 @@ def test_a_file_means_the_same_in_pieces(roads, monkeypatch, piece_bytes):
     text += "7,,,5,,\n8,,,,240,\n9,,,60,,\n"
     roads.go_live(text)
     assert roads.matrix([1, 3]) == [0, 31, 35, 0]
-    assert "1 of 5 rows fit no edge, such as line 4" in remark(roads.graph)
+    assert "1 of 5 rows fit no edge, such as line 4" in remark(*roads.graph._live.values())
     roads.go_live(text + "7,,,-1,,\n")
-    assert "line 8, column time" in remark(roads.graph)
+    assert "line 8, column time" in remark(*roads.graph._live.values())
     roads.go_live("1,2,1800,,a, b\n2,3,3600\n3,2,0,1\n")
     assert roads.matrix([1, 3]) == [0, 4, 50, 0]
 

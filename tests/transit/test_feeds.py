@@ -59,7 +59,8 @@ def test_times_may_begin_again_at_midnight(tmp_path):
         (
             FILES
             | {
-                "transfers.txt": "from_stop_id,to_stop_id,transfer_type,from_trip_id\nbeta,beta,3,late"
+                "transfers.txt": "from_stop_id,to_stop_id,transfer_type,from_trip_id\n"
+                "beta,beta,3,late"
             },
             "narrows it, which is not supported; 1 such rows",
         ),

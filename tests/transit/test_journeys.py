@@ -94,7 +94,7 @@ def test_the_next_few_journeys_and_the_last_few(street):
     )
     assert times_of(street.ask(**trip(journeys=2))) == [first, second]
     assert times_of(street.ask(**trip(at="08:20", journeys=3)))[:2] == [
-        ("02T08:20", "02T08:56"),
+        ("02T08:20", "02T08:55"),
         third,
     ]
     late = trip(journeys=2) | {"depart_at": "", "arrive_by": DAY + "08:30"}

@@ -59,12 +59,10 @@ def _journey_lines(report: Report, route: Route, leg: int) -> Iterator[str]:
 
     def walk_lines(walk: Route) -> Iterator[str]:
         if walk.cost:
-            lengths = (
-                amount(walk.totals[n], report.units.get(n, ""))
-                for n in walk.totals
-                if n == "distance"
-            )
-            yield f"    {_when(walk.depart_at, route)} walk {', '.join([amount(walk.cost, 's'), *lengths])}"
+            shown = [amount(walk.cost, "s")]
+            if "distance" in walk.totals:
+                shown.append(amount(walk.totals["distance"], report.units.get("distance", "")))
+            yield f"    {_when(walk.depart_at, route)} walk {', '.join(shown)}"
 
     def stop(name: str, platform: str) -> str:
         return name + f", platform {platform}" * bool(platform)
@@ -73,8 +71,9 @@ def _journey_lines(report: Report, route: Route, leg: int) -> Iterator[str]:
         yield from walk_lines(ride.walk)
         delay = f" ({ride.delay_seconds / 60:+.0f} min)" * (abs(ride.delay_seconds) >= 30)
         vehicle = f"{ride.mode.replace('_', ' ')} {ride.line} towards {ride.headsign}"
-        yield f"    {_when(ride.depart_at, route)}{delay} {vehicle}, from {stop(ride.from_name, ride.from_platform)}"
-        yield f"    {_when(ride.arrive_at, route)} get off at {stop(ride.to_name, ride.to_platform)}"
+        on, off = stop(ride.from_name, ride.from_platform), stop(ride.to_name, ride.to_platform)
+        yield f"    {_when(ride.depart_at, route)}{delay} {vehicle}, from {on}"
+        yield f"    {_when(ride.arrive_at, route)} get off at {off}"
     yield from walk_lines(route.legs[leg].walk)
 
 

@@ -56,9 +56,7 @@ class Zone:
 
     def spell(self, moment: int) -> str:
         """Rounded up to the millisecond, so that a route is in time for its own arrival."""
-        local = self.local(-(-moment // 1000) * 1000)
-        precision = "milliseconds" if local.microsecond else "seconds"
-        return (local if self.name else local.replace(tzinfo=None)).isoformat(timespec=precision)
+        return _spelled(self.name, -(-moment // 1000) * 1000)
 
     def read(self, text: str, field: str, day: date | None = None) -> int:
         """A time alone is on that `day`, or else the next such time.
@@ -134,3 +132,10 @@ def is_zone(name: str) -> bool:
     except (ValueError, LookupError, OSError):
         return False
     return True
+
+
+@functools.lru_cache(4096)  # timetables name the same minutes again and again
+def _spelled(zone: str, moment: int) -> str:
+    local = Zone(zone).local(moment)
+    precision = "milliseconds" if local.microsecond else "seconds"
+    return (local if zone else local.replace(tzinfo=None)).isoformat(timespec=precision)

@@ -124,21 +124,21 @@ class _Check:
         for minute in range(self._rules.get("departure_window_minutes", 1)):
             moment = self._moment + (-60 if self._is_backward else 60) * minute
             ends = self._oracle.ends(start, end, moment)
-            samples.append(
-                (
-                    cost := self._cost(end_from, moment),
-                    ends.index(min(ends)) if cost < math.inf else cost,
-                )
-            )
-        return sorted(samples)[
-            math.ceil(self._rules.get("percentile", 50) * len(samples) / 100) - 1
-        ]
+            cost = self._cost(end_from, moment)
+            samples.append((cost, ends.index(min(ends)) if cost < math.inf else cost))
+        rank: int = math.ceil(self._rules.get("percentile", 50) * len(samples) / 100)
+        return sorted(samples)[rank - 1]
+
+    def _between(
+        self, place: Sequence[Spot], other: Sequence[Spot], stop: Json | None = None
+    ) -> float:
+        """From the place, or inbound to it."""
+        start, end = (other, place) if self._is_backward else (place, other)
+        return self._cell(start, end, stop)[0]
 
     def _to_candidates(self, place: Sequence[Spot]) -> list[float]:
-        stop, step = self._request["stop"], -1 if self._is_backward else 1
-        return sorted(
-            self._cell(*(place, own)[::step], stop)[0] for own in self._places(stop["places"])
-        )
+        stop = self._request["stop"]
+        return sorted(self._between(place, own, stop) for own in self._places(stop["places"]))
 
     def _end_of_outing(self, now: float) -> float:
         request, best = self._request, math.inf
@@ -187,11 +187,8 @@ class _Check:
                 answer.table.costs, (c for row in rows for c in (*row, sum(c <= 600 for c in row)))
             )
         elif kind == "isochrone":
-            spots, step = (
-                [*itertools.chain(*self._places(request["places"]))],
-                -1 if self._is_backward else 1,
-            )
-            reached = ((node, self._cell(*(spots, [node])[::step])[0]) for node in range(NODES))
+            spots = [*itertools.chain(*self._places(request["places"]))]
+            reached = ((node, self._between(spots, [node])) for node in range(NODES))
             found = sorted(zip(answer.isochrone.nodes, answer.isochrone.costs, strict=True))
             self._require(found, (entry for entry in reached if entry[1] <= 600))
         else:

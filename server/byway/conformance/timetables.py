@@ -61,7 +61,7 @@ class Town:
             for i, pair in enumerate(ends)
         ]
         stops = {f"s{n}": random.randrange(NODES) for n in range(7)} | {FAR_STOP: None}
-        trips = {}
+        trips: dict[str, Trip] = {}
         for _ in range(5):
             mode, served = (
                 random.choice([*_MODES]),
@@ -88,11 +88,9 @@ class Town:
 
     def build(self, folder: Path) -> Graph:
         def point(node: int | None) -> str:
-            return (
-                "1,1"
-                if node is None
-                else f"{0.01 * (node // 4)},{0.01 * (node % 4) + 0.001 * (node * node % 7)}"
-            )
+            """On a circle, so that no edge runs over another node."""
+            turn = 2 * math.pi * (node or 0) / NODES
+            return "1,1" if node is None else f"{math.sin(turn) / 50:.6f},{math.cos(turn) / 50:.6f}"
 
         def write(name: str, header: str, rows: Iterable[object]) -> Path:
             (folder / name).write_text("\n".join([header, *map(str, rows), ""]))
@@ -137,7 +135,7 @@ class Town:
             "feed/stop_times.txt",
             "trip_id,stop_sequence,stop_id,arrival_time,departure_time,pickup_type,drop_off_type",
             (
-                f"{name},{index},{stop},{_clock(arrival)},{_clock(departure)},{int(not on)},{int(not off)}"
+                f"{name},{index},{stop},{_clock(arrival)},{_clock(departure)},{1 - on},{1 - off}"
                 for name, trip in self.trips.items()
                 for index, (stop, arrival, departure, on, off) in enumerate(trip.calls)
             ),

@@ -30,6 +30,7 @@ class Match(Kind):
         elif (
             points.nodes
             or points.names
+            or points.stops
             or points.category
             or points.where
             or not 2 <= len(points.lats) == len(points.lons)

@@ -67,7 +67,8 @@ def read_transit(problem: Problem, times: Times) -> Transit:
     timetable.require_covers(times.moment / 1e6, "arrive_by" if query.arrive_by else "depart_at")
     own: dict[str, Any] = _DEFAULTS | {field.name: value for field, value in given.ListFields()}
     modes = frozenset(map(MODES.index, given.modes)) or _ALL_MODES
-    is_for_wheelchair = own.get("wheelchair", graph._traveller.vehicle == "wheelchair")
+    # The wheelchair profile has this limit, and so has any that is based on it.
+    is_for_wheelchair = own.get("wheelchair", "max_kerb" in graph.limits)
     since = times.moment - DAY * 10**6 * bool(query.arrive_by)
     # Whole days, so that the queries of one day share them.
     first = since // 10**6 // DAY * DAY

@@ -97,8 +97,8 @@ class _Timetable:
         services.exceptions["service"] += first_service
         added: dict[str, Any] = {"stops": stops.rows, "transfers": transfers, "trips": trips}
         added |= {"service.weeks": services.weeks, "service.exceptions": services.exceptions}
-        for name, values in (added | {"feed.dates": np.array([span], np.int32)}).items():
-            self.arrays[name].append(values)
+        for name, array in (added | {"feed.dates": np.array([span], np.int32)}).items():
+            self.arrays[name].append(array)
         self.texts["stop.ids"] += stops.ids
         self.texts["stop.platforms"] += stops.platforms
         self.texts["trip.ids"] += own_ids
