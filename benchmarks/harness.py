@@ -139,6 +139,11 @@ class Client:
                 require(answer.error.code == _DEADLINE_EXCEEDED, answer.error.message)
         return seconds / len(messages), answers
 
+    def ask(self, query: dict[str, Any]) -> Answer:
+        """It may be an error answer."""
+        (reply,) = self.stub.SolveStream(iter([SolveStreamRequest(queries=[Query(**query)])]))
+        return reply.answers[0]
+
     def each(self, queries: Iterable[dict[str, Any]]) -> tuple[list[float], list[Answer]]:
         """One at a time, so that each has the core to itself. The answer is its last part."""
         outcomes = [self.time([query]) for query in queries]

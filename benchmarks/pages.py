@@ -38,6 +38,7 @@ PAGES = {
     },
     "benchmarks-operation.md": {
         "navigation": "Steps, traces and HTTP",
+        "guidance": "Addresses and lanes",
         "service": "The service",
         "updates": "Live updates at length",
         "stopping": "Stopping",

@@ -8,7 +8,7 @@ is left beside the word for a coordinate, such as `pickup`, says which two colum
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
 Axis: TypeAlias = Literal["lat", "lon"]
@@ -168,6 +168,21 @@ _ADDRESS = _list(
 )
 
 
+ADDRESS_PARTS = {
+    role: plain(names).split(", ")
+    for role, names in {
+        "address": "address, addr, adresse, anschrift, dirección, morada, endereço, indirizzo, "
+        "adres, street, straße, str, rue, calle, rua, straat, ulica",
+        "house_number": "house, housenumber, hausnummer, hausnr, hnr, huisnummer, number, no, nr, "
+        "num, nummer, numéro",
+        "postcode": "postcode, post, postal, postalcode, zip, zipcode, plz, postleitzahl, cp, cep",
+        "town": "town, city, ort, stadt, wohnort, ville, commune, ciudad, localidad, cidade, "
+        "localidade, città, plaats",
+    }.items()
+}
+_BESIDE_ADDRESS = {"addr", "address", "name", "code", "codigo", "full", "line", "1"}
+
+
 def words(title: str) -> list[str]:
     """`startLat (°)` is start and lat. So is `startlat`, though `flat` is one word."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", title[:200])
@@ -271,6 +286,35 @@ def is_address(title: str) -> bool:
     return any(word in _ADDRESS for word in words(title))
 
 
+def _address_part(title: str) -> tuple[str, str]:
+    """Its role, and its side. `Street No.` is a house number, and `addr:city` a town."""
+    listed = words(title)
+    sided = [word for word in listed if word in _SIDE_OF and len(word) > 1]
+    for role, names in reversed(ADDRESS_PARTS.items()):
+        others = {*listed} - {*names, *sided, *_BESIDE_ADDRESS, *ADDRESS_PARTS["address"]}
+        if not others and not {*listed}.isdisjoint(names):
+            return role, side_of(sided)
+    return "", ""
+
+
+def address_columns(titles: Iterable[str], side: str = "") -> dict[str, str]:
+    """By their roles; none without a street. For a list, a delivery address is an address too."""
+    found: dict[str, str] = {}
+    for title in sorted(titles, key=lambda title: bool(_address_part(title)[1])):
+        role, own_side = _address_part(title)
+        # Before the street, a bare number more likely counts the rows.
+        is_count = "address" not in found and " ".join(words(title)) in _NUMBER
+        if role and side in ("", own_side) and not is_count:
+            found.setdefault(role, title)
+    return found if "address" in found else {}
+
+
+def joined_address(parts: Mapping[str, str]) -> str:
+    street, number, postcode, town = (parts.get(role, "") for role in ADDRESS_PARTS)
+    lines = f"{street} {number}".strip(), f"{postcode} {town}".strip()
+    return ", ".join(filter(None, lines)) if street else ""
+
+
 def name_columns(titles: Iterable[str], *, may_be_numbers: bool = True) -> list[str]:
     """Those that may say what a place is called, the likeliest first."""
     ranked = []
@@ -295,4 +339,9 @@ def name_columns(titles: Iterable[str], *, may_be_numbers: bool = True) -> list[
 
 
 def is_known(title: str) -> bool:
-    return bool(_coordinate(title) or is_position(title) or name_columns([title]))
+    return bool(
+        _coordinate(title)
+        or is_position(title)
+        or name_columns([title])
+        or _address_part(title)[0] == "address"
+    )

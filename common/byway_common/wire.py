@@ -21,7 +21,7 @@ class Failure(Protocol):
 
 
 def count_places(places: PlaceList) -> int:
-    return len(places.nodes or places.names or places.lats or places.stops)
+    return len(places.nodes or places.names or places.lats or places.stops or places.addresses)
 
 
 def _varint(value: int) -> bytes:

@@ -105,8 +105,9 @@ struct Setting {
 bool read_plain(std::string_view data, PlainQuery& query, Setting& setting) {
   namespace of = field::query;
   constexpr std::array kShared = {
-      of::kGraph,     of::kCost,       of::kSolver,           of::kOptions,          of::kSteps,
-      of::kOmitPaths, of::kIgnoreLive, of::kTimeLimitSeconds, of::kSnapRadiusMeters, of::kSpeed};
+      of::kGraph,     of::kCost,         of::kSolver,           of::kOptions,          of::kSteps,
+      of::kOmitPaths, of::kIgnoreLive,   of::kTimeLimitSeconds, of::kSnapRadiusMeters, of::kSpeed,
+      of::kLanguage,  of::kIntersections};
   while (!data.empty()) {
     const std::string_view before = data;
     const auto part = take_field(data);

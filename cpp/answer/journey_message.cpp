@@ -9,8 +9,8 @@ namespace {
 
 class JourneyWriter {
  public:
-  JourneyWriter(const View& view, const TransitNetwork& network, const RouteOptions& options)
-      : view_(view), network_(network), options_(options) {}
+  JourneyWriter(const TransitNetwork& network, const RouteOptions& options)
+      : view_(options.view), network_(network), options_(options) {}
 
   Wire write(const TransitRoute& route, Span<Visit> visits) {
     for (size_t i = 0; i < route.legs.size(); ++i) {
@@ -29,7 +29,7 @@ class JourneyWriter {
     // Rounded down, where other times are rounded up: leaving earlier is never wrong.
     out_.text(field::route::kDepartAt, spell(route.departure() / kMilli * kMilli));
     out_.text(field::route::kArriveAt, spell(route.end()));
-    if (options_.has_path) out_.text(field::route::kGeometry, encode_polyline(line_));
+    if (options_.parts.has_path) out_.text(field::route::kGeometry, encode_polyline(line_));
     return std::move(out_);
   }
 
@@ -67,17 +67,16 @@ class JourneyWriter {
     }
     if (journey.walks.back()) {
       write_walk(leg_, field::leg::kWalk, *journey.walks.back(), true);
-    } else if (options_.steps_on) {
-      write_step("arrive",
-                 instruction_of({0, ArcId(kNone), "arrive", "", NAN, NAN}, view_.file().signs),
-                 now_, std::array{point_of(journey.to)});
+    } else if (options_.parts.language) {
+      write_step("arrive", options_.parts.language->arrival(), now_,
+                 std::array{point_of(journey.to)});
     }
     std::vector<double> own = totals_;
     for (size_t cost = 0; cost < own.size(); ++cost) own[cost] -= before[cost];
     own[time_] = seconds_between(journey.departure, journey.arrival);
     write_with_rides(leg_, field::leg::kTotals, own, journey.rides.size());
     rides_ += journey.rides.size();
-    if (options_.has_path || options_.steps_on) out_.message(field::route::kLegs, leg_);
+    if (options_.parts.has_legs()) out_.message(field::route::kLegs, leg_);
   }
 
   void write_walk(Wire& out, uint32_t number, const Leg& walk, bool arrives) {
@@ -91,14 +90,15 @@ class JourneyWriter {
       if (cost == time_) seconds = value;
     }
     now_ += std::llround(1000 * seconds) * kMilli;
-    const RouteOptions own{seconds, options_.has_path, {}, nullptr, options_.details};
-    Wire message = route_message(metrics_, view_.file().places, {walk}, {}, own);
+    RouteParts without_steps = options_.parts;
+    without_steps.language = nullptr;
+    Wire message = route_message({walk}, {}, {view_, without_steps, seconds});
     message.text(field::route::kDepartAt, spell(began / kMilli * kMilli));
     message.text(field::route::kArriveAt, spell(now_));
     out.message(number, message);
-    if (options_.has_path) extend_line(trace(graph, walk));
-    if (options_.has_path || options_.steps_on) write_streets(leg_, graph, walk, street_);
-    if (options_.steps_on) write_steps(leg_, view_, walk, nullptr, time_, {arrives});
+    if (options_.parts.has_path) extend_line(trace(graph, walk));
+    if (options_.parts.has_legs()) write_streets(leg_, graph, walk, street_);
+    if (options_.parts.language) write_steps(leg_, options_, walk, nullptr, time_, {arrives});
   }
 
   void write_ride(Wire& out, const Journey::Ride& ride) {
@@ -126,19 +126,21 @@ class JourneyWriter {
     out.text(at::kDepartAt, spell(ride.times.front().second));
     out.text(at::kArriveAt, spell(ride.times.back().first));
     out.real(at::kDelaySeconds, double(ride.delay) / 1000);
-    if (!options_.has_path && !options_.steps_on) return void(now_ = ride.times.back().first);
+    if (!options_.parts.has_path && !options_.parts.language)
+      return void(now_ = ride.times.back().first);
     const std::vector<Point> course = network_.course(trip, ride.from, ride.to);
-    if (options_.has_path) out.text(at::kGeometry, encode_polyline(course)), extend_line(course);
-    for (size_t i = 1; options_.steps_on && i + 1 < calls.size(); ++i) {
+    if (options_.parts.has_path)
+      out.text(at::kGeometry, encode_polyline(course)), extend_line(course);
+    for (size_t i = 1; options_.parts.language && i + 1 < calls.size(); ++i) {
       Wire call;
       call.text(field::ride_call::kStop, network_.stop_ids[calls[i].stop]);
       call.text(field::ride_call::kName, network_.name_of(calls[i].stop));
       call.text(field::ride_call::kArriveAt, spell(ride.times[i].first));
       out.message(at::kCalls, call);
     }
-    if (options_.steps_on) {
-      const auto words =
-          instruction_of_ride(mode, line, headsign, network_.name_of(from), network_.name_of(to));
+    if (options_.parts.language) {
+      const auto words = options_.parts.language->instruction_of_ride(
+          mode, line, headsign, network_.name_of(from), network_.name_of(to));
       write_step("ride", words, ride.times.back().first, course);
     }
     now_ = ride.times.back().first;
@@ -172,11 +174,11 @@ class JourneyWriter {
 
 }  // namespace
 
-std::string encode_route(const View& view, const TransitRoute& route, Span<Visit> visits,
+std::string encode_route(const TransitRoute& route, Span<Visit> visits,
                          const RouteOptions& options) {
   Wire entry;
   entry.message(field::answer::kRoutes,
-                JourneyWriter(view, *route.network, options).write(route, visits));
+                JourneyWriter(*route.network, options).write(route, visits));
   return entry.bytes();
 }
 

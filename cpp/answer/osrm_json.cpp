@@ -30,6 +30,30 @@ class Message {
     }
   }
 
+  // Of a repeated field, packed or not.
+  std::vector<int64_t> wholes(uint32_t number) const {
+    std::vector<int64_t> values;
+    for (std::string_view rest = bytes_; auto field = take_field(rest);) {
+      if (field->number != number) continue;
+      if (field->type == Field::kVarint) values.push_back(int64_t(field->varint));
+      while (const auto value = take_varint(field->content)) values.push_back(int64_t(*value));
+    }
+    return values;
+  }
+  std::vector<double> reals(uint32_t number) const {
+    const std::string_view bytes = text(number);
+    std::vector<double> values(bytes.size() / sizeof(double));
+    std::copy_n(bytes.data(), values.size() * sizeof(double),
+                reinterpret_cast<char*>(values.data()));
+    return values;
+  }
+  Point millionths(uint32_t number) const {
+    const Message at(text(number));
+    return in_millionths(
+        Point::from_degrees(at.real(field::point::kLat), at.real(field::point::kLon)));
+  }
+  bool has(uint32_t number) const { return last(number).number == number; }
+
  private:
   Field last(uint32_t number) const {
     Field found{};
@@ -61,7 +85,8 @@ class RouteWriter {
     json_ += R"(,"weight_name":"duration","legs":[)";
     route.for_each(field::route::kLegs, [&](std::string_view bytes) { leg(Message(bytes)); });
     close_list();
-    if (format_.has_overview) line(route.text(field::route::kGeometry));
+    if (format_.overview != "false" && format_.overview != "by_legs")
+      line(route.text(field::route::kGeometry));
     text_if_any(R"(,"depart_at":)", route.text(field::route::kDepartAt));
     text_if_any(R"(,"arrive_at":)", route.text(field::route::kArriveAt));
     return std::move(json_ += '}');
@@ -81,7 +106,34 @@ class RouteWriter {
     });
     close_list();
     text(R"(,"summary":)", summary_of(roads));
+    const Message segments(leg.text(field::leg::kSegments));
+    if (format_.overview == "by_legs") line(segments.text(field::segments::kGeometry));
+    if (!format_.annotations.empty()) annotation(segments);
     json_ += "},";
+  }
+
+  void annotation(const Message& segments) {
+    auto metres = segments.reals(field::segments::kLengthsMeters);
+    auto seconds = segments.reals(field::segments::kDurationsSeconds);
+    auto nodes = segments.wholes(field::segments::kNodes);
+    // A lone point comes twice in a line, and so makes one piece.
+    metres.resize(std::max<size_t>(metres.size(), 1));
+    seconds.resize(metres.size()), nodes.resize(metres.size() + 1);
+    json_ += R"(,"annotation":{"metadata":{"datasource_names":["byway"]})";
+    for (const std::string& name : format_.annotations) {
+      text(",", name), json_ += ":[";
+      for (size_t i = 0; i < (name == "nodes" ? nodes.size() : metres.size()); ++i, json_ += ',') {
+        if (name == "nodes" || name == "datasources") {
+          whole("", name == "nodes" ? nodes[i] : 0);
+        } else if (name == "speed") {
+          decimal("", seconds[i] > 0 ? tenths(metres[i] / seconds[i]) : 0, 1, 10);
+        } else {
+          decimal("", tenths(100 * (name == "distance" ? metres : seconds)[i]), 3, 1000);
+        }
+      }
+      close_list();
+    }
+    json_ += '}';
   }
 
   // The two longest roads, in the order of travel.
@@ -104,29 +156,52 @@ class RouteWriter {
     text(R"(,"mode":)", step.whole(of::kIsFerry) ? "ferry" : format_.mode);
     text_if_any(R"(,"ref":)", step.text(of::kRef));
     text_if_any(R"(,"destinations":)", step.text(of::kDestination));
+    text_if_any(R"(,"rotary_name":)", step.text(of::kRotary));
+    text(R"(,"driving_side":)", step.whole(of::kKeepsLeft) ? "left" : "right");
     line(step.text(of::kGeometry));
 
-    const Message degrees(step.text(of::kPoint));
-    const Point at = in_millionths(
-        Point::from_degrees(degrees.real(field::point::kLat), degrees.real(field::point::kLon)));
     const std::string_view kind = step.text(of::kManeuver);
     const bool has_in = kind != "depart", has_out = kind != "arrive";
     const int64_t before = step.whole(of::kBearingBeforeDegrees);
     const int64_t after = step.whole(of::kBearingAfterDegrees);
     text(R"(,"maneuver":{"type":)", kind);
-    location(R"(,"location":)", at);
+    location(R"(,"location":)", step.millionths(of::kPoint));
     whole(R"(,"bearing_before":)", before);
     whole(R"(,"bearing_after":)", after);
     if (has_in && has_out) text(R"(,"modifier":)", step.text(of::kModifier));
     if (step.whole(of::kExit)) whole(R"(,"exit":)", step.whole(of::kExit));
-    whole(R"(},"intersections":[{"bearings":[)", has_in ? (before + 180) % 360 : after);
-    if (has_in && has_out) whole(",", after);
-    json_ += !has_in    ? R"(],"entry":[true],"out":0)"
-             : !has_out ? R"(],"entry":[true],"in":0)"
-                        : R"(],"entry":[false,true],"in":0,"out":1)";
-    location(R"(,"location":)", at);
-    json_ += "}]},";
+    json_ += R"(},"intersections":[)";
+    step.for_each(of::kIntersections, [&](std::string_view one) { intersection(Message(one)); });
+    close_list();
+    json_ += "},";
     return length;
+  }
+
+  void intersection(const Message& at) {
+    namespace of = field::intersection;
+    json_ += R"({"bearings":[)";
+    for (const int64_t degrees : at.wholes(of::kBearingsDegrees)) whole("", degrees), json_ += ',';
+    close_list();
+    json_ += R"(,"entry":[)";
+    for (const int64_t may : at.wholes(of::kMayEnter)) json_ += may ? "true," : "false,";
+    close_list();
+    if (at.has(of::kComing)) whole(R"(,"in":)", at.whole(of::kComing));
+    if (at.has(of::kLeaving)) whole(R"(,"out":)", at.whole(of::kLeaving));
+    location(R"(,"location":)", at.millionths(of::kPoint));
+    if (at.has(of::kLanes)) {
+      json_ += R"(,"lanes":[)";
+      at.for_each(of::kLanes, [&](std::string_view one) { lane(Message(one)); });
+      close_list();
+    }
+    json_ += "},";
+  }
+
+  void lane(const Message& lane) {
+    json_ += R"({"indications":[)";
+    lane.for_each(field::lane::kIndications, [&](auto word) { text("", word), json_ += ','; });
+    if (json_.back() == '[') text("", "none");
+    close_list();
+    json_ += lane.whole(field::lane::kValid) ? R"(,"valid":true},)" : R"(,"valid":false},)";
   }
 
   // Opens an object. Returns its length, in tenths of a metre.

@@ -9,7 +9,9 @@ namespace byway {
 struct OsrmFormat {
   std::string_view mode;        // of travel, such as driving
   std::string_view geometries;  // polyline, polyline6 or geojson
-  bool has_overview;
+  std::string_view overview;    // false, by_legs, or else the route's own line
+  // Those of the legs' segments that are wanted.
+  Span<std::string> annotations;
 };
 
 // From a serialised byway.v1.Route that has the costs time and distance.

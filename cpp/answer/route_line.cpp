@@ -35,6 +35,7 @@ RouteLine::RouteLine(const Metrics& metrics, const Route& route, const Timetable
       }
       add_part(arc, from, to, seconds);
     });
+    first_point_.push_back(points.size() - 1);
     if (use && charged_at.size() < use->charges.size() &&
         use->charges[charged_at.size()].leg == leg) {
       level_ = use->charges[charged_at.size()].leave_kwh;
@@ -78,7 +79,11 @@ void RouteLine::add_part(ArcId arc, const Site& from, const Site& to, double sec
     const double middle = (std::exchange(done, at) + at) / 2;
     Piece piece{arc, kmh, profile.slope_of(profile.step_at(middle))};
     if (!is_rising) piece.slope = -piece.slope;
-    if (const size_t index = course.piece_at(middle); has_pieces && std::isnan(seconds))
+    const size_t index = course.piece_at(middle);
+    piece.behind = course.node(index + !is_rising), piece.ahead = course.node(index + is_rising);
+    if (piece.behind == kNone) piece.behind = graph_.tail_node(arc);
+    if (piece.ahead == kNone) piece.ahead = graph_.head_node(arc);
+    if (has_pieces && std::isnan(seconds))
       piece.kmh = kmh_between(arc, site_at(course.fraction(index + !is_rising)),
                               site_at(course.fraction(index + is_rising)), NAN);
     add_point(point, profile.height_at(at), piece);
@@ -119,6 +124,28 @@ auto RouteLine::value_of(std::string_view name, const Piece& piece) const -> Val
   const uint32_t sign = signs_.arc_sign[piece.arc];
   if (name == "max_speed") return number(rounded_to(signs_.max_speeds[sign], 10));
   return text((name == "surface" ? signs_.surfaces : signs_.road_classes)[sign]);
+}
+
+Wire RouteLine::segments(size_t first, size_t last) const {
+  const size_t begin = first_point_[first], end = first_point_[last];
+  std::vector<double> metres, seconds;
+  std::vector<int64_t> nodes;
+  for (size_t i = begin; i < end; ++i) {
+    const bool is_known = points[i].is_known() && points[i + 1].is_known();
+    metres.push_back(is_known ? metres_between(points[i], points[i + 1]) : NAN);
+    seconds.push_back(pieces_[i].kmh > 0 ? 3.6 * metres.back() / pieces_[i].kmh : 0);
+    if (graph_.node_ids.is_text()) continue;
+    if (i == begin) nodes.push_back(graph_.node_ids.number(pieces_[i].behind));
+    nodes.push_back(graph_.node_ids.number(pieces_[i].ahead));
+  }
+  Wire out;
+  if (const auto line = std::span(points).subspan(begin, end - begin + 1);
+      std::ranges::all_of(line, &Point::is_known))
+    out.text(field::segments::kGeometry, encode_polyline(line));
+  out.reals(field::segments::kLengthsMeters, metres);
+  out.reals(field::segments::kDurationsSeconds, seconds);
+  out.numbers(field::segments::kNodes, nodes);
+  return out;
 }
 
 Wire RouteLine::detail(std::string_view name) const {

@@ -23,12 +23,15 @@ class RouteLine {
 
   // A byway.v1.Detail. The graph must have what it names.
   Wire detail(std::string_view name) const;
+  // A byway.v1.Segments, of the legs from `first` up to `last`. The graph must have coordinates.
+  Wire segments(size_t first, size_t last) const;
 
  private:
   // What lies between a point and the next.
   struct Piece {
     ArcId arc;
     double kmh, slope;
+    NodeId behind = NodeId(kNone), ahead = NodeId(kNone);
   };
   using Value = std::variant<std::monostate, double, std::string, bool>;
 
@@ -42,6 +45,7 @@ class RouteLine {
   const Signs signs_{graph_};
   const Cost *time_ = nullptr, *distance_ = nullptr;
   std::vector<Piece> pieces_;
+  std::vector<size_t> first_point_ = {0};  // of each leg
   std::optional<Consumption> consumption_;
   double level_ = 0;
 };

@@ -97,8 +97,10 @@ void add_points(const Graph& graph, const Leg& leg, Span<NodeId> nodes, std::vec
 
 }  // namespace
 
-Wire route_message(const Metrics& metrics, const Places& places, const Route& route,
-                   Span<Visit> visits, const RouteOptions& options) {
+Wire route_message(const Route& route, Span<Visit> visits, const RouteOptions& options) {
+  const RouteParts& parts = options.parts;
+  const Metrics& metrics = options.view.metrics();
+  const Places& places = options.view.file().places;
   const Graph& graph = metrics.graph;
   const Timing& timing = options.timing;
   const Timetable* const timetable = timing.timetable;
@@ -106,7 +108,8 @@ Wire route_message(const Metrics& metrics, const Places& places, const Route& ro
   const Span<Charge> charges = battery ? Span<Charge>(battery->charges) : Span<Charge>();
   const size_t time = battery ? metrics.cost_index("time") : timing.cost_index;
   std::optional<RouteLine> whole;
-  if (!options.details.empty() || (options.has_path && (battery || !graph.relief.empty())))
+  if (!parts.details.empty() || parts.has_segments ||
+      (parts.has_path && (battery || !graph.relief.empty())))
     whole.emplace(metrics, route, timetable, battery);
   Wire out, written;
   Path path;
@@ -115,14 +118,14 @@ Wire route_message(const Metrics& metrics, const Places& places, const Route& ro
   std::vector<double> totals(sums.size()), leg_totals(sums.size());
   double paused = 0;
   uint32_t street = kNone;
-  for (size_t i = 0, charged = 0; i < route.size(); ++i) {
+  for (size_t i = 0, charged = 0, first_part = 0; i < route.size(); ++i) {
     const Leg& leg = route[i];
     const size_t nodes_before = path.nodes.size(), index = i - charged;
     const Charge* const charge =
         charged < charges.size() && charges[charged].leg == i ? &charges[charged] : nullptr;
     const Timetable::Entry* const entry = timetable ? &timetable->legs[i] : nullptr;
-    if (options.has_path || !visits.empty() || !charges.empty()) path.add(graph, leg);
-    if (options.has_path && !graph.points.empty() && !whole)
+    if (parts.has_path || !visits.empty() || !charges.empty()) path.add(graph, leg);
+    if (parts.has_path && !graph.points.empty() && !whole)
       add_points(graph, leg, std::span(path.nodes).subspan(nodes_before), line);
     for (size_t cost = 0; cost < totals.size(); ++cost) {
       const Distance units = total(graph, metrics.costs[cost], leg);
@@ -139,9 +142,8 @@ Wire route_message(const Metrics& metrics, const Places& places, const Route& ro
     const double pause = !charge ? 0
                          : entry ? seconds_between(entry->arrival, entry->leave)
                                  : charge->seconds;
-    if (options.has_path || options.steps_on) write_streets(written, graph, leg, street);
-    if (options.steps_on)
-      write_steps(written, *options.steps_on, leg, entry, time, {true, charge, pause});
+    if (parts.has_legs()) write_streets(written, graph, leg, street);
+    if (parts.language) write_steps(written, options, leg, entry, time, {true, charge, pause});
     const auto arrival = [&](const Visit& visit) {
       Wire message =
           visit_message(metrics, places, visit, position(graph, leg.to), path.nodes.size(), totals);
@@ -156,7 +158,10 @@ Wire route_message(const Metrics& metrics, const Places& places, const Route& ro
       paused += pause, leg_totals[time] += pause, ++charged;
       continue;
     }
-    if (options.has_path || options.steps_on) {
+    if (parts.has_legs()) {
+      if (parts.has_segments)
+        written.message(field::leg::kSegments,
+                        whole->segments(std::exchange(first_part, i + 1), i + 1));
       write_totals(written, field::leg::kTotals, metrics, leg_totals);
       out.message(field::route::kLegs, written);
     }
@@ -173,15 +178,15 @@ Wire route_message(const Metrics& metrics, const Places& places, const Route& ro
   write_totals(out, field::route::kTotals, metrics, totals);
   if (battery) out.real(field::route::kEndKwh, battery->end_kwh);
   if (whole) {
-    for (const std::string& name : options.details)
+    for (const std::string& name : parts.details)
       out.message(field::route::kDetails, whole->detail(name));
     for (double& height : whole->heights) height = std::round(100 * height) / 100;
-    if (options.has_path && !graph.relief.empty())
+    if (parts.has_path && !graph.relief.empty())
       out.reals(field::route::kHeightsMeters, whole->heights);
-    if (options.has_path && battery) out.reals(field::route::kLevelsKwh, whole->levels);
+    if (parts.has_path && battery) out.reals(field::route::kLevelsKwh, whole->levels);
     line = std::move(whole->points);
   }
-  if (options.has_path) {
+  if (parts.has_path) {
     write_ids(out, field::route::kNodes, field::route::kNames, graph.node_ids, path.nodes);
     write_ids(out, field::route::kEdges, field::route::kEdgeNames, graph.edge_ids, path.edges);
     if (!line.empty() && std::ranges::all_of(line, &Point::is_known))
@@ -190,10 +195,9 @@ Wire route_message(const Metrics& metrics, const Places& places, const Route& ro
   return out;
 }
 
-std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
-                         Span<Visit> visits, const RouteOptions& options) {
+std::string encode_route(const Route& route, Span<Visit> visits, const RouteOptions& options) {
   Wire entry;
-  entry.message(field::answer::kRoutes, route_message(metrics, places, route, visits, options));
+  entry.message(field::answer::kRoutes, route_message(route, visits, options));
   return entry.bytes();
 }
 

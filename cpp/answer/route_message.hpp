@@ -3,6 +3,7 @@
 
 #include "battery/battery.hpp"
 #include "clock/timetable.hpp"
+#include "guidance/instructions.hpp"
 
 namespace byway {
 
@@ -19,23 +20,31 @@ struct Timing {
   std::function<std::string(Moment)> format_time;
 };
 
+// What a query wants to be told of each route.
+struct RouteParts {
+  bool has_path = true;
+  std::shared_ptr<const Language> language = {};  // of the steps; null without those
+  bool has_intersections = false, has_segments = false;
+  std::vector<std::string> details = {};
+
+  bool has_legs() const { return has_path || language || has_segments; }
+};
+
 struct RouteOptions {
+  const View& view;
+  const RouteParts& parts;
   double cost;  // a total, a weighted one, or a score
-  bool has_path;
   Timing timing = {};
-  const View* steps_on = nullptr;  // null without steps
-  Span<std::string> details = {};
   const BatteryUse* battery = nullptr;
 };
 
 // The bytes of the route as one entry of Answer.routes. A leg that ends at a charger has no visit,
 // and is written as one with the next.
-std::string encode_route(const Metrics& metrics, const Places& places, const Route& route,
-                         Span<Visit> visits, const RouteOptions& options);
+std::string encode_route(const Route& route, Span<Visit> visits, const RouteOptions& options);
 
 // Likewise, by public transport. The options' `timing` needs no timetable.
 struct TransitRoute;
-std::string encode_route(const View& view, const TransitRoute& route, Span<Visit> visits,
+std::string encode_route(const TransitRoute& route, Span<Visit> visits,
                          const RouteOptions& options);
 
 // Likewise an entry of `snaps`, for the query's field of this name.

@@ -6,6 +6,45 @@
 namespace byway {
 namespace {
 
+void write_lanes(Wire& out, uint32_t number, Span<Lane> lanes) {
+  for (const auto& [indications, is_valid] : lanes) {
+    Wire lane;
+    for (const std::string_view word : indications) lane.text(field::lane::kIndications, word);
+    lane.number(field::lane::kValid, is_valid);
+    out.message(number, lane);
+  }
+}
+
+void write_intersections(Wire& out, const View& view, const Leg& leg, const Step& step,
+                         const Step& next) {
+  namespace of = field::intersection;
+  Wire one;
+  const bool departs = step.maneuver == "depart";
+  if (departs || step.first == leg.arcs.size()) {
+    const double degrees = departs ? step.bearing_after : step.bearing_before + 180;
+    write_point(one, of::kPoint, position(view.graph(), departs ? leg.from : leg.to));
+    one.number(of::kBearingsDegrees, std::isnan(degrees) ? 0 : std::lround(degrees + 360) % 360);
+    one.number(of::kMayEnter, true);
+    one.number(departs ? of::kLeaving : of::kComing, 0);
+    out.message(field::step::kIntersections, one);
+  }
+  for (size_t i = step.first + departs; i < next.first; ++i) {
+    const Intersection at(view.weighted(), leg.arcs[i - 1], leg.arcs[i]);
+    if (i > step.first && at.roads.size() < 3) continue;
+    one.clear();
+    write_point(one, of::kPoint, position(view.graph(), Site{at.node}));
+    for (const auto& [bearing, may_enter] : at.roads)
+      one.number(of::kBearingsDegrees, uint64_t(bearing)), one.number(of::kMayEnter, may_enter);
+    one.number(of::kComing, at.coming);
+    one.number(of::kLeaving, at.leaving);
+    write_lanes(one, of::kLanes,
+                i == step.first
+                    ? step.lanes
+                    : lanes_on_the_way(view.weighted(), view.file().signs, leg, i, next));
+    out.message(field::step::kIntersections, one);
+  }
+}
+
 Wire step_message(const Step& step, const Signs& signs, const Leg& part, const Metrics& metrics,
                   Span<double> totals, std::string_view instruction) {
   Wire out;
@@ -19,7 +58,10 @@ Wire step_message(const Step& step, const Signs& signs, const Leg& part, const M
     out.text(field::step::kRef, signs.ref(step.road));
     out.text(field::step::kDestination, signs.destination(step.road));
     out.number(field::step::kIsFerry, signs.kind(step.road).is_ferry);
+    if (signs.keeps_left(step.road)) out.number(field::step::kKeepsLeft, true);
   }
+  if (step.rotary != kNone) out.text(field::step::kRotary, signs.name(step.rotary));
+  write_lanes(out, field::step::kLanes, step.lanes);
   for (const auto& [number, degrees] :
        {std::pair(field::step::kBearingBeforeDegrees, step.bearing_before),
         std::pair(field::step::kBearingAfterDegrees, step.bearing_after)}) {
@@ -62,9 +104,11 @@ void write_point(Wire& out, uint32_t number, Point point) {
   out.message(number, degrees);
 }
 
-void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry,
-                 size_t time, const Ending& ending) {
+void write_steps(Wire& out, const RouteOptions& options, const Leg& leg,
+                 const Timetable::Entry* entry, size_t time, const Ending& ending) {
   const auto [arrives, charge, pause] = ending;
+  const View& view = options.view;
+  const Language& language = *options.parts.language;
   const Graph& graph = view.graph();
   const Metrics& metrics = view.metrics();
   const GraphFile& file = view.file();
@@ -87,14 +131,16 @@ void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::E
       totals[cost] = metrics.costs[cost].scale.value(total(graph, metrics.costs[cost], part));
     if (entry && !leg.arcs.empty())
       totals[time] = seconds_between(moment_at(first), moment_at(last));
-    std::string instruction = instruction_of(steps[i], file.signs);
+    std::string instruction = language.instruction_of(steps[i], file.signs);
     if (charge && i + 1 == steps.size()) {
       steps[i].maneuver = "charge", totals[time] += pause;
-      instruction =
-          instruction_of(*charge, charge->place == kNone ? "" : file.places.names[charge->place]);
+      instruction = language.instruction_of(
+          *charge, charge->place == kNone ? "" : file.places.names[charge->place]);
     }
-    out.message(field::leg::kSteps,
-                step_message(steps[i], file.signs, part, metrics, totals, instruction));
+    Wire step = step_message(steps[i], file.signs, part, metrics, totals, instruction);
+    if (options.parts.has_intersections)
+      write_intersections(step, view, leg, steps[i], steps[std::min(i + 1, steps.size() - 1)]);
+    out.message(field::leg::kSteps, step);
   }
 }
 

@@ -3,7 +3,6 @@
 
 #include "answer/route_message.hpp"
 #include "answer/wire.hpp"
-#include "guidance/steps.hpp"
 
 namespace byway {
 
@@ -22,12 +21,11 @@ struct Ending {
   double pause = 0;
 };
 // `time` is the index of that cost.
-void write_steps(Wire& out, const View& view, const Leg& leg, const Timetable::Entry* entry,
-                 size_t time, const Ending& ending);
+void write_steps(Wire& out, const RouteOptions& options, const Leg& leg,
+                 const Timetable::Entry* entry, size_t time, const Ending& ending);
 
 Wire visit_message(const Metrics& metrics, const Places& places, const Visit& visit, Point point,
                    size_t nodes_passed, Span<double> totals);
-Wire route_message(const Metrics& metrics, const Places& places, const Route& route,
-                   Span<Visit> visits, const RouteOptions& options);
+Wire route_message(const Route& route, Span<Visit> visits, const RouteOptions& options);
 
 }  // namespace byway

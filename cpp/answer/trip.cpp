@@ -21,9 +21,9 @@ std::optional<Trip> find_trip(const PlainQuery& query, bool is_route,
       const SnapRole role = is_round_trip      ? SnapRole::kStop
                             : side == kForward ? SnapRole::kStart
                                                : SnapRole::kEnd;
-      const auto snap = trip.view->file().segments.snap(
-          Point::from_degrees(degrees->lat, degrees->lon),
-          trip.view->snapping(snap_radius, Site::kAnyHeading, role));
+      const auto snap =
+          trip.view->file().segments.snap(Point::from_degrees(degrees->lat, degrees->lon),
+                                          trip.view->snapping(snap_radius, {}, role));
       if (!snap || snap->metres > snap_radius) return std::nullopt;
       trip.ends[side] = snap->site;
       trip.snaps += encode_snaps(kFieldNames[is_route][side], {&*snap, 1});

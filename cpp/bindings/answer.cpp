@@ -1,6 +1,7 @@
 #include "answer/blockers.hpp"
 #include "answer/message_size.hpp"
 #include "answer/osrm_json.hpp"
+#include "answer/polyline.hpp"
 #include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
 
@@ -75,9 +76,8 @@ std::vector<Fields> blockers(const View& view, const RouteHandle& route, size_t 
 double cost_of(const RouteHandle& route) { return total_value(route, route.view->weighted().cost); }
 
 std::pair<double, std::string> encode(const RouteHandle& route,
-                                      const std::vector<SharedSites>& stops, bool has_path,
-                                      bool has_steps, Span<std::string> details) {
-  const GraphFile& file = route.view->file();
+                                      const std::vector<SharedSites>& stops,
+                                      const RouteParts& parts) {
   std::vector<Visit> visits;
   for (const auto& [stop, candidate] : route.visits) {
     const auto places = stop < stops.size() ? Span<uint32_t>(stops[stop]->on(*route.view).places)
@@ -85,18 +85,17 @@ std::pair<double, std::string> encode(const RouteHandle& route,
     visits.push_back({stop, candidate, candidate < places.size() ? places[candidate] : kNone});
   }
   const double cost = route.score ? *route.score : cost_of(route);
-  RouteOptions options{cost,    has_path,           {}, has_steps ? route.view.get() : nullptr,
-                       details, route.battery.get()};
+  RouteOptions options{*route.view, parts, cost, {}, route.battery.get()};
   if (route.journeys) {
     if (visits.size() > route.journeys->stays.size())
       throw std::invalid_argument("there are more visits than stops");
     options.timing = {nullptr, route.view->cost_index(), route.clock->format_time};
-    return {cost, encode_route(*route.view, *route.journeys, visits, options)};
+    return {cost, encode_route(*route.journeys, visits, options)};
   }
   if (route.clock)
     options.timing = {&*route.timetable, route.clock->clock.time.cost_index(),
                       route.clock->format_time};
-  return {cost, encode_route(route.view->metrics(), file.places, route.legs, visits, options)};
+  return {cost, encode_route(route.legs, visits, options)};
 }
 
 void bind_answer(py::module_& module) {
@@ -130,18 +129,33 @@ void bind_answer(py::module_& module) {
     return py::bytes(last_field(data, number));
   });
 
+  py::class_<Language, std::shared_ptr<Language>>(module, "Language")
+      .def(py::init<Language::Phrases>(), "phrases"_a);
+  py::class_<RouteParts>(module, "RouteParts")
+      .def(
+          py::init([](bool has_path, std::optional<std::shared_ptr<Language>> language,
+                      bool has_intersections, bool has_segments, std::vector<std::string> details) {
+            return RouteParts{has_path, language.value_or(nullptr), has_intersections, has_segments,
+                              std::move(details)};
+          }));
   module.def(
       "encode_route",
-      [](const RouteHandle& route, const std::vector<SharedSites>& stops, bool has_path,
-         bool has_steps, const std::vector<std::string>& details) {
-        const auto [cost, bytes] = encode(route, stops, has_path, has_steps, details);
+      [](const RouteHandle& route, const std::vector<SharedSites>& stops, const RouteParts& parts) {
+        const auto [cost, bytes] = encode(route, stops, parts);
         return std::pair(cost, py::bytes(bytes));
       },
-      "route"_a, "stops"_a, "has_path"_a, "has_steps"_a, "details"_a);
-  module.def("osrm_route", [](const py::bytes& route, std::string_view mode,
-                              std::string_view geometries, bool has_overview) {
-    return py::bytes(osrm_route(route, {mode, geometries, has_overview}));
+      "route"_a, "stops"_a, "parts"_a);
+  module.def("encode_polyline", [](const Array<double>& degrees) {
+    std::vector<Point> points;
+    for (py::ssize_t i = 0; i + 1 < degrees.size(); i += 2)
+      points.push_back(Point::from_degrees(degrees.data()[i], degrees.data()[i + 1]));
+    return encode_polyline(points);
   });
+  module.def("osrm_route",
+             [](const py::bytes& route, std::string_view mode, std::string_view geometries,
+                std::string_view overview, const std::vector<std::string>& annotations) {
+               return py::bytes(osrm_route(route, {mode, geometries, overview, annotations}));
+             });
   module.def("osrm_table", [](const Array<double>& cells) {
     return py::bytes(osrm_table(span_of(cells), cells.shape(0), cells.shape(1)));
   });

@@ -35,26 +35,24 @@ std::vector<RoadNear> roads_near(const View& view, double lat, double lon, doubl
   return found;
 }
 
-// For each street, the middle of its segment that is nearest to a position.
-py::array_t<int32_t> street_points(const GraphFile& file, const std::vector<uint32_t>& streets,
-                                   double lat, double lon) {
+// A row for a spot on every few hundred metres of each named street: its index, and the point.
+py::array_t<int32_t> street_spots(const GraphFile& file) {
+  constexpr double kMetresApart = 300;
   const Graph& graph = file.graph;
-  std::vector<Point> points(streets.size());
-  if (!streets.empty() && !graph.edge_street.empty()) {
+  std::vector<int32_t> rows;
+  if (!graph.edge_street.empty()) {
     const py::gil_scoped_release released;
-    std::vector<uint32_t> slot_of(graph.street_names.size(), kNone);
-    for (uint32_t slot = 0; slot < streets.size(); ++slot) slot_of.at(streets[slot]) = slot;
-    std::vector<double> least(streets.size(), INFINITY);
     for (const ArcId arc : file.segments.within(file.segments.bounds(), SIZE_MAX)) {
-      const uint32_t slot = slot_of[graph.edge_street[graph.arc_edge[arc]]];
-      if (slot == kNone) continue;
-      const Point middle = Course(graph, segment_of(graph, arc)).position_at(0.5);
-      const double metres = metres_between(middle, Point::from_degrees(lat, lon));
-      if (metres < least[slot]) least[slot] = metres, points[slot] = middle;
+      const uint32_t street = graph.edge_street[graph.arc_edge[arc]];
+      if (graph.street_names[street].empty()) continue;
+      const Course course(graph, segment_of(graph, arc));
+      const double count = std::min(std::floor(course.metres() / kMetresApart) + 1, 1000.0);
+      for (double i = 0.5; i < count; ++i) {
+        const Point point = course.position_at(i / count);
+        rows.insert(rows.end(), {int32_t(street), point.lat, point.lon});
+      }
     }
   }
-  std::vector<int32_t> rows;
-  for (const Point point : points) rows.insert(rows.end(), {point.lat, point.lon});
   return to_array(rows);
 }
 
@@ -90,7 +88,7 @@ void bind_drawing(py::module_& module) {
       .def_readonly("edge", &RoadNear::edge)
       .def_readonly("nodes", &RoadNear::nodes);
   module.def("roads_near", roads_near, "view"_a, "lat"_a, "lon"_a, "radius"_a, "max_count"_a);
-  module.def("street_points", street_points, "file"_a, "streets"_a, "lat"_a, "lon"_a);
+  module.def("street_spots", street_spots, "file"_a);
   module.def("pieces_within", pieces_within, "view"_a, "box"_a, "max_count"_a);
   module.def("map_tile", tile<GraphFile, map_tile>, "file"_a, "zoom"_a, "x"_a, "y"_a);
   module.def("traffic_tile", tile<View, traffic_tile>, "view"_a, "zoom"_a, "x"_a, "y"_a);

@@ -2,6 +2,7 @@
 #include "base/parallel.hpp"
 #include "bindings/handles.hpp"
 #include "builder/steps.hpp"
+#include "routing/doors.hpp"
 
 namespace byway {
 namespace {
@@ -51,39 +52,52 @@ SharedSites find_nodes(const SharedGraph& file, const IdList& ids) {
 }
 
 template <class Id>
-std::optional<SiteHandle> find_node(const GraphFile& file, Id id, std::optional<float> heading) {
+std::optional<SiteHandle> find_node(const GraphFile& file, Id id) {
   const NodeId node(file.graph.node_ids.find(id));
   if (node == kNone) return std::nullopt;
-  Site site = site_of(file.graph, node);
-  site.heading = heading.value_or(Site::kAnyHeading);
-  return SiteHandle(file.graph, site);
+  return SiteHandle(file.graph, site_of(file.graph, node));
 }
 
-SharedSites with_headings(const SharedGraph& file, const SitesHandle& of,
-                          const std::vector<float>& headings) {
+// Each list is empty, or has an entry for each place. A heading may be NaN, and a street kNone.
+struct Doors {
+  std::vector<float> headings, tolerances;
+  std::vector<uint32_t> sides, streets;
+
+  bool is_empty() const { return headings.empty() && sides.empty() && streets.empty(); }
+  Door operator[](size_t i) const {
+    Door door;
+    if (i < headings.size() && !std::isnan(headings[i]))
+      door.heading = {headings[i],
+                      i < tolerances.size() ? tolerances[i] : Heading::kUsualTolerance};
+    if (i < sides.size()) door.side = Side(sides[i]);
+    if (i < streets.size()) door.street = streets[i];
+    return door;
+  }
+};
+
+SharedSites with_headings(const SharedGraph& file, const SitesHandle& of, const Doors& doors) {
   std::vector<Site> sites = of.sites;
   for (size_t i = 0; i < sites.size(); ++i) {
-    if (!std::isnan(headings.at(i))) sites[i].heading = headings[i];
+    if (doors[i].heading.is_given()) sites[i].heading = doors[i].heading;
   }
   return std::make_shared<SitesHandle>(file, std::move(sites), of.places, of.stops);
 }
 
 // The sites, and their pieces of an Answer. There are no sites if a point is refused. Then follow
 // the first point that is off the globe, or else the first beyond the radius, with its metres from
-// the nearest road. Those are infinite if the view has no road for it. A heading may be NaN.
+// the nearest road. Those are infinite if the view has no road for it.
 using Snapped = std::tuple<std::optional<SharedSites>, std::vector<py::bytes>,
                            std::optional<size_t>, std::optional<double>>;
 
 Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lats,
              const Array<double>& lons, double radius, const Budget& budget, std::string_view field,
-             size_t max_in_piece, const std::vector<float>& headings, SnapRole role,
-             double walk_kmh) {
+             size_t max_in_piece, const Doors& doors, SnapRole role, double walk_kmh) {
   const size_t count = std::min(lats.size(), lons.size());
   for (size_t i = 0; i < count; ++i) {
     if (!Point::is_on_globe(lats.data()[i], lons.data()[i]))
       return {std::nullopt, {}, i, std::nullopt};
   }
-  const auto snap_options = view.snapping(radius, Site::kAnyHeading, role);
+  const auto snap_options = view.snapping(radius, {}, role);
   std::vector<Snap> snaps(count);
   {
     const py::gil_scoped_release released;
@@ -91,10 +105,8 @@ Snapped snap(const SharedGraph& file, const View& view, const Array<double>& lat
       for (size_t i = first; i < last; ++i) {
         budget.check();
         const auto point = Point::from_degrees(lats.data()[i], lons.data()[i]);
-        const bool is_headed = i < headings.size() && !std::isnan(headings[i]);
-        const auto found =
-            is_headed ? file->segments.snap(point, view.snapping(radius, headings[i], role))
-                      : file->segments.snap(point, snap_options);
+        const auto found = doors.is_empty() ? file->segments.snap(point, snap_options)
+                                            : snap_door(view, point, doors[i], radius, role);
         if (!found) return;
         snaps[i] = *found;
         snaps[i].site.walk = Walk::between(point, found->position, walk_kmh);
@@ -154,7 +166,7 @@ void bind_sites(py::module_& module) {
       .def_property_readonly(
           "heading",
           [](const SiteHandle& site) {
-            return site.has_heading() ? std::optional(site.heading) : std::nullopt;
+            return site.has_heading() ? std::optional(site.heading.degrees) : std::nullopt;
           },
           "In degrees from north, if it has one. Every method of a view heeds it.")
       .def("__eq__",
@@ -196,6 +208,10 @@ void bind_graph(py::module_& module) {
       .value("START", SnapRole::kStart)
       .value("END", SnapRole::kEnd)
       .finalize();
+  py::class_<Doors>(module, "Doors")
+      .def(py::init<std::vector<float>, std::vector<float>, std::vector<uint32_t>,
+                    std::vector<uint32_t>>(),
+           "headings"_a, "tolerances"_a, "sides"_a, "streets"_a);
   py::class_<Box>(module, "Box", "In ten-millionths of a degree.")
       .def(py::init<int32_t, int32_t, int32_t, int32_t>(), "south"_a, "west"_a, "north"_a, "east"_a)
       .def_readonly("south", &Box::south)
@@ -261,7 +277,7 @@ void bind_graph(py::module_& module) {
       .def("node_sites", node_sites)
       .def("bounds", [](const GraphFile& self) { return self.segments.bounds(); })
       .def("snap", snap, "view"_a, "lats"_a, "lons"_a, "radius"_a, "budget"_a, "field"_a,
-           "max_in_piece"_a, "headings"_a, "role"_a, "walk_kmh"_a = 0)
+           "max_in_piece"_a, "doors"_a, "role"_a, "walk_kmh"_a = 0)
       .def("lacks_small_cuts", &GraphFile::lacks_small_cuts, WithoutGil())
       .def("indexes_held_and_built",
            [](const GraphFile& self) { return self.indexes.held_and_built(); });

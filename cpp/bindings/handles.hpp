@@ -157,10 +157,11 @@ RouteHandle best_route_of(const SharedClock& clock, Route legs, const Visits& vi
 // In the query's cost, whatever its score.
 double cost_of(const RouteHandle& route);
 
+struct RouteParts;
 // Its cost, and its bytes as an entry of Answer.routes.
 std::pair<double, std::string> encode(const RouteHandle& route,
-                                      const std::vector<SharedSites>& stops, bool has_path,
-                                      bool has_steps, Span<std::string> details = {});
+                                      const std::vector<SharedSites>& stops,
+                                      const RouteParts& parts);
 
 inline auto routes_of(const SharedView& view, const MaybeClock& clock, std::vector<Leg> legs) {
   std::vector<RouteHandle> routes;

@@ -1,4 +1,5 @@
 #include "answer/bundle.hpp"
+#include "answer/route_message.hpp"
 #include "bindings/handles.hpp"
 
 namespace byway {
@@ -76,34 +77,34 @@ auto costs_of_trips(const Trips& trips, const Budget& budget, Method method) {
   });
 }
 
-std::string answer_of(const Trip& trip, const RouteHandle* route, bool has_path, bool has_steps) {
+std::string answer_of(const Trip& trip, const RouteHandle* route, const RouteParts& parts) {
   if (!route) return {};
-  const auto [cost, written] = encode(*route, {}, has_path, has_steps);
+  const auto [cost, written] = encode(*route, {}, parts);
   return encode_route_answer(trip, cost, written);
 }
 
-std::string answer_of(const Trip& trip, std::optional<double> cost, bool, bool) {
+std::string answer_of(const Trip& trip, std::optional<double> cost, const RouteParts&) {
   return cost ? encode_pair_answer(trip, *cost) : std::string();
 }
 
 template <class Result>
-std::vector<std::string> answers_of(const Trips& trips, const py::list& given, auto... parts) {
+std::vector<std::string> answers_of(const Trips& trips, const py::list& given,
+                                    const RouteParts& parts) {
   const auto results = given.cast<std::vector<Result>>();
   if (results.size() != trips.all.size())
     throw std::invalid_argument("there must be one result for each trip");
   const py::gil_scoped_release released;
   std::vector<std::string> answers;
   for (size_t i = 0; i < results.size(); ++i)
-    answers.push_back(answer_of(trips.all[i], results[i], parts...));
+    answers.push_back(answer_of(trips.all[i], results[i], parts));
   return answers;
 }
 
 // The answers, each prefixed by `head`, by their indexes in the bundle. Long ones are left out.
 auto encode_answers(const Trips& trips, const Results& results, const py::bytes& head,
-                    bool has_path, bool has_steps, size_t max_bytes) {
-  const auto answers = trips.is_route
-                           ? answers_of<const RouteHandle*>(trips, results, has_path, has_steps)
-                           : answers_of<std::optional<double>>(trips, results, has_path, has_steps);
+                    const RouteParts& parts, size_t max_bytes) {
+  const auto answers = trips.is_route ? answers_of<const RouteHandle*>(trips, results, parts)
+                                      : answers_of<std::optional<double>>(trips, results, parts);
   const std::string prefix = head;
   py::typing::Dict<int, py::bytes> by_index;
   for (size_t i = 0; i < answers.size(); ++i) {
@@ -133,8 +134,7 @@ void bind_trips(py::module_& module) {
       .def("costs", costs_of_trips, "budget"_a, "method"_a = "ch", WithoutGil(),
            "Infinity where there is no route; None where there is no time for it.")
       .def_property_readonly("_first", [](const Trips& self) { return self.indexes.at(0); })
-      .def("_encode", encode_answers, "results"_a, "head"_a, "has_path"_a, "has_steps"_a,
-           "max_bytes"_a);
+      .def("_encode", encode_answers, "results"_a, "head"_a, "parts"_a, "max_bytes"_a);
 
   py::class_<Bundle>(module, "Bundle")
       .def_readonly("first", &Bundle::first)

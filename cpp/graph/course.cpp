@@ -79,7 +79,8 @@ bool fits_heading(const Graph& graph, ArcId arc, const Site& site, Direction dir
   const Course course(graph, segment);
   const bool is_rising = rises_on(graph, arc, segment);
   const auto fits = [&](size_t piece) {
-    return degrees_apart(course.bearing_of(piece, is_rising), site.heading) <= kHeadingTolerance;
+    return degrees_apart(course.bearing_of(piece, is_rising), site.heading.degrees) <=
+           site.heading.tolerance;
   };
   if (site.is_node()) return fits(is_rising == (direction == kForward) ? 0 : course.last() - 1);
   constexpr double kRounding = 1e-7;

@@ -20,7 +20,7 @@ struct Signs {
   explicit Signs(const Graph& of) : graph(of) {}
 
   void validate() const {
-    for (const Strings* texts : {&refs, &destinations, &road_classes, &surfaces})
+    for (const Strings* texts : {&refs, &destinations, &road_classes, &surfaces, &lane_texts})
       texts->validate(graph.file);
     graph.file.require(
         road_classes.size() == max_speeds.size() && surfaces.size() == max_speeds.size(),
@@ -33,6 +33,13 @@ struct Signs {
   std::string_view ref(ArcId arc) const { return arc_sign.empty() ? "" : refs[arc_sign[arc]]; }
   std::string_view destination(ArcId arc) const {
     return arc_sign.empty() ? "" : destinations[arc_sign[arc]];
+  }
+  // As the tag `turn:lanes` has them.
+  std::string_view lanes(ArcId arc) const {
+    return !arc_sign.empty() && arc_sign[arc] < lane_texts.size() ? lane_texts[arc_sign[arc]] : "";
+  }
+  bool keeps_left(ArcId arc) const {
+    return !arc_sign.empty() && !is_left.empty() && is_left[arc_sign[arc]];
   }
   // A road without a name goes by its ref elsewhere, but not here.
   std::string_view name(ArcId arc) const {
@@ -50,7 +57,10 @@ struct Signs {
       PackedArray<ArcId>::optional(graph.file, "arc.sign", graph.arc_count());
   Span<Kind> kinds = graph.file.get<Kind>("sign.kinds");
   Strings refs{graph.file, "sign.refs"}, destinations{graph.file, "sign.destinations"};
-  // Files of older releases lack these three.
+  // Files of older releases lack these six.
+  Strings lane_texts{graph.file, "sign.lanes"};
+  Span<uint8_t> is_left = graph.file.get_optional<uint8_t>("sign.keeps_left", kinds.size());
+  Span<NodeId> mini_roundabouts = graph.file.get<NodeId>("sign.mini_roundabouts");  // sorted
   Strings road_classes{graph.file, "sign.road_classes"}, surfaces{graph.file, "sign.surfaces"};
   Span<float> max_speeds = graph.file.get_optional<float>("sign.max_speeds", kinds.size());
   Span<ClosedExit> closed_exits = graph.file.get<ClosedExit>("sign.closed_exits");  // by node

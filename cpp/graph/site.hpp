@@ -7,7 +7,16 @@
 
 namespace byway {
 
-constexpr double kHeadingTolerance = 45;
+// The direction in which a site is left and reached.
+struct Heading {
+  static constexpr float kAny = -1, kUsualTolerance = 45;
+
+  float degrees = kAny;  // from north
+  float tolerance = kUsualTolerance;
+
+  bool is_given() const { return degrees != kAny; }
+  auto operator<=>(const Heading&) const = default;
+};
 
 // The straight line between a point and the site that it was snapped to, if a query charges for it.
 struct Walk {
@@ -28,14 +37,12 @@ struct Site {
   NodeId node = kNone;
   NodeId other = kNone;  // the segment's higher node; kNone if the site is `node` itself
   uint32_t shape = 0;
-  float fraction = 0;           // of the way from `node` to `other`
-  float heading = kAnyHeading;  // in degrees from north, in which it is left and reached
+  float fraction = 0;  // of the way from `node` to `other`
+  Heading heading = {};
   Walk walk = {};
 
-  static constexpr float kAnyHeading = -1;
-
   bool is_node() const { return other == kNone; }
-  bool has_heading() const { return heading != kAnyHeading; }
+  bool has_heading() const { return heading.is_given(); }
   // Otherwise it is left and reached by certain arcs.
   bool is_at_vertices() const { return is_node() && !has_heading(); }
   bool has_walk() const { return walk.metres > 0; }
@@ -53,7 +60,8 @@ struct Site {
 // Whether one may be on the road at both sites at once.
 inline bool coincide(const Site& a, const Site& b) {
   return a.spot() == b.spot() && (!a.has_heading() || !b.has_heading() ||
-                                  degrees_apart(a.heading, b.heading) <= 2 * kHeadingTolerance);
+                                  degrees_apart(a.heading.degrees, b.heading.degrees) <=
+                                      a.heading.tolerance + b.heading.tolerance);
 }
 
 // Whether every index in the site is in the graph's range.

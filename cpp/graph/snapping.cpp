@@ -67,7 +67,7 @@ Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, 
     const auto [square, along] = plane.project(from, to);
     if (square >= least_square) continue;
     // Only inner nodes let one piece be closed and the next not, and their fractions are at hand.
-    const bool is_measured = graph.has_inner_nodes() || snap_options.heading != Site::kAnyHeading;
+    const bool is_measured = graph.has_inner_nodes() || snap_options.heading.is_given();
     const auto middle = float(is_measured ? course.middle_of(piece) : 0.5);
     const Site spot{segment.node, segment.other, segment.shape, middle, snap_options.heading};
     if (snap_options.is_usable && !snap_options.is_usable(spot)) continue;
@@ -80,7 +80,7 @@ Nearest nearest_on(const Graph& graph, const Plane& plane, const Site& segment, 
 
 // A spot that cannot be told from a node is that node. With a heading it stays on its road, which
 // alone is known to fit.
-Snap snap_to(const Graph& graph, const Nearest& nearest, Point point, float heading) {
+Snap snap_to(const Graph& graph, const Nearest& nearest, Point point, Heading heading) {
   Site site = nearest.segment;
   const Course course(graph, site);
   const double from = course.fraction(nearest.piece), to = course.fraction(nearest.piece + 1);
@@ -89,7 +89,7 @@ Snap snap_to(const Graph& graph, const Nearest& nearest, Point point, float head
   for (const size_t index : {size_t{0}, course.last(), nearest.piece, nearest.piece + 1}) {
     if (course.node(index) == kNone || course.point(index) != at) continue;
     site.fraction = float(course.fraction(index));
-    if (heading == Site::kAnyHeading && index % course.last() == 0) site = {course.node(index)};
+    if (!heading.is_given() && index % course.last() == 0) site = {course.node(index)};
     break;
   }
   site.heading = heading;
@@ -205,7 +205,7 @@ std::optional<Snap> SegmentIndex::snap(Point point, const SnapOptions& snap_opti
   if (entries_.empty()) return std::nullopt;
   const Plane plane(point);
   const double radius = snap_options.radius,
-               max_penalty = snap_options.penalty ? kMaxPenaltyMetres : 0;
+               max_penalty = snap_options.penalty ? snap_options.max_penalty : 0;
   Nearest main, island;  // with their penalties
   const auto horizon = [&] {
     const double main_wins_within =
@@ -220,10 +220,9 @@ std::optional<Snap> SegmentIndex::snap(Point point, const SnapOptions& snap_opti
     if (found.metres >= best.metres) return;
     // No preference takes a point beyond the radius.
     if (snap_options.penalty)
-      found.metres += found.metres > radius
-                          ? max_penalty
-                          : snap_options.penalty(arc_of(entry), found.metres,
-                                                 snap_options.heading != Site::kAnyHeading);
+      found.metres += found.metres > radius ? max_penalty
+                                            : snap_options.penalty(arc_of(entry), found.metres,
+                                                                   snap_options.heading.is_given());
     if (found.metres < best.metres) best = found;
   };
 

@@ -62,18 +62,18 @@ class SegmentIndex {
 
   Box bounds() const { return boxes_.empty() ? Box{} : boxes_.back(); }
 
+  static constexpr double kMaxPenaltyMetres = 50;
   struct SnapOptions {
     // Of a spot in the middle of a piece. If it is empty, all are.
     std::function<bool(const Site&)> is_usable;
-    // How much further off a road counts than the metres at which it lies, up to
-    // kMaxPenaltyMetres.
+    // How much further off a road counts than the metres at which it lies, up to `max_penalty`.
     std::function<double(ArcId, double metres, bool has_heading)> penalty;
     // A point beyond this of the main network snaps to an island, if one is nearer.
     double radius;
-    float heading = Site::kAnyHeading;
+    Heading heading = {};
     SnapRole role = SnapRole::kStop;
+    double max_penalty = kMaxPenaltyMetres;
   };
-  static constexpr double kMaxPenaltyMetres = 50;
 
   // Nothing if no segment at all is usable.
   std::optional<Snap> snap(Point point, const SnapOptions& snap_options) const;

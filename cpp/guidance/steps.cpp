@@ -1,5 +1,9 @@
 #include "guidance/steps.hpp"
 
+#include <numbers>
+
+#include "graph/course.hpp"
+
 namespace byway {
 namespace {
 
@@ -9,6 +13,10 @@ constexpr double kStraightOn = 20, kSlight = 50, kSharp = 125, kUTurn = 165;
 constexpr double kOneTurnMetres = 28;
 // A leg that begins or ends this near a junction has no step there.
 constexpr double kAtJunctionMetres = 1;
+// The arrows of lanes may be meant for a junction this far beyond the next.
+constexpr double kArrowsAheadMetres = 50;
+// A rotary has at least this radius.
+constexpr double kRotaryMetres = 15;
 
 std::string_view to_side(bool is_right) { return is_right ? "slight right" : "slight left"; }
 
@@ -22,8 +30,6 @@ std::string_view modifier_of(double rightward) {
   if (size < kSharp) return is_right ? "right" : "left";
   return is_right ? "sharp right" : "sharp left";
 }
-
-double turn_between(double before, double after) { return std::remainder(after - before, 360); }
 
 bool forks(double one, double other) {
   return std::abs(one) < kSlight && std::abs(other) < kSlight && std::abs(one - other) < kSlight;
@@ -51,9 +57,18 @@ class Guidance {
     for (Step& step : steps_) {
       const bool is_gentle = step.modifier == "straight" || step.modifier.starts_with("slight");
       if (step.maneuver == "new name" && !is_gentle) step.maneuver = "turn";
+      if (step.first > 0) step.lanes = lanes_of(step, (&step)[-1]);
     }
     steps_.push_back({arcs_.size(), arcs_[last], "arrive", {}, bearing_at(last, kBackward), NAN});
     return std::move(steps_);
+  }
+
+  std::vector<Lane> lanes_on_the_way(size_t i, const Step& next) const {
+    if (signs_.lanes(arcs_[i - 1]).empty()) return {};
+    if (next.first < arcs_.size() && is_short(i, next.first, kArrowsAheadMetres)) {
+      if (auto lanes = lanes_at(i, next.bearing_after); !lanes.empty()) return lanes;
+    }
+    return lanes_at(i, bearing_of(arcs_[i], kForward));
   }
 
  private:
@@ -63,23 +78,7 @@ class Guidance {
     Signs::Kind kind;
   };
 
-  // The bearing of travel at the arc's start (kForward) or end. It looks about
-  // 12 m along the arc, because the very first piece often points elsewhere.
-  double bearing_of(ArcId arc, Direction end) const {
-    constexpr double kUnits = 12 / kEarthRadius / kRadiansPerUnit;
-    if (graph_.points.empty()) return NAN;
-    const Site segment = segment_of(graph_, arc);
-    const Course course(graph_, segment);
-    const bool is_low = rises_on(graph_, arc, segment) == (end == kForward);
-    const Point here = course.point(is_low ? 0 : course.last());
-    Point there = here;
-    for (size_t i = 1; i <= course.last(); ++i) {
-      there = course.point(is_low ? i : course.last() - i);
-      const double north = double(there.lat) - here.lat, east = eastward(here.lon, there.lon);
-      if (std::abs(north) + 0.7 * std::abs(east) > kUnits) break;
-    }
-    return end == kForward ? bearing(here, there) : bearing(there, here);
-  }
+  double bearing_of(ArcId arc, Direction end) const { return byway::bearing_of(graph_, arc, end); }
 
   // Where the leg's travel on its i-th arc begins (kForward) or ends, if that is in mid-segment.
   const Site* cut_of(size_t i, Direction end) const {
@@ -128,13 +127,34 @@ class Guidance {
     }
   }
 
+  // The arrows may be painted a little before the junction, as before a dual carriageway.
+  std::vector<Lane> lanes_of(const Step& step, const Step& before) const {
+    if (step.maneuver == "roundabout") return {};
+    size_t at = step.first;
+    while (signs_.lanes(arcs_[at - 1]).empty()) {
+      if (--at <= before.first || !is_short(at, step.first, kArrowsAheadMetres)) return {};
+    }
+    return lanes_at(at, step.bearing_after);
+  }
+
+  std::vector<Lane> lanes_at(size_t i, double bearing_after) const {
+    const ArcId in = arcs_[i - 1];
+    const double turn = turn_between(bearing_of(in, kBackward), bearing_after);
+    return Intersection(weighted_, in, arcs_[i])
+        .lanes_for(signs_.lanes(in), turn, signs_.keeps_left(in));
+  }
+
+  bool is_mini_roundabout(ArcId in) const {
+    return std::ranges::binary_search(signs_.mini_roundabouts, graph_.head_node(in));
+  }
+
   // Whether a junction needs no step, whatever its angles. Most do not, and angles take a while.
   bool goes_straight_on(ArcId in, ArcId out) const {
     const Signs::Kind from = signs_.kind(in), to = signs_.kind(out);
     const Site came = segment_of(graph_, in), taken = segment_of(graph_, out);
     if (from.is_roundabout || to.is_roundabout || from.is_ferry != to.is_ferry ||
         from.is_link != to.is_link || came == taken || !is_one_road(in, out) ||
-        (is_named(out) && !is_one_road(named_, out)))
+        is_mini_roundabout(in) || (is_named(out) && !is_one_road(named_, out)))
       return false;
     return std::ranges::all_of(graph_.arcs_from(graph_.onward(graph_.head[in])), [&](ArcId arc) {
       if (signs_.kind(arc).importance < to.importance && !is_one_road(in, arc)) return true;
@@ -152,6 +172,12 @@ class Guidance {
     if (from.is_roundabout) return go_round(step, turn, !to.is_roundabout);
     if (to.is_roundabout) {
       step.maneuver = "roundabout";
+    } else if (is_mini_roundabout(in) && !options_.empty()) {
+      const bool turns_back = segment_of(graph_, in) == segment_of(graph_, out);
+      step.maneuver = "roundabout";
+      step.exit = 1 + uint32_t(std::ranges::count_if(options_, [&](const Option& other) {
+                    return turns_back || (other.turn < turn) == signs_.keeps_left(in);
+                  }));
     } else if (from.is_ferry != to.is_ferry) {
       step.maneuver = "notification";
     } else if (segment_of(graph_, in) == segment_of(graph_, out)) {
@@ -194,7 +220,24 @@ class Guidance {
       return;
     }
     last.exit += count_exits(step, turn, leaves);
-    if (leaves) last.road = step.road;
+    if (!leaves) return;
+    if (is_rotary(last.first, step.first)) last.rotary = last.road;
+    last.road = step.road;
+  }
+
+  // Of the ring that these arcs lie on. Its radius is that of the circle through three points.
+  bool is_rotary(size_t first, size_t last) const {
+    const ArcId ring = arcs_[first];
+    if (signs_.name(ring).empty() || graph_.points.empty() || is_one_road(ring, arcs_[first - 1]) ||
+        is_one_road(ring, arcs_[last]))
+      return false;
+    const Point entry = graph_.points[graph_.tail_node(ring)];
+    const Point exit = graph_.points[graph_.tail_node(arcs_[last])];
+    const Point middle =
+        Course(graph_, segment_of(graph_, arcs_[(first + last - 1) / 2])).position_at(0.5);
+    const double bend = turn_between(bearing(entry, middle), bearing(middle, exit));
+    return metres_between(entry, exit) >=
+           2 * kRotaryMetres * std::abs(std::sin(bend * std::numbers::pi / 180));
   }
 
   void choose(Step& step, ArcId in, double turn, Signs::Kind from, Signs::Kind to) const {
@@ -244,11 +287,11 @@ class Guidance {
     }
   }
 
-  bool is_short(size_t first, size_t last) const {
+  bool is_short(size_t first, size_t last, double most = kOneTurnMetres) const {
     double metres = graph_.points.empty() ? INFINITY : 0;
-    for (size_t i = first; i < last && metres < kOneTurnMetres; ++i)
+    for (size_t i = first; i < last && metres < most; ++i)
       metres += Course(graph_, segment_of(graph_, arcs_[i])).metres();
-    return metres < kOneTurnMetres;
+    return metres < most;
   }
 
   // Returns whether the step before now stands for both, or neither is needed.
@@ -296,6 +339,11 @@ class Guidance {
 
 std::vector<Step> steps_of(const WeightedGraph& weighted, const Signs& signs, const Leg& leg) {
   return Guidance(weighted, signs, leg).run();
+}
+
+std::vector<Lane> lanes_on_the_way(const WeightedGraph& weighted, const Signs& signs,
+                                   const Leg& leg, size_t arc, const Step& next) {
+  return Guidance(weighted, signs, leg).lanes_on_the_way(arc, next);
 }
 
 }  // namespace byway

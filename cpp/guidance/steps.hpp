@@ -2,8 +2,8 @@
 // a driver who follows the road, or else the plainest way on, would go wrong there.
 #pragma once
 
-#include "battery/battery.hpp"
 #include "graph/signs.hpp"
+#include "guidance/intersections.hpp"
 
 namespace byway {
 
@@ -14,15 +14,14 @@ struct Step {
   std::string_view maneuver, modifier;
   double bearing_before, bearing_after;  // not a number if unknown
   uint32_t exit = 0;
+  ArcId rotary = ArcId(kNone);  // a road of it
+  std::vector<Lane> lanes = {};
 };
 
 std::vector<Step> steps_of(const WeightedGraph& weighted, const Signs& signs, const Leg& leg);
 
-// In English.
-std::string instruction_of(const Step& step, const Signs& signs);
-std::string instruction_of(const Charge& charge, std::string_view place_name);
-std::string instruction_of_ride(std::string_view mode, std::string_view line,
-                                std::string_view headsign, std::string_view from,
-                                std::string_view to);
+// At the junction before one of a leg's arcs, where there is no step. `next` is the step after it.
+std::vector<Lane> lanes_on_the_way(const WeightedGraph& weighted, const Signs& signs,
+                                   const Leg& leg, size_t arc, const Step& next);
 
 }  // namespace byway

@@ -31,9 +31,9 @@ OwnedMetric View::metric_without_own_closures() const {
   return {metric_.metrics, metric_.cost, metric_.filter, live_closures(changes_)};
 }
 
-SegmentIndex::SnapOptions View::snapping(double radius, float heading, SnapRole role) const {
+SegmentIndex::SnapOptions View::snapping(double radius, Heading heading, SnapRole role) const {
   SegmentIndex::SnapOptions snap_options{{}, file_->point_penalty, radius, heading, role};
-  if (heading != Site::kAnyHeading || weighted_.closures || !weighted_.filter.passes_all())
+  if (heading.is_given() || weighted_.closures || !weighted_.filter.passes_all())
     snap_options.is_usable = [this](const Site& spot) { return weighted_.is_usable(spot); };
   return snap_options;
 }

@@ -49,7 +49,7 @@ class View {
   }
 
   // How a point finds the nearest road that the view allows.
-  SegmentIndex::SnapOptions snapping(double radius, float heading = Site::kAnyHeading,
+  SegmentIndex::SnapOptions snapping(double radius, Heading heading = {},
                                      SnapRole role = SnapRole::kStop) const;
 
  private:

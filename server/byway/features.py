@@ -6,8 +6,9 @@ fail. It is apart from `byway.kinds`, which `byway --help` cannot afford to load
 
 from collections.abc import Set
 
-_TABLES = {"preferences", "depart_at", "arrive_by", "heading", "walk_to_road_kmh"}
-_ROUTES = {*_TABLES, "leave_late", "steps", "details"}
+_TABLES = {"preferences", "depart_at", "arrive_by", "heading", "side", "walk_to_road_kmh"}
+_PARTS = {"steps", "details", "language", "intersections", "segments"}
+_ROUTES = {*_TABLES, *_PARTS, "leave_late"}
 
 FEATURES: dict[str, Set[str]] = {
     "route": _ROUTES | {"battery"},
@@ -20,7 +21,7 @@ FEATURES: dict[str, Set[str]] = {
     **dict.fromkeys(("multi_cost", "pareto"), _ROUTES - {"arrive_by", "leave_late"}),
     "access": _TABLES | {"stays"},
     "fleet": _ROUTES - {"arrive_by", "leave_late"},
-    "match": {"steps", "details"},
+    "match": _PARTS,
     "places": set(),
     "custom": _ROUTES - {"heading"} | {"battery"},
 }

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,6 +26,9 @@ from byway.travellers import Traveller, inferred_traveller, read_speed
 from byway.v1.planner_pb2 import CostInfo, GraphInfo, LiveInfo
 from byway.v1.query_pb2 import Restrictions, Speed
 from byway.views import EdgeIds, Views, read_ids
+
+if TYPE_CHECKING:
+    from byway.gazetteer.addresses import Addresses
 
 _OF_MAPS = ("max_speed", "road_class", "surface")
 
@@ -71,6 +74,13 @@ def _describe(files: Collection[Live]) -> LiveInfo:
         unmatched_rows=sum(live.unmatched_rows for live in files),
         error="; ".join(live.fault for live in files if live.fault),
     )
+
+
+def _addresses(file: GraphFile) -> "Addresses":
+    from byway.gazetteer.addresses import Addresses  # its fuzzy matching is slow to load
+    from byway.gazetteer.index import Gazetteer
+
+    return Addresses(Gazetteer(file))
 
 
 class Graph:
@@ -123,6 +133,12 @@ class Graph:
         self.details = tuple(name for name, is_known in has_detail.items() if is_known)
         self.has_timetable = file.has_section("transit.stops")
         self._timetable = functools.cache(functools.partial(Timetable, file))
+        self._names_are_addresses = (
+            self.has_coordinates
+            and file.has_section("edge.street")
+            and not file.has_section("node.ids.text")
+        )
+        self._addresses = functools.cache(functools.partial(_addresses, file))
         self._services = self._planned_services = _services(self._timetable, {})
         self._edges, self._live_state = EdgeIds(file), cast(LiveState | None, None)
         self._live: Mapping[Path, Live] = {}

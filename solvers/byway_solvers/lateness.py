@@ -20,8 +20,12 @@ def name_of(problem: Problem, stop: int, *, with_place: bool = False) -> str:
         field, name, places, index = "stops", given.category, given.places, 0
     name = name or places.category
     if with_place and not name and len(problem.stops[stop]) == 1:
-        ids, word = places.nodes or places.names or places.stops, "stop" if places.stops else "node"
-        name = f"{word} {ids[index]}" if ids else f"{places.lats[index]}, {places.lons[index]}"
+        ids = places.nodes or places.names or places.stops or places.addresses
+        name = (
+            f"{'node ' * bool(places.nodes or places.names)}{ids[index]}"
+            if ids
+            else f"{places.lats[index]}, {places.lons[index]}"
+        )
     return f"{field}[{stop}]" + (f" ({name})" if name else "")
 
 

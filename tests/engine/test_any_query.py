@@ -47,6 +47,14 @@ SENSIBLE = {
     "prize": [0, 1, 2.5],
     "heading_degrees": [0, 90, 200, 360],
     "headings_degrees": [math.nan, math.nan, 0, 90, 200],
+    "heading_tolerance_degrees": [0, 20, 180],
+    "heading_tolerances_degrees": [0, 20, 180],
+    "address": ["12 Avenue 3", "Street 5, Westbank", "North fuel 1"],
+    "addresses": ["12 Avenue 3", "Street 5", "Avenue 4 15"],
+    "side": [0, 0, 0, 1, 2],
+    "language": ["", "de", "pt-BR"],
+    "intersections": [False, False, False, True],
+    "segments": [False, False, True],
     "leave_late": [False, False, False, True],
     "continue_straight": [False, True],
     "closed_edges": range(1, 48),
@@ -115,6 +123,7 @@ USUALLY_ABSENT |= {
 }
 USUALLY_ABSENT |= {"kmh", "details", "walk_to_road_kmh", "ignore_case", "sum", "amounts", "speed"}
 USUALLY_ABSENT |= {"battery", "reload", "departure_window_minutes", "percentile", "journeys"}
+USUALLY_ABSENT |= {"heading_tolerance_degrees", "side", "intersections", "segments"}
 TIMED = {"depart_at", "leave_late", "duration_seconds", "windows", "opening_hours", "stays"}
 TIMED |= {"shift", "max_working_seconds", "transit"}
 
@@ -134,7 +143,9 @@ def fill(message, random, oddness, absent):
         fill_battery(message, random, is_odd)
         return
     if message.DESCRIPTOR.name == "PlaceList" and not is_odd():
-        wanted = random.choice([["nodes"], ["names"], ["lats", "lons"], ["category"], ["stops"]])
+        wanted = random.choice(
+            [["nodes"], ["names"], ["lats", "lons"], ["category"], ["stops"], ["addresses"]]
+        )
         fields = [field for field in fields if field.name in (*wanted, "headings_degrees")]
     for field in fields:
         is_absent = field.name in USUALLY_ABSENT and random.random() < 0.85

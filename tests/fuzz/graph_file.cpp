@@ -88,7 +88,8 @@ void ask_everything(const View& view, const std::vector<Site>& sites) {
   const Site start = sites.front(), end = sites.back();
   const auto render = [&](const Route& route) {
     const std::vector<Visit> visits(route.size(), {0, 0, file.places.ids.size() ? 0u : kNone});
-    encode_route(file.metrics, file.places, route, visits, {0, true, {}, &view});
+    const RouteParts parts{true, std::make_shared<Language>(), true};
+    encode_route(route, visits, {view, parts, 0});
     find_blockers(view.weighted(), route, 5);
   };
   for (const Method method : {Method::kDijkstra, Method::kLandmarks, Method::kHierarchy}) {
@@ -172,7 +173,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const auto is_usable = [&](const Site& at) { return view.weighted().is_usable(at); };
     const auto snap = file->segments.snap(
         Point::from_degrees(0, 10.0013),
-        {is_usable, file->point_penalty, 5000, tolerated ? Site::kAnyHeading : 90});
+        {is_usable, file->point_penalty, 5000, {tolerated ? Heading::kAny : 90}});
     sites.push_back(snap ? snap->site : site_of(graph, NodeId(graph.node_count() / 2)));
     const TileFrame frame(14, 8647, 8191);  // it holds the seeds' roads
     map_tile(*file, frame);

@@ -1,4 +1,4 @@
-"""Fuzzes the parsers of scores, tag values, times, headers, angles and WKT, with atheris.
+"""Fuzzes the parsers of scores, tag values, times, headers, angles, WKT and addresses.
 
 Any text is refused with a named error or read to a sensible value. An accepted score never falls.
 """
@@ -18,6 +18,8 @@ from byway.clock.hours import intervals
 from byway.clock.spelling import normalize_hours
 from byway.clock.zones import Zone
 from byway.errors import InvalidQueryError
+from byway.gazetteer import spelling
+from byway.gazetteer.readings import context_of, readings
 from byway.importers.geometry.angles import read_angle, read_couple
 from byway.importers.geometry.shapes import parse_geometry
 from byway.importers.osm.profile import load_profile
@@ -30,6 +32,7 @@ from byway_solvers.score.parser import parse
 FUZZED = (
     "byway.chargers",
     "byway.clock",
+    "byway.gazetteer",
     "byway.importers.osm",
     "byway.importers.geometry",
     "byway_solvers.score",
@@ -127,6 +130,13 @@ def check_position(text):
     assert all(map(math.isfinite, geometry.positions.flat)), text
     for pair in headers.coordinate_columns(text.split(",")):
         assert pair.lat != pair.lon and headers.is_known(pair.lat), text
+
+
+def check_address(text):
+    words = spelling.words_of(text)
+    assert spelling.house_key(text).split(",")[0] in spelling.houses_within(text)
+    for reading in readings(words[:20], {"a", "12."}):
+        assert reading.name and context_of(reading, {"a", "12."}, mends=True)
 
 
 def fuzz(data):

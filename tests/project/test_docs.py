@@ -69,7 +69,7 @@ def test_the_example_in_each_help_works(name, tmp_path, city):
     "text",
     [
         text
-        for page in ("queries", "clock", "traveller", "batteries", "fleets", "transit")
+        for page in ("queries", "clock", "traveller", "batteries", "fleets", "transit", "addresses")
         for kind, name, text in blocks((ROOT / f"docs/{page}.md").read_text())
         if kind == "json" and not name
     ],

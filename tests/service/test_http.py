@@ -170,8 +170,10 @@ def test_match_and_nearest(ask):
         ("/route/v1/car/8,49;%3Cb%3E", "InvalidUrl", "<b>"),
         ("/route/v1/car/8,49;8,95", "InvalidValue", "coordinate"),
         (f"/route/v1/car/{WEST}", "InvalidOptions", "at least two"),
-        (f"/route/v1/car/{TRIP}?annotations=true", "InvalidOptions", "annotations"),
-        (f"/route/v1/car/{TRIP}?approaches=curb;", "InvalidOptions", "approaches"),
+        (f"/route/v1/car/{TRIP}?annotations=colour", "InvalidOptions", "annotations"),
+        (f"/route/v1/car/{TRIP}?approaches=left;", "InvalidOptions", "approaches"),
+        (f"/match/v1/car/{TRIP}?approaches=curb;", "InvalidOptions", "approaches"),
+        (f"/route/v1/car/{TRIP};{WEST}?waypoints=0;1", "InvalidValue", "waypoints"),
         (f"/route/v1/car/{TRIP}?radiuses=5", "InvalidOptions", "radiuses"),
         (f"/route/v1/car/{TRIP}?colour=red", "InvalidQuery", "'colour'"),
         (f"/route/v1/car/{TRIP}?exclude=tol", "InvalidValue", "'tol'"),
@@ -198,6 +200,7 @@ def test_a_coordinate_with_no_road_in_its_bearing_is_named(built):
 
 OPTIONS = "radiuses bearings timestamps sources destinations number alternatives height exclude"
 OPTIONS += " avoid_area closed_edges depart_at arrive_by fallback_speed scale_factor waypoints"
+OPTIONS += " annotations approaches"
 PARTS = [*"01,;.%)~é\0", "-1", "45", "1e999", "nan", "polyline(", "??", WEST, EAST]
 WORDS = st.lists(st.sampled_from(PARTS), max_size=6).map("".join)
 

@@ -28,6 +28,8 @@ def test_routingpy(server):
     client = routingpy.OSRM(server.url)
     route = client.directions(POINTS[:2], steps=True, overview="full")
     assert route.duration == int(server.route["cost"]) and len(route.geometry) > 10
+    annotated = client.directions(POINTS[:2], annotations=True).raw["routes"][0]["legs"][0]
+    assert sum(annotated["annotation"]["distance"]) == pytest.approx(annotated["distance"], abs=1)
     assert client.matrix(POINTS).distances[0][1] == round(server.route["totals"]["distance"], 1)
 
 

@@ -54,7 +54,7 @@ def access(
     """
     import numpy as np
 
-    from byway_cli.bulk.pairs import list_of_rows
+    from byway_cli.bulk.pairs import found_columns, list_of_rows
     from byway_client.result_shapes import access_titles
 
     if bool(stop) == bool(targets):
@@ -67,8 +67,9 @@ def access(
     )
     # So that a k past the engine's limit is refused before it has columns.
     asker.solve(asker.query(access={"places": {}, **fields}))
-    kept, titles = files.own_columns(places.table, form), [*access_titles(k, budgets), "error"]
-    if taken := places.table.columns.keys() & titles:
+    found, titles = found_columns(places, slice(None)), [*access_titles(k, budgets), "error"]
+    kept = files.own_columns(places.table, form) | found
+    if taken := places.table.columns.keys() & [*titles, *found]:
         raise FileError(f"{places.table.name}: it has a column {min(taken)} already; rename it")
     count, sound, points = len(places.table), places.sound_rows(), places.points()
     step = count if places.category else _ROWS_PER_QUERY

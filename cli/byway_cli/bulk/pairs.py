@@ -13,7 +13,7 @@ from byway.v1.answer_pb2 import Answer
 from byway.v1.place_pb2 import PlaceList
 from byway.v1.query_pb2 import Query
 from byway_client.arrays import place_list
-from byway_client.snaps import far_snaps, moved
+from byway_client.snaps import doubts, taken_for
 
 _ROWS_PER_QUERY = 20_000
 _SIDES = {"pairs.starts": "start: ", "pairs.ends": "end: ", "matrix.starts": ""}
@@ -36,7 +36,24 @@ def list_of_rows(places: PlaceRows, rows: NDArray[np.intp] | list[int], side: in
     """A category is always asked about whole."""
     if places.category:
         return PlaceList(**places.category)
-    return place_list(places.sides[side][rows], "places", places.headings[side][rows])
+    listed = place_list(places.sides[side][rows], "places", places.headings[side][rows])
+    if places.are_addresses[side]:
+        listed.addresses.extend(listed.names)
+        listed.ClearField("names")
+    return listed
+
+
+def found_columns(places: PlaceRows, rows: slice) -> dict[str, list[str]]:
+    """For each side that has addresses, what they were taken for."""
+    titles = ["start_found", "end_found"] if places.sides[1:] else ["found"]
+    return {
+        title: [
+            taken_for(address) if (address := places.found.get((side, row))) else ""
+            for row in range(len(places.table))[rows]
+        ]
+        for side, title in enumerate(titles)
+        if places.are_addresses[side]
+    }
 
 
 def refuse_result_columns(table: Table, totals: Sequence[str] = ()) -> None:
@@ -47,9 +64,9 @@ def refuse_result_columns(table: Table, totals: Sequence[str] = ()) -> None:
 def ask_rows(
     solve: Callable[[Query], Answer], settings: Query, places: PlaceRows, totals: Sequence[str] = ()
 ) -> Iterator[Block]:
-    """In order. A query that is refused is halved, until each bad row stands alone.
+    """In order. A query that is refused is asked again in parts, without its bad row.
 
-    Those rows are added to `places.errors`.
+    Those rows are added to `places.errors`, and the addresses to `places.found`.
     """
     for first in range(0, len(places.table), _ROWS_PER_QUERY):
         rows = range(first, min(first + _ROWS_PER_QUERY, len(places.table)))
@@ -64,17 +81,20 @@ def ask_rows(
             except InvalidQueryError as error:
                 if error.field not in _SIDES or error.index is None:
                     raise
-                if len(part) == 1:
-                    errors[int(part[0])] = _SIDES[error.field] + error.cause
-                else:
-                    pending += np.array_split(part, 2)[::-1]
+                errors[int(part[error.index])] = _SIDES[error.field] + error.cause
+                # The rows before it are sound, as a rule. Of those after it, another may fail.
+                parts = [part[: error.index], *np.array_split(part[error.index + 1 :], 2)]
+                pending += [own for own in parts[::-1] if len(own)]
                 continue
             if answer.table.costs:
                 others = (answer.table.totals[name].costs for name in totals)
                 cells[:, part - first] = [answer.table.costs, *others]
-            for far in far_snaps(answer):
+            for far in (far for far in doubts(answer) if far.field in _SIDES):
                 where = places.where(int(part[far.entry or 0]))
-                block.far_places.append(f"{where}: {_SIDES[far.field]}it {moved(far.metres)}")
+                block.far_places.append(f"{where}: {_SIDES[far.field]}it {far.remark}")
+            for one in answer.addresses:
+                if one.field in _SIDES:
+                    places.found[one.field == "pairs.ends", int(part[one.index])] = one
         places.errors.update(errors)
         yield block
 

@@ -95,7 +95,7 @@ def lookup_settings(asker: Asker) -> "Query":
     settings = copy.copy(asker.settings)
     settings.depart_at = settings.arrive_by = ""
     settings.leave_late = settings.steps = settings.statistics = False
-    for name in ("details", "solver", "options", "transit"):
+    for name in ("details", "intersections", "segments", "solver", "options", "transit"):
         settings.ClearField(name)
     return settings
 

@@ -40,7 +40,7 @@ def pairs(
     """
     from byway.bulk.places import PAIRS, area_of, read_pairs
     from byway.importers.tables.reading import read_table
-    from byway_cli.bulk.pairs import ask_rows, refuse_result_columns
+    from byway_cli.bulk.pairs import ask_rows, found_columns, refuse_result_columns
 
     form = format_named(asker.output, TABLE_FORMATS, "csv")
     asker.refuse_to_overwrite(table)
@@ -48,25 +48,28 @@ def pairs(
     places = read_pairs(read, area_of(asker.graph), files.options)
     files.options.columns.require_met()
     read.report(files.options)
-    refuse_result_columns(given := places.table, totals := totals or [])
+    totals, found = totals or [], found_columns(places, slice(0))
+    refuse_result_columns(given := places.table, [*totals, *found])
     kept = files.own_columns(given, form)
     is_geo = form in GEO_FORMATS
-    ends = [places.points(side) for side in (0, 1) if is_geo]
 
     def blocks() -> Iterator[Columns]:
         far = Listing("far places")
         for block in ask_rows(asker.solve, asker.settings, places, totals):
             far.add(*block.far_places)
             costs = [block.costs.tolist(), *block.totals.tolist()]
-            shapes = [shapes_of(*(end[block.rows] for end in ends))] if is_geo else []
+            shapes = (
+                [shapes_of(*(places.points(side, block.rows) for side in (0, 1)))] if is_geo else []
+            )
             yield [
                 *(cells[block.rows] for cells in kept.values()),
                 *costs,
+                *found_columns(places, block.rows).values(),
                 block.messages(),
                 *shapes,
             ]
 
-    header = [*kept, "cost", *totals, "error"]
+    header = [*kept, "cost", *totals, *found, "error"]
     style = files.style(given, form, list(given.columns))
     write_with_progress(asker, form, OutputTable(header, len(given), blocks(), style))
     exit_if_failed(places, "see `error`")

@@ -25,7 +25,7 @@ from byway.live.feed import Edition
 from byway.live.updates import updated
 from byway.v1.query_pb2 import Query
 from byway_cli.bulk.pairs import ask_rows, refuse_result_columns
-from byway_client.snaps import far_snaps
+from byway_client.snaps import doubts
 from byway_client.transport import checked
 
 _LINGER_SECONDS = 1
@@ -81,7 +81,7 @@ def answer_lines(job: Job, done: int, lines: list[tuple[int, str]]) -> Result:
             answer = engine.solve(item) if isinstance(item, Query) else item
             written.append(to_json(answer) + "\n")
             errors += answer.HasField("error")
-            notes += (f"query {answer.id}: {far}" for far in far_snaps(answer))
+            notes += (f"query {answer.id}: {far}" for far in doubts(answer))
     return Result("".join(written).encode(), len(lines), errors, notes)
 
 

@@ -33,7 +33,7 @@ def named_numbers(texts: list[str] | None, flag: str) -> dict[str, float]:
 
 
 def place(text: str) -> dict[str, Any]:
-    """`49.41,8.69` is a point; all else is a node's id."""
+    """`49.41,8.69` is a point; all else is a node's id, or an address."""
     if point := re.fullmatch(f"{_DEGREES},{_DEGREES}", text):
         return {"point": {"lat": float(point[1]), "lon": float(point[2])}}
     return {"node": int(text)} if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else {"name": text}
@@ -48,7 +48,9 @@ def place_list(texts: list[str], flag: str) -> dict[str, Any]:
     if not points:
         return {"names": texts}
     if len(points) < len(texts):
-        raise BadParameter("give all its places as points, or all as nodes", param_hint=flag)
+        raise BadParameter(
+            "give all its places as points, or all as nodes or addresses", param_hint=flag
+        )
     return {"lats": [p["lat"] for p in points], "lons": [p["lon"] for p in points]}
 
 

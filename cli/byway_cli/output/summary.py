@@ -89,7 +89,9 @@ def _directions(report: Report, leg: Leg) -> Iterator[str]:
     """Its steps, or else its streets."""
     for step in leg.steps:
         length = "" if step.maneuver == "arrive" else f" ({amounts(step.totals, report.units)})"
-        yield f"    {step.instruction}{length}"
+        valid = [str(number) for number, lane in enumerate(step.lanes, 1) if lane.valid]
+        lanes = f"; lane {', '.join(valid)} of {len(step.lanes)}" * (len(valid) < len(step.lanes))
+        yield f"    {step.instruction}{length}{lanes}"
     streets = [] if leg.steps else list(leg.streets)
     if len(streets) > _MAX_STREETS:
         streets[_MAX_STREETS // 2 : -_MAX_STREETS // 2] = ["..."]

@@ -81,7 +81,7 @@ def _stream(transport: "Transport", source: Path | None) -> None:
     from byway.calling.json_form import to_json
     from byway.calling.query_lines import read_lines, read_queries
     from byway_client.batch import answer_in_order
-    from byway_client.snaps import far_snaps
+    from byway_client.snaps import doubts
 
     is_counted = source and source.is_file() and sys.stderr.isatty()  # a pipe can be read only once
     total = sum(1 for _ in read_lines(source)) if is_counted else None
@@ -90,5 +90,5 @@ def _stream(transport: "Transport", source: Path | None) -> None:
         for answer in answer_in_order(transport, read_queries(source, pool)):
             sys.stdout.buffer.write(to_json(answer, pool).encode() + b"\n")
             sys.stdout.buffer.flush()
-            snaps = far_snaps(answer) if answer.snaps else ()
+            snaps = doubts(answer) if answer.snaps else ()
             count(1, answer.HasField("error"), [f"query {answer.id}: {far}" for far in snaps])

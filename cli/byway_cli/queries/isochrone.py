@@ -39,7 +39,7 @@ def isochrone(
 
     from byway_cli.bulk.pairs import list_of_rows
     from byway_client.results import Isochrone
-    from byway_client.snaps import far_snaps
+    from byway_client.snaps import doubts
 
     if bool(start) == bool(table):
         raise BadParameter("give either --from or --places")
@@ -64,7 +64,7 @@ def isochrone(
     fields = {"budgets": sorted({*budget}), "inbound": inbound, "places": places}
     query = asker.query(isochrone=fields, omit_paths=form not in TABLE_WRITERS)
     answer = asker.solve(query)
-    for far in far_snaps(answer) if start else ():
+    for far in doubts(answer) if start else ():
         note(str(far))
     if answer.reason:
         note(f"not exact: {answer.reason}")

@@ -66,7 +66,7 @@ class Question:
     def solve(self, kind: str, *, known_far: str = "", **fields: Any) -> "Report":
         """Points that move far are named, but for those of the field `known_far`."""
         from byway_cli.output.report import Report, units_of
-        from byway_client.snaps import far_snaps
+        from byway_client.snaps import MAX_NAMED, doubts
 
         vias = {str(index): via for index, via in enumerate(fields.get("via", ()))}
         places = {"from": fields.get("start") or fields["place"], "to": fields.get("end"), **vias}
@@ -89,9 +89,13 @@ class Question:
         stays.add_flags(stops, self.durations, self.windows)
         query = self.asker.query(**{kind: fields})
         answer = self.asker.solve(query)
-        for far in far_snaps(answer):
+        for far in doubts(answer):
             if far.field != known_far:
                 note(str(far))
+        named = {(far.field, far.entry or 0) for far in doubts(answer)}
+        for one in answer.addresses if not known_far else ():
+            if (one.field, one.index) not in named and len(answer.addresses) <= MAX_NAMED:
+                note(f"{one.given}: {one.name}")
         has_units = self.form in ("summary", "gpx", "png", "svg", "html", "xlsx")
         return Report(query, answer, units_of(self.asker.graph) if has_units else {})
 

@@ -108,7 +108,8 @@ def row_called(question: Question, places: PlaceRows, word: str, flag: str) -> i
     probe = Query(
         graph=question.asker.settings.graph, matrix={"starts": {"names": [word]}, "ends": {}}
     )
-    if not question.asker.transport.solve(probe).HasField("error"):
+    answer = question.asker.transport.solve(probe)
+    if not answer.HasField("error") and not (rows and answer.addresses):
         if rows and str(places.sides[0][rows[0]]) != word:
             note(f"{flag} {word} is the node with that id, not {places.where(rows[0])}")
         return None

@@ -156,6 +156,8 @@ def new_query(kind: str, fields: dict[str, Any], settings: Settings) -> Query:
             continue
         if name == "speed" and isinstance(value, numbers.Real):
             value = {"kmh": value}
+        if name == "side" and isinstance(value, str):
+            value = f"SIDE_{value}".upper()
         if name == "battery":
             value = _battery(value)
         if name == "transit" and isinstance(value, bool):

@@ -43,7 +43,7 @@ class Category:
 
 
 PlaceLike: TypeAlias = _Position | Heading
-"""A node's id, as a number or as text; a latitude and a longitude; or a Shapely point."""
+"""A node's id, an address, a latitude and a longitude, or a Shapely point."""
 
 PlacesLike: TypeAlias = ArrayLike | Heading | Category | Sequence[PlaceLike]
 
@@ -122,5 +122,6 @@ def _positions(given: ArrayLike, field: str) -> PlaceList:
             framed(PlaceList.LATS_FIELD_NUMBER, lats) + framed(PlaceList.LONS_FIELD_NUMBER, lons)
         )
     raise InvalidQueryError(
-        "give a list of node ids (whole numbers or text), or of (lat, lon) pairs", field=field
+        "give a list of node ids (whole numbers or text), of addresses, or of (lat, lon) pairs",
+        field=field,
     )

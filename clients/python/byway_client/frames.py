@@ -41,6 +41,8 @@ def read_point(given: Any, field: str) -> Any:
                 return read_point(given[title], field)
         if columns := _place_columns(given, field):
             return [given[title] for title in columns] if columns[1:] else given[columns[0]]
+        if parts := _address_columns(given):
+            return headers.joined_address({role: _text(given[t]) for role, t in parts.items()})
     return given
 
 
@@ -78,10 +80,14 @@ def read_places(given: Any, field: str) -> Places:
         is_array = not _holds_shapes(given.to_numpy())
         return Places(given if is_array else _points(given, field), given.index, names, is_array)
     columns = _place_columns(given, field)
+    if not columns and (parts := _address_columns(given)):
+        rows = zip(*(map(_text, given[title]) for title in parts.values()), strict=True)
+        texts = [headers.joined_address(dict(zip(parts, row, strict=True))) for row in rows]
+        return Places(texts, given.index, names, False)
     is_array = given.shape[1] == 2 and all(dtype.kind in "iuf" for dtype in given.dtypes)
     if not columns and not is_array:
         raise InvalidQueryError(
-            f"give columns called lat and lon, or node; it has {_listed(given.columns)}",
+            f"give columns called lat and lon, node or address; it has {_listed(given.columns)}",
             field=field,
         )
     values = given[columns[0] if len(columns) == 1 else columns or given.columns]
@@ -117,6 +123,17 @@ def _place_columns(given: Mapping[Any, Any], field: str) -> list[Any]:
             f"it has several positions; select the two columns from {_listed(titles)}", field=field
         )
     return [titles[pairs[0].lat], titles[pairs[0].lon]] if pairs else []
+
+
+def _address_columns(given: Mapping[Any, Any]) -> dict[str, Any]:
+    titles = {str(title): title for title in given.keys()}  # noqa: SIM118
+    return {role: titles[title] for role, title in headers.address_columns(titles).items()}
+
+
+def _text(cell: Any) -> str:
+    """A column of numbers holds floats once one is missing."""
+    text = str(cell).removesuffix(".0")
+    return "" if text in ("nan", "None", "<NA>") else text
 
 
 class LabelledArray(NDArray[np.float64]):

@@ -10,7 +10,7 @@ from byway_client.errors import warn
 from byway_client.fleets import FleetInput, Plan
 from byway_client.frames import Places, labelled
 from byway_client.results import Answer, Isochrone
-from byway_client.snaps import MAX_NAMED, FarSnap, far_snaps, moved
+from byway_client.snaps import MAX_NAMED, Doubt, doubts
 from byway_client.transport import checked
 
 
@@ -29,7 +29,7 @@ class ResultShape(NamedTuple):
 
     def of(self, message: answer_pb2.Answer) -> Any:
         answer = Answer(checked(message))
-        if message.snaps and (far := list(far_snaps(message))):
+        if message.snaps and (far := list(doubts(message))):
             named = list(dict.fromkeys(map(self._describe, far[:MAX_NAMED])))
             more = [f"and {len(far) - MAX_NAMED} more"] if far[MAX_NAMED:] else []
             warn("; ".join(named + more))
@@ -54,9 +54,9 @@ class ResultShape(NamedTuple):
                 visit.place_name = str(places.names[visit.stop])
         return getattr(answer, self.part) if self.part else answer
 
-    def _describe(self, far: FarSnap) -> str:
+    def _describe(self, far: Doubt) -> str:
         if far.field in self.lists and (names := self.lists[far.field].names) is not None:
-            return f"the place {names[far.entry or 0]} {moved(far.metres)}"
+            return f"the place {names[far.entry or 0]} {far.remark}"
         return str(far)
 
 
@@ -65,7 +65,7 @@ def streamed(messages: Iterable[answer_pb2.Answer]) -> Iterator[Answer]:
     left = MAX_NAMED
     for message in messages:
         if left and message.snaps:
-            for far in itertools.islice(far_snaps(message), left):
+            for far in itertools.islice(doubts(message), left):
                 warn(f"query {message.id}: {far}")
                 left -= 1
         yield Answer(message)

@@ -242,6 +242,11 @@ class Answer:
         }
 
     @property
+    def addresses(self) -> Sequence[answer_pb2.FoundAddress]:
+        """What each address of the query was taken for."""
+        return self.message.addresses
+
+    @property
     def places(self) -> Listing:
         """The result of `places`; or the places of each list of the query that was a category."""
         records = []

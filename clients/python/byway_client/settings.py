@@ -43,6 +43,9 @@ class Settings(TypedDict, total=False):
     walk_to_road_kmh: Annotated[
         float, Flag("walk_to_road", "KMH", "Charge the way from each point to its road.")
     ]
+    side: Annotated[
+        str, Flag("side", "SIDE", "curb or opposite: where each point or address is to lie.")
+    ]
     cost: Annotated[
         str, Flag("cost", "NAME", "What to minimise; by default the graph's first cost.")
     ]
@@ -58,6 +61,9 @@ class Settings(TypedDict, total=False):
     time_limit_seconds: float
     ignore_live: Annotated[bool, Flag("ignore_live", "", "Answer without the live costs.")]
     steps: Annotated[bool, Flag("steps", "", "Add turn-by-turn steps.")]
+    language: Annotated[str, Flag("language", "CODE", "Of the steps: en, de, es, fr or pt.")]
+    intersections: Annotated[bool, Flag("intersections", "", "With --steps: every junction.")]
+    segments: Annotated[bool, Flag("segments", "", "The length and time of each piece.")]
     details: Annotated[
         Iterable[str], Flag("detail", "NAME", "Such as surface, along the route. Repeatable.")
     ]

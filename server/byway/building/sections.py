@@ -118,8 +118,15 @@ def _names(network: Network) -> Iterator[Section]:
         yield "sign.kinds", signs.kinds
         yield "sign.closed_exits", signs.closed_exits
         yield "sign.max_speeds", np.array(signs.max_speeds, np.float32)
-        for name in ("refs", "destinations", "road_classes", "surfaces"):
+        yield "sign.keeps_left", np.array(signs.keeps_left, np.uint8)
+        yield "sign.mini_roundabouts", signs.mini_roundabouts
+        for name in ("refs", "destinations", "road_classes", "surfaces", "lanes"):
             yield from _strings(f"sign.{name}", getattr(signs, name))
+    if houses := network.houses:
+        yield from _strings("address.streets", houses.streets)
+        yield from _strings("address.texts", houses.texts)
+        yield "address.first", houses.first
+        yield "address.houses", houses.rows
     if network.towns:
         ranks, titles, points = zip(*network.towns, strict=True)
         yield from _strings("town.names", titles)

@@ -2,8 +2,10 @@
 
 A river runs between two halves of a street grid. A toll motorway, a bridge with a low arch and a
 ferry cross it. It has a rush hour, its shops close, and each bank has a hill and chargers.
+Its avenues have house numbers.
 """
 
+import itertools
 import random
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -118,5 +120,12 @@ def town_map() -> bytes:
         add_node(number, 8.5, middle, {"place": "village", "name": name})
     for number, ((row, column), tags) in enumerate(_CHARGERS.items(), 6000):
         add_node(number, row, column + 0.4, {"amenity": "charging_station", **tags})
+    for row, column in itertools.product(range(ROWS - 1), range(COLUMNS)):
+        for side in (0, 1):
+            house = {
+                "addr:street": f"Avenue {column + 1}",
+                "addr:housenumber": str(10 * row + 1 + side),
+            }
+            add_node(7000 + len(osm), row + 0.5, column + 0.6 * side - 0.3, house)
     osm[:] = sorted(osm, key=lambda element: element.tag)
     return bytes(tostring(osm, encoding="utf-8"))

@@ -1,20 +1,21 @@
 """Reads a table as a list of places, or as pairs of them. A bad row fails alone."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from byway.errors import FileError, quoted
-from byway.importers.located import Located, locate, read_located, without_totals
+from byway.importers.located import Located, locate, read_addresses, read_located, without_totals
 from byway.importers.network import TEXT, Reals, Texts
 from byway.importers.node_table import knows_place
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import table_of_records
 from byway.importers.tables.positions import Area, PositionFinder
 from byway.importers.tables.table import Table, TableKind
+from byway.v1.answer_pb2 import FoundAddress
 from byway.v1.planner_pb2 import GraphInfo
 from byway_common import headers
 
@@ -46,7 +47,7 @@ LIST = TableKind(knows_place, name_columns=_number_columns, holds_places=True, k
 class PlaceRows:
     table: Table
     sides: tuple[Any, ...]
-    """One array for a list, and two for pairs: node ids, or rows of a latitude and a longitude."""
+    """One array for a list, and two for pairs: node ids, addresses, or latitudes and longitudes."""
     headings: tuple[Reals, ...]
     """For each side, in degrees; NaN for none."""
     errors: dict[int, str]
@@ -54,6 +55,10 @@ class PlaceRows:
     name_column: str | None = None
     category: Mapping[str, Any] | None = None
     """The fields of a `PlaceList`, if the rows are all the places of a category."""
+    are_addresses: Sequence[bool] = (False, False)
+    """For each side."""
+    found: dict[tuple[int, int], FoundAddress] = field(default_factory=dict)
+    """By side and row, once the rows have been asked about."""
 
     def sound_rows(self) -> NDArray[np.intp]:
         return np.delete(np.arange(len(self.table)), list(self.errors))
@@ -74,13 +79,16 @@ class PlaceRows:
             labels[row] = self.table.line(row) if row in self.errors else spelled
         return labels
 
-    def points(self, side: int = 0) -> Reals:
+    def points(self, side: int = 0, rows: slice = slice(None)) -> Reals:
         """Rows of a longitude and a latitude; NaN for a node, and for a row that has an error."""
-        values = self.sides[side]
+        values, numbers = self.sides[side][rows], range(len(self.table))[rows]
         points = (
             np.array(values[:, ::-1]) if values.ndim == 2 else np.full((len(values), 2), np.nan)
         )
-        points[list(self.errors)] = np.nan
+        for at, row in enumerate(numbers if self.found else ()):
+            if address := self.found.get((side, row)):
+                points[at] = address.point.lon, address.point.lat
+        points[[row - numbers.start for row in self.errors if row in numbers]] = np.nan
         return points
 
     def where(self, row: int) -> str:
@@ -97,11 +105,21 @@ def read_list(table: Table, area: Area | None, options: ImportOptions) -> PlaceR
     table, located = locate(table, area, options, may_be_ids=True)
     free = {table.title(name): name for name in table.unused()}
     likely = [free[title] for title in headers.name_columns(free)]
-    if not likely and not located.column:  # beside positions, any text may be the name
+    if not likely and (
+        located.are_addresses or not located.column
+    ):  # beside those, any text may be the name
         samples = {name: table.columns[name].rows(slice(100)).tolist() for name in free.values()}
         likely = [name for name, cells in samples.items() if any(map(str.isalpha, "".join(cells)))]
     name, headings = table.take("name", likely), (_headings(table, "heading"),)
-    return PlaceRows(table, (located.values,), headings, _errors(table, located), name)
+    return PlaceRows(
+        table,
+        (located.values,),
+        headings,
+        _errors(table, located),
+        name,
+        None,
+        [located.are_addresses],
+    )
 
 
 def rows_of_category(
@@ -138,16 +156,16 @@ def read_pairs(
             positions = finder.from_one(column)
         elif not column and not positions and any(found):  # lat and lon, beside dest_lat and so on
             positions = finder.named(side, or_no_side=True)
-        if not (positions or column):
+        addresses = None if positions or column else read_addresses(table, side)
+        if not (positions or column or addresses):
             raise table.lacking(f"the column {side!r} (or {side}_lat and {side}_lon) is missing")
-        sides.append(read_located(table, positions, column))
+        sides.append(addresses or read_located(table, positions, column))
     table, sides = without_totals(table, sides, options)
     headings = tuple(_headings(table, f"{side}_heading") for side in _SIDES)
     values, free = tuple(side.values for side in sides), table.unused()
     name = next(iter(headers.name_columns(free)), None) if is_named else None
-    return PlaceRows(
-        table, values, headings, _errors(table, *sides), name and table.take("name", [name])
-    )
+    name, kinds = name and table.take("name", [name]), [side.are_addresses for side in sides]
+    return PlaceRows(table, values, headings, _errors(table, *sides), name, None, kinds)
 
 
 def _headings(table: Table, role: str) -> Reals:

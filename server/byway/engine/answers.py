@@ -37,9 +37,8 @@ def render(
     if not isinstance(found, Result):
         raise TypeError(f"it returned {type(found).__name__}, not a Solution or NoRoute")
 
-    has_path, has_steps = not problem.query.omit_paths, problem.query.steps
     routes = [
-        _native.encode_route(route, problem.stops, has_path, has_steps, problem.query.details)
+        _native.encode_route(route, problem.stops, problem.route_parts())
         for route in (_with_levels(problem.battery, found) if problem.battery else found.routes)
     ]
     # A route that leaves at a time of its own is not ranked by its own cost.
@@ -78,8 +77,8 @@ def render_trips(
     found: Sequence[_native.Route | float | None],
 ) -> dict[int, bytes]:
     """The answers of those that have a small one, by their index in the bundle."""
-    has_path, has_steps = not problem.query.omit_paths, problem.query.steps
-    return trips._encode(list(found), _head_of(solver), has_path, has_steps, _SMALL_ANSWER_BYTES)
+    parts = problem.route_parts()
+    return trips._encode(list(found), _head_of(solver), parts, _SMALL_ANSWER_BYTES)
 
 
 @functools.cache

@@ -20,6 +20,7 @@ from byway.graph import Graph
 from byway.kinds import KINDS
 from byway.kinds.base import Kind, require_amount
 from byway.kinds.times import Times
+from byway.languages import language
 from byway.limits import Limits
 from byway.plugin.problem import DEFAULT_SNAP_RADIUS_METERS
 from byway.plugin.solver import NoRoute, Result
@@ -55,8 +56,19 @@ def by_name(graphs: Sequence[Graph]) -> dict[str, Graph]:
     return named
 
 
-def _check_details(names: Sequence[str], graph: Graph) -> None:
-    for index, name in enumerate(names):
+def _check_parts(query: Query, kind: str, graph: Graph) -> None:
+    """What the query wants to be told of its routes."""
+    for field_name in ("steps", "details", "segments") if "steps" not in FEATURES[kind] else ():
+        if getattr(query, field_name):
+            raise InvalidQueryError(f"{kind} gives no routes", field=field_name)
+    language(query.language)
+    if query.intersections and not query.steps:
+        raise InvalidQueryError("it needs steps", field="intersections")
+    if query.segments:
+        graph._require_costs("segments", time="s", distance="m")
+        if not graph.has_coordinates:
+            raise InvalidQueryError("this graph has no coordinates", field="segments")
+    for index, name in enumerate(names := query.details):
         if name not in graph.details and name not in graph.labels:
             raise unknown("details", "detail", name, [*graph.details, *graph.labels])
         if name in names[:index]:
@@ -171,7 +183,7 @@ class Engine:
         query = problem.query
         if problem.has_clock or query.leave_late or query.statistics or query.HasField("options"):
             return None
-        if query.details or query.walk_to_road_kmh or query.HasField("battery"):
+        if query.details or query.walk_to_road_kmh or query.side or query.HasField("battery"):
             return None
         if not takers.keys() <= self.registry.built_in:
             return None
@@ -252,13 +264,12 @@ class Engine:
         name = query.custom.TypeName() if is_custom else kind
         takers = self.registry.takers(name, query.solver, has_transit)
         request = self._unpack(query) if is_custom else getattr(query, kind)
-        if (query.steps or query.details) and "steps" not in FEATURES[kind]:
-            name = "steps" if query.steps else "details"
-            raise InvalidQueryError(f"{kind} gives no routes", field=name)
+        if query.steps or query.details or query.segments or query.language or query.intersections:
+            _check_parts(query, kind, graph)
+        if query.side and "side" not in FEATURES[kind]:
+            raise InvalidQueryError(f"{kind} does not take it", field="side")
         if query.HasField("battery") and "battery" not in FEATURES[kind]:
             raise InvalidQueryError(f"{kind} does not take it", field="battery")
-        if query.details:
-            _check_details(query.details, graph)
         if query.walk_to_road_kmh:
             _check_walk(query.walk_to_road_kmh, kind, graph)
         return takers, KINDS[kind](query, kind, request, graph, view, budget)

@@ -329,7 +329,7 @@ class VroomRequest:
                 if t.kind != "delivery"
             )
         if self.has_geometry:
-            line = osrm_route(route.SerializeToString(), "driving", "polyline", True)
+            line = osrm_route(route.SerializeToString(), "driving", "polyline", "full", [])
             written |= {"distance": steps[-1]["distance"], "geometry": json.loads(line)["geometry"]}
         return written | {"steps": steps}
 

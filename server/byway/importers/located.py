@@ -1,11 +1,11 @@
-"""The places of a table's rows, each a node or a position. A row that has neither is a fault."""
+"""The places of a table's rows: nodes, positions or addresses. A row that has none is a fault."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from byway.importers.geometry.crs import Positions
-from byway.importers.network import Ids, Reals
+from byway.importers.network import TEXT, Ids, Reals
 from byway.importers.options import ImportOptions
 from byway.importers.tables.positions import Area, PositionFinder, position_faults
 from byway.importers.tables.table import Table
@@ -14,11 +14,12 @@ from byway_common import headers
 
 class Located(NamedTuple):
     values: Ids | Reals
-    """Node ids, or rows of a latitude and a longitude; anything where there is a fault."""
+    """Node ids, addresses, or latitudes and longitudes; anything where there is a fault."""
     faults: dict[int, tuple[str, str]]
     """By row: the column, and the cause."""
     column: str = ""
-    """That of the node ids."""
+    """That of the node ids or the addresses."""
+    are_addresses: bool = False
 
 
 def read_located(table: Table, positions: Positions | None, column: str | None) -> Located:
@@ -39,20 +40,44 @@ def read_located(table: Table, positions: Positions | None, column: str | None) 
     return Located(values, faults, column)
 
 
+def read_addresses(table: Table, side: str = "") -> Located | None:
+    """From one column, or from those of the street, the number, the postcode and the town."""
+    free = {table.title(name): name for name in table.unused()}
+    likely = {role: [free[title]] for role, title in headers.address_columns(free, side).items()}
+    prefix = f"{side}_" * bool(side)
+    if not (likely or f"{prefix}address" in table.choices.names):
+        return None
+    taken = {
+        role: table.take(prefix + role, likely.get(role, ())) for role in headers.ADDRESS_PARTS
+    }
+    cells = {role: table.columns[name].tolist() for role, name in taken.items() if name}
+    if not (column := taken["address"]):
+        return None
+    rows = zip(*cells.values(), strict=True)
+    texts = np.array(
+        [headers.joined_address(dict(zip(cells, row, strict=True))) for row in rows], TEXT
+    )
+    faults = dict.fromkeys(np.flatnonzero(texts == "").tolist(), (column, "has no value"))
+    return Located(texts, faults, column, True)
+
+
 def locate(
     table: Table, area: Area | None, options: ImportOptions, *, may_be_ids: bool
 ) -> tuple[Table, Located]:
-    """With `may_be_ids`, `id` or `name` holds the nodes, unless there are signs of a position."""
+    """With `may_be_ids`, addresses will do. Or else `id` or `name` holds the nodes, unless there
+    are signs of a position."""
     finder = PositionFinder(table, area, options)
-    positions = finder.chosen()
-    column = None if positions else table.take("node", headers.COLUMNS["places"]["node"])
-    if not column:
-        positions = positions or finder.named() or finder.evident()
-    if not (positions or column) and may_be_ids and not finder.suspects_position():
+    positions, column = finder.chosen(), None
+    if not positions and "address" not in table.choices.names:
+        column = table.take("node", headers.COLUMNS["places"]["node"])
+        positions = None if column else finder.named() or finder.evident()
+    addresses = read_addresses(table) if may_be_ids and not (positions or column) else None
+    if not (positions or column or addresses) and may_be_ids and not finder.suspects_position():
         column = table.take("node", headers.COLUMNS["places"]["node or name"])
-    if not (positions or column):
+    if not (positions or column or addresses):
         raise table.lacking("no columns of lat and lon, of a position, or of node ids are found")
-    table, (located,) = without_totals(table, [read_located(table, positions, column)], options)
+    located = addresses or read_located(table, positions, column)
+    table, (located,) = without_totals(table, [located], options)
     return table, located
 
 

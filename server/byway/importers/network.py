@@ -132,6 +132,25 @@ class Signs:
     """In km/h; NaN where the map does not say."""
     closed_exits: NDArray[np.int32]
     """Sorted rows of a roundabout's node, and a point on a closed road that leaves it there."""
+    lanes: Sequence[str]
+    """As the tag `turn:lanes` has them."""
+    keeps_left: Sequence[bool]
+    mini_roundabouts: Indexes
+    """Their nodes, sorted."""
+
+
+HOUSE = np.dtype(
+    [("lat", "i4"), ("lon", "i4"), ("number", "u4"), ("postcode", "u4"), ("town", "u4")]
+)
+
+
+class Houses(NamedTuple):
+    streets: Sequence[str]
+    first: Indexes
+    """Of each street, the offsets into `rows`."""
+    rows: NDArray[np.void]
+    """Each a HOUSE, with indexes into `texts`, of which the first is empty."""
+    texts: Sequence[str]
 
 
 class Town(NamedTuple):
@@ -190,6 +209,7 @@ class Network:
     """On a map: their names, and that of each link."""
     signs: Signs | None = None
     towns: Sequence[Town] = ()
+    houses: Houses | None = None
     patterns: Patterns | None = None
     timezone: str = ""
     traveller: Sequence[str] = ()

@@ -1,5 +1,6 @@
 """The base class of the kinds of query, with the checks that several share."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator
@@ -8,9 +9,10 @@ from typing import ClassVar, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from byway._native import SnapRole, Stay
+from byway._native import RouteParts, SnapRole, Stay
 from byway.errors import InvalidQueryError, LimitError, unknown
 from byway.kinds.times import Times, refuse_without_clock
+from byway.languages import language
 from byway.limits import MAX_PART_BYTES, Limits
 from byway.plugin.problem import Problem
 from byway.plugin.solver import Result, Solution
@@ -18,6 +20,7 @@ from byway.v1.answer_pb2 import Answer
 from byway_common.wire import framed
 
 _MAX_BUDGETS = 32
+_route_parts = functools.lru_cache(256)(RouteParts)
 
 
 class Kind(Problem):
@@ -58,6 +61,12 @@ class Kind(Problem):
                 Answer.SIMILARITIES_FIELD_NUMBER, np.asarray(found.similarities, float)
             )
         return ()
+
+    def route_parts(self) -> RouteParts:
+        """What the query wants to be told of each route."""
+        query, words = self.query, language(self.query.language) if self.query.steps else None
+        has_path = not query.omit_paths
+        return _route_parts(has_path, words, query.intersections, query.segments, (*query.details,))
 
     def read_ends(self, *, may_be_open: bool = False) -> None:
         request = self.request

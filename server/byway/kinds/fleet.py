@@ -47,12 +47,9 @@ class Fleets(Kind):
         return plan
 
     def _pieces(self, plan: Sequence[Driven]) -> Iterator[bytes]:
-        query = self.query
         for driven in plan:
             assert driven.route
-            written = encode_route(
-                driven.route, [], not query.omit_paths, query.steps, query.details
-            )
+            written = encode_route(driven.route, [], self.route_parts())
             piece = Answer.FromString(written[1])
             (route,) = piece.routes
             route.vehicle, route.load[:] = driven.assignment.vehicle, driven.loads[0]

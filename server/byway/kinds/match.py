@@ -31,13 +31,14 @@ class Match(Kind):
             points.nodes
             or points.names
             or points.stops
+            or points.addresses
             or points.category
             or points.where
             or not 2 <= len(points.lats) == len(points.lons)
         ):
             cause = "give two or more lats, and as many lons"
-        elif points.headings_degrees:
-            cause = "a trace takes no headings"
+        elif points.headings_degrees or points.sides:
+            cause = "a trace takes no headings or sides"
         if cause:
             raise self.error("points", cause)
         is_sound = (np.abs(points.lats) <= 90) & (np.abs(points.lons) <= 180)

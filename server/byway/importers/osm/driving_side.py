@@ -1,13 +1,22 @@
-"""Which side of the road traffic keeps to. Few maps say, but their roundabouts show it."""
+"""Which side of the road traffic keeps to. Few maps say, but their roundabouts show it.
+
+Without any, the country in the middle of the map decides.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from byway.clock.zones import Zone
 from byway.importers.osm.streets import StreetMap
 
 # In ten-millionths of a degree. The smallest cell in which roundabouts agree decides.
 _CELLS = (10**10, 40_000_000, 10_000_000, 2_500_000)
 _MIN_MAJORITY = 3
+_KEEPING_LEFT = (
+    "AG AI AU BB BD BM BN BS BT BW CC CK CX CY DM FJ FK GB GD GG GY HK ID IE IM IN JE JM JP KE KI "
+    "KN KY LC LK LS MO MS MT MU MV MW MY MZ NA NF NP NR NU NZ PG PK PN SB SC SG SH SR SZ TC TH TK "
+    "TL TO TT TV TZ UG VC VG VI WS ZA ZM ZW"
+)
 
 
 def keeps_left(streets: StreetMap, side: str) -> NDArray[np.bool_]:
@@ -15,6 +24,11 @@ def keeps_left(streets: StreetMap, side: str) -> NDArray[np.bool_]:
     is_left = np.full(len(streets.road_way), side == "left")
     if side == "auto":
         voters, votes = _votes(streets)
+        if not votes.any():
+            is_left[:] = (
+                Zone.of("", np.median(streets.points, axis=0) / 1e7).country
+                in _KEEPING_LEFT.split()
+            )
         points = streets.points[streets.end_node[::2]].astype(np.int64) + 2**31
         for size in _CELLS if votes.any() else ():
             cell = points[:, 0] // size * 2**16 + points[:, 1] // size

@@ -15,6 +15,7 @@ from byway.importers.files import refusing_damage
 from byway.importers.options import ImportOptions
 from byway.importers.osm.access import Tags
 from byway.importers.osm.conditions import OLD_KEYS, SUFFIX
+from byway.importers.osm.houses import HOUSE_KEY
 from byway.importers.osm.objects import MapObjects, Object, read_tags, tags_with, unescape
 from byway.importers.osm.places import PLACE_KEYS, MapPlaces
 from byway.importers.osm.rules import Obstacle, Passage
@@ -23,7 +24,11 @@ from byway.importers.osm.tags import TagReader
 
 _NAME, _REF = re.compile(",name=([^,]+)"), re.compile(",ref=([^,]+)")
 _SIGN_KEYS = ["highway", "junction", "ref", "surface"]
-_SIGN_KEYS += [f"destination{a}{b}" for a in ("", ":ref") for b in ("", ":forward", ":backward")]
+_SIGN_KEYS += [
+    key + side
+    for key in ("destination", "destination:ref", "turn:lanes")
+    for side in ("", ":forward", ":backward")
+]
 _QUICK_BYTES = 16 << 20
 _WAYS_AT_ONCE = 1 << 10
 _DESCRIPTIONS_REMEMBERED = 1 << 12
@@ -66,6 +71,7 @@ class Extract:
         self.way_signs = array("I")
         self._find_sign = tags_with([*_SIGN_KEYS, *reader.speed_limit_keys])
         self.obstacles: dict[int, Obstacle] = {}
+        self.mini_roundabouts: list[int] = []
         self.voyages: dict[int, tuple[list[int], list[int]]] = {}
         """Of each ferry relation: all its ways, and those that take a share of its duration."""
         self.restrictions: list[Restriction] = []
@@ -85,8 +91,8 @@ class Extract:
         self._closed_directions: list[tuple[bool, ...]] = []
         vehicles = reader.profile.vehicle
         self._turn_keys = [*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction"]
-        keys = {"n": [*reader.node_keys, *PLACE_KEYS, "place"]}
-        keys["w"] = [*reader.road_keys, *PLACE_KEYS]
+        keys = {"n": [*reader.node_keys, *PLACE_KEYS, HOUSE_KEY, "place"]}
+        keys["w"] = [*reader.road_keys, *PLACE_KEYS, HOUSE_KEY]
         keys["r"] = keys["w"] + [key + suffix for key in self._turn_keys for suffix in ("", SUFFIX)]
         with refusing_damage(path, *SIGNS_OF_DAMAGE), TemporaryDirectory(prefix="byway-") as folder:
             source, self.date = open_map(path, changes, Path(folder), options.note)
@@ -144,6 +150,8 @@ class Extract:
             reader.count(faults, f"node {node.id}")
             if obstacle != nothing:
                 self.obstacles[node.id] = obstacle
+            if ",highway=mini_roundabout" in node.written_tags:
+                self.mini_roundabouts.append(node.id)
             self.places.add_node(node)
 
     def _read_ways(self, objects: MapObjects) -> None:

@@ -116,8 +116,9 @@ def read_osm(
         shapes=streets.roads.inner_nodes(links >> 1),
         places=[extract.places.listed()],
         snap_penalties={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
-        signs=signs_of(streets, extract, reader, links),
+        signs=signs_of(streets, extract, reader, links, is_left),
         towns=extract.places.towns(),
+        houses=extract.places.houses.listed(),
         road_classes=(classes, class_of[streets.link_passage[links]]),
     )
 

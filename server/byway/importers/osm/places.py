@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from byway import chargers
 from byway.importers.network import NO_INDEX, TEXT, Places, Town
 from byway.importers.osm.access import Tags
-from byway.importers.osm.objects import MISSING, Object
+from byway.importers.osm.houses import HOUSE_KEY, MapHouses
+from byway.importers.osm.objects import MISSING, Object, read_tags
 
 PLACE_KEYS = ("amenity", "shop", "tourism")
 
@@ -19,36 +20,43 @@ _RANKS = {"city": 0, "town": 1, "village": 2, "suburb": 3}
 _RANKS |= dict.fromkeys(["hamlet", "quarter", "neighbourhood"], 4)
 _ADDRESSES_OF_A_CITY = 50
 _is_place = re.compile(f",(?:{'|'.join(PLACE_KEYS)})=").search
+_is_wanted = re.compile(f",(?:{'|'.join([*PLACE_KEYS, HOUSE_KEY])})=").search
 
 
 class MapPlaces:
     """Multipolygons come first, so that their outer ways are known."""
 
     def __init__(self) -> None:
-        self.outer_ways: dict[int, list[tuple[str, Tags]]] = {}
-        """Each with the names and tags of its multipolygons."""
+        self.outer_ways: dict[int, list[tuple[str, str]]] = {}
+        """Each with the names and written tags of its multipolygons."""
         self.outlines: list[str] = []
         """The bodies of the ways that `locate_areas` needs."""
-        self._areas: list[tuple[str, Tags]] = []
+        self.houses = MapHouses()
+        self._areas: list[tuple[str, str]] = []
         self._places: dict[str, tuple[Tags, tuple[int, int]]] = {}
         self._towns: list[Town] = []
 
     def add_multipolygon(self, relation: Object) -> None:
-        if _is_place(relation.written_tags):
-            area = f"relation/{relation.id}", relation.tags()
+        if _is_wanted(relation.written_tags):
+            area = f"relation/{relation.id}", relation.written_tags
             for way in relation.members("w", "outer", ""):
                 self.outer_ways.setdefault(way, []).append(area)
 
+    def _add(self, name: str, written_tags: str, point: tuple[int, int]) -> None:
+        self.houses.add(written_tags, point)
+        if _is_place(written_tags):
+            self._places.setdefault(name, (read_tags(written_tags), point))
+
     def add_node(self, node: Object) -> None:
-        if _is_place(node.written_tags) and (point := node.point()):
-            self._places[f"node/{node.id}"] = node.tags(), point
+        if _is_wanted(node.written_tags) and (point := node.point()):
+            self._add(f"node/{node.id}", node.written_tags, point)
         if ",place=" in node.written_tags and (point := node.point()):
             tags = node.tags()
             if tags.get("place") in _RANKS and "name" in tags:
                 self._towns.append(Town(_RANKS[tags["place"]], tags["name"], point))
 
     def add_way(self, way: Object) -> None:
-        own = [(f"way/{way.id}", way.tags())] if _is_place(way.written_tags) else []
+        own = [(f"way/{way.id}", way.written_tags)] if _is_wanted(way.written_tags) else []
         for area in own + self.outer_ways.get(way.id, []):
             self._areas.append(area)
             self.outlines.append(way.body)
@@ -60,7 +68,7 @@ class MapPlaces:
             begin, end = end, end + body.count("n")
             if corners := {(lat, lon) for lat, lon in points[begin:end].tolist() if lat != MISSING}:
                 lat, lon = (round(sum(axis) / len(axis)) for axis in zip(*corners, strict=True))
-                self._places.setdefault(name, (tags, (lat, lon)))
+                self._add(name, tags, (lat, lon))
         self._areas, self.outlines = [], []
 
     def towns(self) -> list[Town]:

@@ -10,6 +10,7 @@ from byway.errors import quoted
 from byway.importers.options import ImportOptions, column_name
 from byway.importers.tables.spelling import NUMERIC
 from byway.importers.tables.table import TableKind
+from byway_common import headers
 
 MAX_LINES_ABOVE_HEADER = 100
 
@@ -104,6 +105,10 @@ def _numeric(cells: list[str]) -> list[bool]:
 def _find_header(lines: list[str], knows: Callable[[str], bool], is_sheet: bool) -> Layout:
     """The header is the line that has the most known titles."""
     separators = "\t" if is_sheet else _SEPARATORS
+    # In a lone column of addresses, commas and spaces are text.
+    title = lines[0].strip().strip('"')
+    if not re.search(r"[,;\t|]", title) and headers.address_columns([title]) and knows(title):
+        return Layout(1, "\t", [title])
     best: Layout | None = None
     best_score = 0
     for number, line in enumerate(lines):

@@ -1,6 +1,7 @@
 """Every request's way in: its origin, token, size and slot; then its handler, on a thread."""
 
 import asyncio
+import gzip
 import io
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -35,6 +36,8 @@ _PATIENCE_SECONDS = 30
 _CHUNK_BYTES = 64 << 10
 # A caller that takes longer over one chunk gives way when other answers need the memory.
 _STALL_SECONDS = 2
+_MIN_PACKED_BYTES = 1400  # anything smaller fits one packet
+_GZIP = re.compile(r"\bgzip\b(?! ?; ?q=0(\.0*)? ?(,|$))", re.IGNORECASE)
 # No other site's page may send these types without asking first.
 _POSTED = dict.fromkeys(["/solve", "/vroom"], "application/json")
 _POSTED["/read"] = "application/octet-stream"
@@ -83,6 +86,8 @@ class _App:
         response = Response(reply.body, reply.status, media_type=reply.content_type)
         timing = b"server-timing", b"solve;dur=%.3f" % (1000 * request.solving_seconds)
         response.raw_headers += [*self._headers, timing]
+        if reply.is_packed:
+            response.raw_headers += [(b"content-encoding", b"gzip"), (b"vary", b"accept-encoding")]
         if reply.status == 401:
             response.headers["www-authenticate"] = "Bearer"
         if len(reply.body) <= _CHUNK_BYTES:
@@ -119,7 +124,8 @@ class _App:
             return refusal(403, "Forbidden", "use a loopback address")
         if http.method == "OPTIONS":
             return Reply(b"")
-        body_type = _POSTED.get(request.path)
+        is_osrms = http.method == "POST" and osrm.takes_a_body(request.path)
+        body_type = "application/json" if is_osrms else _POSTED.get(request.path)
         if http.method not in (["POST"] if body_type else ["GET", "HEAD"]):
             return refusal(405, "InvalidUrl", f"use {'POST' if body_type else 'GET'}")
         try:
@@ -165,10 +171,10 @@ class _App:
         def work() -> Reply:
             request.arguments = parse_qs(text, keep_blank_values=True)  # a megabyte takes a while
             if request.path == "/solve":
-                return _solve(request)
+                return _packed(_solve(request), http)
             if request.path == "/vroom":
-                return _solve_vroom(request)
-            return explorer.handle(request) or osrm.handle(request)
+                return _packed(_solve_vroom(request), http)
+            return explorer.handle(request) or _packed(osrm.handle(request), http)
 
         if osrm.is_quick(request, text):
             return work()
@@ -187,6 +193,14 @@ class _App:
             timer.cancel()
             for task in watching:
                 task.cancel()
+
+
+def _packed(reply: Reply, http: HttpRequest) -> Reply:
+    if len(reply.body) < _MIN_PACKED_BYTES or not _GZIP.search(
+        http.headers.get("accept-encoding", "")
+    ):
+        return reply
+    return reply._replace(body=gzip.compress(reply.body, 1, mtime=0), is_packed=True)
 
 
 def _solve(request: Request) -> Reply:

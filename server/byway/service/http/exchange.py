@@ -57,6 +57,8 @@ class Reply(NamedTuple):
     body: bytes
     content_type: str = "application/json; charset=utf-8"
     status: int = 200
+    is_packed: bool = False
+    """By gzip."""
 
 
 def as_json(fields: object) -> bytes:

@@ -14,7 +14,7 @@ from byway.calling.json_form import query_from_json, to_dict
 from byway.engine.engine import Engine
 from byway.errors import FileError, InvalidQueryError
 from byway.explorer.example import example_query
-from byway.explorer.gazetteer import Gazetteer
+from byway.explorer.search import Search
 from byway.graph import Graph
 from byway.service.http.exchange import Reply, Request, as_json, refusal
 from byway.service.http.reader_process import read_in_subprocess
@@ -30,7 +30,7 @@ _FOLDERS = [
 FILES = {f"/{path.name}": path for folder in _FOLDERS for path in folder.iterdir()}
 FILES["/"] = FILES["/index.html"]
 _TILE = re.compile(r"/(tiles|traffic)/(\d\d?)/(\d{1,7})/(\d{1,7})", re.ASCII)
-_gazetteers = weakref.WeakKeyDictionary[_native.GraphFile, Gazetteer]()
+_searches = weakref.WeakKeyDictionary[_native.GraphFile, Search]()
 
 
 def drawn_graph(engine: Engine) -> Graph:
@@ -81,21 +81,21 @@ def _setup(request: Request, graph: Graph) -> Reply:
     return Reply(as_json(described | setup))
 
 
-def _gazetteer(graph: Graph) -> Gazetteer:
-    if graph._file not in _gazetteers:
-        _gazetteers[graph._file] = Gazetteer(graph)
-    return _gazetteers[graph._file]
+def _search_of(graph: Graph) -> Search:
+    if graph._file not in _searches:
+        _searches[graph._file] = Search(graph)
+    return _searches[graph._file]
 
 
 def _search(request: Request, graph: Graph) -> Reply:
     text = request.argument("text")[:200]
-    found = _gazetteer(graph).search(graph, text, *_position(request))
+    found = _search_of(graph).suggest(graph._addresses(), text, *_position(request))
     return Reply(as_json({"found": found}))
 
 
 def _hours(request: Request, graph: Graph) -> Reply:
     places = request.arguments.get("place", [])
-    return Reply(as_json({"hours": _gazetteer(graph).opening_hours(graph, places)}))
+    return Reply(as_json({"hours": _search_of(graph).opening_hours(graph, places)}))
 
 
 @functools.cache

@@ -5,6 +5,7 @@ import re
 from byway.errors import BusyError, BywayError, InvalidQueryError, LimitError, quoted
 from byway.service.http.exchange import Reply, Request, refusal, status_of
 from byway.service.http.osrm.asking import OsrmError, OsrmRequest
+from byway.service.http.osrm.posted import read_body
 from byway.service.http.osrm.services import SERVICES
 
 _CODES = {
@@ -20,6 +21,11 @@ _PLAIN_ROUTE = re.compile(
 )
 
 
+def takes_a_body(path: str) -> bool:
+    """It does if the path has no coordinates."""
+    return path.count("/") == 3 and path.split("/")[1] in SERVICES
+
+
 def is_quick(request: Request, query_string: str) -> bool:
     """Whether it is one search of a stored hierarchy, which ends before a thread could begin it."""
     if not _PLAIN_ROUTE.fullmatch(f"{request.path}?{query_string}"):
@@ -32,6 +38,8 @@ def is_quick(request: Request, query_string: str) -> bool:
 
 def handle(request: Request) -> Reply:
     parts = request.path.removesuffix(".json").split("/", 4)[1:]
+    if request.body and len(parts) == 3:
+        parts.append(read_body(request) or " ")
     if len(parts) < 4 or not all(parts):
         return refusal(404, "InvalidUrl", "give /SERVICE/v1/PROFILE/LON,LAT;LON,LAT")
     name, version, profile, coordinates = parts

@@ -13,10 +13,11 @@ from byway.graph import Graph
 from byway.service.http.exchange import Request
 from byway.travellers import MODES
 from byway.v1.answer_pb2 import Answer, Route
+from byway.v1.place_pb2 import SIDE_CURB, SIDE_OPPOSITE, SIDE_UNSPECIFIED
 from byway.v1.query_pb2 import Query
 from byway_common.geometry import positions
 
-_HEADING_RANGE = 45
+_SIDES = {"unrestricted": SIDE_UNSPECIFIED, "curb": SIDE_CURB, "opposite": SIDE_OPPOSITE}
 # Every repeat is possessive: a pattern that backtracks would hold up all callers while it does.
 _NUMBER = r"-?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
 _SPACE_BEFORE_OFFSET = re.compile(r"^([\d-]{8,10}[T ]\d[\d:.,]*+) (?=\d)")
@@ -59,7 +60,7 @@ class OsrmRequest:
             "radiuses", lambda text: math.inf if text == "unlimited" else float(text)
         )
         self.headings = self.each("bearings", _heading)
-        self.each("approaches", ["unrestricted"].index)
+        self.sides = self.each("approaches", _SIDES.__getitem__)
         self.take("hints")
         self.flag("generate_hints")
         self.choice("snapping", "default")
@@ -76,7 +77,7 @@ class OsrmRequest:
             return default
         try:
             return convert(text)
-        except (ValueError, OverflowError):
+        except (ValueError, OverflowError, KeyError):
             raise OsrmError(
                 "InvalidOptions", f"{name}: Byway cannot honour {quoted(text)}"
             ) from None
@@ -100,22 +101,27 @@ class OsrmRequest:
             )
         return values or [None] * len(self.points)
 
-    def refuse_headings(self, indexes: Sequence[int]) -> None:
-        if any(self.headings[index] is not None for index in indexes):
-            raise OsrmError(
-                "InvalidOptions", "bearings: Byway honours them for routes, tables and trips"
-            )
+    def refuse_headings(self) -> None:
+        for name in ["bearings"] * any(self.headings) + ["approaches"] * any(self.sides):
+            cause = f"{name}: Byway honours them for routes, tables and trips"
+            raise OsrmError("InvalidOptions", cause)
 
     def place(self, index: int) -> dict[str, Any]:
         lat, lon = self.points[index].tolist()
-        return {"point": {"lat": lat, "lon": lon}, "heading_degrees": self.headings[index]}
+        place = {"point": {"lat": lat, "lon": lon}, "side": self.sides[index]}
+        if heading := self.headings[index]:
+            place["heading_degrees"], place["heading_tolerance_degrees"] = heading
+        return place
 
     def places(self, indexes: Sequence[int]) -> dict[str, Any]:
         lats, lons = self.points[[*indexes]].T.tolist()
-        given = [self.headings[index] for index in indexes]
-        headings = [math.nan if degrees is None else degrees for degrees in given]
-        has_any = given.count(None) < len(given)
-        return {"lats": lats, "lons": lons, "headings_degrees": headings * has_any}
+        places = {"lats": lats, "lons": lons}
+        if any(self.headings):
+            headings = np.reshape([self.headings[i] or (math.nan, 0) for i in indexes], (-1, 2))
+            places["headings_degrees"], places["heading_tolerances_degrees"] = headings.T.tolist()
+        if any(self.sides):
+            places["sides"] = [self.sides[index] or SIDE_UNSPECIFIED for index in indexes]
+        return places
 
     def solve(
         self, fields: dict[str, Any], indexes: dict[str, Sequence[int]]
@@ -150,7 +156,7 @@ class OsrmRequest:
         query.arrive_by = self.read("arrive_by", with_plus, "")
         query.ignore_live = self.flag("ignore_live")
         if labels := self.take("exclude"):
-            query.restrictions.avoid.extend(labels.split(","))
+            query.restrictions.avoid.extend([] if labels == "none" else labels.split(","))
         for name in self._left.keys() & self.graph.limits:
             query.restrictions.vehicle[name] = self.read(name, float)
         if edges := self.take("closed_edges"):
@@ -187,11 +193,12 @@ def with_plus(time: str) -> str:
     return _SPACE_BEFORE_OFFSET.sub(r"\1+", time)
 
 
-def _heading(text: str) -> float | None:
+def _heading(text: str) -> tuple[int, float] | None:
     degrees, within = map(int, text.split(","))
-    if not 0 <= degrees <= 360 or within not in (_HEADING_RANGE, 180):
+    if not (0 <= degrees <= 360 and 0 <= within <= 180):
         raise ValueError
-    return degrees if within == _HEADING_RANGE else None
+    # Half a degree more, since OSRM rounds the bearings of its roads.
+    return (degrees, within + 0.5) if within < 180 else None
 
 
 def _no_segment(index: int) -> OsrmError:

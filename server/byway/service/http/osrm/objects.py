@@ -6,16 +6,32 @@ from typing import Any
 
 from byway._native import osrm_route, roads_near
 from byway.service.http.osrm.asking import OsrmRequest
+from byway.service.http.osrm.legs import simplified
 from byway.v1.answer_pb2 import Route
+
+_ANNOTATIONS = ["distance", "duration", "weight", "speed", "nodes", "datasources"]
 
 
 def route_writer(asked: OsrmRequest) -> Callable[[Route], bytes]:
     """Takes the options for routes, and returns what writes one as JSON."""
-    asked.query.steps = asked.flag("steps")
-    asked.choice("annotations", "false")
+    asked.query.steps = asked.query.intersections = asked.flag("steps")
+    annotations = asked.read("annotations", _annotations, [])
     geometries = asked.choice("geometries", "polyline", "polyline6", "geojson")
-    has_overview = asked.choice("overview", "simplified", "full", "false") != "false"
-    return lambda route: osrm_route(route.SerializeToString(), asked.mode, geometries, has_overview)
+    overview = asked.choice("overview", "full", "simplified", "by_legs", "false")
+    asked.query.segments = bool(annotations) or overview in ("simplified", "by_legs")
+
+    def write(route: Route) -> bytes:
+        if overview == "simplified":
+            route.geometry = simplified(route)
+        return osrm_route(route.SerializeToString(), asked.mode, geometries, overview, annotations)
+
+    return write
+
+
+def _annotations(text: str) -> list[str]:
+    if text.lower() in ("true", "false"):
+        return _ANNOTATIONS * (text.lower() == "true")
+    return [_ANNOTATIONS[_ANNOTATIONS.index(name)] for name in dict.fromkeys(text.split(","))]
 
 
 def _location(lat: float, lon: float) -> list[float]:

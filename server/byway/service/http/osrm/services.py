@@ -1,7 +1,7 @@
 """Each takes its own options, asks one query, and returns the reply's JSON."""
 
+import itertools
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -11,6 +11,7 @@ from byway._native import osrm_table, roads_near
 from byway.importers.network import metres_between, to_points
 from byway.service.http.exchange import as_json
 from byway.service.http.osrm.asking import OsrmError, OsrmRequest
+from byway.service.http.osrm.legs import with_legs_ending_at
 from byway.service.http.osrm.objects import route_writer, waypoint, waypoints
 
 _MAX_NEAREST = 100
@@ -30,8 +31,19 @@ def _count(asked: OsrmRequest) -> int:
     return len(asked.points)
 
 
-def _take_all_as_waypoints(asked: OsrmRequest) -> None:
-    asked.choice("waypoints", ";".join(map(str, range(len(asked.points)))))
+def _take_waypoints(asked: OsrmRequest) -> Sequence[int]:
+    """The coordinates at which a leg ends. The route only passes the others."""
+    everyone = range(len(asked.points))
+    chosen: Sequence[int] = asked.read(
+        "waypoints", lambda text: [everyone.index(int(part)) for part in text.split(";")], everyone
+    )
+    if (chosen[0], chosen[-1]) != (0, everyone[-1]):
+        raise OsrmError(
+            "InvalidValue", "First and last coordinates must be specified as waypoints."
+        )
+    if any(a >= b for a, b in itertools.pairwise(chosen)):
+        raise OsrmError("InvalidValue", "Waypoints must be supplied in increasing order")
+    return chosen
 
 
 def _positive(text: str) -> float:
@@ -49,7 +61,7 @@ def route(asked: OsrmRequest) -> bytes:
     others = asked.read("alternatives", _alternatives, 0)
     straight = asked.choice("continue_straight", "default", "true", "false")
     is_straight = asked.mode == "driving" if straight == "default" else straight == "true"
-    _take_all_as_waypoints(asked)
+    chosen = _take_waypoints(asked)
     request: dict[str, Any] = {"start": asked.place(0), "end": asked.place(last)}
     if others and last == 1:
         kind, request["k"], request["max_stretch"] = "alternatives", 1 + others, 1.4
@@ -63,7 +75,8 @@ def route(asked: OsrmRequest) -> bytes:
     answer, spots = asked.solve({kind: request}, indexes)
     if not answer.routes:
         raise OsrmError("NoRoute", f"Impossible route between points: {answer.reason}")
-    return _reply(asked, "waypoints", waypoints(asked, spots), routes=[*map(write, answer.routes)])
+    routes = [write(with_legs_ending_at(one, chosen)) for one in answer.routes]
+    return _reply(asked, "waypoints", waypoints(asked, [spots[i] for i in chosen]), routes=routes)
 
 
 def table(asked: OsrmRequest) -> bytes:
@@ -153,8 +166,8 @@ def match(asked: OsrmRequest) -> bytes:
     times = [math.nan if time is None else time for time in asked.each("timestamps", float)]
     asked.choice("gaps", "split", "ignore")
     asked.flag("tidy")
-    _take_all_as_waypoints(asked)
-    asked.refuse_headings(everyone)
+    chosen = _take_waypoints(asked)
+    asked.refuse_headings()
     radii = [radius for radius in asked.radii if radius is not None]
     accuracy = min(max(float(np.median(radii)), 1), 1000) if radii else 0
     request = {
@@ -166,21 +179,29 @@ def match(asked: OsrmRequest) -> bytes:
     answer, _ = asked.solve({"match": request}, {})
     if not answer.routes:
         raise OsrmError("NoMatch", "Could not match the trace.")
-    found = answer.match
+    found, is_chosen = answer.match, np.isin(everyone, chosen)
+    parts = np.where(np.isnan(found.lats), -1, found.routes)
+    positions: dict[int, int] = {}  # of a fix among the waypoints of its matching
+    matchings = []
+    for part, (one, confidence) in enumerate(zip(answer.routes, found.confidences, strict=True)):
+        fixes = np.flatnonzero(parts == part)
+        # Each matching begins and ends at a waypoint.
+        ends = sorted({0, *np.flatnonzero(is_chosen[fixes]).tolist(), len(fixes) - 1})
+        positions |= {fix: position for position, fix in enumerate(fixes[ends].tolist())}
+        written = write(with_legs_ending_at(one, ends))
+        matchings.append(b'%s,"confidence":%s}' % (written[:-1], as_json(confidence)))
 
     def listed() -> Iterator[Any]:
         spots = zip(found.lats, found.lons, found.distances_meters, strict=True)
         points = waypoints(asked, [None if math.isnan(spot[0]) else spot for spot in spots])
-        passed = Counter[int]()
-        for point, part in zip(points, found.routes, strict=True):
-            own = {"alternatives_count": 0, "waypoint_index": passed[part], "matchings_index": part}
+        for fix, (point, part) in enumerate(zip(points, found.routes, strict=True)):
+            own = {
+                "alternatives_count": 0,
+                "waypoint_index": positions.get(fix),
+                "matchings_index": part,
+            }
             yield point and own | point
-            passed[part] += bool(point)
 
-    matchings = [
-        b'%s,"confidence":%s}' % (write(one)[:-1], as_json(confidence))
-        for one, confidence in zip(answer.routes, found.confidences, strict=True)
-    ]
     return _reply(asked, "tracepoints", listed(), matchings=matchings)
 
 
@@ -188,7 +209,7 @@ def nearest(asked: OsrmRequest) -> bytes:
     number = asked.read("number", lambda text: range(1, _MAX_NEAREST + 1).index(int(text)) + 1, 1)
     if len(asked.points) > 1:
         raise OsrmError("InvalidOptions", "Only one input coordinate is supported")
-    asked.refuse_headings([0])
+    asked.refuse_headings()
     # A table of no columns checks the settings and the radius, and is counted as a query.
     asked.solve({"matrix": {"starts": asked.places([0]), "ends": {}}}, {"matrix.starts": [0]})
     graph = asked.graph._under({}) if asked.query.ignore_live else asked.graph

@@ -1,0 +1,1 @@
+"""Finds a map's addresses, streets, places and towns by what people type."""
