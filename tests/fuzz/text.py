@@ -146,6 +146,7 @@ def fuzz(data):
         check_tag_value(text)
         check_time(text)
         check_position(text)
+        check_address(text)
 
 
 if __name__ == "__main__":
