@@ -21,6 +21,7 @@ _FEATURE_OF_FLAG = {
     "--heading": "heading",
     "--steps": "steps",
     "--detail": "details",
+    **{f"--{name}": name for name in ("language", "intersections", "segments", "side")},
     "--walk-to-road": "walk_to_road_kmh",
     "--ignore-case": "where",
     "--stay": "stays",

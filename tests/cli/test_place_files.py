@@ -165,7 +165,7 @@ def test_a_customer_may_be_called_total_or_take_two_lines(read):
         ),
         ("id,pp,qq\n1,52.51627,13.37770\n", "no columns of lat and lon.*'id', 'pp', 'qq'"),
         ("id,name,latitude\n1,Mill,49.412\n", "no columns of lat and lon"),
-        ("ID;Name;Straße;PLZ\n1;Mill;Lane 1;69117\n", "no columns of lat and lon"),
+        ("ID;Name;PLZ\n1;Mill;69117\n", "no columns of lat and lon"),
         (
             "id,Rechtswert,Hochwert\n1,475917.7,5473310.5\n",
             "are projected, not degrees; give their --crs",

@@ -57,8 +57,8 @@ SENSIBLE = {
     "segments": [False, False, True],
     "leave_late": [False, False, False, True],
     "continue_straight": [False, True],
-    "closed_edges": range(1, 48),
-    "closed_edge_names": ["7"],
+    "closed_edges": range(270, 310),
+    "closed_edge_names": ["277"],
     "ignore_live": [False, True],
     "omit_paths": [False],
     "time_limit_seconds": [1e-9, 1e-4, 0.02],
@@ -192,6 +192,10 @@ def any_query(random):
     if (kind := query.WhichOneof("kind")) in ("isochrone", "access") and random.random() > oddness:
         getattr(query, kind).budgets[:] = [0, 60, 5000]
     fitting = [name for name, s in SOLVERS.items() if query.WhichOneof("kind") in s.kinds]
+    if query.HasField("transit") and random.random() > oddness:
+        query.cost, fitting = "time", ["raptor"]
+    elif "raptor" in fitting:
+        fitting.remove("raptor")
     query.solver = random.choice(["", *(SOLVERS if random.random() < oddness else fitting)])
     for name, default in SOLVERS[query.solver].options.items() if query.solver else ():
         odd = [None, "x", [1], -1, 0, 1e300, math.nan, False]

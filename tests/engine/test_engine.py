@@ -64,7 +64,10 @@ def test_a_solver_is_passed_over_for_a_field_that_it_does_not_honour(planner):
         ),
         ({"cost": "fuel"}, "cost: unknown cost 'fuel'; known: time, length"),
         ({"time_limit_seconds": -1}, "time_limit_seconds: -1 is negative"),
-        ({"route": {"end": {"node": 1}}}, "route.start: missing; give a node, a name or a point"),
+        (
+            {"route": {"end": {"node": 1}}},
+            "route.start: missing; give a node, a name, a point, an address or a stop",
+        ),
         ({"solver": "echo", "id": "fail"}, "solver echo failed: ValueError: oops"),
     ],
 )

@@ -12,7 +12,7 @@ from byway.importers.detection import detect_format
 from byway.importers.geometry import crs
 from byway_cli.flags import words
 from byway_cli.output.table_formats import TABLE_WRITERS, OutputTable
-from byway_cli.queries import stays
+from byway_common.stay_columns import read_window
 from support import ROOT
 
 LONG = 2_000_000
@@ -27,7 +27,7 @@ def test_a_cell_that_begins_as_a_number_is_written_as_text():
 
 def test_a_place_and_a_window():
     assert words.place(text := f"{DIGITS},{DIGITS}x") == {"name": text}
-    assert stays._window("." * LONG + "\n") is None
+    assert read_window("." * LONG + "\n") is None
 
 
 def test_a_table_whose_lines_begin_as_dimacs_comments_do(tmp_path):

@@ -113,9 +113,11 @@ def test_the_table_of_features_is_the_manuals(kind):
     assert (
         FEATURES[kind]
         - {"stays", "leave_late", "details", "walk_to_road_kmh", "battery", "transit"}
+        - {"language", "intersections", "segments", "side"}
         == taken_by(kind) - always
     )
-    assert ("details" in FEATURES[kind]) == ("steps" in FEATURES[kind])
+    for part in ("details", "language", "intersections", "segments"):
+        assert (part in FEATURES[kind]) == ("steps" in FEATURES[kind])
     assert ("walk_to_road_kmh" in FEATURES[kind]) == ("heading" in FEATURES[kind])
 
 

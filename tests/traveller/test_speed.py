@@ -64,7 +64,7 @@ def test_every_kind_is_answered_as_on_a_graph_of_that_speed(seed):
 
     ours, theirs = with_distances(sample), with_distances(with_costs(sample, "time", time_of))
     speed = {"factor": factor} | ({"max_kmh": max_kmh} if max_kmh < math.inf else {})
-    for kind in sorted(KINDS.keys() - {"custom", "match", "places"}) * 2:
+    for kind in sorted(KINDS.keys() - {"custom", "match", "places", "fleet"}) * 2:
         query = random_query(random, sample, kind, HONOURS | {"depart_at"})
         query["cost"] = random.choice(["time", query["cost"]])
         if kind != "multi_cost" and random.random() < 0.3:

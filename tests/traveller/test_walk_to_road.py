@@ -92,6 +92,8 @@ def test_every_kind_and_every_exact_solver_charges_it(seed):
         for name, solver in SOLVERS.items():
             if kind not in solver.kinds or name in GUESSERS or (name, kind) == ("gsp", "errands"):
                 continue
+            if "only_transit" in solver.honours:
+                continue
             clocks = {"depart_at", "arrive_by"}.intersection(solver.honours)
             clocks -= {"arrive_by"} if kind in ("nearest", "access") else set()
             clock = random.choice([*sorted(clocks), *[""] * (not name.startswith("timed-"))])

@@ -53,6 +53,9 @@ def compare(
                 # that takes the kind, the engine is still asked, and says what is wrong.
                 for query.solver in dict.fromkeys(solver or takers or [""]):
                     answers[query.solver] = transport.solve(query)
+                # Solvers for public transport take no other query, and the others none of theirs.
+                fitting = {name: a for name, a in answers.items() if a.error.field != "transit"}
+                answers = answers if solver else fitting or answers
             else:
                 kind, answers = None, {"": query}
             for run in runs_of(query.id or str(number), kind or "", answers):

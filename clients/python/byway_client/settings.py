@@ -62,7 +62,7 @@ class Settings(TypedDict, total=False):
     ignore_live: Annotated[bool, Flag("ignore_live", "", "Answer without the live costs.")]
     steps: Annotated[bool, Flag("steps", "", "Add turn-by-turn steps.")]
     language: Annotated[str, Flag("language", "CODE", "Of the steps: en, de, es, fr or pt.")]
-    intersections: Annotated[bool, Flag("intersections", "", "With --steps: every junction.")]
+    intersections: Annotated[bool, Flag("intersections", "", "Each step lists its junctions.")]
     segments: Annotated[bool, Flag("segments", "", "The length and time of each piece.")]
     details: Annotated[
         Iterable[str], Flag("detail", "NAME", "Such as surface, along the route. Repeatable.")
