@@ -43,6 +43,8 @@ void shrink(Sections& sections, bool is_compact) {
                            "relief.first", "shape.first", "vertex.first_out"})
     compress(sections, name);
   if (!is_compact) return;
+  for (const char* name : {"backdrop.first", "backdrop.kinds", "backdrop.shapes"})
+    sections.remove(name);
   for (std::string name : sections.names()) {
     if (name.ends_with(Sections::kPacked)) name.erase(name.rfind('.'));
     // Hierarchies gain little, and are read faster as they are.

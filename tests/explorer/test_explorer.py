@@ -143,7 +143,7 @@ def test_search_ranks_by_fit_then_kind_then_distance(built):
     ("name", "content", "message"),
     [
         ("../../a.csv", b"lat,lon\n49.41,8.67\n", ".._.._a.csv: 1 places"),
-        ("a.csv", b"node\n1\n2\n", "positions, not nodes"),
+        ("a.csv", b"node\n1\n2\n", "not nodes"),
         ("..", b"SQLite format 3\0", "give GPX"),
         ("a.gpx", b"<gpx><trk>", "a.gpx"),
         ("a.gz", gzip.compress(b"0" * (33 << 20)), "over 32 MiB"),
@@ -154,3 +154,15 @@ def test_a_bad_dropped_file_is_refused(url, name, content, message):
     headers = {"Content-Type": "application/octet-stream"}
     status, text = fetch(f"{url}read?name={name}", content, **headers)
     assert status == 400 and message in text and "byway-" not in text
+
+
+def test_the_backdrop_is_cut_to_a_box_and_left_out_of_a_compact_file(url, city, tmp_path):
+    def kinds(url, west, east):
+        text = fetch(f"{url}backdrop?west={west}&south=49.4&east={east}&north=49.43")[1]
+        return {one["properties"]["kind"] for one in json.loads(text)["features"]}
+
+    assert kinds(url, 8.65, 8.71) == {"water", "green", "railway"}
+    assert kinds(url, 8.69, 8.71) == {"railway"}
+    assert byway("build", city.path, "--compact", "-o", tmp_path / "small.byway").returncode == 0
+    with exploring(tmp_path / "small.byway") as small:
+        assert kinds(small, 8.65, 8.71) == set()

@@ -1,10 +1,8 @@
 """The explorer's page, in headless Chromium."""
 
-import contextlib
 import csv
 import json
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,95 +12,17 @@ from xml.etree import ElementTree
 import pytest
 
 from explorer.test_explorer import exploring
+from explorer.visitor import DESKTOP, ENDS, PHONE, ROUTE, visiting
 from maps import drawn_map
-from support import BYWAY, ROOT, data
+from support import BYWAY, data
 
 pytestmark = pytest.mark.slow
-DESKTOP, PHONE = {"width": 1100, "height": 700}, {"width": 375, "height": 667}
-WEST, EAST = {"lat": 49.409, "lon": 8.665}, {"lat": 49.409, "lon": 8.70}
-ENDS = {"start": {"point": WEST}, "end": {"point": EAST}}
-ROUTE = {"route": ENDS, "steps": True}
 
 
 @pytest.fixture(scope="module")
 def url(city):
     with exploring(city.path) as url:
         yield url
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    flags = ["--disable-background-networking", "--enable-unsafe-swiftshader"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-
-
-class Visitor:
-    def __init__(self, page):
-        self.page = page
-
-    def __getattr__(self, name):
-        return getattr(self.page, name)
-
-    def answer(self, wanted=""):
-        """Once it holds that text."""
-        result = self.locator("#result[aria-busy=false]", has_text=wanted)
-        return " ".join(result.inner_text().split())
-
-    def query(self):
-        return json.loads(self.text_content("#json"))
-
-    def on_map(self, code):
-        settled = "map.triggerRepaint(); await map.once('idle');"
-        return self.evaluate(
-            f"import('./map.js').then(async ({{map}}) => {{{settled} return {code}}})"
-        )
-
-    def drawn(self, layer, name):
-        features = f"map.queryRenderedFeatures({{layers: ['{layer}']}})"
-        return {*self.on_map(f"{features}.map((one) => one.properties.{name})")}
-
-    def click_at(self, lat, lon):
-        x, y = self.on_map(f"Object.values(map.project([{lon}, {lat}]))")
-        self.click("#map canvas", position={"x": x, "y": y})
-
-    def enter(self, label, text, key="Tab"):
-        field = self.get_by_label(label).first
-        field.fill(text)
-        field.press(key)
-
-    def download(self, form):
-        with self.expect_download() as download:
-            self.click(f"#downloads >> text={form}")
-        return Path(download.value.path()).read_text("utf-8-sig")
-
-    def copy(self, form):
-        self.click(f"#copies >> text={form}")
-        return self.text_content("#snippet")
-
-    def barriers(self):
-        self.evaluate((ROOT / "tests/npm/node_modules/axe-core/axe.min.js").read_text())
-        found = self.evaluate("axe.run()")["violations"]
-        return [(one["id"], node["html"]) for one in found for node in one["nodes"]]
-
-
-@contextlib.contextmanager
-def visiting(browser, url, query=None, size=DESKTOP):
-    """Fails if the page asks any other address, or has an error."""
-    page, faults = browser.new_page(viewport=size), []
-    page.set_default_timeout(90_000)
-    page.route(re.compile(f"^(?!{re.escape(url)})http"), lambda r: faults.append(r) or r.abort())
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda line: line.text.startswith("Error") and faults.append(line.text))
-    page.goto(url + (f"#{urlencode({'query': json.dumps(query)})}" if query else ""))
-    try:
-        (visitor := Visitor(page)).answer()
-        yield visitor
-    finally:
-        page.close()
-    assert not faults
 
 
 def test_a_truck_finds_its_way_in_words_and_units(browser, url, city):
@@ -118,9 +38,10 @@ def test_a_truck_finds_its_way_in_words_and_units(browser, url, city):
         page.answer("Toll Bridge")
         assert page.query()["restrictions"] == {"vehicle": {"height": 3.8}}
         assert page.drawn("closed", "state") == {"closed"}
-        page.enter("Weight", "7t")
-        assert "“7t” is not a number" in page.inner_text("#fault")
+        page.enter("Weight", "7 kg")
         page.select_option("[data-key=toll]", "rather not")
+        assert "Weight: “7 kg” is not a number" in page.notices()
+        assert page.input_value("[data-key=weight]") == "7 kg"
         assert page.query()["preferences"] == {"toll": 3}
         for label in ("toll", "ferry"):
             page.select_option(f"[data-key={label}]", "never")
@@ -199,9 +120,7 @@ def test_inbound_goes_with_an_arrival_and_a_departure_may_be_late(browser, url):
 def test_each_example_answers_and_its_copies_run(browser, url, city):
     def run(*command):
         path = {"PATH": f"{Path(BYWAY).parent}:/usr/bin:/bin"}
-        done = subprocess.run(
-            command, cwd=city.path.parent, env=path, capture_output=True, text=True
-        )
+        done = subprocess.run(command, cwd="/", env=path, capture_output=True, text=True)
         assert done.returncode == 0, (command, done.stderr)
         return done.stdout
 
@@ -211,7 +130,7 @@ def test_each_example_answers_and_its_copies_run(browser, url, city):
         assert run(sys.executable, "-c", page.copy("Python"))
         command = page.copy("command")
         if "routes" in wanted:
-            command += " --format json" * ("--json" not in command)
+            command += " --format json" * ("<<" not in command)
             assert json.loads(run("sh", "-c", command))["routes"] == wanted["routes"]
         else:
             assert len(json.loads(run("sh", "-c", command))["features"]) == 3
@@ -228,10 +147,13 @@ def test_each_example_answers_and_its_copies_run(browser, url, city):
             assert len(drawn) == 1 if kind in ("errands", "route") else len(drawn) > 1
             require_copies()
         assert {*kinds} == {"errands", "route", "alternatives", "isochrone", "nearest", "pareto"}
+        page.click("#examples >> text=Trade-offs")
+        page.answer("Via")
         page.locator("#plot circle").last.hover()
         assert page.locator("#routes .title").last.get_attribute("aria-pressed") == "true"
         page.select_option("[name=kind]", "errands")
         page.select_option("[name=clock]", "depart_at")
+        page.enter("Local date", "2026-03-06T17:40")
         page.enter("Add a stop", "49.41, 8.69", "Enter")
         page.click("text=Times")
         page.enter("Minutes there", "2,5")
@@ -255,17 +177,9 @@ def test_any_query_is_asked_as_json(browser, url, city):
 
 
 def test_files_come_in_and_go_out(browser, url):
-    def drop(name, text):
-        transfer = page.evaluate_handle("new DataTransfer()")
-        transfer.evaluate(
-            "(all, [name, text]) => all.items.add(new File([text], name))", [name, text]
-        )
-        page.dispatch_event("#map", "drop", {"dataTransfer": transfer})
-
     with visiting(browser, url, ROUTE) as page:
-        drop("route.gpx", page.download("GPX"))
+        page.drop(route_gpx=page.download("GPX"))
         assert re.search(r"(\d+) of \1 fixes.*Low Arch Bridge", page.answer("fixes"))
-        page.select_option("[name=kind]", "route")
         rows = [
             "Name;Breite;Länge",
             "Depot;49,41;8,665",
@@ -273,14 +187,16 @@ def test_files_come_in_and_go_out(browser, url):
             "Lost;;",
             "<b>;49,415;8,67",
         ]
-        drop("shops.csv", "\n".join(rows))
+        page.drop(shops_csv="\n".join(rows))
         page.answer("=1+1")
-        assert "shops.csv, line 4 (Lost) is left out" in page.inner_text("#fault")
+        assert "shops.csv, line 4 (Lost) is left out" in page.notices()
         legs = [*csv.DictReader(page.download("CSV").splitlines())]
-        assert {leg["to"] for leg in legs} == {"'=1+1", "<b>", "end"}
+        assert {leg["to"] for leg in legs} == {"'=1+1", "<b>", "Depot"} and len(legs) == 4
         assert {"<b>", "=1+1"} < {*ElementTree.fromstring(page.download("GPX")).itertext()}
         line, *stops = json.loads(page.download("GeoJSON"))["features"]
-        assert line["properties"]["time"] == pytest.approx(sum(float(leg["time"]) for leg in legs))
+        assert line["properties"]["time"] == pytest.approx(
+            sum(float(leg["time (s)"]) for leg in legs)
+        )
         assert len(stops) == 2
 
 
@@ -294,7 +210,7 @@ def test_map_and_result_show_together_without_barriers(browser, url, size):
         assert page.evaluate("document.documentElement.scrollWidth") == size["width"]
         for summary in page.locator("summary").all():
             summary.click()
-        page.get_by_label("Add a stop").click()
+        page.get_by_label("Add a stop").fill("aven")
         page.wait_for_selector("[role=option]")
         assert not page.barriers()
 
@@ -306,6 +222,8 @@ def test_names_from_the_map_stay_text(browser, built):
     place = {"amenity": name, "name": name, "addr:city": name}
     roads = built(drawn_map(drawing, B=place, **tags), name="map.osm")
     with exploring(roads.path, "--credit", name) as url, visiting(browser, url) as page:
+        page.click("#examples button")
+        page.wait_for_selector(".visit span")
         page.get_by_label("Add a stop").fill("img")
         page.wait_for_selector("[role=option] >> nth=2")
         for part in ("#result", ".visit span", "#credit", "#add-stop", "#examples"):
@@ -318,6 +236,7 @@ def test_a_real_city_has_classes_and_names(browser, built):
     with exploring(graph.path) as url, visiting(browser, url) as page:
         assert "Proven best" in page.answer()
         assert page.drawn("roads", "class") >= {2, 3, 4, 5, 6, 7}
+        assert page.drawn("railways", "kind") and page.drawn("green", "kind")
         assert "Heidelberg" in page.drawn("towns", "name")
         page.on_map("void map.jumpTo({center: [8.69, 49.408], zoom: 15})")
         assert "Bergheimer Straße" in page.drawn("streets", "name")

@@ -63,6 +63,12 @@ def test_the_released_files_hold_every_kind_of_section():
     assert [kind for kind in specified if not any(f".{kind}." in name for name in held)] == []
 
 
+def test_a_released_map_keeps_its_addresses_and_its_timetable(released):
+    settings = {"transit": {}, "depart_at": "2026-03-02T08:00", "speed": {"max_kmh": 5}}
+    route = released("town").route("stop:West End", "62 Avenue 17", **settings)
+    assert route["rides"][0]["line"] == "1"
+
+
 def test_a_released_compact_file_opens(released):
     assert released("compact").route(1, 234)["totals"]["distance"] > 1000
 

@@ -248,7 +248,7 @@ def test_tls_tokens_workers_and_several_graphs(city, grid, tmp_path):
             "InvalidUrl",
             "NotImplemented",
         ]
-        assert [code(path, "wrong") for path in (f"/route/v1/car/{TRIP}", "/", "/health")] == [
+        assert [code(path, "wrong") for path in (f"/route/v1/car/{TRIP}", "/setup", "/health")] == [
             "Unauthenticated"
         ] * 2 + ["Ok"]
         server.send_signal(signal.SIGHUP)

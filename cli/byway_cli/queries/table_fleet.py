@@ -8,12 +8,12 @@ from typing import Any
 
 from typer import BadParameter
 
-from byway.bulk.places import PAIRS, PlaceRows, area_of, read_pairs
+from byway.bulk.places import MAX_VEHICLES, PAIRS, VEHICLES, PlaceRows, area_of, read_pairs
 from byway.errors import BywayError, FileError, InvalidQueryError, LimitError
 from byway.importers.tables.column import column_of
 from byway.importers.tables.frames import table_of_records
 from byway.importers.tables.reading import read_table
-from byway.importers.tables.table import Table, TableKind, one_of
+from byway.importers.tables.table import Table
 from byway.v1.answer_pb2 import Answer, Progress
 from byway_cli.bulk.pairs import ask_rows
 from byway_cli.bulk.place_files import PlaceFiles, exit_if_failed, lookup_settings, unread_rows
@@ -26,14 +26,6 @@ from byway_cli.queries.table_tour import row_called
 from byway_client.arrays import Heading, place
 from byway_client.transport import checked, solve_by_stream
 from byway_common.fleet_columns import Fields, JobColumns, VehicleColumns, is_depot
-from byway_common.headers import COLUMNS
-
-_MAX_VEHICLES = 1000
-_VEHICLES = TableKind(
-    one_of(*COLUMNS["vehicles"].values(), ["capacity", "start", "end", "depot", "lat", "lon"]),
-    "vehicle,capacity,shift",
-    max_rows=_MAX_VEHICLES,
-)
 
 
 def _place_of(places: PlaceRows, row: int, side: int = 0) -> Any:
@@ -75,12 +67,12 @@ class TableFleet:
 
     def _read_vehicles(self, given: str, cells: Mapping[str, object]) -> Table:
         if given.isdecimal():
-            if not 1 <= int(given[:9]) <= _MAX_VEHICLES:
-                raise BadParameter(f"it is not from 1 to {_MAX_VEHICLES}", param_hint="--vehicles")
+            if not 1 <= int(given[:9]) <= MAX_VEHICLES:
+                raise BadParameter(f"it is not from 1 to {MAX_VEHICLES}", param_hint="--vehicles")
             table = table_of_records("--vehicles", [{"count": int(given)}], "row")
         else:
             self._question.asker.refuse_to_overwrite(Path(given))
-            table = read_table(Path(given), _VEHICLES, self._files.options)
+            table = read_table(Path(given), VEHICLES, self._files.options)
             table = table.without_totals(self._files.options) if table.ends_with_total() else table
         for title, cell in cells.items():
             if title in table.columns:

@@ -39,7 +39,8 @@ def explore(
     local = open_local(graph, verify, limits, live or (), watches=True, note=note)
     drawn_graph(local.engine)
     is_private = is_loopback(listen)
-    options = ServerOptions("", http=listen, tiles=tiles, credit=credit)
+    files = [str(Path(file).resolve()) for file in (graph, *(live or ()))]
+    options = ServerOptions("", http=listen, tiles=tiles, credit=credit, files=files)
     explorer = HttpServer(Service(local.engine, options), options)
     if not is_private:
         note(f"warning: {listen} is open to other machines, without TLS or a token")

@@ -93,6 +93,10 @@ def _network(network: Network) -> Iterator[Section]:
 def _geometry(network: Network) -> Iterator[Section]:
     if network.points is not None:
         yield "node.points", network.points
+    if backdrop := network.backdrop:
+        yield "backdrop.kinds", backdrop.kinds
+        yield "backdrop.first", np.cumsum([0, *map(len, backdrop.shapes)], dtype=np.uint64)
+        yield "backdrop.shapes", np.frombuffer(b"".join(backdrop.shapes), np.uint8)
     if relief := network.relief:
         yield "source.relief", relief.of_link
         yield "relief.first", relief.first

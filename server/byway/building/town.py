@@ -42,6 +42,11 @@ _CHARGERS = {
     (6, 11): {"name": "Arch charger", "socket:type2": "1", "opening_hours": "07:00-20:00"},
     (9, 15): {"name": "Hill charger", "socket:type2_combo:output": "50 kW"},
 }
+_BACKDROP: list[tuple[list[tuple[float, float]], dict[str, str]]] = [
+    ([(-2, 8.45), (14, 8.45), (14, 8.55), (-2, 8.55)], {"natural": "water"}),
+    ([(7.2, 1.2), (8.8, 1.2), (8.8, 2.8), (7.2, 2.8)], {"leisure": "park"}),
+    ([(12.7, -2), (12.7, 19)], {"railway": "rail"}),
+]
 _HILLS = [(49.407, 8.666, 30), (49.415, 8.699, 60)]  # the top, and its metres above the river
 
 TOWN_SPEEDS = """\
@@ -127,5 +132,10 @@ def town_map() -> bytes:
                 "addr:housenumber": str(10 * row + 1 + side),
             }
             add_node(7000 + len(osm), row + 0.5, column + 0.6 * side - 0.3, house)
+    for corners, tags in _BACKDROP:
+        nodes = [*range(8000 + len(osm), 8000 + len(osm) + len(corners))]
+        for number, corner in zip(nodes, corners, strict=True):
+            add_node(number, *corner, {})
+        add_way(nodes if "railway" in tags else [*nodes, nodes[0]], tags)
     osm[:] = sorted(osm, key=lambda element: element.tag)
     return bytes(tostring(osm, encoding="utf-8"))

@@ -14,7 +14,7 @@ from byway.importers.node_table import knows_place
 from byway.importers.options import ImportOptions
 from byway.importers.tables.frames import table_of_records
 from byway.importers.tables.positions import Area, PositionFinder
-from byway.importers.tables.table import Table, TableKind
+from byway.importers.tables.table import Table, TableKind, one_of
 from byway.v1.answer_pb2 import FoundAddress
 from byway.v1.planner_pb2 import GraphInfo
 from byway_common import headers
@@ -41,6 +41,14 @@ PAIRS = TableKind(
     keeps_misfits=True,
 )
 LIST = TableKind(knows_place, name_columns=_number_columns, holds_places=True, keeps_misfits=True)
+MAX_VEHICLES = 1000
+VEHICLES = TableKind(
+    one_of(
+        *headers.COLUMNS["vehicles"].values(), ["capacity", "start", "end", "depot", "lat", "lon"]
+    ),
+    "vehicle,capacity,shift",
+    max_rows=MAX_VEHICLES,
+)
 
 
 @dataclass(frozen=True)

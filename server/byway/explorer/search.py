@@ -52,9 +52,9 @@ class Search:
         for *_, spot in ranked:
             found.setdefault((spot.name, spot.town) if spot.kind == "street" else spot, spot)
         spots = [*found.values()]
-        if not spots:
-            with contextlib.suppress(InvalidQueryError):
-                spots = [addresses.find(text, "text").spot]
+        with contextlib.suppress(InvalidQueryError):
+            if (address := addresses.find(text, "text").spot).number or not spots:
+                spots.insert(0, address)
         return [*map(_described, spots[:_MAX_FOUND])]
 
     def opening_hours(self, graph: Graph, places: Iterable[str]) -> dict[str, str]:

@@ -144,6 +144,16 @@ HOUSE = np.dtype(
 )
 
 
+BACKDROP_KINDS = ("green", "water", "river", "railway")
+
+
+class Backdrop(NamedTuple):
+    kinds: NDArray[np.uint8]
+    """Indexes into BACKDROP_KINDS."""
+    shapes: Sequence[bytes]
+    """As WKB, in degrees."""
+
+
 class Houses(NamedTuple):
     streets: Sequence[str]
     first: Indexes
@@ -210,6 +220,7 @@ class Network:
     signs: Signs | None = None
     towns: Sequence[Town] = ()
     houses: Houses | None = None
+    backdrop: Backdrop | None = None
     patterns: Patterns | None = None
     timezone: str = ""
     traveller: Sequence[str] = ()

@@ -27,6 +27,8 @@ class ServerOptions:
     """The URL of online tiles for the explorer."""
     credit: str = ""
     """For the map's data."""
+    files: Sequence[str] = ()
+    """For the explorer's copies of a query, without gRPC: the graph file, and its live files."""
 
 
 class Service:

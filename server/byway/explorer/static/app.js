@@ -2,23 +2,23 @@
 
 import { recall, remember } from "./address.js";
 import { byId } from "./dom.js";
-import { exampleTrip, offerExamples } from "./examples.js";
-import { acceptFiles, offerDownloads } from "./files.js";
+import { offerDownloads } from "./downloads.js";
+import { offerExamples, showExample } from "./examples.js";
+import { acceptFiles } from "./files.js";
 import { offerForm, showForm } from "./form.js";
+import { edition, watchLiveFiles } from "./live.js";
 import { moveTo, positionsOf, showTraffic } from "./map.js";
 import { showPins } from "./pins.js";
 import { offerStops, showPlaces } from "./places.js";
 import { dayPlot } from "./plots.js";
+import { toQuery } from "./query.js";
 import { describeRoutes, reachFeatures, showAnswer } from "./result.js";
-import { graph, solve } from "./server.js";
+import { solve } from "./server.js";
 import { offerCopies } from "./snippets.js";
 import { offerTools, showTools } from "./tools.js";
-import { needs, toQuery, trip, usedPlaces } from "./trip.js";
-
-const LIVE_MILLISECONDS = 30_000;
+import { freshTrip, needs, trip, usedPlaces } from "./trip.js";
 
 let asking;
-let liveState = 0;
 
 function queryOrFault() {
   try {
@@ -39,7 +39,8 @@ async function ask({ moves, replacesUrl }) {
   showForm();
   showPins();
   showTools();
-  showTraffic(query, liveState);
+  showExample();
+  showTraffic(query, edition);
   offerCopies(query);
   remember(query, replacesUrl);
 
@@ -52,13 +53,14 @@ async function ask({ moves, replacesUrl }) {
   if (moves) moveTo(covered.concat(positionsOf(usedPlaces())));
   byId("result").ariaBusy = false;
 
-  if (!needs("moment") || answer.error || !["route", "errands", "sequence"].includes(trip.kind)) return;
+  if (!needs("moment") || answer.error || query.battery || !["route", "errands", "sequence"].includes(trip.kind))
+    return;
   const plot = await dayPlot(query, signal);
   if (!signal.aborted) byId("plot").replaceChildren(plot);
 }
 
 function start() {
-  if (!recall()) Object.assign(trip, exampleTrip(0));
+  if (!recall()) Object.assign(trip, freshTrip());
   ask({ moves: true, replacesUrl: true });
 }
 
@@ -69,5 +71,6 @@ offerExamples();
 acceptFiles();
 addEventListener("edit", ({ detail }) => ask({ moves: detail }));
 addEventListener("popstate", start);
-if (graph.live) setInterval(() => showTraffic(queryOrFault()[0], ++liveState), LIVE_MILLISECONDS);
+addEventListener("choice", () => remember(queryOrFault()[0], true));
+watchLiveFiles(() => ask({ replacesUrl: true }));
 start();

@@ -17,7 +17,3 @@ export const svg = (...parts) => element("http://www.w3.org/2000/svg", ...parts)
 export const button = (attributes, ...children) => html("button", { type: "button", ...attributes }, ...children);
 
 export const byId = (id) => document.getElementById(id);
-
-export function complain(text) {
-  byId("fault").textContent = text;
-}

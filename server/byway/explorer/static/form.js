@@ -1,50 +1,67 @@
 // The form's settings. A field with a name holds the part of the trip that has that name.
 
-import { byId, complain, html } from "./dom.js";
+import { byId, html } from "./dom.js";
+import { leaveExample } from "./examples.js";
+import { rereadCustomers } from "./files.js";
+import { notify } from "./notices.js";
+import { SPEED, toQuery } from "./query.js";
 import { graph, setup } from "./server.js";
-import { clockField, edit, needs, toQuery, trip } from "./trip.js";
-import { capital, limitFigure, limitUnit, listed, plain, plural, readNumber, typedUnit } from "./words.js";
+import { clockField, edit, momentWithTimetable, needs, trip } from "./trip.js";
+import { capital, limitFigure, limitUnit, listed, plain, plural, readNumber, readNumbers, typedUnit } from "./words.js";
 
 const RELUCTANCE = 3;
+// A heavier vehicle may not use the roads that are closed to trucks.
+const TRUCK_TONNES = 3.5;
 const COSTS = new Map(Object.entries({ time: "Quickest", distance: "Shortest" }));
 
 const fields = byId("form").elements;
 const named = [...fields].filter(({ name }) => name);
 const controls = (id) => byId(id).querySelectorAll("[data-key]");
 
-function refuse(input, title) {
-  input.ariaInvalid = true;
-  complain(`${title}: “${input.value}” is not a number, so it is not used.`);
+// A field that cannot be read keeps its text and its warning until it is mended.
+function judged(input, title, value) {
+  const isBad = [value].flat().some(Number.isNaN);
+  input.ariaInvalid = isBad;
+  input.dataset.fault = `${title}: “${input.value}” is not a number, so it is not used.`;
+  showFaults();
+  return isBad ? Number.NaN : value;
 }
 
-// NaN, after saying so, if the text is no number.
-export function numberIn(input, title, ifEmpty = Number.NaN) {
-  const value = input.value.trim() ? readNumber(input.value) : ifEmpty;
-  input.ariaInvalid = false;
-  if (Number.isNaN(value)) refuse(input, title);
-  return value;
+function showFaults() {
+  const shown = [...document.querySelectorAll("[aria-invalid=true][data-fault]")].filter(
+    (one) => !one.closest("[hidden]"),
+  );
+  notify(
+    "fields",
+    shown.map(({ dataset }) => dataset.fault),
+  );
 }
+
+// NaN, after saying so, if the text is no number. It may end in the field's unit.
+export const numberIn = (input, title, ifEmpty = Number.NaN) =>
+  judged(input, title, input.value.trim() ? readNumber(input.value, input.dataset.number) : ifEmpty);
 
 function readField(field) {
   const title = field.parentElement.firstChild.textContent.trim();
-  if ("number" in field.dataset) return numberIn(field, title);
-  if (!("numbers" in field.dataset)) return field.type === "checkbox" ? field.checked : field.value;
-  const values = field.value
-    .trim()
-    .split(/[,;]?\s+|;/)
-    .map(readNumber);
-  if (!values.some(Number.isNaN)) return [...new Set(values)].sort((a, b) => a - b);
-  refuse(field, title);
-  return Number.NaN;
+  if ("number" in field.dataset) return numberIn(field, title, "optional" in field.dataset ? "" : Number.NaN);
+  if ("numbers" in field.dataset) return judged(field, title, readNumbers(field.value));
+  // A date is empty while it is being typed.
+  if (field.type === "datetime-local" && !(field.value && field.validity.valid)) return Number.NaN;
+  return field.type === "checkbox" ? field.checked : field.value;
 }
 
-function takeField({ target }) {
+async function takeField({ target }) {
   const [name, value] = [target.name, readField(target)];
   if (Number.isNaN(value)) return;
   if (name === "kind" && value === "json") trip.json = JSON.stringify(toQuery(), null, 1);
-  if (name === "kind") trip.solver = "";
+  if (name === "kind") leaveExample();
+  if (["kind", "transit", "battery"].includes(name)) trip.solver = "";
   if (name === "clock" && value && needs("inbound")) trip.inbound = value === "arrive_by";
-  edit(trip, { [name]: value }, name === "kind" || name === "json");
+  if (name === "transit" && value)
+    Object.assign(trip, { clock: trip.clock || "depart_at", moment: momentWithTimetable() });
+  trip[name] = value;
+  if (["kind", "capacity"].includes(name) && needs("vehicles")) await rereadCustomers();
+  edit(trip, {}, name === "kind" || name === "json");
 }
 
 // Without a value, the entry is removed.
@@ -55,9 +72,14 @@ function limitField(limit) {
   const title = capital(plain(limit));
   const change = ({ target }) => {
     const value = numberIn(target, title, 0);
-    if (!Number.isNaN(value)) edit(trip, { vehicle: withEntry(trip.vehicle, limit, value) });
+    if (Number.isNaN(value)) return;
+    if (limit === "weight" && graph.labels.includes("no_trucks")) {
+      const others = trip.avoid.filter((label) => label !== "no_trucks");
+      trip.avoid = value > TRUCK_TONNES ? [...others, "no_trucks"] : others;
+    }
+    edit(trip, { vehicle: withEntry(trip.vehicle, limit, value) });
   };
-  const input = html("input", { inputmode: "decimal", "data-key": limit, "data-number": "", change });
+  const input = html("input", { inputmode: "decimal", "data-key": limit, "data-number": limitUnit(limit), change });
   return html("label", {}, title + (limitUnit(limit) && ` (${limitUnit(limit)})`), input);
 }
 
@@ -66,7 +88,7 @@ function labelField(label) {
     const avoid = [...trip.avoid.filter((other) => other !== label), ...(value === "never" ? [label] : [])];
     edit(trip, { avoid, preferences: withEntry(trip.preferences, label, value === "rather not" && RELUCTANCE) });
   };
-  const choices = ["yes", "rather not", "never"].map((text) => new Option(text));
+  const choices = ["use", "rather not", "never"].map((text) => new Option(text));
   return html("label", {}, capital(plural(label)), html("select", { "data-key": label, change }, choices));
 }
 
@@ -74,6 +96,8 @@ export function offerForm() {
   byId("graph").textContent = graph.name;
   fields.cost.append(...graph.costs.map(({ name }) => new Option(COSTS.get(name) ?? `Least ${plain(name)}`, name)));
   fields.category.append(...Object.keys(graph.categories).map((name) => new Option(capital(plain(name)), name)));
+  fields.battery.append(...setup.batteries.map((name) => new Option(`Electric: ${plain(name)}`, name)));
+  if (SPEED === "kmh") fields.speed.previousSibling.textContent = "Own speed ";
   byId("vehicle").append(...graph.limits.map(limitField));
   byId("labels").append(...graph.labels.map(labelField));
   byId("form").addEventListener("submit", (event) => event.preventDefault());
@@ -83,29 +107,31 @@ export function offerForm() {
 export function showForm() {
   const solvers = setup.solvers.filter(({ kinds }) => kinds.includes(trip.kind));
   fields.solver.replaceChildren(new Option("The default solver", ""), ...solvers.map(({ name }) => new Option(name)));
-  for (const field of named) {
+  // Setting a date while it is typed would wipe it.
+  const isSettled = (field) =>
+    field.ariaInvalid !== "true" && !(field === document.activeElement && field.type === "datetime-local");
+  for (const field of named.filter(isSettled)) {
     if (field.type === "checkbox") field.checked = trip[field.name];
     else field.value = [trip[field.name]].flat().join(", ");
-    field.ariaInvalid = false;
   }
   if (trip.clock) fields.clock.value = clockField();
-  for (const input of controls("vehicle")) {
+  for (const input of [...controls("vehicle")].filter(isSettled))
     input.value = Object.hasOwn(trip.vehicle, input.dataset.key) ? trip.vehicle[input.dataset.key] : "";
-    input.ariaInvalid = false;
-  }
   const shunned = needs("preferences") ? Object.keys(trip.preferences) : [];
   for (const select of controls("labels")) {
     const { key } = select.dataset;
     select.options[1].disabled = !needs("preferences");
-    select.value = trip.avoid.includes(key) ? "never" : shunned.includes(key) ? "rather not" : "yes";
+    select.value = trip.avoid.includes(key) ? "never" : shunned.includes(key) ? "rather not" : "use";
   }
   byId("restricted").textContent = listed(
     Object.entries(trip.vehicle).map(([limit, value]) => `${plain(limit)} ${limitFigure(limit, value)}`),
     trip.avoid.map((label) => `no ${plural(String(label))}`),
+    needs("speed") && trip.speed && `${trip.speed} km/h`,
+    needs("charge") && "electric",
     shunned.map((label) => `few ${plural(label)}`),
   );
   for (const unit of document.querySelectorAll("[data-unit]")) [unit.textContent] = typedUnit(trip.cost);
   for (const part of document.querySelectorAll("[data-needs]"))
     part.hidden = !part.dataset.needs.split(" ").some(needs);
-  complain("");
+  showFaults();
 }

@@ -54,13 +54,19 @@ const routeWidth = (more) =>
   byZoom(10, ["+", more, ["case", get("is_chosen"), 4, 2.5]], 17, ["+", more, ["case", get("is_chosen"), 8, 5]]);
 const routes = { order: ["case", get("is_chosen"), 1, 0] };
 
+const ofKind = (kind) => ({ filter: ["==", get("kind"), kind] });
+const WATER = "#b5d5ec";
+
 const LAYERS = [
+  layer("green", "fill", "backdrop", { "fill-color": "#d5e8c6" }, ofKind("green")),
+  layer("water", "fill", "backdrop", { "fill-color": WATER }, ofKind("water")),
+  line("rivers", "backdrop", WATER, byZoom(9, 1.5, 17, 12), ofKind("river")),
+  line("railways", "backdrop", "#9aa0a8", byZoom(10, 0.8, 17, 2.5), { ...ofKind("railway"), dashes: [4, 2] }),
   line("ferries", "map.roads", "#5b93c9", 1.5, { filter: get("is_ferry"), dashes: [3, 3] }),
   line("casings", "map.roads", byClass(CASINGS), width(1), roads),
   line("roads", "map.roads", byClass(FILLS), width(0), roads),
   layer("reach", "fill", "reach", { "fill-color": get("colour"), "fill-opacity": 0.2 }),
   line("reach-edges", "reach", get("colour"), 1.2),
-  line("jams", "traffic.traffic", byState("slow", "#f29900", RED), byZoom(10, 2.5, 17, 12), { filter: ["!", isShut] }),
   line("closed", "traffic.traffic", byState("closed", RED, "#8a93a0"), byZoom(10, 1.2, 17, 6), closed),
   layer("areas", "fill", "areas", { "fill-color": RED, "fill-opacity": 0.15 }),
   line("area-edges", "areas", RED, 2),
@@ -90,9 +96,12 @@ const LAYERS = [
     { filter: ["all", [">=", get("class"), 5], ["!", get("is_link")]] },
   ),
   line("route-casings", "routes", "#fff", routeWidth(3), routes),
-  line("routes", "routes", get("colour"), routeWidth(0), routes),
+  line("routes", "routes", ["case", get("is_walked"), "#7d8794", get("colour")], routeWidth(0), routes),
+  line("rides", "rides", get("colour"), byZoom(10, 5, 17, 9)),
+  line("jams", "traffic.traffic", byState("slow", "#f29900", RED), byZoom(10, 2.5, 17, 6), { filter: ["!", isShut] }),
+  line("gaps", "gaps", RED, 2.5, { dashes: [1, 2] }),
   line("step", "step", "#ffd400", byZoom(10, 4, 17, 8)),
-  dots("fixes", 1.5, INK, "#ffffff80"),
+  dots("fixes", byZoom(10, 3, 17, 5), "#e8590c", "#fff"),
   dots("steps", 3, "#fff", INK, { minzoom: 13 }),
   dots("blockers", 7, RED, "#fff"),
   // A rank is 0 for a city, then a town, a village, a suburb and anything smaller.

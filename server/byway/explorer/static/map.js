@@ -2,7 +2,7 @@
 
 import { byId, html } from "./dom.js";
 import { mapStyle } from "./map-style.js";
-import { setup } from "./server.js";
+import { authorization, backdropOf, setup } from "./server.js";
 
 const [south, west, north, east] = setup.bounds;
 const tileUrl = (path) => `${new URL(path, location.href)}/{z}/{x}/{y}`;
@@ -15,6 +15,7 @@ export const map = new maplibregl.Map({
   maxPitch: 0,
   dragRotate: false,
   attributionControl: false,
+  transformRequest: (url) => ({ url, headers: url.startsWith(`${location.origin}/`) ? authorization() : {} }),
   localIdeographFontFamily: "system-ui, sans-serif",
 });
 map.touchZoomRotate.disableRotation();
@@ -40,6 +41,22 @@ export const positionsOf = (places) => places.flatMap(({ point }) => (point ? [p
 export const pointOf = (at) => ({ lat: +at.lat.toFixed(6), lon: +at.wrap().lng.toFixed(6) });
 
 export const draw = (source, features) => map.getSource(source).setData({ type: "FeatureCollection", features });
+
+// With a margin, so that it is there when the map is dragged.
+async function showBackdrop() {
+  const seen = map.getBounds();
+  const [[west, south], [east, north]] = seen.toArray();
+  const [across, up] = [(east - west) / 2, (north - south) / 2];
+  const { features } = await backdropOf({
+    west: west - across,
+    south: south - up,
+    east: east + across,
+    north: north + up,
+  });
+  if (features && String(seen) === String(map.getBounds())) draw("backdrop", features);
+}
+map.on("moveend", showBackdrop);
+showBackdrop();
 
 export function decodePolyline(text = "") {
   const positions = [];
@@ -67,8 +84,8 @@ export function moveTo(positions, animate = false) {
 let trafficUrl = tileUrl("traffic");
 
 // Colours what is closed to the query, and what live costs slow down.
-export function showTraffic({ restrictions, ignore_live }, liveState) {
-  const url = `${tileUrl("traffic")}?${new URLSearchParams({ query: JSON.stringify({ restrictions, ignore_live }), liveState })}`;
+export function showTraffic({ restrictions, ignore_live }, edition) {
+  const url = `${tileUrl("traffic")}?${new URLSearchParams({ query: JSON.stringify({ restrictions, ignore_live }), edition })}`;
   if (url !== trafficUrl) map.getSource("traffic").setTiles([url]);
   trafficUrl = url;
 }

@@ -2,7 +2,7 @@
 
 import { button, html } from "./dom.js";
 import { map, pointOf, positionOf } from "./map.js";
-import { edit, trip, usedPlaces } from "./trip.js";
+import { edit, needs, roleOf, usedPlaces } from "./trip.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const MAX_NAMED = 12;
@@ -11,7 +11,8 @@ const pins = new Map();
 let visitPins = [];
 
 function newPin(place) {
-  const move = (at) => edit(place, { point: pointOf(at), name: undefined });
+  // A customer keeps its name wherever it is put, but an address does not.
+  const move = (at) => edit(place, { point: pointOf(at), name: needs("labels") ? place.name : undefined });
   const keydown = (event) => {
     if (!ARROWS[event.key]) return;
     event.preventDefault();
@@ -20,7 +21,7 @@ function newPin(place) {
     const [right, down] = ARROWS[event.key].map((step) => step * (event.shiftKey ? 60 : 12));
     move(map.unproject([x + right, y + down]));
   };
-  const role = place === trip.start ? "start" : place === trip.end ? "end" : "stop";
+  const role = roleOf(place);
   const click = (event) => event.stopPropagation();
   const element = button({ class: `pin ${role}`, keydown, click }, { start: "A", end: "B" }[role]);
   const pin = new maplibregl.Marker({ element, draggable: true }).setLngLat([0, 0]).addTo(map);
@@ -47,10 +48,10 @@ export function showVisits(visits) {
   for (const pin of visitPins) pin.remove();
   visitPins = visits
     .filter(({ point }) => point)
-    .map(({ point, name, colour }, i) => {
+    .map(({ point, name, colour, number }) => {
       const title = visits.length <= MAX_NAMED && html("span", {}, name);
       const style = { background: colour };
-      const element = html("div", { class: "pin visit", "aria-hidden": true, style }, i + 1, title);
+      const element = html("div", { class: "pin visit", "aria-hidden": true, style }, number, title);
       return new maplibregl.Marker({ element }).setLngLat(positionOf(point)).addTo(map);
     });
 }

@@ -4,7 +4,7 @@ import { button, byId, html } from "./dom.js";
 import { numberIn } from "./form.js";
 import { searchBox } from "./search.js";
 import { graph, roadAt } from "./server.js";
-import { edit, needs, trip, usedPlaces } from "./trip.js";
+import { edit, needs, roleOf, trip, usedPlaces, usedStops } from "./trip.js";
 import { plain, spelled } from "./words.js";
 
 const MAX_LOOKED_UP = 12;
@@ -41,7 +41,7 @@ function stayFields(stop) {
 }
 
 function newRow(place) {
-  const role = place === trip.start ? "start" : place === trip.end ? "end" : "stop";
+  const role = roleOf(place);
   const pick = (found) => edit(place, { name: undefined, point: undefined, category: undefined, ...found }, true);
   const box = searchBox(`The ${role}`, pick, role === "stop" ? categories : undefined);
   const dot = html("span", { class: `pin ${role}`, "aria-hidden": true }, { start: "A", end: "B" }[role]);
@@ -56,7 +56,15 @@ function newRow(place) {
     edit(trip, { stops: trip.stops.filter((stop) => stop !== place) });
     byId("add-stop").firstChild.focus();
   };
+  const raise = ({ target }) => {
+    const stops = usedStops();
+    const above = stops[stops.indexOf(place) - 1];
+    if (!above) return;
+    edit(trip, { stops: trip.stops.map((stop) => (stop === place ? above : stop === above ? place : stop)) });
+    target.focus();
+  };
   row.append(
+    button({ "data-needs": "order", "aria-label": "Make this stop earlier", class: "remove raise", click: raise }, "↑"),
     button({ "data-needs": "stays", "aria-expanded": false, click: toggle }, "Times"),
     button({ "aria-label": "Remove this stop", class: "remove", click: remove }, "×"),
     stay,
@@ -67,10 +75,23 @@ function newRow(place) {
 export const nameOf = ({ name, category, point }) =>
   category ? `Any ${plain(category)}` : name || streets.get(spelled(point)) || spelled(point);
 
+export function titleOf(place) {
+  const role = { start: needs("vehicles") ? "the depot" : "the start", end: "the end" }[roleOf(place)];
+  return `${role ?? `stop ${usedStops().indexOf(place) + 1}`} (${nameOf(place)})`;
+}
+
+export function markRows(faulty) {
+  for (const place of usedPlaces()) rows.get(place)?.classList.toggle("faulty", faulty.includes(place));
+  const row = rows.get(faulty[0]);
+  if (row) byId("places").scrollTop = row.offsetTop - byId("places").offsetTop;
+}
+
 async function fill(row, place, looksUp) {
   const { point, name } = place;
   const input = row.querySelector("input");
-  input.value = input.defaultValue = nameOf(place);
+  const isTyping = input === document.activeElement && input.value !== input.defaultValue;
+  input.defaultValue = nameOf(place);
+  if (!isTyping) input.value = input.defaultValue;
   row.querySelector(".opening_hours")?.toggleAttribute("hidden", !point);
   if (!looksUp || !point || name || streets.has(spelled(point))) return;
   const { street } = await roadAt(point, NEAR_METRES);

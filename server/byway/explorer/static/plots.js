@@ -1,9 +1,10 @@
-// Two small plots: the trade-off between two costs, and a trip's time over the day.
+// Small plots: a trade-off, heights and charge along a route, a driver's day, and a trip's time over the day.
 
 import { svg } from "./dom.js";
+import { edition } from "./live.js";
 import { graph, solve } from "./server.js";
 import { edit, trip } from "./trip.js";
-import { amount, amounts, duration } from "./words.js";
+import { amount, amounts, duration, length } from "./words.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [66, 356, 20, 92];
 const SLOTS = 48;
@@ -40,6 +41,52 @@ export function tradeOffPlot(routes, choose) {
   return frame(`${up} against ${across}`, x.ends, y.ends, dots);
 }
 
+// Of the heights and of the battery, where the route has them.
+export function profilePlots({ positions, heights_meters, levels_kwh, charges = [] }) {
+  let metres = 0;
+  const points = positions.map(([lon, lat]) => new maplibregl.LngLat(lon, lat));
+  const along = points.map((point, i) => {
+    metres += i && point.distanceTo(points[i - 1]);
+    return metres;
+  });
+  const plot = (title, unit, values, floor, jumps = []) => {
+    const known = values.flatMap((value, i) => {
+      const after = jumps.filter(({ level_index = 0 }) => level_index === i).map(({ leave_kwh }) => leave_kwh);
+      return [value, ...after].filter(Number.isFinite).map((one) => [along[i], one]);
+    });
+    if (known.length < 2) return [];
+    const extreme = (pick) => known.reduce((most, [, value]) => pick(most, value), floor ?? known[0][1]);
+    const ends = [extreme(Math.min), extreme(Math.max)];
+    const [x, y] = [scale(0, metres, LEFT, RIGHT), scale(...ends, BOTTOM, TOP)];
+    const line = svg("polyline", { points: known.map(([at, value]) => `${x(at)},${y(value)}`).join(" ") });
+    return frame(
+      title,
+      ["0", length(metres)],
+      ends.map((value) => `${+value.toPrecision(3)} ${unit}`),
+      line,
+    );
+  };
+  return [plot("Charge", "kWh", levels_kwh ?? [], 0, charges), plot("Height", "m", heights_meters ?? [])].flat();
+}
+
+// A bar for the vehicle's day, on the scale of the whole fleet's, with a mark for each stop.
+export function timeline(route, routes) {
+  const at = (moment, seconds = 0) => (moment ? Date.parse(moment) / 1000 : seconds);
+  const span = (one) => [at(one.depart_at), at(one.arrive_at, one.totals.time ?? one.cost)];
+  const x = scale(Math.min(...routes.flatMap(span)), Math.max(...routes.flatMap(span)), 1, 363);
+  const bar = (from, to, y, height, ...more) =>
+    svg("rect", { x: x(from), y, width: Math.max(x(to) - x(from), 2), height, fill: route.colour }, ...more);
+  const stops = route.visits.map(({ name, arrive_at, leave_at, totals }) =>
+    bar(at(arrive_at, totals?.time), at(leave_at, totals?.time), 0, 12, svg("title", {}, name)),
+  );
+  return svg(
+    "svg",
+    { class: "timeline", viewBox: "0 0 366 12", "aria-hidden": true },
+    bar(...span(route), 4, 4),
+    stops,
+  );
+}
+
 let day = {};
 
 export async function dayPlot(query, signal) {
@@ -47,12 +94,13 @@ export async function dayPlot(query, signal) {
   const timeOf = (slot) => new Date((slot * 864e5) / SLOTS).toISOString().slice(11, 16);
   const momentOf = (slot) => `${query[clock].slice(0, 10)}T${timeOf(slot)}`;
   const at = (slot) => ({ ...query, [clock]: momentOf(slot), steps: false, omit_paths: true });
-  if (day.key !== JSON.stringify(at(0))) {
+  const key = JSON.stringify([at(0), edition]);
+  if (day.key !== key) {
     const seconds = [];
     while (seconds.length < SLOTS && !signal.aborted)
       seconds.push((await solve(at(seconds.length), signal)).routes?.[0].totals.time);
     if (signal.aborted) return "";
-    day = { key: JSON.stringify(at(0)), seconds };
+    day = { key, seconds };
   }
   // A wait for the morning would flatten all else.
   const known = day.seconds.filter(Boolean);

@@ -1,8 +1,13 @@
 // All that the page asks of its server.
 
-async function ask(path, parameters, options) {
+import { byId } from "./dom.js";
+
+export const authorization = () => (sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {});
+
+async function ask(path, parameters, options = {}) {
   try {
-    const reply = await fetch(`${path}?${new URLSearchParams(parameters)}`, options);
+    const headers = { ...options.headers, ...authorization() };
+    const reply = await fetch(`${path}?${new URLSearchParams(parameters)}`, { ...options, headers });
     const body = await reply.json();
     const milliseconds = +reply.headers.get("Server-Timing").split("=")[1];
     return reply.ok ? { ...body, milliseconds } : { error: body.error ?? body };
@@ -13,7 +18,18 @@ async function ask(path, parameters, options) {
 
 const post = (type, body, signal) => ({ method: "POST", headers: { "Content-Type": type }, body, signal });
 
-export const setup = await ask("setup");
+// The token is kept until the tab is closed.
+async function signIn() {
+  const answer = await ask("setup");
+  if (answer.error?.code !== "Unauthenticated") return answer;
+  byId("refused").hidden = !sessionStorage.token;
+  byId("sign-in").showModal();
+  await new Promise((resolve) => byId("sign-in").addEventListener("close", resolve, { once: true }));
+  sessionStorage.token = byId("token").value.replace(/[^!-~]/g, "");
+  return signIn();
+}
+
+export const setup = await signIn();
 if (setup.error) throw new Error(setup.error.message);
 export const [graph] = setup.graphs;
 
@@ -24,7 +40,11 @@ export function solve(query, signal) {
   return ask("solve", {}, post("application/json", body, signal));
 }
 
-export const search = async (text, near) => (await ask("search", { text, ...near })).found ?? [];
+export const search = (text, near) => ask("search", { text, ...near });
+
+export const liveState = () => ask("live");
+
+export const backdropOf = (box) => ask("backdrop", box);
 
 export const roadAt = (point, radius) => ask("road", { ...point, radius });
 
@@ -33,5 +53,5 @@ export async function openingHours(ids) {
   return (await ask("hours", places)).hours ?? {};
 }
 
-export const readFile = (file, isTrace) =>
-  ask("read", { name: file.name, trace: isTrace }, post("application/octet-stream", file));
+export const readFile = (file, { trace = false, figures = null }) =>
+  ask("read", { name: file.name, trace, figures: JSON.stringify(figures) }, post("application/octet-stream", file));

@@ -1,22 +1,35 @@
 // The query as Python, as curl and as a command, for copying.
 
 import { button, byId } from "./dom.js";
-import { forServer, graph } from "./server.js";
-import { pointsOf, trip } from "./trip.js";
+import { pointsOf } from "./query.js";
+import { authorization, forServer, graph, setup } from "./server.js";
+import { trip } from "./trip.js";
 
-const FILE = `${graph.name}.byway`;
+// They open the files that the page's server has open; or else they ask that server.
+const [FILE, ...LIVE] = setup.files;
+const ADDRESS = `${location.hostname}:${setup.port}`;
 const { stringify } = JSON;
 
 const quoted = (word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${String(word).replaceAll("'", "'\\''")}'`);
+// A long query would not fit a command's arguments.
+const asInput = (query) => ` <<'END'\n${stringify(forServer(query))}\nEND`;
+const isTooRich = () => ["json", "match", "fleet"].includes(trip.kind);
 
-const curl = (query) =>
-  `curl ${quoted(new URL("solve", location.href).href)} -H 'Content-Type: application/json' -d ${quoted(stringify(forServer(query)))}`;
+function curl(query) {
+  const token = authorization().Authorization ? ' -H "Authorization: Bearer $BYWAY_TOKEN"' : "";
+  return `curl ${quoted(new URL("solve", location.href).href)}${token} -H 'Content-Type: application/json' --data-binary @-${asInput(query)}`;
+}
+
+const OPENING = FILE
+  ? `planner = Planner.open(${stringify(FILE)}${LIVE.length ? `, live=${stringify(LIVE)}` : ""})`
+  : `planner = Planner.connect(${stringify(ADDRESS)})`;
+const TARGET = FILE ? [FILE, ...LIVE.flatMap((file) => ["--live", file])] : [graph.name, "--server", ADDRESS];
 
 function python(query) {
-  if (trip.kind === "json") {
+  if (isTooRich()) {
     const imports =
       "from google.protobuf.json_format import Parse\n\nfrom byway.v1.query_pb2 import Query\nfrom byway_client import Planner";
-    return `${imports}\n\nplanner = Planner.open(${stringify(FILE)})\nprint(planner.solve(Parse(${stringify(stringify(query))}, Query())).message)`;
+    return `${imports}\n\n${OPENING}\nprint(planner.solve(Parse(${stringify(stringify(forServer(query)))}, Query())).message)`;
   }
   const list = (items) => `[${items.join(", ")}]`;
   const named = (fields) => Object.entries(fields).map(([name, value]) => `${name}=${literal(value, name)}`);
@@ -39,21 +52,21 @@ function python(query) {
     [trip.kind]: { start, end, ...own },
     restrictions = {},
     ...settings
-  } = query;
+  } = forServer(query);
   const { closed_edge_names, ...others } = restrictions;
   const fields = { ...(start && { start, end }), ...own, ...others, ...settings };
   const parts = named({ ...fields, ...(closed_edge_names && { closed_edges: closed_edge_names }) });
   const classes = ["Planner", ...["Stay", "Stop"].filter((name) => parts.some((part) => part.includes(`${name}(`)))];
   const call = `planner.${trip.kind}(\n${parts.map((part) => `    ${part},\n`).join("")})`;
-  return `from byway_client import ${classes.join(", ")}\n\nplanner = Planner.open(${stringify(FILE)})\nprint(${call})`;
+  return `from byway_client import ${classes.join(", ")}\n\n${OPENING}\nprint(${call})`;
 }
 
 function command(query) {
   const { restrictions = {}, [trip.kind]: own = {} } = query;
   const stays = own.stops ?? own.stays ?? [];
   // These have no flags, or need a file.
-  if (["json", "match"].includes(trip.kind) || restrictions.avoid_areas || stays.some((stay) => stay.opening_hours))
-    return `byway query ${quoted(FILE)} --json ${quoted(stringify(query))}`;
+  if (isTooRich() || restrictions.avoid_areas || stays.some((stay) => stay.opening_hours))
+    return ["byway", "batch", ...TARGET].map(quoted).join(" ") + asInput(query);
   const at = ({ lat, lon }) => `${lat},${lon}`;
   const pairs = (values = {}) => Object.entries(values).map((entry) => entry.join("="));
   const picked = (fields, ...names) => Object.fromEntries(names.map((name) => [name, fields[name]]));
@@ -72,13 +85,18 @@ function command(query) {
     avoid: restrictions.avoid,
     vehicle: pairs(restrictions.vehicle),
     close: restrictions.closed_edge_names,
+    speed: query.speed?.kmh,
+    max_speed: query.speed?.max_kmh,
+    transit: query.transit && true,
+    battery: query.battery?.vehicle,
+    start_charge: query.battery && `${query.battery.start_percent}%`,
     weigh: pairs(query.preferences),
     ...picked(query, "cost", "solver", "depart_at", "arrive_by", "leave_late", "ignore_live", "steps"),
   };
   const words = Object.entries(flags).flatMap(([name, values = []]) =>
     [values].flat().flatMap((value) => [`--${name.replace("_", "-")}`, ...(value === true ? [] : [value])]),
   );
-  return ["byway", trip.kind.replace("_", "-"), FILE, ...words].map(quoted).join(" ");
+  return ["byway", trip.kind.replace("_", "-"), ...TARGET, ...words].map(quoted).join(" ");
 }
 
 export function offerCopies(query) {

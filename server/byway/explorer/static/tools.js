@@ -1,9 +1,11 @@
 // What a click on the map does: it sets a pin, closes a road, or adds a corner to an area.
 
-import { button, byId, complain, html } from "./dom.js";
+import { button, byId, html } from "./dom.js";
 import { draw, feature, map, pointOf, positionOf } from "./map.js";
+import { notify } from "./notices.js";
+import { listOf, pointsOf } from "./query.js";
 import { roadAt } from "./server.js";
-import { edit, listOf, needs, pointsOf, trip } from "./trip.js";
+import { edit, needs, trip } from "./trip.js";
 
 const REACH_PIXELS = 14;
 
@@ -28,8 +30,12 @@ function finishArea() {
 }
 
 async function toggleRoad(at, pixel) {
-  const { edge, street } = await roadAt(pointOf(at), at.distanceTo(map.unproject([pixel.x + REACH_PIXELS, pixel.y])));
-  if (edge === undefined) return complain("There is no road at that spot.");
+  const { edge, street, error } = await roadAt(
+    pointOf(at),
+    at.distanceTo(map.unproject([pixel.x + REACH_PIXELS, pixel.y])),
+  );
+  notify("tool", edge === undefined && (error?.message ?? "There is no road at that spot."));
+  if (edge === undefined) return;
   streets.set(edge, street || "an unnamed road");
   const others = trip.closed.filter((other) => other !== edge);
   edit(trip, { closed: trip.closed.includes(edge) ? others : [...others, edge] });

@@ -1,23 +1,24 @@
-// The trip that the form and the map show, and the query that it stands for. A trip keeps what the
-// present kind has no use for, so that nothing is lost on changing back.
+// The trip that the form and the map show. It keeps what the present kind has no use for, so that
+// nothing is lost on changing back.
 
 import { graph, setup } from "./server.js";
 import { typedUnit } from "./words.js";
 
-const ROUTED = "cost start end restrictions preferences clock";
-const WITH_STOPS = `${ROUTED} stops open_end stays leave_late`;
-const NEEDS = {
-  route: `${ROUTED} stops arrive_by leave_late`,
-  errands: `${WITH_STOPS} categories arrive_by`,
-  sequence: `${WITH_STOPS} categories arrive_by`,
+// The parts of the form that stand for each kind's own fields. The server says what else it takes.
+const WITH_STOPS = "cost start end stops open_end";
+export const PARTS = {
+  route: "cost start end stops order",
+  errands: `${WITH_STOPS} categories`,
+  sequence: `${WITH_STOPS} categories order`,
   orienteering: `${WITH_STOPS} categories budget`,
-  tour: `${WITH_STOPS} arrive_by`,
-  alternatives: `${ROUTED} k theta arrive_by leave_late`,
-  pareto: "start end restrictions preferences clock",
-  multi_cost: "start end restrictions preferences clock score",
-  isochrone: "cost start stops restrictions preferences clock arrive_by budgets inbound",
-  nearest: "cost start restrictions preferences clock arrive_by leave_late k category inbound",
-  match: "restrictions trace",
+  tour: `${WITH_STOPS} labels`,
+  fleet: "cost start stops labels vehicles",
+  alternatives: "cost start end k theta choice",
+  pareto: "start end choice",
+  multi_cost: "start end score",
+  isochrone: "cost start stops budgets inbound",
+  nearest: "cost start k category inbound choice",
+  match: "trace",
   json: "json",
 };
 
@@ -26,18 +27,32 @@ export const trip = {};
 // Sets fields of the trip, or of one of its places, and tells the page. With `shows`, the map moves to the answer.
 export function edit(target, fields, shows = false) {
   Object.assign(target, fields);
+  trip.choice = 0;
   dispatchEvent(new CustomEvent("edit", { detail: shows }));
 }
 
-export function needs(part) {
-  if (part === "live") return Boolean(graph.live);
-  if (part === "moment") return needs("clock") && Boolean(trip.clock);
-  if (part === "clock" && !graph.costs.some(({ name, unit }) => name === "time" && unit)) return false;
-  if (part === "stays" && !needs("moment")) return false;
-  if (part === "leave_late" && !(needs("moment") && clockField() === "depart_at")) return false;
-  if (part === "end" && trip.open_end && needs("open_end")) return false;
-  return NEEDS[trip.kind].split(" ").includes(part);
-}
+const takes = (feature) => Boolean(setup.features[trip.kind]?.includes(feature));
+const hasCost = (wanted) => graph.costs.some(({ name, unit }) => name === wanted && unit);
+
+// Parts that also depend on the graph, or on another part.
+const CONDITIONS = {
+  restrictions: () => trip.kind !== "json",
+  // A trace was recorded before today's closures.
+  closures: () => needs("restrictions") && !needs("trace"),
+  live: () => Boolean(graph.live) && needs("closures"),
+  clock: () => takes("depart_at") && hasCost("time"),
+  moment: () => needs("clock") && Boolean(trip.clock),
+  stays: () => takes("stays") && needs("moment"),
+  leave_late: () => takes("leave_late") && needs("moment") && clockField() === "depart_at",
+  end: () => PARTS[trip.kind].split(" ").includes("end") && !(trip.open_end && needs("open_end")),
+  speed: () => needs("clock") && hasCost("distance"),
+  transit: () => takes("transit") && Boolean(graph.feeds),
+  battery: () => takes("battery") && needs("speed") && !graph.usual_kmh && !(trip.transit && needs("transit")),
+  charge: () => needs("battery") && Boolean(trip.battery),
+  alike_vehicles: () => needs("vehicles") && !trip.vehicles.length,
+};
+
+export const needs = (part) => CONDITIONS[part]?.() ?? (takes(part) || PARTS[trip.kind].split(" ").includes(part));
 
 // Trips towards a place have an arrival, and those from it a departure.
 export function clockField() {
@@ -48,6 +63,17 @@ export function clockField() {
 export const usedStops = () => trip.stops.filter((stop) => needs(stop.point ? "stops" : "categories"));
 export const usedPlaces = () =>
   [needs("start") && trip.start, ...usedStops(), needs("end") && trip.end].filter(Boolean);
+export const roleOf = (place) => (place === trip.start ? "start" : place === trip.end ? "end" : "stop");
+
+// The trip's own moment, or that time of day on the first Monday to Friday that the timetables cover.
+export function momentWithTimetable() {
+  const first = graph.feeds.map(({ first_date }) => first_date).sort()[0];
+  const day = trip.moment.slice(0, 10);
+  if (graph.feeds.some(({ first_date, last_date }) => first_date <= day && day <= last_date)) return trip.moment;
+  const date = new Date(first);
+  while (date.getUTCDay() % 6 === 0) date.setUTCDate(date.getUTCDate() + 1);
+  return date.toISOString().slice(0, 10) + trip.moment.slice(10);
+}
 
 export function freshTrip() {
   const { start, end } = setup.example.errands ?? setup.example.route;
@@ -84,127 +110,14 @@ export function freshTrip() {
     preferences: {},
     closed: [],
     areas: [],
+    speed: "",
+    transit: false,
+    battery: "",
+    charge: 80,
+    vehicles: [],
+    vehicle_count: 3,
+    capacity: "",
+    choice: 0,
+    example: "",
   };
-}
-
-export const listOf = (points) => ({ lats: points.map(({ lat }) => lat), lons: points.map(({ lon }) => lon) });
-export const pointsOf = ({ lats = [], lons = [] } = {}) => lats.map((lat, i) => ({ lat, lon: lons[i] }));
-
-// Without what is empty, and in a fixed order.
-function pruned(value) {
-  if (Array.isArray(value)) return value.length ? value.map((item) => pruned(item) ?? {}) : undefined;
-  if (typeof value !== "object" || value === null) return value === "" || value === false ? undefined : value;
-  const entries = Object.keys(value)
-    .sort()
-    .map((key) => [key, pruned(value[key])])
-    .filter(([, kept]) => kept !== undefined);
-  return entries.length ? Object.fromEntries(entries) : undefined;
-}
-
-function kindFields() {
-  const stops = usedStops();
-  const inCost = (typed) => +(typed * typedUnit(trip.cost)[1]).toPrecision(12);
-  const stay = ({ minutes, earliest, latest, opening_hours }) =>
-    needs("stays") && {
-      duration_seconds: minutes ? minutes * 60 : "",
-      windows: earliest || latest ? [{ earliest, latest }] : [],
-      opening_hours: trip.kind === "tour" || !opening_hours ? opening_hours : [opening_hours],
-    };
-  const start = { point: trip.start.point };
-  const ends = { start, end: needs("end") && { point: trip.end.point } };
-  const listed = stops.map((stop) => ({
-    category: stop.category,
-    places: stop.point && listOf([stop.point]),
-    ...stay(stop),
-  }));
-  const points = stops.map(({ point }) => point);
-  const { k, inbound } = trip;
-  return {
-    route: () => ({ ...ends, via: points.map((point) => ({ point })) }),
-    errands: () => ({ ...ends, stops: listed }),
-    sequence: () => ({ ...ends, stops: listed }),
-    orienteering: () => ({ ...ends, stops: listed, budget: inCost(trip.budget) }),
-    tour: () => ({ ...ends, visit: listOf(points), stays: stops.map(stay).some(pruned) && stops.map(stay) }),
-    alternatives: () => ({ ...ends, k, theta: trip.theta / 100 }),
-    pareto: () => ends,
-    multi_cost: () => ({ ...ends, score: trip.score }),
-    isochrone: () => ({ places: listOf([start.point, ...points]), budgets: trip.budgets.map(inCost), inbound }),
-    nearest: () => ({ place: start, stop: { category: trip.category }, k, inbound }),
-    match: () => trip.trace,
-  }[trip.kind]();
-}
-
-export function toQuery() {
-  if (trip.kind === "json") return JSON.parse(trip.json);
-  const { avoid, vehicle, closed, areas } = trip;
-  const settings = {
-    cost: needs("cost") && trip.cost !== graph.costs[0].name && trip.cost,
-    solver: trip.solver,
-    restrictions: { avoid, vehicle, closed_edge_names: closed, avoid_areas: areas },
-    preferences: needs("preferences") && trip.preferences,
-    [clockField()]: needs("moment") && trip.moment,
-    leave_late: needs("leave_late") && trip.leave_late,
-    ignore_live: !trip.is_live,
-    [trip.kind === "isochrone" ? "omit_paths" : "steps"]: true,
-  };
-  return { [trip.kind]: pruned(kindFields()) ?? {}, ...pruned(settings) };
-}
-
-function tripOf(query) {
-  const kind = Object.keys(query).find((key) => Object.hasOwn(NEEDS, key));
-  const { restrictions = {}, [kind]: own } = query;
-  const typed = (value) => +(value / typedUnit(query.cost ?? graph.costs[0].name)[1]).toPrecision(12);
-  const stay = ({ duration_seconds, windows, opening_hours } = {}) => ({
-    minutes: duration_seconds && duration_seconds / 60,
-    ...windows?.[0],
-    opening_hours: opening_hours?.toString(),
-  });
-  const [origin, ...others] = pointsOf(own.places);
-  const stops = [
-    ...(own.via ?? []),
-    ...others.map((point) => ({ point })),
-    ...pointsOf(own.visit).map((point, i) => ({ point, ...stay(own.stays?.[i]) })),
-    ...(own.stops ?? []).map((stop) => ({ category: stop.category, point: pointsOf(stop.places)[0], ...stay(stop) })),
-  ];
-  return pruned({
-    kind,
-    stops,
-    start: own.start ?? own.place ?? { point: origin },
-    end: own.end,
-    open_end: own.start && !own.end,
-    budget: own.budget && typed(own.budget),
-    budgets: own.budgets?.map(typed),
-    theta: own.theta && +(own.theta * 100).toPrecision(12),
-    category: own.stop?.category,
-    trace: kind === "match" && own,
-    score: own.score,
-    k: own.k,
-    inbound: own.inbound,
-    cost: query.cost,
-    solver: query.solver,
-    clock: ["depart_at", "arrive_by"].find((name) => query[name]),
-    moment: query.depart_at ?? query.arrive_by,
-    leave_late: query.leave_late,
-    preferences: query.preferences,
-    avoid: restrictions.avoid,
-    vehicle: restrictions.vehicle,
-    closed: restrictions.closed_edge_names,
-    areas: restrictions.avoid_areas,
-  });
-}
-
-const isOnGlobe = (point) => [point.lat / 90, point.lon / 180].every((share) => Math.abs(share) <= 1);
-
-// A query that the form cannot hold whole stays JSON.
-export function adopt(text) {
-  try {
-    const query = JSON.parse(text);
-    Object.assign(trip, freshTrip(), tripOf(query), { is_live: !query.ignore_live });
-    const points = [...usedPlaces().flatMap(({ point }) => point ?? []), ...trip.areas.flatMap(pointsOf)];
-    const isWhole = JSON.stringify(pruned(toQuery())) === JSON.stringify(pruned(query));
-    if (isWhole && points.every(isOnGlobe) && [trip.avoid, trip.closed].every(Array.isArray)) return;
-  } catch {
-    // The server will say what is wrong with it.
-  }
-  Object.assign(trip, freshTrip(), { kind: "json", json: text });
 }

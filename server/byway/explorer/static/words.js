@@ -10,8 +10,8 @@ const LABELS = new Map(
     unpaved: "unpaved road",
     destination_only: "local road",
     sometimes_closed: "part-time road",
-    no_trucks: "truck ban",
-    no_hazmat: "hazmat ban",
+    no_trucks: "no-truck road",
+    no_hazmat: "no-hazmat road",
     steps: "stairway",
     atm: "cash machine",
     fuel: "fuel station",
@@ -36,13 +36,14 @@ export function duration(seconds) {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-const length = (metres) => (metres < 999.5 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`);
+export const length = (metres) => (metres < 999.5 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`);
 
-const unitOf = (cost) => graph.costs.find(({ name }) => name === cost)?.unit ?? "";
+export const unitOf = (cost) => graph.costs.find(({ name }) => name === cost)?.unit ?? "";
 
 export function amount(cost, value) {
   const unit = unitOf(cost);
   if (unit in SECONDS) return duration(value * SECONDS[unit]);
+  if (cost === "ascent" && unit === "m") return `${Math.round(value)} m up`;
   return unit in METRES ? length(value * METRES[unit]) : `${figure(value)} ${unit || plain(cost)}`;
 }
 
@@ -62,9 +63,17 @@ export const limitFigure = (limit, value) => `${figure(value)} ${limitUnit(limit
 export const timeOfDay = (moment, today = moment) =>
   moment.slice(0, 10) === today.slice(0, 10) ? moment.slice(11, 16) : moment.slice(0, 16).replace("T", " ");
 
-// A comma is a decimal mark. Anything but digits is NaN.
-export const readNumber = (text) =>
-  /^\s*(\d+([.,]\d*)?|[.,]\d+)\s*$/.test(text) ? +text.replace(",", ".") : Number.NaN;
+// A comma is a decimal mark. Anything but digits, and perhaps the unit, is NaN.
+export function readNumber(text, unit = "") {
+  const [, digits, rest] = text.trim().match(/^(\d+(?:[.,]\d*)?|[.,]\d+)\s*(.*)$/) ?? [];
+  return ["", unit].includes(rest?.toLowerCase()) ? +digits.replace(",", ".") : Number.NaN;
+}
+
+// Rising. Commas separate them, unless something else does: "5,10" is two, and so is "2,5; 10".
+export function readNumbers(text) {
+  const parts = text.trim().split(/[;\s]/.test(text.trim()) ? /[,;]?\s+|;/ : ",");
+  return [...new Set(parts.map((part) => readNumber(part)))].sort((a, b) => a - b);
+}
 
 export function readPoint(text) {
   const degrees = (mark) => String.raw`([-+]?\d+(?:${mark}\d+)?)°?\s*([NSEW]?)`;

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from byway.importers.files import refusing_damage
 from byway.importers.options import ImportOptions
 from byway.importers.osm.access import Tags
+from byway.importers.osm.backdrop import BACKDROP_KEYS, MapBackdrop
 from byway.importers.osm.conditions import OLD_KEYS, SUFFIX
 from byway.importers.osm.houses import HOUSE_KEY
 from byway.importers.osm.objects import MapObjects, Object, read_tags, tags_with, unescape
@@ -77,7 +78,7 @@ class Extract:
         self.restrictions: list[Restriction] = []
         self.absent_ways: set[int] = set()
         """Those that restrictions name and the file does not have."""
-        self.places = MapPlaces()
+        self.places, self._backdrop = MapPlaces(), MapBackdrop()
 
         self._parents: dict[int, list[Object]] = {}
         self._find_road_tags = tags_with(reader.way_keys)
@@ -92,7 +93,7 @@ class Extract:
         vehicles = reader.profile.vehicle
         self._turn_keys = [*(f"restriction:{vehicle}" for vehicle in vehicles), "restriction"]
         keys = {"n": [*reader.node_keys, *PLACE_KEYS, HOUSE_KEY, "place"]}
-        keys["w"] = [*reader.road_keys, *PLACE_KEYS, HOUSE_KEY]
+        keys["w"] = [*reader.road_keys, *PLACE_KEYS, HOUSE_KEY, *BACKDROP_KEYS]
         keys["r"] = keys["w"] + [key + suffix for key in self._turn_keys for suffix in ("", SUFFIX)]
         with refusing_damage(path, *SIGNS_OF_DAMAGE), TemporaryDirectory(prefix="byway-") as folder:
             source, self.date = open_map(path, changes, Path(folder), options.note)
@@ -113,6 +114,7 @@ class Extract:
                 self.absent_ways.update(relation.members("w"))
             elif tags.get("type") == "multipolygon":
                 self.places.add_multipolygon(relation)
+                self._backdrop.add_multipolygon(relation)
                 area = relation._replace(written_tags=relation.written_tags + ",area=yes")
                 if any(self._access_to(area.written_tags).passages):
                     self._pass_on(area, "", "outer", "inner")
@@ -155,15 +157,19 @@ class Extract:
             self.places.add_node(node)
 
     def _read_ways(self, objects: MapObjects) -> None:
-        ways = objects.ways({*self.absent_ways, *self.places.outer_ways, *self._parents})
+        members = *self.places.outer_ways, *self._backdrop.member_ways, *self._parents
+        ways = objects.ways({*self.absent_ways, *members})
         while batch := [*islice(ways, _WAYS_AT_ONCE)]:
             self.absent_ways.difference_update([way.id for way in batch if way.body != "N"])
             self._add_roads(batch)
             for way in batch:
                 self.places.add_way(way)
+                self._backdrop.add_way(way)
 
         bodies = self._road_bodies + self._closed_bodies + self.places.outlines
-        refs, points = objects.way_nodes(bodies)
+        refs, points = objects.way_nodes(bodies + self._backdrop.outlines)
+        drawn = len(points) - sum(body.count("n") for body in self._backdrop.outlines)
+        self.backdrop = self._backdrop.listed(points[drawn:])
         on_roads = sum(self.way_sizes)
         closed_sizes = np.array([body.count("n") for body in self._closed_bodies], int)
         closed = slice(on_roads, on_roads + closed_sizes.sum())
@@ -172,6 +178,7 @@ class Extract:
         self.refs, self.points = refs[:on_roads], points[:on_roads]
         """Of each road's nodes in turn."""
         self.places.locate_areas(points[closed.stop :])
+        del self._backdrop
         del self._road_bodies, self._closed_bodies, self._judge, self._describe, self._unescape
 
     def _with_inherited_tags(self, way: Object) -> Object:

@@ -118,6 +118,7 @@ def read_osm(
         snap_penalties={"points": profile.shunned_by_points, "places": profile.shunned_by_places},
         signs=signs_of(streets, extract, reader, links, is_left),
         towns=extract.places.towns(),
+        backdrop=extract.backdrop,
         houses=extract.places.houses.listed(),
         road_classes=(classes, class_of[streets.link_passage[links]]),
     )

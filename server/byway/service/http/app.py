@@ -132,7 +132,8 @@ class _App:
             if request.path == "/health":  # it takes no slot, since a full server is healthy
                 self._service.admission.require_serving()
                 return Reply(as_json({"code": "Ok"}))
-            self._service.authenticate(lambda: http.headers.get("authorization", ""))
+            if request.path not in explorer.FILES:  # the page has no data, and asks for the token
+                self._service.authenticate(lambda: http.headers.get("authorization", ""))
             if body_type:
                 request.body = await self._body(body_type, http, connection)
             connection.ticket.work(len(request.body))

@@ -1,24 +1,30 @@
 """The explorer's page, and what it asks of a graph beside queries."""
 
 import functools
+import json
 import math
 import re
 import weakref
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import byway.explorer
 from byway import _native
+from byway.battery.vehicles import VEHICLES
 from byway.bulk.places import area_of
 from byway.calling.json_form import query_from_json, to_dict
 from byway.engine.engine import Engine
 from byway.errors import FileError, InvalidQueryError
+from byway.explorer.dropped import Wanted, on_graph
 from byway.explorer.example import example_query
 from byway.explorer.search import Search
+from byway.features import FEATURES
 from byway.graph import Graph
 from byway.service.http.exchange import Reply, Request, as_json, refusal
 from byway.service.http.reader_process import read_in_subprocess
 from byway.v1.query_pb2 import Query
+from byway_common.fleet_columns import Figure
 
 _PAGE_SECONDS = 5
 _MAX_ROADS = 60_000
@@ -31,6 +37,7 @@ FILES = {f"/{path.name}": path for folder in _FOLDERS for path in folder.iterdir
 FILES["/"] = FILES["/index.html"]
 _TILE = re.compile(r"/(tiles|traffic)/(\d\d?)/(\d{1,7})/(\d{1,7})", re.ASCII)
 _searches = weakref.WeakKeyDictionary[_native.GraphFile, Search]()
+_backdrops = weakref.WeakKeyDictionary[_native.GraphFile, Any]()
 
 
 def drawn_graph(engine: Engine) -> Graph:
@@ -73,6 +80,10 @@ def _setup(request: Request, graph: Graph) -> Reply:
         "example": example,
         "example_cost": cost,
         "is_map": "destination_only" in graph.labels,  # every profile gives it
+        "features": {kind: sorted(features) for kind, features in FEATURES.items()},
+        "batteries": [*VEHICLES],
+        "files": request.options.files,
+        "port": request.options.listen.rpartition(":")[2],
         "credit": request.options.credit,
         "tiles": request.options.tiles,
         "time_limit": min(_PAGE_SECONDS, limits.time_limit, limits.max_time_limit),
@@ -143,9 +154,31 @@ def _road(request: Request, graph: Graph) -> Reply:
 
 
 def _read(request: Request, graph: Graph) -> Reply:
-    name, is_trace = request.argument("name"), request.argument("trace") == "true"
-    area = area_of(graph.describe())
-    return Reply(read_in_subprocess(name, request.body, is_trace, area, request.budget()))
+    try:
+        listed = json.loads(request.argument("figures") or "null")
+        figures = listed and [
+            Figure(str(column), frozenset(map(str, words))) for column, words in listed
+        ]
+    except (ValueError, TypeError, RecursionError):
+        raise InvalidQueryError("give those of a table of vehicles", field="figures") from None
+    wanted = Wanted(request.argument("trace") == "true", figures, area_of(graph.describe()))
+    read = read_in_subprocess(request.argument("name"), request.body, wanted, request.budget())
+    return Reply(as_json(on_graph(json.loads(read), graph)))
+
+
+def _live(request: Request, graph: Graph) -> Reply:
+    """`written` is of each file, and the same in every worker."""
+    written = [live.written_at for live in graph._live.values()]
+    return Reply(as_json({"written": written, **to_dict(graph.describe().live)}))
+
+
+def _backdrop(request: Request, graph: Graph) -> Reply:
+    from byway.explorer.backdrop import Backdrop  # Shapely is slow to load
+
+    if graph._file not in _backdrops:
+        _backdrops[graph._file] = Backdrop(graph._file)
+    box = [_number(request, side, 1000) for side in ("west", "south", "east", "north")]
+    return Reply(_backdrops[graph._file].within(box))
 
 
 def _roads(request: Request, graph: Graph) -> Reply:
@@ -170,4 +203,6 @@ _HANDLERS = {
     "/road": _road,
     "/roads": _roads,
     "/read": _read,
+    "/live": _live,
+    "/backdrop": _backdrop,
 }

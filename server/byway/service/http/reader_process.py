@@ -18,8 +18,7 @@ from pathlib import Path
 
 from byway._native import Budget, core_count
 from byway.errors import InvalidQueryError, LimitError, TimeLimitError
-from byway.explorer.dropped import read_dropped
-from byway.importers.tables.positions import Area
+from byway.explorer.dropped import Wanted, read_dropped
 from byway.service.resources import private_bytes
 
 _POLL_SECONDS = 0.02
@@ -28,9 +27,7 @@ _REFUSED = 3
 _turns = threading.Semaphore(core_count())
 
 
-def read_in_subprocess(
-    name: str, content: bytes, is_trace: bool, area: Area | None, budget: Budget
-) -> bytes:
+def read_in_subprocess(name: str, content: bytes, wanted: Wanted, budget: Budget) -> bytes:
     """What `read_dropped` finds, as JSON."""
     try:
         with contextlib.ExitStack() as held:
@@ -40,7 +37,7 @@ def read_in_subprocess(
             folder = held.enter_context(tempfile.TemporaryDirectory(prefix="byway-"))
             path = Path(folder, re.sub(r"[^\w .-]|^\.*$", "_", name[-50:]))
             path.write_bytes(content)
-            return _run(pickle.dumps((path, is_trace, area, budget.seconds_left)), budget)
+            return _run(pickle.dumps((path, wanted, budget.seconds_left)), budget)
     except TimeLimitError:
         raise TimeLimitError("the file took too long to read (--time-limit)") from None
 
@@ -70,10 +67,10 @@ def _run(task: bytes, budget: Budget) -> bytes:
 
 
 def _main() -> None:
-    path, is_trace, area, seconds = pickle.loads(bytes.fromhex(sys.argv[1]))
+    path, wanted, seconds = pickle.loads(bytes.fromhex(sys.argv[1]))
     signal.alarm(math.ceil(min(max(seconds, 0), 1e6)) + 1)  # in case the server dies
     try:
-        json.dump(read_dropped(path, is_trace, area), sys.stdout, separators=(",", ":"))
+        json.dump(read_dropped(path, wanted), sys.stdout, separators=(",", ":"))
     except InvalidQueryError as error:
         json.dump(str(error), sys.stdout)
         sys.exit(_REFUSED)
