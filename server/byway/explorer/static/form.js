@@ -2,12 +2,12 @@
 
 import { byId, html } from "./dom.js";
 import { leaveExample } from "./examples.js";
+import { judged, numberIn, showFaults } from "./figures.js";
 import { rereadCustomers } from "./files.js";
-import { notify } from "./notices.js";
 import { SPEED, toQuery } from "./query.js";
 import { graph, setup } from "./server.js";
 import { clockField, edit, momentWithTimetable, needs, trip } from "./trip.js";
-import { capital, limitFigure, limitUnit, listed, plain, plural, readNumber, readNumbers, typedUnit } from "./words.js";
+import { capital, limitFigure, limitUnit, listed, plain, plural, readNumbers, typedUnit } from "./words.js";
 
 const RELUCTANCE = 3;
 // A heavier vehicle may not use the roads that are closed to trucks.
@@ -17,29 +17,6 @@ const COSTS = new Map(Object.entries({ time: "Quickest", distance: "Shortest" })
 const fields = byId("form").elements;
 const named = [...fields].filter(({ name }) => name);
 const controls = (id) => byId(id).querySelectorAll("[data-key]");
-
-// A field that cannot be read keeps its text and its warning until it is mended.
-function judged(input, title, value) {
-  const isBad = [value].flat().some(Number.isNaN);
-  input.ariaInvalid = isBad;
-  input.dataset.fault = `${title}: “${input.value}” is not a number, so it is not used.`;
-  showFaults();
-  return isBad ? Number.NaN : value;
-}
-
-function showFaults() {
-  const shown = [...document.querySelectorAll("[aria-invalid=true][data-fault]")].filter(
-    (one) => !one.closest("[hidden]"),
-  );
-  notify(
-    "fields",
-    shown.map(({ dataset }) => dataset.fault),
-  );
-}
-
-// NaN, after saying so, if the text is no number. It may end in the field's unit.
-export const numberIn = (input, title, ifEmpty = Number.NaN) =>
-  judged(input, title, input.value.trim() ? readNumber(input.value, input.dataset.number) : ifEmpty);
 
 function readField(field) {
   const title = field.parentElement.firstChild.textContent.trim();

@@ -1,7 +1,7 @@
 // The trip's start, stops and end, as rows of the form.
 
 import { button, byId, html } from "./dom.js";
-import { numberIn } from "./form.js";
+import { numberIn } from "./figures.js";
 import { searchBox } from "./search.js";
 import { graph, roadAt } from "./server.js";
 import { edit, needs, roleOf, trip, usedPlaces, usedStops } from "./trip.js";
