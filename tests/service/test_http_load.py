@@ -122,13 +122,14 @@ def test_nor_do_those_to_the_grpc_port(grid, send):
 def test_unfinished_requests_share_one_limit(grid, send):
     with serving_http(grid.path, "--max-message", 8) as server:
         before = memory_of(server.pid, "VmHWM")
-        bodies = [send(server, post(b" " * (6 << 20), missing=1)) for _ in range(20)]
-        for _ in range(100):
+        first = send(server, unfinished := post(b" " * (6 << 20), missing=1))
+        # A busy server may drop one of these while it is still being sent.
+        for data in [unfinished] * 19 + [b"GET /" + b"x" * 1_000_000] * 100:
             with contextlib.suppress(ConnectionError):
-                send(server, b"GET /" + b"x" * 1_000_000)
+                send(server, data)
         assert exchange(server, "/solve", QUICK)[0].status == 200
         assert memory_of(server.pid, "VmHWM") - before < 50 << 20
-        refused = reply_on(bodies[0])
+        refused = reply_on(first)
         assert refused.status == 429 and b"--max-message" in refused.read()
 
 

@@ -9,6 +9,8 @@ import { plural } from "./words.js";
 // Not the next one, which may be a holiday.
 const FRIDAY = "2026-03-06T17:40";
 const WALKING_KMH = 5;
+// Too little for a small car, which then has to charge on the way.
+const PERCENT_PER_KM = 0.2;
 
 let before = {};
 
@@ -20,6 +22,8 @@ function examples() {
   const hasClock = graph.costs[0].name === "time" && graph.costs[0].unit;
   const evening = { clock: "depart_at", moment: FRIDAY };
   const speed = graph.usual_kmh ? "" : WALKING_KMH;
+  const [from, to] = [trip.start, trip.end].map(({ point }) => maplibregl.LngLat.convert(point));
+  const charge = Math.min(100, +((from.distanceTo(to) / 1000) * PERCENT_PER_KM).toPrecision(1));
   const all = [
     errands && [restrictions.vehicle ? "Errands in a truck" : "Errands", { kind: "errands", ...restrictions }, stops],
     errands && hasClock && ["Errands on Friday evening", { kind: "errands", ...evening }, stops],
@@ -30,7 +34,7 @@ function examples() {
     graph.feeds && ["By public transport", { kind: "route", transit: true, speed, ...evening }],
     graph.categories.charging_station &&
       hasClock &&
-      !graph.usual_kmh && ["Electric, and nearly empty", { kind: "route", battery: setup.batteries[0], charge: 1 }],
+      !graph.usual_kmh && ["Electric, and nearly empty", { kind: "route", battery: setup.batteries[0], charge }],
   ];
   return new Map(all.filter(Boolean).map(([title, settings, own = []]) => [title, { settings, stops: own }]));
 }

@@ -6,6 +6,7 @@ import { typedUnit } from "./words.js";
 
 // A walker's or a cyclist's own speed; a driver's top speed.
 export const SPEED = graph.usual_kmh ? "kmh" : "max_kmh";
+const CHARGERS = "charging_station" in graph.categories && { category: "charging_station" };
 
 export const listOf = (points) => ({ lats: points.map(({ lat }) => lat), lons: points.map(({ lon }) => lon) });
 export const pointsOf = ({ lats = [], lons = [] } = {}) => lats.map((lat, i) => ({ lat, lon: lons[i] }));
@@ -97,7 +98,7 @@ export function toQuery() {
     solver: trip.solver,
     restrictions: { avoid, vehicle, ...(needs("closures") && { closed_edge_names: closed, avoid_areas: areas }) },
     speed: needs("speed") && { [SPEED]: trip.speed },
-    battery: needs("charge") && { vehicle: trip.battery, start_percent: trip.charge },
+    battery: needs("charge") && { vehicle: trip.battery, start_percent: trip.charge, chargers: CHARGERS },
     preferences: needs("preferences") && trip.preferences,
     [clockField()]: needs("moment") && trip.moment,
     leave_late: needs("leave_late") && trip.leave_late,

@@ -16,6 +16,7 @@ const WORDING = [
   [/\barrive_by\b/g, "“Arrive by”"],
   [/\bleave_late\b/g, "“Or later”"],
   [/^preferences\b/, "“Rather not”"],
+  [/battery\.chargers is not set/, "the map has no chargers"],
   [/^battery(\.\w+)?/, "The electric vehicle"],
   [/^transit(\.\w+)?/, "Public transport"],
   [/^speed\.\w+/, "The speed"],
