@@ -38,9 +38,11 @@ std::vector<double> arrows_for(Span<double> arrows, Span<double> exits, double t
   const auto fits = [](double arrow, double exit) {
     return std::abs(arrow - exit) < kArrowDegrees;
   };
-  // As many arrows as exits mean those in order. A narrow fork may have only left and right.
-  const double most = std::ranges::count(arrows, 0) ? kArrowDegrees : kArrowDegrees + 30;
-  if (std::ranges::equal(arrows, exits, [&](double a, double b) { return std::abs(a - b) < most; }))
+  // As many arrows as exits mean those in order. At a narrow fork, left may be nearly straight on.
+  const auto fits_at_fork = [](double arrow, double exit) {
+    return std::abs(arrow - exit) < (arrow == 0 ? 35 : kArrowDegrees + 30);
+  };
+  if (std::ranges::equal(arrows, exits, fits) || std::ranges::equal(arrows, exits, fits_at_fork))
     return {arrows[std::ranges::find(exits, taken) - exits.begin()]};
   std::vector<double> found;
   for (const double arrow : arrows) {

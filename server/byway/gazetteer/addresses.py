@@ -93,6 +93,7 @@ class _Namesakes:
         self.on_streets = [spot for spot in spots if spot.kind in _ON_STREETS]
         self._houses: dict[str, list[Spot]] = {}
         self._within: dict[str, list[Spot]] = {}
+        self._asked: dict[str, tuple[list[Spot], str]] = {}
         for spot in (spot for spot in spots if spot.number):
             self._houses.setdefault(spelling.house_key(spot.number), []).append(spot)
             for key in spelling.houses_within(spot.number):
@@ -109,6 +110,12 @@ class _Namesakes:
 
     def house(self, number: str) -> tuple[list[Spot], str]:
         """One for each place that fits, and the precision."""
+        found = self._asked.get(number) or self._house(number)
+        if number in self._within:  # so that invented numbers cannot fill the memory
+            self._asked[number] = found
+        return found
+
+    def _house(self, number: str) -> tuple[list[Spot], str]:
         keys = (number, *spelling.houses_within(number)[:1])
         fitting = (own[key] for key in keys for own in (self._houses, self._within) if key in own)
         if not (houses := next(fitting, None)):
