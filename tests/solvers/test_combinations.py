@@ -143,6 +143,7 @@ def test_a_named_solver_takes_the_same_or_refuses_by_name(kind, seed):
 
 @pytest.mark.slow
 @every_kind
+@pytest.mark.slow
 def test_the_checks_notice_if_either_of_a_pair_is_ignored(kind):
     unnoticed = {pair: {*pair} for pair in pairs_for(kind) if not refused_of(kind, pair)}
     for seed in range(200):

@@ -119,6 +119,7 @@ ODD = [
 
 @settings(max_examples=settings().max_examples * 2)
 @given(st.sampled_from(sorted(WHOLE)), st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_any_cell_gives_a_timetable_or_a_named_error(tmp_path_factory, name, random):
     cells = re.split(r"([,\n])", WHOLE[name])
     cells[2 * random.randrange(len(cells) // 2)] = random.choice(ODD)
