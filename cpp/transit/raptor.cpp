@@ -127,7 +127,7 @@ bool Raptor::next_round(Millis limit) {
     const Millis reached = reached_[stop];
     for (const auto [target, spot, time] : egress_.from_stop.of(stop)) {
       Arrival& best = arrivals[target];
-      if (reached + time < best.time) best = {reached + time, round_, reached_by_[stop], spot};
+      if (reached + time < best.time) best = {reached + time, reached_by_[stop], spot};
     }
   }
   if (round_ < rules_.max_rides) {

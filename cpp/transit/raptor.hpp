@@ -35,7 +35,6 @@ class Raptor {
   };
   struct Arrival {
     Millis time = kNever;
-    uint32_t rides = 0;
     uint32_t ride = kNone, spot = kNone;  // the last ride, and the target's spot
   };
   struct Ride {
@@ -59,7 +58,7 @@ class Raptor {
     return ride - kSource;
   }
   // By a ride.
-  Arrival at_stop(uint32_t stop) const { return {reached_[stop], 0, reached_by_[stop]}; }
+  Arrival at_stop(uint32_t stop) const { return {reached_[stop], reached_by_[stop]}; }
 
   std::vector<Arrival> arrivals;  // at each target: the earliest, and then with the fewest rides
   std::vector<Ride> rides;
